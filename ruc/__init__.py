@@ -1,0 +1,1 @@
+"""Day-ahead security-constrained unit commitment with optimal transmission switching."""

@@ -1,0 +1,36 @@
+"""A case and its parts."""
+
+from ruc.case.case import Case
+from ruc.case.costs import Piecewise, Polynomial
+from ruc.case.parts import (
+    Bid,
+    Bus,
+    DcLine,
+    Interchange,
+    Interface,
+    Line,
+    Outage,
+    Penalties,
+    Reserve,
+    ReserveOffer,
+    Storage,
+    Unit,
+)
+
+__all__ = [
+    "Bid",
+    "Bus",
+    "Case",
+    "DcLine",
+    "Interchange",
+    "Interface",
+    "Line",
+    "Outage",
+    "Penalties",
+    "Piecewise",
+    "Polynomial",
+    "Reserve",
+    "ReserveOffer",
+    "Storage",
+    "Unit",
+]

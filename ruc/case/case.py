@@ -1,0 +1,79 @@
+"""A case: the grid, its units and its load over a horizon."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ruc.case.parts import (
+    Bid,
+    Bus,
+    DcLine,
+    Interchange,
+    Interface,
+    Line,
+    Outage,
+    Penalties,
+    Reserve,
+    ReserveOffer,
+    Storage,
+    Unit,
+)
+from ruc.case.series import by_period
+
+TIE_REACTANCE_PU = 1e-5
+"""Stands in for a reactance of zero, which the DC model cannot divide by."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Case:
+    """Everything that a study is given. Change one with ``dataclasses.replace``."""
+
+    name: str = "case"
+    buses: tuple[Bus, ...]
+    lines: tuple[Line, ...] = ()
+    dc_lines: tuple[DcLine, ...] = ()
+    units: tuple[Unit, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    bids: tuple[Bid, ...] = ()
+    interchanges: tuple[Interchange, ...] = ()
+    reserves: tuple[Reserve, ...] = ()
+    reserve_offers: tuple[ReserveOffer, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    interfaces: tuple[Interface, ...] = ()
+    periods: int = 1
+    period_min: float = 60.0
+    day: str = ""
+    """The date of the first period, as YYYY-MM-DD, where there is one."""
+    base_mva: float = 100.0
+    penalties: Penalties = field(default=Penalties())
+    reserves_share_ramp: bool = False
+    """Whether holding a reserve takes from the ramp between periods."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What the user should know of how the case was read."""
+
+    def __repr__(self) -> str:
+        return (
+            f"Case({self.name!r}: {len(self.buses)} buses, {len(self.lines)} lines, {len(self.units)} units, "
+            f"{len(self.outages)} outages, {self.periods} periods of {self.period_min:g} min)"
+        )
+
+    @property
+    def period_h(self) -> float:
+        return self.period_min / 60
+
+    @cached_property
+    def bus_index(self) -> dict[str, int]:
+        return {bus.name: index for index, bus in enumerate(self.buses)}
+
+    @cached_property
+    def line_index(self) -> dict[str, int]:
+        return {line.name: index for index, line in enumerate(self.lines)}
+
+    @cached_property
+    def load_mw(self) -> np.ndarray:
+        """Fixed load, shunts included, periods by buses."""
+        shunt_mw = np.array([bus.shunt_mw for bus in self.buses])
+        load_mw = by_period((bus.load_mw for bus in self.buses), self.periods) + shunt_mw
+        load_mw.flags.writeable = False
+        return load_mw

@@ -1,0 +1,231 @@
+"""The parts of a case. A price is in $/MWh, a cost in $, and ``inf`` is no limit."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+from ruc.case.costs import Curve, Polynomial
+from ruc.case.series import Flags, Series
+
+RESPONSE_MIN = {
+    "regulation": 5.0,
+    "spinning": 10.0,
+    "non_spinning": 10.0,
+    "supplemental": 30.0,
+    "flexible_ramp": 20.0,
+    "headroom": inf,
+}
+"""The kinds of reserve, each with its usual response time."""
+
+CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
+"""Upward reserves, fastest first. Within a zone, what is left over of one counts towards the next."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Part:
+    name: str
+    place: str = field(default="", compare=False, repr=False)
+    """Where a reader found it, for messages: ``line 41, branch 4``."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bus(Part):
+    load_mw: Series = 0.0
+    shunt_mw: float = 0.0
+    """Drawn at 1 p.u. voltage. The DC model counts it as load."""
+    zone: str = ""
+    reference: bool = False
+    """Its price is the energy component in its island. An island with none takes its first bus."""
+    base_kv: float = 0.0
+    latitude: float | None = None
+    longitude: float | None = None
+    load_mvar: Series = 0.0
+    shunt_mvar: float = 0.0
+    """Injected at 1 p.u. voltage."""
+    min_voltage_pu: float = 0.9
+    max_voltage_pu: float = 1.1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Line(Part):
+    """A line or a transformer."""
+
+    from_bus: str
+    to_bus: str
+    reactance_pu: float
+    limit_mw: Series = inf
+    emergency_limit_mw: Series | None = None
+    """Holds after an outage. ``None`` is the same as ``limit_mw``."""
+    tap: float = 1.0
+    shift_deg: float = 0.0
+    min_angle_deg: float = -inf
+    max_angle_deg: float = inf
+    """Bounds the from bus's angle less the to bus's, while the line is closed and before any outage."""
+    in_service: Flags = True
+    switchable: bool = True
+    initial_open_h: float = 0.0
+    """How long switching has held it open when the horizon begins."""
+    overload_price: float | None = None
+    resistance_pu: float = 0.0
+    charging_pu: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DcLine(Part):
+    """A controlled flow. The to bus gets ``flow - loss_mw - loss_fraction · flow``."""
+
+    from_bus: str
+    to_bus: str
+    min_mw: Series
+    max_mw: Series
+    loss_mw: float = 0.0
+    loss_fraction: float = 0.0
+    price: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Unit(Part):
+    """A generator."""
+
+    bus: str
+    max_mw: Series
+    min_mw: Series = 0.0
+    cost: Curve | tuple[Curve, ...] = field(default=Polynomial())
+    fuel: str = ""
+    committable: bool = True
+    """False for wind, sun and the like, which are on whenever they are in service."""
+    must_run: Flags = False
+    in_service: Flags = True
+    """False forces it off, whatever ``must_run`` says."""
+    min_up_h: float = 0.0
+    min_down_h: float = 0.0
+    ramp_up_mw_per_h: float = inf
+    ramp_down_mw_per_h: float = inf
+    startup_limit_mw: Series | None = None
+    """Most output in its first period on. ``None`` is its minimum plus one period's ramp."""
+    shutdown_limit_mw: Series | None = None
+    """Most output in its last period on. ``None`` is its minimum plus one period's ramp."""
+    startup_costs: tuple[tuple[float, float], ...] = ()
+    """``(hours off, $)``, hottest first. A start pays the last step it has reached, and at least the first."""
+    shutdown_cost: float = 0.0
+    initial_h: float | None = None
+    """Hours on (positive) or off (negative) at the start. ``None``: the first period is free of the past."""
+    initial_mw: float | None = None
+    """Output just before the start. ``None``: no ramp or shut-down limit binds the first period."""
+    regulation_min_mw: Series | None = None
+    regulation_max_mw: Series | None = None
+    """The band that output and reserves stay within while it regulates. ``None`` is its own limit."""
+    min_mvar: float = -inf
+    max_mvar: float = inf
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Storage(Part):
+    """A store of energy.
+
+    Over a period of ``h`` hours, its level becomes ``level · (1 - leak_per_h)**h + h · (inflow - spill
+    + charge · charge_efficiency - discharge / discharge_efficiency)``, where it may spill up to its inflow.
+    """
+
+    bus: str
+    max_mwh: Series
+    max_charge_mw: Series
+    max_discharge_mw: Series
+    min_mwh: Series = 0.0
+    min_charge_mw: Series = 0.0
+    min_discharge_mw: Series = 0.0
+    """The least while it charges or discharges at all."""
+    charge_efficiency: Series = 1.0
+    discharge_efficiency: Series = 1.0
+    leak_per_h: Series = 0.0
+    inflow_mw: Series = 0.0
+    initial_mwh: float = 0.0
+    final_min_mwh: float = 0.0
+    final_max_mwh: float = inf
+    charge_price: Series = 0.0
+    discharge_price: Series = 0.0
+    simultaneous: Flags = False
+    """Whether it may charge and discharge in one period."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bid(Part):
+    """Load that is served only up to a price. What it pays counts against the cost."""
+
+    bus: str
+    max_mw: Series
+    price: Series
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Interchange(Part):
+    """A fixed import from outside the case; an export is negative."""
+
+    bus: str
+    import_mw: Series
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reserve(Part):
+    """A requirement for reserve.
+
+    A ``headroom`` reserve is output that a unit could reach within the period, so ramps and start-up and
+    shut-down limits treat it as output. The other kinds are bounded by the ramp within ``response_min``.
+    ``non_spinning`` comes from units that are off, ``supplemental`` from either, the rest from those on.
+    """
+
+    requirement_mw: Series
+    kind: str = "spinning"
+    direction: str = "up"
+    response_min: float | None = None
+    """``None`` is the usual time of its kind."""
+    zone: str = ""
+    units: tuple[str, ...] | None = None
+    """Who may provide it. ``None`` is every committable unit at a bus of ``zone``, or anywhere without one."""
+    product: str = ""
+    """Requirements that name one product count the same MW, as a zone's and the system's do. Default: its name."""
+    shortfall_price: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ReserveOffer:
+    """A unit's terms for a reserve product. With none, it offers all it can while on, for nothing."""
+
+    unit: str
+    product: str
+    price: Series = 0.0
+    max_mw: Series = inf
+    """Most while on, the faster products of the cascade included."""
+    offline_mw: Series = 0.0
+    """Most while off, the faster products of the cascade included."""
+    place: str = field(default="", compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Outage(Part):
+    """Lines that may fail together."""
+
+    lines: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Interface(Part):
+    """A limit on a weighted sum of line flows."""
+
+    lines: tuple[tuple[str, float], ...]
+    """``(line, weight)``; a weight of -1 counts the flow from the to bus."""
+    min_mw: Series = -inf
+    max_mw: Series = inf
+    emergency_min_mw: Series = -inf
+    emergency_max_mw: Series = inf
+    """Hold after an outage."""
+    overload_price: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Penalties:
+    """What a MWh of each violation costs, where a line, an interface or a reserve has no price of its own."""
+
+    unserved_price: float = 10_000.0
+    surplus_price: float = 10_000.0
+    shortfall_price: float = 1_000.0
+    overload_price: float = 5_000.0

@@ -1,0 +1,1 @@
+"""A result: its tables, its folder and its report."""

@@ -1,0 +1,23 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of public cases that other tools have solved."""
+    folder = os.environ.get("RUC_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("RUC_REFERENCE_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def inputs():
+    """The folder of small, awkward MATPOWER files."""
+    return Path(__file__).parent / "inputs"
