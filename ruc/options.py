@@ -29,7 +29,7 @@ class Options:
     max_open: int = _option(10, "Most lines open in any hour.", least=0, whole=True)
     security: str = _option(
         "case",
-        "Outages to withstand. case: those that the case lists; base: none; n-1: every line that is no bridge.",
+        "Outages to withstand. case: those the case lists; base: none; n-1: every line but bridges.",
         choices=("case", "base", "n-1"),
     )
     commit: str | None = _option(

@@ -105,7 +105,7 @@ class Unit(Part):
     shutdown_limit_mw: Series | None = None
     """Most output in its last period on. ``None`` is its minimum plus one period's ramp."""
     startup_costs: tuple[tuple[float, float], ...] = ()
-    """``(hours off, $)``, hottest first. A start pays the last step it has reached, and at least the first."""
+    """``(hours off, $)``, hottest first. A start pays the last step reached, and at least the first."""
     shutdown_cost: float = 0.0
     initial_h: float | None = None
     """Hours on (positive) or off (negative) at the start. ``None``: the first period is free of the past."""
@@ -180,9 +180,9 @@ class Reserve(Part):
     """``None`` is the usual time of its kind."""
     zone: str = ""
     units: tuple[str, ...] | None = None
-    """Who may provide it. ``None`` is every committable unit at a bus of ``zone``, or anywhere without one."""
+    """Who may provide it. ``None`` is every committable unit in ``zone``, or anywhere without one."""
     product: str = ""
-    """Requirements that name one product count the same MW, as a zone's and the system's do. Default: its name."""
+    """Requirements on one product, as a zone's and the system's, count the same MW. Default: its name."""
     shortfall_price: float | None = None
 
 

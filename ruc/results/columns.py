@@ -34,7 +34,7 @@ _TABLES = {
     "unit_settlement": "stage generator energy_mwh revenue reserve_revenue cost profit make_whole",
 }
 TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
-"""In every result, though some may have no rows. ``dispatch`` has a further column for each reserve product."""
+"""In every result, though some may have no rows. ``dispatch`` adds a column for each reserve product."""
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
