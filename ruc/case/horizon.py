@@ -1,0 +1,46 @@
+"""Cutting a part out of a case's horizon."""
+
+from dataclasses import fields, replace
+from datetime import date, timedelta
+from functools import cache
+from typing import Any, get_args, get_origin, get_type_hints
+
+from ruc.case.case import Case
+from ruc.case.costs import Curve
+from ruc.errors import InputError
+
+
+@cache
+def series_fields(kind: type) -> tuple[str, ...]:
+    """The fields of a kind of part that may hold one value for each period."""
+    by_period = (tuple[float, ...], tuple[bool, ...], tuple[Curve, ...])
+    hints = get_type_hints(kind).items()
+    return tuple(name for name, hint in hints if any(choice in by_period for choice in get_args(hint)))
+
+
+@cache
+def part_tables() -> dict[str, type]:
+    """The fields of a case that hold parts, each with the kind of its parts."""
+    hints = get_type_hints(Case)
+    tables = {field.name: hints[field.name] for field in fields(Case) if field.compare}
+    return {name: get_args(hint)[0] for name, hint in tables.items() if get_origin(hint) is tuple}
+
+
+def window(case: Case, first: int, periods: int) -> Case:
+    """The case over some of its periods, ``first`` counted from 0. Initial conditions stay as they are."""
+    if first < 0 or periods < 1 or first + periods > case.periods:
+        raise InputError(f"{case.name} has periods 1 to {case.periods}, not {first + 1} to {first + periods}")
+    span = slice(first, first + periods)
+    tables: dict[str, Any] = {
+        table: tuple(_cut(part, series_fields(kind), span) for part in getattr(case, table))
+        for table, kind in part_tables().items()
+    }
+    day = case.day and str(date.fromisoformat(case.day) + timedelta(minutes=first * case.period_min))
+    return replace(case, periods=periods, day=day, **tables)
+
+
+def _cut(part: Any, names: tuple[str, ...], span: slice) -> Any:
+    cuts = {name: value[span] for name in names if isinstance(value := getattr(part, name), tuple)}
+    if not cuts:
+        return part
+    return replace(part, **{name: cut[0] if len(set(cut)) == 1 else cut for name, cut in cuts.items()})
