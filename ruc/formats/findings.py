@@ -1,0 +1,63 @@
+"""What a reader finds on its way through a file: faults that stop it, and notes for the user."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ruc.case import Case, Piecewise
+from ruc.case.validate import validate
+from ruc.errors import InputError, list_faults
+
+NO_COST = Piecewise(())
+"""The cost of a unit whose file states none."""
+
+MOST_NAMES_SHOWN = 8
+
+
+class Fault(Exception):
+    """What is wrong with the record being read. ``Findings.at`` gives it its place."""
+
+
+class Findings:
+    """Collects faults, so that all are reported at once, and notes, so that each kind is said once."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.faults: list[str] = []
+        self._notes: dict[str, list[str]] = defaultdict(list)
+
+    def fault(self, place: str, message: str) -> None:
+        self.faults.append(f"{place}: {message}" if place else message)
+
+    def note(self, message: str, *names: str) -> None:
+        """Names given with the same message are listed together after it."""
+        self._notes[message].extend(names)
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Records a ``Fault`` raised in the block, and goes on after the block."""
+        try:
+            yield
+        except Fault as fault:
+            self.fault(place, str(fault))
+        except (OverflowError, ZeroDivisionError):
+            self.fault(place, "a value is too large or too small to compute with")
+
+    def stop_if_faulty(self) -> None:
+        """For faults after which no case can be built."""
+        if self.faults:
+            raise InputError(list_faults(self.source, self.faults))
+
+    def finish(self, case: Case) -> Case:
+        """The case with its notes, or one error with the faults of the file and those of the case."""
+        if self.faults:
+            validate(case, self.source, self.faults)
+        notes = (f"{text}: {_some(names)}" if names else text for text, names in self._notes.items())
+        return replace(case, notes=tuple(notes))
+
+
+def _some(names: Sequence[str]) -> str:
+    names = list(dict.fromkeys(names))
+    more = len(names) - MOST_NAMES_SHOWN
+    return ", ".join(names[:MOST_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,0 +1,107 @@
+"""Turns the tables of a MATPOWER case into a Case."""
+
+from collections import Counter
+from pathlib import PurePath
+
+from ruc.case import Case
+from ruc.errors import did_you_mean
+from ruc.formats.findings import Findings
+from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read_storage
+from ruc.formats.matpower.network import Grid, read_branches, read_buses, read_dc_lines, read_switches
+from ruc.formats.matpower.table import Table, Tables
+from ruc.formats.matpower.units import read_units
+
+LEAST_COLUMNS = {
+    "baseMVA": 1,
+    "bus": 13,
+    "gen": 10,
+    "branch": 11,
+    "gencost": 4,
+    "dcline": 17,
+    "dclinecost": 4,
+    "if.map": 2,
+    "if.lims": 3,
+    "storage": 17,
+    "switch": 7,
+    "time_elapsed": 1,
+    "reserves.zones": 1,
+    "reserves.req": 1,
+    "reserves.cost": 1,
+    "reserves.qty": 1,
+}
+LABELS = {"version", "areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel"}
+REFUSED = {
+    "user constraints": ("A", "l", "u"),
+    "user costs": ("N", "fparm", "H", "Cw"),
+    "user variables": ("z0", "zl", "zu"),
+    "user constraints given as functions": ("user_constraints",),
+    "callback functions": ("userfcn",),
+    "soft limits with their own costs": ("softlims",),
+    "DC grids": ("busdc", "convdc", "branchdc", "dcbus", "dcconv", "dcbranch", "bus_dc", "branch_dc", "vsc"),
+    "controlled series capacitors": ("tcsc",),
+    "three-phase networks": ("bus3p", "line3p", "buslink"),
+    "loads and shunts outside the bus table": ("load", "shunt"),
+}
+
+
+def build_case(tables: Tables, findings: Findings) -> Case:
+    """The case, not yet validated. Rows out of service are left out, and the rest keep their numbers."""
+    _check_shapes(tables, findings)
+    _check_other_fields(tables, findings)
+    grid = Grid(tables, findings)
+    lines = read_branches(grid)
+    units = read_units(grid)
+    reserves, offers = read_reserves(grid, units)
+    case = Case(
+        name=PurePath(findings.source).name.partition(".")[0] or "case",
+        base_mva=tables["baseMVA"].rows[0][0],
+        period_min=60 * (tables["time_elapsed"].values() or [1.0])[0],
+        buses=read_buses(grid),
+        lines=lines + read_switches(grid),
+        dc_lines=read_dc_lines(grid),
+        units=units,
+        storage=read_storage(grid),
+        reserves=reserves,
+        reserve_offers=offers,
+        interfaces=read_interfaces(grid, lines),
+    )
+    return findings.finish(case)
+
+
+def _check_shapes(tables: Tables, findings: Findings) -> None:
+    """Stops where a table is missing or misshapen, since its columns cannot then be told apart."""
+    before = len(findings.faults)
+    for name in ("baseMVA", "bus", "gen", "branch"):
+        if name not in tables or (name in ("baseMVA", "bus") and not tables[name]):
+            findings.fault("", f"mpc.{name} is missing; a MATPOWER case has baseMVA, bus, gen and branch")
+    for name, least in LEAST_COLUMNS.items():
+        if tables[name].texts:
+            findings.fault("", f"mpc.{name} is not a matrix of numbers")
+        elif tables[name].rows:
+            _check_widths(name, tables[name], least, findings)
+    if len(findings.faults) > before:
+        findings.stop_if_faulty()
+
+
+def _check_widths(name: str, table: Table, least: int, findings: Findings) -> None:
+    usual = Counter(map(len, table.rows)).most_common(1)[0][0]
+    for index, row in enumerate(table.rows):
+        if len(row) < least:
+            problem = f"at least {least} are needed"
+        elif len(row) != usual and not name.endswith("cost"):  # A cost row states its own length.
+            problem = f"the other rows have {usual}"
+        else:
+            continue
+        findings.fault(table.place(index, f"{name} row {index + 1}"), f"has {len(row)} columns; {problem}")
+
+
+def _check_other_fields(tables: Tables, findings: Findings) -> None:
+    features = {field: feature for feature, fields in REFUSED.items() for field in fields}
+    for name, table in tables.items():
+        if not table or name in LEAST_COLUMNS or name in LABELS:
+            continue
+        if feature := features.get(name.partition(".")[0]):
+            findings.fault(table.place(0, f"mpc.{name}"), f"{feature} are not modelled; remove the field")
+        else:
+            hint = did_you_mean(name, set(LEAST_COLUMNS) - set(tables)).removeprefix("; ")
+            findings.note("Fields that are not used", f"mpc.{name}" + (f" ({hint})" if hint else ""))

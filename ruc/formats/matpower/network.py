@@ -1,0 +1,143 @@
+"""The buses, branches, switches and DC lines of a MATPOWER case."""
+
+from collections.abc import Iterator
+from math import inf, isnan
+
+from ruc.case import Bus, DcLine, Line
+from ruc.formats.findings import Findings
+from ruc.formats.matpower.costs import linear_price
+from ruc.formats.matpower.table import Row, Tables, column, label
+
+REFERENCE, ISOLATED = 3, 4
+
+
+class Grid:
+    """The tables, and which of their rows take part."""
+
+    def __init__(self, tables: Tables, findings: Findings) -> None:
+        self.tables = tables
+        self.findings = findings
+        buses = tables["bus"].rows
+        live = {row[0] for row in buses if row[1] != ISOLATED}
+        self._isolated = {row[0] for row in buses} - live
+
+    def in_service(self, table: str, noun: str, status: int, ends: int) -> Iterator[tuple[str, str, Row]]:
+        """The rows in service whose first ``ends`` columns name no isolated bus."""
+        for name, place, row in self.tables[table].numbered(noun):
+            if isnan(row[status]):
+                self.findings.fault(place, "its status is not a number; use 1 or 0")
+            elif row[status] > 0 and self._isolated.isdisjoint(row[:ends]):
+                yield name, place, row
+            elif row[status] > 0:
+                self.findings.note("Left out with their isolated buses", f"{noun} {name}")
+
+
+def read_buses(grid: Grid) -> tuple[Bus, ...]:
+    table = grid.tables["bus"]
+    buses = []
+    for index, row in enumerate(table.rows):
+        number, kind, load_mw, load_mvar, shunt_mw, shunt_mvar, area, _, _, base_kv, _, high, low = row[:13]
+        name = label(number)
+        place = table.place(index, f"bus {name}")
+        if not number.is_integer():
+            grid.findings.fault(place, "a bus number must be a whole number")
+        if kind not in (1, 2, REFERENCE, ISOLATED):
+            grid.findings.fault(place, f"type {kind:g} is not 1, 2, 3 or 4")
+        if kind == ISOLATED:
+            load = f" ({load_mw:g} MW of load)" if load_mw else ""
+            grid.findings.note("Isolated buses (type 4) are left out with their load", f"bus {name}{load}")
+            continue
+        buses.append(
+            Bus(
+                name=name,
+                place=place,
+                load_mw=load_mw,
+                shunt_mw=shunt_mw,
+                zone=label(area),
+                reference=kind == REFERENCE,
+                base_kv=base_kv,
+                load_mvar=load_mvar,
+                shunt_mvar=shunt_mvar,
+                min_voltage_pu=low,
+                max_voltage_pu=high,
+            )
+        )
+    return tuple(buses)
+
+
+def read_branches(grid: Grid) -> tuple[Line, ...]:
+    lines = []
+    for name, place, row in grid.in_service("branch", "branch", status=10, ends=2):
+        from_bus, to_bus, resistance, reactance, charging, rate_a, rate_b, rate_c, tap, shift = row[:10]
+        low, high = column(row, 11), column(row, 12)
+        if low == high == 0:
+            low, high = -inf, inf
+        elif low == 0 or high == 0:
+            grid.findings.note(
+                "As in MATPOWER, an angle limit of 0 holds unless both are 0", f"branch {name}"
+            )
+        emergency = rate_c or rate_b or rate_a
+        lines.append(
+            Line(
+                name=name,
+                place=place,
+                from_bus=label(from_bus),
+                to_bus=label(to_bus),
+                reactance_pu=reactance,
+                limit_mw=rate_a or inf,
+                emergency_limit_mw=None if emergency == rate_a else emergency,
+                tap=tap or 1.0,
+                shift_deg=shift,
+                min_angle_deg=-inf if low <= -360 else low,
+                max_angle_deg=inf if high >= 360 else high,
+                resistance_pu=resistance,
+                charging_pu=charging,
+            )
+        )
+    return tuple(lines)
+
+
+def read_switches(grid: Grid) -> tuple[Line, ...]:
+    """PowerModels' closed switches, as lines without reactance."""
+    return tuple(
+        Line(
+            name=f"switch {name}",
+            place=place,
+            from_bus=label(row[0]),
+            to_bus=label(row[1]),
+            reactance_pu=0.0,
+            limit_mw=row[5] or inf,
+        )
+        for name, place, row in grid.in_service("switch", "switch", status=6, ends=2)
+        if row[4]
+    )
+
+
+def read_dc_lines(grid: Grid) -> tuple[DcLine, ...]:
+    costs, count = grid.tables["dclinecost"], len(grid.tables["dcline"].rows)
+    if costs and len(costs.rows) != count:
+        grid.findings.fault(costs.place(0, "dclinecost"), f"has {len(costs.rows)} rows for {count} DC lines")
+    dc_lines = []
+    for name, place, row in grid.in_service("dcline", "DC line", status=2, ends=2):
+        index, price = int(name) - 1, 0.0
+        if index < len(costs.rows):
+            with grid.findings.at(costs.place(index, f"cost of DC line {name}")):
+                price = linear_price(costs.rows[index])
+        if row[9] < 0 and row[16]:
+            grid.findings.note(
+                "As in MATPOWER, a DC line's proportional loss is a gain when it flows backwards", f"dc{name}"
+            )
+        dc_lines.append(
+            DcLine(
+                name=f"dc{name}",
+                place=place,
+                from_bus=label(row[0]),
+                to_bus=label(row[1]),
+                min_mw=row[9],
+                max_mw=row[10],
+                loss_mw=row[15],
+                loss_fraction=row[16],
+                price=price,
+            )
+        )
+    return tuple(dc_lines)

@@ -1,0 +1,143 @@
+"""Finds the tables in the text of a MATPOWER case without running it."""
+
+import re
+from collections.abc import Iterator
+
+from ruc.formats.findings import Findings
+from ruc.formats.matpower.table import Table, Tables
+
+REMEDY = "load the case in MATLAB or Octave and save it with savecase, which writes plain tables"
+VERSION_1_FIELDS = ("baseMVA", "bus", "gen", "branch", "areas", "gencost")
+
+# A quote that follows a value is MATLAB's transpose, not the start of a string.
+_STRING = r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
+_COMMENT = re.compile(rf"({_STRING})|[%#].*|(\.\.\.).*")
+_OUTSIDE_BRACKETS = re.compile(rf"{_STRING}|\.\.\.\n|[\[\]{{}}();,\n]")
+_INSIDE_BRACKETS = re.compile(rf"""(?=['"\[\]{{}}()])(?:{_STRING}|[\[\]{{}}()])""")
+_CELL = re.compile(rf"{_STRING}|\.\.\.\n|[;\n]|[^\s,;]+")
+_FUNCTION = re.compile(r"function\b\s*(?:\[?\s*(\w+)\s*\]?\s*=)?")
+_ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*+)\s*=(?!=)(?:\s|\.\.\.)*(.*)", re.DOTALL)
+_HARMLESS = re.compile(r"(?:end|endfunction|define_constants|clc|clear(?: all)?)$|\[[\w\s,.~]*\]\s*=\s*idx_")
+
+
+def parse_script(text: str, findings: Findings) -> Tables:
+    """The fields that the text sets to plain values. Code that could change one is a fault."""
+    tables = Tables()
+    struct = ""
+    for line, statement in _statements(_without_comments(text), findings):
+        if header := _FUNCTION.match(statement):
+            if struct:
+                break
+            struct = header[1] or "mpc"
+        elif statement == "return":
+            break
+        elif assignment := _ASSIGNMENT.match(statement):
+            owner, _, name = assignment[1].partition(".")
+            if owner in VERSION_1_FIELDS and not name and "version" not in tables:
+                name = owner
+            elif owner != (struct or "mpc"):
+                continue
+            value_line = line + statement.count("\n", 0, assignment.start(2))
+            table = _literal(assignment[2], value_line, name, findings) if name else None
+            if table is not None:
+                tables[name] = table
+            elif not re.fullmatch(r"struct(\(\s*\))?", assignment[2]):
+                _refuse_code(line, statement, findings)
+        elif not _HARMLESS.match(statement):
+            _refuse_code(line, statement, findings)
+    return tables
+
+
+def _refuse_code(line: int, statement: str, findings: Findings) -> None:
+    code = statement.partition("\n")[0][:70]
+    findings.fault(f"line {line}", f"`{code}` is code that can change the case, and is not run; {REMEDY}")
+
+
+def _without_comments(text: str) -> str:
+    """The code alone, each line where it was."""
+    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    depth = 0
+    for index, line in enumerate(lines):
+        if depth or "%" in line or "#" in line or "..." in line:
+            mark = line.strip()
+            depth += mark in ("%{", "#{")
+            lines[index] = "" if depth else _COMMENT.sub(lambda found: found[1] or found[2] or "", line)
+            depth -= depth > 0 and mark in ("%}", "#}")
+    return "\n".join(lines) + "\n"
+
+
+def _statements(code: str, findings: Findings) -> Iterator[tuple[int, str]]:
+    """Each statement with the line on which it begins."""
+    start = position = depth = 0
+    line = 1
+    while mark := (_INSIDE_BRACKETS if depth else _OUTSIDE_BRACKETS).search(code, position):
+        position = mark.end()
+        if mark[0] in ("[", "{", "("):
+            depth += 1
+        elif mark[0] in ("]", "}", ")"):
+            depth = max(depth - 1, 0)
+        elif mark[0] in (";", ",", "\n"):
+            if statement := code[start : mark.start()].strip():
+                yield line, statement
+            line += code.count("\n", start, position)
+            start = position
+    if depth:
+        findings.fault(f"line {line}", "a bracket opens here and never closes; is the file cut short?")
+        findings.stop_if_faulty()
+
+
+def _literal(value: str, line: int, name: str, findings: Findings) -> Table | None:
+    """The value as a table, or None where it is an expression."""
+    if value.startswith("[") and value.endswith("]"):
+        inside = value[1:-1]
+        return _cells(inside) if "'" in inside else _matrix(inside, line, name, findings)
+    if value.startswith("{") and value.endswith("}"):
+        return _cells(value[1:-1])
+    if re.fullmatch(_STRING, value):
+        return _cells(value)
+    return Table(rows=[[float(value)]], lines=[line]) if _is_number(value) else None
+
+
+def _matrix(inside: str, first_line: int, name: str, findings: Findings) -> Table:
+    table = Table()
+    carried, continued = "", 0
+    for line, text in enumerate(inside.replace(",", " ").split("\n"), first_line):
+        if text.endswith("..."):
+            carried += text[:-3] + " "
+            continued += 1
+            continue
+        for row in (carried + text).split(";"):
+            if words := row.split():
+                table.rows.append(_numbers(words, line - continued, name, findings))
+                table.lines.append(line - continued)
+        carried, continued = "", 0
+    return table
+
+
+def _numbers(words: list[str], line: int, name: str, findings: Findings) -> list[float]:
+    try:
+        return list(map(float, words))
+    except ValueError:
+        word = next(word for word in words if not _is_number(word))
+        findings.fault(f"line {line}, {name}", f"`{word[:40]}` is not a number; correct it, or {REMEDY}")
+        return [float(word) if _is_number(word) else 0.0 for word in words]
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
+
+
+def _cells(inside: str) -> Table:
+    rows: list[list[str]] = [[]]
+    for word in _CELL.findall(inside):
+        if word in (";", "\n"):
+            rows.append([])
+        elif word[0] in "'\"":
+            rows[-1].append(word[1:-1].replace(word[0] * 2, word[0]))
+        elif word != "...\n":
+            rows[-1].append(word)
+    return Table(texts=[row for row in rows if row])

@@ -1,0 +1,75 @@
+"""The generators of a MATPOWER case."""
+
+from math import inf
+
+from ruc.case import Unit
+from ruc.case.costs import Curve
+from ruc.formats.findings import NO_COST, Findings
+from ruc.formats.matpower.costs import cost_curve
+from ruc.formats.matpower.network import Grid
+from ruc.formats.matpower.table import Row, column, label
+
+PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
+
+
+def read_units(grid: Grid) -> tuple[Unit, ...]:
+    costs, count = grid.tables["gencost"], len(grid.tables["gen"].rows)
+    if costs and len(costs.rows) not in (count, 2 * count):
+        grid.findings.fault(
+            costs.place(0, "gencost"), f"has {len(costs.rows)} rows for {count} generators; give one for each"
+        )
+    fuels = _fuels(grid, count)
+    units = []
+    for name, place, row in grid.in_service("gen", "generator", status=7, ends=1):
+        index = int(name) - 1
+        cost: Curve = NO_COST
+        startup_cost = shutdown_cost = 0.0
+        if index < len(costs.rows):
+            with grid.findings.at(costs.place(index, f"cost of generator {name}")):
+                cost = cost_curve(costs.rows[index])
+                startup_cost, shutdown_cost = costs.rows[index][1:3]
+        if column(row, PC1) != column(row, PC2):
+            grid.findings.note(
+                "Reactive limits are Qmin and Qmax, not the capability curve", f"generator {name}"
+            )
+        ramp = _ramp_mw_per_h(name, row, grid.findings)
+        units.append(
+            Unit(
+                name=name,
+                place=place,
+                bus=label(row[0]),
+                max_mw=row[8],
+                min_mw=row[9],
+                cost=cost,
+                fuel=fuels[index],
+                ramp_up_mw_per_h=ramp,
+                ramp_down_mw_per_h=ramp,
+                startup_costs=((0.0, startup_cost),) if startup_cost else (),
+                shutdown_cost=shutdown_cost,
+                min_mvar=row[4],
+                max_mvar=row[3],
+            )
+        )
+    return tuple(units)
+
+
+def _fuels(grid: Grid, count: int) -> list[str]:
+    for field in ("genfuel", "gentype"):
+        if len(labels := [text for row in grid.tables[field].texts for text in row]) == count:
+            return [text.strip() for text in labels]
+    # RTS-GMLC gives a name, a type and a fuel.
+    names = grid.tables["gen_name"].texts
+    return [row[2] if len(row) == 3 else "" for row in names] if len(names) == count else [""] * count
+
+
+def _ramp_mw_per_h(name: str, row: Row, findings: Findings) -> float:
+    ramp_30 = column(row, RAMP_30)
+    if ramp_30 <= 0:
+        return inf
+    # No unit moves as far in one minute as in thirty: such a file repeats the rate per minute.
+    if row[RAMP_AGC] == row[RAMP_10] == ramp_30:
+        findings.note(
+            "RAMP_30 equals RAMP_10 and RAMP_AGC, so it is read as MW a minute", f"generator {name}"
+        )
+        return 60 * ramp_30
+    return 2 * ramp_30
