@@ -42,7 +42,7 @@ def read_buses(grid: Grid) -> tuple[Bus, ...]:
         if not number.is_integer():
             grid.findings.fault(place, "a bus number must be a whole number")
         if kind not in (1, 2, REFERENCE, ISOLATED):
-            grid.findings.fault(place, f"type {kind:g} is not 1, 2, 3 or 4")
+            grid.findings.note("Buses whose type is not 1, 2, 3 or 4 are taken as in service", f"bus {name}")
         if kind == ISOLATED:
             load = f" ({load_mw:g} MW of load)" if load_mw else ""
             grid.findings.note("Isolated buses (type 4) are left out with their load", f"bus {name}{load}")
