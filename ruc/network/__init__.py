@@ -1,0 +1,1 @@
+"""The DC network: its graph, its factorisation, its switched topologies and their overloads."""
