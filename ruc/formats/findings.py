@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import PurePath
 
 from ruc.case import Case, Piecewise
 from ruc.case.validate import validate
@@ -25,6 +26,7 @@ class Findings:
     def __init__(self, source: str) -> None:
         self.source = source
         self.faults: list[str] = []
+        self._whole = True
         self._notes: dict[str, list[str]] = defaultdict(list)
 
     def fault(self, place: str, message: str) -> None:
@@ -35,14 +37,16 @@ class Findings:
         self._notes[message].extend(names)
 
     @contextmanager
-    def at(self, place: str) -> Iterator[None]:
-        """Records a ``Fault`` raised in the block, and goes on after the block."""
+    def at(self, place: str, *, vital: bool = False) -> Iterator[None]:
+        """Records a ``Fault`` raised in the block, and goes on after the block.
+
+        Other parts refer to a ``vital`` one, so a case that lacks it would show faults that the file has not.
+        """
         try:
             yield
-        except Fault as fault:
-            self.fault(place, str(fault))
-        except (OverflowError, ZeroDivisionError):
-            self.fault(place, "a value is too large or too small to compute with")
+        except (Fault, ArithmeticError) as error:
+            self.fault(place, str(error) if isinstance(error, Fault) else "a value is too large or too small")
+            self._whole &= not vital
 
     def stop_if_faulty(self) -> None:
         """For faults after which no case can be built."""
@@ -50,11 +54,13 @@ class Findings:
             raise InputError(list_faults(self.source, self.faults))
 
     def finish(self, case: Case) -> Case:
-        """The case with its notes, or one error with the faults of the file and those of the case."""
-        if self.faults:
+        """The case with its name and notes, or one error with the faults of the file and those of the case."""
+        if self.faults and self._whole:
             validate(case, self.source, self.faults)
+        self.stop_if_faulty()
         notes = (f"{text}: {_some(names)}" if names else text for text, names in self._notes.items())
-        return replace(case, notes=tuple(notes))
+        name = PurePath(self.source).name.partition(".")[0] or case.name
+        return replace(case, name=name, notes=tuple(notes))
 
 
 def _some(names: Sequence[str]) -> str:

@@ -1,7 +1,6 @@
 """Turns the tables of a MATPOWER case into a Case."""
 
 from collections import Counter
-from pathlib import PurePath
 
 from ruc.case import Case
 from ruc.errors import did_you_mean
@@ -53,7 +52,6 @@ def build_case(tables: Tables, findings: Findings) -> Case:
     units = read_units(grid)
     reserves, offers = read_reserves(grid, units)
     case = Case(
-        name=PurePath(findings.source).name.partition(".")[0] or "case",
         base_mva=tables["baseMVA"].rows[0][0],
         period_min=60 * (tables["time_elapsed"].values() or [1.0])[0],
         buses=read_buses(grid),

@@ -1,0 +1,65 @@
+"""Egret's JSON, read as Egret's own unit commitment reads it."""
+
+import re
+from typing import Any
+
+from ruc.case import Case
+from ruc.formats.egret.element import Element
+from ruc.formats.egret.network import Network
+from ruc.formats.egret.penalties import read_penalties
+from ruc.formats.egret.reserves import Services
+from ruc.formats.egret.storage import read_storage
+from ruc.formats.egret.units import read_unit
+from ruc.formats.findings import Fault
+from ruc.formats.records import read_document
+
+__all__ = ["read_egret"]
+
+REFUSED = {"fuel_supply": "fuel supply is", "security_constraint": "generic security constraints are"}
+
+
+def read_egret(document: Any, source: str) -> Case:
+    """The case in a parsed Egret file."""
+    return read_document(document, source, _build, Element)
+
+
+def _build(document: Element) -> Case:
+    # Egret's single-period models have no time keys.
+    time_keys = document.child("system").array("time_keys", [""])
+    if not time_keys:
+        raise Fault('"time_keys" is empty; list one key for each period')
+    document.periods = len(time_keys)
+    system, elements = document.child("system"), document.child("elements")
+    period_min = system.number("time_period_length_minutes", 60)
+    if not 0 < period_min < float("inf"):
+        raise Fault('"time_period_length_minutes" must be above 0')
+    period_h = period_min / 60
+    network, services = Network(system, elements), Services(system, elements)
+    day = re.match(r"\d{4}-\d\d-\d\d", str(time_keys[0]))
+    case = Case(
+        periods=len(time_keys),
+        period_min=period_min,
+        day=day[0] if day else "",
+        base_mva=network.base_mva,
+        buses=network.buses,
+        bids=network.bids,
+        lines=network.lines,
+        dc_lines=network.dc_lines,
+        outages=network.outages,
+        interfaces=network.interfaces,
+        units=elements.each("generator", "generator", lambda unit: read_unit(unit, period_h, services)),
+        storage=elements.each("storage", "storage", lambda store: read_storage(store, period_h)),
+        reserves=services.reserves(),
+        reserve_offers=tuple(services.offers),
+        reserves_share_ramp=system.flag("reserve_ramping_constraints") and bool(services.products),
+        penalties=read_penalties(system, bool(network.outages)),
+    )
+    for kind in elements.unread():
+        feature = REFUSED.get(kind, "this kind of element is")
+        document.findings.fault(f"elements.{kind}", f"{feature} not modelled; remove the section")
+    system.skip(
+        "time_keys", "name", "model_name", "reference_bus_angle", "q_load_mismatch_cost", "total_cost"
+    )
+    system.close()
+    document.close()
+    return case

@@ -1,0 +1,28 @@
+"""One element of an Egret file."""
+
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
+
+from ruc.case.series import Flags
+from ruc.formats.records import Record, combine
+
+T = TypeVar("T")
+
+
+class Element(Record):
+    def time_series(self, value: Any) -> list | None:
+        if isinstance(value, dict) and value.get("data_type") == "time_series":
+            value = value.get("values")
+            return value if isinstance(value, list) else []
+        return None
+
+    def each(
+        self, key: str, noun: str, build: Callable[[Self], T | None], *, vital: bool = False
+    ) -> tuple[T, ...]:
+        """Leaves out the members that are out of service."""
+        return super().each(
+            key, noun, lambda item: build(item) if item.flag("in_service", True) else None, vital=vital
+        )
+
+    def available(self) -> Flags:
+        return combine(lambda out: not out, self.series("planned_outage", 0))

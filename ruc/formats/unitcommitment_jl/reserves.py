@@ -1,0 +1,86 @@
+"""The reserves of a UnitCommitment.jl file, and which units may provide them."""
+
+from collections import defaultdict
+from dataclasses import replace
+from math import inf
+
+from ruc.case import Reserve, ReserveOffer
+from ruc.case.series import Series
+from ruc.formats.findings import Fault
+from ruc.formats.records import HARD_LIMIT_FACTOR, as_text, combine
+from ruc.formats.unitcommitment_jl.entry import Entry
+
+KINDS = {"spinning": "headroom", "non-spinning": "non_spinning"}
+OLD_NAME = "spinning"
+"""Files from before version 0.3 have one reserve, without a name."""
+
+_OLD_KEYS = ("Spinning (MW)", "Up-flexiramp (MW)", "Down-flexiramp (MW)")
+
+
+class Reserves:
+    def __init__(self, document: Entry, parameters: Entry, period_h: float, balance_price: float) -> None:
+        self._period_h, self._hard_price = period_h, HARD_LIMIT_FACTOR * balance_price
+        self._providers: dict[str, list[str]] = defaultdict(list)
+        self.offers: list[ReserveOffer] = []
+        parameters.skip("Reserve shortfall penalty ($/MW)", "Flexiramp penalty ($/MW)")
+        section = document.child("Reserves", {})
+        self._old = any(section.has(key) for key in _OLD_KEYS)
+        self._listed = set(document.get("Reserves", {}))
+        if self._old:
+            reserves = self._old_reserves(section, parameters)
+        else:
+            reserves = document.each("Reserves", "reserve", self._reserve)
+        self._reserves = {reserve.name: reserve for reserve in reserves}
+
+    def _old_reserves(self, section: Entry, parameters: Entry) -> tuple[Reserve, ...]:
+        for key in _OLD_KEYS[1:]:
+            section.refuse(key, "flexiramp reserves are")
+        amount_mw = section.series("Spinning (MW)", 0)
+        section.close()
+        penalty = parameters.number("Reserve shortfall penalty ($/MW)", -1)
+        return (self._priced(section, OLD_NAME, "headroom", amount_mw, penalty),) if amount_mw else ()
+
+    def _reserve(self, reserve: Entry) -> Reserve:
+        kind = reserve.text("Type").lower()
+        if kind not in KINDS:
+            raise Fault(f'reserves of type "{kind}" are not modelled; use spinning or non-spinning')
+        reserve.refuse("Parent", "nested reserves are")
+        penalty = reserve.number("Shortfall penalty ($/MW)", -1)
+        return self._priced(reserve, reserve.name, KINDS[kind], reserve.series("Amount (MW)"), penalty)
+
+    def _priced(self, entry: Entry, name: str, kind: str, amount_mw: Series, penalty: float) -> Reserve:
+        if penalty < 0:
+            entry.findings.note(
+                f"Reserves that must be met may fall short at ${self._hard_price:,.0f} a MWh", name
+            )
+        price = self._hard_price if penalty < 0 else penalty / self._period_h
+        return Reserve(
+            name=name, place=entry.place, requirement_mw=amount_mw, kind=kind, shortfall_price=price
+        )
+
+    def enrol(self, unit: Entry) -> None:
+        """Records which reserves a thermal unit may provide."""
+        unit.skip("Provides flexible capacity?")
+        provides = unit.series("Provides spinning reserves?", True)
+        offline_mw = unit.series("Non-spinning reserve capacity (MW)", 0)
+        names = [as_text(name, "Reserve eligibility") for name in unit.array("Reserve eligibility", [])]
+        if self._old:
+            names = list(self._reserves) if provides else []
+        elif unknown := set(names) - self._listed:
+            raise Fault(f"reserve {min(unknown)} is not among the reserves")
+        kinds = {name: self._reserves[name].kind for name in names if name in self._reserves}
+        if offline_mw and list(kinds.values()).count("non_spinning") > 1:
+            raise Fault("several non-spinning reserves from one unit are not modelled; keep one")
+        for name, kind in kinds.items():
+            self._providers[name].append(unit.name)
+            offer = ReserveOffer(unit=unit.name, product=name, place=unit.place)
+            if kind == "non_spinning":
+                self.offers.append(replace(offer, offline_mw=offline_mw))
+            elif self._old and isinstance(provides, tuple):
+                self.offers.append(replace(offer, max_mw=combine(lambda yes: inf if yes else 0.0, provides)))
+
+    def requirements(self) -> tuple[Reserve, ...]:
+        """Each reserve with the units enrolled so far."""
+        return tuple(
+            replace(item, units=tuple(self._providers[name])) for name, item in self._reserves.items()
+        )

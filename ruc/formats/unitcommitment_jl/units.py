@@ -1,0 +1,139 @@
+"""The generators and storage units of a UnitCommitment.jl file."""
+
+from math import inf
+
+from ruc.case import Piecewise, Polynomial, Storage, Unit
+from ruc.case.series import Series
+from ruc.formats.findings import Fault
+from ruc.formats.records import as_number, combine
+from ruc.formats.unitcommitment_jl.entry import Entry
+from ruc.formats.unitcommitment_jl.reserves import Reserves
+
+
+def read_unit(unit: Entry, period_h: float, reserves: Reserves) -> Unit:
+    unit.refuse_investment()
+    kind = unit.text("Type", "Thermal")
+    if kind.lower() == "profiled":
+        return _profiled(unit, period_h)
+    if kind.lower() != "thermal":
+        raise Fault(f'"Type" is {kind}; use Thermal or Profiled')
+    thermal = _thermal(unit, period_h)
+    reserves.enrol(unit)
+    return thermal
+
+
+def _profiled(unit: Entry, period_h: float) -> Unit:
+    return Unit(
+        name=unit.name,
+        place=unit.place,
+        bus=unit.text("Bus"),
+        min_mw=unit.series("Minimum power (MW)", 0),
+        max_mw=unit.series("Maximum power (MW)"),
+        cost=combine(lambda price: Polynomial((0.0, price)), unit.hourly("Cost ($/MW)", period_h)),
+        committable=False,
+    )
+
+
+def _thermal(unit: Entry, period_h: float) -> Unit:
+    unit.refuse("Maximum daily energy (MWh)", "a daily energy limit is")
+    unit.refuse("Maximum daily starts", "a limit on daily starts is")
+    outputs, costs = _columns(unit, "Production cost curve (MW)", "Production cost curve ($)")
+    status = unit.varying(unit.get("Commitment status"), "Commitment status", _status)
+    return Unit(
+        name=unit.name,
+        place=unit.place,
+        bus=unit.text("Bus"),
+        min_mw=outputs[0],
+        max_mw=outputs[-1],
+        cost=combine(lambda *values: _curve(values, period_h), *outputs, *costs),
+        must_run=combine(lambda must, fixed: bool(must or fixed), unit.series("Must run?", False), status),
+        in_service=combine(lambda fixed: fixed is not False, status),
+        min_up_h=unit.number("Minimum uptime (h)", 1),
+        min_down_h=unit.number("Minimum downtime (h)", 1),
+        ramp_up_mw_per_h=unit.number("Ramp up limit (MW)", inf) / period_h,
+        ramp_down_mw_per_h=unit.number("Ramp down limit (MW)", inf) / period_h,
+        startup_limit_mw=combine(min, _startup_limit(unit, outputs[0]), outputs[-1]),
+        shutdown_limit_mw=combine(min, unit.number("Shutdown limit (MW)", inf), outputs[-1]),
+        startup_costs=_startup_costs(unit),
+        shutdown_cost=unit.number("Shutdown cost ($)", 0),
+        initial_h=unit.optional("Initial status (h)"),
+        initial_mw=unit.optional("Initial power (MW)"),
+    )
+
+
+def _columns(unit: Entry, first: str, second: str) -> tuple[list[Series], list[Series]]:
+    """Two lists that pair up, each entry of which may vary by period."""
+
+    def column(key: str) -> list[Series]:
+        return [unit.varying(item, key, lambda value: as_number(value, key)) for item in unit.array(key)]
+
+    columns = column(first), column(second)
+    if not columns[0] or len(columns[0]) != len(columns[1]):
+        raise Fault(f'"{first}" and "{second}" must have the same number of entries, and at least one')
+    return columns
+
+
+def _curve(outputs_then_costs: tuple[float, ...], period_h: float) -> Piecewise:
+    half = len(outputs_then_costs) // 2
+    points = zip(outputs_then_costs[:half], outputs_then_costs[half:], strict=True)
+    # The format charges nothing for a segment without width, so of repeated outputs the first cost holds.
+    costs: dict[float, float] = {}
+    skipped, last_cost = 0.0, 0.0
+    for mw, cost in points:
+        skipped += cost - last_cost if mw in costs else 0.0
+        costs[mw], last_cost = (cost - skipped) / period_h, cost
+    return Piecewise(tuple(costs.items()))
+
+
+def _status(value: object) -> bool | None:
+    return None if value is None else bool(as_number(value, "Commitment status"))
+
+
+def _startup_limit(unit: Entry, min_mw: Series) -> float:
+    limit_mw = unit.number("Startup limit (MW)", inf)
+    least_mw = max(min_mw) if isinstance(min_mw, tuple) else min_mw
+    if limit_mw < least_mw:
+        unit.findings.note(
+            "As in UnitCommitment.jl, a start-up limit is raised to the minimum output", unit.name
+        )
+    return max(limit_mw, least_mw)
+
+
+def _startup_costs(unit: Entry) -> tuple[tuple[float, float], ...]:
+    delays = [as_number(delay, "Startup delays (h)") for delay in unit.array("Startup delays (h)", [1])]
+    costs = [
+        as_number(cost, "Startup costs ($)") for cost in unit.array("Startup costs ($)", [0] * len(delays))
+    ]
+    if len(delays) != len(costs):
+        raise Fault(f'has {len(delays)} "Startup delays (h)" but {len(costs)} "Startup costs ($)"')
+    return tuple(zip(delays, costs, strict=True)) if any(costs) else ()
+
+
+def read_storage(store: Entry, period_h: float) -> Storage:
+    store.refuse_investment()
+    return Storage(
+        name=store.name,
+        place=store.place,
+        bus=store.text("Bus"),
+        min_mwh=store.series("Minimum level (MWh)", 0),
+        max_mwh=store.series("Maximum level (MWh)"),
+        min_charge_mw=store.series("Minimum charge rate (MW)", 0),
+        max_charge_mw=store.series("Maximum charge rate (MW)"),
+        min_discharge_mw=store.series("Minimum discharge rate (MW)", 0),
+        max_discharge_mw=store.series("Maximum discharge rate (MW)"),
+        charge_efficiency=store.series("Charge efficiency", 1),
+        discharge_efficiency=store.series("Discharge efficiency", 1),
+        leak_per_h=combine(lambda loss: _leak_per_h(loss, period_h), store.series("Loss factor", 0)),
+        initial_mwh=store.number("Initial level (MWh)", 0),
+        final_min_mwh=store.number("Last period minimum level (MWh)", 0),
+        final_max_mwh=store.number("Last period maximum level (MWh)", inf),
+        charge_price=store.hourly("Charge cost ($/MW)", period_h),
+        discharge_price=store.hourly("Discharge cost ($/MW)", period_h),
+        simultaneous=combine(bool, store.series("Allow simultaneous charging and discharging", True)),
+    )
+
+
+def _leak_per_h(loss_per_step: float, period_h: float) -> float:
+    if not 0 <= loss_per_step <= 1:
+        raise Fault(f'"Loss factor" must be between 0 and 1, not {loss_per_step:g}')
+    return loss_per_step if period_h == 1 else 1 - (1 - loss_per_step) ** (1 / period_h)
