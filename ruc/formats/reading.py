@@ -1,0 +1,144 @@
+"""From a name, a file or a folder to a valid case."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.horizon import window
+from ruc.case.series import whole_periods
+from ruc.case.validate import MOST_PERIODS, remarks, validate
+from ruc.errors import InputError, did_you_mean
+from ruc.formats import bundled
+from ruc.formats.days import parse_day
+from ruc.formats.detect import read_file
+from ruc.formats.profile import apply_profile
+from ruc.formats.rts_gmlc_files import find_source_data
+from ruc.formats.tables.files import list_folder, list_tables
+from ruc.options import DEFAULT_CASE, DEFAULT_DAY
+
+_CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx")
+
+
+def read(
+    source: str | Path | Mapping[str, Any] = DEFAULT_CASE,
+    *,
+    day: str | date | None = None,
+    hours: float | None = None,
+    profile: str | Path | None = None,
+    units: str | Path | None = None,
+    load: str | Path | None = None,
+    storage: bool = False,
+) -> Case:
+    """Read a case and validate it.
+
+    ``source`` is a bundled name, a file, a folder, or a case dictionary of PYPOWER or pandapower.
+    ``day`` and ``hours`` choose the horizon. ``units`` and ``load`` are tables to lay over the case, and
+    ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's battery and solar plant.
+    """
+    first_day = None if day is None else parse_day(day)
+    if hours is not None and not (isinstance(hours, int | float) or hasattr(hours, "__index__")):
+        raise InputError(f"--hours must be a number, not {hours!r}")
+    if hours is not None and not 0 < hours <= MOST_PERIODS:
+        raise InputError(f"--hours must be above 0 and at most {MOST_PERIODS:,}, not {hours}")
+    place = source if isinstance(source, Mapping) else _locate(source)
+    subject = (place.name or str(place)) if isinstance(place, Path) else "the case dictionary"
+    source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
+    if source_data:
+        from ruc.formats.rts_gmlc import read_rts_gmlc
+
+        subject = "RTS-GMLC"
+        case = read_rts_gmlc(
+            source_data, first_day or parse_day(DEFAULT_DAY), math.ceil(hours or 24), storage
+        )
+    elif storage:
+        raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
+    else:
+        case = _read_source(place, subject)
+    case, faults = _lay_over(case, units, load)
+    if profile is not None and not faults:
+        case = apply_profile(case, profile)
+    validate(case, subject, faults)
+    if not source_data and (first_day or hours):
+        case = _cut(case, subject, first_day, hours)
+    return replace(case, notes=tuple(dict.fromkeys((*case.notes, *remarks(case)))))
+
+
+def _locate(source: str | Path) -> Path:
+    """A bundled name wins over a file of that name, which ``./name`` still reaches."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a case is read from a name, a path or a dictionary, not {type(source).__name__}")
+    if source == bundled.RTS_GMLC:
+        from ruc.formats.rts_gmlc import packaged_source_data
+
+        return packaged_source_data()
+    if isinstance(source, str) and source.startswith(bundled.PGLIB_PREFIX):
+        return bundled.find_pglib(source.removeprefix(bundled.PGLIB_PREFIX))
+    if isinstance(source, str) and source in bundled.list_cases():
+        folder = bundled.cases_folder() / source
+        files = [path for path in list_folder(folder) if _stem(path) != path.name]
+        return files[0] if files else folder
+    path = Path(os.path.expanduser(source))
+    if not source or not os.path.exists(path):
+        beside = [str(other) for other in list_folder(path.parent)] if os.path.isdir(path.parent) else []
+        hint = did_you_mean(str(source), [*bundled.list_cases(), *beside])
+        raise InputError(f"there is no file, folder or bundled case named {source}{hint}")
+    return Path(os.path.abspath(path))
+
+
+def _read_source(place: Path | Mapping[str, Any], subject: str) -> Case:
+    if isinstance(place, Mapping):
+        from ruc.formats.matpower import read_case_dict
+
+        return read_case_dict(place, subject)
+    if place.is_dir():
+        from ruc.formats.tables.reader import read_tables
+
+        is_result = (place / "case").is_dir() and "buses" not in list_tables(place)
+        return read_tables(place / "case" if is_result else place, place.name)
+    is_bundled = place.parent.parent == bundled.cases_folder()
+    return read_file(place, place.parent.name if is_bundled else _stem(place))
+
+
+def _stem(path: Path) -> str:
+    name = path.stem if path.suffix.lower() == ".gz" else path.name
+    return Path(name).stem if name.lower().endswith(_CASE_SUFFIXES) else name
+
+
+def _lay_over(case: Case, units: str | Path | None, load: str | Path | None) -> tuple[Case, list[str]]:
+    faults: list[str] = []
+    if units is not None or load is not None:
+        from ruc.formats.tables.overlay import lay_load, lay_units
+
+        if load is not None:
+            case = lay_load(case, Path(load), faults)
+        if units is not None:
+            case = lay_units(case, Path(units), faults)
+    return case, faults
+
+
+def _cut(case: Case, subject: str, day: date | None, hours: float | None) -> Case:
+    """The part of a case's own horizon that was asked for."""
+    periods, first = max(whole_periods(hours or 24, case.period_h), 1), 0
+    if day is None and periods > case.periods:
+        remedy = "--profile or --load makes it longer" if case.periods == 1 else "ask for no more"
+        raise InputError(f"{subject} covers {case.periods * case.period_h:g} h, not {hours:g}; {remedy}")
+    if day is not None:
+        if not case.day:
+            raise InputError(f"--day does not apply to {subject}, which has no dates")
+        start = date.fromisoformat(case.day)
+        first = round((day - start).days * 24 / case.period_h)
+        if not 0 <= first < case.periods:
+            last = start + timedelta(hours=(case.periods - 1) * case.period_h)
+            raise InputError(f"{subject} has no data for {day}; its days are {start} to {last}")
+    cut = window(case, first, min(periods, case.periods - first))
+    notes = [f"the initial conditions are those of {case.day}"] if first else []
+    if hours and cut.periods < periods:
+        notes.append(f"the data ends after {cut.periods * cut.period_h:g} of the {hours:g} hours")
+    cut = replace(cut, notes=(*cut.notes, *notes))
+    validate(cut, subject)
+    return cut

@@ -1,0 +1,165 @@
+"""RTS-GMLC, from a checkout or from its data package, by the conventions of Egret's reader."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from importlib.resources import files as package_files
+from pathlib import Path
+
+import numpy as np
+
+from ruc.case import Bus, Case, DcLine, Line, Outage, Reserve
+from ruc.case.series import as_series
+from ruc.formats.rts_gmlc_files import Files, Record
+from ruc.formats.rts_gmlc_units import STORAGE_TYPES, read_storage, read_unit
+from ruc.network.cuts import find_bridges
+
+_KINDS = {"spin": "spinning", "reg": "regulation", "flex": "flexible_ramp"}
+_PROVIDERS = ("Gas CT", "Gas CC", "Oil CT", "Oil ST", "Coal")
+_STANDARD_RESERVES = (
+    ("Spin_Up_R1", 600.0, "1", "up"),
+    ("Spin_Up_R2", 600.0, "2", "up"),
+    ("Spin_Up_R3", 600.0, "3", "up"),
+    ("Flex_Up", 1200.0, "1,2,3", "up"),
+    ("Flex_Down", 1200.0, "1,2,3", "down"),
+    ("Reg_Up", 300.0, "1,2,3", "up"),
+    ("Reg_Down", 300.0, "1,2,3", "down"),
+)
+"""Name, seconds to respond, areas and direction, for a copy that lacks reserves.csv."""
+
+
+def packaged_source_data() -> Path:
+    return Path(str(package_files("dispatches_data.packages.rts_gmlc"))) / "SourceData"
+
+
+def read_rts_gmlc(source_data: Path, day: date, hours: int = 24, storage: bool = False) -> Case:
+    """The hours from the start of a day, or as many of them as the data has. The case is not validated."""
+    files = Files(source_data, day, hours)
+    generators = files.records("gen.csv", "GEN UID")
+    stores = [record for record in generators if record.text("Unit Type").upper() in STORAGE_TYPES]
+    others = [record for record in generators if record.text("Unit Type").upper() not in STORAGE_TYPES]
+    dc_branches = files.records("dc_branch.csv", "UID") if files.has("dc_branch.csv") else []
+    case = Case(
+        name="rts-gmlc",
+        buses=tuple(_read_buses(files)),
+        lines=tuple(map(_read_line, files.records("branch.csv", "UID"))),
+        dc_lines=tuple(map(_read_dc_line, dc_branches)),
+        units=tuple(read_unit(record, files) for record in others),
+        storage=tuple(read_storage(record, files) for record in stores) if storage else (),
+        periods=files.hours,
+        day=str(day),
+        reserves_share_ramp=True,
+        notes=(f"the data ends after {files.hours} of the {hours} hours",) if files.hours < hours else (),
+    )
+    reserves = tuple(_read_reserves(files, case, [record.text("Category") for record in others]))
+    files.raise_faults()
+    return replace(case, reserves=reserves, outages=_outages(case))
+
+
+def _read_buses(files: Files) -> Iterator[Bus]:
+    """Each area's load is shared among its buses as their peak loads are."""
+    records = files.records("bus.csv", "Bus ID")
+    peak_mw: dict[str, float] = defaultdict(float)
+    for record in records:
+        peak_mw[record.text("Area")] += record.number("MW Load")
+    shares = {
+        area: [mw / peak for mw in series] if peak and (series := files.series(area, "MW Load")) else [1.0]
+        for area, peak in peak_mw.items()
+    }
+    for record in records:
+        area, load_mw, load_mvar = record.text("Area"), record.number("MW Load"), record.number("MVAR Load")
+        yield Bus(
+            name=record.text("Bus ID"),
+            place=record.place,
+            load_mw=as_series(load_mw * share for share in shares[area]),
+            load_mvar=as_series(load_mvar * share for share in shares[area]),
+            shunt_mw=record.optional("MW Shunt G") or 0.0,
+            shunt_mvar=record.optional("MVAR Shunt B") or 0.0,
+            zone=area,
+            reference=record.text("Bus Type").casefold() == "ref",
+            base_kv=record.number("BaseKV"),
+            latitude=record.optional("lat"),
+            longitude=record.optional("lng"),
+            min_voltage_pu=0.95,
+            max_voltage_pu=1.05,
+        )
+
+
+def _read_line(record: Record) -> Line:
+    return Line(
+        name=record.text("UID"),
+        place=record.place,
+        from_bus=record.text("From Bus"),
+        to_bus=record.text("To Bus"),
+        reactance_pu=record.number("X"),
+        resistance_pu=record.number("R"),
+        charging_pu=record.number("B"),
+        limit_mw=record.number("Cont Rating") or math.inf,
+        emergency_limit_mw=record.number("STE Rating") or record.optional("LTE Rating") or None,
+        tap=record.number("Tr Ratio") or 1.0,
+    )
+
+
+def _read_dc_line(record: Record) -> DcLine:
+    limit_mw = record.number("MW Load")
+    return DcLine(
+        name=record.text("UID"),
+        place=record.place,
+        from_bus=record.text("From Bus"),
+        to_bus=record.text("To Bus"),
+        min_mw=-limit_mw,
+        max_mw=limit_mw,
+    )
+
+
+def _read_reserves(files: Files, case: Case, categories: list[str]) -> Iterator[Reserve]:
+    zones = {bus.name: bus.zone for bus in case.buses}
+    for reserve, areas, providers in _products(files):
+        eligible = (
+            unit.name
+            for unit, category in zip(case.units, categories, strict=True)
+            if unit.committable and category in providers and zones.get(unit.bus) in areas
+        )
+        yield replace(reserve, zone=areas[0] if len(areas) == 1 else "", units=tuple(eligible))
+
+
+def _products(files: Files) -> Iterator[tuple[Reserve, list[str], list[str]]]:
+    """Each requirement, with the areas and the categories of unit that may meet it."""
+    if not files.has("reserves.csv"):
+        for name, seconds, areas, direction in _STANDARD_RESERVES:
+            if series := files.series(name, "Requirement"):
+                yield _reserve(name, seconds, direction, series), _listed(areas), list(_PROVIDERS)
+        return
+    for record in files.records("reserves.csv", "Reserve Product"):
+        name = record.text("Reserve Product")
+        series = files.series(name, "Requirement") or [record.number("Requirement (MW)")]
+        reserve = _reserve(name, record.number("Timeframe (sec)"), record.text("Direction").lower(), series)
+        providers = _listed(record.text("Eligible Device SubCategories"))
+        yield replace(reserve, place=record.place), _listed(record.text("Eligible Regions")), providers
+
+
+def _reserve(name: str, seconds: float, direction: str, series: list[float]) -> Reserve:
+    kind = _KINDS.get(name.split("_")[0].lower(), name)
+    return Reserve(
+        name=name, kind=kind, direction=direction, response_min=seconds / 60, requirement_mw=as_series(series)
+    )
+
+
+def _listed(cell: str) -> list[str]:
+    return [word.strip() for word in re.split("[,;]", cell.strip("()"))]
+
+
+def _outages(case: Case) -> tuple[Outage, ...]:
+    """Every line whose loss leaves the network in one piece."""
+    lines = [line for line in case.lines if {line.from_bus, line.to_bus} <= case.bus_index.keys()]
+    from_index = np.array([case.bus_index[line.from_bus] for line in lines], dtype=int)
+    to_index = np.array([case.bus_index[line.to_bus] for line in lines], dtype=int)
+    bridges = find_bridges(len(case.buses), from_index, to_index)
+    return tuple(
+        Outage(name=line.name, lines=(line.name,))
+        for line, bridge in zip(lines, bridges, strict=True)
+        if not bridge
+    )

@@ -1,0 +1,102 @@
+"""The generators of RTS-GMLC, as units and as storage."""
+
+import math
+from dataclasses import replace
+from itertools import count
+
+from ruc.case import Piecewise, Storage, Unit
+from ruc.case.series import as_series
+from ruc.errors import InputError
+from ruc.formats.rts_gmlc_files import Files, Record
+
+STORAGE_TYPES = ("STORAGE", "CSP")
+_ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
+
+
+def read_unit(record: Record, files: Files) -> Unit:
+    name = record.text("GEN UID")
+    min_mw, max_mw = record.number("PMin MW"), record.number("PMax MW")
+    unit = Unit(
+        name=name,
+        place=f"{record.place}, unit {name}",
+        bus=record.text("Bus ID"),
+        fuel=record.text("Fuel"),
+        min_mw=as_series(files.series(name, "PMin MW") or [min_mw]),
+        max_mw=as_series(files.series(name, "PMax MW") or [max_mw]),
+        min_mvar=record.number("QMin MVAR"),
+        max_mvar=record.number("QMax MVAR"),
+    )
+    if record.text("Unit Type").upper() in _ALWAYS_ON_TYPES:
+        return replace(unit, committable=False)
+    ramp_mw_per_h, min_up_h = 60 * record.number("Ramp Rate MW/Min"), record.number("Min Up Time Hr")
+    return replace(
+        unit,
+        cost=_cost(record, max_mw),
+        min_up_h=min_up_h,
+        min_down_h=record.number("Min Down Time Hr"),
+        ramp_up_mw_per_h=ramp_mw_per_h,
+        ramp_down_mw_per_h=ramp_mw_per_h,
+        startup_limit_mw=unit.min_mw,
+        shutdown_limit_mw=unit.min_mw,
+        startup_costs=_startup_costs(record),
+        shutdown_cost=record.optional("Non Fuel Shutdown Cost $") or 0.0,
+        initial_h=min_up_h + 1,
+        initial_mw=min_mw,
+    )
+
+
+def read_storage(record: Record, files: Files) -> Storage:
+    """The battery, or the solar plant whose heat store fills from the sun. Each ends at least as full."""
+    name = record.text("GEN UID")
+    heads = [
+        row
+        for row in files.records("storage.csv", "GEN UID")
+        if row.text("GEN UID") == name and row.text("position").lower() == "head"
+    ]
+    if not heads:
+        raise InputError(f"storage.csv has no head storage for {name}")
+    initial_mwh = 1000 * heads[0].number("Initial Volume GWh")
+    efficiency = math.sqrt(max(record.optional("Storage Roundtrip Efficiency") or 100, 0) / 100)
+    return Storage(
+        name=name,
+        place=f"{record.place}, storage {name}",
+        bus=record.text("Bus ID"),
+        max_mwh=1000 * heads[0].number("Max Volume GWh"),
+        max_charge_mw=record.optional("Pump Load MW") or 0.0,
+        max_discharge_mw=record.number("PMax MW"),
+        min_discharge_mw=record.number("PMin MW"),
+        charge_efficiency=efficiency,
+        discharge_efficiency=efficiency,
+        inflow_mw=as_series(files.series(heads[0].text("Storage"), "Natural_Inflow", name) or [0.0]),
+        initial_mwh=initial_mwh,
+        final_min_mwh=initial_mwh,
+    )
+
+
+def _cost(record: Record, max_mw: float) -> Piecewise:
+    """The heat rate, in BTU/kWh, is an average up to the first point and an increment after it."""
+    fuel_price, upkeep_price = record.number("Fuel Price $/MMBTU"), record.optional("VOM") or 0.0
+    points = [(0.0, 0.0)]
+    for step in count():
+        share = record.optional(f"Output_pct_{step}")
+        if share is None:
+            break
+        # Shares have nine digits, which would leave slivers of segments beside the minimum.
+        mw, (last_mw, last_cost) = round(share * max_mw, 4), points[-1]
+        heat_rate = record.number(f"HR_incr_{step}" if step else "HR_avg_0")
+        points.append((mw, last_cost + (mw - last_mw) * (heat_rate / 1000 * fuel_price + upkeep_price)))
+    return Piecewise(tuple(points[1:]))
+
+
+def _startup_costs(record: Record) -> tuple[tuple[float, float], ...]:
+    """No start comes before the minimum down time, and of two that begin together the colder holds."""
+    min_down_h, fuel_price = record.number("Min Down Time Hr"), record.number("Fuel Price $/MMBTU")
+    fixed_cost = record.optional("Non Fuel Start Cost $") or 0.0
+    steps = {}
+    for state in ("Hot", "Warm", "Cold"):
+        hours, heat = record.optional(f"Start Time {state} Hr"), record.optional(f"Start Heat {state} MBTU")
+        if hours is not None and heat is not None:
+            steps[max(hours, min_down_h)] = heat * fuel_price + fixed_cost
+    # The first step holds from the minimum down time, even where its time is 9999 for "none".
+    costs = list(steps.items()) or [(min_down_h, fixed_cost)]
+    return ((min_down_h, costs[0][1]), *costs[1:])

@@ -1,0 +1,70 @@
+"""The text of one cell, and what it means."""
+
+import json
+import re
+from collections.abc import Iterable
+
+FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "1,0"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "0.0", "0,0"), False),
+}
+
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_MARK = {
+    ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[+-]?\d+)?", re.IGNORECASE),
+    ",": re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[+-]?\d+)?", re.IGNORECASE),
+}
+_SPACED_THOUSANDS = re.compile("(?<=\\d)[ '\u00a0\u2009\u202f\u2019](?=\\d{3}(?!\\d))")
+
+
+def column_key(heading: str) -> str:
+    """A heading without its case, spaces and punctuation: ``Max (MW)`` is ``max_mw``."""
+    return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
+
+
+def quote(text: str) -> str:
+    """A name as a JSON string where a bare cell would lose some of it, as it does outer spaces."""
+    return text if text == text.strip() and text.isprintable() and text[:1] != '"' else json.dumps(text)
+
+
+def unquote(cell: str) -> str:
+    if cell[:1] != '"':
+        return cell
+    try:
+        return json.loads(cell)
+    except ValueError:
+        return cell
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of those cells that can be read in only one way."""
+    marks = set()
+    for cell in cells:
+        fits = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(cell.strip())]
+        if len(fits) == 1:
+            marks.add(fits[0])
+    return marks
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether its one mark may be a decimal mark or may set off thousands."""
+    return bool(_EITHER_MARK.fullmatch(bare_number(cell)))
+
+
+def bare_number(cell: str) -> str:
+    """A number without what a spreadsheet's formats put around it."""
+    text = cell.removeprefix("'").replace("\u2212", "-").replace("$", "").removesuffix("%").strip()
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1].strip()}"
+    return _SPACED_THOUSANDS.sub("", text)
+
+
+def parse_number(cell: str, mark: str = ".") -> float:
+    """A number as people write it, with ``mark`` deciding a doubt. Raises ``ValueError``."""
+    text = bare_number(cell)
+    if text.lstrip("+-").casefold() in ("inf", "infinity"):
+        return float(text)
+    for decimal, thousands in (".,", ",.") if mark == "." else (",.", ".,"):
+        if _WITH_MARK[decimal].fullmatch(text):
+            return float(text.replace(thousands, "").replace(decimal, ".")) / (100 if cell[-1] == "%" else 1)
+    raise ValueError(cell)

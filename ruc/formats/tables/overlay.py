@@ -1,0 +1,108 @@
+"""Laying tables of units and of load over a case that was read from elsewhere."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ruc.case import Bus, Case, Unit
+from ruc.case.horizon import part_tables, series_fields
+from ruc.case.series import Series, as_series
+from ruc.case.validate import some_of
+from ruc.case.validate_units import lacks_cost
+from ruc.case.validate_values import label
+from ruc.errors import InputError, did_you_mean
+from ruc.formats.tables.costs import read_costs
+from ruc.formats.tables.drafts import Draft, Drafts, build, read_hourly_table, read_parts, read_series
+from ruc.formats.tables.files import list_tables
+from ruc.formats.tables.reader import check_table_names, free_units
+
+
+def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
+    """The buses that the table names take its load, at their own power factor. The others keep theirs."""
+    drafts = _open(path, "load", faults)
+    drafts.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
+    read_hourly_table(drafts, "load")
+    given = {name: draft["load_mw"] for (name,), draft in drafts.by_key[Bus].items() if draft}
+    buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in case.buses)
+    kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
+    notes = [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
+    return _with_horizon(replace(case, buses=buses, notes=(*case.notes, *notes)), drafts)
+
+
+def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
+    """A row fills in the unit of its name, or adds one. An unlisted unit stays only if it has a cost."""
+    drafts = _open(path, "units", faults)
+    notes = check_table_names(drafts)
+    existing = {unit.name: unit for unit in case.units}
+    drafts.by_key[Unit] = {(name,): {"name": name} for name in existing}
+    if case.periods > 1:
+        drafts.periods, drafts.periods_source = case.periods, "the case"
+    read_parts(drafts, "units", Unit, names_only=True)
+    read_hourly_table(drafts, "availability")
+    read_series(drafts, only=Unit)
+    read_costs(drafts)
+    units, dropped = [], []
+    for unit in case.units:
+        draft = drafts.by_key[Unit][unit.name,]
+        draft.pop("given", None)
+        if lacks_cost(unit) and len(draft) == 1:
+            dropped.append(unit.name)
+        else:
+            units.append(replace(unit, **draft))
+    added = build(drafts, Unit, _new_rows(drafts, existing))
+    notes += [f"unit {some_of(dropped)}: left out, with no cost and no row in {path.name}"] if dropped else []
+    notes += free_units(added)
+    return _with_horizon(replace(case, units=(*units, *added), notes=(*case.notes, *notes)), drafts)
+
+
+def _open(path: Path, name: str, faults: list[str]) -> Drafts:
+    """A single table is the one wanted, unless it is named as another of a unit's tables."""
+    tables = list_tables(path)
+    usable = (name, "offers", "availability") if name == "units" else (name,)
+    if not tables.keys() & set(usable):
+        if len(tables) != 1 or path.is_dir():
+            raise InputError(f"{path.name} has no table named {name}")
+        tables = {name: next(iter(tables.values()))}
+    return Drafts(path.name, tables, faults)
+
+
+def _new_rows(drafts: Drafts, existing: dict[str, Unit]) -> list[Draft]:
+    rows = []
+    for draft in drafts.rows.get(Unit, ()):
+        name = draft.get("name", "")
+        if drafts.by_key[Unit][name,] is not draft:
+            drafts.faults.append(f"{draft['place']}: a later row has the same name")
+        elif name not in existing and not {"bus", "max_mw"} <= draft.keys():
+            hint = did_you_mean(name, list(existing)[:2000]) if len(drafts.faults) < 30 else ""
+            drafts.faults.append(
+                f"{draft['place']}: the case has no such unit, and a new one needs bus and max_mw{hint}"
+            )
+        elif name not in existing:
+            rows.append(draft)
+    return rows
+
+
+def _with_load(bus: Bus, load_mw: Series) -> Bus:
+    old_mw, old_mvar = _mean(bus.load_mw), _mean(bus.load_mvar)
+    if not old_mw or not old_mvar:
+        return replace(bus, load_mw=load_mw, load_mvar=old_mvar)
+    hourly_mw = load_mw if isinstance(load_mw, tuple) else (load_mw,)
+    return replace(bus, load_mw=load_mw, load_mvar=as_series(mw * old_mvar / old_mw for mw in hourly_mw))
+
+
+def _mean(series: Series) -> float:
+    return sum(series) / len(series) if isinstance(series, tuple) else series
+
+
+def _with_horizon(case: Case, drafts: Drafts) -> Case:
+    """Tables with hours set the horizon, provided that nothing else in the case has another."""
+    if drafts.periods in (None, case.periods):
+        return case
+    for table, kind in part_tables().items():
+        for part in getattr(case, table):
+            for name in series_fields(kind):
+                if isinstance(series := getattr(part, name), tuple) and len(series) != drafts.periods:
+                    raise InputError(
+                        f"{drafts.periods_source} has {drafts.periods} hours, but the case has {len(series)} "
+                        f"({label(part)}: {name}); make them alike"
+                    )
+    return replace(case, periods=drafts.periods or case.periods)

@@ -1,0 +1,149 @@
+"""Reading ruc's own format: a folder of CSV tables, or a workbook with a sheet for each."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ruc.case import Case, Interface, Outage, Penalties, Polynomial, Reserve, Unit
+from ruc.case.validate import check_size, some_of, validate
+from ruc.errors import InputError, did_you_mean
+from ruc.formats.days import parse_day
+from ruc.formats.tables import schema
+from ruc.formats.tables.cells import column_key
+from ruc.formats.tables.costs import read_costs
+from ruc.formats.tables.drafts import Drafts, build, read_hourly_table, read_parts, read_series
+from ruc.formats.tables.files import list_tables
+from ruc.formats.tables.table import Table
+
+
+def read_tables(path: Path, name: str) -> Case:
+    """The case, under ``name`` unless it names itself. It is validated only if its tables have faults."""
+    drafts = Drafts(path.name, list_tables(path), [])
+    notes = check_table_names(drafts)
+    settings = {"name": name, "notes": [], **_read_settings(drafts)}
+    if "buses" not in drafts.tables:
+        hint = did_you_mean("buses", drafts.tables).replace("; did you mean", "; should that be the name of")
+        raise InputError(f"{path.name} is not a case: it has no table named buses{hint}")
+    for table, kind in schema.PART_TABLES.items():
+        read_parts(drafts, table, kind)
+    for table in schema.HOURLY_TABLES:
+        read_hourly_table(drafts, table)
+    read_series(drafts)
+    read_costs(drafts)
+    _read_reserve_units(drafts)
+    _read_interface_lines(drafts)
+    parts = {
+        table: build(drafts, kind, drafts.rows.get(kind, ())) for table, kind in schema.PART_TABLES.items()
+    }
+    penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
+    settings |= {
+        "periods": drafts.periods or 1,
+        "notes": (*settings["notes"], *notes, *free_units(parts["units"])),
+    }
+    case = Case(**settings, **parts, outages=_read_outages(drafts), penalties=penalties)
+    if drafts.faults:
+        validate(case, path.name, drafts.faults)
+    return case
+
+
+def check_table_names(drafts: Drafts) -> list[str]:
+    """A table whose name is nearly one of ours is a fault. Any other is left out, with a note."""
+    notes = []
+    for name in drafts.tables:
+        if name in schema.TABLES or name.startswith("#"):
+            continue
+        if hint := did_you_mean(name, set(schema.TABLES) - drafts.tables.keys()):
+            drafts.faults.append(f"the table {name} is not known{hint} Begin its name with # to leave it out")
+        else:
+            notes.append(f"the table {name} is no part of the format, and was left out")
+    return notes
+
+
+def free_units(units: Iterable[Unit]) -> list[str]:
+    """A note on units whose cost may have been forgotten."""
+    names = [unit.name for unit in units if unit.cost == Polynomial() and unit.committable and unit.max_mw]
+    return [f"unit {some_of(names)}: no cost is given, so it runs for nothing"] if names else []
+
+
+def _read_settings(drafts: Drafts) -> dict[str, Any]:
+    table = drafts.open(schema.SETTINGS, ("setting", "value"), ("setting", "value"))
+    if table is None:
+        return {}
+    columns = {"format_version": schema.Column(int, None), **schema.setting_columns()}
+    settings: dict[str, Any] = {}
+    for row, key in enumerate(map(column_key, table.texts(table.find("setting")))):
+        one, column = table.take([row]), table.keys.index("value")
+        if key == "note":
+            settings.setdefault("notes", []).extend(one.texts(column))
+        elif key not in columns:
+            table.fault(row, None, f"there is no setting {key}{did_you_mean(key, columns)}")
+        elif key in settings:
+            table.fault(row, None, f"{key} is set twice")
+        elif (value := _setting(one, column, key, columns[key].holds)) is not None:
+            settings[key] = value
+    if (version := settings.pop("format_version", schema.FORMAT_VERSION)) > schema.FORMAT_VERSION:
+        raise InputError(
+            f"{drafts.source} has format_version {version}, but this ruc reads up to {schema.FORMAT_VERSION}; upgrade it"
+        )
+    if "periods" in settings:
+        check_size(drafts.source, settings["periods"])
+        drafts.periods, drafts.periods_source = settings["periods"], f"periods in {table.source}"
+    return settings
+
+
+def _setting(one: Table, column: int, key: str, holds: type) -> Any:
+    """The value in a table of one row, or ``None`` where it is empty or at fault."""
+    if not one.rows[0][column].strip():
+        return None
+    if holds is bool:
+        return one.flags(column)[0]
+    if holds is str:
+        try:
+            return str(parse_day(one.texts(column)[0])) if key == "day" else one.texts(column)[0]
+        except InputError as error:
+            return one.fault(0, column, str(error))
+    [number] = one.filled_numbers(column)
+    if math.isnan(number):
+        return None
+    if holds is int and not (number.is_integer() and number >= 1):
+        return one.fault(0, column, f"{key} must be a whole number, at least 1")
+    return holds(number)
+
+
+def _read_reserve_units(drafts: Drafts) -> None:
+    keys = schema.LIST_TABLES["reserve_units"]
+    if table := drafts.open("reserve_units", keys, keys):
+        for row, (reserve, unit) in enumerate(
+            zip(*(table.texts(table.find(key)) for key in keys), strict=True)
+        ):
+            if draft := drafts.find(Reserve, (reserve,), table.place(row)):
+                draft["units"] = (*draft.get("units", ()), *([unit] if unit else []))
+
+
+def _read_interface_lines(drafts: Drafts) -> None:
+    for interface in drafts.rows.get(Interface, ()):
+        interface["lines"] = ()
+    keys = schema.LIST_TABLES["interface_lines"]
+    if table := drafts.open("interface_lines", keys, keys[:2]):
+        names, lines = (table.texts(table.find(key)) for key in keys[:2])
+        for row, weight in enumerate(table.numbers(table.find("weight"))):
+            if draft := drafts.find(Interface, (names[row],), table.place(row)):
+                draft["lines"] += ((lines[row], 1.0 if weight is None or math.isnan(weight) else weight),)
+
+
+def _read_outages(drafts: Drafts) -> tuple[Outage, ...]:
+    """Rows with one name fail together. A row with no name is an outage named as its line."""
+    table = drafts.open("outages", (*schema.LIST_TABLES["outages"], "outage"), ("line",))
+    if table is None:
+        return ()
+    lines, rows_of = table.texts(table.find("line")), defaultdict(list)
+    for row, name in enumerate(table.texts(table.find("name", "outage"))):
+        rows_of[name or lines[row]].append(row)
+    return tuple(
+        Outage(
+            name=name, lines=tuple(lines[row] for row in rows), place=f"{table.place(rows[0])}, outage {name}"
+        )
+        for name, rows in rows_of.items()
+    )

@@ -1,0 +1,64 @@
+"""The tables and columns of ruc's own format. Most are the fields of a case, under the same names."""
+
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any, NamedTuple, get_args, get_type_hints
+
+from ruc.case import Bus, Case, Penalties, ReserveOffer, Unit
+from ruc.case.horizon import part_tables
+
+FORMAT_VERSION = 1
+
+SETTINGS = "case"
+SERIES = "series"
+SERIES_COLUMNS = ("table", "name", "product", "column")
+
+HOURLY_TABLES = {"load": (Bus, "load_mw"), "availability": (Unit, "max_mw")}
+"""The two series that have a table to themselves."""
+
+POLYNOMIAL_COLUMNS = ("no_load_cost", "price", "quadratic_cost")
+UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
+
+LIST_TABLES = {
+    "offers": ("unit", "hour", "mw", "cost", "price"),
+    "polynomials": ("unit", "hour", "coefficients"),
+    "startup_costs": ("unit", "hours_off", "cost"),
+    "reserve_units": ("reserve", "unit"),
+    "outages": ("name", "line"),
+    "interface_lines": ("interface", "line", "weight"),
+}
+"""Tables in which several rows describe one part."""
+
+PART_TABLES = {table: kind for table, kind in part_tables().items() if table not in LIST_TABLES}
+TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES)
+
+
+class Column(NamedTuple):
+    holds: type
+    """``str``, ``float``, ``int`` or ``bool``."""
+    default: Any
+
+    @property
+    def required(self) -> bool:
+        return self.default is MISSING
+
+
+@cache
+def columns(kind: type) -> dict[str, Column]:
+    """The fields of a dataclass that fit in one cell."""
+    hints = get_type_hints(kind)
+    return {
+        field.name: Column(holds, field.default)
+        for field in fields(kind)
+        for holds in (str, float, int, bool)
+        if field.compare and holds in (hints[field.name], *get_args(hints[field.name]))
+    }
+
+
+def setting_columns() -> dict[str, Column]:
+    return {**columns(Case), **columns(Penalties)}
+
+
+def key_columns(kind: type) -> tuple[str, ...]:
+    """The columns that tell one row from another."""
+    return ("unit", "product") if kind is ReserveOffer else ("name",)

@@ -1,0 +1,178 @@
+"""Writing a case in ruc's own format, so that it reads back equal."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ruc.case import Case, Piecewise, Polynomial, Unit
+from ruc.case.horizon import series_fields
+from ruc.case.validate_values import noun
+from ruc.errors import InputError
+from ruc.folders import replacing, replacing_file
+from ruc.formats.tables import schema
+from ruc.formats.tables.cells import quote
+from ruc.formats.tables.files import list_folder, list_tables
+from ruc.sheets import escape, write_workbook
+
+Rows: TypeAlias = list[Sequence[Any]]
+"""A header and then the rows. A cell is text, a number, a flag or ``None``."""
+
+_EMPTY_TEXT = object()
+
+
+def write_case(case: Case, path: str | Path) -> None:
+    """Write a folder of CSV tables, or a workbook if the name ends in .xlsx. Only a case is overwritten."""
+    path = Path(path)
+    tables = {name: rows for name, rows in _tables(case) if len(rows) > 1}
+    if path.suffix.lower() == ".xlsx":
+        _write_workbook(tables, path)
+        return
+    with replacing(path, is_case, "a case") as folder:
+        for name, rows in tables.items():
+            with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
+                csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+
+
+def is_case(path: Path) -> bool:
+    """Whether a folder or a workbook holds a case of ours and nothing else."""
+    try:
+        tables = list_tables(path)
+        if path.is_dir() and len(list_folder(path)) > len(tables):
+            return False
+        if not {schema.SETTINGS} <= tables.keys() <= set(schema.TABLES):
+            return False
+        return any("format_version" in row for row in tables[schema.SETTINGS](("setting",), []).rows)
+    except InputError:
+        return False
+
+
+def _write_workbook(tables: dict[str, Rows], path: Path) -> None:
+    from pandas import DataFrame
+
+    if path.exists() and (path.is_dir() or not is_case(path)):
+        raise InputError(f"{path} is there already, and is not a case; choose another name")
+    sheets = {
+        name: DataFrame([list(map(_sheet_cell, row)) for row in rows], columns=header, dtype=object)
+        for name, (header, *rows) in tables.items()
+    }
+    with replacing_file(path) as scratch:
+        write_workbook(scratch, sheets)
+
+
+def _sheet_cell(value: Any) -> str | float | None:
+    if value is _EMPTY_TEXT:
+        return '""'
+    if isinstance(value, str):
+        return quote(value) or None
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return None if value is None else float(value)
+
+
+def _csv_cell(value: Any) -> str:
+    cell = value if type(value) is float else _sheet_cell(value)
+    if isinstance(cell, float):
+        text = repr(cell).removesuffix(".0")
+        return escape(text) if text == "-inf" else text
+    return escape(cell) if cell else ""
+
+
+def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
+    yield schema.SETTINGS, [("setting", "value"), *_settings(case)]
+    for name, kind in schema.PART_TABLES.items():
+        yield name, _part_rows(getattr(case, name), kind)
+    yield from _hourly_tables(case)
+    lists: dict[str, Rows] = {name: [header] for name, header in schema.LIST_TABLES.items()}
+    for name, row in _list_rows(case):
+        lists[name].append(row)
+    for name, rows in lists.items():
+        used = [
+            i
+            for i, key in enumerate(rows[0])
+            if key not in ("hour", "price") or any(row[i] for row in rows[1:])
+        ]
+        yield name, [[row[column] for column in used] for row in rows]
+
+
+def _settings(case: Case) -> Iterator[tuple[str, Any]]:
+    yield "format_version", schema.FORMAT_VERSION
+    for key in schema.setting_columns():
+        value = getattr(case if hasattr(case, key) else case.penalties, key)
+        yield key, _EMPTY_TEXT if key == "name" and not value else value
+    yield from (("note", note) for note in case.notes)
+
+
+def _part_rows(parts: Sequence[Any], kind: type) -> Rows:
+    """A column in which every part has the default is left out."""
+    columns = {}
+    for key, column in schema.columns(kind).items():
+        values = [None if type(value) is tuple else value for value in map(attrgetter(key), parts)]
+        if column.required or set(values) - {None, column.default}:
+            if column.holds is bool:
+                values = [value if value is None else bool(value) for value in values]
+            elif column.default in (float("inf"), -float("inf")):
+                values = [None if value == column.default else value for value in values]
+            columns[key] = values
+    if kind is Unit:
+        costs = zip(schema.UNIT_COST_COLUMNS, zip(*map(_own_costs, parts), strict=True), strict=False)
+        columns |= {key: list(values) for key, values in costs if set(values) != {None}}
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+def _own_costs(unit: Unit) -> list[float | None]:
+    """The costs that fit in the unit's own row."""
+    terms = list(unit.cost.coefficients) if isinstance(unit.cost, Polynomial) and _fits_row(unit.cost) else []
+    return [*terms, *[None] * (len(schema.POLYNOMIAL_COLUMNS) - len(terms)), _single_startup_cost(unit)]
+
+
+def _fits_row(cost: Any) -> bool:
+    return isinstance(cost, Polynomial) and len(cost.coefficients) <= len(schema.POLYNOMIAL_COLUMNS)
+
+
+def _single_startup_cost(unit: Unit) -> float | None:
+    return unit.startup_costs[0][1] if [hours for hours, _ in unit.startup_costs] == [0] else None
+
+
+def _hourly_tables(case: Case) -> Iterator[tuple[str, Rows]]:
+    hours = [str(hour) for hour in range(1, case.periods + 1)]
+    own_table = {series: name for name, series in schema.HOURLY_TABLES.items()}
+    tables: dict[str, Rows] = {name: [(noun(kind), *hours)] for (kind, _), name in own_table.items()}
+    tables[schema.SERIES] = [(*schema.SERIES_COLUMNS, *hours)]
+    for name, kind in schema.PART_TABLES.items():
+        for key in (key for key in series_fields(kind) if key in schema.columns(kind)):
+            for part in (part for part in getattr(case, name) if type(getattr(part, key)) is tuple):
+                values = getattr(part, key)
+                if (kind, key) in own_table:
+                    tables[own_table[kind, key]].append((part.name, *values))
+                else:
+                    label = (*(getattr(part, column) for column in schema.key_columns(kind)), None)[:2]
+                    tables[schema.SERIES].append(
+                        (name, *label, key, *map(schema.columns(kind)[key].holds, values))
+                    )
+    yield from tables.items()
+
+
+def _list_rows(case: Case) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    for unit in case.units:
+        yield from _curve_rows(unit)
+        if _single_startup_cost(unit) is None:
+            yield from (("startup_costs", (unit.name, *step)) for step in unit.startup_costs)
+    for reserve in case.reserves:
+        if reserve.units is not None:
+            yield from (("reserve_units", (reserve.name, name)) for name in reserve.units or ("",))
+    for outage in case.outages:
+        yield from (("outages", (outage.name, line)) for line in outage.lines)
+    for interface in case.interfaces:
+        yield from (("interface_lines", (interface.name, *term)) for term in interface.lines)
+
+
+def _curve_rows(unit: Unit) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    if _fits_row(unit.cost):
+        return
+    for hour, curve in enumerate(unit.cost, 1) if isinstance(unit.cost, tuple) else [(None, unit.cost)]:
+        if isinstance(curve, Piecewise):
+            yield from (("offers", (unit.name, hour, mw, cost, None)) for mw, cost in curve.points)
+        else:
+            yield "polynomials", (unit.name, hour, " ".join(repr(float(term)) for term in curve.coefficients))
