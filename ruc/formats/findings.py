@@ -40,7 +40,7 @@ class Findings:
     def at(self, place: str, *, vital: bool = False) -> Iterator[None]:
         """Records a ``Fault`` raised in the block, and goes on after the block.
 
-        Other parts refer to a ``vital`` one, so a case that lacks it would show faults that the file has not.
+        Other parts refer to a ``vital`` one: a case without it would show faults that the file has not.
         """
         try:
             yield
@@ -59,7 +59,7 @@ class Findings:
             validate(case, self.source, self.faults)
         self.stop_if_faulty()
         notes = (f"{text}: {_some(names)}" if names else text for text, names in self._notes.items())
-        name = PurePath(self.source).name.partition(".")[0] or case.name
+        name = PurePath(self.source.removesuffix(".gz")).stem or case.name
         return replace(case, name=name, notes=tuple(notes))
 
 

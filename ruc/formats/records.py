@@ -124,7 +124,7 @@ class Record:
         ]
 
     def close(self) -> None:
-        """Refuses a key that looks like a misspelling of an absent one, and notes any other that is unknown."""
+        """Refuses a key that looks like a misspelling of an absent one, and notes other unknown keys."""
         for key in self.unread():
             absent = [folded for folded in self._asked if folded not in self._fields]
             if near := get_close_matches(_fold(key), absent, n=1, cutoff=MISSPELLING_SIMILARITY):

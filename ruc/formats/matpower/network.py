@@ -7,6 +7,7 @@ from ruc.case import Bus, DcLine, Line
 from ruc.formats.findings import Findings
 from ruc.formats.matpower.costs import linear_price
 from ruc.formats.matpower.table import Row, Tables, column, label
+from ruc.formats.ratings import limits_mw
 
 REFERENCE, ISOLATED = 3, 4
 
@@ -76,7 +77,7 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
             grid.findings.note(
                 "As in MATPOWER, an angle limit of 0 holds unless both are 0", f"branch {name}"
             )
-        emergency = rate_c or rate_b or rate_a
+        limit_mw, emergency_limit_mw = limits_mw(rate_a, rate_b, rate_c)
         lines.append(
             Line(
                 name=name,
@@ -84,8 +85,8 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
                 from_bus=label(from_bus),
                 to_bus=label(to_bus),
                 reactance_pu=reactance,
-                limit_mw=rate_a or inf,
-                emergency_limit_mw=None if emergency == rate_a else emergency,
+                limit_mw=limit_mw,
+                emergency_limit_mw=emergency_limit_mw,
                 tap=tap or 1.0,
                 shift_deg=shift,
                 min_angle_deg=-inf if low <= -360 else low,

@@ -1,5 +1,6 @@
 """The generators and storage units of a UnitCommitment.jl file."""
 
+from dataclasses import replace
 from math import inf
 
 from ruc.case import Piecewise, Polynomial, Storage, Unit
@@ -17,7 +18,7 @@ def read_unit(unit: Entry, period_h: float, reserves: Reserves) -> Unit:
         return _profiled(unit, period_h)
     if kind.lower() != "thermal":
         raise Fault(f'"Type" is {kind}; use Thermal or Profiled')
-    thermal = _thermal(unit, period_h)
+    thermal = _kept_on_if_it_cannot_stop(unit, _thermal(unit, period_h), period_h)
     reserves.enrol(unit)
     return thermal
 
@@ -59,6 +60,15 @@ def _thermal(unit: Entry, period_h: float) -> Unit:
         initial_h=unit.optional("Initial status (h)"),
         initial_mw=unit.optional("Initial power (MW)"),
     )
+
+
+def _kept_on_if_it_cannot_stop(entry: Entry, unit: Unit, period_h: float) -> Unit:
+    """Published instances have shut-down limits below the minimum output, which no running unit can meet."""
+    if combine(lambda limit, low: limit < low, unit.shutdown_limit_mw, unit.min_mw) is not True:
+        return unit
+    entry.findings.note("Once on, a unit whose shut-down limit is below its minimum stays on", unit.name)
+    to_the_end_h = entry.periods * period_h + max(unit.initial_h or 0.0, 0.0)
+    return replace(unit, shutdown_limit_mw=unit.min_mw, min_up_h=max(unit.min_up_h, to_the_end_h))
 
 
 def _columns(unit: Entry, first: str, second: str) -> tuple[list[Series], list[Series]]:
