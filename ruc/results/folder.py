@@ -1,0 +1,199 @@
+"""A result as a folder: ``summary.json``, a CSV file for each table, and the case in ``case/``."""
+
+import json
+import logging
+import math
+import os
+import re
+import shutil
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc import formats
+from ruc.errors import InputError, RucError
+from ruc.folders import replacing
+from ruc.formats.tables import write_case
+from ruc.results.columns import FORMAT_VERSION, TABLES, TEXT_COLUMNS
+from ruc.results.result import Result
+from ruc.sheets import escape, unescape
+
+SUMMARY = "summary.json"
+REPORT = "report.html"
+CASE = "case"
+DECIMALS = 8
+
+_TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
+_REMEDY = "restore the file, or run the study again"
+
+log = logging.getLogger(__name__)
+
+
+def is_result(folder: str | PathLike[str]) -> bool:
+    """Whether the folder holds a result, of any format version."""
+    try:
+        return _has_totals(_read_summary(Path(folder)))
+    except InputError:
+        return False
+
+
+def save_result(result: Result, folder: Path) -> Path:
+    """Write the folder. Of an earlier result there, only the files that the user added are kept."""
+    if missing := [name for name in TABLES if name not in result.tables]:
+        raise RucError(f"cannot save a result that lacks the table {missing[0]}")
+    if odd := [name for name in result.tables if not _TABLE_NAME.fullmatch(name)]:
+        raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
+    with replacing(folder, is_result, "a result") as new:
+        for name, frame in result.tables.items():
+            write_table(frame, new / f"{name}.csv")
+        write_case(result.case, new / CASE)
+        files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+        text = json.dumps(_plain({**result.summary, "files": files}), indent=2, allow_nan=False)
+        (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
+        if is_result(folder):
+            _carry_over(folder, new)
+    return folder
+
+
+def load_result(folder: str | PathLike[str]) -> Result:
+    """Read a folder that ``Result.save`` wrote. ``ruc.verify.find_faults`` says whether its numbers hold."""
+    folder = Path(folder)
+    summary = _read_summary(folder)
+    if summary["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format_version {summary['format_version']}, and this ruc reads up to "
+            f"{FORMAT_VERSION}; upgrade ruc"
+        )
+    listed = (file.removesuffix(".csv") for file in _own_files(summary) if file.endswith(".csv"))
+    names = dict.fromkeys([*TABLES, *filter(_TABLE_NAME.fullmatch, listed)])
+    tables = {name: read_table(folder / f"{name}.csv") for name in names}
+    for name, columns in TABLES.items():
+        _check_columns(tables[name], columns, folder / f"{name}.csv")
+    if not (folder / CASE).is_dir():
+        raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
+    summary.pop("files", None)
+    return Result(formats.read(folder / CASE), summary, tables)
+
+
+def write_table(frame: pd.DataFrame, path: Path) -> None:
+    """As UTF-8 CSV, without the index. A missing value is an empty cell, and text is never a formula."""
+    cells = pd.DataFrame({at: _cells(column) for at, (_, column) in enumerate(frame.items())}, copy=False)
+    header = [escape(str(name)) for name in frame.columns]
+    # With CRLF, as the CSV standard has it, every version of Python quotes a name that holds either.
+    cells.to_csv(path, index=False, header=header, encoding="utf-8", lineterminator="\r\n")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """What ``write_table`` wrote. Identifiers stay text, even ``007``, ``NA`` or an empty one."""
+    try:
+        header = pd.read_csv(path, nrows=0, encoding="utf-8-sig").columns
+        frame = pd.read_csv(
+            path,
+            encoding="utf-8-sig",
+            dtype={name: str for name in header if name in TEXT_COLUMNS},
+            keep_default_na=False,
+            na_values={name: ["", "nan", "NaN"] for name in header if name not in TEXT_COLUMNS},
+            low_memory=False,
+        )
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; {_REMEDY}") from None
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({str(error).strip()}); {_REMEDY}") from None
+    if not isinstance(frame.index, pd.RangeIndex):
+        raise InputError(f"{path} is damaged (line 2 has more cells than the header); {_REMEDY}")
+    for name, column in frame.items():
+        if frame.empty and name not in TEXT_COLUMNS:
+            frame[name] = column.astype(int if name == "hour" else float)
+        elif not pd.api.types.is_numeric_dtype(column):
+            frame[name] = _map_text(column, unescape)
+    return frame.rename(columns=unescape)
+
+
+def _cells(column: pd.Series) -> np.ndarray:
+    if pd.api.types.is_float_dtype(column):
+        # Adding 0 turns -0.0 into 0.0.
+        return column.to_numpy(dtype=float, na_value=np.nan).round(DECIMALS) + 0.0
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy(dtype=object if column.hasnans else None)
+    return _map_text(column, escape).to_numpy()
+
+
+def _map_text(column: pd.Series, change: Callable[[str], str]) -> pd.Series:
+    """Looks at each distinct cell once, since a million rows hold a few thousand names."""
+    changes = {
+        cell: change(cell) for cell in column.unique() if isinstance(cell, str) and change(cell) != cell
+    }
+    return column.map(lambda cell: changes.get(cell, cell)) if changes else column
+
+
+def _check_columns(frame: pd.DataFrame, columns: tuple[str, ...], path: Path) -> None:
+    if missing := [name for name in columns if name not in frame]:
+        raise InputError(f"{path} has no column {missing[0]}; {_REMEDY}")
+    for name in columns:
+        if name not in TEXT_COLUMNS and not pd.api.types.is_numeric_dtype(frame[name]):
+            row = int((pd.to_numeric(frame[name], errors="coerce").isna() & frame[name].notna()).argmax())
+            raise InputError(
+                f"{path}, line {row + 2}: {name} {frame[name][row]!r} is not a number; {_REMEDY}"
+            )
+
+
+def _plain(value: Any) -> Any:
+    """As strict JSON has it, with null for what is not finite."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / SUMMARY
+    try:
+        if not path.is_file():
+            reason = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
+            raise InputError(f"{folder} is not a result: {reason}; give a folder that ruc run wrote")
+        summary = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({error}); {_REMEDY}") from None
+    version = summary.get("format_version") if isinstance(summary, dict) else None
+    if not isinstance(version, int) or (version <= FORMAT_VERSION and not _has_totals(summary)):
+        raise InputError(f"{path} is not the summary of a result: it lacks a format_version or the totals")
+    return summary
+
+
+def _has_totals(summary: dict[str, Any]) -> bool:
+    return isinstance(summary.get("totals"), dict) and "baseline_cost" in summary["totals"]
+
+
+def _own_files(summary: dict[str, Any]) -> list[str]:
+    files = summary.get("files")
+    return [file for file in files if isinstance(file, str)] if isinstance(files, list) else []
+
+
+def _carry_over(earlier: Path, new: Path) -> None:
+    """Copy what the user added. It gets the suffix ``.kept`` where the new result would claim it."""
+    own = {SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES), *_own_files(_read_summary(earlier))}
+    entries = list(earlier.iterdir())
+    if (earlier / CASE).is_dir():
+        entries = [*(entry for entry in entries if entry.name != CASE), *(earlier / CASE).iterdir()]
+    for entry in sorted(entries):
+        name = entry.relative_to(earlier).as_posix()
+        if name in own:
+            continue
+        kept = f"{name}.kept" if entry.parent != earlier and entry.suffix.lower() == ".csv" else name
+        while os.path.lexists(new / kept) or (kept != name and os.path.lexists(earlier / kept)):
+            kept += ".kept"
+        if kept != name:
+            log.warning("%s is not part of the result, and is now %s", entry, earlier / kept)
+        if entry.is_dir() and not entry.is_symlink():
+            shutil.copytree(entry, new / kept, symlinks=True)
+        else:
+            shutil.copy2(entry, new / kept, follow_symlinks=False)

@@ -1,0 +1,65 @@
+"""Checks a result against its own case, with none of the code that solved it."""
+
+from ruc.results.result import Result
+from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
+from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
+from ruc.verify.devices import check_bids, check_dc_lines, check_storage
+from ruc.verify.faults import Faults
+from ruc.verify.grid import SingularGridError, build_grid
+from ruc.verify.limits import check_limits
+from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
+from ruc.verify.record import Record, read_record
+from ruc.verify.reserves import check_requirements, check_unit_reserves
+from ruc.verify.switching import check_connectivity, check_open_lines
+from ruc.verify.units import check_output, check_ramps, check_status, check_up_and_down_times
+
+__all__ = ["find_faults"]
+
+
+def find_faults(result: Result) -> list[str]:
+    """Every way in which a result breaks the rules of its case, one line each. Empty where it holds.
+
+    Where a table or the summary is incomplete, only that is reported, since the rest depends on it.
+    """
+    faults = Faults()
+    record = read_record(result, faults)
+    if record is not None:
+        _check_schedule(record)
+        try:
+            _check_network(record)
+        except SingularGridError as error:
+            faults.add(str(error))
+        _check_money(record)
+    return faults.lines()
+
+
+def _check_schedule(record: Record) -> None:
+    check_status(record)
+    check_up_and_down_times(record)
+    check_output(record)
+    check_ramps(record)
+    check_unit_reserves(record)
+    check_requirements(record)
+    check_storage(record)
+    check_bids(record)
+    check_dc_lines(record)
+    check_imbalance(record)
+    check_open_lines(record)
+
+
+def _check_network(record: Record) -> None:
+    grid = build_grid(record)
+    check_connectivity(record, grid)
+    check_losses(record, grid)
+    flow_mw = check_balance(record, grid)
+    check_flows(record, flow_mw)
+    flow_price = check_limits(record, grid, flow_mw)
+    check_prices(record, grid, flow_price)
+
+
+def _check_money(record: Record) -> None:
+    check_unit_costs(record)
+    check_hourly_costs(record)
+    check_totals(record)
+    check_settlement(record)
+    check_unit_settlement(record)

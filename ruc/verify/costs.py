@@ -1,0 +1,116 @@
+"""Costs and penalties: of each unit, of each hour, and of the horizon."""
+
+import numpy as np
+
+from ruc.case import Unit
+from ruc.case.costs import Curve, breakpoints, convex_hull
+from ruc.case.series import at
+from ruc.results.columns import COST_COLUMNS, STAGES
+from ruc.verify import tolerances
+from ruc.verify.record import Record, hour_axis
+
+
+def check_unit_costs(record: Record) -> None:
+    case, table = record.case, record["dispatch"]
+    hourly = record.on * _production_cost(record)
+    for product in record.products:
+        hourly += product.price * table[product.column]
+    shutdown = record.stops * record.series(case.units, "shutdown_cost")
+    cost = case.period_h * hourly + _startup_cost(record) + shutdown
+    record.about("unit", case.units).equal("cost", table["cost"], cost, tolerances.for_dollars(cost))
+
+
+def _production_cost(record: Record) -> np.ndarray:
+    """In $/h, were every unit on."""
+    output = record["dispatch"]["output_mw"]
+    cost, segments = np.zeros(output.shape), int(record.options["segments"])
+    for index, unit in enumerate(record.case.units):
+        for terms, periods in _periods_by_terms(unit, record.case.periods).items():
+            corners = convex_hull(breakpoints(*terms, segments))
+            cost[:, periods, index] = np.interp(output[:, periods, index], *np.transpose(corners))
+    return cost
+
+
+def _periods_by_terms(unit: Unit, periods: int) -> dict[tuple[Curve, float, float], list[int]]:
+    groups: dict[tuple[Curve, float, float], list[int]] = {}
+    for period in range(periods):
+        curve = unit.cost[period] if isinstance(unit.cost, tuple) else unit.cost
+        groups.setdefault((curve, at(unit.min_mw, period), at(unit.max_mw, period)), []).append(period)
+    return groups
+
+
+def _startup_cost(record: Record) -> np.ndarray:
+    case, cost = record.case, np.zeros(record.on.shape)
+    for stage, period, index in np.argwhere(record.starts):
+        unit = case.units[index]
+        earlier = np.flatnonzero(record.on[stage, :period, index])
+        if len(earlier):
+            off_h = (period - 1 - earlier[-1]) * case.period_h
+        else:
+            off_h = period * case.period_h + (np.inf if unit.initial_h is None else max(-unit.initial_h, 0))
+        for step, (from_h, dollars) in enumerate(unit.startup_costs):
+            if step == 0 or off_h >= from_h - 1e-9:
+                cost[stage, period, index] = dollars
+    return cost
+
+
+def check_hourly_costs(record: Record) -> None:
+    case, table, rows = record.case, record["hourly_costs"], record["constraints"]
+    hours = record.faults.along(hour_axis(case))
+    for stage, cost, penalty in zip(STAGES, _cost(record), _penalty(record), strict=True):
+        hours.equal(f"{stage}_cost", table[f"{stage}_cost"], cost, tolerances.for_dollars(cost))
+        tolerance = tolerances.for_penalty(case, penalty)
+        hours.equal(f"{stage}_penalty", table[f"{stage}_penalty"], penalty, tolerance)
+
+    baseline, saving = table["baseline_cost"], table["saving"]
+    hours.equal("saving", saving, baseline - table["switched_cost"], tolerances.DOLLARS)
+    share = np.divide(saving, np.abs(baseline), out=np.zeros(case.periods), where=baseline != 0)
+
+    hours.equal("saving_pct", table["saving_pct"], 100 * share, tolerances.RATIO * (1 + np.abs(share)))
+    hours.equal("load_mw", table["load_mw"], case.load_mw.sum(axis=1), record.tolerance_mw)
+    hours.equal("lines_open", table["lines_open"], record.opened[1].sum(axis=1), 0)
+    binding = np.bincount(rows["period"][rows["stage"] == 0], minlength=case.periods)
+    hours.equal("binding_constraints", table["binding_constraints"], binding, 0)
+
+
+def _cost(record: Record) -> np.ndarray:
+    """Stages by periods."""
+    case, storage = record.case, record["storage"]
+    hourly = (
+        storage["charge_mw"] * record.series(case.storage, "charge_price"),
+        storage["discharge_mw"] * record.series(case.storage, "discharge_price"),
+        -record["bids"]["served_mw"] * record.series(case.bids, "price"),
+        record["dc_flows"]["flow_mw"] * record.series(case.dc_lines, "price"),
+    )
+    return record["dispatch"]["cost"].sum(axis=2) + case.period_h * sum(part.sum(axis=2) for part in hourly)
+
+
+def _penalty(record: Record) -> np.ndarray:
+    """Stages by periods."""
+    case, prices, rows = record.case, record.case.penalties, record["constraints"]
+    shortfall_price = record.series(case.reserves, "shortfall_price", prices.shortfall_price)
+    hourly = (
+        prices.unserved_price * record["imbalance"]["unserved_mw"].sum(axis=2)
+        + prices.surplus_price * record["imbalance"]["surplus_mw"].sum(axis=2)
+        + (shortfall_price * record["reserves"]["shortfall_mw"]).sum(axis=2)
+    )
+    overload_price = record.series((*case.lines, *case.interfaces), "overload_price", prices.overload_price)
+    overloads = overload_price[0, rows["element"]] * rows["violation_mw"]
+    np.add.at(hourly, (rows["stage"], rows["period"]), overloads)
+    return case.period_h * hourly
+
+
+def check_totals(record: Record) -> None:
+    totals, summary = record.totals, record.faults.along(("stage", ["summary"]))
+    sums = {column: record["hourly_costs"][column].sum() for column in COST_COLUMNS}
+    for column, total in sums.items():
+        summary.equal(f"totals.{column}", totals[column], total, tolerances.for_dollars(total))
+    switchings = np.count_nonzero(record.opened[1] != record.was_opened)
+    summary.equal("totals.switchings", totals["switchings"], switchings, 0)
+    charge = switchings * record.options["switch_cost"]
+    summary.equal("totals.switch_cost", totals["switch_cost"], charge, tolerances.DOLLARS)
+
+    baseline, switched = (sums[f"{stage}_cost"] + sums[f"{stage}_penalty"] for stage in STAGES)
+    bound = ("the baseline's cost plus penalty", baseline, tolerances.for_penalty(record.case, baseline))
+    summary.at_most("the switched cost plus penalty", switched, *bound)
+    summary.at_most("uncongested_cost", sums["uncongested_cost"], *bound)

@@ -1,0 +1,153 @@
+"""The DC network in each of the topologies that a result uses, with one sparse factorisation for each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from ruc.verify.cuts import hold_a_cut, label_lines
+from ruc.verify.faults import place
+from ruc.verify.record import STAGE, Record, hour_axis
+
+BLOCK_CELLS = 500_000
+"""The size of the largest dense array of outages by lines."""
+
+
+class SingularGridError(ArithmeticError):
+    """Negative reactances cancel positive ones, so that injections do not fix the flows."""
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What all topologies share."""
+
+    from_bus: np.ndarray
+    to_bus: np.ndarray
+    susceptance: np.ndarray
+    references_first: np.ndarray
+    """The buses, in their order of claim to be an island's reference."""
+    outages: list[list[int]]
+
+
+@dataclass(eq=False)
+class Topology:
+    wiring: Wiring
+    closed: np.ndarray
+    place: str
+    baseline: "Topology | None" = None
+    """The same hours with no line open. ``None`` where that is this topology."""
+    moments: list[tuple[int, int]] = field(default_factory=list)
+    """Each stage and period that has it."""
+
+    def __post_init__(self) -> None:
+        wiring, buses, lines = self.wiring, len(self.wiring.references_first), len(self.closed)
+        ends = (wiring.from_bus[self.closed], wiring.to_bus[self.closed])
+        links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(buses, buses))
+        self.islands, self.island = connected_components(links, directed=False)
+        firsts = np.unique(self.island[wiring.references_first], return_index=True)[1]
+        self.reference = wiring.references_first[firsts]
+        self.free = np.ones(buses)
+        self.free[self.reference] = 0
+
+        # A reference bus has no entries here and a 1 on the diagonal below, which pins its angle to 0.
+        bus, line = np.r_[wiring.from_bus, wiring.to_bus], np.tile(np.arange(lines), 2)
+        signs = np.repeat([1.0, -1.0], lines) * self.free[bus]
+        self.incidence = sparse.csr_matrix((signs, (line, bus)), shape=(lines, buses))
+        self.angle_to_flow = sparse.csr_matrix(
+            (signs * wiring.susceptance[line], (line, bus)), shape=(lines, buses)
+        )
+        matrix = self.incidence[self.closed].T @ self.angle_to_flow[self.closed] + sparse.diags(1 - self.free)
+        try:
+            self.solve = splu(
+                matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+            ).solve
+        except RuntimeError as error:
+            raise SingularGridError(f"{self.place}: reactances cancel, so flows are undefined") from error
+
+    def flow_mw(self, injection_mw: np.ndarray, shift_rad: np.ndarray) -> np.ndarray:
+        """Susceptance times the angle across each line, which for a closed line is its flow."""
+        shift_mw = self.wiring.susceptance * shift_rad
+        angle_rad = self.solve(injection_mw * self.free + (shift_mw * self.closed) @ self.incidence)
+        return self.angle_to_flow @ angle_rad - shift_mw
+
+    def weigh_shift_factors(self, weights: np.ndarray) -> np.ndarray:
+        """For each bus, the sum over lines of weight times shift factor."""
+        return self.solve(weights @ self.angle_to_flow)
+
+    @cached_property
+    def outages(self) -> tuple[dict[int, list[int]], list[int]]:
+        """The enforced outages with the lines that each takes out, and those that switching made split."""
+        if not self.wiring.outages:
+            return {}, []
+        labels = label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
+        enforced, splitting = {}, []
+        wanted = self.baseline.outages[0].items() if self.baseline else enumerate(self.wiring.outages)
+        for outage, members in wanted:
+            lines = [line for line in members if line in labels]
+            if hold_a_cut(labels[line] for line in lines):
+                splitting.append(outage)
+            elif lines:
+                enforced[outage] = lines
+        return enforced, splitting if self.baseline else []
+
+    def outage_blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """``(outages, lost, factors)``, beginning with the intact network as the outage -1.
+
+        After ``outages[o]``, the flows are ``flow + flow[lost[o]] @ factors[o]``.
+        """
+        lines, enforced = len(self.closed), self.outages[0]
+        yield np.array([-1]), np.zeros((1, 0), dtype=int), np.zeros((1, 0, lines))
+        for size in sorted(set(map(len, enforced.values()))):
+            alike = [outage for outage, lost in enforced.items() if len(lost) == size]
+            step = max(1, BLOCK_CELLS // (lines * size))
+            for start in range(0, len(alike), step):
+                outages = alike[start : start + step]
+                lost = np.array([enforced[outage] for outage in outages])
+                yield np.array(outages), lost, self._outage_factors(lost)
+
+    def _outage_factors(self, lost: np.ndarray) -> np.ndarray:
+        """A lost line acts as a transfer between its ends that equals all that it would then carry."""
+        count, size = lost.shape
+        angles = self.solve(self.incidence[lost.ravel()].toarray().T)
+        per_transfer = (self.angle_to_flow @ angles).T.reshape(count, size, -1)
+        own = np.broadcast_to(lost[:, None, :], (count, size, size))
+        try:
+            transfers = np.linalg.inv(np.eye(size) - np.take_along_axis(per_transfer, own, axis=2))
+        except np.linalg.LinAlgError as error:
+            raise SingularGridError(f"{self.place}: after an outage, reactances cancel") from error
+        factors = np.einsum("ost,otl->osl", transfers, per_transfer, order="C")
+        np.put_along_axis(factors, own, -np.eye(size), axis=2)
+        return factors
+
+
+Grid: TypeAlias = list[Topology]
+
+
+def build_grid(record: Record) -> Grid:
+    case = record.case
+    wiring = Wiring(
+        record.buses_of(case.lines, "from_bus"),
+        record.buses_of(case.lines, "to_bus"),
+        record.susceptance,
+        np.argsort([not bus.reference for bus in case.buses], kind="stable"),
+        [sorted({case.line_index[name] for name in outage.lines}) for outage in case.outages],
+    )
+    topologies: dict[tuple[bytes, bytes], Topology] = {}
+    for stage, period in np.ndindex(record.closed.shape[:2]):
+        closed, in_service = record.closed[stage, period], record.in_service[period].tobytes()
+        key = (closed.tobytes(), in_service)
+        if key not in topologies:
+            where = place((STAGE, hour_axis(case)), (stage, period))
+            topologies[key] = Topology(wiring, closed, where, topologies.get((in_service, in_service)))
+        topologies[key].moments.append((stage, period))
+    return list(topologies.values())
+
+
+def moments(grid: Grid) -> Iterator[tuple[tuple[int, int], Topology]]:
+    """Each stage and period, with its topology."""
+    return ((moment, topology) for topology in grid for moment in topology.moments)

@@ -1,0 +1,152 @@
+"""Limits before and after every outage: each overload is listed, and each listed row is true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ruc.verify import tolerances
+from ruc.verify.bounds import DIRECTIONS, Bounds, find_bounds, interface_weights, with_interfaces
+from ruc.verify.faults import Scope, place
+from ruc.verify.grid import Grid, Topology
+from ruc.verify.record import LIMIT_KINDS, STAGE, Record, hour_axis
+
+
+@dataclass(frozen=True)
+class Block:
+    """The flows of one stage and period after some outages, and the rows of ``constraints`` on them."""
+
+    moment: tuple[int, int]
+    outages: np.ndarray
+    flow_mw: np.ndarray
+    """Outages by elements."""
+    rows: np.ndarray
+    cells: tuple[np.ndarray, np.ndarray]
+    """Where each of those rows is in ``flow_mw``."""
+
+
+def check_limits(record: Record, grid: Grid, flow_mw: np.ndarray) -> np.ndarray:
+    """Returns the shadow prices as one price on each line's flow before outages, for ``check_prices``."""
+    bounds = find_bounds(record)
+    listed_mw, flow_price = np.full(len(record["constraints"]["stage"]), np.nan), np.zeros(flow_mw.shape)
+    for topology in grid:
+        _check_topology(record, topology, bounds, flow_mw, listed_mw, flow_price)
+    _check_rows(record, bounds, listed_mw)
+    return flow_price
+
+
+def _check_topology(
+    record: Record,
+    topology: Topology,
+    bounds: Bounds,
+    flow_mw: np.ndarray,
+    listed_mw: np.ndarray,
+    flow_price: np.ndarray,
+) -> None:
+    """Also fills in the true flow of each listed row, and the prices. Hours share each block's factors."""
+    table, lines = record["constraints"], len(topology.closed)
+    weights = interface_weights(record, topology.closed)
+    rows_at = {
+        (stage, period): np.flatnonzero((table["stage"] == stage) & (table["period"] == period))
+        for stage, period in topology.moments
+    }
+    prices = {moment: np.zeros(bounds.before.shape[-1]) for moment in topology.moments}
+    for outages, lost, line_factors in topology.outage_blocks():
+        factors = with_interfaces(line_factors, weights)
+        for moment, rows in rows_at.items():
+            after_mw = np.einsum("os,ose->oe", flow_mw[moment][lost], factors)
+            after_mw += with_interfaces(flow_mw[moment], weights)
+            rows = rows[np.isin(table["outage"][rows], outages)]
+            outage, element = np.searchsorted(outages, table["outage"][rows]), table["element"][rows]
+            block = Block(moment, outages, after_mw, rows, (outage, element))
+            _check_overloads(record, bounds, block)
+            _check_open_angles(record, block)
+
+            listed_mw[rows] = after_mw[outage, element]
+            price = table["shadow_price"][rows] * table["direction"][rows]
+            np.add.at(prices[moment], element, price)
+            np.add.at(prices[moment], lost[outage], price[:, None] * factors[outage, :, element])
+    for moment, price in prices.items():
+        flow_price[moment] = price[:lines] + weights.T @ price[lines:]
+
+
+def _check_overloads(record: Record, bounds: Bounds, block: Block) -> None:
+    bound = (bounds.before if block.outages[0] < 0 else bounds.after)[:, block.moment[1]].copy()
+    bound[:, np.flatnonzero(~record.closed[block.moment])] = np.inf
+    worst = np.stack([block.flow_mw.max(axis=0), -block.flow_mw.min(axis=0)])
+    for side, direction in enumerate(DIRECTIONS):
+        elements = np.flatnonzero(~(worst[side] <= bound[side] + record.tolerance_mw))
+        if len(elements):
+            flow, limit = block.flow_mw[:, elements], bound[side, elements]
+            unlisted = ~(direction * flow <= limit + record.tolerance_mw)
+            outage, element = block.cells
+            here = (record["constraints"]["side"][block.rows] == side) & np.isin(element, elements)
+            unlisted[outage[here], np.searchsorted(elements, element[here])] = False
+            message = "a flow of {} MW is past the limit of {}, but constraints does not list it"
+            _scope(record, block, elements).forbid(unlisted, message, flow, direction * limit)
+
+
+def _check_open_angles(record: Record, block: Block) -> None:
+    lines = np.flatnonzero(record.opened[block.moment])
+    if len(lines):
+        susceptance = np.abs(record.susceptance[lines])
+        angle_deg = np.degrees(np.abs(block.flow_mw[:, lines]) / susceptance)
+        tolerance = np.degrees(tolerances.ANGLE_RAD + record.tolerance_mw / susceptance)
+        most = record.options["max_angle"]
+        _scope(record, block, lines).at_most("the angle while open", angle_deg, "max_angle", most, tolerance)
+
+
+def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
+    """For arrays that are the block's outages by these elements."""
+    case = record.case
+
+    def locate(index: tuple[int, ...]) -> str:
+        outage, element = block.outages[index[0]], elements[index[1]]
+        if element < len(case.lines):
+            name = f"line {case.lines[element].name}"
+        else:
+            name = f"interface {case.interfaces[element - len(case.lines)].name}"
+        after = f" after outage {case.outages[outage].name}" if outage >= 0 else ""
+        return f"{place((STAGE, hour_axis(case)), block.moment)}, {name}{after}"
+
+    return Scope(record.faults, (len(block.outages), len(elements)), locate)
+
+
+def _check_rows(record: Record, bounds: Bounds, flow_mw: np.ndarray) -> None:
+    table, rows = record["constraints"], record.constraint_rows
+    limit, applies = _limits_of_rows(record, bounds)
+    enforced = ~np.isnan(flow_mw)
+    rows.forbid(~enforced, "that outage is not enforced in that hour")
+    rows.forbid(~applies, "no limit of kind {} applies there", np.array(LIMIT_KINDS)[table["kind"]])
+
+    # Across an open line of small reactance, these "flows" run to millions of MW.
+    scale = np.where(table["kind"] == LIMIT_KINDS.index("open_angle"), limit, 0)
+    tolerance = np.where(enforced & applies, record.tolerance_mw + tolerances.ANGLE_RAD * scale, np.inf)
+    flow_mw, limit = np.where(enforced, flow_mw, 0), np.where(applies, limit, 0)
+    directed = table["direction"] * flow_mw
+    rows.equal("flow_mw", table["flow_mw"], flow_mw, tolerance)
+    rows.equal("limit_mw", table["limit_mw"], limit, tolerance)
+    rows.equal("violation_mw", table["violation_mw"], np.maximum(directed - limit, 0), tolerance)
+    rows.at_least("the flow that should bind", directed, "its limit", limit, tolerance)
+    rows.at_least("shadow_price", table["shadow_price"], "its minimum", 0.0, tolerances.PRICE)
+
+
+def _limits_of_rows(record: Record, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
+    """The limit that each row of ``constraints`` speaks of, and whether there is one of its kind."""
+    table, kind = record["constraints"], np.array(LIMIT_KINDS)[record["constraints"]["kind"]]
+    at, intact = (table["side"], table["period"], table["element"]), table["outage"] < 0
+    limit = np.where(intact, bounds.before[at], bounds.after[at])
+    of_kind = np.where(
+        kind == "angle",
+        np.where(intact, bounds.angle[at], np.inf),
+        np.where(intact, bounds.rating[at], limit),
+    )
+    applies = np.isfinite(limit) & (of_kind <= limit + record.tolerance_mw)
+
+    on_line = kind != "interface"
+    line = tuple(table[key][on_line] for key in ("stage", "period", "element"))
+    applies[on_line] &= record.closed[line]
+    on_open = kind == "open_angle"
+    line = tuple(table[key][on_open] for key in ("stage", "period", "element"))
+    applies[on_open] = record.opened[line]
+    limit[on_open] = np.abs(record.susceptance[line[2]]) * np.radians(record.options["max_angle"])
+    return limit, applies

@@ -1,0 +1,65 @@
+"""Prices, their components, and who pays whom."""
+
+import numpy as np
+
+from ruc.verify import tolerances
+from ruc.verify.grid import Grid, moments
+from ruc.verify.record import STAGE, Record, axis, hour_axis
+
+
+def check_prices(record: Record, grid: Grid, flow_price: np.ndarray) -> None:
+    table, buses = record["prices"], record.about("bus", record.case.buses)
+    energy, congestion = np.zeros(table["lmp"].shape), np.zeros(table["lmp"].shape)
+    for moment, topology in moments(grid):
+        reference = topology.reference[topology.island]
+        energy[moment] = table["energy"][moment][reference]
+        shadows = topology.weigh_shift_factors(flow_price[moment])
+        congestion[moment] = table["congestion"][moment][reference] - shadows
+    tolerance = tolerances.PRICE + tolerances.PRICE_RELATIVE * np.abs(table["lmp"]).max(axis=2, keepdims=True)
+    buses.equal("lmp", table["lmp"], table["energy"] + table["congestion"] + table["loss"], tolerance)
+    buses.equal("the energy component", table["energy"], energy, tolerance)
+    buses.equal("the congestion component", table["congestion"], congestion, tolerance)
+    if not record.options["losses"]:
+        buses.equal("the loss component", table["loss"], 0.0, tolerance)
+
+
+def check_settlement(record: Record) -> None:
+    case, table, lmp = record.case, record["settlement"], record["prices"]["lmp"]
+    hours, flow = record.faults.along(STAGE, hour_axis(case)), record["flows"]["flow_mw"] * record.closed
+    bids = record.at_buses(record["bids"]["served_mw"], case.bids)
+    served = case.load_mw - record["imbalance"]["unserved_mw"] + bids
+    rise = lmp[..., record.buses_of(case.lines, "to_bus")] - lmp[..., record.buses_of(case.lines, "from_bus")]
+    revenue, cost = _revenue(record), record["dispatch"]["cost"]
+    for column, parts in {
+        "load_payment": case.period_h * lmp * served,
+        "generator_revenue": revenue,
+        "generator_cost": cost,
+        "generator_profit": revenue - cost,
+        "congestion_rent": case.period_h * flow * rise,
+    }.items():
+        tolerance = tolerances.for_dollars(np.abs(parts).sum(axis=2))
+        hours.equal(column, table[column], parts.sum(axis=2), tolerance)
+
+    limit = record.series(case.lines, "limit_mw")
+    room = np.where(record.closed & np.isfinite(limit), limit**2 - flow**2, 0) / np.abs(record.susceptance)
+    tolerance = tolerances.RATIO + tolerances.RELATIVE * np.abs(room).sum(axis=2)
+    hours.equal("stability_margin", table["stability_margin"], room.sum(axis=2), tolerance)
+
+
+def check_unit_settlement(record: Record) -> None:
+    case, table = record.case, record["unit_settlement"]
+    units = record.faults.along(STAGE, axis("unit", case.units))
+    energy = case.period_h * record["dispatch"]["output_mw"].sum(axis=1)
+    units.equal("energy_mwh", table["energy_mwh"], energy, record.tolerance_mw)
+    for column, dollars in {
+        "revenue": _revenue(record).sum(axis=1),
+        "cost": record["dispatch"]["cost"].sum(axis=1),
+        "profit": table["revenue"] + table["reserve_revenue"] - table["cost"],
+        "make_whole": np.maximum(-table["profit"], 0),
+    }.items():
+        units.equal(f"{column} for the horizon", table[column], dollars, tolerances.for_dollars(dollars))
+
+
+def _revenue(record: Record) -> np.ndarray:
+    lmp = record["prices"]["lmp"][..., record.buses_of(record.case.units)]
+    return record.case.period_h * lmp * record["dispatch"]["output_mw"]

@@ -1,0 +1,54 @@
+"""Finds what the summary lacks, of all that readers and the other checks rely on."""
+
+import math
+from collections.abc import Callable, Mapping
+from numbers import Real
+from typing import Any
+
+from ruc.case import Case
+from ruc.results.columns import COST_COLUMNS, FORMAT_VERSION
+from ruc.verify.faults import Faults
+
+_ABSENT = object()
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
+
+def _is_number_or_none(value: Any) -> bool:
+    return value is None or _is_number(value)
+
+
+def _is_names(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(name, str) for name in value)
+
+
+_RULES: dict[str, Callable[[Any], bool]] = {
+    "format_version": lambda value: value == FORMAT_VERSION,
+    "status": lambda value: value in ("solved", "time_limit"),
+    "versions": lambda value: isinstance(value, Mapping),
+    "seconds": lambda value: isinstance(value, Mapping),
+    "notes": _is_names,
+    "commitment.objective": _is_number,
+    "commitment.bound": _is_number_or_none,
+    "commitment.gap": _is_number_or_none,
+    "options.commit": lambda value: value in ("optimize", "all-on"),
+    "options.segments": lambda value: _is_number(value) and value >= 1,
+    "options.switchable": lambda value: value is None or _is_names(value),
+    "options.keep_closed": _is_names,
+    **{f"options.{name}": lambda value: value in (True, False) for name in ("losses", "recommit")},
+    **{f"options.{name}": _is_number for name in ("max_open", "max_angle", "min_open_hours", "switch_cost")},
+    **{f"totals.{name}": _is_number for name in (*COST_COLUMNS, "switchings", "switch_cost")},
+}
+
+
+def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults) -> None:
+    for path, holds in {**_RULES, "case": lambda value: value == case.name}.items():
+        value: Any = summary
+        for key in path.split("."):
+            value = value.get(key, _ABSENT) if isinstance(value, Mapping) else _ABSENT
+        if value is _ABSENT:
+            faults.add(f"summary: {path} is missing")
+        elif not holds(value):
+            faults.add(f"summary: {path} cannot be {value!r}")
