@@ -86,7 +86,8 @@ def check_ramps(record: Record) -> None:
     units.at_most("the rise", reach - before, "its ramp", ramp_up, tolerance, stays_on)
     units.at_most("the fall", fall - output, "its ramp", ramp_down, tolerance, stays_on)
     units.at_most("output at the start", reach, "its start-up limit", startup_limit, tolerance, record.starts)
-    last, limit = fall + previous(headroom, 0), previous(shutdown_limit, shutdown_limit[0])
+    last = np.maximum(fall, before + previous(headroom, 0))
+    limit = previous(shutdown_limit, shutdown_limit[0])
     units.at_most(
         "output before the stop", last, "its shut-down limit", limit, tolerance, record.stops & known
     )
