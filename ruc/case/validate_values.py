@@ -80,11 +80,9 @@ ORDERED: dict[type, tuple[tuple[str, str], ...]] = {
     Interface: (("min_mw", "max_mw"), ("emergency_min_mw", "emergency_max_mw")),
 }
 
-_NOUNS = {DcLine: "DC line"}
-
 
 def noun(kind: type) -> str:
-    return _NOUNS.get(kind, kind.__name__.lower())
+    return "DC line" if kind is DcLine else kind.__name__.lower()
 
 
 def label(part: Any) -> str:
@@ -168,7 +166,7 @@ def _order_faults(parts: Sequence[Any], lower: str, upper: str, periods: int) ->
     if tuple not in {*map(type, lows), *map(type, highs)}:
         periods = 1
     crossed = by_period(lows, periods) > by_period(highs, periods)
-    for index in np.flatnonzero(crossed.any(axis=0)):
+    for index in np.flatnonzero(crossed.any(axis=0)).tolist():
         part, period = parts[index], int(crossed[:, index].argmax())
         low, high = at(lows[index], period), at(highs[index], period)
         if isinstance(part, Unit) and lower == "min_mw":

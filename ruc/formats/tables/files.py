@@ -98,7 +98,7 @@ def _make_table(
     if not _likeness(rows[top], known)[0]:
         top = max(filled[:_TITLE_ROWS], key=lambda number: min(_likeness(rows[number], known)[1], 2))
     header = [cell.strip() for cell in rows[top]]
-    body = [number for number in filled if number > top and rows[number] != rows[top]]
+    body = [number for number in filled if number > top]
     columns = [column for column, heading in enumerate(header) if heading]
     kept = [rows[number] for number in body]
     for index, row in enumerate(kept):

@@ -34,7 +34,7 @@ def read_tables(path: Path, name: str) -> Case:
     read_costs(drafts)
     _read_reserve_units(drafts)
     _read_interface_lines(drafts)
-    parts = {
+    parts: dict[str, Any] = {
         table: build(drafts, kind, drafts.rows.get(kind, ())) for table, kind in schema.PART_TABLES.items()
     }
     penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
@@ -85,7 +85,8 @@ def _read_settings(drafts: Drafts) -> dict[str, Any]:
             settings[key] = value
     if (version := settings.pop("format_version", schema.FORMAT_VERSION)) > schema.FORMAT_VERSION:
         raise InputError(
-            f"{drafts.source} has format_version {version}, but this ruc reads up to {schema.FORMAT_VERSION}; upgrade it"
+            f"{drafts.source} has format_version {version}, "
+            f"but this ruc reads up to {schema.FORMAT_VERSION}; upgrade it"
         )
     if "periods" in settings:
         check_size(drafts.source, settings["periods"])
