@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
-from ruc.case import Case, Piecewise
+from ruc.case import Case, Piecewise, Polynomial
 from ruc.case.validate import validate
 from ruc.errors import InputError, list_faults
 
@@ -40,7 +40,7 @@ class Findings:
     def at(self, place: str, *, vital: bool = False) -> Iterator[None]:
         """Records a ``Fault`` raised in the block, and goes on after the block.
 
-        Other parts refer to a ``vital`` one: a case without it would show faults that the file has not.
+        Other parts refer to a ``vital`` one, so without it the case is not validated.
         """
         try:
             yield
@@ -54,9 +54,13 @@ class Findings:
             raise InputError(list_faults(self.source, self.faults))
 
     def finish(self, case: Case) -> Case:
-        """The case with its name and notes, or one error with the faults of the file and those of the case."""
+        """The case with its name and notes, or one error with the faults of both file and case."""
         if self.faults and self._whole:
-            validate(case, self.source, self.faults)
+            # Costs may yet come from a table, so their absence is no fault of this file.
+            units = tuple(
+                replace(unit, cost=Polynomial()) if unit.cost == NO_COST else unit for unit in case.units
+            )
+            validate(replace(case, units=units), self.source, self.faults)
         self.stop_if_faulty()
         notes = (f"{text}: {_some(names)}" if names else text for text, names in self._notes.items())
         name = PurePath(self.source.removesuffix(".gz")).stem or case.name

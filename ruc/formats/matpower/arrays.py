@@ -1,8 +1,11 @@
 """Finds the tables of a MATPOWER case in a dictionary of arrays or a ``.mat`` file."""
 
 import io
+import struct
 import warnings
+import zlib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,9 @@ import numpy as np
 from ruc.errors import InputError
 from ruc.formats.findings import Findings
 from ruc.formats.matpower.table import Table, Tables
+from ruc.formats.source import MOST_BYTES, check_size
+
+_HEADER_BYTES, _TAG_BYTES, _COMPRESSED = 128, 8, 15
 
 
 def load_mat(data: bytes, source: str) -> Mapping[str, Any]:
@@ -18,6 +24,7 @@ def load_mat(data: bytes, source: str) -> Mapping[str, Any]:
 
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(f"{source} is a version 7.3 MAT-file; save it again with save(..., '-v7')")
+    _check_unpacked_size(data, source)
     try:
         with warnings.catch_warnings(action="error"):
             variables = loadmat(io.BytesIO(data), simplify_cells=True)
@@ -30,8 +37,25 @@ def load_mat(data: bytes, source: str) -> Mapping[str, Any]:
     return next(iter(cases.values()), plain)
 
 
+def _check_unpacked_size(data: bytes, source: str) -> None:
+    """Variables are compressed one by one, and scipy would unpack them without limit."""
+    order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
+    position, size_bytes = _HEADER_BYTES, 0
+    while position + _TAG_BYTES <= len(data):
+        kind, length = struct.unpack_from(f"{order}II", data, position)
+        position += _TAG_BYTES + length
+        if kind == _COMPRESSED:
+            with suppress(zlib.error):  # scipy reports the damage.
+                size_bytes += len(
+                    zlib.decompressobj().decompress(data[position - length : position], MOST_BYTES + 1)
+                )
+            check_size(size_bytes, f"{source}, unpacked,")
+
+
 def tables_of(mapping: Mapping[str, Any], findings: Findings) -> Tables:
     """The fields of a case dictionary, those of a nested one as ``reserves.req``."""
+    if isinstance(mapping.get("mpc"), Mapping):  # As pandapower's to_mpc wraps it.
+        mapping = mapping["mpc"]
     order = mapping.get("order")
     if isinstance(order, Mapping) and str(order.get("state")) == "i":
         findings.fault("", "the case is in internal numbering; convert it with int2ext first")
@@ -52,8 +76,7 @@ def _table(value: Any) -> Table:
     try:
         array = np.asarray(value)
         if array.dtype.kind in "OU" and all(isinstance(item, str) for item in array.flat):
-            rows = array.reshape(len(array) if array.ndim else 1, -1) if array.size else []
-            return Table(texts=[[str(item) for item in row] for row in rows])
+            return Table(texts=[list(map(str, np.ravel(row))) for row in np.atleast_1d(array)])
         # pandapower keeps its branches as complex numbers.
         numbers = np.atleast_2d(array.real).astype(float)
         if numbers.ndim == 2:

@@ -1,0 +1,163 @@
+"""The buses of a RAW file with their loads and shunts, and its generators and lines."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeVar
+
+from ruc.case import Bus, Line, Unit
+from ruc.formats.findings import NO_COST, Fault, Findings
+from ruc.formats.psse.row import Row
+from ruc.formats.psse.sections import Raw
+from ruc.formats.ratings import limits_mw
+
+T = TypeVar("T")
+REFERENCE, ISOLATED = 3, 4
+
+
+class Grid:
+    def __init__(self, raw: Raw, findings: Findings) -> None:
+        self.raw, self.findings = raw, findings
+        self._isolated: set[str] = set()
+        self._load: dict[str, complex] = defaultdict(complex)
+        self._shunt: dict[str, complex] = defaultdict(complex)
+        self._buses = list(self.each("bus", self._bus))
+        self._by_name = {bus.name: bus for bus in self._buses}
+        if len(self._buses) + len(self._isolated) < len(raw.sections["bus"]):
+            findings.stop_if_faulty()  # All that hangs on a bus that could not be read would be a fault too.
+        self.each("load", self._add_load)
+        self.each("fixed shunt", self._add_fixed_shunt)
+        self.each("switched shunt", self._add_switched_shunt)
+
+    def records(self, section: str) -> Iterator[tuple[str, list[Row]]]:
+        return ((f"line {record[0].line}, {section}", record) for record in self.raw.sections[section])
+
+    def each(self, section: str, build: Callable[..., T | None]) -> tuple[T, ...]:
+        """What ``build`` makes of the place and the lines of each record."""
+        parts = []
+        for place, record in self.records(section):
+            with self.findings.at(place):
+                if (part := build(place, *record)) is not None:
+                    parts.append(part)
+        return tuple(parts)
+
+    def connected(self, what: str, *buses: str) -> bool:
+        """False, with a note, for equipment on an isolated bus."""
+        if not self._isolated.isdisjoint(buses):
+            self.findings.note("Left out with their isolated buses", what)
+            return False
+        return True
+
+    def bus(self, name: str) -> Bus:
+        if name not in self._by_name:
+            raise Fault(f"bus {name} is not in the bus data")
+        return self._by_name[name]
+
+    def add_bus(self, bus: Bus) -> None:
+        self._buses.append(bus)
+
+    def add_shunt(self, bus: str, mva: complex) -> None:
+        if mva and bus not in self._isolated:
+            self._shunt[self.bus(bus).name] += mva
+
+    def buses(self) -> tuple[Bus, ...]:
+        """The buses with every load and shunt that has been added."""
+        return tuple(
+            replace(
+                bus,
+                load_mw=self._load[bus.name].real,
+                load_mvar=self._load[bus.name].imag,
+                shunt_mw=self._shunt[bus.name].real,
+                shunt_mvar=self._shunt[bus.name].imag,
+            )
+            for bus in self._buses
+        )
+
+    def read_units(self) -> tuple[Unit, ...]:
+        return self.each("generator", self._unit)
+
+    def read_lines(self) -> tuple[Line, ...]:
+        return self.each("branch", self._branch) + self.each("switching device", self._switch)
+
+    def _bus(self, place: str, row: Row) -> Bus | None:
+        name, kind = row.bus(0), abs(row.number(3, 1))
+        if kind == ISOLATED:
+            self._isolated.add(name)
+            self.findings.note("Isolated buses (type 4) are left out", f"bus {name}")
+            return None
+        return Bus(
+            name=name,
+            place=f"{place} {name}",
+            zone=row.text(4, "1"),
+            reference=kind == REFERENCE,
+            base_kv=row.number(2),
+            max_voltage_pu=row.number(9, 1.1),
+            min_voltage_pu=row.number(10, 0.9),
+        )
+
+    def _add_load(self, place: str, row: Row) -> None:
+        power, current, admittance = (complex(row.number(at), row.number(at + 1)) for at in (5, 7, 9))
+        # YQ is a susceptance, so it is negative for a load that draws reactive power.
+        mva = power + current + admittance.conjugate()
+        if self.raw.revision > 33 and row.number(16):
+            mva -= complex(row.number(14), row.number(15))
+        bus = row.bus(0)
+        if row.number(2, 1) and self.connected(f"{mva.real:g} MW of load at bus {bus}", bus):
+            self._load[self.bus(bus).name] += mva
+
+    def _add_fixed_shunt(self, place: str, row: Row) -> None:
+        if row.number(2, 1):
+            self.add_shunt(row.bus(0), complex(row.number(3), row.number(4)))
+
+    def _add_switched_shunt(self, place: str, row: Row) -> None:
+        status, initial = (4, 11) if self.raw.revision == 35 else (3, 9)
+        if row.number(status, 1):
+            self.add_shunt(row.bus(0), complex(0, row.number(initial)))
+
+    def _unit(self, place: str, row: Row) -> Unit | None:
+        name = f"{row.bus(0)}_{row.text(1, '1')}"
+        status = 15 if self.raw.revision == 35 else 14
+        if not row.number(status, 1):
+            self.findings.note("Generators out of service are left out", name)
+            return None
+        if not self.connected(f"generator {name}", row.bus(0)):
+            return None
+        return Unit(
+            name=name,
+            place=f"{place} {name}",
+            bus=row.bus(0),
+            max_mw=row.number(status + 2, 9999),
+            min_mw=row.number(status + 3, -9999),
+            cost=NO_COST,
+            max_mvar=row.number(4, 9999),
+            min_mvar=row.number(5, -9999),
+        )
+
+    def _branch(self, place: str, row: Row) -> Line | None:
+        rates, shunts = (6, 9) if self.raw.revision == 33 else (7, 19)
+        line = self._line(place, row, reactance=4, rates=rates, status=shunts + 4)
+        if line is None:
+            return None
+        for bus, index in ((line.from_bus, shunts), (line.to_bus, shunts + 2)):
+            self.add_shunt(bus, self.raw.base_mva * complex(row.number(index), row.number(index + 1)))
+        return replace(line, resistance_pu=row.number(3), charging_pu=row.number(5))
+
+    def _switch(self, place: str, row: Row) -> Line | None:
+        return self._line(place, row, reactance=3, rates=4, status=16)
+
+    def _line(self, place: str, row: Row, *, reactance: int, rates: int, status: int) -> Line | None:
+        """A line from a record that has these fields at these positions."""
+        from_bus, to_bus = row.bus(0), row.bus(1)
+        name = f"{from_bus}_{to_bus}_{row.text(2, '1')}"
+        if not row.number(status, 1) or not self.connected(f"branch {name}", from_bus, to_bus):
+            return None
+        limit_mw, emergency_limit_mw = limits_mw(*(row.number(rates + step) for step in range(3)))
+        return Line(
+            name=name,
+            place=f"{place} {name}",
+            from_bus=from_bus,
+            to_bus=to_bus,
+            reactance_pu=row.number(reactance, None),
+            limit_mw=limit_mw,
+            emergency_limit_mw=emergency_limit_mw,
+        )

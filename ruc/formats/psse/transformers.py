@@ -1,0 +1,148 @@
+"""The transformers of a RAW file. Each winding is an ideal ratio between its bus and the impedance."""
+
+from dataclasses import replace
+from functools import partial
+from math import sqrt
+
+import numpy as np
+
+from ruc.case import Bus, Line
+from ruc.formats.findings import Fault
+from ruc.formats.psse.grid import Grid
+from ruc.formats.psse.row import Row
+from ruc.formats.ratings import limits_mw
+
+Corrections = dict[float, list[tuple[float, complex]]]
+"""For each table, the factor on the impedance at each ratio or angle."""
+
+WINDING_OUT = {2: 2, 3: 3, 4: 1}
+"""The winding that each STAT of a three-winding transformer takes out of service."""
+
+PHASE_CONTROL = (3, 5)
+
+
+def read_transformers(grid: Grid) -> tuple[Line, ...]:
+    corrections = dict(grid.each("impedance correction", partial(_correction_table, grid.raw.revision)))
+    groups = grid.each("transformer", partial(_transformer, grid, corrections))
+    return tuple(line for lines in groups for line in lines)
+
+
+def _transformer(
+    grid: Grid, corrections: Corrections, place: str, head: Row, impedances: Row, *windings: Row
+) -> list[Line]:
+    status = head.code(11, "STAT", (0, 1, *WINDING_OUT))
+    buses = [head.bus(index) for index in range(len(windings))]
+    name = "_".join([*buses, head.text(3, "1")])
+    place = f"{place} {name}"
+    if not all(head.number(index, 1) for index in (4, 5, 6)):
+        grid.findings.note("A CW, CZ or CM of 0 is read as 1", name)
+    if len(windings) == 2 and status > 1:
+        grid.findings.note("A two-winding transformer whose STAT takes out a winding is left out", name)
+        return []
+    if status == 0 or (len(windings) == 2 and not grid.connected(f"transformer {name}", *buses)):
+        return []
+    if WINDING_OUT.get(status) != 1 and grid.connected(f"transformer {name}", buses[0]):
+        grid.add_shunt(buses[0], _magnetising_mva(grid, head, impedances, windings[0]))
+    if len(windings) == 2:
+        line = _winding(grid, corrections, head, windings[0], buses[0], _impedance(grid, head, impedances, 0))
+        # Moving the second ratio to the first winding's side scales the impedance by its square.
+        ratio = _ratio(head, windings[1], grid.bus(buses[1]))
+        reactance, resistance = line.reactance_pu * ratio**2, line.resistance_pu * ratio**2
+        line = replace(line, reactance_pu=reactance, resistance_pu=resistance, tap=line.tap / ratio)
+        return [replace(line, name=name, place=place, to_bus=buses[1])]
+    if head.number(21) and any(_table_number(grid, winding) for winding in windings):
+        raise Fault("impedance correction between buses (ZCOD 1) is not modelled; apply it to the impedances")
+    z12, z23, z31 = (_impedance(grid, head, impedances, index) for index in (0, 3, 6))
+    star = ((z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2)
+    lines = [
+        replace(
+            _winding(grid, corrections, head, row, bus, z), name=f"{name}_w{number}", place=place, to_bus=name
+        )
+        for number, (row, bus, z) in enumerate(zip(windings, buses, star, strict=True), 1)
+        if WINDING_OUT.get(status) != number and grid.connected(f"winding {name}_w{number}", bus)
+    ]
+    if lines:
+        # The star point is no real bus, so its voltage is all but free.
+        zone = grid.bus(lines[0].from_bus).zone
+        grid.add_bus(Bus(name=name, place=place, zone=zone, min_voltage_pu=0.5, max_voltage_pu=1.5))
+    return lines
+
+
+def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str, impedance: complex) -> Line:
+    """The line from a winding's bus, as yet without a name or a far end."""
+    ratio, shift_deg = _ratio(head, row, grid.bus(bus)), row.number(2)
+    if table := _table_number(grid, row):
+        if table not in corrections:
+            raise Fault(f"impedance correction table {table:g} is not in the file")
+        control = abs(row.number(6 if grid.raw.revision == 33 else 15))
+        settings, factors = zip(*corrections[table], strict=True)
+        impedance *= complex(np.interp(shift_deg if control in PHASE_CONTROL else ratio, settings, factors))
+    limit_mw, emergency_limit_mw = limits_mw(row.number(3), row.number(4), row.number(5))
+    return Line(
+        name="",
+        from_bus=bus,
+        to_bus="",
+        # Star reactances that cancel leave rounding error, which must not pass for a reactance.
+        reactance_pu=impedance.imag if abs(impedance.imag) > 1e-12 else 0.0,
+        resistance_pu=impedance.real,
+        tap=ratio,
+        shift_deg=shift_deg,
+        limit_mw=limit_mw,
+        emergency_limit_mw=emergency_limit_mw,
+    )
+
+
+def _table_number(grid: Grid, winding: Row) -> float:
+    return winding.number({33: 13, 34: 22, 35: 23}[grid.raw.revision])
+
+
+def _ratio(head: Row, winding: Row, bus: Bus) -> float:
+    """The winding's voltage in per unit of its bus's base."""
+    code = head.code(4, "CW", (1, 2, 3))
+    nominal_kv = winding.number(1)
+    if code == 1 or (code == 3 and not nominal_kv):
+        ratio = winding.number(0, 1)
+    elif not bus.base_kv:
+        raise Fault(f"CW {code} needs the base voltage of bus {bus.name}, which is 0")
+    else:
+        kv = winding.number(0, bus.base_kv) if code == 2 else winding.number(0, 1) * nominal_kv
+        ratio = kv / bus.base_kv
+    if ratio <= 0:
+        raise Fault(f"WINDV on line {winding.line} must be above 0")
+    return ratio
+
+
+def _impedance(grid: Grid, head: Row, row: Row, index: int) -> complex:
+    """The impedance between two windings, in per unit on the system's MVA."""
+    code = head.code(5, "CZ", (1, 2, 3))
+    resistance, reactance = row.number(index), row.number(index + 1, None)
+    if code == 1:
+        return complex(resistance, reactance)
+    winding_mva = row.number(index + 2) or grid.raw.base_mva
+    if code == 3:  # The load loss in W, and the size of the impedance.
+        resistance /= 1e6 * winding_mva
+        if abs(resistance) > abs(reactance):
+            raise Fault("the load loss is more than the impedance allows (CZ 3)")
+        reactance = sqrt(reactance**2 - resistance**2)
+    return complex(resistance, reactance) * grid.raw.base_mva / winding_mva
+
+
+def _magnetising_mva(grid: Grid, head: Row, impedances: Row, winding: Row) -> complex:
+    first, second = head.number(7), head.number(8)
+    if head.code(6, "CM", (1, 2)) == 1:
+        return complex(first, second) * grid.raw.base_mva
+    # The no-load loss in W and the exciting current, both at the winding's nominal voltage.
+    loss_mw, drawn_mva = first / 1e6, second * (impedances.number(2) or grid.raw.base_mva)
+    base_kv, nominal_kv = grid.bus(head.bus(0)).base_kv, winding.number(1)
+    scale = (base_kv / nominal_kv) ** 2 if base_kv and nominal_kv else 1.0
+    return scale * complex(loss_mw, -sqrt(max(drawn_mva**2 - loss_mw**2, 0.0)))
+
+
+def _correction_table(revision: int, place: str, *rows: Row) -> tuple[float, list[tuple[float, complex]]]:
+    number, *values = (row.number(index) for row in rows for index in range(len(row.fields)))
+    width = 2 if revision == 33 else 3
+    groups = [values[at : at + width] for at in range(0, len(values) - width + 1, width)]
+    points = [(setting, complex(*factor)) for setting, *factor in groups if any(factor)]
+    if not points:
+        raise Fault("the table has no points")
+    return number, sorted(points, key=lambda point: point[0])
