@@ -51,6 +51,13 @@ class Record:
     def text(self, key: str, default: str | None = None) -> str:
         return as_text(self.need(key, default), key)
 
+    def choice(self, key: str, allowed: Sequence[str], default: str | None = None) -> str:
+        """One of a few words, in any letter case."""
+        word = self.text(key, default)
+        if _fold(word) not in allowed:
+            raise Fault(f'"{key}" {shown(word)} is not modelled; use {" or ".join(allowed)}')
+        return _fold(word)
+
     def number(self, key: str, default: float | None = None) -> float:
         """A value that is the same in every period."""
         value = self.series(key, default)

@@ -151,6 +151,17 @@ def test_what_a_case_cannot_hold_is_refused_by_name(document, kind, name, fields
         read(document)
 
 
+@pytest.mark.parametrize(("key", "day"), [("15/07/2020 0:00", "2020-07-15"), ("1", ""), ("2020-13-45", "")])
+def test_the_day_comes_from_the_first_time_key_where_that_is_a_date(document, key, day):
+    document["system"]["time_keys"][0] = key
+    assert read(document).day == day
+
+
+def test_a_type_is_read_in_any_letter_case(document):
+    document["elements"]["branch"]["T"]["branch_type"] = " Transformer"
+    assert read(document).lines[1].tap == 1.05
+
+
 def test_an_unknown_key_is_noted(document):
     document["elements"]["bus"]["A"]["colour"] = "red"
     assert '"colour"' in read(document).notes[0]

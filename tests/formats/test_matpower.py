@@ -1,4 +1,5 @@
 import io
+import struct
 from dataclasses import replace
 from math import inf
 
@@ -230,8 +231,14 @@ def test_a_mat_file_gives_the_same_case(triangle, in_struct):
     case = read_mat(file.getvalue(), "triangle.mat")
     assert [unit.fuel for unit in case.units] == ["coal", "ng"]
     assert replace(case, units=tuple(replace(unit, fuel="") for unit in case.units)) == read(triangle)
+
+
+def test_a_mat_file_that_would_crash_scipy_is_refused():
+    file = io.BytesIO()
+    savemat(file, {"baseMVA": 100.0})
+    doubles, unknown_type = (struct.pack("=II", kind, 8) for kind in (9, 8))
     with pytest.raises(InputError, match="damaged"):
-        read_mat(file.getvalue()[:-40], "triangle.mat")
+        read_mat(file.getvalue().replace(doubles, unknown_type), "triangle.mat")
 
 
 def test_a_mat_file_that_unpacks_past_the_limit_is_refused(monkeypatch):

@@ -111,7 +111,7 @@ def test_buses_without_any_line_form_one_market(document):
         ("Generators", "coal", {"Investment cost ($)": 5}, "investment is not modelled"),
         ("Generators", "coal", {"Reserve eligibility": ["r9"]}, "reserve r9 is not among"),
         ("Generators", "coal", {"Minimum up time (h)": 5}, 'did you mean "Minimum uptime'),
-        ("Reserves", "r1", {"Type": "flexiramp"}, 'type "flexiramp" are not modelled'),
+        ("Reserves", "r1", {"Type": "flexiramp"}, '"flexiramp" is not modelled'),
         ("Reserves", "r1", {"Parent": "r2"}, "nested reserves"),
         ("Transmission lines", "l1", {"Flow limit penalty ($/MW)": [1, 2]}, "varies by period"),
         (

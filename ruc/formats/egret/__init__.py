@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 from ruc.case import Case
+from ruc.errors import InputError
+from ruc.formats.days import parse_day
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.network import Network
 from ruc.formats.egret.penalties import read_penalties
@@ -35,11 +37,10 @@ def _build(document: Element) -> Case:
         raise Fault('"time_period_length_minutes" must be above 0')
     period_h = period_min / 60
     network, services = Network(system, elements), Services(system, elements)
-    day = re.match(r"\d{4}-\d\d-\d\d", str(time_keys[0]))
     case = Case(
         periods=len(time_keys),
         period_min=period_min,
-        day=day[0] if day else "",
+        day=_day(str(time_keys[0])),
         base_mva=network.base_mva,
         buses=network.buses,
         bids=network.bids,
@@ -54,6 +55,10 @@ def _build(document: Element) -> Case:
         reserves_share_ramp=system.flag("reserve_ramping_constraints") and bool(services.products),
         penalties=read_penalties(system, bool(network.outages)),
     )
+    if case.bids and any(reserve.kind == "headroom" for reserve in case.reserves):
+        document.findings.note(
+            'Egret counts served bids towards "reserve_requirement"; here only units count'
+        )
     for kind in elements.unread():
         feature = REFUSED.get(kind, "this kind of element is")
         document.findings.fault(f"elements.{kind}", f"{feature} not modelled; remove the section")
@@ -63,3 +68,11 @@ def _build(document: Element) -> Case:
     system.close()
     document.close()
     return case
+
+
+def _day(time_key: str) -> str:
+    """The date in a time key, which may as well be a mere label."""
+    try:
+        return parse_day(re.sub(r"[ T]\d\d?:.*", "", time_key)).isoformat()
+    except InputError:
+        return ""

@@ -80,7 +80,7 @@ class Network:
         return []
 
     def _shunt(self, shunt: Element) -> Element | None:
-        if shunt.text("shunt_type", "fixed") != "fixed":
+        if shunt.choice("shunt_type", ("fixed", "variable"), "fixed") != "fixed":
             shunt.findings.note("As in Egret, shunts that are not fixed are left out", shunt.name)
             return None
         self._add(shunt.text("bus"), "shunt_mw", shunt.number("gs", 0))
@@ -137,7 +137,7 @@ class Network:
             limit_mw, price = inf, None
         # Egret leaves a branch with no emergency rating free after a contingency.
         emergency = branch.has("rating_emergency") or self._has_outages
-        transformer = branch.text("branch_type", "line") == "transformer"
+        transformer = branch.choice("branch_type", ("line", "transformer"), "line") == "transformer"
         return Line(
             name=branch.name,
             place=branch.place,

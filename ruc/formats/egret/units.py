@@ -28,7 +28,7 @@ _UNUSED = (
 
 def read_unit(generator: Element, period_h: float, services: Services) -> Unit:
     generator.skip(*_UNUSED)
-    kind = generator.text("generator_type")
+    kind = generator.choice("generator_type", ("thermal", "renewable", "virtual"))
     unit = Unit(
         name=generator.name,
         place=generator.place,
@@ -41,8 +41,6 @@ def read_unit(generator: Element, period_h: float, services: Services) -> Unit:
     )
     if kind == "thermal":
         return services.enrol(generator, _thermal(generator, unit, period_h))
-    if kind not in ("renewable", "virtual"):
-        raise Fault(f'"generator_type" is {kind}; use thermal, renewable or virtual')
     cost = combine(lambda price: Polynomial((0.0, price) if price else ()), generator.series("p_cost", 0))
     return replace(unit, committable=False, cost=cost)
 

@@ -5,8 +5,9 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.findings import Findings
-from ruc.formats.matpower.arrays import load_mat, tables_of
+from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.build import build_case
+from ruc.formats.matpower.mat_file import load_mat
 from ruc.formats.matpower.script import parse_script
 
 __all__ = ["read_case_dict", "read_mat", "read_matpower"]

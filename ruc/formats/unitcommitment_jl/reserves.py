@@ -41,9 +41,7 @@ class Reserves:
         return (self._priced(section, OLD_NAME, "headroom", amount_mw, penalty),) if amount_mw else ()
 
     def _reserve(self, reserve: Entry) -> Reserve:
-        kind = reserve.text("Type").lower()
-        if kind not in KINDS:
-            raise Fault(f'reserves of type "{kind}" are not modelled; use spinning or non-spinning')
+        kind = reserve.choice("Type", tuple(KINDS))
         reserve.refuse("Parent", "nested reserves are")
         penalty = reserve.number("Shortfall penalty ($/MW)", -1)
         return self._priced(reserve, reserve.name, KINDS[kind], reserve.series("Amount (MW)"), penalty)

@@ -13,11 +13,8 @@ from ruc.formats.unitcommitment_jl.reserves import Reserves
 
 def read_unit(unit: Entry, period_h: float, reserves: Reserves) -> Unit:
     unit.refuse_investment()
-    kind = unit.text("Type", "Thermal")
-    if kind.lower() == "profiled":
+    if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
         return _profiled(unit, period_h)
-    if kind.lower() != "thermal":
-        raise Fault(f'"Type" is {kind}; use Thermal or Profiled')
     thermal = _kept_on_if_it_cannot_stop(unit, _thermal(unit, period_h), period_h)
     reserves.enrol(unit)
     return thermal
