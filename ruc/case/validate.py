@@ -48,6 +48,11 @@ def remarks(case: Case) -> list[str]:
         "a limit of 0 MW, which allows no flow": [
             f"line {line.name}" for line in case.lines if line.limit_mw == 0 and line.in_service
         ],
+        "each balances by itself, since the case has no lines": [
+            f"bus {bus.name}"
+            for bus in case.buses
+            if len(case.buses) > 1 and not (case.lines or case.dc_lines)
+        ],
     }
     return [f"{some_of(names)}: {note}" for note, names in notes.items() if names]
 

@@ -51,7 +51,6 @@ def read_rts_gmlc(source_data: Path, day: date, hours: int = 24, storage: bool =
         storage=tuple(read_storage(record, files) for record in stores) if storage else (),
         periods=files.hours,
         day=str(day),
-        reserves_share_ramp=True,
         notes=(f"the data ends after {files.hours} of the {hours} hours",) if files.hours < hours else (),
     )
     reserves = tuple(_read_reserves(files, case, [record.text("Category") for record in others]))

@@ -86,13 +86,14 @@ def test_the_units_equal_egrets(case, egret):
             )
             # Egret rounds each point to 0.1 MW and 0.01 MMBTU.
             for mw, heat in theirs["p_fuel"]["values"]:
-                assert unit.cost(mw) == pytest.approx(heat * price, rel=5e-4)
+                assert unit.cost(mw) == pytest.approx(heat * price, rel=2e-4)
         for ours, key in keys.items():
             assert_same(getattr(unit, ours), theirs[key])
 
 
 def test_the_reserves_equal_egrets(case, egret):
     assert len(case.reserves) == 7
+    assert case.reserves_share_ramp == egret["system"].get("reserve_ramping_constraints", False)
     for reserve in case.reserves:
         if reserve.zone:
             theirs = egret["elements"]["area"][reserve.zone][f"{reserve.kind}_reserve_requirement"]

@@ -16,6 +16,10 @@ def test_every_encoding_reads_alike(encoding, newline):
     assert source.decode(f"name{newline}Zürich €{newline}".encode(encoding)) == "name\nZürich €\n"
 
 
+def test_a_stray_byte_leaves_the_rest_of_utf_8_whole():
+    assert source.decode("Zürich".encode() + b" \xe9") == "Zürich é"
+
+
 def test_gzip_is_known_by_content(tmp_path):
     (tmp_path / "a.txt").write_bytes(gzip.compress(b"grid"))
     assert source.read_bytes(tmp_path / "a.txt") == b"grid"

@@ -102,7 +102,8 @@ def read_hourly_table(drafts: Drafts, name: str) -> None:
     kind, column = schema.HOURLY_TABLES[name]
     value_keys = (column, name, "mw")
     table = drafts.tables[name]((*HOUR_KEYS, noun(kind), "name", *value_keys), drafts.faults)
-    for part, values, place in read_hourly(table, noun(kind), value_keys):
+    known = [key[0] for key in drafts.by_key.get(kind, ())]
+    for part, values, place in read_hourly(table, noun(kind), value_keys, known):
         if (draft := drafts.find(kind, (part,), place)) is not None:
             drafts.set_series(draft, column, values, table.source, place)
 

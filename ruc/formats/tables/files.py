@@ -2,6 +2,8 @@
 
 import csv
 import io
+import logging
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Collection
@@ -17,6 +19,8 @@ from ruc.formats.tables.table import Table
 
 Opener: TypeAlias = Callable[[Collection[str], list[str]], Table]
 """Reads a table, given the column keys by which to know its header and a list for its faults."""
+
+logger = logging.getLogger(__name__)
 
 _SEPARATORS = ",;\t|"
 _TITLE_ROWS = 30
@@ -54,7 +58,7 @@ def list_folder(folder: Path) -> list[Path]:
 
 
 def read_csv(path: Path, known: Collection[str], faults: list[str]) -> Table:
-    text = decode(read_bytes(path))
+    text = _read_text(path)
     head = list(islice((line for line in io.StringIO(text) if line.strip(f"{_SEPARATORS} \n")), _TITLE_ROWS))
     try:
         separator = max(
@@ -67,6 +71,21 @@ def read_csv(path: Path, known: Collection[str], faults: list[str]) -> Table:
     if rows.pop() != [_END]:
         raise InputError(f'{path.name}, row {len(rows) + 1}: a quotation mark (") is never closed')
     return _make_table(path.name, rows, separator, known, faults)
+
+
+def _read_text(path: Path) -> str:
+    data = read_bytes(path)
+    text = decode(data)
+    if not text.strip():
+        raise InputError(f"{path.name} is empty; fill it in or remove it")
+    # Western names seldom have three accented letters in a row, and other code pages always seem to.
+    if (
+        not text.isascii()
+        and b"\0" not in data
+        and re.search("[\udc80-\udcff]{3}", data.decode(errors="surrogateescape"))
+    ):
+        logger.warning("%s was read as Windows-1252; if its names look wrong, save it as UTF-8", path.name)
+    return text
 
 
 def _is_csv(path: Path) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ruc.case.series import Series
@@ -17,8 +17,10 @@ class Hourly(NamedTuple):
     place: str
 
 
-def read_hourly(table: Table, name_key: str, value_keys: Sequence[str]) -> list[Hourly]:
-    """The values of each bus or unit, in whichever layout the table has."""
+def read_hourly(
+    table: Table, name_key: str, value_keys: Sequence[str], known: Collection[str]
+) -> list[Hourly]:
+    """The values of each bus or unit, in whichever layout the table has. ``known`` are their names."""
     hours, names, values = table.find(*HOUR_KEYS), table.find(name_key, "name"), table.find(*value_keys)
     if not table.rows:
         table.faults.append(f"{table.source} has no rows under its header")
@@ -27,14 +29,7 @@ def read_hourly(table: Table, name_key: str, value_keys: Sequence[str]) -> list[
         table.check_columns((*HOUR_KEYS, name_key, "name", *value_keys))
         return _read_long(table, hours, names, values)
     if hours is not None:
-        order = order_of_hours(table, hours)
-        return [
-            Hourly(
-                table.text(heading), _pick(_sound(table, column), order), f"{table.source}, column {heading}"
-            )
-            for column, heading in enumerate(table.header)
-            if column != hours and not table.is_comment(column)
-        ]
+        return _read_down(table, hours, known)
     if names is None:
         table.faults.append(f"{table.source}: it needs a column named hour, or one named {name_key}")
         return []
@@ -65,10 +60,31 @@ def order_of_hours(
     """The rows in order of their hours, which must run from 1, or from 0, without a gap."""
     rows = range(len(table.rows)) if rows is None else rows
     hours = [_whole(table.rows[row][column]) for row in rows]
+    if words := [(row, hour) for row, hour in zip(rows, hours, strict=True) if isinstance(hour, str)]:
+        table.fault(
+            words[0][0], column, f"{words[0][1][:40]!r} is not an hour; number them 1, 2, 3 and so on"
+        )
+        return list(rows)
     if fault := _gap(hours):
         table.faults.append(f"{table.source}: the hours{whose} must be 1, 2, 3 and so on, but {fault}")
         return list(rows)
     return [row for _, row in sorted(zip(hours, rows, strict=True))]
+
+
+def _read_down(table: Table, hours: int, known: Collection[str]) -> list[Hourly]:
+    """Here the names are headings, and like other headings may be in any case that leaves no doubt."""
+    order, alike, found = order_of_hours(table, hours), defaultdict(list), []
+    for name in known:
+        alike[name.casefold()].append(name)
+    for column, heading in enumerate(table.header):
+        name = table.text(heading)
+        matches = alike.get(name.casefold(), [])
+        if column != hours and (matches or not table.is_comment(column)):
+            values = _pick(_sound(table, column), order)
+            found.append(
+                Hourly(matches[0] if len(matches) == 1 else name, values, f"{table.source}, column {heading}")
+            )
+    return found
 
 
 def _read_long(table: Table, hours: int | None, names: int, values: int) -> list[Hourly]:
@@ -101,9 +117,11 @@ def _flags(table: Table, column: int) -> list[float]:
 
 def _whole(cell: str) -> int | str:
     """An hour's number, or else the cell as it is."""
-    digits = cell.strip().replace(",", ".").partition(".")
-    is_whole = digits[0].isdecimal() and len(digits[0]) < 10 and not digits[2].strip("0")
-    return int(digits[0]) if is_whole else cell.strip()
+    try:
+        hour = float(cell.replace(",", "."))
+    except ValueError:
+        return cell.strip()
+    return int(hour) if hour.is_integer() else cell.strip()
 
 
 def _gap(hours: list[int | str]) -> str:

@@ -11,7 +11,7 @@ from ruc.errors import did_you_mean
 from ruc.formats.tables import cells
 from ruc.sheets import unescape
 
-COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "description")
+COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "remark", "remarks", "description")
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ def test_the_example_reads_as_typed():
 
 def upper_header(text):
     header, rest = text.split("\n", 1)
-    return text if header.startswith("hour") else f"{header.upper().replace('_', ' ')}\n{rest}"
+    return f"{header.upper().replace('_', ' ')},Remarks\n{rest}"
 
 
 SAVED_AS = {
@@ -94,7 +94,7 @@ def test_a_formula_with_no_saved_value_is_not_taken_for_an_empty_cell(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["hour,City\n2,20\n1,10", "Bus,1,2\nCity,10,20", "bus,hour,load_mw\nCity,1,20\nCity,0,10"]
+    "text", ["hour,City\n2E+00,20\n1.0,10", "Bus,1,2\nCity,10,20", "bus,hour,load_mw\nCity,1,20\nCity,0,10"]
 )
 def test_load_may_have_any_layout(folder, text):
     (folder / "availability.csv").unlink()
@@ -140,6 +140,7 @@ def test_every_fault_comes_at_once_with_file_row_and_column(folder):
         ("lines.csv", "from_bus", "frm_bus", "did you mean from_bus?"),
         ("lines.csv", "EC,", '"EC,', "row 4: a quotation mark"),
         ("load.csv", "\n3,", "\n4,", "4 is there twice"),
+        ("load.csv", "\n3,", "\nTotal,", "row 4, column hour: 'Total' is not an hour"),
         ("load.csv", "\n3,224", "\n3,", "row 4, column City: it is empty"),
         ("availability.csv", "24,100\n", "", "availability.csv has 23 hours, but load.csv has 24"),
         ("units.csv", ",no\n", ",nope\n", "'nope' is not yes or no"),
@@ -153,6 +154,23 @@ def test_a_slip_is_explained(folder, name, old, new, message):
     edit(folder, name, old, new)
     with pytest.raises(InputError, match=re.escape(message)):
         read(folder)
+
+
+def test_an_empty_file_is_not_taken_for_no_lines(folder):
+    (folder / "lines.csv").write_text("")
+    with pytest.raises(InputError, match=r"lines\.csv is empty"):
+        read(folder)
+    (folder / "lines.csv").write_text("name,from_bus,to_bus,reactance_pu")
+    assert "the case has no lines" in read(folder).notes[0]
+
+
+def test_a_doubtful_code_page_is_warned_of(folder, caplog):
+    text = (folder / "lines.csv").read_text()
+    (folder / "lines.csv").write_bytes(text.replace("NE", "Zürich").encode("cp1252"))
+    assert (read(folder).lines[0].name, caplog.text) == ("Zürich", "")
+    (folder / "lines.csv").write_bytes(text.replace("NE", "Линия").encode("cp1251"))
+    read(folder)
+    assert "save it as UTF-8" in caplog.text
 
 
 def test_a_misnamed_table_is_not_passed_over(folder):
