@@ -1,5 +1,7 @@
 """Checks a result against its own case, with none of the code that solved it."""
 
+from threadpoolctl import threadpool_limits
+
 from ruc.results.result import Result
 from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
 from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
@@ -26,7 +28,9 @@ def find_faults(result: Result) -> list[str]:
     if record is not None:
         _check_schedule(record)
         try:
-            _check_network(record)
+            # Sparse solves make many tiny BLAS calls, which threads only slow down.
+            with threadpool_limits(1, "blas"):
+                _check_network(record)
         except SingularGridError as error:
             faults.add(str(error))
         _check_money(record)
