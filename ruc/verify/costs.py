@@ -66,7 +66,10 @@ def check_hourly_costs(record: Record) -> None:
     hours.equal("saving", saving, baseline - table["switched_cost"], tolerances.DOLLARS)
     share = np.divide(saving, np.abs(baseline), out=np.zeros(case.periods), where=baseline != 0)
 
-    hours.equal("saving_pct", table["saving_pct"], 100 * share, tolerances.RATIO * (1 + np.abs(share)))
+    # A share of less than a cent is all rounding.
+    noise = (baseline != 0) & (np.abs(baseline) < tolerances.DOLLARS)
+    tolerance = np.where(noise, np.inf, tolerances.RATIO * (1 + np.abs(share)))
+    hours.equal("saving_pct", table["saving_pct"], 100 * share, tolerance)
     hours.equal("load_mw", table["load_mw"], case.load_mw.sum(axis=1), record.tolerance_mw)
     hours.equal("lines_open", table["lines_open"], record.opened[1].sum(axis=1), 0)
     binding = np.bincount(rows["period"][rows["stage"] == 0], minlength=case.periods)

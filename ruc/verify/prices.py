@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ruc.results.columns import reserve_column
 from ruc.verify import tolerances
 from ruc.verify.grid import Grid, moments
+from ruc.verify.products import eligible_units, product_of
 from ruc.verify.record import STAGE, Record, axis, hour_axis
 
 
@@ -53,6 +55,7 @@ def check_unit_settlement(record: Record) -> None:
     units.equal("energy_mwh", table["energy_mwh"], energy, record.tolerance_mw)
     for column, dollars in {
         "revenue": _revenue(record).sum(axis=1),
+        "reserve_revenue": _reserve_revenue(record).sum(axis=1),
         "cost": record["dispatch"]["cost"].sum(axis=1),
         "profit": table["revenue"] + table["reserve_revenue"] - table["cost"],
         "make_whole": np.maximum(-table["profit"], 0),
@@ -63,3 +66,12 @@ def check_unit_settlement(record: Record) -> None:
 def _revenue(record: Record) -> np.ndarray:
     lmp = record["prices"]["lmp"][..., record.buses_of(record.case.units)]
     return record.case.period_h * lmp * record["dispatch"]["output_mw"]
+
+
+def _reserve_revenue(record: Record) -> np.ndarray:
+    """Each requirement pays its price for all that counts towards it."""
+    hourly = np.zeros(record.on.shape)
+    for index, reserve in enumerate(record.case.reserves):
+        held = record["dispatch"][reserve_column(product_of(reserve))] * eligible_units(record.case, reserve)
+        hourly += record["reserves"]["price"][..., [index]] * held
+    return record.case.period_h * hourly

@@ -60,8 +60,8 @@ def check_output(record: Record) -> None:
     units.at_least("output less reserves", bottom, "its minimum", min_mw, tolerance, on)
 
     regulates = on & (record.reserve_mw(lambda product: product.kind == "regulation") > tolerance)
-    least = record.series(parts, "regulation_min_mw", min_mw)
-    most = record.series(parts, "regulation_max_mw", max_mw)
+    least = record.series(parts, "regulation_min_mw", -np.inf)
+    most = record.series(parts, "regulation_max_mw", np.inf)
     units.at_most("output plus reserves", top, "its regulation maximum", most, tolerance, regulates)
     units.at_least("output less reserves", bottom, "its regulation minimum", least, tolerance, regulates)
 

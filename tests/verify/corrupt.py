@@ -49,7 +49,8 @@ def assert_only(result, *faults):
         for fault in faults
         for stage in (("baseline", "switched") if fault.startswith("both") else ("",))
     ]
-    assert sorted(find_faults(result)) == sorted(expected)
+    found = find_faults(result)
+    assert sorted(found) == sorted(expected), found
 
 
 def assert_among(result, text):

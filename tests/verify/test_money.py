@@ -10,11 +10,7 @@ from tests.verify.corrupt import assert_among, assert_only, with_cells, with_par
     [
         *(("hourly_costs", column) for column in TABLES["hourly_costs"][1:]),
         *(("settlement", column) for column in TABLES["settlement"][2:]),
-        *(
-            ("unit_settlement", column)
-            for column in TABLES["unit_settlement"][2:]
-            if column != "reserve_revenue"
-        ),
+        *(("unit_settlement", column) for column in TABLES["unit_settlement"][2:]),
     ],
 )
 def test_each_figure_is_recomputed(table, column):
