@@ -1,0 +1,97 @@
+"""The search for limits that a dispatch breaks, before and after every outage."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.network.hours import Ratings
+from ruc.network.topology import NO_OUTAGE, Limit, Topology
+
+TOLERANCE_MW = 1e-6
+MOST_NEW_LIMITS = 60
+"""For each hour and search. The worst overloads, once relieved, take most of the others with them."""
+
+
+class Loading(NamedTuple):
+    """One hour's injections, its ratings, and the limits that its model already has."""
+
+    injection_mw: np.ndarray
+    ratings: Ratings
+    known: Collection[Limit]
+
+
+def find_overloads(topology: Topology, hours: Sequence[Loading]) -> list[list[Limit]]:
+    """The worst new overloads of each hour on one topology. Outages wait until an hour has no other."""
+    searches = [_Search(topology, hour) for hour in hours]
+    for search in searches:
+        search.check(np.array([NO_OUTAGE]), search.flows[None, :], search.normal_mw)
+    waiting = [
+        search for search in searches if not search.found and search.emergency_mw.min(initial=np.inf) < np.inf
+    ]
+    if waiting:
+        for outages, lines, factors in topology.outage_factors():
+            for search in waiting:
+                after = factors * search.flows[lines, None]
+                after += search.flows
+                search.check(outages, after, search.emergency_mw)
+    for outage in filter(topology.lost_in, topology.grid.joint_outages):
+        for search in waiting:
+            after = topology.after_outage(search.flows, outage)
+            search.check(np.array([outage]), after[None, :], search.emergency_mw)
+    return [search.worst() for search in searches]
+
+
+class _Search:
+    def __init__(self, topology: Topology, hour: Loading) -> None:
+        self.topology, self.known = topology, hour.known
+        self.flows = topology.switched(topology.grid.flows(hour.injection_mw))
+        self.normal_mw, self.emergency_mw = topology.bounds_mw(hour.ratings)
+        self.found: list[tuple[float, Limit]] = []
+        self.known_count: Counter[int] | None = None
+
+    def _quota(self, monitor: int) -> int:
+        # A line that stays overloaded after many outages needs a row for each, so its rows double each round.
+        if self.known_count is None:
+            self.known_count = Counter(limit.monitor for limit in self.known)
+        return max(1, self.known_count[monitor])
+
+    def check(self, outages: np.ndarray, flows: np.ndarray, bounds_mw: np.ndarray) -> None:
+        """Note the overloads among some flows, a row for each outage."""
+        flows = self._with_interfaces(flows)
+        worst_mw = np.array([flows.max(axis=0), -flows.min(axis=0)]) - bounds_mw
+        sides, monitors = np.nonzero(worst_mw > TOLERANCE_MW)
+        enough = len(self.found) + MOST_NEW_LIMITS
+        for at in np.argsort(-worst_mw[sides, monitors], kind="stable"):
+            monitor, direction = int(monitors[at]), 1 - 2 * int(sides[at])
+            excess_mw = direction * flows[:, monitor] - bounds_mw[sides[at], monitor]
+            rows = np.flatnonzero(excess_mw > TOLERANCE_MW)
+            rows = rows[np.argsort(-excess_mw[rows], kind="stable")]
+            last = len(self.found) + self._quota(monitor)
+            for row in rows:
+                if (limit := Limit(monitor, int(outages[row]), direction)) not in self.known:
+                    self.found.append((-excess_mw[row], limit))
+                    if len(self.found) == last:
+                        break
+            if len(self.found) >= enough:
+                return
+
+    def _with_interfaces(self, flows: np.ndarray) -> np.ndarray:
+        interfaces = self.topology.grid.interfaces
+        if not interfaces:
+            return flows
+        totals = np.zeros((len(flows), len(interfaces)))
+        for column, lines in enumerate(interfaces):
+            for line, weight in lines:
+                totals[:, column] += weight * self.topology.closed[line] * flows[:, line]
+        return np.hstack([flows, totals])
+
+    def worst(self) -> list[Limit]:
+        taken: Counter[int] = Counter()
+        chosen = []
+        for _, limit in sorted(self.found):
+            taken[limit.monitor] += 1
+            if taken[limit.monitor] <= self._quota(limit.monitor):
+                chosen.append(limit)
+        return chosen[: max(MOST_NEW_LIMITS, len(self.known) // 2)]

@@ -1,0 +1,208 @@
+"""A grid with some lines open, as a low-rank update of its one factorisation.
+
+A line that is lost acts as a pair of injections at its ends that cancels its flow. Its "flow" here is the
+size of that pair: its susceptance times the angle across it. ``flows`` alone gives it as zero.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.network.cuts import splits, without
+from ruc.network.grid import Grid
+from ruc.network.hours import Ratings
+
+NO_OUTAGE = -1
+SINGULAR = 1e-10
+MOST_LINES_BY_ELIMINATION = 24
+"""Each open line uses up one of a cycle label's 64 bits; past this many, the labels are made afresh."""
+
+
+class Limit(NamedTuple):
+    """One direction of one monitor (a line, or past the lines an interface), after one outage or none."""
+
+    monitor: int
+    outage: int
+    direction: int
+
+
+class Topology:
+    def __init__(self, grid: Grid, open_lines: Iterable[int] = ()) -> None:
+        self.grid = grid
+        self.open_lines = tuple(sorted(map(int, open_lines)))
+        self.opened = np.array(self.open_lines, dtype=int)
+        self.closed = grid.in_service.copy()
+        self.closed[self.opened] = False
+
+    def lost_in(self, outage: int) -> list[int]:
+        """The closed lines that an outage takes."""
+        return [line for line in self.grid.outages[outage] if self.closed[line]]
+
+    @cached_property
+    def _labels(self) -> np.ndarray | None:
+        """Cycle labels of the closed lines, or ``None`` where the open ones split the network."""
+        labels: np.ndarray | None = self.grid.labels
+        closed = self.grid.in_service.copy()
+        for first in range(0, len(self.opened), MOST_LINES_BY_ELIMINATION):
+            some = self.opened[first : first + MOST_LINES_BY_ELIMINATION]
+            labels = without(self.grid.labels_of(closed) if first else self.grid.labels, some)
+            if labels is None:
+                return None
+            closed[some] = False
+        return labels
+
+    @cached_property
+    def admissible(self) -> bool:
+        """Whether the network stays whole, before and after each outage that it could stand before."""
+        grid, labels = self.grid, self._labels
+        if labels is None or ((labels[grid.lone_lines] == 0) & self.closed[grid.lone_lines]).any():
+            return False
+        if any(splits(labels, self.lost_in(outage)) for outage in grid.joint_outages):
+            return False
+        # With negative reactances, a connected network can still be singular.
+        return bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
+
+    def may_open(self) -> np.ndarray:
+        """Whether opening each line as well would leave the topology admissible."""
+        grid, labels = self.grid, self._labels
+        assert labels is not None
+        listed = np.zeros(grid.line_count, dtype=bool)
+        listed[grid.lone_lines] = True
+        # Two lines with one label form a cut, so neither may open if the other is a listed outage.
+        _, series = np.unique(labels, return_inverse=True)
+        allowed = (labels != 0) & (np.bincount(series, listed & self.closed)[series] - listed == 0)
+        for outage in grid.joint_outages:
+            lost = self.lost_in(outage)
+            after = without(labels, lost)
+            assert after is not None
+            allowed &= (after != 0) | np.isin(np.arange(grid.line_count), lost)
+        return allowed & self.closed
+
+    @cached_property
+    def _cancelling(self) -> np.ndarray:
+        """Turns the open lines' flows on the whole grid into the injections that cancel them."""
+        return _inverse(np.eye(len(self.opened)) - self.grid.transfer_factors(self.opened, self.opened).T)
+
+    @cached_property
+    def _response(self) -> np.ndarray:
+        """Change in every flow per MW that each open line would carry on the whole grid, a row each."""
+        return self._cancelling.T @ self.grid.transfer_factors(self.opened)
+
+    def switched(self, grid_flows: np.ndarray) -> np.ndarray:
+        """Flows on the whole grid, lines last, as they become with these lines open."""
+        return grid_flows + grid_flows[..., self.opened] @ self._response if self.open_lines else grid_flows
+
+    def flows(self, injection_mw: np.ndarray) -> np.ndarray:
+        return self.switched(self.grid.flows(injection_mw)) * self.closed
+
+    def grid_weights(self, weights: np.ndarray) -> np.ndarray:
+        """A weighted sum of all flows here, as one of the flows on the whole grid."""
+        weights = weights * self.closed
+        weights[self.opened] = self._response @ weights
+        return weights
+
+    def own_factor_rise(self) -> np.ndarray:
+        """How much more of a transfer between its own ends each line carries than on the whole grid."""
+        grid = self.grid
+        across = grid.transfer_factors(self.opened) * grid.susceptance[self.opened, None]
+        return np.sum(across * self._response, axis=0) / np.where(grid.in_service, grid.susceptance, 1)
+
+    def outage_factors(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """Blocks of one-line outages: their numbers, their lines, and every flow's change per MW lost."""
+        grid = self.grid
+        for part, block in grid.outage_blocks():
+            lines, rows = grid.lone_lines[part], np.arange(len(block))
+            live = self.closed[lines]
+            factors = self.switched(block)
+            factors = factors / np.maximum(np.abs(left := 1 - factors[rows, lines]), SINGULAR)[:, None]
+            factors[left < 0] *= -1
+            factors[rows, lines] = -1
+            if live.all():
+                yield grid.lone_outages[part], lines, factors
+            elif live.any():
+                yield grid.lone_outages[part][live], lines[live], factors[live]
+
+    def after_outage(self, flows: np.ndarray, outage: int) -> np.ndarray:
+        """The flows once all the lines of an outage are lost."""
+        lost = np.array(self.lost_in(outage), dtype=int)
+        factors = self.switched(self.grid.transfer_factors(lost))
+        flows = flows + _inverse(np.eye(len(lost)) - factors[:, lost].T) @ flows[lost] @ factors
+        flows[lost] = 0
+        return flows
+
+    def terms(self, limit: Limit) -> list[tuple[int, float]]:
+        """The lines whose flows a limit sums, with their signed weights."""
+        monitor, outage, direction = limit
+        lost = () if outage == NO_OUTAGE else self.grid.outages[outage]
+        if monitor < self.grid.line_count:
+            return [] if monitor in lost else [(monitor, direction)]
+        lines = self.grid.interfaces[monitor - self.grid.line_count]
+        return [
+            (line, direction * weight) for line, weight in lines if self.closed[line] and line not in lost
+        ]
+
+    def combine(self, limits: Sequence[Limit]) -> tuple[np.ndarray, np.ndarray]:
+        """Each limit's flow as a sum of flows on the whole grid: the lines, and a row of weights a limit."""
+        place = {line: index for index, line in enumerate(self.open_lines)}
+        losses = {c: self.lost_in(c) for c in {limit.outage for limit in limits} - {NO_OUTAGE}}
+        for outage in sorted(losses):
+            for line in losses[outage]:
+                place.setdefault(line, len(place))
+        open_count, removed_count = len(self.opened), len(place)
+        entries = [
+            (row, place.setdefault(line, len(place)), weight)
+            for row, limit in enumerate(limits)
+            for line, weight in self.terms(limit)
+        ]
+        lines = np.fromiter(place, dtype=int, count=len(place))
+        weights = np.zeros((len(limits), len(lines)))
+        for row, column, weight in entries:
+            weights[row, column] += weight
+
+        factors = self.grid.transfer_factors(lines[:removed_count], lines)
+        response = self._cancelling.T @ factors[:open_count]
+        if losses:
+            lost = [[place[line] for line in losses.get(limit.outage, ())] for limit in limits]
+            _cancel_outages(weights, lost, factors + factors[:, :open_count] @ response)
+        weights[:, :open_count] += weights @ response.T
+        return lines, weights
+
+    def bounds_mw(self, ratings: Ratings) -> tuple[np.ndarray, np.ndarray]:
+        """The ratings before and after outages, with the angle allowed across each open line for its own."""
+        if not self.open_lines:
+            return ratings.normal_mw, ratings.emergency_mw
+        normal_mw, emergency_mw = ratings.normal_mw.copy(), ratings.emergency_mw.copy()
+        across_mw = np.abs(self.grid.susceptance[self.opened]) * ratings.max_open_angle_rad
+        normal_mw[:, self.opened] = emergency_mw[:, self.opened] = across_mw
+        return normal_mw, emergency_mw
+
+    def limits_mw(self, limits: Sequence[Limit], ratings: Ratings) -> np.ndarray:
+        """Each limit's bound; none after an outage that takes no closed line."""
+        normal_mw, emergency_mw = self.bounds_mw(ratings)
+        monitor, outage, direction = np.array(limits, dtype=int).reshape(-1, 3).T
+        side = (direction < 0).astype(int)
+        bounds = np.where(outage == NO_OUTAGE, normal_mw[side, monitor], emergency_mw[side, monitor])
+        for moot in {limit.outage for limit in limits} - {NO_OUTAGE}:
+            if not self.lost_in(moot):
+                bounds[outage == moot] = np.inf
+        return bounds
+
+
+def _cancel_outages(weights: np.ndarray, lost: list[list[int]], factors: np.ndarray) -> None:
+    """Add to each row of weights the share of its lost lines' flows that its own lines take over."""
+    rows = [row for row, lines in enumerate(lost) if len(lines) == 1]
+    lone = [lost[row][0] for row in rows]
+    weights[rows, lone] += np.sum(weights[rows] * factors[lone], axis=1) / (1 - factors[lone, lone])
+    for row, lines in enumerate(lost):
+        if len(lines) > 1:
+            cancelling = _inverse(np.eye(len(lines)) - factors[np.ix_(lines, lines)].T)
+            weights[row, lines] += factors[lines] @ weights[row] @ cancelling
+
+
+def _inverse(matrix: np.ndarray) -> np.ndarray:
+    try:
+        return np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        return np.full_like(matrix, 1 / SINGULAR)
