@@ -1,0 +1,40 @@
+"""The time limit of a run, and what each step took."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Deadline:
+    """A moment on the wall clock, so that it means the same in every worker."""
+
+    at: float = math.inf
+
+    @classmethod
+    def after(cls, seconds: float | None) -> "Deadline":
+        return cls() if seconds is None else cls(time.time() + seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.at - time.time())
+
+    @property
+    def passed(self) -> bool:
+        return time.time() >= self.at
+
+    def share(self, fraction: float) -> "Deadline":
+        """The moment when that much of the time left is used."""
+        return Deadline.after(self.seconds_left * fraction)
+
+
+NEVER = Deadline()
+
+
+@contextmanager
+def timed(seconds: dict[str, float], step: str) -> Iterator[None]:
+    began = time.perf_counter()
+    yield
+    seconds[step] = seconds.get(step, 0.0) + time.perf_counter() - began

@@ -1,0 +1,113 @@
+"""The one formulation. Commitment solves it, dispatch freezes its binaries, switching takes an hour of it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from scipy import sparse
+
+from ruc.case import Case
+from ruc.model.balance import bus_columns, fixed_injections
+from ruc.model.compile import Compiled, Family, compile_model
+from ruc.model.market import Market, Role
+from ruc.model.output import add_output
+from ruc.model.ramping import add_ramping
+from ruc.model.reserves import add_requirements, add_unit_reserves
+from ruc.model.secure_lp import HourNetwork
+from ruc.model.status import add_start_costs, add_unit_status
+from ruc.model.storage import add_storage
+from ruc.model.terms import unit_terms
+from ruc.model.transfers import add_bids, add_dc_lines
+from ruc.network.grid import Grid
+from ruc.network.hours import Ratings, ratings_by_hour
+from ruc.network.topology import Topology
+from ruc.options import Options
+
+
+def build_model(case: Case, options: Options) -> pyo.ConcreteModel:
+    """Each family adds its terms to ``model.costs``, and to ``model.injections`` by bus and hour."""
+    model = pyo.ConcreteModel()
+    model.hours, model.costs, model.injections = range(case.periods), [], defaultdict(list)
+    all_on = options.commit == "all-on"
+    units = [unit_terms(case, index, options.segments, all_on) for index in range(len(case.units))]
+
+    add_unit_status(model, units)
+    add_start_costs(model, case, units)
+    add_output(model, units, case.period_h)
+    held = add_unit_reserves(model, case, units)
+    add_requirements(model, case)
+    add_ramping(model, case, units, held)
+    add_storage(model, case)
+    add_dc_lines(model, case)
+    add_bids(model, case)
+    model.total_cost = pyo.Objective(expr=sum(model.costs))
+    return model
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    case: Case
+    market: Market
+    variables: dict[str, Family]
+    requirements: Family
+    grids: list[Grid]
+    ratings: list[Ratings]
+
+    def networks(self, open_lines: Sequence[tuple[int, ...]] | None = None) -> list[HourNetwork]:
+        """Each hour's network, with the given lines open. Hours that are alike share a topology."""
+        topology = cache(Topology)
+        hours = zip(self.grids, open_lines or [()] * len(self.grids), self.ratings, strict=True)
+        return [HourNetwork(topology(grid, opened), ratings) for grid, opened, ratings in hours]
+
+    def total(self, name: str, per_column: np.ndarray, elements: int) -> np.ndarray:
+        """Some number of each column, summed over one family of variables: hours by elements."""
+        keys, places = self.variables[name]
+        totals = np.zeros((self.case.periods, elements))
+        np.add.at(totals, (keys[:, 1], keys[:, 0]), per_column[places])
+        return totals
+
+
+def formulate(case: Case, options: Options, grids: list[Grid]) -> Formulation:
+    with PauseGC():
+        compiled = compile_model(build_model(case, options), len(case.buses))
+    market, variables = _with_bus_columns(compiled, case, grids, options.losses)
+    ratings = ratings_by_hour(case, grids, options.max_angle)
+    return Formulation(case, market, variables, compiled.requirements, grids, ratings)
+
+
+def _with_bus_columns(
+    compiled: Compiled, case: Case, grids: list[Grid], losses: bool
+) -> tuple[Market, dict[str, Family]]:
+    # There are two for each bus and hour, and nearly all stay zero: too many to pass through Pyomo.
+    groups = bus_columns(case, grids, losses)
+    sizes = [len(group.element) for group in groups]
+    hour = np.repeat([group.hour for group in groups], sizes)
+    program = compiled.program.with_columns(
+        np.zeros(len(hour)),
+        np.concatenate([group.upper_mw for group in groups]),
+        np.repeat([case.period_h * group.price for group in groups], sizes),
+    )
+    keys = np.c_[np.concatenate([group.element for group in groups]), hour]
+    variables = dict(compiled.variables)
+    for name in ("unserved", "surplus", "loss"):
+        chosen = np.flatnonzero(np.repeat([group.name == name for group in groups], sizes))
+        variables[name] = Family(keys[chosen], len(compiled.hour) + chosen)
+
+    roles = np.repeat([group.role for group in groups], sizes)
+    market = Market(
+        program=program,
+        hours=tuple(range(case.periods)),
+        period_h=case.period_h,
+        hour=np.r_[compiled.hour, hour],
+        role=np.r_[np.full(len(compiled.hour), Role.DECISION), roles].astype(np.int8),
+        injection=sparse.hstack([compiled.injection, *(group.injection for group in groups)], format="csc"),
+        fixed_mw=fixed_injections(case),
+        fixed_cost=np.zeros(case.periods),
+        columns=np.arange(program.column_count),
+        rows=np.arange(program.matrix.shape[0]),
+    )
+    return market, variables

@@ -1,0 +1,193 @@
+"""The part of an LP that belongs to one hour's network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ruc.model.network_rows import (
+    Injectors,
+    Tangent,
+    congestion_prices,
+    limit_rows,
+    loss_prices,
+    tangent_rows,
+    tangents_at,
+)
+from ruc.model.solver import Simplex, Vertex
+from ruc.network.hours import Ratings
+from ruc.network.topology import Limit, Topology
+
+LOSS_TOLERANCE_MW = 1e-4
+ROUGH_LOSS_SHARE = 0.01
+NO_PRICE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedHour:
+    """One hour's flows and prices. Prices are in $/MWh, by bus; the rest is by limit."""
+
+    open_lines: tuple[int, ...]
+    injection_mw: np.ndarray
+    flows_mw: np.ndarray
+    energy: np.ndarray
+    congestion: np.ndarray
+    loss: np.ndarray
+    limits: tuple[Limit, ...]
+    shadow_prices: np.ndarray
+    violations_mw: np.ndarray
+    overload_penalty: float
+    tangents: tuple[Tangent, ...]
+
+    @property
+    def prices(self) -> np.ndarray:
+        return self.energy + self.congestion + self.loss
+
+    @property
+    def binding(self) -> list[Limit]:
+        return [self.limits[row] for row in np.flatnonzero(self.shadow_prices)]
+
+
+class HourBlock:
+    """Keeps track of one hour's balance rows, limit rows with their slacks, and loss tangents."""
+
+    def __init__(
+        self,
+        simplex: Simplex,
+        topology: Topology,
+        ratings: Ratings,
+        period_h: float,
+        injectors: Injectors,
+        fixed_mw: np.ndarray,
+        balance_rows: np.ndarray,
+        loss_columns: np.ndarray,
+    ) -> None:
+        self.simplex, self.topology, self.ratings, self.period_h = simplex, topology, ratings, period_h
+        self.injectors, self.fixed_mw = injectors, fixed_mw
+        self.fixed_flows_mw = topology.grid.flows(fixed_mw)
+        self.balance_rows, self.loss_columns = balance_rows, loss_columns
+        self.limits: dict[Limit, None] = {}
+        self.tangents: list[Tangent] = []
+        self.limit_rows = self.slacks = self.tangent_rows = np.array([], dtype=int)
+        self._tangent_bounds: dict[int, float] = {}
+        self._pinned: dict[int, int] = {}
+
+    def add_limits(self, limits: Sequence[Limit]) -> None:
+        if not limits:
+            return
+        slacks = self.simplex.add_columns(
+            self._overload_costs(limits), np.zeros(len(limits)), self._most_overload_mw(limits)
+        )
+        self.limit_rows = np.r_[self.limit_rows, self._write_limits(limits, slacks)]
+        self.slacks = np.r_[self.slacks, slacks]
+        self.limits.update(dict.fromkeys(limits))
+
+    def add_tangents(self, tangents: Sequence[Tangent]) -> None:
+        if not tangents:
+            return
+        factors, constants = self.loss_rows(tangents, self.injectors)
+        rows = self.simplex.add_rows(factors, self.injectors.columns, -constants)
+        self.tangent_rows = np.r_[self.tangent_rows, rows]
+        self.tangents.extend(tangents)
+        self._tangent_bounds.update(zip(rows.tolist(), -constants, strict=True))
+
+    def rewrite(self, topology: Topology) -> None:
+        """Put back the rows, which were dropped, as they are under another topology."""
+        self.topology, limits, tangents = topology, list(self.limits), self.tangents
+        if limits:
+            self.simplex.bound_columns(self.slacks, np.zeros(len(limits)), self._most_overload_mw(limits))
+            self.limit_rows = self._write_limits(limits, self.slacks)
+        self.tangents, self.tangent_rows, self._pinned = [], self.tangent_rows[:0], {}
+        self.add_tangents(tangents)
+
+    def add_injectors(
+        self, injection: sparse.csc_matrix, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray
+    ) -> np.ndarray:
+        """New columns that are in no row but the network's."""
+        new = Injectors(self.simplex.column_count + np.arange(len(cost)), injection)
+        entries = [(self.topology.grid.islands @ injection).toarray()]
+        if self.limits:
+            entries.append(limit_rows(self.topology, list(self.limits), new, self.fixed_flows_mw)[0])
+        if self.tangents:
+            entries.append(self.loss_rows(self.tangents, new)[0])
+        packed = sparse.csc_matrix(np.vstack(entries))
+        rows = np.r_[self.balance_rows, self.limit_rows, self.tangent_rows][packed.indices]
+        shape = (self.simplex.row_count, len(cost))
+        self.injectors = self.injectors.joined(new)
+        return self.simplex.add_columns(
+            cost, lower, upper, sparse.csc_matrix((packed.data, rows, packed.indptr), shape=shape)
+        )
+
+    def injection_mw(self, vertex: Vertex) -> np.ndarray:
+        return self.fixed_mw + self.injectors.injection @ vertex.values[self.injectors.columns]
+
+    def price_parts(self, vertex: Vertex) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The energy, congestion and loss components of each bus's price."""
+        topology = self.topology
+        return (
+            vertex.duals[self.balance_rows][topology.grid.island] / self.period_h,
+            congestion_prices(topology, list(self.limits), self._shadow_prices(vertex, self.limit_rows)),
+            loss_prices(topology, self.tangents, self._shadow_prices(vertex, self.tangent_rows)),
+        )
+
+    def refine_losses(self, vertex: Vertex, rough: bool) -> bool:
+        """Linearise again wherever the LP's losses are not those of its flows; say whether any was."""
+        if not len(self.loss_columns):
+            return False
+        changed = False
+        for tangent in tangents_at(self.topology.grid, self.topology.flows(self.injection_mw(vertex))):
+            error_mw = vertex.values[self.loss_columns[tangent.island]] - tangent.loss_mw
+            tolerance_mw = LOSS_TOLERANCE_MW + tangent.loss_mw * (ROUGH_LOSS_SHARE if rough else 1e-6)
+            wasteful = error_mw > tolerance_mw and not rough
+            if wasteful or error_mw < -tolerance_mw:
+                self.add_tangents([tangent])
+                changed = True
+                if wasteful or tangent.island in self._pinned:
+                    self._pin(tangent.island, int(self.tangent_rows[-1]))
+        return changed
+
+    def _pin(self, island: int, row: int) -> None:
+        # Where energy is free or its price negative, the LP would burn it as losses above every tangent.
+        if (before := self._pinned.get(island)) is not None:
+            self.simplex.bound_row(before, -np.inf, self._tangent_bounds[before])
+        self.simplex.bound_row(row, self._tangent_bounds[row], self._tangent_bounds[row])
+        self._pinned[island] = row
+
+    def solved(self, vertex: Vertex, price_parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> SolvedHour:
+        injection_mw = self.injection_mw(vertex)
+        touching = np.flatnonzero(self._shadow_prices(vertex, self.tangent_rows))
+        return SolvedHour(
+            self.topology.open_lines,
+            injection_mw,
+            self.topology.flows(injection_mw),
+            *price_parts,
+            tuple(self.limits),
+            self._shadow_prices(vertex, self.limit_rows),
+            vertex.values[self.slacks],
+            vertex.values[self.slacks] @ self._overload_costs(list(self.limits)),
+            tuple(self.tangents[row] for row in touching),
+        )
+
+    def _shadow_prices(self, vertex: Vertex, rows: np.ndarray) -> np.ndarray:
+        prices = -vertex.duals[rows] / self.period_h
+        return prices * (np.abs(prices) > NO_PRICE)
+
+    def _overload_costs(self, limits: Sequence[Limit]) -> np.ndarray:
+        return self.period_h * self.ratings.overload_price[[limit.monitor for limit in limits]]
+
+    def _most_overload_mw(self, limits: Sequence[Limit]) -> np.ndarray:
+        # The angle across an open line is the one limit that no penalty can buy.
+        opened = self.topology.open_lines
+        return np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
+
+    def _write_limits(self, limits: Sequence[Limit], slacks: np.ndarray) -> np.ndarray:
+        factors, constants = limit_rows(self.topology, limits, self.injectors, self.fixed_flows_mw)
+        upper = self.topology.limits_mw(limits, self.ratings) - constants
+        return self.simplex.add_rows(factors, self.injectors.columns, upper, slacks)
+
+    def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:
+        """Each tangent less its island's losses."""
+        factors, constants = tangent_rows(self.topology, tangents, injectors, self.fixed_flows_mw)
+        own = self.loss_columns[[tangent.island for tangent in tangents]]
+        return factors - (own[:, None] == injectors.columns), constants

@@ -1,0 +1,104 @@
+"""A program whose columns have a place and a time: everything but the network."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ruc.model.program import Program, reduce
+
+
+class Role(IntEnum):
+    DECISION = 0
+    IMBALANCE = 1
+    """Unserved load or surplus at a bus. It joins the LP only when the bus's price calls for it."""
+    BACKSTOP = 2
+    """Balances an island, at a higher price, until the imbalance columns have joined."""
+    LOSS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """The whole day as it was formulated, or what is left to decide of it, or of one hour."""
+
+    program: Program
+    hours: tuple[int, ...]
+    period_h: float
+    hour: np.ndarray
+    role: np.ndarray
+    injection: sparse.csc_matrix
+    """Buses by columns: MW injected for each unit of a column."""
+    fixed_mw: np.ndarray
+    """Hours by buses: what is injected whatever the columns are. Load is negative."""
+    fixed_cost: np.ndarray
+    columns: np.ndarray
+    rows: np.ndarray
+    """Where each column and row stands in the formulation."""
+
+    @cached_property
+    def columns_by_hour(self) -> dict[int, np.ndarray]:
+        return {hour: np.flatnonzero(self.hour == hour) for hour in self.hours}
+
+    def cost_by_hour(self, values: np.ndarray) -> np.ndarray:
+        cost = np.bincount(self.hour, self.program.cost * values, minlength=self.hours[-1] + 1)
+        return self.fixed_cost + cost[list(self.hours)]
+
+    def injection_by_hour(self, values: np.ndarray) -> np.ndarray:
+        used = np.flatnonzero(values)
+        place = (used, np.searchsorted(self.hours, self.hour[used]))
+        by_hour = sparse.csc_matrix((values[used], place), shape=(len(values), len(self.hours)))
+        return self.fixed_mw + (self.injection @ by_hour).toarray().T
+
+    def fixing(
+        self, columns: np.ndarray, values: np.ndarray, keep_rows: np.ndarray | None = None
+    ) -> tuple["Market", np.ndarray]:
+        """What is left to decide once some columns are fixed, and the values of all that this settles."""
+        reduction = reduce(self.program.fixing(columns, values), keep_rows)
+        left, settled = reduction.columns, reduction.fixed_values
+        market = replace(
+            self,
+            program=reduction.program,
+            hour=self.hour[left],
+            role=self.role[left],
+            injection=self.injection[:, left],
+            fixed_mw=self.injection_by_hour(settled),
+            fixed_cost=self.cost_by_hour(settled),
+            columns=self.columns[left],
+            rows=self.rows[reduction.rows],
+        )
+        return market, settled
+
+    def boxed(self, values: np.ndarray, hours: list[int]) -> list["Market"]:
+        """Each of some hours alone, with all other hours held at their values in a solution."""
+        eased = self.program.admitting(values)
+        by_column, activity = eased.matrix.tocsc(), eased.matrix @ values
+        markets = []
+        for hour in hours:
+            own, at = self.columns_by_hour[hour], self.hours.index(hour)
+            matrix = by_column[:, own].tocsr()
+            others = activity - matrix @ values[own]
+            program = Program(
+                matrix,
+                eased.row_lower - others,
+                eased.row_upper - others,
+                eased.lower[own],
+                eased.upper[own],
+                eased.cost[own],
+                eased.integer[own],
+                self.fixed_cost[at],
+            )
+            alone = replace(
+                self,
+                program=program,
+                hours=(hour,),
+                hour=self.hour[own],
+                role=self.role[own],
+                injection=self.injection[:, own],
+                fixed_mw=self.fixed_mw[at : at + 1],
+                fixed_cost=self.fixed_cost[at : at + 1],
+                columns=self.columns[own],
+            )
+            markets.append(alone.fixing(np.array([], dtype=int), np.array([]))[0])
+        return markets

@@ -1,0 +1,98 @@
+"""One hour's network rows: limits and loss tangents, as shift factors on the columns that inject."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ruc.network.grid import Grid
+from ruc.network.topology import Limit, Topology
+
+MOST_DENSE_ENTRIES = 40_000
+
+
+class Tangent(NamedTuple):
+    """Losses are convex in the flows, so their tangent at any flows is a lower bound under any topology."""
+
+    island: int
+    slopes: np.ndarray
+    """MW lost for each further MW on each line."""
+    loss_mw: float
+    """At the point of contact. The tangent is ``slopes @ flows - loss_mw``."""
+
+
+def tangents_at(grid: Grid, flows_mw: np.ndarray) -> list[Tangent]:
+    """One for each island."""
+    island_of_line = grid.island[grid.from_bus]
+    tangents = []
+    for island in range(len(grid.references)):
+        slopes = 2 * grid.loss_per_mw2 * flows_mw * (island_of_line == island)
+        tangents.append(Tangent(island, slopes, slopes @ flows_mw / 2))
+    return tangents
+
+
+@dataclass(frozen=True, eq=False)
+class Injectors:
+    """Some columns of an LP, and what they inject at the buses that they reach."""
+
+    columns: np.ndarray
+    injection: sparse.csc_matrix
+    """All buses by these columns."""
+
+    @cached_property
+    def buses(self) -> np.ndarray:
+        return np.unique(self.injection.indices)
+
+    @cached_property
+    def _at_buses(self) -> np.ndarray | sparse.csr_matrix:
+        by_column = self.injection.tocsr()[self.buses].T.tocsr()
+        # A sparse product costs more in overhead than a small dense one does in all.
+        return by_column.toarray() if np.prod(by_column.shape) <= MOST_DENSE_ENTRIES else by_column
+
+    def factors(self, grid: Grid, lines: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Each column's effect on weighted sums of the flows on some lines: sums by columns."""
+        return (self._at_buses @ (weights @ grid.shift_factors(lines, self.buses)).T).T
+
+    def joined(self, other: "Injectors") -> "Injectors":
+        injection = sparse.hstack([self.injection, other.injection], format="csc")
+        return Injectors(np.r_[self.columns, other.columns], injection)
+
+
+def limit_rows(
+    topology: Topology, limits: Sequence[Limit], injectors: Injectors, fixed_flows_mw: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each limit's flow as ``factors @ columns + constant``."""
+    lines, weights = topology.combine(limits)
+    return injectors.factors(topology.grid, lines, weights), weights @ fixed_flows_mw[lines]
+
+
+def tangent_rows(
+    topology: Topology, tangents: Sequence[Tangent], injectors: Injectors, fixed_flows_mw: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each tangent's value as ``factors @ columns + constant``."""
+    weights = np.array([topology.grid_weights(tangent.slopes) for tangent in tangents])
+    sensitivities = np.array([topology.grid.sensitivity(row) for row in weights])
+    constants = weights @ fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
+    return sensitivities @ injectors.injection, constants
+
+
+def congestion_prices(topology: Topology, limits: Sequence[Limit], shadow_prices: np.ndarray) -> np.ndarray:
+    """What the binding limits add to each bus's price."""
+    grid, binding = topology.grid, np.flatnonzero(shadow_prices)
+    if not len(binding):
+        return np.zeros(grid.bus_count)
+    lines, weights = topology.combine([limits[row] for row in binding.tolist()])
+    total = np.zeros(grid.line_count)
+    total[lines] = shadow_prices[binding] @ weights
+    return -grid.sensitivity(total)
+
+
+def loss_prices(topology: Topology, tangents: Sequence[Tangent], shadow_prices: np.ndarray) -> np.ndarray:
+    """What marginal losses add to each bus's price."""
+    if not tangents:
+        return np.zeros(topology.grid.bus_count)
+    slopes = shadow_prices @ np.array([tangent.slopes for tangent in tangents])
+    return -topology.grid.sensitivity(topology.grid_weights(slopes))

@@ -1,0 +1,105 @@
+"""A unit's data, period by period, in the form that its constraints use."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from ruc.case import Case, Unit
+from ruc.case.costs import Curve, breakpoints, convex_hull
+from ruc.case.series import Series, at, whole_periods
+
+
+class Segment(NamedTuple):
+    low_mw: float
+    high_mw: float
+    price: float
+
+
+class Offer(NamedTuple):
+    """A convex cost curve: $/h at minimum output, and the segments above it."""
+
+    minimum_cost: float
+    segments: tuple[Segment, ...]
+
+
+@dataclass(frozen=True)
+class UnitTerms:
+    index: int
+    unit: Unit
+    bus: int
+    min_mw: list[float]
+    max_mw: list[float]
+    offers: list[Offer]
+    on_bounds: list[tuple[int, int]]
+    min_up: int
+    min_down: int
+    ramp_up_mw: float
+    ramp_down_mw: float
+    """In a period."""
+    startup_mw: list[float]
+    shutdown_mw: list[float]
+    initial_mw: float | None
+    """Output before the start, where the unit is on then and it is known."""
+
+    @cached_property
+    def has_memory(self) -> bool:
+        """Whether one period bears on the next. A unit with none needs no start and stop variables."""
+        unit = self.unit
+        return (
+            (unit.committable and bool(unit.shutdown_cost or any(cost for _, cost in unit.startup_costs)))
+            or max(self.min_up, self.min_down) > 1
+            or min(self.ramp_up_mw, self.ramp_down_mw) < inf
+            or min(*self.startup_mw, *self.shutdown_mw) < max(*self.max_mw, self.initial_mw or -inf)
+        )
+
+
+def unit_terms(case: Case, index: int, segments: int, all_on: bool) -> UnitTerms:
+    unit, hours = case.units[index], range(case.periods)
+    min_mw, max_mw = [at(unit.min_mw, t) for t in hours], [at(unit.max_mw, t) for t in hours]
+    ramp_up_mw, ramp_down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
+
+    @cache
+    def offer(curve: Curve, low_mw: float, high_mw: float) -> Offer:
+        corners = convex_hull(breakpoints(curve, low_mw, high_mw, segments))
+        parts = [Segment(a[0], b[0], (b[1] - a[1]) / (b[0] - a[0])) for a, b in pairwise(corners)]
+        return Offer(corners[0][1], tuple(parts))
+
+    def edge_limits(given: Series | None, ramp_mw: float) -> list[float]:
+        if not unit.committable:
+            return [inf for _ in hours]
+        return [min_mw[t] + ramp_mw if given is None else at(given, t) for t in hours]
+
+    curves = unit.cost if isinstance(unit.cost, tuple) else [unit.cost] * case.periods
+    return UnitTerms(
+        index=index,
+        unit=unit,
+        bus=case.bus_index[unit.bus],
+        min_mw=min_mw,
+        max_mw=max_mw,
+        offers=[offer(curves[t], min_mw[t], max_mw[t]) for t in hours],
+        on_bounds=_on_bounds(case, unit, all_on),
+        min_up=max(1, whole_periods(unit.min_up_h * unit.committable, case.period_h)),
+        min_down=max(1, whole_periods(unit.min_down_h * unit.committable, case.period_h)),
+        ramp_up_mw=ramp_up_mw,
+        ramp_down_mw=ramp_down_mw,
+        startup_mw=edge_limits(unit.startup_limit_mw, ramp_up_mw),
+        shutdown_mw=edge_limits(unit.shutdown_limit_mw, ramp_down_mw),
+        initial_mw=unit.initial_mw if (unit.initial_h or 0) > 0 else None,
+    )
+
+
+def _on_bounds(case: Case, unit: Unit, all_on: bool) -> list[tuple[int, int]]:
+    held_on = held_off = 0
+    if unit.committable and unit.initial_h is not None:
+        if unit.initial_h > 0:
+            held_on = whole_periods(unit.min_up_h - unit.initial_h, case.period_h)
+        else:
+            held_off = whole_periods(unit.min_down_h + unit.initial_h, case.period_h)
+    bounds = []
+    for t in range(case.periods):
+        may_run = bool(at(unit.in_service, t)) and t >= held_off
+        must_run = all_on or not unit.committable or at(unit.must_run, t) or t < held_on
+        bounds.append((int(may_run and must_run), int(may_run)))
+    return bounds
