@@ -1,0 +1,26 @@
+"""What a ranking is given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Snapshot:
+    """One solved hour. Buses and lines are counted from 0, and flow runs from ``from_bus`` to ``to_bus``."""
+
+    from_bus: np.ndarray
+    to_bus: np.ndarray
+    susceptance: np.ndarray
+    """Of each line, in any one unit. Zero for a line that is open."""
+    flow_mw: np.ndarray
+    may_open: np.ndarray
+    """False for a bridge, and for any other line that must stay as it is."""
+    shadow_price: np.ndarray
+    """Of each line's limits before and after outages, summed, in $/MWh. Negative for flow to the from bus."""
+    violation_mw: np.ndarray
+    """Each line's worst overload."""
+    price: np.ndarray
+    """At each bus, in $/MWh."""
+    offer_price: np.ndarray
+    """The offer prices of the running units, summed by bus."""
