@@ -1,0 +1,1 @@
+"""Transmission switching: candidates, the MIP, the searches and the day's schedule."""

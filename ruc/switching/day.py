@@ -1,0 +1,221 @@
+"""Switch a whole day: search each hour within its neighbours' ramps, then schedule, then dispatch again."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ruc.clock import Deadline
+from ruc.dispatch import Dispatch, dispatch
+from ruc.executor import Executor
+from ruc.options import Options
+from ruc.switching.auto import auto
+from ruc.switching.evaluator import Lines
+from ruc.switching.hours import (
+    BoxedHour,
+    Day,
+    PriceTask,
+    SearchTask,
+    box_hours,
+    price_topologies,
+    search_hour,
+    worth_of_lines,
+)
+from ruc.switching.methods import find_method, none
+from ruc.switching.schedule import Scheduler, count_operations, open_at_start
+from ruc.switching.search import Outcome, Screened, Step
+
+log = logging.getLogger(__name__)
+
+HOUR_BUDGET_S = 16.0
+DAY_BUDGET_S = 24.0
+"""The work that auto may spend at an effort of 1, beyond a first descent in each hour."""
+SWEEP_SHARES = (0.5, 0.3, 0.2)
+PRICING_SHARE = 0.2
+WORTH_A_SWEEP = 0.005
+"""Of the saving so far."""
+
+
+@dataclass(eq=False)
+class HourRecord:
+    """What the searches of one hour tried."""
+
+    pool: dict[Lines, float] = field(default_factory=dict)
+    screened: list[Screened] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    solves: int = 0
+    gap: float | None = None
+
+    def add(self, outcome: Outcome) -> None:
+        rounds = self.screened[-1].round if self.screened else 0
+        self.screened += [row._replace(round=row.round + rounds) for row in outcome.screened]
+        self.pool |= outcome.pool
+        self.steps += outcome.steps
+        self.solves += outcome.solves
+        self.gap = outcome.gap
+
+
+class Switcher:
+    """Switches the day of one baseline dispatch by one method."""
+
+    def __init__(self, baseline: Dispatch, options: Options, deadline: Deadline, executor: Executor) -> None:
+        self.baseline, self.options, self.deadline, self.executor = baseline, options, deadline, executor
+        self.case = baseline.frozen.formulation.case
+        self.day = _day_of(baseline, options)
+        self.scheduler = Scheduler(self.case, options)
+        self.hours = list(range(self.case.periods))
+        self.records = [HourRecord() for _ in self.hours]
+        self.timed_out = False
+
+    def switch(self, start: Dispatch | None = None) -> Dispatch:
+        """The switched dispatch, whose cost plus penalty is never above the baseline's."""
+        if self.day.method is none or self.options.max_open == 0 or not self.case.lines:
+            return self.baseline
+        swept = self._search(start or self.baseline)
+        if len(self.hours) == 1 or not any(swept.open_lines):
+            return self.best_of([swept])
+        return self.best_of([swept, self.schedule(swept, self.price_pools(swept))])
+
+    def score(self, day: Dispatch) -> float:
+        return day.objective + self.options.switch_cost * count_operations(self.case, day.open_lines)
+
+    def best_of(self, days: Sequence[Dispatch | None]) -> Dispatch:
+        """The best of the baseline and of those days that an operator would accept."""
+        allowed = [
+            day
+            for day in days
+            if day and day.objective <= self.baseline.objective and self.scheduler.allows(day.open_lines)
+        ]
+        return min([self.baseline, *allowed], key=self.score)
+
+    def _search(self, now: Dispatch) -> Dispatch:
+        # Only auto goes over the day again: a published method means one pass.
+        again = self.day.method is auto and len(self.hours) > 1
+        shares = SWEEP_SHARES if again else (1.0,)
+        for number, share in enumerate(shares):
+            before, now = (
+                now,
+                self._sweep(now, share, self.deadline.share(0.9 * share / sum(shares[number:]))),
+            )
+            if before.objective - now.objective <= WORTH_A_SWEEP * (self.baseline.objective - now.objective):
+                break
+        return now
+
+    def _sweep(self, now: Dispatch, share: float, deadline: Deadline) -> Dispatch:
+        """Odd hours, then even ones: no two that are searched together are neighbours."""
+        market, values, solved = now.frozen.market, now.solution.values.copy(), list(now.solution.hours)
+        waiting = [hour for hour in self.hours if solved[hour].binding or solved[hour].open_lines]
+        if not waiting:
+            return now
+        budget_s = share * self.options.effort * min(HOUR_BUDGET_S, DAY_BUDGET_S / len(waiting))
+        seconds, done = deadline.seconds_left / len(waiting), 0
+        for parity in (0, 1):
+            boxes = list(box_hours(market, values, solved, [hour for hour in waiting if hour % 2 == parity]))
+            open_lines = [hour.open_lines for hour in solved]
+            tasks = [
+                SearchTask(box, self._nearest(open_lines, box.hour), budget_s, seconds, deadline)
+                for box in boxes
+            ]
+            if len(tasks) == 1:
+                outcomes = iter([search_hour(self.day, tasks[0], self.executor)])
+            else:
+                outcomes = self.executor.map(search_hour, self.day, tasks)
+            for box, outcome in zip(boxes, outcomes, strict=True):
+                values[np.searchsorted(market.columns, box.market.columns)] = outcome.best.values
+                solved[box.hour] = outcome.best.hour
+                self.records[box.hour].add(outcome)
+                self.timed_out |= outcome.timed_out
+                done += 1
+                log.info("switching: %d of %d congested hours searched", done, len(waiting))
+
+        networks = now.frozen.formulation.networks([hour.open_lines for hour in solved])
+        swept = dispatch(
+            now.frozen, [network.knowing(hour) for network, hour in zip(networks, solved, strict=True)]
+        )
+        return swept or now
+
+    def _nearest(self, open_lines: Sequence[Lines], hour: int) -> list[Lines]:
+        """The topologies of the other hours and of the day before, the nearest first."""
+        known = dict(enumerate([open_at_start(self.case), *open_lines], start=-1))
+        return list(
+            dict.fromkeys(known[other] for other in sorted(known, key=lambda other: abs(other - hour)))
+        )
+
+    def _boxes(self, now: Dispatch, hours: list[int]) -> list[BoxedHour]:
+        return list(box_hours(now.frozen.market, now.solution.values, now.solution.hours, hours))
+
+    def price_pools(self, now: Dispatch) -> list[dict[Lines, float]]:
+        """Each hour's objective under its own topologies and, where it may borrow them, the other hours'."""
+        log.info("switching: scheduling the day")
+        reach = self.scheduler.least_periods
+        borrow = self.day.method is auto or reach > 1 or self.options.switch_cost > Options.switch_cost
+        budget_s = PRICING_SHARE * self.options.effort * DAY_BUDGET_S / len(self.hours)
+        tasks = []
+        for box in self._boxes(now, self.hours):
+            own = list(self.records[box.hour].pool)[::-1]
+            near = now.open_lines[max(0, box.hour - reach) : box.hour + reach + 1] if borrow else []
+            others = self._nearest(now.open_lines, box.hour) if borrow else []
+            lesser = [lines for record in self.records for lines in record.pool] if borrow else []
+            wanted = dict.fromkeys(others + own + sorted(lesser, key=len))
+            tasks.append(PriceTask(box, [(), *near], list(wanted), budget_s, self.deadline))
+        pools = []
+        for record, (pool, solves) in zip(
+            self.records, self.executor.map(price_topologies, self.day, tasks), strict=True
+        ):
+            record.solves += solves
+            pools.append(pool)
+        self.timed_out |= self.deadline.passed
+        return pools
+
+    def schedule(self, now: Dispatch, pools: Sequence[dict[Lines, float]]) -> Dispatch | None:
+        """The day's dispatch on the cheapest schedule that the pools allow."""
+        chosen = self.scheduler.choose(pools)
+        return now if chosen == now.open_lines else dispatch(now.frozen, now.networks(chosen))
+
+    def worth(self, switched: Dispatch) -> list[dict[int, float]]:
+        """What each open line of each hour is worth."""
+        hours = [hour for hour in self.hours if switched.open_lines[hour]]
+        found = dict(
+            zip(hours, self.executor.map(worth_of_lines, self.day, self._boxes(switched, hours)), strict=True)
+        )
+        return [found.get(hour, {}) for hour in self.hours]
+
+
+def _day_of(baseline: Dispatch, options: Options) -> Day:
+    formulation = baseline.frozen.formulation
+    case = formulation.case
+    allowed = set(case.line_index if options.switchable is None else options.switchable) - set(
+        options.keep_closed
+    )
+    has_injection = (case.load_mw != 0).any(axis=0)
+    has_injection[[case.bus_index[unit.bus] for unit in case.units]] = True
+    common = {
+        "switchable": np.array([line.switchable and line.name in allowed for line in case.lines], dtype=bool),
+        "has_injection": has_injection,
+        # A line that stays open pays for its operation over many hours, so the schedule has the last word.
+        "line_charge": max(options.switch_cost / case.periods, min(options.switch_cost, Options.switch_cost)),
+        "order": tuple(case.line_index[name] for name in options.order),
+    }
+    method = find_method(options.method)
+    return Day(
+        formulation.grids,
+        formulation.ratings,
+        _offer_prices(baseline),
+        common,
+        replace(options, method="none"),
+        method,
+    )
+
+
+def _offer_prices(baseline: Dispatch) -> np.ndarray:
+    """Hours by buses: the summed prices of the dearest segment that each running unit uses, or its first."""
+    formulation, values = baseline.frozen.formulation, baseline.values
+    case, (keys, places) = formulation.case, formulation.variables["segment"]
+    used = (values[places] > 1e-6) | (keys[:, 2] == 0)
+    prices = np.full((case.periods, len(case.units)), -np.inf)
+    np.maximum.at(prices, (keys[used, 1], keys[used, 0]), formulation.market.program.cost[places[used]])
+    running = (formulation.total("on", values, len(case.units)) > 0.5) & np.isfinite(prices)
+    by_bus = np.zeros((len(case.buses), case.periods))
+    np.add.at(by_bus, [case.bus_index[unit.bus] for unit in case.units], np.where(running, prices, 0).T)
+    return by_bus.T / case.period_h

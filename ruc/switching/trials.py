@@ -1,0 +1,101 @@
+"""Trial topologies in the DC model: one warm LP whose network rows are written again for each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ruc.model.hour_block import SolvedHour
+from ruc.model.market import Market, Role
+from ruc.model.secure_lp import HourNetwork, SecureLP
+from ruc.network.hours import Ratings
+from ruc.network.topology import Limit, Topology
+from ruc.switching.evaluator import Evaluator, HourProblem, Trial
+
+RECENT_SOLVES = 300
+NEAR_MARGIN_COLUMNS = 150
+"""Free-standing offers that start in a trial LP; the rest wait until a price calls them."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DcProblem(HourProblem):
+    market: Market
+    """The hour, with its dispatch boxed by its neighbours'."""
+    ratings: Ratings
+    present: Trial
+    """The hour as the day's dispatch has it."""
+
+    def evaluator(self, near: Trial | None = None) -> "DcEvaluator":
+        return DcEvaluator(self, near or self.present)
+
+    def network(self, hour: SolvedHour) -> HourNetwork:
+        return HourNetwork(Topology(self.grid, hour.open_lines), self.ratings).knowing(hour)
+
+    def lp_near(self, trial: Trial, network: HourNetwork) -> SecureLP:
+        """An LP in which the offers far from a trial's margin wait at their values there."""
+        market, program = self.market, self.market.program
+        distance = np.abs(program.cost - market.period_h * (trial.hour.prices @ market.injection))
+        in_no_row = np.bincount(program.matrix.indices, minlength=program.column_count) == 0
+        offers = np.flatnonzero(in_no_row & (market.role == Role.DECISION))
+        waiting = market.role == Role.IMBALANCE
+        waiting[offers[np.argsort(distance[offers], kind="stable")[NEAR_MARGIN_COLUMNS:]]] = True
+        at_bound = np.minimum(trial.values - program.lower, program.upper - trial.values) < 1e-9
+        return SecureLP(market, [network], waiting & at_bound, trial.values, presolve="off")
+
+
+class DcEvaluator(Evaluator):
+    problem: DcProblem
+
+    def __init__(self, problem: DcProblem, near: Trial) -> None:
+        super().__init__(problem)
+        self.work_s = 0.0
+        """An estimate of the seconds spent, from sizes alone, so that a budget repeats on any machine."""
+        self._mattered: dict[Limit, int] = {}
+        """The limits that bound in some trial, and the last solve in which each did."""
+        self._rebuild(near, near.hour.limits)
+
+    def _rebuild(self, near: Trial, limits: tuple[Limit, ...]) -> None:
+        self.lp = self.problem.lp_near(near, self.problem.network(near.hour)._replace(limits=limits))
+        self.lp.solve()
+        self.lp.simplex.remember_basis()
+        self._built_size = self._size()
+
+    def _size(self) -> int:
+        (block,) = self.lp.blocks
+        return (10 + len(block.limits) + len(block.tangents)) * len(block.injectors.columns)
+
+    def solve(self, topology: Topology, cutoff: float) -> Trial | None:
+        self.lp.switch_to(topology)
+        rounds, checks = self.lp.rounds, self.lp.checks
+        solution = self.lp.solve(cutoff)
+        self._count_work(self.lp.rounds - rounds, self.lp.checks - checks)
+        if solution is None:
+            return None
+        self._mattered.update(dict.fromkeys(solution.hours[0].binding, self.solves))
+        return Trial(solution.objective, solution.hours[0], solution.values)
+
+    def _count_work(self, rounds: int, checks: int) -> None:
+        grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
+        self.work_s += rounds * (5e-4 + 1.2e-7 * entries + 8e-8 * grid.bus_count)
+        self.work_s += checks * (1e-4 + 6e-9 * grid.line_count * (10 + len(grid.outages)))
+
+    def binding_lately(self) -> list[Limit]:
+        return [limit for limit, last in self._mattered.items() if last > self.solves - RECENT_SOLVES]
+
+    def settle_on(self, trial: Trial) -> None:
+        if self._size() > 1.5 * self._built_size:
+            self._rebuild(trial, tuple(dict.fromkeys(trial.hour.binding + self.binding_lately())))
+            return
+        if self.lp.blocks[0].topology.open_lines != trial.open_lines:
+            self.lp.switch_to(Topology(self.problem.grid, trial.open_lines))
+            self.lp.simplex.solve()
+        self.lp.simplex.remember_basis()
+
+    @cached_property
+    def floor(self) -> float:
+        """The objective with no line limits, which no topology can beat."""
+        problem = self.problem
+        network = HourNetwork(Topology(problem.grid), problem.ratings.unlimited())
+        solution = SecureLP(problem.market, [network]).solve()
+        assert solution is not None, "the present dispatch is feasible with no limits"
+        return solution.objective
