@@ -1,0 +1,5 @@
+"""``python -m ruc``."""
+
+from ruc.cli import main
+
+main()

@@ -1,0 +1,57 @@
+"""The command line: parse, call a study, print. Commands import what they need late, to keep --help quick."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from ruc.cli import ac, cases, experiments, report, run
+from ruc.errors import InputError, NoSolutionError, RucError
+
+app = typer.Typer(
+    help="Day-ahead security-constrained unit commitment with optimal transmission switching.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for commands in (run, experiments, ac, report, cases):
+    app.add_typer(commands.app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"ruc {version('ruc')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, help="Show the version and exit."
+    ),
+) -> None:
+    logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0: solved. 1: a result does not hold, or could not be written. 2: bad input. 3: no solution."""
+    try:
+        app(arguments, prog_name="ruc")
+    except SystemExit as leaving:
+        if leaving.code == 130:
+            print("interrupted; any earlier result is as it was", file=sys.stderr)
+        raise
+    except RucError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3 if isinstance(error, NoSolutionError) else 1)
+    except MemoryError:
+        print("error: out of memory; try --workers 1 or fewer --hours", file=sys.stderr)
+        sys.exit(3)
+    except BrokenPipeError:
+        # Whoever read the table has had enough of it; Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,113 @@
+"""The arguments that several commands share, made from the one home of their defaults."""
+
+import inspect
+from collections.abc import Callable, Collection
+from dataclasses import asdict, dataclass, field, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+
+import typer
+
+from ruc.options import DEFAULT_CASE, DEFAULT_DAY, Options
+
+if TYPE_CHECKING:
+    from ruc.case import Case
+
+LINE_LISTS = ("switchable", "keep_closed", "order")
+
+Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Keep every step's progress on the screen.")]
+
+
+def _about(meaning: str, default: Any = None) -> Any:
+    return field(default=default, metadata={"help": meaning})
+
+
+@dataclass(frozen=True)
+class Source:
+    """The case to read, and how."""
+
+    case: str = _about("A bundled name (see 'ruc cases'), a file or a folder.", DEFAULT_CASE)
+    day: str | None = _about(f"The day, where the data has many. Default for RTS-GMLC: {DEFAULT_DAY}.")
+    hours: int | None = _about("How many hours to take from the start of that day.")
+    profile: str | None = _about("Make a day of a one-hour case: market-day, or a CSV of shares of the peak.")
+    units: str | None = _about("A table of units to lay over the case.")
+    load: str | None = _about("A table of load to lay over the case.")
+    storage: bool = _about("RTS-GMLC: include the battery and the CSP plant.", False)
+
+    def read(self) -> "Case":
+        from ruc.formats import read
+
+        given = asdict(self)
+        return read(given.pop("case"), **given)
+
+
+def command(app: typer.Typer, *, without: Collection[str] = ()) -> Callable[[Callable[..., None]], Any]:
+    """Register a command whose ``source`` and ``options`` parameters stand for many arguments.
+
+    ``source`` becomes the fields of ``Source``, and ``options`` those of ``Options`` less ``without``.
+    """
+
+    def register(function: Callable[..., None]) -> Any:
+        own = inspect.signature(function).parameters
+        source = _parameters(Source, without) if "source" in own else []
+        options = _parameters(Options, without) if "options" in own else []
+
+        @wraps(function)
+        def call(**given: Any) -> None:
+            if source:
+                given["source"] = Source(**{each.name: given.pop(each.name) for each in source})
+            if options:
+                given["options"] = _with_line_lists({each.name: given.pop(each.name) for each in options})
+            function(**given)
+
+        rest = [
+            each.replace(kind=each.KEYWORD_ONLY)
+            for name, each in own.items()
+            if name not in ("source", "options")
+        ]
+        call.__signature__ = inspect.Signature(source + rest + options)  # type: ignore[attr-defined]
+        call.__annotations__ = {each.name: each.annotation for each in source + rest + options}
+        return app.command()(call)
+
+    return register
+
+
+def _parameters(holder: type, without: Collection[str]) -> list[inspect.Parameter]:
+    hints, parameters = get_type_hints(holder), []
+    for each in fields(holder):
+        kind, default, meaning, flag = hints[each.name], each.default, each.metadata["help"], _flag(each.name)
+        if each.name == "case":
+            about = typer.Argument(help=meaning)
+        elif each.name in LINE_LISTS:
+            kind, default = str | None, None
+            about = typer.Option(
+                flag, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
+            )
+        else:
+            kind = str if each.name == "method" else kind
+            about = typer.Option(
+                flag, help=meaning, metavar="|".join(each.metadata.get("choices", ())) or None
+            )
+        if each.name not in without:
+            keyword = inspect.Parameter.KEYWORD_ONLY
+            parameters.append(
+                inspect.Parameter(each.name, keyword, default=default, annotation=Annotated[kind, about])
+            )
+    return parameters
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _with_line_lists(options: dict[str, Any]) -> dict[str, Any]:
+    from ruc.formats.line_list import read_line_list
+
+    for name in LINE_LISTS:
+        if (given := options.pop(name, None)) is not None:
+            looks_like_a_file = Path(given).is_file() or Path(given).suffix.lower() in (".txt", ".csv")
+            names = read_line_list(Path(given)) if looks_like_a_file else given.split(",")
+            options[name] = tuple(filter(None, map(str.strip, names)))
+    return options

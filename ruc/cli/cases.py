@@ -1,0 +1,84 @@
+"""Commands that solve nothing: ``check``, ``convert``, ``cases`` and ``methods``."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ruc.cli.arguments import Source, command
+from ruc.cli.printing import print_notes
+
+app = typer.Typer()
+
+COUNTED = (
+    "buses",
+    "lines",
+    "dc_lines",
+    "units",
+    "storage",
+    "bids",
+    "interchanges",
+    "reserves",
+    "outages",
+    "interfaces",
+)
+
+
+@command(app)
+def check(source: Source) -> None:
+    """Validate and describe a case without solving it."""
+    from ruc.case.series import by_period
+
+    case = source.read()
+    load_mw = case.load_mw.sum(axis=1)
+    capacity_mw = by_period((unit.max_mw for unit in case.units), case.periods).sum(axis=1)
+    facts = {
+        name.replace("dc_", "DC "): f"{len(parts):,}" for name in COUNTED if (parts := getattr(case, name))
+    }
+    facts["periods"] = f"{case.periods} of {case.period_min:g} minutes" + (
+        f", from {case.day}" if case.day else ""
+    )
+    facts["load"] = f"{load_mw.sum() * case.period_h:,.2f} MWh, with a peak of {load_mw.max():,.2f} MW"
+    facts["capacity"] = f"{capacity_mw[load_mw.argmax()]:,.2f} MW at that peak"
+    print(f"{case.name} is a valid case")
+    _print_columns([("", *fact) for fact in facts.items()])
+    print_notes(case.notes)
+
+
+@command(app)
+def convert(
+    source: Source,
+    target: Annotated[Path, typer.Argument(help="A folder, or a file that ends in .xlsx.", metavar="DIR")],
+) -> None:
+    """Write any case as ruc's own tables."""
+    import ruc
+
+    case = source.read()
+    ruc.write_case(case, target)
+    print_notes(case.notes)
+    print(f"Written to {target}")
+
+
+@command(app)
+def cases() -> None:
+    """List the bundled cases."""
+    from ruc.formats.bundled import list_cases
+
+    _print_columns(list(list_cases().items()))
+
+
+@command(app)
+def methods() -> None:
+    """List and explain the switching methods."""
+    from ruc.switching.methods import describe_methods
+
+    _print_columns(describe_methods())
+    print("\nA ranking screens once, violated lines first, and one MIP then chooses among its candidates.")
+    print("A ranking of your own is --method module:function.")
+
+
+def _print_columns(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

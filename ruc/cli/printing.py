@@ -1,0 +1,120 @@
+"""Tables and summaries on stdout."""
+
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ruc.results.result import Result
+
+HOURLY_HEADINGS = {
+    "load_mw": "load MW",
+    "binding_constraints": "binding",
+    "baseline_cost": "baseline $",
+    "switched_cost": "switched $",
+    "saving": "saving $",
+    "saving_pct": "saving %",
+    "uncongested_cost": "uncongested $",
+    "baseline_penalty": "baseline penalty $",
+    "switched_penalty": "switched penalty $",
+    "lines_open": "open",
+}
+MOST_VIOLATIONS_SHOWN = 5
+
+
+def print_table(
+    table: "pd.DataFrame", headings: Mapping[str, str] | None = None, total: Mapping[str, Any] | None = None
+) -> None:
+    """Aligned plain text, never cut to the terminal's width: a clipped number is a wrong one."""
+    columns = []
+    for name in table.columns:
+        cells = [(headings or {}).get(name, name), *map(_cell, table[name].tolist())]
+        cells += [] if total is None else [_cell(total.get(name, ""))]
+        width, is_number = max(map(len, cells)), table[name].dtype.kind in "iuf"
+        padded = [cell.rjust(width) if is_number else cell.ljust(width) for cell in cells]
+        padded.insert(1, "-" * width)
+        if total is not None:
+            padded.insert(-1, "-" * width)
+        columns.append(padded)
+    for row in zip(*columns, strict=True):
+        print("  ".join(row).rstrip())
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{round(value, 2) + 0:,.2f}"
+    return str(value)
+
+
+def dollars(amount: float) -> str:
+    return f"{'-' * (round(amount, 2) < 0)}${abs(amount):,.2f}"
+
+
+def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
+    """A table of hourly or daily costs. The penalty columns show only where there is a penalty."""
+    penalties = ["baseline_penalty", "switched_penalty"]
+    hidden = [] if any(totals[name] for name in penalties) else penalties
+    saving_pct = 100 * totals["saving"] / abs(totals["baseline_cost"] or float("inf"))
+    total = {**totals, costs.columns[0]: "total", "saving_pct": saving_pct} if len(costs) > 1 else None
+    print_table(costs.drop(columns=hidden), HOURLY_HEADINGS, total)
+
+
+def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
+    first = comparison.columns[0]
+    total = {**comparison.drop(columns=first).sum(), first: "total"} if len(comparison) > 1 else None
+    print_table(comparison, total=total)
+    print()
+    print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
+
+
+def print_summary(result: "Result") -> None:
+    summary, totals = result.summary, result.summary["totals"]
+    lines = result.switching.line.nunique()
+    if lines:
+        print(
+            f"\nSwitching by {summary['options']['method']} saves {dollars(totals['saving'])}, and removes "
+            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion, with "
+            f"{_count(lines, 'line')} and {_count(totals['switchings'], 'operation')}."
+        )
+    else:
+        print("\nNo line is opened" + ("." if len(result.constraints) else ": no limit binds."))
+    if totals["baseline_penalty"] or totals["switched_penalty"]:
+        before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
+        print(
+            f"Penalties, which are no part of the costs above: {before} before switching and {after} after."
+        )
+        _print_violations(result)
+    if lines and (gaps := result.search.gap).notna().all():
+        print(f"No other choice of the candidates saves more than a further {gaps.max():.2%} of it.")
+    outages = _count(len(result.case.outages), "outage") if result.case.outages else "no outages"
+    print(f"Commitment within {summary['commitment']['gap']:.2%} of optimal. Verified, with {outages}.")
+    if summary["status"] == "time_limit":
+        print("The time limit was reached: this is the best found so far, and another run may differ.")
+    print_notes(summary["notes"])
+
+
+def print_notes(notes: Collection[str]) -> None:
+    for note in notes:
+        print(f"note: {note}")
+
+
+def _print_violations(result: "Result") -> None:
+    for what, table, column, place in (
+        ("unserved load", result.imbalance, "unserved_mw", "at bus {bus}"),
+        ("surplus", result.imbalance, "surplus_mw", "at bus {bus}"),
+        ("reserve shortfall", result.reserves, "shortfall_mw", "of {reserve}"),
+        ("overload", result.constraints, "violation_mw", "on {line}"),
+    ):
+        rows = table[(table.stage == "switched") & (table[column] > 1e-4)].sort_values(
+            column, ascending=False
+        )
+        for row in rows.head(MOST_VIOLATIONS_SHOWN).to_dict("records"):
+            after = f" after outage {row['outage']}" if row.get("outage") else ""
+            print(f"  {what}: {row[column]:,.2f} MW {place.format_map(row)}{after} in hour {row['hour']}")
+        if len(rows) > MOST_VIOLATIONS_SHOWN:
+            print(f"  {what}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"

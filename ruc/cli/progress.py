@@ -1,0 +1,51 @@
+"""Progress on stderr: the library's log, as a status line on a terminal and as plain lines elsewhere."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+
+PAUSE_S = 5.0
+"""Between two plain lines of one step."""
+
+
+class _Progress(logging.Handler):
+    def __init__(self, show: Callable[[str], object], pause_s: float) -> None:
+        super().__init__()
+        self.show, self.pause_s = show, pause_s
+        self.began = self.last = time.monotonic()
+        self.step: object = None
+        self.addFilter(lambda record: record.levelno < logging.WARNING)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        now = time.monotonic()
+        if record.msg != self.step or now - self.last >= self.pause_s:
+            self.step, self.last = record.msg, now
+            self.show(f"{now - self.began:5.0f} s  {record.getMessage()}")
+
+
+@contextmanager
+def progress(quiet: bool, verbose: bool) -> Iterator[None]:
+    if quiet:
+        yield
+        return
+    with ExitStack() as stack:
+        if sys.stderr.isatty() and not verbose:
+            from rich.console import Console
+            from rich.text import Text
+
+            status = stack.enter_context(Console(stderr=True).status("reading"))
+            handler = _Progress(lambda line: status.update(Text(line)), 0)
+        else:
+            handler = _Progress(
+                lambda line: print(line, file=sys.stderr, flush=True), 0 if verbose else PAUSE_S
+            )
+        logger = logging.getLogger("ruc")
+        stack.callback(logger.setLevel, logger.level)
+        stack.callback(logger.removeHandler, handler)
+        logger.setLevel(logging.DEBUG if verbose else logging.INFO)
+        logger.addHandler(handler)
+        for other in logging.getLogger().handlers:
+            other.setLevel(logging.WARNING)
+        yield

@@ -1,0 +1,87 @@
+"""``ruc run``, ``ruc compare`` and ``ruc verify``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ruc.cli.arguments import Quiet, Source, Verbose, command
+from ruc.cli.printing import print_comparison, print_costs, print_summary
+from ruc.cli.progress import progress
+from ruc.errors import VerificationError, list_faults
+from ruc.options import DEFAULT_COMPARED, DEFAULT_OUT
+
+app = typer.Typer()
+
+WORKBOOK_TABLES = ("comparison", "methods", "hourly_costs", "switching")
+
+Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]
+
+
+def _check_out(out: Path) -> None:
+    """Refuse a folder before the solve, not after it."""
+    from ruc.folders import check_replaceable
+    from ruc.results.folder import is_result
+
+    check_replaceable(out, is_result, "a result")
+
+
+@command(app)
+def run(
+    source: Source,
+    options: dict[str, Any],
+    out: Out = Path(DEFAULT_OUT),
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Commit, dispatch and switch a case, and write a verified result."""
+    import ruc
+
+    _check_out(out)
+    with progress(quiet, verbose):
+        result = ruc.run(source.read(), **options)
+        result.save(out)
+    print_costs(result.hourly_costs, result.summary["totals"])
+    print_summary(result)
+    print(f"Written to {out}")
+
+
+@command(app, without=["method"])
+def compare(
+    source: Source,
+    options: dict[str, Any],
+    methods: Annotated[str, typer.Option(help="Names from 'ruc methods', with commas.")] = ",".join(
+        DEFAULT_COMPARED
+    ),
+    out: Out = Path(DEFAULT_OUT),
+    xlsx: Annotated[
+        Path | None, typer.Option(help="Also write the tables as a workbook.", metavar="FILE")
+    ] = None,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Switch one commitment by several methods. The result's other tables are the best method's."""
+    import ruc
+    from ruc.folders import replacing_file
+    from ruc.sheets import write_workbook
+
+    _check_out(out)
+    with progress(quiet, verbose):
+        result = ruc.compare(source.read(), methods, **options)
+        result.save(out)
+    print_comparison(result.comparison, result.methods)
+    print_summary(result)
+    if xlsx:
+        with replacing_file(xlsx) as new:
+            write_workbook(new, {name: result.tables[name] for name in WORKBOOK_TABLES})
+    print(f"Written to {out}" + (f" and {xlsx}" if xlsx else ""))
+
+
+@command(app)
+def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")]) -> None:
+    """Check a result against its case, with none of the model's code."""
+    import ruc
+
+    if faults := ruc.find_faults(ruc.load_result(folder)):
+        raise VerificationError(list_faults(str(folder), faults))
+    print(f"{folder} holds: units, reserves, balance, flows, outages, switching and costs")

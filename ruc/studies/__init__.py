@@ -1,0 +1,1 @@
+"""Studies arrange the steps, and hold no mathematics of their own."""

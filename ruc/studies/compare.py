@@ -1,0 +1,78 @@
+"""Several methods on one commitment."""
+
+import logging
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.case import Case
+from ruc.errors import InputError
+from ruc.options import DEFAULT_COMPARED, make_options
+from ruc.results.result import Result
+from ruc.studies.stage import Stage
+from ruc.studies.study import Study, Switched, open_study
+from ruc.studies.tabulate import percent
+from ruc.switching.methods import find_method, method_name
+from ruc.switching.schedule import count_operations
+
+log = logging.getLogger(__name__)
+
+
+def compare(
+    case: Case, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
+) -> Result:
+    """The result of the best of some methods, with the tables ``comparison`` and ``methods`` over all."""
+    if "method" in options:
+        raise InputError("compare takes methods, a list, and not method")
+    named = _by_name(methods)
+    with open_study(case, make_options(options)) as study:
+        days = {"none": study.switch(method="none")}
+        for number, (name, method) in enumerate(named.items()):
+            log.info("method %s (%d of %d)", name, number + 1, len(named))
+            days[name] = study.switch(study.deadline.share(1 / (len(named) - number)), method=method)
+        best = min(
+            [days[name] for name in named] or [days["none"]], key=lambda day: day.switcher.score(day.dispatch)
+        )
+        best.switcher.timed_out = any(day.switcher.timed_out for day in days.values())
+        return study.result(best, **_tables(study, days))
+
+
+def _by_name(methods: Iterable[str | Callable[..., Any]]) -> dict[str, Any]:
+    listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
+    named: dict[str, Any] = {}
+    for method in filter(None, listed):
+        find_method(method)
+        name = method_name(method)
+        if named.setdefault(name, method) != method or name == "hour":
+            raise InputError(f"two columns would be called {name}; give each ranking function its own name")
+    if not named:
+        raise InputError("name at least one method to compare; 'ruc methods' lists them")
+    return {name: method for name, method in named.items() if method != "none"}
+
+
+def method_row(study: Study, day: Switched) -> dict[str, float]:
+    """What one method did over the whole day."""
+    baseline_cost = Stage(study.baseline).cost_and_penalty[0].sum()
+    cost, penalty = map(np.sum, Stage(day.dispatch).cost_and_penalty)
+    open_lines = day.dispatch.open_lines
+    return {
+        "cost": cost,
+        "penalty": penalty,
+        "saving": baseline_cost - cost,
+        "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
+        "congestion_removed_pct": study.congestion_removed_pct(day.dispatch),
+        "lines_open": len(set().union(*open_lines)),
+        "switchings": count_operations(study.case, open_lines),
+        "solves": sum(record.solves for record in day.switcher.records),
+        "seconds": sum(day.seconds.values()),
+    }
+
+
+def _tables(study: Study, days: dict[str, Switched]) -> dict[str, pd.DataFrame]:
+    costs = {name: Stage(day.dispatch).cost_and_penalty[0] for name, day in days.items()}
+    return {
+        "comparison": pd.DataFrame({"hour": np.arange(1, study.case.periods + 1)} | costs),
+        "methods": pd.DataFrame([{"method": name} | method_row(study, day) for name, day in days.items()]),
+    }

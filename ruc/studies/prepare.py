@@ -1,0 +1,85 @@
+"""Settle what the options leave to the case, and the case to the options."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from ruc.case import Case, Outage, Unit
+from ruc.case.validate import validate
+from ruc.errors import InputError, did_you_mean
+from ruc.model.formulation import Formulation, formulate
+from ruc.network.grid import Grid
+from ruc.network.hours import grids_by_hour
+from ruc.options import Options
+
+MOST_NAMES_SHOWN = 10
+
+
+def prepare(case: Case, options: Options) -> tuple[Formulation, Options]:
+    """The model of the case as it will be solved, and the options with nothing left to a default."""
+    validate(case, case.name)
+    _check_line_names(case, options)
+    if options.commit is None:
+        is_opf = case.periods == 1 and not any(map(_has_commitment_data, case.units))
+        options = replace(options, commit="all-on" if is_opf else "optimize")
+    given = {name: price for name in asdict(case.penalties) if (price := getattr(options, name)) is not None}
+    case = _with_penalties(case, given)
+
+    if options.security == "n-1":
+        joint = [outage for outage in case.outages if len(set(outage.lines)) > 1]
+        taken = {outage.name for outage in joint}
+        lone = [
+            Outage(name=line.name + " alone" * (line.name in taken), lines=(line.name,))
+            for line in case.lines
+        ]
+        case = replace(case, outages=(*lone, *joint))
+    elif options.security == "base":
+        case = replace(case, outages=())
+    grids = grids_by_hour(case)
+    if idle := _idle_outages(case, grids):
+        case = _without_outages(case, idle)
+        grids = grids_by_hour(case)
+    if options.losses and not any(line.resistance_pu > 0 for line in case.lines):
+        raise InputError(f"{case.name} gives no line a resistance, so it has no losses; leave out --losses")
+    return formulate(case, options, grids), options
+
+
+def _has_commitment_data(unit: Unit) -> bool:
+    # Start-up costs alone do not count: MATPOWER files carry them, and its OPF runs every unit.
+    return unit.committable and bool(unit.initial_h is not None or unit.min_up_h or unit.min_down_h)
+
+
+def _with_penalties(case: Case, given: dict[str, float]) -> Case:
+    """A price that the user gives holds everywhere, over those of single lines and reserves too."""
+    case = replace(case, penalties=replace(case.penalties, **given))
+    if "overload_price" in given:
+        lines = tuple(replace(line, overload_price=None) for line in case.lines)
+        interfaces = tuple(replace(interface, overload_price=None) for interface in case.interfaces)
+        case = replace(case, lines=lines, interfaces=interfaces)
+    if "shortfall_price" in given:
+        case = replace(
+            case, reserves=tuple(replace(reserve, shortfall_price=None) for reserve in case.reserves)
+        )
+    return case
+
+
+def _check_line_names(case: Case, options: Options) -> None:
+    for option in ("switchable", "keep_closed", "order"):
+        for name in getattr(options, option) or ():
+            if name not in case.line_index:
+                hint = did_you_mean(name, case.line_index) or "; 'ruc convert' writes a table of its lines"
+                raise InputError(f"--{option.replace('_', '-')}: {case.name} has no line {name}{hint}")
+
+
+def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:
+    """The outages that hold in no hour, since they would split the network or their lines are out."""
+    holds = np.any([[bool(lines) for lines in grid.outages] for grid in set(grids)], axis=0)
+    return [outage.name for outage, held in zip(case.outages, holds, strict=True) if not held]
+
+
+def _without_outages(case: Case, names: list[str]) -> Case:
+    left_out = set(names)
+    shown = ", ".join(names[:MOST_NAMES_SHOWN]) + ", ..." * (len(names) > MOST_NAMES_SHOWN)
+    note = f"outages left out, which split the network or take no line in service ({len(names)}): {shown}"
+    outages = tuple(outage for outage in case.outages if outage.name not in left_out)
+    return replace(case, outages=outages, notes=(*case.notes, note))

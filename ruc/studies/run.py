@@ -1,0 +1,17 @@
+"""A day study with one method."""
+
+from typing import Any
+
+from ruc.case import Case
+from ruc.options import make_options
+from ruc.results.result import Result
+from ruc.studies.study import open_study
+from ruc.switching.methods import find_method
+
+
+def run(case: Case, **options: Any) -> Result:
+    """Commit, dispatch, switch and verify a case. The keywords are the fields of ``Options``."""
+    chosen = make_options(options)
+    find_method(chosen.method)  # A misspelt method should not wait for the commitment.
+    with open_study(case, chosen) as study:
+        return study.result(study.switch())

@@ -1,0 +1,179 @@
+"""One commitment, and the switching of its day by any method."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+import pandas as pd
+
+from ruc.case import Case
+from ruc.clock import Deadline, timed
+from ruc.commitment import commit
+from ruc.dispatch import Dispatch, dispatch_uncongested
+from ruc.errors import InputError, VerificationError, list_faults
+from ruc.executor import Executor, open_executor
+from ruc.model.solver import OutOfTimeError
+from ruc.options import Options
+from ruc.results.columns import COST_COLUMNS, FORMAT_VERSION
+from ruc.results.result import Result
+from ruc.studies.prepare import prepare
+from ruc.studies.tabulate import percent, tabulate
+from ruc.switching.day import Switcher
+from ruc.switching.methods import method_name
+from ruc.switching.schedule import count_operations
+from ruc.verify import find_faults
+
+log = logging.getLogger(__name__)
+
+SMALL_LINE_HOURS = 150
+"""Below this many lines times hours, starting workers takes longer than the work."""
+COMMITMENT_SHARE = 0.6
+"""Of a time limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Switched:
+    """What one method made of the day."""
+
+    dispatch: Dispatch
+    switcher: Switcher
+    options: Options
+    seconds: dict[str, float]
+    tables: dict[str, pd.DataFrame]
+    """Further tables for the result."""
+
+
+class Study:
+    """Commits and dispatches the baseline once; each ``switch`` then starts from it."""
+
+    def __init__(
+        self, case: Case, options: Options, executor: Executor, deadline: Deadline | None = None
+    ) -> None:
+        self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
+        self.seconds: dict[str, float] = {}
+        if options.ac_check:
+            from ruc.ac import require_ac
+
+            require_ac(case)
+        log.info("building the model of %s", case.name)
+        with timed(self.seconds, "build"):
+            self.formulation, self.options = prepare(case, options)
+        self.case = self.formulation.case
+        with timed(self.seconds, "commit"):
+            networks, soft_deadline = self.formulation.networks(), self.deadline.share(COMMITMENT_SHARE)
+            self.commitment = commit(self.formulation, networks, self.options, soft_deadline, self.deadline)
+        self.baseline = self.commitment.dispatch
+        with timed(self.seconds, "dispatch"):
+            self.uncongested = dispatch_uncongested(self.baseline)
+
+    def switch(self, deadline: Deadline | None = None, **changes: Any) -> Switched:
+        """Switch the day, with some switching options changed."""
+        options, deadline = replace(self.options, **changes), deadline or self.deadline
+        seconds: dict[str, float] = {}
+        with timed(seconds, "switch"):
+            first = deadline.share(0.4) if options.recommit else deadline
+            switcher = Switcher(self.baseline, options, first, self.executor)
+            switched = switcher.switch()
+        if options.recommit and any(switched.open_lines):
+            with timed(seconds, "recommit"):
+                switched = self._recommit(switcher, switched, deadline)
+        tables: dict[str, pd.DataFrame] = {}
+        if options.ac_check:
+            from ruc.ac.fallback import keep_what_survives
+
+            with timed(seconds, "ac"):
+                switched, tables = keep_what_survives(switcher, switched)
+        return Switched(switched, switcher, options, seconds, tables)
+
+    def _recommit(self, switcher: Switcher, switched: Dispatch, deadline: Deadline) -> Dispatch:
+        """Commit again on the switched topologies, and switch that commitment's day from there."""
+        log.info("committing again on the switched network")
+        try:
+            again = commit(
+                self.formulation, switched.networks(), self.options, deadline.share(0.5), deadline, switched
+            )
+        except OutOfTimeError:
+            switcher.timed_out = True
+            return switched
+        switcher.timed_out |= again.timed_out
+        if again.dispatch.objective >= switched.objective:
+            return switched
+        switcher.deadline = deadline
+        return switcher.best_of([switched, again.dispatch, switcher.switch(again.dispatch)])
+
+    def result(self, switched: Switched, **more_tables: pd.DataFrame) -> Result:
+        """The tables and the summary, verified."""
+        seconds, switcher = self.seconds | switched.seconds, switched.switcher
+        log.info("tabulating and verifying")
+        with timed(seconds, "tables"):
+            worth = switcher.worth(switched.dispatch)
+            tables = tabulate(self.baseline, switched.dispatch, self.uncongested, switcher.records, worth)
+        result = Result(
+            self.case,
+            self._summary(switched, tables["hourly_costs"], seconds),
+            tables | switched.tables | more_tables,
+        )
+        with timed(seconds, "verify"):
+            if faults := find_faults(result):
+                raise VerificationError(
+                    list_faults("the result failed its own check, which is a bug in ruc: it", faults)
+                )
+        result.summary["verified"] = True
+        return result
+
+    def congestion_removed_pct(self, switched: Dispatch) -> float:
+        """Of cost plus penalty, since a saving that an overload pays for is none."""
+        baseline = self.baseline.objective
+        return float(percent(baseline - switched.objective, baseline - self.uncongested.objective))
+
+    def _summary(self, switched: Switched, hourly: pd.DataFrame, seconds: dict[str, float]) -> dict[str, Any]:
+        options, commitment = switched.options, self.commitment
+        operations = count_operations(self.case, switched.dispatch.open_lines)
+        return {
+            "format_version": FORMAT_VERSION,
+            "status": "time_limit" if commitment.timed_out or switched.switcher.timed_out else "solved",
+            "case": self.case.name,
+            "options": options_as_json(options),
+            "versions": {
+                package: _version(package) for package in ("ruc", "pyomo", "highspy", "numpy", "scipy")
+            },
+            "totals": {column: float(hourly[column].sum()) for column in COST_COLUMNS}
+            | {"switchings": operations, "switch_cost": operations * options.switch_cost},
+            "congestion_removed_pct": self.congestion_removed_pct(switched.dispatch),
+            "commitment": {
+                "objective": self.baseline.objective,
+                "bound": commitment.bound,
+                "gap": commitment.gap,
+            },
+            "seconds": seconds,
+            "notes": list(self.case.notes),
+            "verified": False,
+        }
+
+
+@contextmanager
+def open_study(case: Case, options: Options) -> Iterator[Study]:
+    """A study with the workers that the options ask for."""
+    if not isinstance(case, Case):
+        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")
+    with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
+        yield Study(case, options, executor)
+
+
+def options_as_json(options: Options) -> dict[str, Any]:
+    plain = {option.name: getattr(options, option.name) for option in fields(options)}
+    plain["method"] = method_name(options.method)
+    return {
+        name: list(value) if isinstance(value, tuple) else value.item() if hasattr(value, "item") else value
+        for name, value in plain.items()
+    }
+
+
+def _version(package: str) -> str:
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,87 @@
+"""A result's tables, from the dispatches of a study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ruc.dispatch import Dispatch
+from ruc.results.columns import STAGES, TABLES
+from ruc.results.frames import table_of
+from ruc.studies.settlement import settle
+from ruc.studies.stage import Stage
+from ruc.switching.day import HourRecord
+
+
+def tabulate(
+    baseline: Dispatch,
+    switched: Dispatch,
+    uncongested: Dispatch,
+    records: Sequence[HourRecord],
+    worth: Sequence[dict[int, float]],
+) -> dict[str, pd.DataFrame]:
+    stages = [Stage(baseline), Stage(switched)]
+    tables = _both_stages(stages) | _switching_tables(switched, records, worth)
+    tables["hourly_costs"] = _hourly_costs(stages[0], stages[1], Stage(uncongested), tables["constraints"])
+    return {name: tables[name] for name in TABLES}
+
+
+def percent(part: np.ndarray | float, whole: np.ndarray | float) -> np.ndarray:
+    """Zero where the whole is."""
+    return 100 * part / np.where(np.abs(whole) > 1e-6, np.abs(whole), np.inf)
+
+
+def _both_stages(stages: list[Stage]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for name, stage in zip(STAGES, stages, strict=True):
+        tables = stage.tables()
+        closed = np.array([network.topology.closed for network in stage.dispatch.networks()])
+        for table, frame in (tables | settle(stage.case, tables, closed)).items():
+            parts.setdefault(table, []).append(frame.assign(stage=name)[["stage", *frame.columns]])
+    return {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
+
+
+def _hourly_costs(
+    baseline: Stage, switched: Stage, uncongested: Stage, constraints: pd.DataFrame
+) -> pd.DataFrame:
+    case = baseline.case
+    (baseline_cost, baseline_penalty), (switched_cost, switched_penalty) = (
+        stage.cost_and_penalty for stage in (baseline, switched)
+    )
+    binding_hours = constraints.hour[constraints.stage == "baseline"].to_numpy(dtype=int)
+    return pd.DataFrame(
+        {
+            "hour": np.arange(1, case.periods + 1),
+            "load_mw": case.load_mw.sum(axis=1),
+            "binding_constraints": np.bincount(binding_hours - 1, minlength=case.periods),
+            "baseline_cost": baseline_cost,
+            "switched_cost": switched_cost,
+            "saving": baseline_cost - switched_cost,
+            "saving_pct": percent(baseline_cost - switched_cost, baseline_cost),
+            "uncongested_cost": uncongested.cost_and_penalty[0],
+            "baseline_penalty": baseline_penalty,
+            "switched_penalty": switched_penalty,
+            "lines_open": [len(lines) for lines in switched.dispatch.open_lines],
+        }
+    )
+
+
+def _switching_tables(
+    switched: Dispatch, records: Sequence[HourRecord], worth: Sequence[dict[int, float]]
+) -> dict[str, pd.DataFrame]:
+    lines = switched.frozen.formulation.case.lines
+    candidates, switching, search = [], [], []
+    for hour, (record, opened, worths) in enumerate(
+        zip(records, switched.open_lines, worth, strict=True), start=1
+    ):
+        candidates += [
+            (hour, *row._replace(line=lines[row.line].name), row.line in opened)  # type: ignore[arg-type]
+            for row in record.screened
+        ]
+        switching += [(hour, lines[k].name, lines[k].from_bus, lines[k].to_bus, worths[k]) for k in opened]
+        search.append((hour, record.solves, record.gap))
+    return {
+        "candidates": table_of("candidates", candidates),
+        "switching": table_of("switching", switching),
+        "search": table_of("search", search),
+    }
