@@ -1,0 +1,143 @@
+"""What a study of many runs returns: tables and a summary, with no one dispatch behind them."""
+
+import json
+import logging
+import os
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ruc.errors import InputError, did_you_mean
+from ruc.folders import check_replaceable, replacing, replacing_file
+from ruc.results.columns import FORMAT_VERSION
+from ruc.results.folder import (
+    _REMEDY,
+    _TABLE_NAME,
+    REPORT,
+    SUMMARY,
+    _own_files,
+    _plain,
+    read_table,
+    write_table,
+)
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TableSet:
+    """A sweep, a sample or a study of many days. Each table is also an attribute: ``sampled.variants``."""
+
+    kind: str
+    summary: dict[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        tables = self.__dict__.get("tables", {})
+        if name not in tables:
+            raise AttributeError(f"this study has no table {name}{did_you_mean(name, tables)}")
+        return tables[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.tables]
+
+    def __repr__(self) -> str:
+        return f"TableSet({self.kind!r}: {', '.join(self.tables)})"
+
+    @property
+    def plot(self) -> Any:
+        """The report's figures, each as a method."""
+        from ruc.report import plots_of
+
+        return plots_of(self)
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write the folder. An earlier study of this kind there stays whole until this one is complete."""
+        folder = Path(folder)
+        with replacing(folder, lambda place: is_table_set(place, self.kind), _described(self.kind)) as new:
+            write_table_set(self, new)
+            if is_table_set(folder):
+                _keep_users_files(folder, new)
+        return folder
+
+
+def check_table_set_folder(folder: Path, kind: str) -> None:
+    """Refuse a folder that ``save`` would refuse, before the solve and not after it."""
+    check_replaceable(folder, lambda place: is_table_set(place, kind), _described(kind))
+
+
+def write_table_set(table_set: TableSet, folder: Path) -> None:
+    """Write the tables, the report and the summary into an existing folder, each file in one step."""
+    from ruc.report import write_report
+
+    if odd := [name for name in table_set.tables if not _TABLE_NAME.fullmatch(name)]:
+        raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
+    for name, frame in table_set.tables.items():
+        with replacing_file(folder / f"{name}.csv") as path:
+            write_table(frame, path)
+    with replacing_file(folder / REPORT) as path:
+        write_report(table_set, path)
+    summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
+    summary["files"] = [f"{name}.csv" for name in table_set.tables]
+    with replacing_file(folder / SUMMARY) as path:
+        path.write_text(json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def is_table_set(folder: str | PathLike[str], kind: str | None = None) -> bool:
+    """Whether the folder holds a table set, of any format version, and of this kind if one is given."""
+    try:
+        return kind in (_read_summary(Path(folder))["kind"], None)
+    except InputError:
+        return False
+
+
+def load_table_set(folder: str | PathLike[str]) -> TableSet:
+    """Read a folder that ``TableSet.save`` wrote."""
+    folder = Path(folder)
+    summary = _read_summary(folder)
+    if summary["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
+    names = (file.removesuffix(".csv") for file in _own_files(summary) if file.endswith(".csv"))
+    tables = {name: read_table(folder / f"{name}.csv") for name in filter(_TABLE_NAME.fullmatch, names)}
+    summary.pop("files", None)
+    return TableSet(summary.pop("kind"), summary, tables)
+
+
+def _described(kind: str) -> str:
+    return f"a {kind} study"
+
+
+def _read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / SUMMARY
+    try:
+        summary = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; give a folder that ruc wrote") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is damaged ({error}); {_REMEDY}") from None
+    entries = summary if isinstance(summary, dict) else {}
+    if not isinstance(entries.get("format_version"), int) or not isinstance(entries.get("kind"), str):
+        raise InputError(f"{path} is not the summary of a sweep, a sample or many days: it names no kind")
+    return entries
+
+
+def _keep_users_files(earlier: Path, new: Path) -> None:
+    """What the user added gets the suffix ``.kept`` where the new study claims its name."""
+    own = {SUMMARY, REPORT, *_own_files(_read_summary(earlier))}
+    for entry in sorted(earlier.iterdir()):
+        if entry.name in own:
+            continue
+        kept = entry.name
+        while os.path.lexists(new / kept) or (kept != entry.name and os.path.lexists(earlier / kept)):
+            kept += ".kept"
+        if kept != entry.name:
+            log.warning("%s is not part of the study, and is now %s", entry, earlier / kept)
+        if entry.is_dir() and not entry.is_symlink():
+            shutil.copytree(entry, new / kept, symlinks=True)
+        else:
+            shutil.copy2(entry, new / kept, follow_symlinks=False)
