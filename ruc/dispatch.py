@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ruc.clock import NEVER, Deadline
 from ruc.model.formulation import Formulation
 from ruc.model.market import Market
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
+from ruc.model.solver import DEVEX
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +57,9 @@ def freeze(formulation: Formulation, values: np.ndarray) -> Frozen:
     return Frozen(formulation, left, settled)
 
 
-def dispatch(frozen: Frozen, networks: Sequence[HourNetwork]) -> Dispatch | None:
+def dispatch(frozen: Frozen, networks: Sequence[HourNetwork], deadline: Deadline = NEVER) -> Dispatch | None:
     """The cheapest secure dispatch; ``None`` if the angle across an open line cannot be kept."""
-    solution = SecureLP(frozen.market, networks).solve()
+    solution = SecureLP(frozen.market, networks, **DEVEX).solve(deadline=deadline)
     return None if solution is None else Dispatch(frozen, solution)
 
 

@@ -27,6 +27,9 @@ from ruc.network.hours import Ratings, ratings_by_hour
 from ruc.network.topology import Topology
 from ruc.options import Options
 
+UNIT_VARIABLES = ("on", "start", "stop", "restart", "segment", "reserve", "offline_reserve", "regulating")
+STORAGE_VARIABLES = ("charge", "discharge", "spill", "level", "charging", "discharging")
+
 
 def build_model(case: Case, options: Options) -> pyo.ConcreteModel:
     """Each family adds its terms to ``model.costs``, and to ``model.injections`` by bus and hour."""

@@ -119,8 +119,8 @@ class HourBlock:
             cost, lower, upper, sparse.csc_matrix((packed.data, rows, packed.indptr), shape=shape)
         )
 
-    def injection_mw(self, vertex: Vertex) -> np.ndarray:
-        return self.fixed_mw + self.injectors.injection @ vertex.values[self.injectors.columns]
+    def injection_mw(self, lp_values: np.ndarray) -> np.ndarray:
+        return self.fixed_mw + self.injectors.injection @ lp_values[self.injectors.columns]
 
     def price_parts(self, vertex: Vertex) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The energy, congestion and loss components of each bus's price."""
@@ -136,7 +136,7 @@ class HourBlock:
         if not len(self.loss_columns):
             return False
         changed = False
-        for tangent in tangents_at(self.topology.grid, self.topology.flows(self.injection_mw(vertex))):
+        for tangent in tangents_at(self.topology.grid, self.topology.flows(self.injection_mw(vertex.values))):
             error_mw = vertex.values[self.loss_columns[tangent.island]] - tangent.loss_mw
             tolerance_mw = LOSS_TOLERANCE_MW + tangent.loss_mw * (ROUGH_LOSS_SHARE if rough else 1e-6)
             wasteful = error_mw > tolerance_mw and not rough
@@ -155,7 +155,7 @@ class HourBlock:
         self._pinned[island] = row
 
     def solved(self, vertex: Vertex, price_parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> SolvedHour:
-        injection_mw = self.injection_mw(vertex)
+        injection_mw = self.injection_mw(vertex.values)
         touching = np.flatnonzero(self._shadow_prices(vertex, self.tangent_rows))
         return SolvedHour(
             self.topology.open_lines,

@@ -51,6 +51,10 @@ class Market:
         by_hour = sparse.csc_matrix((values[used], place), shape=(len(values), len(self.hours)))
         return self.fixed_mw + (self.injection @ by_hour).toarray().T
 
+    def reduced(self) -> tuple["Market", np.ndarray]:
+        """Without the columns that are fixed already."""
+        return self.fixing(np.array([], dtype=int), np.array([]))
+
     def fixing(
         self, columns: np.ndarray, values: np.ndarray, keep_rows: np.ndarray | None = None
     ) -> tuple["Market", np.ndarray]:
@@ -100,5 +104,5 @@ class Market:
                 fixed_cost=self.fixed_cost[at : at + 1],
                 columns=self.columns[own],
             )
-            markets.append(alone.fixing(np.array([], dtype=int), np.array([]))[0])
+            markets.append(alone.reduced()[0])
         return markets

@@ -6,6 +6,12 @@ import numpy as np
 from scipy import sparse
 
 NEGLIGIBLE = 1e-9
+MOST_CONFLICT = 1e-4
+"""Bounds that cross by less are a solver's tolerance; by more, a contradiction."""
+
+
+class InfeasibleError(Exception):
+    """No values satisfy the program."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +30,17 @@ class Program:
     @property
     def column_count(self) -> int:
         return len(self.cost)
+
+    def part(self, columns: np.ndarray) -> "Program":
+        """With the other columns at zero."""
+        return replace(
+            self,
+            matrix=self.matrix[:, columns],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            cost=self.cost[columns],
+            integer=self.integer[columns],
+        )
 
     def with_columns(
         self, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray, *, integer: bool = False
@@ -90,6 +107,8 @@ def reduce(program: Program, keep_rows: np.ndarray | None = None) -> Reduction:
     fixed_values = np.zeros(program.column_count)
 
     for _ in range(3):
+        if (lower > upper + MOST_CONFLICT).any():
+            raise InfeasibleError
         fixed = upper - lower <= NEGLIGIBLE
         fixed_values[columns[fixed]] = lower[fixed]
         used = matrix @ np.where(fixed, lower, 0)
@@ -101,6 +120,11 @@ def reduce(program: Program, keep_rows: np.ndarray | None = None) -> Reduction:
         ends = np.sort([row_lower[lone] / factor, row_upper[lone] / factor], axis=0)
         np.maximum.at(lower, column, ends[0])
         np.minimum.at(upper, column, ends[1])
+        whole = program.integer[columns]
+        lower[whole], upper[whole] = np.ceil(lower[whole] - 1e-6), np.floor(upper[whole] + 1e-6)
+        empty = np.diff(matrix.indptr) == 0
+        if np.r_[lower - upper, row_lower[empty], -row_upper[empty]].max(initial=0) > MOST_CONFLICT:
+            raise InfeasibleError
         upper = np.maximum(upper, lower)
 
         needed = (_may_bind(matrix, row_lower, row_upper, lower, upper) & ~lone) | kept

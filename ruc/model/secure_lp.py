@@ -112,15 +112,7 @@ class SecureLP:
     ) -> Program:
         """The columns that are in the LP, with a row for the balance of each island in each hour."""
         whole = self.market.program
-        program = replace(
-            whole,
-            matrix=whole.matrix[:, inside],
-            lower=whole.lower[inside],
-            upper=whole.upper[inside],
-            cost=whole.cost[inside],
-            integer=whole.integer[inside],
-            offset=whole.offset + whole.cost @ self.held,
-        )
+        program = replace(whole.part(inside), offset=whole.offset + whole.cost @ self.held)
         rows, needs_mw = [], []
         for network, at_buses, hour_mw in zip(networks, injectors, fixed_mw, strict=True):
             islands = network.topology.grid.islands
@@ -155,7 +147,7 @@ class SecureLP:
                 return None
             if not (
                 self._add_best_columns(gains)
-                or self.add_overloads(vertex)
+                or self.add_overloads(vertex.values)
                 or (not rough and self._retire_backstops(vertex))
                 or any([block.refine_losses(vertex, rough) for block in self.blocks])  # noqa: C419
             ):
@@ -204,7 +196,7 @@ class SecureLP:
         )
         self.waiting[columns] = False
 
-    def add_overloads(self, vertex: Vertex) -> bool:
+    def add_overloads(self, lp_values: np.ndarray) -> bool:
         """Add rows for the worst limits that a solution breaks; say whether there were any."""
         self.checks += 1
         alike: dict[int, list[HourBlock]] = defaultdict(list)
@@ -212,7 +204,7 @@ class SecureLP:
             alike[id(block.topology)].append(block)
         added = False
         for blocks in alike.values():
-            hours = [Loading(block.injection_mw(vertex), block.ratings, block.limits) for block in blocks]
+            hours = [Loading(block.injection_mw(lp_values), block.ratings, block.limits) for block in blocks]
             for block, limits in zip(blocks, find_overloads(blocks[0].topology, hours), strict=True):
                 block.add_limits(limits)
                 added |= bool(limits)

@@ -13,6 +13,8 @@ from ruc.model.program import Program
 
 Status = highspy.HighsModelStatus
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
+"""Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
 
 
 class OutOfTimeError(NoSolutionError):

@@ -13,6 +13,7 @@ from ruc.case.case import TIE_REACTANCE_PU
 from ruc.errors import InputError
 from ruc.network.cuts import cycle_labels, find_islands, splits
 
+SINGULAR = 1e-10
 CACHED_NUMBERS = 40_000_000
 """The most that either store of factors holds: 320 MB."""
 BLOCK_NUMBERS = 500_000
@@ -49,9 +50,28 @@ class Grid:
         ]
         self.outages = [self._lines_lost(case, outage.lines) for outage in case.outages]
         """The lines in service that each outage takes; none for one that would split the network."""
+        self._sort_outages()
+        if self.outages and (self.susceptance < 0).any():
+            self._drop_singular_outages()
+
+    def _sort_outages(self) -> None:
         self.lone_outages = np.array([c for c, lost in enumerate(self.outages) if len(lost) == 1], dtype=int)
         self.lone_lines = np.array([self.outages[c][0] for c in self.lone_outages], dtype=int)
         self.joint_outages = [c for c, lost in enumerate(self.outages) if len(lost) > 1]
+
+    def _drop_singular_outages(self) -> None:
+        """Where the reactances that are left cancel, an outage splits the network as far as flows can tell."""
+        for part, block in self.outage_blocks():
+            own = block[np.arange(len(block)), self.lone_lines[part]]
+            for outage in self.lone_outages[part][np.abs(1 - own) < SINGULAR]:
+                self.outages[outage] = ()
+        for outage in self.joint_outages:
+            lines = np.array(self.outages[outage])
+            if np.linalg.norm(np.eye(len(lines)) - self.transfer_factors(lines, lines), -2) < SINGULAR:
+                self.outages[outage] = ()
+        if not all(self.outages[outage] for outage in self.lone_outages):
+            self._blocks.clear()
+        self._sort_outages()
 
     def __getstate__(self) -> dict[str, Any]:
         # A factorisation cannot be pickled, and a worker makes its own faster than it could receive one.

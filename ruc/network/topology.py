@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.network.cuts import splits, without
-from ruc.network.grid import Grid
+from ruc.network.grid import SINGULAR, Grid
 from ruc.network.hours import Ratings
 
 NO_OUTAGE = -1
-SINGULAR = 1e-10
 MOST_LINES_BY_ELIMINATION = 24
 """Each open line uses up one of a cycle label's 64 bits; past this many, the labels are made afresh."""
 
@@ -135,7 +134,7 @@ class Topology:
     def terms(self, limit: Limit) -> list[tuple[int, float]]:
         """The lines whose flows a limit sums, with their signed weights."""
         monitor, outage, direction = limit
-        lost = () if outage == NO_OUTAGE else self.grid.outages[outage]
+        lost = [] if outage == NO_OUTAGE else self.lost_in(outage)
         if monitor < self.grid.line_count:
             return [] if monitor in lost else [(monitor, direction)]
         lines = self.grid.interfaces[monitor - self.grid.line_count]

@@ -24,28 +24,33 @@ def compare(
     case: Case, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
 ) -> Result:
     """The result of the best of some methods, with the tables ``comparison`` and ``methods`` over all."""
+    named = methods_by_name(methods, options)
+    with open_study(case, make_options(options)) as study:
+        return compare_in(study, named)
+
+
+def compare_in(study: Study, named: dict[str, Any]) -> Result:
+    days = {"none": study.switch(method="none")}
+    for number, (name, method) in enumerate(named.items()):
+        log.info("method %s (%d of %d)", name, number + 1, len(named))
+        days[name] = study.switch(study.deadline.share(1 / (len(named) - number)), method=method)
+    best = min(
+        [days[name] for name in named] or [days["none"]], key=lambda day: day.switcher.score(day.dispatch)
+    )
+    best.switcher.timed_out = any(day.switcher.timed_out for day in days.values())
+    return study.result(best, **_tables(study, days))
+
+
+def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[str, Any]) -> dict[str, Any]:
+    """The methods to compare, each under the name of its column."""
     if "method" in options:
         raise InputError("compare takes methods, a list, and not method")
-    named = _by_name(methods)
-    with open_study(case, make_options(options)) as study:
-        days = {"none": study.switch(method="none")}
-        for number, (name, method) in enumerate(named.items()):
-            log.info("method %s (%d of %d)", name, number + 1, len(named))
-            days[name] = study.switch(study.deadline.share(1 / (len(named) - number)), method=method)
-        best = min(
-            [days[name] for name in named] or [days["none"]], key=lambda day: day.switcher.score(day.dispatch)
-        )
-        best.switcher.timed_out = any(day.switcher.timed_out for day in days.values())
-        return study.result(best, **_tables(study, days))
-
-
-def _by_name(methods: Iterable[str | Callable[..., Any]]) -> dict[str, Any]:
     listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
     named: dict[str, Any] = {}
     for method in filter(None, listed):
         find_method(method)
         name = method_name(method)
-        if named.setdefault(name, method) != method or name == "hour":
+        if named.setdefault(name, method) != method or name in ("hour", "day"):
             raise InputError(f"two columns would be called {name}; give each ranking function its own name")
     if not named:
         raise InputError("name at least one method to compare; 'ruc methods' lists them")

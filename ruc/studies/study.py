@@ -19,6 +19,7 @@ from ruc.model.solver import OutOfTimeError
 from ruc.options import Options
 from ruc.results.columns import COST_COLUMNS, FORMAT_VERSION
 from ruc.results.result import Result
+from ruc.studies.lookahead import dispatch_within
 from ruc.studies.prepare import prepare
 from ruc.studies.tabulate import percent, tabulate
 from ruc.switching.day import Switcher
@@ -47,11 +48,23 @@ class Switched:
 
 
 class Study:
-    """Commits and dispatches the baseline once; each ``switch`` then starts from it."""
+    """Commits and dispatches the baseline once; each ``switch`` then starts from it.
+
+    ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
+    another study will begin where this one ends.
+    """
 
     def __init__(
-        self, case: Case, options: Options, executor: Executor, deadline: Deadline | None = None
+        self,
+        case: Case,
+        options: Options,
+        executor: Executor,
+        deadline: Deadline | None = None,
+        *,
+        ahead: Case | None = None,
+        continues: bool = False,
     ) -> None:
+        self.continues = continues
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
         self.seconds: dict[str, float] = {}
         if options.ac_check:
@@ -61,12 +74,16 @@ class Study:
         log.info("building the model of %s", case.name)
         with timed(self.seconds, "build"):
             self.formulation, self.options = prepare(case, options)
+            planned = self.formulation if ahead is None else prepare(ahead, self.options)[0]
         self.case = self.formulation.case
         with timed(self.seconds, "commit"):
-            networks, soft_deadline = self.formulation.networks(), self.deadline.share(COMMITMENT_SHARE)
-            self.commitment = commit(self.formulation, networks, self.options, soft_deadline, self.deadline)
+            networks, soft_deadline = planned.networks(), self.deadline.share(COMMITMENT_SHARE)
+            self.commitment = commit(planned, networks, self.options, soft_deadline, self.deadline)
         self.baseline = self.commitment.dispatch
         with timed(self.seconds, "dispatch"):
+            if ahead is not None:
+                self.baseline = dispatch_within(self.commitment.dispatch, self.formulation)
+                self.formulation = self.baseline.frozen.formulation
             self.uncongested = dispatch_uncongested(self.baseline)
 
     def switch(self, deadline: Deadline | None = None, **changes: Any) -> Switched:
@@ -76,6 +93,7 @@ class Study:
         with timed(seconds, "switch"):
             first = deadline.share(0.4) if options.recommit else deadline
             switcher = Switcher(self.baseline, options, first, self.executor)
+            switcher.scheduler = replace(switcher.scheduler, continues=self.continues)
             switched = switcher.switch()
         if options.recommit and any(switched.open_lines):
             with timed(seconds, "recommit"):
@@ -144,7 +162,7 @@ class Study:
             | {"switchings": operations, "switch_cost": operations * options.switch_cost},
             "congestion_removed_pct": self.congestion_removed_pct(switched.dispatch),
             "commitment": {
-                "objective": self.baseline.objective,
+                "objective": commitment.dispatch.objective,
                 "bound": commitment.bound,
                 "gap": commitment.gap,
             },

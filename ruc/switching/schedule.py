@@ -31,10 +31,15 @@ def count_operations(case: Case, open_lines: Sequence[Lines]) -> int:
 class Scheduler:
     case: Case
     options: Options
+    continues: bool = False
+    """Whether another day follows. That one is free to close any line, so none may owe it time open."""
 
     @property
     def least_periods(self) -> int:
         return max(1, whole_periods(self.options.min_open_hours, self.case.period_h))
+
+    def may_open(self, hour: int) -> bool:
+        return not self.continues or hour + self.least_periods <= self.case.periods
 
     def held_through(self, line: int, opened: int) -> list[int]:
         """The later hours in which a line must still be open, having opened in this one."""
@@ -48,10 +53,9 @@ class Scheduler:
     def allows(self, open_lines: Sequence[Lines]) -> bool:
         before = [open_at_start(self.case), *open_lines]
         return all(
-            line in open_lines[later]
+            self.may_open(hour) and all(line in open_lines[later] for later in self.held_through(line, hour))
             for hour, lines in enumerate(open_lines)
             for line in set(lines) - set(before[hour])
-            for later in self.held_through(line, hour)
         )
 
     def choose(self, pools: Sequence[dict[Lines, float]]) -> list[Lines]:
@@ -82,6 +86,7 @@ class Scheduler:
             is_open = [int(line in before), *(sum(picks_with[line, t]) for t in hours)]
             openings = defaultdict(list)
             for t in hours:
+                model.opens[line, t].setub(int(self.may_open(t)))
                 model.operation.add(
                     model.opens[line, t] - model.closes[line, t] == is_open[t + 1] - is_open[t]
                 )

@@ -38,7 +38,10 @@ def _check_product(record: Record, product: Product) -> None:
             units.at_most(what, stacked, "its ramp in the response time", reach, tolerance, running)
     if offline:
         standing = ~on & product.eligible
-        units.at_most(what, stacked, "its offline offer", product.offline_mw, tolerance, standing)
+        # A product that the unit does not offer while off puts no cap on the faster ones.
+        offered = (product.offline_mw > 0).any(axis=-2, keepdims=True)
+        counted = np.where(offered, stacked, held)
+        units.at_most(what, counted, "its offline offer", product.offline_mw, tolerance, standing)
 
 
 def check_requirements(record: Record) -> None:

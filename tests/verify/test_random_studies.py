@@ -169,7 +169,7 @@ def random_options(draw):
     }
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 34, 76])
 def test_a_random_study_holds_after_a_round_trip(seed, tmp_path):
     draw = Draw(seed)
     result = ruc.run(random_case(draw), **random_options(draw))

@@ -1,0 +1,55 @@
+"""Why a case has no schedule. The network never is the cause, since its limits and balance are all soft."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ruc.errors import NoSolutionError, list_faults
+from ruc.model.formulation import STORAGE_VARIABLES, UNIT_VARIABLES, Formulation
+from ruc.model.program import Program
+from ruc.model.solver import MipLimits, solve_mip
+
+ADVICE = {
+    "unit": "cannot keep to its limits, ramps and up and down times from its initial state, in the hours "
+    "when it must run or is out of service; ease one of them",
+    "storage": "cannot keep to its levels and reach its final one at its rates; ease one of them",
+}
+
+
+def explain_infeasibility(formulation: Formulation) -> NoSolutionError:
+    case = formulation.case
+    faults = [
+        f"{kind} {parts[index].name} {ADVICE[kind]}"
+        for kind, parts, names in (
+            ("unit", case.units, UNIT_VARIABLES),
+            ("storage", case.storage, STORAGE_VARIABLES),
+        )
+        for index, alone in enumerate(_each_alone(formulation, names, len(parts)))
+        if solve_mip(alone, MipLimits()).values is None
+    ]
+    if not faults:
+        return NoSolutionError(
+            f"{case.name} has no feasible schedule, though each unit and store has one alone"
+        )
+    return NoSolutionError(list_faults(f"no schedule exists: {case.name}", faults))
+
+
+def _each_alone(formulation: Formulation, names: tuple[str, ...], count: int) -> Iterator[Program]:
+    whole = formulation.market.program
+    owner = np.full(whole.column_count, -1)
+    for name in names:
+        keys, places = formulation.variables[name]
+        owner[places] = keys[:, 0]
+    own_rows = np.setdiff1d(np.arange(whole.matrix.shape[0]), formulation.requirements.places)
+    by_column = whole.matrix[own_rows].tocsc()
+    for index in range(count):
+        columns = np.flatnonzero(owner == index)
+        rows = np.unique(by_column[:, columns].indices)
+        yield replace(
+            whole.part(columns),
+            matrix=by_column[:, columns].tocsr()[rows],
+            row_lower=whole.row_lower[own_rows[rows]],
+            row_upper=whole.row_upper[own_rows[rows]],
+            cost=np.zeros(len(columns)),
+        )
