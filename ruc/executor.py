@@ -3,13 +3,21 @@
 A task's result depends only on its arguments, never on where it ran or on what ran there before.
 """
 
+import os
 import pickle
 import shutil
 import signal
 import tempfile
+import threading
+import time
+import uuid
+import weakref
+from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -22,8 +30,16 @@ Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+AHEAD = 8
+"""Tasks under way for each worker: enough that a slow one idles nobody, and few enough to bound memory."""
+
 
 class Executor(Protocol):
+    @property
+    def workers(self) -> int:
+        """How many tasks run at once."""
+        ...
+
     def map(
         self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
     ) -> Iterator[Answer]:
@@ -32,13 +48,63 @@ class Executor(Protocol):
 
 
 class Serial:
+    workers = 1
+
     def map(
         self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
     ) -> Iterator[Answer]:
         return (task(shared, item) for item in items)
 
 
-class Processes:
+class Pool(ABC):
+    """Workers in other processes. They keep the latest shared object, and any that a map still uses."""
+
+    _latest: tuple[Any, Any] | None = None
+
+    @property
+    @abstractmethod
+    def workers(self) -> int: ...
+
+    @abstractmethod
+    def publish(self, shared: Any) -> Any:
+        """A handle by which workers get the object, for as long as the handle lives."""
+
+    @abstractmethod
+    def submit(self, task: Callable[[Any, Any], Any], handle: Any, item: Any) -> Any:
+        """The task's future."""
+
+    @abstractmethod
+    def collect(self, future: Any) -> Any:
+        """The task's answer. A failure of the workers themselves is a ``RucError``."""
+
+    def map(
+        self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
+    ) -> Iterator[Answer]:
+        items = iter(items)
+        first = list(islice(items, 2))
+        if len(first) < 2:
+            yield from Serial().map(task, shared, first)
+            return
+        if self._latest is None or self._latest[0] is not shared:
+            self._latest = shared, self.publish(shared)
+        handle, items = self._latest[1], chain(first, items)
+        waiting: deque[Any] = deque()
+        while True:
+            room = max(0, AHEAD * self.workers - len(waiting))
+            waiting.extend(self.submit(task, handle, item) for item in islice(items, room))
+            if not waiting:
+                return
+            yield self.collect(waiting.popleft())
+
+
+class _File:
+    def __init__(self, path: Path, content: bytes) -> None:
+        self.path = path
+        path.write_bytes(content)
+        weakref.finalize(self, path.unlink, missing_ok=True)
+
+
+class Processes(Pool):
     """Local workers, started at first need.
 
     They are loky's: spawned, since a forked HiGHS can deadlock, yet with no need of a ``__main__`` guard in
@@ -49,44 +115,36 @@ class Processes:
         self._workers = workers
         self._pool: Any = None
         self._folder: Path | None = None
-        self._sent: list[Any] = []
 
-    def map(
-        self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
-    ) -> Iterator[Answer]:
-        from loky import BrokenProcessPool, ProcessPoolExecutor
+    @property
+    def workers(self) -> int:
+        return self._workers
 
-        items = list(items)
-        if len(items) < 2:
-            yield from Serial().map(task, shared, items)
-            return
-        if self._pool is None:
-            one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-            self._pool = ProcessPoolExecutor(self._workers, initializer=_leave_ctrl_c, env=one_thread)
-        path = self._publish(shared)
-        waiting = [self._pool.submit(_run, task, path, item) for item in items]
-        try:
-            while waiting:
-                yield waiting.pop(0).result()
-        except BrokenProcessPool:
-            raise RucError("a worker process died, most likely for want of memory; try --workers 1") from None
-
-    def _publish(self, shared: Any) -> Path:
+    def publish(self, shared: Any) -> _File:
         import cloudpickle
+        from loky import ProcessPoolExecutor
 
-        self._folder = self._folder or Path(tempfile.mkdtemp(prefix="ruc-"))
-        for number, sent in enumerate(self._sent):
-            if sent is shared:
-                return self._folder / str(number)
-        path = self._folder / str(len(self._sent))
-        path.write_bytes(cloudpickle.dumps(shared))
-        self._sent.append(shared)
-        return path
+        if self._folder is None:
+            self._folder = Path(tempfile.mkdtemp(prefix="ruc-"))
+            self._pool = ProcessPoolExecutor(
+                self._workers,
+                initializer=_start_worker,
+                initargs=(os.getpid(), self._folder),
+                env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+            )
+        return _File(self._folder / uuid.uuid4().hex, cloudpickle.dumps(shared))
+
+    def submit(self, task: Callable[[Any, Any], Any], handle: _File, item: Any) -> Any:
+        with _explaining_death():
+            return self._pool.submit(_run, task, handle.path, item)
+
+    def collect(self, future: Any) -> Any:
+        with _explaining_death():
+            return future.result()
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
         if self._folder is not None:
+            self._pool.shutdown(kill_workers=True)
             shutil.rmtree(self._folder, ignore_errors=True)
 
 
@@ -98,19 +156,41 @@ def open_executor(options: Options, *, small: bool = False) -> Iterator[Executor
     workers = options.workers or (1 if small else cpu_count())
     # Threaded linear algebra would fight the workers for the cores, and change the last bit of its sums.
     with threadpool_limits(1):
-        if workers == 1:
+        if options.scheduler is not None:
+            from ruc.cluster import Cluster
+
+            with closing(Cluster(options.scheduler)) as cluster:
+                yield cluster
+        elif workers == 1:
             yield Serial()
-            return
-        processes = Processes(workers)
-        try:
-            yield processes
-        finally:
-            processes.close()
+        else:
+            with closing(Processes(workers)) as processes:
+                yield processes
 
 
-def _leave_ctrl_c() -> None:
-    # The terminal sends it to every process; the parent answers for all.
+@contextmanager
+def _explaining_death() -> Iterator[None]:
+    from loky import BrokenProcessPool
+
+    try:
+        yield
+    except BrokenProcessPool:
+        raise RucError("a worker process died, most likely for want of memory; try --workers 1") from None
+
+
+def _start_worker(parent: int, folder: Path) -> None:
+    # The terminal sends Ctrl-C to every process; the parent answers for all.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=_end_with_parent, args=(parent, folder), daemon=True).start()
+
+
+def _end_with_parent(parent: int, folder: Path) -> None:
+    """A parent that is killed outright cannot stop its workers, but it leaves them to another."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
 
 
 @lru_cache(maxsize=1)

@@ -9,6 +9,7 @@ from ruc.errors import InputError, did_you_mean
 
 DEFAULT_CASE = "rts-gmlc"
 DEFAULT_DAY = "2020-07-15"
+DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ruc.cli.arguments import Quiet, Source, Verbose, command
+from ruc.cli.days import Days, IndependentDays, Lookahead, many_days, print_days
 from ruc.cli.printing import print_comparison, print_costs, print_summary
 from ruc.cli.progress import progress
 from ruc.errors import VerificationError, list_faults
@@ -13,7 +14,7 @@ from ruc.options import DEFAULT_COMPARED, DEFAULT_OUT
 
 app = typer.Typer()
 
-WORKBOOK_TABLES = ("comparison", "methods", "hourly_costs", "switching")
+WORKBOOK_TABLES = ("comparison", "methods", "daily_costs", "hourly_costs", "switching", "lines")
 
 Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]
 
@@ -30,6 +31,9 @@ def _check_out(out: Path) -> None:
 def run(
     source: Source,
     options: dict[str, Any],
+    days: Days = None,
+    lookahead: Lookahead = None,
+    independent_days: IndependentDays = False,
     out: Out = Path(DEFAULT_OUT),
     quiet: Quiet = False,
     verbose: Verbose = False,
@@ -37,12 +41,17 @@ def run(
     """Commit, dispatch and switch a case, and write a verified result."""
     import ruc
 
-    _check_out(out)
-    with progress(quiet, verbose):
-        result = ruc.run(source.read(), **options)
-        result.save(out)
-    print_costs(result.hourly_costs, result.summary["totals"])
-    print_summary(result)
+    if span := many_days(source, days, lookahead, independent_days):
+        with progress(quiet, verbose):
+            study = ruc.run_days(out=out, **span, **options)
+        print_days(study)
+    else:
+        _check_out(out)
+        with progress(quiet, verbose):
+            result = ruc.run(source.read(), **options)
+            result.save(out)
+        print_costs(result.hourly_costs, result.summary["totals"])
+        print_summary(result)
     print(f"Written to {out}")
 
 
@@ -53,6 +62,9 @@ def compare(
     methods: Annotated[str, typer.Option(help="Names from 'ruc methods', with commas.")] = ",".join(
         DEFAULT_COMPARED
     ),
+    days: Days = None,
+    lookahead: Lookahead = None,
+    independent_days: IndependentDays = False,
     out: Out = Path(DEFAULT_OUT),
     xlsx: Annotated[
         Path | None, typer.Option(help="Also write the tables as a workbook.", metavar="FILE")
@@ -65,23 +77,37 @@ def compare(
     from ruc.folders import replacing_file
     from ruc.sheets import write_workbook
 
-    _check_out(out)
-    with progress(quiet, verbose):
-        result = ruc.compare(source.read(), methods, **options)
-        result.save(out)
-    print_comparison(result.comparison, result.methods)
-    print_summary(result)
+    if span := many_days(source, days, lookahead, independent_days):
+        with progress(quiet, verbose):
+            study = ruc.compare_days(out=out, methods=methods, **span, **options)
+        print_days(study)
+        tables = study.tables
+    else:
+        _check_out(out)
+        with progress(quiet, verbose):
+            result = ruc.compare(source.read(), methods, **options)
+            result.save(out)
+        print_comparison(result.comparison, result.methods)
+        print_summary(result)
+        tables = result.tables
     if xlsx:
         with replacing_file(xlsx) as new:
-            write_workbook(new, {name: result.tables[name] for name in WORKBOOK_TABLES})
+            write_workbook(new, {name: tables[name] for name in WORKBOOK_TABLES if name in tables})
     print(f"Written to {out}" + (f" and {xlsx}" if xlsx else ""))
 
 
 @command(app)
 def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")]) -> None:
-    """Check a result against its case, with none of the model's code."""
+    """Check a result, or many days and their seams, with none of the model's code."""
     import ruc
+    from ruc.results.tableset import is_table_set
+    from ruc.verify.days import find_faults_in_days
 
-    if faults := ruc.find_faults(ruc.load_result(folder)):
+    checked = "units, reserves, balance, flows, outages, switching and costs"
+    if is_table_set(folder, "days"):
+        faults, checked = find_faults_in_days(folder), f"each day's {checked}; any seams; the totals"
+    else:
+        faults = ruc.find_faults(ruc.load_result(folder))
+    if faults:
         raise VerificationError(list_faults(str(folder), faults))
-    print(f"{folder} holds: units, reserves, balance, flows, outages, switching and costs")
+    print(f"{folder} holds: {checked}")

@@ -1,0 +1,81 @@
+"""The arguments and the output of ``--days``, which ``ruc run`` and ``ruc compare`` share."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ruc.cli.arguments import Source
+from ruc.cli.printing import dollars, print_comparison, print_costs, print_notes, print_table
+from ruc.errors import InputError
+from ruc.options import DEFAULT_LOOKAHEAD_H
+
+if TYPE_CHECKING:
+    from ruc.results.tableset import TableSet
+
+MOST_LINES_SHOWN = 10
+LINE_HEADINGS = {"hours_open": "hours open", "days_open": "days open", "saving": "saving $"}
+
+Days = Annotated[
+    str | None,
+    typer.Option(
+        help="Study many days, each from the end of the last. The same command resumes.",
+        metavar="FIRST..LAST",
+    ),
+]
+Lookahead = Annotated[
+    float | None,
+    typer.Option(
+        help=f"With --days: hours past midnight that each commitment sees. Default: {DEFAULT_LOOKAHEAD_H}.",
+        metavar="HOURS",
+    ),
+]
+IndependentDays = Annotated[
+    bool,
+    typer.Option(
+        "--independent-days", help="With --days: start each from a warm-up, so they run in parallel."
+    ),
+]
+
+
+def many_days(source: Source, days: str | None, lookahead: float | None, independent: bool) -> dict[str, Any]:
+    """The keywords that say which days of which case to study; none without ``--days``."""
+    if days is None:
+        if lookahead is not None or independent:
+            flag = "--independent-days" if independent else "--lookahead"
+            raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
+        return {}
+    keywords = asdict(source)
+    for name in ("day", "hours"):
+        if keywords.pop(name) is not None:
+            raise InputError(f"--days studies whole days, and cannot go with --{name}; leave one of them out")
+    lookahead = DEFAULT_LOOKAHEAD_H if lookahead is None else lookahead
+    return keywords | {"days": days, "lookahead": lookahead, "independent_days": independent}
+
+
+def print_days(study: "TableSet") -> None:
+    summary, totals, lines = study.summary, study.summary["totals"], study.lines
+    if "comparison" in study.tables:
+        print_comparison(study.comparison, study.methods)
+    else:
+        print_costs(study.daily_costs, totals)
+    if len(lines):
+        print()
+        print_table(lines.head(MOST_LINES_SHOWN), LINE_HEADINGS)
+        if len(lines) > MOST_LINES_SHOWN:
+            print(f"and {len(lines) - MOST_LINES_SHOWN} more in lines.csv")
+        print(
+            f"\nSwitching saves {dollars(totals['saving'])}, and removes "
+            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion."
+        )
+    else:
+        print("\nNo line is opened.")
+    if totals["baseline_penalty"] or totals["switched_penalty"]:
+        before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
+        print(
+            f"Penalties, which are no part of the costs above: {before} before switching and {after} after."
+        )
+    print(f"Each commitment is within {summary['largest_gap']:.2%} of optimal, and each day is verified.")
+    if summary["status"] == "time_limit":
+        print("The time limit was reached on some days: delete a day's folder to have it solved again.")
+    print_notes(summary["notes"])

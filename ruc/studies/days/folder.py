@@ -1,0 +1,111 @@
+"""The folder of a study that may have been begun before: what it was asked, and which days it has."""
+
+import json
+import shutil
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from ruc.errors import InputError
+from ruc.folders import replacing, replacing_file
+from ruc.results.columns import FORMAT_VERSION
+from ruc.results.folder import SUMMARY, is_result, load_result, save_result
+from ruc.results.result import Result
+from ruc.results.tableset import is_table_set, load_table_set
+from ruc.studies.days.plan import Plan
+from ruc.studies.study import options_as_json
+
+KIND = "days"
+FREE_TO_CHANGE = ("workers", "scheduler", "time_limit")
+"""The options that say where and for how long to work, and not what to work out."""
+
+_ELSEWHERE = "choose another --out"
+
+
+def describe(plan: Plan, days: list[date]) -> dict[str, Any]:
+    """What a study was asked, as its summary has it."""
+    options = options_as_json(plan.options) | {
+        "methods": None if plan.methods is None else list(plan.methods),
+        "lookahead": plan.lookahead_h,
+        "independent_days": plan.independent,
+    }
+    return {
+        "case": plan.case.name,
+        "options": options,
+        "days": [str(day) for day in days],
+        "input": {str(day): plan.digest(day) for day in days},
+    }
+
+
+def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
+    """Claim the folder, and give the days that are finished there. Days of another study are refused."""
+    if not is_table_set(folder, KIND):
+        with replacing(folder, lambda _: False, "a study of many days") as new:
+            mark_unfinished(new, asked)
+        return []
+    earlier = load_table_set(folder)
+    finished = [day for day in earlier.summary.get("days", ()) if is_result(folder / day)]
+    if finished:
+        _check_same_study(folder, earlier.summary, asked, finished)
+    mark_unfinished(
+        folder, earlier.summary | asked | {"failed": {}, "files": [f"{name}.csv" for name in earlier.tables]}
+    )
+    _remove_half_written(folder)
+    return [date.fromisoformat(day) for day in finished]
+
+
+def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
+    summary = (
+        {"format_version": FORMAT_VERSION, "kind": KIND, "failed": {}} | entries | {"status": "unfinished"}
+    )
+    with replacing_file(folder / SUMMARY) as path:
+        path.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+
+
+def save_day(result: Result, folder: Path, day: date) -> None:
+    save_result(result, folder / str(day))
+
+
+def load_day(folder: Path, day: date) -> Result:
+    try:
+        return load_result(folder / str(day))
+    except InputError as error:
+        raise InputError(f"{error}, after deleting {folder / str(day)}") from None
+
+
+def _check_same_study(
+    folder: Path, earlier: dict[str, Any], asked: dict[str, Any], finished: list[str]
+) -> None:
+    for name, value in asked["options"].items():
+        if name not in FREE_TO_CHANGE and (was := earlier["options"].get(name, value)) != value:
+            raise InputError(
+                f"{folder} was begun with --{name.replace('_', '-')} {_shown(was)}, not {_shown(value)}; "
+                f"use the same options to go on, or {_ELSEWHERE}"
+            )
+    if left_out := [day for day in finished if day not in asked["input"]]:
+        raise InputError(
+            f"{folder} holds {left_out[0]}, which --days leaves out; include it, or {_ELSEWHERE}"
+        )
+    if not asked["options"]["independent_days"] and earlier["days"][0] != asked["days"][0]:
+        raise InputError(
+            f"the days in {folder} follow from {earlier['days'][0]}; begin --days there, or {_ELSEWHERE}"
+        )
+    if changed := [day for day in finished if earlier["input"].get(day) != asked["input"][day]]:
+        which = changed[0] + (f" and {len(changed) - 1} more, to {changed[-1]}" if changed[1:] else "")
+        raise InputError(
+            f"{folder} holds days that were solved from other input ({which}); "
+            f"delete their folders to have them solved again, or {_ELSEWHERE}"
+        )
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(value) or "empty"
+    return "unset" if value is None or value is False else "set" if value is True else str(value)
+
+
+def _remove_half_written(folder: Path) -> None:
+    """What a run that was killed left of the files that it was writing."""
+    for pattern in ("????-??-??", "*.csv", "*.html", SUMMARY):
+        for scratch in folder.glob(f".{pattern}.*.partial"):
+            shutil.rmtree(scratch, ignore_errors=True)

@@ -1,0 +1,82 @@
+"""The tables over all the days, from the small files of each day's folder."""
+
+import json
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ruc.results.columns import COST_COLUMNS
+from ruc.results.folder import SUMMARY, read_table
+from ruc.results.tableset import TableSet
+from ruc.studies.days.folder import KIND
+from ruc.studies.tabulate import percent
+
+DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
+LINE = ["line", "from_bus", "to_bus"]
+
+
+def overview(
+    folder: Path, asked: dict[str, Any], finished: list[date], failed: dict[str, str], period_h: float
+) -> TableSet:
+    def stacked(name: str) -> pd.DataFrame:
+        tables = {str(day): read_table(folder / str(day) / f"{name}.csv") for day in finished}
+        return pd.concat(tables, names=["day"]).reset_index("day").reset_index(drop=True)
+
+    summaries = [json.loads((folder / str(day) / SUMMARY).read_bytes()) for day in finished]
+    hourly = stacked("hourly_costs")
+    daily = hourly.groupby("day", as_index=False)[list(COST_COLUMNS)].sum()
+    daily["saving_pct"] = percent(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
+    tables = {
+        "daily_costs": daily[["day", *DAILY_COLUMNS]],
+        "hourly_costs": hourly,
+        "lines": _lines(stacked("switching"), daily.set_index("day").saving, period_h),
+    }
+    totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
+    congestion = sum(each["cost_of_congestion"] for each in summaries)
+    if asked["options"]["methods"] is not None:
+        tables["comparison"] = stacked("comparison").drop(columns="hour").groupby("day", as_index=False).sum()
+        tables["methods"] = _methods(stacked("methods"), totals, congestion)
+
+    hurried = any(each["status"] == "time_limit" for each in summaries)
+    gain = totals["saving"] + totals["baseline_penalty"] - totals["switched_penalty"]
+    summary = asked | {
+        "status": "unfinished"
+        if len(finished) < len(asked["days"])
+        else "time_limit"
+        if hurried
+        else "solved",
+        "failed": failed,
+        "versions": summaries[-1]["versions"],
+        "totals": totals,
+        "congestion_removed_pct": float(percent(gain, congestion)),
+        "largest_gap": max(each["commitment"]["gap"] or 0.0 for each in summaries),
+        "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
+    }
+    return TableSet(KIND, summary, tables)
+
+
+def _lines(switching: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
+    """Lines save money together, so each day's saving is shared by what closing each alone would cost."""
+    by_day = switching.groupby(["day", *LINE], as_index=False).agg(
+        periods=("hour", "size"), worth=("worth", "sum")
+    )
+    weight = by_day.worth.clip(lower=0)
+    weight = weight.where(weight.groupby(by_day.day).transform("sum") > 0, by_day.periods)
+    share = weight / weight.groupby(by_day.day).transform("sum")
+    by_day = by_day.assign(hours=by_day.periods * period_h, saving=share * savings[by_day.day].to_numpy())
+    lines = by_day.groupby(LINE, as_index=False).agg(
+        hours_open=("hours", "sum"), days_open=("day", "size"), saving=("saving", "sum")
+    )
+    return lines.sort_values(["saving", "hours_open"], ascending=False, kind="stable", ignore_index=True)
+
+
+def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: float) -> pd.DataFrame:
+    ways = dict.fromkeys(rows.columns.drop(["day", "method"]), "sum") | {"lines_open": "max"}
+    methods = rows.groupby("method", as_index=False, sort=False).agg(ways)
+    gain = methods.saving + totals["baseline_penalty"] - methods.penalty
+    return methods.assign(
+        saving_pct=percent(methods.saving.to_numpy(), totals["baseline_cost"]),
+        congestion_removed_pct=percent(gain.to_numpy(), congestion),
+    )

@@ -1,0 +1,85 @@
+"""How any one day of a study is solved. It is all that a worker needs."""
+
+import hashlib
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from math import inf
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.horizon import window
+from ruc.case.series import whole_periods
+from ruc.clock import Deadline
+from ruc.executor import Executor
+from ruc.options import Options
+from ruc.results.result import Result
+from ruc.studies.compare import compare_in
+from ruc.studies.days.span import ONE_DAY, periods_a_day
+from ruc.studies.days.state import beginning_after
+from ruc.studies.study import Study
+
+WARM_UP_SHARE = 0.35
+"""Of a day's time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    case: Case
+    """Over all the days."""
+    options: Options
+    methods: dict[str, Any] | None
+    """Those to compare, or ``None`` for a run."""
+    lookahead_h: float
+    independent: bool
+
+    def solve(self, day: date, earlier: Result | None, executor: Executor, deadline: Deadline) -> Result:
+        """The day, from the end of an earlier one, or else of a warm-up, or else as the case begins."""
+        if self._warms_up(day):
+            options = replace(self.options, method="none", ac_check=False, recommit=False)
+            warm_up = self._study(day - ONE_DAY, None, options, executor, deadline.share(WARM_UP_SHARE))
+            earlier = warm_up.result(warm_up.switch())
+        study = self._study(day, earlier, self.options, executor, deadline)
+        result = study.result(study.switch()) if self.methods is None else compare_in(study, self.methods)
+        result.summary["cost_of_congestion"] = study.baseline.objective - study.uncongested.objective
+        if self._warms_up(day) and warm_up.commitment.timed_out:
+            result.summary["status"] = "time_limit"
+        return result
+
+    def digest(self, day: date) -> str:
+        """A short text that changes with any input that the day depends on."""
+        case = self._hours_from(day - ONE_DAY, days=2) if self._warms_up(day) else self._hours_from(day)
+        data = [getattr(case, field.name) for field in fields(case) if field.compare and field.name != "name"]
+        return hashlib.sha256(repr(data).encode()).hexdigest()[:16]
+
+    def _warms_up(self, day: date) -> bool:
+        return self.independent and day > date.fromisoformat(self.case.day)
+
+    def _hours_from(self, day: date, days: int = 1) -> Case:
+        """Some days and their look-ahead, as far as the data goes."""
+        first = (day - date.fromisoformat(self.case.day)).days * periods_a_day(self.case)
+        wanted = days * periods_a_day(self.case) + whole_periods(self.lookahead_h, self.case.period_h)
+        return replace(window(self.case, first, min(wanted, self.case.periods - first)), day=str(day))
+
+    def _study(
+        self, day: date, earlier: Result | None, options: Options, executor: Executor, deadline: Deadline
+    ) -> Study:
+        longer = self._hours_from(day)
+        if earlier is not None:
+            longer = beginning_after(earlier, longer)
+        case = window(longer, 0, periods_a_day(longer))
+        ahead_h = (longer.periods - case.periods) * case.period_h
+        if ahead_h < self.lookahead_h - 1e-9:
+            note = f"the data ends {ahead_h:g} h after {day}, and so does that day's look-ahead"
+            case = replace(case, notes=(*case.notes, note))
+        if ahead_h:
+            # The final level belongs to the end of the look-ahead, and that decides the level at midnight.
+            free = tuple(replace(store, final_min_mwh=0.0, final_max_mwh=inf) for store in case.storage)
+            case = replace(case, storage=free)
+        return Study(
+            case,
+            options,
+            executor,
+            deadline,
+            ahead=longer if ahead_h else None,
+            continues=not self.independent,
+        )

@@ -1,0 +1,190 @@
+"""Solve the days that a folder still lacks."""
+
+import logging
+import math
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from itertools import pairwise
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ruc.case import Case
+from ruc.clock import Deadline
+from ruc.errors import InputError, NoSolutionError, RucError, list_faults
+from ruc.executor import Executor, Serial, open_executor
+from ruc.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
+from ruc.results.result import Result
+from ruc.results.tableset import TableSet, write_table_set
+from ruc.studies.compare import methods_by_name
+from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day
+from ruc.studies.days.overview import overview
+from ruc.studies.days.plan import Plan
+from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
+from ruc.studies.study import SMALL_LINE_HOURS
+from ruc.switching.methods import find_method
+from ruc.verify.seams import find_seam_faults
+
+log = logging.getLogger(__name__)
+
+MOST_LOOKAHEAD_H = 168
+
+Outcomes: TypeAlias = Iterator[tuple[date, RucError | None]]
+"""Each day once it is in the folder, or with the reason why it is not."""
+
+
+def run_days(
+    case: Case | str | PathLike[str],
+    days: Days,
+    out: str | PathLike[str],
+    *,
+    lookahead: float = DEFAULT_LOOKAHEAD_H,
+    independent_days: bool = False,
+    **options: Any,
+) -> TableSet:
+    """Study each day into the folder ``out``, keeping those that are finished there.
+
+    ``case`` is a case that covers the days, or what ``read`` takes. ``days`` is as in
+    ``"2020-07-01..2020-07-31"``, or a list of days. The other keywords are those of ``run`` and of ``read``.
+    A day that fails raises its error once the others, and the tables over them, are written.
+    """
+    return _study(case, days, Path(out), None, lookahead, independent_days, options)
+
+
+def compare_days(
+    case: Case | str | PathLike[str],
+    days: Days,
+    out: str | PathLike[str],
+    methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED,
+    *,
+    lookahead: float = DEFAULT_LOOKAHEAD_H,
+    independent_days: bool = False,
+    **options: Any,
+) -> TableSet:
+    """As ``run_days``, with each day a ``compare``. The next day begins where the best method ends."""
+    named = methods_by_name(methods, options)
+    return _study(case, days, Path(out), named, lookahead, independent_days, options)
+
+
+def _study(
+    source: Any,
+    wanted: Days,
+    folder: Path,
+    methods: dict[str, Any] | None,
+    lookahead: float,
+    independent: bool,
+    keywords: dict[str, Any],
+) -> TableSet:
+    reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
+    options, days = make_options(keywords), list_days(wanted)
+    find_method(options.method)
+    _check_horizon(days, lookahead, independent)
+    deadline = Deadline.after(options.time_limit)
+    log.info("reading the days")
+    case = read_span(source, days, lookahead, independent, reading)
+    plan = Plan(case, options, methods, float(lookahead), bool(independent))
+    asked = describe(plan, days)
+
+    with open_executor(options, small=len(case.lines) * periods_a_day(case) < SMALL_LINE_HOURS) as executor:
+        if kept := begin(folder, asked):
+            log.info("%s has %d of the %d days already", folder, len(kept), len(days))
+        solve = _solve_apart if independent else _solve_in_turn
+        outcomes = dict(solve(plan, days, kept, folder, executor, deadline))
+
+    failed = {day: error for day, error in outcomes.items() if error}
+    causes = {str(day): str(error) for day, error in failed.items()}
+    if finished := sorted(outcomes.keys() - failed.keys()):
+        study = overview(folder, asked, finished, causes, case.period_h)
+        write_table_set(study, folder)
+    else:
+        mark_unfinished(folder, asked | {"failed": causes})
+    if failed:
+        raise _failure(folder, failed, len(finished), len(days))
+    return study
+
+
+def _check_horizon(days: list[date], lookahead: float, independent: bool) -> None:
+    if not isinstance(lookahead, Real) or not 0 <= float(lookahead) <= MOST_LOOKAHEAD_H:
+        raise InputError(f"--lookahead must be from 0 to {MOST_LOOKAHEAD_H} hours, not {lookahead!r}")
+    for day, following in pairwise(days):
+        if following != day + ONE_DAY and not independent:
+            raise InputError(
+                f"{following} cannot begin where {day} ends; give every day between, or --independent-days"
+            )
+
+
+def _solve_in_turn(
+    plan: Plan, days: list[date], kept: list[date], folder: Path, executor: Executor, deadline: Deadline
+) -> Outcomes:
+    """One day after the other, with the workers on its hours. A day that fails ends the chain."""
+    earlier = None
+    for number, day in enumerate(days):
+        stored = load_day(folder, day) if day in kept else None
+        if stored is None or (earlier is not None and find_seam_faults(earlier, stored)):
+            log.info("day %s (%d of %d)", day, number + 1, len(days))
+            result = _attempt(plan, day, earlier, executor, deadline.share(1 / (len(days) - number)))
+            if isinstance(result, RucError):
+                yield day, result
+                return
+            save_day(result, folder, day)
+            # The stored tables are rounded, and they are all that a resumed run has to go on from.
+            stored = load_day(folder, day)
+        earlier = stored
+        yield day, None
+
+
+def _solve_apart(
+    plan: Plan, days: list[date], kept: list[date], folder: Path, executor: Executor, deadline: Deadline
+) -> Outcomes:
+    """A day to a worker. Only this process writes, so workers need not see the folder."""
+    yield from ((day, None) for day in kept)
+    waiting = [day for day in days if day not in kept]
+    if len(waiting) == 1:
+        results: Iterable[Result | RucError] = [_attempt(plan, waiting[0], None, executor, deadline)]
+    else:
+        seconds = deadline.seconds_left / max(1, math.ceil(len(waiting) / executor.workers))
+        results = executor.map(_day_alone, plan, [(day, seconds, deadline) for day in waiting])
+    for number, (day, result) in enumerate(zip(waiting, results, strict=True), start=len(kept) + 1):
+        if isinstance(result, Result):
+            save_day(result, folder, day)
+        log.info(
+            "day %s %s (%d of %d)",
+            day,
+            "solved" if isinstance(result, Result) else "failed",
+            number,
+            len(days),
+        )
+        yield day, None if isinstance(result, Result) else result
+
+
+def _day_alone(plan: Plan, task: tuple[date, float, Deadline]) -> Result | RucError:
+    day, seconds, deadline = task
+    return _attempt(plan, day, None, Serial(), Deadline.after(min(seconds, deadline.seconds_left)))
+
+
+def _attempt(
+    plan: Plan, day: date, earlier: Result | None, executor: Executor, deadline: Deadline
+) -> Result | RucError:
+    """A failure is returned as a plain error of its kind, which travels between processes and holds no model."""
+    try:
+        return plan.solve(day, earlier, executor, deadline)
+    except RucError as error:
+        kind = next(kind for kind in (InputError, NoSolutionError, RucError) if isinstance(error, kind))
+        return kind(str(error))
+    except MemoryError:
+        return NoSolutionError("out of memory; try --workers 1")
+    except Exception as error:
+        log.debug("day %s failed", day, exc_info=True)
+        return RucError(f"{type(error).__name__}: {error}, which is a bug in ruc")
+
+
+def _failure(folder: Path, failed: dict[date, RucError], finished: int, days: int) -> RucError:
+    kinds = {type(error) for error in failed.values()}
+    days_by_cause: dict[str, list[str]] = {}
+    for day, error in failed.items():
+        days_by_cause.setdefault(str(error).replace("\n", "\n  "), []).append(str(day))
+    faults = [f"{', '.join(named)}: {cause}" for cause, named in days_by_cause.items()]
+    kept = f"\n{finished} of {days} days are finished there, and the same command goes on from them"
+    kind = kinds.pop() if len(kinds) == 1 else NoSolutionError
+    return kind(list_faults(str(folder), faults) + kept * bool(finished))

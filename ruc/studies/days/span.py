@@ -1,0 +1,107 @@
+"""Which days are asked for, and a case that covers them."""
+
+import math
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ruc.case import Case
+from ruc.case.validate import MOST_PERIODS, validate
+from ruc.errors import InputError
+from ruc.formats import read
+from ruc.formats.bundled import RTS_GMLC
+from ruc.formats.days import parse_day
+from ruc.formats.rts_gmlc_files import find_source_data
+
+Days: TypeAlias = str | date | Iterable[str | date]
+
+ONE_DAY = timedelta(days=1)
+READ_KEYWORDS = ("profile", "units", "load", "storage")
+
+
+def list_days(days: Days) -> list[date]:
+    """In order and each once, from days and ranges ``FIRST..LAST``, in a list or between commas."""
+    if isinstance(days, str):
+        try:
+            # A day such as "July 1, 2020" has a comma of its own.
+            return _days_of(days)
+        except InputError:
+            if "," not in days:
+                raise
+        days = filter(str.strip, days.split(","))
+    listed = sorted(
+        {day for part in (days if isinstance(days, Iterable) else [days]) for day in _days_of(part)}
+    )
+    if not listed:
+        raise InputError("--days names no day; write it as in 2020-07-01..2020-07-31")
+    return listed
+
+
+def _days_of(part: str | date) -> list[date]:
+    if not isinstance(part, str) or ".." not in part:
+        return [parse_day(part)]
+    ends = part.split("..")
+    if len(ends) != 2 or not all(map(str.strip, ends)):
+        raise InputError(f"--days {part} is not a range; write it as in 2020-07-01..2020-07-31")
+    first, last = map(parse_day, ends)
+    if last < first:
+        raise InputError(f"--days ends before it begins; write {last}..{first}")
+    return [first + number * ONE_DAY for number in range((last - first).days + 1)]
+
+
+def read_span(
+    source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
+) -> Case:
+    """One case that holds the days and, as far as the data goes, their look-ahead and warm-up."""
+    if isinstance(source, Case):
+        if given := [name for name, value in reading.items() if value]:
+            raise InputError(f"{given[0]} applies when a case is read; give it to ruc.read")
+        validate(source, source.name)
+        case = source
+    elif _is_rts_gmlc(source):
+        case = _read_rts_gmlc(source, days, lookahead_h, warm_up, reading)
+    else:
+        case = read(source, **reading)
+    _check_covers(case, days)
+    # Each day says for itself whether its look-ahead is cut short.
+    return replace(case, notes=tuple(note for note in case.notes if not note.startswith("the data ends")))
+
+
+def periods_a_day(case: Case) -> int:
+    return round(24 / case.period_h)
+
+
+def _is_rts_gmlc(source: Any) -> bool:
+    if not isinstance(source, str | os.PathLike):
+        return False
+    return source == RTS_GMLC or find_source_data(Path(os.path.expanduser(source))) is not None
+
+
+def _read_rts_gmlc(
+    source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
+) -> Case:
+    def from_day(first: date) -> Case:
+        hours = 24 * ((days[-1] - first).days + 1) + math.ceil(lookahead_h)
+        return read(source, day=first, hours=min(hours, MOST_PERIODS), **reading)
+
+    # Tables that are laid over the case count their hours from the first day, so nothing may come before it.
+    if warm_up and not (reading.get("units") or reading.get("load")):
+        with suppress(InputError, OverflowError):
+            return from_day(days[0] - ONE_DAY)
+    return from_day(days[0])
+
+
+def _check_covers(case: Case, days: list[date]) -> None:
+    if not case.day:
+        raise InputError(f"--days does not apply to {case.name}, which has no dates; give it the setting day")
+    if not math.isclose(periods_a_day(case) * case.period_h, 24):
+        raise InputError(f"--days needs periods that fill a day, and those of {case.period_min:g} min do not")
+    first, count = date.fromisoformat(case.day), case.periods // periods_a_day(case)
+    if outside := [day for day in days if not 0 <= (day - first).days < count]:
+        held = f"its last is {first + (count - 1) * ONE_DAY}" if count else "it has no whole day"
+        held = f"its first is {first}" if outside[0] < first else held
+        raise InputError(f"{case.name} does not have the day {outside[0]}; {held}")

@@ -1,0 +1,45 @@
+"""A day that was committed together with the hours after it."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from ruc.dispatch import Dispatch, dispatch, freeze
+from ruc.model.formulation import Formulation
+
+
+def dispatch_within(plan: Dispatch, day: Formulation) -> Dispatch:
+    """The day alone, with the commitment of a longer plan, and bound to end where that plan can go on.
+
+    The day gets every row of the plan's model that reaches across midnight, with the later hours at their
+    planned values. That holds ramps, start-up and shut-down limits, up and down times and storage alike.
+    """
+    longer, values = plan.frozen.formulation, plan.values
+    same = _same_columns(longer, day)
+    program = longer.market.program.admitting(values)
+    is_own, reach = same.getnnz(axis=1) > 0, abs(program.matrix)
+    rows = np.flatnonzero((reach @ is_own > 0) & (reach @ (longer.market.hour >= day.case.periods) > 0))
+    matrix = program.matrix[rows]
+    planned = matrix @ (values * ~is_own)
+    bound = day.market.program.with_rows(
+        matrix @ same, program.row_lower[rows] - planned, program.row_upper[rows] - planned
+    )
+    day = replace(day, market=replace(day.market, program=bound, rows=np.arange(bound.matrix.shape[0])))
+
+    own_values = same.T @ values
+    baseline = dispatch(freeze(day, own_values), day.networks())
+    assert baseline is not None, "the plan's own first hours are such a dispatch"
+    return baseline
+
+
+def _same_columns(longer: Formulation, day: Formulation) -> sparse.csr_matrix:
+    """The longer model's columns by the day's: 1 where both are the same variable."""
+    pairs = []
+    for name, (keys, places) in day.variables.items():
+        family = longer.variables[name]
+        place_of = dict(zip(map(tuple, family.keys.tolist()), family.places.tolist(), strict=True))
+        own = zip(map(tuple, keys.tolist()), places.tolist(), strict=True)
+        pairs += [(place_of[key], place) for key, place in own if key in place_of]
+    shape = (longer.market.program.column_count, day.market.program.column_count)
+    return sparse.csr_matrix((np.ones(len(pairs)), tuple(np.transpose(pairs))), shape=shape)

@@ -1,0 +1,99 @@
+"""Checks a study of many days: each day, each seam, and the tables over them."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ruc.errors import InputError
+from ruc.results.columns import COST_COLUMNS
+from ruc.results.folder import SUMMARY, load_result
+from ruc.results.result import Result
+from ruc.results.tableset import TableSet, load_table_set
+from ruc.verify import find_faults, tolerances
+from ruc.verify.seams import find_seam_faults
+
+
+def find_faults_in_days(folder: Path) -> list[str]:
+    """One line for each fault, with its day. Only two days are in memory at a time."""
+    study = load_table_set(folder)
+    try:
+        return list(_faults(study, folder))
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        return [
+            f"{SUMMARY} or a table over the days is damaged ({error}); the same command writes them again"
+        ]
+
+
+def _faults(study: TableSet, folder: Path) -> Iterator[str]:
+    chained, whole = not study.summary["options"]["independent_days"], study.summary["status"] != "unfinished"
+    earlier, hours_open = None, Counter[str]()
+    for day in study.summary["days"]:
+        result = None
+        if day in study.summary["failed"]:
+            yield f"{day} failed: {study.summary['failed'][day]}"
+        elif not (folder / day).exists():
+            yield f"{day} is not there; the same command goes on with it"
+        else:
+            result = yield from _checked_day(folder, day)
+        if result is None:
+            whole = False
+        else:
+            if chained and earlier is not None:
+                yield from (f"{day}, at the seam: {fault}" for fault in find_seam_faults(earlier, result))
+            if whole:
+                yield from _row_faults(study, day, result)
+            hours_open.update(dict(result.switching.line.value_counts() * result.case.period_h))
+        earlier = result
+    if whole:
+        yield from _total_faults(study, hours_open)
+    elif study.summary["status"] == "unfinished":
+        yield "the study is unfinished, so the tables over its days are not checked"
+
+
+def _checked_day(folder: Path, day: str) -> Generator[str, None, Result | None]:
+    try:
+        result = load_result(folder / day)
+    except InputError as error:
+        yield f"{day}: {error}"
+        return None
+    if result.case.day != day:
+        yield f"{day}: the folder holds {result.case.day or 'a case with no date'}"
+    yield from (f"{day}: {fault}" for fault in find_faults(result))
+    return result
+
+
+def _row_faults(study: TableSet, day: str, result: Result) -> Iterator[str]:
+    expected = {
+        "hourly_costs": result.hourly_costs,
+        "daily_costs": result.hourly_costs[list(COST_COLUMNS)].sum().to_frame().T,
+    }
+    if "comparison" in study.tables:
+        expected["comparison"] = result.comparison.drop(columns="hour").sum().to_frame().T
+    for name, true in expected.items():
+        rows = study.tables[name][study.tables[name].day == day]
+        if wrong := [column for column in true if not _agree(rows[column], true[column])]:
+            yield f"{day}: {name}.csv differs from the day's own tables in {', '.join(wrong)}"
+
+
+def _total_faults(study: TableSet, hours_open: Counter[str]) -> Iterator[str]:
+    daily, lines = study.daily_costs, study.lines
+    if list(daily.day) != study.summary["days"]:
+        yield "daily_costs.csv does not have one row for each day"
+    for column in COST_COLUMNS:
+        if not _agree([study.summary["totals"][column]], [daily[column].sum()]):
+            yield f"summary: totals.{column} is not the sum of the days"
+    if set(lines.line) != set(hours_open) or not _agree(
+        lines.hours_open, [hours_open[k] for k in lines.line]
+    ):
+        yield "lines.csv differs from the days' own tables in hours_open"
+    if not _agree([lines.saving.sum()], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
+        yield "the savings in lines.csv do not add up to those of the days"
+
+
+def _agree(found: ArrayLike, true: ArrayLike) -> bool:
+    if np.shape(found) != np.shape(true):
+        return False
+    return bool(np.all(np.abs(np.asarray(found) - np.asarray(true)) <= tolerances.for_dollars(true)))

@@ -1,0 +1,79 @@
+"""Midnight: a day's initial conditions must be the end of the day before.
+
+Each day's own check then holds its first hours to those conditions, so ramps and up and down times hold too.
+"""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from ruc.case.parts import Part
+from ruc.results.result import Result
+from ruc.verify.faults import Faults, Scope
+from ruc.verify.record import Record, axis, read_record
+
+HOURS = 1e-6
+"""The tolerance of a duration."""
+
+
+def find_seam_faults(earlier: Result, later: Result) -> list[str]:
+    """Every way in which a day does not begin where the switched stage of the one before it ends."""
+    faults = Faults()
+    before, after = read_record(earlier, Faults()), read_record(later, Faults())
+    if before is None or after is None:
+        return ["the seam cannot be checked, since a day's tables are incomplete"]
+    if not before.case.day or str(date.fromisoformat(before.case.day) + timedelta(days=1)) != after.case.day:
+        faults.add(f"the day {after.case.day or 'with no date'} does not follow {before.case.day}")
+    for table in ("units", "storage", "lines"):
+        if _names(getattr(before.case, table)) != _names(getattr(after.case, table)):
+            return [f"the two days have different {table}"]
+    _check_units(before, after, faults.along(axis("unit", after.case.units)))
+    _check_lines(before, after, faults.along(axis("line", after.case.lines)))
+    stores = after.case.storage
+    faults.along(axis("storage", stores)).equal(
+        "initial_mwh",
+        after.series(stores, "initial_mwh")[0],
+        before["storage"]["level_mwh"][1, -1],
+        after.tolerance_mw,
+    )
+    return faults.lines()
+
+
+def _names(parts: Sequence[Part]) -> list[str]:
+    return [part.name for part in parts]
+
+
+def _hours_so_far(flags: np.ndarray, hours: np.ndarray, period_h: float) -> np.ndarray:
+    """Count through periods by elements: up while a flag is set, and down while it is not."""
+    for now in flags:
+        hours = np.where(now, np.maximum(hours, 0) + period_h, np.minimum(hours, 0) - period_h)
+    return hours
+
+
+def _check_units(before: Record, after: Record, units: Scope) -> None:
+    on, began_h = before.on[1], before.series(before.case.units, "initial_h")[0]
+    true_h = _hours_so_far(on, np.nan_to_num(began_h), before.case.period_h)
+    given_h = after.series(after.case.units, "initial_h")[0]
+    # A unit that began free of the past, and never changed, may have been so for any longer time.
+    timeless = np.isnan(began_h) & (on == on[-1]).all(axis=0) & (given_h / true_h >= 1)
+    units.equal("initial_h", given_h, np.where(timeless, given_h, true_h), HOURS)
+    given_mw = after.series(after.case.units, "initial_mw", np.where(on[-1], np.nan, 0.0))[0]
+    units.equal("initial_mw", given_mw, before["dispatch"]["output_mw"][1, -1], after.tolerance_mw)
+
+
+def _check_lines(before: Record, after: Record, lines: Scope) -> None:
+    began_h = before.series(before.case.lines, "initial_open_h")[0]
+    open_h = np.maximum(_hours_so_far(before.opened[1], began_h, before.case.period_h), 0)
+    lines.equal("initial_open_h", after.series(after.case.lines, "initial_open_h")[0], open_h, HOURS)
+
+    # What was open when the study began owes no time, since nobody knows why it was.
+    owed_h = np.where(
+        (began_h > 0) & before.opened[1].all(axis=0), 0, after.options["min_open_hours"] - open_h
+    )
+    stays = np.logical_and.accumulate(after.opened[1], axis=0).sum(axis=0)
+    closes = (open_h > 0) & np.vstack([after.closed[1], np.zeros_like(open_h, dtype=bool)])[
+        stays, np.arange(len(stays))
+    ]
+    early_h = owed_h - stays * after.case.period_h
+    lines.forbid(closes & (early_h > HOURS), "closes {} h before min_open_hours is over", early_h)
