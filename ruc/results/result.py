@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ruc.case import Case
 from ruc.errors import did_you_mean
+
+if TYPE_CHECKING:
+    from ruc.report.plots import Plots
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,6 +39,13 @@ class Result:
             f"Result({self.case.name!r}: baseline ${totals['baseline_cost']:,.2f}, "
             f"switched ${totals['switched_cost']:,.2f}, saving ${totals['saving']:,.2f})"
         )
+
+    @property
+    def plot(self) -> "Plots":
+        """The report's figures, each as a method: ``result.plot.network()``."""
+        from ruc.report import plots_of
+
+        return plots_of(self)
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the result folder. An earlier result there stays whole until this one is complete."""

@@ -1,0 +1,115 @@
+"""What a page is made of. All text is plain, and the template escapes it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from ruc.report.figures.style import Figure
+from ruc.report.words import MISSING
+
+MOST_ROWS = 400
+MOST_ROWS_UNFOLDED = 12
+
+Column = tuple[str, Callable[[Any], str]]
+"""A heading, and how to write a cell. ``text`` goes to the left, and all else to the right."""
+
+
+@dataclass(frozen=True)
+class Badge:
+    """One verdict under the headline."""
+
+    tone: Literal["good", "warn", "plain"]
+    title: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Tile:
+    """One headline number."""
+
+    key: str
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    figure: Figure
+    caption: str = ""
+    half: bool = False
+    """Whether it shares a row on a wide screen."""
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    headings: list[str]
+    is_text: list[bool]
+    rows: list[list[str]]
+    total: list[str]
+    caption: str
+    links: Sequence[str]
+    """Where the first cell of each row leads."""
+    half: bool
+    folded: bool
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    label: str
+    title: str
+    lead: str
+    blocks: Sequence[Chart | Table] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str
+    facts: Sequence[str]
+    headline: str
+    lead: str
+    sections: Sequence[Section]
+    tiles: Sequence[Tile] = ()
+    badges: Sequence[Badge] = ()
+    notes: Sequence[str] = ()
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+
+def text(cell: Any) -> str:
+    return MISSING if pd.isna(cell) or cell == "" else str(cell)
+
+
+def table(
+    key: str,
+    title: str,
+    frame: pd.DataFrame,
+    columns: Mapping[str, Column],
+    *,
+    total: Mapping[str, Any] | None = None,
+    caption: str = "",
+    links: Sequence[str] = (),
+    half: bool = False,
+) -> Table:
+    """Those of the columns that the frame has. A long table is folded, and a very long one cut."""
+    shown = {name: column for name, column in columns.items() if name in frame}
+    if len(frame) > MOST_ROWS:
+        caption = f"The first {MOST_ROWS} of {len(frame):,} rows. {caption}"
+    rows = [
+        [write(row[name]) for name, (_, write) in shown.items()]
+        for row in frame.head(MOST_ROWS).to_dict("records")
+    ]
+    last = []
+    if total is not None and len(frame) > 1:
+        last = [
+            "Total",
+            *[write(total[name]) if name in total else "" for name, (_, write) in shown.items()][1:],
+        ]
+    headings, is_text = [heading for heading, _ in shown.values()], [w is text for _, w in shown.values()]
+    return Table(
+        key, title, headings, is_text, rows, last, caption, links, half, len(rows) > MOST_ROWS_UNFOLDED
+    )

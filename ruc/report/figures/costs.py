@@ -1,0 +1,95 @@
+"""What each hour costs, by stage and by method."""
+
+from ruc.report import words
+from ruc.report.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    Figure,
+    Trace,
+    axis,
+    columns,
+    curve,
+    figure,
+    marked_curve,
+    ranking,
+    whole_axis,
+)
+from ruc.results.result import Result
+from ruc.results.tableset import TableSet
+
+
+def by_hour(result: Result, title: str, traces: list[Trace], y_title: str, **more: object) -> Figure:
+    hours = whole_axis(words.period_title(result.case), result.case.periods)
+    return figure(title, traces, hours, axis(y_title), hovermode="x unified", showlegend=True, **more)
+
+
+def costs(result: Result) -> Figure:
+    """Each hour's cost: baseline, switched and uncongested."""
+    hourly = result.hourly_costs
+    if len(hourly) == 1:
+        amounts = hourly[["baseline_cost", "switched_cost", "uncongested_cost"]].iloc[0]
+        names, labels = ["Baseline", "Switched", "Uncongested"], map(words.round_dollars, amounts)
+        return ranking("Cost", names, amounts, "Cost ($)", labels, [GREY, BLUE, GREEN])
+    traces = [
+        curve("Baseline", hourly.hour, hourly.baseline_cost, GREY, width=5),
+        curve("Switched", hourly.hour, hourly.switched_cost, BLUE),
+        curve("Uncongested", hourly.hour, hourly.uncongested_cost, GREEN, dash="dot"),
+    ]
+    return by_hour(result, "Cost", traces, "Cost ($)")
+
+
+def congestion(result: Result) -> Figure:
+    """Each hour's cost above the uncongested floor, for the baseline and each method."""
+    hourly, title, y_title = result.hourly_costs, "Cost of congestion", "Cost above the floor ($)"
+    compared = "comparison" in result.tables
+    stages = (
+        result.comparison.drop(columns=["hour", "none"]) if compared else {"Switched": hourly.switched_cost}
+    )
+    baseline = hourly.baseline_cost - hourly.uncongested_cost
+    excess = {str(name): cost - hourly.uncongested_cost for name, cost in stages.items()}
+    if len(hourly) == 1:
+        amounts = [cost.iloc[0] for cost in (baseline, *excess.values())]
+        labels, colours = map(words.round_dollars, amounts), [GREY] + [BLUE] * len(excess)
+        return ranking(title, ["Baseline", *excess], amounts, y_title, labels, colours)
+    traces = [columns("Baseline", hourly.hour, baseline, GREY)]
+    for at, (name, cost) in enumerate(excess.items()):
+        traces.append(
+            marked_curve(at, name, hourly.hour, cost) if compared else columns(name, hourly.hour, cost, BLUE)
+        )
+    return by_hour(result, title, traces, y_title)
+
+
+def penalties(result: Result) -> Figure:
+    """Each hour's penalty for unserved load, surplus, reserve shortfall and overloads."""
+    return _pair(
+        result, "Penalties", "hourly_costs", baseline_penalty="Baseline", switched_penalty="Switched"
+    )
+
+
+def ac(result: Result) -> Figure:
+    """Each hour's saving in the DC model, beside that in AC."""
+    return _pair(result, "Saving", "ac", dc_saving="DC", saving="AC")
+
+
+def methods(study: Result | TableSet) -> Figure:
+    """What each of the compared methods saves."""
+    rows = study.methods[study.methods.method != "none"].sort_values("saving", ascending=False, kind="stable")
+    return ranking(
+        "Saving by method", rows.method, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving)
+    )
+
+
+def _pair(result: Result, title: str, table: str, **names: str) -> Figure:
+    """Two columns of an hourly table, side by side."""
+    rows, colours = result.tables[table], [GREY, BLUE]
+    if result.case.periods == 1:
+        amounts = rows[list(names)].iloc[0]
+        return ranking(
+            title, names.values(), amounts, f"{title} ($)", map(words.round_dollars, amounts), colours
+        )
+    traces = [
+        columns(name, rows.hour, rows[column], colour)
+        for (column, name), colour in zip(names.items(), colours, strict=True)
+    ]
+    return by_hour(result, title, traces, f"{title} ($)")

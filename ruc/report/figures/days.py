@@ -1,0 +1,64 @@
+"""A study of many days."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ruc.report import words
+from ruc.report.figures.style import (
+    BLUE,
+    GREY,
+    MOST_BARS,
+    Figure,
+    axis,
+    columns,
+    empty,
+    figure,
+    heatmap,
+    ranking,
+    whole_axis,
+)
+from ruc.results.tableset import TableSet
+
+MOST_DAYS_TICKED = 10
+DAY_MS = 86_400_000
+
+
+def savings(days: TableSet) -> Figure:
+    """Each day's saving, beside the cost of congestion that bounds it."""
+    daily = days.daily_costs
+    traces = [
+        columns("Cost of congestion", _dates(daily.day), daily.baseline_cost - daily.uncongested_cost, GREY),
+        columns("Saving", _dates(daily.day), daily.saving, BLUE),
+    ]
+    y = axis("Amount ($ a day)")
+    return figure("Saving by day", traces, _day_axis(len(daily)), y, barmode="overlay", hovermode="x unified")
+
+
+def calendar(days: TableSet) -> Figure:
+    """The saving in each hour of each day."""
+    title = "Saving by day and hour"
+    if days.hourly_costs.empty:
+        return empty(title, "No day was solved")
+    saving = days.hourly_costs.pivot(index="hour", columns="day", values="saving")
+    cells = heatmap(_dates(saving.columns), saving, "Saving ($)", "%{x|%e %b %Y}, hour %{y}: %{z:$,.2f}")
+    gap = int(saving.shape[1] <= 62)
+    cells |= {"y": saving.index.tolist(), "xgap": gap, "ygap": gap}
+    return figure(title, [cells], _day_axis(saving.shape[1]), whole_axis("Hour", int(saving.index.max())))
+
+
+def lines(days: TableSet) -> Figure:
+    """The lines that save the most over the days."""
+    title = "Lines that save the most"
+    if days.lines.empty:
+        return empty(title, "No line is opened")
+    rows = days.lines.nlargest(MOST_BARS, "saving")
+    return ranking(title, rows.line, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving))
+
+
+def _dates(days: Iterable[object]) -> list[str]:
+    return [str(day) for day in days]
+
+
+def _day_axis(many: int) -> dict[str, Any]:
+    ticks = {"dtick": DAY_MS, "tickformat": "%e %b"} if many <= MOST_DAYS_TICKED else {}
+    return axis("Day", type="date", showgrid=False, hoverformat="%e %b %Y", **ticks)

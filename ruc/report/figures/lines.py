@@ -1,0 +1,62 @@
+"""Which lines open when, and which limits bind."""
+
+import pandas as pd
+
+from ruc.report import words
+from ruc.report.figures.style import (
+    Figure,
+    empty,
+    figure,
+    heatmap,
+    names_axis,
+    plain,
+    ranking,
+    rows_height,
+    whole_axis,
+)
+from ruc.results.result import Result
+
+MOST_LINES = 30
+TITLE = "What each open line is worth"
+
+
+def open_lines(result: Result) -> pd.DataFrame:
+    """A row for each line that opens, the most valuable first."""
+    by_line = result.switching.groupby(["line", "from_bus", "to_bus"], sort=False)
+    lines = by_line.agg(hours_open=("hour", "size"), when=("hour", words.spans))
+    lines["worth"] = by_line.worth.sum(min_count=1)
+    return lines.reset_index().sort_values("worth", ascending=False, kind="stable")
+
+
+def binding_limits(result: Result) -> pd.DataFrame:
+    """A row for each limit and outage: its hours and its highest shadow price in each stage."""
+    limits = result.constraints.assign(price=result.constraints.shadow_price.abs())
+    stages = {
+        stage: limits[limits.stage == stage]
+        .groupby(["line", "outage"], dropna=False)
+        .agg(**{f"{stage}_hours": ("hour", "nunique"), f"{stage}_price": ("price", "max")})
+        for stage in ("baseline", "switched")
+    }
+    both = pd.concat(stages.values(), axis=1).reset_index()
+    return both.sort_values(["baseline_price", "switched_price"], ascending=False, kind="stable")
+
+
+def switching(result: Result) -> Figure:
+    """Which lines are open in which hours, and what each is worth."""
+    lines = open_lines(result).head(MOST_LINES)
+    if lines.empty:
+        return empty(TITLE, "No line is opened")
+    if result.case.periods == 1:
+        return ranking(TITLE, lines.line, lines.worth, "Worth ($)", map(words.round_dollars, lines.worth))
+    hours = list(range(1, result.case.periods + 1))
+    worth = result.switching.fillna({"worth": 0}).pivot(index="line", columns="hour", values="worth")
+    cells = heatmap(
+        hours,
+        worth.reindex(index=lines.line, columns=hours),
+        "Worth ($)",
+        f"Line %{{text}}, {words.period_word(result.case)} %{{x}}: %{{z:$,.2f}}",
+    )
+    cells["text"] = [[plain(line)] * len(hours) for line in lines.line]
+    x = whole_axis(words.period_title(result.case), len(hours))
+    y = names_axis(lines.line, "Line") | {"showgrid": True}
+    return figure(TITLE, [cells], x, y, height=rows_height(len(lines), 22) + 20)

@@ -1,0 +1,233 @@
+"""The network hour by hour, baseline beside switched."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.errors import InputError
+from ruc.report import words
+from ruc.report.figures.lines import open_lines
+from ruc.report.figures.places import SIZE, Places, place_buses
+from ruc.report.figures.style import (
+    GREY,
+    INK,
+    MUTED,
+    VERMILION,
+    Figure,
+    Trace,
+    colour_bar,
+    figure,
+    numbers,
+    plain,
+)
+from ruc.results.columns import STAGES
+from ruc.results.result import Result
+
+# These caps bound the page's size, whatever the grid and the horizon.
+MOST_HOURS = 96
+MOST_MARKS = 50
+MOST_NOTABLE = 12
+MOST_BUSES_NAMED = 15
+
+PRICES = [[0, "#fdf6c3"], [0.3, "#8fd3b6"], [0.6, "#2b9cc2"], [1, "#14286e"]]
+MARKS = {"Binding": (VERMILION, "solid", "diamond"), "Open": (INK, "dot", "x-thin")}
+"""The colour, the dash and the symbol of each kind of marked line."""
+TRACES = 6
+"""In each panel: lines, binding lines, open lines, buses, and a symbol on each binding and open line."""
+
+
+def network(result: Result, hour: int | None = None) -> Figure:
+    """The network by price, baseline beside switched, with a slider. ``hour`` is where it starts."""
+    hours = _hours_by_interest(result)
+    if hour is not None and hour not in hours:
+        raise InputError(f"hour must be a whole number from 1 to {result.case.periods}, not {hour!r}")
+    first = hours[0] if hour is None else int(hour)
+    hours = sorted({first, *hours[: MOST_HOURS - 1]})
+    places = place_buses(result.case, _notable_lines(result))
+    frames = _frames(result, places, hours)
+    start = frames[hours.index(first)]
+    traces = [trace for panel in range(len(STAGES)) for trace in _panel(result, places, panel)]
+    for at, changes in zip(start["traces"], start["data"], strict=True):
+        traces[at] |= changes | {"marker": traces[at].get("marker", {}) | changes.get("marker", {})}
+    drawn = figure("Prices and limits", traces, **_layout(result, places, start["layout"]))
+    if len(hours) > 1:
+        drawn["layout"]["sliders"] = [_slider(result, hours, first)]
+        drawn["frames"] = frames
+    return drawn
+
+
+def _hours_by_interest(result: Result) -> list[int]:
+    hourly = result.hourly_costs
+    gain = hourly.saving + hourly.baseline_penalty - hourly.switched_penalty
+    keys = (hourly.load_mw, hourly.binding_constraints, gain.round(2), hourly.lines_open > 0)
+    return hourly.hour.to_numpy()[np.lexsort(keys)[::-1]].tolist()
+
+
+def _line_limits(result: Result) -> pd.DataFrame:
+    """The limits that belong to one line, dearest first."""
+    limits = result.constraints[result.constraints.kind.isin(["line", "angle"])]
+    return limits.sort_values("shadow_price", key=abs, ascending=False, kind="stable")
+
+
+def _notable_lines(result: Result) -> list[int]:
+    names = [*open_lines(result).line[:MOST_NOTABLE], *_line_limits(result).line.unique()[:MOST_NOTABLE]]
+    return [result.case.line_index[name] for name in names]
+
+
+def _frames(result: Result, places: Places, hours: list[int]) -> list[dict[str, Any]]:
+    """For each hour, only what changes in the traces and the layout."""
+    case, names = result.case, [result.case.buses[bus].name for bus in places.buses]
+    rows = result.prices[result.prices.bus.isin(names)]
+    prices = rows.pivot(index=["stage", "hour"], columns="bus", values="lmp").reindex(columns=names)
+    price_at = dict(zip(prices.index, prices.to_numpy(), strict=True))
+    binding, opened = _notes(result)
+    costs = result.hourly_costs.set_index("hour").to_dict("index")
+    frames = []
+    for hour in hours:
+        data, titles = [], []
+        for panel, stage in enumerate(STAGES):
+            marked = [binding.get((stage, hour), {}), opened.get((stage, hour), {})]
+            strokes, symbols = zip(*(_marks(places, case.line_index, notes) for notes in marked), strict=True)
+            data += [
+                *strokes,
+                {"type": "scatter", "marker": {"color": numbers(price_at[stage, hour])}},
+                *symbols,
+            ]
+            facts = f"{words.round_dollars(costs[hour][f'{stage}_cost'])} · {len(marked[0])} binding"
+            titles.append(_title(panel, stage, facts + f" · {len(marked[1])} open" * panel))
+        layout = {"annotations": titles, "coloraxis": _scale([price_at[stage, hour] for stage in STAGES])}
+        changed = [at for at in range(TRACES * len(STAGES)) if at % TRACES]
+        frames.append({"name": str(hour), "traces": changed, "data": data, "layout": layout})
+    return frames
+
+
+def _notes(result: Result) -> list[dict[tuple[str, int], dict[str, str]]]:
+    """What to say of each binding line and of each open one, by stage and hour."""
+    binding: dict[tuple[str, int], dict[str, str]] = {}
+    for row in _line_limits(result).drop_duplicates(["stage", "hour", "line"]).itertuples():
+        after = f" after outage {plain(row.outage)}" if isinstance(row.outage, str) and row.outage else ""
+        binding.setdefault((row.stage, row.hour), {})[row.line] = (
+            f"{abs(row.flow_mw):,.0f} of {abs(row.limit_mw):,.0f} MW{after}<br>"
+            f"shadow price {words.dollars(abs(row.shadow_price))}/MWh"
+        )
+    opened: dict[tuple[str, int], dict[str, str]] = {}
+    for row in result.switching.itertuples():
+        opened.setdefault(("switched", row.hour), {})[row.line] = f"open, worth {words.dollars(row.worth)}"
+    return [binding, opened]
+
+
+def _marks(places: Places, line_index: dict[str, int], notes: dict[str, str]) -> tuple[Trace, Trace]:
+    """The strokes along some lines, and the symbols at their middles."""
+    names = [name for name in notes if np.isfinite(places.xy[places.ends[line_index[name]]]).all()][
+        :MOST_MARKS
+    ]
+    lines = [line_index[name] for name in names]
+    x, y = places.xy[places.ends[lines]].mean(axis=1).T
+    # The closing gap keeps an empty trace in the legend.
+    symbols = {"type": "scatter", "x": [*numbers(x, 1), None], "y": [*numbers(y, 1), None]}
+    return _strokes(places, lines), symbols | {
+        "text": [f"<b>Line {plain(n)}</b><br>{notes[n]}" for n in names]
+    }
+
+
+def _strokes(places: Places, lines: np.ndarray | list[int]) -> Trace:
+    points = np.full((len(lines), 3, 2), np.nan)
+    points[:, :2] = places.xy[places.ends[lines]]
+    x, y = points.reshape(-1, 2).T
+    return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
+
+
+def _panel(result: Result, places: Places, panel: int) -> list[Trace]:
+    """What stays the same in every hour."""
+    many = len(places.buses)
+    stroke = {"mode": "lines", "hoverinfo": "skip"}
+    buses = {
+        "type": "scatter",
+        "mode": "markers+text" if many <= MOST_BUSES_NAMED else "markers",
+        "x": numbers(places.xy[places.buses, 0], 1),
+        "y": numbers(places.xy[places.buses, 1], 1),
+        "text": [plain(result.case.buses[bus].name) for bus in places.buses],
+        "textposition": "top center",
+        "cliponaxis": False,
+        "marker": {
+            "size": round(float(np.clip(85 / np.sqrt(many), 7, 22))),
+            "coloraxis": "coloraxis",
+            "line": {"color": MUTED, "width": 0.7},
+        },
+        "hovertemplate": "<b>Bus %{text}</b><br>%{marker.color:$,.2f}/MWh<extra></extra>",
+    }
+    traces = [_strokes(places, places.lines) | stroke | {"line": {"color": GREY, "width": 1}}]
+    traces += [
+        stroke | {"line": {"color": colour, "dash": dash, "width": 3}} for colour, dash, _ in MARKS.values()
+    ]
+    traces.append(buses)
+    for name, (colour, _, symbol) in MARKS.items():
+        marker = {"symbol": symbol, "size": 9, "color": colour, "line": {"color": colour, "width": 2}}
+        hover = "%{text}<extra></extra>"
+        traces.append(
+            {
+                "mode": "markers",
+                "name": f"{name} line",
+                "marker": marker,
+                "hovertemplate": hover,
+                "showlegend": not panel,
+            }
+        )
+    suffix = "2" * panel
+    return [{"showlegend": False, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace for trace in traces]
+
+
+def _title(panel: int, stage: str, facts: str) -> dict[str, Any]:
+    return {
+        "text": f"<b>{stage.title()}</b>  {facts}",
+        "xref": f"x{'2' * panel} domain",
+        "yref": f"y{'2' * panel} domain",
+        "x": 0,
+        "y": 1,
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "showarrow": False,
+        "font": {"size": 13, "color": INK},
+    }
+
+
+def _scale(prices: list[np.ndarray]) -> dict[str, Any]:
+    """Both panels share the hour's range. It spans at least a dollar, lest rounding look like congestion."""
+    low, high = np.min(prices), np.max(prices)
+    margin = max(0.0, (1 - (high - low)) / 2)
+    cmin, cmax = numbers([low - margin, high + margin])
+    return {"cmin": cmin, "cmax": cmax}
+
+
+def _layout(result: Result, places: Places, start: dict[str, Any]) -> dict[str, Any]:
+    margin = 0.06 * SIZE
+    width, height = np.nanmax(places.xy, axis=0).tolist()
+    x = {"visible": False, "range": [-margin, width + margin]}
+    y = {"visible": False, "range": [-margin, height + margin]}
+    bar = colour_bar("Price ($/MWh)") | {"len": 0.8}
+    return {
+        "x": x,
+        "y": y | {"scaleanchor": "x"},
+        "xaxis2": x | {"matches": "x"},
+        "yaxis2": y | {"matches": "y"},
+        "grid": {"rows": 1, "columns": 2, "pattern": "independent", "xgap": 0.04, "ygap": 0.12},
+        "height": 560,
+        "hovermode": "closest",
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
+        "annotations": start["annotations"],
+        "coloraxis": start["coloraxis"] | {"colorscale": PRICES, "colorbar": bar},
+        "meta": {"map": True, "buses": len(places.buses), "geographic": places.is_geographic},
+    }
+
+
+def _slider(result: Result, hours: list[int], first: int) -> dict[str, Any]:
+    at_once = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
+    return {
+        "active": hours.index(first),
+        "currentvalue": {"prefix": f"{words.period_word(result.case).title()} "},
+        "pad": {"t": 30},
+        "steps": [
+            {"label": str(hour), "method": "animate", "args": [[str(hour)], at_once]} for hour in hours
+        ],
+    }

@@ -1,0 +1,97 @@
+"""Which buses a map shows, and where it puts them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from ruc.case import Case
+
+MOST_BUSES_WHOLE = 320
+NEIGHBOURHOOD_BUSES = 220
+MOST_LINES = 900
+LAYOUT_STEPS = 80
+SIZE = 1000
+"""Of the longer side, so that a position needs one decimal."""
+
+
+@dataclass(frozen=True)
+class Places:
+    buses: np.ndarray
+    """The indices of those shown."""
+    xy: np.ndarray
+    """For each bus of the case; NaN where it is not shown."""
+    ends: np.ndarray
+    """The two buses of each line of the case."""
+    lines: np.ndarray
+    """The indices of those with both ends shown."""
+    is_geographic: bool
+
+
+def place_buses(case: Case, notable_lines: list[int]) -> Places:
+    """A small grid whole, and of a large one the buses nearest to the notable lines."""
+    index, size = case.bus_index, len(case.buses)
+    ends = np.array([(index[line.from_bus], index[line.to_bus]) for line in case.lines], np.int32).reshape(
+        -1, 2
+    )
+    graph = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(size, size))
+    buses = (
+        np.arange(size) if size <= MOST_BUSES_WHOLE else _nearest(case, graph, ends[notable_lines].ravel())
+    )
+    located = _coordinates(case, buses)
+    shown = _lay_out(graph[buses][:, buses]) if located is None else located
+    xy = np.full((size, 2), np.nan)
+    xy[buses] = (shown - shown.min(axis=0)) * SIZE / (np.ptp(shown, axis=0).max() or 1)
+    lines = np.flatnonzero(np.isfinite(xy[ends, 0]).all(axis=1))
+    return Places(buses, xy, ends, lines[:MOST_LINES], located is not None)
+
+
+def _nearest(case: Case, graph: csr_array, seeds: np.ndarray) -> np.ndarray:
+    seeds = np.unique(seeds) if len(seeds) else case.load_mw.sum(axis=0).argmax(keepdims=True)
+    hops = csgraph.dijkstra(graph, directed=False, indices=seeds, unweighted=True, min_only=True)
+    nearest = np.argsort(hops, kind="stable")[:NEIGHBOURHOOD_BUSES]
+    return np.sort(nearest[np.isfinite(hops[nearest])])
+
+
+def _coordinates(case: Case, buses: np.ndarray) -> np.ndarray | None:
+    degrees = np.array([(case.buses[bus].longitude, case.buses[bus].latitude) for bus in buses], dtype=float)
+    if not np.isfinite(degrees).all() or not np.ptp(degrees, axis=0).any():
+        return None
+    return degrees * [np.cos(np.radians(degrees[:, 1].mean())), 1]
+
+
+def _lay_out(graph: csr_array) -> np.ndarray:
+    """Each connected piece by itself, then the pieces in rows, largest first."""
+    hops = csgraph.shortest_path(graph, directed=False, unweighted=True)
+    _, labels = csgraph.connected_components(graph, directed=False)
+    pieces = sorted((np.flatnonzero(labels == label) for label in np.unique(labels)), key=len, reverse=True)
+    shapes = [_spread(hops[np.ix_(piece, piece)]) for piece in pieces]
+    boxes = np.array([np.ptp(shape, axis=0) + 1 for shape in shapes])
+    width = max(boxes[:, 0].max(), 1.2 * np.sqrt(boxes.prod(axis=1).sum()))
+    xy, left, top, row_height = np.zeros((len(hops), 2)), 0.0, 0.0, 0.0
+    for piece, shape, (box_width, box_height) in zip(pieces, shapes, boxes, strict=True):
+        if left + box_width > width:
+            left, top, row_height = 0.0, top + row_height, 0.0
+        xy[piece] = (shape - shape.min(axis=0) + [left, top]) * [1, -1]
+        left, row_height = left + box_width, max(row_height, box_height)
+    return xy
+
+
+def _spread(hops: np.ndarray) -> np.ndarray:
+    """Positions whose distances are near the hops: classical scaling, then stress majorisation."""
+    size = len(hops)
+    if size == 1:
+        return np.zeros((1, 2))
+    squares = hops**2 - (hops**2).mean(axis=0)
+    values, vectors = np.linalg.eigh(-0.5 * (squares - squares.mean(axis=1, keepdims=True)))
+    start = vectors[:, [-1, -2]] * np.sqrt(np.abs(values[[-1, -2]]))
+    # Buses with the same neighbours start on one spot, and need a nudge to part.
+    at = (start + np.random.default_rng(0).normal(0, 0.05, start.shape)) @ np.array([1, 1j])
+    pull = 1 / np.where(hops > 0, hops, np.inf)
+    weights = pull**2
+    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / size)
+    for _ in range(LAYOUT_STEPS):
+        apart = at[:, None] - at
+        push = (pull / np.maximum(np.abs(apart), 1e-9) * apart).sum(axis=1)
+        at = np.einsum("ij,j->i", inverse, push)
+    return np.column_stack([at.real, at.imag])

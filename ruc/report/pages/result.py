@@ -1,0 +1,218 @@
+"""The page of a result. Its sections answer a reader's questions in the order they come."""
+
+from functools import partial
+
+import pandas as pd
+
+from ruc.report.blocks import Chart, Column, Page, Section, Table, table, text
+from ruc.report.figures import costs, fuels, lines, money, network
+from ruc.report.pages import shared, verdicts
+from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.report.words import CENT, count, number, percent, period_title, period_word, round_dollars
+from ruc.results.result import Result
+
+ACCOUNTS = {
+    "load_payment": "Load payment",
+    "generator_revenue": "Generator revenue",
+    "generator_cost": "Generator cost",
+    "generator_profit": "Generator profit",
+    "congestion_rent": "Congestion rent",
+}
+
+
+def result_page(result: Result) -> Page:
+    case, unmet = result.case, verdicts.violations(result)
+    headline, lead = _opening(result)
+    sections = [
+        *_violations(result, unmet),
+        _hours(result),
+        *shared.methods_sections(result),
+        *_lines(result),
+        _network(result),
+        _money(result),
+        _fuels(result),
+        *_ac(result),
+    ]
+    size = [count(len(case.buses), "bus"), count(len(case.lines), "line"), count(len(case.units), "unit")]
+    return Page(
+        name=case.name,
+        facts=[*filter(None, [case.day]), count(case.periods, period_word(case)), *size],
+        headline=headline,
+        lead=lead,
+        tiles=shared.cost_tiles(result.summary["totals"]),
+        badges=verdicts.badges(result, unmet),
+        sections=sections,
+        notes=result.summary.get("notes", ()),
+        settings=shared.settings(result.summary),
+    )
+
+
+def _opening(result: Result) -> tuple[str, str]:
+    summary, totals = result.summary, result.summary["totals"]
+    method = summary["options"]["method"]
+    if result.constraints.empty and result.switching.empty:
+        return "No congestion to relieve", "No limit binds, so opening a line cannot lower the cost."
+    if result.switching.empty:
+        why = "switching was turned off" if method == "none" else f"{method} finds no line worth opening"
+        return "No line is opened", f"The network is congested, but {why}."
+    return shared.saving_headline(totals), (
+        f"Opening {count(result.switching.line.nunique(), 'line')}, with {count(totals['switchings'], 'operation')}, "
+        f"removes {percent(summary['congestion_removed_pct'], 1)} of the cost of congestion"
+        f"{', penalties included' * shared.has_penalty(totals)}. The method is {method}."
+    )
+
+
+def _hour_column(result: Result) -> dict[str, Column]:
+    return {"hour": (period_title(result.case), text)}
+
+
+def _violations(result: Result, unmet: pd.DataFrame) -> list[Section]:
+    totals = result.summary["totals"]
+    if not shared.has_penalty(totals):
+        return []
+    lead = (
+        f"Penalties are {round_dollars(totals['baseline_penalty'])} before switching and "
+        f"{round_dollars(totals['switched_penalty'])} after. They price what could not be met, "
+        "and are no part of the costs on this page."
+    )
+    blocks: list[Chart | Table] = [Chart(costs.penalties(result))]
+    if len(unmet):
+        columns: dict[str, Column] = {"what": ("What", text), "place": ("Where", text)}
+        columns |= {"outage": ("After outage", text)} if any(unmet.outage) else {}
+        columns |= _hour_column(result) | {"mw": ("Amount (MW)", cents)}
+        blocks.append(table("violations", "Left after switching", unmet, columns))
+    return [Section("violations", "Violations", "What could not be met?", lead, blocks)]
+
+
+def _hours(result: Result) -> Section:
+    hourly, word = result.hourly_costs, period_word(result.case)
+    congested, best = int((hourly.binding_constraints > 0).sum()), hourly.loc[hourly.saving.idxmax()]
+    lead = "The floor is the cost of the same commitment with no line limits."
+    if len(hourly) > 1:
+        most = f" Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}."
+        lead = f"Limits bind in {congested or 'none'} of {count(len(hourly), word)}.{most * bool(best.saving >= CENT)} {lead}"
+    blocks: list[Chart | Table] = [Chart(costs.costs(result), half=congested > 0)]
+    if congested:
+        blocks.insert(0, Chart(costs.congestion(result), half=True))
+    blocks.append(shared.cost_table(f"Costs by {word}", hourly, _hour_column(result)))
+    title = f"In which {word}s?" if len(hourly) > 1 else "How near the floor?"
+    return Section("hours", "Costs", title, lead, blocks)
+
+
+def _lines(result: Result) -> list[Section]:
+    opened, word = lines.open_lines(result), period_word(result.case)
+    if opened.empty:
+        return []
+    best = opened.iloc[0]
+    lead = (
+        f"Line {best.line}, from {best.from_bus} to {best.to_bus}, is worth the most: {round_dollars(best.worth)}. "
+        "A line's worth is what closing it alone would add to cost and penalties, so worths need not sum to the saving."
+    )
+    columns = dict(LINE_COLUMNS)
+    if result.case.periods > 1:
+        columns |= {"when": (f"Open in {word}s", text), "hours_open": (f"{word.title()}s", number)}
+    caption = f"The {lines.MOST_LINES} most valuable of {len(opened)}." * (len(opened) > lines.MOST_LINES)
+    blocks = [
+        Chart(lines.switching(result), caption),
+        table("lines", "Lines opened", opened, columns | {"worth": ("Worth ($)", cents)}),
+    ]
+    return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
+
+
+def _network(result: Result) -> Section:
+    drawn, word = network.network(result), period_word(result.case)
+    shown, size = drawn["layout"]["meta"], len(result.case.buses)
+    lead = "Each bus is coloured by its price. Prices part where a line is at its limit, before or after an outage."
+    caption = "Buses are at their coordinates." if shown["geographic"] else "Positions are schematic."
+    if shown["buses"] < size:
+        around = (
+            "the dearest limits and the best open lines" if len(result.constraints) else "the largest load"
+        )
+        caption += f" Of {size:,} buses, these are the {shown['buses']} around {around}."
+    if result.case.periods > 1:
+        caption += f" The colour scale is that of the {word} shown."
+    if result.case.periods > network.MOST_HOURS:
+        caption += f" The slider has the {word}s in which switching gains most."
+    blocks: list[Chart | Table] = [Chart(drawn, f"{caption} Drag to zoom, and double-click to go back.")]
+    if len(result.constraints):
+        columns: dict[str, Column] = {"line": ("Line", text)}
+        columns |= {"outage": ("After outage", text)} if result.case.outages else {}
+        for stage in ("baseline", "switched"):
+            columns |= (
+                {f"{stage}_hours": (f"{stage.title()} {word}s", number)} if result.case.periods > 1 else {}
+            )
+            columns[f"{stage}_price"] = (f"{stage.title()} shadow price ($/MWh)", cents)
+        caption = f"A shadow price is the highest of any {word}." * (result.case.periods > 1)
+        blocks.append(
+            table("limits", "Limits that bind", lines.binding_limits(result), columns, caption=caption)
+        )
+    return Section("network", "Network", "Where?", lead, blocks)
+
+
+def _money(result: Result) -> Section:
+    totals = money.settlement_totals(result).loc[list(ACCOUNTS)]
+    rows = totals.assign(account=list(ACCOUNTS.values()), change=totals.switched - totals.baseline)
+    columns: dict[str, Column] = {"account": ("", text)}
+    columns |= {name: (f"{name.title()} ($)", cents) for name in ("baseline", "switched", "change")}
+    accounts = table("settlement", "Settlement at nodal prices", rows, columns)
+    if result.switching.empty:
+        return Section(
+            "money", "Money", "Who pays whom?", "With no line open, both stages settle alike.", [accounts]
+        )
+    consumers, generators, rent = money.gains(result).values()
+    lead = (
+        f"Consumers pay {_by(consumers, 'less', 'more')}, generators earn {_by(generators, 'more', 'less')}, "
+        f"and congestion rent is {_by(rent, 'higher', 'lower')}. "
+        "Switching moves prices, so these transfers can be far larger than the saving."
+    )
+    blocks = [
+        Chart(money.settlement(result), half=True),
+        Chart(money.unit_profits(result), half=True),
+        accounts,
+    ]
+    return Section("money", "Money", "Who gains, and who pays?", lead, blocks)
+
+
+def _by(gain: float, better: str, worse: str) -> str:
+    return "the same" if abs(gain) < CENT else f"{round_dollars(abs(gain))} {better if gain > 0 else worse}"
+
+
+def _fuels(result: Result) -> Section:
+    lead = "Output after switching."
+    if fuels.grouped_by(result) == "unit":
+        lead += " The case names no fuels, so the largest units stand for themselves."
+    switched, is_day = len(result.switching) > 0, result.case.periods > 1
+    blocks = [Chart(fuels.dispatch(result), half=switched and not is_day)]
+    if is_day:
+        blocks.append(Chart(fuels.commitment(result), "The number of units that are on.", half=switched))
+    if switched:
+        blocks.append(Chart(fuels.redispatch(result), half=True))
+    return Section("dispatch", "Dispatch", "What runs?", lead, blocks)
+
+
+def _ac(result: Result) -> list[Section]:
+    if "ac" not in result.tables:
+        return []
+    rows, word = result.ac, period_word(result.case)
+    solved = rows[rows.saving.notna()]
+    lead = (
+        f"In the {count(len(solved), word)} with an AC solution for both topologies, switching saves "
+        f"{round_dollars(solved.saving.sum())} in AC and {round_dollars(solved.dc_saving.sum())} in DC."
+        if len(solved)
+        else f"No {word} has an AC solution for both topologies."
+    )
+    voltage = partial(number, decimals=3)
+    columns: dict[str, Column] = _hour_column(result) | {
+        "verdict": ("Verdict", text),
+        "status": ("Status", text),
+        "baseline_cost": ("Baseline ($)", cents),
+        "switched_cost": ("Switched ($)", cents),
+        "saving": ("AC saving ($)", cents),
+        "dc_saving": ("DC saving ($)", cents),
+        "baseline_loss_mw": ("Baseline loss (MW)", cents),
+        "switched_loss_mw": ("Switched loss (MW)", cents),
+        "min_voltage": ("Lowest voltage (p.u.)", voltage),
+        "max_voltage": ("Highest voltage (p.u.)", voltage),
+    }
+    blocks = [Chart(costs.ac(result)), table("ac", "AC check", rows, columns)]
+    return [Section("ac", "AC", "Does it hold in AC?", lead, blocks)]

@@ -1,0 +1,110 @@
+"""The tiles, tables and settings that several kinds of page show."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ruc.options import Options
+from ruc.report.blocks import Chart, Column, Section, Table, Tile, table, text
+from ruc.report.figures import costs
+from ruc.report.words import CENT, dollars, number, percent, round_dollars, share
+from ruc.results.result import Result
+from ruc.results.tableset import TableSet
+
+cents = partial(number, decimals=2)
+
+LINE_COLUMNS: dict[str, Column] = {"line": ("Line", text), "from_bus": ("From", text), "to_bus": ("To", text)}
+OUTCOME_COLUMNS: dict[str, Column] = {
+    "cost": ("Cost ($)", cents),
+    "penalty": ("Penalty ($)", cents),
+    "saving": ("Saving ($)", cents),
+    "saving_pct": ("Saving", percent),
+    "congestion_removed_pct": ("Congestion removed", partial(percent, decimals=1)),
+    "lines_open": ("Lines", number),
+    "switchings": ("Operations", number),
+    "solves": ("Solves", number),
+    "seconds": ("Time (s)", cents),
+}
+COST_COLUMNS: dict[str, Column] = {
+    "load_mw": ("Load (MW)", number),
+    "baseline_cost": ("Baseline ($)", cents),
+    "switched_cost": ("Switched ($)", cents),
+    "saving": ("Saving ($)", cents),
+    "saving_pct": ("Saving", percent),
+    "uncongested_cost": ("Uncongested ($)", cents),
+    "baseline_penalty": ("Baseline penalty ($)", cents),
+    "switched_penalty": ("Switched penalty ($)", cents),
+    "lines_open": ("Lines open", number),
+}
+
+
+def has_penalty(totals: Mapping[str, float]) -> bool:
+    return max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT
+
+
+def saving_headline(totals: Mapping[str, float]) -> str:
+    """Costs and penalties are never added up: an avoided penalty is called one."""
+    saving, avoided = totals["saving"], totals["baseline_penalty"] - totals["switched_penalty"]
+    cost = f"{'saves' if saving > -CENT else 'costs'} {round_dollars(abs(saving))}"
+    if abs(avoided) < CENT:
+        return f"Switching {cost}"
+    return f"Switching {cost} and {'avoids' if avoided > 0 else 'adds'} {round_dollars(abs(avoided))} of penalties"
+
+
+def cost_tiles(totals: Mapping[str, float]) -> list[Tile]:
+    def penalty(stage: str, otherwise: str) -> str:
+        return (
+            f"plus {dollars(totals[f'{stage}_penalty'])} of penalties" if has_penalty(totals) else otherwise
+        )
+
+    of_baseline = f"{share(totals['saving'], totals['baseline_cost'])} of the baseline cost"
+    labels = {
+        "saving": ("Saving", of_baseline),
+        "baseline_cost": ("Baseline cost", penalty("baseline", "with every line closed")),
+        "switched_cost": ("Switched cost", penalty("switched", "with the chosen lines open")),
+        "uncongested_cost": ("Uncongested floor", "with no line limits"),
+    }
+    return [Tile(key, label, dollars(totals[key]), detail) for key, (label, detail) in labels.items()]
+
+
+def cost_table(title: str, rows: pd.DataFrame, first: dict[str, Column], **more: Any) -> Table:
+    """Hourly or daily costs, with penalties only where there are some."""
+    totals = rows[[name for name in COST_COLUMNS if name.endswith(("cost", "saving", "penalty"))]].sum()
+    shown = {name: it for name, it in COST_COLUMNS.items() if has_penalty(totals) or "penalty" not in name}
+    return table("costs", title, rows, first | shown, total=totals.to_dict(), **more)
+
+
+def outcome_table(key: str, title: str, rows: pd.DataFrame, first: dict[str, Column]) -> Table:
+    hidden = [] if "penalty" not in rows or (rows.penalty >= CENT).any() else ["penalty"]
+    return table(key, title, rows.drop(columns=hidden), first | OUTCOME_COLUMNS)
+
+
+def methods_sections(study: Result | TableSet) -> list[Section]:
+    if "methods" not in study.tables or (study.methods.method == "none").all():
+        return []
+    rows = study.methods[study.methods.method != "none"]
+    outcome = (rows.cost + rows.get("penalty", 0)).round(2)
+    best = rows.method[outcome == outcome.min()].tolist()
+    lead = (
+        f"The lowest cost plus penalty is that of {', '.join(best)}. All methods start from one commitment."
+    )
+    blocks = [
+        Chart(costs.methods(study)),
+        outcome_table("methods", "Methods", study.methods, {"method": ("Method", text)}),
+    ]
+    return [Section("methods", "Methods", "Which method does best?", lead, blocks)]
+
+
+def settings(summary: Mapping[str, Any]) -> dict[str, str]:
+    """The main options, any other that is not at its default, and the software."""
+    defaults = {option.name: option.default for option in fields(Options)}
+    shown = {}
+    for name, value in summary.get("options", {}).items():
+        plain = tuple(value) if isinstance(value, list) else value
+        if name in ("method", "candidates", "max_open", "security", "gap") or plain != defaults.get(name):
+            words = ", ".join(map(str, plain)) if isinstance(plain, tuple) else str(plain)
+            shown[f"--{name.replace('_', '-')}"] = words
+    return shown | {name: str(version) for name, version in summary.get("versions", {}).items()}

@@ -1,0 +1,136 @@
+"""The pages of a sweep, a sample and many days."""
+
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from ruc.report.blocks import Badge, Chart, Column, Page, Section, Tile, table, text
+from ruc.report.figures import days, samples, sweeps
+from ruc.report.pages import shared
+from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.report.words import count, dollars, number, percent, round_dollars
+from ruc.results.folder import REPORT
+from ruc.results.tableset import TableSet
+
+
+def sweep_page(study: TableSet) -> Page:
+    rows = study.sweep
+    best = rows.loc[rows.saving.round(2).idxmax()]
+    settings: dict[str, Column] = {
+        "load_level": ("Load level", "{:g}".format),
+        "candidates": ("Candidates", number),
+        "max_open": ("Most open", number),
+    }
+    blocks = [
+        Chart(sweeps.saving(study)),
+        Chart(sweeps.congestion_removed(study), half=True),
+        Chart(sweeps.seconds(study), half=True),
+        shared.outcome_table(
+            "sweep", "Settings", rows, settings | {"baseline_cost": ("Baseline ($)", cents)}
+        ),
+    ]
+    lead = "Each saving is against the baseline at the same load level, and leaves out penalties."
+    return _page(
+        study,
+        facts=[f"sweep of {count(len(rows), 'setting')}"],
+        headline=f"Switching saves up to {round_dollars(best.saving)}",
+        lead=f"That is with {sweeps.describe({name: best[name] for name in sweeps.SETTINGS})}.",
+        tiles=[
+            Tile(
+                "saving",
+                "Largest saving",
+                dollars(best.saving),
+                f"{percent(best.saving_pct)} of its baseline cost",
+            ),
+            Tile("removed", "Congestion removed", percent(best.congestion_removed_pct, 1), "at that setting"),
+            Tile("lines", "Lines opened", number(best.lines_open), "at that setting"),
+            Tile("least", "Smallest saving", dollars(rows.saving.min()), "of any setting"),
+        ],
+        sections=[Section("sweep", "Sweep", "How do the settings matter?", lead, blocks)],
+    )
+
+
+def sample_page(study: TableSet) -> Page:
+    rows, drawn = study.variants, count(study.samples["sample"].nunique(), "sample")
+    best = rows.sort_values("mean_saving_pct", ascending=False, kind="stable").iloc[0]
+    columns: dict[str, Column] = {
+        "variant": ("Variant", text),
+        "mean_cost": ("Mean cost ($)", cents),
+        "cost_ci": ("± ($)", cents),
+        "mean_saving_pct": ("Mean saving", percent),
+        "saving_pct_ci": ("± (points)", cents),
+    }
+    savings = [
+        Chart(samples.variants(study), "Whiskers are 95% confidence intervals.", half=True),
+        Chart(samples.savings(study), "A box spans the middle half of the samples.", half=True),
+        table("variants", "Variants", rows, columns),
+    ]
+    steps = "The mean cost above the uncongested floor, as a share of the baseline's."
+    often = "A line that opens in most samples is worth a planner's look."
+    return _page(
+        study,
+        facts=[drawn, count(len(rows), "variant")],
+        headline=f"Switching saves {percent(best.mean_saving_pct)} on average",
+        lead=f"That is the mean of {best.variant}{', the best variant,' * (len(rows) > 1)} over {drawn}.",
+        sections=[
+            Section(
+                "savings",
+                "Savings",
+                "How much, and how surely?",
+                "Every variant meets the same samples.",
+                savings,
+            ),
+            Section("iterations", "Iterations", "How fast?", steps, [Chart(samples.iterations(study))]),
+            Section("lines", "Lines", "Which lines open?", often, [Chart(samples.lines(study))]),
+        ],
+    )
+
+
+def days_page(study: TableSet) -> Page:
+    daily, failed = study.daily_costs, study.summary.get("failed") or {}
+    causes = pd.DataFrame({"day": list(failed), "cause": list(failed.values())})
+    unsolved = table("failed", "Causes", causes, {"day": ("Day", text), "cause": ("Cause", text)})
+    left_out = "They are left out of every total."
+    failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
+    badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
+    if daily.empty:
+        return _page(study, facts=[], headline="No day was solved", lead="", badges=badges, sections=failures)
+    totals, best = (
+        daily.drop(columns="day").sum(numeric_only=True).to_dict(),
+        daily.loc[daily.saving.idxmax()],
+    )
+    links = [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
+    by_day = [
+        Chart(days.savings(study)),
+        Chart(days.calendar(study)),
+        shared.cost_table("Costs by day, with each day's report", daily, {"day": ("Day", text)}, links=links),
+    ]
+    columns = LINE_COLUMNS | {
+        "days_open": ("Days open", number),
+        "hours_open": ("Hours open", number),
+        "saving": ("Saving ($)", cents),
+    }
+    by_line = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
+    opened = f"Switching opens {count(len(study.lines), 'line')} in all."
+    most = f"The best day is {best.day}, with {round_dollars(best.saving)}."
+    return _page(
+        study,
+        facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
+        headline=shared.saving_headline(totals),
+        lead=f"That is {round_dollars(daily.saving.mean())} a day on average, over {count(len(daily), 'day')}.",
+        tiles=shared.cost_tiles(totals),
+        badges=badges,
+        sections=[
+            *failures,
+            Section("days", "Days", "On which days?", most, by_day),
+            *shared.methods_sections(study),
+            *([Section("lines", "Lines", "Which lines open?", opened, by_line)] if len(study.lines) else []),
+        ],
+    )
+
+
+def _page(study: TableSet, **parts: Any) -> Page:
+    summary = study.summary
+    name = str(summary.get("case") or study.kind)
+    return Page(name=name, notes=summary.get("notes", ()), settings=shared.settings(summary), **parts)

@@ -1,0 +1,68 @@
+"""Whether a result can be trusted: its violations, its check and its gap."""
+
+import pandas as pd
+
+from ruc.report.blocks import Badge
+from ruc.report.words import count, percent, period_word
+from ruc.results.result import Result
+from ruc.verify.tolerances import MW
+
+
+def violations(result: Result) -> pd.DataFrame:
+    """What the switched schedule leaves unmet, the largest first."""
+    found = []
+    for what, table, column, place in (
+        ("Unserved load", result.imbalance, "unserved_mw", "bus"),
+        ("Surplus", result.imbalance, "surplus_mw", "bus"),
+        ("Reserve shortfall", result.reserves, "shortfall_mw", "reserve"),
+        ("Overload", result.constraints, "violation_mw", "line"),
+    ):
+        for row in table[(table.stage == "switched") & (table[column] > MW)].to_dict("records"):
+            found.append((what, f"{place} {row[place]}", row.get("outage", ""), row["hour"], row[column]))
+    rows = pd.DataFrame(found, columns=["what", "place", "outage", "hour", "mw"])
+    return rows.sort_values("mw", ascending=False, kind="stable")
+
+
+def ac_survivors(result: Result) -> tuple[int, int]:
+    """How many of the switched hours also save in AC, and how many were checked."""
+    switched = result.ac[result.ac.hour.isin(result.switching.hour)]
+    return int((switched.saving > 0).sum()), len(switched)
+
+
+def badges(result: Result, unmet: pd.DataFrame) -> list[Badge]:
+    found = [_security(result, unmet), _verification(result), _optimality(result)]
+    if "ac" in result.tables:
+        saving, checked = ac_survivors(result)
+        if checked:
+            detail = f"Saves in AC in {saving} of {count(checked, f'switched {period_word(result.case)}')}."
+            found.append(Badge("good" if saving == checked else "warn", "AC check", detail))
+    return found
+
+
+def _security(result: Result, unmet: pd.DataFrame) -> Badge:
+    if len(unmet):
+        kinds = ", ".join(unmet.what.unique()).capitalize()
+        return Badge(
+            "warn", "Not secure", f"{kinds} in {count(unmet.hour.nunique(), period_word(result.case))}."
+        )
+    if outages := len(result.case.outages):
+        return Badge(
+            "good", "Secure", f"Every limit holds, before and after each of {count(outages, 'outage')}."
+        )
+    return Badge("plain", "No outages studied", "Every limit holds in the intact network.")
+
+
+def _verification(result: Result) -> Badge:
+    if result.summary.get("verified"):
+        return Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
+    return Badge("warn", "Not verified", "The tables have not passed the check; ruc verify lists the faults.")
+
+
+def _optimality(result: Result) -> Badge:
+    gap = result.summary.get("commitment", {}).get("gap")
+    within = "has no proven gap" if gap is None else f"is within {percent(100 * gap)} of optimal"
+    if result.summary.get("status") == "time_limit":
+        return Badge(
+            "warn", "Time limit reached", f"This is the best found by then. The commitment {within}."
+        )
+    return Badge("good", "Solved", f"The commitment {within}.")
