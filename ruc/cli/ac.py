@@ -1,5 +1,162 @@
-"""Commands."""
+"""``ruc ac``."""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ruc.ac.options import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
+from ruc.cli.arguments import Quiet, Source, Verbose, command
+from ruc.cli.printing import dollars, print_table
+from ruc.cli.progress import progress
+from ruc.errors import InputError, NoSolutionError
+from ruc.options import Options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 app = typer.Typer()
+
+HEADINGS = {
+    "load_level": "load %",
+    "model": "chosen on",
+    "cost": "AC cost $",
+    "baseline_cost": "AC baseline $",
+    "switched_cost": "AC switched $",
+    "saving": "AC saving $",
+    "saving_pct": "AC saving %",
+    "dc_saving": "DC saving $",
+    "dc_saving_pct": "DC saving %",
+    "penalty": "AC penalty $",
+    "dc_penalty": "DC penalty $",
+    "loss_mw": "loss MW",
+    "baseline_loss_mw": "baseline loss MW",
+    "switched_loss_mw": "switched loss MW",
+    "min_voltage": "min p.u.",
+    "max_voltage": "max p.u.",
+    "load_payment": "load pays $",
+    "generator_revenue": "units get $",
+    "generator_profit": "units' profit $",
+    "congestion_rent": "rent $",
+}
+SEARCH_DEFAULTS = {"method": AC_METHODS[0], "max_open": AC_MAX_OPEN, "descending": False, "load_levels": "1"}
+
+
+@command(app, without=[option.name for option in fields(Options) if option.name not in AC_OPTIONS])
+def ac(
+    source: Source,
+    options: dict[str, Any],
+    method: Annotated[
+        str, typer.Option(help="none solves the AC OPF alone.", metavar="|".join(AC_METHODS))
+    ] = AC_METHODS[0],
+    max_open: Annotated[int, typer.Option(help="Most lines to open.")] = AC_MAX_OPEN,
+    descending: Annotated[
+        bool, typer.Option("--descending", help="line_profit: try the most profitable line first.")
+    ] = False,
+    load_levels: Annotated[str, typer.Option(help="Shares of the load, with commas: 0.8,0.9,1.")] = "1",
+    hour: Annotated[int | None, typer.Option(help="The hour to switch. Default: the peak.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Also write the table as CSV.", metavar="FILE")] = None,
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Check a result folder's switching in AC, or switch one hour of a case on the AC model."""
+    import ruc
+    from ruc.results.folder import SUMMARY
+
+    search = {"method": method, "max_open": max_open, "descending": descending, "load_levels": load_levels}
+    if (Path(source.case) / SUMMARY).is_file():
+        executor = {name: options.pop(name) for name in ("workers", "scheduler")}
+        _refuse_case_options(source, options | search | {"hour": hour, "out": out})
+        _check(Path(source.case), executor, quiet, verbose)
+        return
+    _check_out(out)
+    with progress(quiet, verbose):
+        table = ruc.switch_ac(source.read(), hour=hour, **search, **options)  # type: ignore[arg-type]
+    _print_study(table)
+    if out:
+        _write(table, out)
+    if table.cost.isna().all():
+        raise NoSolutionError("Ipopt found no AC solution at any load level; try lower --load-levels")
+
+
+def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
+    defaults = asdict(Options()) | asdict(Source(source.case)) | SEARCH_DEFAULTS
+    for name, value in (asdict(source) | given).items():
+        if value != defaults.get(name):
+            raise InputError(
+                f"--{name.replace('_', '-')} is for switching a case, and {source.case} is a result, "
+                "which is checked as it was solved; leave it out"
+            )
+
+
+def _check(folder: Path, executor: dict[str, Any], quiet: bool, verbose: bool) -> None:
+    import ruc
+    from ruc.results.folder import REPORT
+
+    had_report = (folder / REPORT).exists()
+    with progress(quiet, verbose):
+        result = ruc.check_ac(ruc.load_result(folder), **executor)
+        result.save(folder)
+    print_ac_check(result.ac)
+    print(f"Written to {folder / 'ac.csv'}")
+    if had_report:
+        print(f"The report did not show this check, and is gone; 'ruc report {folder}' makes it again.")
+
+
+def print_ac_check(table: "pd.DataFrame") -> None:
+    """The table ``ac``, each hour's verdict, and what the day comes to."""
+    if table.empty:
+        print("No line is opened, so there is nothing to check in AC.")
+        return
+    _print(table.drop(columns=["baseline_penalty", "switched_penalty", "lines", "verdict"]))
+    print()
+    for hour, verdict in zip(table.hour, table.verdict, strict=True):
+        print(f"hour {hour}: {verdict}")
+    solved = table[table.saving.notna()]
+    print(
+        f"\nHours solved both ways: {len(solved)} of {len(table)}. In those, switching saves "
+        f"{dollars(float(solved.saving.sum()))} in AC and {dollars(float(solved.dc_saving.sum()))} in DC."
+    )
+
+
+def _print_study(table: "pd.DataFrame") -> None:
+    shown = table.assign(load_level=100 * table.load_level)
+    which = ["load_level", "model", "lines"]
+    penalties = (
+        ["penalty", "dc_penalty"] if (table[["penalty", "dc_penalty"]] >= 0.005).any(axis=None) else []
+    )
+    _print(
+        shown[[*which, "cost", "saving", "saving_pct", "dc_saving", "dc_saving_pct", *penalties, "status"]]
+    )
+    print()
+    _print(shown[[*which, *table.loc[:, "loss_mw":].columns]])
+    print(f"\nHour {table.attrs['hour']}. Losses, voltages and payments are those of the AC solution.")
+    if table.cost.isna().any():
+        print("A blank means that Ipopt found no solution, which does not prove that there is none.")
+    if table.attrs["timed_out"]:
+        print("The time limit was reached: these are the best found so far, and another run may differ.")
+
+
+def _print(table: "pd.DataFrame") -> None:
+    voltages = {
+        name: table[name].map(lambda pu: f"{pu:.3f}" if pu == pu else "")
+        for name in ("min_voltage", "max_voltage")
+        if name in table
+    }
+    print_table(table.assign(**voltages), HEADINGS)
+
+
+def _check_out(out: Path | None) -> None:
+    """Refuse a place before the solve, not after it."""
+    if out and (out.is_dir() or out.suffix.lower() != ".csv"):
+        raise InputError(f"--out takes the name of a CSV file, such as levels.csv, not {out}")
+
+
+def _write(table: "pd.DataFrame", out: Path) -> None:
+    from ruc.folders import replacing_file
+    from ruc.results.folder import write_table
+
+    with replacing_file(out) as new:
+        write_table(table, new)
+    print(f"Written to {out}")

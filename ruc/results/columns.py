@@ -38,7 +38,7 @@ TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
-    "lines day verdict".split()
+    "lines day verdict model variant".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

@@ -1,0 +1,168 @@
+"""One hour of a case as the AC model takes it: the commitment settled, and no other hour in sight."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ruc.case import Case, Polynomial
+from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.series import at
+from ruc.dispatch import Dispatch
+from ruc.model.balance import fixed_injections
+from ruc.model.terms import UnitTerms, unit_terms
+from ruc.network.grid import Grid
+from ruc.network.hours import Ratings, grids_by_hour, ratings_by_hour
+
+
+class Source(NamedTuple):
+    """Real power that the OPF chooses: a running unit, a bid or a DC line."""
+
+    shares: tuple[tuple[int, float], ...]
+    """``(bus, MW injected there for each MW of it)``."""
+    min_mw: float
+    max_mw: float
+    coefficients: tuple[float, ...] = ()
+    """Of its cost in $/h, lowest power first."""
+    chords: tuple[tuple[float, float], ...] = ()
+    """``($/h at no output, $/MWh)``. A piecewise cost is the highest of these."""
+
+    def cost(self, output_mw: float) -> float:
+        piecewise = max((base + price * output_mw for base, price in self.chords), default=0.0)
+        return Polynomial(self.coefficients)(output_mw) + piecewise
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """What no hour changes. Admittances are per unit, and each line is MATPOWER's pi behind a tap."""
+
+    base_mva: float
+    series: np.ndarray
+    charging: np.ndarray
+    tap: np.ndarray
+    angle_rad: np.ndarray
+    """The least and the most across each closed line, a row each."""
+    shunt: np.ndarray
+    voltage_pu: np.ndarray
+    """The least and the most at each bus, a row each."""
+
+
+@dataclass(frozen=True, eq=False)
+class AcHour:
+    circuit: Circuit
+    grid: Grid
+    ratings: Ratings
+    period_h: float
+    limit_mva: np.ndarray
+    units: tuple[int, ...]
+    """Those that run. They are the first sources."""
+    sources: tuple[Source, ...]
+    fixed_mw: np.ndarray
+    """Injected at each bus whatever the dispatch, shunts aside. Load is negative."""
+    load_mvar: np.ndarray
+    unit_mvar: np.ndarray
+    """The least and the most that each bus's running units give together, a row each."""
+
+    @property
+    def injection(self) -> sparse.csc_matrix:
+        """Buses by sources."""
+        entries = [(bus, s, share) for s, source in enumerate(self.sources) for bus, share in source.shares]
+        buses, sources, shares = np.array(entries).reshape(-1, 3).T
+        shape = (self.grid.bus_count, len(self.sources))
+        return sparse.csc_matrix((shares, (buses.astype(int), sources.astype(int))), shape=shape)
+
+    @property
+    def energised(self) -> np.ndarray:
+        """Whether each bus is in an island with something to serve or to dispatch."""
+        active = (self.injection.getnnz(axis=1) > 0) | (self.fixed_mw != 0) | (self.load_mvar != 0)
+        return np.isin(self.grid.island, self.grid.island[active])
+
+
+def ac_hours(
+    case: Case, hours: Sequence[int], on: np.ndarray, storage_mw: np.ndarray, max_open_angle_deg: float
+) -> list[AcHour]:
+    """Some hours, counted from 0. ``on`` is periods by units, and ``storage_mw`` periods by stores."""
+    circuit, grids = _circuit(case), grids_by_hour(case)
+    ratings = ratings_by_hour(case, grids, max_open_angle_deg)
+    # One segment, since only a piecewise cost is taken from the offers.
+    terms = [unit_terms(case, index, 1, all_on=False) for index in range(len(case.units))]
+    fixed_mw = fixed_injections(case) + case.base_mva * circuit.shunt.real
+    for store, output_mw in zip(case.storage, storage_mw.T, strict=True):
+        fixed_mw[:, case.bus_index[store.bus]] += output_mw
+
+    def ac_hour(t: int) -> AcHour:
+        running = [g for g in terms if on[t, g.index]]
+        unit_mvar = np.zeros((2, len(case.buses)))
+        for g in running:
+            unit_mvar[:, g.bus] += g.unit.min_mvar, g.unit.max_mvar
+        return AcHour(
+            circuit=circuit,
+            grid=grids[t],
+            ratings=ratings[t],
+            period_h=case.period_h,
+            limit_mva=np.array([at(line.limit_mw, t) for line in case.lines], dtype=float),
+            units=tuple(g.index for g in running),
+            sources=(*(_unit(g, t, on[:, g.index]) for g in running), *_transfers(case, t)),
+            fixed_mw=fixed_mw[t].round(9),
+            load_mvar=np.array([at(bus.load_mvar, t) for bus in case.buses], dtype=float),
+            unit_mvar=unit_mvar,
+        )
+
+    return [ac_hour(t) for t in hours]
+
+
+def hours_of_dispatch(day: Dispatch, baseline: Dispatch, max_open_angle_deg: float) -> list[AcHour]:
+    """Every hour with a day's commitment, and with storage as the baseline runs it."""
+    formulation = day.frozen.formulation
+    case = formulation.case
+    on = formulation.total("on", day.values, len(case.units)) > 0.5
+    discharge_mw, charge_mw = (
+        baseline.frozen.formulation.total(name, baseline.values, len(case.storage))
+        for name in ("discharge", "charge")
+    )
+    return ac_hours(case, range(case.periods), on, discharge_mw - charge_mw, max_open_angle_deg)
+
+
+def _circuit(case: Case) -> Circuit:
+    lines, buses = case.lines, case.buses
+    impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
+    return Circuit(
+        base_mva=case.base_mva,
+        series=1 / np.array(impedance),
+        charging=np.array([line.charging_pu for line in lines], dtype=float),
+        tap=np.array([line.tap for line in lines], dtype=float),
+        angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
+        shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
+        voltage_pu=np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T,
+    )
+
+
+def _unit(g: UnitTerms, t: int, on: np.ndarray) -> Source:
+    max_mw = g.max_mw[t]
+    if t > 0 and not on[t - 1]:
+        max_mw = min(max_mw, g.startup_mw[t])
+    if t + 1 < len(on) and not on[t + 1]:
+        max_mw = min(max_mw, g.shutdown_mw[t])
+    source = Source(((g.bus, 1.0),), g.min_mw[t], max(max_mw, g.min_mw[t]))
+
+    curve = g.unit.cost[t] if isinstance(g.unit.cost, tuple) else g.unit.cost
+    if isinstance(curve, Polynomial):
+        return source._replace(coefficients=curve.coefficients)
+    cost, chords = g.offers[t].minimum_cost, []
+    for low_mw, high_mw, price in g.offers[t].segments:
+        chords.append((cost - price * low_mw, price))
+        cost += price * (high_mw - low_mw)
+    if len(chords) > 1:
+        return source._replace(chords=tuple(chords))
+    return source._replace(coefficients=chords[0] if chords else (cost,))
+
+
+def _transfers(case: Case, t: int) -> Iterator[Source]:
+    bus = case.bus_index
+    for bid in case.bids:
+        yield Source(((bus[bid.bus], -1.0),), 0.0, at(bid.max_mw, t), (0.0, -at(bid.price, t)))
+    for line in case.dc_lines:
+        shares = ((bus[line.from_bus], -1.0), (bus[line.to_bus], 1 - line.loss_fraction))
+        yield Source(shares, at(line.min_mw, t), at(line.max_mw, t), (0.0, line.price))

@@ -1,0 +1,73 @@
+"""What an AC OPF ends with."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.network.topology import Limit
+
+NO_PROOF = "which does not prove that there is none"
+
+
+class Iterate(NamedTuple):
+    """Ipopt's last point, from which a like problem can start."""
+
+    limits: tuple[Limit, ...]
+    values: np.ndarray
+    bound_duals: np.ndarray
+    row_duals: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A local optimum. Money is for the whole period, and a bus that is not energised has no voltage."""
+
+    open_lines: tuple[int, ...]
+    source_costs: np.ndarray
+    penalty: float
+    """For overloads after outages and on interfaces."""
+    output_mw: np.ndarray
+    voltage_pu: np.ndarray
+    angle_rad: np.ndarray
+    unit_mvar: np.ndarray
+    """By bus."""
+    prices: np.ndarray
+    from_mva: np.ndarray
+    to_mva: np.ndarray
+    """Complex power into each line at that end."""
+    iterate: Iterate
+
+    @property
+    def cost(self) -> float:
+        return float(self.source_costs.sum())
+
+    @property
+    def objective(self) -> float:
+        return self.cost + self.penalty
+
+    @property
+    def flows_mw(self) -> np.ndarray:
+        """Midway along each line."""
+        return (self.from_mva.real - self.to_mva.real) / 2
+
+    @property
+    def loss_mw(self) -> float:
+        return float((self.from_mva + self.to_mva).real.sum())
+
+    @property
+    def min_voltage(self) -> float:
+        return float(np.fmin.reduce(self.voltage_pu))
+
+    @property
+    def max_voltage(self) -> float:
+        return float(np.fmax.reduce(self.voltage_pu))
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Ipopt found no solution. That is no proof that there is none, so it has no figures."""
+
+    reason: str
+
+    cost = penalty = objective = loss_mw = min_voltage = max_voltage = np.nan
