@@ -1,0 +1,23 @@
+"""The defaults of a sweep and of a sample. The command line reads them without loading a solver."""
+
+SWEEP_METHOD = "cr"
+"""A ranking screens once and solves one MIP, so that its candidates are all the lines that can open."""
+SWEEP_CANDIDATES = (5, 10, 20)
+SWEEP_MAX_OPEN = (1, 5, 10)
+SWEEP_LOAD_LEVELS = (1.0,)
+
+SAMPLES = 100
+VARIANTS = ("unlimited", "limited", "reduced_set", "pre_ordered")
+LIMITED_ITERATIONS = 15
+WIND_CORRELATION = 0.75
+FUEL_PRICES = {"coal": 1.75, "gas": 6.0, "oil": 9.5}
+"""In $/MMBtu: the prices that a case's costs are taken to stand for, near the means of the draws."""
+NOT_FOR_SAMPLES = {
+    "method": "name it among the variants",
+    "order": "the variant pre_ordered finds its own",
+    "time_limit": "a search that is cut short would bias the means, so ask for fewer samples",
+    "recommit": "a sample is one hour on one commitment",
+    "min_open_hours": "a sample is one hour",
+    "ac_check": "check a run of the hour instead",
+}
+"""The options that a sample refuses, each with the remedy."""

@@ -1,0 +1,98 @@
+"""Saving and time against the number of candidates, the most lines open and the load (Cheung and Wu)."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import product
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.case import Case
+from ruc.case.series import Series, as_series
+from ruc.clock import Deadline
+from ruc.errors import InputError
+from ruc.executor import open_executor
+from ruc.options import make_options
+from ruc.results.result import Result
+from ruc.results.tableset import TableSet
+from ruc.studies.compare import method_row
+from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
+from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
+from ruc.switching.methods import find_method
+
+log = logging.getLogger(__name__)
+
+
+def sweep(
+    case: Case,
+    candidates: int | Iterable[int] = SWEEP_CANDIDATES,
+    max_open: int | Iterable[int] = SWEEP_MAX_OPEN,
+    load_levels: float | Iterable[float] = SWEEP_LOAD_LEVELS,
+    **options: Any,
+) -> TableSet:
+    """Switch a case for every combination of the three, on one commitment for each load level.
+
+    A load level multiplies every bus's load. The other keywords are the fields of ``Options``.
+    """
+    require_case(case)
+    chosen = make_options({"method": SWEEP_METHOD} | options)
+    find_method(chosen.method)
+    axes = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
+    axes = {name: _listed(name, values) for name, values in axes.items()}
+    sizes = list(product(axes["candidates"], axes["max_open"]))
+    levels = axes["load_levels"]
+    # A bad value should not wait for the first commitment.
+    for count, most in sizes:
+        replace(chosen, candidates=count, max_open=most)
+    for level in levels:
+        if not isinstance(level, Real) or not 0 < float(level) < math.inf:
+            raise InputError(f"--load-levels must be numbers above 0, such as 0.9 or 1.1, not {level}")
+
+    deadline, rows, statuses = Deadline.after(chosen.time_limit), [], set()
+    with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
+        for done, level in enumerate(levels):
+            log.info("load level %g (%d of %d)", level, done + 1, len(levels))
+            study = Study(_with_load(case, level), chosen, executor, deadline.share(1 / (len(levels) - done)))
+            for row, result in _switch_each(study, sizes):
+                rows.append({"load_level": float(level)} | row)
+                statuses.add(result.summary["status"])
+    summary = {name: result.summary[name] for name in ("case", "versions", "notes", "verified")} | {
+        "status": "time_limit" if "time_limit" in statuses else "solved",
+        "options": options_as_json(study.options) | axes,
+    }
+    return TableSet("sweep", summary, {"sweep": pd.DataFrame(rows)})
+
+
+def require_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")
+
+
+def _switch_each(study: Study, sizes: list[tuple[int, int]]) -> Iterator[tuple[dict[str, float], Result]]:
+    for done, (candidates, max_open) in enumerate(sizes):
+        log.info("%d candidates, at most %d open (%d of %d)", candidates, max_open, done + 1, len(sizes))
+        deadline = study.deadline.share(1 / (len(sizes) - done))
+        day = study.switch(deadline, candidates=candidates, max_open=max_open)
+        result = study.result(day)
+        baseline = {name: result.summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
+        yield {"candidates": candidates, "max_open": max_open} | baseline | method_row(study, day), result
+
+
+def _listed(name: str, values: Any) -> list[Any]:
+    many = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = list(dict.fromkeys(values)) if many else [values]
+    if not listed:
+        raise InputError(f"--{name.replace('_', '-')} needs at least one value")
+    return listed
+
+
+def _with_load(case: Case, level: float) -> Case:
+    def scaled(load: Series) -> Series:
+        return as_series(level * np.atleast_1d(load))
+
+    buses = (replace(bus, load_mw=scaled(bus.load_mw), load_mvar=scaled(bus.load_mvar)) for bus in case.buses)
+    return replace(case, buses=tuple(buses))
