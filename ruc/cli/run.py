@@ -1,16 +1,20 @@
 """``ruc run``, ``ruc compare`` and ``ruc verify``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ruc.cli.ac import print_ac_check
 from ruc.cli.arguments import Quiet, Source, Verbose, command
 from ruc.cli.days import Days, IndependentDays, Lookahead, many_days, print_days
 from ruc.cli.printing import print_comparison, print_costs, print_summary
 from ruc.cli.progress import progress
 from ruc.errors import VerificationError, list_faults
 from ruc.options import DEFAULT_COMPARED, DEFAULT_OUT
+
+if TYPE_CHECKING:
+    from ruc.results.result import Result
 
 app = typer.Typer()
 
@@ -23,8 +27,16 @@ def _check_out(out: Path) -> None:
     """Refuse a folder before the solve, not after it."""
     from ruc.folders import check_replaceable
     from ruc.results.folder import is_result
+    from ruc.results.tableset import is_table_set
 
-    check_replaceable(out, is_result, "a result")
+    check_replaceable(out, lambda place: is_result(place) and not is_table_set(place), "a result")
+
+
+def _print_outcome(result: "Result") -> None:
+    if "ac" in result.tables:
+        print()
+        print_ac_check(result.ac)
+    print_summary(result)
 
 
 @command(app)
@@ -51,7 +63,7 @@ def run(
             result = ruc.run(source.read(), **options)
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
-        print_summary(result)
+        _print_outcome(result)
     print(f"Written to {out}")
 
 
@@ -88,7 +100,7 @@ def compare(
             result = ruc.compare(source.read(), methods, **options)
             result.save(out)
         print_comparison(result.comparison, result.methods)
-        print_summary(result)
+        _print_outcome(result)
         tables = result.tables
     if xlsx:
         with replacing_file(xlsx) as new:

@@ -9,7 +9,7 @@ from typing import Any
 from ruc.errors import InputError
 from ruc.folders import replacing, replacing_file
 from ruc.results.columns import FORMAT_VERSION
-from ruc.results.folder import SUMMARY, is_result, load_result, save_result
+from ruc.results.folder import REPORT, SUMMARY, is_result, load_result, save_result
 from ruc.results.result import Result
 from ruc.results.tableset import is_table_set, load_table_set
 from ruc.studies.days.plan import Plan
@@ -18,6 +18,8 @@ from ruc.studies.study import options_as_json
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit")
 """The options that say where and for how long to work, and not what to work out."""
+MOST_DAY_REPORTS = 31
+"""A report is 5 MB, so the days of a longer study go without."""
 
 _ELSEWHERE = "choose another --out"
 
@@ -33,6 +35,7 @@ def describe(plan: Plan, days: list[date]) -> dict[str, Any]:
         "case": plan.case.name,
         "options": options,
         "days": [str(day) for day in days],
+        "day_reports": len(days) <= MOST_DAY_REPORTS,
         "input": {str(day): plan.digest(day) for day in days},
     }
 
@@ -62,8 +65,10 @@ def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
         path.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
 
 
-def save_day(result: Result, folder: Path, day: date) -> None:
+def save_day(result: Result, folder: Path, day: date, days: int) -> None:
     save_result(result, folder / str(day))
+    if days > MOST_DAY_REPORTS:
+        (folder / str(day) / REPORT).unlink(missing_ok=True)
 
 
 def load_day(folder: Path, day: date) -> Result:

@@ -10,6 +10,7 @@ from ruc.case import Case
 from ruc.case.horizon import window
 from ruc.case.series import whole_periods
 from ruc.clock import Deadline
+from ruc.errors import NoSolutionError
 from ruc.executor import Executor
 from ruc.options import Options
 from ruc.results.result import Result
@@ -35,13 +36,11 @@ class Plan:
     def solve(self, day: date, earlier: Result | None, executor: Executor, deadline: Deadline) -> Result:
         """The day, from the end of an earlier one, or else of a warm-up, or else as the case begins."""
         if self._warms_up(day):
-            options = replace(self.options, method="none", ac_check=False, recommit=False)
-            warm_up = self._study(day - ONE_DAY, None, options, executor, deadline.share(WARM_UP_SHARE))
-            earlier = warm_up.result(warm_up.switch())
+            earlier = self._warm_up(day - ONE_DAY, executor, deadline.share(WARM_UP_SHARE))
         study = self._study(day, earlier, self.options, executor, deadline)
         result = study.result(study.switch()) if self.methods is None else compare_in(study, self.methods)
         result.summary["cost_of_congestion"] = study.baseline.objective - study.uncongested.objective
-        if self._warms_up(day) and warm_up.commitment.timed_out:
+        if self.independent and earlier is not None and earlier.summary["status"] == "time_limit":
             result.summary["status"] = "time_limit"
         return result
 
@@ -53,6 +52,14 @@ class Plan:
 
     def _warms_up(self, day: date) -> bool:
         return self.independent and day > date.fromisoformat(self.case.day)
+
+    def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
+        options = replace(self.options, method="none", ac_check=False, recommit=False)
+        try:
+            study = self._study(day, None, options, executor, deadline)
+        except NoSolutionError as error:
+            raise NoSolutionError(f"in its warm-up on the day before, {error}") from None
+        return study.result(study.switch())
 
     def _hours_from(self, day: date, days: int = 1) -> Case:
         """Some days and their look-ahead, as far as the data goes."""

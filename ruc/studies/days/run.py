@@ -127,7 +127,7 @@ def _solve_in_turn(
             if isinstance(result, RucError):
                 yield day, result
                 return
-            save_day(result, folder, day)
+            save_day(result, folder, day, len(days))
             # The stored tables are rounded, and they are all that a resumed run has to go on from.
             stored = load_day(folder, day)
         earlier = stored
@@ -147,7 +147,7 @@ def _solve_apart(
         results = executor.map(_day_alone, plan, [(day, seconds, deadline) for day in waiting])
     for number, (day, result) in enumerate(zip(waiting, results, strict=True), start=len(kept) + 1):
         if isinstance(result, Result):
-            save_day(result, folder, day)
+            save_day(result, folder, day, len(days))
         log.info(
             "day %s %s (%d of %d)",
             day,
@@ -166,7 +166,7 @@ def _day_alone(plan: Plan, task: tuple[date, float, Deadline]) -> Result | RucEr
 def _attempt(
     plan: Plan, day: date, earlier: Result | None, executor: Executor, deadline: Deadline
 ) -> Result | RucError:
-    """A failure is returned as a plain error of its kind, which travels between processes and holds no model."""
+    """A failure is returned as a plain error, which can travel between processes and holds no model."""
     try:
         return plan.solve(day, earlier, executor, deadline)
     except RucError as error:

@@ -32,7 +32,7 @@ def list_days(days: Days) -> list[date]:
         except InputError:
             if "," not in days:
                 raise
-        days = filter(str.strip, days.split(","))
+        days = [part for part in days.split(",") if part.strip()]
     listed = sorted(
         {day for part in (days if isinstance(days, Iterable) else [days]) for day in _days_of(part)}
     )

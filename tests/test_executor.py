@@ -1,0 +1,84 @@
+import gc
+import os
+import subprocess
+import sys
+import time
+import weakref
+from itertools import count
+
+import pytest
+
+from ruc.errors import RucError
+from ruc.executor import AHEAD, open_executor
+from ruc.options import Options
+
+ORPHANING = """
+import os, time
+from ruc.executor import Processes
+
+def hang(_, item):
+    print(os.getpid(), flush=True)
+    time.sleep(600)
+
+list(Processes(2).map(hang, None, range(2)))
+"""
+
+
+class Shared:
+    def __init__(self, base):
+        self.base = base
+
+
+@pytest.fixture(scope="module")
+def processes():
+    with open_executor(Options(workers=2)) as executor:
+        yield executor
+
+
+def test_answers_come_in_order_from_other_processes(processes):
+    def task(shared, item):
+        time.sleep(0.05 * (item == 0))
+        return shared.base + item, os.getpid()
+
+    sums, places = zip(*processes.map(task, Shared(100), range(50)), strict=True)
+    assert sums == tuple(range(100, 150))
+    assert os.getpid() not in places
+
+
+def test_items_are_drawn_only_as_they_are_needed(processes):
+    items = count()
+    assert next(processes.map(lambda _, item: item, None, items)) == 0
+    assert next(items) == 2 * AHEAD
+
+
+def test_an_earlier_shared_object_is_let_go_but_serves_a_map_that_still_runs(processes):
+    def task(shared, item):
+        return shared.base + item
+
+    first = Shared(0)
+    held, running = weakref.ref(first), processes.map(task, first, range(100))
+    assert next(running) == 0
+    assert list(processes.map(task, Shared(7), range(2))) == [7, 8]
+    assert list(running) == list(range(1, 100))
+    del first
+    gc.collect()
+    assert held() is None
+
+
+def test_a_worker_that_dies_is_explained():
+    with open_executor(Options(workers=2)) as executor, pytest.raises(RucError, match="worker process died"):
+        list(executor.map(lambda *_: os._exit(1), None, range(2)))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="an orphan gets a new parent only on POSIX")
+def test_workers_do_not_outlive_a_parent_that_is_killed(tmp_path):
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    parent = subprocess.Popen(
+        [sys.executable, "-c", ORPHANING], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
+    )
+    assert parent.stdout.readline().strip()
+    assert list(tmp_path.glob("ruc-*"))
+    parent.kill()
+    # The pipe ends only when every process that inherited it has.
+    parent.communicate(timeout=60)
+    assert not list(tmp_path.glob("ruc-*"))
