@@ -1,0 +1,51 @@
+"""Our side of a benchmark, and the cases that several share."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import ruc
+from benchmarks.harness import clock
+
+IN_REFERENCE_DATA = {
+    "blumsack": "matpower/case118Blumsack.m",
+    "1888_rte_day": "unitcommitment-jl/case1888rte-2017-02-01.json.gz",
+}
+SWITCHING_CASES = ("blumsack", "118_ieee__api", "300_ieee", "1354_pegase", "2869_pegase")
+
+
+def source_of(name: str) -> str | None:
+    """What ``ruc.read`` takes for a pglib name or a file of the reference data; ``None`` if absent."""
+    if name not in IN_REFERENCE_DATA:
+        return f"pglib:{name}"
+    path = Path(os.environ.get("RUC_REFERENCE_DATA", "")) / IN_REFERENCE_DATA[name]
+    if path.is_file():
+        return str(path.resolve())
+    print(f"{name} is left out: RUC_REFERENCE_DATA has no {IN_REFERENCE_DATA[name]}", file=sys.stderr)
+    return None
+
+
+def run_ruc(source: str, reading: dict[str, Any] | None = None, **options: Any) -> dict[str, Any]:
+    """Read, solve and verify. A result that fails its check raises, and so shows as failed."""
+    read, run = ruc.read, ruc.run  # Loads the modules before the clock starts.
+    with clock():
+        result = run(read(source, **(reading or {})), **options)
+    return figures_of(result)
+
+
+def figures_of(result: "ruc.Result") -> dict[str, Any]:
+    """``cost`` includes penalties, as the objectives of the peers do."""
+    summary, totals = result.summary, result.summary["totals"]
+    return {
+        "cost": totals["switched_cost"] + totals["switched_penalty"],
+        "baseline_cost": totals["baseline_cost"] + totals["baseline_penalty"],
+        "uncongested_cost": totals["uncongested_cost"],
+        "penalty": totals["switched_penalty"],
+        "saving": totals["saving"],
+        "removed_pct": summary["congestion_removed_pct"],
+        "gap": summary["commitment"]["gap"],
+        "switch_s": summary["seconds"]["switch"],
+        "steps": ", ".join(f"{step} {seconds:.1f}" for step, seconds in summary["seconds"].items()),
+        "candidates": list(dict.fromkeys(result.candidates.line)),
+    }

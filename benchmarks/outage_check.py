@@ -1,0 +1,36 @@
+"""Every flow after every outage, for one dispatch of a large grid. Arguments: pglib cases."""
+
+from dataclasses import replace
+from typing import Any
+
+import ruc
+from benchmarks.harness import clock, measure, print_heading, print_row
+
+
+def check_outages(source: str) -> dict[str, Any]:
+    """Times the factorisation and the check. The dispatch, made without outages, is verified first."""
+    from ruc.network.hours import grids_by_hour, ratings_by_hour
+    from ruc.network.overloads import Loading, find_overloads
+    from ruc.network.topology import NO_OUTAGE, Topology
+    from ruc.studies.study import open_study
+
+    case = ruc.read(source)
+    with open_study(case, ruc.Options(method="none", workers=1)) as study:
+        study.result(study.switch())
+    (hour,) = study.baseline.solution.hours
+    case = replace(case, outages=tuple(ruc.Outage(name=line.name, lines=(line.name,)) for line in case.lines))
+    with clock():
+        (grid,) = grids_by_hour(case)
+        (ratings,) = ratings_by_hour(case, [grid], ruc.Options.max_angle)
+        (found,) = find_overloads(Topology(grid), [Loading(hour.injection_mw, ratings, set(hour.limits))])
+    if any(limit.outage == NO_OUTAGE for limit in found):
+        raise SystemExit("a new overload with no outage ended the check early")
+    return {"outages": sum(map(bool, grid.outages)), "lines": len(case.lines), "found": len(found)}
+
+
+def main(*names: str) -> None:
+    print_heading("case", "lines", "outages", "worst overloads returned", "s", "MB")
+    for name in names or ["13659_pegase"]:
+        run = measure(check_outages, f"pglib:{name}")
+        counts = [run.cell(count, ",") for count in ("lines", "outages", "found")]
+        print_row(name, *counts, run.time_cell(), f"{run.peak_mb:,.0f}")
