@@ -77,7 +77,8 @@ def sweep(
     with progress(quiet, verbose):
         swept = ruc.sweep(source.read(), counts, most, levels, method=method, **options)
         swept.save(out)
-    print_table(_without_idle_penalties(swept.sweep), HEADINGS)
+    table = swept.sweep.assign(load_level=swept.sweep.load_level.map("{:g}".format))
+    print_table(_without_idle_penalties(table), HEADINGS)
     _print_ending(swept, out)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -22,6 +22,7 @@ from ruc.results.folder import (
     SUMMARY,
     _own_files,
     _plain,
+    _write_report,
     read_table,
     write_table,
 )
@@ -72,16 +73,13 @@ def check_table_set_folder(folder: Path, kind: str) -> None:
 
 
 def write_table_set(table_set: TableSet, folder: Path) -> None:
-    """Write the tables, the report and the summary into an existing folder, each file in one step."""
-    from ruc.report import write_report
-
+    """Write the tables, the report and the summary into an existing folder, the summary last."""
     if odd := [name for name in table_set.tables if not _TABLE_NAME.fullmatch(name)]:
         raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
     for name, frame in table_set.tables.items():
         with replacing_file(folder / f"{name}.csv") as path:
             write_table(frame, path)
-    with replacing_file(folder / REPORT) as path:
-        write_report(table_set, path)
+    _write_report(cast(Any, table_set), folder / REPORT)
     summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
     summary["files"] = [f"{name}.csv" for name in table_set.tables]
     with replacing_file(folder / SUMMARY) as path:

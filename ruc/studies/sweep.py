@@ -41,8 +41,8 @@ def sweep(
     require_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
     find_method(chosen.method)
-    axes = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
-    axes = {name: _listed(name, values) for name, values in axes.items()}
+    given = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
+    axes = {name: _listed(name, values) for name, values in given.items()}
     sizes = list(product(axes["candidates"], axes["max_open"]))
     levels = axes["load_levels"]
     # A bad value should not wait for the first commitment.
