@@ -17,7 +17,7 @@ from tests.studies.week import make_week, tables_in
 distributed = pytest.importorskip("distributed")
 
 DAYS = [f"2021-03-0{day}" for day in range(1, 6)]
-APART = {"independent_days": True, "lookahead": 4, "method": "pccr"}
+APART = {"independent_days": True, "lookahead": 4, "method": "cr"}
 
 
 def start_cluster(workers):
@@ -62,7 +62,7 @@ def test_days_on_local_workers_equal_a_serial_run(serial_days, tmp_path):
 
 
 def test_the_hours_of_each_method_on_a_cluster_equal_a_serial_run(cluster):
-    case, methods, before = ruc.read("five-bus", hours=12), ["auto", "pccr"], tasks_done(cluster)
+    case, methods, before = ruc.read("five-bus", hours=12), ["auto", "cr"], tasks_done(cluster)
     serial = ruc.compare(case, methods, workers=1)
     spread = ruc.compare(case, methods, scheduler=cluster.scheduler_address)
     assert tasks_done(cluster) > before

@@ -13,7 +13,7 @@ from ruc.cli import main
 from ruc.verify.days import find_faults_in_days
 from tests.studies.week import DAYS, WEEK, make_week, tables_in
 
-OPTIONS = {"method": "pccr"}
+OPTIONS = {"method": "cr"}
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def exit_code(*arguments):
 
 def test_a_week_that_is_killed_and_run_again_equals_an_unbroken_one(unbroken, tmp_path):
     out, rng = tmp_path / "out", random.Random(1)
-    arguments = ["run", str(unbroken[0]), "--days", WEEK, "--out", str(out), "--method", "pccr", "--quiet"]
+    arguments = ["run", str(unbroken[0]), "--days", WEEK, "--out", str(out), "--method", "cr", "--quiet"]
     with subprocess.Popen([sys.executable, "-m", "ruc", *arguments]) as process:
         last_seen = out / rng.choice(DAYS[:3])
         while not last_seen.exists() and process.poll() is None:
@@ -142,7 +142,7 @@ def test_a_wrong_option_that_fails_every_day_does_not_claim_the_folder(tmp_path)
 
 
 def test_the_commands_print_the_days_and_verify_them(unbroken, copy, tmp_path, capsys):
-    assert exit_code("run", unbroken[0], "--days", WEEK, "--out", copy, "--method", "pccr") == 0
+    assert exit_code("run", unbroken[0], "--days", WEEK, "--out", copy, "--method", "cr") == 0
     assert DAYS[6] in capsys.readouterr().out
     assert exit_code("verify", copy) == 0
     (copy / DAYS[2] / "flows.csv").unlink()

@@ -76,7 +76,7 @@ class Plan:
         case = window(longer, 0, periods_a_day(longer))
         ahead_h = (longer.periods - case.periods) * case.period_h
         if ahead_h < self.lookahead_h - 1e-9:
-            note = f"the data ends {ahead_h:g} h after {day}, and so does that day's look-ahead"
+            note = f"the look-ahead of {day} is cut to {ahead_h:g} h, where the data ends"
             case = replace(case, notes=(*case.notes, note))
         if ahead_h:
             # The final level belongs to the end of the look-ahead, and that decides the level at midnight.
