@@ -54,7 +54,6 @@ class Table:
     caption: str
     links: Sequence[str]
     """Where the first cell of each row leads."""
-    half: bool
     folded: bool
 
 
@@ -65,6 +64,11 @@ class Section:
     title: str
     lead: str
     blocks: Sequence[Chart | Table] = ()
+
+    @property
+    def shown(self) -> list[Chart | Table]:
+        """The blocks, less the figures that have nothing to draw."""
+        return [block for block in self.blocks if isinstance(block, Table) or block.figure["data"]]
 
 
 @dataclass(frozen=True)
@@ -93,7 +97,6 @@ def table(
     total: Mapping[str, Any] | None = None,
     caption: str = "",
     links: Sequence[str] = (),
-    half: bool = False,
 ) -> Table:
     """Those of the columns that the frame has. A long table is folded, and a very long one cut."""
     shown = {name: column for name, column in columns.items() if name in frame}
@@ -110,6 +113,4 @@ def table(
             *[write(total[name]) if name in total else "" for name, (_, write) in shown.items()][1:],
         ]
     headings, is_text = [heading for heading, _ in shown.values()], [w is text for _, w in shown.values()]
-    return Table(
-        key, title, headings, is_text, rows, last, caption, links, half, len(rows) > MOST_ROWS_UNFOLDED
-    )
+    return Table(key, title, headings, is_text, rows, last, caption, links, len(rows) > MOST_ROWS_UNFOLDED)

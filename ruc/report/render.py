@@ -10,7 +10,7 @@ from ruc.report.blocks import Chart, Page
 
 
 def render(page: Page) -> str:
-    charts = [block for section in page.sections for block in section.blocks if isinstance(block, Chart)]
+    charts = [block for section in page.sections for block in section.shown if isinstance(block, Chart)]
     figures = json.dumps([chart.figure for chart in charts], separators=(",", ":"), allow_nan=False)
     return _template().render(
         page=page,

@@ -48,6 +48,10 @@ def spans(hours: Iterable[int]) -> str:
     return ", ".join(f"{run[0]}\N{EN DASH}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
+def unit_label(name: str) -> str:
+    return f"Unit {name}" if name.isdigit() else name
+
+
 def period_word(case: Case) -> str:
     return "hour" if case.period_min == 60 else "period"
 

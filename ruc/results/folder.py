@@ -1,4 +1,4 @@
-"""A result as a folder: ``summary.json``, a CSV file for each table, and the case in ``case/``."""
+"""A result as a folder: ``summary.json``, a CSV file for each table, the report, and ``case/``."""
 
 import json
 import logging
@@ -51,6 +51,7 @@ def save_result(result: Result, folder: Path) -> Path:
         for name, frame in result.tables.items():
             write_table(frame, new / f"{name}.csv")
         write_case(result.case, new / CASE)
+        _write_report(result, new / REPORT)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
         text = json.dumps(_plain({**result.summary, "files": files}), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
@@ -111,6 +112,19 @@ def read_table(path: Path) -> pd.DataFrame:
         elif not pd.api.types.is_numeric_dtype(column):
             frame[name] = _map_text(column, unescape)
     return frame.rename(columns=unescape)
+
+
+def _write_report(result: Result, path: Path) -> None:
+    """A page that cannot be drawn is no reason to lose a long solve."""
+    from ruc.report import write_report
+
+    try:
+        write_report(result, path)
+    except OSError:
+        raise
+    except Exception as error:
+        log.warning("the result is saved without %s, which could not be drawn: %r", REPORT, error)
+        log.debug("drawing the report", exc_info=True)
 
 
 def _cells(column: pd.Series) -> np.ndarray:

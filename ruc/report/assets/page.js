@@ -4,7 +4,7 @@ const narrow = matchMedia("(max-width: 760px)");
 const config = {
   responsive: true,
   displaylogo: false,
-  modeBarButtons: [["toImage"]],
+  modeBarButtons: [["resetScale2d", "toImage"]],
   toImageButtonOptions: { scale: 2 },
 };
 
@@ -26,7 +26,8 @@ function fitToScreen(layout) {
   fitted.margin.l = fitted.margin.r = 2;
   if (layout.meta?.map) {
     Object.assign(fitted.grid, { rows: 2, columns: 1 });
-    fitted.height = 680;
+    fitted.height = 700;
+    fitted.annotations.forEach((title) => (title.font.size = 11));
   }
   return fitted;
 }
@@ -65,7 +66,8 @@ function draw(chart, { data, layout, frames }) {
   const redraw = () => {
     const fitted = { ...fitToScreen(layout), uirevision: String(narrow.matches) };
     chart.style.height = `${fitted.height}px`;
-    return Plotly.react(chart, [...data], fitted, { ...config, ...(narrow.matches && { displayModeBar: false }) });
+    const traces = data.map((trace) => (narrow.matches ? { ...trace, texttemplate: "" } : trace));
+    return Plotly.react(chart, traces, fitted, { ...config, displayModeBar: narrow.matches ? false : "hover" });
   };
   fitToPage(layout);
   if (slider) {

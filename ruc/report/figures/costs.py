@@ -10,6 +10,7 @@ from ruc.report.figures.style import (
     axis,
     columns,
     curve,
+    empty,
     figure,
     marked_curve,
     ranking,
@@ -48,6 +49,8 @@ def congestion(result: Result) -> Figure:
     )
     baseline = hourly.baseline_cost - hourly.uncongested_cost
     excess = {str(name): cost - hourly.uncongested_cost for name, cost in stages.items()}
+    if all(cost.abs().max() < words.CENT for cost in (baseline, *excess.values())):
+        return empty(title, "Congestion adds nothing to the cost")
     if len(hourly) == 1:
         amounts = [cost.iloc[0] for cost in (baseline, *excess.values())]
         labels, colours = map(words.round_dollars, amounts), [GREY] + [BLUE] * len(excess)
@@ -69,6 +72,8 @@ def penalties(result: Result) -> Figure:
 
 def ac(result: Result) -> Figure:
     """Each hour's saving in the DC model, beside that in AC."""
+    if result.ac.empty:
+        return empty("Saving", "No line is opened")
     return _pair(result, "Saving", "ac", dc_saving="DC", saving="AC")
 
 

@@ -37,10 +37,8 @@ def savings(days: TableSet) -> Figure:
 def calendar(days: TableSet) -> Figure:
     """The saving in each hour of each day."""
     title = "Saving by day and hour"
-    if days.hourly_costs.empty:
-        return empty(title, "No day was solved")
     saving = days.hourly_costs.pivot(index="hour", columns="day", values="saving")
-    cells = heatmap(_dates(saving.columns), saving, "Saving ($)", "%{x|%e %b %Y}, hour %{y}: %{z:$,.2f}")
+    cells = heatmap(_dates(saving.columns), saving, "Saving<br>($)", "%{x|%e %b %Y}, hour %{y}: %{z:$,.2f}")
     gap = int(saving.shape[1] <= 62)
     cells |= {"y": saving.index.tolist(), "xgap": gap, "ygap": gap}
     return figure(title, [cells], _day_axis(saving.shape[1]), whole_axis("Hour", int(saving.index.max())))

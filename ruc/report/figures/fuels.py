@@ -58,11 +58,10 @@ def dispatch(result: Result) -> Figure:
     output_mw = output_mw[output_mw.abs().sum(axis=1) > 0]
     if output_mw.empty:
         return empty(title, "No unit runs")
-    colours = _colours(list(output_mw.index))
     if result.case.periods == 1:
         labels = [words.number(mw, suffix=" MW") for mw in output_mw[1]]
-        return ranking(title, output_mw.index, output_mw[1], "Output (MW)", labels, colours)
-    hover, hourly = "%{y:,.0f} MW", result.hourly_costs
+        return ranking(title, output_mw.index, output_mw[1], "Output (MW)", labels)
+    hover, hourly, colours = "%{y:,.0f} MW", result.hourly_costs, _colours(list(output_mw.index))
     traces = [
         columns(str(group), output_mw.columns, mw, colour, hover)
         for (group, mw), colour in zip(output_mw.iterrows(), colours, strict=True)
@@ -91,13 +90,13 @@ def commitment(result: Result) -> Figure:
     if not committable:
         return empty(title, "No unit has a commitment")
     on, share_pct = by_group.sum().unstack().astype(int), 100 * by_group.mean().unstack()
-    cells = heatmap(on.columns, share_pct.where(on > 0), "Share on (%)", "%{customdata}: %{text} on")
+    cells = heatmap(on.columns, share_pct.where(on > 0), "On (%)", "%{customdata}: %{text} on")
     cells |= {
         "zmin": 0,
         "zmax": 100,
         "text": [[str(units or "") for units in row] for row in on.to_numpy().tolist()],
         "customdata": [[plain(group)] * on.shape[1] for group in on.index],
-        "texttemplate": "%{text}" if on.shape[1] <= MOST_HOURS_LABELLED else "",
+        "texttemplate": "%{text}" if on.shape[1] <= MOST_HOURS_LABELLED and on.to_numpy().max() > 1 else "",
     }
     hours = whole_axis(words.period_title(result.case), result.case.periods)
     return figure(title, [cells], hours, names_axis(on.index), height=rows_height(len(on)) + 20)
@@ -106,11 +105,7 @@ def commitment(result: Result) -> Figure:
 def _with_groups(result: Result) -> pd.DataFrame:
     by_fuel = grouped_by(result) == "fuel"
     groups = {
-        unit.name: (unit.fuel or "Unknown")
-        if by_fuel
-        else f"Unit {unit.name}"
-        if unit.name.isdigit()
-        else unit.name
+        unit.name: (unit.fuel or "Unknown") if by_fuel else words.unit_label(unit.name)
         for unit in result.case.units
     }
     rows = result.dispatch[["stage", "hour", "generator", "on", "output_mw"]]

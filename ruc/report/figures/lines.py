@@ -16,7 +16,7 @@ from ruc.report.figures.style import (
 )
 from ruc.results.result import Result
 
-MOST_LINES = 30
+MOST_LINES = 20
 TITLE = "What each open line is worth"
 
 
@@ -53,7 +53,7 @@ def switching(result: Result) -> Figure:
     cells = heatmap(
         hours,
         worth.reindex(index=lines.line, columns=hours),
-        "Worth ($)",
+        "Worth<br>($)",
         f"Line %{{text}}, {words.period_word(result.case)} %{{x}}: %{{z:$,.2f}}",
     )
     cells["text"] = [[plain(line)] * len(hours) for line in lines.line]

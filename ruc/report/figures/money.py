@@ -3,11 +3,12 @@
 import pandas as pd
 
 from ruc.report import words
-from ruc.report.figures.style import Figure, empty, ranking
+from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_colours, ranking
 from ruc.results.columns import STAGES
 from ruc.results.result import Result
 
-MOST_UNITS = 12
+MOST_UNITS = 10
+OTHERS = "Others"
 PARTIES = {
     "Consumers": ("load_payment", -1),
     "Generators": ("generator_profit", 1),
@@ -22,18 +23,27 @@ def settlement_totals(result: Result) -> pd.DataFrame:
 
 
 def gains(result: Result) -> dict[str, float]:
+    """They sum to the saving. The rest goes to DC lines, storage, bids, interchange and losses."""
     totals = settlement_totals(result)
     change = totals.switched - totals.baseline
-    return {party: sign * float(change[column]) for party, (column, sign) in PARTIES.items()}
+    gain = {party: sign * float(change[column]) for party, (column, sign) in PARTIES.items()}
+    rest = result.summary["totals"]["saving"] - sum(gain.values())
+    return gain | ({OTHERS: rest} if abs(rest) >= 1 else {})
 
 
 def settlement(result: Result) -> Figure:
     """What consumers, generators and the holders of congestion rent gain from switching."""
     gain = gains(result)
-    amounts = list(gain.values())
-    return ranking(
-        "Gain by party", gain, amounts, "Gain from switching ($)", map(words.round_dollars, amounts)
-    )
+    bars = columns("Gain", [party.replace(" ", "<br>") for party in gain], list(gain.values()), "") | {
+        "marker": {"color": gain_colours(gain.values())},
+        "text": [words.round_dollars(amount) for amount in gain.values()],
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
+    low, high = min(0, *gain.values()), max(0, *gain.values())
+    room = 0.1 * (high - low) or 1
+    y = axis("Gain from switching ($)", range=[low - room, high + room])
+    return figure("Gain by party", [bars], axis(type="category", tickangle=0), y, bargap=0.4)
 
 
 def unit_profits(result: Result) -> Figure:
@@ -43,7 +53,13 @@ def unit_profits(result: Result) -> Figure:
     change = largest_changes(switched - baseline, MOST_UNITS)
     if change.empty:
         return empty(title, "No unit's profit changes")
-    return ranking(title, change.index, change, "Change in profit ($)", map(words.round_dollars, change))
+    return ranking(
+        title,
+        map(words.unit_label, change.index),
+        change,
+        "Change in profit ($)",
+        map(words.round_dollars, change),
+    )
 
 
 def largest_changes(change: pd.Series, most: int) -> pd.Series:

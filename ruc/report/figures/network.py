@@ -30,7 +30,7 @@ MOST_MARKS = 50
 MOST_NOTABLE = 12
 MOST_BUSES_NAMED = 15
 
-PRICES = [[0, "#fdf6c3"], [0.3, "#8fd3b6"], [0.6, "#2b9cc2"], [1, "#14286e"]]
+PRICES = [[0, "#fdf3a8"], [0.25, "#9bdc8c"], [0.5, "#35b7a4"], [0.75, "#2f78c4"], [1, "#43177a"]]
 MARKS = {"Binding": (VERMILION, "solid", "diamond"), "Open": (INK, "dot", "x-thin")}
 """The colour, the dash and the symbol of each kind of marked line."""
 TRACES = 6
@@ -119,11 +119,9 @@ def _notes(result: Result) -> list[dict[tuple[str, int], dict[str, str]]]:
 
 def _marks(places: Places, line_index: dict[str, int], notes: dict[str, str]) -> tuple[Trace, Trace]:
     """The strokes along some lines, and the symbols at their middles."""
-    names = [name for name in notes if np.isfinite(places.xy[places.ends[line_index[name]]]).all()][
-        :MOST_MARKS
-    ]
+    names = [name for name in notes if np.isfinite(places.middles[line_index[name], 0])][:MOST_MARKS]
     lines = [line_index[name] for name in names]
-    x, y = places.xy[places.ends[lines]].mean(axis=1).T
+    x, y = places.middles[lines].T
     # The closing gap keeps an empty trace in the legend.
     symbols = {"type": "scatter", "x": [*numbers(x, 1), None], "y": [*numbers(y, 1), None]}
     return _strokes(places, lines), symbols | {
@@ -132,8 +130,8 @@ def _marks(places: Places, line_index: dict[str, int], notes: dict[str, str]) ->
 
 
 def _strokes(places: Places, lines: np.ndarray | list[int]) -> Trace:
-    points = np.full((len(lines), 3, 2), np.nan)
-    points[:, :2] = places.xy[places.ends[lines]]
+    points = np.full((len(lines), 4, 2), np.nan)
+    points[:, [0, 2]], points[:, 1] = places.xy[places.ends[lines]], places.middles[lines]
     x, y = points.reshape(-1, 2).T
     return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
 
@@ -157,9 +155,12 @@ def _panel(result: Result, places: Places, panel: int) -> list[Trace]:
         },
         "hovertemplate": "<b>Bus %{text}</b><br>%{marker.color:$,.2f}/MWh<extra></extra>",
     }
-    traces = [_strokes(places, places.lines) | stroke | {"line": {"color": GREY, "width": 1}}]
+    traces = [
+        _strokes(places, places.lines) | stroke | {"line": {"color": GREY, "width": 1, "shape": "spline"}}
+    ]
     traces += [
-        stroke | {"line": {"color": colour, "dash": dash, "width": 3}} for colour, dash, _ in MARKS.values()
+        stroke | {"line": {"color": colour, "dash": dash, "width": 3, "shape": "spline"}}
+        for colour, dash, _ in MARKS.values()
     ]
     traces.append(buses)
     for name, (colour, _, symbol) in MARKS.items():
@@ -201,18 +202,18 @@ def _scale(prices: list[np.ndarray]) -> dict[str, Any]:
 
 
 def _layout(result: Result, places: Places, start: dict[str, Any]) -> dict[str, Any]:
-    margin = 0.06 * SIZE
+    margin = (0.04 if len(places.buses) > MOST_BUSES_NAMED else 0.12) * SIZE
     width, height = np.nanmax(places.xy, axis=0).tolist()
     x = {"visible": False, "range": [-margin, width + margin]}
     y = {"visible": False, "range": [-margin, height + margin]}
-    bar = colour_bar("Price ($/MWh)") | {"len": 0.8}
+    bar = colour_bar("Price<br>($/MWh)") | {"len": 0.8}
     return {
         "x": x,
         "y": y | {"scaleanchor": "x"},
         "xaxis2": x | {"matches": "x"},
         "yaxis2": y | {"matches": "y"},
         "grid": {"rows": 1, "columns": 2, "pattern": "independent", "xgap": 0.04, "ygap": 0.12},
-        "height": 560,
+        "height": 560 if len(places.buses) > MOST_BUSES_NAMED else 460,
         "hovermode": "closest",
         "legend": {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
         "annotations": start["annotations"],

@@ -11,6 +11,8 @@ MOST_BUSES_WHOLE = 320
 NEIGHBOURHOOD_BUSES = 220
 MOST_LINES = 900
 LAYOUT_STEPS = 80
+BOW = 0.07
+"""How far each of two parallel lines bends, as a share of its length."""
 SIZE = 1000
 """Of the longer side, so that a position needs one decimal."""
 
@@ -25,6 +27,8 @@ class Places:
     """The two buses of each line of the case."""
     lines: np.ndarray
     """The indices of those with both ends shown."""
+    middles: np.ndarray
+    """A point halfway along each line of the case, off to one side where lines are parallel."""
     is_geographic: bool
 
 
@@ -43,7 +47,19 @@ def place_buses(case: Case, notable_lines: list[int]) -> Places:
     xy = np.full((size, 2), np.nan)
     xy[buses] = (shown - shown.min(axis=0)) * SIZE / (np.ptp(shown, axis=0).max() or 1)
     lines = np.flatnonzero(np.isfinite(xy[ends, 0]).all(axis=1))
-    return Places(buses, xy, ends, lines[:MOST_LINES], located is not None)
+    return Places(buses, xy, ends, lines[:MOST_LINES], _middles(xy, ends, lines), located is not None)
+
+
+def _middles(xy: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    corridors: dict[tuple[int, ...], list[int]] = {}
+    for line in lines:
+        corridors.setdefault(tuple(sorted(ends[line])), []).append(line)
+    middles = xy[ends].mean(axis=1)
+    for (first, last), parallel in corridors.items():
+        east, north = xy[last] - xy[first]
+        sides = np.linspace(-1, 1, len(parallel)) * min(len(parallel) - 1, 3)
+        middles[parallel] += BOW * np.outer(sides, [-north, east])
+    return middles
 
 
 def _nearest(case: Case, graph: csr_array, seeds: np.ndarray) -> np.ndarray:

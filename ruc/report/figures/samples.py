@@ -3,6 +3,7 @@
 from ruc.report import words
 from ruc.report.figures.style import (
     BLUE,
+    GREEN,
     INK,
     MOST_BARS,
     SERIES,
@@ -22,17 +23,19 @@ from ruc.results.tableset import TableSet
 
 def variants(sample: TableSet) -> Figure:
     """Each variant's mean saving, with its confidence interval."""
-    rows = sample.variants
+    rows = sample.variants[sample.variants.variant != "baseline"]
     means = {
         "type": "scatter",
         "mode": "markers",
         "x": numbers(rows.mean_saving_pct, 4),
         "y": list(range(len(rows))),
         "error_x": {"array": numbers(rows.saving_pct_ci, 4), "color": INK, "thickness": 1.5},
-        "marker": {"color": BLUE, "size": 11},
+        "marker": {"color": [GREEN if name == "uncongested" else BLUE for name in rows.variant], "size": 11},
         "text": [
-            f"{plain(row.variant)}: {words.percent(row.mean_saving_pct)} ± {words.number(row.saving_pct_ci, 2)}"
-            for row in rows.itertuples()
+            f"{plain(variant)}: {words.percent(mean)} ± {words.number(interval, 2)}"
+            for variant, mean, interval in zip(
+                rows.variant, rows.mean_saving_pct, rows.saving_pct_ci, strict=True
+            )
         ],
         "hovertemplate": "%{text}<extra></extra>",
     }

@@ -39,6 +39,7 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {
         "title": {"text": title, "font": {"size": 12}, "standoff": 10},
         "gridcolor": RULE,
+        "ticks": "",
         "zerolinecolor": GREY,
         "automargin": True,
         "exponentformat": "B",
@@ -53,7 +54,7 @@ def whole_axis(title: str, last: int, first: int = 1) -> dict[str, Any]:
 
 
 def names_axis(names: Iterable[object], title: str = "") -> dict[str, Any]:
-    """Rows 0, 1, 2... from the top. Positions keep apart the names that look like numbers or like each other."""
+    """Rows 0, 1, 2... from the top. Positions keep apart names that look like numbers, or alike."""
     labels = [
         name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…" for name in map(str, names)
     ]
@@ -68,7 +69,7 @@ def names_axis(names: Iterable[object], title: str = "") -> dict[str, Any]:
 
 
 def rows_height(rows: int, row_px: int = 28) -> int:
-    return 130 + row_px * max(rows, 3)
+    return 130 + row_px * rows
 
 
 def figure(title: str, traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:
@@ -135,22 +136,31 @@ def ranking(
     colours: Sequence[str] | None = None,
 ) -> Figure:
     """A labelled bar for each name. Unless colours are given, a gain is blue and a loss orange."""
-    names, amounts = list(names), np.asarray(values, dtype=float)
+    names, labels, amounts = list(names), list(labels), np.asarray(values, dtype=float)
     bars = {
         "type": "bar",
         "orientation": "h",
         "y": list(range(len(names))),
         "x": numbers(amounts, 4),
-        "marker": {"color": list(colours or [ORANGE if amount < 0 else BLUE for amount in amounts])},
-        "text": list(labels),
-        "textposition": "auto",
-        "textangle": 0,
-        "constraintext": "none",
-        "cliponaxis": False,
-        "customdata": [plain(name) for name in names],
-        "hovertemplate": "%{customdata}: %{text}<extra></extra>",
+        "marker": {"color": list(colours or gain_colours(amounts))},
+        "customdata": [f"{plain(name)}: {label}" for name, label in zip(names, labels, strict=True)],
+        "hovertemplate": "%{customdata}<extra></extra>",
     }
-    return figure(title, [bars], axis(x_title), names_axis(names), height=rows_height(len(names)))
+    # The labels are a second axis, where they meet no name on a narrow screen. An axis needs a trace.
+    right = names_axis(labels) | {
+        "overlaying": "y",
+        "side": "right",
+        "fixedrange": True,
+        "tickfont": {"color": INK},
+    }
+    right["ticktext"] = [f"  {label}" for label in labels]
+    anchor = {"type": "scatter", "x": [None], "y": [None], "yaxis": "y2"}
+    more = {"yaxis2": right, "height": rows_height(len(names)), "showlegend": False}
+    return figure(title, [bars, anchor], axis(x_title), names_axis(names) | {"fixedrange": True}, **more)
+
+
+def gain_colours(amounts: Iterable[float]) -> list[str]:
+    return [ORANGE if amount < 0 else BLUE for amount in amounts]
 
 
 def heatmap(x: Iterable[Any], rows: ArrayLike, unit: str, hover: str) -> Trace:
@@ -170,8 +180,9 @@ def heatmap(x: Iterable[Any], rows: ArrayLike, unit: str, hover: str) -> Trace:
 
 def colour_bar(unit: str) -> dict[str, Any]:
     return {
-        "title": {"text": unit, "side": "right", "font": {"size": 12}},
+        "title": {"text": unit, "side": "top", "font": {"size": 11}},
         "thickness": 10,
         "outlinewidth": 0,
+        "ticks": "",
         "exponentformat": "B",
     }

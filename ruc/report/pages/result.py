@@ -54,11 +54,13 @@ def _opening(result: Result) -> tuple[str, str]:
         return "No congestion to relieve", "No limit binds, so opening a line cannot lower the cost."
     if result.switching.empty:
         why = "switching was turned off" if method == "none" else f"{method} finds no line worth opening"
+        why = "the AC check confirms no opening" if len(result.tables.get("ac", ())) else why
         return "No line is opened", f"The network is congested, but {why}."
+    opened, removed = count(result.switching.line.nunique(), "line"), summary["congestion_removed_pct"]
     return shared.saving_headline(totals), (
-        f"Opening {count(result.switching.line.nunique(), 'line')}, with {count(totals['switchings'], 'operation')}, "
-        f"removes {percent(summary['congestion_removed_pct'], 1)} of the cost of congestion"
-        f"{', penalties included' * shared.has_penalty(totals)}. The method is {method}."
+        f"Opening {opened}, with {count(totals['switchings'], 'operation')}, removes {percent(removed, 1)} "
+        f"of the cost of congestion{', penalties included' * shared.has_penalty(totals)}. "
+        f"The method is {method}."
     )
 
 
@@ -87,16 +89,18 @@ def _violations(result: Result, unmet: pd.DataFrame) -> list[Section]:
 def _hours(result: Result) -> Section:
     hourly, word = result.hourly_costs, period_word(result.case)
     congested, best = int((hourly.binding_constraints > 0).sum()), hourly.loc[hourly.saving.idxmax()]
-    lead = "The floor is the cost of the same commitment with no line limits."
+    sentences = ["The floor is the cost of the same commitment with no line limits."]
+    if len(hourly) > 1 and best.saving >= CENT:
+        sentences.insert(0, f"Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}.")
     if len(hourly) > 1:
-        most = f" Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}."
-        lead = f"Limits bind in {congested or 'none'} of {count(len(hourly), word)}.{most * bool(best.saving >= CENT)} {lead}"
-    blocks: list[Chart | Table] = [Chart(costs.costs(result), half=congested > 0)]
-    if congested:
-        blocks.insert(0, Chart(costs.congestion(result), half=True))
-    blocks.append(shared.cost_table(f"Costs by {word}", hourly, _hour_column(result)))
+        sentences.insert(0, f"Limits bind in {congested or 'none'} of {count(len(hourly), word)}.")
+    blocks: list[Chart | Table] = [
+        Chart(costs.congestion(result), half=True),
+        Chart(costs.costs(result), half=True),
+        shared.cost_table(f"Costs by {word}", hourly, _hour_column(result)),
+    ]
     title = f"In which {word}s?" if len(hourly) > 1 else "How near the floor?"
-    return Section("hours", "Costs", title, lead, blocks)
+    return Section("hours", "Costs", title, " ".join(sentences), blocks)
 
 
 def _lines(result: Result) -> list[Section]:
@@ -105,8 +109,9 @@ def _lines(result: Result) -> list[Section]:
         return []
     best = opened.iloc[0]
     lead = (
-        f"Line {best.line}, from {best.from_bus} to {best.to_bus}, is worth the most: {round_dollars(best.worth)}. "
-        "A line's worth is what closing it alone would add to cost and penalties, so worths need not sum to the saving."
+        f"Line {best.line}, from {best.from_bus} to {best.to_bus}, is worth the most: "
+        f"{round_dollars(best.worth)}. A line's worth is what closing it alone would add to cost and "
+        "penalties, so worths need not sum to the saving."
     )
     columns = dict(LINE_COLUMNS)
     if result.case.periods > 1:
@@ -122,7 +127,7 @@ def _lines(result: Result) -> list[Section]:
 def _network(result: Result) -> Section:
     drawn, word = network.network(result), period_word(result.case)
     shown, size = drawn["layout"]["meta"], len(result.case.buses)
-    lead = "Each bus is coloured by its price. Prices part where a line is at its limit, before or after an outage."
+    lead = "Each bus is coloured by its price. Prices part where a line is at a limit."
     caption = "Buses are at their coordinates." if shown["geographic"] else "Positions are schematic."
     if shown["buses"] < size:
         around = (
@@ -133,7 +138,7 @@ def _network(result: Result) -> Section:
         caption += f" The colour scale is that of the {word} shown."
     if result.case.periods > network.MOST_HOURS:
         caption += f" The slider has the {word}s in which switching gains most."
-    blocks: list[Chart | Table] = [Chart(drawn, f"{caption} Drag to zoom, and double-click to go back.")]
+    blocks: list[Chart | Table] = [Chart(drawn, caption)]
     if len(result.constraints):
         columns: dict[str, Column] = {"line": ("Line", text)}
         columns |= {"outage": ("After outage", text)} if result.case.outages else {}
@@ -159,14 +164,16 @@ def _money(result: Result) -> Section:
         return Section(
             "money", "Money", "Who pays whom?", "With no line open, both stages settle alike.", [accounts]
         )
-    consumers, generators, rent = money.gains(result).values()
+    consumers, generators, rent, *rest = money.gains(result).values()
+    caption = "The gains sum to the saving."
+    caption += " Others are DC lines, storage, bids, interchange and losses." * len(rest)
     lead = (
         f"Consumers pay {_by(consumers, 'less', 'more')}, generators earn {_by(generators, 'more', 'less')}, "
         f"and congestion rent is {_by(rent, 'higher', 'lower')}. "
         "Switching moves prices, so these transfers can be far larger than the saving."
     )
     blocks = [
-        Chart(money.settlement(result), half=True),
+        Chart(money.settlement(result), caption, half=True),
         Chart(money.unit_profits(result), half=True),
         accounts,
     ]
@@ -181,30 +188,25 @@ def _fuels(result: Result) -> Section:
     lead = "Output after switching."
     if fuels.grouped_by(result) == "unit":
         lead += " The case names no fuels, so the largest units stand for themselves."
-    switched, is_day = len(result.switching) > 0, result.case.periods > 1
-    blocks = [Chart(fuels.dispatch(result), half=switched and not is_day)]
-    if is_day:
-        blocks.append(Chart(fuels.commitment(result), "The number of units that are on.", half=switched))
-    if switched:
-        blocks.append(Chart(fuels.redispatch(result), half=True))
+    blocks = [Chart(fuels.dispatch(result), half=True), Chart(fuels.redispatch(result), half=True)]
+    if result.case.periods > 1:
+        blocks.append(Chart(fuels.commitment(result)))
     return Section("dispatch", "Dispatch", "What runs?", lead, blocks)
 
 
 def _ac(result: Result) -> list[Section]:
-    if "ac" not in result.tables:
+    if not len(result.tables.get("ac", ())):
         return []
     rows, word = result.ac, period_word(result.case)
     solved = rows[rows.saving.notna()]
     lead = (
-        f"In the {count(len(solved), word)} with an AC solution for both topologies, switching saves "
+        f"Over the {count(len(solved), word)} with an AC solution for both topologies, the saving is "
         f"{round_dollars(solved.saving.sum())} in AC and {round_dollars(solved.dc_saving.sum())} in DC."
         if len(solved)
         else f"No {word} has an AC solution for both topologies."
     )
     voltage = partial(number, decimals=3)
     columns: dict[str, Column] = _hour_column(result) | {
-        "verdict": ("Verdict", text),
-        "status": ("Status", text),
         "baseline_cost": ("Baseline ($)", cents),
         "switched_cost": ("Switched ($)", cents),
         "saving": ("AC saving ($)", cents),
@@ -214,5 +216,9 @@ def _ac(result: Result) -> list[Section]:
         "min_voltage": ("Lowest voltage (p.u.)", voltage),
         "max_voltage": ("Highest voltage (p.u.)", voltage),
     }
-    blocks = [Chart(costs.ac(result)), table("ac", "AC check", rows, columns)]
+    blocks: list[Chart | Table] = [
+        Chart(costs.ac(result)),
+        table("verdicts", "Verdicts", rows, _hour_column(result) | {"verdict": ("Verdict", text)}),
+        table("ac", "Costs, losses and voltages in AC", rows, columns),
+    ]
     return [Section("ac", "AC", "Does it hold in AC?", lead, blocks)]

@@ -51,7 +51,8 @@ def saving_headline(totals: Mapping[str, float]) -> str:
     cost = f"{'saves' if saving > -CENT else 'costs'} {round_dollars(abs(saving))}"
     if abs(avoided) < CENT:
         return f"Switching {cost}"
-    return f"Switching {cost} and {'avoids' if avoided > 0 else 'adds'} {round_dollars(abs(avoided))} of penalties"
+    penalties = f"{'avoids' if avoided > 0 else 'adds'} {round_dollars(abs(avoided))} of penalties"
+    return f"Switching {penalties}" if abs(saving) < CENT else f"Switching {cost} and {penalties}"
 
 
 def cost_tiles(totals: Mapping[str, float]) -> list[Tile]:

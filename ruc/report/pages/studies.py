@@ -1,5 +1,7 @@
 """The pages of a sweep, a sample and many days."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 from urllib.parse import quote
 
@@ -7,9 +9,9 @@ import pandas as pd
 
 from ruc.report.blocks import Badge, Chart, Column, Page, Section, Tile, table, text
 from ruc.report.figures import days, samples, sweeps
-from ruc.report.pages import shared
+from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.report.words import count, dollars, number, percent, round_dollars
+from ruc.report.words import CENT, count, dollars, number, percent, round_dollars
 from ruc.results.folder import REPORT
 from ruc.results.tableset import TableSet
 
@@ -52,27 +54,44 @@ def sweep_page(study: TableSet) -> Page:
 
 
 def sample_page(study: TableSet) -> Page:
-    rows, drawn = study.variants, count(study.samples["sample"].nunique(), "sample")
+    drawn, all_rows = count(study.samples["sample"].nunique(), "sample"), study.variants
+    rows = all_rows[all_rows.variant.isin(study.samples.variant)]
     best = rows.sort_values("mean_saving_pct", ascending=False, kind="stable").iloc[0]
+    own, sure = study.samples[study.samples.variant == best.variant], study.summary.get("confidence", 0.95)
     columns: dict[str, Column] = {
         "variant": ("Variant", text),
         "mean_cost": ("Mean cost ($)", cents),
         "cost_ci": ("± ($)", cents),
         "mean_saving_pct": ("Mean saving", percent),
         "saving_pct_ci": ("± (points)", cents),
+        "congestion_removed_pct": shared.OUTCOME_COLUMNS["congestion_removed_pct"],
+        "median_lines_open": ("Median lines", partial(number, decimals=1)),
+        "mean_solves": ("Mean solves", partial(number, decimals=1)),
+        "mean_seconds": ("Mean time (s)", cents),
     }
     savings = [
-        Chart(samples.variants(study), "Whiskers are 95% confidence intervals.", half=True),
+        Chart(samples.variants(study), f"Whiskers are {sure:.0%} confidence intervals.", half=True),
         Chart(samples.savings(study), "A box spans the middle half of the samples.", half=True),
-        table("variants", "Variants", rows, columns),
+        table("variants", "Variants", all_rows, columns),
     ]
-    steps = "The mean cost above the uncongested floor, as a share of the baseline's."
+    steps = "Cost plus penalty above the uncongested floor, as a share of the baseline's, over all samples."
     often = "A line that opens in most samples is worth a planner's look."
     return _page(
         study,
         facts=[drawn, count(len(rows), "variant")],
         headline=f"Switching saves {percent(best.mean_saving_pct)} on average",
         lead=f"That is the mean of {best.variant}{', the best variant,' * (len(rows) > 1)} over {drawn}.",
+        tiles=[
+            Tile("saving", "Mean saving", dollars(own.saving.mean()), f"by {best.variant}"),
+            Tile(
+                "baseline_cost",
+                "Mean baseline cost",
+                dollars(own.baseline_cost.mean()),
+                "with every line closed",
+            ),
+            Tile("least", "Worst sample", percent(own.saving_pct.min()), "saved"),
+            Tile("most", "Best sample", percent(own.saving_pct.max()), "saved"),
+        ],
         sections=[
             Section(
                 "savings",
@@ -94,12 +113,13 @@ def days_page(study: TableSet) -> Page:
     left_out = "They are left out of every total."
     failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
     badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
-    if daily.empty:
-        return _page(study, facts=[], headline="No day was solved", lead="", badges=badges, sections=failures)
     totals, best = (
         daily.drop(columns="day").sum(numeric_only=True).to_dict(),
         daily.loc[daily.saving.idxmax()],
     )
+    if shared.has_penalty(totals):
+        stressed = count((daily.switched_penalty >= CENT).sum(), "day")
+        badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
     links = [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
     by_day = [
         Chart(days.savings(study)),
@@ -112,13 +132,13 @@ def days_page(study: TableSet) -> Page:
         "saving": ("Saving ($)", cents),
     }
     by_line = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
-    opened = f"Switching opens {count(len(study.lines), 'line')} in all."
+    opened = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by their worth."
     most = f"The best day is {best.day}, with {round_dollars(best.saving)}."
     return _page(
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
         headline=shared.saving_headline(totals),
-        lead=f"That is {round_dollars(daily.saving.mean())} a day on average, over {count(len(daily), 'day')}.",
+        lead=f"That is {round_dollars(daily.saving.mean())} a day on average.",
         tiles=shared.cost_tiles(totals),
         badges=badges,
         sections=[
@@ -130,7 +150,10 @@ def days_page(study: TableSet) -> Page:
     )
 
 
-def _page(study: TableSet, **parts: Any) -> Page:
+def _page(study: TableSet, badges: Sequence[Badge] = (), **parts: Any) -> Page:
     summary = study.summary
-    name = str(summary.get("case") or study.kind)
-    return Page(name=name, notes=summary.get("notes", ()), settings=shared.settings(summary), **parts)
+    badges = [*badges, *[verdicts.VERIFIED] * bool(summary.get("verified"))]
+    if summary.get("status") == "time_limit":
+        badges.append(Badge("warn", "Time limit reached", "These are the best results found by then."))
+    name, notes = str(summary.get("case") or study.kind), summary.get("notes", ())
+    return Page(name=name, badges=badges, notes=notes, settings=shared.settings(summary), **parts)

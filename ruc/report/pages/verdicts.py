@@ -7,6 +7,9 @@ from ruc.report.words import count, percent, period_word
 from ruc.results.result import Result
 from ruc.verify.tolerances import MW
 
+VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
+SAVES_IN_AC = ("saves", "kept", "next_best")
+
 
 def violations(result: Result) -> pd.DataFrame:
     """What the switched schedule leaves unmet, the largest first."""
@@ -23,20 +26,15 @@ def violations(result: Result) -> pd.DataFrame:
     return rows.sort_values("mw", ascending=False, kind="stable")
 
 
-def ac_survivors(result: Result) -> tuple[int, int]:
-    """How many of the switched hours also save in AC, and how many were checked."""
-    switched = result.ac[result.ac.hour.isin(result.switching.hour)]
-    return int((switched.saving > 0).sum()), len(switched)
-
-
 def badges(result: Result, unmet: pd.DataFrame) -> list[Badge]:
     found = [_security(result, unmet), _verification(result), _optimality(result)]
-    if "ac" in result.tables:
-        saving, checked = ac_survivors(result)
-        if checked:
-            detail = f"Saves in AC in {saving} of {count(checked, f'switched {period_word(result.case)}')}."
-            found.append(Badge("good" if saving == checked else "warn", "AC check", detail))
-    return found
+    return [*found, _ac(result)] if len(result.tables.get("ac", ())) else found
+
+
+def _ac(result: Result) -> Badge:
+    saving, checked = result.ac.status.isin(SAVES_IN_AC).sum(), len(result.ac)
+    detail = f"Switching pays in AC in {saving} of {count(checked, period_word(result.case))} checked."
+    return Badge("good" if saving == checked else "warn", "AC check", detail)
 
 
 def _security(result: Result, unmet: pd.DataFrame) -> Badge:
@@ -54,7 +52,7 @@ def _security(result: Result, unmet: pd.DataFrame) -> Badge:
 
 def _verification(result: Result) -> Badge:
     if result.summary.get("verified"):
-        return Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
+        return VERIFIED
     return Badge("warn", "Not verified", "The tables have not passed the check; ruc verify lists the faults.")
 
 
