@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ruc.ac.comparison import COLUMNS, Comparison, compare, solve_baseline, typed_table
+from ruc.ac.comparison import COLUMNS, Comparison, compare, solve_baseline, typed_table, with_margin_said
 from ruc.ac.hours import AcHour, ac_hours
 from ruc.ac.requirements import require_ac
 from ruc.ac.solution import line_names
+from ruc.ac.variants import with_voltage_margin
 from ruc.case.parts import Part
 from ruc.errors import InputError, VerificationError, list_faults
 from ruc.executor import open_executor
@@ -24,23 +25,27 @@ SMALL_BUS_HOURS = 1000
 """Below this many buses times hours, starting workers takes longer than the work."""
 
 
-def check_ac(result: Result, *, workers: int | None = None, scheduler: str | None = None) -> Result:
-    """The result with a table ``ac``: each switched hour solved in AC with its lines closed and open."""
+def check_ac(
+    result: Result, *, voltage_margin: float = 0.0, workers: int | None = None, scheduler: str | None = None
+) -> Result:
+    """The result with a table ``ac``: each switched hour solved in AC with its lines closed and open.
+
+    ``voltage_margin`` widens every bus's limits by so many p.u., both ways alike.
+    """
     if not isinstance(result, Result):
         raise InputError(f"check_ac takes a Result, not a {type(result).__name__}; make one with ruc.run")
-    case = result.case
-    require_ac(case)
+    require_ac(result.case)
+    case = with_voltage_margin(result.case, voltage_margin)
     if faults := find_faults(result):
         raise VerificationError(list_faults("the result cannot be checked in AC, since it", faults))
     max_angle = result.summary["options"]["max_angle"]
     options = Options(workers=workers, scheduler=scheduler)
 
     opened: dict[int, list[int]] = {}
-    for hour, line in sorted(
-        zip(result.switching.hour, result.switching.line.map(case.line_index), strict=True)
-    ):
-        opened.setdefault(int(hour) - 1, []).append(line)
-    dispatch, storage = result.dispatch, result.storage.eval("output_mw = discharge_mw - charge_mw")
+    for hour, lines in result.switching.groupby("hour").line:
+        opened[int(hour) - 1] = sorted(case.line_index[line] for line in lines)
+    dispatch, storage = result.dispatch, result.storage
+    storage = storage.assign(output_mw=storage.discharge_mw - storage.charge_mw)
     on = _by_hour(result, dispatch[dispatch.stage == "switched"], "generator", case.units, "on") > 0.5
     storage_mw = _by_hour(result, storage[storage.stage == "baseline"], "storage", case.storage, "output_mw")
     tasks = zip(ac_hours(case, list(opened), on, storage_mw, max_angle), opened.values(), strict=True)
@@ -50,7 +55,8 @@ def check_ac(result: Result, *, workers: int | None = None, scheduler: str | Non
         for hour, found in zip(opened, executor.map(_both_ways, None, tasks), strict=True):
             rows.append(found.row(hour, dc_saving[hour + 1], line_names(case, opened[hour])))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(opened))
-    return replace(result, tables={**result.tables, "ac": typed_table(rows, COLUMNS)})
+    table = with_margin_said(typed_table(rows, COLUMNS), voltage_margin)
+    return replace(result, tables={**result.tables, "ac": table})
 
 
 def _by_hour(

@@ -92,3 +92,11 @@ def typed_table(rows: Sequence[dict[str, Any]], columns: Sequence[str]) -> pd.Da
     whole = ("hour", "rank", "kept", "lines_open", "solves")
     types = {name: str if name in TEXT_COLUMNS else int if name in whole else float for name in columns}
     return pd.DataFrame(rows, columns=list(columns)).astype(types)
+
+
+def with_margin_said(table: pd.DataFrame, margin_pu: float) -> pd.DataFrame:
+    """Every verdict that was reached with wider voltage limits than the case's says so."""
+    if not margin_pu:
+        return table
+    said = f" (voltage limits widened by {margin_pu:g} p.u.)."
+    return table.assign(verdict=table.verdict.str.removesuffix(".") + said)

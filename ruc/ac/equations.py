@@ -125,7 +125,8 @@ class Equations:
 def _times(matrix: sparse.spmatrix, vector: Any) -> Any:
     by_column = sparse.csc_matrix(matrix)
     by_column.sort_indices()
-    pattern = ca.Sparsity(*by_column.shape, by_column.indptr.tolist(), by_column.indices.tolist())
+    rows, columns = by_column.shape
+    pattern = ca.Sparsity(rows, columns, by_column.indptr.tolist(), by_column.indices.tolist())
     return ca.mtimes(ca.DM(pattern, by_column.data.tolist()), vector)
 
 

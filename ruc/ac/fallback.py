@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ruc.ac.comparison import COLUMNS, Comparison, compare, solve_baseline, typed_table
+from ruc.ac.comparison import COLUMNS, Comparison, compare, solve_baseline, typed_table, with_margin_said
 from ruc.ac.hours import AcHour, hours_of_dispatch
 from ruc.ac.point import Failure, Point
 from ruc.ac.solution import line_names
@@ -59,17 +59,20 @@ class _Task(NamedTuple):
     deadline: Deadline
 
 
-def keep_what_survives(switcher: Switcher, switched: Dispatch) -> tuple[Dispatch, dict[str, pd.DataFrame]]:
+def keep_what_survives(
+    switcher: Switcher, switched: Dispatch, voltage_margin: float = 0.0
+) -> tuple[Dispatch, dict[str, pd.DataFrame]]:
     """The day with only topologies that save in AC, and the tables ``ac`` and ``ac_trials``."""
     hours: list[_Hour] = []
     kept = switched
     if any(switched.open_lines):
-        models = hours_of_dispatch(switched, switcher.baseline, switcher.options.max_angle)
+        models = hours_of_dispatch(switched, switcher.baseline, switcher.options.max_angle, voltage_margin)
         hours = [_Hour(*pair) for pair in zip(models, _pools(switcher, switched), strict=True)]
         chosen = _choose(switcher, hours, switched.open_lines)
         if chosen != switched.open_lines:
             kept = switcher.best_of([dispatch(switched.frozen, switched.networks(chosen))])
-    return kept, _tables(switcher, hours, switched, kept)
+    tables = _tables(switcher, hours, switched, kept)
+    return kept, {name: with_margin_said(table, voltage_margin) for name, table in tables.items()}
 
 
 def _pools(switcher: Switcher, switched: Dispatch) -> list[dict[Lines, float]]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ruc.ac.variants import with_voltage_margin
 from ruc.case import Case, Polynomial
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.series import at
@@ -113,10 +114,12 @@ def ac_hours(
     return [ac_hour(t) for t in hours]
 
 
-def hours_of_dispatch(day: Dispatch, baseline: Dispatch, max_open_angle_deg: float) -> list[AcHour]:
+def hours_of_dispatch(
+    day: Dispatch, baseline: Dispatch, max_open_angle_deg: float, voltage_margin_pu: float = 0.0
+) -> list[AcHour]:
     """Every hour with a day's commitment, and with storage as the baseline runs it."""
     formulation = day.frozen.formulation
-    case = formulation.case
+    case = with_voltage_margin(formulation.case, voltage_margin_pu)
     on = formulation.total("on", day.values, len(case.units)) > 0.5
     discharge_mw, charge_mw = (
         baseline.frozen.formulation.total(name, baseline.values, len(case.storage))

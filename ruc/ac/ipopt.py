@@ -13,7 +13,7 @@ from ruc.ac.security import bounds_mw, weights
 from ruc.network.topology import Limit, Topology
 
 FLAT = {"max_iter": 150, "mu_strategy": "adaptive", "expect_infeasible_problem": "yes"}
-PATIENT = {"max_iter": 500}
+PATIENT = {"max_iter": 200}
 """From a flat start too, with Ipopt's own slower and steadier settings."""
 WARM = {
     "max_iter": 40,

@@ -12,11 +12,11 @@ from candidate_screening.rankings import best_first
 from ruc.ac.comparison import Comparison, compare, solve_baseline, typed_table
 from ruc.ac.evaluator import AcProblem
 from ruc.ac.hours import AcHour, hours_of_dispatch
-from ruc.ac.levels import at_level, hour_alone, parse_levels
 from ruc.ac.options import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.ac.point import Failure, Point
 from ruc.ac.requirements import require_ac
 from ruc.ac.solution import check_hour, line_names
+from ruc.ac.variants import at_level, hour_alone, parse_levels, with_voltage_margin
 from ruc.case import Case
 from ruc.case.validate import validate
 from ruc.clock import Deadline
@@ -31,7 +31,7 @@ from ruc.switching.evaluator import Evaluator, Lines, Trial
 from ruc.switching.heuristics import greedy, try_each_once
 from ruc.switching.hours import box_hours
 from ruc.switching.methods import Method, none
-from ruc.switching.search import Outcome, Search
+from ruc.switching.search import Search
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +50,7 @@ def switch_ac(
     descending: bool = False,
     load_levels: str | float | Iterable[float | str] = 1.0,
     hour: int | None = None,
+    voltage_margin: float = 0.0,
     **options: Any,
 ) -> pd.DataFrame:
     """Switch one hour (default: the peak) on the AC and on the DC model, and price each step in both.
@@ -66,8 +67,8 @@ def switch_ac(
     hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
     check_hour(case, hour)
 
-    alone, deadline, rows = hour_alone(case, hour - 1), Deadline.after(chosen.time_limit), []
-    timed_out = False
+    alone = with_voltage_margin(hour_alone(case, hour - 1), voltage_margin)
+    deadline, rows, timed_out = Deadline.after(chosen.time_limit), [], False
     with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
         for done, share in enumerate(levels):
             log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
@@ -119,7 +120,7 @@ class _Level:
     def _choices(self, evaluator: Evaluator, start: Trial) -> list[Lines]:
         search = Search(evaluator, start, self.study.options, self.deadline, self.study.executor)
         self.search(search)
-        outcome: Outcome = search.finish()
+        outcome = search.finish()
         self.timed_out |= outcome.timed_out
         return [lines for lines in outcome.pool if lines]
 

@@ -56,6 +56,9 @@ def ac(
     ] = False,
     load_levels: Annotated[str, typer.Option(help="Shares of the load, with commas: 0.8,0.9,1.")] = "1",
     hour: Annotated[int | None, typer.Option(help="The hour to switch. Default: the peak.")] = None,
+    voltage_margin: Annotated[
+        float, typer.Option(help="Widen every bus's voltage limits by so many p.u., above and below.")
+    ] = 0.0,
     out: Annotated[Path | None, typer.Option(help="Also write the table as CSV.", metavar="FILE")] = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
@@ -64,20 +67,25 @@ def ac(
     import ruc
     from ruc.results.folder import SUMMARY
 
-    search = {"method": method, "max_open": max_open, "descending": descending, "load_levels": load_levels}
+    search: dict[str, Any] = {
+        "method": method,
+        "max_open": max_open,
+        "descending": descending,
+        "load_levels": load_levels,
+    }
     if (Path(source.case) / SUMMARY).is_file():
-        executor = {name: options.pop(name) for name in ("workers", "scheduler")}
+        settings = {name: options.pop(name) for name in ("workers", "scheduler")}
         _refuse_case_options(source, options | search | {"hour": hour, "out": out})
-        _check(Path(source.case), executor, quiet, verbose)
+        _check(Path(source.case), settings | {"voltage_margin": voltage_margin}, quiet, verbose)
         return
     _check_out(out)
     with progress(quiet, verbose):
-        table = ruc.switch_ac(source.read(), hour=hour, **search, **options)  # type: ignore[arg-type]
+        table = ruc.switch_ac(source.read(), hour=hour, voltage_margin=voltage_margin, **search, **options)
     _print_study(table)
     if out:
         _write(table, out)
     if table.cost.isna().all():
-        raise NoSolutionError("Ipopt found no AC solution at any load level; try lower --load-levels")
+        raise NoSolutionError("Ipopt found no AC solution; try lower --load-levels, or a --voltage-margin")
 
 
 def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
@@ -90,15 +98,17 @@ def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
             )
 
 
-def _check(folder: Path, executor: dict[str, Any], quiet: bool, verbose: bool) -> None:
+def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -> None:
     import ruc
     from ruc.results.folder import REPORT
 
     had_report = (folder / REPORT).exists()
     with progress(quiet, verbose):
-        result = ruc.check_ac(ruc.load_result(folder), **executor)
+        result = ruc.check_ac(ruc.load_result(folder), **settings)
         result.save(folder)
     print_ac_check(result.ac)
+    if result.ac.baseline_cost.isna().any():
+        print("A commitment made in DC may lack voltage support; --voltage-margin allows for that.")
     print(f"Written to {folder / 'ac.csv'}")
     if had_report:
         print(f"The report did not show this check, and is gone; 'ruc report {folder}' makes it again.")

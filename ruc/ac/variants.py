@@ -1,13 +1,16 @@
-"""One hour of a case at several levels of load."""
+"""A case changed for an AC study: one hour of it, another level of load, or wider voltage limits."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from numbers import Real
 
 from ruc.case import Case
 from ruc.case.horizon import window
 from ruc.case.series import at
 from ruc.errors import InputError
+
+MOST_MARGIN_PU = 0.3
 
 
 def parse_levels(levels: str | float | Iterable[float | str]) -> list[float]:
@@ -49,6 +52,21 @@ def at_level(case: Case, share: float) -> Case:
     """A one-hour case with real and reactive load scaled alike."""
     buses = [
         replace(bus, load_mw=share * at(bus.load_mw, 0), load_mvar=share * at(bus.load_mvar, 0))
+        for bus in case.buses
+    ]
+    return replace(case, buses=tuple(buses))
+
+
+def with_voltage_margin(case: Case, margin_pu: float) -> Case:
+    """With every bus's voltage limits wider by so much, above and below."""
+    if not isinstance(margin_pu, Real) or not 0 <= float(margin_pu) <= MOST_MARGIN_PU:
+        raise InputError(f"--voltage-margin must be from 0 to {MOST_MARGIN_PU} p.u., not {margin_pu}")
+    buses = [
+        replace(
+            bus,
+            min_voltage_pu=max(0.0, bus.min_voltage_pu - margin_pu),
+            max_voltage_pu=bus.max_voltage_pu + margin_pu,
+        )
         for bus in case.buses
     ]
     return replace(case, buses=tuple(buses))

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def _needs_the_extra():
+    pytest.importorskip("casadi")

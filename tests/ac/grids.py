@@ -1,0 +1,54 @@
+"""Small cases with AC data."""
+
+from dataclasses import replace
+
+import ruc
+from ruc import Bus, Case, Line, Polynomial, Unit
+
+
+def unit(name, bus, price, max_mw=1000.0, **more):
+    given = {"cost": Polynomial((0.0, price)), "min_mvar": -500.0, "max_mvar": 500.0} | more
+    return Unit(name=name, bus=bus, max_mw=max_mw, **given)
+
+
+def line(name, from_bus, to_bus, **more):
+    return Line(
+        name=name, from_bus=from_bus, to_bus=to_bus, **{"reactance_pu": 0.1, "resistance_pu": 1e-7} | more
+    )
+
+
+def two_buses(*lines, load_mw=100.0, **more):
+    """Power at $10 at A, and the load with power at $50 at B. Both voltages are held at 1."""
+    held = {"min_voltage_pu": 1.0, "max_voltage_pu": 1.0}
+    parts = {
+        "buses": (Bus(name="A", reference=True, **held), Bus(name="B", load_mw=load_mw, **held)),
+        "lines": lines or (line("AB", "A", "B"),),
+        "units": (unit("cheap", "A", 10.0), unit("dear", "B", 50.0)),
+    }
+    return Case(**parts | more)
+
+
+def bypassed(load_mw=200.0, periods=1, detour_pu=1e-3, dear_price=50.0):
+    """A weak direct line holds back cheap power that the detour through M could carry.
+
+    With ``direct`` open, DC serves all the load at $10. In AC the detour loses power to its resistance.
+    """
+    return Case(
+        periods=periods,
+        buses=(Bus(name="A", reference=True), Bus(name="M"), Bus(name="B", load_mw=load_mw)),
+        lines=(
+            line("direct", "A", "B", limit_mw=100.0, resistance_pu=1e-3),
+            line("AM", "A", "M", resistance_pu=detour_pu, switchable=False),
+            line("MB", "M", "B", resistance_pu=detour_pu, switchable=False),
+        ),
+        units=(unit("cheap", "A", 10.0), unit("dear", "B", dear_price)),
+    )
+
+
+def five_bus(hours=None):
+    case = ruc.read("five-bus", hours=hours)
+    return replace(
+        case,
+        lines=tuple(replace(each, resistance_pu=each.reactance_pu / 10) for each in case.lines),
+        units=tuple(replace(each, min_mvar=-150.0, max_mvar=150.0) for each in case.units),
+    )
