@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from ruc import Options
+from ruc.model.market import Role
+from ruc.model.secure_lp import SecureLP
+from ruc.network.topology import Topology
+from ruc.studies.prepare import prepare
+from tests.oracle.cases import random_network
+from tests.oracle.enumeration import topologies
+from tests.oracle.textbook import dispatch_cost
+
+
+def lp_with_waiting_offers(seed):
+    """Every offer starts outside the LP, at one of its bounds."""
+    case = random_network(seed, 8, 13, outages=seed % 2, odd=seed % 4 > 1, stress=1 + seed // 4)
+    formulation, _ = prepare(case, Options())
+    market, _ = formulation.market.fixing(np.array([], dtype=int), np.array([]))
+    offers = market.role == Role.DECISION
+    held = np.where(offers & (np.random.default_rng(seed).random(len(offers)) < 0.5), market.program.upper, 0)
+    return case, SecureLP(market, formulation.networks(), offers | (market.role == Role.IMBALANCE), held)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_lp_with_waiting_columns_costs_each_topology_as_the_textbook_does(seed):
+    case, lp = lp_with_waiting_offers(seed)
+    for opened in topologies(case, 2)[::9]:
+        lp.switch_to(Topology(lp.blocks[0].topology.grid, [case.line_index[name] for name in opened]))
+        solution = lp.solve()
+        cost = solution.objective if solution else np.inf
+        assert cost == pytest.approx(dispatch_cost(case, None, [opened]), rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cutoff_turns_down_only_what_cannot_beat_it(seed):
+    case, lp = lp_with_waiting_offers(seed)
+    cost = dispatch_cost(case)
+    assert lp.solve(cutoff=cost + 0.05).objective == pytest.approx(cost, rel=1e-7)
+    assert lp_with_waiting_offers(seed)[1].solve(cutoff=cost - 0.05) is None

@@ -1,0 +1,291 @@
+"""Dispatch and switching as a textbook states them: bus angles, every outage written out, and big-M."""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import inf, pi, radians
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+
+def at(series, hour):
+    return series[hour] if isinstance(series, tuple) else series
+
+
+def susceptance(case, line):
+    return case.base_mva / (line.reactance_pu * line.tap)
+
+
+def count_islands(case, lines):
+    graph = nx.MultiGraph([(line.from_bus, line.to_bus) for line in lines])
+    graph.add_nodes_from(bus.name for bus in case.buses)
+    return nx.number_connected_components(graph)
+
+
+def lines_left(case, hour, gone=()):
+    return [line for line in case.lines if at(line.in_service, hour) and line.name not in gone]
+
+
+def enforced_outages(case, hour):
+    """The outages that the network with every line closed can stand."""
+    islands = count_islands(case, lines_left(case, hour))
+    return [o for o in case.outages if count_islands(case, lines_left(case, hour, o.lines)) == islands]
+
+
+def is_admissible(case, opened, hour=0):
+    islands = count_islands(case, lines_left(case, hour))
+    losses = [(), *(outage.lines for outage in enforced_outages(case, hour))]
+    return set(opened) <= {line.name for line in lines_left(case, hour) if line.switchable} and all(
+        count_islands(case, lines_left(case, hour, {*opened, *lost})) == islands for lost in losses
+    )
+
+
+def power_flow(case, injection_mw, gone=()):
+    """Each line's flow, from a dense solve of the network without some lines."""
+    incidence = np.zeros((len(case.lines), len(case.buses)))
+    for row, line in zip(incidence, case.lines, strict=True):
+        row[case.bus_index[line.from_bus]], row[case.bus_index[line.to_bus]] = 1, -1
+    b = np.array([susceptance(case, line) * (line.name not in gone) for line in case.lines])
+    shifted_mw = b * np.radians([line.shift_deg for line in case.lines])
+    laplacian = incidence.T @ (b[:, None] * incidence)
+    return (
+        b * (incidence @ np.linalg.lstsq(laplacian, injection_mw + incidence.T @ shifted_mw)[0]) - shifted_mw
+    )
+
+
+class Problem:
+    """A linear program, written a column and a row at a time."""
+
+    def __init__(self):
+        self.columns, self.entries, self.rows = [], [], []
+
+    def column(self, low=-inf, high=inf, cost=0.0, integer=False):
+        self.columns.append((low, high, cost, integer))
+        return len(self.columns) - 1
+
+    def row(self, terms, low=-inf, high=inf):
+        self.entries += [(len(self.rows), column, factor) for column, factor in terms]
+        self.rows.append((low, high))
+
+    def minimum(self):
+        low, high, cost, integer = np.array(self.columns).T
+        if (low > high).any():
+            return inf
+        rows, columns, factors = zip(*self.entries, strict=True)
+        matrix = sparse.csr_array((factors, (rows, columns)), shape=(len(self.rows), len(cost)))
+        constraints = LinearConstraint(matrix, *np.array(self.rows).T)
+        answer = milp(
+            cost,
+            constraints=constraints,
+            bounds=Bounds(low, high),
+            integrality=integer,
+            options={"mip_rel_gap": 0},
+        )
+        assert answer.status in (0, 2), answer.message
+        self.values = answer.x
+        return answer.fun if answer.status == 0 else inf
+
+
+def scaled(terms, factor):
+    return [(column, factor * value) for column, value in terms]
+
+
+class Day(Problem):
+    """A case with its units on as ``on[unit][hour]`` says, all by default. Starts and stops cost nothing."""
+
+    def __init__(self, case, on=None, max_angle=60.0):
+        super().__init__()
+        self.case, self.hours, self.max_angle = case, range(case.periods), radians(max_angle)
+        self.injected, self.headroom = defaultdict(list), defaultdict(list)
+        self.flows, self.losses = {}, {}
+        for number, unit in enumerate(case.units):
+            self.add_unit(unit, [at(unit.in_service, t) for t in self.hours] if on is None else on[number])
+        for store in case.storage:
+            self.add_store(store)
+        for t in self.hours:
+            self.add_loads(t)
+
+    def power(self, low, high, price=0.0):
+        return self.column(low, high, price * self.case.period_h)
+
+    def add_unit(self, unit, on):
+        h = self.case.period_h
+        rise, fall = unit.ramp_up_mw_per_h * h, unit.ramp_down_mw_per_h * h
+        was_on = None if unit.initial_h is None else unit.initial_h > 0
+        before = (
+            self.column(unit.initial_mw, unit.initial_mw) if was_on and unit.initial_mw is not None else None
+        )
+        reach_before = [(before, 1)]
+        for t in self.hours:
+            low, high = at(unit.min_mw, t), at(unit.max_mw, t)
+            output = self.column(low * on[t], high * on[t])
+            self.injected[unit.bus, t].append((output, 1))
+            spill = self.power(0, max(high, 0), self.case.penalties.surplus_price)
+            self.injected[unit.bus, t].append((spill, -1))
+            reach = [(output, 1)]
+            if unit.committable and self.case.reserves:
+                self.headroom[t].append((self.column(0, inf if on[t] else 0), 1))
+                reach.append(self.headroom[t][-1])
+                self.row(reach, high=high * on[t])
+            if on[t]:
+                self.add_cost(at(unit.cost, t), output, low, high)
+            if on[t] and was_on and before is not None:
+                self.row([*reach, (before, -1)], high=rise)
+                self.row([(before, 1), (output, -1)], high=fall)
+            if unit.committable and on[t] and was_on is not None and not was_on:
+                limit = unit.startup_limit_mw
+                self.row(reach, high=low + rise if limit is None else at(limit, t))
+            if unit.committable and was_on and not on[t] and before is not None:
+                limit, last = unit.shutdown_limit_mw, max(t - 1, 0)
+                self.row(
+                    reach_before, high=at(unit.min_mw, last) + fall if limit is None else at(limit, last)
+                )
+            was_on, before, reach_before = on[t], output, reach
+
+    def add_cost(self, curve, output, low, high):
+        """The cost lies above each of four equal chords, or of a piecewise curve's own segments."""
+        cost = self.power(-inf, inf, 1.0)
+        corners = [mw for mw, _ in curve.points] if hasattr(curve, "points") else np.linspace(low, high, 5)
+        for left, right in pairwise(corners if high > low else (low, low + 1)):
+            slope = (curve(right) - curve(left)) / (right - left)
+            self.row([(cost, 1), (output, -slope)], low=curve(left) - slope * left)
+
+    def add_store(self, store):
+        h, before = self.case.period_h, self.column(store.initial_mwh, store.initial_mwh)
+        for t in self.hours:
+            charge = self.power(0, store.max_charge_mw, store.charge_price)
+            discharge = self.power(0, store.max_discharge_mw, store.discharge_price)
+            inflow, level = self.column(0, store.inflow_mw), self.column(store.min_mwh, store.max_mwh)
+            spill = self.power(0, store.max_discharge_mw, self.case.penalties.surplus_price)
+            gain = [
+                (inflow, 1),
+                (charge, store.charge_efficiency),
+                (discharge, -1 / store.discharge_efficiency),
+            ]
+            self.row([(before, (1 - store.leak_per_h) ** h), *scaled(gain, h), (level, -1)], 0, 0)
+            if not store.simultaneous:
+                charging = self.column(0, 1, integer=True)
+                self.row([(charge, 1), (charging, -store.max_charge_mw)], high=0)
+                self.row([(discharge, 1), (charging, store.max_discharge_mw)], high=store.max_discharge_mw)
+            self.injected[store.bus, t] += [(discharge, 1), (charge, -1), (spill, -1)]
+            before = level
+        self.row([(before, 1)], store.final_min_mwh, store.final_max_mwh)
+
+    def add_loads(self, t):
+        case, penalties = self.case, self.case.penalties
+        for bus in case.buses:
+            load = at(bus.load_mw, t) + bus.shunt_mw
+            load -= sum(at(tie.import_mw, t) for tie in case.interchanges if tie.bus == bus.name)
+            self.injected[bus.name, t] += [
+                (self.column(load, load), -1),
+                (self.power(0, max(load, 0), penalties.unserved_price), 1),
+                (self.power(0, max(-load, 0), penalties.surplus_price), -1),
+            ]
+        for bid in case.bids:
+            self.injected[bid.bus, t].append((self.power(0, at(bid.max_mw, t), -at(bid.price, t)), -1))
+        for reserve in case.reserves:
+            assert reserve.kind == "headroom", "the one kind of reserve that is written here"
+            shortfall = self.power(0, inf, penalties.shortfall_price)
+            self.row([*self.headroom[t], (shortfall, 1)], low=at(reserve.requirement_mw, t))
+
+    def add_network(self, t, opened=(), switches=None):
+        """An hour's network before and after each outage. ``switches`` holds binaries, by line name."""
+        self.add_state(t, opened, switches or {}, ())
+        closed = {line.name for line in lines_left(self.case, t, opened)}
+        for outage in enforced_outages(self.case, t):
+            if closed & set(outage.lines):
+                self.add_state(t, opened, switches or {}, outage.lines)
+
+    def add_state(self, t, opened, switches, lost):
+        case, one = self.case, self.column(1, 1)
+        angle = {bus.name: self.column() for bus in case.buses}
+        balance = {bus.name: list(self.injected[bus.name, t]) for bus in case.buses}
+        flows = {}
+        for line in lines_left(case, t):
+            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1), (one, -radians(line.shift_deg))]
+            if line.name in opened:
+                self.row(across, -self.max_angle, self.max_angle)
+                continue
+            if line.name in lost:
+                for way in (1, -1) * (line.name in switches):
+                    self.row([*scaled(across, way), (switches[line.name], pi)], high=self.max_angle + pi)
+                continue
+            flow = flows[line.name] = self.column()
+            b = susceptance(case, line)
+            ohm = [*scaled(across, b), (flow, -1)]
+            if line.name in switches:
+                most_mw = 2 * sum(np.max(unit.max_mw) for unit in case.units)
+                for way in (1, -1):
+                    self.row([*scaled(ohm, way), (switches[line.name], -abs(b) * self.max_angle)], high=0)
+                    self.row([(flow, way), (switches[line.name], most_mw)], high=most_mw)
+            else:
+                self.row(ohm, 0, 0)
+            self.add_line_limit(t, line, flow, bool(lost))
+            balance[line.from_bus].append((flow, -1))
+            balance[line.to_bus].append((flow, 1))
+        for interface in case.interfaces:
+            total = [(flows[name], weight) for name, weight in interface.lines if name in flows]
+            low = interface.emergency_min_mw if lost else interface.min_mw
+            high = interface.emergency_max_mw if lost else interface.max_mw
+            self.add_soft_limit(total, at(low, t), at(high, t), interface.overload_price)
+        for terms in balance.values():
+            self.row(terms, 0, 0)
+        if not lost:
+            self.flows[t] = flows
+
+    def add_line_limit(self, t, line, flow, after_outage):
+        emergency = after_outage and line.emergency_limit_mw is not None
+        limit = at(line.emergency_limit_mw if emergency else line.limit_mw, t)
+        angles = (-inf, inf) if after_outage else (line.min_angle_deg, line.max_angle_deg)
+        low, high = sorted(susceptance(self.case, line) * radians(a - line.shift_deg) for a in angles)
+        self.add_soft_limit([(flow, 1)], max(low, -limit), min(high, limit), line.overload_price)
+
+    def add_soft_limit(self, terms, low, high, price):
+        price = self.case.penalties.overload_price if price is None else price
+        if high < inf:
+            self.row([*terms, (self.power(0, inf, price), -1)], high=high)
+        if low > -inf:
+            self.row([*terms, (self.power(0, inf, price), 1)], low=low)
+
+
+def dispatch_cost(case, on=None, opened=None, max_angle=60.0):
+    """Cost plus penalty, with ``opened[hour]`` the names of the open lines."""
+    day = Day(case, on, max_angle)
+    for t in day.hours:
+        day.add_network(t, opened[t] if opened else ())
+    return day.minimum()
+
+
+def lossy_cost(case, opened=()):
+    """One hour of one island that loses r·f² on each line, drawn in proportion to load, by Kelley's cuts."""
+    day = Day(case)
+    loads = np.maximum(case.load_mw[0], 0)
+    losses = {line.name: day.column(0) for line in lines_left(case, 0, opened)}
+    for bus, share in zip(case.buses, loads / loads.sum(), strict=True):
+        day.injected[bus.name, 0] += [(loss, -share) for loss in losses.values()]
+    day.add_network(0, opened)
+    while True:
+        cost, missing_mw = day.minimum(), 0
+        for line in lines_left(case, 0, opened):
+            flow, r = day.flows[0][line.name], line.resistance_pu / case.base_mva
+            mw = day.values[flow]
+            missing_mw += r * mw**2 - day.values[losses[line.name]]
+            day.row([(losses[line.name], 1), (flow, -2 * r * mw)], low=-r * mw**2)
+        if missing_mw < 1e-5:
+            return cost
+
+
+def big_m_cost(case, max_open, line_charge, max_angle=60.0):
+    """The least cost, penalty and line charges of one hour, by Fisher's MIP with connectivity cuts."""
+    day = Day(case, None, max_angle)
+    switches = {line.name: day.column(0, 1, line_charge, True) for line in case.lines if line.switchable}
+    day.row([(switch, 1) for switch in switches.values()], high=max_open)
+    day.add_network(0, (), switches)
+    while True:
+        cost = day.minimum()
+        opened = [name for name, switch in switches.items() if day.values[switch] > 0.5]
+        if is_admissible(case, opened):
+            return cost
+        day.row([(switches[name], 1) for name in opened], high=len(opened) - 1)
