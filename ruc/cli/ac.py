@@ -100,9 +100,10 @@ def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
 
 def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -> None:
     import ruc
-    from ruc.results.folder import REPORT
+    from ruc.results.tableset import is_table_set
 
-    had_report = (folder / REPORT).exists()
+    if is_table_set(folder):
+        raise InputError(f"{folder} holds many studies, and ruc ac checks one; give the folder of one result")
     with progress(quiet, verbose):
         result = ruc.check_ac(ruc.load_result(folder), **settings)
         result.save(folder)
@@ -110,8 +111,6 @@ def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -
     if result.ac.baseline_cost.isna().any():
         print("A commitment made in DC may lack voltage support; --voltage-margin allows for that.")
     print(f"Written to {folder / 'ac.csv'}")
-    if had_report:
-        print(f"The report did not show this check, and is gone; 'ruc report {folder}' makes it again.")
 
 
 def print_ac_check(table: "pd.DataFrame") -> None:
