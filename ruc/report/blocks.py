@@ -57,6 +57,9 @@ class Table:
     folded: bool
 
 
+Blocks = list[Chart | Table]
+
+
 @dataclass(frozen=True)
 class Section:
     key: str
@@ -66,7 +69,7 @@ class Section:
     blocks: Sequence[Chart | Table] = ()
 
     @property
-    def shown(self) -> list[Chart | Table]:
+    def shown(self) -> Blocks:
         """The blocks, less the figures that have nothing to draw."""
         return [block for block in self.blocks if isinstance(block, Table) or block.figure["data"]]
 

@@ -7,7 +7,6 @@ from ruc.report import words
 from ruc.report.figures.style import (
     BLUE,
     GREY,
-    MOST_BARS,
     Figure,
     axis,
     columns,
@@ -19,6 +18,7 @@ from ruc.report.figures.style import (
 )
 from ruc.results.tableset import TableSet
 
+MOST_LINES = 20
 MOST_DAYS_TICKED = 10
 DAY_MS = 86_400_000
 
@@ -49,7 +49,7 @@ def lines(days: TableSet) -> Figure:
     title = "Lines that save the most"
     if days.lines.empty:
         return empty(title, "No line is opened")
-    rows = days.lines.nlargest(MOST_BARS, "saving")
+    rows = days.lines.nlargest(MOST_LINES, "saving")
     return ranking(title, rows.line, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving))
 
 

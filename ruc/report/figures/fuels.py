@@ -90,8 +90,9 @@ def commitment(result: Result) -> Figure:
     if not committable:
         return empty(title, "No unit has a commitment")
     on, share_pct = by_group.sum().unstack().astype(int), 100 * by_group.mean().unstack()
-    cells = heatmap(on.columns, share_pct.where(on > 0), "On (%)", "%{customdata}: %{text} on")
+    cells = heatmap(on.columns, share_pct.where(on > 0), "Share<br>on (%)", "%{customdata}: %{text} on")
     cells |= {
+        "showscale": bool(on.to_numpy().max() > 1),
         "zmin": 0,
         "zmax": 100,
         "text": [[str(units or "") for units in row] for row in on.to_numpy().tolist()],
@@ -99,7 +100,7 @@ def commitment(result: Result) -> Figure:
         "texttemplate": "%{text}" if on.shape[1] <= MOST_HOURS_LABELLED and on.to_numpy().max() > 1 else "",
     }
     hours = whole_axis(words.period_title(result.case), result.case.periods)
-    return figure(title, [cells], hours, names_axis(on.index), height=rows_height(len(on)) + 20)
+    return figure(title, [cells], hours, names_axis(on.index), height=rows_height(max(len(on), 4)) + 20)
 
 
 def _with_groups(result: Result) -> pd.DataFrame:

@@ -59,4 +59,4 @@ def switching(result: Result) -> Figure:
     cells["text"] = [[plain(line)] * len(hours) for line in lines.line]
     x = whole_axis(words.period_title(result.case), len(hours))
     y = names_axis(lines.line, "Line") | {"showgrid": True}
-    return figure(TITLE, [cells], x, y, height=rows_height(len(lines), 22) + 20)
+    return figure(TITLE, [cells], x, y, height=rows_height(max(len(lines), 5), 22) + 20)

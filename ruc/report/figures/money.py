@@ -43,7 +43,7 @@ def settlement(result: Result) -> Figure:
     low, high = min(0, *gain.values()), max(0, *gain.values())
     room = 0.1 * (high - low) or 1
     y = axis("Gain from switching ($)", range=[low - room, high + room])
-    return figure("Gain by party", [bars], axis(type="category", tickangle=0), y, bargap=0.4)
+    return figure("Gain by party", [bars], axis(type="category", showgrid=False, tickangle=0), y, bargap=0.4)
 
 
 def unit_profits(result: Result) -> Figure:

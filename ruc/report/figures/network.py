@@ -138,15 +138,15 @@ def _strokes(places: Places, lines: np.ndarray | list[int]) -> Trace:
 
 def _panel(result: Result, places: Places, panel: int) -> list[Trace]:
     """What stays the same in every hour."""
-    many = len(places.buses)
+    many, north = len(places.buses), places.xy[places.buses, 1]
     stroke = {"mode": "lines", "hoverinfo": "skip"}
     buses = {
         "type": "scatter",
         "mode": "markers+text" if many <= MOST_BUSES_NAMED else "markers",
         "x": numbers(places.xy[places.buses, 0], 1),
-        "y": numbers(places.xy[places.buses, 1], 1),
+        "y": numbers(north, 1),
         "text": [plain(result.case.buses[bus].name) for bus in places.buses],
-        "textposition": "top center",
+        "textposition": np.where(north < north.mean(), "bottom center", "top center").tolist(),
         "cliponaxis": False,
         "marker": {
             "size": round(float(np.clip(85 / np.sqrt(many), 7, 22))),

@@ -5,7 +5,6 @@ from ruc.report.figures.style import (
     BLUE,
     GREEN,
     INK,
-    MOST_BARS,
     SERIES,
     Figure,
     axis,
@@ -19,6 +18,8 @@ from ruc.report.figures.style import (
     whole_axis,
 )
 from ruc.results.tableset import TableSet
+
+MOST_LINES = 12
 
 
 def variants(sample: TableSet) -> Figure:
@@ -83,7 +84,7 @@ def lines(sample: TableSet) -> Figure:
     if sample.lines.empty:
         return empty(title, "No line is opened")
     shares = sample.lines.pivot(index="line", columns="variant", values="opened_pct").fillna(0)
-    shares = shares.loc[shares.sum(axis=1).nlargest(MOST_BARS).index]
+    shares = shares.loc[shares.sum(axis=1).nlargest(MOST_LINES).index]
     traces = [
         {
             "type": "bar",

@@ -21,7 +21,6 @@ BLUES = [[0, "#cfe3f3"], [0.5, "#4a9bd1"], [1, "#06426e"]]
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 
 HEIGHT = 380
-MOST_BARS = 20
 LONGEST_LABEL = 26
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from ruc.report.blocks import Chart, Column, Page, Section, Table, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, table, text
 from ruc.report.figures import costs, fuels, lines, money, network
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
@@ -56,7 +56,7 @@ def _opening(result: Result) -> tuple[str, str]:
         why = "switching was turned off" if method == "none" else f"{method} finds no line worth opening"
         why = "the AC check confirms no opening" if len(result.tables.get("ac", ())) else why
         return "No line is opened", f"The network is congested, but {why}."
-    opened, removed = count(result.switching.line.nunique(), "line"), summary["congestion_removed_pct"]
+    opened, removed = count(result.switching.line.nunique(), "line"), summary.get("congestion_removed_pct")
     return shared.saving_headline(totals), (
         f"Opening {opened}, with {count(totals['switchings'], 'operation')}, removes {percent(removed, 1)} "
         f"of the cost of congestion{', penalties included' * shared.has_penalty(totals)}. "
@@ -77,7 +77,7 @@ def _violations(result: Result, unmet: pd.DataFrame) -> list[Section]:
         f"{round_dollars(totals['switched_penalty'])} after. They price what could not be met, "
         "and are no part of the costs on this page."
     )
-    blocks: list[Chart | Table] = [Chart(costs.penalties(result))]
+    blocks: Blocks = [Chart(costs.penalties(result))]
     if len(unmet):
         columns: dict[str, Column] = {"what": ("What", text), "place": ("Where", text)}
         columns |= {"outage": ("After outage", text)} if any(unmet.outage) else {}
@@ -94,7 +94,7 @@ def _hours(result: Result) -> Section:
         sentences.insert(0, f"Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}.")
     if len(hourly) > 1:
         sentences.insert(0, f"Limits bind in {congested or 'none'} of {count(len(hourly), word)}.")
-    blocks: list[Chart | Table] = [
+    blocks: Blocks = [
         Chart(costs.congestion(result), half=True),
         Chart(costs.costs(result), half=True),
         shared.cost_table(f"Costs by {word}", hourly, _hour_column(result)),
@@ -117,7 +117,7 @@ def _lines(result: Result) -> list[Section]:
     if result.case.periods > 1:
         columns |= {"when": (f"Open in {word}s", text), "hours_open": (f"{word.title()}s", number)}
     caption = f"The {lines.MOST_LINES} most valuable of {len(opened)}." * (len(opened) > lines.MOST_LINES)
-    blocks = [
+    blocks: Blocks = [
         Chart(lines.switching(result), caption),
         table("lines", "Lines opened", opened, columns | {"worth": ("Worth ($)", cents)}),
     ]
@@ -138,7 +138,7 @@ def _network(result: Result) -> Section:
         caption += f" The colour scale is that of the {word} shown."
     if result.case.periods > network.MOST_HOURS:
         caption += f" The slider has the {word}s in which switching gains most."
-    blocks: list[Chart | Table] = [Chart(drawn, caption)]
+    blocks: Blocks = [Chart(drawn, caption)]
     if len(result.constraints):
         columns: dict[str, Column] = {"line": ("Line", text)}
         columns |= {"outage": ("After outage", text)} if result.case.outages else {}
@@ -172,7 +172,7 @@ def _money(result: Result) -> Section:
         f"and congestion rent is {_by(rent, 'higher', 'lower')}. "
         "Switching moves prices, so these transfers can be far larger than the saving."
     )
-    blocks = [
+    blocks: Blocks = [
         Chart(money.settlement(result), caption, half=True),
         Chart(money.unit_profits(result), half=True),
         accounts,
@@ -188,7 +188,7 @@ def _fuels(result: Result) -> Section:
     lead = "Output after switching."
     if fuels.grouped_by(result) == "unit":
         lead += " The case names no fuels, so the largest units stand for themselves."
-    blocks = [Chart(fuels.dispatch(result), half=True), Chart(fuels.redispatch(result), half=True)]
+    blocks: Blocks = [Chart(fuels.dispatch(result), half=True), Chart(fuels.redispatch(result), half=True)]
     if result.case.periods > 1:
         blocks.append(Chart(fuels.commitment(result)))
     return Section("dispatch", "Dispatch", "What runs?", lead, blocks)
@@ -216,7 +216,7 @@ def _ac(result: Result) -> list[Section]:
         "min_voltage": ("Lowest voltage (p.u.)", voltage),
         "max_voltage": ("Highest voltage (p.u.)", voltage),
     }
-    blocks: list[Chart | Table] = [
+    blocks: Blocks = [
         Chart(costs.ac(result)),
         table("verdicts", "Verdicts", rows, _hour_column(result) | {"verdict": ("Verdict", text)}),
         table("ac", "Costs, losses and voltages in AC", rows, columns),

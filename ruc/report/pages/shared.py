@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ruc.options import Options
-from ruc.report.blocks import Chart, Column, Section, Table, Tile, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
 from ruc.report.words import CENT, dollars, number, percent, round_dollars, share
 from ruc.results.result import Result
@@ -42,7 +42,7 @@ COST_COLUMNS: dict[str, Column] = {
 
 
 def has_penalty(totals: Mapping[str, float]) -> bool:
-    return max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT
+    return bool(max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT)
 
 
 def saving_headline(totals: Mapping[str, float]) -> str:
@@ -92,7 +92,7 @@ def methods_sections(study: Result | TableSet) -> list[Section]:
     lead = (
         f"The lowest cost plus penalty is that of {', '.join(best)}. All methods start from one commitment."
     )
-    blocks = [
+    blocks: Blocks = [
         Chart(costs.methods(study)),
         outcome_table("methods", "Methods", study.methods, {"method": ("Method", text)}),
     ]
@@ -108,4 +108,6 @@ def settings(summary: Mapping[str, Any]) -> dict[str, str]:
         if name in ("method", "candidates", "max_open", "security", "gap") or plain != defaults.get(name):
             words = ", ".join(map(str, plain)) if isinstance(plain, tuple) else str(plain)
             shown[f"--{name.replace('_', '-')}"] = words
+    if "--methods" in shown:
+        shown.pop("--method", None)
     return shown | {name: str(version) for name, version in summary.get("versions", {}).items()}

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from ruc.report.blocks import Badge, Chart, Column, Page, Section, Tile, table, text
+from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile, table, text
 from ruc.report.figures import days, samples, sweeps
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
@@ -24,7 +24,7 @@ def sweep_page(study: TableSet) -> Page:
         "candidates": ("Candidates", number),
         "max_open": ("Most open", number),
     }
-    blocks = [
+    blocks: Blocks = [
         Chart(sweeps.saving(study)),
         Chart(sweeps.congestion_removed(study), half=True),
         Chart(sweeps.seconds(study), half=True),
@@ -69,7 +69,7 @@ def sample_page(study: TableSet) -> Page:
         "mean_solves": ("Mean solves", partial(number, decimals=1)),
         "mean_seconds": ("Mean time (s)", cents),
     }
-    savings = [
+    savings: Blocks = [
         Chart(samples.variants(study), f"Whiskers are {sure:.0%} confidence intervals.", half=True),
         Chart(samples.savings(study), "A box spans the middle half of the samples.", half=True),
         table("variants", "Variants", all_rows, columns),
@@ -113,6 +113,8 @@ def days_page(study: TableSet) -> Page:
     left_out = "They are left out of every total."
     failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
     badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
+    if not failed and study.summary.get("status") == "unfinished":
+        badges.append(Badge("warn", "Unfinished", "Some of the days that were asked for are not solved yet."))
     totals, best = (
         daily.drop(columns="day").sum(numeric_only=True).to_dict(),
         daily.loc[daily.saving.idxmax()],
@@ -121,17 +123,17 @@ def days_page(study: TableSet) -> Page:
         stressed = count((daily.switched_penalty >= CENT).sum(), "day")
         badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
     links = [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
-    by_day = [
+    by_day: Blocks = [
         Chart(days.savings(study)),
         Chart(days.calendar(study)),
         shared.cost_table("Costs by day, with each day's report", daily, {"day": ("Day", text)}, links=links),
     ]
-    columns = LINE_COLUMNS | {
+    columns: dict[str, Column] = LINE_COLUMNS | {
         "days_open": ("Days open", number),
         "hours_open": ("Hours open", number),
         "saving": ("Saving ($)", cents),
     }
-    by_line = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
+    by_line: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
     opened = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by their worth."
     most = f"The best day is {best.day}, with {round_dollars(best.saving)}."
     return _page(

@@ -1,0 +1,93 @@
+import pandas as pd
+import pytest
+
+import ruc
+from tests.verify.by_hand import triangle
+
+MAP = "#network .chart"
+FILLS = "points => points.map(point => point.style.fill)"
+
+
+def amount(text):
+    return float(text.replace("$", "").replace(",", "").replace("\N{MINUS SIGN}", "-"))
+
+
+def test_the_totals_are_those_of_the_csv_files(day, visit):
+    _, folder = day
+    page, hourly = visit(folder), pd.read_csv(folder / "hourly_costs.csv")
+    for column in ("saving", "baseline_cost", "switched_cost", "uncongested_cost"):
+        assert amount(page.text_content(f"#tile-{column}")) == pytest.approx(hourly[column].sum(), abs=0.005)
+    baseline = page.locator("#table-costs tbody td:nth-child(3)").all_text_contents()
+    assert list(map(amount, baseline)) == pytest.approx(hourly.baseline_cost.tolist(), abs=0.005)
+    worth = page.locator("#table-lines tbody td:last-child").all_text_contents()
+    assert sum(map(amount, worth)) == pytest.approx(
+        pd.read_csv(folder / "switching.csv").worth.sum(), abs=0.02
+    )
+    assert page.locator(".chart").count() == page.locator(".chart.js-plotly-plot").count() >= 8
+
+
+def test_the_slider_shows_each_hours_prices_and_open_lines(day, visit):
+    result, folder = day
+    page, hourly = visit(folder), result.hourly_costs
+    calm, busy = hourly.hour[hourly.lines_open.idxmin()], hourly.hour[hourly.lines_open.idxmax()]
+    assert calm != busy
+    for hour in (calm, busy):
+        page.locator("#network input").fill(str(hour - 1))
+        assert page.text_content("#network output") == f"Hour {hour}"
+        traces = page.eval_on_selector(MAP, "chart => chart.data")
+        colours = [
+            price
+            for trace in traces
+            if "coloraxis" in trace.get("marker", {})
+            for price in trace["marker"]["color"]
+        ]
+        assert colours == pytest.approx(result.prices[result.prices.hour == hour].lmp.tolist(), abs=0.005)
+        fills = page.eval_on_selector_all(f"{MAP} .subplot.xy .trace:has(.textpoint) .point", FILLS)
+        assert len(set(fills)) == len(set(colours[:5]))
+        crosses = page.locator(f"{MAP} .subplot.x2y2 .trace:last-child .point")
+        assert crosses.count() == hourly.lines_open[hour - 1]
+        assert f"{hourly.lines_open[hour - 1]} open" in page.text_content(MAP)
+
+
+def test_a_name_that_looks_like_markup_stays_text(tmp_path, visit):
+    line, bus = "<script>", "</script><img src=x onerror=alert(1)>"
+    result = triangle(("<b>a</b>", "%{x} & $b$", bus), ("1", "2", line), ("<a href='x'>u</a>", "{{ 2 }}"))
+    page = visit(result.save(tmp_path / "out"))
+    assert page.locator("#table-lines tbody td").all_text_contents()[:3] == [line, "<b>a</b>", bus]
+    assert line in page.text_content("#lines .ytick")
+    assert page.locator(f"{MAP} .textpoint").all_text_contents()[:3] == ["<b>a</b>", "%{x} & $b$", bus]
+    assert page.locator("script").count() == 3
+    assert page.locator("main img, main b, .card svg a").count() == 0
+
+
+def test_a_phone_stacks_the_maps_and_never_scrolls_sideways(day, visit):
+    page = visit(day[1], width=375)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    baseline, switched = (page.locator(f"{MAP} .annotation").nth(at).bounding_box() for at in (0, 1))
+    assert switched["x"] == pytest.approx(baseline["x"], abs=1)
+    assert switched["y"] > baseline["y"] + 200
+
+
+def test_a_stressed_hour_is_not_called_secure_nor_a_penalty_a_saving(stressed, tmp_path, visit):
+    page = visit(stressed.save(tmp_path / "out"))
+    assert page.locator(".badges .warn strong").all_text_contents() == ["Not secure"]
+    assert "of penalties" in page.text_content("h1")
+    assert "saves" not in page.text_content("h1")
+    # The load is 450 MW, and the two units have 200 MW each.
+    cells = page.locator("#table-violations tbody td").all_text_contents()
+    assert (cells[0], cells[-1]) == ("Unserved load", "50.00")
+    assert page.locator("#network input").count() == 0
+
+
+def test_a_day_with_no_congestion_says_so(uncongested, tmp_path, visit):
+    page = visit(uncongested.save(tmp_path / "out"))
+    assert page.text_content("h1") == "No congestion to relieve"
+    assert page.locator("#lines, #violations").count() == 0
+
+
+def test_a_sweep_has_its_page(tmp_path, visit):
+    swept = ruc.sweep(ruc.read("non-commutative"), candidates=5, max_open=[1, 2], method="exact")
+    page = visit(swept.save(tmp_path / "out"))
+    # The case's README works out $4,320 with all closed, $2,600 with one open and $1,000 with two.
+    assert page.text_content("#tile-saving") == "$3,320.00"
+    assert page.eval_on_selector(".chart", "chart => chart.data[0].y") == [1720, 3320]
