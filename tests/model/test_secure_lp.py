@@ -11,10 +11,10 @@ from tests.oracle.enumeration import topologies
 from tests.oracle.textbook import dispatch_cost
 
 
-def lp_with_waiting_offers(seed):
+def lp_with_waiting_offers(seed, max_angle=60):
     """Every offer starts outside the LP, at one of its bounds."""
     case = random_network(seed, 8, 13, outages=seed % 2, odd=seed % 4 > 1, stress=1 + seed // 4)
-    formulation, _ = prepare(case, Options())
+    formulation, _ = prepare(case, Options(max_angle=max_angle))
     market, _ = formulation.market.fixing(np.array([], dtype=int), np.array([]))
     offers = market.role == Role.DECISION
     held = np.where(offers & (np.random.default_rng(seed).random(len(offers)) < 0.5), market.program.upper, 0)
@@ -37,3 +37,14 @@ def test_a_cutoff_turns_down_only_what_cannot_beat_it(seed):
     cost = dispatch_cost(case)
     assert lp.solve(cutoff=cost + 0.05).objective == pytest.approx(cost, rel=1e-7)
     assert lp_with_waiting_offers(seed)[1].solve(cutoff=cost - 0.05) is None
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_waiting_columns_are_called_where_the_angle_across_an_open_line_needs_them(seed):
+    for line in range(0, 13, 2):
+        case, lp = lp_with_waiting_offers(seed, max_angle=5)
+        topology = Topology(lp.blocks[0].topology.grid, [line])
+        lp.switch_to(topology)
+        solution = lp.solve()
+        expected = dispatch_cost(case, None, [{f"L{line}"}], max_angle=5)
+        assert (solution.objective if solution else np.inf) == pytest.approx(expected, rel=1e-7)

@@ -16,7 +16,7 @@ def assert_same_tables(first, second):
     "method", ["auto", *(pytest.param(m, marks=pytest.mark.slow) for m in ("cr", "random"))]
 )
 def test_the_output_is_the_same_for_any_number_of_workers(method):
-    case = random_day(1, 4, buses=8, lines=14, outages=True)
+    case = random_day(1, 4, buses=8, lines=14, outages=True, stress=1.8)
     one, two = (ruc.run(case, method=method, workers=workers, effort=0.05) for workers in (1, 2))
     assert len(one.switching)
     assert_same_tables(one, two)

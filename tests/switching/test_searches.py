@@ -148,3 +148,11 @@ def test_the_angle_across_an_open_line_limits_the_saving():
 
 def test_an_hour_with_nothing_binding_is_not_searched():
     assert ruc.run(triangle(50.0)).search.solves.tolist() == [0]
+
+
+@pytest.mark.parametrize("method", ["auto", "greedy", "exact"])
+def test_a_line_opens_where_its_angle_sheds_less_than_the_overload_costs(method):
+    # Closed, ac is 40 MW over its rating. Open, 17 degrees let 148.353 of the 150 MW through.
+    result = ruc.run(changed(triangle(), "units", "dear", max_mw=0), method=method, max_angle=17)
+    assert objective(result) == pytest.approx(150 * 10 + 40 * 5000)
+    assert objective(result, "switched") == pytest.approx(148.352986 * 10 + 1.647014 * 10_000)
