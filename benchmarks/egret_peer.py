@@ -68,7 +68,7 @@ def _source_data(folder: Path) -> Path:
     """A copy of the data package's day-ahead files, with the table of reserves that it lacks."""
     import pandas as pd
 
-    from ruc.formats.rts_gmlc import _PROVIDERS, _STANDARD_RESERVES, packaged_source_data
+    from ruc.formats.rts_gmlc import PROVIDERS, STANDARD_RESERVES, packaged_source_data
 
     copy = folder / "rts-gmlc" / "SourceData"
     if copy.exists():
@@ -85,10 +85,10 @@ def _source_data(folder: Path) -> Path:
             "Requirement (MW)": 0,  # The hourly series take its place.
             "Eligible Regions": f"({areas})" if "," in areas else areas,
             "Eligible Device Categories": "(Generator)",
-            "Eligible Device SubCategories": f"({','.join(_PROVIDERS)})",
+            "Eligible Device SubCategories": f"({','.join(PROVIDERS)})",
             "Direction": direction.title(),
         }
-        for name, seconds, areas, direction in _STANDARD_RESERVES
+        for name, seconds, areas, direction in STANDARD_RESERVES
     )
     reserves.to_csv(copy / "reserves.csv", index=False)
     return copy

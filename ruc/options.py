@@ -50,9 +50,12 @@ class Options:
     max_angle: float = _option(60.0, "Largest angle across an open line, in degrees.", above=0, most=360)
     recommit: bool = _option(False, "Commit again on the switched topologies, and keep that if it is better.")
     ac_check: bool = _option(False, "Keep only topologies that solve and save in AC too.")
+    voltage_margin: float = _option(
+        0.0, "--ac-check: widen the voltage limits by so many p.u.", least=0, most=0.3
+    )
 
     effort: float = _option(1.0, "auto: how hard to search; 2 takes about twice as long as 1.", above=0)
-    node_limit: int = _option(200, "Nodes of each switching MIP. exact has no limit.", least=1, whole=True)
+    node_limit: int = _option(2_000, "Nodes of each switching MIP. exact has no limit.", least=1, whole=True)
     iterations: int | None = _option(None, "Most steps of a search other than auto.", least=1, whole=True)
     order: tuple[str, ...] = _option((), "line_profit: try these lines, in this order.")
     two_lines: bool = _option(False, "line_profit, random: a load or generator bus keeps two lines.")
@@ -70,7 +73,9 @@ class Options:
 
     workers: int | None = _option(None, "Processes to use. Default: one for each core.", least=1, whole=True)
     scheduler: str | None = _option(None, "Address of a Dask scheduler to send the work to.")
-    solver: str = _option("highs", "The MIP solver: highs, or one that Pyomo knows by this name.")
+    solver: str = _option(
+        "highs", "The MIP solver: highs, or Pyomo's name for gurobi, cplex, xpress, scip or cbc."
+    )
 
     def __post_init__(self) -> None:
         for option in fields(self):

@@ -48,7 +48,7 @@ def _cell(value: Any) -> str:
 
 
 def dollars(amount: float) -> str:
-    return f"{'-' * (round(amount, 2) < 0)}${abs(amount):,.2f}"
+    return f"{'-' if round(amount, 2) < 0 else ''}${abs(amount):,.2f}"
 
 
 def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:

@@ -27,9 +27,8 @@ def _check_out(out: Path) -> None:
     """Refuse a folder before the solve, not after it."""
     from ruc.folders import check_replaceable
     from ruc.results.folder import is_result
-    from ruc.results.tableset import is_table_set
 
-    check_replaceable(out, lambda place: is_result(place) and not is_table_set(place), "a result")
+    check_replaceable(out, is_result, "a result")
 
 
 def _print_outcome(result: "Result") -> None:

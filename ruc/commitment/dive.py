@@ -1,4 +1,4 @@
-"""A first commitment, by rounding the relaxation up a little at a time."""
+"""A first commitment, by rounding the relaxation a little at a time."""
 
 import numpy as np
 
@@ -6,8 +6,10 @@ from ruc.clock import Deadline
 from ruc.model.secure_lp import SecureLP, Solution
 
 WHOLE = 1e-6
-STEPS = 25
-"""Each step settles at least this share (one in so many) of the binaries that are still fractional."""
+SLIGHT_RISE = 2e-5
+"""Of the objective. After a step that costs less, the next settles twice as many decisions."""
+PAINFUL_RISE = 1e-3
+"""Of the objective. A step that costs more is taken back, and its first decision tried both ways."""
 
 
 def dive(
@@ -20,38 +22,57 @@ def dive(
     """An integral solution of the LP, which is left as it was but for the rows found on the way.
 
     A unit that the relaxation wants nearly on is switched on, and the LP then sheds what it no longer needs.
-    Rounding down instead would leave hours short, at the price of unserved load.
+    Rounding down by habit would leave hours short, at the price of unserved load.
     """
     program, fixed = lp.market.program, np.array([], dtype=int)
 
-    def solve_with(columns: np.ndarray, value: float) -> Solution | None:
+    def solve_with(columns: np.ndarray, value: float, cutoff: float = np.inf) -> Solution | None:
         lp.simplex.bound_columns(
             lp.place[columns], np.full(len(columns), value), np.full(len(columns), value)
         )
-        return lp.solve(deadline=deadline, rough=True)
+        return lp.solve(cutoff, deadline, rough=True, checked=False)
 
     def release(columns: np.ndarray) -> None:
         lp.simplex.bound_columns(lp.place[columns], program.lower[columns], program.upper[columns])
 
-    solution: Solution | None = relaxed
+    def either_way(run: np.ndarray, bearable: float) -> Solution | None:
+        up = solve_with(run, 1.0)
+        if up is not None and up.objective < bearable:
+            return up
+        down = solve_with(run, 0.0, np.inf if up is None else up.objective)
+        if down is None and up is None and len(run) > 1:
+            release(run[1:])
+            return either_way(run[:1], bearable)
+        return down or solve_with(run, 1.0)
+
+    now: Solution | None = relaxed
+    size = 1
     try:
-        while solution is not None and len(step := _next_step(solution.values, choices, weights)):
-            fixed = np.r_[fixed, step]
-            if (solution := solve_with(step, 1.0)) is None:
-                release(step[1:])
-                solution = solve_with(step[:1], 1.0) or solve_with(step[:1], 0.0)
+        while now is not None and (runs := _runs(now.values, choices, weights)[:size]):
+            before, step = now.objective, np.concatenate(runs)
+            fixed, bearable = np.r_[fixed, step], before + PAINFUL_RISE * abs(before)
+            if len(runs) == 1 or (now := solve_with(step, 1.0, bearable)) is None:
+                release(step)
+                now, size = either_way(runs[0], bearable), 1
+            if now is None:
+                break
+            slight = now.objective - before <= SLIGHT_RISE * abs(before)
+            size = 2 * size if slight else max(1, size // 2)
+            # The search for overloads can cost more than a step, so it waits for one that changed something.
+            if not (slight and _runs(now.values, choices, weights)):
+                now = lp.solve(deadline=deadline, rough=True)
     finally:
         release(np.unique(fixed))
-    return solution
+    return now
 
 
-def _next_step(values: np.ndarray, choices: np.ndarray, weights: np.ndarray | None) -> np.ndarray:
+def _runs(values: np.ndarray, choices: np.ndarray, weights: np.ndarray | None) -> list[np.ndarray]:
+    """The decisions left, the nearest to on first. A unit's run of hours at one share is one decision."""
     shares = values[choices]
     fractional = np.flatnonzero(np.abs(shares - shares.round()) > WHOLE)
     if not len(fractional):
-        return fractional
+        return []
     keenness = shares[fractional] * (1 if weights is None else weights[fractional])
     order = fractional[np.argsort(-keenness.round(6), kind="stable")]
-    # A unit's run of hours at one share is one decision.
-    runs = np.cumsum(np.r_[True, (np.diff(choices[order]) != 1) | (np.abs(np.diff(shares[order])) > WHOLE)])
-    return choices[order[runs <= max(1, runs[-1] // STEPS)]]
+    ends = (np.diff(choices[order]) != 1) | (np.abs(np.diff(shares[order])) > WHOLE)
+    return np.split(choices[order], np.flatnonzero(ends) + 1)

@@ -18,8 +18,8 @@ from ruc.formats.rts_gmlc_units import STORAGE_TYPES, read_storage, read_unit
 from ruc.network.cuts import find_bridges
 
 _KINDS = {"spin": "spinning", "reg": "regulation", "flex": "flexible_ramp"}
-_PROVIDERS = ("Gas CT", "Gas CC", "Oil CT", "Oil ST", "Coal")
-_STANDARD_RESERVES = (
+PROVIDERS = ("Gas CT", "Gas CC", "Oil CT", "Oil ST", "Coal")
+STANDARD_RESERVES = (
     ("Spin_Up_R1", 600.0, "1", "up"),
     ("Spin_Up_R2", 600.0, "2", "up"),
     ("Spin_Up_R3", 600.0, "3", "up"),
@@ -128,9 +128,9 @@ def _read_reserves(files: Files, case: Case, categories: list[str]) -> Iterator[
 def _products(files: Files) -> Iterator[tuple[Reserve, list[str], list[str]]]:
     """Each requirement, with the areas and the categories of unit that may meet it."""
     if not files.has("reserves.csv"):
-        for name, seconds, areas, direction in _STANDARD_RESERVES:
+        for name, seconds, areas, direction in STANDARD_RESERVES:
             if series := files.series(name, "Requirement"):
-                yield _reserve(name, seconds, direction, series), _listed(areas), list(_PROVIDERS)
+                yield _reserve(name, seconds, direction, series), _listed(areas), list(PROVIDERS)
         return
     for record in files.records("reserves.csv", "Reserve Product"):
         name = record.text("Reserve Product")

@@ -9,15 +9,13 @@ from scipy import sparse
 from ruc.model.network_rows import (
     Injectors,
     Tangent,
-    congestion_prices,
-    limit_rows,
     loss_prices,
     tangent_rows,
     tangents_at,
 )
 from ruc.model.solver import Simplex, Vertex
 from ruc.network.hours import Ratings
-from ruc.network.topology import Limit, Topology
+from ruc.network.topology import Combination, Limit, Topology
 
 LOSS_TOLERANCE_MW = 1e-4
 ROUGH_LOSS_SHARE = 0.01
@@ -71,13 +69,14 @@ class HourBlock:
         self.tangents: list[Tangent] = []
         self.limit_rows = self.slacks = self.tangent_rows = np.array([], dtype=int)
         self._tangent_bounds: dict[int, float] = {}
-        self._pinned: dict[int, int] = {}
+        self._combined = Combination(self.slacks, np.zeros((0, 0)))
+        self._pinned: dict[int, int | None] = {}
 
     def add_limits(self, limits: Sequence[Limit]) -> None:
         if not limits:
             return
         slacks = self.simplex.add_columns(
-            self._overload_costs(limits), np.zeros(len(limits)), self._most_overload_mw(limits)
+            self.overload_costs(limits), np.zeros(len(limits)), self._most_overload_mw(limits)
         )
         self.limit_rows = np.r_[self.limit_rows, self._write_limits(limits, slacks)]
         self.slacks = np.r_[self.slacks, slacks]
@@ -98,7 +97,9 @@ class HourBlock:
         if limits:
             self.simplex.bound_columns(self.slacks, np.zeros(len(limits)), self._most_overload_mw(limits))
             self.limit_rows = self._write_limits(limits, self.slacks)
-        self.tangents, self.tangent_rows, self._pinned = [], self.tangent_rows[:0], {}
+        self.tangents, self.tangent_rows = [], self.tangent_rows[:0]
+        for island in self._pinned:
+            self._pin(island, None)
         self.add_tangents(tangents)
 
     def add_injectors(
@@ -108,7 +109,7 @@ class HourBlock:
         new = Injectors(self.simplex.column_count + np.arange(len(cost)), injection)
         entries = [(self.topology.grid.islands @ injection).toarray()]
         if self.limits:
-            entries.append(limit_rows(self.topology, list(self.limits), new, self.fixed_flows_mw)[0])
+            entries.append(new.factors(self.topology.grid, self._flows()))
         if self.tangents:
             entries.append(self.loss_rows(self.tangents, new)[0])
         packed = sparse.csc_matrix(np.vstack(entries))
@@ -127,7 +128,7 @@ class HourBlock:
         topology = self.topology
         return (
             vertex.duals[self.balance_rows][topology.grid.island] / self.period_h,
-            congestion_prices(topology, list(self.limits), self._shadow_prices(vertex, self.limit_rows)),
+            self._flows().price_effects(topology.grid, self._shadow_prices(vertex, self.limit_rows)),
             loss_prices(topology, self.tangents, self._shadow_prices(vertex, self.tangent_rows)),
         )
 
@@ -141,18 +142,29 @@ class HourBlock:
             tolerance_mw = LOSS_TOLERANCE_MW + tangent.loss_mw * (ROUGH_LOSS_SHARE if rough else 1e-6)
             wasteful = error_mw > tolerance_mw and not rough
             if wasteful or error_mw < -tolerance_mw:
+                pinned = self._pinned.get(tangent.island)
+                still_free = pinned is not None and vertex.duals[pinned] > -NO_PRICE
                 self.add_tangents([tangent])
+                if wasteful or pinned is not None:
+                    self._pin(tangent.island, int(self.tangent_rows[-1]) if wasteful or still_free else None)
                 changed = True
-                if wasteful or tangent.island in self._pinned:
-                    self._pin(tangent.island, int(self.tangent_rows[-1]))
         return changed
 
-    def _pin(self, island: int, row: int) -> None:
-        # Where energy is free or its price negative, the LP would burn it as losses above every tangent.
-        if (before := self._pinned.get(island)) is not None:
-            self.simplex.bound_row(before, -np.inf, self._tangent_bounds[before])
-        self.simplex.bound_row(row, self._tangent_bounds[row], self._tangent_bounds[row])
-        self._pinned[island] = row
+    def _pin(self, island: int, pinned: int | None) -> None:
+        """Hold an island's losses to one tangent alone, or with ``None`` let them rest on all again.
+
+        Where energy is free or its price negative, the LP would burn it as losses above every tangent.
+        """
+        for row, tangent in zip(self.tangent_rows.tolist(), self.tangents, strict=True):
+            if tangent.island == island:
+                bound = self._tangent_bounds[row]
+                lower, upper = (
+                    (bound, bound) if row == pinned else (-np.inf, bound if pinned is None else np.inf)
+                )
+                self.simplex.bound_row(row, lower, upper)
+        least_mw = 0.0 if pinned is None else -np.inf
+        self.simplex.bound_columns(self.loss_columns[[island]], np.array([least_mw]), np.array([np.inf]))
+        self._pinned[island] = pinned
 
     def solved(self, vertex: Vertex, price_parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> SolvedHour:
         injection_mw = self.injection_mw(vertex.values)
@@ -165,7 +177,7 @@ class HourBlock:
             tuple(self.limits),
             self._shadow_prices(vertex, self.limit_rows),
             vertex.values[self.slacks],
-            vertex.values[self.slacks] @ self._overload_costs(list(self.limits)),
+            vertex.values[self.slacks] @ self.overload_costs(list(self.limits)),
             tuple(self.tangents[row] for row in touching),
         )
 
@@ -173,7 +185,7 @@ class HourBlock:
         prices = -vertex.duals[rows] / self.period_h
         return prices * (np.abs(prices) > NO_PRICE)
 
-    def _overload_costs(self, limits: Sequence[Limit]) -> np.ndarray:
+    def overload_costs(self, limits: Sequence[Limit]) -> np.ndarray:
         return self.period_h * self.ratings.overload_price[[limit.monitor for limit in limits]]
 
     def _most_overload_mw(self, limits: Sequence[Limit]) -> np.ndarray:
@@ -181,9 +193,18 @@ class HourBlock:
         opened = self.topology.open_lines
         return np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
 
+    def _flows(self) -> Combination:
+        """Of all the limits. The last rows written are all of them unless some came since a rewrite."""
+        if len(self._combined.weights) != len(self.limits):
+            self._combined = self.topology.combine(list(self.limits))
+        return self._combined
+
     def _write_limits(self, limits: Sequence[Limit], slacks: np.ndarray) -> np.ndarray:
-        factors, constants = limit_rows(self.topology, limits, self.injectors, self.fixed_flows_mw)
-        upper = self.topology.limits_mw(limits, self.ratings) - constants
+        flows = self._combined = self.topology.combine(limits)
+        factors = self.injectors.factors(self.topology.grid, flows)
+        upper = (
+            self.topology.limits_mw(limits, self.ratings) - flows.weights @ self.fixed_flows_mw[flows.lines]
+        )
         return self.simplex.add_rows(factors, self.injectors.columns, upper, slacks)
 
     def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:

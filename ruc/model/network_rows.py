@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ruc.network.grid import Grid
-from ruc.network.topology import Limit, Topology
+from ruc.network.topology import Combination, Topology
 
 MOST_DENSE_ENTRIES = 40_000
 
@@ -52,21 +52,13 @@ class Injectors:
         # A sparse product costs more in overhead than a small dense one does in all.
         return by_column.toarray() if np.prod(by_column.shape) <= MOST_DENSE_ENTRIES else by_column
 
-    def factors(self, grid: Grid, lines: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """Each column's effect on weighted sums of the flows on some lines: sums by columns."""
-        return (self._at_buses @ (weights @ grid.shift_factors(lines, self.buses)).T).T
+    def factors(self, grid: Grid, flows: Combination) -> np.ndarray:
+        """Each column's effect on some sums of flows: sums by columns."""
+        return (self._at_buses @ (flows.weights @ grid.shift_factors(flows.lines, self.buses)).T).T
 
     def joined(self, other: "Injectors") -> "Injectors":
         injection = sparse.hstack([self.injection, other.injection], format="csc")
         return Injectors(np.r_[self.columns, other.columns], injection)
-
-
-def limit_rows(
-    topology: Topology, limits: Sequence[Limit], injectors: Injectors, fixed_flows_mw: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each limit's flow as ``factors @ columns + constant``."""
-    lines, weights = topology.combine(limits)
-    return injectors.factors(topology.grid, lines, weights), weights @ fixed_flows_mw[lines]
 
 
 def tangent_rows(
@@ -77,17 +69,6 @@ def tangent_rows(
     sensitivities = np.array([topology.grid.sensitivity(row) for row in weights])
     constants = weights @ fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
     return sensitivities @ injectors.injection, constants
-
-
-def congestion_prices(topology: Topology, limits: Sequence[Limit], shadow_prices: np.ndarray) -> np.ndarray:
-    """What the binding limits add to each bus's price."""
-    grid, binding = topology.grid, np.flatnonzero(shadow_prices)
-    if not len(binding):
-        return np.zeros(grid.bus_count)
-    lines, weights = topology.combine([limits[row] for row in binding.tolist()])
-    total = np.zeros(grid.line_count)
-    total[lines] = shadow_prices[binding] @ weights
-    return -grid.sensitivity(total)
 
 
 def loss_prices(topology: Topology, tangents: Sequence[Tangent], shadow_prices: np.ndarray) -> np.ndarray:

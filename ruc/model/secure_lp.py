@@ -76,7 +76,7 @@ class SecureLP:
         """Each market column's place in the LP."""
         self.place[inside] = np.arange(len(inside))
         self._backstops = inside[market.role[inside] == Role.BACKSTOP]
-        self._injections = [market.injection[:, own] for own in market.columns_by_hour.values()]
+        self._injections = [market.injection[:, own].T for own in market.columns_by_hour.values()]
 
         fixed_mw = market.injection_by_hour(self.held)
         injectors = [self._injectors(own) for own in market.columns_by_hour.values()]
@@ -130,11 +130,12 @@ class SecureLP:
         self.simplex.recall_basis()
 
     def solve(
-        self, cutoff: float = np.inf, deadline: Deadline = NEVER, *, rough: bool = False
+        self, cutoff: float = np.inf, deadline: Deadline = NEVER, *, rough: bool = False, checked: bool = True
     ) -> Solution | None:
         """The optimum; ``None`` if there is none, or as soon as it is known not to beat ``cutoff``.
 
-        A ``rough`` solution may understate losses by a little, and may lean on the backstops.
+        A ``rough`` solution may understate losses by a little, and may lean on the backstops. One that is not
+        ``checked`` obeys only the rows found so far.
         """
         for _ in range(MOST_ROUNDS):
             vertex = self.simplex.solve(deadline)
@@ -147,7 +148,7 @@ class SecureLP:
                 return None
             if not (
                 self._add_best_columns(gains)
-                or self.add_overloads(vertex.values)
+                or (checked and self.add_overloads(vertex.values))
                 or (not rough and self._retire_backstops(vertex))
                 or any([block.refine_losses(vertex, rough) for block in self.blocks])  # noqa: C419
             ):
@@ -166,7 +167,7 @@ class SecureLP:
         """An hour's waiting columns that should move, keenest first, and the most that each could save."""
         market = self.market
         own, program = market.columns_by_hour[market.hours[at]], market.program
-        reduced = program.cost[own] - market.period_h * (prices @ self._injections[at])
+        reduced = program.cost[own] - market.period_h * (self._injections[at] @ prices)
         keen = np.flatnonzero(self.waiting[own] & (np.abs(reduced) > WORTHWHILE))
         columns, reduced = own[keen], reduced[keen]
         gains = reduced * (

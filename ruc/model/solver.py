@@ -12,9 +12,18 @@ from ruc.errors import NoSolutionError
 from ruc.model.program import Program
 
 Status = highspy.HighsModelStatus
+NUMBERS = "look for a number of absurd size in the case"
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
+LEAN: dict[str, Any] = {
+    "mip_pscost_minreliable": 0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+    },
+}
+"""For a MIP of a few binaries with a good start, where branching is cheaper than any preparation for it."""
 
 
 class OutOfTimeError(NoSolutionError):
@@ -55,9 +64,16 @@ def _highs(program: Program, *, relax: bool, **settings: Any) -> Any:
     return highs
 
 
+def _run(highs: Any) -> None:
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == Status.kNotset:
+        # HiGHS fixes its thread count at first use, and another library in this process got there first.
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+
+
 def _check(status: Any) -> None:
     if status == highspy.HighsStatus.kError:
-        raise NoSolutionError("the solver refused the model: look for a number of absurd size in the case")
+        raise NoSolutionError(f"the solver refused the model: {NUMBERS}")
 
 
 class Simplex:
@@ -102,6 +118,9 @@ class Simplex:
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
+    def set_costs(self, cost: np.ndarray) -> None:
+        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
@@ -124,16 +143,18 @@ class Simplex:
         highs = self._highs
         # The run clock adds up over the solves of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.seconds_left)
-        highs.run()
+        _run(highs)
         if highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit, *INFEASIBLE):
             # A basis from other coefficients can be too ill-conditioned to go on from.
             highs.clearSolver()
-            highs.run()
+            _run(highs)
         status = highs.getModelStatus()
         if status == Status.kTimeLimit:
             raise OutOfTimeError
-        if status != Status.kOptimal:
+        if status in INFEASIBLE:
             return None
+        if status != Status.kOptimal:
+            raise NoSolutionError(f"the solver gave up ({highs.modelStatusToString(status)}): {NUMBERS}")
         solution = highs.getSolution()
         return Vertex(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
 
@@ -166,6 +187,7 @@ class MipOutcome(NamedTuple):
     values: np.ndarray | None
     objective: float
     bound: float
+    iterations: int = 0
 
 
 def solve_mip(
@@ -196,7 +218,7 @@ def solve_mip(
         highs.setSolution(len(start), np.flatnonzero(program.integer).astype(np.int32), start)
     # Python sees Ctrl-C only while it runs, so the solver calls back now and then.
     highs.cbMipInterrupt.subscribe(lambda _: None)
-    highs.run()
+    _run(highs)
 
     info = highs.getInfo()
     if highs.getModelStatus() in INFEASIBLE:
@@ -205,4 +227,4 @@ def solve_mip(
         return MipOutcome(None, np.inf, info.mip_dual_bound if program.integer.any() else -np.inf)
     objective = info.objective_function_value
     bound = info.mip_dual_bound if program.integer.any() else objective
-    return MipOutcome(np.array(highs.getSolution().col_value), objective, bound)
+    return MipOutcome(np.array(highs.getSolution().col_value), objective, bound, info.simplex_iteration_count)

@@ -59,8 +59,14 @@ def without(labels: np.ndarray, removed: Iterable[int]) -> np.ndarray | None:
 
 def splits(labels: np.ndarray, lines: Iterable[int]) -> bool:
     """Whether losing these lines together splits the network."""
-    chosen = labels[list(lines)]
-    return without(chosen, range(len(chosen))) is None
+    basis: list[int] = []
+    for label in labels[list(lines)].tolist():
+        for earlier in basis:
+            label = min(label, label ^ earlier)
+        if label == 0:
+            return True
+        basis.append(label)
+    return False
 
 
 def _graph(bus_count: int, from_index: np.ndarray, to_index: np.ndarray) -> sparse.csr_matrix:

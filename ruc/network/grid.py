@@ -60,7 +60,7 @@ class Grid:
         self.joint_outages = [c for c, lost in enumerate(self.outages) if len(lost) > 1]
 
     def _drop_singular_outages(self) -> None:
-        """Where the reactances that are left cancel, an outage splits the network as far as flows can tell."""
+        """An outage that leaves reactances which cancel splits the network, as far as flows can tell."""
         for part, block in self.outage_blocks():
             own = block[np.arange(len(block)), self.lone_lines[part]]
             for outage in self.lone_outages[part][np.abs(1 - own) < SINGULAR]:

@@ -31,16 +31,28 @@ def find_overloads(topology: Topology, hours: Sequence[Loading]) -> list[list[Li
         search for search in searches if not search.found and search.emergency_mw.min(initial=np.inf) < np.inf
     ]
     if waiting:
-        for outages, lines, factors in topology.outage_factors():
-            for search in waiting:
-                after = factors * search.flows[lines, None]
-                after += search.flows
-                search.check(outages, after, search.emergency_mw)
+        _check_lone_outages(topology, waiting)
     for outage in filter(topology.lost_in, topology.grid.joint_outages):
         for search in waiting:
             after = topology.after_outage(search.flows, outage)
             search.check(np.array([outage]), after[None, :], search.emergency_mw)
     return [search.worst() for search in searches]
+
+
+def _check_lone_outages(topology: Topology, searches: list["_Search"]) -> None:
+    grid = topology.grid
+    flows_mw = np.array([search.flows for search in searches])
+    most_mw = np.abs(flows_mw).max(axis=0)
+    emergency_mw = np.array([search.emergency_mw[:, : grid.line_count] for search in searches])
+    room_mw = np.minimum(emergency_mw[:, 0] - flows_mw, emergency_mw[:, 1] + flows_mw).min(axis=0)
+    for outages, lines, factors in topology.outage_factors():
+        # One pass for all the hours rules out the lines that no outage of the block could fill.
+        reach_mw = (np.abs(factors) * most_mw[lines, None]).max(axis=0)
+        at_risk = np.flatnonzero((reach_mw > room_mw) | bool(grid.interfaces))
+        factors = factors[:, at_risk]
+        for search in searches if len(at_risk) else ():
+            after = factors * search.flows[lines, None] + search.flows[at_risk]
+            search.check(outages, after, search.emergency_mw, None if grid.interfaces else at_risk)
 
 
 class _Search:
@@ -57,15 +69,19 @@ class _Search:
             self.known_count = Counter(limit.monitor for limit in self.known)
         return max(1, self.known_count[monitor])
 
-    def check(self, outages: np.ndarray, flows: np.ndarray, bounds_mw: np.ndarray) -> None:
-        """Note the overloads among some flows, a row for each outage."""
-        flows = self._with_interfaces(flows)
-        worst_mw = np.array([flows.max(axis=0), -flows.min(axis=0)]) - bounds_mw
-        sides, monitors = np.nonzero(worst_mw > TOLERANCE_MW)
+    def check(
+        self, outages: np.ndarray, flows: np.ndarray, bounds_mw: np.ndarray, lines: np.ndarray | None = None
+    ) -> None:
+        """Note the overloads among the flows, a row for each outage, of some lines or of all monitors."""
+        if lines is None:
+            flows = self._with_interfaces(flows)
+            lines = np.arange(flows.shape[1])
+        worst_mw = np.array([flows.max(axis=0), -flows.min(axis=0)]) - bounds_mw[:, lines]
+        sides, columns = np.nonzero(worst_mw > TOLERANCE_MW)
         enough = len(self.found) + MOST_NEW_LIMITS
-        for at in np.argsort(-worst_mw[sides, monitors], kind="stable"):
-            monitor, direction = int(monitors[at]), 1 - 2 * int(sides[at])
-            excess_mw = direction * flows[:, monitor] - bounds_mw[sides[at], monitor]
+        for at in np.argsort(-worst_mw[sides, columns], kind="stable"):
+            monitor, direction = int(lines[columns[at]]), 1 - 2 * int(sides[at])
+            excess_mw = direction * flows[:, columns[at]] - bounds_mw[sides[at], monitor]
             rows = np.flatnonzero(excess_mw > TOLERANCE_MW)
             rows = rows[np.argsort(-excess_mw[rows], kind="stable")]
             last = len(self.found) + self._quota(monitor)

@@ -6,6 +6,7 @@ size of that pair: its susceptance times the angle across it. ``flows`` alone gi
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,26 @@ class Limit(NamedTuple):
     monitor: int
     outage: int
     direction: int
+
+
+def as_arrays(limits: Sequence[Limit]) -> np.ndarray:
+    """The monitors, the outages and the directions of some limits."""
+    return np.fromiter(chain.from_iterable(limits), dtype=int).reshape(-1, 3).T
+
+
+class Combination(NamedTuple):
+    """Weighted sums of some lines' flows on the whole grid, a row of weights each."""
+
+    lines: np.ndarray
+    weights: np.ndarray
+
+    def price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
+        """What limits on these sums add to each bus's price."""
+        if not shadow_prices.any():
+            return np.zeros(grid.bus_count)
+        total = np.zeros(grid.line_count)
+        total[self.lines] = shadow_prices @ self.weights
+        return -grid.sensitivity(total)
 
 
 class Topology:
@@ -55,10 +76,14 @@ class Topology:
     @cached_property
     def admissible(self) -> bool:
         """Whether the network stays whole, before and after each outage that it could stand before."""
-        grid, labels = self.grid, self._labels
-        if labels is None or ((labels[grid.lone_lines] == 0) & self.closed[grid.lone_lines]).any():
-            return False
-        if any(splits(labels, self.lost_in(outage)) for outage in grid.joint_outages):
+        grid = self.grid
+        if grid.outages or len(self.opened) > MOST_LINES_BY_ELIMINATION:
+            labels = self._labels
+            if labels is None or ((labels[grid.lone_lines] == 0) & self.closed[grid.lone_lines]).any():
+                return False
+            if any(splits(labels, self.lost_in(outage)) for outage in grid.joint_outages):
+                return False
+        elif splits(grid.labels, self.open_lines):
             return False
         # With negative reactances, a connected network can still be singular.
         return bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
@@ -115,8 +140,8 @@ class Topology:
             lines, rows = grid.lone_lines[part], np.arange(len(block))
             live = self.closed[lines]
             factors = self.switched(block)
-            factors = factors / np.maximum(np.abs(left := 1 - factors[rows, lines]), SINGULAR)[:, None]
-            factors[left < 0] *= -1
+            left = 1 - factors[rows, lines]
+            factors = factors * (1 / np.where(np.abs(left) < SINGULAR, SINGULAR, left))[:, None]
             factors[rows, lines] = -1
             if live.all():
                 yield grid.lone_outages[part], lines, factors
@@ -142,23 +167,24 @@ class Topology:
             (line, direction * weight) for line, weight in lines if self.closed[line] and line not in lost
         ]
 
-    def combine(self, limits: Sequence[Limit]) -> tuple[np.ndarray, np.ndarray]:
-        """Each limit's flow as a sum of flows on the whole grid: the lines, and a row of weights a limit."""
+    def combine(self, limits: Sequence[Limit]) -> "Combination":
+        """Each limit's flow as a sum of flows on the whole grid."""
         place = {line: index for index, line in enumerate(self.open_lines)}
         losses = {c: self.lost_in(c) for c in {limit.outage for limit in limits} - {NO_OUTAGE}}
         for outage in sorted(losses):
             for line in losses[outage]:
                 place.setdefault(line, len(place))
         open_count, removed_count = len(self.opened), len(place)
-        entries = [
-            (row, place.setdefault(line, len(place)), weight)
-            for row, limit in enumerate(limits)
-            for line, weight in self.terms(limit)
-        ]
+        rows, columns, signs = [], [], []
+        for row, limit in enumerate(limits):
+            plain = limit.monitor < self.grid.line_count and limit.monitor not in losses.get(limit.outage, ())
+            for line, weight in ((limit.monitor, limit.direction),) if plain else self.terms(limit):
+                rows.append(row)
+                columns.append(place.setdefault(line, len(place)))
+                signs.append(weight)
         lines = np.fromiter(place, dtype=int, count=len(place))
         weights = np.zeros((len(limits), len(lines)))
-        for row, column, weight in entries:
-            weights[row, column] += weight
+        np.add.at(weights, (rows, columns), signs)
 
         factors = self.grid.transfer_factors(lines[:removed_count], lines)
         response = self._cancelling.T @ factors[:open_count]
@@ -166,7 +192,7 @@ class Topology:
             lost = [[place[line] for line in losses.get(limit.outage, ())] for limit in limits]
             _cancel_outages(weights, lost, factors + factors[:, :open_count] @ response)
         weights[:, :open_count] += weights @ response.T
-        return lines, weights
+        return Combination(lines, weights)
 
     def bounds_mw(self, ratings: Ratings) -> tuple[np.ndarray, np.ndarray]:
         """The ratings before and after outages, with the angle allowed across each open line for its own."""
@@ -180,7 +206,7 @@ class Topology:
     def limits_mw(self, limits: Sequence[Limit], ratings: Ratings) -> np.ndarray:
         """Each limit's bound; none after an outage that takes no closed line."""
         normal_mw, emergency_mw = self.bounds_mw(ratings)
-        monitor, outage, direction = np.array(limits, dtype=int).reshape(-1, 3).T
+        monitor, outage, direction = as_arrays(limits)
         side = (direction < 0).astype(int)
         bounds = np.where(outage == NO_OUTAGE, normal_mw[side, monitor], emergency_mw[side, monitor])
         for moot in {limit.outage for limit in limits} - {NO_OUTAGE}:

@@ -9,7 +9,7 @@ import shutil
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,13 +22,16 @@ from ruc.results.columns import FORMAT_VERSION, TABLES, TEXT_COLUMNS
 from ruc.results.result import Result
 from ruc.sheets import escape, unescape
 
+if TYPE_CHECKING:
+    from ruc.results.tableset import TableSet
+
 SUMMARY = "summary.json"
 REPORT = "report.html"
 CASE = "case"
 DECIMALS = 8
 
-_TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
-_REMEDY = "restore the file, or run the study again"
+TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
+REMEDY = "restore the file, or run the study again"
 
 log = logging.getLogger(__name__)
 
@@ -36,24 +39,26 @@ log = logging.getLogger(__name__)
 def is_result(folder: str | PathLike[str]) -> bool:
     """Whether the folder holds a result, of any format version."""
     try:
-        return _has_totals(_read_summary(Path(folder)))
+        summary = _read_summary(Path(folder))
+        return _has_totals(summary) and "kind" not in summary
     except InputError:
         return False
 
 
-def save_result(result: Result, folder: Path) -> Path:
+def save_result(result: Result, folder: Path, *, report: bool = True) -> Path:
     """Write the folder. Of an earlier result there, only the files that the user added are kept."""
     if missing := [name for name in TABLES if name not in result.tables]:
         raise RucError(f"cannot save a result that lacks the table {missing[0]}")
-    if odd := [name for name in result.tables if not _TABLE_NAME.fullmatch(name)]:
+    if odd := [name for name in result.tables if not TABLE_NAME.fullmatch(name)]:
         raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
     with replacing(folder, is_result, "a result") as new:
         for name, frame in result.tables.items():
             write_table(frame, new / f"{name}.csv")
         write_case(result.case, new / CASE)
-        _write_report(result, new / REPORT)
+        if report:
+            write_report_if_possible(result, new / REPORT)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-        text = json.dumps(_plain({**result.summary, "files": files}), indent=2, allow_nan=False)
+        text = json.dumps(as_json({**result.summary, "files": files}), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
         if is_result(folder):
             _carry_over(folder, new)
@@ -69,8 +74,8 @@ def load_result(folder: str | PathLike[str]) -> Result:
             f"{folder} has format_version {summary['format_version']}, and this ruc reads up to "
             f"{FORMAT_VERSION}; upgrade ruc"
         )
-    listed = (file.removesuffix(".csv") for file in _own_files(summary) if file.endswith(".csv"))
-    names = dict.fromkeys([*TABLES, *filter(_TABLE_NAME.fullmatch, listed)])
+    listed = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
+    names = dict.fromkeys([*TABLES, *filter(TABLE_NAME.fullmatch, listed)])
     tables = {name: read_table(folder / f"{name}.csv") for name in names}
     for name, columns in TABLES.items():
         _check_columns(tables[name], columns, folder / f"{name}.csv")
@@ -101,11 +106,11 @@ def read_table(path: Path) -> pd.DataFrame:
             low_memory=False,
         )
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; {_REMEDY}") from None
+        raise InputError(f"cannot read {path}: {error.strerror}; {REMEDY}") from None
     except ValueError as error:
-        raise InputError(f"{path} is damaged ({str(error).strip()}); {_REMEDY}") from None
+        raise InputError(f"{path} is damaged ({str(error).strip()}); {REMEDY}") from None
     if not isinstance(frame.index, pd.RangeIndex):
-        raise InputError(f"{path} is damaged (line 2 has more cells than the header); {_REMEDY}")
+        raise InputError(f"{path} is damaged (line 2 has more cells than the header); {REMEDY}")
     for name, column in frame.items():
         if frame.empty and name not in TEXT_COLUMNS:
             frame[name] = column.astype(int if name == "hour" else float)
@@ -114,7 +119,7 @@ def read_table(path: Path) -> pd.DataFrame:
     return frame.rename(columns=unescape)
 
 
-def _write_report(result: Result, path: Path) -> None:
+def write_report_if_possible(result: "Result | TableSet", path: Path) -> None:
     """A page that cannot be drawn is no reason to lose a long solve."""
     from ruc.report import write_report
 
@@ -146,23 +151,21 @@ def _map_text(column: pd.Series, change: Callable[[str], str]) -> pd.Series:
 
 def _check_columns(frame: pd.DataFrame, columns: tuple[str, ...], path: Path) -> None:
     if missing := [name for name in columns if name not in frame]:
-        raise InputError(f"{path} has no column {missing[0]}; {_REMEDY}")
+        raise InputError(f"{path} has no column {missing[0]}; {REMEDY}")
     for name in columns:
         if name not in TEXT_COLUMNS and not pd.api.types.is_numeric_dtype(frame[name]):
             row = int((pd.to_numeric(frame[name], errors="coerce").isna() & frame[name].notna()).argmax())
-            raise InputError(
-                f"{path}, line {row + 2}: {name} {frame[name][row]!r} is not a number; {_REMEDY}"
-            )
+            raise InputError(f"{path}, line {row + 2}: {name} {frame[name][row]!r} is not a number; {REMEDY}")
 
 
-def _plain(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     """As strict JSON has it, with null for what is not finite."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [as_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -176,7 +179,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({error}); {_REMEDY}") from None
+        raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
     version = summary.get("format_version") if isinstance(summary, dict) else None
     if not isinstance(version, int) or (version <= FORMAT_VERSION and not _has_totals(summary)):
         raise InputError(f"{path} is not the summary of a result: it lacks a format_version or the totals")
@@ -187,14 +190,14 @@ def _has_totals(summary: dict[str, Any]) -> bool:
     return isinstance(summary.get("totals"), dict) and "baseline_cost" in summary["totals"]
 
 
-def _own_files(summary: dict[str, Any]) -> list[str]:
+def own_files(summary: dict[str, Any]) -> list[str]:
     files = summary.get("files")
     return [file for file in files if isinstance(file, str)] if isinstance(files, list) else []
 
 
 def _carry_over(earlier: Path, new: Path) -> None:
     """Copy what the user added. It gets the suffix ``.kept`` where the new result would claim it."""
-    own = {SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES), *_own_files(_read_summary(earlier))}
+    own = {SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES), *own_files(_read_summary(earlier))}
     entries = list(earlier.iterdir())
     if (earlier / CASE).is_dir():
         entries = [*(entry for entry in entries if entry.name != CASE), *(earlier / CASE).iterdir()]

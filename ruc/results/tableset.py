@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 
@@ -16,14 +16,14 @@ from ruc.errors import InputError, did_you_mean
 from ruc.folders import check_replaceable, replacing, replacing_file
 from ruc.results.columns import FORMAT_VERSION
 from ruc.results.folder import (
-    _REMEDY,
-    _TABLE_NAME,
+    REMEDY,
     REPORT,
     SUMMARY,
-    _own_files,
-    _plain,
-    _write_report,
+    TABLE_NAME,
+    as_json,
+    own_files,
     read_table,
+    write_report_if_possible,
     write_table,
 )
 
@@ -74,16 +74,16 @@ def check_table_set_folder(folder: Path, kind: str) -> None:
 
 def write_table_set(table_set: TableSet, folder: Path) -> None:
     """Write the tables, the report and the summary into an existing folder, the summary last."""
-    if odd := [name for name in table_set.tables if not _TABLE_NAME.fullmatch(name)]:
+    if odd := [name for name in table_set.tables if not TABLE_NAME.fullmatch(name)]:
         raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
     for name, frame in table_set.tables.items():
         with replacing_file(folder / f"{name}.csv") as path:
             write_table(frame, path)
-    _write_report(cast(Any, table_set), folder / REPORT)
+    write_report_if_possible(table_set, folder / REPORT)
     summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
     summary["files"] = [f"{name}.csv" for name in table_set.tables]
     with replacing_file(folder / SUMMARY) as path:
-        path.write_text(json.dumps(_plain(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
+        path.write_text(json.dumps(as_json(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def is_table_set(folder: str | PathLike[str], kind: str | None = None) -> bool:
@@ -100,8 +100,8 @@ def load_table_set(folder: str | PathLike[str]) -> TableSet:
     summary = _read_summary(folder)
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
-    names = (file.removesuffix(".csv") for file in _own_files(summary) if file.endswith(".csv"))
-    tables = {name: read_table(folder / f"{name}.csv") for name in filter(_TABLE_NAME.fullmatch, names)}
+    names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
+    tables = {name: read_table(folder / f"{name}.csv") for name in filter(TABLE_NAME.fullmatch, names)}
     summary.pop("files", None)
     return TableSet(summary.pop("kind"), summary, tables)
 
@@ -117,7 +117,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; give a folder that ruc wrote") from None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({error}); {_REMEDY}") from None
+        raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
     entries = summary if isinstance(summary, dict) else {}
     if not isinstance(entries.get("format_version"), int) or not isinstance(entries.get("kind"), str):
         raise InputError(f"{path} is not the summary of a sweep, a sample or many days: it names no kind")
@@ -126,7 +126,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 def _keep_users_files(earlier: Path, new: Path) -> None:
     """What the user added gets the suffix ``.kept`` where the new study claims its name."""
-    own = {SUMMARY, REPORT, *_own_files(_read_summary(earlier))}
+    own = {SUMMARY, REPORT, *own_files(_read_summary(earlier))}
     for entry in sorted(earlier.iterdir()):
         if entry.name in own:
             continue

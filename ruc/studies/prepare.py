@@ -8,6 +8,7 @@ from ruc.case import Case, Outage, Unit
 from ruc.case.validate import validate
 from ruc.errors import InputError, did_you_mean
 from ruc.model.formulation import Formulation, formulate
+from ruc.model.other_solvers import open_solver
 from ruc.network.grid import Grid
 from ruc.network.hours import grids_by_hour
 from ruc.options import Options
@@ -19,6 +20,8 @@ def prepare(case: Case, options: Options) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with nothing left to a default."""
     validate(case, case.name)
     _check_line_names(case, options)
+    if options.solver != "highs":
+        open_solver(options.solver)
     if options.commit is None:
         is_opf = case.periods == 1 and not any(map(_has_commitment_data, case.units))
         options = replace(options, commit="all-on" if is_opf else "optimize")

@@ -91,19 +91,19 @@ class Study:
         options, deadline = replace(self.options, **changes), deadline or self.deadline
         seconds: dict[str, float] = {}
         with timed(seconds, "switch"):
-            first = deadline.share(0.4) if options.recommit else deadline
-            switcher = Switcher(self.baseline, options, first, self.executor)
-            switcher.scheduler = replace(switcher.scheduler, continues=self.continues)
+            first = deadline.share(1 / (1 + options.recommit + options.ac_check))
+            switcher = Switcher(self.baseline, options, first, self.executor, continues=self.continues)
             switched = switcher.switch()
         if options.recommit and any(switched.open_lines):
             with timed(seconds, "recommit"):
-                switched = self._recommit(switcher, switched, deadline)
+                switched = self._recommit(switcher, switched, deadline.share(1 / (1 + options.ac_check)))
         tables: dict[str, pd.DataFrame] = {}
         if options.ac_check:
             from ruc.ac.fallback import keep_what_survives
 
             with timed(seconds, "ac"):
-                switched, tables = keep_what_survives(switcher, switched)
+                switcher.deadline = deadline
+                switched, tables = keep_what_survives(switcher, switched, options.voltage_margin)
         return Switched(switched, switcher, options, seconds, tables)
 
     def _recommit(self, switcher: Switcher, switched: Dispatch, deadline: Deadline) -> Dispatch:

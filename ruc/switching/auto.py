@@ -1,23 +1,39 @@
-"""The default search."""
+"""The default search: descend, then explore for as long as the effort allows."""
 
 from collections.abc import Sequence
 
-from ruc.switching.evaluator import Lines
+import numpy as np
+
+from ruc.switching.evaluator import Lines, Trial
+from ruc.switching.explorer import Explorer
+from ruc.switching.optimise import GAP, optimise
 from ruc.switching.search import Search
 
+CHAINS = 2
+"""For a case of one hour. The number is fixed, so that the workers change the time and never the answer."""
 
-def auto(search: Search, seeds: Sequence[Lines] = (), budget_s: float = 0.0) -> None:
-    """The best saving that we know how to get in the time."""
-    from candidate_screening import RANKINGS, screen
 
+def auto(search: Search, seeds: Sequence[Lines] = (), budget_s: float = 0.0, chains: int = 1) -> None:
+    """Screen by several rankings, switch, and screen again; then swap lines and solve MIPs to go further."""
+    explorer = Explorer(search, np.random.default_rng(search.options.seed))
     search.accept(search.best_of(seeds, search.best))
+    search.accept(explorer.descend(search.best, record=True))
 
-    def improve(now):
-        candidates = screen(search.evaluator.snapshot(now.hour), RANKINGS["cr"], search.options.candidates)
-        search.record(now.hour, candidates)
-        return search.best_of(
-            ({line} ^ set(now.open_lines) for line in [c.line for c in candidates] + list(now.open_lines)),
-            now,
-        )
+    lines = np.flatnonzero(search.evaluator.may_open(())).tolist()
+    if len(lines) <= search.options.candidates and not explorer.at_floor:
+        optimise(search, lines, search.options.node_limit)
+    proven = explorer.at_floor or (search.outcome.gap is not None and search.outcome.gap <= 2 * GAP)
+    if not proven and chains == 1:
+        explorer.explore(budget_s)
+    elif not proven:
+        parts = [(chain, budget_s, search.start) for chain in range(chains)]
+        search.accept(search.branch(_explore_apart, parts, search.best))
+    explorer.record_rest()
+    if explorer.at_floor:
+        search.outcome.gap = 0.0
 
-    search.descend(improve)
+
+def _explore_apart(search: Search, part: tuple[int, float, Trial], _: Trial) -> Trial:
+    chain, budget_s, search.start = part
+    Explorer(search, np.random.default_rng([search.options.seed, chain])).explore(budget_s, chain)
+    return search.best

@@ -10,7 +10,7 @@ from ruc.clock import Deadline
 from ruc.dispatch import Dispatch, dispatch
 from ruc.executor import Executor
 from ruc.options import Options
-from ruc.switching.auto import auto
+from ruc.switching.auto import CHAINS, auto
 from ruc.switching.evaluator import Lines
 from ruc.switching.hours import (
     BoxedHour,
@@ -28,7 +28,7 @@ from ruc.switching.search import Outcome, Screened, Step
 
 log = logging.getLogger(__name__)
 
-HOUR_BUDGET_S = 16.0
+HOUR_BUDGET_S = 10.0
 DAY_BUDGET_S = 24.0
 """The work that auto may spend at an effort of 1, beyond a first descent in each hour."""
 SWEEP_SHARES = (0.5, 0.3, 0.2)
@@ -59,11 +59,19 @@ class HourRecord:
 class Switcher:
     """Switches the day of one baseline dispatch by one method."""
 
-    def __init__(self, baseline: Dispatch, options: Options, deadline: Deadline, executor: Executor) -> None:
+    def __init__(
+        self,
+        baseline: Dispatch,
+        options: Options,
+        deadline: Deadline,
+        executor: Executor,
+        *,
+        continues: bool = False,
+    ) -> None:
         self.baseline, self.options, self.deadline, self.executor = baseline, options, deadline, executor
         self.case = baseline.frozen.formulation.case
         self.day = _day_of(baseline, options)
-        self.scheduler = Scheduler(self.case, options)
+        self.scheduler = Scheduler(self.case, options, continues)
         self.hours = list(range(self.case.periods))
         self.records = [HourRecord() for _ in self.hours]
         self.timed_out = False
@@ -73,7 +81,7 @@ class Switcher:
         if self.day.method is none or self.options.max_open == 0 or not self.case.lines:
             return self.baseline
         swept = self._search(start or self.baseline)
-        if len(self.hours) == 1 or not any(swept.open_lines):
+        if not open_at_start(self.case) and (len(self.hours) == 1 or not any(swept.open_lines)):
             return self.best_of([swept])
         return self.best_of([swept, self.schedule(swept, self.price_pools(swept))])
 
@@ -109,12 +117,13 @@ class Switcher:
         if not waiting:
             return now
         budget_s = share * self.options.effort * min(HOUR_BUDGET_S, DAY_BUDGET_S / len(waiting))
+        chains = CHAINS if len(self.hours) == 1 else 1
         seconds, done = deadline.seconds_left / len(waiting), 0
         for parity in (0, 1):
             boxes = list(box_hours(market, values, solved, [hour for hour in waiting if hour % 2 == parity]))
             open_lines = [hour.open_lines for hour in solved]
             tasks = [
-                SearchTask(box, self._nearest(open_lines, box.hour), budget_s, seconds, deadline)
+                SearchTask(box, self._nearest(open_lines, box.hour), budget_s, chains, seconds, deadline)
                 for box in boxes
             ]
             if len(tasks) == 1:
@@ -158,7 +167,9 @@ class Switcher:
             others = self._nearest(now.open_lines, box.hour) if borrow else []
             lesser = [lines for record in self.records for lines in record.pool] if borrow else []
             wanted = dict.fromkeys(others + own + sorted(lesser, key=len))
-            tasks.append(PriceTask(box, [(), *near], list(wanted), budget_s, self.deadline))
+            tasks.append(
+                PriceTask(box, [(), open_at_start(self.case), *near], list(wanted), budget_s, self.deadline)
+            )
         pools = []
         for record, (pool, solves) in zip(
             self.records, self.executor.map(price_topologies, self.day, tasks), strict=True

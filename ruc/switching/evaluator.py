@@ -10,7 +10,7 @@ import numpy as np
 from candidate_screening import Snapshot
 from ruc.model.hour_block import SolvedHour
 from ruc.network.grid import Grid
-from ruc.network.topology import Topology
+from ruc.network.topology import Topology, as_arrays
 
 Lines: TypeAlias = tuple[int, ...]
 """The open lines of a topology, in rising order."""
@@ -89,7 +89,7 @@ class Evaluator(ABC):
     def snapshot(self, hour: SolvedHour) -> Snapshot:
         """A solved hour as the rankings take it."""
         grid = self.problem.grid
-        monitor, _, direction = np.array(hour.limits, dtype=int).reshape(-1, 3).T
+        monitor, _, direction = as_arrays(hour.limits)
         closed = Topology(grid, hour.open_lines).closed
         on_line = np.flatnonzero(monitor < grid.line_count)
         shadow_price, violation_mw = np.zeros((2, grid.line_count))

@@ -70,6 +70,7 @@ class SearchTask(NamedTuple):
     boxed: BoxedHour
     seeds: Sequence[Lines]
     budget_s: float
+    chains: int
     seconds: float
     """The hour's share of the time limit."""
     deadline: Deadline
@@ -82,7 +83,7 @@ def search_hour(day: Day, task: SearchTask, executor: Executor | None = None) ->
     deadline = Deadline(min(task.deadline.at, Deadline.after(task.seconds).at))
     search = Search(evaluator, start, day.options, deadline, executor)
     if day.method is auto:
-        auto(search, task.seeds, task.budget_s)
+        auto(search, task.seeds, task.budget_s, task.chains)
     else:
         day.method(search)
     return search.finish()

@@ -39,6 +39,8 @@ def find_method(method: str | Callable[..., Any]) -> Method:
     """The search for a name, a ``module:function`` or a ranking function."""
     if callable(method):
         return partial(one_shot, ranking=_Guarded(method, method_name(method)))
+    if not isinstance(method, str):
+        raise InputError(f"a method is a name or a ranking function, not {method!r}; compare takes several")
     if method in SEARCHES:
         return SEARCHES[method]
     if method in RANKINGS:

@@ -78,10 +78,9 @@ class SwitchingMip:
         forward, backward = ([Limit(int(line), outage, way) for line in lines] for way in (1, -1))
 
         across_mw = np.abs(grid.susceptance[lines]) * ratings.max_open_angle_rad
-        overload_mw = self._spare / (self._block.period_h * ratings.overload_price[lines])
+        moot = self._moot_column(outage)
         forward_mw, backward_mw = (
-            np.minimum(self._whole.limits_mw(side, ratings) + overload_mw, self._reach_mw)
-            for side in (forward, backward)
+            self._most_mw(side, may_be_moot=len(moot) > 0) for side in (forward, backward)
         )
         pairs = self._new_columns(across_mw)
         flows = self._new_columns(np.maximum(forward_mw, backward_mw))
@@ -93,12 +92,36 @@ class SwitchingMip:
             self._add(np.c_[way * each, -np.diag(across_mw)], np.r_[pairs, opens], np.zeros(len(lines)))
             self._add(np.c_[way * each, np.diag(rating_mw)], np.r_[flows, opens], rating_mw)
 
-        self._add_limits(limits, lines, columns, flows)
+        self._add_limits(limits, lines, np.r_[columns, flows, moot], len(moot))
         if outage == NO_OUTAGE and self._block.tangents:
             self._add_tangents(lines, columns)
 
+    def _moot_column(self, outage: int) -> np.ndarray:
+        """A column that can be 1 only where all of an outage's lines are open; none if they cannot be."""
+        lost = np.isin(self._lines, () if outage == NO_OUTAGE else self._whole.grid.outages[outage])
+        if not lost.any() or lost.sum() < len(self._whole.grid.outages[outage]):
+            return np.array([], dtype=int)
+        self._program = self._program.with_columns(np.zeros(1), np.ones(1), np.zeros(1))
+        moot = np.array([self._program.column_count - 1])
+        self._add(
+            np.c_[np.ones(lost.sum()), -np.eye(lost.sum())],
+            np.r_[moot, self.opens[lost]],
+            np.zeros(lost.sum()),
+        )
+        return moot
+
+    def _most_mw(self, limits: list[Limit], may_be_moot: bool) -> np.ndarray:
+        """The most that each flow can be in a better solution. A moot outage leaves it as it was."""
+        ratings, before = self._block.ratings, [limit._replace(outage=NO_OUTAGE) for limit in limits]
+        limit_mw = self._whole.limits_mw(limits, ratings)
+        if may_be_moot:
+            limit_mw = np.maximum(limit_mw, self._whole.limits_mw(before, ratings))
+        overload_mw = self._spare / self._block.overload_costs(limits)
+        weights = [sum(abs(weight) for _, weight in self._whole.terms(limit)) for limit in limits]
+        return np.minimum(limit_mw + overload_mw, self._reach_mw * np.array(weights))
+
     def _add_limits(
-        self, limits: list[tuple[Limit, int]], lines: np.ndarray, columns: np.ndarray, flows: np.ndarray
+        self, limits: list[tuple[Limit, int]], lines: np.ndarray, columns: np.ndarray, moots: int
     ) -> None:
         if not limits:
             return
@@ -107,18 +130,23 @@ class SwitchingMip:
         # A candidate's flow has a column of its own, which makes a far shorter row.
         own = np.array([limit.direction * (lines == limit.monitor) for limit in monitored], dtype=float)
         factors[own.any(axis=1)], constants[own.any(axis=1)] = 0, 0
-        upper = self._whole.limits_mw(monitored, self._block.ratings) - constants
-        self._add(np.c_[factors, own, -np.eye(len(limits))], np.r_[columns, flows, slacks], upper)
+        limit_mw = self._whole.limits_mw(monitored, self._block.ratings)
+        waived_mw = np.maximum(self._most_mw(monitored, may_be_moot=True) - limit_mw, 0)[:, None][:, :moots]
+        self._add(
+            np.c_[factors, own, -waived_mw, -np.eye(len(limits))],
+            np.r_[columns, slacks],
+            limit_mw - constants,
+        )
 
     def _flow_rows(self, limits: list[Limit], lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each limit's flow in the injecting columns and the pairs. A line's own pair is no flow of its."""
         grid, block = self._whole.grid, self._block
-        involved, weights = self._whole.combine(limits)
+        involved, weights = flows = self._whole.combine(limits)
         by_pair = weights @ grid.transfer_factors(lines, involved).T
         for row, limit in enumerate(limits):
             for line, weight in self._whole.terms(limit):
                 by_pair[row, lines == line] -= weight
-        factors = np.c_[block.injectors.factors(grid, involved, weights), by_pair]
+        factors = np.c_[block.injectors.factors(grid, flows), by_pair]
         return factors, weights @ block.fixed_flows_mw[involved]
 
     def _add_tangents(self, lines: np.ndarray, columns: np.ndarray) -> None:

@@ -1,7 +1,6 @@
 """The best topology among some lines, by the MIP, and the methods that are built on it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from candidate_screening import Ranking, screen
 from ruc.errors import InputError
 from ruc.model.market import Role
 from ruc.model.secure_lp import HourNetwork, SecureLP
-from ruc.model.solver import MipLimits, solve_mip
+from ruc.model.solver import LEAN, MipLimits, solve_mip
 from ruc.network.topology import NO_OUTAGE, Limit, Topology
 from ruc.switching.evaluator import Lines, Trial, lines_of
 from ruc.switching.mip import SwitchingMip
@@ -26,7 +25,7 @@ MOST_EXACT_LINES = 2_000
 
 def one_shot(search: Search, ranking: Ranking) -> None:
     """Screen once, then solve one MIP over the candidates, as Cheung and Wu do."""
-    hour = _dc(search).problem.present.hour
+    hour = dc_evaluator(search).problem.present.hour
     candidates = screen(search.evaluator.snapshot(hour), ranking, search.options.candidates)
     search.record(hour, candidates)
     lines = [candidate.line for candidate in candidates]
@@ -69,11 +68,9 @@ def toggle(search: Search, lines: Sequence[int]) -> None:
     search.descend(lambda now: search.best_of(({line} ^ set(now.open_lines) for line in lines), now))
 
 
-def optimise(
-    search: Search, lines: Sequence[int], nodes: int | None, rounds: int = MOST_ROUNDS, **settings: Any
-) -> None:
+def optimise(search: Search, lines: Sequence[int], nodes: int | None, rounds: int = MOST_ROUNDS) -> None:
     """Move to the best topology that differs from the present one in ``lines`` alone."""
-    evaluator, options = _dc(search), search.options
+    evaluator, options = dc_evaluator(search), search.options
     held = [line for line in search.best.open_lines if line not in lines]
     candidates = np.array([*lines, *held], dtype=int)
     congestion = search.start.objective - evaluator.floor
@@ -92,8 +89,8 @@ def optimise(
         program = mip.program().fixing(mip.opens[len(lines) :], 1.0)
         start = np.isin(candidates, search.best.open_lines).astype(float)
         limits = MipLimits(absolute_gap=tolerance, nodes=nodes, deadline=search.deadline)
-        answer = solve_mip(program, limits, start, options.solver, **settings)
-        evaluator.solves += 1
+        answer = solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
+        evaluator.count_mip(program, answer)
         bound = max(bound, answer.bound)
         if answer.values is None or answer.objective > search.score(search.best) - tolerance:
             break
@@ -108,7 +105,7 @@ def optimise(
 
 def _check(search: Search, lp: SecureLP, candidates: np.ndarray, opened: np.ndarray) -> np.ndarray:
     """Solve the MIP's answer as a plain LP and learn from it; give the cut that rules it out from now on."""
-    evaluator, topology = _dc(search), lines_of(candidates[opened])
+    evaluator, topology = dc_evaluator(search), lines_of(candidates[opened])
     if not Topology(evaluator.problem.grid, topology).admissible:
         return np.isin(candidates, _least_inadmissible(evaluator, topology)).astype(float)
     trial = evaluator.evaluate(topology)
@@ -146,6 +143,6 @@ def _whole_grid_lp(evaluator: DcEvaluator, best: Trial, candidates: np.ndarray, 
     return lp
 
 
-def _dc(search: Search) -> DcEvaluator:
+def dc_evaluator(search: Search) -> DcEvaluator:
     assert isinstance(search.evaluator, DcEvaluator), "the MIP is a DC model"
     return search.evaluator

@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ruc.errors import NoSolutionError
 from ruc.model.hour_block import SolvedHour
 from ruc.model.market import Market, Role
+from ruc.model.program import Program
 from ruc.model.secure_lp import HourNetwork, SecureLP
+from ruc.model.solver import MipOutcome
 from ruc.network.hours import Ratings
 from ruc.network.topology import Limit, Topology
-from ruc.switching.evaluator import Evaluator, HourProblem, Trial
+from ruc.switching.evaluator import Evaluator, HourProblem, Lines, Trial
 
 RECENT_SOLVES = 300
 NEAR_MARGIN_COLUMNS = 150
@@ -55,6 +58,7 @@ class DcEvaluator(Evaluator):
         self._rebuild(near, near.hour.limits)
 
     def _rebuild(self, near: Trial, limits: tuple[Limit, ...]) -> None:
+        self._near = near
         self.lp = self.problem.lp_near(near, self.problem.network(near.hour)._replace(limits=limits))
         self.lp.solve()
         self.lp.simplex.remember_basis()
@@ -65,9 +69,14 @@ class DcEvaluator(Evaluator):
         return (10 + len(block.limits) + len(block.tangents)) * len(block.injectors.columns)
 
     def solve(self, topology: Topology, cutoff: float) -> Trial | None:
-        self.lp.switch_to(topology)
         rounds, checks = self.lp.rounds, self.lp.checks
-        solution = self.lp.solve(cutoff)
+        try:
+            self.lp.switch_to(topology)
+            solution = self.lp.solve(cutoff)
+        except NoSolutionError:
+            # Negative reactances can all but cancel once lines are open, and no LP can be solved on that.
+            self._rebuild(self._near, self._near.hour.limits)
+            return None
         self._count_work(self.lp.rounds - rounds, self.lp.checks - checks)
         if solution is None:
             return None
@@ -78,6 +87,14 @@ class DcEvaluator(Evaluator):
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
         self.work_s += rounds * (5e-4 + 1.2e-7 * entries + 8e-8 * grid.bus_count)
         self.work_s += checks * (1e-4 + 6e-9 * grid.line_count * (10 + len(grid.outages)))
+
+    def count_mip(self, program: Program, answer: MipOutcome) -> None:
+        self.solves += 1
+        self.work_s += 0.05 + answer.iterations * (4e-5 + 8e-9 * program.matrix.nnz)
+
+    def evaluate(self, open_lines: Lines, cutoff: float = np.inf) -> Trial | None:
+        self.work_s += 2e-5
+        return super().evaluate(open_lines, cutoff)
 
     def binding_lately(self) -> list[Limit]:
         return [limit for limit, last in self._mattered.items() if last > self.solves - RECENT_SOLVES]

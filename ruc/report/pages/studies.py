@@ -122,11 +122,20 @@ def days_page(study: TableSet) -> Page:
     if shared.has_penalty(totals):
         stressed = count((daily.switched_penalty >= CENT).sum(), "day")
         badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
-    links = [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
+    links = (
+        [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
+        if study.summary.get("day_reports", True)
+        else []
+    )
     by_day: Blocks = [
         Chart(days.savings(study)),
         Chart(days.calendar(study)),
-        shared.cost_table("Costs by day, with each day's report", daily, {"day": ("Day", text)}, links=links),
+        shared.cost_table(
+            "Costs by day" + ", with each day's report" * bool(links),
+            daily,
+            {"day": ("Day", text)},
+            links=links,
+        ),
     ]
     columns: dict[str, Column] = LINE_COLUMNS | {
         "days_open": ("Days open", number),

@@ -9,7 +9,7 @@ from typing import Any
 from ruc.errors import InputError
 from ruc.folders import replacing, replacing_file
 from ruc.results.columns import FORMAT_VERSION
-from ruc.results.folder import REPORT, SUMMARY, is_result, load_result, save_result
+from ruc.results.folder import SUMMARY, is_result, load_result, save_result
 from ruc.results.result import Result
 from ruc.results.tableset import is_table_set, load_table_set
 from ruc.studies.days.plan import Plan
@@ -66,9 +66,7 @@ def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
 
 
 def save_day(result: Result, folder: Path, day: date, days: int) -> None:
-    save_result(result, folder / str(day))
-    if days > MOST_DAY_REPORTS:
-        (folder / str(day) / REPORT).unlink(missing_ok=True)
+    save_result(result, folder / str(day), report=days <= MOST_DAY_REPORTS)
 
 
 def load_day(folder: Path, day: date) -> Result:

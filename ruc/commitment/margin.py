@@ -1,0 +1,127 @@
+"""The relaxation of a large system, solved over the units near the margin alone.
+
+At given prices each unit has a best schedule of its own, and finding them all is quick because nothing ties
+the units together. Those that would not change their minds are held. What the held ones could still gain at
+the final prices is taken off the objective, which makes it a true bound (the Lagrangian one).
+"""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.case.series import by_period
+from ruc.clock import Deadline
+from ruc.model.formulation import Formulation
+from ruc.model.market import Market, Role
+from ruc.model.program import InfeasibleError, reduce
+from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
+from ruc.model.solver import DEVEX, Simplex
+
+log = logging.getLogger(__name__)
+
+PRICE_STEP = 1.15
+OUTPUT_MARGIN = 0.04
+ROUNDS = 6
+
+
+class Relaxation(NamedTuple):
+    lp: SecureLP
+    solution: Solution
+    settled: np.ndarray
+    """Of the formulation's columns: the values of those that the LP's market lacks."""
+    bound: float
+
+
+def relax_near_margin(
+    formulation: Formulation, networks: Sequence[HourNetwork], deadline: Deadline
+) -> Iterator[Relaxation]:
+    """Ever wider relaxations, each freeing what the last one's prices showed to be held wrongly."""
+    whole, on = formulation.market, formulation.variables["on"].places
+    priced = _PricedUnits(formulation)
+    low, high = (_schedule_on_one_side(formulation, priced, side, deadline) for side in (-1, 1))
+    held, is_held = high.round(), (np.abs(low - high.round()) < 1e-6) & (np.abs(high - high.round()) < 1e-6)
+
+    for _ in range(ROUNDS):
+        log.info("commitment: solving the relaxation near the margin (%d%% free)", 100 - 100 * is_held.mean())
+        market, settled = whole.fixing(on[is_held], held[is_held], formulation.requirements.places)
+        lp = SecureLP(market, networks, **DEVEX)
+        if (solution := lp.solve(deadline=deadline, rough=True)) is None:
+            return
+        values = settled.copy()
+        values[market.columns] = solution.values
+        reserve_duals = solution.duals[np.searchsorted(market.rows, formulation.requirements.places)]
+        wanted, cost = priced.best(
+            np.array([hour.prices for hour in solution.hours]), reserve_duals, deadline
+        )
+        yield Relaxation(lp, solution, settled, solution.objective - cost @ (values - wanted))
+        if not (wrong := is_held & (np.abs(wanted[on] - held) > 1e-6)).any():
+            return
+        is_held &= ~wrong
+        networks = [network.knowing(hour) for network, hour in zip(networks, solution.hours, strict=True)]
+
+
+def _schedule_on_one_side(
+    formulation: Formulation, priced: "_PricedUnits", side: int, deadline: Deadline
+) -> np.ndarray:
+    """Who is on at prices that call up clearly too much power in every hour (side 1), or too little (-1)."""
+    case, market = formulation.case, formulation.market
+    upward = [reserve.requirement_mw for reserve in case.reserves if reserve.direction == "up" and side > 0]
+    margin_mw = OUTPUT_MARGIN * np.abs(case.load_mw.sum(axis=1)) + by_period(upward, case.periods).sum(axis=1)
+    prices = _merit_order_prices(formulation)
+    steps = np.full(case.periods, PRICE_STEP**side)
+    for _ in range(ROUNDS):
+        values = priced.best(np.outer(prices * steps, np.ones(len(case.buses))), 0, deadline)[0]
+        unclear = side * market.injection_by_hour(values).sum(axis=1) < margin_mw
+        if not unclear.any():
+            break
+        steps[unclear] *= steps[unclear] ** 0.6
+    return values[formulation.variables["on"].places]
+
+
+class _PricedUnits:
+    """The market with no balance and no reserve requirement, each paid for by a price instead."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.market: Market = formulation.market
+        program, rows = self.market.program, formulation.requirements.places
+        self.requirements, self.own = program.matrix[rows], np.flatnonzero(self.market.role == Role.DECISION)
+        row_lower = program.row_lower.copy()
+        row_lower[rows] = -np.inf
+        self.units = reduce(replace(program, row_lower=row_lower).part(self.own))
+        self.simplex = Simplex(self.units.program, **DEVEX)
+
+    def best(
+        self, prices: np.ndarray, reserve_duals: np.ndarray | float, deadline: Deadline
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's best value, and its cost net of earnings. Both are zero for the network's columns."""
+        market, entries = self.market, self.market.injection.tocoo()
+        paid = entries.data * prices[market.hour[entries.col], entries.row] * market.period_h
+        earned = np.bincount(entries.col, paid, len(market.hour))
+        earned += np.full(self.requirements.shape[0], reserve_duals) @ self.requirements
+        cost, values = (market.program.cost - earned) * (market.role == Role.DECISION), np.zeros(len(earned))
+        self.simplex.set_costs(cost[self.own][self.units.columns])
+        if (vertex := self.simplex.solve(deadline)) is None:
+            raise InfeasibleError
+        values[self.own] = self.units.expand(vertex.values)
+        return values, cost
+
+
+def _merit_order_prices(formulation: Formulation) -> np.ndarray:
+    """For each hour, the average cost at full output of the last unit that the load calls for."""
+    case, program = formulation.case, formulation.market.program
+    most = program.cost * np.where(np.isfinite(program.upper), program.upper, 0) / case.period_h
+    cost = sum(formulation.total(name, most, len(case.units)) for name in ("on", "segment"))
+    max_mw = by_period((unit.max_mw for unit in case.units), case.periods)
+    max_mw = np.maximum(max_mw * formulation.total("on", program.upper, len(case.units)), 1e-9)
+    prices = []
+    for average, capacity_mw, fixed_mw in zip(
+        cost / max_mw, max_mw, formulation.market.fixed_mw, strict=True
+    ):
+        order = np.argsort(average, kind="stable")
+        order = order[capacity_mw[order] > 1e-9]
+        last = np.searchsorted(capacity_mw[order].cumsum(), -fixed_mw.sum())
+        prices.append(average[order[min(last, len(order) - 1)]] if len(order) else 0.0)
+    return np.array(prices)
