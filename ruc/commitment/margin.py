@@ -18,7 +18,7 @@ from ruc.model.formulation import Formulation
 from ruc.model.market import Market, Role
 from ruc.model.program import InfeasibleError, reduce
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
-from ruc.model.solver import DEVEX, Simplex
+from ruc.model.solver import DEVEX, INTERIOR_FIRST, Simplex
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def relax_near_margin(
     for _ in range(ROUNDS):
         log.info("commitment: solving the relaxation near the margin (%d%% free)", 100 - 100 * is_held.mean())
         market, settled = whole.fixing(on[is_held], held[is_held], formulation.requirements.places)
-        lp = SecureLP(market, networks, **DEVEX)
+        lp = SecureLP(market, networks, **INTERIOR_FIRST)
         if (solution := lp.solve(deadline=deadline, rough=True)) is None:
             return
         values = settled.copy()

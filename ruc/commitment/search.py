@@ -107,19 +107,20 @@ class _Search:
             for relaxation in relax_near_margin(self.formulation, self.networks, self.last_moment):
                 self.bound = max(self.bound, relaxation.bound)
                 if relaxation.solution.objective - self.bound <= self.options.gap / 2 * abs(self.bound):
-                    yield from self._round(relaxation)
+                    yield from self._round(relaxation, dives=1)
                     break
-
-        log.info("commitment: solving the relaxation")
         lp = SecureLP(market, self.networks, **DEVEX)
-        if (relaxed := lp.solve(deadline=self.deadline, rough=True)) is None:
-            return
-        self.bound = max(self.bound, relaxed.objective)
-        relaxation = Relaxation(lp, relaxed, settled, relaxed.objective)
-        yield from self._round(relaxation)
+        if self.best is None or self.bound == -np.inf:
+            log.info("commitment: solving the relaxation")
+            if (relaxed := lp.solve(deadline=self.deadline, rough=True)) is None:
+                return
+            self.bound = max(self.bound, relaxed.objective)
+            yield from self._round(Relaxation(lp, relaxed, settled, relaxed.objective), DIVES)
+
+        log.info("commitment: solving the whole MIP")
         lp.complete(market.hours)
         tried: set[bytes] = set()
-        while self._solve_whole(relaxation, tried):
+        while self._solve_whole(lp, settled, tried):
             yield
 
     def _choices(self, lp: SecureLP) -> np.ndarray:
@@ -127,29 +128,29 @@ class _Search:
         implied = np.concatenate([self.formulation.variables[name].places for name in ("start", "stop")])
         return np.flatnonzero(lp.market.program.integer & ~np.isin(lp.market.columns, implied))
 
-    def _round(self, relaxation: Relaxation) -> Iterator[None]:
+    def _round(self, relaxation: Relaxation, dives: int) -> Iterator[None]:
         """Dive a few ways, then solve a MIP over the choices on which the dives and the relaxation differ."""
         lp, relaxed, choices = relaxation.lp, relaxation.solution, self._choices(relaxation.lp)
         rng = np.random.default_rng(self.options.seed)
         lp.simplex.remember_basis()
         disputed = np.abs(relaxed.values - relaxed.values.round()) > WHOLE
-        for number in range(DIVES):
+        for number in range(dives):
             if number:
                 lp.simplex.recall_basis()
             if found := dive(
                 lp, relaxed, choices, self.deadline, rng.uniform(0.5, 1, len(choices)) if number else None
             ):
                 disputed |= np.abs(found.values - relaxed.values) > WHOLE
-                self._consider(relaxation, found.values)
+                self._consider(lp, relaxation.settled, found.values)
             yield
         if self.best is not None:
             self._improve(relaxation, choices[~disputed[choices]])
             yield
 
-    def _consider(self, relaxation: Relaxation, values: np.ndarray) -> None:
+    def _consider(self, lp: SecureLP, settled: np.ndarray, values: np.ndarray) -> None:
         """Dispatch a commitment with all limits checked, learn its rows, and keep it if it is the best."""
-        whole, blocks = relaxation.settled.copy(), relaxation.lp.blocks
-        whole[relaxation.lp.market.columns] = values
+        whole, blocks = settled.copy(), lp.blocks
+        whole[lp.market.columns] = values
         self.networks = [
             n._replace(limits=list(b.limits)) for n, b in zip(self.networks, blocks, strict=True)
         ]
@@ -183,11 +184,11 @@ class _Search:
         start = best[small.columns][small.program.integer]
         answer = solve_mip(small.program, limits, start, self.options.solver)
         if answer.values is not None:
-            self._consider(relaxation, lp.values_of(small.expand(answer.values)))
+            self._consider(lp, relaxation.settled, lp.values_of(small.expand(answer.values)))
 
-    def _solve_whole(self, relaxation: Relaxation, tried: set[bytes]) -> bool:
+    def _solve_whole(self, lp: SecureLP, settled: np.ndarray, tried: set[bytes]) -> bool:
         """The whole MIP on the rows so far; say whether there may be more to learn from another."""
-        lp, program = relaxation.lp, relaxation.lp.program()
+        program = lp.program()
         start = None if self.best is None else self._best_in(lp)[program.integer]
         # A MIP that comes round again was misled by missing rows, so it gets room for those still missing.
         gap = self.options.gap * (0.9 if tried else 1.0)
@@ -199,7 +200,7 @@ class _Search:
         self.bound = max(self.bound, answer.bound)
         limits_before = sum(len(block.limits) for block in lp.blocks)
         lp.add_overloads(answer.values)
-        self._consider(relaxation, lp.values_of(answer.values))
+        self._consider(lp, settled, lp.values_of(answer.values))
         schedule = (answer.values[program.integer] > 0.5).tobytes()
         is_new = schedule not in tried or sum(len(block.limits) for block in lp.blocks) > limits_before
         tried.add(schedule)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 NEGLIGIBLE = 1e-9
+PASSES = 4
 MOST_CONFLICT = 1e-4
 """Bounds that cross by less are a solver's tolerance; by more, a contradiction."""
 
@@ -106,7 +107,7 @@ def reduce(program: Program, keep_rows: np.ndarray | None = None) -> Reduction:
     kept = np.isin(rows, () if keep_rows is None else keep_rows)
     fixed_values = np.zeros(program.column_count)
 
-    for _ in range(3):
+    for _ in range(PASSES):
         if (lower > upper + MOST_CONFLICT).any():
             raise InfeasibleError
         fixed = upper - lower <= NEGLIGIBLE
@@ -127,7 +128,14 @@ def reduce(program: Program, keep_rows: np.ndarray | None = None) -> Reduction:
             raise InfeasibleError
         upper = np.maximum(upper, lower)
 
-        needed = (_may_bind(matrix, row_lower, row_upper, lower, upper) & ~lone) | kept
+        least, most = _reach(matrix, lower, upper)
+        # A row that holds only with all its columns at one end, as a sum of starts held to zero, fixes them.
+        forcing = matrix[(least >= row_upper - NEGLIGIBLE) & ~empty & ~kept]
+        down, up = forcing.indices[forcing.data > 0], forcing.indices[forcing.data < 0]
+        upper[down], lower[up] = lower[down], upper[up]
+
+        within = (least >= row_lower - NEGLIGIBLE) & (most <= row_upper + NEGLIGIBLE)
+        needed = ~(within | lone | empty) | kept
         matrix, rows, kept = matrix[needed], rows[needed], kept[needed]
         row_lower, row_upper = row_lower[needed], row_upper[needed]
 
@@ -141,14 +149,7 @@ def reduce(program: Program, keep_rows: np.ndarray | None = None) -> Reduction:
     )
 
 
-def _may_bind(
-    matrix: sparse.csr_matrix,
-    row_lower: np.ndarray,
-    row_upper: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
-) -> np.ndarray:
+def _reach(matrix: sparse.csr_matrix, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that each row can be."""
     positive, negative = matrix.maximum(0), matrix.minimum(0)
-    least, most = positive @ lower + negative @ upper, positive @ upper + negative @ lower
-    within = (least >= row_lower - NEGLIGIBLE) & (most <= row_upper + NEGLIGIBLE)
-    return ~within & (np.diff(matrix.indptr) > 0)
+    return positive @ lower + negative @ upper, positive @ upper + negative @ lower

@@ -20,6 +20,7 @@ from ruc.network.overloads import Loading, find_overloads
 from ruc.network.topology import Limit, Topology
 
 MOST_NEW_COLUMNS = 60
+MOST_COLUMNS_ON_SPEC = 500
 MOST_ROUNDS = 2_000
 WORTHWHILE = 1e-7
 """The least reduced cost that brings a column in."""
@@ -141,7 +142,10 @@ class SecureLP:
             vertex = self.simplex.solve(deadline)
             self.rounds += 1
             if vertex is None:
-                return None
+                if not self._may_lack_columns():
+                    return None
+                self.complete(self.market.hours)
+                continue
             price_parts = [block.price_parts(vertex) for block in self.blocks]
             gains = [self._gains(at, sum(parts)) for at, parts in enumerate(price_parts)]
             if vertex.objective - sum(gain.sum() for _, gain in gains) >= cutoff:
@@ -158,6 +162,11 @@ class SecureLP:
                 duals = vertex.duals[: len(self.market.rows)]
                 return Solution(vertex.objective, self.values_of(vertex.values), duals, tuple(hours))
         raise NoSolutionError(f"the dispatch did not settle in {MOST_ROUNDS} rounds; try it without --losses")
+
+    def _may_lack_columns(self) -> bool:
+        """Whether waiting columns might keep the angles across open lines, and are few enough to try."""
+        has_open_lines = any(block.topology.open_lines for block in self.blocks)
+        return has_open_lines and 0 < self.waiting.sum() <= MOST_COLUMNS_ON_SPEC
 
     def values_of(self, lp_values: np.ndarray) -> np.ndarray:
         """The market's columns, from the LP's."""

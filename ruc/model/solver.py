@@ -16,6 +16,8 @@ NUMBERS = "look for a number of absurd size in the case"
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
+INTERIOR_FIRST: dict[str, Any] = DEVEX | {"solver": "ipm"}
+"""For the first solve of a large LP, whose zero-cost reserves stall the simplex method."""
 LEAN: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
     **{
@@ -149,6 +151,7 @@ class Simplex:
             highs.clearSolver()
             _run(highs)
         status = highs.getModelStatus()
+        highs.setOptionValue("solver", "simplex")
         if status == Status.kTimeLimit:
             raise OutOfTimeError
         if status in INFEASIBLE:

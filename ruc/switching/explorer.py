@@ -97,7 +97,7 @@ class Explorer:
         return TRIALS_A_MIP * max(1, len(states)) * evaluator.work_s / max(1, evaluator.solves)
 
     def _mip_move(self, now: Trial, number: int, chain: int) -> Trial:
-        """First the published rankings' own MIPs; then the open lines, with prospects or lines near limits."""
+        """The published rankings' MIPs first; then the open lines, with prospects or lines near limits."""
         search, first = self.search, FIRST_RANKINGS[chain]
         if number < len(first):
             candidates = screen(

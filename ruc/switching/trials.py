@@ -85,7 +85,7 @@ class DcEvaluator(Evaluator):
 
     def _count_work(self, rounds: int, checks: int) -> None:
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
-        self.work_s += rounds * (5e-4 + 1.2e-7 * entries + 8e-8 * grid.bus_count)
+        self.work_s += rounds * (5e-4 + 1.5e-7 * entries + 1.2e-7 * grid.bus_count)
         self.work_s += checks * (1e-4 + 6e-9 * grid.line_count * (10 + len(grid.outages)))
 
     def count_mip(self, program: Program, answer: MipOutcome) -> None:
