@@ -128,8 +128,8 @@ def _peak_mb(process: Any, may_go_on: Callable[[], bool]) -> float:
 
 
 def peer_cap_s(ours: Measured) -> float:
-    """Five times our time, within one to ten minutes; yet never less than our own time."""
-    return max(ours.seconds, min(max(5 * ours.seconds, 60.0), 600.0))
+    """Four times our time, but at least half a minute and at most a minute more than ours."""
+    return max(30.0, min(4 * ours.seconds, ours.seconds + 60))
 
 
 def ratio_cell(pairs: Iterable[tuple[Measured, Measured]]) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.harness import print_heading, print_row, watch
 
-DAYS = "2020-07-13..2020-07-20"
+DAYS = "2020-07-13..2020-07-16"
 
 
 def main(*arguments: str) -> None:

@@ -9,7 +9,7 @@ from ruc.clock import NEVER, Deadline
 from ruc.model.formulation import Formulation
 from ruc.model.market import Market
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
-from ruc.model.solver import DEVEX
+from ruc.model.solver import REDUCED
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +59,7 @@ def freeze(formulation: Formulation, values: np.ndarray) -> Frozen:
 
 def dispatch(frozen: Frozen, networks: Sequence[HourNetwork], deadline: Deadline = NEVER) -> Dispatch | None:
     """The cheapest secure dispatch; ``None`` if the angle across an open line cannot be kept."""
-    solution = SecureLP(frozen.market, networks, **DEVEX).solve(deadline=deadline)
+    solution = SecureLP(frozen.market, networks, **REDUCED).solve(deadline=deadline)
     return None if solution is None else Dispatch(frozen, solution)
 
 

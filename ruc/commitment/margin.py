@@ -18,7 +18,7 @@ from ruc.model.formulation import Formulation
 from ruc.model.market import Market, Role
 from ruc.model.program import InfeasibleError, reduce
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
-from ruc.model.solver import DEVEX, INTERIOR_FIRST, Simplex
+from ruc.model.solver import DEVEX, INTERIOR_FIRST, REDUCED, Simplex
 
 log = logging.getLogger(__name__)
 
@@ -44,10 +44,15 @@ def relax_near_margin(
     low, high = (_schedule_on_one_side(formulation, priced, side, deadline) for side in (-1, 1))
     held, is_held = high.round(), (np.abs(low - high.round()) < 1e-6) & (np.abs(high - high.round()) < 1e-6)
 
+    settings = INTERIOR_FIRST if formulation.case.reserves else REDUCED
     for _ in range(ROUNDS):
         log.info("commitment: solving the relaxation near the margin (%d%% free)", 100 - 100 * is_held.mean())
         market, settled = whole.fixing(on[is_held], held[is_held], formulation.requirements.places)
-        lp = SecureLP(market, networks, **INTERIOR_FIRST)
+        # The known limits join after the first solve: their dense rows would slow the interior method.
+        lp = SecureLP(market, [network._replace(limits=()) for network in networks], **settings)
+        lp.simplex.solve(deadline)
+        for block, network in zip(lp.blocks, networks, strict=True):
+            block.add_limits(network.limits)
         if (solution := lp.solve(deadline=deadline, rough=True)) is None:
             return
         values = settled.copy()
@@ -60,7 +65,10 @@ def relax_near_margin(
         if not (wrong := is_held & (np.abs(wanted[on] - held) > 1e-6)).any():
             return
         is_held &= ~wrong
-        networks = [network.knowing(hour) for network, hour in zip(networks, solution.hours, strict=True)]
+        networks = [
+            network._replace(limits=hour.binding)
+            for network, hour in zip(networks, solution.hours, strict=True)
+        ]
 
 
 def _schedule_on_one_side(

@@ -16,6 +16,8 @@ NUMBERS = "look for a number of absurd size in the case"
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
+REDUCED: dict[str, Any] = DEVEX | {"presolve": "off"}
+"""For an LP that is little but offers: presolve would spend minutes comparing them."""
 INTERIOR_FIRST: dict[str, Any] = DEVEX | {"solver": "ipm"}
 """For the first solve of a large LP, whose zero-cost reserves stall the simplex method."""
 LEAN: dict[str, Any] = {

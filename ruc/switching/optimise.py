@@ -88,7 +88,9 @@ def optimise(search: Search, lines: Sequence[int], nodes: int | None, rounds: in
             mip.forbid(cut)
         program = mip.program().fixing(mip.opens[len(lines) :], 1.0)
         start = np.isin(candidates, search.best.open_lines).astype(float)
-        limits = MipLimits(absolute_gap=tolerance, nodes=nodes, deadline=search.deadline)
+        limits = MipLimits(
+            absolute_gap=tolerance, nodes=nodes if is_small else _shared(nodes, lp), deadline=search.deadline
+        )
         answer = solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
         evaluator.count_mip(program, answer)
         bound = max(bound, answer.bound)
@@ -101,6 +103,12 @@ def optimise(search: Search, lines: Sequence[int], nodes: int | None, rounds: in
     if not waiting_offers.any():
         search.outcome.gap = max(0.0, search.score(search.best) - bound) / max(congestion, tolerance)
     search.outcome.timed_out |= search.deadline.passed
+
+
+def _shared(nodes: int | None, lp: SecureLP) -> int | None:
+    """Each monitored outage makes a node dearer and the bound weaker, so the trials are left to do more."""
+    states = len({NO_OUTAGE, *(limit.outage for limit in lp.blocks[0].limits)})
+    return nodes and max(1, nodes // states**2)
 
 
 def _check(search: Search, lp: SecureLP, candidates: np.ndarray, opened: np.ndarray) -> np.ndarray:

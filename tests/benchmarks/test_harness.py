@@ -41,7 +41,7 @@ def test_the_ratio_is_a_geometric_mean():
 
 
 def test_a_peer_always_gets_as_long_as_we_took():
-    assert [peer_cap_s(Measured(seconds, 0)) for seconds in (1, 30, 200, 900)] == [60, 150, 600, 900]
+    assert [peer_cap_s(Measured(seconds, 0)) for seconds in (1, 10, 200)] == [30, 40, 260]
 
 
 @pytest.mark.parametrize(
