@@ -1,0 +1,63 @@
+import os
+import re
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+import ruc
+from ruc.cli.arguments import Source
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def snippets(page):
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def as_program(blocks):
+    """One program for the page, so that a later block sees an earlier one's names and files."""
+    shell = 'subprocess.run(["bash", "-e", "-c", {!r}], check=True)'
+    return "\n".join(["import subprocess", *(shell.format(code) if kind == "sh" else code for kind, code in blocks)])
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
+def test_the_commands_and_snippets_of_a_page_run(page, tmp_path):
+    (tmp_path / "page.py").write_text(as_program(snippets(page)), encoding="utf-8")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    done = subprocess.run(
+        [sys.executable, "page.py"], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        path = page.parent / name if name else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_table_of_options_has_each_one_with_its_default_and_its_help():
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    rows = {name: (default, meaning) for name, default, meaning in re.findall(r"\| `--(\S+)` \| (.*?) ?\| (.*) \|", page)}
+    expected = {}
+    for option in (*fields(Source)[1:], *fields(ruc.Options)):
+        default = option.default
+        shown = "" if default in (None, ()) or default is False else default if isinstance(default, str) else f"{default:g}"
+        expected[option.name.replace("_", "-")] = (shown, option.metadata["help"])
+    assert rows == expected
+
+
+def test_every_public_name_exists_and_is_in_the_api_page():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in ruc.__all__ if not (getattr(ruc, name) and re.search(rf"`{name}\b", page))] == []
