@@ -55,7 +55,9 @@ class Options:
     )
 
     effort: float = _option(1.0, "auto: how hard to search; 2 takes about twice as long as 1.", above=0)
-    node_limit: int = _option(2_000, "Nodes of each switching MIP; fewer under outages. exact has no limit.", least=1, whole=True)
+    node_limit: int = _option(
+        2_000, "Nodes of each switching MIP; fewer under outages. exact has no limit.", least=1, whole=True
+    )
     iterations: int | None = _option(None, "Most steps of a search other than auto.", least=1, whole=True)
     order: tuple[str, ...] = _option((), "line_profit: try these lines, in this order.")
     two_lines: bool = _option(False, "line_profit, random: a load or generator bus keeps two lines.")

@@ -21,7 +21,9 @@ def snippets(page):
 def as_program(blocks):
     """One program for the page, so that a later block sees an earlier one's names and files."""
     shell = 'subprocess.run(["bash", "-e", "-c", {!r}], check=True)'
-    return "\n".join(["import subprocess", *(shell.format(code) if kind == "sh" else code for kind, code in blocks)])
+    return "\n".join(
+        ["import subprocess", *(shell.format(code) if kind == "sh" else code for kind, code in blocks)]
+    )
 
 
 @pytest.mark.slow
@@ -31,7 +33,11 @@ def test_the_commands_and_snippets_of_a_page_run(page, tmp_path):
     (tmp_path / "page.py").write_text(as_program(snippets(page)), encoding="utf-8")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [sys.executable, "page.py"], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        [sys.executable, "page.py"],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stderr
 
@@ -44,16 +50,27 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
 
 
 def test_the_table_of_options_has_each_one_with_its_default_and_its_help():
     page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
-    rows = {name: (default, meaning) for name, default, meaning in re.findall(r"\| `--(\S+)` \| (.*?) ?\| (.*) \|", page)}
+    rows = {
+        name: (default, meaning)
+        for name, default, meaning in re.findall(r"\| `--(\S+)` \| (.*?) ?\| (.*) \|", page)
+    }
     expected = {}
     for option in (*fields(Source)[1:], *fields(ruc.Options)):
         default = option.default
-        shown = "" if default in (None, ()) or default is False else default if isinstance(default, str) else f"{default:g}"
+        shown = (
+            ""
+            if default in (None, ()) or default is False
+            else default
+            if isinstance(default, str)
+            else f"{default:g}"
+        )
         expected[option.name.replace("_", "-")] = (shown, option.metadata["help"])
     assert rows == expected
 

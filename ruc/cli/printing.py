@@ -100,20 +100,14 @@ def print_notes(notes: Collection[str]) -> None:
 
 
 def _print_violations(result: "Result") -> None:
-    for what, table, column, place in (
-        ("unserved load", result.imbalance, "unserved_mw", "at bus {bus}"),
-        ("surplus", result.imbalance, "surplus_mw", "at bus {bus}"),
-        ("reserve shortfall", result.reserves, "shortfall_mw", "of {reserve}"),
-        ("overload", result.constraints, "violation_mw", "on {line}"),
-    ):
-        rows = table[(table.stage == "switched") & (table[column] > 1e-4)].sort_values(
-            column, ascending=False
-        )
-        for row in rows.head(MOST_VIOLATIONS_SHOWN).to_dict("records"):
-            after = f" after outage {row['outage']}" if row.get("outage") else ""
-            print(f"  {what}: {row[column]:,.2f} MW {place.format_map(row)}{after} in hour {row['hour']}")
+    from ruc.results.violations import violations
+
+    for what, rows in violations(result).groupby("what", sort=False):
+        for row in rows.head(MOST_VIOLATIONS_SHOWN).itertuples():
+            after = f" after outage {row.outage}" if row.outage else ""
+            print(f"  {what.lower()}: {row.mw:,.2f} MW at {row.place}{after} in hour {row.hour}")
         if len(rows) > MOST_VIOLATIONS_SHOWN:
-            print(f"  {what}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")
+            print(f"  {what.lower()}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")
 
 
 def _count(number: int, thing: str) -> str:

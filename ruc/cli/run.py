@@ -63,7 +63,7 @@ def run(
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
         _print_outcome(result)
-    print(f"Written to {out}")
+    print(f"Written to {out}; open {out / 'report.html'}")
 
 
 @command(app, without=["method"])

@@ -100,7 +100,7 @@ def test_saving_again_keeps_the_users_files_and_drops_the_earlier_results_own(tm
     triangle(buses="abc").save(out)
     for name in ("mine.csv", "plots/a.png", "case/notes.txt"):
         assert (out / name).read_text() == name
-    assert not (out / "report.html").exists()
+    assert (out / "report.html").read_bytes() != b"report.html"
     assert not (out / "methods.csv").exists()
     assert set(load_result(out).tables) == set(triangle().tables)
     assert load_result(out).case.buses[0].name == "a"

@@ -10,6 +10,7 @@ from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.report.words import CENT, count, number, percent, period_title, period_word, round_dollars
 from ruc.results.result import Result
+from ruc.results.violations import violations
 
 ACCOUNTS = {
     "load_payment": "Load payment",
@@ -21,7 +22,7 @@ ACCOUNTS = {
 
 
 def result_page(result: Result) -> Page:
-    case, unmet = result.case, verdicts.violations(result)
+    case, unmet = result.case, violations(result)
     headline, lead = _opening(result)
     sections = [
         *_violations(result, unmet),

@@ -5,25 +5,9 @@ import pandas as pd
 from ruc.report.blocks import Badge
 from ruc.report.words import count, percent, period_word
 from ruc.results.result import Result
-from ruc.verify.tolerances import MW
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
-
-
-def violations(result: Result) -> pd.DataFrame:
-    """What the switched schedule leaves unmet, the largest first."""
-    found = []
-    for what, table, column, place in (
-        ("Unserved load", result.imbalance, "unserved_mw", "bus"),
-        ("Surplus", result.imbalance, "surplus_mw", "bus"),
-        ("Reserve shortfall", result.reserves, "shortfall_mw", "reserve"),
-        ("Overload", result.constraints, "violation_mw", "line"),
-    ):
-        for row in table[(table.stage == "switched") & (table[column] > MW)].to_dict("records"):
-            found.append((what, f"{place} {row[place]}", row.get("outage", ""), row["hour"], row[column]))
-    rows = pd.DataFrame(found, columns=["what", "place", "outage", "hour", "mw"])
-    return rows.sort_values("mw", ascending=False, kind="stable")
 
 
 def badges(result: Result, unmet: pd.DataFrame) -> list[Badge]:
