@@ -19,6 +19,8 @@ from ruc.studies.days.span import ONE_DAY, periods_a_day
 from ruc.studies.days.state import beginning_after
 from ruc.studies.study import Study
 
+WARM_UP_GAP = 0.05
+"""A warm-up need only end in a likely state, and proving 1% can take many minutes on a windy day."""
 WARM_UP_SHARE = 0.35
 """Of a day's time."""
 
@@ -54,7 +56,8 @@ class Plan:
         return self.independent and day > date.fromisoformat(self.case.day)
 
     def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
-        options = replace(self.options, method="none", ac_check=False, recommit=False)
+        gap = max(self.options.gap, WARM_UP_GAP)
+        options = replace(self.options, method="none", ac_check=False, recommit=False, gap=gap)
         try:
             study = self._study(day, None, options, executor, deadline)
         except NoSolutionError as error:
