@@ -86,7 +86,7 @@ def print_summary(result: "Result") -> None:
         )
         _print_violations(result)
     if lines and (gaps := result.search.gap).notna().all():
-        print(f"No other choice of the candidates saves more than a further {gaps.max():.2%} of it.")
+        print(f"In any hour, the candidates could remove at most {gaps.max():.2%} more of it.")
     outages = _count(len(result.case.outages), "outage") if result.case.outages else "no outages"
     print(f"Commitment within {summary['commitment']['gap']:.2%} of optimal. Verified, with {outages}.")
     if summary["status"] == "time_limit":
