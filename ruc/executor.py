@@ -32,6 +32,11 @@ Answer = TypeVar("Answer")
 
 AHEAD = 8
 """Tasks under way for each worker: enough that a slow one idles nobody, and few enough to bound memory."""
+WORKER_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # Loky would take a large task after a small one for a leak, and restart the worker with a warning.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
+}
 
 
 class Executor(Protocol):
@@ -130,7 +135,7 @@ class Processes(Pool):
                 self._workers,
                 initializer=_start_worker,
                 initargs=(os.getpid(), self._folder),
-                env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+                env=WORKER_ENVIRONMENT,
             )
         return _File(self._folder / uuid.uuid4().hex, cloudpickle.dumps(shared))
 

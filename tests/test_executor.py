@@ -65,6 +65,18 @@ def test_an_earlier_shared_object_is_let_go_but_serves_a_map_that_still_runs(pro
     assert held() is None
 
 
+def test_a_worker_whose_memory_grows_is_kept(processes):
+    def task(shared, megabytes):
+        # Loky looks at a worker's memory once a second.
+        shared.append(b"x" * (megabytes << 20))
+        time.sleep(1.1 * bool(megabytes))
+        return os.getpid()
+
+    workers = set(processes.map(task, [], [0, 0, 350, 350, 350, 0, 0, 0, 0]))
+    workers |= set(processes.map(task, [], [1, 1]))
+    assert len(workers) <= 2
+
+
 def test_a_worker_that_dies_is_explained():
     with open_executor(Options(workers=2)) as executor, pytest.raises(RucError, match="worker process died"):
         list(executor.map(lambda *_: os._exit(1), None, range(2)))
