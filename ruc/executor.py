@@ -19,7 +19,7 @@ from contextlib import closing, contextmanager
 from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -29,6 +29,7 @@ from ruc.options import Options
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+Task: TypeAlias = Callable[[Shared, Item], Answer]
 
 AHEAD = 8
 """Tasks under way for each worker: enough that a slow one idles nobody, and few enough to bound memory."""
@@ -46,9 +47,12 @@ class Executor(Protocol):
         ...
 
     def map(
-        self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
+        self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
-        """``task(shared, item)`` for each item, in order. One ``shared`` object reaches each worker once."""
+        """``task(shared, item)`` for each item, in order or else as they end.
+
+        One ``shared`` object reaches each worker once.
+        """
         ...
 
 
@@ -56,7 +60,7 @@ class Serial:
     workers = 1
 
     def map(
-        self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
+        self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
         return (task(shared, item) for item in items)
 
@@ -83,7 +87,7 @@ class Pool(ABC):
         """The task's answer. A failure of the workers themselves is a ``RucError``."""
 
     def map(
-        self, task: Callable[[Shared, Item], Answer], shared: Shared, items: Iterable[Item]
+        self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
         items = iter(items)
         first = list(islice(items, 2))
@@ -99,7 +103,17 @@ class Pool(ABC):
             waiting.extend(self.submit(task, handle, item) for item in islice(items, room))
             if not waiting:
                 return
+            if not in_order:
+                _bring_forward_one_that_is_done(waiting)
             yield self.collect(waiting.popleft())
+
+
+def _bring_forward_one_that_is_done(futures: deque[Any]) -> None:
+    # Loky's futures and Dask's have no way to be waited for in common.
+    while (done := next((future for future in futures if future.done()), None)) is None:
+        time.sleep(0.01)
+    futures.remove(done)
+    futures.appendleft(done)
 
 
 class _File:

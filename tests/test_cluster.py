@@ -108,12 +108,13 @@ def test_a_worker_killed_midway_changes_nothing(cluster, serial_days, tmp_path):
     assert tables_in(tmp_path) == serial_days
 
 
-def test_a_scheduler_that_goes_away_is_explained(caplog):
+@pytest.mark.parametrize("in_order", [True, False])
+def test_a_scheduler_that_goes_away_is_explained(caplog, in_order):
     with start_cluster(0) as empty, open_executor(ruc.Options(scheduler=empty.scheduler_address)) as executor:
         assert "has no workers yet" in caplog.text
         threading.Timer(0.5, empty.close).start()
         with pytest.raises(ruc.RucError, match="was lost"):
-            list(executor.map(lambda _, item: item, None, range(2)))
+            list(executor.map(lambda _, item: item, None, range(2), in_order))
 
 
 def test_an_address_where_nothing_listens_is_a_clear_error(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 import weakref
-from itertools import count
+from itertools import count, islice
 
 import pytest
 
@@ -43,6 +43,19 @@ def test_answers_come_in_order_from_other_processes(processes):
     sums, places = zip(*processes.map(task, Shared(100), range(50)), strict=True)
     assert sums == tuple(range(100, 150))
     assert os.getpid() not in places
+
+
+def test_out_of_order_a_slow_task_holds_up_no_other(processes, tmp_path):
+    def task(go, item):
+        while item == 0 and not go.exists():
+            time.sleep(0.01)
+        return item
+
+    items = 5 * AHEAD
+    answers = processes.map(task, tmp_path / "go", range(items), in_order=False)
+    assert sorted(islice(answers, items - 1)) == list(range(1, items))
+    (tmp_path / "go").touch()
+    assert list(answers) == [0]
 
 
 def test_items_are_drawn_only_as_they_are_needed(processes):

@@ -92,7 +92,7 @@ def _study(
         solve = _solve_apart if independent else _solve_in_turn
         outcomes = dict(solve(plan, days, kept, folder, executor, deadline))
 
-    failed = {day: error for day, error in outcomes.items() if error}
+    failed = {day: error for day in days if (error := outcomes.get(day))}
     causes = {str(day): str(error) for day, error in failed.items()}
     if finished := sorted(outcomes.keys() - failed.keys()):
         study = overview(folder, asked, finished, causes, case.period_h)
@@ -137,30 +137,28 @@ def _solve_in_turn(
 def _solve_apart(
     plan: Plan, days: list[date], kept: list[date], folder: Path, executor: Executor, deadline: Deadline
 ) -> Outcomes:
-    """A day to a worker. Only this process writes, so workers need not see the folder."""
+    """A day to a worker, kept as soon as it ends. Only this process writes, so workers need no folder."""
     yield from ((day, None) for day in kept)
     waiting = [day for day in days if day not in kept]
+    ended: Iterable[tuple[date, Result | RucError]]
     if len(waiting) == 1:
-        results: Iterable[Result | RucError] = [_attempt(plan, waiting[0], None, executor, deadline)]
+        ended = [(waiting[0], _attempt(plan, waiting[0], None, executor, deadline))]
     else:
         seconds = deadline.seconds_left / max(1, math.ceil(len(waiting) / executor.workers))
-        results = executor.map(_day_alone, plan, [(day, seconds, deadline) for day in waiting])
-    for number, (day, result) in enumerate(zip(waiting, results, strict=True), start=len(kept) + 1):
-        if isinstance(result, Result):
+        ended = executor.map(_day_alone, plan, [(day, seconds, deadline) for day in waiting], in_order=False)
+    for number, (day, result) in enumerate(ended, start=len(kept) + 1):
+        if isinstance(result, RucError):
+            log.info("day %s failed (%d of %d)", day, number, len(days))
+            yield day, result
+        else:
             save_day(result, folder, day, len(days))
-        log.info(
-            "day %s %s (%d of %d)",
-            day,
-            "solved" if isinstance(result, Result) else "failed",
-            number,
-            len(days),
-        )
-        yield day, None if isinstance(result, Result) else result
+            log.info("day %s solved (%d of %d)", day, number, len(days))
+            yield day, None
 
 
-def _day_alone(plan: Plan, task: tuple[date, float, Deadline]) -> Result | RucError:
+def _day_alone(plan: Plan, task: tuple[date, float, Deadline]) -> tuple[date, Result | RucError]:
     day, seconds, deadline = task
-    return _attempt(plan, day, None, Serial(), Deadline.after(min(seconds, deadline.seconds_left)))
+    return day, _attempt(plan, day, None, Serial(), Deadline.after(min(seconds, deadline.seconds_left)))
 
 
 def _attempt(
