@@ -26,14 +26,14 @@ def auto(search: Search, seeds: Sequence[Lines] = (), budget_s: float = 0.0, cha
     if not proven and chains == 1:
         explorer.explore(budget_s)
     elif not proven:
-        parts = [(chain, budget_s, search.start) for chain in range(chains)]
+        parts = [(chain, budget_s) for chain in range(chains)]
         search.accept(search.branch(_explore_apart, parts, search.best))
     explorer.record_rest()
     if explorer.at_floor:
         search.outcome.gap = 0.0
 
 
-def _explore_apart(search: Search, part: tuple[int, float, Trial], _: Trial) -> Trial:
-    chain, budget_s, search.start = part
+def _explore_apart(search: Search, part: tuple[int, float], _: Trial) -> Trial:
+    chain, budget_s = part
     Explorer(search, np.random.default_rng([search.options.seed, chain])).explore(budget_s, chain)
     return search.best

@@ -69,7 +69,7 @@ class Explorer:
                 mips, mips_s = mips + 1, mips_s + evaluator.work_s - began_s - spent_s
             else:
                 found = self._kick(now)
-            saving = search.start.objective - search.best.objective
+            saving = search.baseline.objective - search.best.objective
             if search.score(found) < search.score(now) + TOLERATED_LOSS * saving * self.rng.exponential():
                 now = found
             left = patience if search.accept(found) else left - 1
@@ -84,7 +84,7 @@ class Explorer:
         if not closed or rng.random() < 0.5:
             self.evaluator.settle_on(kicked)
             lines = [c.line for c in prospects(self.evaluator, kicked.hour, 3 * self.count)]
-            slack = FORCED_LOSS * (search.start.objective - self.evaluator.floor)
+            slack = FORCED_LOSS * (search.baseline.objective - self.evaluator.floor)
             for line in rng.permutation([line for line in lines if line not in closed])[:5].tolist():
                 if forced := search.attempt((*kicked.open_lines, line), kicked, slack):
                     kicked, held = forced, [line]
@@ -101,9 +101,9 @@ class Explorer:
         search, first = self.search, FIRST_RANKINGS[chain]
         if number < len(first):
             candidates = screen(
-                self.evaluator.snapshot(search.start.hour), RANKINGS[first[number]], self.count
+                self.evaluator.snapshot(search.baseline.hour), RANKINGS[first[number]], self.count
             )
-            return self._best_among([c.line for c in candidates], search.start, search.options.node_limit)
+            return self._best_among([c.line for c in candidates], search.baseline, search.options.node_limit)
         if number % 2:
             hour = self.evaluator.snapshot(now.hour)
             lines = best_first(np.abs(congestion_rent(hour)), hour.may_open)[: self.count * 3 // 2].tolist()
@@ -114,8 +114,8 @@ class Explorer:
         )
 
     def _best_among(self, lines: list[int], now: Trial, nodes: int) -> Trial:
-        inner = Search(self.evaluator, now, self.search.options, self.search.deadline)
-        inner.start = self.search.start
+        search = self.search
+        inner = Search(self.evaluator, now, search.options, search.deadline, baseline=search.baseline)
         self.evaluator.settle_on(now)
         toggle(inner, lines)
         optimise(inner, lines, nodes, rounds=2)
@@ -126,4 +126,4 @@ class Explorer:
         search = self.search
         screened = {row.line for row in search.outcome.screened}
         rest = [Candidate(line, "search") for line in search.best.open_lines if line not in screened]
-        search.record(search.start.hour, rest)
+        search.record(search.baseline.hour, rest)

@@ -73,7 +73,7 @@ def optimise(search: Search, lines: Sequence[int], nodes: int | None, rounds: in
     evaluator, options = dc_evaluator(search), search.options
     held = [line for line in search.best.open_lines if line not in lines]
     candidates = np.array([*lines, *held], dtype=int)
-    congestion = search.start.objective - evaluator.floor
+    congestion = search.baseline.objective - evaluator.floor
     tolerance = max(GAP * congestion, 1e-6)
     is_small = evaluator.problem.grid.bus_count <= SMALL_GRID_BUSES
     lp = _whole_grid_lp(evaluator, search.best, candidates, complete=nodes is None or is_small)

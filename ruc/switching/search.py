@@ -47,7 +47,10 @@ class Outcome:
 
 
 class Search:
-    """A search of one hour, which starts at ``start`` and never ends worse."""
+    """A search of one hour, which starts at ``start`` and never ends worse.
+
+    Savings are counted from ``baseline``. That is the start, unless this is part of a wider search.
+    """
 
     def __init__(
         self,
@@ -56,8 +59,9 @@ class Search:
         options: Options,
         deadline: Deadline = NEVER,
         executor: Executor | None = None,
+        baseline: Trial | None = None,
     ) -> None:
-        self.evaluator, self.problem, self.start = evaluator, evaluator.problem, start
+        self.evaluator, self.problem, self.baseline = evaluator, evaluator.problem, baseline or start
         self.options, self.deadline, self.executor = options, deadline, executor or Serial()
         self.outcome = Outcome(start, {start.open_lines: start.objective})
 
@@ -101,7 +105,7 @@ class Search:
 
     def branch(self, work: Callable[..., Trial | None], parts: Sequence[object], start: Trial) -> Trial:
         """The best of ``start`` and of ``work(search, part, start)``, each in a search of its own."""
-        tasks = [(work, part, start, self.options, self.deadline) for part in parts]
+        tasks = [(work, part, start, self.baseline, self.options, self.deadline) for part in parts]
         best = start
         for trial, solves, timed_out in self.executor.map(_work_apart, self.problem, tasks):
             self.outcome.solves += solves
@@ -154,10 +158,10 @@ class Search:
 
 
 def _work_apart(
-    problem: HourProblem, task: tuple[Callable[..., Trial | None], object, Trial, Options, Deadline]
+    problem: HourProblem, task: tuple[Callable[..., Trial | None], object, Trial, Trial, Options, Deadline]
 ) -> tuple[Trial | None, int, bool]:
-    work, part, start, options, deadline = task
-    search = Search(problem.evaluator(start), start, options, deadline)
+    work, part, start, baseline, options, deadline = task
+    search = Search(problem.evaluator(start), start, options, deadline, baseline=baseline)
     trial = work(search, part, start)
     outcome = search.finish()
     return trial, outcome.solves, outcome.timed_out
