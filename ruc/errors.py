@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from ruc.words import count
+
 MOST_FAULTS_SHOWN = 30
 
 
@@ -24,7 +26,7 @@ class VerificationError(RucError):
 
 def list_faults(subject: str, faults: Sequence[str]) -> str:
     """All the faults of one file or result as one message."""
-    rows = [f"{subject} has {len(faults)} fault{'s' * (len(faults) != 1)}", *faults[:MOST_FAULTS_SHOWN]]
+    rows = [f"{subject} has {count(len(faults), 'fault')}", *faults[:MOST_FAULTS_SHOWN]]
     if len(faults) > MOST_FAULTS_SHOWN:
         rows.append(f"and {len(faults) - MOST_FAULTS_SHOWN} more")
     return "\n  ".join(rows)

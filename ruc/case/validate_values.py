@@ -13,6 +13,7 @@ import numpy as np
 from ruc.case.horizon import series_fields
 from ruc.case.parts import Bid, Bus, DcLine, Interface, Line, Reserve, ReserveOffer, Storage, Unit
 from ruc.case.series import at, by_period
+from ruc.words import count
 
 LARGEST = 1e15
 """Solvers take anything larger for infinite."""
@@ -150,8 +151,8 @@ def _all_within(values: list[Any], allowed: Range, optional: bool, length: int |
 
 def _fault(value: Any, allowed: Range, length: int | None) -> str:
     is_series = length is not None and isinstance(value, tuple)
-    if is_series and len(value) != length:
-        return f"has {len(value)} values, but the case has {length} period{'s' * (length != 1)}"
+    if length is not None and is_series and len(value) != length:
+        return f"has {count(len(value), 'value')}, but the case has {count(length, 'period')}"
     for period, number in enumerate(value if is_series else (value,)):
         if not is_number(type(number)):
             return f"must be a number{' or a tuple of numbers' * bool(length)}, not {type(number).__name__}"

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
+from ruc import words
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -48,7 +50,8 @@ def _cell(value: Any) -> str:
 
 
 def dollars(amount: float) -> str:
-    return f"{'-' if round(amount, 2) < 0 else ''}${abs(amount):,.2f}"
+    """With a hyphen for the minus sign, which not every terminal's encoding has."""
+    return words.dollars(amount).replace(words.MINUS, "-")
 
 
 def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
@@ -75,7 +78,7 @@ def print_summary(result: "Result") -> None:
         print(
             f"\nSwitching by {summary['options']['method']} saves {dollars(totals['saving'])}, and removes "
             f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion, with "
-            f"{_count(lines, 'line')} and {_count(totals['switchings'], 'operation')}."
+            f"{words.count(lines, 'line')} and {words.count(totals['switchings'], 'operation')}."
         )
     else:
         print("\nNo line is opened" + ("." if len(result.constraints) else ": no limit binds."))
@@ -87,7 +90,7 @@ def print_summary(result: "Result") -> None:
         _print_violations(result)
     if lines and (gaps := result.search.gap).notna().all():
         print(f"In any hour, the candidates could remove at most {gaps.max():.2%} more of it.")
-    outages = _count(len(result.case.outages), "outage") if result.case.outages else "no outages"
+    outages = words.count(len(result.case.outages), "outage") if result.case.outages else "no outages"
     print(f"Commitment within {summary['commitment']['gap']:.2%} of optimal. Verified, with {outages}.")
     if summary["status"] == "time_limit":
         print("The time limit was reached: this is the best found so far, and another run may differ.")
@@ -108,7 +111,3 @@ def _print_violations(result: "Result") -> None:
             print(f"  {what.lower()}: {row.mw:,.2f} MW at {row.place}{after} in hour {row.hour}")
         if len(rows) > MOST_VIOLATIONS_SHOWN:
             print(f"  {what.lower()}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"

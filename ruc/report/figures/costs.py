@@ -1,6 +1,6 @@
 """What each hour costs, by stage and by method."""
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.style import (
     BLUE,
     GREEN,

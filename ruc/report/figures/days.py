@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.style import (
     BLUE,
     GREY,

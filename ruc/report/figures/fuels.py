@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.costs import by_hour
 from ruc.report.figures.money import MOST_UNITS, largest_changes
 from ruc.report.figures.style import (

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.style import (
     Figure,
     empty,

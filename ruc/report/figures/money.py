@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_colours, ranking
 from ruc.results.columns import STAGES
 from ruc.results.result import Result

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ruc import words
 from ruc.errors import InputError
-from ruc.report import words
 from ruc.report.figures.lines import open_lines
 from ruc.report.figures.places import SIZE, Places, place_buses
 from ruc.report.figures.style import (

@@ -1,6 +1,6 @@
 """Variants of a method over random samples of a case."""
 
-from ruc.report import words
+from ruc import words
 from ruc.report.figures.style import (
     BLUE,
     GREEN,

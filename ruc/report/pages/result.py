@@ -8,9 +8,9 @@ from ruc.report.blocks import Blocks, Chart, Column, Page, Section, table, text
 from ruc.report.figures import costs, fuels, lines, money, network
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.report.words import CENT, count, number, percent, period_title, period_word, round_dollars
 from ruc.results.result import Result
 from ruc.results.violations import violations
+from ruc.words import CENT, count, number, percent, period_title, period_word, round_dollars
 
 ACCOUNTS = {
     "load_payment": "Load payment",

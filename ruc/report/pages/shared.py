@@ -10,9 +10,9 @@ import pandas as pd
 from ruc.options import Options
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
-from ruc.report.words import CENT, dollars, number, percent, round_dollars, share
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
+from ruc.words import CENT, dollars, number, percent, round_dollars, share
 
 cents = partial(number, decimals=2)
 

@@ -11,9 +11,9 @@ from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile,
 from ruc.report.figures import days, samples, sweeps
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.report.words import CENT, count, dollars, number, percent, round_dollars
 from ruc.results.folder import REPORT
 from ruc.results.tableset import TableSet
+from ruc.words import CENT, count, dollars, number, percent, round_dollars
 
 
 def sweep_page(study: TableSet) -> Page:

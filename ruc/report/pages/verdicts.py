@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ruc.report.blocks import Badge
-from ruc.report.words import count, percent, period_word
 from ruc.results.result import Result
+from ruc.words import count, percent, period_word
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")

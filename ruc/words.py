@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable
 from itertools import groupby
+from typing import TYPE_CHECKING
 
-from ruc.case import Case
+if TYPE_CHECKING:
+    from ruc.case import Case
 
 MISSING = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
@@ -52,9 +54,9 @@ def unit_label(name: str) -> str:
     return f"Unit {name}" if name.isdigit() else name
 
 
-def period_word(case: Case) -> str:
+def period_word(case: "Case") -> str:
     return "hour" if case.period_min == 60 else "period"
 
 
-def period_title(case: Case) -> str:
+def period_title(case: "Case") -> str:
     return "Hour" if case.period_min == 60 else f"Period ({case.period_min:g} min)"
