@@ -13,17 +13,18 @@ from ruc.model.program import Program
 from ruc.model.solver import MipLimits, MipOutcome
 
 SETTINGS = {
-    "highs": ("mip_rel_gap", "time_limit", "mip_max_nodes"),
-    "gurobi": ("MIPGap", "TimeLimit", "NodeLimit"),
-    "cplex": ("mip_tolerances_mipgap", "timelimit", "mip_limits_nodes"),
-    "xpress": ("miprelstop", "timelimit", "maxnode"),
-    "scip": ("limits/gap", "limits/time", "limits/nodes"),
-    "cbc": ("ratioGap", "seconds", "maxNodes"),
+    "highs": ("mip_rel_gap", "mip_abs_gap", "time_limit", "mip_max_nodes"),
+    "gurobi": ("MIPGap", "MIPGapAbs", "TimeLimit", "NodeLimit"),
+    "cplex": ("mip_tolerances_mipgap", "mip_tolerances_absmipgap", "timelimit", "mip_limits_nodes"),
+    "xpress": ("miprelstop", "mipabsstop", "timelimit", "maxnode"),
+    "scip": ("limits/gap", "limits/absgap", "limits/time", "limits/nodes"),
+    "cbc": ("ratioGap", "allowableGap", "seconds", "maxNodes"),
 }
-"""Each solver's names for the relative gap, the time limit and the node limit."""
+"""Each solver's names for the relative and the absolute gap, the time limit and the node limit."""
+TOLERANCE = 1e-4
 
 
-def open_solver(name: str) -> tuple[Any, tuple[str, str, str]]:
+def open_solver(name: str) -> tuple[Any, tuple[str, ...]]:
     settings = next((names for family, names in SETTINGS.items() if family in name.split("_")), None)
     if settings is None:
         raise InputError(f"--solver {name} is not known; give Pyomo's name for one of {', '.join(SETTINGS)}")
@@ -38,18 +39,37 @@ def solve_through_pyomo(program: Program, limits: MipLimits, name: str) -> MipOu
     solver, settings = open_solver(name)
     model = _as_model(program)
     seconds = limits.deadline.seconds_left
-    values = (limits.relative_gap, math.ceil(seconds) + 1 if math.isfinite(seconds) else None, limits.nodes)
+    whole_seconds = math.ceil(seconds) + 1 if math.isfinite(seconds) else None
+    values = (limits.relative_gap, limits.absolute_gap, whole_seconds, limits.nodes)
     options = {key: value for key, value in zip(settings, values, strict=True) if value is not None}
-    results = solver.solve(model, options=options, load_solutions=False)
-    if results.solver.termination_condition == pyo.TerminationCondition.infeasible:
-        return MipOutcome(None, np.inf, np.inf)
-    if not len(results.solution):
-        return MipOutcome(None, np.inf, -np.inf)
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-        model.solutions.load_from(results)
+        results = solver.solve(model, options=options, load_solutions=False)
+        if len(results.solution):
+            model.solutions.load_from(results)
+    ending, bound = results.solver.termination_condition, _reported_bound(results)
+    if ending == pyo.TerminationCondition.infeasible:
+        return MipOutcome(None, np.inf, np.inf)
     found = np.clip([model.x[column].value or 0.0 for column in model.x], program.lower, program.upper)
-    objective, bound = program.cost @ found + program.offset, results.problem.lower_bound
-    return MipOutcome(found, objective, -np.inf if bound is None else min(bound, objective))
+    # Stopped before any solution, CBC hands back the relaxation's, and SCIP zeros.
+    if not len(results.solution) or not _obeys(program, found):
+        return MipOutcome(None, np.inf, bound)
+    objective = program.cost @ found + program.offset
+    if ending == pyo.TerminationCondition.optimal:
+        # CBC may report no more than the relaxation's bound, though it proved the gap.
+        bound = max(bound, objective - max(limits.absolute_gap, limits.relative_gap * abs(objective)))
+    return MipOutcome(found, objective, min(bound, objective))
+
+
+def _reported_bound(results: Any) -> float:
+    """SCIP's has a place of its own, unless it closed the gap whole."""
+    bounds = results.problem.lower_bound, getattr(results.solver, "dual_bound", None)
+    return max((bound for bound in bounds if isinstance(bound, int | float)), default=-np.inf)
+
+
+def _obeys(program: Program, values: np.ndarray) -> bool:
+    rows, slack = program.matrix @ values, TOLERANCE * (1 + abs(program.matrix) @ np.abs(values))
+    within = (program.row_lower - slack <= rows) & (rows <= program.row_upper + slack)
+    return bool(within.all() and (np.abs(values - values.round())[program.integer] <= TOLERANCE).all())
 
 
 def _as_model(program: Program) -> pyo.ConcreteModel:
