@@ -23,7 +23,7 @@ from ruc.options import Options
 
 log = logging.getLogger(__name__)
 
-DIVES = 4
+FURTHER_DIVES = 4
 NEIGHBOURHOOD_NODES = 100
 LARGE_ROWS = 60_000
 """From here on, the whole relaxation takes minutes."""
@@ -115,7 +115,13 @@ class _Search:
             if (relaxed := lp.solve(deadline=self.deadline, rough=True)) is None:
                 return
             self.bound = max(self.bound, relaxed.objective)
-            yield from self._round(Relaxation(lp, relaxed, settled, relaxed.objective), DIVES)
+            if found := dive(lp, relaxed, self._choices(lp), self.deadline):
+                self._consider(lp, settled, found.values)
+            yield
+            narrow = self._without_idle_units(Relaxation(lp, relaxed, settled, relaxed.objective))
+            yield from self._round(narrow, FURTHER_DIVES)
+            for block, learned in zip(lp.blocks, narrow.lp.blocks, strict=True):
+                block.add_limits([limit for limit in learned.limits if limit not in block.limits])
 
         log.info("commitment: solving the whole MIP")
         lp.complete(market.hours)
@@ -127,6 +133,20 @@ class _Search:
         """The market's binaries that the others do not imply."""
         implied = np.concatenate([self.formulation.variables[name].places for name in ("start", "stop")])
         return np.flatnonzero(lp.market.program.integer & ~np.isin(lp.market.columns, implied))
+
+    def _without_idle_units(self, whole: Relaxation) -> Relaxation:
+        """Units that neither the relaxation nor the best schedule runs are most of a dive's time."""
+        if self.best is not None:
+            relaxed = whole.settled.copy()
+            relaxed[whole.lp.market.columns] = whole.solution.values
+            keys, on = self.formulation.variables["on"]
+            runs = np.maximum(relaxed, self.best.values)[on] > WHOLE
+            idle = on[~np.isin(keys[:, 0], keys[runs, 0])]
+            market, settled = self.formulation.market.fixing(idle, np.zeros(len(idle)))
+            lp = SecureLP(market, self.networks, **DEVEX)
+            if solution := lp.solve(deadline=self.deadline, rough=True):
+                return Relaxation(lp, solution, settled, whole.bound)
+        return whole
 
     def _round(self, relaxation: Relaxation, dives: int) -> Iterator[None]:
         """Dive a few ways, then solve a MIP over the choices on which the dives and the relaxation differ."""
@@ -144,6 +164,7 @@ class _Search:
                 self._consider(lp, relaxation.settled, found.values)
             yield
         if self.best is not None:
+            disputed |= np.abs(self.best.values[lp.market.columns] - relaxed.values) > WHOLE
             self._improve(relaxation, choices[~disputed[choices]])
             yield
 
