@@ -6,21 +6,13 @@ from pathlib import Path
 
 from benchmarks.harness import print_heading, print_row, watch
 
-DAYS = "2020-07-13..2020-07-16"
+DAYS = "2020-07-13..2020-07-20"
+"""Days differ in length, so with fewer the ratio is mostly the wait for the last one."""
 
 
 def main(*arguments: str) -> None:
-    command = [
-        sys.executable,
-        "-m",
-        "ruc",
-        "run",
-        "--days",
-        DAYS,
-        "--independent-days",
-        "--quiet",
-        *arguments,
-    ]
+    study = ["run", "--days", DAYS, "--independent-days", "--quiet", *arguments]
+    command = [sys.executable, "-m", "ruc", *study]
     print_heading("workers", "s", "MB", "speed over one worker", "same costs")
     with tempfile.TemporaryDirectory() as folder:
         runs, costs = [], []
@@ -31,4 +23,4 @@ def main(*arguments: str) -> None:
                 sys.exit(run.failure)
             costs.append((out / "hourly_costs.csv").read_bytes())
             speed, same = runs[0].seconds / run.seconds, "yes" if costs[-1] == costs[0] else "no"
-            print_row(workers, run.time_cell(), f"{run.peak_mb:,.0f}", f"{speed:.2f}", same)
+            print_row(workers, run.time_cell(), f"{run.peak_mb:,.0f}", f"{speed:.2f}", same if runs[1:] else "")
