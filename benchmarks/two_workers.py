@@ -23,4 +23,6 @@ def main(*arguments: str) -> None:
                 sys.exit(run.failure)
             costs.append((out / "hourly_costs.csv").read_bytes())
             speed, same = runs[0].seconds / run.seconds, "yes" if costs[-1] == costs[0] else "no"
-            print_row(workers, run.time_cell(), f"{run.peak_mb:,.0f}", f"{speed:.2f}", same if runs[1:] else "")
+            print_row(
+                workers, run.time_cell(), f"{run.peak_mb:,.0f}", f"{speed:.2f}", same if runs[1:] else ""
+            )
