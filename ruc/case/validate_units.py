@@ -7,6 +7,7 @@ from ruc.case.costs import Curve, Piecewise, Polynomial, breakpoints, convex_hul
 from ruc.case.parts import Storage, Unit
 from ruc.case.series import at, whole_periods
 from ruc.case.validate_values import LARGEST, in_hour
+from ruc.words import count
 
 ROUNDING_COST = 0.01
 ROUNDING_SHARE = 1e-6
@@ -86,7 +87,7 @@ def _startup_cost_faults(steps: tuple[tuple[float, float], ...]) -> Iterator[str
 
 def _cost_fault(unit: Unit, periods: int) -> str:
     if isinstance(unit.cost, tuple) and len(unit.cost) != periods:
-        return f"cost has {len(unit.cost)} curves, but the case has {periods} periods"
+        return f"cost has {count(len(unit.cost), 'curve')}, but the case has {count(periods, 'period')}"
     checked = set()
     for period in range(periods if in_hour(0, unit.cost, unit.min_mw, unit.max_mw) else 1):
         curve = unit.cost[period] if isinstance(unit.cost, tuple) else unit.cost

@@ -10,6 +10,7 @@ from ruc.errors import InputError, did_you_mean, list_faults
 from ruc.formats.bundled import list_profiles
 from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.hourly import HOUR_KEYS, order_of_hours
+from ruc.words import count
 
 MOST_SHARE = 3.0
 _VALUE_KEYS = ("share", "load_mw", "load", "mw")
@@ -21,7 +22,7 @@ def apply_profile(case: Case, profile: str | Path) -> Case:
     if any(isinstance(load, tuple) for bus in case.buses for load in (bus.load_mw, bus.load_mvar)):
         raise InputError(f"--profile shapes a constant load, but that of {case.name} already varies by hour")
     if case.periods not in (1, len(shares)):
-        raise InputError(f"the profile has {len(shares)} hours, but {case.name} has {case.periods}")
+        raise InputError(f"the profile has {count(len(shares), 'hour')}, but {case.name} has {case.periods}")
     check_size(case.name, len(shares), buses=len(case.buses))
 
     def shape(peak: Series) -> Series:

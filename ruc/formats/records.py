@@ -11,6 +11,7 @@ from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.series import Series
 from ruc.errors import InputError, list_faults
 from ruc.formats.findings import Fault, Findings
+from ruc.words import count
 
 T = TypeVar("T")
 R = TypeVar("R", bound="Record")
@@ -83,7 +84,7 @@ class Record:
         if values is None:
             return convert(value)
         if len(values) != self.periods:
-            raise Fault(f'"{key}" has {len(values)} values for {self.periods} periods')
+            raise Fault(f'"{key}" has {count(len(values), "value")} for {count(self.periods, "period")}')
         return _collapsed(tuple(map(convert, values)))
 
     def time_series(self, value: Any) -> list | None:

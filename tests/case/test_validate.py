@@ -86,7 +86,7 @@ def faults(case, *own):
         ("units", {"cost": Polynomial((0, math.nan))}, "not a finite number"),
         ("units", {"cost": Piecewise(((50, 1), (10, 0)))}, "rising order of MW"),
         ("units", {"cost": Piecewise(((10, 1), (10, 5)))}, "two costs at 10 MW"),
-        ("units", {"cost": (Polynomial(),)}, "cost has 1 curves"),
+        ("units", {"cost": (Polynomial(),)}, "cost has 1 curve,"),
         ("storage", {"charge_efficiency": 85}, "above 0 and at most 1"),
         ("storage", {"initial_mwh": 11}, "initial_mwh 11 is above max_mwh 10"),
         ("storage", {"final_min_mwh": 11}, "final_min_mwh 11 is above max_mwh 10"),

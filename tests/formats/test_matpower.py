@@ -192,7 +192,7 @@ def test_storage_and_closed_switches_are_read(triangle):
         ("mpc.baseMVA = 50 * 2;", "is code"),
         ("if false, mpc.baseMVA = 1; end", "`if false` is code"),
         ("mpc.gencost = [2 0 0 2 1/3 0; 2 0 0 2 1 0];", "`1/3` is not a number"),
-        ("mpc.gencost = [2 0 0 2 1 0];", "has 1 rows for 2 generators"),
+        ("mpc.gencost = [2 0 0 2 1 0];", "has 1 row for 2 generators"),
         ("mpc.gencost = [2 0 0 3 1 0; 2 0 0 2 1 0];", "cost of generator 1: n = 3 calls for 3 values"),
         ("mpc.A = [1 0 0];", "user constraints are not modelled"),
         ("mpc.N = [1 0 0];", "user costs are not modelled"),

@@ -30,6 +30,6 @@ def test_the_ramp_limit_binds_at_start_up(document):
 def test_a_short_series_is_refused(document):
     document["renewable_generators"]["wind"]["power_output_maximum"] = [60]
     with pytest.raises(
-        InputError, match='renewable generator wind: "power_output_maximum" has 1 values for 2'
+        InputError, match='renewable generator wind: "power_output_maximum" has 1 value for 2'
     ):
         read_pglib_uc(document, "day.json")

@@ -10,6 +10,7 @@ from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import penalty
 from ruc.formats.findings import Fault
 from ruc.formats.records import as_number, as_text, combine, copper_plate, total
+from ruc.words import count
 
 _FLOW_KEYS = ("pf", "qf", "pt", "qt", "pf_violation", "rating_short_term")
 
@@ -104,7 +105,7 @@ class Network:
         names = [as_text(name, "lines") for name in interface.array("lines")]
         weights = [as_number(sign, "line_orientation") for sign in interface.array("line_orientation")]
         if len(names) != len(weights):
-            raise Fault(f'has {len(names)} "lines" but {len(weights)} values of "line_orientation"')
+            raise Fault(f'has {len(names)} "lines" but {count(len(weights), "value")} of "line_orientation"')
         lines = [
             pair
             for pair in zip(names, weights, strict=True)

@@ -9,6 +9,7 @@ from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read
 from ruc.formats.matpower.network import Grid, read_branches, read_buses, read_dc_lines, read_switches
 from ruc.formats.matpower.table import Table, Tables
 from ruc.formats.matpower.units import read_units
+from ruc.words import count
 
 LEAST_COLUMNS = {
     "baseMVA": 1,
@@ -90,7 +91,9 @@ def _check_widths(name: str, table: Table, least: int, findings: Findings) -> No
             problem = f"the other rows have {usual}"
         else:
             continue
-        findings.fault(table.place(index, f"{name} row {index + 1}"), f"has {len(row)} columns; {problem}")
+        findings.fault(
+            table.place(index, f"{name} row {index + 1}"), f"has {count(len(row), 'column')}; {problem}"
+        )
 
 
 def _check_other_fields(tables: Tables, findings: Findings) -> None:

@@ -6,20 +6,21 @@ from ruc.case import Piecewise, Polynomial
 from ruc.case.costs import Curve
 from ruc.formats.findings import Fault
 from ruc.formats.matpower.table import Row
+from ruc.words import count
 
 PIECEWISE, POLYNOMIAL = 1, 2
 
 
 def cost_curve(row: Row) -> Curve:
     """The curve in a row. What follows its stated terms is padding."""
-    model, _, _, count, *terms = row
+    model, _, _, n, *terms = row
     if model not in (PIECEWISE, POLYNOMIAL):
         raise Fault(f"cost model {model:g} is neither 1 (piecewise) nor 2 (polynomial)")
-    if not count.is_integer() or count < (model == PIECEWISE):
-        raise Fault(f"{count:g} is not a possible number of cost terms")
-    needed = int(count) * (2 if model == PIECEWISE else 1)
+    if not n.is_integer() or n < (model == PIECEWISE):
+        raise Fault(f"{n:g} is not a possible number of cost terms")
+    needed = int(n) * (2 if model == PIECEWISE else 1)
     if len(terms) < needed:
-        raise Fault(f"n = {count:g} calls for {needed:g} values after it, but the row has {len(terms)}")
+        raise Fault(f"n = {n:g} calls for {count(needed, 'value')} after it, but the row has {len(terms)}")
     if model == POLYNOMIAL:
         return Polynomial(tuple(reversed(terms[:needed])))
     return Piecewise(tuple(zip(terms[0:needed:2], terms[1:needed:2], strict=True)))

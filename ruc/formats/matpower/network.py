@@ -8,6 +8,7 @@ from ruc.formats.findings import Findings
 from ruc.formats.matpower.costs import linear_price
 from ruc.formats.matpower.table import Row, Tables, column, label
 from ruc.formats.ratings import limits_mw
+from ruc.words import count
 
 REFERENCE, ISOLATED = 3, 4
 
@@ -115,9 +116,12 @@ def read_switches(grid: Grid) -> tuple[Line, ...]:
 
 
 def read_dc_lines(grid: Grid) -> tuple[DcLine, ...]:
-    costs, count = grid.tables["dclinecost"], len(grid.tables["dcline"].rows)
-    if costs and len(costs.rows) != count:
-        grid.findings.fault(costs.place(0, "dclinecost"), f"has {len(costs.rows)} rows for {count} DC lines")
+    costs, listed = grid.tables["dclinecost"], len(grid.tables["dcline"].rows)
+    if costs and len(costs.rows) != listed:
+        grid.findings.fault(
+            costs.place(0, "dclinecost"),
+            f"has {count(len(costs.rows), 'row')} for {count(listed, 'DC line')}",
+        )
     dc_lines = []
     for name, place, row in grid.in_service("dcline", "DC line", status=2, ends=2):
         index, price = int(name) - 1, 0.0

@@ -8,17 +8,19 @@ from ruc.formats.findings import NO_COST, Findings
 from ruc.formats.matpower.costs import cost_curve
 from ruc.formats.matpower.network import Grid
 from ruc.formats.matpower.table import Row, column, label
+from ruc.words import count
 
 PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
 
 
 def read_units(grid: Grid) -> tuple[Unit, ...]:
-    costs, count = grid.tables["gencost"], len(grid.tables["gen"].rows)
-    if costs and len(costs.rows) not in (count, 2 * count):
+    costs, listed = grid.tables["gencost"], len(grid.tables["gen"].rows)
+    if costs and len(costs.rows) not in (listed, 2 * listed):
         grid.findings.fault(
-            costs.place(0, "gencost"), f"has {len(costs.rows)} rows for {count} generators; give one for each"
+            costs.place(0, "gencost"),
+            f"has {count(len(costs.rows), 'row')} for {count(listed, 'generator')}; give one for each",
         )
-    fuels = _fuels(grid, count)
+    fuels = _fuels(grid, listed)
     units = []
     for name, place, row in grid.in_service("gen", "generator", status=7, ends=1):
         index = int(name) - 1
@@ -53,13 +55,13 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
     return tuple(units)
 
 
-def _fuels(grid: Grid, count: int) -> list[str]:
+def _fuels(grid: Grid, listed: int) -> list[str]:
     for field in ("genfuel", "gentype"):
-        if len(labels := [text for row in grid.tables[field].texts for text in row]) == count:
+        if len(labels := [text for row in grid.tables[field].texts for text in row]) == listed:
             return [text.strip() for text in labels]
     # RTS-GMLC gives a name, a type and a fuel.
     names = grid.tables["gen_name"].texts
-    return [row[2] if len(row) == 3 else "" for row in names] if len(names) == count else [""] * count
+    return [row[2] if len(row) == 3 else "" for row in names] if len(names) == listed else [""] * listed
 
 
 def _ramp_mw_per_h(name: str, row: Row, findings: Findings) -> float:

@@ -17,6 +17,7 @@ from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.files import Opener
 from ruc.formats.tables.hourly import HOUR_KEYS, read_across, read_hourly
 from ruc.formats.tables.table import Table
+from ruc.words import count
 
 Draft: TypeAlias = dict[str, Any]
 """The fields that the tables give for one part."""
@@ -58,7 +59,9 @@ class Drafts:
             check_size(source, periods)
             self.periods, self.periods_source = periods, source
         if periods != self.periods:
-            self.faults.append(f"{source} has {periods} hours, but {self.periods_source} has {self.periods}")
+            self.faults.append(
+                f"{source} has {count(periods, 'hour')}, but {self.periods_source} has {self.periods}"
+            )
         return periods == self.periods
 
     def set_series(self, draft: Draft, name: str, values: Series, source: str, place: str) -> None:

@@ -14,6 +14,7 @@ from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.drafts import Draft, Drafts, build, read_hourly_table, read_parts, read_series
 from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.reader import check_table_names, free_units
+from ruc.words import count
 
 
 def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
@@ -102,7 +103,7 @@ def _with_horizon(case: Case, drafts: Drafts) -> Case:
             for name in series_fields(kind):
                 if isinstance(series := getattr(part, name), tuple) and len(series) != drafts.periods:
                     raise InputError(
-                        f"{drafts.periods_source} has {drafts.periods} hours, but the case has {len(series)} "
-                        f"({label(part)}: {name}); make them alike"
+                        f"{drafts.periods_source} has {count(drafts.periods, 'hour')}, "
+                        f"but the case has {len(series)} ({label(part)}: {name}); make them alike"
                     )
     return replace(case, periods=drafts.periods or case.periods)
