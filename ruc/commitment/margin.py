@@ -34,6 +34,13 @@ class Relaxation(NamedTuple):
     """Of the formulation's columns: the values of those that the LP's market lacks."""
     bound: float
 
+    @property
+    def values(self) -> np.ndarray:
+        """Of every column of the formulation."""
+        values = self.settled.copy()
+        values[self.lp.market.columns] = self.solution.values
+        return values
+
 
 def relax_near_margin(
     formulation: Formulation, networks: Sequence[HourNetwork], deadline: Deadline

@@ -6,7 +6,7 @@ the search ends at the first that closes the gap: dives, a small MIP around the 
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from ruc.clock import NEVER, Deadline
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import WHOLE, dive
 from ruc.commitment.margin import Relaxation, relax_near_margin
+from ruc.commitment.mending import mend, penalty_by_hour
 from ruc.dispatch import Dispatch, dispatch, freeze
 from ruc.model.formulation import Formulation
 from ruc.model.program import InfeasibleError, reduce
 from ruc.model.secure_lp import HourNetwork, SecureLP
 from ruc.model.solver import DEVEX, MipLimits, OutOfTimeError, solve_mip
 from ruc.options import Options
+from ruc.words import CENT
 
 log = logging.getLogger(__name__)
 
@@ -67,16 +69,26 @@ class _Search:
     last_moment: Deadline
     best: Dispatch | None
     bound: float = -np.inf
+    clear_hours: np.ndarray = field(default_factory=lambda: np.array([], dtype=int))
+    """Those in which the whole relaxation pays no penalty."""
+    mended: Dispatch | None = None
+    """The best schedule with fewer penalties, once that was sought. It is the answer if it can be proven."""
 
     @property
     def deadline(self) -> Deadline:
         return self.last_moment if self.best is None or self.bound == -np.inf else self.soft_deadline
 
     @property
+    def premium(self) -> float:
+        """What mending the best schedule costs."""
+        return self.mended.objective - self.best.objective if self.mended and self.best else 0.0
+
+    @property
     def target(self) -> float:
-        """The objective that the bound proves good enough."""
+        """The objective that the bound proves good enough, with room to mend it."""
         gap = self.options.gap + ROUNDING
-        return (self.bound / (1 + gap) if self.bound < 0 else self.bound / max(1 - gap, ROUNDING)) + 1e-6
+        most = self.bound / (1 + gap) if self.bound < 0 else self.bound / max(1 - gap, ROUNDING)
+        return most - self.premium + 1e-6
 
     @property
     def proven(self) -> bool:
@@ -88,6 +100,8 @@ class _Search:
                 if self.best is not None:
                     gap = Commitment(self.best, self.bound).gap
                     log.info("commitment: $%s, within %.2f%%", f"{self.best.objective:,.0f}", 100 * gap)
+                if self.proven:
+                    self._mend()
                 if self.proven or self.deadline.passed:
                     break
         except OutOfTimeError:
@@ -95,7 +109,8 @@ class _Search:
         if self.best is None or self.bound == -np.inf:
             raise OutOfTimeError if self.deadline.passed else InfeasibleError
         timed_out = not self.proven and self.deadline.passed
-        return Commitment(self.best, min(self.bound, self.best.objective), timed_out)
+        chosen = self.mended if self.mended and self.proven else self.best
+        return Commitment(chosen, min(self.bound, self.best.objective), timed_out)
 
     def _steps(self) -> Iterator[None]:
         market, settled = self.formulation.market.reduced()
@@ -115,10 +130,12 @@ class _Search:
             if (relaxed := lp.solve(deadline=self.deadline, rough=True)) is None:
                 return
             self.bound = max(self.bound, relaxed.objective)
+            whole = Relaxation(lp, relaxed, settled, relaxed.objective)
+            self.clear_hours = np.flatnonzero(penalty_by_hour(self.formulation, whole.values, relaxed) < CENT)
             if found := dive(lp, relaxed, self._choices(lp), self.deadline):
                 self._consider(lp, settled, found.values)
             yield
-            narrow = self._without_idle_units(Relaxation(lp, relaxed, settled, relaxed.objective))
+            narrow = self._without_idle_units(whole)
             yield from self._round(narrow, FURTHER_DIVES)
             for block, learned in zip(lp.blocks, narrow.lp.blocks, strict=True):
                 block.add_limits([limit for limit in learned.limits if limit not in block.limits])
@@ -130,17 +147,13 @@ class _Search:
             yield
 
     def _choices(self, lp: SecureLP) -> np.ndarray:
-        """The market's binaries that the others do not imply."""
-        implied = np.concatenate([self.formulation.variables[name].places for name in ("start", "stop")])
-        return np.flatnonzero(lp.market.program.integer & ~np.isin(lp.market.columns, implied))
+        return np.flatnonzero(self.formulation.is_choice[lp.market.columns])
 
     def _without_idle_units(self, whole: Relaxation) -> Relaxation:
         """Units that neither the relaxation nor the best schedule runs are most of a dive's time."""
         if self.best is not None:
-            relaxed = whole.settled.copy()
-            relaxed[whole.lp.market.columns] = whole.solution.values
             keys, on = self.formulation.variables["on"]
-            runs = np.maximum(relaxed, self.best.values)[on] > WHOLE
+            runs = np.maximum(whole.values, self.best.values)[on] > WHOLE
             idle = on[~np.isin(keys[:, 0], keys[runs, 0])]
             market, settled = self.formulation.market.fixing(idle, np.zeros(len(idle)))
             lp = SecureLP(market, self.networks, **DEVEX)
@@ -182,7 +195,15 @@ class _Search:
             block.add_limits([limit for limit in hour.limits if limit not in block.limits])
             block.add_tangents(hour.tangents)
         if self.best is None or found.objective < self.best.objective:
-            self.best = found
+            self.best, self.mended = found, None
+
+    def _mend(self) -> None:
+        if self.best is not None and self.mended is None:
+            self.mended = mend(self.best, self.clear_hours, self.networks, self.options, self.deadline)
+            if self.mended is not self.best:
+                log.info("commitment: $%s with fewer penalties", f"{self.mended.objective:,.0f}")
+            if self.premium < 0:
+                self.best = self.mended
 
     def _best_in(self, lp: SecureLP) -> np.ndarray:
         """The best schedule's binaries, at their places among an LP's columns."""
@@ -209,10 +230,15 @@ class _Search:
 
     def _solve_whole(self, lp: SecureLP, settled: np.ndarray, tried: set[bytes]) -> bool:
         """The whole MIP on the rows so far; say whether there may be more to learn from another."""
+        self._mend()
+        if self.proven:
+            return False
         program = lp.program()
         start = None if self.best is None else self._best_in(lp)[program.integer]
         # A MIP that comes round again was misled by missing rows, so it gets room for those still missing.
         gap = self.options.gap * (0.9 if tried else 1.0)
+        if self.best is not None and self.premium:
+            gap -= self.premium / abs(self.best.objective)
         answer = solve_mip(
             program, MipLimits(gap, target=self.target, deadline=self.deadline), start, self.options.solver
         )

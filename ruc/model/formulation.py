@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import pyomo.environ as pyo
@@ -59,6 +59,20 @@ class Formulation:
     requirements: Family
     grids: list[Grid]
     ratings: list[Ratings]
+
+    @cached_property
+    def is_choice(self) -> np.ndarray:
+        """By column: the binaries that the others do not imply."""
+        chosen = self.market.program.integer.copy()
+        chosen[np.concatenate([self.variables[name].places for name in ("start", "stop")])] = False
+        return chosen
+
+    @cached_property
+    def is_penalty(self) -> np.ndarray:
+        """By column: whether its cost is a penalty. Overloads are no columns of the market."""
+        penalised = self.market.role != Role.DECISION
+        penalised[self.variables["shortfall"].places] = True
+        return penalised
 
     def networks(self, open_lines: Sequence[tuple[int, ...]] | None = None) -> list[HourNetwork]:
         """Each hour's network, with the given lines open. Hours that are alike share a topology."""

@@ -35,9 +35,7 @@ class Stage:
 
     @cached_property
     def cost_and_penalty(self) -> tuple[np.ndarray, np.ndarray]:
-        market, periods = self.formulation.market, self.case.periods
-        is_penalty = market.role != Role.DECISION
-        is_penalty[self.formulation.variables["shortfall"].places] = True
+        market, periods, is_penalty = self.formulation.market, self.case.periods, self.formulation.is_penalty
         cost, penalty = (
             np.bincount(market.hour, self._costs * part, periods) for part in (~is_penalty, is_penalty)
         )

@@ -1,0 +1,87 @@
+"""Rid a schedule of the penalties that came of rounding.
+
+A megawatt of reserve short costs less than the gap, so the search would leave it, and its hour would then
+be priced as if reserve were scarce.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ruc.clock import Deadline
+from ruc.dispatch import Dispatch, dispatch, freeze
+from ruc.model.formulation import Formulation
+from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
+from ruc.model.solver import MipLimits, solve_mip
+from ruc.options import Options
+from ruc.words import CENT
+
+REACHES_H = (0, 2)
+"""How far from a penalty the choices are freed. The hour alone is most often enough, and far quicker."""
+MARKUP = 100
+NODES = 100
+PREMIUM_SHARE = 0.5
+"""Of the gap: the most that a mended schedule may cost more. The rest is left for the proof."""
+
+
+def penalty_by_hour(formulation: Formulation, values: np.ndarray, solution: Solution) -> np.ndarray:
+    """``values`` are the solution's, for every column of the formulation."""
+    market = formulation.market
+    paid = np.bincount(market.hour, market.program.cost * values * formulation.is_penalty, len(market.hours))
+    return paid + [hour.overload_penalty for hour in solution.hours]
+
+
+def mend(
+    schedule: Dispatch,
+    clear_hours: np.ndarray,
+    networks: Sequence[HourNetwork],
+    options: Options,
+    deadline: Deadline,
+) -> Dispatch:
+    """A schedule that pays less penalty in ``clear_hours`` and costs little more, or else the same one."""
+    formulation = schedule.frozen.formulation
+
+    def needless(dispatched: Dispatch) -> np.ndarray:
+        return penalty_by_hour(formulation, dispatched.values, dispatched.solution)[clear_hours]
+
+    most_cost = schedule.objective + PREMIUM_SHARE * options.gap * abs(schedule.objective)
+    mended, hours = schedule, clear_hours[needless(schedule) > CENT]
+    last: Dispatch | None = schedule
+    for reach_h in REACHES_H:
+        if not (needless(mended) > CENT).any() or deadline.passed:
+            break
+        if last is not None:
+            networks = [n.knowing(hour) for n, hour in zip(networks, last.solution.hours, strict=True)]
+        last = _commit_around(schedule, hours, reach_h, networks, options, deadline)
+        if last and last.objective <= most_cost and needless(last).sum() < needless(mended).sum() - CENT:
+            mended = last
+    return mended
+
+
+def _commit_around(
+    schedule: Dispatch,
+    hours: np.ndarray,
+    reach_h: float,
+    networks: Sequence[HourNetwork],
+    options: Options,
+    deadline: Deadline,
+) -> Dispatch | None:
+    """Choose again near some hours, with their penalties marked up and all other choices held."""
+    formulation, values = schedule.frozen.formulation, schedule.values
+    whole = formulation.market
+    away_h = whole.period_h * np.abs(np.subtract.outer(whole.hours, hours)).min(axis=1)
+    held = np.flatnonzero(formulation.is_choice & (away_h[whole.hour] > reach_h))
+    market, settled = whole.fixing(held, values[held].round())
+    lp = SecureLP(market, networks)
+    program = lp.program()
+
+    dear = formulation.is_penalty[market.columns] & np.isin(market.hour, hours) & ~lp.waiting
+    cost = program.cost.copy()
+    cost[np.concatenate([lp.place[dear], *(lp.blocks[hour].slacks for hour in hours)])] *= MARKUP
+    limits = MipLimits(options.gap / 10, nodes=NODES, deadline=deadline)
+    answer = solve_mip(replace(program, cost=cost), limits, solver=options.solver)
+    if answer.values is None:
+        return None
+    settled[market.columns] = lp.values_of(answer.values)
+    return dispatch(freeze(formulation, settled), networks)
