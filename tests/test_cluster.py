@@ -5,6 +5,7 @@ import signal
 import socket
 import threading
 import time
+from contextlib import suppress
 
 import pandas as pd
 import pytest
@@ -93,19 +94,23 @@ def test_an_error_in_a_task_arrives_as_itself(cluster):
         ruc.run(ruc.read("five-bus"), method=ranking, scheduler=cluster.scheduler_address)
 
 
-def test_a_worker_killed_midway_changes_nothing(cluster, serial_days, tmp_path):
-    victim, was_midway = cluster.workers[0].pid, []
+def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):
+    serial, spread, victim = tmp_path / "serial", tmp_path / "spread", tmp_path / "victim"
+    test_pid, workers = os.getpid(), {worker.pid for worker in cluster.workers.values()}
 
-    def kill_after_the_first_day():
-        while not (tmp_path / DAYS[0]).exists():
-            time.sleep(0.002)
-        os.kill(victim, signal.SIGKILL)
-        was_midway.append(not (tmp_path / DAYS[-1]).exists())
+    # From within a ranking, so that the worker surely dies with a day half solved.
+    def heaviest(hour):
+        if os.getpid() != test_pid:
+            with suppress(FileExistsError), victim.open("x") as file:
+                print(os.getpid(), file=file, flush=True)
+                os.kill(os.getpid(), signal.SIGKILL)
+        return (-abs(hour.flow_mw)).argsort(kind="stable")
 
-    threading.Thread(target=kill_after_the_first_day, daemon=True).start()
-    ruc.run_days(make_week(), DAYS, tmp_path, scheduler=cluster.scheduler_address, **APART)
-    assert was_midway == [True]
-    assert tables_in(tmp_path) == serial_days
+    options = APART | {"method": heaviest}
+    ruc.run_days(make_week(), DAYS, serial, workers=1, **options)
+    ruc.run_days(make_week(), DAYS, spread, scheduler=cluster.scheduler_address, **options)
+    assert int(victim.read_text()) in workers - {worker.pid for worker in cluster.workers.values()}
+    assert tables_in(spread) == tables_in(serial)
 
 
 @pytest.mark.parametrize("in_order", [True, False])
