@@ -38,9 +38,7 @@ class Dispatch:
     @property
     def values(self) -> np.ndarray:
         """Of every column of the formulation."""
-        values = self.frozen.settled.copy()
-        values[self.frozen.market.columns] = self.solution.values
-        return values
+        return self.frozen.market.expand(self.solution.values, self.frozen.settled)
 
     def networks(self, open_lines: Sequence[tuple[int, ...]] | None = None) -> list[HourNetwork]:
         """These topologies or others, with the rows that this dispatch needed."""

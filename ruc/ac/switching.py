@@ -22,7 +22,6 @@ from ruc.case.validate import validate
 from ruc.clock import Deadline
 from ruc.errors import InputError, did_you_mean
 from ruc.executor import open_executor
-from ruc.model.market import Role
 from ruc.options import make_options
 from ruc.studies.study import SMALL_LINE_HOURS, Study
 from ruc.studies.tabulate import percent
@@ -157,8 +156,7 @@ class _Level:
         if trial is None:
             return np.nan, np.nan
         market = self.dc_problem.market
-        shortfalls = self.study.formulation.variables["shortfall"].places
-        is_penalty = (market.role != Role.DECISION) | np.isin(market.columns, shortfalls)
+        is_penalty = self.study.formulation.is_penalty[market.columns]
         penalty = trial.hour.overload_penalty + float(market.program.cost @ (trial.values * is_penalty))
         return trial.objective - penalty, penalty
 

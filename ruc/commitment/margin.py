@@ -37,9 +37,7 @@ class Relaxation(NamedTuple):
     @property
     def values(self) -> np.ndarray:
         """Of every column of the formulation."""
-        values = self.settled.copy()
-        values[self.lp.market.columns] = self.solution.values
-        return values
+        return self.lp.market.expand(self.solution.values, self.settled)
 
 
 def relax_near_margin(
@@ -62,8 +60,7 @@ def relax_near_margin(
             block.add_limits(network.limits)
         if (solution := lp.solve(deadline=deadline, rough=True)) is None:
             return
-        values = settled.copy()
-        values[market.columns] = solution.values
+        values = market.expand(solution.values, settled)
         reserve_duals = solution.duals[np.searchsorted(market.rows, formulation.requirements.places)]
         wanted, cost = priced.best(
             np.array([hour.prices for hour in solution.hours]), reserve_duals, deadline

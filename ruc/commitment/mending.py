@@ -11,8 +11,7 @@ import numpy as np
 
 from ruc.clock import Deadline
 from ruc.dispatch import Dispatch, dispatch, freeze
-from ruc.model.formulation import Formulation
-from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
+from ruc.model.secure_lp import HourNetwork, SecureLP
 from ruc.model.solver import MipLimits, solve_mip
 from ruc.options import Options
 from ruc.words import CENT
@@ -23,13 +22,6 @@ MARKUP = 100
 NODES = 100
 PREMIUM_SHARE = 0.5
 """Of the gap: the most that a mended schedule may cost more. The rest is left for the proof."""
-
-
-def penalty_by_hour(formulation: Formulation, values: np.ndarray, solution: Solution) -> np.ndarray:
-    """``values`` are the solution's, for every column of the formulation."""
-    market = formulation.market
-    paid = np.bincount(market.hour, market.program.cost * values * formulation.is_penalty, len(market.hours))
-    return paid + [hour.overload_penalty for hour in solution.hours]
 
 
 def mend(
@@ -43,7 +35,7 @@ def mend(
     formulation = schedule.frozen.formulation
 
     def needless(dispatched: Dispatch) -> np.ndarray:
-        return penalty_by_hour(formulation, dispatched.values, dispatched.solution)[clear_hours]
+        return formulation.penalty_by_hour(dispatched.values, dispatched.solution)[clear_hours]
 
     most_cost = schedule.objective + PREMIUM_SHARE * options.gap * abs(schedule.objective)
     mended, hours = schedule, clear_hours[needless(schedule) > CENT]
@@ -83,5 +75,4 @@ def _commit_around(
     answer = solve_mip(replace(program, cost=cost), limits, solver=options.solver)
     if answer.values is None:
         return None
-    settled[market.columns] = lp.values_of(answer.values)
-    return dispatch(freeze(formulation, settled), networks)
+    return dispatch(freeze(formulation, market.expand(lp.values_of(answer.values), settled)), networks)

@@ -14,7 +14,7 @@ from ruc.clock import NEVER, Deadline
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import WHOLE, dive
 from ruc.commitment.margin import Relaxation, relax_near_margin
-from ruc.commitment.mending import mend, penalty_by_hour
+from ruc.commitment.mending import mend
 from ruc.dispatch import Dispatch, dispatch, freeze
 from ruc.model.formulation import Formulation
 from ruc.model.program import InfeasibleError, reduce
@@ -131,7 +131,7 @@ class _Search:
                 return
             self.bound = max(self.bound, relaxed.objective)
             whole = Relaxation(lp, relaxed, settled, relaxed.objective)
-            self.clear_hours = np.flatnonzero(penalty_by_hour(self.formulation, whole.values, relaxed) < CENT)
+            self.clear_hours = np.flatnonzero(self.formulation.penalty_by_hour(whole.values, relaxed) < CENT)
             if found := dive(lp, relaxed, self._choices(lp), self.deadline):
                 self._consider(lp, settled, found.values)
             yield
@@ -183,8 +183,7 @@ class _Search:
 
     def _consider(self, lp: SecureLP, settled: np.ndarray, values: np.ndarray) -> None:
         """Dispatch a commitment with all limits checked, learn its rows, and keep it if it is the best."""
-        whole, blocks = settled.copy(), lp.blocks
-        whole[lp.market.columns] = values
+        whole, blocks = lp.market.expand(values, settled), lp.blocks
         self.networks = [
             n._replace(limits=list(b.limits)) for n, b in zip(self.networks, blocks, strict=True)
         ]

@@ -17,7 +17,7 @@ from ruc.model.market import Market, Role
 from ruc.model.output import add_output
 from ruc.model.ramping import add_ramping
 from ruc.model.reserves import add_requirements, add_unit_reserves
-from ruc.model.secure_lp import HourNetwork
+from ruc.model.secure_lp import HourNetwork, Solution
 from ruc.model.status import add_start_costs, add_unit_status
 from ruc.model.storage import add_storage
 from ruc.model.terms import unit_terms
@@ -73,6 +73,12 @@ class Formulation:
         penalised = self.market.role != Role.DECISION
         penalised[self.variables["shortfall"].places] = True
         return penalised
+
+    def penalty_by_hour(self, values: np.ndarray, solution: Solution) -> np.ndarray:
+        """Overloads included. ``values`` are the solution's, for every column."""
+        market = self.market
+        paid = np.bincount(market.hour, market.program.cost * values * self.is_penalty, len(market.hours))
+        return paid + [hour.overload_penalty for hour in solution.hours]
 
     def networks(self, open_lines: Sequence[tuple[int, ...]] | None = None) -> list[HourNetwork]:
         """Each hour's network, with the given lines open. Hours that are alike share a topology."""

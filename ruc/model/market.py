@@ -74,6 +74,12 @@ class Market:
         )
         return market, settled
 
+    def expand(self, values: np.ndarray, settled: np.ndarray) -> np.ndarray:
+        """Values of this market's columns, set among the formulation's settled ones."""
+        whole = settled.copy()
+        whole[self.columns] = values
+        return whole
+
     def boxed(self, values: np.ndarray, hours: list[int]) -> list["Market"]:
         """Each of some hours alone, with all other hours held at their values in a solution."""
         eased = self.program.admitting(values)

@@ -35,11 +35,9 @@ class Stage:
 
     @cached_property
     def cost_and_penalty(self) -> tuple[np.ndarray, np.ndarray]:
-        market, periods, is_penalty = self.formulation.market, self.case.periods, self.formulation.is_penalty
-        cost, penalty = (
-            np.bincount(market.hour, self._costs * part, periods) for part in (~is_penalty, is_penalty)
-        )
-        penalty += self._by_hour("overload_penalty")
+        formulation = self.formulation
+        cost = np.bincount(formulation.market.hour, self._costs * ~formulation.is_penalty, self.case.periods)
+        penalty = formulation.penalty_by_hour(self.values, self.dispatch.solution)
         return cost, np.where(penalty > 1e-4, penalty, 0.0)
 
     @cached_property
