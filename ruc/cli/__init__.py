@@ -1,5 +1,6 @@
 """The command line: parse, call a study, print. Commands import what they need late, to keep --help quick."""
 
+import io
 import logging
 import os
 import sys
@@ -8,6 +9,7 @@ import typer
 
 from ruc.cli import ac, cases, experiments, report, run
 from ruc.errors import InputError, NoSolutionError, RucError
+from ruc.interrupts import INTERRUPTED, ending_on_interrupt
 
 app = typer.Typer(
     help="Day-ahead security-constrained unit commitment with optimal transmission switching.",
@@ -38,13 +40,22 @@ def _before_any_command(
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
 
 
+def _say_interrupted() -> None:
+    print("interrupted; any earlier result is as it was", file=sys.stderr, flush=True)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0: solved. 1: a result does not hold, or could not be written. 2: bad input. 3: no solution."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name may have letters that the console's code page lacks.
+            stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="ruc")
+        with ending_on_interrupt(_say_interrupted):
+            app(arguments, prog_name="ruc")
     except SystemExit as leaving:
-        if leaving.code == 130:
-            print("interrupted; any earlier result is as it was", file=sys.stderr)
+        if leaving.code == INTERRUPTED:
+            _say_interrupted()
         raise
     except RucError as error:
         print(f"error: {error}", file=sys.stderr)

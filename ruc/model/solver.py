@@ -1,6 +1,6 @@
 """The only place that talks to HiGHS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,11 +9,16 @@ from scipy import sparse
 
 from ruc.clock import NEVER, Deadline
 from ruc.errors import NoSolutionError
+from ruc.interrupts import deferring_interrupt
 from ruc.model.program import Program
 
 Status = highspy.HighsModelStatus
 NUMBERS = "look for a number of absurd size in the case"
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+ORDERLY = (Status.kOptimal, Status.kTimeLimit, Status.kSolutionLimit, Status.kObjectiveTarget)
+"""The endings of a MIP that leave a true bound. A node limit counts as a solution limit."""
+MOST_NODES = 2**31 - 1
+"""Solvers count nodes in 32 bits, so a higher limit is none."""
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
 REDUCED: dict[str, Any] = DEVEX | {"presolve": "off"}
@@ -206,6 +211,8 @@ def solve_mip(
 
     ``start`` has a value for each integer column; the solver works out the rest.
     """
+    if limits.nodes is not None and limits.nodes >= MOST_NODES:
+        limits = replace(limits, nodes=None)
     if solver != "highs":
         from ruc.model.other_solvers import solve_through_pyomo
 
@@ -221,15 +228,18 @@ def solve_mip(
     highs = _highs(program, relax=False, **settings)
     if start is not None:
         highs.setSolution(len(start), np.flatnonzero(program.integer).astype(np.int32), start)
-    # Python sees Ctrl-C only while it runs, so the solver calls back now and then.
-    highs.cbMipInterrupt.subscribe(lambda _: None)
-    _run(highs)
-
-    info = highs.getInfo()
-    if highs.getModelStatus() in INFEASIBLE:
+    # Python sees Ctrl-C only when HiGHS calls back, and HiGHS would swallow an exception raised there.
+    with deferring_interrupt() as pressed:
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(pressed)))
+        _run(highs)
+    info, status = highs.getInfo(), highs.getModelStatus()
+    if status in INFEASIBLE:
         return MipOutcome(None, np.inf, np.inf)
+    if program.integer.any():
+        bound = info.mip_dual_bound if status in ORDERLY else -np.inf
+    else:
+        bound = info.objective_function_value if status == Status.kOptimal else -np.inf
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return MipOutcome(None, np.inf, info.mip_dual_bound if program.integer.any() else -np.inf)
-    objective = info.objective_function_value
-    bound = info.mip_dual_bound if program.integer.any() else objective
-    return MipOutcome(np.array(highs.getSolution().col_value), objective, bound, info.simplex_iteration_count)
+        return MipOutcome(None, np.inf, bound)
+    values = np.array(highs.getSolution().col_value)
+    return MipOutcome(values, info.objective_function_value, bound, info.simplex_iteration_count)

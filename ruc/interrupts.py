@@ -1,0 +1,89 @@
+"""Ctrl-C while compiled code runs, which may lose the exception or not return for minutes."""
+
+import multiprocessing
+import os
+import signal
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+INTERRUPTED = 130
+"""The exit code."""
+GRACE_S = 3.0
+
+
+@contextmanager
+def deferring_interrupt() -> Iterator[list[BaseException]]:
+    """Holds what Ctrl-C would raise in the list that it gives, and raises it after the block."""
+    held: list[BaseException] = []
+    if (usual := _usual_handler()) is None:
+        yield held
+        return
+
+    def hold(number: int, frame: FrameType | None) -> None:
+        try:
+            usual(number, frame)
+        except BaseException as error:
+            held.append(error)
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield held
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if held:
+        raise held[0]
+
+
+@contextmanager
+def ending_on_interrupt(last_words: Callable[[], None]) -> Iterator[None]:
+    """A watchdog, which ends the process if the block has not ended soon after Ctrl-C."""
+    if _usual_handler() is None:
+        yield
+        return
+    # Python writes each signal's number here at once, even while its own handler has to wait.
+    heard, told = socket.socketpair()
+    told.setblocking(False)
+    pressed, ended = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        while (numbers := heard.recv(64)) and signal.SIGINT not in numbers:
+            pass
+        if numbers:
+            pressed.set()
+            if not ended.wait(GRACE_S):
+                last_words()
+                _exit_at_once()
+
+    watchdog = threading.Thread(target=watch, daemon=True)
+    watchdog.start()
+    earlier = signal.set_wakeup_fd(told.fileno(), warn_on_full_buffer=False)
+    try:
+        yield
+    except Exception:
+        # An import or a solver that is interrupted may report it as a failure of its own.
+        if pressed.wait(0.05):
+            raise SystemExit(INTERRUPTED) from None
+        raise
+    finally:
+        ended.set()
+        signal.set_wakeup_fd(earlier)
+        told.close()
+        watchdog.join()
+        heard.close()
+
+
+def _usual_handler() -> Callable[[int, FrameType | None], object] | None:
+    """``None`` where Ctrl-C is ignored, or is another thread's business."""
+    handler = signal.getsignal(signal.SIGINT)
+    return handler if callable(handler) and threading.current_thread() is threading.main_thread() else None
+
+
+def _exit_at_once() -> None:
+    # Elsewhere the workers see that their parent is gone, and clear up after it.
+    if os.name != "posix":
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+    os._exit(INTERRUPTED)
