@@ -143,10 +143,13 @@ class Processes(Pool):
         import cloudpickle
         from loky import ProcessPoolExecutor
 
+        from ruc.workers import WorkerContext
+
         if self._folder is None:
             self._folder = Path(tempfile.mkdtemp(prefix="ruc-"))
             self._pool = ProcessPoolExecutor(
                 self._workers,
+                context=WorkerContext(),
                 initializer=_start_worker,
                 initargs=(os.getpid(), self._folder),
                 env=WORKER_ENVIRONMENT,

@@ -12,6 +12,7 @@ DEFAULT_DAY = "2020-07-15"
 DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
+MOST_WORKERS = 10_000
 
 
 def _option(default: Any, meaning: str, **rule: Any) -> Any:
@@ -73,7 +74,9 @@ class Options:
     )
     overload_price: float | None = _option(None, "$/MWh of overload, in place of the case's.", above=0)
 
-    workers: int | None = _option(None, "Processes to use. Default: one for each core.", least=1, whole=True)
+    workers: int | None = _option(
+        None, "Processes to use. Default: one for each core.", least=1, most=MOST_WORKERS, whole=True
+    )
     scheduler: str | None = _option(None, "Address of a Dask scheduler to send the work to.")
     solver: str = _option(
         "highs", "The MIP solver: highs, or Pyomo's name for gurobi, cplex, xpress, scip or cbc."

@@ -107,3 +107,29 @@ def test_workers_do_not_outlive_a_parent_that_is_killed(tmp_path):
     # The pipe ends only when every process that inherited it has.
     parent.communicate(timeout=60)
     assert not list(tmp_path.glob("ruc-*"))
+
+
+WITHOUT_PSUTIL = """
+import os, sys
+sys.modules["psutil"] = None
+from ruc import Options, RucError
+from ruc.executor import open_executor
+
+for task in (lambda _, item: item, lambda *_: os._exit(1)):
+    try:
+        with open_executor(Options(workers=2)) as executor:
+            print(list(executor.map(task, None, range(2))))
+    except RucError:
+        print("died")
+"""
+
+
+def test_workers_end_with_neither_psutil_nor_pgrep(tmp_path):
+    ended = subprocess.run(
+        [sys.executable, "-c", WITHOUT_PSUTIL],
+        env=os.environ | {"PATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert (ended.returncode, ended.stdout.splitlines(), ended.stderr) == (0, ["[0, 1]", "died"], "")
