@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
-from ruc.errors import InputError
+from ruc.errors import InputError, NoSolutionError
 from ruc.model.program import Program
 from ruc.model.solver import MipLimits, MipOutcome
 
@@ -22,6 +23,7 @@ SETTINGS = {
 }
 """Each solver's names for the relative and the absolute gap, the time limit and the node limit."""
 TOLERANCE = 1e-4
+MOST_SECONDS = 1e9
 
 
 def open_solver(name: str) -> tuple[Any, tuple[str, ...]]:
@@ -39,13 +41,17 @@ def solve_through_pyomo(program: Program, limits: MipLimits, name: str) -> MipOu
     solver, settings = open_solver(name)
     model = _as_model(program)
     seconds = limits.deadline.seconds_left
-    whole_seconds = math.ceil(seconds) + 1 if math.isfinite(seconds) else None
+    whole_seconds = math.ceil(seconds) + 1 if seconds < MOST_SECONDS else None
     values = (limits.relative_gap, limits.absolute_gap, whole_seconds, limits.nodes)
     options = {key: value for key, value in zip(settings, values, strict=True) if value is not None}
-    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
-        results = solver.solve(model, options=options, load_solutions=False)
-        if len(results.solution):
-            model.solutions.load_from(results)
+    try:
+        with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+            results = _solve(solver, model, options)
+    except MemoryError:
+        raise
+    except Exception as error:  # Each solver has exceptions of its own, for its licence too.
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise NoSolutionError(f"--solver {name} failed ({cause}); check its licence, or use highs") from error
     ending, bound = results.solver.termination_condition, _reported_bound(results)
     if ending == pyo.TerminationCondition.infeasible:
         return MipOutcome(None, np.inf, np.inf)
@@ -58,6 +64,17 @@ def solve_through_pyomo(program: Program, limits: MipLimits, name: str) -> MipOu
         # CBC may report no more than the relaxation's bound, though it proved the gap.
         bound = max(bound, objective - max(limits.absolute_gap, limits.relative_gap * abs(objective)))
     return MipOutcome(found, objective, min(bound, objective))
+
+
+def _solve(solver: Any, model: pyo.ConcreteModel, options: dict[str, float]) -> Any:
+    if isinstance(solver, PersistentSolver):
+        solver.set_instance(model)
+    results = solver.solve(model, options=options, load_solutions=False)
+    if len(results.solution):
+        # Pyomo takes CPLEX's node limit for an error, and would load nothing. The values are checked here.
+        results.solver.status = pyo.SolverStatus.ok
+        model.solutions.load_from(results)
+    return results
 
 
 def _reported_bound(results: Any) -> float:

@@ -1,4 +1,4 @@
-"""``--solver``, with each free solver that is installed."""
+"""``--solver``, with each solver that is installed."""
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ from tests.oracle.enumeration import best_commitment_cost, topology_costs
 OFFSET = 100_000.0
 
 
-@pytest.fixture(params=["appsi_highs", "cbc", "scip"])
+@pytest.fixture(params=["appsi_highs", "cbc", "scip", "cplex_persistent"])
 def solver(request):
     try:
         open_solver(request.param)
@@ -85,3 +85,18 @@ def test_switching_finds_the_best_of_all_topologies(solver, seed):
     best = min(topology_costs(case, max_open=2).values())
     assert objective(result, "switched") == pytest.approx(best, rel=1e-6)
     assert result.search.gap.item() <= 1e-4
+
+
+@pytest.mark.parametrize("name", ["highs", "appsi_highs"])
+def test_a_node_limit_past_32_bits_is_no_limit(name):
+    program = binary_program([[2, 4, 6]], [5], [np.inf], [1, 1, 3])
+    assert solve_mip(program, MipLimits(nodes=99_999_999_999), solver=name).objective == OFFSET + 2
+
+
+def test_a_solver_that_fails_is_named(monkeypatch):
+    def refuse(*_, **__):
+        raise RuntimeError("Model too large for\nsize-limited license")
+
+    monkeypatch.setattr(type(open_solver("appsi_highs")[0]), "solve", refuse)
+    with pytest.raises(ruc.NoSolutionError, match=r"appsi_highs failed \(Model too large for size-limited"):
+        solve_mip(binary_program([[1]], [0], [1], [1]), MipLimits(), solver="appsi_highs")
