@@ -1,10 +1,12 @@
-"""Writing a folder so that a failure leaves the earlier one whole."""
+"""Writing a folder or a file so that a failure loses neither the earlier one nor the new."""
 
+import hashlib
 import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from ruc.errors import InputError, RucError
@@ -30,42 +32,87 @@ def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) 
 
 
 @contextmanager
-def replacing(target: Path, is_ours: Callable[[Path], bool], what: str) -> Iterator[Path]:
-    """An empty folder to fill, which takes the target's place if the block ends well."""
+def replacing(
+    target: Path,
+    is_ours: Callable[[Path], bool],
+    what: str,
+    carry_over: Callable[[Path, Path], None] | None = None,
+) -> Iterator[Path]:
+    """An empty folder to fill, which takes the target's place if the block ends well.
+
+    ``carry_over(earlier, new)`` copies what must outlive the earlier folder.
+    """
     check_replaceable(target, is_ours, what)
     with _beside(target) as (place, scratch):
         new, earlier = scratch / "new", scratch / "earlier"
         new.mkdir()
         yield new
-        check_replaceable(target, is_ours, what)
-        try:
-            if place.exists():
-                place.rename(earlier)
-            new.rename(place)
-        finally:
-            if earlier.exists() and not place.exists():
-                earlier.rename(place)
+        with _kept_on_failure(new, place, target):
+            check_replaceable(target, is_ours, what)
+            if carry_over and is_ours(place):
+                carry_over(target, new)
+            try:
+                if place.exists():
+                    place.rename(earlier)
+                new.rename(place)
+            finally:
+                if earlier.exists() and not place.exists():
+                    earlier.rename(place)
 
 
 @contextmanager
 def replacing_file(target: Path) -> Iterator[Path]:
     """A path to write, which takes the target's place if the block ends well."""
     with _beside(target) as (place, scratch):
-        yield scratch / place.name
-        (scratch / place.name).replace(place)
+        new = scratch / place.name
+        yield new
+        with _kept_on_failure(new, place, target):
+            new.replace(place)
+
+
+def checksum(path: Path) -> str:
+    """A short text by which to tell whether a file was edited."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+
+
+class NotReplacedError(RucError):
+    """The work is finished and kept, but not in its place."""
+
+
+@contextmanager
+def _kept_on_failure(new: Path, place: Path, target: Path) -> Iterator[None]:
+    """Windows moves no folder while a program has one of its files open, as Excel does."""
+    try:
+        yield
+    except (OSError, InputError) as error:
+        stem, suffix = (place.name, "") if new.is_dir() else (place.stem, place.suffix)
+        names = (f"{stem}-new{number if number > 1 else ''}{suffix}" for number in count(1))
+        kept = next(path for path in map(place.with_name, names) if not os.path.lexists(path))
+        try:
+            new.rename(kept)
+        except OSError:
+            kept = new
+        cause = str(error)
+        if isinstance(error, OSError):
+            cause = f"cannot replace {target}: {error.strerror or error}; close any program that uses it"
+        raise NotReplacedError(f"{cause}. The new one is whole, and is kept as {kept}") from error
 
 
 @contextmanager
 def _beside(target: Path) -> Iterator[tuple[Path, Path]]:
     """The target's true place, and a scratch folder on the same disk, so that a move is one step."""
-    place, scratch = Path(os.path.realpath(target)), None
+    place, scratch, holds_new = Path(os.path.realpath(target)), None, False
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=f".{place.name[:100]}.", suffix=".partial", dir=place.parent))
         yield place, scratch
+    except NotReplacedError:
+        holds_new = scratch is not None and any(scratch.iterdir())
+        raise
     except OSError as error:
         raise RucError(f"cannot write {target}: {error.strerror or error}; nothing was replaced") from error
     finally:
-        # If the earlier folder could not be moved back, the scratch folder has the only copy.
-        if scratch and (place.exists() or not (scratch / "earlier").exists()):
+        # What could not be moved out of the scratch folder has its only copy there.
+        if scratch and not holds_new and (place.exists() or not (scratch / "earlier").exists()):
             shutil.rmtree(scratch, ignore_errors=True)

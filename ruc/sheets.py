@@ -1,7 +1,9 @@
 """Writing for spreadsheets, in which a user's text must stay text."""
 
 import math
+import os
 import re
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-from ruc.errors import RucError
+from ruc.errors import InputError, RucError
 
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -28,6 +30,28 @@ def escape(text: str) -> str:
 def unescape(text: str) -> str:
     """The text that ``escape`` was given."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+
+
+def check_workbook_replaceable(path: Path, first_sheet: str, what: str) -> None:
+    """Refuse to write over anything but a workbook of this kind that no other program has saved since."""
+    if os.path.lexists(path) and _first_sheet_if_unedited(path) != first_sheet:
+        raise InputError(
+            f"{path} is there already, and is not {what} as ruc wrote it; choose another name, or delete it"
+        )
+
+
+def _first_sheet_if_unedited(path: Path) -> str | None:
+    """``write_workbook`` streams its sheets, so they state no size. Any program that edits one does."""
+    from openpyxl import load_workbook
+
+    try:
+        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
+            book = load_workbook(file, read_only=True)
+            is_ours = book.properties.creator == "openpyxl" and not book.properties.lastModifiedBy
+            streamed = all(sheet.max_row is None for sheet in book.worksheets)
+            return str(book.sheetnames[0]) if is_ours and streamed else None
+    except Exception:  # Whatever cannot be read as a workbook is not ours.
+        return None
 
 
 def write_workbook(path: Path, sheets: Mapping[str, "DataFrame"]) -> None:

@@ -1,5 +1,6 @@
 """``ruc ac``."""
 
+import csv
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -65,7 +66,7 @@ def ac(
 ) -> None:
     """Check a result folder's switching in AC, or switch one hour of a case on the AC model."""
     import ruc
-    from ruc.results.folder import SUMMARY
+    from ruc.results.users_files import SUMMARY
 
     search: dict[str, Any] = {
         "method": method,
@@ -160,6 +161,20 @@ def _check_out(out: Path | None) -> None:
     """Refuse a place before the solve, not after it."""
     if out and (out.is_dir() or out.suffix.lower() != ".csv"):
         raise InputError(f"--out takes the name of a CSV file, such as levels.csv, not {out}")
+    if out and out.is_file() and not _is_as_written(out):
+        raise InputError(
+            f"{out} is there already, and not as ruc ac wrote it; choose another name, or delete it"
+        )
+
+
+def _is_as_written(path: Path) -> bool:
+    from ruc.ac.switching import COLUMNS
+
+    try:
+        header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
+    except (OSError, ValueError, csv.Error):
+        return False
+    return header == list(COLUMNS) and all(len(row) == len(header) and row[0] for row in rows)
 
 
 def _write(table: "pd.DataFrame", out: Path) -> None:

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
+from ruc.cli.outputs import check_inputs_survive
 from ruc.options import DEFAULT_CASE, DEFAULT_DAY, Options
 
 if TYPE_CHECKING:
     from ruc.case import Case
 
 LINE_LISTS = ("switchable", "keep_closed", "order")
+INPUTS = ("case", "profile", "units", "load", *LINE_LISTS)
+OUTPUTS = ("out", "xlsx", "target")
 
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
 Verbose = Annotated[bool, typer.Option("--verbose", help="Keep every step's progress on the screen.")]
@@ -56,6 +59,7 @@ def command(app: typer.Typer, *, without: Collection[str] = ()) -> Callable[[Cal
 
         @wraps(function)
         def call(**given: Any) -> None:
+            _check_outputs(given)
             if source:
                 given["source"] = Source(**{each.name: given.pop(each.name) for each in source})
             if options:
@@ -72,6 +76,16 @@ def command(app: typer.Typer, *, without: Collection[str] = ()) -> Callable[[Cal
         return app.command()(call)
 
     return register
+
+
+def _check_outputs(given: dict[str, Any]) -> None:
+    if outputs := [given[name] for name in OUTPUTS if given.get(name)]:
+        from ruc.formats.bundled import list_cases
+
+        inputs = {name: given[name] for name in INPUTS if given.get(name)}
+        if inputs.get("case") in list_cases():
+            del inputs["case"]
+        check_inputs_survive(inputs.values(), outputs)
 
 
 def _parameters(holder: type, without: Collection[str]) -> list[inspect.Parameter]:

@@ -16,9 +16,10 @@ def report(
     from ruc.errors import VerificationError, list_faults
     from ruc.folders import replacing_file
     from ruc.report import write_report
-    from ruc.results.folder import REPORT, load_result
+    from ruc.results.folder import load_result
     from ruc.results.result import Result
     from ruc.results.tableset import is_table_set, load_table_set
+    from ruc.results.users_files import REPORT
     from ruc.verify import find_faults
 
     study = load_table_set(folder) if is_table_set(folder) else load_result(folder)

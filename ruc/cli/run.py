@@ -86,8 +86,13 @@ def compare(
     """Switch one commitment by several methods. The result's other tables are the best method's."""
     import ruc
     from ruc.folders import replacing_file
-    from ruc.sheets import write_workbook
+    from ruc.sheets import check_workbook_replaceable, write_workbook
 
+    def check_xlsx() -> None:
+        if xlsx:
+            check_workbook_replaceable(xlsx, WORKBOOK_TABLES[0], "a comparison")
+
+    check_xlsx()
     if span := many_days(source, days, lookahead, independent_days):
         with progress(quiet, verbose):
             study = ruc.compare_days(out=out, methods=methods, **span, **options)
@@ -102,6 +107,7 @@ def compare(
         _print_outcome(result)
         tables = result.tables
     if xlsx:
+        check_xlsx()  # It may have been edited during the solve.
         with replacing_file(xlsx) as new:
             write_workbook(new, {name: tables[name] for name in WORKBOOK_TABLES if name in tables})
     print(f"Written to {out}" + (f" and {xlsx}" if xlsx else ""))

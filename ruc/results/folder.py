@@ -3,9 +3,7 @@
 import json
 import logging
 import math
-import os
 import re
-import shutil
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -17,17 +15,23 @@ import pandas as pd
 from ruc import formats
 from ruc.errors import InputError, RucError
 from ruc.folders import replacing
-from ruc.formats.tables import write_case
+from ruc.formats.tables.writer import CHECKSUMS, write_case
 from ruc.results.columns import FORMAT_VERSION, TABLES, TEXT_COLUMNS
 from ruc.results.result import Result
+from ruc.results.users_files import (
+    CASE,
+    REPORT,
+    SUMMARY,
+    carry_over,
+    describe_files,
+    own_files,
+    without_files,
+)
 from ruc.sheets import escape, unescape
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
 
-SUMMARY = "summary.json"
-REPORT = "report.html"
-CASE = "case"
 DECIMALS = 8
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
@@ -46,22 +50,23 @@ def is_result(folder: str | PathLike[str]) -> bool:
 
 
 def save_result(result: Result, folder: Path, *, report: bool = True) -> Path:
-    """Write the folder. Of an earlier result there, only the files that the user added are kept."""
+    """Write the folder. Of an earlier result there, only what the user added or edited is kept."""
     if missing := [name for name in TABLES if name not in result.tables]:
         raise RucError(f"cannot save a result that lacks the table {missing[0]}")
     if odd := [name for name in result.tables if not TABLE_NAME.fullmatch(name)]:
         raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
-    with replacing(folder, is_result, "a result") as new:
+    with replacing(folder, is_result, "a result", carry_over) as new:
         for name, frame in result.tables.items():
             write_table(frame, new / f"{name}.csv")
         write_case(result.case, new / CASE)
+        (
+            new / CASE / CHECKSUMS
+        ).unlink()  # The summary has them, and no other case may take this one's place.
         if report:
             write_report_if_possible(result, new / REPORT)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-        text = json.dumps(as_json({**result.summary, "files": files}), indent=2, allow_nan=False)
+        text = json.dumps(as_json(result.summary | describe_files(new, files)), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
-        if is_result(folder):
-            _carry_over(folder, new)
     return folder
 
 
@@ -81,8 +86,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
         _check_columns(tables[name], columns, folder / f"{name}.csv")
     if not (folder / CASE).is_dir():
         raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
-    summary.pop("files", None)
-    return Result(formats.read(folder / CASE), summary, tables)
+    return Result(formats.read(folder / CASE), without_files(summary), tables)
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
@@ -188,29 +192,3 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 def _has_totals(summary: dict[str, Any]) -> bool:
     return isinstance(summary.get("totals"), dict) and "baseline_cost" in summary["totals"]
-
-
-def own_files(summary: dict[str, Any]) -> list[str]:
-    files = summary.get("files")
-    return [file for file in files if isinstance(file, str)] if isinstance(files, list) else []
-
-
-def _carry_over(earlier: Path, new: Path) -> None:
-    """Copy what the user added. It gets the suffix ``.kept`` where the new result would claim it."""
-    own = {SUMMARY, REPORT, *(f"{name}.csv" for name in TABLES), *own_files(_read_summary(earlier))}
-    entries = list(earlier.iterdir())
-    if (earlier / CASE).is_dir():
-        entries = [*(entry for entry in entries if entry.name != CASE), *(earlier / CASE).iterdir()]
-    for entry in sorted(entries):
-        name = entry.relative_to(earlier).as_posix()
-        if name in own:
-            continue
-        kept = f"{name}.kept" if entry.parent != earlier and entry.suffix.lower() == ".csv" else name
-        while os.path.lexists(new / kept) or (kept != name and os.path.lexists(earlier / kept)):
-            kept += ".kept"
-        if kept != name:
-            log.warning("%s is not part of the result, and is now %s", entry, earlier / kept)
-        if entry.is_dir() and not entry.is_symlink():
-            shutil.copytree(entry, new / kept, symlinks=True)
-        else:
-            shutil.copy2(entry, new / kept, follow_symlinks=False)

@@ -1,11 +1,9 @@
 """What a study of many runs returns: tables and a summary, with no one dispatch behind them."""
 
 import json
-import logging
-import os
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,17 +15,13 @@ from ruc.folders import check_replaceable, replacing, replacing_file
 from ruc.results.columns import FORMAT_VERSION
 from ruc.results.folder import (
     REMEDY,
-    REPORT,
-    SUMMARY,
     TABLE_NAME,
     as_json,
-    own_files,
     read_table,
     write_report_if_possible,
     write_table,
 )
-
-log = logging.getLogger(__name__)
+from ruc.results.users_files import REPORT, SUMMARY, carry_over, describe_files, own_files, without_files
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,10 +54,10 @@ class TableSet:
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the folder. An earlier study of this kind there stays whole until this one is complete."""
         folder = Path(folder)
-        with replacing(folder, lambda place: is_table_set(place, self.kind), _described(self.kind)) as new:
+        with replacing(
+            folder, partial(is_table_set, kind=self.kind), _described(self.kind), carry_over
+        ) as new:
             write_table_set(self, new)
-            if is_table_set(folder):
-                _keep_users_files(folder, new)
         return folder
 
 
@@ -81,7 +75,7 @@ def write_table_set(table_set: TableSet, folder: Path) -> None:
             write_table(frame, path)
     write_report_if_possible(table_set, folder / REPORT)
     summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
-    summary["files"] = [f"{name}.csv" for name in table_set.tables]
+    summary |= describe_files(folder, (f"{name}.csv" for name in table_set.tables))
     with replacing_file(folder / SUMMARY) as path:
         path.write_text(json.dumps(as_json(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
@@ -102,8 +96,7 @@ def load_table_set(folder: str | PathLike[str]) -> TableSet:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
     names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
     tables = {name: read_table(folder / f"{name}.csv") for name in filter(TABLE_NAME.fullmatch, names)}
-    summary.pop("files", None)
-    return TableSet(summary.pop("kind"), summary, tables)
+    return TableSet(summary.pop("kind"), without_files(summary), tables)
 
 
 def _described(kind: str) -> str:
@@ -122,20 +115,3 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     if not isinstance(entries.get("format_version"), int) or not isinstance(entries.get("kind"), str):
         raise InputError(f"{path} is not the summary of a sweep, a sample or many days: it names no kind")
     return entries
-
-
-def _keep_users_files(earlier: Path, new: Path) -> None:
-    """What the user added gets the suffix ``.kept`` where the new study claims its name."""
-    own = {SUMMARY, REPORT, *own_files(_read_summary(earlier))}
-    for entry in sorted(earlier.iterdir()):
-        if entry.name in own:
-            continue
-        kept = entry.name
-        while os.path.lexists(new / kept) or (kept != entry.name and os.path.lexists(earlier / kept)):
-            kept += ".kept"
-        if kept != entry.name:
-            log.warning("%s is not part of the study, and is now %s", entry, earlier / kept)
-        if entry.is_dir() and not entry.is_symlink():
-            shutil.copytree(entry, new / kept, symlinks=True)
-        else:
-            shutil.copy2(entry, new / kept, follow_symlinks=False)

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 
 from ruc.errors import InputError
 from ruc.results.columns import COST_COLUMNS
-from ruc.results.folder import SUMMARY, load_result
+from ruc.results.folder import load_result
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet, load_table_set
+from ruc.results.users_files import SUMMARY
 from ruc.verify import find_faults, tolerances
 from ruc.verify.seams import find_seam_faults
 

@@ -2,60 +2,76 @@
 
 import csv
 from collections.abc import Iterator, Sequence
+from functools import partial
 from operator import attrgetter
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 from ruc.case import Case, Piecewise, Polynomial, Unit
 from ruc.case.horizon import series_fields
 from ruc.case.validate_values import noun
-from ruc.errors import InputError
-from ruc.folders import replacing, replacing_file
+from ruc.folders import checksum, replacing, replacing_file
 from ruc.formats.tables import schema
 from ruc.formats.tables.cells import quote
-from ruc.formats.tables.files import list_folder, list_tables
-from ruc.sheets import escape, write_workbook
+from ruc.sheets import check_workbook_replaceable, escape, write_workbook
 
 Rows: TypeAlias = list[Sequence[Any]]
 """A header and then the rows. A cell is text, a number, a flag or ``None``."""
 
+CHECKSUMS = ".checksums"
 _EMPTY_TEXT = object()
 
 
 def write_case(case: Case, path: str | Path) -> None:
-    """Write a folder of CSV tables, or a workbook if the name ends in .xlsx. Only a case is overwritten."""
+    """Write a folder of CSV tables, or a workbook if the name ends in .xlsx.
+
+    Only a case that ruc wrote, and that was not edited since, is overwritten.
+    """
     path = Path(path)
-    tables = {name: rows for name, rows in _tables(case) if len(rows) > 1}
     if path.suffix.lower() == ".xlsx":
-        _write_workbook(tables, path)
+        _write_workbook(case, path)
         return
-    with replacing(path, is_case, "a case") as folder:
-        for name, rows in tables.items():
-            with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
-                csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    with replacing(path, partial(_loses_nothing, case), "a case as ruc wrote it") as folder:
+        _write_tables(case, folder)
+        (folder / CHECKSUMS).write_text(_checksums(folder), encoding="utf-8")
 
 
-def is_case(path: Path) -> bool:
-    """Whether a folder or a workbook holds a case of ours and nothing else."""
-    try:
-        tables = list_tables(path)
-        if path.is_dir() and len(list_folder(path)) > len(tables):
-            return False
-        if not {schema.SETTINGS} <= tables.keys() <= set(schema.TABLES):
-            return False
-        return any("format_version" in row for row in tables[schema.SETTINGS](("setting",), []).rows)
-    except InputError:
+def _write_tables(case: Case, folder: Path) -> None:
+    for name, rows in _filled_tables(case).items():
+        with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+
+
+def _filled_tables(case: Case) -> dict[str, Rows]:
+    return {name: rows for name, rows in _tables(case) if len(rows) > 1}
+
+
+def _loses_nothing(case: Case, folder: Path) -> bool:
+    """Whether a folder is as ruc left it, or else holds just what it would be given."""
+    if not folder.is_dir():
         return False
+    if (folder / CHECKSUMS).is_file():
+        return (folder / CHECKSUMS).read_bytes().split() == _checksums(folder).encode().split()
+    if not (folder / f"{schema.SETTINGS}.csv").is_file():
+        return False
+    with TemporaryDirectory() as scratch:
+        _write_tables(case, Path(scratch))
+        return _checksums(Path(scratch)) == _checksums(folder)
 
 
-def _write_workbook(tables: dict[str, Rows], path: Path) -> None:
+def _checksums(folder: Path) -> str:
+    entries = sorted(entry for entry in folder.iterdir() if entry.name not in (CHECKSUMS, ".DS_Store"))
+    return "".join(f"{checksum(entry) if entry.is_file() else '-'} {entry.name!a}\n" for entry in entries)
+
+
+def _write_workbook(case: Case, path: Path) -> None:
     from pandas import DataFrame
 
-    if path.exists() and (path.is_dir() or not is_case(path)):
-        raise InputError(f"{path} is there already, and is not a case; choose another name")
+    check_workbook_replaceable(path, schema.SETTINGS, "a case")
     sheets = {
         name: DataFrame([list(map(_sheet_cell, row)) for row in rows], columns=header, dtype=object)
-        for name, (header, *rows) in tables.items()
+        for name, (header, *rows) in _filled_tables(case).items()
     }
     with replacing_file(path) as scratch:
         write_workbook(scratch, sheets)

@@ -11,8 +11,8 @@ from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile,
 from ruc.report.figures import days, samples, sweeps
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.results.folder import REPORT
 from ruc.results.tableset import TableSet
+from ruc.results.users_files import REPORT
 from ruc.words import CENT, count, dollars, number, percent, round_dollars
 
 

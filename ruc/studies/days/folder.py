@@ -9,9 +9,10 @@ from typing import Any
 from ruc.errors import InputError
 from ruc.folders import replacing, replacing_file
 from ruc.results.columns import FORMAT_VERSION
-from ruc.results.folder import SUMMARY, is_result, load_result, save_result
+from ruc.results.folder import is_result, load_result, save_result
 from ruc.results.result import Result
 from ruc.results.tableset import is_table_set, load_table_set
+from ruc.results.users_files import SUMMARY, keep_edits
 from ruc.studies.days.plan import Plan
 from ruc.studies.study import options_as_json
 
@@ -50,6 +51,7 @@ def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
     finished = [day for day in earlier.summary.get("days", ()) if is_result(folder / day)]
     if finished:
         _check_same_study(folder, earlier.summary, asked, finished)
+    keep_edits(folder)
     mark_unfinished(
         folder, earlier.summary | asked | {"failed": {}, "files": [f"{name}.csv" for name in earlier.tables]}
     )

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ruc.results.columns import COST_COLUMNS
-from ruc.results.folder import SUMMARY, read_table
+from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
+from ruc.results.users_files import SUMMARY
 from ruc.studies.days.folder import KIND
 from ruc.studies.tabulate import percent
 

@@ -96,7 +96,11 @@ def _study(
     causes = {str(day): str(error) for day, error in failed.items()}
     if finished := sorted(outcomes.keys() - failed.keys()):
         study = overview(folder, asked, finished, causes, case.period_h)
-        write_table_set(study, folder)
+        try:
+            write_table_set(study, folder)
+        except OSError as error:
+            cause = f"cannot write {error.filename or folder}: {error.strerror}"
+            raise RucError(f"{cause}; the days are kept, and the same command goes on from them") from error
     else:
         mark_unfinished(folder, asked | {"failed": causes})
     if failed:
