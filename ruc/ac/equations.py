@@ -93,7 +93,9 @@ class Equations:
         reactive = _times(leaves, flows.from_reactive) + _times(arrives, flows.to_reactive)
         return (
             real + squared * hour.circuit.shunt.real - _times(hour.injection, self.variables.output),
-            reactive - squared * hour.circuit.shunt.imag,
+            reactive
+            - squared * hour.circuit.shunt.imag
+            - _times(hour.reactive_injection, self.variables.output),
         )
 
     def _above_chords(self) -> Any:

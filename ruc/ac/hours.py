@@ -29,6 +29,7 @@ class Source(NamedTuple):
     """Of its cost in $/h, lowest power first."""
     chords: tuple[tuple[float, float], ...] = ()
     """``($/h at no output, $/MWh)``. A piecewise cost is the highest of these."""
+    mvar_per_mw: float = 0.0
 
     def cost(self, output_mw: float) -> float:
         piecewise = max((base + price * output_mw for base, price in self.chords), default=0.0)
@@ -75,6 +76,14 @@ class AcHour:
         return sparse.csc_matrix((shares, (buses.astype(int), sources.astype(int))), shape=shape)
 
     @property
+    def reactive_injection(self) -> sparse.csc_matrix:
+        """Buses by sources: MVAr for each MW of those with a constant power factor."""
+        ratios = np.array([source.mvar_per_mw for source in self.sources])
+        matrix = sparse.csc_matrix(self.injection.multiply(ratios))
+        matrix.eliminate_zeros()
+        return matrix
+
+    @property
     def energised(self) -> np.ndarray:
         """Whether each bus is in an island with something to serve or to dispatch."""
         active = (self.injection.getnnz(axis=1) > 0) | (self.fixed_mw != 0) | (self.load_mvar != 0)
@@ -97,7 +106,8 @@ def ac_hours(
         running = [g for g in terms if on[t, g.index]]
         unit_mvar = np.zeros((2, len(case.buses)))
         for g in running:
-            unit_mvar[:, g.bus] += g.unit.min_mvar, g.unit.max_mvar
+            if g.unit.mvar_per_mw is None:
+                unit_mvar[:, g.bus] += g.unit.min_mvar, g.unit.max_mvar
         return AcHour(
             circuit=circuit,
             grid=grids[t],
@@ -148,7 +158,9 @@ def _unit(g: UnitTerms, t: int, on: np.ndarray) -> Source:
         max_mw = min(max_mw, g.startup_mw[t])
     if t + 1 < len(on) and not on[t + 1]:
         max_mw = min(max_mw, g.shutdown_mw[t])
-    source = Source(((g.bus, 1.0),), g.min_mw[t], max(max_mw, g.min_mw[t]))
+    source = Source(
+        ((g.bus, 1.0),), g.min_mw[t], max(max_mw, g.min_mw[t]), mvar_per_mw=g.unit.mvar_per_mw or 0.0
+    )
 
     curve = g.unit.cost[t] if isinstance(g.unit.cost, tuple) else g.unit.cost
     if isinstance(curve, Polynomial):

@@ -142,7 +142,8 @@ class Program:
             output_mw=output_mw,
             voltage_pu=values.voltage + dead,
             angle_rad=values.angle + dead,
-            unit_mvar=(rows.reactive_need * base_mva + hour.load_mvar) * self._energised,
+            unit_mvar=(rows.reactive_need * base_mva + hour.load_mvar) * self._energised
+            + hour.reactive_injection @ output_mw,
             prices=duals.real_balance / base_mva * self._energised,
             from_mva=flows[0] + 1j * flows[1],
             to_mva=flows[2] + 1j * flows[3],

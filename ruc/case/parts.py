@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import Any
 
 from ruc.case.costs import Curve, Polynomial
 from ruc.case.series import Flags, Series
@@ -18,6 +19,11 @@ RESPONSE_MIN = {
 
 CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
 """Upward reserves, fastest first. Within a zone, what is left over of one counts towards the next."""
+
+
+def _added(default: Any) -> Any:
+    """A field that came after format version 1. It is not in ``repr``, on which stored digests rest."""
+    return field(default=default, repr=False)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,6 +122,10 @@ class Unit(Part):
     """The band that output and reserves stay within while it regulates. ``None`` is its own limit."""
     min_mvar: float = -inf
     max_mvar: float = inf
+    mvar_per_mw: float | None = _added(None)
+    """Holds its power factor constant, in place of the reactive limits."""
+    shutdown_reserve_limit_mw: Series | None = _added(None)
+    """Most output plus headroom reserve in its last period on, where that is above its shut-down limit."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
 
-from ruc.case.case import TIE_REACTANCE_PU, Case
+from ruc.case.case import Case
 from ruc.case.horizon import part_tables
 from ruc.case.validate_names import name_faults, reserve_faults
 from ruc.case.validate_units import lacks_cost, storage_faults, unit_faults
@@ -37,24 +37,6 @@ def check_size(source: str, periods: int, **counts: int) -> None:
             f"{source} has {sum(counts.values()):,} parts over {periods:,} periods; "
             f"the limit is {MOST_PART_PERIODS:,} parts times periods, so study fewer hours at once"
         )
-
-
-def remarks(case: Case) -> list[str]:
-    """What is legal in a valid case, but may not be what the user meant."""
-    notes = {
-        f"zero reactance, treated as {TIE_REACTANCE_PU:g} p.u.": [
-            f"line {line.name}" for line in case.lines if line.reactance_pu == 0
-        ],
-        "a limit of 0 MW, which allows no flow": [
-            f"line {line.name}" for line in case.lines if line.limit_mw == 0 and line.in_service
-        ],
-        "each balances by itself, since the case has no lines": [
-            f"bus {bus.name}"
-            for bus in case.buses
-            if len(case.buses) > 1 and not (case.lines or case.dc_lines)
-        ],
-    }
-    return [f"{some_of(names)}: {note}" for note, names in notes.items() if names]
 
 
 def some_of(names: Sequence[str], shown: int = 5) -> str:

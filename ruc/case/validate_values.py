@@ -47,7 +47,7 @@ RANGES: dict[type, dict[Range, str]] = {
         NOT_NEGATIVE: "min_up_h min_down_h",
         LIMIT: "ramp_up_mw_per_h ramp_down_mw_per_h",
         LOWER: "min_mvar",
-        UPPER: "max_mvar startup_limit_mw shutdown_limit_mw",
+        UPPER: "max_mvar startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",
     },
     Storage: {
         NOT_NEGATIVE: "max_mwh min_mwh max_charge_mw min_charge_mw max_discharge_mw min_discharge_mw "

@@ -42,6 +42,7 @@ def _thermal(unit: Record) -> Unit:
     on = bool(unit.number("unit_on_t0"))
     # A unit that has been on or off for 0 hours changed just now; the sign must still say which.
     hours = max(unit.number("time_up_t0" if on else "time_down_t0"), 1e-10)
+    shutdown_mw = min(unit.number("ramp_shutdown_limit"), max_mw)
     return Unit(
         name=unit.name,
         place=unit.place,
@@ -56,7 +57,9 @@ def _thermal(unit: Record) -> Unit:
         ramp_down_mw_per_h=ramp_down,
         # The benchmark's ramp limits bind in the hours of starting and stopping too.
         startup_limit_mw=min(unit.number("ramp_startup_limit"), min_mw + ramp_up, max_mw),
-        shutdown_limit_mw=min(unit.number("ramp_shutdown_limit"), min_mw + ramp_down, max_mw),
+        shutdown_limit_mw=min(shutdown_mw, min_mw + ramp_down),
+        # Reserve counts against the shut-down limit there, but not against the ramp down.
+        shutdown_reserve_limit_mw=shutdown_mw if shutdown_mw > min_mw + ramp_down else None,
         startup_costs=_steps(unit, "startup", "lag"),
         initial_h=hours if on else -hours,
         initial_mw=unit.number("power_output_t0") if on else 0.0,

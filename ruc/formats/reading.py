@@ -10,8 +10,9 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.case.horizon import window
+from ruc.case.remarks import remarks
 from ruc.case.series import whole_periods
-from ruc.case.validate import MOST_PERIODS, remarks, validate
+from ruc.case.validate import MOST_PERIODS, validate
 from ruc.errors import InputError, did_you_mean
 from ruc.formats import bundled
 from ruc.formats.days import parse_day

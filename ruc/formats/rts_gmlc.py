@@ -13,8 +13,10 @@ import numpy as np
 
 from ruc.case import Bus, Case, DcLine, Line, Outage, Reserve
 from ruc.case.series import as_series
+from ruc.case.validate import some_of
 from ruc.formats.rts_gmlc_files import Files, Record
-from ruc.formats.rts_gmlc_units import STORAGE_TYPES, read_storage, read_unit
+from ruc.formats.rts_gmlc_units import STORAGE_TYPES, read_storage, read_unit, with_initial_status
+from ruc.formats.tables.cells import column_key
 from ruc.network.cuts import find_bridges
 
 _KINDS = {"spin": "spinning", "reg": "regulation", "flex": "flexible_ramp"}
@@ -28,7 +30,7 @@ STANDARD_RESERVES = (
     ("Reg_Up", 300.0, "1,2,3", "up"),
     ("Reg_Down", 300.0, "1,2,3", "down"),
 )
-"""Name, seconds to respond, areas and direction, for a copy that lacks reserves.csv."""
+"""Name, seconds to respond, areas and direction, for those that no reserves.csv describes."""
 
 
 def packaged_source_data() -> Path:
@@ -47,15 +49,32 @@ def read_rts_gmlc(source_data: Path, day: date, hours: int = 24, storage: bool =
         buses=tuple(_read_buses(files)),
         lines=tuple(map(_read_line, files.records("branch.csv", "UID"))),
         dc_lines=tuple(map(_read_dc_line, dc_branches)),
-        units=tuple(read_unit(record, files) for record in others),
+        units=tuple(with_initial_status([read_unit(record, files) for record in others], files)),
         storage=tuple(read_storage(record, files) for record in stores) if storage else (),
-        periods=files.hours,
+        periods=files.periods,
+        period_min=files.period_min,
         day=str(day),
-        notes=(f"the data ends after {files.hours} of the {hours} hours",) if files.hours < hours else (),
     )
     reserves = tuple(_read_reserves(files, case, [record.text("Category") for record in others]))
+    _check_unused_series(files)
     files.raise_faults()
-    return replace(case, reserves=reserves, outages=_outages(case))
+    cut_short = [f"the data ends after {files.hours} of the {hours} hours"] if files.hours < hours else []
+    return replace(case, reserves=reserves, outages=_outages(case), notes=(*cut_short, *files.notes))
+
+
+def _check_unused_series(files: Files) -> None:
+    """The inflow of a store is read only with --storage."""
+    unused = []
+    for pointer in files.unused_pointers():
+        name, parameter = pointer.text("Object"), pointer.text("Parameter")
+        if column_key(parameter) == "mw_load":
+            files.faults.append(
+                f"{pointer.place}: bus.csv has no Area {name} with any MW Load to share it by"
+            )
+        elif column_key(parameter) != "natural_inflow":
+            unused.append(f"{parameter} of {name}")
+    if unused:
+        files.notes.append(f"{some_of(unused)}: in timeseries_pointers.csv, but not used")
 
 
 def _read_buses(files: Files) -> Iterator[Bus]:
@@ -116,7 +135,16 @@ def _read_dc_line(record: Record) -> DcLine:
 
 def _read_reserves(files: Files, case: Case, categories: list[str]) -> Iterator[Reserve]:
     zones = {bus.name: bus.zone for bus in case.buses}
+    scheduled, with_series = files.setting("Reserve_Products"), files.objects("Requirement")
     for reserve, areas, providers in _products(files):
+        # As in Egret, that setting chooses among the constant requirements alone.
+        if (
+            scheduled
+            and reserve.name not in with_series
+            and reserve.name.split("_R")[0] not in _listed(scheduled.text("DAY_AHEAD"))
+        ):
+            files.notes.append(f"reserve {reserve.name}: left out, as Reserve_Products does not list it")
+            continue
         eligible = (
             unit.name
             for unit, category in zip(case.units, categories, strict=True)
@@ -127,17 +155,18 @@ def _read_reserves(files: Files, case: Case, categories: list[str]) -> Iterator[
 
 def _products(files: Files) -> Iterator[tuple[Reserve, list[str], list[str]]]:
     """Each requirement, with the areas and the categories of unit that may meet it."""
-    if not files.has("reserves.csv"):
-        for name, seconds, areas, direction in STANDARD_RESERVES:
-            if series := files.series(name, "Requirement"):
-                yield _reserve(name, seconds, direction, series), _listed(areas), list(PROVIDERS)
-        return
-    for record in files.records("reserves.csv", "Reserve Product"):
+    records = files.records("reserves.csv", "Reserve Product") if files.has("reserves.csv") else []
+    for record in records:
         name = record.text("Reserve Product")
         series = files.series(name, "Requirement") or [record.number("Requirement (MW)")]
         reserve = _reserve(name, record.number("Timeframe (sec)"), record.text("Direction").lower(), series)
         providers = _listed(record.text("Eligible Device SubCategories"))
         yield replace(reserve, place=record.place), _listed(record.text("Eligible Regions")), providers
+    # As in Egret, a series is a requirement even where reserves.csv does not list it.
+    listed = {record.text("Reserve Product") for record in records}
+    for name, seconds, areas, direction in STANDARD_RESERVES:
+        if name not in listed and (given := files.series(name, "Requirement")):
+            yield _reserve(name, seconds, direction, given), _listed(areas), list(PROVIDERS)
 
 
 def _reserve(name: str, seconds: float, direction: str, series: list[float]) -> Reserve:

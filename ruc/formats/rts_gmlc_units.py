@@ -6,9 +6,11 @@ from itertools import count
 
 from ruc.case import Piecewise, Storage, Unit
 from ruc.case.series import as_series
+from ruc.case.validate import some_of
 from ruc.errors import InputError
 from ruc.formats.rts_gmlc_files import Files, Record
 
+INITIAL_STATUS = "initial_status.csv"
 STORAGE_TYPES = ("STORAGE", "CSP")
 _ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
 
@@ -43,6 +45,35 @@ def read_unit(record: Record, files: Files) -> Unit:
         initial_h=min_up_h + 1,
         initial_mw=min_mw,
     )
+
+
+def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
+    """Prescient's table has a column for each unit: its hours on or off, and under that its output."""
+    if not files.has(INITIAL_STATUS):
+        return units
+    known = {unit.name: unit for unit in units}
+    table = files.table(INITIAL_STATUS, known)
+    if not table.rows:
+        raise InputError(
+            f"{table.source} needs a row of hours on, or off as a negative number, under the names"
+        )
+    unknown, unlisted = [], {unit.name: None for unit in units if unit.committable}
+    for column, name in enumerate(map(table.text, table.header)):
+        if name not in known:
+            unknown.append(name)
+        elif known[name].committable:
+            unlisted.pop(name, None)
+            hours = table.take([0]).filled_numbers(column)[0]
+            given = table.take([1]).numbers(column)[0] if len(table.rows) > 1 else None
+            output_mw = None if hours < 0 else known[name].initial_mw if given is None else given
+            known[name] = replace(known[name], initial_h=hours, initial_mw=output_mw)
+    if unknown:
+        files.notes.append(f"{some_of(unknown)}: in {table.source}, but not among the units")
+    if unlisted:
+        files.notes.append(
+            f"unit {some_of(list(unlisted))}: not in {table.source}, so it begins on, at minimum"
+        )
+    return [known[unit.name] for unit in units]
 
 
 def read_storage(record: Record, files: Files) -> Storage:

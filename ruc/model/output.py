@@ -34,7 +34,13 @@ def above_minimum(model: pyo.ConcreteModel, g: UnitTerms, t: int) -> Any:
 
 
 def room_between(
-    model: pyo.ConcreteModel, g: UnitTerms, t: int, low_mw: float, high_mw: float, *, look_ahead: bool = True
+    model: pyo.ConcreteModel,
+    g: UnitTerms,
+    t: int,
+    low_mw: float,
+    high_mw: float,
+    *,
+    with_headroom: bool = False,
 ) -> list[Any]:
     """Bounds on the part of a unit's output between two levels, less what a near start or stop rules out.
 
@@ -48,7 +54,7 @@ def room_between(
     last = len(model.hours) - 1
     room = (high_mw - low_mw) * model.on[g.index, t]
     start_cut = cut(g.startup_mw[t])
-    stop_cut = cut(g.shutdown_mw[t]) if t < last else 0.0
+    stop_cut = cut((g.shutdown_reserve_mw if with_headroom else g.shutdown_mw)[t]) if t < last else 0.0
     start, stop = model.start[g.index, t], model.stop[g.index, min(t + 1, last)]
     if g.min_up == 1 and start_cut and stop_cut:
         return [
@@ -58,7 +64,8 @@ def room_between(
 
     room = room - start_cut * start - stop_cut * stop
     spare = g.min_up - 2
-    for i in range(1, min(spare * look_ahead, last - t - 1) + 1):
+    # Headroom is not output, so it need not be ramped away before a stop.
+    for i in range(1, min(0 if with_headroom else spare, last - t - 1) + 1):
         if not (ahead_cut := cut(g.shutdown_mw[t + i] + i * g.ramp_down_mw)):
             break
         room -= ahead_cut * model.stop[g.index, t + 1 + i]

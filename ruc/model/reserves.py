@@ -121,7 +121,7 @@ def _add_online(
     upward, downward = ([reserve[p] for p in offers if p.upward == way] for way in (True, False))
     headroom = [reserve[p] for p in offers if p.kind == "headroom"]
     if headroom and g.has_memory:
-        for room in room_between(model, g, t, g.min_mw[t], g.max_mw[t], look_ahead=False):
+        for room in room_between(model, g, t, g.min_mw[t], g.max_mw[t], with_headroom=True):
             model.room_above.add(above + sum(headroom) - room <= 0)
     if len(upward) > len(headroom) * g.has_memory or lost_above_mw:
         model.room_above.add(above + sum(upward) + lost_above_mw * regulating - range_mw * on <= 0)

@@ -40,6 +40,8 @@ class UnitTerms:
     """In a period."""
     startup_mw: list[float]
     shutdown_mw: list[float]
+    shutdown_reserve_mw: list[float]
+    """As ``shutdown_mw``, for output plus headroom."""
     initial_mw: float | None
     """Output before the start, where the unit is on then and it is known."""
 
@@ -72,6 +74,10 @@ def unit_terms(case: Case, index: int, segments: int, all_on: bool) -> UnitTerms
         return [min_mw[t] + ramp_mw if given is None else at(given, t) for t in hours]
 
     curves = unit.cost if isinstance(unit.cost, tuple) else [unit.cost] * case.periods
+    shutdown_mw, with_reserve = (
+        edge_limits(unit.shutdown_limit_mw, ramp_down_mw),
+        unit.shutdown_reserve_limit_mw,
+    )
     return UnitTerms(
         index=index,
         unit=unit,
@@ -85,7 +91,10 @@ def unit_terms(case: Case, index: int, segments: int, all_on: bool) -> UnitTerms
         ramp_up_mw=ramp_up_mw,
         ramp_down_mw=ramp_down_mw,
         startup_mw=edge_limits(unit.startup_limit_mw, ramp_up_mw),
-        shutdown_mw=edge_limits(unit.shutdown_limit_mw, ramp_down_mw),
+        shutdown_mw=shutdown_mw,
+        shutdown_reserve_mw=shutdown_mw
+        if with_reserve is None
+        else list(map(max, shutdown_mw, edge_limits(with_reserve, inf))),
         initial_mw=unit.initial_mw if (unit.initial_h or 0) > 0 else None,
     )
 

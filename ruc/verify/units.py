@@ -86,11 +86,14 @@ def check_ramps(record: Record) -> None:
     units.at_most("the rise", reach - before, "its ramp", ramp_up, tolerance, stays_on)
     units.at_most("the fall", fall - output, "its ramp", ramp_down, tolerance, stays_on)
     units.at_most("output at the start", reach, "its start-up limit", startup_limit, tolerance, record.starts)
-    last = np.maximum(fall, before + previous(headroom, 0))
-    limit = previous(shutdown_limit, shutdown_limit[0])
-    units.at_most(
-        "output before the stop", last, "its shut-down limit", limit, tolerance, record.stops & known
-    )
+    with_reserve = np.fmax(shutdown_limit, record.series(case.units, "shutdown_reserve_limit_mw"))
+    last_headroom, stops = previous(headroom, 0), record.stops & known
+    for last, limit, where in (
+        (fall, shutdown_limit, stops),
+        (before + last_headroom, with_reserve, stops & (last_headroom > 0)),
+    ):
+        limit = previous(limit, limit[0])
+        units.at_most("output before the stop", last, "its shut-down limit", limit, tolerance, where)
 
 
 def _ramp_for_reserves(record: Record, upward: bool) -> np.ndarray:

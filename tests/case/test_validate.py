@@ -21,7 +21,8 @@ from ruc.case import (
     Unit,
 )
 from ruc.case.horizon import part_tables
-from ruc.case.validate import remarks, validate
+from ruc.case.remarks import remarks
+from ruc.case.validate import validate
 from ruc.errors import InputError
 
 SOUND = Case(

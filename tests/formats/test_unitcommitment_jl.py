@@ -42,8 +42,10 @@ def test_start_up_costs_and_hours_are_not_scaled(document):
     assert (unit.startup_costs, unit.min_up_h, unit.initial_h) == (((1, 300), (4, 400)), 1, 3)
 
 
-def test_without_a_start_up_limit_a_unit_starts_at_any_output(document):
-    assert read(document).units[0].startup_limit_mw == (100, 80)
+def test_without_a_start_up_limit_only_the_ramp_bounds_a_start(document):
+    assert read(document).units[0].startup_limit_mw == 20 + 30
+    assert coal(document, {"Initial status (h)": -3, "Initial power (MW)": 0}).startup_limit_mw == (100, 50)
+    assert coal(document, {"Ramp up limit (MW)": None}).startup_limit_mw == (100, 80)
 
 
 def test_susceptance_is_mw_a_degree(document):

@@ -22,6 +22,9 @@ def read_cost(unit: Element, min_mw: Series, max_mw: Series) -> Curve | tuple[Cu
         curve = unit.varying(unit.get(key), key, lambda value: _curve(value, key))
     else:
         unit.findings.note("As in Egret, a thermal generator with no cost runs for nothing", unit.name)
+    curves = curve if isinstance(curve, tuple) else (curve,)
+    if any(isinstance(each, Polynomial) and any(each.coefficients[2:]) for each in curves):
+        unit.findings.note("As in Egret, a quadratic cost is two equal chords", unit.name)
     return combine(_priced, curve, price, unit.series("non_fuel_no_load_cost", 0), min_mw, max_mw)
 
 

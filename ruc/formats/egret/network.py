@@ -7,7 +7,7 @@ from math import inf
 from ruc.case import Bid, Bus, DcLine, Interface, Line, Outage
 from ruc.case.series import Series
 from ruc.formats.egret.element import Element
-from ruc.formats.egret.penalties import penalty
+from ruc.formats.egret.penalties import hard_limit_price
 from ruc.formats.findings import Fault
 from ruc.formats.records import as_number, as_text, combine, copper_plate, total
 from ruc.words import count
@@ -26,6 +26,8 @@ class Network:
         self.bids = tuple(bid for bids in loads for bid in bids)
         elements.each("shunt", "shunt", self._shunt)
         self.buses = tuple(map(self._loaded, buses))
+        for name in sorted(self._at_bus.keys() - {bus.name for bus in buses}):
+            elements.findings.note("Load on a bus that is out of service is left out", name)
         self.lines = elements.each("branch", "branch", self._line, vital=True)
         self._out_of_service = set(elements.get("branch") or ()) - {line.name for line in self.lines}
         self.dc_lines = elements.each("dc_branch", "dc_branch", _dc_line)
@@ -123,7 +125,7 @@ class Network:
             lines=tuple(lines),
             min_mw=interface.series("minimum_limit", -inf),
             max_mw=interface.series("maximum_limit", inf),
-            overload_price=price or penalty(self._system, "interface_flow_violation_cost"),
+            overload_price=price or hard_limit_price(self._system),
         )
 
     def _line(self, branch: Element) -> Line:

@@ -12,9 +12,9 @@ SHARES = {
     "supplemental_reserve_penalty_price": 0.125,
     "flexible_ramp_penalty_price": 0.11,
     "reserve_shortfall_cost": 0.1,
-    "transmission_flow_violation_cost": HARD_LIMIT_FACTOR,
-    "interface_flow_violation_cost": HARD_LIMIT_FACTOR,
 }
+SOFT_LIMIT_KEYS = ("transmission_flow_violation_cost", "interface_flow_violation_cost")
+"""Egret uses these only when it is called with a slack_type other than its default."""
 
 
 def penalty(system: Element, key: str) -> float | None:
@@ -25,8 +25,18 @@ def penalty(system: Element, key: str) -> float | None:
     return mismatch * SHARES[key]
 
 
+def hard_limit_price(system: Element) -> float | None:
+    """For a line or an interface with no penalty of its own, which Egret never overloads."""
+    mismatch = system.optional("load_mismatch_cost")
+    return None if mismatch is None else mismatch * HARD_LIMIT_FACTOR
+
+
 def read_penalties(system: Element, has_outages: bool) -> Penalties:
-    overload = penalty(system, "transmission_flow_violation_cost")
+    for key in filter(system.has, SOFT_LIMIT_KEYS):
+        system.findings.note(
+            "As by Egret's default, a limit with no violation_penalty is hard, in spite of", f'"{key}"'
+        )
+    overload = hard_limit_price(system)
     after_outage = penalty(system, "contingency_flow_violation_cost")
     if has_outages and after_outage is not None and after_outage != overload:
         overload = after_outage

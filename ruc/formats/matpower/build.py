@@ -6,9 +6,17 @@ from ruc.case import Case
 from ruc.errors import did_you_mean
 from ruc.formats.findings import Findings
 from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read_storage
-from ruc.formats.matpower.network import Grid, read_branches, read_buses, read_dc_lines, read_switches
+from ruc.formats.matpower.network import (
+    Grid,
+    note_shared_references,
+    read_branches,
+    read_buses,
+    read_dc_lines,
+    read_switches,
+)
 from ruc.formats.matpower.table import Table, Tables
 from ruc.formats.matpower.units import read_units
+from ruc.formats.matpower.versions import as_version_2
 from ruc.words import count
 
 LEAST_COLUMNS = {
@@ -48,7 +56,7 @@ def build_case(tables: Tables, findings: Findings) -> Case:
     """The case, not yet validated. Rows out of service are left out, and the rest keep their numbers."""
     _check_shapes(tables, findings)
     _check_other_fields(tables, findings)
-    grid = Grid(tables, findings)
+    grid = Grid(as_version_2(tables, findings), findings)
     lines = read_branches(grid)
     units = read_units(grid)
     reserves, offers = read_reserves(grid, units)
@@ -64,6 +72,7 @@ def build_case(tables: Tables, findings: Findings) -> Case:
         reserve_offers=offers,
         interfaces=read_interfaces(grid, lines),
     )
+    note_shared_references(case, findings)
     return findings.finish(case)
 
 

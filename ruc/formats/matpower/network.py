@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 from math import inf, isnan
 
-from ruc.case import Bus, DcLine, Line
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ruc.case import Bus, Case, DcLine, Line
 from ruc.formats.findings import Findings
 from ruc.formats.matpower.costs import linear_price
 from ruc.formats.matpower.table import Row, Tables, column, label
@@ -11,6 +15,7 @@ from ruc.formats.ratings import limits_mw
 from ruc.words import count
 
 REFERENCE, ISOLATED = 3, 4
+PANDAPOWER_RATING_MW = 100.0
 
 
 class Grid:
@@ -67,8 +72,24 @@ def read_buses(grid: Grid) -> tuple[Bus, ...]:
     return tuple(buses)
 
 
+def note_shared_references(case: Case, findings: Findings) -> None:
+    """MATPOWER holds the angle of every reference bus, which steers the flows between two of them."""
+    references = [index for index, bus in enumerate(case.buses) if bus.reference]
+    if len(references) < 2:
+        return
+    ends = [(case.bus_index.get(line.from_bus), case.bus_index.get(line.to_bus)) for line in case.lines]
+    joined = np.array([pair for pair in ends if None not in pair], dtype=int).reshape(-1, 2).T
+    graph = sparse.coo_matrix((np.ones(joined.shape[1]), tuple(joined)), shape=(len(case.buses),) * 2)
+    islands = connected_components(graph, directed=False)[1][references]
+    for index in np.compress(np.bincount(islands)[islands] > 1, references):
+        findings.note(
+            "Unlike in MATPOWER, the angles between the reference buses of one island are free",
+            f"bus {case.buses[index].name}",
+        )
+
+
 def read_branches(grid: Grid) -> tuple[Line, ...]:
-    lines = []
+    lines, unrated_mw = [], _placeholder_rating_mw(grid)
     for name, place, row in grid.in_service("branch", "branch", status=10, ends=2):
         from_bus, to_bus, resistance, reactance, charging, rate_a, rate_b, rate_c, tap, shift = row[:10]
         low, high = column(row, 11), column(row, 12)
@@ -78,7 +99,7 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
             grid.findings.note(
                 "As in MATPOWER, an angle limit of 0 holds unless both are 0", f"branch {name}"
             )
-        limit_mw, emergency_limit_mw = limits_mw(rate_a, rate_b, rate_c)
+        limit_mw, emergency_limit_mw = limits_mw(0.0 if rate_a == unrated_mw else rate_a, rate_b, rate_c)
         lines.append(
             Line(
                 name=name,
@@ -97,6 +118,18 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
             )
         )
     return tuple(lines)
+
+
+def _placeholder_rating_mw(grid: Grid) -> float | None:
+    """Exported for a power flow, a pandapower net has 100 MW wherever it has no rating."""
+    ratings = {row[5] for row in grid.tables["branch"].rows} - {0}
+    if "svc" not in grid.tables or grid.tables["gencost"] or PANDAPOWER_RATING_MW not in ratings:
+        return None
+    if len(ratings) == 1:
+        grid.findings.note("Every rating is 100 MW, which pandapower writes for none, so no line has a limit")
+        return PANDAPOWER_RATING_MW
+    grid.findings.note('A rating of 100 MW may be what pandapower writes for none; export with mode="opf"')
+    return None
 
 
 def read_switches(grid: Grid) -> tuple[Line, ...]:
@@ -132,6 +165,8 @@ def read_dc_lines(grid: Grid) -> tuple[DcLine, ...]:
             grid.findings.note(
                 "As in MATPOWER, a DC line's proportional loss is a gain when it flows backwards", f"dc{name}"
             )
+        if any(row[11:15]):
+            grid.findings.note("In AC, the ends of a DC line give no reactive power", f"dc{name}")
         dc_lines.append(
             DcLine(
                 name=f"dc{name}",

@@ -1,6 +1,6 @@
 """The generators of a MATPOWER case."""
 
-from math import inf
+from math import ceil, inf, log10
 
 from ruc.case import Unit
 from ruc.case.costs import Curve
@@ -11,6 +11,9 @@ from ruc.formats.matpower.table import Row, column, label
 from ruc.words import count
 
 PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
+QMAX, QMIN, PMAX, PMIN = 3, 4, 8, 9
+NO_LIMIT_MW = 1e9
+"""What pandapower writes where a limit is not given."""
 
 
 def read_units(grid: Grid) -> tuple[Unit, ...]:
@@ -20,7 +23,9 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
             costs.place(0, "gencost"),
             f"has {count(len(costs.rows), 'row')} for {count(listed, 'generator')}; give one for each",
         )
-    fuels = _fuels(grid, listed)
+    if any(any(row[4:]) for row in costs.rows[listed:]):
+        grid.findings.note("The costs of reactive power in gencost are not used, in AC either")
+    fuels, most_mw = _fuels(grid, listed), _beyond_reach_mw(grid)
     units = []
     for name, place, row in grid.in_service("gen", "generator", status=7, ends=1):
         index = int(name) - 1
@@ -35,24 +40,50 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
                 "Reactive limits are Qmin and Qmax, not the capability curve", f"generator {name}"
             )
         ramp = _ramp_mw_per_h(name, row, grid.findings)
+        min_mw, max_mw = row[PMIN], row[PMAX]
+        if min_mw <= -NO_LIMIT_MW or max_mw >= NO_LIMIT_MW:
+            grid.findings.note(
+                f"Output that has no limit is held within {most_mw:,.0f} MW", f"generator {name}"
+            )
         units.append(
             Unit(
                 name=name,
                 place=place,
                 bus=label(row[0]),
-                max_mw=row[8],
-                min_mw=row[9],
+                max_mw=most_mw if max_mw >= NO_LIMIT_MW else max_mw,
+                min_mw=-most_mw if min_mw <= -NO_LIMIT_MW else min_mw,
                 cost=cost,
                 fuel=fuels[index],
                 ramp_up_mw_per_h=ramp,
                 ramp_down_mw_per_h=ramp,
                 startup_costs=((0.0, startup_cost),) if startup_cost else (),
                 shutdown_cost=shutdown_cost,
-                min_mvar=row[4],
-                max_mvar=row[3],
+                min_mvar=row[QMIN],
+                max_mvar=row[QMAX],
+                mvar_per_mw=_mvar_per_mw(name, row, grid.findings),
             )
         )
     return tuple(units)
+
+
+def _beyond_reach_mw(grid: Grid) -> float:
+    """A round number past all load and capacity. A limit of 10⁹ MW would cost the solver its digits."""
+    sizes = [mw for row in grid.tables["bus"].rows for mw in (row[2], row[4])]
+    sizes += [mw for row in grid.tables["gen"].rows for mw in (row[PMIN], row[PMAX])]
+    return 10.0 ** ceil(log10(max(2 * sum(abs(mw) for mw in sizes if abs(mw) < NO_LIMIT_MW), 1000)))
+
+
+def _mvar_per_mw(name: str, row: Row, findings: Findings) -> float | None:
+    """A dispatchable load keeps the power factor of Pmin and of its one reactive limit."""
+    if not (-NO_LIMIT_MW < row[PMIN] < 0 and row[PMAX] == 0 and (row[QMIN] or row[QMAX])):
+        return None
+    if (row[QMIN] and row[QMAX]) or abs(row[QMIN] + row[QMAX]) == inf:
+        findings.note(
+            "A dispatchable load without one finite reactive limit has a free power factor",
+            f"generator {name}",
+        )
+        return None
+    return (row[QMIN] + row[QMAX]) / row[PMIN]
 
 
 def _fuels(grid: Grid, listed: int) -> list[str]:

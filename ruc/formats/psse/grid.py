@@ -12,13 +12,16 @@ from ruc.formats.psse.sections import Raw
 from ruc.formats.ratings import limits_mw
 
 T = TypeVar("T")
-REFERENCE, ISOLATED = 3, 4
+LOAD_BUS, REFERENCE, ISOLATED = 1, 3, 4
+NOT_GIVEN = 9999.0
+"""The default of a generator's limits. Files have it written out, and 99999 too."""
 
 
 class Grid:
     def __init__(self, raw: Raw, findings: Findings) -> None:
         self.raw, self.findings = raw, findings
         self._isolated: set[str] = set()
+        self._load_buses: set[str] = set()
         self._load: dict[str, complex] = defaultdict(complex)
         self._shunt: dict[str, complex] = defaultdict(complex)
         self._buses = list(self.each("bus", self._bus))
@@ -81,6 +84,8 @@ class Grid:
 
     def _bus(self, place: str, row: Row) -> Bus | None:
         name, kind = row.bus(0), abs(row.number(3, 1))
+        if kind == LOAD_BUS:
+            self._load_buses.add(name)
         if kind == ISOLATED:
             self._isolated.add(name)
             self.findings.note("Isolated buses (type 4) are left out", f"bus {name}")
@@ -122,15 +127,25 @@ class Grid:
             return None
         if not self.connected(f"generator {name}", row.bus(0)):
             return None
+        max_mw, min_mw = row.number(status + 2, NOT_GIVEN), row.number(status + 3, -NOT_GIVEN)
+        if min_mw <= -NOT_GIVEN:
+            self.findings.note("A PB of -9999 is not given, and is read as a minimum of 0 MW", name)
+            min_mw = min(0.0, max_mw)
+        if max_mw >= NOT_GIVEN:
+            self.findings.note(
+                "A PT of 9999 is not given, so the unit has no true maximum but a max_mw of --units", name
+            )
+        if row.bus(0) in self._load_buses:
+            self.findings.note("Generators at a load bus (type 1) may run, which in PSS/E they do not", name)
         return Unit(
             name=name,
             place=f"{place} {name}",
             bus=row.bus(0),
-            max_mw=row.number(status + 2, 9999),
-            min_mw=row.number(status + 3, -9999),
+            max_mw=max_mw,
+            min_mw=min_mw,
             cost=NO_COST,
-            max_mvar=row.number(4, 9999),
-            min_mvar=row.number(5, -9999),
+            max_mvar=row.number(4, NOT_GIVEN),
+            min_mvar=row.number(5, -NOT_GIVEN),
         )
 
     def _branch(self, place: str, row: Row) -> Line | None:

@@ -19,6 +19,8 @@ WINDING_OUT = {2: 2, 3: 3, 4: 1}
 """The winding that each STAT of a three-winding transformer takes out of service."""
 
 PHASE_CONTROL = (3, 5)
+RATIOS = (0.5, 1.5)
+"""PSS/E takes a correction table that reaches outside these for one of angles, whatever the control mode."""
 
 
 def read_transformers(grid: Grid) -> tuple[Line, ...]:
@@ -74,9 +76,11 @@ def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str
     if table := _table_number(grid, row):
         if table not in corrections:
             raise Fault(f"impedance correction table {table:g} is not in the file")
-        control = abs(row.number(6 if grid.raw.revision == 33 else 15))
         settings, factors = zip(*corrections[table], strict=True)
-        impedance *= complex(np.interp(shift_deg if control in PHASE_CONTROL else ratio, settings, factors))
+        by_angle = settings[0] < RATIOS[0] or settings[-1] > RATIOS[1]
+        impedance *= complex(np.interp(shift_deg if by_angle else ratio, settings, factors))
+    if row.number(6 if grid.raw.revision == 33 else 15) in PHASE_CONTROL:
+        grid.findings.note("Phase shifters that regulate flow are held at their angle", f"line {row.line}")
     limit_mw, emergency_limit_mw = limits_mw(row.number(3), row.number(4), row.number(5))
     return Line(
         name="",

@@ -2,20 +2,25 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
 
 from ruc.case import Piecewise, Polynomial, Unit
 from ruc.case.costs import Curve
+from ruc.case.validate_units import lacks_cost
 from ruc.formats.tables import schema
 from ruc.formats.tables.drafts import Draft, Drafts
 from ruc.formats.tables.table import Table
 
 
-def read_costs(drafts: Drafts) -> None:
-    """Give each unit that has any cost in the tables its ``cost`` and its ``startup_costs``."""
+def read_costs(drafts: Drafts, earlier: Mapping[str, Unit] = {}) -> None:
+    """Give each unit that has any cost in the tables its ``cost`` and its ``startup_costs``.
+
+    Where the tables lie over ``earlier`` units, those keep whatever the tables leave empty.
+    """
     curves: dict[str, dict[float | None, Curve]] = defaultdict(dict)
     sources = {}
-    for table, row, draft, hour, curve in (*_offers(drafts), *_polynomials(drafts)):
+    for table, row, draft, hour, curve in (*_offers(drafts, earlier), *_polynomials(drafts)):
         if hour in curves[draft["name"]]:
             table.fault(row, None, f"unit {draft['name']} already has a cost curve")
         curves[draft["name"]][hour], sources[draft["name"]] = curve, table.source
@@ -25,20 +30,69 @@ def read_costs(drafts: Drafts) -> None:
             drafts.faults.append(
                 f"{draft['place']}: it has both {ignored[0]} and a curve in {sources[name]}; keep one"
             )
+        if None not in by_hour:
+            by_hour = _by_hour(earlier.get(name)) | by_hour
         draft["cost"] = _over_horizon(drafts, by_hour, f"unit {name} in {sources[name]}")
     _startup_costs(drafts)
     for draft in drafts.rows.get(Unit, ()):
-        terms = [draft.pop(key, None) for key in schema.POLYNOMIAL_COLUMNS]
-        while terms and terms[-1] is None:
-            terms.pop()
-        if terms:
-            draft["cost"] = Polynomial(tuple(term or 0.0 for term in terms))
-        if (cost := draft.pop("startup_cost", None)) is not None:
-            if cost and "startup_costs" in draft:
-                drafts.faults.append(
-                    f"{draft['place']}: it has both startup_cost and rows of startup_costs; keep one"
-                )
-            draft.setdefault("startup_costs", ((0.0, cost),))
+        unit = earlier.get(draft.get("name", ""))
+        _own_running_cost(drafts, draft, unit)
+        _own_startup_cost(drafts, draft, unit)
+
+
+def _by_hour(unit: Unit | None) -> dict[float | None, Curve]:
+    """An earlier unit's curves, with ``None`` for the one of every hour."""
+    if unit is None or lacks_cost(unit):
+        return {}
+    return dict(enumerate(unit.cost, 1)) if isinstance(unit.cost, tuple) else {None: unit.cost}
+
+
+def _own_running_cost(drafts: Drafts, draft: Draft, earlier: Unit | None) -> None:
+    terms = [draft.pop(key, None) for key in schema.POLYNOMIAL_COLUMNS]
+    if terms == [None] * len(terms):
+        return
+    curves = list(_by_hour(earlier).values()) or [Polynomial()]
+    if any(isinstance(curve, Piecewise) for curve in curves):
+        if terms[1] is not None:
+            drafts.note(draft, "its price takes the place of its offers")
+        elif terms[2]:
+            drafts.faults.append(
+                f"{draft['place']}: its cost is piecewise, so a quadratic_cost needs a price too"
+            )
+    changed = tuple(_with_terms(curve, terms) for curve in curves)
+    draft["cost"] = changed if earlier and isinstance(earlier.cost, tuple) else changed[0]
+
+
+def _with_terms(curve: Curve, terms: list[float | None]) -> Curve:
+    """A no-load cost alone lifts a piecewise curve until its first segment meets 0 MW there."""
+    no_load_cost, price, _ = terms
+    if isinstance(curve, Piecewise) and price is None:
+        rise = 0.0 if no_load_cost is None else no_load_cost - curve(0.0)
+        return Piecewise(tuple((mw, cost + rise) for mw, cost in curve.points))
+    kept = curve.coefficients if isinstance(curve, Polynomial) else (_no_load_cost(curve),)
+    merged = [old if new is None else new for new, old in zip_longest(terms, kept)]
+    while merged[-1] is None:
+        merged.pop()
+    return Polynomial(tuple(term or 0.0 for term in merged))
+
+
+def _no_load_cost(curve: Curve) -> float:
+    """Offers that begin above 0 MW state none."""
+    return 0.0 if isinstance(curve, Piecewise) and curve.points[0][0] > 0 else curve(0.0)
+
+
+def _own_startup_cost(drafts: Drafts, draft: Draft, earlier: Unit | None) -> None:
+    if (cost := draft.pop("startup_cost", None)) is None:
+        return
+    if "startup_costs" in draft:
+        if cost:
+            drafts.faults.append(
+                f"{draft['place']}: it has both startup_cost and rows of startup_costs; keep one"
+            )
+        return
+    if earlier is not None and len(earlier.startup_costs) > 1:
+        drafts.note(draft, "its startup_cost takes the place of its hot and cold ones")
+    draft["startup_costs"] = ((0.0, cost),)
 
 
 def _groups(drafts: Drafts, table: Table) -> Iterator[tuple[Draft, float | None, list[int]]]:
@@ -56,7 +110,9 @@ def _groups(drafts: Drafts, table: Table) -> Iterator[tuple[Draft, float | None,
             yield draft, hour, rows
 
 
-def _offers(drafts: Drafts) -> list[tuple[Table, int, Draft, float | None, Curve]]:
+def _offers(
+    drafts: Drafts, earlier: Mapping[str, Unit]
+) -> list[tuple[Table, int, Draft, float | None, Curve]]:
     table = drafts.open("offers", schema.LIST_TABLES["offers"], ("unit", "mw"))
     if table is None:
         return []
@@ -71,7 +127,9 @@ def _offers(drafts: Drafts) -> list[tuple[Table, int, Draft, float | None, Curve
     for draft, hour, rows in _groups(drafts, table):
         points = []
         if steps[rows[0]][1] is None:
-            points.append((0.0, draft.get("no_load_cost", 0.0)))
+            curves = _by_hour(earlier.get(draft["name"]))
+            was = curves.get(hour) or next(iter(curves.values()), Polynomial())
+            points.append((0.0, draft.get("no_load_cost", _no_load_cost(was))))
             priced.append(draft)
         for row in rows:
             mw, cost, price = steps[row]

@@ -33,6 +33,11 @@ class Drafts:
     rows: dict[type, list[Draft]] = field(default_factory=dict)
     by_key: dict[type, dict[tuple[str, ...], Draft]] = field(default_factory=dict)
     headers: dict[type, Table] = field(default_factory=dict)
+    notes: dict[str, list[str]] = field(default_factory=dict)
+    """The names of the parts that each is about."""
+
+    def note(self, draft: Draft, message: str) -> None:
+        self.notes.setdefault(message, []).append(draft["name"])
 
     def open(self, name: str, known: Iterable[str], required: Iterable[str] = ()) -> Table | None:
         """A table whose columns have been checked, unless it is absent, empty or lacks a required one."""

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ruc.case import Bus, Case, Unit
 from ruc.case.horizon import part_tables, series_fields
 from ruc.case.series import Series, as_series
@@ -23,7 +25,10 @@ def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     drafts.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
     read_hourly_table(drafts, "load")
     given = {name: draft["load_mw"] for (name,), draft in drafts.by_key[Bus].items() if draft}
-    buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in case.buses)
+    buses = case.buses
+    # Scaling by one would still change the last digit of the reactive load.
+    if any(_series(bus.load_mw) != _series(given[bus.name]) for bus in buses if bus.name in given):
+        buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in buses)
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
     notes = [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
     return _with_horizon(replace(case, buses=buses, notes=(*case.notes, *notes)), drafts)
@@ -40,11 +45,11 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     read_parts(drafts, "units", Unit, names_only=True)
     read_hourly_table(drafts, "availability")
     read_series(drafts, only=Unit)
-    read_costs(drafts)
+    read_costs(drafts, existing)
     units, dropped = [], []
     for unit in case.units:
         draft = drafts.by_key[Unit][unit.name,]
-        draft.pop("given", None)
+        _meet_hourly_values(drafts, draft, unit, by_hour=draft.pop("given", set()))
         if lacks_cost(unit) and len(draft) == 1:
             dropped.append(unit.name)
         else:
@@ -52,7 +57,22 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     added = build(drafts, Unit, _new_rows(drafts, existing))
     notes += [f"unit {some_of(dropped)}: left out, with no cost and no row in {path.name}"] if dropped else []
     notes += free_units(added)
+    notes += [f"unit {some_of(names)}: {note}" for note, names in drafts.notes.items()]
     return _with_horizon(replace(case, units=(*units, *added), notes=(*case.notes, *notes)), drafts)
+
+
+def _meet_hourly_values(drafts: Drafts, draft: Draft, unit: Unit, by_hour: set[str]) -> None:
+    """Where one cell lies over values by hour. Availability is a table apart, so a maximum only caps it."""
+    for name in sorted(draft.keys() - by_hour - {"cost", "startup_costs"}):
+        if not isinstance(hourly := getattr(unit, name), tuple):
+            continue
+        if name == "max_mw":
+            draft[name] = as_series(min(mw, draft[name]) for mw in hourly)
+            drafts.note(
+                draft, "its max_mw only caps its availability, which a table availability would replace"
+            )
+        else:
+            drafts.note(draft, f"its {name} takes the place of its values by hour")
 
 
 def _open(path: Path, name: str, faults: list[str]) -> Drafts:
@@ -83,11 +103,21 @@ def _new_rows(drafts: Drafts, existing: dict[str, Unit]) -> list[Draft]:
 
 
 def _with_load(bus: Bus, load_mw: Series) -> Bus:
-    old_mw, old_mvar = _mean(bus.load_mw), _mean(bus.load_mvar)
-    if not old_mw or not old_mvar:
-        return replace(bus, load_mw=load_mw, load_mvar=old_mvar)
-    hourly_mw = load_mw if isinstance(load_mw, tuple) else (load_mw,)
-    return replace(bus, load_mw=load_mw, load_mvar=as_series(mw * old_mvar / old_mw for mw in hourly_mw))
+    """Each hour keeps its power factor. Over another number of hours, the mean one holds."""
+    old_mw, old_mvar, new_mw = map(np.atleast_1d, (bus.load_mw, bus.load_mvar, load_mw))
+    mean_mw, mean_mvar = _mean(bus.load_mw), _mean(bus.load_mvar)
+    same_hours = len({len(old_mw), len(old_mvar), len(new_mw)} - {1}) <= 1
+    steady = same_hours and mean_mw and np.allclose(old_mvar * mean_mw, old_mw * mean_mvar, 1e-9, 0)
+    if same_hours and not steady:
+        scale = np.where(old_mw == 0, 1.0, new_mw / np.where(old_mw == 0, 1.0, old_mw))
+        return replace(bus, load_mw=load_mw, load_mvar=as_series(old_mvar * scale))
+    if not mean_mw or not mean_mvar:
+        return replace(bus, load_mw=load_mw, load_mvar=mean_mvar)
+    return replace(bus, load_mw=load_mw, load_mvar=as_series(new_mw * mean_mvar / mean_mw))
+
+
+def _series(values: Series) -> Series:
+    return as_series(np.atleast_1d(values))
 
 
 def _mean(series: Series) -> float:

@@ -1,5 +1,6 @@
 """The JSON of UnitCommitment.jl, from version 0.2 on."""
 
+import re
 from typing import Any
 
 from ruc.case import Bid, Case, Penalties
@@ -25,6 +26,11 @@ def _build(document: Entry) -> Case:
     # The format charges each $/MW once a time step.
     balance_price = parameters.number("Power balance penalty ($/MW)", 1000) / period_h
     reserves = Reserves(document, parameters, period_h, balance_price)
+    version = tuple(map(int, re.findall(r"\d{1,9}", parameters.text("Version", ""))))
+    if parameters.number("Scenario weight", 1) != 1:
+        document.findings.note(
+            'The file is one scenario, and is solved alone, whatever its "Scenario weight"'
+        )
     buses = document.each("Buses", "bus", read_bus, vital=True)
     lines = document.each("Transmission lines", "line", lambda line: read_line(line, period_h), vital=True)
     case = Case(
@@ -32,7 +38,9 @@ def _build(document: Entry) -> Case:
         period_min=period_min,
         buses=buses,
         lines=lines or copper_plate(buses, document.findings),
-        units=document.each("Generators", "generator", lambda unit: read_unit(unit, period_h, reserves)),
+        units=document.each(
+            "Generators", "generator", lambda unit: read_unit(unit, period_h, reserves, version)
+        ),
         storage=document.each("Storage units", "storage unit", lambda store: read_storage(store, period_h)),
         bids=document.each("Price-sensitive loads", "load", lambda load: _bid(load, period_h)),
         reserves=reserves.requirements(),
@@ -41,7 +49,7 @@ def _build(document: Entry) -> Case:
         interfaces=document.each("Interfaces", "interface", lambda item: read_interface(item, period_h)),
         penalties=Penalties(unserved_price=balance_price, surplus_price=balance_price),
     )
-    parameters.skip("Version", "Scenario name", "Scenario weight", "Investment cost weight")
+    parameters.skip("Scenario name", "Investment cost weight")
     parameters.close()
     _refuse_other_sections(document)
     return case

@@ -11,13 +11,13 @@ from ruc.formats.unitcommitment_jl.entry import Entry
 from ruc.formats.unitcommitment_jl.reserves import Reserves
 
 
-def read_unit(unit: Entry, period_h: float, reserves: Reserves) -> Unit:
+def read_unit(unit: Entry, period_h: float, reserves: Reserves, version: tuple[int, ...]) -> Unit:
     unit.refuse_investment()
     if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
         return _profiled(unit, period_h)
     thermal = _kept_on_if_it_cannot_stop(unit, _thermal(unit, period_h), period_h)
     reserves.enrol(unit)
-    return thermal
+    return _with_ramps_at_start_and_stop(unit, thermal, version)
 
 
 def _profiled(unit: Entry, period_h: float) -> Unit:
@@ -56,6 +56,29 @@ def _thermal(unit: Entry, period_h: float) -> Unit:
         shutdown_cost=unit.number("Shutdown cost ($)", 0),
         initial_h=unit.optional("Initial status (h)"),
         initial_mw=unit.optional("Initial power (MW)"),
+    )
+
+
+def _with_ramps_at_start_and_stop(entry: Entry, unit: Unit, version: tuple[int, ...]) -> Unit:
+    """The format's ramps bound output above the minimum, so they bind on a start and on a stop too."""
+    stated_mw, with_reserve_mw = unit.shutdown_limit_mw, unit.max_mw
+    startup_mw, shutdown_mw = unit.startup_limit_mw, stated_mw
+    # With a minimum that varies, the format bounds whole output, as ruc does.
+    if not isinstance(unit.min_mw, tuple):
+        rise_mw, fall_mw = (
+            unit.min_mw + entry.number(f"Ramp {way} limit (MW)", inf) for way in ("up", "down")
+        )
+        # No ramp reaches back from the first period to a unit that is off.
+        first_mw = inf if (unit.initial_h or 0) < 0 else rise_mw
+        startup_mw = combine(min, startup_mw, (first_mw, *[rise_mw] * (entry.periods - 1)))
+        shutdown_mw, with_reserve_mw = combine(min, stated_mw, fall_mw), combine(min, unit.max_mw, fall_mw)
+    # Reserve counts against the shut-down limit from version 0.5 on, and before that against the ramp.
+    reserve_limit_mw = stated_mw if version >= (0, 5) else with_reserve_mw
+    return replace(
+        unit,
+        startup_limit_mw=startup_mw,
+        shutdown_limit_mw=shutdown_mw,
+        shutdown_reserve_limit_mw=None if reserve_limit_mw == shutdown_mw else reserve_limit_mw,
     )
 
 

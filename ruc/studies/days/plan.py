@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from ruc.case import Case
-from ruc.case.horizon import window
+from ruc.case.horizon import part_tables, window
 from ruc.case.series import whole_periods
 from ruc.clock import Deadline
 from ruc.errors import NoSolutionError
@@ -50,7 +50,7 @@ class Plan:
         """A short text that changes with any input that the day depends on."""
         case = self._hours_from(day - ONE_DAY, days=2) if self._warms_up(day) else self._hours_from(day)
         data = [getattr(case, field.name) for field in fields(case) if field.compare and field.name != "name"]
-        return hashlib.sha256(repr(data).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr(data + _added_fields(case)).encode()).hexdigest()[:16]
 
     def _warms_up(self, day: date) -> bool:
         return self.independent and day > date.fromisoformat(self.case.day)
@@ -93,3 +93,15 @@ class Plan:
             ahead=longer if ahead_h else None,
             continues=not self.independent,
         )
+
+
+def _added_fields(case: Case) -> list[tuple[str, int, str, Any]]:
+    """What the parts' ``repr`` leaves out. A default adds nothing, so that earlier digests hold."""
+    return [
+        (table, index, field.name, value)
+        for table, kind in part_tables().items()
+        for field in fields(kind)
+        if field.compare and not field.repr
+        for index, part in enumerate(getattr(case, table))
+        if (value := getattr(part, field.name)) != field.default
+    ]

@@ -1,0 +1,69 @@
+"""What is legal in a valid case, but may not be what the user meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ruc.case.case import TIE_REACTANCE_PU, Case
+from ruc.case.parts import Line
+from ruc.case.series import by_period
+from ruc.case.validate import some_of
+
+MOST_TYPICAL_REACTANCE_PU = 1.0
+"""Of the median line, on 100 MVA. Transmission grids have 0.01 to 0.3."""
+MOST_RATED_ANGLE_RAD = 2 * np.pi
+"""Across one line at its rating."""
+
+
+def remarks(case: Case) -> list[str]:
+    notes = {
+        f"zero reactance, treated as {TIE_REACTANCE_PU:g} p.u.": [
+            f"line {line.name}" for line in case.lines if line.reactance_pu == 0
+        ],
+        "a limit of 0 MW, which allows no flow": [
+            f"line {line.name}" for line in case.lines if line.limit_mw == 0 and line.in_service
+        ],
+        "the limit after an outage is below the normal one": [
+            f"line {line.name}" for line in case.lines if _is_tighter_after_outage(line)
+        ],
+        f"the reactance looks like ohms or percent, but is read as per unit on {case.base_mva:g} MVA": [
+            f"line {line.name}" for line in _with_large_reactance(case)
+        ],
+        "each balances by itself, since the case has no lines": [
+            f"bus {bus.name}"
+            for bus in case.buses
+            if len(case.buses) > 1 and not (case.lines or case.dc_lines)
+        ],
+    }
+    return [*(f"{some_of(names)}: {note}" for note, names in notes.items() if names), *_lacks(case)]
+
+
+def _is_tighter_after_outage(line: Line) -> bool:
+    if line.emergency_limit_mw is None:
+        return False
+    return bool(np.any(np.less(line.emergency_limit_mw, line.limit_mw) & np.isfinite(line.limit_mw)))
+
+
+def _with_large_reactance(case: Case) -> list[Line]:
+    """Feeders and equivalents do have large ones, but not with the load or the rating of a main line."""
+    reactance_pu = np.array([abs(line.reactance_pu) * 100 / case.base_mva for line in case.lines])
+    large = reactance_pu > MOST_TYPICAL_REACTANCE_PU
+    if not large.any():
+        return []
+    limit_mw = by_period((line.limit_mw for line in case.lines), case.periods).max(axis=0)
+    peak_mw = np.abs(case.load_mw).max()
+    if np.median(reactance_pu) > MOST_TYPICAL_REACTANCE_PU:
+        large &= np.median(reactance_pu) * peak_mw / 100 > 1
+    else:
+        # A rating above all the load stands for none.
+        rated_mw = np.where(limit_mw < 2 * np.abs(case.load_mw).sum(axis=1).max(), limit_mw, 0)
+        large &= reactance_pu * rated_mw / 100 > MOST_RATED_ANGLE_RAD
+    return [case.lines[index] for index in np.flatnonzero(large)]
+
+
+def _lacks(case: Case) -> Iterator[str]:
+    takes_power = case.bids or case.interchanges or any(np.min(unit.min_mw) < -1e-6 for unit in case.units)
+    if not (case.load_mw.any() or takes_power):
+        yield "the case has no load; give the buses a load_mw, or use --load"
+    if not case.units:
+        yield "the case has no units; give a table named units, or use --units"
