@@ -41,7 +41,13 @@ class Options:
     )
     gap: float = _option(0.01, "Relative gap that the commitment must prove.", least=0, most=1)
     time_limit: float | None = _option(None, "Seconds for the whole run.", above=0)
-    segments: int = _option(4, "Chords of a quadratic cost.", least=1, most=100, whole=True)
+    segments: int | None = _option(
+        None,
+        "Equal chords of a quadratic cost. Default: as fine as the dispatch needs.",
+        least=1,
+        most=100,
+        whole=True,
+    )
     losses: bool = _option(False, "Model line losses, and give each price a loss component.")
 
     switchable: tuple[str, ...] | None = _option(None, "The only lines that may open.")

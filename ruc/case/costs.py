@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 @dataclass(frozen=True, slots=True)
 class Polynomial:
-    """Cost as ``c0 + c1·MW + c2·MW² + …``, lowest power first. The DC model uses equal chords of it."""
+    """Cost as ``c0 + c1·MW + c2·MW² + …``, lowest power first."""
 
     coefficients: tuple[float, ...] = ()
 
@@ -18,8 +18,8 @@ class Polynomial:
         return cost
 
     def corners_mw(self, min_mw: float, max_mw: float, segments: int) -> list[float]:
-        """The outputs strictly between the limits at which the slope changes."""
-        if not any(self.coefficients[2:]):
+        """The outputs strictly between the limits at which so many equal chords meet."""
+        if not is_curved(self):
             return []
         return [min_mw + (max_mw - min_mw) * step / segments for step in range(1, segments)]
 
@@ -47,6 +47,10 @@ class Piecewise:
 
 
 Curve: TypeAlias = Polynomial | Piecewise
+
+
+def is_curved(curve: Curve) -> bool:
+    return isinstance(curve, Polynomial) and any(curve.coefficients[2:])
 
 
 def breakpoints(curve: Curve, min_mw: float, max_mw: float, segments: int) -> list[tuple[float, float]]:

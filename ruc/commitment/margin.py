@@ -15,7 +15,7 @@ import numpy as np
 from ruc.case.series import by_period
 from ruc.clock import Deadline
 from ruc.model.formulation import Formulation
-from ruc.model.market import Market, Role
+from ruc.model.market import Role, sag_at, sag_slope
 from ruc.model.program import InfeasibleError, reduce
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.solver import DEVEX, INTERIOR_FIRST, REDUCED, Simplex
@@ -62,10 +62,12 @@ def relax_near_margin(
             return
         values = market.expand(solution.values, settled)
         reserve_duals = solution.duals[np.searchsorted(market.rows, formulation.requirements.places)]
-        wanted, cost = priced.best(
-            np.array([hour.prices for hour in solution.hours]), reserve_duals, deadline
+        prices = np.array([hour.prices for hour in solution.hours])
+        wanted, least_cost = priced.best(prices, reserve_duals, deadline)
+        paid = whole.program.cost @ values + sum(hour.overload_penalty for hour in solution.hours)
+        yield Relaxation(
+            lp, solution, settled, paid - priced.net_cost(prices, reserve_duals) @ values + least_cost
         )
-        yield Relaxation(lp, solution, settled, solution.objective - cost @ (values - wanted))
         if not (wrong := is_held & (np.abs(wanted[on] - held) > 1e-6)).any():
             return
         is_held &= ~wrong
@@ -97,7 +99,7 @@ class _PricedUnits:
     """The market with no balance and no reserve requirement, each paid for by a price instead."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.market: Market = formulation.market
+        self.market, self.variables = formulation.market, formulation.variables
         program, rows = self.market.program, formulation.requirements.places
         self.requirements, self.own = program.matrix[rows], np.flatnonzero(self.market.role == Role.DECISION)
         row_lower = program.row_lower.copy()
@@ -105,20 +107,41 @@ class _PricedUnits:
         self.units = reduce(replace(program, row_lower=row_lower).part(self.own))
         self.simplex = Simplex(self.units.program, **DEVEX)
 
-    def best(
-        self, prices: np.ndarray, reserve_duals: np.ndarray | float, deadline: Deadline
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each column's best value, and its cost net of earnings. Both are zero for the network's columns."""
+    def net_cost(self, prices: np.ndarray, reserve_duals: np.ndarray | float) -> np.ndarray:
+        """Each column's cost less its earnings. It is zero for the network's columns."""
         market, entries = self.market, self.market.injection.tocoo()
         paid = entries.data * prices[market.hour[entries.col], entries.row] * market.period_h
         earned = np.bincount(entries.col, paid, len(market.hour))
         earned += np.full(self.requirements.shape[0], reserve_duals) @ self.requirements
-        cost, values = (market.program.cost - earned) * (market.role == Role.DECISION), np.zeros(len(earned))
+        return (market.program.cost - earned) * (market.role == Role.DECISION)
+
+    def best(
+        self, prices: np.ndarray, reserve_duals: np.ndarray | float, deadline: Deadline
+    ) -> tuple[np.ndarray, float]:
+        """Each column's best value, and a bound on the net cost of all."""
+        cost, values = (
+            self._on_tangents(self.net_cost(prices, reserve_duals)),
+            np.zeros(len(self.market.hour)),
+        )
         self.simplex.set_costs(cost[self.own][self.units.columns])
         if (vertex := self.simplex.solve(deadline)) is None:
             raise InfeasibleError
         values[self.own] = self.units.expand(vertex.values)
-        return values, cost
+        return values, float(cost @ values)
+
+    def _on_tangents(self, net_cost: np.ndarray) -> np.ndarray:
+        """With each chord as the tangent where output pays best. The unit's status pays its constant."""
+        (keys, segments), on = self.variables["segment"], self.variables["on"].places
+        curved = self.market.sag[segments].any(axis=1)
+        keys, segments = keys[curved], segments[curved]
+        sag, width = self.market.sag[segments], self.market.program.upper[segments]
+        at_low, at_high = (net_cost[segments] + sag_slope(sag, end) for end in (0 * width, width))
+        output = width * np.clip(-at_low / np.maximum(at_high - at_low, 1e-12), 0, 1)
+        cost, slope = net_cost.copy(), sag_slope(sag, output)
+        cost[segments] += slope
+        own_status = on.reshape(-1, len(self.market.hours))[keys[:, 0], keys[:, 1]]
+        np.add.at(cost, own_status, sag_at(sag, output) - slope * output)
+        return cost
 
 
 def _merit_order_prices(formulation: Formulation) -> np.ndarray:

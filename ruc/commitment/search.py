@@ -6,17 +6,19 @@ the search ends at the first that closes the gap: dives, a small MIP around the 
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ruc.clock import NEVER, Deadline
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import WHOLE, dive
+from ruc.commitment.loss_ceiling import LossCeiling
 from ruc.commitment.margin import Relaxation, relax_near_margin
 from ruc.commitment.mending import mend
 from ruc.dispatch import Dispatch, dispatch, freeze
 from ruc.model.formulation import Formulation
+from ruc.model.market import Role
 from ruc.model.program import InfeasibleError, reduce
 from ruc.model.secure_lp import HourNetwork, SecureLP
 from ruc.model.solver import DEVEX, MipLimits, OutOfTimeError, solve_mip
@@ -30,6 +32,12 @@ NEIGHBOURHOOD_NODES = 100
 LARGE_ROWS = 60_000
 """From here on, the whole relaxation takes minutes."""
 ROUNDING = 1e-9
+CURVE_ROUNDING = 5e-7
+"""Cost curves and losses are met only to a tolerance, so no smaller gap can be proven with them."""
+SOLVER_ROUNDING = 1e-6
+CEILING_NODES = 2_000
+LOSS_CAPS = (1.25, 1.0)
+"""Of the best schedule's losses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +46,8 @@ class Commitment:
     bound: float
     """No commitment has a lower cost plus penalty."""
     timed_out: bool = False
+    proven: bool = True
+    """Whether the gap that was asked for was reached."""
 
     @property
     def gap(self) -> float:
@@ -86,7 +96,8 @@ class _Search:
     @property
     def target(self) -> float:
         """The objective that the bound proves good enough, with room to mend it."""
-        gap = self.options.gap + ROUNDING
+        is_curved = self.options.losses or self.formulation.market.sag.size
+        gap = self.options.gap + (CURVE_ROUNDING if is_curved else ROUNDING)
         most = self.bound / (1 + gap) if self.bound < 0 else self.bound / max(1 - gap, ROUNDING)
         return most - self.premium + 1e-6
 
@@ -108,17 +119,21 @@ class _Search:
             pass
         if self.best is None or self.bound == -np.inf:
             raise OutOfTimeError if self.deadline.passed else InfeasibleError
-        timed_out = not self.proven and self.deadline.passed
         chosen = self.mended if self.mended and self.proven else self.best
-        return Commitment(chosen, min(self.bound, self.best.objective), timed_out)
+        found = Commitment(chosen, min(self.bound, self.best.objective))
+        proven = self.proven or found.gap <= self.options.gap + SOLVER_ROUNDING
+        return replace(found, timed_out=not proven and self.deadline.passed, proven=proven)
 
     def _steps(self) -> Iterator[None]:
         market, settled = self.formulation.market.reduced()
         if not market.program.integer.any():
             self.best = dispatch(freeze(self.formulation, settled), self.networks, self.deadline)
-            self.bound = np.inf if self.best is None else self.best.objective
-            return
-        if len(market.rows) > LARGE_ROWS:
+            if self.best is None:
+                return
+            self.bound = self.best.solution.bound if self.best.solution.is_local else self.best.objective
+            self.networks = self.best.networks()
+            yield
+        elif len(market.rows) > LARGE_ROWS:
             for relaxation in relax_near_margin(self.formulation, self.networks, self.last_moment):
                 self.bound = max(self.bound, relaxation.bound)
                 if relaxation.solution.objective - self.bound <= self.options.gap / 2 * abs(self.bound):
@@ -129,8 +144,8 @@ class _Search:
             log.info("commitment: solving the relaxation")
             if (relaxed := lp.solve(deadline=self.deadline, rough=True)) is None:
                 return
-            self.bound = max(self.bound, relaxed.objective)
-            whole = Relaxation(lp, relaxed, settled, relaxed.objective)
+            self.bound = max(self.bound, relaxed.bound)
+            whole = Relaxation(lp, relaxed, settled, relaxed.bound)
             self.clear_hours = np.flatnonzero(self.formulation.penalty_by_hour(whole.values, relaxed) < CENT)
             if found := dive(lp, relaxed, self._choices(lp), self.deadline):
                 self._consider(lp, settled, found.values)
@@ -143,7 +158,10 @@ class _Search:
         log.info("commitment: solving the whole MIP")
         lp.complete(market.hours)
         tried: set[bytes] = set()
-        while self._solve_whole(lp, settled, tried):
+        ceiling = LossCeiling(lp)
+        if self.best is not None:
+            _learn_corners(lp, self.best)
+        while self._solve_whole(lp, settled, tried, ceiling):
             yield
 
     def _choices(self, lp: SecureLP) -> np.ndarray:
@@ -181,7 +199,7 @@ class _Search:
             self._improve(relaxation, choices[~disputed[choices]])
             yield
 
-    def _consider(self, lp: SecureLP, settled: np.ndarray, values: np.ndarray) -> None:
+    def _consider(self, lp: SecureLP, settled: np.ndarray, values: np.ndarray) -> Dispatch | None:
         """Dispatch a commitment with all limits checked, learn its rows, and keep it if it is the best."""
         whole, blocks = lp.market.expand(values, settled), lp.blocks
         self.networks = [
@@ -189,12 +207,13 @@ class _Search:
         ]
         found = dispatch(freeze(self.formulation, whole), self.networks)
         if found is None:
-            return
+            return None
         for block, hour in zip(blocks, found.solution.hours, strict=True):
             block.add_limits([limit for limit in hour.limits if limit not in block.limits])
             block.add_tangents(hour.tangents)
         if self.best is None or found.objective < self.best.objective:
             self.best, self.mended = found, None
+        return found
 
     def _mend(self) -> None:
         if self.best is not None and self.mended is None:
@@ -227,27 +246,53 @@ class _Search:
         if answer.values is not None:
             self._consider(lp, relaxation.settled, lp.values_of(small.expand(answer.values)))
 
-    def _solve_whole(self, lp: SecureLP, settled: np.ndarray, tried: set[bytes]) -> bool:
+    def _solve_whole(
+        self, lp: SecureLP, settled: np.ndarray, tried: set[bytes], ceiling: LossCeiling
+    ) -> bool:
         """The whole MIP on the rows so far; say whether there may be more to learn from another."""
         self._mend()
         if self.proven:
             return False
         program = lp.program()
-        start = None if self.best is None else self._best_in(lp)[program.integer]
+        start = None if self.best is None or ceiling.binaries else self._best_in(lp)[program.integer]
         # A MIP that comes round again was misled by missing rows, so it gets room for those still missing.
         gap = self.options.gap * (0.9 if tried else 1.0)
         if self.best is not None and self.premium:
             gap -= self.premium / abs(self.best.objective)
-        answer = solve_mip(
-            program, MipLimits(gap, target=self.target, deadline=self.deadline), start, self.options.solver
-        )
+        nodes = CEILING_NODES if ceiling.binaries else None
+        limits = MipLimits(gap, target=self.target, nodes=nodes, deadline=self.deadline)
+        answer = lp.solve_mip(ceiling.added_to(program), limits, start, self.options.solver)
         if answer.values is None:
             return False
         self.bound = max(self.bound, answer.bound)
-        limits_before = sum(len(block.limits) for block in lp.blocks)
-        lp.add_overloads(answer.values)
-        self._consider(lp, settled, lp.values_of(answer.values))
-        schedule = (answer.values[program.integer] > 0.5).tobytes()
-        is_new = schedule not in tried or sum(len(block.limits) for block in lp.blocks) > limits_before
+        schedule = (answer.values[np.flatnonzero(program.integer)] > 0.5).tobytes()
+        burning, is_first_ceiling = ceiling.burning(answer.values), not ceiling.binaries
+        is_new = self._learn_from(lp, settled, answer.values) or schedule not in tried
         tried.add(schedule)
-        return is_new
+        if burning and is_first_ceiling and is_new:
+            self._solve_with_capped_losses(lp, settled)
+        return ceiling.lower(burning) or is_new
+
+    def _learn_from(self, lp: SecureLP, settled: np.ndarray, lp_values: np.ndarray) -> bool:
+        """Dispatch a MIP's answer; say whether it broke limits that the MIP lacked."""
+        limits_before = sum(len(block.limits) for block in lp.blocks)
+        lp.add_overloads(lp_values)
+        if found := self._consider(lp, settled, lp.values_of(lp_values)):
+            _learn_corners(lp, found)
+        return sum(len(block.limits) for block in lp.blocks) > limits_before
+
+    def _solve_with_capped_losses(self, lp: SecureLP, settled: np.ndarray) -> None:
+        """A cap stops the MIP from burning power. It may cut off the optimum too, so it proves nothing."""
+        for share in LOSS_CAPS:
+            if self.best is None or self.proven or not self._choices(lp).size:
+                return
+            program, losses = lp.program(), np.flatnonzero(lp.market.role == Role.LOSS)
+            program.upper[lp.place[losses]] = share * self.best.values[lp.market.columns[losses]].clip(min=0)
+            limits = MipLimits(self.options.gap, nodes=NEIGHBOURHOOD_NODES, deadline=self.deadline)
+            if (values := solve_mip(program, limits, solver=self.options.solver).values) is not None:
+                self._learn_from(lp, settled, values)
+
+
+def _learn_corners(lp: SecureLP, schedule: Dispatch) -> None:
+    """With these, the MIP prices that schedule as its dispatch does."""
+    lp.chords.cut_at(np.hstack([hour.corners for hour in schedule.solution.hours]))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -27,6 +27,8 @@ from ruc.network.hours import Ratings, ratings_by_hour
 from ruc.network.topology import Topology
 from ruc.options import Options
 
+FIRST_CHORDS = 4
+"""Of a polynomial cost, before any is refined. More would tighten the relaxation, and slow it."""
 UNIT_VARIABLES = ("on", "start", "stop", "restart", "segment", "reserve", "offline_reserve", "regulating")
 STORAGE_VARIABLES = ("charge", "discharge", "spill", "level", "charging", "discharging")
 
@@ -36,7 +38,9 @@ def build_model(case: Case, options: Options) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
     model.hours, model.costs, model.injections = range(case.periods), [], defaultdict(list)
     all_on = options.commit == "all-on"
-    units = [unit_terms(case, index, options.segments, all_on) for index in range(len(case.units))]
+    units = [
+        unit_terms(case, index, options.segments or FIRST_CHORDS, all_on) for index in range(len(case.units))
+    ]
 
     add_unit_status(model, units)
     add_start_costs(model, case, units)
@@ -59,6 +63,8 @@ class Formulation:
     requirements: Family
     grids: list[Grid]
     ratings: list[Ratings]
+    sag: np.ndarray
+    """That of the true curves. The market has it too, unless ``--segments`` asks for equal chords."""
 
     @cached_property
     def is_choice(self) -> np.ndarray:
@@ -96,10 +102,26 @@ class Formulation:
 
 def formulate(case: Case, options: Options, grids: list[Grid]) -> Formulation:
     with PauseGC():
-        compiled = compile_model(build_model(case, options), len(case.buses))
+        model = build_model(case, options)
+        compiled, sags = compile_model(model, len(case.buses)), model.sags
+        del model
     market, variables = _with_bus_columns(compiled, case, grids, options.losses)
     ratings = ratings_by_hour(case, grids, options.max_angle)
-    return Formulation(case, market, variables, compiled.requirements, grids, ratings)
+    sag = case.period_h * _sag_by_column(sags, variables["segment"], len(market.hour))
+    if options.segments is None:
+        market = replace(market, sag=sag)
+    return Formulation(case, market, variables, compiled.requirements, grids, ratings, sag)
+
+
+def _sag_by_column(
+    sags: dict[tuple[int, ...], tuple[float, ...]], segments: Family, columns: int
+) -> np.ndarray:
+    table = np.zeros((columns, max(map(len, sags.values()), default=0)))
+    if sags:
+        for key, place in zip(segments.keys.tolist(), segments.places.tolist(), strict=True):
+            sag = sags.get(tuple(key), ())
+            table[place, : len(sag)] = sag
+    return table
 
 
 def _with_bus_columns(
@@ -132,5 +154,6 @@ def _with_bus_columns(
         fixed_cost=np.zeros(case.periods),
         columns=np.arange(program.column_count),
         rows=np.arange(program.matrix.shape[0]),
+        sag=np.zeros((program.column_count, 0)),
     )
     return market, variables

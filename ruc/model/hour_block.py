@@ -1,11 +1,12 @@
 """The part of an LP that belongs to one hour's network."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
 
+from ruc.model.chords import NO_CORNERS
 from ruc.model.network_rows import (
     Injectors,
     Tangent,
@@ -37,6 +38,8 @@ class SolvedHour:
     violations_mw: np.ndarray
     overload_penalty: float
     tangents: tuple[Tangent, ...]
+    corners: np.ndarray = field(default_factory=lambda: NO_CORNERS)
+    """Of the chords of cost curves, on either side of the dispatch."""
 
     @property
     def prices(self) -> np.ndarray:
@@ -103,9 +106,14 @@ class HourBlock:
         self.add_tangents(tangents)
 
     def add_injectors(
-        self, injection: sparse.csc_matrix, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray
+        self,
+        injection: sparse.csc_matrix,
+        cost: np.ndarray,
+        lower: np.ndarray,
+        upper: np.ndarray,
+        in_market: sparse.csc_matrix | None = None,
     ) -> np.ndarray:
-        """New columns that are in no row but the network's."""
+        """New columns, with their entries in the market's rows if they have any."""
         new = Injectors(self.simplex.column_count + np.arange(len(cost)), injection)
         entries = [(self.topology.grid.islands @ injection).toarray()]
         if self.limits:
@@ -116,9 +124,10 @@ class HourBlock:
         rows = np.r_[self.balance_rows, self.limit_rows, self.tangent_rows][packed.indices]
         shape = (self.simplex.row_count, len(cost))
         self.injectors = self.injectors.joined(new)
-        return self.simplex.add_columns(
-            cost, lower, upper, sparse.csc_matrix((packed.data, rows, packed.indptr), shape=shape)
-        )
+        matrix = sparse.csc_matrix((packed.data, rows, packed.indptr), shape=shape)
+        if in_market is not None and in_market.nnz:
+            matrix += sparse.csc_matrix((in_market.data, in_market.indices, in_market.indptr), shape=shape)
+        return self.simplex.add_columns(cost, lower, upper, matrix)
 
     def injection_mw(self, lp_values: np.ndarray) -> np.ndarray:
         return self.fixed_mw + self.injectors.injection @ lp_values[self.injectors.columns]
@@ -150,6 +159,11 @@ class HourBlock:
                 changed = True
         return changed
 
+    @property
+    def is_pinned(self) -> bool:
+        """Whether losses are held to one tangent. The LP is then no relaxation, and its optimum is local."""
+        return any(row is not None for row in self._pinned.values())
+
     def _pin(self, island: int, pinned: int | None) -> None:
         """Hold an island's losses to one tangent alone, or with ``None`` let them rest on all again.
 
@@ -166,7 +180,9 @@ class HourBlock:
         self.simplex.bound_columns(self.loss_columns[[island]], np.array([least_mw]), np.array([np.inf]))
         self._pinned[island] = pinned
 
-    def solved(self, vertex: Vertex, price_parts: tuple[np.ndarray, np.ndarray, np.ndarray]) -> SolvedHour:
+    def solved(
+        self, vertex: Vertex, price_parts: tuple[np.ndarray, np.ndarray, np.ndarray], corners: np.ndarray
+    ) -> SolvedHour:
         injection_mw = self.injection_mw(vertex.values)
         touching = np.flatnonzero(self._shadow_prices(vertex, self.tangent_rows))
         return SolvedHour(
@@ -179,6 +195,7 @@ class HourBlock:
             vertex.values[self.slacks],
             vertex.values[self.slacks] @ self.overload_costs(list(self.limits)),
             tuple(self.tangents[row] for row in touching),
+            corners,
         )
 
     def _shadow_prices(self, vertex: Vertex, rows: np.ndarray) -> np.ndarray:

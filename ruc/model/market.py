@@ -19,6 +19,19 @@ class Role(IntEnum):
     LOSS = 3
 
 
+def sag_at(sag: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return values * sag_slope(sag, np.zeros(len(values)), values)
+
+
+def sag_slope(sag: np.ndarray, low: np.ndarray, high: np.ndarray | None = None) -> np.ndarray:
+    """Of each tangent at ``low``, or of each chord to ``high``. Horner's rule, so no digits cancel."""
+    slope, rest = np.zeros(len(low)), np.zeros(len(low))
+    for coefficients in sag.T[::-1]:
+        rest = rest * low + coefficients
+        slope = slope * (low if high is None else high) + rest
+    return slope
+
+
 @dataclass(frozen=True, eq=False)
 class Market:
     """The whole day as it was formulated, or what is left to decide of it, or of one hour."""
@@ -36,13 +49,22 @@ class Market:
     columns: np.ndarray
     rows: np.ndarray
     """Where each column and row stands in the formulation."""
+    sag: np.ndarray
+    """Columns by powers, from the first: what a true cost curve adds to the chord in the program."""
 
     @cached_property
     def columns_by_hour(self) -> dict[int, np.ndarray]:
         return {hour: np.flatnonzero(self.hour == hour) for hour in self.hours}
 
+    @cached_property
+    def matrix_by_column(self) -> sparse.csc_matrix:
+        return self.program.matrix.tocsc()
+
+    def costs(self, values: np.ndarray) -> np.ndarray:
+        return self.program.cost * values + sag_at(self.sag, values)
+
     def cost_by_hour(self, values: np.ndarray) -> np.ndarray:
-        cost = np.bincount(self.hour, self.program.cost * values, minlength=self.hours[-1] + 1)
+        cost = np.bincount(self.hour, self.costs(values), minlength=self.hours[-1] + 1)
         return self.fixed_cost + cost[list(self.hours)]
 
     def injection_by_hour(self, values: np.ndarray) -> np.ndarray:
@@ -63,7 +85,9 @@ class Market:
         left, settled = reduction.columns, reduction.fixed_values
         market = replace(
             self,
-            program=reduction.program,
+            program=replace(
+                reduction.program, offset=reduction.program.offset + sag_at(self.sag, settled).sum()
+            ),
             hour=self.hour[left],
             role=self.role[left],
             injection=self.injection[:, left],
@@ -71,6 +95,7 @@ class Market:
             fixed_cost=self.cost_by_hour(settled),
             columns=self.columns[left],
             rows=self.rows[reduction.rows],
+            sag=self.sag[left],
         )
         return market, settled
 
@@ -109,6 +134,7 @@ class Market:
                 fixed_mw=self.fixed_mw[at : at + 1],
                 fixed_cost=self.fixed_cost[at : at + 1],
                 columns=self.columns[own],
+                sag=self.sag[own],
             )
             markets.append(alone.reduced()[0])
         return markets

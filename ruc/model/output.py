@@ -12,6 +12,9 @@ def add_output(model: pyo.ConcreteModel, units: list[UnitTerms], period_h: float
     keys = [(g.index, t, s) for g in units for t in model.hours for s in range(len(g.offers[t].segments))]
     model.segment = pyo.Var(keys, within=pyo.NonNegativeReals)
     model.segment_limit = pyo.ConstraintList()
+    model.sags = {
+        (g.index, t, s): sag for g in units for t in model.hours for s, sag in enumerate(g.offers[t].sags)
+    }
     for g in units:
         for t in model.hours:
             on, offer = model.on[g.index, t], g.offers[t]

@@ -10,11 +10,12 @@ from scipy import sparse
 
 from ruc.clock import NEVER, Deadline
 from ruc.errors import NoSolutionError
+from ruc.model.chords import NO_CORNERS, NO_ERRORS, Chords
 from ruc.model.hour_block import HourBlock, SolvedHour
-from ruc.model.market import Market, Role
+from ruc.model.market import Market, Role, sag_slope
 from ruc.model.network_rows import Injectors, Tangent
 from ruc.model.program import Program
-from ruc.model.solver import Simplex, Vertex
+from ruc.model.solver import MipLimits, MipOutcome, Simplex, Vertex, solve_mip
 from ruc.network.hours import Ratings
 from ruc.network.overloads import Loading, find_overloads
 from ruc.network.topology import Limit, Topology
@@ -33,10 +34,11 @@ class HourNetwork(NamedTuple):
     ratings: Ratings
     limits: Sequence[Limit] = ()
     tangents: Sequence[Tangent] = ()
+    corners: np.ndarray = NO_CORNERS
 
     def knowing(self, solved: SolvedHour) -> "HourNetwork":
         """With the rows of a solution."""
-        return self._replace(limits=solved.limits, tangents=solved.tangents)
+        return self._replace(limits=solved.limits, tangents=solved.tangents, corners=solved.corners)
 
     def unlimited(self) -> "HourNetwork":
         return self._replace(ratings=self.ratings.unlimited(), limits=())
@@ -50,6 +52,10 @@ class Solution:
     duals: np.ndarray
     """Of the market's columns and rows."""
     hours: tuple[SolvedHour, ...]
+    bound: float
+    """No dispatch has a lower objective on the true cost curves and losses."""
+    is_local: bool
+    """Whether losses left the problem not convex, so that the bound may be far below."""
 
 
 class SecureLP:
@@ -98,6 +104,10 @@ class SecureLP:
             block.add_tangents(network.tangents)
             self.blocks.append(block)
             row += len(balance_rows)
+        self.chords = Chords(market, self.simplex, self.held, self._add_copies)
+        self.chords.adopt(inside, self.place[inside])
+        self._waiting_cost = market.program.cost + sag_slope(market.sag, self.held)
+        self.chords.cut_at(np.hstack([network.corners for network in networks]))
 
     def _injectors(self, own: np.ndarray) -> Injectors:
         injection = self.market.injection
@@ -135,48 +145,65 @@ class SecureLP:
     ) -> Solution | None:
         """The optimum; ``None`` if there is none, or as soon as it is known not to beat ``cutoff``.
 
-        A ``rough`` solution may understate losses by a little, and may lean on the backstops. One that is not
-        ``checked`` obeys only the rows found so far.
+        A ``rough`` solution may understate losses and overstate curved costs by a little, and may lean on the
+        backstops. One that is not ``checked`` obeys only the rows and the chords found so far.
         """
+        bound, refining = -np.inf, False
         for _ in range(MOST_ROUNDS):
             vertex = self.simplex.solve(deadline)
             self.rounds += 1
             if vertex is None:
-                if not self._may_lack_columns():
+                if not 0 < self.columns_untried() <= MOST_COLUMNS_ON_SPEC:
                     return None
                 self.complete(self.market.hours)
                 continue
             price_parts = [block.price_parts(vertex) for block in self.blocks]
             gains = [self._gains(at, sum(parts)) for at, parts in enumerate(price_parts)]
-            if vertex.objective - sum(gain.sum() for _, gain in gains) >= cutoff:
-                return None
+            objective = vertex.objective + self.chords.offset
+            errors = self.chords.errors(vertex.values) if checked else NO_ERRORS
+            if not any(block.is_pinned for block in self.blocks):
+                least = objective - sum(gain.sum() for _, gain in gains) - errors.gains.sum()
+                bound = max(bound, least)
+                if least >= cutoff:
+                    return None
+            if self._add_best_columns(gains):
+                continue
+            # Cutting chords moves little, so once it has begun the search for overloads waits for its end.
+            if refining and (refining := self.chords.refine(errors, objective, rough)):
+                continue
             if not (
-                self._add_best_columns(gains)
-                or (checked and self.add_overloads(vertex.values))
+                (checked and self.add_overloads(vertex.values))
                 or (not rough and self._retire_backstops(vertex))
                 or any([block.refine_losses(vertex, rough) for block in self.blocks])  # noqa: C419
+                or (refining := self.chords.refine(errors, objective, rough))
             ):
-                hours = (
-                    block.solved(vertex, parts) for block, parts in zip(self.blocks, price_parts, strict=True)
+                values = self.values_of(vertex.values)
+                if not rough:
+                    objective = vertex.objective + self.chords.to_true_cost(vertex.values, values)
+                hours = tuple(
+                    block.solved(vertex, parts, self.chords.corners(errors, hour))
+                    for hour, block, parts in zip(self.market.hours, self.blocks, price_parts, strict=True)
                 )
-                duals = vertex.duals[: len(self.market.rows)]
-                return Solution(vertex.objective, self.values_of(vertex.values), duals, tuple(hours))
+                duals, is_local = vertex.duals[: len(self.market.rows)], any(b.is_pinned for b in self.blocks)
+                return Solution(objective, values, duals, hours, min(bound, objective), is_local)
         raise NoSolutionError(f"the dispatch did not settle in {MOST_ROUNDS} rounds; try it without --losses")
 
-    def _may_lack_columns(self) -> bool:
-        """Whether waiting columns might keep the angles across open lines, and are few enough to try."""
-        has_open_lines = any(block.topology.open_lines for block in self.blocks)
-        return has_open_lines and 0 < self.waiting.sum() <= MOST_COLUMNS_ON_SPEC
+    def columns_untried(self) -> int:
+        """The waiting columns, if there are open lines: any of them might keep the angles across those."""
+        return int(self.waiting.sum()) if any(block.topology.open_lines for block in self.blocks) else 0
 
     def values_of(self, lp_values: np.ndarray) -> np.ndarray:
         """The market's columns, from the LP's."""
-        return self.held + lp_values[self.place] * ~self.waiting
+        changes = lp_values[self.place] * ~self.waiting
+        curved, totals = self.chords.totals(lp_values)
+        changes[curved] = totals
+        return self.held + changes
 
     def _gains(self, at: int, prices: Any) -> tuple[np.ndarray, np.ndarray]:
         """An hour's waiting columns that should move, keenest first, and the most that each could save."""
         market = self.market
         own, program = market.columns_by_hour[market.hours[at]], market.program
-        reduced = program.cost[own] - market.period_h * (self._injections[at] @ prices)
+        reduced = self._waiting_cost[own] - market.period_h * (self._injections[at] @ prices)
         keen = np.flatnonzero(self.waiting[own] & (np.abs(reduced) > WORTHWHILE))
         columns, reduced = own[keen], reduced[keen]
         gains = reduced * (
@@ -205,6 +232,17 @@ class SecureLP:
             program.upper[columns] - held,
         )
         self.waiting[columns] = False
+        self.chords.adopt(columns, self.place[columns])
+
+    def _add_copies(self, columns: np.ndarray) -> np.ndarray:
+        """Each with no cost and no room as yet."""
+        market, places = self.market, np.empty(len(columns), dtype=int)
+        for hour in np.unique(market.hour[columns]).tolist():
+            own = market.hour[columns] == hour
+            nothing, block = np.zeros(own.sum()), self.blocks[market.hours.index(hour)]
+            injection, entries = market.injection[:, columns[own]], market.matrix_by_column[:, columns[own]]
+            places[own] = block.add_injectors(injection, nothing, nothing, nothing, entries)
+        return places
 
     def add_overloads(self, lp_values: np.ndarray) -> bool:
         """Add rows for the worst limits that a solution breaks; say whether there were any."""
@@ -237,4 +275,12 @@ class SecureLP:
         """The LP as it stands, with the market's integer columns marked."""
         program = self.simplex.program()
         program.integer[: self.core.column_count] = self.core.integer
-        return program
+        return replace(program, offset=program.offset + self.chords.offset)
+
+    def solve_mip(
+        self, program: Program, limits: MipLimits, start: np.ndarray | None, solver: str, **settings: Any
+    ) -> MipOutcome:
+        """A MIP that was built on ``program()``, with a bound that holds for the true cost curves."""
+        relaxed, fold = self.chords.on_tangents(program)
+        answer = solve_mip(relaxed, limits, start, solver, **settings)
+        return answer if answer.values is None else answer._replace(values=fold(answer.values))

@@ -127,8 +127,13 @@ class Simplex:
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
-    def set_costs(self, cost: np.ndarray) -> None:
-        self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+    def set_costs(self, cost: np.ndarray, columns: np.ndarray | None = None) -> None:
+        columns = np.arange(len(cost)) if columns is None else columns
+        self._highs.changeColsCost(len(cost), columns.astype(np.int32), cost)
+
+    def reduced_costs(self) -> np.ndarray:
+        """Of the last solve."""
+        return np.array(self._highs.getSolution().col_dual)
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)

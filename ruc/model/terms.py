@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
-from math import inf
+from math import comb, inf
 from typing import NamedTuple
 
-from ruc.case import Case, Unit
-from ruc.case.costs import Curve, breakpoints, convex_hull
+from ruc.case import Case, Polynomial, Unit
+from ruc.case.costs import Curve, breakpoints, convex_hull, is_curved
 from ruc.case.series import Series, at, whole_periods
 
 
@@ -22,6 +22,8 @@ class Offer(NamedTuple):
 
     minimum_cost: float
     segments: tuple[Segment, ...]
+    sags: tuple[tuple[float, ...], ...] = ()
+    """Where the segments are chords: the curve less each, as coefficients of its output, from power 1."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,12 @@ def unit_terms(case: Case, index: int, segments: int, all_on: bool) -> UnitTerms
     def offer(curve: Curve, low_mw: float, high_mw: float) -> Offer:
         corners = convex_hull(breakpoints(curve, low_mw, high_mw, segments))
         parts = [Segment(a[0], b[0], (b[1] - a[1]) / (b[0] - a[0])) for a, b in pairwise(corners)]
-        return Offer(corners[0][1], tuple(parts))
+        sags = (
+            tuple(_sag(curve, part) for part in parts)
+            if isinstance(curve, Polynomial) and is_curved(curve)
+            else ()
+        )
+        return Offer(corners[0][1], tuple(parts), sags)
 
     def edge_limits(given: Series | None, ramp_mw: float) -> list[float]:
         if not unit.committable:
@@ -97,6 +104,20 @@ def unit_terms(case: Case, index: int, segments: int, all_on: bool) -> UnitTerms
         else list(map(max, shutdown_mw, edge_limits(with_reserve, inf))),
         initial_mw=unit.initial_mw if (unit.initial_h or 0) > 0 else None,
     )
+
+
+def _sag(curve: Polynomial, chord: Segment) -> tuple[float, ...]:
+    """Taylor's expansion about the chord's low end."""
+    terms = list(enumerate(curve.coefficients))
+    slope, *higher = (
+        sum(
+            comb(degree, power) * term * chord.low_mw ** (degree - power)
+            for degree, term in terms[power:]
+            if term
+        )
+        for power in range(1, len(terms))
+    )
+    return (slope - chord.price, *higher)
 
 
 def _on_bounds(case: Case, unit: Unit, all_on: bool) -> list[tuple[int, int]]:

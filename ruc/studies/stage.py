@@ -25,7 +25,7 @@ class Stage:
     def __init__(self, dispatch: Dispatch) -> None:
         self.dispatch, self.formulation = dispatch, dispatch.frozen.formulation
         self.case, self.values, self.hours = self.formulation.case, dispatch.values, dispatch.solution.hours
-        self._costs = self.formulation.market.program.cost * self.values
+        self._costs = self.formulation.market.costs(self.values)
 
     def _total(self, name: str, elements: Sequence[object]) -> np.ndarray:
         return self.formulation.total(name, self.values, len(elements))

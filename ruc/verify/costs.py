@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ruc.case import Unit
+from ruc.case import Polynomial, Unit
 from ruc.case.costs import Curve, breakpoints, convex_hull
 from ruc.case.series import at
 from ruc.results.columns import COST_COLUMNS, STAGES
@@ -23,11 +23,15 @@ def check_unit_costs(record: Record) -> None:
 def _production_cost(record: Record) -> np.ndarray:
     """In $/h, were every unit on."""
     output = record["dispatch"]["output_mw"]
-    cost, segments = np.zeros(output.shape), int(record.options["segments"])
+    cost, segments = np.zeros(output.shape), record.options["segments"]
     for index, unit in enumerate(record.case.units):
         for terms, periods in _periods_by_terms(unit, record.case.periods).items():
-            corners = convex_hull(breakpoints(*terms, segments))
-            cost[:, periods, index] = np.interp(output[:, periods, index], *np.transpose(corners))
+            curve, own = terms[0], output[:, periods, index]
+            if segments is None and isinstance(curve, Polynomial):
+                cost[:, periods, index] = np.polyval(curve.coefficients[::-1], own)
+            else:
+                corners = convex_hull(breakpoints(*terms, int(segments or 1)))
+                cost[:, periods, index] = np.interp(own, *np.transpose(corners))
     return cost
 
 

@@ -26,7 +26,7 @@ def _is_names(value: Any) -> bool:
 
 _RULES: dict[str, Callable[[Any], bool]] = {
     "format_version": lambda value: value == FORMAT_VERSION,
-    "status": lambda value: value in ("solved", "time_limit"),
+    "status": lambda value: value in ("solved", "gap_not_reached", "time_limit"),
     "versions": lambda value: isinstance(value, Mapping),
     "seconds": lambda value: isinstance(value, Mapping),
     "notes": _is_names,
@@ -34,7 +34,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
     "commitment.bound": _is_number_or_none,
     "commitment.gap": _is_number_or_none,
     "options.commit": lambda value: value in ("optimize", "all-on"),
-    "options.segments": lambda value: _is_number(value) and value >= 1,
+    "options.segments": lambda value: value is None or (_is_number(value) and value >= 1),
     "options.switchable": lambda value: value is None or _is_names(value),
     "options.keep_closed": _is_names,
     **{f"options.{name}": lambda value: value in (True, False) for name in ("losses", "recommit")},

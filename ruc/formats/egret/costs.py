@@ -3,7 +3,7 @@
 from typing import Any
 
 from ruc.case import Piecewise, Polynomial
-from ruc.case.costs import Curve, breakpoints
+from ruc.case.costs import Curve, breakpoints, is_curved
 from ruc.case.series import Series
 from ruc.formats.egret.element import Element
 from ruc.formats.findings import Fault
@@ -23,7 +23,7 @@ def read_cost(unit: Element, min_mw: Series, max_mw: Series) -> Curve | tuple[Cu
     else:
         unit.findings.note("As in Egret, a thermal generator with no cost runs for nothing", unit.name)
     curves = curve if isinstance(curve, tuple) else (curve,)
-    if any(isinstance(each, Polynomial) and any(each.coefficients[2:]) for each in curves):
+    if any(map(is_curved, curves)):
         unit.findings.note("As in Egret, a quadratic cost is two equal chords", unit.name)
     return combine(_priced, curve, price, unit.series("non_fuel_no_load_cost", 0), min_mw, max_mw)
 

@@ -1,0 +1,106 @@
+"""An upper bound on losses, for a commitment that would burn power as losses that its flows do not cause.
+
+Tangents bound losses from below only. Secants bound them from above, but each choice of a secant takes a
+binary (the incremental form of a piecewise-linear function). So only the hours that burn get them, with a
+corner at each flow at which they did.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy import sparse
+
+from ruc.model.hour_block import HourBlock
+from ruc.model.network_rows import tangents_at
+from ruc.model.program import Program
+from ruc.model.secure_lp import SecureLP
+from ruc.network.topology import NO_OUTAGE, Limit
+
+MOST_BINARIES = 400
+BURNT_MW = 1e-4
+NEAREST_CORNERS_MW = 1e-3
+
+
+class LossCeiling:
+    def __init__(self, lp: SecureLP) -> None:
+        self.lp = lp
+        self.binaries = 0
+        self._corners_mw: dict[HourBlock, list[np.ndarray]] = defaultdict(list)
+        """Flows on all lines, for each time that the hour burnt."""
+
+    def burning(self, lp_values: np.ndarray) -> dict[HourBlock, np.ndarray]:
+        """The hours whose losses are above those of their flows, with those flows."""
+        found = {}
+        for block in (block for block in self.lp.blocks if len(block.loss_columns)):
+            flows_mw = block.topology.flows(block.injection_mw(lp_values))
+            true_mw = np.array([tangent.loss_mw for tangent in tangents_at(block.topology.grid, flows_mw)])
+            if (lp_values[block.loss_columns] > true_mw * (1 + 1e-6) + BURNT_MW).any():
+                found[block] = flows_mw
+        return found
+
+    def lower(self, burning: dict[HourBlock, np.ndarray]) -> bool:
+        """Add corners at these flows, unless the MIP would grow too large; say whether it did."""
+        added = sum(len(_lossy_lines(block)) for block in burning)
+        if not added or self.binaries + added > MOST_BINARIES:
+            return False
+        self.binaries += added
+        for block, flows_mw in burning.items():
+            self._corners_mw[block].append(flows_mw)
+        return True
+
+    def added_to(self, program: Program) -> Program:
+        for block, corners_mw in self._corners_mw.items():
+            program = _with_secants(program, block, np.array(corners_mw))
+        return program
+
+
+def _lossy_lines(block: HourBlock) -> np.ndarray:
+    return np.flatnonzero(block.topology.closed & (block.topology.grid.loss_per_mw2 > 0))
+
+
+def _with_secants(program: Program, block: HourBlock, corners_mw: np.ndarray) -> Program:
+    grid, lines, injectors = block.topology.grid, _lossy_lines(block), block.injectors
+    flows = block.topology.combine([Limit(int(line), NO_OUTAGE, 1) for line in lines])
+    factors, fixed_mw = injectors.factors(grid, flows), flows.weights @ block.fixed_flows_mw[flows.lines]
+    least_mw, most_mw = fixed_mw + _reach_mw(program, block, factors)
+
+    rows: list[tuple[np.ndarray, np.ndarray, float, float]] = []
+    losses = [(np.array([column]), np.ones(1), 0.0) for column in block.loss_columns]
+    for at, line in enumerate(lines):
+        inner = np.unique((corners_mw[:, line] / NEAREST_CORNERS_MW).round()) * NEAREST_CORNERS_MW
+        ends = np.r_[least_mw[at], inner[(least_mw[at] < inner) & (inner < most_mw[at])], most_mw[at]]
+        count, widths = len(ends) - 1, np.diff(ends)
+        fills, full = np.split(program.column_count + np.arange(2 * count - 1), [count])
+        program = program.with_columns(np.zeros(count), widths, np.zeros(count))
+        program = program.with_columns(0.0 * full, np.ones(count - 1), 0.0 * full, integer=True)
+        start_mw = ends[0] - fixed_mw[at]
+        rows.append(
+            (np.r_[injectors.columns, fills], np.r_[factors[at], -np.ones(count)], start_mw, start_mw)
+        )
+        for k, binary in enumerate(full):
+            rows.append((np.array([fills[k], binary]), np.array([1, -widths[k]]), 0.0, np.inf))
+            rows.append((np.array([fills[k + 1], binary]), np.array([1, -widths[k + 1]]), -np.inf, 0.0))
+        island, loss_per_mw2 = grid.island[grid.from_bus[line]], grid.loss_per_mw2[line]
+        columns, entries, most_loss_mw = losses[island]
+        slopes = loss_per_mw2 * (ends[:-1] + ends[1:])
+        losses[island] = (
+            np.r_[columns, fills],
+            np.r_[entries, -slopes],
+            most_loss_mw + loss_per_mw2 * ends[0] ** 2,
+        )
+    rows += [(columns, entries, -np.inf, most_loss_mw) for columns, entries, most_loss_mw in losses]
+
+    places, values, lower, upper = zip(*rows, strict=True)
+    packed = (np.concatenate(values), np.concatenate(places), np.cumsum([0, *map(len, places)]))
+    matrix = sparse.csr_matrix(packed, shape=(len(rows), program.column_count))
+    return program.with_rows(matrix, np.array(lower), np.array(upper))
+
+
+def _reach_mw(program: Program, block: HourBlock, factors: np.ndarray) -> np.ndarray:
+    """The least and the most that the columns add to each flow. Losses cannot pass all that is injected."""
+    columns = block.injectors.columns
+    lower, upper = program.lower[columns], program.upper[columns]
+    size = np.where(np.isin(columns, block.loss_columns), 0, np.maximum(-lower, upper))
+    upper = np.minimum(upper, size.sum() + np.maximum(block.fixed_mw, 0).sum())
+    ends = np.sort([factors * lower, factors * upper], axis=0)
+    return ends.sum(axis=2)
