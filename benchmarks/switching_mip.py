@@ -43,7 +43,7 @@ def _add_units(highs: Any, case: Any, inflows: dict[str, list[Any]]) -> None:
     from ruc.case.costs import breakpoints
 
     for unit in (unit for unit in case.units if unit.in_service):
-        points = breakpoints(unit.cost, unit.min_mw, unit.max_mw, Options.segments)
+        points = breakpoints(unit.cost, unit.min_mw, unit.max_mw, FIRST_CHORDS)
         inflows[unit.bus].append(unit.min_mw * highs.addVariable(1, 1, obj=points[0][1]))
         for (left_mw, left_cost), (right_mw, right_cost) in pairwise(points):
             width_mw = right_mw - left_mw

@@ -1,7 +1,7 @@
 """Security-constrained economic dispatch: the LP that is left once the commitment is frozen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,8 +61,8 @@ def dispatch(frozen: Frozen, networks: Sequence[HourNetwork], deadline: Deadline
     return None if solution is None else Dispatch(frozen, solution)
 
 
-def dispatch_uncongested(baseline: Dispatch) -> Dispatch:
-    """The same commitment with no line limits: the floor for switching."""
-    floor = dispatch(baseline.frozen, [network.unlimited() for network in baseline.networks()])
-    assert floor is not None, "dropping limits cannot make a dispatch infeasible"
-    return floor
+def dispatch_on_true_curves(day: Dispatch) -> Dispatch:
+    """The same commitment, where ``--segments`` had put equal chords for the cost curves."""
+    formulation = day.frozen.formulation
+    curved = replace(formulation, market=replace(formulation.market, sag=formulation.sag))
+    return dispatch(freeze(curved, day.values), day.networks()) or day

@@ -42,12 +42,12 @@ def count(many: float, thing: str) -> str:
     return f"{many:,.0f} {thing}{('es' if thing.endswith('s') else 's') * (int(many) != 1)}"
 
 
-def spans(hours: Iterable[int]) -> str:
+def spans(hours: Iterable[int], dash: str = "\N{EN DASH}") -> str:
     """Runs of whole numbers, each by its first and its last."""
     runs = [
         [hour for _, hour in run] for _, run in groupby(enumerate(sorted(hours)), lambda at: at[1] - at[0])
     ]
-    return ", ".join(f"{run[0]}\N{EN DASH}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(f"{run[0]}{dash}{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def unit_label(name: str) -> str:

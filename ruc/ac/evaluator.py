@@ -7,6 +7,7 @@ import numpy as np
 from ruc.ac.hours import AcHour
 from ruc.ac.opf import Opf
 from ruc.ac.point import Failure, Point
+from ruc.errors import NoSolutionError
 from ruc.model.hour_block import SolvedHour
 from ruc.network.topology import Topology
 from ruc.switching.evaluator import Evaluator, HourProblem, Trial
@@ -58,7 +59,9 @@ class AcEvaluator(Evaluator):
 
     def solve(self, topology: Topology, cutoff: float) -> Trial | None:
         found = self.opf.solve(topology, cutoff)
-        return None if isinstance(found, Failure) or found.objective >= cutoff else self.problem.trial(found)
+        if isinstance(found, Failure):
+            raise NoSolutionError(found.reason)
+        return None if found.objective >= cutoff else self.problem.trial(found)
 
     def settle_on(self, trial: Trial) -> None:
         assert isinstance(trial, AcTrial)

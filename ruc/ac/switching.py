@@ -55,7 +55,8 @@ def switch_ac(
     """Switch one hour (default: the peak) on the AC and on the DC model, and price each step in both.
 
     A row is a load level's baseline or one step of one model's search. ``options`` are those of ``ruc.run``
-    that bear on one hour's search. ``attrs["timed_out"]`` says whether a time limit cut a search short.
+    that bear on one hour's search. ``attrs["timed_out"]`` says whether a time limit cut a search short,
+    and ``attrs["failed_solves"]`` how many trial topologies could not be solved.
     """
     require_ac(case)
     validate(case, case.name)
@@ -67,7 +68,7 @@ def switch_ac(
     check_hour(case, hour)
 
     alone = with_voltage_margin(hour_alone(case, hour - 1), voltage_margin)
-    deadline, rows, timed_out = Deadline.after(chosen.time_limit), [], False
+    deadline, rows, timed_out, failed_solves = Deadline.after(chosen.time_limit), [], False, 0
     with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
         for done, share in enumerate(levels):
             log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
@@ -75,8 +76,9 @@ def switch_ac(
             level = _Level(study, search, deadline.share(1 / (len(levels) - done)))
             rows += [{"load_level": share, **row} for row in level.rows()]
             timed_out |= level.timed_out
+            failed_solves += level.failed_solves
     table = typed_table(rows, COLUMNS)
-    table.attrs = {"hour": hour, "timed_out": timed_out}
+    table.attrs = {"hour": hour, "timed_out": timed_out, "failed_solves": failed_solves}
     return table
 
 
@@ -100,7 +102,7 @@ class _Level:
 
     def __init__(self, study: Study, search: Method, deadline: Deadline) -> None:
         self.study, self.search, self.deadline, self.timed_out = study, search, deadline, False
-        day = study.baseline
+        self.failed_solves, day = 0, study.baseline
         (box,) = box_hours(day.frozen.market, day.solution.values, day.solution.hours, [0])
         (self.model,) = hours_of_dispatch(day, day, study.options.max_angle)
         self.dc_baseline = box.present
@@ -121,6 +123,7 @@ class _Level:
         self.search(search)
         outcome = search.finish()
         self.timed_out |= outcome.timed_out
+        self.failed_solves += len(outcome.failed)
         return [lines for lines in outcome.pool if lines]
 
     def _row(self, model: str, lines: Lines) -> dict[str, Any]:

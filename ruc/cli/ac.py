@@ -13,6 +13,7 @@ from ruc.cli.printing import dollars, print_table
 from ruc.cli.progress import progress
 from ruc.errors import InputError, NoSolutionError
 from ruc.options import Options
+from ruc.results.claims import failed_solves_sentence
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -144,6 +145,8 @@ def _print_study(table: "pd.DataFrame") -> None:
     print(f"\nHour {table.attrs['hour']}. Losses, voltages and payments are those of the AC solution.")
     if table.cost.isna().any():
         print("A blank means that Ipopt found no solution, which does not prove that there is none.")
+    if table.attrs["failed_solves"]:
+        print(failed_solves_sentence(table.attrs["failed_solves"]))
     if table.attrs["timed_out"]:
         print("The time limit was reached: these are the best found so far, and another run may differ.")
 

@@ -6,9 +6,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ruc.cli.arguments import Source
-from ruc.cli.printing import dollars, print_comparison, print_costs, print_notes, print_table
+from ruc.cli.printing import (
+    dollars,
+    print_caveats,
+    print_comparison,
+    print_costs,
+    print_penalties,
+    print_sentences,
+    print_table,
+)
 from ruc.errors import InputError
 from ruc.options import DEFAULT_LOOKAHEAD_H
+from ruc.results import claims
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
@@ -70,12 +79,12 @@ def print_days(study: "TableSet") -> None:
         )
     else:
         print("\nNo line is opened.")
-    if totals["baseline_penalty"] or totals["switched_penalty"]:
-        before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
-        print(
-            f"Penalties, which are no part of the costs above: {before} before switching and {after} after."
-        )
-    print(f"Each commitment is within {summary['largest_gap']:.2%} of optimal, and each day is verified.")
-    if summary["status"] == "time_limit":
-        print("The time limit was reached on some days: delete a day's folder to have it solved again.")
-    print_notes(summary["notes"])
+    print_sentences([claims.commitment_saving_sentence(summary)])
+    print_penalties(totals)
+    whose = "baseline's commitment" if summary["options"]["recommit"] else "commitment"
+    in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC
+    print(f"Each {whose} is within {claims.gap_percent(summary['largest_gap'])} of optimal.")
+    print(f"Each day is verified in DC; {in_ac}.")
+    print_caveats(
+        summary, "The time limit was reached on some days: delete a day's folder to have it solved again."
+    )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ruc.cli.arguments import Quiet, Source, Verbose, command
-from ruc.cli.printing import print_notes, print_table
+from ruc.cli.printing import print_caveats, print_table
 from ruc.cli.progress import progress
 from ruc.errors import InputError
 from ruc.options import DEFAULT_OUT
@@ -154,7 +154,6 @@ def _without_idle_penalties(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _print_ending(study: "TableSet", out: Path) -> None:
-    if study.summary["status"] == "time_limit":
-        print("The time limit was reached: some rows are the best found so far, and another run may differ.")
-    print_notes(study.summary["notes"])
-    print(f"Every run is verified. Written to {out}")
+    hurried = "The time limit was reached: some rows are the best found so far, and another run may differ."
+    print_caveats(study.summary, hurried)
+    print(f"Every run is verified in DC. Written to {out}")

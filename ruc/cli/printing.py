@@ -1,9 +1,10 @@
 """Tables and summaries on stdout."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ruc import words
+from ruc.results import claims
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +73,9 @@ def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> Non
 
 
 def print_summary(result: "Result") -> None:
-    summary, totals = result.summary, result.summary["totals"]
+    from ruc.results.violations import violations
+
+    summary, totals, unmet = result.summary, result.summary["totals"], violations(result)
     lines = result.switching.line.nunique()
     if lines:
         print(
@@ -81,20 +84,42 @@ def print_summary(result: "Result") -> None:
             f"{words.count(lines, 'line')} and {words.count(totals['switchings'], 'operation')}."
         )
     else:
-        print("\nNo line is opened" + ("." if len(result.constraints) else ": no limit binds."))
+        print("\nNo line is opened" + ("." if len(result.constraints) else ", and no limit binds."))
+    print_sentences([claims.commitment_saving_sentence(summary)])
+    print_penalties(totals)
+    _print_violations(unmet)
+    print_sentences([claims.switching_gap_sentence(result) if lines else None])
+    in_dc = (
+        "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
+    )
+    print(claims.commitment_sentence(summary))
+    print(f"Verified, with {claims.outages_studied(result)}: {in_dc}; {claims.checked_in_ac(result)}.")
+    print_caveats(
+        summary, "The time limit was reached: this is the best found so far, and another run may differ."
+    )
+
+
+def print_penalties(totals: Mapping[str, float]) -> None:
     if totals["baseline_penalty"] or totals["switched_penalty"]:
         before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
         print(
             f"Penalties, which are no part of the costs above: {before} before switching and {after} after."
         )
-        _print_violations(result)
-    if lines and (gaps := result.search.gap).notna().all():
-        print(f"In any hour, the candidates could remove at most {gaps.max():.2%} more of it.")
-    outages = words.count(len(result.case.outages), "outage") if result.case.outages else "no outages"
-    print(f"Commitment within {summary['commitment']['gap']:.2%} of optimal. Verified, with {outages}.")
+
+
+def print_caveats(summary: Mapping[str, Any], at_time_limit: str) -> None:
+    """What any study ends with: a status other than solved, what its figures leave out, and its notes."""
     if summary["status"] == "time_limit":
-        print("The time limit was reached: this is the best found so far, and another run may differ.")
+        print(at_time_limit)
+    elif summary["status"] == "gap_not_reached":
+        print(claims.gap_not_reached_sentence(summary))
+    print_sentences(claims.caveats(summary))
     print_notes(summary["notes"])
+
+
+def print_sentences(sentences: Iterable[str | None]) -> None:
+    for sentence in filter(None, sentences):
+        print(sentence)
 
 
 def print_notes(notes: Collection[str]) -> None:
@@ -102,10 +127,8 @@ def print_notes(notes: Collection[str]) -> None:
         print(f"note: {note}")
 
 
-def _print_violations(result: "Result") -> None:
-    from ruc.results.violations import violations
-
-    for what, rows in violations(result).groupby("what", sort=False):
+def _print_violations(unmet: "pd.DataFrame") -> None:
+    for what, rows in unmet.groupby("what", sort=False):
         for row in rows.head(MOST_VIOLATIONS_SHOWN).itertuples():
             after = f" after outage {row.outage}" if row.outage else ""
             print(f"  {what.lower()}: {row.mw:,.2f} MW at {row.place}{after} in hour {row.hour}")

@@ -1,7 +1,7 @@
 """From a Pyomo model to arrays. It is done once; every later solve changes only bounds and network rows."""
 
-from collections.abc import Iterable
-from itertools import takewhile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,15 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from ruc.errors import RucError
 from ruc.model.program import Program
+
+KNOWN_COMPONENTS = {
+    *(pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression),
+    *(pyo.Block, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Suffix),
+}
+LINEAR = "state it with linear constraints on continuous and integer variables"
+ON_A_COLUMN = "put it on a variable whose bounds are equal"
 
 
 class Family(NamedTuple):
@@ -27,21 +35,36 @@ class Compiled(NamedTuple):
     injection: sparse.csc_matrix
 
 
+class UnsupportedModelError(RucError):
+    """The model has something that the arrays cannot hold."""
+
+
 def compile_program(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
-    """The model's arrays, in the order of its components, and each variable's column by ``id``."""
+    """The arrays of a linear model, in the order of its components, and each variable's column by ``id``.
+
+    A fixed variable is a column with equal bounds, and what is deactivated has no row. An objective to
+    maximise is negated.
+    """
+    if others := model.collect_ctypes(active=True) - KNOWN_COMPONENTS:
+        raise UnsupportedModelError(
+            f"the model has a component of the kind {others.pop().__name__}; {LINEAR}"
+        )
     columns = [column for var in model.component_objects(pyo.Var) for column in var.values()]
     place = {id(column): index for index, column in enumerate(columns)}
-    families = model.component_objects(pyo.Constraint)
-    rows = [row.to_bounded_expression() for family in families for row in family.values()]
-    matrix, constants = _linear((body for _, body, _ in rows), place)
+    constraints = _active_rows(model)
+    with _unfixed(columns):
+        rows = [row.to_bounded_expression(evaluate_bounds=True) for row in constraints]
+        matrix, constants = _linear((body for _, body, _ in rows), place, constraints)
+        cost, offset = _objective(model, place)
     program = Program(
         matrix=matrix,
         row_lower=_bounds([row[0] for row in rows], -np.inf) - constants,
         row_upper=_bounds([row[2] for row in rows], np.inf) - constants,
-        lower=_bounds([column.lb for column in columns], -np.inf),
-        upper=_bounds([column.ub for column in columns], np.inf),
-        cost=_linear([model.total_cost.expr], place)[0].toarray()[0],
-        integer=np.array([column.domain is pyo.Binary for column in columns], dtype=bool),
+        lower=_bounds([column.value if column.fixed else column.lb for column in columns], -np.inf),
+        upper=_bounds([column.value if column.fixed else column.ub for column in columns], np.inf),
+        cost=cost,
+        integer=_integers(columns),
+        offset=offset,
     )
     return program, place
 
@@ -49,34 +72,87 @@ def compile_program(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
 def compile_model(model: pyo.ConcreteModel, bus_count: int) -> Compiled:
     """The formulation's arrays, with the hour of each column and what it injects where."""
     program, place = compile_program(model)
+    if program.offset:
+        raise UnsupportedModelError(f"the objective has a constant, which belongs to no hour; {ON_A_COLUMN}")
+    if (program.integer & ((program.lower < 0) | (program.upper > 1))).any():
+        raise UnsupportedModelError(
+            "the commitment's search rounds only binaries; write an integer as several"
+        )
     variables, first = {}, 0
     for var in model.component_objects(pyo.Var):
-        variables[var.name] = _family(var.keys(), first)
+        variables[var.name] = _family(var.keys(), np.arange(first, first + len(var)))
         first += len(var)
-    earlier = takewhile(
-        lambda family: family is not model.requirement, model.component_objects(pyo.Constraint)
-    )
-    requirements = _family(model.requirement.keys(), sum(map(len, earlier)))
+    keys = [key for key, row in model.requirement.items() if row.active]
+    rows = [at for at, row in enumerate(_active_rows(model)) if row.parent_component() is model.requirement]
+    requirements = _family(keys, np.array(rows, dtype=int))
 
-    by_place = _linear(map(sum, model.injections.values()), place)[0].tocoo()
+    with _unfixed(model.component_data_objects(pyo.Var)):
+        injected, constants = _linear(map(sum, model.injections.values()), place)
+    if constants.any():
+        raise UnsupportedModelError(f"an injection has a constant; {ON_A_COLUMN}")
+    by_place = injected.tocoo()
     buses = np.array([bus for bus, _ in model.injections], dtype=int)[by_place.row]
     injection = sparse.csc_matrix((by_place.data, (buses, by_place.col)), shape=(bus_count, len(place)))
     hour = np.concatenate([family.keys[:, 1] for family in variables.values()])
     return Compiled(program, variables, requirements, hour, injection)
 
 
-def _family(keys: Iterable[tuple[int, ...]], first: int) -> Family:
+@contextmanager
+def _unfixed(columns: Iterable[Any]) -> Iterator[None]:
+    """Pyomo would fold a fixed variable into constants, and its cost would then belong to no hour."""
+    fixed = [column for column in columns if column.fixed]
+    if unset := [column.name for column in fixed if column.value is None]:
+        raise UnsupportedModelError(f"{unset[0]} is fixed at no value; give fix one")
+    for column in fixed:
+        column.unfix()
+    try:
+        yield
+    finally:
+        for column in fixed:
+            column.fix()
+
+
+def _active_rows(model: pyo.ConcreteModel) -> list[Any]:
+    families = model.component_objects(pyo.Constraint, active=True)
+    return [row for family in families for row in family.values() if row.active]
+
+
+def _objective(model: pyo.ConcreteModel, place: dict[int, int]) -> tuple[np.ndarray, float]:
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise UnsupportedModelError(f"the model has {len(objectives)} active objectives; give it one")
+    factors, constants = _linear([objectives[0].expr], place, objectives)
+    sign = 1 if objectives[0].is_minimizing() else -1
+    return sign * factors.toarray()[0], sign * float(constants[0])
+
+
+def _integers(columns: list[Any]) -> np.ndarray:
+    """Asked once for each domain, since asking a variable is slow."""
+    by_domain = {id(column.domain): column for column in columns}
+    for column in by_domain.values():
+        if not (column.is_integer() or column.is_continuous()):
+            raise UnsupportedModelError(f"{column.name} is neither integer nor continuous; {LINEAR}")
+    is_integer = {domain: column.is_integer() for domain, column in by_domain.items()}
+    return np.array([is_integer[id(column.domain)] for column in columns], dtype=bool)
+
+
+def _family(keys: Iterable[tuple[int, ...]], places: np.ndarray) -> Family:
     listed = list(keys)
     table = np.array(listed, dtype=int) if listed else np.zeros((0, 3), dtype=int)
-    return Family(table, first + np.arange(len(table)))
+    return Family(table, places)
 
 
-def _linear(expressions: Iterable[Any], place: dict[int, int]) -> tuple[sparse.csr_matrix, np.ndarray]:
+def _linear(
+    expressions: Iterable[Any], place: dict[int, int], owners: Sequence[Any] = ()
+) -> tuple[sparse.csr_matrix, np.ndarray]:
     factors: list[float] = []
     columns: list[int] = []
     starts, constants = [0], []
     for expression in expressions:
         terms = generate_standard_repn(expression, quadratic=False)
+        if terms.nonlinear_expr is not None:
+            name = owners[len(constants)].name if owners else "an injection"
+            raise UnsupportedModelError(f"{name} has the nonlinear term {terms.nonlinear_expr}; {LINEAR}")
         factors.extend(terms.linear_coefs)
         columns.extend(map(place.__getitem__, map(id, terms.linear_vars)))
         starts.append(len(columns))
@@ -87,5 +163,5 @@ def _linear(expressions: Iterable[Any], place: dict[int, int]) -> tuple[sparse.c
     return matrix, np.array(constants, dtype=float)
 
 
-def _bounds(values: list[float | None], missing: float) -> np.ndarray:
+def _bounds(values: Sequence[float | None], missing: float) -> np.ndarray:
     return np.array([missing if value is None else value for value in values], dtype=float)

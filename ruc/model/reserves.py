@@ -147,10 +147,22 @@ def _add_offline(
 ) -> None:
     reserve = {p: model.offline_reserve[g.index, t, p.index] for p in offers}
     for p, offer in offers.items():
-        limit_mw = min(at(offer.offline_mw, t), g.max_mw[t]) * at(g.unit.in_service, t)
+        _, may_run = g.on_bounds[t]
+        limit_mw = min(at(offer.offline_mw, t), g.max_mw[t]) * may_run
         stacked = reserve[p] + sum(reserve[other] for other in offers if faster(other, p))
-        model.offline_limit.add(stacked + limit_mw * model.on[g.index, t] <= limit_mw)
+        for unable in _cannot_start(model, g, t):
+            model.offline_limit.add(stacked + limit_mw * unable <= limit_mw)
         model.costs.append(period_h * at(offer.price, t) * reserve[p])
+
+
+def _cannot_start(model: pyo.ConcreteModel, g: UnitTerms, t: int) -> list[Any]:
+    """Expressions of which one is 1 while the unit is on, or within its minimum down time after a stop."""
+    on = model.on[g.index, t]
+    if not (g.unit.committable and g.unit.min_down_h):
+        return [on]
+    if g.has_memory:
+        return [on + sum(model.stop[g.index, s] for s in range(max(0, t - g.min_down + 1), t + 1))]
+    return [on, model.on[g.index, t - 1] if t else int((g.unit.initial_h or 0) > 0)]
 
 
 def add_requirements(model: pyo.ConcreteModel, case: Case) -> None:

@@ -36,6 +36,13 @@ _TABLES = {
 TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 """In every result, though some may have no rows. ``dispatch`` adds a column for each reserve product."""
 
+ADDED_COLUMNS = {"switching": ("worth_penalty",)}
+"""Those that a stored result may lack."""
+
+SKIPPED_OUTAGES = ("hour", "outage", "reason")
+"""The columns of ``skipped_outages``, which a result has only where it would have rows."""
+SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
+
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant".split()

@@ -16,7 +16,7 @@ from ruc import formats
 from ruc.errors import InputError, RucError
 from ruc.folders import replacing
 from ruc.formats.tables.writer import CHECKSUMS, write_case
-from ruc.results.columns import FORMAT_VERSION, TABLES, TEXT_COLUMNS
+from ruc.results.columns import ADDED_COLUMNS, FORMAT_VERSION, TABLES, TEXT_COLUMNS
 from ruc.results.result import Result
 from ruc.results.users_files import (
     CASE,
@@ -83,7 +83,8 @@ def load_result(folder: str | PathLike[str]) -> Result:
     names = dict.fromkeys([*TABLES, *filter(TABLE_NAME.fullmatch, listed)])
     tables = {name: read_table(folder / f"{name}.csv") for name in names}
     for name, columns in TABLES.items():
-        _check_columns(tables[name], columns, folder / f"{name}.csv")
+        added = (column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name])
+        _check_columns(tables[name], (*columns, *added), folder / f"{name}.csv")
     if not (folder / CASE).is_dir():
         raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
     return Result(formats.read(folder / CASE), without_files(summary), tables)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ruc.results.columns import TABLES, TEXT_COLUMNS
+from ruc.results.columns import ADDED_COLUMNS, TABLES, TEXT_COLUMNS
 
 WHOLE_COLUMNS = ("hour", "round", "rank", "opened", "direction", "solves")
 
@@ -21,6 +21,6 @@ def long_table(labels: Mapping[str, Sequence[str]], **columns: np.ndarray) -> pd
 
 def table_of(name: str, rows: Sequence[tuple[Any, ...]], *, staged: bool = False) -> pd.DataFrame:
     """A table with the same types whether or not it has rows. The rows of a ``staged`` one lack ``stage``."""
-    columns = TABLES[name][staged:]
+    columns = TABLES[name][staged:] + ADDED_COLUMNS.get(name, ())
     types = {c: str if c in TEXT_COLUMNS else int if c in WHOLE_COLUMNS else float for c in columns}
     return pd.DataFrame(rows, columns=list(columns)).astype(types)

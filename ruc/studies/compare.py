@@ -1,13 +1,14 @@
 """Several methods on one commitment."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ruc.case import Case
+from ruc.dispatch import Dispatch
 from ruc.errors import InputError
 from ruc.options import DEFAULT_COMPARED, make_options
 from ruc.results.result import Result
@@ -25,7 +26,7 @@ def compare(
 ) -> Result:
     """The result of the best of some methods, with the tables ``comparison`` and ``methods`` over all."""
     named = methods_by_name(methods, options)
-    with open_study(case, make_options(options)) as study:
+    with open_study(case, make_options(options if named else options | {"method": "none"})) as study:
         return compare_in(study, named)
 
 
@@ -38,7 +39,10 @@ def compare_in(study: Study, named: dict[str, Any]) -> Result:
         [days[name] for name in named] or [days["none"]], key=lambda day: day.switcher.score(day.dispatch)
     )
     best.switcher.timed_out = any(day.switcher.timed_out for day in days.values())
-    return study.result(best, **_tables(study, days))
+    rivals = [day.dispatch for day in days.values()]
+    result = study.result(best, rivals, worth=True, **_tables(study, days, rivals))
+    result.summary["failed_solves"] = sum(day.switcher.failed_solves for day in days.values())
+    return result
 
 
 def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[str, Any]) -> dict[str, Any]:
@@ -57,7 +61,7 @@ def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[s
     return {name: method for name, method in named.items() if method != "none"}
 
 
-def method_row(study: Study, day: Switched) -> dict[str, float]:
+def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> dict[str, float]:
     """What one method did over the whole day."""
     baseline_cost = Stage(study.baseline).cost_and_penalty[0].sum()
     cost, penalty = map(np.sum, Stage(day.dispatch).cost_and_penalty)
@@ -67,7 +71,7 @@ def method_row(study: Study, day: Switched) -> dict[str, float]:
         "penalty": penalty,
         "saving": baseline_cost - cost,
         "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
-        "congestion_removed_pct": study.congestion_removed_pct(day.dispatch),
+        "congestion_removed_pct": study.uncongested.congestion(day.dispatch, rivals).removed_pct,
         "lines_open": len(set().union(*open_lines)),
         "switchings": count_operations(study.case, open_lines),
         "solves": sum(record.solves for record in day.switcher.records),
@@ -75,9 +79,11 @@ def method_row(study: Study, day: Switched) -> dict[str, float]:
     }
 
 
-def _tables(study: Study, days: dict[str, Switched]) -> dict[str, pd.DataFrame]:
+def _tables(study: Study, days: dict[str, Switched], rivals: Sequence[Dispatch]) -> dict[str, pd.DataFrame]:
     costs = {name: Stage(day.dispatch).cost_and_penalty[0] for name, day in days.items()}
     return {
         "comparison": pd.DataFrame({"hour": np.arange(1, study.case.periods + 1)} | costs),
-        "methods": pd.DataFrame([{"method": name} | method_row(study, day) for name, day in days.items()]),
+        "methods": pd.DataFrame(
+            [{"method": name} | method_row(study, day, rivals) for name, day in days.items()]
+        ),
     }

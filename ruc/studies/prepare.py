@@ -12,8 +12,7 @@ from ruc.model.other_solvers import open_solver
 from ruc.network.grid import Grid
 from ruc.network.hours import grids_by_hour
 from ruc.options import Options
-
-MOST_NAMES_SHOWN = 10
+from ruc.studies.outages import some_names
 
 
 def prepare(case: Case, options: Options) -> tuple[Formulation, Options]:
@@ -82,7 +81,7 @@ def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:
 
 def _without_outages(case: Case, names: list[str]) -> Case:
     left_out = set(names)
-    shown = ", ".join(names[:MOST_NAMES_SHOWN]) + ", ..." * (len(names) > MOST_NAMES_SHOWN)
+    shown = some_names(names)
     note = f"outages left out, which split the network or take no line in service ({len(names)}): {shown}"
     outages = tuple(outage for outage in case.outages if outage.name not in left_out)
     return replace(case, outages=outages, notes=(*case.notes, note))

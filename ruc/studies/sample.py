@@ -10,6 +10,7 @@ from ruc.case import Case
 from ruc.errors import InputError, did_you_mean
 from ruc.executor import Executor, Serial, open_executor
 from ruc.options import Options, make_options
+from ruc.results.claims import combined
 from ruc.results.tableset import TableSet
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import (
@@ -22,6 +23,7 @@ from ruc.studies.defaults import (
 )
 from ruc.studies.sample_draws import Sampler, make_sampler
 from ruc.studies.sample_tables import CONFIDENCE, Run, tabulate_sample, times_opened
+from ruc.studies.stage import Stage
 from ruc.studies.study import Study
 from ruc.studies.sweep import require_case
 from ruc.switching.methods import find_method
@@ -81,7 +83,8 @@ def sample(
                 executor, _Plan(sampler, chosen, {name: changes[name] for name in learned}), samples
             )
 
-    summary = {name: checked[name] for name in ("status", "case", "versions", "notes", "verified")} | {
+    summary = {name: checked[name] for name in ("case", "versions", "notes", "verified")} | {
+        **combined(run.claims for name in names for run in runs[name]),
         "options": {name: value for name, value in checked["options"].items() if name not in NOT_FOR_SAMPLES},
         "samples": samples,
         "hour": sampler.hour,
@@ -150,14 +153,16 @@ def _run_sample(plan: _Plan, number: int) -> dict[str, Run]:
 
 def _run_variant(study: Study, changes: dict[str, Any]) -> Run:
     day = study.switch(**changes)
-    totals, steps = study.result(day).summary["totals"], day.switcher.records[0].steps
-    row = {name: totals[name] for name in ("baseline_cost", "baseline_penalty", "uncongested_cost")}
+    summary, steps = study.result(day, worth=False).summary, day.switcher.records[0].steps
+    row = {name: summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
+    row["uncongested_cost"] = Stage(study.uncongested.closed(study.baseline.frozen)).cost_and_penalty[0].sum()
     row |= method_row(study, day) | {"iterations": len(steps)}
     del row["switchings"]
     # The last point is the dispatch itself, since a MIP may go on from where the steps ended.
-    objectives = [study.baseline.objective, *(step.objective for step in steps[:-1]), day.dispatch.objective]
-    congestion = [objective - study.uncongested.objective for objective in objectives]
-    return Run(row, day.dispatch.open_lines[0], congestion)
+    cost, removed, _ = study.uncongested.congestion(day.dispatch)
+    gains = [min(study.baseline.objective - step.objective, removed) for step in steps[:-1]]
+    left = [cost - gain for gain in (0.0, *gains, removed)]
+    return Run(row, day.dispatch.open_lines[0], left, combined([summary]))
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,8 @@ class Run(NamedTuple):
     open_lines: tuple[int, ...]
     congestion: list[float]
     """Cost plus penalty above the uncongested dispatch's: at the start, and after each iteration."""
+    claims: dict[str, Any]
+    """Its status and its caveats."""
 
 
 def times_opened(runs: Sequence[Run]) -> list[tuple[int, int]]:

@@ -1,30 +1,35 @@
 """One commitment, and the switching of its day by any method."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ruc.case import Case
 from ruc.clock import Deadline, timed
 from ruc.commitment import commit
-from ruc.dispatch import Dispatch, dispatch_uncongested
+from ruc.dispatch import Dispatch, dispatch_on_true_curves
 from ruc.errors import InputError, VerificationError, list_faults
 from ruc.executor import Executor, open_executor
 from ruc.model.solver import OutOfTimeError
 from ruc.options import Options
 from ruc.results.columns import COST_COLUMNS, FORMAT_VERSION
 from ruc.results.result import Result
+from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.lookahead import dispatch_within
+from ruc.studies.outages import notes_on_skipped, skipped_outages, some_names
 from ruc.studies.prepare import prepare
 from ruc.studies.tabulate import percent, tabulate
-from ruc.switching.day import Switcher
+from ruc.switching.day import Switcher, may_switch
 from ruc.switching.methods import method_name
 from ruc.switching.schedule import count_operations
+from ruc.switching.worth import Worths, worth_of_lines
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -32,7 +37,10 @@ log = logging.getLogger(__name__)
 SMALL_LINE_HOURS = 150
 """Below this many lines times hours, starting workers takes longer than the work."""
 COMMITMENT_SHARE = 0.6
-"""Of a time limit."""
+"""Of a time limit, where there is switching to do."""
+WORTH_SHARE = 0.1
+LEAST_WORTH_S = 5.0
+"""What the lines' worth may take beyond a time limit that the search has used up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +85,16 @@ class Study:
             planned = self.formulation if ahead is None else prepare(ahead, self.options)[0]
         self.case = self.formulation.case
         with timed(self.seconds, "commit"):
-            networks, soft_deadline = planned.networks(), self.deadline.share(COMMITMENT_SHARE)
+            share = COMMITMENT_SHARE if may_switch(self.case, self.options) else 1.0
+            networks, soft_deadline = planned.networks(), self.deadline.share(share)
             self.commitment = commit(planned, networks, self.options, soft_deadline, self.deadline)
         self.baseline = self.commitment.dispatch
         with timed(self.seconds, "dispatch"):
             if ahead is not None:
                 self.baseline = dispatch_within(self.commitment.dispatch, self.formulation)
                 self.formulation = self.baseline.frozen.formulation
-            self.uncongested = dispatch_uncongested(self.baseline)
+            self.uncongested = Uncongested(self.baseline, self.options.losses)
+            self.uncongested.closed(self.baseline.frozen)
 
     def switch(self, deadline: Deadline | None = None, **changes: Any) -> Switched:
         """Switch the day, with some switching options changed."""
@@ -122,18 +132,26 @@ class Study:
         switcher.deadline = deadline
         return switcher.best_of([switched, again.dispatch, switcher.switch(again.dispatch)])
 
-    def result(self, switched: Switched, **more_tables: pd.DataFrame) -> Result:
-        """The tables and the summary, verified."""
-        seconds, switcher = self.seconds | switched.seconds, switched.switcher
-        log.info("tabulating and verifying")
+    def result(
+        self,
+        switched: Switched,
+        rivals: Sequence[Dispatch] = (),
+        *,
+        worth: bool = True,
+        **more_tables: pd.DataFrame,
+    ) -> Result:
+        """The tables and the summary, verified. ``rivals`` are the days that it is compared with."""
+        seconds = self.seconds | switched.seconds
         with timed(seconds, "tables"):
-            worth = switcher.worth(switched.dispatch)
-            tables = tabulate(self.baseline, switched.dispatch, self.uncongested, switcher.records, worth)
-        result = Result(
-            self.case,
-            self._summary(switched, tables["hourly_costs"], seconds),
-            tables | switched.tables | more_tables,
-        )
+            worths = self._worths(switched) if worth else {}
+            log.info("tabulating and verifying")
+            congestion = self.uncongested.congestion(switched.dispatch, rivals)
+            tables = tabulate(switched.switcher, switched.dispatch, congestion.uncongested, worths)
+            if len(skipped := skipped_outages(self.case, self.formulation.grids)):
+                tables["skipped_outages"] = skipped
+            summary = self._summary(switched, tables["hourly_costs"], congestion, seconds)
+        summary["notes"] += notes_on_skipped(self.case, skipped) + _notes_on_switching(switched, worths)
+        result = Result(self.case, summary, tables | switched.tables | more_tables)
         with timed(seconds, "verify"):
             if faults := find_faults(result):
                 raise VerificationError(
@@ -142,17 +160,33 @@ class Study:
         result.summary["verified"] = True
         return result
 
-    def congestion_removed_pct(self, switched: Dispatch) -> float:
-        """Of cost plus penalty, since a saving that an overload pays for is none."""
-        baseline = self.baseline.objective
-        return float(percent(baseline - switched.objective, baseline - self.uncongested.objective))
+    def _worths(self, switched: Switched) -> Worths:
+        least_s = max(WORTH_SHARE * (self.options.time_limit or 0), LEAST_WORTH_S)
+        deadline = Deadline.after(max(self.deadline.seconds_left, least_s))
+        return worth_of_lines(switched.switcher.day, switched.dispatch, self.executor, deadline)
 
-    def _summary(self, switched: Switched, hourly: pd.DataFrame, seconds: dict[str, float]) -> dict[str, Any]:
-        options, commitment = switched.options, self.commitment
+    @cached_property
+    def _chord_error(self) -> dict[str, float | None]:
+        """What equal chords add to the baseline."""
+        if self.options.segments is None or not self.formulation.sag.any():
+            return {"chord_error": None, "chord_error_pct": None}
+        true = dispatch_on_true_curves(self.baseline).objective
+        error = max(0.0, self.baseline.objective - true)
+        return {"chord_error": error, "chord_error_pct": float(percent(error, true))}
+
+    def _status(self, switched: Switched) -> str:
+        if self.commitment.timed_out or switched.switcher.timed_out:
+            return "time_limit"
+        return "solved" if self.commitment.proven else "gap_not_reached"
+
+    def _summary(
+        self, switched: Switched, hourly: pd.DataFrame, congestion: Congestion, seconds: dict[str, float]
+    ) -> dict[str, Any]:
+        options, commitment, switcher = switched.options, self.commitment, switched.switcher
         operations = count_operations(self.case, switched.dispatch.open_lines)
         return {
             "format_version": FORMAT_VERSION,
-            "status": "time_limit" if commitment.timed_out or switched.switcher.timed_out else "solved",
+            "status": self._status(switched),
             "case": self.case.name,
             "options": options_as_json(options),
             "versions": {
@@ -160,16 +194,35 @@ class Study:
             },
             "totals": {column: float(hourly[column].sum()) for column in COST_COLUMNS}
             | {"switchings": operations, "switch_cost": operations * options.switch_cost},
-            "congestion_removed_pct": self.congestion_removed_pct(switched.dispatch),
+            "cost_of_congestion": congestion.cost,
+            "congestion_removed_pct": congestion.removed_pct,
+            "commitment_saving": commitment_saving(self.baseline, switched.dispatch)
+            if options.recommit
+            else None,
             "commitment": {
                 "objective": commitment.dispatch.objective,
                 "bound": commitment.bound,
                 "gap": commitment.gap,
             },
+            "switching_gap": switcher.largest_gap(switched.dispatch),
+            "failed_solves": switcher.failed_solves,
+            **self._chord_error,
             "seconds": seconds,
             "notes": list(self.case.notes),
             "verified": False,
         }
+
+
+def _notes_on_switching(switched: Switched, worths: Worths) -> list[str]:
+    notes, lines = [], switched.switcher.case.lines
+    if switched.options.switchable is not None and not switched.options.switchable:
+        notes.append("--switchable names no line, so none may open; leave it out to let all")
+    if unknown := sorted({line for (_, line), worth in worths.items() if np.isnan(worth).any()}):
+        notes.append(
+            "lines with no worth, since no dispatch was found with each alone closed, or none in "
+            f"time ({len(unknown)}): {some_names([lines[line].name for line in unknown])}"
+        )
+    return notes
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from ruc.clock import Deadline
 from ruc.errors import InputError
 from ruc.executor import open_executor
 from ruc.options import make_options
+from ruc.results.claims import combined
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
 from ruc.studies.compare import method_row
@@ -52,16 +53,16 @@ def sweep(
         if not isinstance(level, Real) or not 0 < float(level) < math.inf:
             raise InputError(f"--load-levels must be numbers above 0, such as 0.9 or 1.1, not {level}")
 
-    deadline, rows, statuses = Deadline.after(chosen.time_limit), [], set()
+    deadline, rows, summaries = Deadline.after(chosen.time_limit), [], []
     with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         for done, level in enumerate(levels):
             log.info("load level %g (%d of %d)", level, done + 1, len(levels))
             study = Study(_with_load(case, level), chosen, executor, deadline.share(1 / (len(levels) - done)))
             for row, result in _switch_each(study, sizes):
                 rows.append({"load_level": float(level)} | row)
-                statuses.add(result.summary["status"])
+                summaries.append(result.summary)
     summary = {name: result.summary[name] for name in ("case", "versions", "notes", "verified")} | {
-        "status": "time_limit" if "time_limit" in statuses else "solved",
+        **combined(summaries),
         "options": options_as_json(study.options) | axes,
     }
     return TableSet("sweep", summary, {"sweep": pd.DataFrame(rows)})
@@ -77,7 +78,7 @@ def _switch_each(study: Study, sizes: list[tuple[int, int]]) -> Iterator[tuple[d
         log.info("%d candidates, at most %d open (%d of %d)", candidates, max_open, done + 1, len(sizes))
         deadline = study.deadline.share(1 / (len(sizes) - done))
         day = study.switch(deadline, candidates=candidates, max_open=max_open)
-        result = study.result(day)
+        result = study.result(day, worth=False)
         baseline = {name: result.summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
         yield {"candidates": candidates, "max_open": max_open} | baseline | method_row(study, day), result
 

@@ -1,7 +1,5 @@
 """A result's tables, from the dispatches of a study."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
@@ -10,18 +8,15 @@ from ruc.results.columns import STAGES, TABLES
 from ruc.results.frames import table_of
 from ruc.studies.settlement import settle
 from ruc.studies.stage import Stage
-from ruc.switching.day import HourRecord
+from ruc.switching.day import Switcher
+from ruc.switching.worth import UNKNOWN, Worths
 
 
 def tabulate(
-    baseline: Dispatch,
-    switched: Dispatch,
-    uncongested: Dispatch,
-    records: Sequence[HourRecord],
-    worth: Sequence[dict[int, float]],
+    switcher: Switcher, switched: Dispatch, uncongested: Dispatch, worths: Worths
 ) -> dict[str, pd.DataFrame]:
-    stages = [Stage(baseline), Stage(switched)]
-    tables = _both_stages(stages) | _switching_tables(switched, records, worth)
+    stages = [Stage(switcher.baseline), Stage(switched)]
+    tables = _both_stages(stages) | _switching_tables(switcher, switched, worths)
     tables["hourly_costs"] = _hourly_costs(stages[0], stages[1], Stage(uncongested), tables["constraints"])
     return {name: tables[name] for name in TABLES}
 
@@ -66,20 +61,21 @@ def _hourly_costs(
     )
 
 
-def _switching_tables(
-    switched: Dispatch, records: Sequence[HourRecord], worth: Sequence[dict[int, float]]
-) -> dict[str, pd.DataFrame]:
+def _switching_tables(switcher: Switcher, switched: Dispatch, worths: Worths) -> dict[str, pd.DataFrame]:
     lines = switched.frozen.formulation.case.lines
     candidates, switching, search = [], [], []
-    for hour, (record, opened, worths) in enumerate(
-        zip(records, switched.open_lines, worth, strict=True), start=1
+    for hour, (record, opened, gap) in enumerate(
+        zip(switcher.records, switched.open_lines, switcher.gaps(switched), strict=True), start=1
     ):
         candidates += [
             (hour, *row._replace(line=lines[row.line].name), row.line in opened)  # type: ignore[arg-type]
             for row in record.screened
         ]
-        switching += [(hour, lines[k].name, lines[k].from_bus, lines[k].to_bus, worths[k]) for k in opened]
-        search.append((hour, record.solves, record.gap))
+        switching += [
+            (hour, lines[k].name, lines[k].from_bus, lines[k].to_bus, *worths.get((hour - 1, k), UNKNOWN))
+            for k in opened
+        ]
+        search.append((hour, record.solves, gap and gap.share))
     return {
         "candidates": table_of("candidates", candidates),
         "switching": table_of("switching", switching),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc.switching.evaluator import Lines, Trial
 from ruc.switching.explorer import Explorer
-from ruc.switching.optimise import GAP, optimise
+from ruc.switching.optimise import gap_tolerance, optimise, state_gap
 from ruc.switching.search import Search
 
 CHAINS = 2
@@ -22,7 +22,8 @@ def auto(search: Search, seeds: Sequence[Lines] = (), budget_s: float = 0.0, cha
     lines = np.flatnonzero(search.evaluator.may_open(())).tolist()
     if len(lines) <= search.options.candidates and not explorer.at_floor:
         optimise(search, lines, search.options.node_limit)
-    proven = explorer.at_floor or (search.outcome.gap is not None and search.outcome.gap <= 2 * GAP)
+    gap = search.outcome.gap
+    proven = explorer.at_floor or (gap is not None and gap.dollars <= 2 * gap_tolerance(search))
     if not proven and chains == 1:
         explorer.explore(budget_s)
     elif not proven:
@@ -30,7 +31,7 @@ def auto(search: Search, seeds: Sequence[Lines] = (), budget_s: float = 0.0, cha
         search.accept(search.branch(_explore_apart, parts, search.best))
     explorer.record_rest()
     if explorer.at_floor:
-        search.outcome.gap = 0.0
+        state_gap(search, search.best.objective - explorer.evaluator.floor)
 
 
 def _explore_apart(search: Search, part: tuple[int, float], _: Trial) -> Trial:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ruc.case import Case
 from ruc.clock import Deadline
-from ruc.dispatch import Dispatch, dispatch
+from ruc.dispatch import Dispatch, Frozen, dispatch
 from ruc.executor import Executor
+from ruc.model.market import sag_slope
 from ruc.options import Options
 from ruc.switching.auto import CHAINS, auto
 from ruc.switching.evaluator import Lines
@@ -20,11 +22,10 @@ from ruc.switching.hours import (
     box_hours,
     price_topologies,
     search_hour,
-    worth_of_lines,
 )
-from ruc.switching.methods import find_method, none
+from ruc.switching.methods import find_method
 from ruc.switching.schedule import Scheduler, count_operations, open_at_start
-from ruc.switching.search import Outcome, Screened, Step
+from ruc.switching.search import Gap, Outcome, Screened, Step
 
 log = logging.getLogger(__name__)
 
@@ -45,15 +46,18 @@ class HourRecord:
     screened: list[Screened] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     solves: int = 0
-    gap: float | None = None
+    failed: set[Lines] = field(default_factory=set)
+    gaps: dict[tuple[Frozen, Lines], Gap | None] = field(default_factory=dict)
+    """By commitment and topology: a gap says nothing of any other."""
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: Outcome, frozen: Frozen) -> None:
         rounds = self.screened[-1].round if self.screened else 0
         self.screened += [row._replace(round=row.round + rounds) for row in outcome.screened]
         self.pool |= outcome.pool
         self.steps += outcome.steps
         self.solves += outcome.solves
-        self.gap = outcome.gap
+        self.failed |= outcome.failed
+        self.gaps[frozen, outcome.best.open_lines] = outcome.gap
 
 
 class Switcher:
@@ -78,7 +82,7 @@ class Switcher:
 
     def switch(self, start: Dispatch | None = None) -> Dispatch:
         """The switched dispatch, whose cost plus penalty is never above the baseline's."""
-        if self.day.method is none or self.options.max_open == 0 or not self.case.lines:
+        if not may_switch(self.case, self.options):
             return self.baseline
         swept = self._search(start or self.baseline)
         if not open_at_start(self.case) and (len(self.hours) == 1 or not any(swept.open_lines)):
@@ -110,10 +114,15 @@ class Switcher:
                 break
         return now
 
+    def _hours_to_search(self, now: Dispatch) -> list[int]:
+        """Where no limit binds, a topology can still lower the losses."""
+        hours = enumerate(now.solution.hours)
+        return [at for at, hour in hours if hour.binding or hour.open_lines or self.options.losses]
+
     def _sweep(self, now: Dispatch, share: float, deadline: Deadline) -> Dispatch:
         """Odd hours, then even ones: no two that are searched together are neighbours."""
         market, values, solved = now.frozen.market, now.solution.values.copy(), list(now.solution.hours)
-        waiting = [hour for hour in self.hours if solved[hour].binding or solved[hour].open_lines]
+        waiting = self._hours_to_search(now)
         if not waiting:
             return now
         budget_s = share * self.options.effort * min(HOUR_BUDGET_S, DAY_BUDGET_S / len(waiting))
@@ -133,7 +142,7 @@ class Switcher:
             for box, outcome in zip(boxes, outcomes, strict=True):
                 values[np.searchsorted(market.columns, box.market.columns)] = outcome.best.values
                 solved[box.hour] = outcome.best.hour
-                self.records[box.hour].add(outcome)
+                self.records[box.hour].add(outcome, now.frozen)
                 self.timed_out |= outcome.timed_out
                 done += 1
                 log.info("switching: %d of %d congested hours searched", done, len(waiting))
@@ -171,10 +180,11 @@ class Switcher:
                 PriceTask(box, [(), open_at_start(self.case), *near], list(wanted), budget_s, self.deadline)
             )
         pools = []
-        for record, (pool, solves) in zip(
+        for record, (pool, solves, failed) in zip(
             self.records, self.executor.map(price_topologies, self.day, tasks), strict=True
         ):
             record.solves += solves
+            record.failed |= failed
             pools.append(pool)
         self.timed_out |= self.deadline.passed
         return pools
@@ -184,25 +194,39 @@ class Switcher:
         chosen = self.scheduler.choose(pools)
         return now if chosen == now.open_lines else dispatch(now.frozen, now.networks(chosen))
 
-    def worth(self, switched: Dispatch) -> list[dict[int, float]]:
-        """What each open line of each hour is worth."""
-        hours = [hour for hour in self.hours if switched.open_lines[hour]]
-        found = dict(
-            zip(hours, self.executor.map(worth_of_lines, self.day, self._boxes(switched, hours)), strict=True)
-        )
-        return [found.get(hour, {}) for hour in self.hours]
+    @property
+    def failed_solves(self) -> int:
+        return sum(len(record.failed) for record in self.records)
+
+    def gaps(self, switched: Dispatch) -> list[Gap | None]:
+        """What each hour's search proved of the topology that the hour ends with."""
+        hours = zip(self.records, switched.open_lines, strict=True)
+        return [record.gaps.get((switched.frozen, lines)) for record, lines in hours]
+
+    def largest_gap(self, switched: Dispatch) -> float | None:
+        """In dollars, if every hour that could gain has a gap."""
+        gaps, hours = self.gaps(switched), self._hours_to_search(switched)
+        dollars = [gap.dollars for hour in hours if (gap := gaps[hour]) is not None]
+        return max(dollars) if hours and len(dollars) == len(hours) else None
+
+
+def may_switch(case: Case, options: Options) -> bool:
+    return options.method != "none" and options.max_open > 0 and bool(_switchable(case, options).any())
+
+
+def _switchable(case: Case, options: Options) -> np.ndarray:
+    named = set(case.line_index if options.switchable is None else options.switchable)
+    allowed = named - set(options.keep_closed)
+    return np.array([line.switchable and line.name in allowed for line in case.lines], dtype=bool)
 
 
 def _day_of(baseline: Dispatch, options: Options) -> Day:
     formulation = baseline.frozen.formulation
     case = formulation.case
-    allowed = set(case.line_index if options.switchable is None else options.switchable) - set(
-        options.keep_closed
-    )
     has_injection = (case.load_mw != 0).any(axis=0)
     has_injection[[case.bus_index[unit.bus] for unit in case.units]] = True
     common = {
-        "switchable": np.array([line.switchable and line.name in allowed for line in case.lines], dtype=bool),
+        "switchable": _switchable(case, options),
         "has_injection": has_injection,
         # A line that stays open pays for its operation over many hours, so the schedule has the last word.
         "line_charge": max(options.switch_cost / case.periods, min(options.switch_cost, Options.switch_cost)),
@@ -225,7 +249,9 @@ def _offer_prices(baseline: Dispatch) -> np.ndarray:
     case, (keys, places) = formulation.case, formulation.variables["segment"]
     used = (values[places] > 1e-6) | (keys[:, 2] == 0)
     prices = np.full((case.periods, len(case.units)), -np.inf)
-    np.maximum.at(prices, (keys[used, 1], keys[used, 0]), formulation.market.program.cost[places[used]])
+    market, columns = formulation.market, places[used]
+    marginal = market.program.cost[columns] + sag_slope(market.sag[columns], values[columns])
+    np.maximum.at(prices, (keys[used, 1], keys[used, 0]), marginal)
     running = (formulation.total("on", values, len(case.units)) > 0.5) & np.isfinite(prices)
     by_bus = np.zeros((len(case.buses), case.periods))
     np.add.at(by_bus, [case.bus_index[unit.bus] for unit in case.units], np.where(running, prices, 0).T)

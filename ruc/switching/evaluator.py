@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from candidate_screening import Snapshot
+from ruc.errors import NoSolutionError
 from ruc.model.hour_block import SolvedHour
 from ruc.network.grid import Grid
 from ruc.network.topology import Topology, as_arrays
@@ -61,25 +62,38 @@ class Evaluator(ABC):
     def __init__(self, problem: HourProblem) -> None:
         self.problem = problem
         self.solves = 0
+        self.failed: set[Lines] = set()
+        """The topologies on which the solver failed. Their cost is unknown, so they may be the best."""
         self._at_least: dict[Lines, float] = {}
 
     @abstractmethod
     def solve(self, topology: Topology, cutoff: float) -> Trial | None:
-        """The optimum; ``None`` if there is none. It may give up on one that cannot beat ``cutoff``."""
+        """The optimum; ``None`` if there is none or it cannot beat ``cutoff``.
+
+        Where the solver cannot tell, it raises ``NoSolutionError``.
+        """
+
+    def tolerance(self, objective: float) -> float:
+        """In dollars: how far above its topology's true optimum a trial may be."""
+        return 0.0
 
     def settle_on(self, trial: Trial) -> None:  # noqa: B027
         """A hint that the next trials will be near this one."""
 
     def evaluate(self, open_lines: Lines, cutoff: float = np.inf) -> Trial | None:
         """The trial, if the topology is admissible and its objective is below ``cutoff``."""
-        if self._at_least.get(open_lines, -np.inf) >= cutoff:
+        if self._at_least.get(open_lines, -np.inf) >= cutoff or open_lines in self.failed:
             return None
         topology = Topology(self.problem.grid, open_lines)
         if not (topology.admissible and self.problem.switchable[topology.opened].all()):
             self._at_least[open_lines] = np.inf
             return None
         self.solves += 1
-        trial = self.solve(topology, cutoff)
+        try:
+            trial = self.solve(topology, cutoff)
+        except NoSolutionError:
+            self.failed.add(open_lines)
+            return None
         self._at_least[open_lines] = cutoff if trial is None else trial.objective
         return trial if trial is not None and trial.objective < cutoff else None
 

@@ -118,7 +118,7 @@ class Explorer:
         inner = Search(self.evaluator, now, search.options, search.deadline, baseline=search.baseline)
         self.evaluator.settle_on(now)
         toggle(inner, lines)
-        optimise(inner, lines, nodes, rounds=2)
+        optimise(inner, lines, nodes, rounds=2, prove=False)
         return inner.best
 
     def record_rest(self) -> None:

@@ -14,7 +14,7 @@ from ruc.network.grid import Grid
 from ruc.network.hours import Ratings
 from ruc.options import Options
 from ruc.switching.auto import auto
-from ruc.switching.evaluator import Lines, Trial, lines_of
+from ruc.switching.evaluator import Lines, Trial
 from ruc.switching.methods import Method
 from ruc.switching.search import Outcome, Search
 from ruc.switching.trials import DcProblem
@@ -98,8 +98,8 @@ class PriceTask(NamedTuple):
     deadline: Deadline
 
 
-def price_topologies(day: Day, task: PriceTask) -> tuple[dict[Lines, float], int]:
-    """The hour's objective under each admissible one of some topologies, and the solves that it took."""
+def price_topologies(day: Day, task: PriceTask) -> tuple[dict[Lines, float], int, set[Lines]]:
+    """The hour's objective under each admissible one of some topologies, the solves, and the failures."""
     evaluator = day.problem(task.boxed).evaluator()
     objectives = {task.boxed.present.open_lines: task.boxed.present.objective}
     for rank, lines in enumerate([*task.needed, *task.wanted]):
@@ -107,13 +107,4 @@ def price_topologies(day: Day, task: PriceTask) -> tuple[dict[Lines, float], int
             break
         if lines not in objectives and (trial := evaluator.evaluate(lines)):
             objectives[lines] = trial.objective
-    return objectives, evaluator.solves
-
-
-def worth_of_lines(day: Day, boxed: BoxedHour) -> dict[int, float]:
-    """What closing each open line alone would cost in this hour; NaN where the others could not stay open."""
-    evaluator, present = day.problem(boxed).evaluator(), boxed.present
-    trials = {
-        line: evaluator.evaluate(lines_of(set(present.open_lines) - {line})) for line in present.open_lines
-    }
-    return {line: trial.objective - present.objective if trial else np.nan for line, trial in trials.items()}
+    return objectives, evaluator.solves, evaluator.failed

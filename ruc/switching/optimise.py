@@ -8,11 +8,11 @@ from candidate_screening import Ranking, screen
 from ruc.errors import InputError
 from ruc.model.market import Role
 from ruc.model.secure_lp import HourNetwork, SecureLP
-from ruc.model.solver import LEAN, MipLimits, solve_mip
+from ruc.model.solver import LEAN, MipLimits
 from ruc.network.topology import NO_OUTAGE, Limit, Topology
 from ruc.switching.evaluator import Lines, Trial, lines_of
 from ruc.switching.mip import SwitchingMip
-from ruc.switching.search import Search
+from ruc.switching.search import Gap, Search
 from ruc.switching.trials import DcEvaluator
 
 GAP = 1e-5
@@ -68,41 +68,61 @@ def toggle(search: Search, lines: Sequence[int]) -> None:
     search.descend(lambda now: search.best_of(({line} ^ set(now.open_lines) for line in lines), now))
 
 
-def optimise(search: Search, lines: Sequence[int], nodes: int | None, rounds: int = MOST_ROUNDS) -> None:
-    """Move to the best topology that differs from the present one in ``lines`` alone."""
+def optimise(
+    search: Search, lines: Sequence[int], nodes: int | None, rounds: int = MOST_ROUNDS, *, prove: bool = True
+) -> None:
+    """Move to the best topology that differs from the present one in ``lines`` alone, and give its gap."""
     evaluator, options = dc_evaluator(search), search.options
     held = [line for line in search.best.open_lines if line not in lines]
     candidates = np.array([*lines, *held], dtype=int)
-    congestion = search.baseline.objective - evaluator.floor
-    tolerance = max(GAP * congestion, 1e-6)
-    is_small = evaluator.problem.grid.bus_count <= SMALL_GRID_BUSES
+    tolerance, is_small = gap_tolerance(search), evaluator.problem.grid.bus_count <= SMALL_GRID_BUSES
     lp = _whole_grid_lp(evaluator, search.best, candidates, complete=nodes is None or is_small)
-    cuts: list[np.ndarray] = []
+    # A MIP that lacks some columns bounds nothing, and on a large grid they are too many to add.
+    if prove := prove and not (lp.waiting & (lp.market.role == Role.DECISION)).any():
+        lp.complete(lp.market.hours)
+    cuts: dict[Lines, np.ndarray] = {}
     bound = evaluator.floor if len(lines) else search.score(search.best)
+    unproven_bound = np.inf
+    """Of the topologies that were cut off with their cost unknown."""
 
     while search.score(search.best) - bound > tolerance and rounds > 0 and not search.out_of_time:
         rounds -= nodes is not None and not is_small
         spare = search.score(search.best) - evaluator.floor + tolerance
         mip = SwitchingMip(lp, candidates.tolist(), options.max_open, evaluator.problem.line_charge, spare)
-        for cut in cuts:
+        for cut in cuts.values():
             mip.forbid(cut)
         program = mip.program().fixing(mip.opens[len(lines) :], 1.0)
         start = np.isin(candidates, search.best.open_lines).astype(float)
         limits = MipLimits(
             absolute_gap=tolerance, nodes=nodes if is_small else _shared(nodes, lp), deadline=search.deadline
         )
-        answer = solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
+        answer = lp.solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
         evaluator.count_mip(program, answer)
+        if answer.bound == np.inf and search.best.open_lines not in cuts:
+            break  # The best topology is a solution, so the solver is wrong to find none.
         bound = max(bound, answer.bound)
         if answer.values is None or answer.objective > search.score(search.best) - tolerance:
             break
-        opened = answer.values[mip.opens] > 0.5
-        cuts.append(_check(search, lp, candidates, opened))
+        topology = lines_of(candidates[answer.values[mip.opens] > 0.5])
+        cuts[topology] = _check(search, lp, candidates, topology)
+        if topology in evaluator.failed | evaluator.unproven:
+            unproven_bound = min(unproven_bound, bound)
 
-    waiting_offers = lp.waiting & (lp.market.role == Role.DECISION)
-    if not waiting_offers.any():
-        search.outcome.gap = max(0.0, search.score(search.best) - bound) / max(congestion, tolerance)
+    if prove:
+        state_gap(search, search.score(search.best) - min(bound, unproven_bound))
     search.outcome.timed_out |= search.deadline.passed
+
+
+def gap_tolerance(search: Search) -> float:
+    """In dollars."""
+    evaluator, objective = dc_evaluator(search), search.baseline.objective
+    return max(GAP * (objective - evaluator.floor), 1e-6, 2 * evaluator.tolerance(objective))
+
+
+def state_gap(search: Search, dollars: float) -> None:
+    congestion = max(search.baseline.objective - dc_evaluator(search).floor, gap_tolerance(search))
+    dollars = dollars if dollars > 1e-6 else 0.0
+    search.outcome.gap = Gap(dollars, dollars / congestion)
 
 
 def _shared(nodes: int | None, lp: SecureLP) -> int | None:
@@ -111,18 +131,20 @@ def _shared(nodes: int | None, lp: SecureLP) -> int | None:
     return nodes and max(1, nodes // states**2)
 
 
-def _check(search: Search, lp: SecureLP, candidates: np.ndarray, opened: np.ndarray) -> np.ndarray:
+def _check(search: Search, lp: SecureLP, candidates: np.ndarray, topology: Lines) -> np.ndarray:
     """Solve the MIP's answer as a plain LP and learn from it; give the cut that rules it out from now on."""
-    evaluator, topology = dc_evaluator(search), lines_of(candidates[opened])
+    evaluator = dc_evaluator(search)
     if not Topology(evaluator.problem.grid, topology).admissible:
         return np.isin(candidates, _least_inadmissible(evaluator, topology)).astype(float)
     trial = evaluator.evaluate(topology)
     (known,), (found,) = lp.blocks, evaluator.lp.blocks
     limits = list(found.limits) if trial is None else trial.hour.binding
     known.add_limits([limit for limit in limits if limit not in known.limits])
-    known.add_tangents(trial.hour.tangents if trial else ())
+    if trial is not None:
+        known.add_tangents(trial.hour.tangents)
+        lp.chords.cut_at(trial.hour.corners)
     search.accept(trial)
-    return np.where(opened, 1.0, -1.0)
+    return np.where(np.isin(candidates, topology), 1.0, -1.0)
 
 
 def _least_inadmissible(evaluator: DcEvaluator, lines: Lines) -> Lines:
@@ -148,6 +170,7 @@ def _whole_grid_lp(evaluator: DcEvaluator, best: Trial, candidates: np.ndarray, 
     lp = SecureLP(problem.market, [network], evaluator.lp.waiting, evaluator.lp.held)
     if complete:
         lp.complete(problem.market.hours)
+    lp.chords.cut_at(np.hstack([best.hour.corners, evaluator.lp.chords.corners()]))
     return lp
 
 

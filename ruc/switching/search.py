@@ -33,6 +33,14 @@ class Step(NamedTuple):
     objective: float
 
 
+class Gap(NamedTuple):
+    """The most that the lines considered could still save, less what any more open lines are charged."""
+
+    dollars: float
+    share: float
+    """Of the start's cost above the floor."""
+
+
 @dataclass(eq=False)
 class Outcome:
     best: Trial
@@ -41,8 +49,8 @@ class Outcome:
     steps: list[Step] = field(default_factory=list)
     screened: list[Screened] = field(default_factory=list)
     solves: int = 0
-    gap: float | None = None
-    """The most that the lines considered could still save, as a share of the congestion cost."""
+    failed: set[Lines] = field(default_factory=set)
+    gap: Gap | None = None
     timed_out: bool = False
 
 
@@ -84,7 +92,7 @@ class Search:
             return None
         if to_beat is None:
             return self.evaluator.evaluate(lines)
-        noise = 1e-6 + 1e-9 * abs(to_beat.objective)
+        noise = 1e-6 + 1e-9 * abs(to_beat.objective) + self.evaluator.tolerance(to_beat.objective)
         cutoff = self.score(to_beat) + slack - self.problem.line_charge * len(lines) - noise
         return self.evaluator.evaluate(lines, cutoff)
 
@@ -107,8 +115,9 @@ class Search:
         """The best of ``start`` and of ``work(search, part, start)``, each in a search of its own."""
         tasks = [(work, part, start, self.baseline, self.options, self.deadline) for part in parts]
         best = start
-        for trial, solves, timed_out in self.executor.map(_work_apart, self.problem, tasks):
+        for trial, solves, failed, timed_out in self.executor.map(_work_apart, self.problem, tasks):
             self.outcome.solves += solves
+            self.outcome.failed |= failed
             self.outcome.timed_out |= timed_out
             if trial is not None and self.score(trial) < self.score(best):
                 best = trial
@@ -154,14 +163,15 @@ class Search:
 
     def finish(self) -> Outcome:
         self.outcome.solves += self.evaluator.solves
+        self.outcome.failed |= self.evaluator.failed
         return self.outcome
 
 
 def _work_apart(
     problem: HourProblem, task: tuple[Callable[..., Trial | None], object, Trial, Trial, Options, Deadline]
-) -> tuple[Trial | None, int, bool]:
+) -> tuple[Trial | None, int, set[Lines], bool]:
     work, part, start, baseline, options, deadline = task
     search = Search(problem.evaluator(start), start, options, deadline, baseline=baseline)
     trial = work(search, part, start)
     outcome = search.finish()
-    return trial, outcome.solves, outcome.timed_out
+    return trial, outcome.solves, outcome.failed, outcome.timed_out

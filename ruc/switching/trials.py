@@ -1,6 +1,6 @@
 """Trial topologies in the DC model: one warm LP whose network rows are written again for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from ruc.errors import NoSolutionError
 from ruc.model.hour_block import SolvedHour
 from ruc.model.market import Market, Role
 from ruc.model.program import Program
-from ruc.model.secure_lp import HourNetwork, SecureLP
+from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.solver import MipOutcome
 from ruc.network.hours import Ratings
 from ruc.network.topology import Limit, Topology
@@ -55,6 +55,8 @@ class DcEvaluator(Evaluator):
         """An estimate of the seconds spent, from sizes alone, so that a budget repeats on any machine."""
         self._mattered: dict[Limit, int] = {}
         """The limits that bound in some trial, and the last solve in which each did."""
+        self.unproven: set[Lines] = set()
+        """The topologies whose answer is a local optimum, or no solution among only some of the columns."""
         self._rebuild(near, near.hour.limits)
 
     def _rebuild(self, near: Trial, limits: tuple[Limit, ...]) -> None:
@@ -69,19 +71,31 @@ class DcEvaluator(Evaluator):
         return (10 + len(block.limits) + len(block.tangents)) * len(block.injectors.columns)
 
     def solve(self, topology: Topology, cutoff: float) -> Trial | None:
+        try:
+            solution = self._solve_once(topology, cutoff)
+        except NoSolutionError:
+            # The rows and the basis that earlier trials left may be to blame, and they are gone now.
+            solution = self._solve_once(topology, cutoff)
+        if solution.is_local if solution else cutoff == np.inf and self.lp.columns_untried():
+            self.unproven.add(topology.open_lines)
+        if solution is None:
+            return None
+        self._mattered.update(dict.fromkeys(solution.hours[0].binding, self.solves))
+        return Trial(solution.objective, solution.hours[0], solution.values)
+
+    def _solve_once(self, topology: Topology, cutoff: float) -> Solution | None:
         rounds, checks = self.lp.rounds, self.lp.checks
         try:
             self.lp.switch_to(topology)
             solution = self.lp.solve(cutoff)
         except NoSolutionError:
-            # Negative reactances can all but cancel once lines are open, and no LP can be solved on that.
             self._rebuild(self._near, self._near.hour.limits)
-            return None
+            raise
         self._count_work(self.lp.rounds - rounds, self.lp.checks - checks)
-        if solution is None:
-            return None
-        self._mattered.update(dict.fromkeys(solution.hours[0].binding, self.solves))
-        return Trial(solution.objective, solution.hours[0], solution.values)
+        return solution
+
+    def tolerance(self, objective: float) -> float:
+        return self.lp.chords.tolerance(objective)
 
     def _count_work(self, rounds: int, checks: int) -> None:
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
@@ -110,9 +124,10 @@ class DcEvaluator(Evaluator):
 
     @cached_property
     def floor(self) -> float:
-        """The objective with no line limits, which no topology can beat."""
-        problem = self.problem
+        """What no topology can beat: the objective with no line limits, and with whatever losses suit it."""
+        problem, role = self.problem, self.problem.market.role
+        market = replace(problem.market, role=np.where(role == Role.LOSS, Role.DECISION, role))
         network = HourNetwork(Topology(problem.grid), problem.ratings.unlimited())
-        solution = SecureLP(problem.market, [network]).solve()
+        solution = SecureLP(market, [network]).solve()
         assert solution is not None, "the present dispatch is feasible with no limits"
-        return solution.objective
+        return solution.bound

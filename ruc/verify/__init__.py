@@ -9,6 +9,7 @@ from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
 from ruc.verify.grid import SingularGridError, build_grid
 from ruc.verify.limits import check_limits
+from ruc.verify.outages import check_skipped_outages
 from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
 from ruc.verify.record import Record, read_record
 from ruc.verify.reserves import check_requirements, check_unit_reserves
@@ -30,7 +31,7 @@ def find_faults(result: Result) -> list[str]:
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
             with threadpool_limits(1, "blas"):
-                _check_network(record)
+                _check_network(record, result)
         except SingularGridError as error:
             faults.add(str(error))
         _check_money(record)
@@ -51,9 +52,10 @@ def _check_schedule(record: Record) -> None:
     check_open_lines(record)
 
 
-def _check_network(record: Record) -> None:
+def _check_network(record: Record, result: Result) -> None:
     grid = build_grid(record)
     check_connectivity(record, grid)
+    check_skipped_outages(record, grid, result.tables)
     check_losses(record, grid)
     flow_mw = check_balance(record, grid)
     check_flows(record, flow_mw)

@@ -5,6 +5,7 @@ import numpy as np
 from ruc.results.columns import reserve_column
 from ruc.verify.products import Product, cascade_rank, eligible_units, product_of
 from ruc.verify.record import Record
+from ruc.verify.units import must_stay_off
 
 
 def check_unit_reserves(record: Record) -> None:
@@ -24,6 +25,7 @@ def _check_product(record: Record, product: Product) -> None:
         (~in_service, "out of service"),
         (on & (not online), "on"),
         (~on & (not offline), "off"),
+        (must_stay_off(record) & offline, "within its minimum down time"),
     ):
         units.forbid(barred & (held > tolerance), "{} is {} but the unit is " + reason, product.column, held)
 

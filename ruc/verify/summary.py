@@ -6,6 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ruc.case import Case
+from ruc.results.claims import STATUSES
 from ruc.results.columns import COST_COLUMNS, FORMAT_VERSION
 from ruc.verify.faults import Faults
 
@@ -26,7 +27,7 @@ def _is_names(value: Any) -> bool:
 
 _RULES: dict[str, Callable[[Any], bool]] = {
     "format_version": lambda value: value == FORMAT_VERSION,
-    "status": lambda value: value in ("solved", "gap_not_reached", "time_limit"),
+    "status": lambda value: value in STATUSES,
     "versions": lambda value: isinstance(value, Mapping),
     "seconds": lambda value: isinstance(value, Mapping),
     "notes": _is_names,

@@ -12,7 +12,7 @@ from ruc.verify.faults import Axis, Faults, Scope
 
 Arrays: TypeAlias = dict[str, np.ndarray]
 
-MAY_BE_EMPTY = {("flows", "limit_mw"), ("search", "gap")}
+MAY_BE_EMPTY = {("flows", "limit_mw"), ("search", "gap"), ("switching", "worth")}
 
 
 def has_columns(

@@ -24,6 +24,20 @@ def check_status(record: Record) -> None:
 
 
 def check_up_and_down_times(record: Record) -> None:
+    case, early = record.case, _periods_held(record)
+    units, early_h = record.about("unit", case.units), early * case.period_h
+    units.forbid(record.stops & (early > 0), "stops {} h before its minimum up time is over", early_h)
+    units.forbid(record.starts & (early > 0), "starts {} h before its minimum down time is over", early_h)
+
+
+def must_stay_off(record: Record) -> np.ndarray:
+    """Whether each unit is within its minimum down time."""
+    has_down_time = record.series(record.case.units, "min_down_h") > 0
+    return ~record.on & np.where(record.stops, has_down_time, _periods_held(record) > 0)
+
+
+def _periods_held(record: Record) -> np.ndarray:
+    """For how many more periods each unit must stay as it was in the one before."""
     case = record.case
     up = np.array([whole_periods(unit.min_up_h, case.period_h) for unit in case.units])
     down = np.array([whole_periods(unit.min_down_h, case.period_h) for unit in case.units])
@@ -33,9 +47,7 @@ def check_up_and_down_times(record: Record) -> None:
         early[:, period] = free_from - period
         free_from = np.where(record.starts[:, period], period + up, free_from)
         free_from = np.where(record.stops[:, period], period + down, free_from)
-    units, early_h = record.about("unit", case.units), early * case.period_h
-    units.forbid(record.stops & (early > 0), "stops {} h before its minimum up time is over", early_h)
-    units.forbid(record.starts & (early > 0), "starts {} h before its minimum down time is over", early_h)
+    return early
 
 
 def _initial_hold(record: Record) -> np.ndarray:

@@ -41,8 +41,8 @@ def costs(result: Result) -> Figure:
 
 
 def congestion(result: Result) -> Figure:
-    """Each hour's cost above the uncongested floor, for the baseline and each method."""
-    hourly, title, y_title = result.hourly_costs, "Cost of congestion", "Cost above the floor ($)"
+    """Each hour's cost above the uncongested one, for the baseline and each method."""
+    hourly, title, y_title = result.hourly_costs, "Cost of congestion", "Cost above uncongested ($)"
     compared = "comparison" in result.tables
     stages = (
         result.comparison.drop(columns=["hour", "none"]) if compared else {"Switched": hourly.switched_cost}

@@ -24,7 +24,8 @@ def open_lines(result: Result) -> pd.DataFrame:
     """A row for each line that opens, the most valuable first."""
     by_line = result.switching.groupby(["line", "from_bus", "to_bus"], sort=False)
     lines = by_line.agg(hours_open=("hour", "size"), when=("hour", words.spans))
-    lines["worth"] = by_line.worth.sum(min_count=1)
+    for name in result.switching.columns.intersection(["worth", "worth_penalty"]):
+        lines[name] = by_line[name].sum().where(by_line[name].count() == lines.hours_open)
     return lines.reset_index().sort_values("worth", ascending=False, kind="stable")
 
 

@@ -8,6 +8,7 @@ from ruc.report.blocks import Blocks, Chart, Column, Page, Section, table, text
 from ruc.report.figures import costs, fuels, lines, money, network
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.results import claims
 from ruc.results.result import Result
 from ruc.results.violations import violations
 from ruc.words import CENT, count, number, percent, period_title, period_word, round_dollars
@@ -39,11 +40,11 @@ def result_page(result: Result) -> Page:
         name=case.name,
         facts=[*filter(None, [case.day]), count(case.periods, period_word(case)), *size],
         headline=headline,
-        lead=lead,
+        lead=shared.sentences(lead, claims.commitment_saving_sentence(result.summary)),
         tiles=shared.cost_tiles(result.summary["totals"]),
         badges=verdicts.badges(result, unmet),
         sections=sections,
-        notes=result.summary.get("notes", ()),
+        notes=shared.notes(result.summary),
         settings=shared.settings(result.summary),
     )
 
@@ -52,7 +53,12 @@ def _opening(result: Result) -> tuple[str, str]:
     summary, totals = result.summary, result.summary["totals"]
     method = summary["options"]["method"]
     if result.constraints.empty and result.switching.empty:
-        return "No congestion to relieve", "No limit binds, so opening a line cannot lower the cost."
+        if summary["options"].get("losses"):
+            return "No congestion to relieve", "No limit binds, and no line is opened to lower the losses."
+        return (
+            "No congestion to relieve",
+            "No limit binds, so opening a line cannot lower this dispatch's cost.",
+        )
     if result.switching.empty:
         why = "switching was turned off" if method == "none" else f"{method} finds no line worth opening"
         why = "the AC check confirms no opening" if len(result.tables.get("ac", ())) else why
@@ -90,7 +96,8 @@ def _violations(result: Result, unmet: pd.DataFrame) -> list[Section]:
 def _hours(result: Result) -> Section:
     hourly, word = result.hourly_costs, period_word(result.case)
     congested, best = int((hourly.binding_constraints > 0).sum()), hourly.loc[hourly.saving.idxmax()]
-    sentences = ["The floor is the cost of the same commitment with no line limits."]
+    whose = "cheapest of the commitments" if result.summary["options"].get("recommit") else "same commitment"
+    sentences = [f"The uncongested cost is that of the {whose} with no line limits."]
     if len(hourly) > 1 and best.saving >= CENT:
         sentences.insert(0, f"Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}.")
     if len(hourly) > 1:
@@ -100,7 +107,7 @@ def _hours(result: Result) -> Section:
         Chart(costs.costs(result), half=True),
         shared.cost_table(f"Costs by {word}", hourly, _hour_column(result)),
     ]
-    title = f"In which {word}s?" if len(hourly) > 1 else "How near the floor?"
+    title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(sentences), blocks)
 
 
@@ -108,21 +115,35 @@ def _lines(result: Result) -> list[Section]:
     opened, word = lines.open_lines(result), period_word(result.case)
     if opened.empty:
         return []
-    best = opened.iloc[0]
-    lead = (
-        f"Line {best.line}, from {best.from_bus} to {best.to_bus}, is worth the most: "
-        f"{round_dollars(best.worth)}. A line's worth is what closing it alone would add to cost and "
-        "penalties, so worths need not sum to the saving."
-    )
+    lead = shared.sentences(_about_worth(result, opened.iloc[0]), claims.switching_gap_sentence(result))
     columns = dict(LINE_COLUMNS)
     if result.case.periods > 1:
         columns |= {"when": (f"Open in {word}s", text), "hours_open": (f"{word.title()}s", number)}
+    if "worth_penalty" in opened and (opened.worth_penalty.abs() >= CENT).any():
+        columns["worth_penalty"] = ("Penalty avoided ($)", cents)
     caption = f"The {lines.MOST_LINES} most valuable of {len(opened)}." * (len(opened) > lines.MOST_LINES)
     blocks: Blocks = [
         Chart(lines.switching(result), caption),
         table("lines", "Lines opened", opened, columns | {"worth": ("Worth ($)", cents)}),
     ]
     return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
+
+
+def _about_worth(result: Result, best: pd.Series) -> str:
+    if "worth_penalty" not in best:
+        return (
+            "In this result, a line's worth is what closing it alone would add to cost and penalties in each "
+            f"{period_word(result.case)}, with the others held fixed. That can overstate it many times: "
+            "run the study again for its worth over the day."
+        )
+    meaning = (
+        "A line's worth is what closing it alone, and dispatching again, adds to the cost, apart from "
+        "penalties. The other open lines may depend on it, so worths need not sum to the saving."
+    )
+    if pd.isna(best.worth):
+        return meaning
+    which = f"Line {best.line}, from {best.from_bus} to {best.to_bus}"
+    return f"{which}, is worth the most: {round_dollars(best.worth)}. {meaning}"
 
 
 def _network(result: Result) -> Section:

@@ -10,6 +10,7 @@ import pandas as pd
 from ruc.options import Options
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
+from ruc.results import claims
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
 from ruc.words import CENT, dollars, number, percent, round_dollars, share
@@ -41,6 +42,14 @@ COST_COLUMNS: dict[str, Column] = {
 }
 
 
+def sentences(*some: str | None) -> str:
+    return " ".join(filter(None, some))
+
+
+def notes(summary: Mapping[str, Any]) -> list[str]:
+    return [*claims.caveats(summary), *summary.get("notes", ())]
+
+
 def has_penalty(totals: Mapping[str, float]) -> bool:
     return bool(max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT)
 
@@ -66,7 +75,7 @@ def cost_tiles(totals: Mapping[str, float]) -> list[Tile]:
         "saving": ("Saving", of_baseline),
         "baseline_cost": ("Baseline cost", penalty("baseline", "with every line closed")),
         "switched_cost": ("Switched cost", penalty("switched", "with the chosen lines open")),
-        "uncongested_cost": ("Uncongested floor", "with no line limits"),
+        "uncongested_cost": ("Uncongested cost", "with no line limits"),
     }
     return [Tile(key, label, dollars(totals[key]), detail) for key, (label, detail) in labels.items()]
 

@@ -11,6 +11,7 @@ from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile,
 from ruc.report.figures import days, samples, sweeps
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.results import claims
 from ruc.results.tableset import TableSet
 from ruc.results.users_files import REPORT
 from ruc.words import CENT, count, dollars, number, percent, round_dollars
@@ -74,7 +75,7 @@ def sample_page(study: TableSet) -> Page:
         Chart(samples.savings(study), "A box spans the middle half of the samples.", half=True),
         table("variants", "Variants", all_rows, columns),
     ]
-    steps = "Cost plus penalty above the uncongested floor, as a share of the baseline's, over all samples."
+    steps = "Cost plus penalty above the uncongested cost, as a share of the baseline's, over all samples."
     often = "A line that opens in most samples is worth a planner's look."
     return _page(
         study,
@@ -149,7 +150,10 @@ def days_page(study: TableSet) -> Page:
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
         headline=shared.saving_headline(totals),
-        lead=f"That is {round_dollars(daily.saving.mean())} a day on average.",
+        lead=shared.sentences(
+            f"That is {round_dollars(daily.saving.mean())} a day on average.",
+            claims.commitment_saving_sentence(study.summary),
+        ),
         tiles=shared.cost_tiles(totals),
         badges=badges,
         sections=[
@@ -166,5 +170,7 @@ def _page(study: TableSet, badges: Sequence[Badge] = (), **parts: Any) -> Page:
     badges = [*badges, *[verdicts.VERIFIED] * bool(summary.get("verified"))]
     if summary.get("status") == "time_limit":
         badges.append(Badge("warn", "Time limit reached", "These are the best results found by then."))
-    name, notes = str(summary.get("case") or study.kind), summary.get("notes", ())
+    if summary.get("status") == "gap_not_reached":
+        badges.append(Badge("warn", "Gap not reached", claims.gap_not_reached_sentence(summary)))
+    name, notes = str(summary.get("case") or study.kind), shared.notes(summary)
     return Page(name=name, badges=badges, notes=notes, settings=shared.settings(summary), **parts)

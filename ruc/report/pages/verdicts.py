@@ -3,8 +3,9 @@
 import pandas as pd
 
 from ruc.report.blocks import Badge
+from ruc.results import claims
 from ruc.results.result import Result
-from ruc.words import count, percent, period_word
+from ruc.words import count, period_word
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
@@ -27,11 +28,11 @@ def _security(result: Result, unmet: pd.DataFrame) -> Badge:
         return Badge(
             "warn", "Not secure", f"{kinds} in {count(unmet.hour.nunique(), period_word(result.case))}."
         )
-    if outages := len(result.case.outages):
-        return Badge(
-            "good", "Secure", f"Every limit holds, before and after each of {count(outages, 'outage')}."
-        )
-    return Badge("plain", "No outages studied", "Every limit holds in the intact network.")
+    in_ac = claims.checked_in_ac(result)
+    if result.case.outages:
+        detail = f"Every limit holds in DC, before and after each of {claims.outages_studied(result)}."
+        return Badge("good", f"Secure in DC; {in_ac}", detail)
+    return Badge("plain", "No outages studied", f"Every limit holds in the intact network in DC; {in_ac}.")
 
 
 def _verification(result: Result) -> Badge:
@@ -41,10 +42,9 @@ def _verification(result: Result) -> Badge:
 
 
 def _optimality(result: Result) -> Badge:
-    gap = result.summary.get("commitment", {}).get("gap")
-    within = "has no proven gap" if gap is None else f"is within {percent(100 * gap)} of optimal"
-    if result.summary.get("status") == "time_limit":
-        return Badge(
-            "warn", "Time limit reached", f"This is the best found by then. The commitment {within}."
-        )
-    return Badge("good", "Solved", f"The commitment {within}.")
+    summary, within = result.summary, claims.commitment_sentence(result.summary)
+    if summary.get("status") == "time_limit":
+        return Badge("warn", "Time limit reached", f"This is the best found by then. {within}")
+    if summary.get("status") == "gap_not_reached":
+        return Badge("warn", "Gap not reached", f"{within} {claims.gap_not_reached_sentence(summary)}")
+    return Badge("good", "Solved", within)

@@ -2,12 +2,14 @@
 
 import json
 import shutil
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from ruc.errors import InputError
 from ruc.folders import replacing, replacing_file
+from ruc.options import Options
 from ruc.results.columns import FORMAT_VERSION
 from ruc.results.folder import is_result, load_result, save_result
 from ruc.results.result import Result
@@ -19,6 +21,7 @@ from ruc.studies.study import options_as_json
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit")
 """The options that say where and for how long to work, and not what to work out."""
+FORMER_SEGMENTS = 4
 MOST_DAY_REPORTS = 31
 """A report is 5 MB, so the days of a longer study go without."""
 
@@ -39,6 +42,16 @@ def describe(plan: Plan, days: list[date]) -> dict[str, Any]:
         "day_reports": len(days) <= MOST_DAY_REPORTS,
         "input": {str(day): plan.digest(day) for day in days},
     }
+
+
+def with_stored_segments(options: Options, folder: Path) -> Options:
+    """A study that was begun on four equal chords goes on with them: that was once the default."""
+    if options.segments is None and is_table_set(folder, KIND):
+        earlier = load_table_set(folder).summary
+        has_days = any(is_result(folder / day) for day in earlier.get("days", ()))
+        if has_days and earlier["options"].get("segments") == FORMER_SEGMENTS:
+            return replace(options, segments=FORMER_SEGMENTS)
+    return options
 
 
 def begin(folder: Path, asked: dict[str, Any]) -> list[date]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from ruc.results.claims import combined
 from ruc.results.columns import COST_COLUMNS
 from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
@@ -29,37 +30,49 @@ def overview(
     hourly = stacked("hourly_costs")
     daily = hourly.groupby("day", as_index=False)[list(COST_COLUMNS)].sum()
     daily["saving_pct"] = percent(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
+    by_day = pd.DataFrame(summaries, index=daily.day)
+    commitment_savings = pd.Series([each.get("commitment_saving") or 0.0 for each in summaries], daily.day)
     tables = {
         "daily_costs": daily[["day", *DAILY_COLUMNS]],
         "hourly_costs": hourly,
-        "lines": _lines(stacked("switching"), daily.set_index("day").saving, period_h),
+        "lines": _lines(stacked("switching"), daily.set_index("day").saving - commitment_savings, period_h),
     }
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
-    congestion = sum(each["cost_of_congestion"] for each in summaries)
+    congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
         tables["comparison"] = stacked("comparison").drop(columns="hour").groupby("day", as_index=False).sum()
         tables["methods"] = _methods(stacked("methods"), totals, congestion)
 
-    hurried = any(each["status"] == "time_limit" for each in summaries)
-    gain = totals["saving"] + totals["baseline_penalty"] - totals["switched_penalty"]
-    summary = asked | {
-        "status": "unfinished"
-        if len(finished) < len(asked["days"])
-        else "time_limit"
-        if hurried
-        else "solved",
+    summary = asked | combined(summaries)
+    summary |= {
+        "status": "unfinished" if len(finished) < len(asked["days"]) else summary["status"],
         "failed": failed,
         "versions": summaries[-1]["versions"],
         "totals": totals,
-        "congestion_removed_pct": float(percent(gain, congestion)),
+        "congestion_removed_pct": _removed_pct(by_day.congestion_removed_pct, congestion),
+        "commitment_saving": float(commitment_savings.sum())
+        if _all_say(summaries, "commitment_saving")
+        else None,
         "largest_gap": max(each["commitment"]["gap"] or 0.0 for each in summaries),
         "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
     }
     return TableSet(KIND, summary, tables)
 
 
+def _all_say(summaries: list[dict[str, Any]], key: str) -> bool:
+    return all(each.get(key) is not None for each in summaries)
+
+
+def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:
+    """Both are by day. A stored day may claim more than all of it."""
+    return float(percent((daily_pct.clip(upper=100) / 100 * congestion).sum(), congestion.sum()))
+
+
 def _lines(switching: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
     """Lines save money together, so each day's saving is shared by what closing each alone would cost."""
+    # A stored day with no worth_penalty has penalties in its worth, so it is shared by the hours open.
+    is_cost_alone = switching.worth_penalty.notna() if "worth_penalty" in switching else False
+    switching = switching.assign(worth=switching.worth * is_cost_alone)
     by_day = switching.groupby(["day", *LINE], as_index=False).agg(
         periods=("hour", "size"), worth=("worth", "sum")
     )
@@ -73,11 +86,11 @@ def _lines(switching: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.D
     return lines.sort_values(["saving", "hours_open"], ascending=False, kind="stable", ignore_index=True)
 
 
-def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: float) -> pd.DataFrame:
+def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: pd.Series) -> pd.DataFrame:
     ways = dict.fromkeys(rows.columns.drop(["day", "method"]), "sum") | {"lines_open": "max"}
     methods = rows.groupby("method", as_index=False, sort=False).agg(ways)
-    gain = methods.saving + totals["baseline_penalty"] - methods.penalty
+    daily_pct = rows.pivot(index="day", columns="method", values="congestion_removed_pct")
     return methods.assign(
         saving_pct=percent(methods.saving.to_numpy(), totals["baseline_cost"]),
-        congestion_removed_pct=percent(gain.to_numpy(), congestion),
+        congestion_removed_pct=[_removed_pct(daily_pct[name], congestion) for name in methods.method],
     )

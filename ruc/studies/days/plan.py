@@ -39,9 +39,9 @@ class Plan:
         """The day, from the end of an earlier one, or else of a warm-up, or else as the case begins."""
         if self._warms_up(day):
             earlier = self._warm_up(day - ONE_DAY, executor, deadline.share(WARM_UP_SHARE))
-        study = self._study(day, earlier, self.options, executor, deadline)
+        options = replace(self.options, method="none") if self.methods == {} else self.options
+        study = self._study(day, earlier, options, executor, deadline)
         result = study.result(study.switch()) if self.methods is None else compare_in(study, self.methods)
-        result.summary["cost_of_congestion"] = study.baseline.objective - study.uncongested.objective
         if self.independent and earlier is not None and earlier.summary["status"] == "time_limit":
             result.summary["status"] = "time_limit"
         return result

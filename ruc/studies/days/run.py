@@ -18,7 +18,7 @@ from ruc.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet, write_table_set
 from ruc.studies.compare import methods_by_name
-from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day
+from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.plan import Plan
 from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
@@ -77,7 +77,7 @@ def _study(
     keywords: dict[str, Any],
 ) -> TableSet:
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
-    options, days = make_options(keywords), list_days(wanted)
+    options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
     find_method(options.method)
     _check_horizon(days, lookahead, independent)
     deadline = Deadline.after(options.time_limit)

@@ -1,0 +1,66 @@
+"""What line limits cost a day, and how much of that switching removes."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+from ruc.dispatch import Dispatch, Frozen, dispatch
+from ruc.studies.stage import Stage
+from ruc.studies.tabulate import percent
+
+
+class Congestion(NamedTuple):
+    """In cost plus penalty, since a saving that an overload pays for is none."""
+
+    cost: float
+    removed: float
+    uncongested: Dispatch
+    """The cheapest of the dispatches with no line limits that these figures rest on."""
+
+    @property
+    def removed_pct(self) -> float:
+        return float(percent(self.removed, self.cost))
+
+
+class Uncongested:
+    """Dispatches with no line limits, each solved once."""
+
+    def __init__(self, baseline: Dispatch, losses: bool) -> None:
+        self.baseline, self.losses = baseline, losses
+        self.closed = cache(self._closed)
+        self._switched = cache(_unlimited)
+
+    def _closed(self, frozen: Frozen) -> Dispatch:
+        """With every line closed."""
+        found = dispatch(frozen, [network.unlimited() for network in self.baseline.networks()])
+        assert found is not None, "with no limit and no open line, any commitment can be dispatched"
+        return found
+
+    def congestion(self, switched: Dispatch, rivals: Sequence[Dispatch] = ()) -> Congestion:
+        """Counted from the cheapest commitment of the baseline, this day and those that it is compared with.
+
+        What the topology would save in losses with no limits at all is no congestion removed.
+        """
+        days = (self.baseline, switched, *rivals)
+        least = min((self.closed(day.frozen) for day in days), key=lambda day: day.objective)
+        cost = max(0.0, self.baseline.objective - least.objective)
+        removed = self.baseline.objective - switched.objective
+        if self.losses and any(switched.open_lines):
+            own = self._switched(switched)
+            removed -= max(0.0, self.closed(switched.frozen).objective - own.objective)
+            least = min(least, own, key=lambda day: day.objective)
+        return Congestion(cost, min(removed, cost), least)
+
+
+def _unlimited(day: Dispatch) -> Dispatch:
+    return dispatch(day.frozen, [network.unlimited() for network in day.networks()]) or day
+
+
+def commitment_saving(baseline: Dispatch, switched: Dispatch) -> float:
+    """The part of the saving that a new commitment makes with every line closed, and pays no penalty for."""
+    if switched.frozen is baseline.frozen:
+        return 0.0
+    closed = dispatch(switched.frozen, baseline.networks())
+    assert closed is not None, "with no open line, any commitment can be dispatched"
+    before, *after = (Stage(day).cost_and_penalty[0].sum() for day in (baseline, closed, switched))
+    return float(max(0.0, min(before - max(after), baseline.objective - closed.objective)))

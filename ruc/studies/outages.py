@@ -1,0 +1,41 @@
+"""The outages that hold in some hours and not in others."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ruc.case import Case
+from ruc.network.grid import Grid
+from ruc.results.columns import OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS
+from ruc.words import period_word, spans
+
+MOST_NAMES_SHOWN = 10
+
+
+def skipped_outages(case: Case, grids: Sequence[Grid]) -> pd.DataFrame:
+    """A row for each hour and each outage that does not hold in it."""
+    rows = []
+    for hour, grid in enumerate(grids, start=1):
+        for outage, lost in zip(case.outages, grid.outages, strict=True):
+            if not lost:
+                takes_a_line = any(grid.in_service[case.line_index[name]] for name in outage.lines)
+                rows.append((hour, outage.name, SPLITS if takes_a_line else OUT_OF_SERVICE))
+    return pd.DataFrame(rows, columns=list(SKIPPED_OUTAGES))
+
+
+def notes_on_skipped(case: Case, skipped: pd.DataFrame) -> list[str]:
+    """One for all the hours that skip the same outages for the same reason."""
+    alike: dict[tuple[str, tuple[str, ...]], list[int]] = defaultdict(list)
+    for (hour, reason), names in skipped.groupby(["hour", "reason"]).outage:
+        alike[reason, tuple(names)].append(hour)
+    notes, day = [], f" of {case.day}" * bool(case.day)
+    for (reason, names), hours in alike.items():
+        when = f"{period_word(case)}{'s' * (len(hours) > 1)} {spans(hours, dash='-')}{day}"
+        why = "would split the network" if reason == SPLITS else "take no line in service"
+        notes.append(f"outages left out in {when}, which {why} ({len(names)}): {some_names(names)}")
+    return notes
+
+
+def some_names(names: Sequence[str]) -> str:
+    return ", ".join(names[:MOST_NAMES_SHOWN]) + ", ..." * (len(names) > MOST_NAMES_SHOWN)

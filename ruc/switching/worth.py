@@ -1,0 +1,110 @@
+"""What each open line is worth: the day is dispatched again with that line alone closed in all its hours.
+
+An hour alone will not do where ramps or storage tie it to the next. With its neighbours held it cannot make
+room for the closed line, and it pays penalties that the day would avoid.
+"""
+
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ruc.clock import Deadline
+from ruc.dispatch import Dispatch
+from ruc.errors import NoSolutionError
+from ruc.executor import Executor
+from ruc.model.hour_block import SolvedHour
+from ruc.model.market import Market
+from ruc.model.secure_lp import HourNetwork, SecureLP
+from ruc.model.solver import REDUCED
+from ruc.network.topology import Topology
+from ruc.switching.evaluator import Lines, lines_of
+from ruc.switching.hours import BoxedHour, Day, box_hours
+
+log = logging.getLogger(__name__)
+
+Worths: TypeAlias = dict[tuple[int, int], np.ndarray]
+"""By hour and open line: what closing it adds to cost, and to penalties. NaN where that is not known."""
+
+UNKNOWN = np.full(2, np.nan)
+
+
+class _Switched(NamedTuple):
+    """What the workers need of the switched day."""
+
+    day: Day
+    market: Market
+    values: np.ndarray
+    hours: Sequence[SolvedHour]
+    is_penalty: np.ndarray
+    """By column of the formulation."""
+    deadline: Deadline
+
+    def cost_and_penalty(self, market: Market, values: np.ndarray, hours: Sequence[SolvedHour]) -> np.ndarray:
+        """A row for each of the market's hours, without what no dispatch changes."""
+        costs, is_penalty = market.costs(values), self.is_penalty[market.columns]
+        at = np.searchsorted(market.hours, market.hour)
+        cost, penalty = (np.bincount(at, costs * part, len(hours)) for part in (~is_penalty, is_penalty))
+        return np.c_[cost, penalty + [hour.overload_penalty for hour in hours]]
+
+
+def worth_of_lines(day: Day, switched: Dispatch, executor: Executor, deadline: Deadline) -> Worths:
+    market, solution = switched.frozen.market, switched.solution
+    is_penalty = switched.frozen.formulation.is_penalty
+    shared = _Switched(day, market, solution.values, solution.hours, is_penalty, deadline)
+    if not (lines := sorted(set().union(*switched.open_lines))):
+        return {}
+    log.info("finding what each open line is worth")
+    if _ties_hours(market):
+        parts = executor.map(_worth_over_the_day, shared, lines)
+    else:
+        hours = [hour for hour, opened in enumerate(switched.open_lines) if opened]
+        parts = executor.map(
+            _worths_in_hour, shared, box_hours(market, solution.values, solution.hours, hours)
+        )
+    return {key: worth for part in parts for key, worth in part.items()}
+
+
+def _ties_hours(market: Market) -> bool:
+    entries = market.program.matrix.tocoo()
+    first_column = entries.col[market.program.matrix.indptr[entries.row]]
+    return bool((market.hour[entries.col] != market.hour[first_column]).any())
+
+
+def _worths_in_hour(switched: _Switched, boxed: BoxedHour) -> Worths:
+    evaluator, present = switched.day.problem(boxed).evaluator(), boxed.present
+    before = switched.cost_and_penalty(boxed.market, present.values, [present.hour])
+    worths = {}
+    for line in present.open_lines:
+        worths[boxed.hour, line] = UNKNOWN
+        if not switched.deadline.passed and (trial := evaluator.evaluate(_without(present.open_lines, line))):
+            after = switched.cost_and_penalty(boxed.market, trial.values, [trial.hour])
+            worths[boxed.hour, line] = (after - before)[0]
+    return worths
+
+
+def _worth_over_the_day(switched: _Switched, line: int) -> Worths:
+    """What changes in an hour in which the line was not open counts in the nearest one in which it was."""
+    day, market, topology = switched.day, switched.market, cache(Topology)
+    own = np.flatnonzero([line in hour.open_lines for hour in switched.hours])
+    networks = [
+        HourNetwork(topology(grid, _without(hour.open_lines, line)), ratings).knowing(hour)
+        for grid, ratings, hour in zip(day.grids, day.ratings, switched.hours, strict=True)
+    ]
+    closed = None
+    with suppress(NoSolutionError):
+        if not switched.deadline.passed:
+            closed = SecureLP(market, networks, **REDUCED).solve(deadline=switched.deadline)
+    if closed is None:
+        return {(hour, line): UNKNOWN for hour in own.tolist()}
+    before = switched.cost_and_penalty(market, switched.values, switched.hours)
+    added = switched.cost_and_penalty(market, closed.values, closed.hours) - before
+    nearest = own[np.abs(np.arange(len(added))[:, None] - own).argmin(axis=1)]
+    return {(hour, line): added[nearest == hour].sum(axis=0) for hour in own.tolist()}
+
+
+def _without(open_lines: Lines, line: int) -> Lines:
+    return lines_of(set(open_lines) - {line})
