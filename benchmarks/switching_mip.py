@@ -11,6 +11,8 @@ from benchmarks.jobs import SWITCHING_CASES, run_ruc, source_of
 from ruc.options import Options
 
 NO_NODE_LIMIT = 10**9
+CHORDS = 4
+"""Of a quadratic cost, on both sides."""
 
 
 def run_textbook(source: str, candidates: list[str], gap_dollars: float) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def _add_units(highs: Any, case: Any, inflows: dict[str, list[Any]]) -> None:
     from ruc.case.costs import breakpoints
 
     for unit in (unit for unit in case.units if unit.in_service):
-        points = breakpoints(unit.cost, unit.min_mw, unit.max_mw, FIRST_CHORDS)
+        points = breakpoints(unit.cost, unit.min_mw, unit.max_mw, CHORDS)
         inflows[unit.bus].append(unit.min_mw * highs.addVariable(1, 1, obj=points[0][1]))
         for (left_mw, left_cost), (right_mw, right_cost) in pairwise(points):
             width_mw = right_mw - left_mw
@@ -87,7 +89,7 @@ def main(*names: str) -> None:
     for name in names or SWITCHING_CASES:
         if not (source := source_of(name)):
             continue
-        ours = measure(run_ruc, source, method="cr", node_limit=NO_NODE_LIMIT, workers=1)
+        ours = measure(run_ruc, source, method="cr", node_limit=NO_NODE_LIMIT, segments=CHORDS, workers=1)
         if not ours.finished:
             print_duel(name, ours, replace(ours, failure="not run"))
             continue

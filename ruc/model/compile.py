@@ -147,7 +147,8 @@ def _linear(
 ) -> tuple[sparse.csr_matrix, np.ndarray]:
     factors: list[float] = []
     columns: list[int] = []
-    starts, constants = [0], []
+    constants: list[float] = []
+    starts = [0]
     for expression in expressions:
         terms = generate_standard_repn(expression, quadratic=False)
         if terms.nonlinear_expr is not None:

@@ -8,12 +8,11 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ruc.clock import Deadline
-from ruc.dispatch import Dispatch
 from ruc.errors import NoSolutionError
 from ruc.executor import Executor
 from ruc.model.hour_block import SolvedHour
@@ -23,6 +22,10 @@ from ruc.model.solver import REDUCED
 from ruc.network.topology import Topology
 from ruc.switching.evaluator import Lines, lines_of
 from ruc.switching.hours import BoxedHour, Day, box_hours
+
+if TYPE_CHECKING:
+    # At run time it would load Pyomo in every worker.
+    from ruc.dispatch import Dispatch
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +54,7 @@ class _Switched(NamedTuple):
         return np.c_[cost, penalty + [hour.overload_penalty for hour in hours]]
 
 
-def worth_of_lines(day: Day, switched: Dispatch, executor: Executor, deadline: Deadline) -> Worths:
+def worth_of_lines(day: Day, switched: "Dispatch", executor: Executor, deadline: Deadline) -> Worths:
     market, solution = switched.frozen.market, switched.solution
     is_penalty = switched.frozen.formulation.is_penalty
     shared = _Switched(day, market, solution.values, solution.hours, is_penalty, deadline)
