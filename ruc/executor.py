@@ -3,6 +3,7 @@
 A task's result depends only on its arguments, never on where it ran or on what ran there before.
 """
 
+import multiprocessing
 import os
 import pickle
 import shutil
@@ -204,6 +205,8 @@ def _start_worker(parent: int, folder: Path) -> None:
     # The terminal sends Ctrl-C to every process; the parent answers for all.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
+        # Pyomo makes a lock on import. Under another method, killing the worker warns of its leak.
+        multiprocessing.set_start_method("fork", force=True)
         threading.Thread(target=_end_with_parent, args=(parent, folder), daemon=True).start()
 
 

@@ -295,4 +295,7 @@ class _Search:
 
 def _learn_corners(lp: SecureLP, schedule: Dispatch) -> None:
     """With these, the MIP prices that schedule as its dispatch does."""
-    lp.chords.cut_at(np.hstack([hour.corners for hour in schedule.solution.hours]))
+    # Once the commitment is frozen a ramp may be a bound, where the dispatch rests with no corner near.
+    curved = lp.market.columns[lp.chords.curved]
+    own = np.array([curved, schedule.values[curved]])
+    lp.chords.cut_at(np.hstack([own, *(hour.corners for hour in schedule.solution.hours)]))

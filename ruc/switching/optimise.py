@@ -115,8 +115,7 @@ def optimise(
 
 def gap_tolerance(search: Search) -> float:
     """In dollars."""
-    evaluator, objective = dc_evaluator(search), search.baseline.objective
-    return max(GAP * (objective - evaluator.floor), 1e-6, 2 * evaluator.tolerance(objective))
+    return max(GAP * (search.baseline.objective - dc_evaluator(search).floor), 1e-6)
 
 
 def state_gap(search: Search, dollars: float) -> None:

@@ -1,10 +1,13 @@
-from math import inf
+from itertools import product
+from math import inf, sqrt
 
+import numpy as np
 import pytest
 
 import ruc
-from tests.oracle.cases import objective, random_commitment, random_price_taker
-from tests.oracle.enumeration import best_commitment_cost
+from tests.oracle.cases import objective, random_commitment, random_price_taker, unit
+from tests.oracle.enumeration import best_commitment_cost, commitments
+from tests.oracle.textbook import lossy_bound
 
 
 def seeds(quick, slow):
@@ -17,7 +20,9 @@ def assert_optimal(case):
         with pytest.raises((ruc.InputError, ruc.NoSolutionError)):
             ruc.run(case, method="none")
     else:
-        assert objective(ruc.run(case, method="none", gap=0)) == pytest.approx(best, rel=1e-7, abs=1e-4)
+        result = ruc.run(case, method="none", gap=0)
+        assert objective(result) == pytest.approx(best, rel=1e-7, abs=1e-4)
+        assert result.summary["status"] == "solved"
 
 
 @pytest.mark.parametrize("seed", seeds(8, 70))
@@ -49,3 +54,42 @@ def test_the_bound_from_the_units_near_the_margin_is_true(seed, gap, monkeypatch
     best, found = best_commitment_cost(case), ruc.run(case, method="none", gap=gap).summary["commitment"]
     assert found["bound"] - 1e-4 <= best <= found["objective"] + 1e-4
     assert found["objective"] * (1 - gap) <= best + 1e-3
+
+
+@pytest.mark.parametrize("seed", seeds(2, 8))
+def test_with_losses_the_bound_is_true_and_solved_means_the_best_of_all_schedules(seed):
+    case = random_commitment(seed, outages=seed % 2)
+    relaxed = [(*lossy_bound(case, (), on), moves) for on, moves in commitments(case)]
+    least = min(cost + moves for cost, _, moves in relaxed)
+    best = min((cost + moves for cost, is_exact, moves in relaxed if is_exact), default=inf)
+    summary = ruc.run(case, method="none", gap=0, losses=True).summary
+    assert summary["commitment"]["bound"] <= best + 1e-3
+    assert least * (1 - 1e-5) <= summary["commitment"]["objective"] <= best * (1 + 1e-5)
+    assert (summary["status"] == "solved") == (summary["commitment"]["gap"] <= 1e-6)
+
+
+@pytest.mark.parametrize("seed", seeds(3, 7))
+def test_a_minimum_above_the_load_is_never_burnt_as_losses(seed):
+    rng = np.random.default_rng(seed)
+    loads_mw, min_mw, r = rng.uniform(20, 120, 3), rng.uniform(50, 110), rng.uniform(0.01, 0.05) / 100
+    case = ruc.Case(
+        buses=(ruc.Bus(name="a"), ruc.Bus(name="b", load_mw=tuple(loads_mw))),
+        lines=(ruc.Line(name="ab", from_bus="a", to_bus="b", reactance_pu=0.1, resistance_pu=100 * r),),
+        units=(
+            unit("big", 10, 200, min_mw=min_mw, min_up_h=2),
+            unit("small", 100, 200, "b", committable=False),
+        ),
+        periods=3,
+    )
+
+    def hour_cost(load_mw, on):
+        # Losses are drawn at b, so a flow f serves the load where f - r f^2 equals it.
+        flow_mw = (1 - sqrt(1 - 4 * r * load_mw)) / (2 * r)
+        surplus = case.penalties.surplus_price * max(0, min_mw - flow_mw)
+        return 10 * max(min_mw, flow_mw) + surplus if on else 100 * load_mw
+
+    allowed = (on for on in product((0, 1), repeat=3) if on != (0, 1, 0))
+    best = min(sum(map(hour_cost, loads_mw, on)) for on in allowed)
+    result = ruc.run(case, method="none", gap=0, losses=True)
+    assert objective(result) == pytest.approx(best, rel=1e-5)
+    assert result.summary["commitment"]["bound"] <= best + 1e-3

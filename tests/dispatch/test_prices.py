@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -17,20 +18,29 @@ def slopes(cost, case, bus, hour, step_mw):
 @pytest.mark.parametrize("seed", range(6))
 def test_prices_are_finite_differences_of_cost(seed):
     case = random_day(seed, outages=seed % 2, odd=seed > 1, stress=2.5 if seed > 3 else 1)
+    prices, hour = column(ruc.run(case, method="none", segments=4), "prices", "lmp"), seed % 3
+    for bus, price in zip(case.buses, prices[hour], strict=True):
+        down, up = slopes(partial(dispatch_cost, chords=4), case, bus.name, hour, 0.01)
+        assert down - 1e-3 <= price <= up + 1e-3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_by_default_prices_are_within_a_thousandth_of_those_on_the_true_curves(seed):
+    case = random_day(seed, outages=seed % 2, odd=seed > 1)
     prices, hour = column(ruc.run(case, method="none"), "prices", "lmp"), seed % 3
     for bus, price in zip(case.buses, prices[hour], strict=True):
-        down, up = slopes(dispatch_cost, case, bus.name, hour, 0.01)
-        assert down - 1e-3 <= price <= up + 1e-3
+        down, up = slopes(dispatch_cost, case, bus.name, hour, 0.05)
+        assert down - 1e-3 * abs(down) <= price <= up + 1e-3 * abs(up)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3])
 def test_prices_after_switching_are_those_of_the_switched_network(seed):
     case = random_network(seed, odd=True)
-    result = ruc.run(case, method="greedy")
+    result = ruc.run(case, method="greedy", segments=4)
     opened = set(result.switching.line)
     assert opened
     for bus, price in zip(case.buses, column(result, "prices", "lmp", "switched")[0], strict=True):
-        down, up = slopes(lambda case: dispatch_cost(case, None, [opened]), case, bus.name, 0, 0.01)
+        down, up = slopes(lambda case: dispatch_cost(case, None, [opened], chords=4), case, bus.name, 0, 0.01)
         assert down - 1e-3 <= price <= up + 1e-3
 
 

@@ -30,19 +30,18 @@ def _is_forced(unit, t):
     return not unit.committable or at(unit.must_run, t) or not at(unit.in_service, t)
 
 
-def best_commitment_cost(case, opened=None):
+def commitments(case):
+    """Each allowed schedule of all the units, with the cost of its starts and stops."""
     schedules = list(product((False, True), repeat=case.periods))
     allowed = [
         [(on, cost) for on in schedules if (cost := transition_cost(case, unit, on)) < inf]
         for unit in case.units
     ]
-    return min(
-        (
-            dispatch_cost(case, [on for on, _ in choice], opened) + sum(cost for _, cost in choice)
-            for choice in product(*allowed)
-        ),
-        default=inf,
-    )
+    return [([on for on, _ in choice], sum(cost for _, cost in choice)) for choice in product(*allowed)]
+
+
+def best_commitment_cost(case, opened=None):
+    return min((dispatch_cost(case, on, opened) + cost for on, cost in commitments(case)), default=inf)
 
 
 def topologies(case, max_open, among=None, hour=0):

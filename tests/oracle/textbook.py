@@ -4,10 +4,12 @@ from collections import defaultdict
 from itertools import pairwise
 from math import inf, pi, radians
 
+import highspy
 import networkx as nx
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
+
+from ruc import Polynomial
 
 
 def at(series, hour):
@@ -56,10 +58,11 @@ def power_flow(case, injection_mw, gone=()):
 
 
 class Problem:
-    """A linear program, written a column and a row at a time."""
+    """A linear program, written a column and a row at a time. Convex costs are met by Kelley's cuts."""
 
     def __init__(self):
-        self.columns, self.entries, self.rows = [], [], []
+        self.columns, self.entries, self.rows, self.curves = [], [], [], []
+        self.highs = None
 
     def column(self, low=-inf, high=inf, cost=0.0, integer=False):
         self.columns.append((low, high, cost, integer))
@@ -69,23 +72,48 @@ class Problem:
         self.entries += [(len(self.rows), column, factor) for column, factor in terms]
         self.rows.append((low, high))
 
+    def tangents(self, cost, output, curve, outputs_mw):
+        for mw in outputs_mw:
+            slope = sum(power * c * mw ** (power - 1) for power, c in enumerate(curve.coefficients) if power)
+            self.row([(cost, 1), (output, -slope)], low=curve(mw) - slope * mw)
+
     def minimum(self):
+        """No column may be added after the first call."""
+        while (least := self._solve()) < inf:
+            below = [curve(self.values[output]) - self.values[cost] for cost, output, curve in self.curves]
+            if max(below, default=0) < 1e-6:
+                break
+            for (cost, output, curve), error in zip(self.curves, below, strict=True):
+                near_mw = self.values[output] + np.array([-3, -1, 0, 1, 3]) * abs(error) ** 0.5
+                self.tangents(cost, output, curve, near_mw if error >= 1e-6 else ())
+        return least
+
+    def _solve(self):
         low, high, cost, integer = np.array(self.columns).T
         if (low > high).any():
             return inf
+        if self.highs is None:
+            self.highs, every = highspy.Highs(), np.arange(len(cost))
+            self.highs.silent()
+            self.highs.setOptionValue("mip_rel_gap", 0.0)
+            self.highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
+            self.highs.setOptionValue("threads", 1)
+            self.highs.addVars(len(cost), low, high)
+            self.highs.changeColsCost(len(cost), every, cost)
+            self.highs.changeColsIntegrality(len(cost), every, integer.astype(np.uint8))
         rows, columns, factors = zip(*self.entries, strict=True)
-        matrix = sparse.csr_array((factors, (rows, columns)), shape=(len(self.rows), len(cost)))
-        constraints = LinearConstraint(matrix, *np.array(self.rows).T)
-        answer = milp(
-            cost,
-            constraints=constraints,
-            bounds=Bounds(low, high),
-            integrality=integer,
-            options={"mip_rel_gap": 0},
+        new = sparse.csr_array((factors, (rows, columns)), shape=(len(self.rows), len(cost)))
+        self.highs.addRows(
+            len(self.rows), *np.array(self.rows).T.copy(), new.nnz, new.indptr, new.indices, new.data
         )
-        assert answer.status in (0, 2), answer.message
-        self.values = answer.x
-        return answer.fun if answer.status == 0 else inf
+        self.entries, self.rows = [], []
+        self.highs.run()
+        status = self.highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return inf
+        assert status == highspy.HighsModelStatus.kOptimal, status
+        self.values = np.array(self.highs.getSolution().col_value)
+        return self.highs.getObjectiveValue()
 
 
 def scaled(terms, factor):
@@ -95,8 +123,9 @@ def scaled(terms, factor):
 class Day(Problem):
     """A case with its units on as ``on[unit][hour]`` says, all by default. Starts and stops cost nothing."""
 
-    def __init__(self, case, on=None, max_angle=60.0):
+    def __init__(self, case, on=None, max_angle=60.0, chords=None):
         super().__init__()
+        self.chords = chords
         self.case, self.hours, self.max_angle = case, range(case.periods), radians(max_angle)
         self.injected, self.headroom = defaultdict(list), defaultdict(list)
         self.flows, self.losses = {}, {}
@@ -145,9 +174,16 @@ class Day(Problem):
             was_on, before, reach_before = on[t], output, reach
 
     def add_cost(self, curve, output, low, high):
-        """The cost lies above each of four equal chords, or of a piecewise curve's own segments."""
+        """The cost lies above a polynomial, so many equal chords of it, or a piecewise curve's segments."""
         cost = self.power(-inf, inf, 1.0)
-        corners = [mw for mw, _ in curve.points] if hasattr(curve, "points") else np.linspace(low, high, 5)
+        if hasattr(curve, "points"):
+            corners = [mw for mw, _ in curve.points]
+        elif self.chords or not any(curve.coefficients[2:]):
+            corners = np.linspace(low, high, (self.chords or 1) + 1)
+        else:
+            self.curves.append((cost, output, curve))
+            self.tangents(cost, output, curve, np.linspace(low, high, 5))
+            return
         for left, right in pairwise(corners if high > low else (low, low + 1)):
             slope = (curve(right) - curve(left)) / (right - left)
             self.row([(cost, 1), (output, -slope)], low=curve(left) - slope * left)
@@ -250,31 +286,41 @@ class Day(Problem):
             self.row([*terms, (self.power(0, inf, price), 1)], low=low)
 
 
-def dispatch_cost(case, on=None, opened=None, max_angle=60.0):
+def dispatch_cost(case, on=None, opened=None, max_angle=60.0, chords=None):
     """Cost plus penalty, with ``opened[hour]`` the names of the open lines."""
-    day = Day(case, on, max_angle)
+    day = Day(case, on, max_angle, chords)
     for t in day.hours:
         day.add_network(t, opened[t] if opened else ())
     return day.minimum()
 
 
+def lossy_bound(case, opened=(), on=None):
+    """One island that loses r·f² on each line, drawn in proportion to load. ``opened`` holds all day.
+
+    It is a relaxation, which burns power where that pays, so it comes with whether it is exact.
+    """
+    day, losses = Day(case, on), []
+    for t in day.hours:
+        loads = np.maximum(case.load_mw[t], 0)
+        own = {line: day.column(0) for line in lines_left(case, t, opened)}
+        for bus, share in zip(case.buses, loads / loads.sum(), strict=True):
+            day.injected[bus.name, t] += [(loss, -share) for loss in own.values()]
+        day.add_network(t, opened)
+        for line, loss in own.items():
+            losses.append(
+                (loss, day.flows[t][line.name], Polynomial((0, 0, line.resistance_pu / case.base_mva)))
+            )
+    day.curves += losses
+    if (cost := day.minimum()) == inf:
+        return inf, True
+    burnt_mw = sum(day.values[loss] - curve(day.values[flow]) for loss, flow, curve in losses)
+    return cost, burnt_mw < 1e-3
+
+
 def lossy_cost(case, opened=()):
-    """One hour of one island that loses r·f² on each line, drawn in proportion to load, by Kelley's cuts."""
-    day = Day(case)
-    loads = np.maximum(case.load_mw[0], 0)
-    losses = {line.name: day.column(0) for line in lines_left(case, 0, opened)}
-    for bus, share in zip(case.buses, loads / loads.sum(), strict=True):
-        day.injected[bus.name, 0] += [(loss, -share) for loss in losses.values()]
-    day.add_network(0, opened)
-    while True:
-        cost, missing_mw = day.minimum(), 0
-        for line in lines_left(case, 0, opened):
-            flow, r = day.flows[0][line.name], line.resistance_pu / case.base_mva
-            mw = day.values[flow]
-            missing_mw += r * mw**2 - day.values[losses[line.name]]
-            day.row([(losses[line.name], 1), (flow, -2 * r * mw)], low=-r * mw**2)
-        if missing_mw < 1e-5:
-            return cost
+    cost, is_exact = lossy_bound(case, opened)
+    assert is_exact
+    return cost
 
 
 def big_m_cost(case, max_open, line_charge, max_angle=60.0):

@@ -51,11 +51,12 @@ def test_a_time_limit_and_a_missing_check_are_warnings():
 def test_the_ac_verdict_is_shown(saving, status, tone, lead, tmp_path):
     ac = pd.DataFrame(
         [{"hour": 1, "saving": saving, "dc_saving": 2400.0, "status": status, "verdict": "So it is."}]
-    )
+    ).assign(switched_cost=4000 - saving)
     result = replace(triangle(), tables={**triangle().tables, "ac": ac})
     page = page_of(result)
     assert (page.badges[-1].title, page.badges[-1].tone) == ("AC check", tone)
     assert lead in section(page, "ac").lead
+    assert f"solved in AC in {int(status == 'saves')} of 1 hour" in page.badges[0].detail
     write_report(result, tmp_path / "report.html")
     assert "So it is." in (tmp_path / "report.html").read_text("utf-8")
 

@@ -106,9 +106,11 @@ def test_a_line_is_worth_the_cost_of_closing_it_alone():
     result = ruc.run(case, method="greedy")
     (opened,) = open_lines(result)
     assert len(opened) > 1
-    for line, worth in zip(result.switching.line, result.switching.worth, strict=True):
-        closed = dispatch_cost(case, None, [opened - {line}])
-        assert worth == pytest.approx(closed - dispatch_cost(case, None, [opened]), abs=1e-4)
+    for row in result.switching.itertuples():
+        closed = dispatch_cost(case, None, [opened - {row.line}])
+        assert row.worth + row.worth_penalty == pytest.approx(
+            closed - dispatch_cost(case, None, [opened]), abs=1e-4
+        )
 
 
 def test_recommitting_stops_the_unit_that_only_congestion_needed():

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from functools import cache
+from math import inf
 
 import pytest
 
@@ -53,12 +54,20 @@ def test_exact_equals_the_angle_form_with_big_m(seed):
     assert result.search.gap.item() <= 1e-4
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
-def test_exact_with_losses_is_the_best_of_all_topologies(seed):
-    case = random_network(seed, 4, 6, odd=seed > 0)
-    best = min(lossy_cost(case, opened) + CHARGE * len(opened) for opened in topologies(case, 2))
-    assert score(ruc.run(case, method="exact", max_open=2, losses=True)) == pytest.approx(best, rel=2e-5)
+@pytest.mark.parametrize("method", ["exact", "auto"])
+@pytest.mark.parametrize("seed", [0, 1, 2, 4, 6, 8])
+def test_with_losses_the_best_of_all_topologies_is_found(seed, method):
+    case = random_network(seed, 4, 6, odd=0 < seed < 4)
+    if seed >= 4:
+        # Nothing binds, and opening a line of high resistance pays by its losses alone.
+        free = (replace(line, limit_mw=inf, emergency_limit_mw=None) for line in case.lines)
+        case = changed(replace(case, lines=tuple(free)), "lines", "L1", resistance_pu=0.2, reactance_pu=0.05)
+    scores = {opened: lossy_cost(case, opened) + CHARGE * len(opened) for opened in topologies(case, 2)}
+    result = ruc.run(case, method=method, max_open=2, losses=True)
+    assert score(result) == pytest.approx(min(scores.values()), rel=2e-5)
+    assert seed < 4 or len(result.switching)
+    assert result.summary["congestion_removed_pct"] <= 100
+    assert result.summary["totals"]["uncongested_cost"] <= objective(result, "switched") + 0.01
 
 
 @pytest.mark.slow

@@ -58,7 +58,7 @@ def test_a_missing_row(name):
 def test_junk_in_any_column(junk):
     for name, column in COLUMNS:
         faults = faults_with(name, lambda rows, column=column: rows.assign(**{column: junk}))
-        if column == "reason" or (column == "gap" and junk is np.nan):
+        if column == "reason" or (column in ("gap", "worth") and junk is np.nan):
             assert faults == []
         else:
             assert any(column in fault for fault in faults), (name, column)

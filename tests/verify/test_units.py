@@ -22,7 +22,7 @@ def day():
         shutdown_cost=5,
     )
     bus = Bus(name="a", load_mw=(50, 150, 170, 60, 130))
-    return ruc.run(Case(buses=(bus,), units=(base, peak), periods=5, period_min=30), gap=0)
+    return ruc.run(Case(buses=(bus,), units=(base, peak), periods=5, period_min=30), gap=0, segments=4)
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,7 @@ def test_a_start_pays_by_its_hours_off(day):
 
 
 def test_cost_follows_the_chords(day):
+    assert_among(with_summary(day, "options", segments=None), "hour 2, unit peak: cost is")
     assert_among(with_summary(day, "options", segments=5), "hour 2, unit peak: cost is")
 
 
