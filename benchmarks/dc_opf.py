@@ -12,6 +12,8 @@ from benchmarks.jobs import figures_of
 
 CASES = ("118_ieee", "1354_pegase", "2869_pegase", "9241_pegase")
 """Their costs are linear, so chords change nothing."""
+PYPOWER_OPTIONS = {"VERBOSE": 0, "OUT_ALL": 0, "OPF_ALG_DC": 200}
+"""Its own solver, whatever others are installed."""
 
 
 def run_ours(path: Path) -> dict[str, Any]:
@@ -25,33 +27,32 @@ def run_pandapower(path: Path) -> dict[str, Any]:
     import pandapower
     from pandapower.converter.pypower import from_ppc
 
-    network = from_ppc(_matpower_arrays(path))
+    network = from_ppc(matpower_arrays(path))
     with clock():
         pandapower.rundcopp(network)
     return {"cost": float(network.res_cost)}
 
 
 def run_pypower(path: Path) -> dict[str, Any]:
-    import numpy as np
     from pypower.api import ppoption, rundcopf
 
-    arrays = _matpower_arrays(path)
-    # With fewer columns PYPOWER takes the case for its first format, and drops the angle limits.
-    arrays["gen"] = np.pad(arrays["gen"], ((0, 0), (0, 21 - arrays["gen"].shape[1])))
+    arrays = matpower_arrays(path)
     with clock():
-        solved = rundcopf(arrays, ppoption(VERBOSE=0, OUT_ALL=0))
+        solved = rundcopf(arrays, ppoption(**PYPOWER_OPTIONS))
     if not solved["success"]:
         raise SystemExit("did not converge")
     return {"cost": float(solved["f"])}
 
 
-def _matpower_arrays(path: Path) -> dict[str, Any]:
+def matpower_arrays(path: Path) -> dict[str, Any]:
     """Enough of a parser for pglib's regular files, so that the peers' input owes nothing to ruc."""
     import numpy as np
 
     text = re.sub("%.*", "", path.read_text(encoding="utf-8"))
     tables = re.findall(r"mpc\.(bus|gen|branch|gencost) = \[(.*?)\]", text, re.DOTALL)
     arrays = {name: np.loadtxt(rows.replace(";", "").splitlines(), ndmin=2) for name, rows in tables}
+    # With fewer columns PYPOWER takes the case for its first format, and drops the angle limits.
+    arrays["gen"] = np.pad(arrays["gen"], ((0, 0), (0, 21 - arrays["gen"].shape[1])))
     return {"version": "2", "baseMVA": float(re.findall(r"mpc\.baseMVA = ([\d.]+)", text)[0]), **arrays}
 
 

@@ -86,3 +86,20 @@ def test_reserve_prices_are_finite_differences_of_cost(seed):
             for mw in (-step_mw, step_mw)
         )
         assert down - 0.01 <= price <= up + 0.01, reserve.name
+
+
+@pytest.mark.parametrize(
+    ("peaker", "resting"),
+    [
+        ({"initial_h": -1, "min_down_h": 3}, [1, 1, 0, 0]),
+        ({"initial_h": 5, "min_down_h": 3}, [1, 1, 1, 0]),
+        ({"initial_h": 5, "min_down_h": 1}, [1, 0, 0, 0]),
+        ({"must_run": (True, False, False, False), "min_down_h": 1}, [1, 1, 0, 0]),
+        ({"initial_h": 5}, [0, 0, 0, 0]),
+    ],
+)
+def test_a_unit_that_must_still_stay_off_gives_no_offline_reserve(peaker, resting):
+    offer = ReserveOffer(unit="peaker", product="non_spinning", offline_mw=25)
+    units = unit("cheap", 10, 200), unit("peaker", 50, no_load=100, **peaker)
+    case = one_bus((80.0,) * 4, *units, reserves=(need("non_spinning", 20),), reserve_offers=(offer,))
+    assert column(solve(case), "reserves", "shortfall_mw").ravel() == pytest.approx([20 * r for r in resting])

@@ -3,6 +3,7 @@
 import pytest
 
 import ruc
+from ruc.formats.psse import read_psse
 from tests.oracle.cases import objective
 
 COSTS = [
@@ -56,7 +57,7 @@ def test_a_dispatchable_load_keeps_its_power_factor(inputs):
 
 
 def test_a_correction_table_whose_settings_cannot_be_ratios_goes_by_angle(inputs):
-    case = ruc.read(inputs / "others/angle_table.raw", units=None)
+    case = read_psse((inputs / "others/angle_table.raw").read_text(), "angle_table.raw")
     assert case.lines[-1].reactance_pu == pytest.approx(0.2 * 1.5)
 
 

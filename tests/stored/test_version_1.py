@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -48,3 +49,22 @@ def test_a_study_of_days_goes_on_without_solving_its_days_again(stored):
     study = ruc.run_days(stored / "case", "2021-03-01..2021-03-03", stored / "days")
     assert len(study.daily_costs) == 3
     assert first.read_bytes() == with_its_timings
+
+
+def test_a_stored_study_keeps_its_four_chords_unless_it_is_told_otherwise(stored):
+    study = ruc.run_days(stored / "case", "2021-03-01..2021-03-02", stored / "days")
+    assert study.summary["options"]["segments"] == 4
+    with pytest.raises(ruc.InputError, match="was begun with --segments 4, not 8"):
+        ruc.run_days(stored / "case", "2021-03-01..2021-03-02", stored / "days", segments=8)
+
+
+def test_a_later_field_changes_the_digest_only_where_it_is_set(stored):
+    case = ruc.read(stored / "case")
+    case = replace(case, units=(replace(case.units[0], shutdown_reserve_limit_mw=400.0), *case.units[1:]))
+    with pytest.raises(ruc.InputError, match="solved from other input"):
+        ruc.run_days(case, "2021-03-01..2021-03-02", stored / "days")
+
+
+def test_the_report_of_a_stored_result_says_what_its_worth_is(stored):
+    report = ruc.load_result(stored / "compared").save(stored / "again") / "report.html"
+    assert "with the others held fixed" in report.read_text("utf-8")

@@ -119,3 +119,10 @@ def test_the_reserves_table_is_true_and_a_shortfall_is_paid_for(hour):
     assert_only(
         short, *(f"hour 1: {stage}_penalty is 0 but should be 140" for stage in ("baseline", "switched"))
     )
+
+
+@pytest.mark.parametrize("initial_h", [-1, 1])
+def test_a_unit_within_its_down_time_holds_no_offline_reserve(hour, initial_h):
+    fault = "reserve_cold_mw is 8 but the unit is within its minimum down time"
+    resting = with_part(hour, "units", "spare", initial_h=initial_h, min_down_h=2)
+    assert_only(resting, FIRST_HOUR.format("spare", fault))
