@@ -8,7 +8,8 @@ at a piece's ends lie below, and so bound what any further cut could gain.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakMethod
 
 import numpy as np
 from scipy import sparse
@@ -52,8 +53,10 @@ class Chords:
         held: np.ndarray,
         add_copies: Callable[[np.ndarray], np.ndarray],
     ) -> None:
-        """``add_copies`` puts copies of some columns in the LP, and gives their places."""
-        self.market, self.simplex, self._held, self._add_copies = market, simplex, held, add_copies
+        """The LP's method ``add_copies`` puts copies of some columns in the LP, and gives their places."""
+        self.market, self.simplex, self._held = market, simplex, held
+        # The LP owns its chords, and a cycle would keep its memory until the next collection.
+        self._add_copies: Any = WeakMethod(add_copies)
         self.curved = np.asarray(market.sag.any(axis=1))
         self._column = self._place = np.array([], dtype=int)
         self._low = self._high = np.array([])
@@ -178,7 +181,7 @@ class Chords:
             return False
         within, points = within[usable], points[usable]
         columns, shortened = self._column[within], self._place[within]
-        places = self._add_copies(columns)
+        places = self._add_copies()(columns)
         self._insert(columns, places, points, self._high[within], np.zeros(len(points)))
         self._write(np.isin(self._place, np.r_[shortened, places]))
         return True

@@ -1,7 +1,7 @@
 """What line limits cost a day, and how much of that switching removes."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from ruc.dispatch import Dispatch, Frozen, dispatch
@@ -27,14 +27,9 @@ class Uncongested:
 
     def __init__(self, baseline: Dispatch, losses: bool) -> None:
         self.baseline, self.losses = baseline, losses
-        self.closed = cache(self._closed)
+        self.closed = cache(partial(_closed_and_unlimited, baseline))
+        """That of a commitment with every line closed."""
         self._switched = cache(_unlimited)
-
-    def _closed(self, frozen: Frozen) -> Dispatch:
-        """With every line closed."""
-        found = dispatch(frozen, [network.unlimited() for network in self.baseline.networks()])
-        assert found is not None, "with no limit and no open line, any commitment can be dispatched"
-        return found
 
     def congestion(self, switched: Dispatch, rivals: Sequence[Dispatch] = ()) -> Congestion:
         """Counted from the cheapest commitment of the baseline, this day and those that it is compared with.
@@ -50,6 +45,12 @@ class Uncongested:
             removed -= max(0.0, self.closed(switched.frozen).objective - own.objective)
             least = min(least, own, key=lambda day: day.objective)
         return Congestion(cost, min(removed, cost), least)
+
+
+def _closed_and_unlimited(baseline: Dispatch, frozen: Frozen) -> Dispatch:
+    found = dispatch(frozen, [network.unlimited() for network in baseline.networks()])
+    assert found is not None, "with no limit and no open line, any commitment can be dispatched"
+    return found
 
 
 def _unlimited(day: Dispatch) -> Dispatch:

@@ -47,7 +47,7 @@ def partition(search: Search) -> None:
 
 def _best_in_group(search: Search, lines: list[int], start: Trial) -> Trial:
     toggle(search, lines)
-    optimise(search, lines, search.options.node_limit)
+    optimise(search, lines, search.options.node_limit, prove=False)
     return search.best
 
 

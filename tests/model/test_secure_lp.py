@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 
@@ -48,3 +50,12 @@ def test_waiting_columns_are_called_where_the_angle_across_an_open_line_needs_th
         solution = lp.solve()
         expected = dispatch_cost(case, None, [{f"L{line}"}], max_angle=5)
         assert (solution.objective if solution else np.inf) == pytest.approx(expected, rel=1e-7)
+
+
+def test_an_lp_is_freed_as_soon_as_it_is_dropped():
+    formulation, _ = prepare(random_network(1), Options())
+    lp = SecureLP(formulation.market.reduced()[0], formulation.networks())
+    lp.solve()
+    alive = weakref.ref(lp)
+    del lp
+    assert alive() is None

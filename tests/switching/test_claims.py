@@ -67,7 +67,7 @@ def test_an_hour_that_the_schedule_overrules_has_no_gap():
     assert result.summary["switching_gap"] is None
 
 
-@pytest.mark.parametrize("seed", [2, 3, 4, 6])
+@pytest.mark.parametrize("seed", [4, 8, 9, 15])
 def test_a_line_is_worth_what_the_day_costs_more_with_it_closed(seed):
     case = random_day(seed)
     result = ruc.run(case, method="greedy")
