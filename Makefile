@@ -2,13 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmarks clean
+.PHONY: run test test-oldest lint benchmarks clean
 
 run: .venv/installed
 	$(BIN)/ruc run $(ARGS)
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal --nbmake $(or $(ARGS),tests notebooks)
+
+# The tests with every dependency at its lower bound, in an environment of their own.
+test-oldest: | $(BIN)/python
+	$(BIN)/python -m venv --clear .venv/oldest
+	grep -oE '[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/(\[.*\])?>=/==/' > .venv/oldest/pins.txt
+	.venv/oldest/bin/python -m pip install --quiet --constraint .venv/oldest/pins.txt --editable '.[test]'
+	.venv/oldest/bin/pytest -q -n auto --dist worksteal $(or $(ARGS),tests)
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

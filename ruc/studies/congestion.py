@@ -19,7 +19,7 @@ class Congestion(NamedTuple):
 
     @property
     def removed_pct(self) -> float:
-        return float(percent(self.removed, self.cost))
+        return min(float(percent(self.removed, self.cost)), 100.0)
 
 
 class Uncongested:

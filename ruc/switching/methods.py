@@ -10,6 +10,8 @@ from operator import index
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from candidate_screening import RANKINGS, Ranking, Snapshot
 from ruc.errors import InputError, did_you_mean
 from ruc.switching.auto import auto
@@ -96,6 +98,6 @@ class _Guarded:
                 f"the ranking {self.__name__} failed ({type(error).__name__}: {error}); {contract}"
             ) from error
         for line, number in zip(given, lines, strict=True):
-            if isinstance(line, bool) or not 0 <= number < len(hour.may_open):
+            if isinstance(line, bool | np.bool_) or not 0 <= number < len(hour.may_open):
                 raise InputError(f"the ranking {self.__name__} gave {line}; {contract}")
         return lines

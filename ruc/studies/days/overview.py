@@ -65,7 +65,8 @@ def _all_say(summaries: list[dict[str, Any]], key: str) -> bool:
 
 def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:
     """Both are by day. A stored day may claim more than all of it."""
-    return float(percent((daily_pct.clip(upper=100) / 100 * congestion).sum(), congestion.sum()))
+    removed = (daily_pct.clip(upper=100) / 100 * congestion).sum()
+    return min(float(percent(removed, congestion.sum())), 100.0)
 
 
 def _lines(switching: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
