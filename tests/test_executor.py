@@ -133,3 +133,17 @@ def test_workers_end_with_neither_psutil_nor_pgrep(tmp_path):
         timeout=120,
     )
     assert (ended.returncode, ended.stdout.splitlines(), ended.stderr) == (0, ["[0, 1]", "died"], "")
+
+
+WITH_PYOMO = """
+from ruc import Options
+from ruc.executor import open_executor
+
+with open_executor(Options(workers=2)) as executor:
+    print(list(executor.map(lambda _, name: __import__(name).__name__, None, ["pyomo.common.tee"] * 2)))
+"""
+
+
+def test_workers_that_loaded_pyomo_end_with_no_warning():
+    ended = subprocess.run([sys.executable, "-c", WITH_PYOMO], capture_output=True, text=True, timeout=120)
+    assert (ended.stdout, ended.stderr) == ("['pyomo', 'pyomo']\n", "")

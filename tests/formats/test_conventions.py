@@ -147,7 +147,7 @@ def rts(inputs, tmp_path):
 
 
 def test_half_hours_with_no_resolution_given_are_refused(rts):
-    with pytest.raises(ruc.InputError, match="more than 24 periods a day.*Period_Resolution"):
+    with pytest.raises(ruc.InputError, match=r"more than 24 periods a day.*Period_Resolution"):
         rts(
             "rts_half_hourly",
             "simulation_objects.csv",

@@ -55,7 +55,12 @@ def switching(result: Result) -> Figure:
         hours,
         worth.reindex(index=lines.line, columns=hours),
         "Worth<br>($)",
-        f"Line %{{text}}, {words.period_word(result.case)} %{{x}}: %{{z:$,.2f}}",
+        f"Line %{{text}}, {words.period_word(result.case)} %{{x}}: %{{customdata}}",
+    )
+    # An open line with no known worth is drawn as 0, but must not say so.
+    known = result.switching.pivot(index="line", columns="hour", values="worth")
+    cells["customdata"] = (
+        known.reindex(index=lines.line, columns=hours).map(words.dollars).to_numpy().tolist()
     )
     cells["text"] = [[plain(line)] * len(hours) for line in lines.line]
     x = whole_axis(words.period_title(result.case), len(hours))
