@@ -87,7 +87,9 @@ class Files:
     def setting(self, name: str) -> Record | None:
         """A row of simulation_objects.csv, whose column DAY_AHEAD holds the value."""
         rows = self.records(SETTINGS, "DAY_AHEAD") if self.has(SETTINGS) else []
-        return next((row for row in rows if column_key(row.table.rows[row.row][0]) == column_key(name)), None)
+        return next(
+            (row for row in rows if column_key(name) in map(column_key, row.table.rows[row.row])), None
+        )
 
     def objects(self, parameter: str) -> list[str]:
         """Those that have a series of a parameter."""

@@ -58,7 +58,9 @@ def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
             f"{table.source} needs a row of hours on, or off as a negative number, under the names"
         )
     unknown, unlisted = [], {unit.name: None for unit in units if unit.committable}
-    for column, name in enumerate(map(table.text, table.header)):
+    spelt = {name.casefold(): name for name in known}
+    for column, heading in enumerate(map(table.text, table.header)):
+        name = heading if heading in known else spelt.get(heading.casefold(), heading)
         if name not in known:
             unknown.append(name)
         elif known[name].committable:

@@ -161,6 +161,17 @@ def test_an_initial_status_for_no_unit_and_a_unit_with_none_are_noted(rts):
     assert noted(case, "unit Jet: not in ")
 
 
+def test_an_initial_status_is_read_in_any_letter_case(rts):
+    assert rts("rts_initial_status", "initial_status.csv", str.upper).units[0].initial_h == -1
+
+
+def test_the_period_is_read_with_the_columns_in_any_order(rts):
+    def reversed_columns(text):
+        return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
+
+    assert rts("rts_half_hourly", "simulation_objects.csv", reversed_columns).period_min == 30
+
+
 def test_a_series_that_is_not_used_is_noted(rts):
     more = "DAY_AHEAD,Generator,Jet,Fuel Price,da_load.csv\n"
     assert noted(
