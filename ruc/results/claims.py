@@ -62,7 +62,7 @@ def commitment_saving_sentence(summary: Mapping[str, Any]) -> str | None:
 
 
 def failed_solves_sentence(failed_solves: int) -> str:
-    return f"The solver failed on {count(failed_solves, 'trial')} of a topology, which may have saved more."
+    return f"The solver failed on {failed_solves:,} of the topologies that were tried, which might save more."
 
 
 def caveats(summary: Mapping[str, Any]) -> list[str]:

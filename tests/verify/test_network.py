@@ -128,7 +128,7 @@ def test_only_a_switchable_line_in_service_opens(ring):
 
 
 def test_switching_leaves_the_network_whole(ring):
-    cut = with_row(ring, "switching", 1, "2", "2", "3", 0.0)
+    cut = with_row(ring, "switching", 1, "2", "2", "3", 0.0, 0.0)
     assert_among(cut, "switched, hour 1: the open lines leave 2 islands in place of 1, and cut off bus 3")
     exposed = with_part(
         with_case(ring, outages=(Outage(name="x", lines=("1",)),)), "lines", "3", emergency_limit_mw=999
