@@ -164,5 +164,5 @@ def _linear(
     return matrix, np.array(constants, dtype=float)
 
 
-def _bounds(values: Sequence[float | None], missing: float) -> np.ndarray:
+def _bounds(values: list[float | None], missing: float) -> np.ndarray:
     return np.array([missing if value is None else value for value in values], dtype=float)

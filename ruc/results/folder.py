@@ -59,9 +59,8 @@ def save_result(result: Result, folder: Path, *, report: bool = True) -> Path:
         for name, frame in result.tables.items():
             write_table(frame, new / f"{name}.csv")
         write_case(result.case, new / CASE)
-        (
-            new / CASE / CHECKSUMS
-        ).unlink()  # The summary has them, and no other case may take this one's place.
+        # The summary has them, and no other case may take this one's place.
+        (new / CASE / CHECKSUMS).unlink()
         if report:
             write_report_if_possible(result, new / REPORT)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())

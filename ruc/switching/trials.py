@@ -76,10 +76,12 @@ class DcEvaluator(Evaluator):
         except NoSolutionError:
             # The rows and the basis that earlier trials left may be to blame, and they are gone now.
             solution = self._solve_once(topology, cutoff)
-        if solution.is_local if solution else cutoff == np.inf and self.lp.columns_untried():
-            self.unproven.add(topology.open_lines)
         if solution is None:
+            if cutoff == np.inf and self.lp.columns_untried():
+                self.unproven.add(topology.open_lines)
             return None
+        if solution.is_local:
+            self.unproven.add(topology.open_lines)
         self._mattered.update(dict.fromkeys(solution.hours[0].binding, self.solves))
         return Trial(solution.objective, solution.hours[0], solution.values)
 

@@ -48,8 +48,7 @@ def with_stored_segments(options: Options, folder: Path) -> Options:
     """A study that was begun on four equal chords goes on with them: that was once the default."""
     if options.segments is None and is_table_set(folder, KIND):
         earlier = load_table_set(folder).summary
-        has_days = any(is_result(folder / day) for day in earlier.get("days", ()))
-        if has_days and earlier["options"].get("segments") == FORMER_SEGMENTS:
+        if _finished_days(folder, earlier) and earlier["options"].get("segments") == FORMER_SEGMENTS:
             return replace(options, segments=FORMER_SEGMENTS)
     return options
 
@@ -61,7 +60,7 @@ def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
             mark_unfinished(new, asked)
         return []
     earlier = load_table_set(folder)
-    finished = [day for day in earlier.summary.get("days", ()) if is_result(folder / day)]
+    finished = _finished_days(folder, earlier.summary)
     if finished:
         _check_same_study(folder, earlier.summary, asked, finished)
     keep_edits(folder)
@@ -89,6 +88,10 @@ def load_day(folder: Path, day: date) -> Result:
         return load_result(folder / str(day))
     except InputError as error:
         raise InputError(f"{error}, after deleting {folder / str(day)}") from None
+
+
+def _finished_days(folder: Path, summary: dict[str, Any]) -> list[str]:
+    return [day for day in summary.get("days", ()) if is_result(folder / day)]
 
 
 def _check_same_study(

@@ -31,11 +31,12 @@ def overview(
     daily = hourly.groupby("day", as_index=False)[list(COST_COLUMNS)].sum()
     daily["saving_pct"] = percent(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
     by_day = pd.DataFrame(summaries, index=daily.day)
-    commitment_savings = pd.Series([each.get("commitment_saving") or 0.0 for each in summaries], daily.day)
+    commitment_savings = pd.Series([each.get("commitment_saving") for each in summaries], daily.day, float)
+    savings_by_lines = daily.set_index("day").saving - commitment_savings.fillna(0)
     tables = {
         "daily_costs": daily[["day", *DAILY_COLUMNS]],
         "hourly_costs": hourly,
-        "lines": _lines(stacked("switching"), daily.set_index("day").saving - commitment_savings, period_h),
+        "lines": _lines(stacked("switching"), savings_by_lines, period_h),
     }
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
@@ -50,17 +51,11 @@ def overview(
         "versions": summaries[-1]["versions"],
         "totals": totals,
         "congestion_removed_pct": _removed_pct(by_day.congestion_removed_pct, congestion),
-        "commitment_saving": float(commitment_savings.sum())
-        if _all_say(summaries, "commitment_saving")
-        else None,
+        "commitment_saving": None if commitment_savings.hasnans else float(commitment_savings.sum()),
         "largest_gap": max(each["commitment"]["gap"] or 0.0 for each in summaries),
         "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
     }
     return TableSet(KIND, summary, tables)
-
-
-def _all_say(summaries: list[dict[str, Any]], key: str) -> bool:
-    return all(each.get(key) is not None for each in summaries)
 
 
 def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:
