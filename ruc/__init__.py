@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Polynomial,
         Reserve,
         ReserveOffer,
+        Split,
         Storage,
         Unit,
     )
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 # Each is imported at first use, so that `ruc --help` loads no solver.
 _HOMES = {
     "ruc.case": "Bid Bus Case DcLine Interchange Interface Line Outage Penalties Piecewise Polynomial "
-    "Reserve ReserveOffer Storage Unit",
+    "Reserve ReserveOffer Split Storage Unit",
     "ruc.runtime.errors": "InputError NoSolutionError RucError VerificationError",
     "ruc.formats": "read",
     "ruc.formats.tables": "write_case",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ruc.ac.hours import AcHour
+from ruc.ac.hours import AcHour, under
 from ruc.ac.opf import Opf
 from ruc.ac.point import OperatingPoint
 from ruc.network.switched import SwitchedGrid
@@ -38,5 +38,6 @@ def solve_baseline(hour: AcHour) -> Outcome[OperatingPoint]:
 
 def compare(hour: AcHour, baseline: Outcome[OperatingPoint], topology: Topology) -> Comparison:
     """Each starts afresh from the baseline, so that its figures never depend on what was tried before."""
-    near = baseline.solution.iterate if baseline.solution else None
-    return Comparison(baseline, Opf(hour, near).solve(SwitchedGrid(hour.grid, topology)))
+    near = baseline.solution.iterate if baseline.solution and not topology.splits else None
+    model, switched = under(hour, topology)
+    return Comparison(baseline, Opf(model, near).solve(switched))

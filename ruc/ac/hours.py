@@ -10,11 +10,14 @@ from scipy import sparse
 
 from ruc.case import Case, Polynomial
 from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.node_breaker import NodeBreakerCase, bus_branch, with_second_bars
 from ruc.case.series import at
 from ruc.model.balance import fixed_injections
 from ruc.model.terms import UnitTerms, unit_terms
 from ruc.network.grid import Grid
 from ruc.network.hours import Ratings, grids_by_hour, ratings_by_hour
+from ruc.network.switched import SwitchedGrid
+from ruc.network.topology import Topology
 from ruc.runtime.errors import InputError
 
 MOST_MARGIN_PU = 0.3
@@ -68,6 +71,8 @@ class AcHour:
     load_mvar: np.ndarray
     unit_mvar: np.ndarray
     """The least and the most that each bus's running units give together, a row each."""
+    origin: "Origin | None" = None
+    """Where its buses can be split."""
 
     @property
     def injection(self) -> sparse.csc_matrix:
@@ -92,10 +97,36 @@ class AcHour:
         return np.isin(self.grid.island, self.grid.island[active])
 
 
+class Origin(NamedTuple):
+    """What an hour was made from, so that it can be made again with second bars."""
+
+    case: NodeBreakerCase
+    hour: int
+    on: np.ndarray
+    storage_mw: np.ndarray
+    max_open_angle_deg: float
+
+    def typed_in(self, topology: Topology) -> Case:
+        splits = [(split.bus(self.case), split.elements(self.case)) for split in topology.splits]
+        return with_second_bars(self.case.bus_branch, splits)
+
+
+def under(hour: AcHour, topology: Topology) -> tuple[AcHour, SwitchedGrid]:
+    """The hour and its grid under a topology. A split is a further bus, whose coupler is an open line."""
+    if not topology.splits:
+        return hour, SwitchedGrid(hour.grid, topology)
+    assert hour.origin is not None
+    _, t, on, storage_mw, max_angle_deg = hour.origin
+    (typed,) = ac_hours(hour.origin.typed_in(topology), [t], on, storage_mw, max_angle_deg)
+    couplers = range(hour.grid.line_count, typed.grid.line_count)
+    return typed, SwitchedGrid(typed.grid, Topology.opening([*topology.open_lines, *couplers]))
+
+
 def ac_hours(
     case: Case, hours: Sequence[int], on: np.ndarray, storage_mw: np.ndarray, max_open_angle_deg: float
 ) -> list[AcHour]:
     """Some hours, counted from 0. ``on`` is periods by units, and ``storage_mw`` periods by stores."""
+    given, case = case, bus_branch(case)
     circuit, grids = _circuit(case), grids_by_hour(case)
     ratings = ratings_by_hour(case, grids, max_open_angle_deg)
     # One segment, since only a piecewise cost is taken from the offers.
@@ -121,6 +152,9 @@ def ac_hours(
             fixed_mw=fixed_mw[t].round(9),
             load_mvar=np.array([at(bus.load_mvar, t) for bus in case.buses], dtype=float),
             unit_mvar=unit_mvar,
+            origin=Origin(given, t, on, storage_mw, max_open_angle_deg)
+            if isinstance(given, NodeBreakerCase)
+            else None,
         )
 
     return [ac_hour(t) for t in hours]
@@ -175,6 +209,8 @@ def with_voltage_margin(case: Case, margin_pu: float) -> Case:
     """With every bus's voltage limits wider by so much, above and below."""
     if not isinstance(margin_pu, Real) or not 0 <= float(margin_pu) <= MOST_MARGIN_PU:
         raise InputError(f"--voltage-margin must be from 0 to {MOST_MARGIN_PU} p.u., not {margin_pu}")
+    if isinstance(case, NodeBreakerCase):
+        return replace(case, bus_branch=with_voltage_margin(case.bus_branch, margin_pu))
     buses = [
         replace(
             bus,

@@ -1,22 +1,24 @@
 """One AC OPF of a case, as tables."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
-from ruc.ac.hours import AcHour, ac_hours
+from ruc.ac.hours import AcHour, ac_hours, under
 from ruc.ac.opf import Opf
 from ruc.ac.point import NO_PROOF, OperatingPoint
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
+from ruc.case.node_breaker import node_breaker
+from ruc.case.parts import Split
 from ruc.case.series import by_period
 from ruc.case.validate import validate
-from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Topology
-from ruc.runtime.errors import InputError, NoSolutionError, did_you_mean
+from ruc.case.validate_splits import split_faults
+from ruc.network.topology import Topology, as_actions
+from ruc.runtime.errors import InputError, NoSolutionError, did_you_mean, list_faults
 from ruc.runtime.options import Options
 
 
@@ -29,7 +31,10 @@ class AcSolution:
     """For overloads after outages and on interfaces. It is no part of ``cost``."""
     loss_mw: float
     buses: pd.DataFrame
-    """``bus, voltage_pu, angle_deg, lmp, output_mvar``, the last for its running units together."""
+    """``bus, voltage_pu, angle_deg, lmp, output_mvar``, the last for its running units together.
+
+    With splits, second bars follow, and a last column is the ``bar``.
+    """
     dispatch: pd.DataFrame
     """``name, kind, output_mw, cost`` of each running unit, bid and DC line."""
     flows: pd.DataFrame
@@ -46,12 +51,14 @@ def solve_ac(
     *,
     hour: int = 1,
     open_lines: Iterable[str | int] = (),
+    splits: Iterable[Split | str] = (),
     on: Iterable[str | int] | None = None,
     max_angle: float = Options.max_angle,
 ) -> AcSolution:
     """The AC OPF of one hour, with some lines open and the units in ``on`` running (default: all in service).
 
-    It keeps the case's outages and leaves storage idle. ``NoSolutionError`` says that Ipopt found nothing.
+    ``splits`` are arrangements, or names from the case's table of them. It keeps the case's outages and
+    leaves storage idle. ``NoSolutionError`` says that Ipopt found nothing.
     """
     require_ac(case)
     validate(case, case.name)
@@ -61,18 +68,25 @@ def solve_ac(
     if on is not None:
         unit_index = {unit.name: index for index, unit in enumerate(case.units)}
         running &= np.isin(np.arange(len(case.units)), _find(case, "unit", on, unit_index))
-    (alone,) = ac_hours(case, [hour - 1], running, np.zeros((case.periods, len(case.storage))), max_angle)
+    chosen = _find_splits(case, splits)
+    wired = node_breaker(case, (), chosen) if chosen else case
+    (whole,) = ac_hours(wired, [hour - 1], running, np.zeros((case.periods, len(case.storage))), max_angle)
 
-    asked = Topology.opening(_find(case, "line", open_lines, case.line_index))
-    switched = SwitchedGrid(alone.grid, Topology(each for each in asked if each.is_possible(case, hour - 1)))
+    lines, split = (
+        Topology.opening(_find(case, "line", open_lines, case.line_index)),
+        as_actions(wired, chosen),
+    )
+    topology = Topology(each for each in lines if each.is_possible(case, hour - 1)).adding(*split)
+    alone, switched = under(whole, topology)
     if not switched.admissible:
-        raise InputError(f"opening {asked.names(case)} would split {case.name}, as it is or after an outage")
+        asked = lines.adding(*split).in_words(wired)
+        raise InputError(f"{asked} would split {case.name}, as it is or after an outage")
     outcome = Opf(alone).solve(switched)
     if outcome.solution is None:
         raise NoSolutionError(
             f"Ipopt found no solution for hour {hour} of {case.name} ({outcome.reason}), {NO_PROOF}"
         )
-    return _tabulate(case, alone, outcome.solution)
+    return _tabulate(case, alone, outcome.solution, [each.bus(wired) for each in topology.splits])
 
 
 def check_hour(case: Case, hour: int) -> None:
@@ -90,23 +104,38 @@ def _find(case: Case, noun: str, given: Iterable[str | int], index: dict[str, in
     return sorted({index[name] for name in names})
 
 
-def _tabulate(case: Case, hour: AcHour, point: OperatingPoint) -> AcSolution:
+def _find_splits(case: Case, given: Iterable[Split | str]) -> tuple[Split, ...]:
+    listed = [given] if isinstance(given, str | Split) else list(given)
+    index = {split.name: place for place, split in enumerate(case.splits)}
+    named = _find(case, "split", [each for each in listed if not isinstance(each, Split)], index)
+    splits = (*(case.splits[place] for place in named), *(each for each in listed if isinstance(each, Split)))
+    if len({split.bus for split in splits}) < len(splits):
+        raise InputError("two of the splits are at one bus, which has only two bars; keep one")
+    if faults := list(split_faults(replace(case, splits=splits))):
+        raise InputError(list_faults("splits", faults))
+    return splits
+
+
+def _tabulate(case: Case, hour: AcHour, point: OperatingPoint, split_buses: list[str]) -> AcSolution:
     sources = [(case.units[unit].name, "unit") for unit in hour.units]
     sources += [(bid.name, "bid") for bid in case.bids] + [(line.name, "dc_line") for line in case.dc_lines]
-    buses = pd.DataFrame({"bus": [bus.name for bus in case.buses]}).assign(
+    buses = pd.DataFrame({"bus": [*case.bus_index, *split_buses]}).assign(
         voltage_pu=point.voltage_pu,
         angle_deg=np.degrees(point.angle_rad),
         lmp=np.where(hour.energised, point.prices, np.nan),
         output_mvar=point.unit_mvar,
     )
+    if split_buses:
+        buses["bar"] = 1 + (buses.index >= len(case.buses))
+    from_mva, to_mva = point.from_mva[: len(case.lines)], point.to_mva[: len(case.lines)]
     dispatch = pd.DataFrame(sources, columns=["name", "kind"]).assign(
         output_mw=point.output_mw, cost=point.source_costs
     )
     ends = [(line.name, line.from_bus, line.to_bus) for line in case.lines]
     flows = pd.DataFrame(ends, columns=["line", "from_bus", "to_bus"]).assign(
-        from_mw=point.from_mva.real,
-        from_mvar=point.from_mva.imag,
-        to_mw=point.to_mva.real,
-        to_mvar=point.to_mva.imag,
+        from_mw=from_mva.real,
+        from_mvar=from_mva.imag,
+        to_mw=to_mva.real,
+        to_mvar=to_mva.imag,
     )
     return AcSolution(point.cost, point.penalty, point.loss_mw, buses, dispatch, flows)

@@ -13,6 +13,7 @@ from ruc.case.parts import (
     Penalties,
     Reserve,
     ReserveOffer,
+    Split,
     Storage,
     Unit,
 )
@@ -31,6 +32,7 @@ __all__ = [
     "Polynomial",
     "Reserve",
     "ReserveOffer",
+    "Split",
     "Storage",
     "Unit",
 ]

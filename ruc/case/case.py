@@ -16,6 +16,7 @@ from ruc.case.parts import (
     Penalties,
     Reserve,
     ReserveOffer,
+    Split,
     Storage,
     Unit,
 )
@@ -41,6 +42,10 @@ class Case:
     reserve_offers: tuple[ReserveOffer, ...] = ()
     outages: tuple[Outage, ...] = ()
     interfaces: tuple[Interface, ...] = ()
+    splits: tuple[Split, ...] = field(default=(), repr=False)
+    """The only arrangements that its substations allow. With none, they are assumed."""
+    initial_splits: tuple[Split, ...] = field(default=(), repr=False)
+    """Those that hold when the horizon begins. Neither is in the digest of a day while it is empty."""
     periods: int = 1
     period_min: float = 60.0
     day: str = ""

@@ -218,6 +218,15 @@ class Outage(Part):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Split(Part):
+    """An arrangement of a substation as two bars."""
+
+    bus: str
+    elements: tuple[tuple[str, str], ...]
+    """``(kind, name)`` of what moves to the second bar. The bus's load has the bus's name."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Interface(Part):
     """A limit on a weighted sum of line flows."""
 

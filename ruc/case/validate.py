@@ -8,6 +8,7 @@ from datetime import date
 from ruc.case.case import Case
 from ruc.case.horizon import part_tables
 from ruc.case.validate_names import name_faults, reserve_faults
+from ruc.case.validate_splits import split_faults
 from ruc.case.validate_units import lacks_cost, storage_faults, unit_faults
 from ruc.case.validate_values import LARGEST, is_number, label, value_faults
 from ruc.runtime.errors import InputError, list_faults
@@ -51,6 +52,7 @@ def _case_faults(case: Case, source: str) -> Iterator[str]:
     check_size(source, case.periods, **{table: len(getattr(case, table)) for table in part_tables()})
     yield from _setting_faults(case)
     yield from name_faults(case)
+    yield from split_faults(case)
     unsound: set[int] = set()
     for table, kind in part_tables().items():
         for part, fault in value_faults(getattr(case, table), kind, case.periods, unsound):

@@ -13,7 +13,7 @@ from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
 from ruc.studies.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
-from ruc.tables.claims import failed_solves_sentence
+from ruc.tables.claims import failed_solves_sentence, nothing_switched
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,7 +52,7 @@ def ac(
     method: Annotated[
         str, typer.Option(help="none solves the AC OPF alone.", metavar="|".join(AC_METHODS))
     ] = AC_METHODS[0],
-    max_open: Annotated[int, typer.Option(help="Most lines to open.")] = AC_MAX_OPEN,
+    max_open: Annotated[int, typer.Option(help="Most actions to take.")] = AC_MAX_OPEN,
     descending: Annotated[
         bool, typer.Option("--descending", help="line_profit: try the most profitable line first.")
     ] = False,
@@ -118,9 +118,10 @@ def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -
 def print_ac_check(table: "pd.DataFrame") -> None:
     """The table ``ac``, each hour's verdict, and what the day comes to."""
     if table.empty:
-        print("No line is opened, so there is nothing to check in AC.")
+        print(f"{nothing_switched('splits' in table)}, so there is nothing to check in AC.")
         return
-    _print(table.drop(columns=["baseline_penalty", "switched_penalty", "lines", "verdict"]))
+    hidden = ["baseline_penalty", "switched_penalty", "lines", "verdict", "splits"]
+    _print(table.drop(columns=hidden, errors="ignore"))
     print()
     for hour, verdict in zip(table.hour, table.verdict, strict=True):
         print(f"hour {hour}: {verdict}")
@@ -133,7 +134,7 @@ def print_ac_check(table: "pd.DataFrame") -> None:
 
 def _print_study(table: "pd.DataFrame") -> None:
     shown = table.assign(load_level=100 * table.load_level)
-    which = ["load_level", "model", "lines"]
+    which = [name for name in ("load_level", "model", "lines", "splits") if name in table]
     penalties = (
         ["penalty", "dc_penalty"] if (table[["penalty", "dc_penalty"]] >= 0.005).any(axis=None) else []
     )
@@ -141,7 +142,7 @@ def _print_study(table: "pd.DataFrame") -> None:
         shown[[*which, "cost", "saving", "saving_pct", "dc_saving", "dc_saving_pct", *penalties, "status"]]
     )
     print()
-    _print(shown[[*which, *table.loc[:, "loss_mw":].columns]])
+    _print(shown[[*which, *table.loc[:, "loss_mw":"congestion_rent"].columns]])
     print(f"\nHour {table.attrs['hour']}. Losses, voltages and payments are those of the AC solution.")
     if table.cost.isna().any():
         print("A blank means that Ipopt found no solution, which does not prove that there is none.")
@@ -177,7 +178,9 @@ def _is_as_written(path: Path) -> bool:
         header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
     except (OSError, ValueError, csv.Error):
         return False
-    return header == list(COLUMNS) and all(len(row) == len(header) and row[0] for row in rows)
+    return header in (list(COLUMNS), [*COLUMNS, "splits"]) and all(
+        len(row) == len(header) and row[0] for row in rows
+    )
 
 
 def _write(table: "pd.DataFrame", out: Path) -> None:

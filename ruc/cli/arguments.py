@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 import typer
 
 from ruc.cli.outputs import check_inputs_survive
-from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, Options
+from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, NAME_LISTS, Options
 
 if TYPE_CHECKING:
     from ruc.case import Case
 
-LINE_LISTS = ("switchable", "keep_closed", "order")
-INPUTS = ("case", "profile", "units", "load", *LINE_LISTS)
+INPUTS = ("case", "profile", "units", "load", *NAME_LISTS)
 OUTPUTS = ("out", "xlsx", "target")
 
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
@@ -63,7 +62,7 @@ def command(app: typer.Typer, *, without: Collection[str] = ()) -> Callable[[Cal
             if source:
                 given["source"] = Source(**{each.name: given.pop(each.name) for each in source})
             if options:
-                given["options"] = _with_line_lists({each.name: given.pop(each.name) for each in options})
+                given["options"] = _with_name_lists({each.name: given.pop(each.name) for each in options})
             function(**given)
 
         rest = [
@@ -94,7 +93,7 @@ def _parameters(holder: type, without: Collection[str]) -> list[inspect.Paramete
         kind, default, meaning, flag = hints[each.name], each.default, each.metadata["help"], _flag(each.name)
         if each.name == "case":
             about = typer.Argument(help=meaning)
-        elif each.name in LINE_LISTS:
+        elif each.name in NAME_LISTS:
             kind, default = str | None, None
             about = typer.Option(
                 flag, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
@@ -116,12 +115,12 @@ def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _with_line_lists(options: dict[str, Any]) -> dict[str, Any]:
-    from ruc.formats.line_list import read_line_list
+def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:
+    from ruc.formats.name_list import read_name_list
 
-    for name in LINE_LISTS:
+    for name, what in NAME_LISTS.items():
         if (given := options.pop(name, None)) is not None:
             looks_like_a_file = Path(given).is_file() or Path(given).suffix.lower() in (".txt", ".csv")
-            names = read_line_list(Path(given)) if looks_like_a_file else given.split(",")
+            names = read_name_list(Path(given), what) if looks_like_a_file else given.split(",")
             options[name] = tuple(filter(None, map(str.strip, names)))
     return options

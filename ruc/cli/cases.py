@@ -22,6 +22,7 @@ COUNTED = (
     "reserves",
     "outages",
     "interfaces",
+    "splits",
 )
 
 
@@ -71,11 +72,12 @@ def cases() -> None:
 @command(app)
 def methods() -> None:
     """List and explain the switching methods."""
-    from ruc.switching.methods import describe_methods
+    from ruc.switching.methods import describe_methods, methods_that_split
 
     _print_columns(describe_methods())
     print("\nA ranking screens once, violated lines first, and one MIP then chooses among its candidates.")
     print("A ranking of your own is --method module:function.")
+    print(f"With --actions, these also split buses: {', '.join(methods_that_split())}.")
 
 
 def _print_columns(rows: Sequence[Sequence[str]]) -> None:

@@ -22,8 +22,11 @@ from ruc.tables import claims
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
 
-MOST_LINES_SHOWN = 10
-LINE_HEADINGS = {"hours_open": "hours open", "days_open": "days open", "saving": "saving $"}
+MOST_ROWS_SHOWN = 10
+ACTION_HEADINGS = {
+    **{f"{time}_{state}": f"{time} {state}" for time in ("hours", "days") for state in ("open", "split")},
+    "saving": "saving $",
+}
 
 Days = Annotated[
     str | None,
@@ -63,22 +66,24 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
 
 
 def print_days(study: "TableSet") -> None:
-    summary, totals, lines = study.summary, study.summary["totals"], study.lines
+    summary, totals = study.summary, study.summary["totals"]
     if "comparison" in study.tables:
         print_comparison(study.comparison, study.methods)
     else:
         print_costs(study.daily_costs, totals)
-    if len(lines):
+    taken = {name: study.tables[name] for name in ("lines", "split_buses") if len(study.tables.get(name, ()))}
+    for name, rows in taken.items():
         print()
-        print_table(lines.head(MOST_LINES_SHOWN), LINE_HEADINGS)
-        if len(lines) > MOST_LINES_SHOWN:
-            print(f"and {len(lines) - MOST_LINES_SHOWN} more in lines.csv")
+        print_table(rows.head(MOST_ROWS_SHOWN), ACTION_HEADINGS)
+        if len(rows) > MOST_ROWS_SHOWN:
+            print(f"and {len(rows) - MOST_ROWS_SHOWN} more in {name}.csv")
+    if taken:
         print(
             f"\nSwitching saves {dollars(totals['saving'])}, and removes "
             f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion."
         )
     else:
-        print("\nNo line is opened.")
+        print(f"\n{claims.nothing_switched(claims.splits_buses(summary))}.")
     print_sentences([claims.commitment_saving_sentence(summary)])
     print_penalties(totals)
     whose = "baseline's commitment" if summary["options"]["recommit"] else "commitment"

@@ -22,8 +22,10 @@ HOURLY_HEADINGS = {
     "baseline_penalty": "baseline penalty $",
     "switched_penalty": "switched penalty $",
     "lines_open": "open",
+    "buses_split": "split",
 }
 MOST_VIOLATIONS_SHOWN = 5
+MOST_SPLITS_SHOWN = 5
 
 
 def print_table(
@@ -76,19 +78,20 @@ def print_summary(result: "Result") -> None:
     from ruc.tables.violations import violations
 
     summary, totals, unmet = result.summary, result.summary["totals"], violations(result)
-    lines = result.switching.line.nunique()
-    if lines:
+    if taken := claims.actions_taken(result):
         print(
             f"\nSwitching by {summary['options']['method']} saves {dollars(totals['saving'])}, and removes "
             f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion, with "
-            f"{words.count(lines, 'line')} and {words.count(totals['switchings'], 'operation')}."
+            f"{', '.join(taken)} and {words.count(totals['switchings'], 'operation')}."
         )
+        _print_splits(result)
     else:
-        print("\nNo line is opened" + ("." if len(result.constraints) else ", and no limit binds."))
+        nothing = claims.nothing_switched(claims.splits_buses(summary))
+        print(f"\n{nothing}" + ("." if len(result.constraints) else ", and no limit binds."))
     print_sentences([claims.commitment_saving_sentence(summary)])
     print_penalties(totals)
     _print_violations(unmet)
-    print_sentences([claims.switching_gap_sentence(result) if lines else None])
+    print_sentences([claims.switching_gap_sentence(result) if taken else None])
     in_dc = (
         "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
     )
@@ -97,6 +100,20 @@ def print_summary(result: "Result") -> None:
     print_caveats(
         summary, "The time limit was reached: this is the best found so far, and another run may differ."
     )
+
+
+def _print_splits(result: "Result") -> None:
+    """Those that last longest."""
+    if "split_buses" not in result.tables:
+        return
+    word = words.period_word(result.case.period_min)
+    by_split = result.split_buses.groupby(["bus", "arrangement"], sort=False).hour
+    splits = sorted(by_split, key=lambda split: -len(split[1]))
+    for (bus, arrangement), hours in splits[:MOST_SPLITS_SHOWN]:
+        when = f" in {word}{'s' if len(hours) > 1 else ''} {words.spans(hours, '-')}"
+        print(f"  split bus {bus}{when if result.case.periods > 1 else ''}: {arrangement}")
+    if len(splits) > MOST_SPLITS_SHOWN:
+        print(f"  and {len(splits) - MOST_SPLITS_SHOWN} more in splits.csv")
 
 
 def print_penalties(totals: Mapping[str, float]) -> None:

@@ -18,7 +18,16 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-WORKBOOK_TABLES = ("comparison", "methods", "daily_costs", "hourly_costs", "switching", "lines")
+WORKBOOK_TABLES = (
+    "comparison",
+    "methods",
+    "daily_costs",
+    "hourly_costs",
+    "switching",
+    "lines",
+    "split_buses",
+    "splits",
+)
 
 Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]
 

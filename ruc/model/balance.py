@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ruc.case import Case
+from ruc.case.node_breaker import NodeBreakerCase
 from ruc.case.series import by_period
 from ruc.model.resources import Role
 from ruc.network.grid import Grid
@@ -74,6 +75,9 @@ def _imbalance_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
     """The most that can be drawn and injected at each bus, which is all that can be unserved or spilt."""
     imports_mw = _net_imports(case)
     drawn_mw, injected_mw = np.maximum(-imports_mw, 0), np.maximum(imports_mw, 0)
+    if isinstance(case, NodeBreakerCase) and case.interchanges:
+        net_mw = _net_imports(case.bus_branch)
+        drawn_mw, injected_mw = _netted(case, drawn_mw, -net_mw), _netted(case, injected_mw, net_mw)
 
     def allow(bus: str, least_mw: np.ndarray | float, most_mw: np.ndarray | float) -> None:
         drawn_mw[:, case.bus_index[bus]] += np.maximum(-least_mw, 0)
@@ -91,9 +95,15 @@ def _imbalance_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
     return drawn_mw, injected_mw
 
 
+def _netted(case: NodeBreakerCase, by_node_mw: np.ndarray, net_mw: np.ndarray) -> np.ndarray:
+    """Scaled down to each bus's net amount, since an import offsets the load beside it."""
+    gross_mw = np.array([np.bincount(case.bus_of_node, hour_mw) for hour_mw in by_node_mw])
+    return by_node_mw * (np.maximum(net_mw, 0) / np.where(gross_mw > 0, gross_mw, 1))[:, case.bus_of_node]
+
+
 def _loss_shares(grid: Grid, load_mw: np.ndarray) -> sparse.csc_matrix:
     """Buses by islands: losses are drawn in proportion to load, or evenly in an island with none."""
-    weights = np.maximum(load_mw, 0)
-    weights = np.where(np.bincount(grid.island, weights)[grid.island] > 0, weights, 1.0)
+    weights, is_bus = np.maximum(load_mw, 0), np.arange(grid.bus_count) < grid.own_buses
+    weights = np.where(np.bincount(grid.island, weights)[grid.island] > 0, weights, is_bus)
     shares = weights / np.bincount(grid.island, weights)[grid.island]
     return sparse.csc_matrix((shares, (np.arange(grid.bus_count), grid.island)))

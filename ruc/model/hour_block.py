@@ -213,8 +213,8 @@ class HourBlock:
         return self.period_h * self.ratings.overload_price[[limit.monitor for limit in limits]]
 
     def _most_overload_mw(self, limits: Sequence[Limit]) -> np.ndarray:
-        # The angle across an open line is a hard limit.
-        opened = self.switched.open_lines
+        # The angle across an open line or coupler is a hard limit.
+        opened = self.switched.opened.tolist()
         return np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
 
     def _flows(self) -> FlowSums:

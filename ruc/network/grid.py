@@ -15,6 +15,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from ruc.case import Case
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.graph import cycle_labels, disconnects, find_islands
+from ruc.case.node_breaker import bus_branch
 from ruc.runtime.errors import InputError
 
 SINGULAR = 1e-10
@@ -36,6 +37,8 @@ class Grid:
     def __init__(self, case: Case, in_service: np.ndarray) -> None:
         self.name = case.name
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
+        self.own_buses, self.own_lines = len(bus_branch(case).buses), len(bus_branch(case).lines)
+        """How many there are without the nodes, couplers and bays of a node-breaker case."""
         self.from_bus = np.array([case.bus_index[line.from_bus] for line in case.lines], dtype=int)
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service
@@ -88,10 +91,11 @@ class Grid:
         is_cut = self.labels[lines[0]] == 0 if len(lines) == 1 else disconnects(self.labels, lines)
         return () if is_cut else tuple(lines)
 
-    def labels_of(self, closed: np.ndarray) -> np.ndarray:
-        """The cycle labels of the closed lines, and zero for the rest."""
+    def labels_of(self, closed: np.ndarray, ends: np.ndarray | None = None) -> np.ndarray:
+        """The cycle labels of the closed lines, and zero for the rest. ``ends`` are their buses, if moved."""
+        from_bus, to_bus = (self.from_bus, self.to_bus) if ends is None else ends
         labels = np.zeros(self.line_count, dtype=np.uint64)
-        labels[closed] = cycle_labels(self.bus_count, self.from_bus[closed], self.to_bus[closed])
+        labels[closed] = cycle_labels(self.bus_count, from_bus[closed], to_bus[closed])
         return labels
 
     @cached_property
@@ -156,6 +160,11 @@ class Grid:
         half = len(ends) // 2
         return (angles[:, :half] - angles[:, half:]) * self.susceptance[chosen]
 
+    def joint_transfer_ptdf(self, across: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        """``shares @ transfer_ptdf(across)``, at the cost of its own few rows."""
+        angles = shares @ self._transfers.angles(across)
+        return (angles.take(self.from_bus, 1) - angles.take(self.to_bus, 1)) * self.susceptance
+
     @cached_property
     def _transfers(self) -> "_Transfers":
         return _Transfers(self)
@@ -189,13 +198,13 @@ class _Transfers:
         self.slot = np.full(grid.line_count, -1)
         self.used = 0
 
-    def angles(self, lines: np.ndarray, buses: np.ndarray) -> np.ndarray:
+    def angles(self, lines: np.ndarray, buses: np.ndarray | None = None) -> np.ndarray:
         room = len(self.store)
         if len(lines) > room:
             return np.vstack([self.angles(lines[at : at + room], buses) for at in range(0, len(lines), room)])
         if (self.slot[lines] < 0).any():
             self._fill(lines)
-        return self.store[self.slot[lines][:, None], buses]
+        return self.store[self.slot[lines]] if buses is None else self.store[self.slot[lines][:, None], buses]
 
     def _fill(self, lines: np.ndarray) -> None:
         if self.used + (self.slot[lines] < 0).sum() > len(self.store):

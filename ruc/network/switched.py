@@ -4,8 +4,11 @@ A line that is open or lost is a flow-cancelling transaction: a pair of injectio
 its flow. So one factorisation serves every topology and every contingency, of one line or of several (Guo et
 al., 2009, doi:10.1109/TPWRS.2009.2023273).
 
-An open line's "flow" here is the size of that transaction, its susceptance times the angle across it. Only
-``flows`` gives it as zero.
+A split is the opening of a coupler of zero impedance, and of rank one too. The angle between the bars acts as
+a phase shift on each line of the second, and takes the value that cancels the coupler's flow.
+
+An open line's or coupler's "flow" here is its susceptance times the angle across it. Only ``flows`` gives it
+as zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -55,14 +58,33 @@ class FlowSums(NamedTuple):
 
 class SwitchedGrid:
     def __init__(self, grid: Grid, topology: Topology = UNSWITCHED) -> None:
-        self.grid, self.topology, self.open_lines = grid, topology, topology.open_lines
-        self.opened = np.array(self.open_lines, dtype=int)
+        self.grid, self.topology = grid, topology
+        self.open_lines, self.splits = topology.open_lines, topology.splits
+        self.opened = np.array([*self.open_lines, *(split.coupler for split in self.splits)], dtype=int)
+        """The open lines, and then the open couplers."""
         self.closed = grid.in_service.copy()
         self.closed[self.opened] = False
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """A row of from buses and a row of to buses, with each moved line at its second bar."""
+        ends = np.array([self.grid.from_bus, self.grid.to_bus])
+        for coupler, moved in self.splits:
+            own = ends[:, moved]
+            ends[:, moved] = np.where(own == ends[0, coupler], ends[1, coupler], own)
+        return ends
 
     def lost_in(self, outage: int) -> list[int]:
         """The closed lines that an outage takes."""
         return [line for line in self.grid.outages[outage] if self.closed[line]]
+
+    @cached_property
+    def _labels_before(self) -> np.ndarray:
+        """With lines moved but none open. A coupler is in the cycles that pass from one bar to the other."""
+        labels = self.grid.labels.copy() if self.splits else self.grid.labels
+        for coupler, moved in self.splits:
+            labels[coupler] = np.bitwise_xor.reduce(labels[list(moved)])
+        return labels
 
     @cached_property
     def _labels(self) -> np.ndarray | None:
@@ -71,7 +93,7 @@ class SwitchedGrid:
         closed = self.grid.in_service.copy()
         for first in range(0, len(self.opened), MOST_LINES_BY_ELIMINATION):
             some = self.opened[first : first + MOST_LINES_BY_ELIMINATION]
-            labels = without(self.grid.labels_of(closed) if first else self.grid.labels, some)
+            labels = without(self.grid.labels_of(closed, self.ends) if first else self._labels_before, some)
             if labels is None:
                 return None
             closed[some] = False
@@ -81,13 +103,15 @@ class SwitchedGrid:
     def admissible(self) -> bool:
         """Whether the network stays whole, before and after each outage that it could stand before."""
         grid = self.grid
+        if len({split.coupler for split in self.splits}) < len(self.splits):
+            return False
         if grid.outages or len(self.opened) > MOST_LINES_BY_ELIMINATION:
             labels = self._labels
             if labels is None or ((labels[grid.single_lines] == 0) & self.closed[grid.single_lines]).any():
                 return False
             if any(disconnects(labels, self.lost_in(outage)) for outage in grid.multiple_outages):
                 return False
-        elif disconnects(grid.labels, self.open_lines):
+        elif disconnects(self._labels_before, self.opened):
             return False
         # With negative reactances, a connected network can still be singular.
         return bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
@@ -108,19 +132,107 @@ class SwitchedGrid:
             allowed &= (after != 0) | np.isin(np.arange(grid.line_count), lost)
         return allowed & self.closed
 
+    def may_split(self, lines: np.ndarray, moved: np.ndarray) -> np.ndarray:
+        """Whether each arrangement of a whole bus, a row over its lines, leaves the topology admissible."""
+        allowed = np.ones(len(moved), dtype=bool)
+        for labels, forbidden in self._labels_by_outage:
+            couplers = np.bitwise_xor.reduce(labels[lines] * moved, axis=1)
+            allowed &= np.array([label not in forbidden for label in couplers.tolist()], dtype=bool)
+        return allowed
+
+    @cached_property
+    def _labels_by_outage(self) -> list[tuple[np.ndarray, set[int]]]:
+        """Intact and after each outage of several lines, with the labels that would make a coupler a cut."""
+        labels = self._labels
+        assert labels is not None
+        found = [(labels, {0, *labels[self.grid.single_lines].tolist()})]
+        for outage in self.grid.multiple_outages:
+            after = without(labels, self.lost_in(outage))
+            assert after is not None
+            found.append((after, {0}))
+        return found
+
+    @cached_property
+    def _involved(self) -> np.ndarray:
+        """What is open, and then the other lines on second bars."""
+        if not self.splits:
+            return self.opened
+        moved = (line for split in self.splits for line in split.moved)
+        return np.fromiter(dict.fromkeys([*self.opened.tolist(), *moved]), dtype=int)
+
+    @cached_property
+    def _signs(self) -> np.ndarray:
+        """Actions by involved lines: the flow that each cancels. A coupler's is all that leaves its bar."""
+        grid, signs = self.grid, np.eye(len(self.opened), len(self._involved))
+        place = {line: index for index, line in enumerate(self._involved.tolist())}
+        for row, (coupler, moved) in enumerate(self.splits, start=len(self.open_lines)):
+            for line in moved:
+                signs[row, place[line]] = 1 if grid.from_bus[line] == grid.from_bus[coupler] else -1
+        return signs
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        """Actions by involved lines: the transactions that stand for one MW of each action's "flow"."""
+        susceptance = self.grid.susceptance
+        return self._signs * susceptance[self._involved] / susceptance[self.opened, None]
+
+    def _cancelled(self, by_involved: np.ndarray) -> np.ndarray:
+        return by_involved @ self._signs.T if self.splits else by_involved
+
+    def _effects(self, lines: np.ndarray | None = None) -> np.ndarray:
+        """Each action's effect on the flows of ``lines``, which begin with the involved ones, or of all."""
+        grid, involved = self.grid, self._involved
+        if not self.splits:
+            return grid.transfer_ptdf(involved, lines)
+        if lines is None:
+            effects, own = grid.joint_transfer_ptdf(involved, self._shares), involved
+        else:
+            effects, own = self._shares @ grid.transfer_ptdf(involved, lines), np.arange(len(involved))
+        # A phase shift is a transaction that its own line does not carry.
+        shifts = self._shares - np.eye(*self._shares.shape)
+        effects[:, own] -= shifts
+        return effects
+
     @cached_property
     def _cancelling(self) -> np.ndarray:
-        """Turns the open lines' flows on the unswitched grid into the injections that cancel them."""
-        return _inverse(np.eye(len(self.opened)) - self.grid.transfer_ptdf(self.opened, self.opened).T)
+        """Turns the flows to cancel, as the unswitched grid has them, into the size of each action."""
+        own = self._signs[:, : len(self.opened)]
+        return _inverse(own - self._cancelled(self._effects(self._involved)).T)
 
     @cached_property
     def _response(self) -> np.ndarray:
-        """Change in every flow per MW that each open line would carry on the unswitched grid, a row each."""
-        return self._cancelling.T @ self.grid.transfer_ptdf(self.opened)
+        """Change in every flow per MW that each action cancels, a row each."""
+        return self._cancelling.T @ self._effects()
 
     def redistribute(self, grid_flows: np.ndarray) -> np.ndarray:
-        """Flows on the unswitched grid, lines last, as they become with these lines open."""
-        return grid_flows + grid_flows[..., self.opened] @ self._response if self.open_lines else grid_flows
+        """Flows on the unswitched grid, lines last, as they become under this topology."""
+        if not self.topology:
+            return grid_flows
+        return grid_flows + self._cancelled(grid_flows[..., self._involved]) @ self._response
+
+    def _transfers(
+        self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray, response: np.ndarray
+    ) -> np.ndarray:
+        """PTDFs for transfers across some lines, as they become here. A transfer follows a moved end."""
+        by_involved = factors[:, involved]
+        if self.splits:
+            by_involved = by_involved - (across[:, None] == self._involved)
+        return factors + self._cancelled(by_involved) @ response
+
+    def transfer_ptdf(self, across: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        """As that of ``Grid``."""
+        count, lines = len(self._involved), np.r_[self._involved, lines]
+        factors, response = self.grid.transfer_ptdf(across, lines), self._cancelling.T @ self._effects(lines)
+        return self._transfers(factors, across, np.arange(count), response)[:, count:]
+
+    def _across(self, factors: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        return self._transfers(factors, lines, self._involved, self._response) if self.topology else factors
+
+    def self_ptdf_rise(self) -> np.ndarray:
+        """How much each line's PTDF for a transfer between its own ends has risen by switching."""
+        grid = self.grid
+        across = self._effects() * grid.susceptance[self.opened, None]
+        return np.sum(across * self._response, axis=0) / np.where(grid.in_service, grid.susceptance, 1)
 
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
         return self.redistribute(self.grid.flows(injection_mw)) * self.closed
@@ -128,14 +240,8 @@ class SwitchedGrid:
     def grid_weights(self, weights: np.ndarray) -> np.ndarray:
         """A weighted sum of all flows here, as one of the flows on the unswitched grid."""
         weights = weights * self.closed
-        weights[self.opened] = self._response @ weights
+        weights[self._involved] += self._response @ weights @ self._signs
         return weights
-
-    def self_ptdf_rise(self) -> np.ndarray:
-        """How much each line's PTDF for a transfer between its own ends has risen by switching."""
-        grid = self.grid
-        across = grid.transfer_ptdf(self.opened) * grid.susceptance[self.opened, None]
-        return np.sum(across * self._response, axis=0) / np.where(grid.in_service, grid.susceptance, 1)
 
     def lodf_blocks(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Blocks of one-line outages: their numbers, their lines, and a row of LODFs for each."""
@@ -143,7 +249,7 @@ class SwitchedGrid:
         for part, block in grid.outage_ptdf_blocks():
             lines, rows = grid.single_lines[part], np.arange(len(block))
             live = self.closed[lines]
-            factors = self.redistribute(block)
+            factors = self._across(block, lines)
             left = 1 - factors[rows, lines]
             factors = factors * (1 / np.where(np.abs(left) < SINGULAR, SINGULAR, left))[:, None]
             factors[rows, lines] = -1
@@ -155,7 +261,7 @@ class SwitchedGrid:
     def after_outage(self, flows: np.ndarray, outage: int) -> np.ndarray:
         """The flows once all the lines of an outage are lost."""
         lost = np.array(self.lost_in(outage), dtype=int)
-        factors = self.redistribute(self.grid.transfer_ptdf(lost))
+        factors = self._across(self.grid.transfer_ptdf(lost), lost)
         flows = flows + _inverse(np.eye(len(lost)) - factors[:, lost].T) @ flows[lost] @ factors
         flows[lost] = 0
         return flows
@@ -173,12 +279,12 @@ class SwitchedGrid:
 
     def combine(self, limits: Sequence[Limit]) -> "FlowSums":
         """Each limit's flow as a sum of flows on the unswitched grid."""
-        place = {line: index for index, line in enumerate(self.open_lines)}
+        place = {line: index for index, line in enumerate(self._involved.tolist())}
         losses = {c: self.lost_in(c) for c in {limit.outage for limit in limits} - {NO_OUTAGE}}
         for outage in sorted(losses):
             for line in losses[outage]:
                 place.setdefault(line, len(place))
-        open_count, removed_count = len(self.opened), len(place)
+        involved, removed_count = np.arange(len(self._involved)), len(place)
         rows, columns, signs = [], [], []
         for row, limit in enumerate(limits):
             plain = limit.monitor < self.grid.line_count and limit.monitor not in losses.get(limit.outage, ())
@@ -190,17 +296,22 @@ class SwitchedGrid:
         weights = np.zeros((len(limits), len(lines)))
         np.add.at(weights, (rows, columns), signs)
 
-        factors = self.grid.transfer_ptdf(lines[:removed_count], lines)
-        response = self._cancelling.T @ factors[:open_count]
+        response = self._cancelling.T @ self._effects(lines)
         if losses:
             lost = [[place[line] for line in losses.get(limit.outage, ())] for limit in limits]
-            _cancel_outages(weights, lost, factors + factors[:, :open_count] @ response)
-        weights[:, :open_count] += weights @ response.T
+            factors = self.grid.transfer_ptdf(lines[:removed_count], lines)
+            _cancel_outages(
+                weights, lost, self._transfers(factors, lines[:removed_count], involved, response)
+            )
+        through_actions = weights @ response.T @ self._signs
+        # What a second bar injects leaves by its lines, and none of it by the open coupler.
+        weights[:, len(self.open_lines) : len(self.opened)] = 0
+        weights[:, : len(involved)] += through_actions
         return FlowSums(lines, weights)
 
     def bounds_mw(self, ratings: Ratings) -> tuple[np.ndarray, np.ndarray]:
         """The ratings before and after outages, with the angle allowed across each open line for its own."""
-        if not self.open_lines:
+        if not self.topology:
             return ratings.normal_mw, ratings.emergency_mw
         normal_mw, emergency_mw = ratings.normal_mw.copy(), ratings.emergency_mw.copy()
         across_mw = np.abs(self.grid.susceptance[self.opened]) * ratings.max_open_angle_rad

@@ -39,6 +39,7 @@ BUILDERS: dict[str, dict[Builder, str]] = {
         days.savings: "daily_costs",
         days.calendar: "hourly_costs",
         days.lines: "lines",
+        days.splits: "split_buses",
         costs.methods: "methods",
     },
 }

@@ -19,7 +19,17 @@ from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.folders import replacing
-from ruc.tables.columns import ADDED_COLUMNS, CASE, FORMAT_VERSION, REPORT, SUMMARY, TABLES, TEXT_COLUMNS
+from ruc.tables.columns import (
+    ADDED_COLUMNS,
+    CASE,
+    FORMAT_VERSION,
+    REPORT,
+    SPLIT_COLUMNS,
+    SPLIT_TABLES,
+    SUMMARY,
+    TABLES,
+    TEXT_COLUMNS,
+)
 from ruc.tables.contents import ResultTables, StudyTables
 
 DECIMALS = 8
@@ -70,8 +80,11 @@ def read_result(folder: Path) -> ResultTables:
     names = dict.fromkeys([*TABLES, *filter(TABLE_NAME.fullmatch, listed)])
     tables = {name: read_table(folder / f"{name}.csv") for name in names}
     for name, columns in TABLES.items():
-        added = (column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name])
+        added = [column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name]]
+        added += SPLIT_COLUMNS.get(name, ()) if "splits" in tables else ()
         _check_columns(tables[name], (*columns, *added), folder / f"{name}.csv")
+    for name in SPLIT_TABLES.keys() & tables.keys():
+        _check_columns(tables[name], SPLIT_TABLES[name], folder / f"{name}.csv")
     if not (folder / CASE).is_dir():
         raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
     return ResultTables(read(folder / CASE), without_files(summary), tables)

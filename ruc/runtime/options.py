@@ -13,6 +13,8 @@ DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
 MOST_WORKERS = 10_000
+NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
+"""The options that are lists of names, and what they name."""
 
 
 def _option(default: Any, meaning: str, **rule: Any) -> Any:
@@ -25,10 +27,17 @@ class Options:
     """How to study a case. Each is a keyword of ``ruc.run`` and, with hyphens, an option of ``ruc run``."""
 
     method: str | Callable[..., Any] = _option(
-        "auto", "How to choose lines: a name from 'ruc methods', none, or module:function."
+        "auto", "How to choose actions: a name from 'ruc methods', none, or module:function."
     )
-    candidates: int = _option(20, "Lines that a screening passes on, each hour.", least=1, whole=True)
-    max_open: int = _option(10, "Most lines open in any hour.", least=0, whole=True)
+    actions: str = _option(
+        "lines",
+        "Whether to open lines, to split buses, or both.",
+        choices=("lines", "splits", "lines,splits"),
+    )
+    candidates: int = _option(20, "Actions that a screening passes on, each hour.", least=1, whole=True)
+    max_open: int = _option(
+        10, "Most lines open and buses split, together, in any hour.", least=0, whole=True
+    )
     security: str = _option(
         "case",
         "Outages to withstand. case: those the case lists; base: none; n-1: every line but bridges.",
@@ -52,9 +61,12 @@ class Options:
 
     switchable: tuple[str, ...] | None = _option(None, "The only lines that may open.")
     keep_closed: tuple[str, ...] = _option((), "Lines that may not open.")
-    switch_cost: float = _option(0.25, "Dollars for each opening or closing of a line.", least=0)
-    min_open_hours: float = _option(0.0, "Least time that a line stays open.", least=0)
-    max_angle: float = _option(60.0, "Largest angle across an open line, in degrees.", above=0, most=360)
+    splittable: tuple[str, ...] | None = _option(None, "The only buses that may split.")
+    switch_cost: float = _option(0.25, "Dollars for each operation: to open, close, split or join.", least=0)
+    min_open_hours: float = _option(0.0, "Least time that a line stays open, or a bus split.", least=0)
+    max_angle: float = _option(
+        60.0, "Largest angle across an open line or a split bus, in degrees.", above=0, most=360
+    )
     recommit: bool = _option(False, "Commit again on the switched topologies, and keep that if it is better.")
     ac_check: bool = _option(False, "Keep only topologies that solve and save in AC too.")
     voltage_margin: float = _option(
@@ -68,8 +80,8 @@ class Options:
     iterations: int | None = _option(None, "Most steps of a search other than auto.", least=1, whole=True)
     order: tuple[str, ...] = _option((), "line_profit: try these lines, in this order.")
     two_lines: bool = _option(False, "line_profit, random: a load or generator bus keeps two lines.")
-    reclose: bool = _option(False, "greedy: also try closing open lines.")
-    pairs: bool = _option(False, "greedy: also try two lines at once.")
+    reclose: bool = _option(False, "greedy: also try undoing each action.")
+    pairs: bool = _option(False, "greedy: also try two actions at once.")
     group_size: int = _option(18, "partition: lines in each group.", least=1, whole=True)
     seed: int = _option(0, "Seed of every random choice.", least=0, whole=True)
 
@@ -89,15 +101,24 @@ class Options:
     )
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "actions", _in_order(self.actions))
         for option in fields(self):
             value = getattr(self, option.name)
             if value is None and option.default is None:
                 continue
-            if option.name in ("switchable", "keep_closed", "order"):
+            if option.name in NAME_LISTS:
                 names = [value] if isinstance(value, str | int) else value
                 object.__setattr__(self, option.name, tuple(map(str, names)))
             elif fault := _fault(value, dict(option.metadata)):
                 raise InputError(f"--{option.name.replace('_', '-')} {fault}")
+        if self.splittable is not None and "splits" not in self.actions:
+            raise InputError("--splittable names buses, but none may split; add --actions lines,splits")
+
+
+def _in_order(actions: Any) -> str:
+    """Kinds of action as the choices spell them, from text with commas or from a list."""
+    words = actions if isinstance(actions, list | tuple | set) else str(actions).replace(",", " ").split()
+    return ",".join(sorted({str(word).strip().casefold() for word in words})) or "empty"
 
 
 def make_options(given: dict[str, Any]) -> Options:
@@ -111,7 +132,8 @@ def make_options(given: dict[str, Any]) -> Options:
 
 def _fault(value: Any, rule: dict[str, Any]) -> str:
     if "choices" in rule and value not in rule["choices"]:
-        return f"must be one of {', '.join(rule['choices'])}, not {value}"
+        between = " | " if any("," in choice for choice in rule["choices"]) else ", "
+        return f"must be one of {between.join(rule['choices'])}, not {value}"
     if "least" not in rule and "above" not in rule:
         return ""
     if not hasattr(value, "__float__") or not math.isfinite(value):

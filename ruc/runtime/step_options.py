@@ -41,9 +41,19 @@ class CommitmentOptions(_Group):
 class ActionOptions(_Group):
     """Which actions a search may take."""
 
+    actions: str
+    splittable: tuple[str, ...] | None
     switchable: tuple[str, ...] | None
     keep_closed: tuple[str, ...]
     order: tuple[str, ...]
+
+    @property
+    def opens_lines(self) -> bool:
+        return "lines" in self.actions
+
+    @property
+    def splits_buses(self) -> bool:
+        return "splits" in self.actions
 
 
 @dataclass(frozen=True)
@@ -76,7 +86,7 @@ class SwitchingOptions(_Group):
 
     method: str | Callable[..., Any]
     losses: bool
-    actions: ActionOptions
+    allowed: ActionOptions
     search: SearchOptions
     schedule: ScheduleOptions
 

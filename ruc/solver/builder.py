@@ -27,7 +27,7 @@ class ProgramBuilder:
         self.rows: list[Rows] = []
 
     def add_columns(
-        self, lower: np.ndarray, upper: np.ndarray, cost: float = 0.0, *, integer: bool = False
+        self, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray | float = 0.0, *, integer: bool = False
     ) -> np.ndarray:
         first = self._program.column_count
         self._program = self._program.with_columns(lower, upper, np.full(len(lower), cost), integer=integer)
@@ -39,7 +39,8 @@ class ProgramBuilder:
         """``lower <= sum(factors @ x[columns] for factors, columns in terms) <= upper``."""
         factors, columns = map(np.hstack, zip(*terms, strict=True))
         count = len(factors)
-        self.rows.append(Rows(name, factors, columns, np.full(count, lower), np.full(count, upper)))
+        if count:
+            self.rows.append(Rows(name, factors, columns, np.full(count, lower), np.full(count, upper)))
 
     def program(self) -> Program:
         blocks = []

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,16 @@ import pandas as pd
 from ruc.ac.comparison import Comparison, compare, solve_baseline
 from ruc.ac.hours import AcHour, ac_hours, with_voltage_margin
 from ruc.ac.requirements import require_ac
+from ruc.case.node_breaker import node_breaker
 from ruc.case.parts import Part
-from ruc.network.topology import Topology
+from ruc.network.topology import Topology, as_actions
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.studies.ac_tables import AC_COLUMNS, ac_row, with_margin_said
+from ruc.studies.ac_tables import AC_COLUMNS, ac_row, with_margin_said, with_splits
 from ruc.tables.frames import typed_table
+from ruc.tables.splits import splits_by_hour
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -29,7 +32,7 @@ SMALL_BUS_HOURS = 1000
 def check_ac(
     result: Result, *, voltage_margin: float = 0.0, workers: int | None = None, scheduler: str | None = None
 ) -> Result:
-    """The result with a table ``ac``: each switched hour solved in AC with its lines closed and open.
+    """The result with a table ``ac``: each switched hour solved in AC as it was and as it is switched.
 
     ``voltage_margin`` widens every bus's limits by so many p.u., both ways alike.
     """
@@ -42,9 +45,13 @@ def check_ac(
     max_angle = result.summary["options"]["max_angle"]
     options = Options(workers=workers, scheduler=scheduler)
 
-    topologies: dict[int, Topology] = {}
-    for hour, lines in result.switching.groupby("hour").line:
-        topologies[int(hour) - 1] = Topology.opening(case.line_index[line] for line in lines)
+    splits, opened = splits_by_hour(result), result.switching
+    if "splits" in result.tables:
+        case = node_breaker(case, (), chain.from_iterable(splits.values()))
+    topologies = {}
+    for hour in sorted({*opened.hour, *splits}):
+        lines = Topology.opening(case.line_index[line] for line in opened.line[opened.hour == hour])
+        topologies[int(hour) - 1] = lines.adding(*as_actions(case, splits.get(hour, ())))
     dispatch, storage = result.dispatch, result.storage
     storage = storage.assign(output_mw=storage.discharge_mw - storage.charge_mw)
     on = _by_hour(result, dispatch[dispatch.stage == "switched"], "generator", case.units, "on") > 0.5
@@ -54,9 +61,9 @@ def check_ac(
     dc_saving, rows = result.hourly_costs.set_index("hour").saving, []
     with open_executor(options, small=len(case.buses) * len(topologies) < SMALL_BUS_HOURS) as executor:
         for hour, found in zip(topologies, executor.map(_both_ways, None, tasks), strict=True):
-            rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour].names(case)))
+            rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour], case))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(topologies))
-    table = with_margin_said(typed_table(rows, AC_COLUMNS), voltage_margin)
+    table = with_margin_said(typed_table(rows, with_splits(AC_COLUMNS, case)), voltage_margin)
     return replace(result, tables={**result.tables, "ac": table})
 
 

@@ -10,30 +10,32 @@ import numpy as np
 import pandas as pd
 
 from ruc.ac.comparison import Comparison, compare, solve_baseline
-from ruc.ac.hours import AcHour, with_voltage_margin
+from ruc.ac.hours import AcHour, under, with_voltage_margin
 from ruc.ac.point import OperatingPoint
 from ruc.ac.requirements import require_ac
 from ruc.ac.solution import check_hour
 from ruc.case import Case
 from ruc.case.validate import validate
-from ruc.network.topology import UNSWITCHED, Topology
+from ruc.network.topology import UNSWITCHED, Topology, splits_among
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import SwitchingOptions
 from ruc.studies.ac_levels import at_level, hour_alone, parse_levels
-from ruc.studies.ac_tables import figures_of
+from ruc.studies.ac_tables import figures_of, with_splits
 from ruc.studies.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.studies.study import SMALL_LINE_HOURS, Study
 from ruc.studies.tabulate import percent
 from ruc.switching.ac_check import hours_of_dispatch
 from ruc.switching.ac_evaluator import AcProblem
+from ruc.switching.combined_screening import screen_splits_combined
 from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.evaluator import AnyTrial, HourProblem
 from ruc.switching.heuristics import greedy, line_profit_in_ac
 from ruc.switching.job import make_job
-from ruc.switching.methods import none
+from ruc.switching.methods import find_method, none
+from ruc.switching.rules import ActionRules
 from ruc.switching.search import Search
 from ruc.tables.frames import typed_table
 
@@ -71,10 +73,11 @@ def switch_ac(
     chosen = make_options({**options, "method": "none", "max_open": max_open})
     if foreign := [name for name in options if name not in AC_OPTIONS]:
         raise InputError(f"AC switching takes no option {foreign[0]}; it takes {', '.join(AC_OPTIONS)}")
+    find_method(method, chosen.actions)
     hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
     check_hour(case, hour)
 
-    alone = with_voltage_margin(hour_alone(case, hour - 1), voltage_margin)
+    alone = with_voltage_margin(replace(hour_alone(case, hour - 1), initial_splits=()), voltage_margin)
     deadline, rows, timed_out, failed_solves = Deadline.after(chosen.time_limit), [], False, 0
     with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
         for done, share in enumerate(levels):
@@ -84,7 +87,7 @@ def switch_ac(
             rows += [{"load_level": share, **row} for row in level.rows()]
             timed_out |= level.timed_out
             failed_solves += level.failed_solves
-    table = typed_table(rows, COLUMNS)
+    table = typed_table(rows, with_splits(COLUMNS, study.formulation.case))
     table.attrs = {"hour": hour, "timed_out": timed_out, "failed_solves": failed_solves}
     return table
 
@@ -117,9 +120,21 @@ class _Level:
         yield self._row("baseline", UNSWITCHED)
         dc_choices = self._choices(self.dc_problem, self.dc_baseline)
         if start := self.baseline.solution:
-            problem = AcProblem(grid=self.dc_problem.grid, rules=self.dc_problem.rules, model=self.model)
+            problem = AcProblem(grid=self.dc_problem.grid, rules=self._rules_in_ac(), model=self.model)
             yield from (self._row("ac", topology) for topology in self._choices(problem, start))
         yield from (self._row("dc", topology) for topology in dc_choices)
+
+    def _rules_in_ac(self) -> ActionRules:
+        """Assumed arrangements are too many for an AC OPF each, so only those that DC screens are tried."""
+        rules = self.dc_problem.rules
+        if rules.listed is not None:
+            return rules
+        splits = splits_among(
+            screen_splits_combined(self.dc_problem, self.dc_baseline, self.options.candidates)
+        )
+        return replace(
+            rules, listed={at: [each for each in splits if each.coupler == at] for at in rules.substations}
+        )
 
     def _choices(self, problem: HourProblem[AnyTrial], start: AnyTrial) -> list[Topology]:
         search = Search(
@@ -137,17 +152,19 @@ class _Level:
             if topology
             else Comparison(self.baseline, self.baseline)
         )
-        point, figures, case = both.switched.solution, figures_of(both.switched), self.study.case
+        point, figures, case = both.switched.solution, figures_of(both.switched), self.study.formulation.case
         baseline_cost = figures_of(self.baseline).cost
         saving = baseline_cost - figures.cost
         dc_cost, dc_penalty = self._dc_money(self.dc_problem.evaluator().evaluate(topology))
         dc_baseline_cost, _ = self._dc_money(self.dc_baseline)
+        wired = self.model.origin.typed_in(topology) if self.model.origin else case
         unswitched = "not_solved" if point is None else "solved"
         return {
             "load_mw": case.load_mw.sum(),
             "model": model,
-            "lines_open": len(topology),
-            "lines": topology.names(case),
+            "lines_open": len(topology.open_lines),
+            "lines": topology.line_names(case),
+            "splits": topology.split_names(case),
             "status": both.status if topology else unswitched,
             "saving": saving,
             "saving_pct": saving if np.isnan(saving) else float(percent(saving, baseline_cost)),
@@ -156,7 +173,7 @@ class _Level:
             "dc_saving_pct": float(percent(dc_baseline_cost - dc_cost, dc_baseline_cost)),
             "dc_penalty": dc_penalty,
             **figures._asdict(),
-            **(_settlement(case, self.model, point) if point else {}),
+            **(_settlement(wired, under(self.model, topology)[0], point) if point else {}),
         }
 
     def _dc_money(self, trial: DcTrial | None) -> tuple[float, float]:

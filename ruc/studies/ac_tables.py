@@ -1,12 +1,15 @@
 """The tables ``ac`` and ``ac_trials``: each hour's AC figures, and a verdict in words."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ruc.ac.comparison import LEAST_SAVING, Comparison
 from ruc.ac.point import NO_PROOF, OperatingPoint
+from ruc.case import Case
+from ruc.case.node_breaker import NodeBreakerCase
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.solver.outcome import Outcome
@@ -48,22 +51,32 @@ def ac_check_tables(
             continue
         kept = checked.kept.topologies[t]
         comparison = hour.tried[kept] if kept else Comparison(hour.baseline, hour.baseline)
-        names = kept.names(case)
         rows.append(
-            ac_row(comparison, t, dc_saving[t], names) | _decision(hour, proposed.topologies[t], kept, names)
+            ac_row(comparison, t, dc_saving[t], kept, case)
+            | _decision(hour, proposed.topologies[t], kept, kept.in_words(case))
         )
         trials += [
-            ac_row(trial, t, hour.pool[UNSWITCHED] - hour.pool[tried], tried.names(case))
+            ac_row(trial, t, hour.pool[UNSWITCHED] - hour.pool[tried], tried, case)
             | {"rank": rank, "kept": tried == kept}
             for rank, (tried, trial) in enumerate(hour.tried.items(), start=1)
         ]
-    tables = {"ac": typed_table(rows, AC_COLUMNS), "ac_trials": typed_table(trials, TRIAL_COLUMNS)}
+    tables = {
+        "ac": typed_table(rows, with_splits(AC_COLUMNS, case)),
+        "ac_trials": typed_table(trials, with_splits(TRIAL_COLUMNS, case)),
+    }
     return {name: with_margin_said(table, margin_pu) for name, table in tables.items()}
 
 
-def ac_row(comparison: Comparison, hour: int, dc_saving: float, lines: str) -> dict[str, Any]:
+def with_splits(columns: Sequence[str], case: Case) -> list[str]:
+    return [*columns, "splits"] if isinstance(case, NodeBreakerCase) else list(columns)
+
+
+def ac_row(
+    comparison: Comparison, hour: int, dc_saving: float, topology: Topology, case: Case
+) -> dict[str, Any]:
     """For the table ``ac``, with the hour counted from 0."""
     baseline, switched = figures_of(comparison.baseline), figures_of(comparison.switched)
+    words = topology.in_words(case)
     return {
         "hour": hour + 1,
         "baseline_cost": baseline.cost,
@@ -77,8 +90,9 @@ def ac_row(comparison: Comparison, hour: int, dc_saving: float, lines: str) -> d
         "status": comparison.status,
         "baseline_penalty": baseline.penalty,
         "switched_penalty": switched.penalty,
-        "lines": lines,
-        "verdict": f"Opening {lines} {_verdict(comparison)}.",
+        "lines": topology.line_names(case),
+        "verdict": f"{words[:1].upper()}{words[1:]} {_verdict(comparison)}.",
+        "splits": topology.split_names(case),
     }
 
 
@@ -109,12 +123,12 @@ def _verdict(comparison: Comparison) -> str:
     }[comparison.status]
 
 
-def _decision(hour: AcTrials, proposed: Topology, kept: Topology, names: str) -> dict[str, Any]:
+def _decision(hour: AcTrials, proposed: Topology, kept: Topology, words: str) -> dict[str, Any]:
     """The status and the verdict: what was kept, and why."""
     if kept and kept == proposed:
         return {
             "status": "kept",
-            "verdict": f"Kept the first choice: opening {names} {_verdict(hour.tried[kept])}.",
+            "verdict": f"Kept the first choice: {words} {_verdict(hour.tried[kept])}.",
         }
     if not proposed:
         why = "the first choice opened nothing"
@@ -123,7 +137,7 @@ def _decision(hour: AcTrials, proposed: Topology, kept: Topology, names: str) ->
         if hour.passed(proposed):
             why += ", yet the day's schedule is better without it"
     if kept:
-        verdict = f"Fell back on opening {names}, which {_verdict(hour.tried[kept])}; {why}."
+        verdict = f"Fell back on {words}, which {_verdict(hour.tried[kept])}; {why}."
         return {"status": "next_best", "verdict": verdict}
     others = [topology for topology in hour.tried if topology != proposed]
     if any(map(hour.passed, others)):

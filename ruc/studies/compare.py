@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,14 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
+from ruc.network.topology import Topology
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError
-from ruc.runtime.options import DEFAULT_COMPARED, make_options
+from ruc.runtime.options import DEFAULT_COMPARED, Options, make_options
 from ruc.studies.stage import Stage
 from ruc.studies.study import Study, Switched, open_study
 from ruc.studies.tabulate import percent
-from ruc.switching.day import cost_with_operations
+from ruc.switching.day_choice import cost_with_operations
 from ruc.switching.methods import find_method, method_name
 from ruc.switching.schedule import count_operations
 
@@ -47,8 +49,9 @@ def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[s
         raise InputError("compare takes methods, a list, and not method")
     listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
     named: dict[str, Any] = {}
+    actions = Options(actions=options.get("actions", Options.actions)).actions
     for method in filter(None, listed):
-        find_method(method)
+        find_method(method, actions)
         name = method_name(method)
         if named.setdefault(name, method) != method or name in ("hour", "day"):
             raise InputError(f"two columns would be called {name}; give each ranking function its own name")
@@ -62,17 +65,19 @@ def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> 
     baseline_cost = Stage(study.baseline).cost_and_penalty[0].sum()
     cost, penalty = map(np.sum, Stage(day.dispatch).cost_and_penalty)
     topologies = day.dispatch.topologies
+    taken = Topology(chain.from_iterable(topologies))
+    splits = {"buses_split": len({split.coupler for split in taken.splits})}
     return {
         "cost": cost,
         "penalty": penalty,
         "saving": baseline_cost - cost,
         "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
         "congestion_removed_pct": study.uncongested.congestion(day.dispatch, rivals).removed_pct,
-        "lines_open": len(set().union(*topologies)),
-        "switchings": count_operations(study.case, topologies),
+        "lines_open": len(taken.open_lines),
+        "switchings": count_operations(study.formulation.case, topologies),
         "solves": day.job.record.solves,
         "seconds": sum(day.seconds.values()),
-    }
+    } | (splits if day.job.options.allowed.splits_buses else {})
 
 
 def _tables(study: Study, days: dict[str, Switched]) -> dict[str, pd.DataFrame]:

@@ -14,6 +14,8 @@ FUEL_PRICES = {"coal": 1.75, "gas": 6.0, "oil": 9.5}
 """In $/MMBtu: the prices that a case's costs are taken to stand for, near the means of the draws."""
 NOT_FOR_SAMPLES = {
     "method": "name it among the variants",
+    "actions": "Ruiz's study is of lines; compare methods on a run of the hour instead",
+    "splittable": "a sample only opens lines",
     "order": "the variant pre_ordered finds its own",
     "time_limit": "a search that is cut short would bias the means, so ask for fewer samples",
     "recommit": "a sample is one hour on one commitment",
@@ -30,6 +32,8 @@ AC_OPTIONS = (
     "commit",
     "time_limit",
     "segments",
+    "actions",
+    "splittable",
     "switchable",
     "keep_closed",
     "switch_cost",

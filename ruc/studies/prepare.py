@@ -5,21 +5,23 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from ruc.case import Case, Outage, Unit
+from ruc.case.node_breaker import node_breaker
 from ruc.case.validate import validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid
 from ruc.network.hours import grids_by_hour
 from ruc.runtime.errors import InputError, did_you_mean
-from ruc.runtime.options import Options
-from ruc.runtime.step_options import ModelOptions
+from ruc.runtime.options import NAME_LISTS, Options
+from ruc.runtime.step_options import ActionOptions, ModelOptions
 from ruc.solver.other_solvers import open_solver
 from ruc.studies.outages import some_names
+from ruc.switching.rules import buses_to_split
 
 
 def prepare(case: Case, options: Options) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with nothing left to a default."""
     validate(case, case.name)
-    _check_line_names(case, options)
+    _check_names(case, options)
     if options.solver != "highs":
         open_solver(options.solver)
     if options.commit is None:
@@ -47,6 +49,15 @@ def prepare(case: Case, options: Options) -> tuple[Formulation, Options]:
     return formulate(case, ModelOptions.of(options), grids), options
 
 
+def with_substations(formulation: Formulation, options: Options) -> Formulation:
+    """The model of the node-breaker case, where any bus may split or begins so. Its binaries are the same."""
+    case, allowed = formulation.case, ActionOptions.of(options)
+    if not (allowed.splits_buses or case.initial_splits):
+        return formulation
+    case = node_breaker(case, buses_to_split(case, allowed))
+    return formulate(case, ModelOptions.of(options), grids_by_hour(case))
+
+
 def _has_commitment_data(unit: Unit) -> bool:
     # Start-up costs alone do not count: MATPOWER files carry them, and its OPF runs every unit.
     return unit.committable and bool(unit.initial_h is not None or unit.min_up_h or unit.min_down_h)
@@ -66,12 +77,13 @@ def _with_penalties(case: Case, given: dict[str, float]) -> Case:
     return case
 
 
-def _check_line_names(case: Case, options: Options) -> None:
-    for option in ("switchable", "keep_closed", "order"):
+def _check_names(case: Case, options: Options) -> None:
+    for option, what in NAME_LISTS.items():
+        noun, known = ("bus", case.bus_index) if what == "buses" else ("line", case.line_index)
         for name in getattr(options, option) or ():
-            if name not in case.line_index:
-                hint = did_you_mean(name, case.line_index) or "; 'ruc convert' writes a table of its lines"
-                raise InputError(f"--{option.replace('_', '-')}: {case.name} has no line {name}{hint}")
+            if name not in known:
+                hint = did_you_mean(name, known) or f"; 'ruc convert' writes a table of its {what}"
+                raise InputError(f"--{option.replace('_', '-')}: {case.name} has no {noun} {name}{hint}")
 
 
 def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:

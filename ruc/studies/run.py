@@ -12,6 +12,6 @@ from ruc.switching.methods import find_method
 def run(case: Case, **options: Any) -> Result:
     """Commit, dispatch, switch and verify a case. The keywords are the fields of ``Options``."""
     chosen = make_options(options)
-    find_method(chosen.method)  # A misspelt method should not wait for the commitment.
+    find_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
     with open_study(case, chosen) as study:
         return study.result(study.switch())

@@ -162,6 +162,8 @@ class Stage:
             return "interface"
         if limit.monitor in switched.open_lines:
             return "open_angle"
+        if limit.monitor in switched.opened:
+            return "split_angle"
         by_angle = limit.outage == NO_OUTAGE and limit_mw < at(self.case.lines[limit.monitor].limit_mw, t)
         return "angle" if by_angle else "line"
 

@@ -8,14 +8,13 @@ from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
 from ruc.commitment.scuc import commit, relative_gap
 from ruc.dispatch.lookahead import dispatch_within
-from ruc.dispatch.sced import Dispatch, dispatch_on_true_curves
+from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
 from ruc.runtime.errors import InputError, VerificationError, list_faults
@@ -26,11 +25,13 @@ from ruc.runtime.step_options import AcCheckOptions, CommitmentOptions, Switchin
 from ruc.solver.outcome import Status
 from ruc.studies.ac_tables import ac_check_tables
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
-from ruc.studies.outages import notes_on_skipped, skipped_outages, some_names
-from ruc.studies.prepare import prepare
+from ruc.studies.notes import notes_on_switching
+from ruc.studies.outages import notes_on_skipped, skipped_outages
+from ruc.studies.prepare import prepare, with_substations
 from ruc.studies.tabulate import percent, tabulate
 from ruc.switching.ac_check import keep_what_saves_in_ac
-from ruc.switching.day import best_day, largest_gap, switch_day
+from ruc.switching.day import after_lines_alone, largest_gap, switch_day
+from ruc.switching.day_choice import best_day
 from ruc.switching.job import SwitchingJob, make_job
 from ruc.switching.methods import method_name
 from ruc.switching.records import DayRecord
@@ -48,7 +49,7 @@ COMMITMENT_SHARE = 0.6
 """Of a time limit, where there is switching to do."""
 WORTH_SHARE = 0.1
 LEAST_WORTH_S = 5.0
-"""What the lines' worth may take beyond a time limit that the search has used up."""
+"""What the actions' worth may take beyond a time limit that the search has used up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +90,9 @@ class Study:
         with timed(self.seconds, "build"):
             self.formulation, self.options = prepare(case, options)
             planned = self.formulation if ahead is None else prepare(ahead, self.options)[0]
-        self.case = self.formulation.case
+            self.case = self.formulation.case
+            # The commitment is made without them, so that the baseline does not depend on --actions.
+            self.formulation = with_substations(self.formulation, self.options)
         with timed(self.seconds, "commit"):
             share = COMMITMENT_SHARE if may_switch(self.case, SwitchingOptions.of(self.options)) else 1.0
             networks, soft_deadline = planned.networks(), self.deadline.share(share)
@@ -101,6 +104,9 @@ class Study:
             if ahead is not None:
                 self.baseline = dispatch_within(self.baseline, self.formulation)
                 self.formulation = self.baseline.frozen.formulation
+            elif self.formulation is not planned:
+                frozen = freeze(self.formulation, self.baseline.values)
+                self.baseline = dispatch(frozen, self.formulation.networks()).require()
             self.uncongested = Uncongested(self.baseline, self.options.losses)
             self.uncongested.closed(self.baseline.frozen)
 
@@ -113,6 +119,7 @@ class Study:
             job = make_job(
                 self.baseline, SwitchingOptions.of(options), self.executor, continues=self.continues
             )
+            job = after_lines_alone(job, self.commitment.require(), own_deadline.share(0.5))
             day = switch_day(job, own_deadline)
         if options.recommit and day.is_switched:
             with timed(seconds, "recommit"):
@@ -155,7 +162,7 @@ class Study:
             if len(skipped := skipped_outages(self.case, self.formulation.grids)):
                 tables["skipped_outages"] = skipped
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
-        summary["notes"] += notes_on_skipped(self.case, skipped) + _notes_on_switching(switched, worths)
+        summary["notes"] += notes_on_skipped(self.case, skipped) + notes_on_switching(switched.job, worths)
         result = Result(self.case, summary, tables | switched.tables | more_tables)
         with timed(seconds, "verify"):
             if faults := find_faults(result):
@@ -194,7 +201,7 @@ class Study:
     ) -> dict[str, Any]:
         options, records = switched.options, {day.job.record for day in (switched, *rivals)}
         objective, bound = self.commitment.require().objective, self.commitment.bound
-        operations = count_operations(self.case, switched.dispatch.topologies)
+        operations = count_operations(self.formulation.case, switched.dispatch.topologies)
         return {
             "format_version": FORMAT_VERSION,
             "status": self._status(records),
@@ -218,18 +225,6 @@ class Study:
             "notes": list(self.case.notes),
             "verified": False,
         }
-
-
-def _notes_on_switching(switched: Switched, worths: Worths) -> list[str]:
-    notes, case = [], switched.job.case
-    if switched.options.switchable is not None and not switched.options.switchable:
-        notes.append("--switchable names no line, so none may open; leave it out to let all")
-    if unknown := sorted({action for (_, action), worth in worths.items() if np.isnan(worth).any()}):
-        notes.append(
-            "lines with no worth, since no dispatch was found with each alone closed, or none in "
-            f"time ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
-        )
-    return notes
 
 
 @contextmanager

@@ -41,7 +41,7 @@ def sweep(
     """
     require_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
-    find_method(chosen.method)
+    find_method(chosen.method, chosen.actions)
     given = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
     axes = {name: _listed(name, values) for name, values in given.items()}
     sizes = list(product(axes["candidates"], axes["max_open"]))

@@ -1,17 +1,23 @@
 """A result's tables, from the dispatches of a study."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from ruc.case import Case
+from ruc.case.node_breaker import NodeBreakerCase
 from ruc.dispatch.sced import Dispatch
-from ruc.network.topology import OpenLine
+from ruc.network.topology import Action, OpenLine, SplitBus, Topology
+from ruc.studies.bars import by_bus_and_bar
 from ruc.studies.settlement import settle
 from ruc.studies.stage import Stage
 from ruc.switching.job import SwitchingJob
 from ruc.switching.records import DayRecord
 from ruc.switching.worth import UNKNOWN, Worths
-from ruc.tables.columns import STAGES, TABLES
-from ruc.tables.frames import table_of
+from ruc.tables.columns import SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES
+from ruc.tables.frames import table_of, typed_table
 
 
 def tabulate(
@@ -20,7 +26,11 @@ def tabulate(
     stages = [Stage(job.baseline), Stage(switched)]
     tables = _both_stages(stages) | _switching_tables(job.record, switched, worths)
     tables["hourly_costs"] = _hourly_costs(stages[0], stages[1], Stage(uncongested), tables["constraints"])
-    return {name: tables[name] for name in TABLES}
+    ordered = {name: tables[name] for name in TABLES}
+    if not isinstance(job.case, NodeBreakerCase):
+        return ordered
+    ordered["hourly_costs"]["buses_split"] = [len(topology.splits) for topology in switched.topologies]
+    return ordered | _split_tables(job.case, switched.topologies, worths)
 
 
 def percent(part: np.ndarray | float, whole: np.ndarray | float) -> np.ndarray:
@@ -33,7 +43,10 @@ def _both_stages(stages: list[Stage]) -> dict[str, pd.DataFrame]:
     for name, stage in zip(STAGES, stages, strict=True):
         tables = stage.tables()
         closed = np.array([network.switched.closed for network in stage.dispatch.networks()])
-        for table, frame in (tables | settle(stage.case, tables, closed)).items():
+        tables |= settle(stage.case, tables, closed)
+        if isinstance(stage.case, NodeBreakerCase):
+            tables = by_bus_and_bar(stage.case, stage.dispatch.topologies, tables)
+        for table, frame in tables.items():
             parts.setdefault(table, []).append(frame.assign(stage=name)[["stage", *frame.columns]])
     return {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
 
@@ -70,16 +83,41 @@ def _switching_tables(record: DayRecord, switched: Dispatch, worths: Worths) -> 
         zip(record.hours, switched.topologies, record.gaps(switched), strict=True)
     ):
         candidates += [
-            (t + 1, number, rank, action.name(case), *measures, action in topology)
+            (t + 1, number, rank, line, *measures, action in topology, *split)
             for number, screening in enumerate(hour.screenings, start=1)
             for rank, (action, *measures) in enumerate(screening, start=1)
+            for line, *split in [_named(case, action)]
         ]
         for index in topology.open_lines:
             line, worth = case.lines[index], worths.get((t, OpenLine(index)), UNKNOWN)
             switching.append((t + 1, line.name, line.from_bus, line.to_bus, *worth))
         search.append((t + 1, hour.solves, gap and gap.share))
     return {
-        "candidates": table_of("candidates", candidates),
+        "candidates": typed_table(
+            candidates,
+            TABLES["candidates"] + (SPLIT_COLUMNS["candidates"] if isinstance(case, NodeBreakerCase) else ()),
+        ),
         "switching": table_of("switching", switching),
         "search": table_of("search", search),
     }
+
+
+def _named(case: Case, action: Action) -> tuple[str, ...]:
+    """Its line, and where buses can be split, its bus and arrangement."""
+    if isinstance(action, SplitBus):
+        return "", action.bus(case), action.arrangement(case)
+    return (action.name(case), "", "") if isinstance(case, NodeBreakerCase) else (action.name(case),)
+
+
+def _split_tables(case: Case, topologies: Sequence[Topology], worths: Worths) -> dict[str, pd.DataFrame]:
+    taken = [(t, split) for t, topology in enumerate(topologies) for split in topology.splits]
+    rows: dict[str, list[tuple[Any, ...]]] = {
+        "splits": [
+            (t + 1, split.bus(case), *element) for t, split in taken for element in split.elements(case)
+        ],
+        "split_buses": [
+            (t + 1, split.bus(case), split.arrangement(case), *worths.get((t, split), UNKNOWN))
+            for t, split in taken
+        ],
+    }
+    return {name: typed_table(rows[name], columns) for name, columns in SPLIT_TABLES.items()}

@@ -14,7 +14,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.step_options import AcCheckOptions
 from ruc.solver.outcome import Outcome
 from ruc.switching import tuning
-from ruc.switching.day import best_day, redispatch
+from ruc.switching.day_choice import best_day, redispatch
 from ruc.switching.job import SwitchingJob
 from ruc.switching.pools import price_pools
 from ruc.switching.schedule import choose_schedule

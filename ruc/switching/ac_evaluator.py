@@ -1,8 +1,8 @@
 """Trial topologies in the AC model, for the same searches that switch the DC one. Each is an AC OPF."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ruc.ac.hours import AcHour
+from ruc.ac.hours import AcHour, under
 from ruc.ac.opf import Opf
 from ruc.ac.point import OperatingPoint
 from ruc.network.switched import SwitchedGrid
@@ -19,12 +19,17 @@ class AcProblem(HourProblem[OperatingPoint]):
 
 
 class AcEvaluator(Evaluator[OperatingPoint]):
+    """A topology with splits has more buses, so it needs a program of its own, and a flat start."""
+
     def __init__(self, problem: AcProblem, near: OperatingPoint) -> None:
         super().__init__(problem)
-        self.opf = Opf(problem.model, near.iterate)
+        self.opf = Opf(problem.model, None if near.topology.splits else near.iterate)
 
     def solve(self, switched: SwitchedGrid, cutoff: float) -> Outcome[OperatingPoint]:
-        return self.opf.solve(switched, cutoff)
+        model, own = under(self.opf.hour, switched.topology)
+        outcome = (Opf(model) if switched.splits else self.opf).solve(own, cutoff)
+        return outcome.map(lambda point: replace(point, topology=switched.topology))
 
     def warm_start(self, trial: OperatingPoint) -> None:
-        self.opf.warm_start(trial.iterate)
+        if not trial.topology.splits:
+            self.opf.warm_start(trial.iterate)

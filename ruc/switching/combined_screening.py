@@ -10,16 +10,32 @@ from candidate_screening.laplacian import diverted_shares
 from candidate_screening.rankings import NOISE, best_first, binding, cr, violated
 from ruc.model.hour_block import SolvedHour
 from ruc.network.grid import Grid
-from ruc.network.switched import NO_OUTAGE, SwitchedGrid, as_arrays
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
-from ruc.switching.screening import Candidates, snapshot
+from ruc.switching.screening import Candidates, in_turn, snapshot
+from ruc.switching.split_screening import SplitScreening
+from ruc.switching.states import binding_states
 
 _shares: WeakKeyDictionary[Grid, np.ndarray] = WeakKeyDictionary()
 
 
 def screen_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
+    """Lines and splits in turn."""
+    lines = _screen_lines(problem, trial, count) if problem.rules.switchable.any() else {}
+    return in_turn(lines, screen_splits_combined(problem, trial, count), count=count)
+
+
+def screen_splits_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
+    """Two by predicted saving for each one by congestion rent."""
+    screening = SplitScreening((problem, trial))
+    by_saving, by_rent = screening.by_saving(count), screening.by_rent(count)
+    lists = (by_saving[::2], "lodf"), (by_saving[1::2], "lodf"), (by_rent, "cr")
+    return in_turn(*(dict.fromkeys(*each) for each in lists), count=count)
+
+
+def _screen_lines(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
     """Violated lines, then in turn the best by predicted saving, by congestion rent and by shadow price."""
     hour = snapshot(problem, trial)
     saving = predicted_saving(problem.grid, trial.hour, hour)
@@ -44,22 +60,13 @@ def screen_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidate
 
 def predicted_saving(grid: Grid, hour: SolvedHour, by_line: Snapshot) -> np.ndarray:
     """Ruiz's estimate, with each binding limit taken in the network after its own outage."""
+    own = slice(grid.own_lines)
     if grid not in _shares:
-        whole = Snapshot(**vars(by_line) | {"susceptance": grid.susceptance})
-        _shares[grid] = np.abs(diverted_shares(whole))
-    switched, shares = SwitchedGrid(grid, hour.topology), _shares[grid]
-    (monitor, outage, direction), flows = as_arrays(hour.binding), switched.combine(hour.binding)
-    all_shadow_prices = hour.shadow_prices[hour.shadow_prices != 0]
-    weight = np.bincount(outage + 1, all_shadow_prices)
-    highest = np.argsort(-weight, kind="stable")[: tuning.MOST_OUTAGES_IN_ESTIMATE]
-
-    relief, flows_mw = np.zeros(grid.line_count), hour.flows_mw
-    for lost in (highest[weight[highest] > 0] - 1).tolist():
-        shadow_prices = all_shadow_prices * (outage == lost)
-        prices = flows.price_effects(grid, shadow_prices)
-        own = np.bincount(monitor, direction * shadow_prices, minlength=grid.line_count)[: grid.line_count]
-        after_mw = flows_mw if lost == NO_OUTAGE else switched.after_outage(flows_mw, lost)
-        relief += after_mw * (prices[grid.from_bus] - prices[grid.to_bus] + own)
+        unswitched = {name: getattr(grid, name)[own] for name in ("from_bus", "to_bus", "susceptance")}
+        _shares[grid] = np.abs(diverted_shares(Snapshot(**vars(by_line) | unswitched)))
+    switched, shares, relief = SwitchedGrid(grid, hour.topology), _shares[grid], np.zeros(grid.own_lines)
+    for _, flows_mw, prices, shadow_prices in binding_states(switched, hour):
+        relief += flows_mw[own] * (prices[by_line.from_bus] - prices[by_line.to_bus] + shadow_prices[own])
     return relief / np.maximum(
-        shares - switched.self_ptdf_rise(), np.maximum(tuning.LEAST_DIVERTED_SHARE * shares, 1e-9)
+        shares - switched.self_ptdf_rise()[own], np.maximum(tuning.LEAST_DIVERTED_SHARE * shares, 1e-9)
     )

@@ -1,48 +1,57 @@
 """Switching a whole day: search its hours, schedule the topologies found, and dispatch again."""
 
-from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
 
-from ruc.dispatch.sced import Dispatch, dispatch
-from ruc.network.topology import Topology
+from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import Deadline
-from ruc.switching.job import SwitchingJob
+from ruc.switching import tuning
+from ruc.switching.day_choice import best_day, redispatch
+from ruc.switching.job import SwitchingJob, make_job
+from ruc.switching.lasting import improve_schedule, seeks_lasting
 from ruc.switching.passes import hours_to_search, search_day
 from ruc.switching.pools import price_pools
 from ruc.switching.rules import may_switch
-from ruc.switching.schedule import choose_schedule, count_operations
+from ruc.switching.schedule import choose_schedule
 
 
 def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = None) -> Dispatch:
     """The switched dispatch, whose cost plus penalty is never above the baseline's."""
     if not may_switch(job.case, job.options):
         return job.baseline
-    searched = search_day(job, start or job.baseline, deadline)
+    if not seeks_lasting(job):
+        return _search_and_schedule(job, start or job.baseline, 1.0, deadline)
+    # The hours' own searches find the actions that pay only together, which one change at a time cannot.
+    lasting = improve_schedule(job, start or job.baseline, deadline.share(1 / 3))
+    scheduled = _search_and_schedule(job, lasting, tuning.LASTING_HOURS_SHARE, deadline.share(2 / 3))
+    both = [*lasting.topologies, *scheduled.topologies]
+    return improve_schedule(job, best_day(job, [lasting, scheduled]), deadline, both)
+
+
+def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) -> SwitchingJob:
+    """With the best of lines alone as a warm start, where ``auto`` searches one hour for both kinds.
+
+    So allowing splits never makes its answer worse. ``unsplit`` is the baseline of a study with no splits.
+    """
+    allowed, is_one_hour = job.options.allowed, len(unsplit.topologies) == 1
+    if not (
+        is_one_hour and job.options.method == "auto" and allowed.opens_lines and job.problem.rules.substations
+    ):
+        return job
+    lines = replace(job.options, allowed=replace(allowed, actions="lines", splittable=None))
+    alone = make_job(unsplit, lines, job.executor)
+    found = switch_day(alone, deadline).topologies
+    job.record.hours[0].add_solves(alone.record.solves, alone.record.hours[0].failed)
+    job.record.note_time_limit(alone.record.timed_out)
+    return replace(job, warm_starts=tuple(found))
+
+
+def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadline: Deadline) -> Dispatch:
+    """With a share of the usual budget."""
+    searched = search_day(job, start, deadline, share)
     if not job.schedule_rules.initial and (job.case.periods == 1 or not searched.is_switched):
         return best_day(job, [searched])
     chosen = choose_schedule(job.schedule_rules, price_pools(job, searched, deadline))
     return best_day(job, [searched, redispatch(searched, chosen)])
-
-
-def redispatch(day: Dispatch, topologies: list[Topology]) -> Dispatch | None:
-    """The same commitment on other topologies, if it can be dispatched on them."""
-    if topologies == day.topologies:
-        return day
-    return dispatch(day.frozen, day.networks(topologies)).unless_failed()
-
-
-def best_day(job: SwitchingJob, days: Sequence[Dispatch | None]) -> Dispatch:
-    """The best of the baseline and of those days that keep the schedule's rules and cost no more than it."""
-    allowed = [
-        day
-        for day in days
-        if day and day.objective <= job.baseline.objective and job.schedule_rules.allow(day.topologies)
-    ]
-    return min([job.baseline, *allowed], key=partial(cost_with_operations, job))
-
-
-def cost_with_operations(job: SwitchingJob, day: Dispatch) -> float:
-    return day.objective + job.options.schedule.switch_cost * count_operations(job.case, day.topologies)
 
 
 def largest_gap(job: SwitchingJob, day: Dispatch) -> float | None:

@@ -51,6 +51,13 @@ class DcProblem(HourProblem[DcTrial]):
     present: DcTrial
     """The hour as the day's dispatch has it."""
 
+    @cached_property
+    def can_inject(self) -> np.ndarray:
+        """By line: whether there is anything at its to bus. The bay of a unit that is off has nothing."""
+        resources = self.resources
+        reached = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
+        return (reached | (np.abs(resources.fixed_mw[0]) > 1e-9))[self.grid.to_bus]
+
     def evaluator(self, near: DcTrial | None = None) -> "DcEvaluator":
         return DcEvaluator(self, near or self.present)
 
@@ -122,8 +129,14 @@ class DcEvaluator(Evaluator[DcTrial]):
 
     def _count_work(self, rounds: int, checks: int) -> None:
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
+        moved = sum(len(split.moved) for split in self.lp.blocks[0].switched.splits)
+        self.work_s += tuning.low_rank_update_s(moved, len(self.lp.blocks[0].injectors.buses))
         self.work_s += rounds * tuning.lp_solve_s(entries, grid.bus_count)
         self.work_s += checks * tuning.contingency_screening_s(grid.line_count, len(grid.outages))
+
+    def count_screening(self) -> None:
+        if substations := len(self.problem.rules.substations):
+            self.work_s += tuning.split_screening_s(substations, self.problem.grid.line_count)
 
     def count_mip(self, program: Program, incumbent: Incumbent | None) -> None:
         self.solves += 1

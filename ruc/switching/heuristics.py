@@ -10,7 +10,7 @@ from candidate_screening.rankings import NOISE
 from ruc.network.topology import Action, Topology
 from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.evaluator import AnyTrial
-from ruc.switching.screening import available, congestion_rents, ranked, sensitivities
+from ruc.switching.screening import available, available_splits, congestion_rents, ranked, sensitivities
 from ruc.switching.search import Search
 
 Choice: TypeAlias = Callable[[dict[Action, float]], Action | None]
@@ -50,16 +50,19 @@ def random(search: Search[AnyTrial]) -> None:
 
 
 def greedy(search: Search[AnyTrial]) -> None:
-    """Try every line, take the best, and repeat (Papavasiliou's TX1)."""
+    """Try every action, take the best, and repeat (Papavasiliou's TX1)."""
 
-    def neighbours(topology: Topology) -> Iterator[Topology]:
+    def neighbours(now: AnyTrial) -> Iterator[Topology]:
+        topology = now.topology
         actions = available(search.problem, topology)
+        if len(topology) < search.options.max_open or search.options.reclose:
+            actions += available_splits(search.problem, now)
         if search.options.reclose:
             actions += topology
         for count in (1, 2) if search.options.pairs else (1,):
             yield from (topology.toggling(*some) for some in combinations(actions, count))
 
-    search.descend(lambda now: search.best_of(neighbours(now.topology), now))
+    search.descend(lambda now: search.best_of(neighbours(now), now))
 
 
 def priority(search: Search[DcTrial]) -> None:

@@ -10,10 +10,11 @@ from ruc.model.hour_block import SolvedHour
 from ruc.model.resources import ResourceModel
 from ruc.network.grid import Grid
 from ruc.network.hours import Ratings
-from ruc.network.topology import Topology
+from ruc.network.topology import Action, Topology
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import SearchOptions
+from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.methods import Method
 from ruc.switching.rules import ActionRules
@@ -100,3 +101,42 @@ def price_topologies(day: DayProblem, task: PriceTask) -> tuple[Pool, int, set[T
         if topology not in pool and (trial := evaluator.evaluate(topology)):
             pool[topology] = trial.objective
     return pool, evaluator.solves, evaluator.failed
+
+
+class ChangeTask(NamedTuple):
+    subproblem: HourSubproblem
+    needed: Sequence[Topology]
+    actions: Sequence[Action]
+    switch_cost: float
+    budget_s: float
+    deadline: Deadline
+
+
+class Priced(NamedTuple):
+    pool: Pool
+    solves: int
+    failed: set[Topology]
+    work_s: float
+
+
+def price_changes(day: DayProblem, task: ChangeTask) -> Priced:
+    """The hour's topology with each action undone, and with each of some others added or swapped in."""
+    evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
+    now, pool = present.topology, {present.topology: present.objective}
+
+    def price(topology: Topology, cutoff: float = np.inf) -> None:
+        if topology not in pool and (trial := evaluator.evaluate(topology, cutoff)):
+            pool[topology] = trial.objective
+
+    for topology in (*task.needed, *map(now.without, now)):
+        price(topology)
+    weakest = sorted(now, key=lambda action: pool.get(now.without(action), np.inf))[: tuning.MOST_SWAPPED]
+    for action in task.actions:
+        if evaluator.work_s > task.budget_s or task.deadline.passed:
+            break
+        room = now.making_room_for(action)
+        for kept in [room] if len(room) < day.options.max_open else map(room.without, weakest):
+            # Where it costs more than undoing the change and making it again would, it is never chosen.
+            topology = kept.adding(action)
+            price(topology, present.objective + 2 * task.switch_cost * len(now.toggling(*topology)))
+    return Priced(pool, evaluator.solves, evaluator.failed, evaluator.work_s)

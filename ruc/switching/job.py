@@ -7,6 +7,7 @@ import numpy as np
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.model.resources import residual_slope
+from ruc.network.topology import Topology
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import SwitchingOptions
 from ruc.switching.hours import DayProblem, HourSubproblem, hour_subproblems
@@ -26,6 +27,8 @@ class SwitchingJob:
     schedule_rules: ScheduleRules
     executor: Executor
     record: DayRecord
+    warm_starts: tuple[Topology, ...] = ()
+    """For every hour's search, beside the other hours' topologies."""
 
     @property
     def case(self) -> Case:
@@ -48,7 +51,7 @@ def make_job(
         _offer_prices(baseline),
         action_rules(case, options),
         options.search,
-        find_method(options.method),
+        find_method(options.method, options.allowed.actions),
     )
     schedule_rules = ScheduleRules(case, options.schedule, continues)
     return SwitchingJob(baseline, options, problem, schedule_rules, executor, DayRecord(case.periods))

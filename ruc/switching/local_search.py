@@ -4,24 +4,29 @@ A local search ends where no one action pays. Two moves get past such a local op
 and a MIP over a neighbourhood, which finds actions that pay only together.
 """
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from candidate_screening import RANKINGS
-from ruc.network.topology import UNSWITCHED, Action
+from ruc.network.topology import Action, Topology
 from ruc.switching import tuning
 from ruc.switching.combined_screening import screen_combined
 from ruc.switching.dc_evaluator import DcTrial, dc_evaluator
+from ruc.switching.mip_searches import count_choices
 from ruc.switching.ots import congestion_cost, solve_ots
-from ruc.switching.screening import Candidates, available, congestion_rents, measured, ranked, screen_by
+from ruc.switching.screening import Candidates, congestion_rents, measured, ranked, screen_by
 from ruc.switching.search import Search
+from ruc.switching.split_screening import SplitScreening, rearrangements
 
 
 class IteratedLocalSearch:
     def __init__(self, search: Search[DcTrial], rng: np.random.Generator) -> None:
         self.search, self.rng, self.evaluator = search, rng, dc_evaluator(search)
         self.problem, self.count = self.evaluator.problem, search.options.candidates
+        self._swept: Counter[Topology] = Counter()
+        """How far down its ranking of splits each topology has been tried."""
 
     @property
     def is_uncongested(self) -> bool:
@@ -37,13 +42,14 @@ class IteratedLocalSearch:
         *,
         record: bool = False,
     ) -> DcTrial:
-        """Take the best candidate, or else undo the action that pays least, while either helps."""
+        """Take the best candidate, or else undo an action or rearrange a split, while any of that helps."""
         search = self.search
+        settled: set[Action] = set()
         while True:
             self.evaluator.warm_start(now)
             candidates: Candidates = {}
             if len(now.topology) < search.options.max_open:
-                candidates = screen_combined(self.problem, now, self.count)
+                candidates = self._screen(now, self.count)
             if tabu:
                 candidates = {
                     action: reason
@@ -54,23 +60,47 @@ class IteratedLocalSearch:
                 search.record(measured(self.problem, now, candidates))
             more = map(now.topology.adding, candidates)
             fewer = map(now.topology.without, now.topology.without(*forced))
-            if (found := search.best_of(more, now) or search.best_of(fewer, now)) is None:
+            found = search.best_of(more, now) or search.best_of(fewer, now)
+            if (found := found or self._rearrange(now, tabu, settled)) is None:
                 return now
             if record:
                 search.accept(found)
             now = found
 
-    def iterate(self, budget_s: float, chain: int = 0) -> None:
-        """Move from one local optimum to another until the work is spent."""
+    def _screen(self, trial: DcTrial, count: int) -> Candidates:
+        self.evaluator.count_screening()
+        return screen_combined(self.problem, trial, count)
+
+    def _rearrange(self, now: DcTrial, tabu: Collection[Action], settled: set[Action]) -> DcTrial | None:
+        """Each split in turn, until it is ``settled``: no other arrangement paid, so none is tried again."""
+        best = now
+        for split in now.topology.splits:
+            while split not in settled:
+                rest, others = best.topology.without(split), rearrangements(self.problem, split)
+                if found := self.search.best_of(
+                    (rest.adding(each) for each in others if each not in tabu), best
+                ):
+                    best, (split,) = found, found.topology.without(*rest).splits
+                    self.evaluator.warm_start(best)
+                else:
+                    settled.add(split)
+        return None if best is now else best
+
+    def iterate(self, budget_s: float, chain: int = 0, afresh: bool = False) -> None:
+        """Move from one local optimum to another while work is left. ``afresh`` begins at the baseline."""
         search, evaluator = self.search, self.evaluator
         began_s, mips_s, mips, now = evaluator.work_s, 0.0, 0, search.best
-        patience = left = tuning.PATIENCE * search.options.effort * len(available(self.problem, UNSWITCHED))
+        if afresh:
+            search.accept(now := self.descend(search.baseline))
+        patience = left = tuning.PATIENCE * search.options.effort * count_choices(self.problem)
         while (spent_s := evaluator.work_s - began_s) < budget_s and left > 0:
             if self.is_uncongested or search.out_of_time():
                 return
             if mips_s <= tuning.MIP_SHARE * spent_s and self._mip_cost_s() < (budget_s - spent_s) / 2:
                 found = self.descend(self._search_neighbourhood(now, mips, chain))
                 mips, mips_s = mips + 1, mips_s + evaluator.work_s - began_s - spent_s
+            elif self.problem.rules.substations and self.rng.random() < tuning.SWEEP_PROBABILITY:
+                found = self._sweep(now)
             else:
                 found = self._perturb(now)
             saving = search.baseline.objective - search.best.objective
@@ -87,7 +117,7 @@ class IteratedLocalSearch:
             return now
         if not undone or rng.random() < tuning.FORCING_PROBABILITY:
             self.evaluator.warm_start(start)
-            candidates = screen_combined(self.problem, start, tuning.FORCING_DRAW * self.count)
+            candidates = self._screen(start, tuning.FORCING_DRAW * self.count)
             slack = tuning.FORCED_LOSS * congestion_cost(search)
             for action in self._shuffled([each for each in candidates if each not in undone])[
                 : tuning.FORCING_TRIES
@@ -96,6 +126,21 @@ class IteratedLocalSearch:
                     start, forced = worse, [action]
                     break
         return self.descend(self.descend(start, undone[:1], forced))
+
+    def _sweep(self, now: DcTrial) -> DcTrial:
+        """Undo one action, and try the next splits down the ranking: the best may be far from its head."""
+        start = self.search.attempt(now.topology.without(*self._shuffled(now.topology)[:1]), None)
+        if start is None:
+            return now
+        self.evaluator.warm_start(start)
+        self.evaluator.count_screening()
+        self._swept[start.topology] += tuning.SWEPT_SPLITS
+        depth = self._swept[start.topology]
+        screening = SplitScreening((self.problem, start), most_enumerated=tuning.MOST_ARRANGEMENTS)
+        splits = screening.by_saving(depth)[depth - tuning.SWEPT_SPLITS :]
+        others = (start.topology.adding(split) for split in splits if split not in now.topology)
+        found = self.search.best_of(others, start)
+        return now if found is None else self.descend(found)
 
     def _mip_cost_s(self) -> float:
         evaluator = self.evaluator
@@ -113,7 +158,7 @@ class IteratedLocalSearch:
             rents = congestion_rents(self.problem, now)
             others = ranked({action: abs(rent) for action, rent in rents.items()})[:drawn_from]
         else:
-            others = list(screen_combined(self.problem, now, drawn_from))
+            others = list(self._screen(now, drawn_from))
         actions = [*now.topology, *self._shuffled(others)[: self.count]]
         return self._best_among(actions, now, tuning.NEIGHBOURHOOD_NODES)
 

@@ -19,6 +19,7 @@ from ruc.switching.auto import auto
 from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.heuristics import greedy, line_profit, priority, random
 from ruc.switching.mip_searches import exact, partition, screen_and_solve
+from ruc.switching.screening import RANK_SPLITS
 from ruc.switching.search import Search
 
 ENTRY_POINTS = "ruc.rankings"
@@ -30,21 +31,22 @@ class Method(NamedTuple):
     """Of the budget, for each pass over the day. A published method makes one."""
     shares_topologies: bool = False
     """Whether the day's schedule may give an hour a topology that was found for another."""
+    splits_buses: bool = False
 
 
 def none(search: Search[Any]) -> None:
-    """Open nothing."""
+    """Switch nothing."""
 
 
 SEARCHES: dict[str, Method] = {
-    "auto": Method(auto, tuning.PASS_SHARES, shares_topologies=True),
+    "auto": Method(auto, tuning.PASS_SHARES, shares_topologies=True, splits_buses=True),
     "line_profit": Method(line_profit),
     "random": Method(random),
-    "greedy": Method(greedy),
+    "greedy": Method(greedy, splits_buses=True),
     "priority": Method(priority),
     "partition": Method(partition),
-    "exact": Method(exact),
-    "none": Method(none),
+    "exact": Method(exact, splits_buses=True),
+    "none": Method(none, splits_buses=True),
 }
 
 
@@ -52,8 +54,22 @@ def method_name(method: str | Callable[..., Any]) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
-def find_method(method: str | Callable[..., Any]) -> Method:
-    """The search for a name, a ``module:function`` or a ranking function."""
+def find_method(method: str | Callable[..., Any], actions: str = "lines") -> Method:
+    """The search for a name, a ``module:function`` or a ranking function, if it takes these actions."""
+    found = _find(method)
+    if "splits" in actions and not found.splits_buses:
+        raise InputError(
+            f"the method {method_name(method)} cannot split buses; leave splits out of --actions, "
+            f"or use one of {', '.join(methods_that_split())}"
+        )
+    return found
+
+
+def methods_that_split() -> list[str]:
+    return [name for name in (*SEARCHES, *RANKINGS) if name != "none" and _find(name).splits_buses]
+
+
+def _find(method: str | Callable[..., Any]) -> Method:
     if callable(method):
         return _screening_by(_Guarded(method, method_name(method)))
     if not isinstance(method, str):
@@ -61,7 +77,7 @@ def find_method(method: str | Callable[..., Any]) -> Method:
     if method in SEARCHES:
         return SEARCHES[method]
     if method in RANKINGS:
-        return _screening_by(RANKINGS[method])
+        return _screening_by(RANKINGS[method])._replace(splits_buses=method in RANK_SPLITS)
     return _screening_by(_Guarded(_import_ranking(method), method))
 
 

@@ -1,12 +1,18 @@
 """The published searches that solve the OTS MIP: over screened candidates, over groups, or over all."""
 
+from itertools import chain
+
 from candidate_screening import Ranking
+from ruc.case.substations import LEAST_LINES_A_BAR
 from ruc.network.topology import UNSWITCHED, Action
 from ruc.runtime.errors import InputError
-from ruc.switching.dc_evaluator import DcTrial, dc_evaluator
+from ruc.switching.dc_evaluator import DcProblem, DcTrial, dc_evaluator
+from ruc.switching.heuristics import greedy
+from ruc.switching.mip_choices import Arranged
 from ruc.switching.ots import solve_ots
 from ruc.switching.screening import available, measured, screen_by
 from ruc.switching.search import Search
+from ruc.switching.split_screening import movable
 
 MOST_EXACT_ACTIONS = 2_000
 
@@ -37,11 +43,36 @@ def _best_in_group(search: Search[DcTrial], actions: list[Action], _: DcTrial) -
 
 
 def exact(search: Search[DcTrial]) -> None:
-    """One MIP over all switchable lines, with its proven gap (Fisher). For small cases."""
-    actions = available(search.problem, UNSWITCHED)
-    if len(actions) > MOST_EXACT_ACTIONS:
+    """One MIP over all actions, with its proven gap (Fisher). For small cases."""
+    if (count := count_choices(dc_evaluator(search).problem)) > MOST_EXACT_ACTIONS:
+        what, option = "switchable lines", "--switchable"
+        if search.problem.rules.substations:
+            what, option = "lines to open and elements to move", "--switchable and --splittable"
         raise InputError(
-            f"exact takes at most {MOST_EXACT_ACTIONS:,} switchable lines, and this case has "
-            f"{len(actions):,}; name fewer with --switchable, or use auto"
+            f"exact takes at most {MOST_EXACT_ACTIONS:,} {what}, and this case has {count:,}; "
+            f"name fewer with {option}, or use auto"
         )
-    solve_ots(search, actions, nodes=None)
+    if search.problem.rules.substations and search.problem.rules.listed is None:
+        greedy(search)
+    solve_over_all(search, None, local_search=True)
+
+
+def solve_over_all(search: Search[DcTrial], nodes: int | None, local_search: bool) -> None:
+    actions, substations = _all_choices(dc_evaluator(search).problem)
+    if substations:
+        actions += search.best.topology.splits
+    solve_ots(search, actions, nodes, local_search=local_search, substations=substations)
+
+
+def count_choices(problem: DcProblem) -> int:
+    """The size of a MIP over everything: its actions, and the elements of each assumed layout."""
+    actions, substations = _all_choices(problem)
+    return len(actions) + sum(len(at.lines) + len(at.bays) for at in substations)
+
+
+def _all_choices(problem: DcProblem) -> tuple[list[Action], list[Arranged]]:
+    actions, rules = available(problem, UNSWITCHED), problem.rules
+    if rules.listed is not None:
+        return [*actions, *chain.from_iterable(rules.listed.values())], []
+    substations = (Arranged(at.coupler, *movable(problem, at)) for at in rules.substations.values())
+    return actions, [at for at in substations if len(at.lines) >= 2 * LEAST_LINES_A_BAR]

@@ -18,7 +18,8 @@ from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcEvaluator, DcTrial, dc_evaluator
-from ruc.switching.mip import NoGood, build_switching_mip
+from ruc.switching.mip import build_switching_mip
+from ruc.switching.mip_choices import Arranged, NoGood
 from ruc.switching.search import Gap, Search
 
 UNPROVEN = (Status.FAILED, Status.STOPPED, Status.LOCALLY_OPTIMAL)
@@ -33,22 +34,24 @@ def solve_ots(
     *,
     prove: bool = True,
     local_search: bool = True,
+    substations: Sequence[Arranged] = (),
 ) -> None:
     """Move to the best topology that differs from the incumbent in ``actions`` alone, and state its gap.
 
-    A ``local_search`` among them first gives the MIP its start, and finds most of its limits.
+    A ``local_search`` among them first gives the MIP its start, and finds most of its limits. The MIP
+    arranges ``substations`` itself, element by element.
     """
     if local_search:
         search.descend(lambda now: search.best_of(map(now.topology.toggling, actions), now))
     evaluator, options = dc_evaluator(search), search.options
     candidates = [*actions, *search.best.topology.without(*actions)]
-    tolerance, is_small = gap_tolerance(search), search.problem.grid.bus_count <= tuning.SMALL_GRID_BUSES
+    tolerance, is_small = gap_tolerance(search), search.problem.grid.own_buses <= tuning.SMALL_GRID_BUSES
     lp = _unswitched_lp(evaluator, search.best, candidates, complete=nodes is None or is_small)
     # A MIP that lacks some columns bounds nothing, and on a large grid they are too many to add.
     if prove := prove and not (lp.waiting & (lp.resources.role == Role.DECISION)).any():
         lp.complete(lp.resources.hours)
     no_goods: dict[Topology, NoGood] = {}
-    bound = evaluator.uncongested_bound if actions else search.score(search.best)
+    bound = evaluator.uncongested_bound if actions or substations else search.score(search.best)
     unproven_bound = np.inf
     """Of the topologies that were cut off with their cost unknown."""
 
@@ -57,10 +60,16 @@ def solve_ots(
             rounds -= 1
         penalty_budget = search.score(search.best) - evaluator.uncongested_bound + tolerance
         mip = build_switching_mip(
-            lp, candidates, options.max_open, search.problem.rules.charge, penalty_budget, no_goods.values()
+            lp,
+            candidates,
+            options.max_open,
+            search.problem.rules.charge,
+            penalty_budget,
+            no_goods.values(),
+            substations,
         )
-        program = mip.builder.program().fixing(mip.opens[len(actions) :], 1.0)
-        start = np.array([action in search.best.topology for action in candidates], dtype=float)
+        program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
+        start = mip.choices.values_of(search.best.topology)
         node_limit = nodes if nodes is None or is_small else tuning.ots_nodes(nodes, len(mip.states))
         limits = MipLimits(absolute_gap=tolerance, nodes=node_limit, deadline=search.deadline)
         outcome = lp.solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
@@ -71,7 +80,7 @@ def solve_ots(
         if incumbent is None or incumbent.objective > search.score(search.best) - tolerance:
             break
         topology = mip.topology(incumbent.values)
-        no_goods[topology] = _check(search, lp, candidates, topology)
+        no_goods[topology] = _check(search, lp, topology)
         if evaluator.statuses.get(topology) in UNPROVEN:
             unproven_bound = min(unproven_bound, bound)
 
@@ -94,7 +103,7 @@ def state_gap(search: Search[DcTrial], dollars: float) -> None:
     search.state_gap(Gap(dollars, dollars / max(congestion_cost(search), gap_tolerance(search))))
 
 
-def _check(search: Search[DcTrial], lp: SecureLP, candidates: Sequence[Action], topology: Topology) -> NoGood:
+def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
     """Solve the MIP's topology as a plain LP, give its rows to the MIP's LP, and say what to cut off."""
     evaluator, grid = dc_evaluator(search), search.problem.grid
     if not SwitchedGrid(grid, topology).admissible:
@@ -106,7 +115,7 @@ def _check(search: Search[DcTrial], lp: SecureLP, candidates: Sequence[Action], 
         known.add_tangents(trial.hour.tangents)
         lp.chords.cut_at(trial.hour.breakpoints)
     search.accept(trial)
-    return NoGood(topology, set(candidates).difference(topology))
+    return NoGood(topology, alone=True)
 
 
 def _least_inadmissible(grid: Grid, topology: Topology) -> Topology:

@@ -22,11 +22,11 @@ from ruc.switching.search import Budget, SearchResult
 log = logging.getLogger(__name__)
 
 
-def search_day(job: SwitchingJob, now: Dispatch, deadline: Deadline) -> Dispatch:
+def search_day(job: SwitchingJob, now: Dispatch, deadline: Deadline, budget_share: float = 1.0) -> Dispatch:
     shares = job.problem.method.pass_shares if job.case.periods > 1 else (1.0,)
     for number, share in enumerate(shares):
         own_deadline = deadline.share(tuning.SEARCH_TIME_SHARE * share / sum(shares[number:]))
-        before, now = now, _one_pass(job, now, share, own_deadline)
+        before, now = now, _one_pass(job, now, share * budget_share, own_deadline)
         saving = job.baseline.objective - now.objective
         if before.objective - now.objective <= tuning.LEAST_PASS_GAIN * saving:
             break
@@ -44,6 +44,7 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
         return now
     resources, values, solved = now.frozen.resources, now.solution.values.copy(), list(now.solution.hours)
     work_s = share * job.options.search.effort * min(tuning.HOUR_BUDGET_S, tuning.DAY_BUDGET_S / len(hours))
+    work_s *= tuning.AFTER_LINES_SHARE if job.warm_starts else 1
     chains = tuning.CHAINS if job.case.periods == 1 else 1
     seconds, done = deadline.seconds_left / len(hours), 0
     for parity in (0, 1):
@@ -54,7 +55,7 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
         tasks = [
             SearchTask(
                 each,
-                Budget(work_s, chains, nearest_first(job, topologies, each.hour)),
+                Budget(work_s, chains, [*nearest_first(job, topologies, each.hour), *job.warm_starts]),
                 seconds,
                 deadline,
             )

@@ -1,12 +1,16 @@
 """Which actions a search may take, and what each must save."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ruc.case import Case
+from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
+from ruc.case.substations import LEAST_LINES_A_BAR, splittable_buses
+from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Action, OpenLine
+from ruc.network.topology import Action, OpenLine, SplitBus, as_actions
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, SwitchingOptions
 
@@ -25,30 +29,65 @@ class ActionRules:
     order: tuple[Action, ...]
     """Those that the user wants tried, in order."""
 
+    substations: Mapping[int, Substation]
+    """Those that may split, by coupler."""
+    listed: Mapping[int, Sequence[SplitBus]] | None
+    """The only arrangements of each, by coupler. ``None`` where they are assumed."""
+
     def permit(self, switched: SwitchedGrid) -> bool:
-        return switched.admissible and bool(self.switchable[switched.opened].all())
+        return (
+            all(self.switchable[line] for line in switched.open_lines)
+            and all(self.permit_split(switched.grid, split) for split in switched.splits)
+            and switched.admissible
+        )
+
+    def permit_split(self, grid: Grid, split: SplitBus) -> bool:
+        if split.coupler not in self.substations:
+            return False
+        if self.listed is not None:
+            return split in self.listed[split.coupler]
+        lines = [line for line in self.substations[split.coupler].lines if grid.in_service[line]]
+        moved = sum(line in split.moved for line in lines)
+        return min(moved, len(lines) - moved) >= LEAST_LINES_A_BAR
 
 
 def action_rules(case: Case, options: SwitchingOptions) -> ActionRules:
-    has_injection = (case.load_mw != 0).any(axis=0)
-    has_injection[[case.bus_index[unit.bus] for unit in case.units]] = True
-    switch_cost = options.schedule.switch_cost
+    own, has_injection = bus_branch(case), np.zeros(len(case.buses), dtype=bool)
+    has_injection[: len(own.buses)] = (own.load_mw != 0).any(axis=0)
+    has_injection[[own.bus_index[unit.bus] for unit in own.units]] = True
+    switch_cost, substations = options.schedule.switch_cost, _substations(case, options.allowed)
+    listed: dict[int, list[SplitBus]] = {coupler: [] for coupler in substations}
+    for split in as_actions(case, case.splits):
+        listed.get(split.coupler, []).append(split)
     return ActionRules(
-        switchable=_switchable(case, options.actions),
+        switchable=_switchable(case, options.allowed),
         has_injection=has_injection,
         # An action that lasts pays for its operations over many hours, so the schedule has the last word.
         charge=max(switch_cost / case.periods, min(switch_cost, NOMINAL_SWITCH_COST)),
-        order=tuple(OpenLine(case.line_index[name]) for name in options.actions.order),
+        order=tuple(OpenLine(case.line_index[name]) for name in options.allowed.order),
+        substations=substations,
+        listed=listed if case.splits else None,
     )
 
 
 def may_switch(case: Case, options: SwitchingOptions) -> bool:
     if options.method == "none" or options.search.max_open == 0:
         return False
-    return bool(_switchable(case, options.actions).any())
+    return bool(_switchable(case, options.allowed).any() or buses_to_split(case, options.allowed))
+
+
+def buses_to_split(case: Case, options: ActionOptions) -> list[str]:
+    return splittable_buses(bus_branch(case), options.splittable) if options.splits_buses else []
+
+
+def _substations(case: Case, options: ActionOptions) -> dict[int, Substation]:
+    if not isinstance(case, NodeBreakerCase):
+        return {}
+    buses = {case.bus_index[name] for name in buses_to_split(case, options)}
+    return {coupler: each for coupler, each in case.substations.items() if each.bus in buses}
 
 
 def _switchable(case: Case, options: ActionOptions) -> np.ndarray:
     named = set(case.line_index if options.switchable is None else options.switchable)
-    allowed = named - set(options.keep_closed)
+    allowed = named - set(options.keep_closed) if options.opens_lines else set()
     return np.array([line.switchable and line.name in allowed for line in case.lines], dtype=bool)

@@ -22,6 +22,16 @@ def contingency_screening_s(lines: int, outages: int) -> float:
     return 1e-4 + 6e-9 * lines * (10 + outages)
 
 
+def low_rank_update_s(moved: int, buses: int) -> float:
+    """What splits add to writing the rows: the PTDFs of each element that moves, at each bus that injects."""
+    return moved * (1e-5 + 1e-7 * buses)
+
+
+def split_screening_s(substations: int, lines: int) -> float:
+    """The arrangements of the buses that are screened. That of lines is small beside its trials."""
+    return 4e-4 * min(substations, MOST_BUSES_SCREENED) + 3e-6 * lines
+
+
 def mip_solve_s(simplex_iterations: int, entries: int) -> float:
     """Building it, and then its pivots, which cost more in a denser MIP."""
     return 0.05 + simplex_iterations * (4e-5 + 8e-9 * entries)
@@ -40,6 +50,8 @@ PRICING_SHARE = 0.2
 """Of the day's budget, on top of it: for pricing the pools, so that the schedule has a choice."""
 SEARCH_TIME_SHARE = 0.9
 """Of a time limit, under any method. The rest is for the day's schedule."""
+AFTER_LINES_SHARE = 0.7
+"""Of an hour's budget, for both kinds of action once lines alone have had all of theirs."""
 CHAINS = 2
 """Searches side by side on a case of one hour. It is fixed, so that workers never change the answer."""
 
@@ -79,6 +91,33 @@ MOST_OUTAGES_IN_ESTIMATE = 8
 """Those with the highest shadow prices. Each costs a sparse solve at every screening."""
 LEAST_DIVERTED_SHARE = 0.05
 """Of a line's diverted share on the unswitched grid. It keeps a large grid's estimate away from zero."""
+
+# The screening of splits.
+
+MOST_BUSES_SCREENED = 30
+"""Those where a split could gain most. Each costs a sparse solve for each of its lines, once."""
+MOST_LINES_IN_RATIO_TEST = 1_000
+"""Those with the least room, beside the screened buses' own. A large grid's others are far from any limit."""
+LINES_AT_RISK = 16
+"""Of those, for each bus: the ones that its lines move most for the room that they have."""
+SWEEP_PROBABILITY = 0.4
+SWEPT_SPLITS = 100
+"""In place of a perturbation, auto may try the next so many splits down the ranking."""
+MOST_ARRANGEMENTS = 2_048
+"""Of a bus, that such a sweep ranks and that ``greedy`` tries. A larger bus gives only its likeliest."""
+
+# The search for lasting actions. It is judged by ``python -m benchmarks splits days``.
+
+LASTING_BUDGET_S = 8.0
+"""At an effort of 1, for each of its two descents: before the hours' own searches, and after."""
+LASTING_HOURS_SHARE = 0.5
+"""Of their usual budget, which is all that those searches then get."""
+LASTING_PATIENCE = 2
+"""Rounds in a row with no gain, each with the next ``--candidates`` actions, before it stops."""
+LEAST_LASTING_GAIN = 0.5
+"""Of the cost of an operation. A round or an action that gains less is not followed up."""
+MOST_SWAPPED = 2
+"""Of an hour's actions, the least valuable, that a new one may replace where there is no room."""
 
 # Trial LPs.
 

@@ -60,7 +60,7 @@ def worth_of_actions(day: DayProblem, switched: "Dispatch", executor: Executor, 
     shared = _Switched(day, resources, solution.values, solution.hours, is_penalty, deadline)
     if not (actions := sorted(set().union(*switched.topologies))):
         return {}
-    log.info("finding what each open line is worth")
+    log.info("finding what each action is worth")
     if _ties_hours(resources):
         parts = executor.map(_worth_over_the_day, shared, actions)
     else:

@@ -25,6 +25,25 @@ def combined(summaries: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     }
 
 
+def splits_buses(summary: Mapping[str, Any]) -> bool:
+    return "splits" in summary.get("options", {}).get("actions", "")
+
+
+def nothing_switched(with_splits: bool) -> str:
+    return "No line is opened and no bus is split" if with_splits else "No line is opened"
+
+
+def unswitched(summary: Mapping[str, Any]) -> str:
+    return "on the unswitched grid" if splits_buses(summary) else "with every line closed"
+
+
+def actions_taken(result: "ResultTables") -> list[str]:
+    """As in ``3 lines`` and ``1 split bus``, for each kind that was used."""
+    buses = result.split_buses.bus.nunique() if "split_buses" in result.tables else 0
+    kinds = {"line": result.switching.line.nunique(), "split bus": buses}
+    return [count(many, kind) for kind, many in kinds.items() if many]
+
+
 def gap_percent(gap: float) -> str:
     """Rounded up, since it is a bound. The solver's own rounding is no gap."""
     return percent(math.ceil(1e4 * gap - 0.01) / 100)
@@ -56,9 +75,10 @@ def commitment_saving_sentence(summary: Mapping[str, Any]) -> str | None:
         return None
     if saving < CENT:
         return (
-            "The new commitment saves nothing with every line closed, so all of the saving needs switching."
+            f"The new commitment saves nothing {unswitched(summary)}, so all of the saving needs switching."
         )
-    return f"Of the saving, {dollars(saving)} is only a better commitment, and needs no line open."
+    needs = "no switching" if splits_buses(summary) else "no line open"
+    return f"Of the saving, {dollars(saving)} is only a better commitment, and needs {needs}."
 
 
 def failed_solves_sentence(failed_solves: int) -> str:

@@ -44,13 +44,26 @@ TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 ADDED_COLUMNS = {"switching": ("worth_penalty",)}
 """Those that a stored result may lack."""
 
+SPLIT_TABLES = {
+    "splits": ("hour", "bus", "kind", "element"),
+    "split_buses": ("hour", "bus", "arrangement", "worth", "worth_penalty"),
+}
+"""In a result whose buses could be split."""
+BY_BAR = ("dispatch", "prices", "imbalance", "losses", "storage", "bids")
+SPLIT_COLUMNS = {
+    **dict.fromkeys(BY_BAR, ("bar",)),
+    "hourly_costs": ("buses_split",),
+    "candidates": ("bus", "arrangement"),
+}
+"""The last columns of such a result's other tables."""
+
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
-    "lines day verdict model variant".split()
+    "lines day verdict model variant element arrangement splits".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

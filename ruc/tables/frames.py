@@ -8,7 +8,17 @@ import pandas as pd
 
 from ruc.tables.columns import ADDED_COLUMNS, TABLES, TEXT_COLUMNS
 
-WHOLE_COLUMNS = ("hour", "round", "rank", "opened", "direction", "solves", "kept", "lines_open")
+WHOLE_COLUMNS = (
+    "hour",
+    "round",
+    "rank",
+    "opened",
+    "direction",
+    "solves",
+    "kept",
+    "lines_open",
+    "buses_split",
+)
 
 
 def long_table(labels: Mapping[str, Sequence[str]], **columns: np.ndarray) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from ruc.verify.outages import check_skipped_outages
 from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
 from ruc.verify.record import Record, read_record
 from ruc.verify.reserves import check_requirements, check_unit_reserves
+from ruc.verify.splits import check_bars, check_splits
 from ruc.verify.switching import check_connectivity, check_open_lines
 from ruc.verify.units import check_output, check_ramps, check_status, check_up_and_down_times
 
@@ -50,6 +51,8 @@ def _check_schedule(record: Record) -> None:
     check_dc_lines(record)
     check_imbalance(record)
     check_open_lines(record)
+    check_splits(record)
+    check_bars(record)
 
 
 def _check_network(record: Record, result: ResultTables) -> None:

@@ -1,6 +1,6 @@
 """The limits of a case as arrays, sides by periods by elements.
 
-An element is a line or, counted after the lines, an interface. Side 0 is the direction +1, side 1 is -1.
+The elements are the lines, the interfaces and then the couplers. Side 0 is the direction +1, side 1 is -1.
 """
 
 from dataclasses import dataclass
@@ -29,7 +29,8 @@ def find_bounds(record: Record) -> Bounds:
 
     def sides(line_mw: np.ndarray, prefix: str) -> np.ndarray:
         most, least = (record.series(interfaces, prefix + end) for end in ("max_mw", "min_mw"))
-        return np.stack([np.c_[line_mw, most], np.c_[line_mw, -least]])
+        couplers = np.full(record.bars.is_split.shape[1:], np.inf)
+        return np.stack([np.c_[line_mw, most, couplers], np.c_[line_mw, -least, couplers]])
 
     limit_mw = record.series(lines, "limit_mw")
     rating = sides(limit_mw, "")
@@ -42,19 +43,21 @@ def find_bounds(record: Record) -> Bounds:
 
 
 def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:
-    """Interfaces by lines."""
-    case = record.case
-    weights = sparse.lil_matrix((len(case.interfaces), len(case.lines)))
+    """Interfaces and couplers, by lines and couplers."""
+    case, couplers = record.case, len(record.bars.names)
+    weights = sparse.lil_matrix((len(case.interfaces) + couplers, len(closed)))
+    for coupler in range(couplers):
+        weights[len(case.interfaces) + coupler, len(case.lines) + coupler] = 1
     for row, interface in enumerate(case.interfaces):
         for name, weight in interface.lines:
             weights[row, case.line_index[name]] += weight * closed[case.line_index[name]]
     return weights.tocsr()
 
 
-def with_interfaces(by_line: np.ndarray, weights: sparse.csr_matrix) -> np.ndarray:
-    """Extends the last dimension from lines to elements."""
+def with_interfaces(by_line: np.ndarray, weights: sparse.csr_matrix, own: int) -> np.ndarray:
+    """Turns the last dimension into the elements, from the case's ``own`` lines and the couplers."""
     if not weights.shape[0]:
         return by_line
     *leading, lines = by_line.shape
     sums = weights @ by_line.reshape(int(np.prod(leading)), lines).T
-    return np.concatenate([by_line, sums.T.reshape(*leading, weights.shape[0])], axis=-1)
+    return np.concatenate([by_line[..., :own], sums.T.reshape(*leading, weights.shape[0])], axis=-1)

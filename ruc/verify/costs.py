@@ -8,6 +8,7 @@ from ruc.case.series import at
 from ruc.tables.columns import COST_COLUMNS, STAGES
 from ruc.verify import tolerances
 from ruc.verify.record import Record, hour_axis
+from ruc.verify.splits import count_split_operations
 
 
 def check_unit_costs(record: Record) -> None:
@@ -76,6 +77,8 @@ def check_hourly_costs(record: Record) -> None:
     hours.equal("saving_pct", table["saving_pct"], 100 * share, tolerance)
     hours.equal("load_mw", table["load_mw"], case.load_mw.sum(axis=1), record.tolerance_mw)
     hours.equal("lines_open", table["lines_open"], record.opened[1].sum(axis=1), 0)
+    if "buses_split" in table:
+        hours.equal("buses_split", table["buses_split"], record.bars.is_split[1].sum(axis=1), 0)
     binding = np.bincount(rows["period"][rows["stage"] == 0], minlength=case.periods)
     hours.equal("binding_constraints", table["binding_constraints"], binding, 0)
 
@@ -102,7 +105,7 @@ def _penalty(record: Record) -> np.ndarray:
         + (shortfall_price * record["reserves"]["shortfall_mw"]).sum(axis=2)
     )
     overload_price = record.series((*case.lines, *case.interfaces), "overload_price", prices.overload_price)
-    overloads = overload_price[0, rows["element"]] * rows["violation_mw"]
+    overloads = np.pad(overload_price[0], (0, len(record.bars.names)))[rows["element"]] * rows["violation_mw"]
     np.add.at(hourly, (rows["stage"], rows["period"]), overloads)
     return case.period_h * hourly
 
@@ -112,7 +115,7 @@ def check_totals(record: Record) -> None:
     sums = {column: record["hourly_costs"][column].sum() for column in COST_COLUMNS}
     for column, total in sums.items():
         summary.equal(f"totals.{column}", totals[column], total, tolerances.for_dollars(total))
-    switchings = np.count_nonzero(record.opened[1] != record.was_opened)
+    switchings = np.count_nonzero(record.opened[1] != record.was_opened) + count_split_operations(record)
     summary.equal("totals.switchings", totals["switchings"], switchings, 0)
     charge = switchings * record.options["switch_cost"]
     summary.equal("totals.switch_cost", totals["switch_cost"], charge, tolerances.DOLLARS)

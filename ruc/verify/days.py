@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ruc.runtime.errors import InputError
 from ruc.tables.columns import COST_COLUMNS, SUMMARY
 from ruc.tables.contents import ResultTables, StudyTables
+from ruc.tables.splits import split_table
 from ruc.verify import find_faults, tolerances
 from ruc.verify.seams import find_seam_faults
 
@@ -29,7 +30,7 @@ def check_days(study: StudyTables, folder: Path, load: Loader) -> list[str]:
 
 def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
     chained, whole = not study.summary["options"]["independent_days"], study.summary["status"] != "unfinished"
-    earlier, hours_open = None, Counter[str]()
+    earlier, hours_open, hours_split = None, Counter[str](), Counter[tuple[str, str]]()
     for day in study.summary["days"]:
         result = None
         if day in study.summary["failed"]:
@@ -46,9 +47,11 @@ def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
             if whole:
                 yield from _row_faults(study, day, result)
             hours_open.update(dict(result.switching.line.value_counts() * result.case.period_h))
+            splits = split_table(result)[["bus", "arrangement"]]
+            hours_split.update(dict(splits.value_counts() * result.case.period_h))
         earlier = result
     if whole:
-        yield from _total_faults(study, hours_open)
+        yield from _total_faults(study, hours_open, hours_split)
     elif study.summary["status"] == "unfinished":
         yield "the study is unfinished, so the tables over its days are not checked"
 
@@ -78,7 +81,9 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
             yield f"{day}: {name}.csv differs from the day's own tables in {', '.join(wrong)}"
 
 
-def _total_faults(study: StudyTables, hours_open: Counter[str]) -> Iterator[str]:
+def _total_faults(
+    study: StudyTables, hours_open: Counter[str], hours_split: Counter[tuple[str, str]]
+) -> Iterator[str]:
     daily, lines = study.daily_costs, study.lines
     if list(daily.day) != study.summary["days"]:
         yield "daily_costs.csv does not have one row for each day"
@@ -89,8 +94,15 @@ def _total_faults(study: StudyTables, hours_open: Counter[str]) -> Iterator[str]
         lines.hours_open, [hours_open[k] for k in lines.line]
     ):
         yield "lines.csv differs from the days' own tables in hours_open"
-    if not _agree([lines.saving.sum()], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
-        yield "the savings in lines.csv do not add up to those of the days"
+    shared, files = lines.saving.sum(), "lines.csv"
+    if hours_split or "split_buses" in study.tables:
+        buses = study.split_buses
+        keys = list(zip(buses.bus, buses.arrangement, strict=True))
+        if set(keys) != set(hours_split) or not _agree(buses.hours_split, [hours_split[key] for key in keys]):
+            yield "split_buses.csv differs from the days' own tables in hours_split"
+        shared, files = shared + buses.saving.sum(), "lines.csv and split_buses.csv"
+    if not _agree([shared], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
+        yield f"the savings in {files} do not add up to those of the days"
 
 
 def _agree(found: ArrayLike, true: ArrayLike) -> bool:

@@ -1,7 +1,10 @@
-"""The DC network in each of the topologies that a result uses, with one sparse factorisation for each."""
+"""The DC network in each of the topologies that a result uses, with one sparse factorisation for each.
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+A second bar is a further bus. Its coupler is a further line, which is open while the bus is split.
+"""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -16,6 +19,8 @@ from ruc.verify.record import STAGE, Record, hour_axis
 
 BLOCK_CELLS = 500_000
 """The size of the largest dense array of outages by lines."""
+DEGREES_A_RADIAN = 180 / np.pi
+"""As a coupler's susceptance, it makes its "flow" the angle across it."""
 
 
 class SingularGridError(ArithmeticError):
@@ -24,11 +29,12 @@ class SingularGridError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Wiring:
-    """What all topologies share."""
+    """The lines, and then the couplers."""
 
     from_bus: np.ndarray
     to_bus: np.ndarray
     susceptance: np.ndarray
+    shift_rad: np.ndarray
     references_first: np.ndarray
     """The buses, in their order of claim to be an island's reference."""
     outages: list[list[int]]
@@ -40,7 +46,7 @@ class Topology:
     closed: np.ndarray
     place: str
     baseline: "Topology | None" = None
-    """The same hours with no line open. ``None`` where that is this topology."""
+    """The same hours with nothing switched. ``None`` where that is this topology."""
     moments: list[tuple[int, int]] = field(default_factory=list)
     """Each stage and period that has it."""
 
@@ -69,9 +75,9 @@ class Topology:
         except RuntimeError as error:
             raise SingularGridError(f"{self.place}: reactances cancel, so flows are undefined") from error
 
-    def flow_mw(self, injection_mw: np.ndarray, shift_rad: np.ndarray) -> np.ndarray:
+    def flow_mw(self, injection_mw: np.ndarray) -> np.ndarray:
         """Susceptance times the angle across each line, which for a closed line is its flow."""
-        shift_mw = self.wiring.susceptance * shift_rad
+        shift_mw = self.wiring.susceptance * self.wiring.shift_rad
         angle_rad = self.solve(injection_mw * self.free + (shift_mw * self.closed) @ self.incidence)
         return self.angle_to_flow @ angle_rad - shift_mw
 
@@ -129,21 +135,29 @@ Grid: TypeAlias = list[Topology]
 
 
 def build_grid(record: Record) -> Grid:
-    case = record.case
-    wiring = Wiring(
-        record.buses_of(case.lines, "from_bus"),
-        record.buses_of(case.lines, "to_bus"),
-        record.susceptance,
-        np.argsort([not bus.reference for bus in case.buses], kind="stable"),
+    case, bars = record.case, record.bars
+    second_bars = len(case.buses) + np.arange(len(bars.buses))
+    from_bar, to_bar = (record.bars_of(case.lines, end) for end in ("from_bus", "to_bus"))
+    whole = Wiring(
+        np.r_[from_bar[0, 0], bars.buses],
+        np.r_[to_bar[0, 0], second_bars],
+        np.r_[record.susceptance, np.full(len(second_bars), DEGREES_A_RADIAN)],
+        np.r_[record.shift_rad, np.zeros(len(second_bars))],
+        np.r_[np.argsort([not bus.reference for bus in case.buses], kind="stable"), second_bars],
         [sorted({case.line_index[name] for name in outage.lines}) for outage in case.outages],
     )
-    topologies: dict[tuple[bytes, bytes], Topology] = {}
-    for stage, period in np.ndindex(record.closed.shape[:2]):
-        closed, in_service = record.closed[stage, period], record.in_service[period].tobytes()
-        key = (closed.tobytes(), in_service)
-        if key not in topologies:
-            where = place((STAGE, hour_axis(case)), (stage, period))
-            topologies[key] = Topology(wiring, closed, where, topologies.get((in_service, in_service)))
+    topologies: dict[Hashable, Topology] = {}
+    for moment in np.ndindex(record.closed.shape[:2]):
+        stage, period = moment
+        closed, in_service = record.closed[moment], record.in_service[period].tobytes()
+        splits = frozenset(bars.by_period[period].items() if stage else ())
+        if (key := (closed.tobytes(), in_service, splits)) not in topologies:
+            wiring = replace(
+                whole, from_bus=np.r_[from_bar[moment], bars.buses], to_bus=np.r_[to_bar[moment], second_bars]
+            )
+            where = place((STAGE, hour_axis(case)), moment)
+            baseline = topologies.get((in_service, in_service, frozenset()))
+            topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)
         topologies[key].moments.append((stage, period))
     return list(topologies.values())
 

@@ -43,7 +43,7 @@ def _check_topology(
     flow_price: np.ndarray,
 ) -> None:
     """Also fills in the true flow of each listed row, and the prices. Hours share each block's factors."""
-    table, lines = record["constraints"], len(topology.closed)
+    table, lines = record["constraints"], len(record.case.lines)
     weights = interface_weights(record, topology.closed)
     rows_at = {
         (stage, period): np.flatnonzero((table["stage"] == stage) & (table["period"] == period))
@@ -51,22 +51,24 @@ def _check_topology(
     }
     prices = {moment: np.zeros(bounds.before.shape[-1]) for moment in topology.moments}
     for outages, lost, line_factors in topology.outage_blocks():
-        factors = with_interfaces(line_factors, weights)
+        factors = with_interfaces(line_factors, weights, lines)
         for moment, rows in rows_at.items():
             after_mw = np.einsum("os,ose->oe", flow_mw[moment][lost], factors)
-            after_mw += with_interfaces(flow_mw[moment], weights)
+            after_mw += with_interfaces(flow_mw[moment], weights, lines)
             rows = rows[np.isin(table["outage"][rows], outages)]
             outage, element = np.searchsorted(outages, table["outage"][rows]), table["element"][rows]
             block = Block(moment, outages, after_mw, rows, (outage, element))
             _check_overloads(record, bounds, block)
             _check_open_angles(record, block)
+            _check_split_angles(record, block)
 
             listed_mw[rows] = after_mw[outage, element]
             price = table["shadow_price"][rows] * table["direction"][rows]
             np.add.at(prices[moment], element, price)
             np.add.at(prices[moment], lost[outage], price[:, None] * factors[outage, :, element])
     for moment, price in prices.items():
-        flow_price[moment] = price[:lines] + weights.T @ price[lines:]
+        flow_price[moment] = weights.T @ price[lines:]
+        flow_price[moment][:lines] += price[:lines]
 
 
 def _check_overloads(record: Record, bounds: Bounds, block: Block) -> None:
@@ -95,6 +97,16 @@ def _check_open_angles(record: Record, block: Block) -> None:
         _scope(record, block, lines).at_most("the angle while open", angle_deg, "max_angle", most, tolerance)
 
 
+def _check_split_angles(record: Record, block: Block) -> None:
+    case = record.case
+    couplers = len(case.lines) + len(case.interfaces) + np.flatnonzero(record.bars.is_split[block.moment])
+    angle_deg, most = np.abs(block.flow_mw[:, couplers]), record.options["max_angle"]
+    tolerance = np.degrees(tolerances.ANGLE_RAD) + record.tolerance_mw
+    _scope(record, block, couplers).at_most(
+        "the angle between its bars", angle_deg, "max_angle", most, tolerance
+    )
+
+
 def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
     """For arrays that are the block's outages by these elements."""
     case = record.case
@@ -103,6 +115,8 @@ def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
         outage, element = block.outages[index[0]], elements[index[1]]
         if element < len(case.lines):
             name = f"line {case.lines[element].name}"
+        elif (coupler := element - len(case.lines) - len(case.interfaces)) >= 0:
+            name = f"bus {record.bars.names[coupler]}"
         else:
             name = f"interface {case.interfaces[element - len(case.lines)].name}"
         after = f" after outage {case.outages[outage].name}" if outage >= 0 else ""
@@ -142,11 +156,15 @@ def _limits_of_rows(record: Record, bounds: Bounds) -> tuple[np.ndarray, np.ndar
     )
     applies = np.isfinite(limit) & (of_kind <= limit + record.tolerance_mw)
 
-    on_line = kind != "interface"
+    on_line = table["element"] < len(record.case.lines)
     line = tuple(table[key][on_line] for key in ("stage", "period", "element"))
     applies[on_line] &= record.closed[line]
     on_open = kind == "open_angle"
     line = tuple(table[key][on_open] for key in ("stage", "period", "element"))
     applies[on_open] = record.opened[line]
     limit[on_open] = np.abs(record.susceptance[line[2]]) * np.radians(record.options["max_angle"])
+    on_split, first = kind == "split_angle", len(record.case.lines) + len(record.case.interfaces)
+    stage, period, element = (table[key][on_split] for key in ("stage", "period", "element"))
+    applies[on_split] = record.bars.is_split[stage, period, element - first]
+    limit[on_split] = record.options["max_angle"]
     return limit, applies

@@ -10,7 +10,7 @@ from ruc.verify.record import STAGE, Record, axis, hour_axis
 
 
 def check_prices(record: Record, grid: Grid, flow_price: np.ndarray) -> None:
-    table, buses = record["prices"], record.about("bus", record.case.buses)
+    table, buses = record["prices"], record.about_buses()
     energy, congestion = np.zeros(table["lmp"].shape), np.zeros(table["lmp"].shape)
     for moment, topology in moments(grid):
         reference = topology.reference[topology.island]
@@ -29,8 +29,8 @@ def check_settlement(record: Record) -> None:
     case, table, lmp = record.case, record["settlement"], record["prices"]["lmp"]
     hours, flow = record.faults.along(STAGE, hour_axis(case)), record["flows"]["flow_mw"] * record.closed
     bids = record.at_buses(record["bids"]["served_mw"], case.bids)
-    served = case.load_mw - record["imbalance"]["unserved_mw"] + bids
-    rise = lmp[..., record.buses_of(case.lines, "to_bus")] - lmp[..., record.buses_of(case.lines, "from_bus")]
+    served = record.load_mw - record["imbalance"]["unserved_mw"] + bids
+    rise = record.lmp_of(case.lines, "to_bus") - record.lmp_of(case.lines, "from_bus")
     revenue, cost = _revenue(record), record["dispatch"]["cost"]
     for column, parts in {
         "load_payment": case.period_h * lmp * served,
@@ -64,7 +64,7 @@ def check_unit_settlement(record: Record) -> None:
 
 
 def _revenue(record: Record) -> np.ndarray:
-    lmp = record["prices"]["lmp"][..., record.buses_of(record.case.units)]
+    lmp = record.lmp_of(record.case.units)
     return record.case.period_h * lmp * record["dispatch"]["output_mw"]
 
 

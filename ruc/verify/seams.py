@@ -5,13 +5,16 @@ Each day's own check then holds its first hours to those conditions, so ramps an
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import takewhile
 
 import numpy as np
 
 from ruc.case.parts import Part
 from ruc.tables.contents import ResultTables
+from ruc.verify.bars import Arrangement
 from ruc.verify.faults import Faults, Scope
 from ruc.verify.record import Record, axis, read_record
+from ruc.verify.splits import has_lines_enough
 
 HOURS = 1e-6
 """The tolerance of a duration."""
@@ -30,6 +33,7 @@ def find_seam_faults(earlier: ResultTables, later: ResultTables) -> list[str]:
             return [f"the two days have different {table}"]
     _check_units(before, after, faults.along(axis("unit", after.case.units)))
     _check_lines(before, after, faults.along(axis("line", after.case.lines)))
+    _check_splits(before, after, faults)
     stores = after.case.storage
     faults.along(axis("storage", stores)).equal(
         "initial_mwh",
@@ -77,3 +81,20 @@ def _check_lines(before: Record, after: Record, lines: Scope) -> None:
     ]
     early_h = owed_h - stays * after.case.period_h
     lines.forbid(closes & (early_h > HOURS), "closes {} h before min_open_hours is over", early_h)
+
+
+def _check_splits(before: Record, after: Record, faults: Faults) -> None:
+    ended, began = before.bars.by_period[-1], after.bars.before[0]
+    for bus in sorted({bus for bus, _ in ended.items() ^ began.items()}):
+        faults.add(f"bus {bus}: initial_splits does not have it as the day before left it")
+    for bus, moved in ended.items():
+        earlier = [before.bars.before[0], *before.bars.by_period]
+        held, stays = _lasts(earlier[::-1], bus, moved), _lasts(after.bars.by_period, bus, moved)
+        early_h = after.options["min_open_hours"] - held * before.case.period_h - stays * after.case.period_h
+        is_joined = stays < after.case.periods and has_lines_enough(after, stays, bus, moved)
+        if is_joined and held < len(earlier) and early_h > HOURS:
+            faults.add(f"bus {bus}: is joined {early_h:g} h before min_open_hours is over")
+
+
+def _lasts(periods: Sequence[dict[str, Arrangement]], bus: str, moved: Arrangement) -> int:
+    return sum(1 for _ in takewhile(lambda splits: splits.get(bus) == moved, periods))

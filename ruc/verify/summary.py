@@ -44,12 +44,19 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 }
 
 
+_ADDED_RULES: dict[str, Callable[[Any], bool]] = {
+    "options.actions": lambda value: value in ("lines", "splits", "lines,splits"),
+    "options.splittable": lambda value: value is None or _is_names(value),
+}
+"""Of what a stored result may lack."""
+
+
 def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults) -> None:
-    for path, holds in {**_RULES, "case": lambda value: value == case.name}.items():
+    for path, holds in {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}.items():
         value: Any = summary
         for key in path.split("."):
             value = value.get(key, _ABSENT) if isinstance(value, Mapping) else _ABSENT
-        if value is _ABSENT:
+        if value is _ABSENT and path not in _ADDED_RULES:
             faults.add(f"summary: {path} is missing")
-        elif not holds(value):
+        elif value is not _ABSENT and not holds(value):
             faults.add(f"summary: {path} cannot be {value!r}")

@@ -11,12 +11,16 @@ def check_open_lines(record: Record) -> None:
     case, options, opened = record.case, record.options, record.opened[1]
     hours = record.faults.along(("stage", ["switched"]), hour_axis(case))
     lines = record.faults.along(("stage", ["switched"]), hour_axis(case), axis("line", case.lines))
-    hours.at_most("the number of open lines", opened.sum(axis=1), "max_open", options["max_open"], 0)
+    what = "the number of open lines" + (" and split buses" if record.bars.names else "")
+    hours.at_most(
+        what, opened.sum(axis=1) + record.bars.is_split[1].sum(axis=1), "max_open", options["max_open"], 0
+    )
 
     def among(names: list[str]) -> np.ndarray:
         named = set(names)
         return np.array([line.name in named for line in case.lines], dtype=bool)
 
+    lines.forbid(opened & ("lines" not in record.actions), "is open, but the option actions has no lines")
     lines.forbid(opened & ~record.in_service, "is open but out of service")
     lines.forbid(opened & (record.series(case.lines, "switchable") == 0), "is open but not switchable")
     lines.forbid(opened & among(options["keep_closed"]), "is open but in keep_closed")
@@ -39,10 +43,11 @@ def check_connectivity(record: Record, grid: Grid) -> None:
             continue
         hours = record.faults.along(("stage", ["switched"]), ("hour", [at + 1 for _, at in topology.moments]))
         parted = np.setdiff1d(topology.reference, topology.baseline.reference)
+        what = "the open lines" if topology.closed[len(case.lines) :].all() else "the splits and open lines"
         if len(parted):
-            message = "the open lines leave {} islands in place of {}, and cut off bus {}"
+            message = what + " leave {} islands in place of {}, and cut off bus {}"
             hours.forbid(
-                True, message, topology.islands, topology.baseline.islands, case.buses[parted[0]].name
+                True, message, topology.islands, topology.baseline.islands, record.bar_names[parted[0]]
             )
         for outage in topology.outages[1]:
-            hours.forbid(True, "with the open lines, outage {} splits the network", case.outages[outage].name)
+            hours.forbid(True, f"with {what}, outage {{}} splits the network", case.outages[outage].name)

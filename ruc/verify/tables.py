@@ -12,7 +12,13 @@ from ruc.verify.faults import Axis, Faults, Scope
 
 Arrays: TypeAlias = dict[str, np.ndarray]
 
-MAY_BE_EMPTY = {("flows", "limit_mw"), ("search", "gap"), ("switching", "worth")}
+MAY_BE_EMPTY = {
+    ("flows", "limit_mw"),
+    ("search", "gap"),
+    ("switching", "worth"),
+    ("split_buses", "worth"),
+    ("split_buses", "worth_penalty"),
+}
 
 
 def has_columns(
@@ -61,16 +67,16 @@ class Table:
             self.rows.forbid((found < 0) & where, column + " {} is unknown", self.cells(column))
         return found
 
-    def numbers(self, keys: Sequence[str]) -> Arrays:
-        """The columns that are neither keys nor text."""
+    def numbers(self, keys: Sequence[str], may_be_empty: Mapping[str, np.ndarray] = {}) -> Arrays:
+        """The columns that are neither keys nor text. ``may_be_empty`` flags some rows of a column."""
         arrays = {}
         for column in self.columns:
             if column not in keys and column not in TEXT_COLUMNS:
                 cells = self.frame[column]
                 values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
                 wrong = ~np.isfinite(values)
-                if (self.name, column) in MAY_BE_EMPTY:
-                    wrong &= cells.notna().to_numpy()
+                excused = may_be_empty.get(column, (self.name, column) in MAY_BE_EMPTY)
+                wrong &= ~(cells.isna().to_numpy() & excused)
                 self.rows.forbid(wrong, "{} is {}, not a finite number", column, cells.to_numpy())
                 arrays[column] = values
         return arrays

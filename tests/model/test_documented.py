@@ -10,7 +10,8 @@ from ruc.model.secure_lp import SecureLP
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import ModelOptions, ScheduleOptions
 from ruc.studies.prepare import prepare
-from ruc.switching.mip import NoGood, build_switching_mip
+from ruc.switching.mip import build_switching_mip
+from ruc.switching.mip_choices import NoGood
 from ruc.switching.schedule import ScheduleRules, build_schedule_mip
 from tests.oracle.cases import random_network, triangle
 

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import ruc
+from tests.oracle.cases import changed
+from tests.oracle.splits import HUB_SPLIT, hub
 from tests.verify.by_hand import triangle
 
 MAP = "#network .chart"
@@ -91,3 +95,17 @@ def test_a_sweep_has_its_page(tmp_path, visit):
     # The case's README works out $4,320 with all closed, $2,600 with one open and $1,000 with two.
     assert page.text_content("#tile-saving") == "$3,320.00"
     assert page.eval_on_selector(".chart", "chart => chart.data[0].y") == [1720, 3320]
+
+
+def test_the_map_and_the_timeline_show_a_split_in_its_hours(tmp_path, visit):
+    case = changed(hub((200.0, 100.0)), "lines", "strong", limit_mw=(500, 40))
+    result = ruc.run(replace(case, splits=(replace(HUB_SPLIT, name="<img src=x>"),)), actions="splits")
+    page = visit(result.save(tmp_path / "out"))
+    assert page.locator("#table-splits tbody td").all_text_contents()[:3] == ["Bus H", "<img src=x>", "1"]
+    assert "Bus H" in page.text_content("#lines .ytick")
+    for hour, prices in ((1, [130]), (2, [])):
+        page.locator("#network input").fill(str(hour - 1))
+        assert page.eval_on_selector(MAP, "chart => chart.data.at(-1).marker.color") == [*prices, None]
+        assert page.locator(f"{MAP} .subplot.x2y2 .trace:last-child .point").count() == len(prices)
+        assert f"{len(prices)} split" in page.text_content(MAP)
+    assert page.locator("main img").count() == 0

@@ -17,6 +17,7 @@ from ruc.cli import app
 from ruc.switching.methods import describe_methods
 from tests.ac.grids import bypassed
 from tests.oracle.cases import changed, triangle
+from tests.oracle.splits import hub
 
 
 def exported():
@@ -76,13 +77,16 @@ def studies(folder):
     found = {
         "run": ruc.run(grid, method="greedy", ac_check=True),
         "planned outage": ruc.run(changed(replace(day, outages=(outage,)), "lines", "ab", in_service=(1, 0))),
+        "splits": ruc.compare(hub(), ["greedy"], actions="lines,splits", switchable=[], ac_check=True),
         "compare": ruc.compare(triangle(), ["cr"]),
         "sweep": ruc.sweep(triangle(), 2, 1),
         "sample": ruc.sample(changed(triangle(), "units", "dear", fuel="gas"), 2, ["limited"]),
     }
     for name, study in found.items():
         study.save(folder / name)
-    return found | {"days": ruc.compare_days(day, day.day, folder / "days", ["cr"], lookahead=0)}
+    found["days"] = ruc.compare_days(day, day.day, folder / "days", ["cr"], lookahead=0)
+    split_day = hub(day=day.day, period_min=1440.0)
+    return found | {"split days": ruc.run_days(split_day, day.day, folder / "split days", actions="splits")}
 
 
 def keys_of(summary):

@@ -44,8 +44,8 @@ def test_flows_after_outages_equal_a_dense_solve_without_the_lines(seed, monkeyp
     incidence = np.eye(BUSES)[ends[:, 0]] - np.eye(BUSES)[ends[:, 1]]
     injection = (rng.normal(0, 50, LINES) * closed) @ incidence
     outages = [[line] for line in range(LINES)] + [list(pair) for pair in combinations(range(6), 2)]
-    topology = Topology(Wiring(*ends.T, susceptance, rng.permutation(BUSES), outages), closed, "")
-    flow = topology.flow_mw(injection, shift)
+    topology = Topology(Wiring(*ends.T, susceptance, shift, rng.permutation(BUSES), outages), closed, "")
+    flow = topology.flow_mw(injection)
 
     seen = []
     for numbers, lost, factors in topology.outage_blocks():

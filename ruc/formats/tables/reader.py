@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ruc.case import Case, Interface, Outage, Penalties, Polynomial, Reserve, Unit
+from ruc.case.parts import Split
+from ruc.case.substations import LOAD, Element
 from ruc.case.validate import check_size, some_of, validate
 from ruc.formats.days import parse_day
 from ruc.formats.tables import schema
@@ -16,6 +18,8 @@ from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.table import Table
 from ruc.runtime.errors import InputError, did_you_mean
+
+KIND_SPELLINGS = {"generator": "unit", "branch": "line", "transformer": "line", "store": "storage"}
 
 
 def read_tables(path: Path, name: str) -> Case:
@@ -37,6 +41,7 @@ def read_tables(path: Path, name: str) -> Case:
     parts: dict[str, Any] = {
         table: build(builder, kind, builder.rows.get(kind, ())) for table, kind in schema.PART_TABLES.items()
     }
+    parts |= {table: _read_splits(builder, table) for table in schema.SPLIT_TABLES}
     penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
     settings |= {
         "periods": builder.periods or 1,
@@ -149,4 +154,34 @@ def _read_outages(builder: CaseBuilder) -> tuple[Outage, ...]:
             name=name, lines=tuple(lines[row] for row in rows), place=f"{table.place(rows[0])}, outage {name}"
         )
         for name, rows in rows_of.items()
+    )
+
+
+def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
+    """Rows with one name move together. A row with no name belongs to a split named as its bus."""
+    keys = schema.LIST_TABLES[name]
+    table = builder.open(name, (*keys, "split"), keys[1:])
+    if table is None:
+        return ()
+    buses, kinds, elements = (table.texts(table.find(key)) for key in keys[1:])
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for row, split in enumerate(table.texts(table.find("name", "split"))):
+        rows = rows_of[split or buses[row]]
+        if rows and buses[row] != buses[rows[0]]:
+            table.fault(row, None, f"split {split} is at bus {buses[rows[0]]}; give this one another name")
+        else:
+            rows.append(row)
+
+    def element(row: int) -> Element:
+        kind = column_key(kinds[row])
+        return KIND_SPELLINGS.get(kind, kind), elements[row] or (buses[row] if kind == LOAD else "")
+
+    return tuple(
+        Split(
+            name=split,
+            bus=buses[rows[0]],
+            elements=tuple(map(element, rows)),
+            place=f"{table.place(rows[0])}, split {split}",
+        )
+        for split, rows in rows_of.items()
     )

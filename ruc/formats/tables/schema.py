@@ -19,6 +19,7 @@ HOURLY_TABLES = {"load": (Bus, "load_mw"), "availability": (Unit, "max_mw")}
 POLYNOMIAL_COLUMNS = ("no_load_cost", "price", "quadratic_cost")
 UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
 
+SPLIT_TABLES = ("splits", "initial_splits")
 LIST_TABLES = {
     "offers": ("unit", "hour", "mw", "cost", "price"),
     "polynomials": ("unit", "hour", "coefficients"),
@@ -26,6 +27,7 @@ LIST_TABLES = {
     "reserve_units": ("reserve", "unit"),
     "outages": ("name", "line"),
     "interface_lines": ("interface", "line", "weight"),
+    **dict.fromkeys(SPLIT_TABLES, ("name", "bus", "kind", "element")),
 }
 """Tables in which several rows describe one part."""
 

@@ -180,6 +180,9 @@ def _list_rows(case: Case) -> Iterator[tuple[str, tuple[Any, ...]]]:
             yield from (("reserve_units", (reserve.name, name)) for name in reserve.units or ("",))
     for outage in case.outages:
         yield from (("outages", (outage.name, line)) for line in outage.lines)
+    for table in schema.SPLIT_TABLES:
+        for split in getattr(case, table):
+            yield from ((table, (split.name, split.bus, *element)) for element in split.elements)
     for interface in case.interfaces:
         yield from (("interface_lines", (interface.name, *term)) for term in interface.lines)
 

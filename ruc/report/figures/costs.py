@@ -73,7 +73,7 @@ def penalties(result: ResultTables) -> Figure:
 def ac(result: ResultTables) -> Figure:
     """Each hour's saving in the DC model, beside that in AC."""
     if result.ac.empty:
-        return empty("Saving", "No line is opened")
+        return empty("Saving", "Nothing is switched")
     return _pair(result, "Saving", "ac", dc_saving="DC", saving="AC")
 
 

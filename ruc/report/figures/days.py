@@ -53,6 +53,15 @@ def lines(days: StudyTables) -> Figure:
     return ranking(title, rows.line, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving))
 
 
+def splits(days: StudyTables) -> Figure:
+    """The buses whose splits save the most over the days."""
+    title = "Split buses that save the most"
+    if days.split_buses.empty:
+        return empty(title, "No bus is split")
+    saving = days.split_buses.groupby("bus").saving.sum().nlargest(MOST_LINES)
+    return ranking(title, saving.index, saving, "Saving ($)", map(words.round_dollars, saving))
+
+
 def _dates(days: Iterable[object]) -> list[str]:
     return [str(day) for day in days]
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ruc.report.figures import bars
 from ruc.report.figures.lines import open_lines
 from ruc.report.figures.places import SIZE, Places, place_buses
 from ruc.report.figures.style import (
@@ -24,6 +25,7 @@ from ruc.runtime.errors import InputError
 from ruc.runtime.words import period_word
 from ruc.tables.columns import STAGES
 from ruc.tables.contents import ResultTables
+from ruc.tables.splits import on_first_bars, split_table
 
 # These caps bound the page's size, whatever the grid and the horizon.
 MOST_HOURS = 96
@@ -49,6 +51,8 @@ def network(result: ResultTables, hour: int | None = None) -> Figure:
     frames = _frames(result, places, hours)
     start = frames[hours.index(first)]
     traces = [trace for panel in range(len(STAGES)) for trace in _panel(result, places, panel)]
+    if not split_table(result).empty:
+        traces += [{"showlegend": False, "xaxis": "x2", "yaxis": "y2"} | trace for trace in bars.TRACES]
     for at, changes in zip(start["traces"], start["data"], strict=True):
         traces[at] |= changes | {"marker": traces[at].get("marker", {}) | changes.get("marker", {})}
     drawn = figure("Prices and limits", traces, **_layout(result, places, start["layout"]))
@@ -61,7 +65,12 @@ def network(result: ResultTables, hour: int | None = None) -> Figure:
 def _hours_by_interest(result: ResultTables) -> list[int]:
     hourly = result.hourly_costs
     gain = hourly.saving + hourly.baseline_penalty - hourly.switched_penalty
-    keys = (hourly.load_mw, hourly.binding_constraints, gain.round(2), hourly.lines_open > 0)
+    keys = (
+        hourly.load_mw,
+        hourly.binding_constraints,
+        gain.round(2),
+        hourly.lines_open + hourly.get("buses_split", 0) > 0,
+    )
     return hourly.hour.to_numpy()[np.lexsort(keys)[::-1]].tolist()
 
 
@@ -73,20 +82,24 @@ def _line_limits(result: ResultTables) -> pd.DataFrame:
 
 def _notable_lines(result: ResultTables) -> list[int]:
     names = [*open_lines(result).line[:MOST_NOTABLE], *_line_limits(result).line.unique()[:MOST_NOTABLE]]
+    moved = split_table(result, "splits")
+    names += list(moved.element[moved.kind == "line"].unique()[:MOST_NOTABLE])
     return [result.case.line_index[name] for name in names]
 
 
 def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict[str, Any]]:
     """For each hour, only what changes in the traces and the layout."""
     case, names = result.case, [result.case.buses[bus].name for bus in places.buses]
-    rows = result.prices[result.prices.bus.isin(names)]
+    rows = on_first_bars(result.prices[result.prices.bus.isin(names)])
     prices = rows.pivot(index=["stage", "hour"], columns="bus", values="lmp").reindex(columns=names)
     price_at = dict(zip(prices.index, prices.to_numpy(), strict=True))
     binding, opened = _notes(result)
     costs = result.hourly_costs.set_index("hour").to_dict("index")
+    second_bars = {} if split_table(result).empty else bars.second_bars(result, places, hours)
     frames = []
     for hour in hours:
-        data, titles = [], []
+        data: list[Trace] = []
+        titles = []
         for panel, stage in enumerate(STAGES):
             marked = [binding.get((stage, hour), {}), opened.get((stage, hour), {})]
             strokes, symbols = zip(*(_marks(places, case.line_index, notes) for notes in marked), strict=True)
@@ -98,9 +111,15 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
             facts = f"{words.round_dollars(costs[hour][f'{stage}_cost'])} · {len(marked[0])} binding"
             if stage == "switched":
                 facts += f" · {len(marked[1])} open"
+                facts += f" · {costs[hour]['buses_split']} split" if second_bars else ""
             titles.append(_title(panel, stage, facts))
-        layout = {"annotations": titles, "coloraxis": _scale([price_at[stage, hour] for stage in STAGES])}
         changed = [at for at in range(TRACES * len(STAGES)) if at % TRACES]
+        shown = [price_at[stage, hour] for stage in STAGES]
+        if second_bars:
+            data += second_bars[hour]
+            changed += range(changed[-1] + 1, changed[-1] + 1 + len(bars.TRACES))
+            shown.append(np.array(data[-1]["marker"]["color"][:-1]))
+        layout = {"annotations": titles, "coloraxis": _scale(np.concatenate(shown))}
         frames.append({"name": str(hour), "traces": changed, "data": data, "layout": layout})
     return frames
 
@@ -196,7 +215,7 @@ def _title(panel: int, stage: str, facts: str) -> dict[str, Any]:
     }
 
 
-def _scale(prices: list[np.ndarray]) -> dict[str, Any]:
+def _scale(prices: np.ndarray) -> dict[str, Any]:
     """Both panels share the hour's range. It spans at least a dollar, lest rounding look like congestion."""
     low, high = np.min(prices), np.max(prices)
     margin = max(0.0, (1 - (high - low)) / 2)

@@ -6,8 +6,8 @@ from ruc.report.figures.style import Figure, axis, figure, marked_curve, numbers
 from ruc.tables.contents import StudyTables
 
 SETTINGS = {
-    "max_open": ("Most lines open", "at most {:g} open"),
-    "candidates": ("Candidates (lines)", "{:g} candidates"),
+    "max_open": ("Most actions", "at most {:g} open"),
+    "candidates": ("Candidates", "{:g} candidates"),
     "load_level": ("Load level (share of the case's load)", "load level {:g}"),
 }
 """The title of each as an axis, and its words in a legend."""

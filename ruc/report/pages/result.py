@@ -4,13 +4,14 @@ from functools import partial
 
 import pandas as pd
 
-from ruc.report.blocks import Blocks, Chart, Column, Page, Section, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Table, table, text
 from ruc.report.figures import costs, fuels, lines, money, network
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.runtime.words import CENT, count, number, percent, period_title, period_word, round_dollars
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables
+from ruc.tables.splits import split_table
 from ruc.tables.violations import violations
 
 ACCOUNTS = {
@@ -29,7 +30,7 @@ def result_page(result: ResultTables) -> Page:
         *_violations(result, unmet),
         _hours(result),
         *shared.methods_sections(result),
-        *_lines(result),
+        *_actions(result),
         _network(result),
         _money(result),
         _fuels(result),
@@ -41,7 +42,7 @@ def result_page(result: ResultTables) -> Page:
         facts=[*filter(None, [case.day]), count(case.periods, period_word(case.period_min)), *size],
         headline=headline,
         lead=shared.sentences(lead, claims.commitment_saving_sentence(result.summary)),
-        tiles=shared.cost_tiles(result.summary["totals"]),
+        tiles=shared.cost_tiles(result.summary["totals"], result.summary),
         badges=verdicts.badges(result, unmet),
         sections=sections,
         notes=shared.notes(result.summary),
@@ -50,25 +51,32 @@ def result_page(result: ResultTables) -> Page:
 
 
 def _opening(result: ResultTables) -> tuple[str, str]:
-    summary, totals = result.summary, result.summary["totals"]
-    method = summary["options"]["method"]
-    if result.constraints.empty and result.switching.empty:
+    summary, totals, taken = result.summary, result.summary["totals"], claims.actions_taken(result)
+    method, with_splits = summary["options"]["method"], claims.splits_buses(summary)
+    nothing = claims.nothing_switched(with_splits)
+    if result.constraints.empty and not taken:
         if summary["options"].get("losses"):
-            return "No congestion to relieve", "No limit binds, and no line is opened to lower the losses."
-        return (
-            "No congestion to relieve",
-            "No limit binds, so opening a line cannot lower this dispatch's cost.",
+            return "No congestion to relieve", f"No limit binds, and {nothing.lower()} to lower the losses."
+        action = "switching" if with_splits else "opening a line"
+        return "No congestion to relieve", f"No limit binds, so {action} cannot lower this dispatch's cost."
+    if not taken:
+        action, worthwhile = (
+            ("action", "action worth taking") if with_splits else ("opening", "line worth opening")
         )
-    if result.switching.empty:
-        why = "switching was turned off" if method == "none" else f"{method} finds no line worth opening"
-        why = "the AC check confirms no opening" if len(result.tables.get("ac", ())) else why
-        return "No line is opened", f"The network is congested, but {why}."
-    opened, removed = count(result.switching.line.nunique(), "line"), summary.get("congestion_removed_pct")
+        why = "switching was turned off" if method == "none" else f"{method} finds no {worthwhile}"
+        why = f"the AC check confirms no {action}" if len(result.tables.get("ac", ())) else why
+        return nothing, f"The network is congested, but {why}."
+    done = _done(result.switching.line.nunique(), split_table(result).bus.nunique())
     return shared.saving_headline(totals), (
-        f"Opening {opened}, with {count(totals['switchings'], 'operation')}, removes {percent(removed, 1)} "
-        f"of the cost of congestion{', penalties included' * shared.has_penalty(totals)}. "
-        f"The method is {method}."
+        f"{done}, with {count(totals['switchings'], 'operation')}, removes "
+        f"{percent(summary.get('congestion_removed_pct'), 1)} of the cost of congestion"
+        f"{', penalties included' * shared.has_penalty(totals)}. The method is {method}."
     )
+
+
+def _done(lines: int, buses: int) -> str:
+    parts = {f"opening {count(lines, 'line')}": lines, f"splitting {count(buses, 'bus')}": buses}
+    return " and ".join(words for words, many in parts.items() if many).capitalize()
 
 
 def _hour_column(result: ResultTables) -> dict[str, Column]:
@@ -111,24 +119,45 @@ def _hours(result: ResultTables) -> Section:
     return Section("hours", "Costs", title, " ".join(sentences), blocks)
 
 
-def _lines(result: ResultTables) -> list[Section]:
-    opened, word = lines.open_lines(result), period_word(result.case.period_min)
-    if opened.empty:
+def _actions(result: ResultTables) -> list[Section]:
+    opened, split = lines.open_lines(result), lines.split_buses(result)
+    if not (count_all := len(opened) + len(split)):
         return []
-    lead = shared.sentences(_about_worth(result, opened.iloc[0]), claims.switching_gap_sentence(result))
-    columns = dict(LINE_COLUMNS)
-    if result.case.periods > 1:
-        columns |= {"when": (f"Open in {word}s", text), "hours_open": (f"{word.title()}s", number)}
-    if "worth_penalty" in opened and (opened.worth_penalty.abs() >= CENT).any():
-        columns["worth_penalty"] = ("Penalty avoided ($)", cents)
     caption = (
-        f"The {lines.MOST_LINES} most valuable of {len(opened)}." if len(opened) > lines.MOST_LINES else ""
+        f"The {lines.MOST_ACTIONS} most valuable of {count_all}." if count_all > lines.MOST_ACTIONS else ""
     )
-    blocks: Blocks = [
-        Chart(lines.switching(result), caption),
-        table("lines", "Lines opened", opened, columns | {"worth": ("Worth ($)", cents)}),
-    ]
-    return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
+    blocks: Blocks = [Chart(lines.switching(result), caption)]
+    if len(split):
+        first: dict[str, Column] = {"label": ("Split", text), "arrangement": ("Second bar", text)}
+        blocks.append(_action_table(result, "splits", "Buses split", split, first, "Split"))
+    if len(opened):
+        blocks.append(_action_table(result, "lines", "Lines opened", opened, LINE_COLUMNS, "Open"))
+    about = _about_splits(split.iloc[0]) if len(split) else _about_worth(result, opened.iloc[0])
+    lead = shared.sentences(about, claims.switching_gap_sentence(result))
+    label, title = ("Actions", "What is switched?") if len(split) else ("Lines", "Which lines open?")
+    return [Section("lines", label, title, lead, blocks)]
+
+
+def _action_table(
+    result: ResultTables, key: str, title: str, rows: pd.DataFrame, first: dict[str, Column], state: str
+) -> Table:
+    columns, word = dict(first), period_word(result.case.period_min)
+    if result.case.periods > 1:
+        columns |= {"when": (f"{state} in {word}s", text), "hours_open": (f"{word.title()}s", number)}
+    if "worth_penalty" in rows and (rows.worth_penalty.abs() >= CENT).any():
+        columns["worth_penalty"] = ("Penalty avoided ($)", cents)
+    return table(key, title, rows, columns | {"worth": ("Worth ($)", cents)})
+
+
+def _about_splits(best: pd.Series) -> str:
+    meaning = (
+        "A split runs a substation as two bars, and takes nothing out of service. An action's worth is what "
+        "undoing it alone, and dispatching again, adds to the cost, apart from penalties. The others may "
+        "depend on it, so worths need not sum to the saving."
+    )
+    if pd.isna(best.worth):
+        return meaning
+    return f"Of the splits, that of bus {best.bus} is worth the most: {round_dollars(best.worth)}. {meaning}"
 
 
 def _about_worth(result: ResultTables, best: pd.Series) -> str:
@@ -156,7 +185,7 @@ def _network(result: ResultTables) -> Section:
     caption = "Buses are at their coordinates." if shown["geographic"] else "Positions are schematic."
     if shown["buses"] < size:
         around = (
-            "the costliest limits and the best open lines" if len(result.constraints) else "the largest load"
+            "the costliest limits and the best actions" if len(result.constraints) else "the largest load"
         )
         caption += f" Of {size:,} buses, these are the {shown['buses']} around {around}."
     if result.case.periods > 1:
@@ -165,7 +194,8 @@ def _network(result: ResultTables) -> Section:
         caption += f" The slider has the {word}s in which switching gains most."
     blocks: Blocks = [Chart(drawn, caption)]
     if len(result.constraints):
-        columns: dict[str, Column] = {"line": ("Line", text)}
+        has_buses = (result.constraints.kind == "split_angle").any()
+        columns: dict[str, Column] = {"line": ("Line or split bus" if has_buses else "Line", text)}
         columns |= {"outage": ("After outage", text)} if result.case.outages else {}
         for stage in ("baseline", "switched"):
             columns |= (
@@ -185,10 +215,9 @@ def _money(result: ResultTables) -> Section:
     columns: dict[str, Column] = {"account": ("", text)}
     columns |= {name: (f"{name.title()} ($)", cents) for name in ("baseline", "switched", "change")}
     accounts = table("settlement", "Settlement at nodal prices", rows, columns)
-    if result.switching.empty:
-        return Section(
-            "money", "Money", "Who pays whom?", "With no line open, switching changes no payment.", [accounts]
-        )
+    if not claims.actions_taken(result):
+        lead = f"With {'nothing switched' if claims.splits_buses(result.summary) else 'no line open'}, "
+        return Section("money", "Money", "Who pays whom?", lead + "switching changes no payment.", [accounts])
     consumers, generators, rent, *rest = money.gains(result).values()
     caption = "The gains sum to the saving."
     if rest:

@@ -24,6 +24,7 @@ OUTCOME_COLUMNS: dict[str, Column] = {
     "saving_pct": ("Saving", percent),
     "congestion_removed_pct": ("Congestion removed", partial(percent, decimals=1)),
     "lines_open": ("Lines", number),
+    "buses_split": ("Buses split", number),
     "switchings": ("Operations", number),
     "solves": ("Solves", number),
     "seconds": ("Time (s)", cents),
@@ -38,6 +39,7 @@ COST_COLUMNS: dict[str, Column] = {
     "baseline_penalty": ("Baseline penalty ($)", cents),
     "switched_penalty": ("Switched penalty ($)", cents),
     "lines_open": ("Lines open", number),
+    "buses_split": ("Buses split", number),
 }
 
 
@@ -63,17 +65,18 @@ def saving_headline(totals: Mapping[str, float]) -> str:
     return f"Switching {penalties}" if abs(saving) < CENT else f"Switching {cost} and {penalties}"
 
 
-def cost_tiles(totals: Mapping[str, float]) -> list[Tile]:
+def cost_tiles(totals: Mapping[str, float], summary: Mapping[str, Any]) -> list[Tile]:
     def penalty(stage: str, otherwise: str) -> str:
         return (
             f"plus {dollars(totals[f'{stage}_penalty'])} of penalties" if has_penalty(totals) else otherwise
         )
 
     of_baseline = f"{share(totals['saving'], totals['baseline_cost'])} of the baseline cost"
+    chosen = "actions" if claims.splits_buses(summary) else "lines open"
     labels = {
         "saving": ("Saving", of_baseline),
-        "baseline_cost": ("Baseline cost", penalty("baseline", "with every line closed")),
-        "switched_cost": ("Switched cost", penalty("switched", "with the chosen lines open")),
+        "baseline_cost": ("Baseline cost", penalty("baseline", claims.unswitched(summary))),
+        "switched_cost": ("Switched cost", penalty("switched", f"with the chosen {chosen}")),
         "uncongested_cost": ("Uncongested cost", "with no line limits"),
     }
     return [Tile(key, label, dollars(totals[key]), detail) for key, (label, detail) in labels.items()]

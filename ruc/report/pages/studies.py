@@ -33,6 +33,7 @@ def sweep_page(study: StudyTables) -> Page:
             "sweep", "Settings", rows, settings | {"baseline_cost": ("Baseline ($)", cents)}
         ),
     ]
+    split = f"and {count(best.buses_split, 'bus')} split, " if "buses_split" in rows else ""
     lead = "Each saving is against the baseline at the same load level, and leaves out penalties."
     return _page(
         study,
@@ -47,7 +48,7 @@ def sweep_page(study: StudyTables) -> Page:
                 f"{percent(best.saving_pct)} of its baseline cost",
             ),
             Tile("removed", "Congestion removed", percent(best.congestion_removed_pct, 1), "at that setting"),
-            Tile("lines", "Lines opened", number(best.lines_open), "at that setting"),
+            Tile("lines", "Lines opened", number(best.lines_open), f"{split}at that setting"),
             Tile("least", "Smallest saving", dollars(rows.saving.min()), "of any setting"),
         ],
         sections=[Section("sweep", "Sweep", "How do the settings matter?", lead, blocks)],
@@ -139,13 +140,6 @@ def days_page(study: StudyTables) -> Page:
             links=links,
         ),
     ]
-    columns: dict[str, Column] = LINE_COLUMNS | {
-        "days_open": ("Days open", number),
-        "hours_open": ("Hours open", number),
-        "saving": ("Saving ($)", cents),
-    }
-    by_line: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
-    opened = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is split by their worth."
     most = f"The best day is {best.day}, with {round_dollars(best.saving)}."
     return _page(
         study,
@@ -155,15 +149,45 @@ def days_page(study: StudyTables) -> Page:
             f"That is {round_dollars(daily.saving.mean())} a day on average.",
             claims.commitment_saving_sentence(study.summary),
         ),
-        tiles=shared.cost_tiles(totals),
+        tiles=shared.cost_tiles(totals, study.summary),
         badges=badges,
         sections=[
             *failures,
             Section("days", "Days", "On which days?", most, by_day),
             *shared.methods_sections(study),
-            *([Section("lines", "Lines", "Which lines open?", opened, by_line)] if len(study.lines) else []),
+            *_lines_over_days(study),
+            *_splits_over_days(study),
         ],
     )
+
+
+def _lines_over_days(study: StudyTables) -> list[Section]:
+    if study.lines.empty:
+        return []
+    columns = LINE_COLUMNS | _recurrence("open")
+    blocks: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
+    lead = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by worth."
+    return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
+
+
+def _splits_over_days(study: StudyTables) -> list[Section]:
+    if not len(rows := study.tables.get("split_buses", pd.DataFrame())):
+        return []
+    columns: dict[str, Column] = {"bus": ("Bus", text), "arrangement": ("Second bar", text)}
+    blocks: Blocks = [
+        Chart(days.splits(study)),
+        table("splits", "Buses split", rows, columns | _recurrence("split")),
+    ]
+    lead = f"Switching splits {count(rows.bus.nunique(), 'bus')}. Each day's saving is shared by worth."
+    return [Section("splits", "Splits", "Which buses split?", lead, blocks)]
+
+
+def _recurrence(state: str) -> dict[str, Column]:
+    return {
+        f"days_{state}": (f"Days {state}", number),
+        f"hours_{state}": (f"Hours {state}", number),
+        "saving": ("Saving ($)", cents),
+    }
 
 
 def _page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -> Page:

@@ -97,8 +97,10 @@ def _finished_days(folder: Path, summary: dict[str, Any]) -> list[str]:
 def _check_same_study(
     folder: Path, earlier: dict[str, Any], asked: dict[str, Any], finished: list[str]
 ) -> None:
+    # An option that is newer than the study had its default there.
+    began_with = options_as_json(Options()) | earlier["options"]
     for name, value in asked["options"].items():
-        if name not in FREE_TO_CHANGE and (was := earlier["options"].get(name, value)) != value:
+        if name not in FREE_TO_CHANGE and (was := began_with.get(name, value)) != value:
             raise InputError(
                 f"{folder} was begun with --{name.replace('_', '-')} {_shown(was)}, not {_shown(value)}; "
                 f"use the same options to go on, or {_ELSEWHERE}"

@@ -12,10 +12,11 @@ from ruc.results.tableset import TableSet
 from ruc.studies.days.folder import KIND
 from ruc.studies.tabulate import percent
 from ruc.tables.claims import combined
-from ruc.tables.columns import COST_COLUMNS, SUMMARY
+from ruc.tables.columns import COST_COLUMNS, SUMMARY, TABLES
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]
+SPLIT = ["bus", "arrangement"]
 
 
 def overview(
@@ -31,12 +32,19 @@ def overview(
     daily["saving_pct"] = percent(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
     by_day = pd.DataFrame(summaries, index=daily.day)
     commitment_savings = pd.Series([each.get("commitment_saving") for each in summaries], daily.day, float)
-    savings_by_lines = daily.set_index("day").saving - commitment_savings.fillna(0)
+    savings = daily.set_index("day").saving - commitment_savings.fillna(0)
     tables = {
         "daily_costs": daily[["day", *DAILY_COLUMNS]],
         "hourly_costs": hourly,
-        "lines": _lines(stacked("switching"), savings_by_lines, period_h),
     }
+    splits_buses = "splits" in asked["options"]["actions"]
+    taken = [stacked("switching"), *([stacked("split_buses")] if splits_buses else [])]
+    shares = _shares(pd.concat(taken, ignore_index=True), savings, period_h)
+    tables["lines"] = _summed(shares, LINE, "open")
+    if splits_buses:
+        tables["split_buses"] = _summed(shares, SPLIT, "split")
+    else:
+        tables["hourly_costs"] = hourly[["day", *TABLES["hourly_costs"]]]
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
@@ -63,26 +71,31 @@ def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:
     return min(float(percent(removed, congestion.sum())), 100.0)
 
 
-def _lines(switching: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
-    """Lines save money together, so each day's saving is shared by what closing each alone would cost."""
+def _shares(taken: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
+    """Actions save money together, so each day's saving is shared by what undoing each alone would cost."""
     # A stored day with no worth_penalty has penalties in its worth, so it is shared by the hours open.
-    is_cost_alone = switching.worth_penalty.notna() if "worth_penalty" in switching else False
-    switching = switching.assign(worth=switching.worth * is_cost_alone)
-    by_day = switching.groupby(["day", *LINE], as_index=False).agg(
+    is_cost_alone = taken.worth_penalty.notna() if "worth_penalty" in taken else False
+    taken = taken.assign(worth=taken.worth * is_cost_alone)
+    keys = [key for key in ("day", *LINE, *SPLIT) if key in taken]
+    by_day = taken.groupby(keys, as_index=False, dropna=False).agg(
         periods=("hour", "size"), worth=("worth", "sum")
     )
     weight = by_day.worth.clip(lower=0)
     weight = weight.where(weight.groupby(by_day.day).transform("sum") > 0, by_day.periods)
     share = weight / weight.groupby(by_day.day).transform("sum")
-    by_day = by_day.assign(hours=by_day.periods * period_h, saving=share * savings[by_day.day].to_numpy())
-    lines = by_day.groupby(LINE, as_index=False).agg(
-        hours_open=("hours", "sum"), days_open=("day", "size"), saving=("saving", "sum")
-    )
-    return lines.sort_values(["saving", "hours_open"], ascending=False, kind="stable", ignore_index=True)
+    return by_day.assign(hours=by_day.periods * period_h, saving=share * savings[by_day.day].to_numpy())
+
+
+def _summed(shares: pd.DataFrame, keys: list[str], state: str) -> pd.DataFrame:
+    """Over the days, for the kind of action that has these keys."""
+    sums = {f"hours_{state}": ("hours", "sum"), f"days_{state}": ("day", "size"), "saving": ("saving", "sum")}
+    rows = shares.groupby(keys, as_index=False).agg(**sums)
+    return rows.sort_values(["saving", f"hours_{state}"], ascending=False, kind="stable", ignore_index=True)
 
 
 def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: pd.Series) -> pd.DataFrame:
-    ways = dict.fromkeys(rows.columns.drop(["day", "method"]), "sum") | {"lines_open": "max"}
+    ways = dict.fromkeys(rows.columns.drop(["day", "method"]), "sum")
+    ways |= {name: "max" for name in ("lines_open", "buses_split") if name in ways}
     methods = rows.groupby("method", as_index=False, sort=False).agg(ways)
     daily_pct = rows.pivot(index="day", columns="method", values="congestion_removed_pct")
     return methods.assign(

@@ -51,7 +51,11 @@ class RollingHorizon:
     def digest(self, day: date) -> str:
         """A short text that changes with any input that the day depends on."""
         case = self._hours_from(day - ONE_DAY, days=2) if self._warms_up(day) else self._hours_from(day)
-        data = [getattr(case, field.name) for field in fields(case) if field.compare and field.name != "name"]
+        data = [
+            getattr(case, field.name)
+            for field in fields(case)
+            if field.compare and field.repr and field.name != "name"
+        ]
         return hashlib.sha256(repr(data + _added_fields(case)).encode()).hexdigest()[:16]
 
     def _warms_up(self, day: date) -> bool:
@@ -60,6 +64,7 @@ class RollingHorizon:
     def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
         gap = max(self.options.gap, WARM_UP_GAP)
         options = replace(self.options, method="none", ac_check=False, recommit=False, gap=gap)
+        options = replace(options, actions=Options.actions, splittable=None)
         try:
             study = self._study(day, None, options, executor, deadline)
         except NoSolutionError as error:
@@ -97,9 +102,9 @@ class RollingHorizon:
         )
 
 
-def _added_fields(case: Case) -> list[tuple[str, int, str, Any]]:
-    """What the parts' ``repr`` leaves out. A default adds nothing, so that earlier digests hold."""
-    return [
+def _added_fields(case: Case) -> list[tuple[Any, ...]]:
+    """The fields that ``repr`` leaves out. A default adds nothing, so that earlier digests hold."""
+    of_parts = [
         (table, index, field.name, value)
         for table, kind in part_tables().items()
         for field in fields(kind)
@@ -107,3 +112,5 @@ def _added_fields(case: Case) -> list[tuple[str, int, str, Any]]:
         for index, part in enumerate(getattr(case, table))
         if (value := getattr(part, field.name)) != field.default
     ]
+    added = [field.name for field in fields(case) if field.compare and not field.repr]
+    return [*of_parts, *((name, value) for name in added if (value := getattr(case, name)))]

@@ -79,7 +79,7 @@ def _study(
 ) -> TableSet:
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
-    find_method(options.method)
+    find_method(options.method, options.actions)
     _check_horizon(days, lookahead, independent)
     deadline = Deadline.after(options.time_limit)
     log.info("reading the days")

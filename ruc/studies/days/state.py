@@ -8,6 +8,7 @@ import pandas as pd
 from ruc.case import Case, Line, Storage, Unit
 from ruc.case.series import at
 from ruc.results.result import Result
+from ruc.tables.splits import splits_by_hour
 
 
 def beginning_after(earlier: Result, case: Case) -> Case:
@@ -39,7 +40,8 @@ def beginning_after(earlier: Result, case: Case) -> Case:
         replace(line, initial_open_h=_hours_open(was, is_open, period_h))
         for line, was, is_open in zip(case.lines, before.lines, opened, strict=True)
     )
-    return replace(case, units=units, storage=storage, lines=lines)
+    splits = tuple(splits_by_hour(earlier).get(before.periods, ()))
+    return replace(case, units=units, storage=storage, lines=lines, initial_splits=splits)
 
 
 def _last_run(flags: np.ndarray) -> int:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from ruc.case import Bus, Case, Line, Penalties, Piecewise, Polynomial, ReserveOffer
 from ruc.case.horizon import part_tables, series_fields
+from ruc.case.substations import KINDS
 from ruc.formats import read
 from ruc.formats.tables import write_case
 from ruc.formats.tables.reader import read_tables
@@ -60,6 +61,7 @@ def random_case(random):
             "direction": lambda: "down",
             "startup_costs": lambda: tuple(sorted(some(lambda: (number(), number())))),
             "units": lambda: some(text),
+            "elements": lambda: some(lambda: (random.choice(KINDS), text()), 1),
             "lines": lambda: some(text if kind.__name__ == "Outage" else lambda: (text(), number()), 1),
         }
         make = special.get(name) or (text if str in types else number)

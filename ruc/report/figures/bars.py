@@ -1,0 +1,73 @@
+"""Second bars on the map: each a square beside its bus, at its own price, with the lines that it takes."""
+
+import numpy as np
+import pandas as pd
+
+from ruc.report.figures.places import SIZE, Places
+from ruc.report.figures.style import BLUE, Trace, numbers, plain
+from ruc.runtime import words
+from ruc.tables.contents import ResultTables
+from ruc.tables.splits import splits_by_hour
+
+OFFSET = 0.025 * SIZE
+"""From its bus, towards its lines."""
+
+TRACES: list[Trace] = [
+    {"mode": "lines", "hoverinfo": "skip", "line": {"color": BLUE, "width": 2.5, "shape": "spline"}},
+    {
+        "mode": "markers",
+        "name": "Second bar of a split bus",
+        "showlegend": True,
+        "marker": {
+            "symbol": "square",
+            "size": 12,
+            "coloraxis": "coloraxis",
+            "line": {"color": BLUE, "width": 2.5},
+        },
+        "hovertemplate": "%{text}<extra></extra>",
+    },
+]
+
+
+def second_bars(result: ResultTables, places: Places, hours: list[int]) -> dict[int, list[Trace]]:
+    """What the two traces hold in each hour."""
+    case, splits = result.case, splits_by_hour(result)
+    prices = result.prices[result.prices.bar == 2].set_index(["hour", "bus"]).lmp
+    facts = result.split_buses.set_index(["hour", "bus"])
+    by_hour = {}
+    for hour in hours:
+        strokes, spots, shown = [np.full(2, np.nan)], [], []
+        for split in splits.get(hour, ()):
+            bus = case.bus_index[split.bus]
+            lines = [case.line_index[name] for kind, name in split.elements if kind == "line"]
+            lines = [line for line in lines if np.isfinite(places.middles[line, 0])]
+            if not np.isfinite(places.xy[bus, 0]):
+                continue
+            towards = sum((_unit(places.middles[line] - places.xy[bus]) for line in lines), np.zeros(2))
+            spots.append(spot := places.xy[bus] + OFFSET * _unit(towards))
+            for line in lines:
+                strokes += [spot, places.middles[line], places.xy[places.ends[line].sum() - bus], strokes[0]]
+            shown.append((hour, split.bus))
+        # The closing gap keeps an empty trace in the legend.
+        markers = _points([*spots, strokes[0]]) | {
+            "marker": {"color": numbers([*(prices[key] for key in shown), np.nan])},
+            "text": [_about(key[1], prices[key], facts.loc[key]) for key in shown],
+        }
+        by_hour[hour] = [_points(strokes), markers]
+    return by_hour
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    return vector / length if (length := np.hypot(*vector)) > 1e-9 else np.array([1.0, 0.0])
+
+
+def _points(points: list[np.ndarray]) -> Trace:
+    x, y = np.transpose(points)
+    return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
+
+
+def _about(bus: str, price: float, facts: pd.Series) -> str:
+    return (
+        f"<b>Bus {plain(bus)}, bar 2</b><br>{plain(facts.arrangement)}<br>"
+        f"{words.dollars(price)}/MWh; the split is worth {words.dollars(facts.worth)}"
+    )

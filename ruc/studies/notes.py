@@ -1,0 +1,47 @@
+"""What a user should know of a day's switching."""
+
+import numpy as np
+
+from ruc.case import Case
+from ruc.network.topology import splits_among
+from ruc.runtime.step_options import ActionOptions
+from ruc.studies.outages import some_names
+from ruc.switching.job import SwitchingJob
+from ruc.switching.rules import buses_to_split
+from ruc.switching.worth import Worths
+
+
+def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
+    notes, case, allowed = [], job.case, job.options.allowed
+    if allowed.switchable == ():
+        notes.append("--switchable names no line, so none may open; leave it out to let all")
+    if unknown := sorted({action for (_, action), worth in worths.items() if np.isnan(worth).any()}):
+        what, undone = ("actions", "undone") if splits_among(unknown) else ("lines", "closed")
+        notes.append(
+            f"{what} with no worth, since no dispatch was found with each alone {undone}, or none in "
+            f"time ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
+        )
+    return notes + _notes_on_splits(case, allowed)
+
+
+def _notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:
+    if not allowed.splits_buses:
+        return []
+    buses, notes = buses_to_split(case, allowed), []
+    why = "no row in the case's table splits" if case.splits else "fewer than four lines"
+    if unable := [name for name in allowed.splittable or () if name not in buses]:
+        notes.append(
+            f"buses of --splittable that cannot split, with {why} ({len(unable)}): {some_names(unable)}"
+        )
+    elif allowed.splittable == ():
+        notes.append("--splittable names no bus, so none may split; leave it out to let all")
+    elif not buses:
+        notes.append(
+            "no bus may split, since none has four lines; a table splits can list other arrangements"
+        )
+    if buses and not case.splits:
+        notes.append(
+            "the substations' layouts were assumed: a bus with four lines or more may split in any way that "
+            "leaves two on each bar. A table splits in the case lists the arrangements that exist"
+        )
+    return notes
