@@ -43,6 +43,11 @@ def figures_of(result: "ruc.Result") -> dict[str, Any]:
         "uncongested_cost": totals["uncongested_cost"],
         "penalty": totals["switched_penalty"],
         "saving": totals["saving"],
+        "net": totals["saving"]
+        + totals["baseline_penalty"]
+        - totals["switched_penalty"]
+        - totals["switch_cost"],
+        "operations": totals["switchings"],
         "removed_pct": summary["congestion_removed_pct"],
         "gap": summary["commitment"]["gap"],
         "switch_s": summary["seconds"]["switch"],
