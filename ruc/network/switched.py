@@ -18,14 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.case.graph import disconnects, without
+from ruc.network.connectivity import SwitchedGraph
 from ruc.network.grid import SINGULAR, Grid
 from ruc.network.hours import Ratings
-from ruc.network.topology import UNSWITCHED, Topology
 
 NO_OUTAGE = -1
-MOST_LINES_BY_ELIMINATION = 24
-"""Each open line uses up one of a cycle label's 64 bits; past this many, the labels are made afresh."""
 
 
 class Limit(NamedTuple):
@@ -56,101 +53,11 @@ class FlowSums(NamedTuple):
         return -grid.sensitivity(total)
 
 
-class SwitchedGrid:
-    def __init__(self, grid: Grid, topology: Topology = UNSWITCHED) -> None:
-        self.grid, self.topology = grid, topology
-        self.open_lines, self.splits = topology.open_lines, topology.splits
-        self.opened = np.array([*self.open_lines, *(split.coupler for split in self.splits)], dtype=int)
-        """The open lines, and then the open couplers."""
-        self.closed = grid.in_service.copy()
-        self.closed[self.opened] = False
-
-    @cached_property
-    def ends(self) -> np.ndarray:
-        """A row of from buses and a row of to buses, with each moved line at its second bar."""
-        ends = np.array([self.grid.from_bus, self.grid.to_bus])
-        for coupler, moved in self.splits:
-            own = ends[:, moved]
-            ends[:, moved] = np.where(own == ends[0, coupler], ends[1, coupler], own)
-        return ends
-
-    def lost_in(self, outage: int) -> list[int]:
-        """The closed lines that an outage takes."""
-        return [line for line in self.grid.outages[outage] if self.closed[line]]
-
-    @cached_property
-    def _labels_before(self) -> np.ndarray:
-        """With lines moved but none open. A coupler is in the cycles that pass from one bar to the other."""
-        labels = self.grid.labels.copy() if self.splits else self.grid.labels
-        for coupler, moved in self.splits:
-            labels[coupler] = np.bitwise_xor.reduce(labels[list(moved)])
-        return labels
-
-    @cached_property
-    def _labels(self) -> np.ndarray | None:
-        """Cycle labels of the closed lines, or ``None`` where the open ones split the network."""
-        labels: np.ndarray | None = self.grid.labels
-        closed = self.grid.in_service.copy()
-        for first in range(0, len(self.opened), MOST_LINES_BY_ELIMINATION):
-            some = self.opened[first : first + MOST_LINES_BY_ELIMINATION]
-            labels = without(self.grid.labels_of(closed, self.ends) if first else self._labels_before, some)
-            if labels is None:
-                return None
-            closed[some] = False
-        return labels
-
+class SwitchedGrid(SwitchedGraph):
     @cached_property
     def admissible(self) -> bool:
-        """Whether the network stays whole, before and after each outage that it could stand before."""
-        grid = self.grid
-        if len({split.coupler for split in self.splits}) < len(self.splits):
-            return False
-        if grid.outages or len(self.opened) > MOST_LINES_BY_ELIMINATION:
-            labels = self._labels
-            if labels is None or ((labels[grid.single_lines] == 0) & self.closed[grid.single_lines]).any():
-                return False
-            if any(disconnects(labels, self.lost_in(outage)) for outage in grid.multiple_outages):
-                return False
-        elif disconnects(self._labels_before, self.opened):
-            return False
-        # With negative reactances, a connected network can still be singular.
-        return bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
-
-    def may_open(self) -> np.ndarray:
-        """Whether opening each line as well would leave the topology admissible."""
-        grid, labels = self.grid, self._labels
-        assert labels is not None
-        listed = np.zeros(grid.line_count, dtype=bool)
-        listed[grid.single_lines] = True
-        # Two lines with one label form a cut, so neither may open if the other is a listed outage.
-        _, series = np.unique(labels, return_inverse=True)
-        allowed = (labels != 0) & (np.bincount(series, listed & self.closed)[series] - listed == 0)
-        for outage in grid.multiple_outages:
-            lost = self.lost_in(outage)
-            after = without(labels, lost)
-            assert after is not None
-            allowed &= (after != 0) | np.isin(np.arange(grid.line_count), lost)
-        return allowed & self.closed
-
-    def may_split(self, lines: np.ndarray, moved: np.ndarray) -> np.ndarray:
-        """Whether each arrangement of a whole bus, a row over its lines, leaves the topology admissible."""
-        allowed = np.ones(len(moved), dtype=bool)
-        for labels, forbidden in self._labels_by_outage:
-            couplers = np.bitwise_xor.reduce(labels[lines] * moved, axis=1)
-            allowed &= np.array([label not in forbidden for label in couplers.tolist()], dtype=bool)
-        return allowed
-
-    @cached_property
-    def _labels_by_outage(self) -> list[tuple[np.ndarray, set[int]]]:
-        """Intact and after each outage of several lines, with the labels that would make a coupler a cut."""
-        labels = self._labels
-        assert labels is not None
-        found = [(labels, {0, *labels[self.grid.single_lines].tolist()})]
-        for outage in self.grid.multiple_outages:
-            after = without(labels, self.lost_in(outage))
-            assert after is not None
-            found.append((after, {0}))
-        return found
+        # With negative reactances, a network that is whole can still be singular.
+        return self.is_whole and bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
 
     @cached_property
     def _involved(self) -> np.ndarray:

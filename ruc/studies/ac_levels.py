@@ -42,7 +42,11 @@ def hour_alone(case: Case, hour: int) -> Case:
         for unit in alone.units
     ]
     # A store has no later hour in which to reach its final level.
-    return replace(alone, units=tuple(units), storage=())
+    splits = [
+        replace(split, elements=tuple(element for element in split.elements if element[0] != "storage"))
+        for split in alone.splits
+    ]
+    return replace(alone, units=tuple(units), storage=(), splits=tuple(splits), initial_splits=())
 
 
 def at_level(case: Case, share: float) -> Case:

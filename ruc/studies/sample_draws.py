@@ -99,7 +99,7 @@ def _alone(case: Case, hour: int) -> Case:
             unit = replace(unit, min_mw=0.0, max_mw=float(np.max(all_day.max_mw)))
         units.append(replace(unit, initial_h=None, initial_mw=None))
     lines = tuple(replace(line, initial_open_h=0.0) for line in cut.lines)
-    return replace(cut, units=tuple(units), lines=lines)
+    return replace(cut, units=tuple(units), lines=lines, initial_splits=())
 
 
 def _scaled(curve: Curve, factor: float) -> Curve:

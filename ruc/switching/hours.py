@@ -53,6 +53,10 @@ class DayProblem:
     options: SearchOptions
     method: Method
 
+    def has_room_for(self, topology: Topology) -> bool:
+        """The case may begin with more actions than an hour is allowed."""
+        return len(topology) <= self.options.max_open
+
     def of(self, subproblem: HourSubproblem) -> DcProblem:
         return DcProblem(
             grid=self.grids[subproblem.hour],
@@ -98,7 +102,7 @@ def price_topologies(day: DayProblem, task: PriceTask) -> tuple[Pool, int, set[T
     for rank, topology in enumerate([*task.needed, *task.wanted]):
         if rank >= len(task.needed) and (evaluator.work_s > task.budget_s or task.deadline.passed):
             break
-        if topology not in pool and (trial := evaluator.evaluate(topology)):
+        if topology not in pool and day.has_room_for(topology) and (trial := evaluator.evaluate(topology)):
             pool[topology] = trial.objective
     return pool, evaluator.solves, evaluator.failed
 
@@ -125,7 +129,8 @@ def price_changes(day: DayProblem, task: ChangeTask) -> Priced:
     now, pool = present.topology, {present.topology: present.objective}
 
     def price(topology: Topology, cutoff: float = np.inf) -> None:
-        if topology not in pool and (trial := evaluator.evaluate(topology, cutoff)):
+        is_new = topology not in pool and day.has_room_for(topology)
+        if is_new and (trial := evaluator.evaluate(topology, cutoff)):
             pool[topology] = trial.objective
 
     for topology in (*task.needed, *map(now.without, now)):

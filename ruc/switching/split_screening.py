@@ -4,7 +4,7 @@
 after its own outage, and its arrangements become actions.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -14,12 +14,11 @@ import numpy as np
 from candidate_screening.arrangements import MOST_ENUMERATED, BusFlows, best_arrangements
 from candidate_screening.rankings import best_first
 from ruc.case.node_breaker import Substation
-from ruc.model.hour_block import SolvedHour
-from ruc.network.switched import NO_OUTAGE, SwitchedGrid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import SplitBus
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
-from ruc.switching.states import binding_states
+from ruc.switching.states import priced_flows
 
 AT_LIMIT_MW = 1e-3
 
@@ -65,10 +64,8 @@ class SplitScreening:
         """By the first-order estimate of the saving, less where the split would overload another line."""
         if not (buses := self._likeliest):
             return []
-        lines, (flows_mw, _, most_mw, least_mw) = (
-            np.unique(np.concatenate([bus.lines for bus in buses])),
-            self._states,
-        )
+        lines = np.unique(np.concatenate([bus.lines for bus in buses]))
+        flows_mw, _, most_mw, least_mw = self._states
         room_mw = np.array([most_mw - flows_mw, flows_mw - least_mw])
         # A limit that binds already is in the estimate, at its shadow price.
         room_mw[room_mw < AT_LIMIT_MW] = np.inf
@@ -101,7 +98,11 @@ class SplitScreening:
     @cached_property
     def _states(self) -> np.ndarray:
         """Flows, their prices, and their upper and lower limits: each states by lines."""
-        states = [state for problem, trial in self._hours for state in _priced_flows(problem, trial.hour)]
+        states = [
+            state
+            for problem, trial in self._hours
+            for state in priced_flows(problem.grid, problem.ratings, trial.hour)
+        ]
         return np.stack(states, axis=1) if states else np.zeros((4, 1, self._problem.grid.line_count))
 
     @cached_property
@@ -172,33 +173,9 @@ def movable(
 ) -> tuple[list[int], list[int]]:
     """A substation's lines that are in service, and its bays whose bar makes a difference."""
     can_inject = problem.can_inject if can_inject is None else can_inject
-    return [line for line in at.lines if problem.grid.in_service[line]], [
-        bay for bay in at.bays if can_inject[bay]
-    ]
+    lines = [line for line in at.lines if problem.grid.in_service[line]]
+    return lines, [bay for bay in at.bays if can_inject[bay]]
 
 
 def _best(buses: Sequence[_Bus], scores: Sequence[np.ndarray], count: int) -> list[SplitBus]:
     return [buses[at].action(row) for at, row in best_arrangements(scores, count)]
-
-
-def _priced_flows(problem: DcProblem, hour: SolvedHour) -> Iterator[np.ndarray]:
-    """For each state, the lines' flows, what a MW more on each would cost, and its upper and lower limit."""
-    grid, switched = problem.grid, SwitchedGrid(problem.grid, hour.topology)
-    from_bus, to_bus = switched.ends
-
-    def state(outage: int, flows_mw: np.ndarray, prices: np.ndarray, own: np.ndarray) -> np.ndarray:
-        closed, ratings = switched.closed.copy(), problem.ratings
-        closed[[] if outage == NO_OUTAGE else switched.lost_in(outage)] = False
-        limits_mw = (ratings.normal_mw if outage == NO_OUTAGE else ratings.emergency_mw)[:, : grid.line_count]
-        priced = np.array([flows_mw, prices[from_bus] - prices[to_bus] + own]) * closed
-        return np.vstack([priced, np.where(closed, limits_mw, np.inf) * [[1], [-1]]])
-
-    for outage, flows_mw, prices, shadow_prices in binding_states(switched, hour):
-        own = shadow_prices[: grid.line_count].copy()
-        for shadow_price, terms in zip(shadow_prices[grid.line_count :], grid.interfaces, strict=True):
-            for line, weight in terms:
-                own[line] += shadow_price * weight
-        yield state(outage, flows_mw, prices, own)
-    if hour.tangents:
-        marginal_losses = 2 * grid.loss_per_mw2 * hour.flows_mw
-        yield state(NO_OUTAGE, hour.flows_mw, hour.loss, hour.energy[from_bus] * marginal_losses)

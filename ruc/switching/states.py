@@ -1,10 +1,13 @@
 """The states of the network in which a solved hour has a binding limit: intact, or after an outage."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ruc.model.hour_block import SolvedHour
+from ruc.network.grid import Grid
+from ruc.network.hours import Ratings
 from ruc.network.switched import NO_OUTAGE, SwitchedGrid, as_arrays
 from ruc.switching import tuning
 
@@ -37,3 +40,26 @@ def binding_states(switched: SwitchedGrid, hour: SolvedHour) -> list[BindingStat
             )
         )
     return states
+
+
+def priced_flows(grid: Grid, ratings: Ratings, hour: SolvedHour) -> Iterator[np.ndarray]:
+    """For each state, the lines' flows, what a MW more on each would cost, and its upper and lower limit."""
+    switched = SwitchedGrid(grid, hour.topology)
+    from_bus, to_bus = switched.ends
+
+    def state(outage: int, flows_mw: np.ndarray, prices: np.ndarray, own: np.ndarray) -> np.ndarray:
+        closed = switched.closed.copy()
+        closed[[] if outage == NO_OUTAGE else switched.lost_in(outage)] = False
+        limits_mw = (ratings.normal_mw if outage == NO_OUTAGE else ratings.emergency_mw)[:, : grid.line_count]
+        priced = np.array([flows_mw, prices[from_bus] - prices[to_bus] + own]) * closed
+        return np.vstack([priced, np.where(closed, limits_mw, np.inf) * [[1], [-1]]])
+
+    for outage, flows_mw, prices, shadow_prices in binding_states(switched, hour):
+        own = shadow_prices[: grid.line_count].copy()
+        for shadow_price, terms in zip(shadow_prices[grid.line_count :], grid.interfaces, strict=True):
+            for line, weight in terms:
+                own[line] += shadow_price * weight
+        yield state(outage, flows_mw, prices, own)
+    if hour.tangents:
+        marginal_losses = 2 * grid.loss_per_mw2 * hour.flows_mw
+        yield state(NO_OUTAGE, hour.flows_mw, hour.loss, hour.energy[from_bus] * marginal_losses)

@@ -11,7 +11,8 @@ from ruc.verify.grid import SingularGridError, build_grid
 from ruc.verify.limits import check_limits
 from ruc.verify.outages import check_skipped_outages
 from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
-from ruc.verify.record import Record, read_record
+from ruc.verify.reading import read_record
+from ruc.verify.record import Record
 from ruc.verify.reserves import check_requirements, check_unit_reserves
 from ruc.verify.splits import check_bars, check_splits
 from ruc.verify.switching import check_connectivity, check_open_lines

@@ -13,7 +13,8 @@ from ruc.case.parts import Part
 from ruc.tables.contents import ResultTables
 from ruc.verify.bars import Arrangement
 from ruc.verify.faults import Faults, Scope
-from ruc.verify.record import Record, axis, read_record
+from ruc.verify.reading import read_record
+from ruc.verify.record import Record, axis
 from ruc.verify.splits import has_lines_enough
 
 HOURS = 1e-6

@@ -9,9 +9,9 @@ from ruc.model.formulation import build_model
 from ruc.model.secure_lp import SecureLP
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import ModelOptions, ScheduleOptions
-from ruc.studies.prepare import prepare
+from ruc.studies.prepare import prepare, with_substations
 from ruc.switching.mip import build_switching_mip
-from ruc.switching.mip_choices import NoGood
+from ruc.switching.mip_choices import Arranged, NoGood
 from ruc.switching.schedule import ScheduleRules, build_schedule_mip
 from tests.oracle.cases import random_network, triangle
 
@@ -32,14 +32,15 @@ def test_the_page_of_the_model_names_every_constraint_and_variable_and_no_other(
 
 
 def test_the_page_names_every_constraint_of_the_switching_mip():
-    # A case with outages and losses, whose MIP is given a cut, has every family.
+    # A case with outages and losses, whose MIP is given a cut and buses to arrange, has every family.
     case = random_network(1, outages=True, stress=1.6)
     case = replace(case, lines=tuple(replace(line, resistance_pu=0.01) for line in case.lines))
-    formulation, _ = prepare(case, Options(losses=True))
+    formulation = with_substations(*prepare(case, Options(losses=True, actions="lines,splits")))
+    substations = [Arranged(*each[1:]) for each in formulation.case.substations.values()]
     lp = SecureLP(formulation.resources.presolved()[0], formulation.networks())
     lp.solve()
     candidates = Topology.opening(range(len(case.lines)))
-    mip = build_switching_mip(lp, candidates, 2, 0.25, 100.0, [NoGood(candidates[:1])])
+    mip = build_switching_mip(lp, candidates, 2, 0.25, 100.0, [NoGood(candidates[:1])], substations)
     assert names_under("switching constraint") == {rows.name for rows in mip.builder.rows}
 
 

@@ -236,7 +236,10 @@ class Day(Problem):
 
     def add_state(self, t, opened, switches, lost):
         case, one = self.case, self.column(1, 1)
-        angle = {bus.name: self.column() for bus in case.buses}
+        # With no angle fixed, rounding can make the LP look unbounded.
+        angle = {
+            bus.name: self.column() if bus is not case.buses[0] else self.column(0, 0) for bus in case.buses
+        }
         balance = {bus.name: list(self.injected[bus.name, t]) for bus in case.buses}
         flows = {}
         for line in lines_left(case, t):

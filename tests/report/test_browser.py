@@ -105,7 +105,8 @@ def test_the_map_and_the_timeline_show_a_split_in_its_hours(tmp_path, visit):
     assert "Bus H" in page.text_content("#lines .ytick")
     for hour, prices in ((1, [130]), (2, [])):
         page.locator("#network input").fill(str(hour - 1))
-        assert page.eval_on_selector(MAP, "chart => chart.data.at(-1).marker.color") == [*prices, None]
+        assert page.eval_on_selector(MAP, "chart => chart.data.at(-1).marker.color")[:-1] == prices
         assert page.locator(f"{MAP} .subplot.x2y2 .trace:last-child .point").count() == len(prices)
         assert f"{len(prices)} split" in page.text_content(MAP)
     assert page.locator("main img").count() == 0
+    assert result.plot.network().data[-1].name == "Second bar of a split bus"

@@ -140,6 +140,13 @@ class TestInAc:
         with pytest.raises(ruc.InputError, match=message):
             ruc.solve_ac(hub(), splits=splits)
 
+    def test_an_hour_alone_keeps_a_split_without_its_store(self):
+        store = ruc.Storage(name="s", bus="H", max_mwh=1, max_charge_mw=1, max_discharge_mw=1)
+        case = hub(
+            (200.0, 100.0), storage=(store,), splits=(split("H", "weak", "long", ("storage", "s"), name="x"),)
+        )
+        assert ruc.switch_ac(case, actions="splits").splits.tolist() == ["", "bus H (x)", "bus H (x)"]
+
     def test_each_check_prices_the_split(self, tmp_path):
         expected = self.typed_cost(hub(), HUB_SPLIT).cost
         stored = ruc.load_result(ruc.run(hub(), actions="splits").save(tmp_path / "out"))

@@ -91,3 +91,12 @@ def test_the_tables_do_not_depend_on_the_workers():
     )
     assert len(one.splits)
     assert all(table.equals(two.tables[name]) for name, table in one.tables.items())
+
+
+@pytest.mark.parametrize("switch_cost", [0.25, 100])
+@pytest.mark.parametrize("actions", ["lines", "lines,splits"])
+def test_a_case_may_begin_with_more_actions_than_are_allowed(actions, switch_cost):
+    case = changed(hub((200.0, 200.0)), "lines", "weak", initial_open_h=1)
+    case = changed(case, "lines", "long", initial_open_h=1)
+    result = ruc.run(case, actions=actions, max_open=1, switch_cost=switch_cost)
+    assert result.switching.line.tolist() == ["weak", "weak"]

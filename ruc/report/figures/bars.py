@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.report.figures.places import SIZE, Places
-from ruc.report.figures.style import BLUE, Trace, numbers, plain
+from ruc.report.figures.style import PURPLE, Trace, numbers, plain
 from ruc.runtime import words
 from ruc.tables.contents import ResultTables
 from ruc.tables.splits import splits_by_hour
@@ -13,7 +13,7 @@ OFFSET = 0.025 * SIZE
 """From its bus, towards its lines."""
 
 TRACES: list[Trace] = [
-    {"mode": "lines", "hoverinfo": "skip", "line": {"color": BLUE, "width": 2.5, "shape": "spline"}},
+    {"mode": "lines", "hoverinfo": "skip", "line": {"color": PURPLE, "width": 2.5, "shape": "spline"}},
     {
         "mode": "markers",
         "name": "Second bar of a split bus",
@@ -22,7 +22,7 @@ TRACES: list[Trace] = [
             "symbol": "square",
             "size": 12,
             "coloraxis": "coloraxis",
-            "line": {"color": BLUE, "width": 2.5},
+            "line": {"color": PURPLE, "width": 2.5},
         },
         "hovertemplate": "%{text}<extra></extra>",
     },
@@ -50,7 +50,7 @@ def second_bars(result: ResultTables, places: Places, hours: list[int]) -> dict[
             shown.append((hour, split.bus))
         # The closing gap keeps an empty trace in the legend.
         markers = _points([*spots, strokes[0]]) | {
-            "marker": {"color": numbers([*(prices[key] for key in shown), np.nan])},
+            "marker": {"color": numbers([*(prices[key] for key in shown), 0.0])},
             "text": [_about(key[1], prices[key], facts.loc[key]) for key in shown],
         }
         by_hour[hour] = [_points(strokes), markers]

@@ -4,10 +4,11 @@ from functools import partial
 
 import pandas as pd
 
-from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Table, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, table, text
 from ruc.report.figures import costs, fuels, lines, money, network
 from ruc.report.pages import shared, verdicts
-from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.report.pages.actions import actions_sections
+from ruc.report.pages.shared import cents
 from ruc.runtime.words import CENT, count, number, percent, period_title, period_word, round_dollars
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables
@@ -30,7 +31,7 @@ def result_page(result: ResultTables) -> Page:
         *_violations(result, unmet),
         _hours(result),
         *shared.methods_sections(result),
-        *_actions(result),
+        *actions_sections(result),
         _network(result),
         _money(result),
         _fuels(result),
@@ -117,65 +118,6 @@ def _hours(result: ResultTables) -> Section:
     ]
     title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(sentences), blocks)
-
-
-def _actions(result: ResultTables) -> list[Section]:
-    opened, split = lines.open_lines(result), lines.split_buses(result)
-    if not (count_all := len(opened) + len(split)):
-        return []
-    caption = (
-        f"The {lines.MOST_ACTIONS} most valuable of {count_all}." if count_all > lines.MOST_ACTIONS else ""
-    )
-    blocks: Blocks = [Chart(lines.switching(result), caption)]
-    if len(split):
-        first: dict[str, Column] = {"label": ("Split", text), "arrangement": ("Second bar", text)}
-        blocks.append(_action_table(result, "splits", "Buses split", split, first, "Split"))
-    if len(opened):
-        blocks.append(_action_table(result, "lines", "Lines opened", opened, LINE_COLUMNS, "Open"))
-    about = _about_splits(split.iloc[0]) if len(split) else _about_worth(result, opened.iloc[0])
-    lead = shared.sentences(about, claims.switching_gap_sentence(result))
-    label, title = ("Actions", "What is switched?") if len(split) else ("Lines", "Which lines open?")
-    return [Section("lines", label, title, lead, blocks)]
-
-
-def _action_table(
-    result: ResultTables, key: str, title: str, rows: pd.DataFrame, first: dict[str, Column], state: str
-) -> Table:
-    columns, word = dict(first), period_word(result.case.period_min)
-    if result.case.periods > 1:
-        columns |= {"when": (f"{state} in {word}s", text), "hours_open": (f"{word.title()}s", number)}
-    if "worth_penalty" in rows and (rows.worth_penalty.abs() >= CENT).any():
-        columns["worth_penalty"] = ("Penalty avoided ($)", cents)
-    return table(key, title, rows, columns | {"worth": ("Worth ($)", cents)})
-
-
-def _about_splits(best: pd.Series) -> str:
-    meaning = (
-        "A split runs a substation as two bars, and takes nothing out of service. An action's worth is what "
-        "undoing it alone, and dispatching again, adds to the cost, apart from penalties. The others may "
-        "depend on it, so worths need not sum to the saving."
-    )
-    if pd.isna(best.worth):
-        return meaning
-    return f"Of the splits, that of bus {best.bus} is worth the most: {round_dollars(best.worth)}. {meaning}"
-
-
-def _about_worth(result: ResultTables, best: pd.Series) -> str:
-    if "worth_penalty" not in best:
-        word = period_word(result.case.period_min)
-        return (
-            "In this result, a line's worth is what closing it alone would add to cost and penalties in each "
-            f"{word}, with the others held fixed. That can overstate it many times: "
-            "run the study again for its worth over the day."
-        )
-    meaning = (
-        "A line's worth is what closing it alone, and dispatching again, adds to the cost, apart from "
-        "penalties. The other open lines may depend on it, so worths need not sum to the saving."
-    )
-    if pd.isna(best.worth):
-        return meaning
-    which = f"Line {best.line}, from {best.from_bus} to {best.to_bus}"
-    return f"{which}, is worth the most: {round_dollars(best.worth)}. {meaning}"
 
 
 def _network(result: ResultTables) -> Section:
