@@ -17,13 +17,15 @@ def by_bus_and_bar(
     """One stage's tables, without the couplers and bays."""
     own, bars = case.bus_branch, _bars(case, topologies)
     bus_of = {node.name: own.buses[bus].name for node, bus in zip(case.buses, case.bus_of_node, strict=True)}
+
+    def as_buses(nodes: pd.Series) -> pd.Series:
+        return nodes.map(bus_of).astype(nodes.dtype)
+
     folded = dict(tables)
     for name in BY_BAR:
         table = tables[name]
         nodes = np.array([case.bus_index[node] for node in table.bus], dtype=int)
-        table = table.assign(
-            bus=table.bus.map(bus_of).astype(table.bus.dtype), bar=bars[table.hour - 1, nodes]
-        )
+        table = table.assign(bus=as_buses(table.bus), bar=bars[table.hour - 1, nodes])
         if name == "prices":
             is_second_bar = np.isin(nodes, [case.node_of(coupler) for coupler in case.substations])
             table = _in_order(table[(nodes < len(own.buses)) | (is_second_bar & (table.bar == 2))], own)
@@ -35,11 +37,7 @@ def by_bus_and_bar(
     coupled = {case.lines[coupler].name: case.lines[coupler].from_bus for coupler in case.substations}
     return folded | {
         "flows": flows[flows.line.isin(own.line_index)],
-        "dc_flows": links.assign(
-            **{end: [bus_of[node] for node in links[end]] for end in ("from_bus", "to_bus")}
-        )
-        if len(links)
-        else links,
+        "dc_flows": links.assign(from_bus=as_buses(links.from_bus), to_bus=as_buses(links.to_bus)),
         "constraints": limits.assign(line=limits.line.map(lambda name: coupled.get(name, name)).astype(str)),
     }
 

@@ -238,10 +238,8 @@ def _most_unrated_mw(lp: SecureLP) -> np.ndarray:
     extent = np.maximum(np.abs(resources.program.lower), np.abs(resources.program.upper))
     movable_mw = np.sum(abs(resources.injection) @ np.where(np.isfinite(extent), extent, 0))
     most_mw = movable_mw + np.abs(resources.fixed_mw).sum() + np.abs(grid.susceptance * grid.shift_rad).sum()
-    by_monitor, bays = (
-        np.full(grid.line_count + len(grid.interfaces), most_mw),
-        slice(grid.own_lines, grid.line_count),
-    )
+    by_monitor = np.full(grid.line_count + len(grid.interfaces), most_mw)
+    bays = slice(grid.own_lines, grid.line_count)
     at_node_mw = abs(resources.injection) @ np.minimum(extent, most_mw) + np.abs(resources.fixed_mw[0])
     by_monitor[bays] = at_node_mw[grid.to_bus[bays]]
     return by_monitor

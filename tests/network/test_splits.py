@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ruc.case.node_breaker import node_breaker
+from ruc.network.connectivity import MOST_LINES_BY_ELIMINATION
 from ruc.network.hours import grids_by_hour
 from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
 from ruc.network.topology import Topology, as_actions
@@ -81,14 +82,14 @@ def test_splits_are_admissible_if_the_grid_stays_whole_under_every_outage(seed):
     assert seen == {True, False}
 
 
-def test_admissibility_holds_with_more_splits_than_a_label_has_bits():
-    case, rng, splits = random_network(0, 80, 240, outages=True), np.random.default_rng(0), []
+def test_admissibility_holds_with_so_many_splits_that_the_labels_are_made_afresh():
+    case, rng, splits = random_network(0, 60, 150, outages=True), np.random.default_rng(0), []
     for bus in case.bus_index:
         if each := next((each for each in arrangements(case, bus) if rng.random() < 0.2), None):
             allowed = whole(case, [*splits, each], ["L3"])
             assert len(splits) % 8 or switched_grid(case, [*splits, each], ["L3"])[1].admissible == allowed
             splits += [each] * allowed
-    assert len(splits) > 48
+    assert len(splits) > MOST_LINES_BY_ELIMINATION + 8
 
 
 def test_a_bus_has_only_one_arrangement_at_a_time():

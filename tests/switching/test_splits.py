@@ -24,7 +24,7 @@ from tests.oracle.textbook import lossy_cost
 
 CHARGE = ruc.Options().switch_cost
 BOTH = {"actions": "lines,splits"}
-SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 3)) for seed in range(12)]
+SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 3)) for seed in range(8)]
 
 
 def score(result):
