@@ -1,6 +1,5 @@
 """The screening of auto: several rankings in turn, led by an LODF estimate of the saving."""
 
-from itertools import zip_longest
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -50,12 +49,12 @@ def _screen_lines(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
         ("lodf", by_saving[1::2]),
         ("binding", allowed(binding(hour), int(count * tuning.BINDING_SHARE))),
     ]
-    reasons = dict.fromkeys(allowed(violated(hour), int(count * tuning.VIOLATED_SHARE)), "violated")
-    for lines in zip_longest(*(lines for _, lines in rankings)):
-        for line, (reason, _) in zip(lines, rankings, strict=True):
-            if line is not None:
-                reasons.setdefault(line, reason)
-    return {OpenLine(line): reason for line, reason in list(reasons.items())[:count]}
+    first = allowed(violated(hour), int(count * tuning.VIOLATED_SHARE))
+    reasons: Candidates = dict.fromkeys(map(OpenLine, first), "violated")
+    lists = (dict.fromkeys(map(OpenLine, lines), reason) for reason, lines in rankings)
+    for action, reason in in_turn(*lists, count=count).items():
+        reasons.setdefault(action, reason)
+    return dict(list(reasons.items())[:count])
 
 
 def predicted_saving(grid: Grid, hour: SolvedHour, by_line: Snapshot) -> np.ndarray:

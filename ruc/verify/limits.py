@@ -100,11 +100,12 @@ def _check_open_angles(record: Record, block: Block) -> None:
 def _check_split_angles(record: Record, block: Block) -> None:
     case = record.case
     couplers = len(case.lines) + len(case.interfaces) + np.flatnonzero(record.bars.is_split[block.moment])
-    angle_deg, most = np.abs(block.flow_mw[:, couplers]), record.options["max_angle"]
-    tolerance = np.degrees(tolerances.ANGLE_RAD) + record.tolerance_mw
-    _scope(record, block, couplers).at_most(
-        "the angle between its bars", angle_deg, "max_angle", most, tolerance
-    )
+    if len(couplers):
+        angle_deg, most = np.abs(block.flow_mw[:, couplers]), record.options["max_angle"]
+        tolerance = np.degrees(tolerances.ANGLE_RAD) + record.tolerance_mw
+        _scope(record, block, couplers).at_most(
+            "the angle between its bars", angle_deg, "max_angle", most, tolerance
+        )
 
 
 def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
