@@ -8,8 +8,10 @@ import casadi as ca
 import numpy as np
 from scipy import sparse
 
+from ruc.ac.circuit import Flows, branch_flows
 from ruc.ac.hours import AcHour
 from ruc.ac.security import lines_summed
+from ruc.ac.symbols import pick, times
 from ruc.network.switched import Limit
 
 DOLLARS = 100.0
@@ -35,15 +37,6 @@ class Rows(NamedTuple):
     security: Any
 
 
-class Flows(NamedTuple):
-    """Into each line, at its two ends."""
-
-    from_real: Any
-    from_reactive: Any
-    to_real: Any
-    to_reactive: Any
-
-
 class Equations:
     def __init__(self, hour: AcHour, limits: Sequence[Limit]) -> None:
         self.hour, self.limits = hour, tuple(limits)
@@ -58,13 +51,14 @@ class Equations:
         x = ca.MX.sym("x", sum(sizes))
         closed, weights = ca.MX.sym("closed", grid.line_count), ca.MX.sym("weights", len(pairs))
         self.variables = Variables(*ca.vertsplit(x, np.cumsum([0, *sizes]).tolist()))
-        across = _times(grid.incidence.T, self.variables.angle)
-        flows = self._flows(across, closed)
+        across = times(grid.incidence.T, self.variables.angle)
+        from_pu, to_pu = (pick(self.variables.voltage, buses) for buses in (grid.from_bus, grid.to_bus))
+        flows = branch_flows(hour.circuit, from_pu, to_pu, across, closed, ca)
         self.rows = Rows(
             *self._balances(flows),
             across,
-            _pick(flows.from_real**2 + flows.from_reactive**2, self.rated),
-            _pick(flows.to_real**2 + flows.to_reactive**2, self.rated),
+            pick(flows.from_real**2 + flows.from_reactive**2, self.rated),
+            pick(flows.to_real**2 + flows.to_reactive**2, self.rated),
             self._above_chords(),
             self._security(flows, weights),
         )
@@ -72,38 +66,24 @@ class Equations:
         self.program = {"x": x, "p": parameters, "f": self._cost(), "g": ca.densify(ca.vertcat(*self.rows))}
         self.flows = ca.Function("flows", [x, parameters], [ca.horzcat(*flows)])
 
-    def _flows(self, across: Any, closed: Any) -> Flows:
-        grid, circuit, voltage = self.hour.grid, self.hour.circuit, self.variables.voltage
-        near, far = _pick(voltage, grid.from_bus) / circuit.tap, _pick(voltage, grid.to_bus)
-        g, b = closed * circuit.series.real, closed * circuit.series.imag
-        own_b = b + closed * (circuit.charging / 2)
-        both, angle = near * far, across - grid.shift_rad
-        cos, sin = both * ca.cos(angle), both * ca.sin(angle)
-        return Flows(
-            from_real=g * (near**2 - cos) - b * sin,
-            from_reactive=b * cos - own_b * near**2 - g * sin,
-            to_real=g * (far**2 - cos) + b * sin,
-            to_reactive=b * cos - own_b * far**2 + g * sin,
-        )
-
     def _balances(self, flows: Flows) -> tuple[Any, Any]:
         hour, squared = self.hour, self.variables.voltage**2
         leaves, arrives = hour.grid.incidence.maximum(0), (-hour.grid.incidence).maximum(0)
-        real = _times(leaves, flows.from_real) + _times(arrives, flows.to_real)
-        reactive = _times(leaves, flows.from_reactive) + _times(arrives, flows.to_reactive)
+        real = times(leaves, flows.from_real) + times(arrives, flows.to_real)
+        reactive = times(leaves, flows.from_reactive) + times(arrives, flows.to_reactive)
         return (
-            real + squared * hour.circuit.shunt.real - _times(hour.injection, self.variables.output),
+            real + squared * hour.circuit.shunt.real - times(hour.injection, self.variables.output),
             reactive
             - squared * hour.circuit.shunt.imag
-            - _times(hour.reactive_injection, self.variables.output),
+            - times(hour.reactive_injection, self.variables.output),
         )
 
     def _above_chords(self) -> Any:
         hour = self.hour
         chords = [(at, s, *chord) for at, s in enumerate(self.piecewise) for chord in hour.sources[s].chords]
         place, source, base, price = np.array(chords).reshape(-1, 4).T
-        output_mw = _pick(self.variables.output, source) * hour.circuit.base_mva
-        return _pick(self.variables.piecewise_cost, place) - (output_mw * price + base) / DOLLARS
+        output_mw = pick(self.variables.output, source) * hour.circuit.base_mva
+        return pick(self.variables.piecewise_cost, place) - (output_mw * price + base) / DOLLARS
 
     def _security(self, flows: Flows, weights: Any) -> Any:
         row, line = self.weighted
@@ -111,7 +91,7 @@ class Equations:
             (np.ones(len(row)), (row, np.arange(len(row)))), shape=(len(self.limits), len(row))
         )
         midway = (flows.from_real - flows.to_real) / 2
-        return _times(adding, weights * _pick(midway, line)) - self.variables.overload
+        return times(adding, weights * pick(midway, line)) - self.variables.overload
 
     def _cost(self) -> Any:
         hour, v = self.hour, self.variables
@@ -122,16 +102,3 @@ class Equations:
         prices = hour.ratings.overload_price[[limit.monitor for limit in self.limits]]
         penalty = ca.sum1(v.overload * (prices * hour.circuit.base_mva))
         return ca.densify(ca.sum1(cost) + DOLLARS * ca.sum1(v.piecewise_cost) + penalty)
-
-
-def _times(matrix: sparse.spmatrix, vector: Any) -> Any:
-    by_column = sparse.csc_matrix(matrix)
-    by_column.sort_indices()
-    rows, columns = by_column.shape
-    pattern = ca.Sparsity(rows, columns, by_column.indptr.tolist(), by_column.indices.tolist())
-    return ca.mtimes(ca.DM(pattern, by_column.data.tolist()), vector)
-
-
-def _pick(vector: Any, places: np.ndarray) -> Any:
-    # Plain indexing would turn a vector of one entry into a row.
-    return ca.reshape(vector[places.astype(int).tolist()], len(places), 1) if len(places) else ca.MX(0, 1)

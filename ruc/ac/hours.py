@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case import Case, Polynomial
-from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.node_breaker import NodeBreakerCase, bus_branch, with_second_bars
 from ruc.case.series import at
 from ruc.model.balance import fixed_injections
@@ -39,21 +39,6 @@ class Source(NamedTuple):
     def cost(self, output_mw: float) -> float:
         piecewise = max((base + price * output_mw for base, price in self.chords), default=0.0)
         return Polynomial(self.coefficients)(output_mw) + piecewise
-
-
-@dataclass(frozen=True, eq=False)
-class Circuit:
-    """What no hour changes. Admittances are per unit, and each line is MATPOWER's pi behind a tap."""
-
-    base_mva: float
-    series: np.ndarray
-    charging: np.ndarray
-    tap: np.ndarray
-    angle_rad: np.ndarray
-    """The least and the most across each closed line, a row each."""
-    shunt: np.ndarray
-    voltage_pu: np.ndarray
-    """The least and the most at each bus, a row each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +112,7 @@ def ac_hours(
 ) -> list[AcHour]:
     """Some hours, counted from 0. ``on`` is periods by units, and ``storage_mw`` periods by stores."""
     given, case = case, bus_branch(case)
-    circuit, grids = _circuit(case), grids_by_hour(case)
+    circuit, grids = circuit_of(case), grids_by_hour(case)
     ratings = ratings_by_hour(case, grids, max_open_angle_deg)
     # One segment, since only a piecewise cost is taken from the offers.
     terms = [unit_terms(case, index, 1, all_on=False) for index in range(len(case.units))]
@@ -158,20 +143,6 @@ def ac_hours(
         )
 
     return [ac_hour(t) for t in hours]
-
-
-def _circuit(case: Case) -> Circuit:
-    lines, buses = case.lines, case.buses
-    impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
-    return Circuit(
-        base_mva=case.base_mva,
-        series=1 / np.array(impedance),
-        charging=np.array([line.charging_pu for line in lines], dtype=float),
-        tap=np.array([line.tap for line in lines], dtype=float),
-        angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
-        shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
-        voltage_pu=np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T,
-    )
 
 
 def _unit(g: UnitTerms, t: int, on: np.ndarray) -> Source:

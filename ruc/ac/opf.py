@@ -17,7 +17,7 @@ class Opf:
         self._build(near.limits if near else ())
 
     def _build(self, limits: tuple[Limit, ...]) -> None:
-        from ruc.ac.ipopt import Nlp
+        from ruc.ac.nlp import Nlp
 
         self.nlp = Nlp(self.hour, limits)
 

@@ -15,6 +15,19 @@ DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
 MOST_WORKERS = 10_000
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
 """The options that are lists of names, and what they name."""
+NOT_WITH_AC = {
+    "ac_check": "has a check of its own",
+    "voltage_margin": "keeps the case's voltage limits and says what support they lack",
+    "recommit": "compares each hour with the baseline on one commitment",
+}
+PLAN_DEFAULTS: dict[str, Any] = {
+    "actions": "lines,splits",
+    "max_open": 3,
+    "switch_cost": 100.0,
+    "max_operations": 8,
+    "ac": "n-1",
+}
+"""Where a plan's differ from a run's."""
 
 
 def _option(default: Any, meaning: str, **rule: Any) -> Any:
@@ -63,6 +76,7 @@ class Options:
     keep_closed: tuple[str, ...] = _option((), "Lines that may not open.")
     splittable: tuple[str, ...] | None = _option(None, "The only buses that may split.")
     switch_cost: float = _option(0.25, "Dollars for each operation: to open, close, split or join.", least=0)
+    max_operations: int | None = _option(None, "Most operations in a day.", least=0, whole=True)
     min_open_hours: float = _option(0.0, "Least time that a line stays open, or a bus split.", least=0)
     max_angle: float = _option(
         60.0, "Largest angle across an open line or a split bus, in degrees.", above=0, most=360
@@ -71,6 +85,26 @@ class Options:
     ac_check: bool = _option(False, "Keep only topologies that solve and save in AC too.")
     voltage_margin: float = _option(
         0.0, "--ac-check: widen the voltage limits by so many p.u.", least=0, most=0.3
+    )
+
+    ac: str = _option(
+        "none",
+        "Keep only what holds in AC. intact: by an OPF of each hour; n-1: and a power flow after each outage.",
+        choices=("none", "intact", "n-1"),
+    )
+    support_price: float = _option(
+        100.0, "--ac: $/MVArh of the reactive support that an hour lacks.", above=0
+    )
+    support_tolerance: float = _option(1.0, "--ac: MVAr that an hour may lack beyond its baseline.", least=0)
+    outage_min_voltage: float = _option(
+        0.9, "--ac n-1: lowest voltage after an outage, in p.u.", least=0, most=1
+    )
+    outage_max_voltage: float = _option(1.1, "--ac n-1: highest voltage after an outage, in p.u.", least=1)
+    voltage_tolerance: float = _option(
+        0.02, "--ac n-1: p.u. that a voltage may lie further outside those than the baseline's.", least=0
+    )
+    loading_tolerance: float = _option(
+        3.0, "--ac n-1: points that a loading may lie above both 100% and the baseline's.", least=0
     )
 
     effort: float = _option(1.0, "auto: how hard to search; 2 takes about twice as long as 1.", above=0)
@@ -113,6 +147,12 @@ class Options:
                 raise InputError(f"--{option.name.replace('_', '-')} {fault}")
         if self.splittable is not None and "splits" not in self.actions:
             raise InputError("--splittable names buses, but none may split; add --actions lines,splits")
+        for name, why in NOT_WITH_AC.items():
+            if self.ac != "none" and getattr(self, name):
+                flag = name.replace("_", "-")
+                raise InputError(
+                    f"--{flag} cannot go with --ac {self.ac}, which {why}; leave it out, or give --ac none"
+                )
 
 
 def _in_order(actions: Any) -> str:

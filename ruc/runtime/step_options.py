@@ -76,6 +76,7 @@ class SearchOptions(_Group):
 @dataclass(frozen=True)
 class ScheduleOptions(_Group):
     switch_cost: float
+    max_operations: int | None
     min_open_hours: float
     solver: str
 
@@ -95,3 +96,20 @@ class SwitchingOptions(_Group):
 class AcCheckOptions(_Group):
     max_angle: float
     voltage_margin: float
+
+
+@dataclass(frozen=True)
+class AcOptions(_Group):
+    """The rules by which a switched hour is no worse in AC than its baseline."""
+
+    ac: str
+    support_price: float
+    support_tolerance: float
+    outage_min_voltage: float
+    outage_max_voltage: float
+    voltage_tolerance: float
+    loading_tolerance: float
+
+    @property
+    def runs_outages(self) -> bool:
+        return self.ac == "n-1"

@@ -48,9 +48,11 @@ def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) 
 def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadline: Deadline) -> Dispatch:
     """With a share of the usual budget."""
     searched = search_day(job, start, deadline, share)
-    if not job.schedule_rules.initial and (job.case.periods == 1 or not searched.is_switched):
+    rules = job.schedule_rules
+    is_alone = job.case.periods == 1 and len(searched.topologies[0]) <= rules.most_operations
+    if not rules.initial and (is_alone or not searched.is_switched):
         return best_day(job, [searched])
-    chosen = choose_schedule(job.schedule_rules, price_pools(job, searched, deadline))
+    chosen = choose_schedule(rules, price_pools(job, searched, deadline))
     return best_day(job, [searched, redispatch(searched, chosen)])
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import pairwise, takewhile
+from math import inf
 
 import numpy as np
 import pyomo.environ as pyo
@@ -46,6 +47,12 @@ class ScheduleRules:
     def least_periods(self) -> int:
         return max(1, whole_periods(self.options.min_open_hours, self.case.period_h))
 
+    @property
+    def most_operations(self) -> float:
+        """What the day before left may always be undone."""
+        most = self.options.max_operations
+        return inf if most is None else max(most, len(self.initial))
+
     def may_act_in(self, hour: int) -> bool:
         return not self.continues or hour + self.least_periods <= self.case.periods
 
@@ -56,7 +63,7 @@ class ScheduleRules:
 
     def allow(self, topologies: Sequence[Topology]) -> bool:
         before = [self.initial, *topologies]
-        return all(
+        return count_operations(self.case, topologies) <= self.most_operations and all(
             self.may_act_in(hour)
             and all(action in topologies[later] for later in self.held_through(action, hour))
             for hour, topology in enumerate(topologies)
@@ -102,6 +109,8 @@ def build_schedule_mip(rules: ScheduleRules, pools: Sequence[Pool]) -> pyo.Concr
     # Only the differences within an hour matter, and they are far smaller than the costs.
     extras = [np.array(list(pool.values())) - min(pool.values()) for pool in pools]
     operations = sum(model.take.values()) + sum(model.undo.values())
+    if actions and rules.most_operations < inf:
+        model.max_operations = pyo.Constraint(expr=operations <= rules.most_operations)
     model.total_cost = pyo.Objective(
         expr=sum(float(extras[t][p]) * pick for (p, t), pick in model.pick.items())
         + rules.options.switch_cost * operations

@@ -151,3 +151,35 @@ def ots_nodes(node_limit: int, states: int) -> int:
 
 AC_RUNNERS_UP = 5
 """The next best of an hour's pool that are tried, before only the best of each size is. Each is an AC OPF."""
+
+# The search under --ac, judged by ``python -m benchmarks plans``.
+
+
+def ac_opf_s(buses: int, states: int) -> float:
+    """Solves by Ipopt, with so many states of the network in all."""
+    return 8e-4 * states * buses**1.22
+
+
+def ac_power_flow_s(buses: int) -> float:
+    """With its rounds of reactive limits."""
+    return 6e-7 * buses**1.36
+
+
+AC_HOUR_BUDGET_S = 15.0
+AC_DAY_BUDGET_S = 120.0
+AC_LEAST_TRIALS = 7
+"""The budget of a large grid, in topologies that go through every outage."""
+AC_LEADING = 6
+"""New actions that the schedule's MIP may choose among in a round."""
+AC_PROPOSALS = 2
+"""Schedules that are tried in a round, each without the new actions of those before."""
+AC_PROBES = 2
+"""Hours in which an action is tried before it has passed in any."""
+AC_PATIENCE = 4
+"""Rounds in a row with nothing worth a trial."""
+AC_SCREENED = 2
+"""Times ``--candidates``: most of the best in DC are refused."""
+AC_PASS_CHANCE = 0.8
+"""Of an action of which nothing is known."""
+AC_EVIDENCE_HOURS = 2.0
+"""A verdict so many periods away counts half."""

@@ -1,0 +1,66 @@
+"""A case's admittances and voltage limits, and the branch flow equations."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ruc.case import Case
+from ruc.case.case import TIE_REACTANCE_PU
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """What no hour changes. Admittances are per unit, and each line is MATPOWER's pi behind a tap."""
+
+    base_mva: float
+    series: np.ndarray
+    charging: np.ndarray
+    tap: np.ndarray
+    shift_rad: np.ndarray
+    angle_rad: np.ndarray
+    """The least and the most across each closed line, a row each."""
+    shunt: np.ndarray
+    voltage_pu: np.ndarray
+    """The least and the most at each bus, a row each."""
+
+
+class Flows(NamedTuple):
+    """Into each line, at its two ends, per unit."""
+
+    from_real: Any
+    from_reactive: Any
+    to_real: Any
+    to_reactive: Any
+
+
+def circuit_of(case: Case) -> Circuit:
+    lines, buses = case.lines, case.buses
+    impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
+    return Circuit(
+        base_mva=case.base_mva,
+        series=1 / np.array(impedance),
+        charging=np.array([line.charging_pu for line in lines], dtype=float),
+        tap=np.array([line.tap for line in lines], dtype=float),
+        shift_rad=np.radians([line.shift_deg for line in lines]),
+        angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
+        shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
+        voltage_pu=np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T,
+    )
+
+
+def branch_flows(
+    circuit: Circuit, from_pu: Any, to_pu: Any, across_rad: Any, closed: Any, maths: Any = np
+) -> Flows:
+    """In polar form, of numbers or of symbols. ``maths`` is the module that has their cosine and sine."""
+    near = from_pu / circuit.tap
+    g, b = closed * circuit.series.real, closed * circuit.series.imag
+    own_b = b + closed * (circuit.charging / 2)
+    both, angle = near * to_pu, across_rad - circuit.shift_rad
+    cos, sin = both * maths.cos(angle), both * maths.sin(angle)
+    return Flows(
+        from_real=g * (near**2 - cos) - b * sin,
+        from_reactive=b * cos - own_b * near**2 - g * sin,
+        to_real=g * (to_pu**2 - cos) + b * sin,
+        to_reactive=b * cos - own_b * to_pu**2 + g * sin,
+    )

@@ -1,0 +1,93 @@
+"""The AC network of a scheduled hour under a topology. The second bar of a split bus is a further bus."""
+
+from functools import cached_property
+from math import inf
+
+import numpy as np
+from scipy import sparse
+
+from ruc.ac.circuit import Circuit, branch_flows
+from ruc.ac.scheduled import ScheduledHour
+from ruc.model.resources import Role
+from ruc.network.switched import SwitchedGrid
+from ruc.network.topology import Topology
+
+
+class AcNetwork:
+    """Its buses are the case's own and then the second bars, and its lines are the case's own."""
+
+    def __init__(self, hour: ScheduledHour, topology: Topology) -> None:
+        self.hour, self.topology, self.switched = hour, topology, SwitchedGrid(hour.grid, topology)
+        grid, own = hour.grid, slice(hour.grid.own_lines)
+        couplers = [split.coupler for split in topology.splits]
+        self.bus_of_bar = np.r_[np.arange(grid.own_buses), grid.from_bus[couplers]]
+        self.bus_count = len(self.bus_of_bar)
+
+        self.bar_of_node = np.arange(grid.bus_count)
+        self.bar_of_node[grid.to_bus[couplers]] = np.arange(grid.own_buses, self.bus_count)
+        joined = [line for line in range(grid.own_lines, grid.line_count) if line not in couplers]
+        self.bar_of_node[grid.to_bus[joined]] = self.bar_of_node[self.switched.ends[0, joined]]
+        self.by_bar = incidence_of(self.bar_of_node, self.bus_count)
+        """Sums what is by node."""
+
+        self.from_bus, self.to_bus = self.bar_of_node[self.switched.ends[:, own]]
+        self.island = grid.island[self.bus_of_bar]
+        self.closed = self.switched.closed[own] & self.energised[self.from_bus]
+        self.unit_mvar = (self.by_bar @ hour.unit_mvar.T).T
+        given = hour.circuit
+        self.circuit = Circuit(
+            given.base_mva,
+            given.series[own],
+            given.charging[own],
+            given.tap[own],
+            given.shift_rad[own],
+            given.angle_rad[:, own],
+            self.by_bar @ given.shunt,
+            given.voltage_pu[:, self.bus_of_bar],
+        )
+
+    @cached_property
+    def energised(self) -> np.ndarray:
+        """Whether each bus is in an island with something to serve or to dispatch."""
+        hour, resources = self.hour, self.hour.resources
+        dispatched = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
+        return np.isin(self.island, hour.grid.island[dispatched | (np.abs(hour.fixed_mva) > 1e-9)])
+
+    @cached_property
+    def slack_shares(self) -> np.ndarray:
+        """Each bus's share of a change in its island's losses. With no unit to share it, the reference's."""
+        weights, references = self.by_bar @ self.hour.capacity_mw, self.hour.grid.references
+        weights = np.where(np.isfinite(weights), weights, 0.0)
+        weights[references] += np.bincount(self.island, weights) == 0
+        return weights / np.bincount(self.island, weights)[self.island]
+
+    @cached_property
+    def regulating_mvar(self) -> np.ndarray:
+        """As ``unit_mvar``. In an island where no unit holds a voltage, the reference does, with no limit."""
+        limits_mvar, references = self.unit_mvar.copy(), self.hour.grid.references
+        unheld = np.bincount(self.island, limits_mvar[1] > limits_mvar[0]) == 0
+        limits_mvar[:, references[unheld]] = [[-inf], [inf]]
+        return limits_mvar
+
+    @property
+    def open_ends(self) -> np.ndarray:
+        """The buses at the two sides of each open line, and then of each open coupler: a row a side."""
+        return self.bar_of_node[self.switched.ends[:, self.switched.opened]]
+
+    def closed_after(self, outage: int) -> np.ndarray:
+        closed = self.closed.copy()
+        closed[self.switched.lost_in(outage)] = False
+        return closed
+
+    def flows_mva(self, voltage: np.ndarray, closed: np.ndarray) -> np.ndarray:
+        """Complex power into the from ends and into the to ends, from complex voltages with the buses last."""
+        near, far = voltage[..., self.from_bus], voltage[..., self.to_bus]
+        flows = branch_flows(self.circuit, np.abs(near), np.abs(far), np.angle(near * far.conj()), closed)
+        real, reactive = np.array(flows[::2]), np.array(flows[1::2])
+        return self.circuit.base_mva * (real + 1j * reactive)
+
+
+def incidence_of(buses: np.ndarray, bus_count: int) -> sparse.csr_matrix:
+    """Buses by elements: 1 at each element's bus."""
+    places = (buses, np.arange(len(buses)))
+    return sparse.csr_matrix((np.ones(len(buses)), places), shape=(bus_count, len(buses)))

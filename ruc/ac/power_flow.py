@@ -1,0 +1,137 @@
+"""AC contingency analysis: a Newton-Raphson power flow after each outage. This is the adapter for lightsim2grid.
+
+Units hold their voltage set-points until they reach a reactive limit, and share the change in losses. Loads
+and any reactive support stay as they were.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.ac.network import AcNetwork
+from ruc.ac.soft_opf import SetPoints
+
+MOST_ITERATIONS = 20
+MOST_LIMIT_ROUNDS = 40
+TOLERANCE_MVA = 1e-5
+NO_LIMIT_MVAR = 1e9
+
+
+class AfterOutages(NamedTuple):
+    """A row for each outage, which is NaN where its power flow has no solution."""
+
+    outages: np.ndarray
+    voltage_pu: np.ndarray
+    loading_mva: np.ndarray
+    """At each line's higher end."""
+
+    @property
+    def solved(self) -> np.ndarray:
+        return ~np.isnan(self.voltage_pu).any(axis=1)
+
+
+class PowerFlows:
+    """From one hour's set-points."""
+
+    def __init__(self, network: AcNetwork, point: SetPoints) -> None:
+        self.network, self.point = network, point
+        self._islands: dict[int, _Island] = {}
+
+    def after(self, outages: Sequence[int]) -> AfterOutages:
+        network, voltage = self.network, np.tile(self.point.voltage, (len(outages), 1))
+        closed = np.array([network.closed_after(outage) for outage in outages]).reshape(
+            len(outages), len(network.closed)
+        )
+        lost, island_of_line = network.closed & ~closed, network.island[network.from_bus]
+        for number in np.unique(island_of_line[lost.any(axis=0)]).tolist():
+            if number not in self._islands:
+                self._islands[number] = _Island(network, self.point, number)
+            island = self._islands[number]
+            rows = np.flatnonzero(lost[:, island.lines].any(axis=1))
+            voltage[np.ix_(rows, island.buses)] = island.solve(lost[np.ix_(rows, island.lines)])
+        loading_mva = np.abs(network.flows_mva(voltage, closed)).max(axis=0)
+        return AfterOutages(np.array(outages, dtype=int), np.abs(voltage), loading_mva)
+
+
+class _Island:
+    def __init__(self, network: AcNetwork, point: SetPoints, number: int) -> None:
+        from lightsim2grid.network import LSGrid
+
+        self.buses = np.flatnonzero(network.island == number)
+        self.lines = np.flatnonzero(network.closed & (network.island[network.from_bus] == number))
+        self.start, self.grid = point.voltage[self.buses], LSGrid()
+        self._add_lines(network)
+        self._add_injections(network, point)
+        self._choose_algorithm()
+
+    def _add_lines(self, network: AcNetwork) -> None:
+        """Each as a transformer, which is the general case."""
+        circuit, lines, count = network.circuit, self.lines, len(self.buses)
+        self.grid.set_sn_mva(circuit.base_mva)
+        self.grid.init_bus(count, 1, np.ones(count), 0, len(lines))
+        impedance = 1 / circuit.series[lines]
+        self.grid.init_trafo(
+            impedance.real,
+            impedance.imag,
+            1j * circuit.charging[lines],
+            circuit.tap[lines],
+            np.degrees(circuit.shift_rad[lines]),
+            [True] * len(lines),
+            np.searchsorted(self.buses, network.from_bus[lines]),
+            np.searchsorted(self.buses, network.to_bus[lines]),
+            True,
+        )
+        shunt_mva = circuit.base_mva * circuit.shunt[self.buses]
+        self.grid.init_shunt(shunt_mva.real, -shunt_mva.imag, np.arange(count))
+
+    def _add_injections(self, network: AcNetwork, point: SetPoints) -> None:
+        """One load at each bus for all that stays fixed, and one unit wherever something responds."""
+        buses = self.buses
+        limits_mvar = np.clip(network.regulating_mvar[:, buses], -NO_LIMIT_MVAR, NO_LIMIT_MVAR)
+        regulates, shares = limits_mvar[1] > limits_mvar[0], network.slack_shares[buses]
+        fixed_mva = (point.injection_mva + 1j * point.support_mvar)[buses] - 1j * point.unit_mvar[
+            buses
+        ] * regulates
+        self.grid.init_loads(-fixed_mva.real, -fixed_mva.imag, np.arange(len(buses)))
+        units = np.flatnonzero(regulates | (shares > 0))
+        idle = np.zeros(len(units))
+        self.grid.init_generators_full(
+            idle,
+            np.abs(self.start[units]),
+            idle,
+            regulates[units].tolist(),
+            *limits_mvar[:, units] * regulates[units],
+            units,
+        )
+        for unit in np.flatnonzero(shares[units]).tolist():
+            self.grid.add_gen_slackbus(unit, shares[units[unit]])
+
+    def _choose_algorithm(self) -> None:
+        from lightsim2grid.algorithm import OuterLoopDriverParams, ReactiveLimits
+
+        self.grid.change_algorithm("NROuterDist_KLU")
+        self.grid.clear_outer_loops()
+        self.grid.add_outer_loop(ReactiveLimits())
+        driver = OuterLoopDriverParams()
+        driver.max_outer_iterations = MOST_LIMIT_ROUNDS
+        driver.voltage_remote_control_robust_mode = False
+        # The rules judge a solution's voltages, so none is thrown away for them.
+        driver.min_realistic_voltage, driver.max_realistic_voltage = 0.1, 10.0
+        self.grid.set_outer_loop_driver_params(driver)
+
+    def solve(self, lost: np.ndarray) -> np.ndarray:
+        """Complex voltages for each row of lost lines."""
+        from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
+
+        analysis, asked = (
+            ContingencyAnalysisCPP(self.grid),
+            [tuple(np.flatnonzero(row).tolist()) for row in lost],
+        )
+        for lines in asked:
+            analysis.add_nk(lines)
+        analysis.compute(self.start.copy(), MOST_ITERATIONS, TOLERANCE_MVA)
+        voltage = np.where(np.array(analysis.converged_mask())[:, None], analysis.get_voltages(), np.nan)
+        # It has its own order, and solves equal outages once.
+        row_of = {tuple(sorted(lines)): row for row, lines in enumerate(analysis.my_defaults())}
+        return voltage[[row_of[lines] for lines in asked]]

@@ -1,0 +1,100 @@
+"""The rules by which a switched hour is no worse in AC than its baseline, as control rooms judge it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from math import inf
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.ac.comparison import LEAST_SAVING, NOISE_SHARE
+from ruc.ac.network import AcNetwork
+from ruc.ac.soft_opf import SetPoints
+from ruc.ac.soft_terms import GuardedOutage
+from ruc.ac.violations import Violation
+from ruc.network.switched import NO_OUTAGE
+from ruc.runtime.step_options import AcOptions
+
+SHORTFALL_NOISE_MW = 0.01
+
+
+class Refusal(NamedTuple):
+    """A broken rule. ``value`` is the switched hour's, and ``allowed`` the furthest that it might have been."""
+
+    rule: str
+    value: float = np.nan
+    allowed: float = np.nan
+    outage: int = NO_OUTAGE
+    element: int = -1
+
+
+@dataclass(frozen=True, eq=False)
+class AcState:
+    """An hour in AC under one topology."""
+
+    point: SetPoints
+    violations: Sequence[Violation]
+
+
+class Rules:
+    """For one hour."""
+
+    def __init__(self, baseline: AcState, options: AcOptions) -> None:
+        self.baseline, self.options = baseline.point, options
+        self._before: dict[int, dict[tuple[str, int], float]] = defaultdict(dict)
+        for each in baseline.violations:
+            self._before[each.outage][each.kind, each.element] = each.value
+
+    @property
+    def most_support_mvar(self) -> float:
+        return self.baseline.lacks_mvar + self.options.support_tolerance
+
+    def saves(self, point: SetPoints) -> bool:
+        least = max(LEAST_SAVING, NOISE_SHARE * abs(self.baseline.objective))
+        return self.baseline.objective - point.objective >= least
+
+    def intact_refusals(self, point: SetPoints, violations: Sequence[Violation]) -> list[Refusal]:
+        refusals = (
+            [] if self.saves(point) else [Refusal("costs_more", point.objective, self.baseline.objective)]
+        )
+        if point.lacks_mvar > self.most_support_mvar:
+            refusals.append(Refusal("support", point.lacks_mvar, self.most_support_mvar))
+        if point.shortfall_mw > self.baseline.shortfall_mw + SHORTFALL_NOISE_MW:
+            refusals.append(Refusal("reserve", point.shortfall_mw, self.baseline.shortfall_mw))
+        return refusals + [
+            Refusal("overload", each.value, each.limit, NO_OUTAGE, each.element)
+            for each in violations
+            if each.outage == NO_OUTAGE
+            and each.kind != "support"
+            and (each.kind, each.element) not in self._before[NO_OUTAGE]
+        ]
+
+    def outage_refusals(self, network: AcNetwork, violations: Sequence[Violation]) -> list[Refusal]:
+        """The worst first. Nothing is worse than an outage that has no solution in the baseline."""
+        refusals = []
+        for outage, own in groupby(violations, key=attrgetter("outage")):
+            if ("no_solution", -1) in self._before[outage]:
+                continue
+            _, voltage_pu, limit_mva, _ = self.limits_after(network, outage)
+            for _, kind, element, value, _ in own:
+                least, most = voltage_pu[:, element] if kind == "voltage" else (0.0, limit_mva[element])
+                if not least <= value <= most:
+                    refusals.append(Refusal(kind, value, np.clip(value, least, most), outage, element))
+        return sorted(refusals, key=lambda each: -np.nan_to_num(abs(each.value / each.allowed - 1), nan=inf))
+
+    def limits_after(self, network: AcNetwork, outage: int) -> GuardedOutage:
+        """What the rules allow after an outage. A second bar is held to what its bus had."""
+        options, rating_mva = self.options, network.hour.limit_mva[1]
+        band = [[options.outage_min_voltage], [options.outage_max_voltage]]
+        voltage_pu, limit_mva = np.tile(band, network.hour.grid.own_buses).astype(float), rating_mva.copy()
+        for (kind, element), value in self._before[outage].items():
+            if kind == "voltage":
+                is_high = value > options.outage_max_voltage
+                voltage_pu[int(is_high), element] = value + options.voltage_tolerance * (1 if is_high else -1)
+            elif kind == "overload":
+                limit_mva[element] = value
+        limit_mva += np.where(np.isfinite(rating_mva), rating_mva, 0.0) * options.loading_tolerance / 100
+        return GuardedOutage(outage, voltage_pu[:, network.bus_of_bar], limit_mva)

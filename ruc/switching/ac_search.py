@@ -1,0 +1,203 @@
+"""``--ac``: the day's schedule from topologies that hold in AC, by column generation with lazy validation.
+
+DC is cheap and AC is dear. So each round prices changes to the present plan in DC, lets the schedule's MIP
+choose among them at what they are expected to save, and tries only its choices in AC. A refusal lowers the
+expectation of that action, and of its bus, in the hours around. The plan is the best schedule of what passed.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ruc.dispatch.sced import Dispatch
+from ruc.network.topology import UNSWITCHED, Action, Topology
+from ruc.runtime.clock import Deadline
+from ruc.switching import tuning
+from ruc.switching.ac_day import AcDay, ProposalTask, TrialTask, judge, price_proposals
+from ruc.switching.ac_evidence import Evidence, HourTrials
+from ruc.switching.day_choice import best_day, redispatch
+from ruc.switching.job import SwitchingJob
+from ruc.switching.passes import hours_to_search
+from ruc.switching.rules import may_switch
+from ruc.switching.schedule import choose_schedule
+from ruc.switching.search import Pool
+
+log = logging.getLogger(__name__)
+
+UNTRIED_DOLLARS = 1.0
+"""What a topology that has passed is worth over one that is only expected to save as much."""
+
+
+class AcPlan(NamedTuple):
+    dispatch: Dispatch
+    """In DC, on topologies that all passed."""
+    hours: list[HourTrials]
+
+
+def search_in_ac(job: SwitchingJob, day: AcDay, proposed: Dispatch, deadline: Deadline) -> AcPlan:
+    """``proposed`` is the method's day in DC. Only a method that may use any topology looks beyond its own."""
+    search = _AcSearch(job, day, proposed, deadline)
+    if may_switch(job.case, job.options):
+        search.run()
+    return AcPlan(best_day(job, [redispatch(job.baseline, search.plan)]), search.hours)
+
+
+def schedule_of(job: SwitchingJob, savings: Sequence[Pool]) -> list[Topology]:
+    return choose_schedule(
+        job.schedule_rules, [{each: -saving for each, saving in pool.items()} for pool in savings]
+    )
+
+
+class _AcSearch:
+    def __init__(self, job: SwitchingJob, day: AcDay, proposed: Dispatch, deadline: Deadline) -> None:
+        self.job, self.day, self.proposed, self.deadline = job, day, proposed, deadline
+        self.hours = [HourTrials({UNSWITCHED: 0.0}) for _ in day.subproblems]
+        self.plan = [UNSWITCHED] * len(self.hours)
+        self.solved = [t for t, validator in enumerate(day.validators) if validator]
+        self.congested = [t for t in hours_to_search(job, job.baseline) if t in self.solved]
+        self.screened: set[tuple[int, Topology]] = set()
+        self.left_s = job.options.search.effort * self._budget_s()
+
+    def _budget_s(self) -> float:
+        grid, runs_outages = (
+            self.day.problem.grids[0],
+            any(v and v.options.runs_outages for v in self.day.validators),
+        )
+        trial_s = self._work_s(1, len(grid.outages) * runs_outages)
+        day_s = min(tuning.AC_DAY_BUDGET_S, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
+        return max(day_s, tuning.AC_LEAST_TRIALS * trial_s)
+
+    def _work_s(self, opfs: int, power_flows: int) -> float:
+        buses = self.day.problem.grids[0].own_buses
+        return tuning.ac_opf_s(buses, opfs) + power_flows * tuning.ac_power_flow_s(buses)
+
+    def run(self) -> None:
+        self._price({t: self._found_in_dc(t) for t in self.solved})
+        passed_over: set[Action] = set()
+        idle = 0
+        while idle < tuning.AC_PATIENCE and self.left_s > 0 and not self.deadline.passed:
+            evidence = Evidence(self.hours)
+            leading = self._leading(evidence, passed_over)
+            self._price({t: self._changes(t, leading) for t in self.solved})
+            if trials := self._proposals(evidence, leading):
+                before, idle = self.plan, 0
+                self._try(trials, evidence.suspects)
+                passed_over = passed_over if self.plan == before else set()
+            else:
+                passed_over, idle = passed_over.union(leading), idle + 1
+        self.job.record.note_time_limit(self.deadline.passed)
+
+    def _found_in_dc(self, hour: int) -> list[Topology]:
+        """The method's own, the best last, and the parts of its choice."""
+        own, found = self.proposed.topologies[hour], list(self.job.record.hours[hour].pool)
+        return [
+            own,
+            self.job.schedule_rules.initial,
+            *map(own.without, own),
+            *(Topology([each]) for each in own),
+            *found,
+        ]
+
+    def _changes(self, hour: int, actions: Sequence[Action]) -> list[Topology]:
+        """The hour's present topology with an action undone, added or swapped in, and those of its neighbours."""
+        present, planned = self.plan[hour], sorted(set().union(*self.plan))
+        reach = self.job.schedule_rules.least_periods
+        kept = [present, *map(present.without, present)]
+        return [
+            *kept,
+            *self.plan[max(0, hour - reach) : hour + reach + 1],
+            *(
+                each.making_room_for(action).adding(action)
+                for action in (*planned, *actions)
+                for each in kept
+            ),
+        ]
+
+    def _price(self, wanted: dict[int, list[Topology]]) -> None:
+        tasks = []
+        for hour, topologies in wanted.items():
+            unknown = [
+                each
+                for each in topologies
+                if each not in self.hours[hour].dc and self.day.problem.has_room_for(each)
+            ]
+            if (bases := self._to_screen(hour)) or unknown:
+                tasks.append(ProposalTask(hour, unknown, bases))
+        for task, priced in zip(tasks, self.job.executor.map(price_proposals, self.day, tasks), strict=True):
+            baseline = self.day.subproblems[task.hour].present.objective
+            self.hours[task.hour].add_prices(
+                {each: baseline - cost for each, cost in priced.pool.items() if each}
+            )
+            self.job.record.hours[task.hour].add_solves(priced.solves, priced.failed)
+            self.screened.update((task.hour, base) for base in task.bases)
+            self.left_s -= priced.work_s
+
+    def _to_screen(self, hour: int) -> list[Topology]:
+        if hour not in self.congested or not self.job.problem.method.shares_topologies:
+            return []
+        present, most = self.plan[hour], self.job.options.search.max_open
+        bases = [present] if len(present) < most else map(present.without, present)
+        return [base for base in bases if (hour, base) not in self.screened]
+
+    def _leading(self, evidence: Evidence, passed_over: set[Action]) -> list[Action]:
+        """Those outside the plan that are expected to add most to it over the day."""
+        gains: Counter[Action] = Counter()
+        for hour in self.solved:
+            best: dict[Action, float] = {}
+            for topology in self.hours[hour].untried:
+                if (gain := evidence.expected_gain(hour, topology, self.plan[hour])) > 0:
+                    best |= {action: max(gain, best.get(action, 0.0)) for action in topology}
+            gains.update(best)
+        left_out = passed_over.union(*self.plan)
+        most = max(tuning.AC_LEADING, self.job.options.search.max_open)
+        return [action for action, _ in gains.most_common() if action not in left_out][:most]
+
+    def _proposals(self, evidence: Evidence, leading: Sequence[Action]) -> list[tuple[int, Topology]]:
+        """The untried topologies of the schedules that are expected to be best."""
+        planned, trials = set().union(*self.plan), []
+        allowed = planned.union(leading, self.job.schedule_rules.initial)
+        for _ in range(tuning.AC_PROPOSALS):
+            expected = [self._expected(evidence, hour, allowed, trials) for hour in range(len(self.hours))]
+            chosen = enumerate(schedule_of(self.job, expected))
+            if not (
+                untried := [(hour, each) for hour, each in chosen if each not in self.hours[hour].passed]
+            ):
+                break
+            trials += self._probes(evidence, untried)
+            allowed -= {action for _, each in untried for action in each if not evidence.has_passed(action)}
+        return trials
+
+    def _expected(
+        self, evidence: Evidence, hour: int, allowed: set[Action], taken: Sequence[tuple[int, Topology]]
+    ) -> Pool:
+        trials, present = self.hours[hour], self.plan[hour]
+        return trials.passed | {
+            each: trials.passed[present] + evidence.expected_gain(hour, each, present) - UNTRIED_DOLLARS
+            for each in trials.untried
+            if allowed.issuperset(each) and (hour, each) not in taken
+        }
+
+    def _probes(self, evidence: Evidence, untried: list[tuple[int, Topology]]) -> list[tuple[int, Topology]]:
+        """An action that has passed nowhere is tried only where it would gain most."""
+        probed: Counter[Action] = Counter()
+        trials = []
+        for hour, topology in sorted(untried, key=lambda at: -evidence.expected_gain(*at, self.plan[at[0]])):
+            unproven = [action for action in topology if not evidence.has_passed(action)]
+            if all(probed[action] < tuning.AC_PROBES for action in unproven):
+                trials.append((hour, topology))
+                probed.update(unproven)
+        return trials
+
+    def _try(self, trials: Sequence[tuple[int, Topology]], suspects: Sequence[int]) -> None:
+        tasks = [TrialTask(hour, topology, suspects, self.deadline) for hour, topology in trials]
+        for task, verdict in zip(tasks, self.job.executor.map(judge, self.day, tasks), strict=True):
+            if verdict and (validator := self.day.validators[task.hour]):
+                self.hours[task.hour].add_verdict(task.topology, verdict, validator.baseline.point)
+                self.left_s -= self._work_s(verdict.opfs, verdict.power_flows)
+            tried, passed = (
+                sum(len(getattr(hour, name)) for hour in self.hours) for name in ("verdicts", "passed")
+            )
+            log.info("AC: %d of %d topologies have passed", passed - len(self.hours), tried)
+        if any(task.topology in self.hours[task.hour].passed for task in tasks):
+            self.plan = schedule_of(self.job, [hour.passed for hour in self.hours])
