@@ -80,7 +80,7 @@ class AcNetwork:
         return closed
 
     def flows_mva(self, voltage: np.ndarray, closed: np.ndarray) -> np.ndarray:
-        """Complex power into the from ends and into the to ends, from complex voltages with the buses last."""
+        """Complex power into the from ends and the to ends, from complex voltages with the buses last."""
         near, far = voltage[..., self.from_bus], voltage[..., self.to_bus]
         flows = branch_flows(self.circuit, np.abs(near), np.abs(far), np.angle(near * far.conj()), closed)
         real, reactive = np.array(flows[::2]), np.array(flows[1::2])

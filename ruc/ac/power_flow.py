@@ -1,4 +1,4 @@
-"""AC contingency analysis: a Newton-Raphson power flow after each outage. This is the adapter for lightsim2grid.
+"""AC contingency analysis: a Newton-Raphson power flow after each outage, by lightsim2grid.
 
 Units hold their voltage set-points until they reach a reactive limit, and share the change in losses. Loads
 and any reactive support stay as they were.

@@ -1,27 +1,27 @@
 """What the AC model needs of the installation and of a case."""
 
 from importlib.util import find_spec
-from math import inf
 
 from ruc.case import Case
+from ruc.case.ac_data import lacking_ac_data
 from ruc.runtime.errors import InputError
 
+PACKAGES = {"casadi": "which carries Ipopt", "lightsim2grid": "for its power flows"}
 
-def require_ac(case: Case) -> None:
-    """Refuse, with the cause, where no AC OPF of the case can be set up."""
+
+def require_ac(case: Case, level: str | None = None) -> None:
+    """Refuse, with the cause, where the case cannot be solved in AC. ``level`` is that of ``--ac``."""
     if not isinstance(case, Case):
         raise InputError(f"the AC model takes a Case, not a {type(case).__name__}; make one with ruc.read")
-    if find_spec("casadi") is None:
-        raise InputError(
-            'the AC model needs casadi, which carries Ipopt; run pip install ".[ac]" in the checkout of ruc'
-        )
-    lacking = {}
-    if not any(line.resistance_pu for line in case.lines):
-        lacking["resistances"] = "the lines a resistance_pu"
-    if not any(0 < abs(limit) < inf for unit in case.units for limit in (unit.min_mvar, unit.max_mvar)):
-        lacking["reactive limits"] = "the units a min_mvar and a max_mvar"
-    if lacking:
+    otherwise = ", or give --ac none to stay in DC" if level else ""
+    for package in PACKAGES if level == "n-1" else ["casadi"]:
+        if find_spec(package) is None:
+            raise InputError(
+                f'the AC model needs {package}, {PACKAGES[package]}; run pip install ".[ac]" in the checkout '
+                f"of ruc{otherwise}"
+            )
+    if lacking := lacking_ac_data(case):
         raise InputError(
             f"{case.name} has no {' and no '.join(lacking)}, so an AC solution of it would mean nothing; "
-            f"give {', and '.join(lacking.values())}"
+            f"give {', and '.join(lacking.values())}{otherwise}"
         )

@@ -22,7 +22,7 @@ SHORTFALL_NOISE_MW = 0.01
 
 
 class Refusal(NamedTuple):
-    """A broken rule. ``value`` is the switched hour's, and ``allowed`` the furthest that it might have been."""
+    """A broken rule. ``value`` is the switched hour's, and ``allowed`` the furthest that would pass."""
 
     rule: str
     value: float = np.nan
@@ -65,7 +65,7 @@ class Rules:
         if point.shortfall_mw > self.baseline.shortfall_mw + SHORTFALL_NOISE_MW:
             refusals.append(Refusal("reserve", point.shortfall_mw, self.baseline.shortfall_mw))
         return refusals + [
-            Refusal("overload", each.value, each.limit, NO_OUTAGE, each.element)
+            Refusal("new_overload", each.value, each.limit, NO_OUTAGE, each.element)
             for each in violations
             if each.outage == NO_OUTAGE
             and each.kind != "support"

@@ -131,7 +131,7 @@ class _SoftOpf:
         self.program.require(name, rows, *np.where(self.network.energised, bounds, [[-inf], [inf]]))
 
     def balance(self) -> None:
-        """A bus's units give what reactive power it needs, so their limits bound a row and need no variable."""
+        """A bus's units give the reactive power that it needs, so their limits bound a row."""
         self._at_energised("real_balance", self.intact.real_need - self.real, 0.0)
         self._at_energised(
             "unit_mvar", self.intact.reactive_need - self.reactive, self.network.unit_mvar / self.base_mva

@@ -67,7 +67,7 @@ def solve_soft_opf(
     near: SetPoints | None = None,
     attempts: Sequence[str] = ("flat", "patient"),
 ) -> Outcome[SetPoints]:
-    """``attempts`` are Ipopt's settings, tried in turn. The limits of ``terms`` begin with those of ``near``."""
+    """``attempts`` are Ipopt's settings, in turn. The limits of ``terms`` begin with those of ``near``."""
     from ruc.ac.soft_equations import build_soft_opf
 
     solved, switched = near.solved if near else None, network.switched

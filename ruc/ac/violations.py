@@ -1,6 +1,7 @@
 """The limits that an hour breaks in AC, before and after outages."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ruc.ac.network import AcNetwork
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.security import bounds_mw
 from ruc.ac.soft_opf import NOISE_MW, SetPoints
-from ruc.network.switched import NO_OUTAGE
+from ruc.network.switched import NO_OUTAGE, Limit
 from ruc.runtime.step_options import AcOptions
 
 OUTAGES_AT_ONCE = 128
@@ -68,3 +69,15 @@ def outage_violations(flows: PowerFlows, outages: Sequence[int], options: AcOpti
     for row, line in np.argwhere(after.loading_mva > limit_mva + NOISE_MW).tolist():
         found.append(Violation(outages[row], "overload", line, after.loading_mva[row, line], limit_mva[line]))
     return sorted(found)
+
+
+def loading_pct(network: AcNetwork, point: SetPoints, limit: Limit, options: AcOptions) -> float:
+    """A line's MVA against its rating. NaN for an interface, and after an outage that is not run in AC."""
+    is_intact = limit.outage == NO_OUTAGE
+    if limit.monitor >= len(point.loading_mva) or not (is_intact or options.runs_outages):
+        return np.nan
+    loading_mva = (
+        point.loading_mva if is_intact else PowerFlows(network, point).after([limit.outage]).loading_mva[0]
+    )
+    rating_mva = network.hour.limit_mva[int(not is_intact), limit.monitor]
+    return float(100 * loading_mva[limit.monitor] / rating_mva) if 0 < rating_mva < inf else np.nan

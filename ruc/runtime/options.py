@@ -89,7 +89,7 @@ class Options:
 
     ac: str = _option(
         "none",
-        "Keep only what holds in AC. intact: by an OPF of each hour; n-1: and a power flow after each outage.",
+        "Keep only what holds in AC. intact: an OPF of each hour; n-1: and a power flow after each outage.",
         choices=("none", "intact", "n-1"),
     )
     support_price: float = _option(

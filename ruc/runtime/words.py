@@ -58,3 +58,13 @@ def period_word(period_min: float) -> str:
 
 def period_title(period_min: float) -> str:
     return "Hour" if period_min == 60 else f"Period ({period_min:g} min)"
+
+
+def hours_in_words(hours: Iterable[int], period_min: float, dash: str = "\N{EN DASH}") -> str:
+    """As in ``hours 3-5, 9``."""
+    listed = set(hours)
+    return f"{period_word(period_min)}{'s' if len(listed) > 1 else ''} {spans(listed, dash)}"
+
+
+def limit_in_words(monitor: str, outage: str) -> str:
+    return f"{monitor} after outage {outage}" if outage else monitor

@@ -18,7 +18,9 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.studies.ac_tables import AC_COLUMNS, ac_row, with_margin_said, with_splits
+from ruc.studies.ac_tables import ac_row, with_margin_said, with_splits
+from ruc.tables import claims
+from ruc.tables.columns import AC_TABLES
 from ruc.tables.frames import typed_table
 from ruc.tables.splits import splits_by_hour
 from ruc.verify import find_faults
@@ -38,6 +40,8 @@ def check_ac(
     """
     if not isinstance(result, Result):
         raise InputError(f"check_ac takes a Result, not a {type(result).__name__}; make one with ruc.run")
+    if (level := claims.ac_level(result.summary)) != "none":
+        raise InputError(f"this result was made with --ac {level}, so its table ac has its AC check already")
     require_ac(result.case)
     case = with_voltage_margin(result.case, voltage_margin)
     if faults := find_faults(result):
@@ -63,7 +67,7 @@ def check_ac(
         for hour, found in zip(topologies, executor.map(_both_ways, None, tasks), strict=True):
             rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour], case))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(topologies))
-    table = with_margin_said(typed_table(rows, with_splits(AC_COLUMNS, case)), voltage_margin)
+    table = with_margin_said(typed_table(rows, with_splits(AC_TABLES["ac"], case)), voltage_margin)
     return replace(result, tables={**result.tables, "ac": table})
 
 

@@ -15,13 +15,8 @@ from ruc.network.topology import UNSWITCHED, Topology
 from ruc.solver.outcome import Outcome
 from ruc.studies.stage import Stage
 from ruc.switching.ac_check import AcCheck, AcTrials
+from ruc.tables.columns import AC_TABLES
 from ruc.tables.frames import typed_table
-
-AC_COLUMNS = (
-    "hour baseline_cost switched_cost saving dc_saving baseline_loss_mw switched_loss_mw min_voltage "  # noqa: SIM905
-    "max_voltage status baseline_penalty switched_penalty lines verdict".split()
-)
-TRIAL_COLUMNS = ("hour", "rank", "lines", "dc_saving", "saving", "status", "kept", "verdict")
 
 
 class Figures(NamedTuple):
@@ -61,8 +56,8 @@ def ac_check_tables(
             for rank, (tried, trial) in enumerate(hour.tried.items(), start=1)
         ]
     tables = {
-        "ac": typed_table(rows, with_splits(AC_COLUMNS, case)),
-        "ac_trials": typed_table(trials, with_splits(TRIAL_COLUMNS, case)),
+        "ac": typed_table(rows, with_splits(AC_TABLES["ac"], case)),
+        "ac_trials": typed_table(trials, with_splits(AC_TABLES["ac_trials"], case)),
     }
     return {name: with_margin_said(table, margin_pu) for name, table in tables.items()}
 
@@ -77,23 +72,37 @@ def ac_row(
     """For the table ``ac``, with the hour counted from 0."""
     baseline, switched = figures_of(comparison.baseline), figures_of(comparison.switched)
     words = topology.in_words(case)
-    return {
+    return compared(baseline, switched) | {
         "hour": hour + 1,
-        "baseline_cost": baseline.cost,
-        "switched_cost": switched.cost,
-        "saving": baseline.cost - switched.cost,
         "dc_saving": dc_saving,
-        "baseline_loss_mw": baseline.loss_mw,
-        "switched_loss_mw": switched.loss_mw,
-        "min_voltage": switched.min_voltage,
-        "max_voltage": switched.max_voltage,
         "status": comparison.status,
-        "baseline_penalty": baseline.penalty,
-        "switched_penalty": switched.penalty,
         "lines": topology.line_names(case),
         "verdict": f"{words[:1].upper()}{words[1:]} {_verdict(comparison)}.",
         "splits": topology.split_names(case),
     }
+
+
+def compared(baseline: Figures, switched: Figures) -> dict[str, Any]:
+    return {
+        "baseline_cost": baseline.cost,
+        "switched_cost": switched.cost,
+        "saving": baseline.cost - switched.cost,
+        "baseline_loss_mw": baseline.loss_mw,
+        "switched_loss_mw": switched.loss_mw,
+        "min_voltage": switched.min_voltage,
+        "max_voltage": switched.max_voltage,
+        "baseline_penalty": baseline.penalty,
+        "switched_penalty": switched.penalty,
+    }
+
+
+def money_in_ac(baseline: Figures, switched: Figures, penalty: str = "penalty") -> str:
+    saving, relief = baseline.cost - switched.cost, baseline.penalty - switched.penalty
+    money = f"{'saves' if saving >= 0 else 'loses'} ${abs(saving):,.2f} in AC"
+    if abs(relief) >= LEAST_SAVING:
+        link = "and" if (saving >= 0) == (relief > 0) else "but"
+        money += f" {link} {'avoids' if relief > 0 else 'adds'} ${abs(relief):,.2f} of {penalty}"
+    return money
 
 
 def with_margin_said(table: pd.DataFrame, margin_pu: float) -> pd.DataFrame:
@@ -106,12 +115,7 @@ def with_margin_said(table: pd.DataFrame, margin_pu: float) -> pd.DataFrame:
 
 def _verdict(comparison: Comparison) -> str:
     """What follows the switching's name in a sentence."""
-    baseline, switched = figures_of(comparison.baseline), figures_of(comparison.switched)
-    saving, relief = baseline.cost - switched.cost, baseline.penalty - switched.penalty
-    money = f"{'saves' if saving >= 0 else 'loses'} ${abs(saving):,.2f} in AC"
-    if abs(relief) >= LEAST_SAVING:
-        link = "and" if (saving >= 0) == (relief > 0) else "but"
-        money += f" {link} {'avoids' if relief > 0 else 'adds'} ${abs(relief):,.2f} of overload penalty"
+    money = money_in_ac(figures_of(comparison.baseline), figures_of(comparison.switched), "overload penalty")
     return {
         "saves": money,
         "costs_more": money,

@@ -14,10 +14,10 @@ from ruc.network.topology import Topology
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_COMPARED, Options, make_options
+from ruc.studies.plan_ac_verdicts import ac_totals
 from ruc.studies.stage import Stage
 from ruc.studies.study import Study, Switched, open_study
 from ruc.studies.tabulate import percent
-from ruc.switching.day_choice import cost_with_operations
 from ruc.switching.methods import find_method, method_name
 from ruc.switching.schedule import count_operations
 
@@ -39,7 +39,7 @@ def compare_in(study: Study, named: dict[str, Any]) -> Result:
         log.info("method %s (%d of %d)", name, number + 1, len(named))
         days[name] = study.switch(study.deadline.share(1 / (len(named) - number)), method=method)
     tried = [days[name] for name in named] or [days["none"]]
-    best = min(tried, key=lambda day: cost_with_operations(day.job, day.dispatch))
+    best = min(tried, key=lambda day: day.net_cost)
     return study.result(best, list(days.values()), worth=True, **_tables(study, days))
 
 
@@ -67,17 +67,21 @@ def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> 
     topologies = day.dispatch.topologies
     taken = Topology(chain.from_iterable(topologies))
     splits = {"buses_split": len({split.coupler for split in taken.splits})}
-    return {
-        "cost": cost,
-        "penalty": penalty,
-        "saving": baseline_cost - cost,
-        "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
-        "congestion_removed_pct": study.uncongested.congestion(day.dispatch, rivals).removed_pct,
-        "lines_open": len(taken.open_lines),
-        "switchings": count_operations(study.formulation.case, topologies),
-        "solves": day.job.record.solves,
-        "seconds": sum(day.seconds.values()),
-    } | (splits if day.job.options.allowed.splits_buses else {})
+    return (
+        {
+            "cost": cost,
+            "penalty": penalty,
+            "saving": baseline_cost - cost,
+            "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
+            "congestion_removed_pct": study.uncongested.congestion(day.dispatch, rivals).removed_pct,
+            "lines_open": len(taken.open_lines),
+            "switchings": count_operations(study.formulation.case, topologies),
+            "solves": day.job.record.solves,
+            "seconds": sum(day.seconds.values()),
+        }
+        | (splits if day.job.options.allowed.splits_buses else {})
+        | (ac_totals(day.planned) if day.planned else {})
+    )
 
 
 def _tables(study: Study, days: dict[str, Switched]) -> dict[str, pd.DataFrame]:

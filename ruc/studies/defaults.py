@@ -1,5 +1,9 @@
 """The defaults of a sweep, a sample and AC switching. ``ruc --help`` reads them, and loads no solver."""
 
+from dataclasses import fields
+
+from ruc.runtime.step_options import AcOptions
+
 SWEEP_METHOD = "cr"
 """A ranking screens once and solves one MIP, so that its candidates are all the lines that can open."""
 SWEEP_CANDIDATES = (5, 10, 20)
@@ -20,7 +24,9 @@ NOT_FOR_SAMPLES = {
     "time_limit": "a search that is cut short would bias the means, so ask for fewer samples",
     "recommit": "a sample is one hour on one commitment",
     "min_open_hours": "a sample is one hour",
+    "max_operations": "a sample is one hour, so give max_open",
     "ac_check": "check a run of the hour instead",
+    **dict.fromkeys((option.name for option in fields(AcOptions)), "plan the hour instead"),
 }
 """The options that a sample refuses, each with the remedy."""
 

@@ -24,8 +24,7 @@ from ruc.studies.defaults import (
 from ruc.studies.sample_draws import Sampler, make_sampler
 from ruc.studies.sample_tables import CONFIDENCE, Run, tabulate_sample, times_opened
 from ruc.studies.stage import Stage
-from ruc.studies.study import Study
-from ruc.studies.sweep import require_case
+from ruc.studies.study import Study, require_case
 from ruc.switching.methods import find_method
 from ruc.tables.claims import combined
 

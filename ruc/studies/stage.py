@@ -42,6 +42,14 @@ class Stage:
         penalty = formulation.penalty_by_hour(self.values, self.dispatch.solution)
         return cost, np.where(penalty > 1e-4, penalty, 0.0)
 
+    @property
+    def start_and_stop_costs(self) -> np.ndarray:
+        units = len(self.case.units)
+        return np.sum(
+            [self.formulation.total(name, self._costs, units) for name in ("start", "stop", "restart")],
+            axis=(0, 2),
+        )
+
     @cached_property
     def held_mw(self) -> dict[str, np.ndarray]:
         """Each reserve product, by unit."""

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
+from ruc.case.ac_data import lacking_ac_data
 from ruc.commitment.scuc import commit, relative_gap
 from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
@@ -21,22 +22,29 @@ from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.step_options import AcCheckOptions, CommitmentOptions, SwitchingOptions
+from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOptions, SwitchingOptions
 from ruc.solver.outcome import Status
 from ruc.studies.ac_tables import ac_check_tables
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.notes import notes_on_switching
 from ruc.studies.outages import notes_on_skipped, skipped_outages
+from ruc.studies.plan_ac_states import ac_state_tables
+from ruc.studies.plan_ac_verdicts import ac_totals, ac_verdict_tables
+from ruc.studies.plan_tables import plan_tables
 from ruc.studies.prepare import prepare, with_substations
+from ruc.studies.stage import Stage
 from ruc.studies.tabulate import percent, tabulate
 from ruc.switching.ac_check import keep_what_saves_in_ac
+from ruc.switching.ac_day import solve_baselines
+from ruc.switching.ac_search import AcPlan, search_in_ac
 from ruc.switching.day import after_lines_alone, largest_gap, switch_day
-from ruc.switching.day_choice import best_day
+from ruc.switching.day_choice import best_day, cost_with_operations
 from ruc.switching.job import SwitchingJob, make_job
 from ruc.switching.methods import method_name
 from ruc.switching.records import DayRecord
 from ruc.switching.rules import may_switch
 from ruc.switching.schedule import count_operations
+from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.switching.worth import Worths, worth_of_actions
 from ruc.tables.columns import COST_COLUMNS, FORMAT_VERSION
 from ruc.verify import find_faults
@@ -47,6 +55,8 @@ SMALL_LINE_HOURS = 150
 """Below this many lines times hours, starting workers takes longer than the work."""
 COMMITMENT_SHARE = 0.6
 """Of a time limit, where there is switching to do."""
+AC_DC_TIME_SHARE = 0.25
+"""Of the time that is left for switching under ``--ac``, for the search in DC."""
 WORTH_SHARE = 0.1
 LEAST_WORTH_S = 5.0
 """What the actions' worth may take beyond a time limit that the search has used up."""
@@ -62,13 +72,23 @@ class Switched:
     seconds: dict[str, float]
     tables: dict[str, pd.DataFrame]
     """Further tables for the result."""
+    planned: AcPlan | None = None
+    """Under ``--ac``."""
+
+    @property
+    def net_cost(self) -> float:
+        """What methods are compared by: with penalties and operations, and in AC under ``--ac``."""
+        in_dc = cost_with_operations(self.job, self.dispatch)
+        if self.planned is None:
+            return in_dc
+        return in_dc - self.dispatch.objective - sum(ac_totals(self.planned).values())
 
 
 class Study:
     """Commits and dispatches the baseline once; each ``switch`` then starts from it.
 
     ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
-    another study will begin where this one ends.
+    another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
     """
 
     def __init__(
@@ -80,12 +100,15 @@ class Study:
         *,
         ahead: Case | None = None,
         continues: bool = False,
+        as_plan: bool = False,
     ) -> None:
-        self.continues = continues
+        self.continues, self.as_plan = continues, as_plan or options.ac != "none"
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
         self.seconds: dict[str, float] = {}
         if options.ac_check:
             require_ac(case)
+        if options.ac != "none":
+            require_ac(case, options.ac)
         log.info("building the model of %s", case.name)
         with timed(self.seconds, "build"):
             self.formulation, self.options = prepare(case, options)
@@ -109,18 +132,22 @@ class Study:
                 self.baseline = dispatch(frozen, self.formulation.networks()).require()
             self.uncongested = Uncongested(self.baseline, self.options.losses)
             self.uncongested.closed(self.baseline.frozen)
+        if options.ac != "none":
+            with timed(self.seconds, "ac_baseline"):
+                reserve_prices = Stage(self.baseline).reserve_prices
+                self.validators = solve_baselines(
+                    self.baseline, reserve_prices, AcOptions.of(options), executor
+                )
 
     def switch(self, deadline: Deadline | None = None, **changes: Any) -> Switched:
         """Switch the day, with some switching options changed."""
         options, deadline = replace(self.options, **changes), deadline or self.deadline
         seconds: dict[str, float] = {}
+        job = make_job(self.baseline, SwitchingOptions.of(options), self.executor, continues=self.continues)
+        if options.ac != "none":
+            return self._switch_in_ac(job, options, deadline)
         with timed(seconds, "switch"):
-            own_deadline = deadline.share(1 / (1 + options.recommit + options.ac_check))
-            job = make_job(
-                self.baseline, SwitchingOptions.of(options), self.executor, continues=self.continues
-            )
-            job = after_lines_alone(job, self.commitment.require(), own_deadline.share(0.5))
-            day = switch_day(job, own_deadline)
+            day = self._switch_in_dc(job, deadline.share(1 / (1 + options.recommit + options.ac_check)))
         if options.recommit and day.is_switched:
             with timed(seconds, "recommit"):
                 day = self._recommit(job, day, deadline.share(1 / (1 + options.ac_check)))
@@ -133,6 +160,17 @@ class Study:
                     ac_check_tables(checked, self.baseline, day, options.voltage_margin),
                 )
         return Switched(day, job, options, seconds, tables)
+
+    def _switch_in_dc(self, job: SwitchingJob, deadline: Deadline) -> Dispatch:
+        return switch_day(after_lines_alone(job, self.commitment.require(), deadline.share(0.5)), deadline)
+
+    def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
+        seconds: dict[str, float] = {}
+        with timed(seconds, "switch"):
+            proposed = self._switch_in_dc(job.with_effort(AC_DC_EFFORT), deadline.share(AC_DC_TIME_SHARE))
+        with timed(seconds, "ac"):
+            planned = search_in_ac(job, self.validators, proposed, deadline)
+        return Switched(planned.dispatch, job, options, seconds, {}, planned)
 
     def _recommit(self, job: SwitchingJob, day: Dispatch, deadline: Deadline) -> Dispatch:
         """Commit again on the switched topologies, and switch that commitment's day from there."""
@@ -161,6 +199,8 @@ class Study:
             tables = tabulate(switched.job, switched.dispatch, congestion.uncongested, worths)
             if len(skipped := skipped_outages(self.case, self.formulation.grids)):
                 tables["skipped_outages"] = skipped
+            if self.as_plan:
+                tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
         summary["notes"] += notes_on_skipped(self.case, skipped) + notes_on_switching(switched.job, worths)
         result = Result(self.case, summary, tables | switched.tables | more_tables)
@@ -172,10 +212,22 @@ class Study:
         result.summary["verified"] = True
         return result
 
-    def _worths(self, switched: Switched) -> Worths:
+    def _for_worths(self) -> Deadline:
         least_s = max(WORTH_SHARE * (self.options.time_limit or 0), LEAST_WORTH_S)
-        deadline = Deadline.after(max(self.deadline.seconds_left, least_s))
-        return worth_of_actions(switched.job.problem, switched.dispatch, self.executor, deadline)
+        return Deadline.after(max(self.deadline.seconds_left, least_s))
+
+    def _worths(self, switched: Switched) -> Worths:
+        return worth_of_actions(switched.job.problem, switched.dispatch, self.executor, self._for_worths())
+
+    def _plan_tables(self, switched: Switched, worths: Worths) -> dict[str, pd.DataFrame]:
+        tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, self._for_worths())
+        if switched.planned is None:
+            return tables
+        return (
+            tables
+            | ac_verdict_tables(switched.planned, self.baseline)
+            | ac_state_tables(switched.planned, self.baseline)
+        )
 
     @cached_property
     def _chord_error(self) -> dict[str, float | None]:
@@ -211,7 +263,8 @@ class Study:
                 package: _version(package) for package in ("ruc", "pyomo", "highspy", "numpy", "scipy")
             },
             "totals": {column: float(hourly[column].sum()) for column in COST_COLUMNS}
-            | {"switchings": operations, "switch_cost": operations * options.switch_cost},
+            | {"switchings": operations, "switch_cost": operations * options.switch_cost}
+            | (ac_totals(switched.planned) if switched.planned else {}),
             "cost_of_congestion": congestion.cost,
             "congestion_removed_pct": congestion.removed_pct,
             "commitment_saving": commitment_saving(self.baseline, switched.dispatch)
@@ -224,16 +277,15 @@ class Study:
             "seconds": seconds,
             "notes": list(self.case.notes),
             "verified": False,
-        }
+        } | ({"lacks_for_ac": list(lacking_ac_data(self.case))} if self.as_plan else {})
 
 
 @contextmanager
-def open_study(case: Case, options: Options) -> Iterator[Study]:
+def open_study(case: Case, options: Options, *, as_plan: bool = False) -> Iterator[Study]:
     """A study with the workers that the options ask for."""
-    if not isinstance(case, Case):
-        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")
+    require_case(case)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
-        yield Study(case, options, executor)
+        yield Study(case, options, executor, as_plan=as_plan)
 
 
 def options_as_json(options: Options) -> dict[str, Any]:
@@ -250,3 +302,8 @@ def _version(package: str) -> str:
         return version(package)
     except PackageNotFoundError:
         return "unknown"
+
+
+def require_case(case: object) -> None:
+    if not isinstance(case, Case):
+        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")

@@ -21,7 +21,7 @@ from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
-from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
+from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json, require_case
 from ruc.switching.methods import find_method
 from ruc.tables.claims import combined
 
@@ -66,11 +66,6 @@ def sweep(
         "options": options_as_json(study.options) | axes,
     }
     return TableSet("sweep", summary, {"sweep": pd.DataFrame(rows)})
-
-
-def require_case(case: object) -> None:
-    if not isinstance(case, Case):
-        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")
 
 
 def _switch_each(study: Study, sizes: list[tuple[int, int]]) -> Iterator[tuple[dict[str, float], Result]]:

@@ -4,12 +4,14 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from ruc.ac.network import AcNetwork
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.rules import AcState
-from ruc.ac.scheduled import ScheduledHour
+from ruc.ac.scheduled import ScheduledHour, scheduled_hours
 from ruc.ac.soft_opf import SetPoints
 from ruc.ac.validator import AcValidator, Verdict, baseline_point
 from ruc.ac.violations import Violation, in_batches, intact_violations, outage_violations, outages_of
@@ -22,6 +24,10 @@ from ruc.runtime.words import CENT
 from ruc.switching import tuning
 from ruc.switching.combined_screening import screen_combined
 from ruc.switching.hours import DayProblem, HourSubproblem, Priced
+
+if TYPE_CHECKING:
+    # At run time it would load Pyomo in every worker.
+    from ruc.dispatch.sced import Dispatch
 
 log = logging.getLogger(__name__)
 
@@ -37,10 +43,13 @@ class AcDay:
 
 
 def solve_baselines(
-    hours: Sequence[ScheduledHour], binding: Sequence[Sequence[Limit]], options: AcOptions, executor: Executor
+    baseline: "Dispatch", reserve_prices: np.ndarray, options: AcOptions, executor: Executor
 ) -> list[AcValidator | None]:
     """Each hour's OPF, and then its outages in batches, so that one large hour has all the workers too."""
-    points: list[SetPoints | None] = []
+    resources, solution = baseline.frozen.resources, baseline.solution
+    alone = resources.each_hour_alone(solution.values, list(resources.hours))
+    hours = list(scheduled_hours(baseline.frozen.formulation, baseline.values, alone, reserve_prices))
+    binding, points = [hour.binding for hour in solution.hours], []
     for point in executor.map(_baseline_opf, (hours, options), enumerate(binding)):
         points.append(point)
         log.info("AC: the baseline is solved in %d of %d hours", len(points), len(hours))

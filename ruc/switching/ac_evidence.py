@@ -13,6 +13,9 @@ from ruc.network.topology import UNSWITCHED, Action, Topology, splits_among
 from ruc.switching import tuning
 from ruc.switching.search import Pool
 
+UNTRIED_DOLLARS = 1.0
+"""What a topology that has passed is worth over one that is only expected to save as much."""
+
 
 @dataclass(eq=False)
 class HourTrials:
@@ -39,43 +42,54 @@ class HourTrials:
 
 
 class Evidence:
-    """An action's chance to pass in an hour: its share of passes so far, with the nearest hours counting most.
+    """The share of an action's DC saving that AC will likely confirm in an hour: the mean of those so far.
 
-    A split that has few verdicts of its own goes by the other arrangements of its bus.
+    A refusal confirms none, and the nearest hours count most. A split with few verdicts of its own goes by
+    the other arrangements of its bus.
     """
 
     def __init__(self, hours: Sequence[HourTrials]) -> None:
-        self._hours = hours
-        away = np.abs(np.subtract.outer(*2 * [np.arange(len(hours))]))
-        weights = 1 / (1 + away / tuning.AC_EVIDENCE_HOURS)
-        self._nothing = np.zeros((2, len(hours)))
+        self._hours, self._nothing = hours, np.zeros((2, len(hours)))
+        self.proven = set().union(*(topology for hour in hours for topology in hour.passed))
+        """The actions that have passed in some hour."""
         self._tallies: dict[Action | int, np.ndarray] = {}
-        """Passes and trials as each hour sees them, by action and by coupler."""
-        for hour, weight in zip(hours, weights, strict=True):
+        """Weighted sums of the shares and of the weights, for each hour: by action, and by coupler."""
+        for t, hour in enumerate(hours):
+            weights = 1 / (1 + np.abs(np.arange(len(hours)) - t) / tuning.AC_EVIDENCE_HOURS)
+            weights[t] = tuning.AC_OWN_HOUR_WEIGHT
             for topology in hour.verdicts:
-                passed = topology in hour.passed
-                # A refusal says nothing against the part of it that passes alone.
-                sound = max((each for each in hour.passed if set(each) < set(topology)), key=len)
-                judged = topology if passed else topology.without(*sound)
-                for key in (*judged, *(split.coupler for split in judged.splits)):
-                    tally = np.array([passed * weight, weight]) / (1 if passed else len(judged))
-                    self._tallies[key] = self._tallies.get(key, self._nothing) + tally
+                self._count(hour, topology, weights)
 
-    def has_passed(self, action: Action) -> bool:
-        return bool(self._tallies.get(action, self._nothing)[0].any())
+    def _count(self, hour: HourTrials, topology: Topology, weights: np.ndarray) -> None:
+        """A verdict speaks of what a topology adds to the best part of it that passes alone."""
+        sound = max((each for each in hour.passed if set(each) < set(topology)), key=hour.passed.__getitem__)
+        added, in_dc = topology.without(*sound), hour.dc[topology] - hour.dc[sound]
+        if in_dc < UNTRIED_DOLLARS:
+            return
+        share = np.clip((hour.passed.get(topology, -inf) - hour.passed[sound]) / in_dc, 0, 1)
+        for key in (*added, *(split.coupler for split in added.splits)):
+            tally = np.array([share * weights, weights]) / len(added)
+            self._tallies[key] = self._tallies.get(key, self._nothing) + tally
 
-    def chance(self, action: Action, hour: int) -> float:
-        chance = tuning.AC_PASS_CHANCE
-        for key in (*(split.coupler for split in splits_among([action])), action):
-            passes, trials = self._tallies.get(key, self._nothing)[:, hour]
-            chance = (passes + chance) / (trials + 1)
-        return chance
+    def share(self, action: Action, hour: int) -> float:
+        share = tuning.AC_FIRST_SHARE
+        for split in splits_among([action]):
+            share = max(self._updated(share, split.coupler, hour), tuning.AC_LEAST_FIRST_SHARE)
+        return self._updated(share, action, hour)
+
+    def _updated(self, prior: float, key: Action | int, hour: int) -> float:
+        shares, weights = self._tallies.get(key, self._nothing)[:, hour]
+        return (shares + prior) / (weights + 1)
 
     def expected_gain(self, hour: int, topology: Topology, present: Topology) -> float:
-        """Of an untried topology over the hour's present one: its gain in DC, discounted by the risk."""
+        """Of an untried topology over the hour's present one."""
         gain = self._hours[hour].dc[topology] - self._hours[hour].dc[present]
-        chance = math.prod(self.chance(action, hour) for action in topology if action not in present)
-        return gain * chance if gain > 0 else gain
+        share = math.prod(self.share(action, hour) for action in topology if action not in present)
+        return (gain * share if gain > 0 else gain) - UNTRIED_DOLLARS
+
+    def is_idle(self, hour: int, topology: Topology) -> bool:
+        """With no saving in DC, it passes only if it lowers the losses, which switching seldom does."""
+        return self._hours[hour].dc[topology] < UNTRIED_DOLLARS
 
     @property
     def suspects(self) -> list[int]:

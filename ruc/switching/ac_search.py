@@ -10,43 +10,50 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ruc.ac.network import AcNetwork
+from ruc.ac.rules import AcState
+from ruc.ac.validator import AcValidator
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.ac_day import AcDay, ProposalTask, TrialTask, judge, price_proposals
 from ruc.switching.ac_evidence import Evidence, HourTrials
-from ruc.switching.day_choice import best_day, redispatch
+from ruc.switching.day_choice import best_day, redispatch, schedule_of
 from ruc.switching.job import SwitchingJob
 from ruc.switching.passes import hours_to_search
 from ruc.switching.rules import may_switch
-from ruc.switching.schedule import choose_schedule
 from ruc.switching.search import Pool
 
 log = logging.getLogger(__name__)
-
-UNTRIED_DOLLARS = 1.0
-"""What a topology that has passed is worth over one that is only expected to save as much."""
 
 
 class AcPlan(NamedTuple):
     dispatch: Dispatch
     """In DC, on topologies that all passed."""
     hours: list[HourTrials]
+    validators: Sequence[AcValidator | None]
+
+    def states(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, AcState]]:
+        """Each hour that has an AC solution, under topologies that passed."""
+        states = {}
+        for t, (validator, topology) in enumerate(zip(self.validators, topologies, strict=True)):
+            if validator and (
+                state := self.hours[t].verdicts[topology].state if topology else validator.baseline
+            ):
+                states[t] = AcNetwork(validator.hour, topology), state
+        return states
 
 
-def search_in_ac(job: SwitchingJob, day: AcDay, proposed: Dispatch, deadline: Deadline) -> AcPlan:
-    """``proposed`` is the method's day in DC. Only a method that may use any topology looks beyond its own."""
+def search_in_ac(
+    job: SwitchingJob, validators: Sequence[AcValidator | None], proposed: Dispatch, deadline: Deadline
+) -> AcPlan:
+    """``proposed`` is the method's day in DC. Only one that may use any topology looks beyond its own."""
+    day = AcDay(job.problem, job.subproblems(job.baseline), validators)
     search = _AcSearch(job, day, proposed, deadline)
     if may_switch(job.case, job.options):
         search.run()
-    return AcPlan(best_day(job, [redispatch(job.baseline, search.plan)]), search.hours)
-
-
-def schedule_of(job: SwitchingJob, savings: Sequence[Pool]) -> list[Topology]:
-    return choose_schedule(
-        job.schedule_rules, [{each: -saving for each, saving in pool.items()} for pool in savings]
-    )
+    return AcPlan(best_day(job, [redispatch(job.baseline, search.plan)]), search.hours, day.validators)
 
 
 class _AcSearch:
@@ -100,7 +107,7 @@ class _AcSearch:
         ]
 
     def _changes(self, hour: int, actions: Sequence[Action]) -> list[Topology]:
-        """The hour's present topology with an action undone, added or swapped in, and those of its neighbours."""
+        """The hour's topology with an action undone, added or swapped in, and those of its neighbours."""
         present, planned = self.plan[hour], sorted(set().union(*self.plan))
         reach = self.job.schedule_rules.least_periods
         kept = [present, *map(present.without, present)]
@@ -155,8 +162,8 @@ class _AcSearch:
 
     def _proposals(self, evidence: Evidence, leading: Sequence[Action]) -> list[tuple[int, Topology]]:
         """The untried topologies of the schedules that are expected to be best."""
-        planned, trials = set().union(*self.plan), []
-        allowed = planned.union(leading, self.job.schedule_rules.initial)
+        trials: list[tuple[int, Topology]] = []
+        allowed = set(leading).union(*self.plan, self.job.schedule_rules.initial)
         for _ in range(tuning.AC_PROPOSALS):
             expected = [self._expected(evidence, hour, allowed, trials) for hour in range(len(self.hours))]
             chosen = enumerate(schedule_of(self.job, expected))
@@ -165,15 +172,18 @@ class _AcSearch:
             ):
                 break
             trials += self._probes(evidence, untried)
-            allowed -= {action for _, each in untried for action in each if not evidence.has_passed(action)}
+            allowed -= {action for _, each in untried for action in each if action not in evidence.proven}
         return trials
 
     def _expected(
         self, evidence: Evidence, hour: int, allowed: set[Action], taken: Sequence[tuple[int, Topology]]
     ) -> Pool:
         trials, present = self.hours[hour], self.plan[hour]
+        idle_dollars = tuning.AC_IDLE_OPERATIONS * self.job.options.schedule.switch_cost
         return trials.passed | {
-            each: trials.passed[present] + evidence.expected_gain(hour, each, present) - UNTRIED_DOLLARS
+            each: trials.passed[present]
+            + evidence.expected_gain(hour, each, present)
+            - idle_dollars * evidence.is_idle(hour, each)
             for each in trials.untried
             if allowed.issuperset(each) and (hour, each) not in taken
         }
@@ -182,8 +192,9 @@ class _AcSearch:
         """An action that has passed nowhere is tried only where it would gain most."""
         probed: Counter[Action] = Counter()
         trials = []
-        for hour, topology in sorted(untried, key=lambda at: -evidence.expected_gain(*at, self.plan[at[0]])):
-            unproven = [action for action in topology if not evidence.has_passed(action)]
+        gains = {(hour, each): evidence.expected_gain(hour, each, self.plan[hour]) for hour, each in untried}
+        for hour, topology in sorted(gains, key=lambda at: -gains[at]):
+            unproven = [action for action in topology if action not in evidence.proven]
             if all(probed[action] < tuning.AC_PROBES for action in unproven):
                 trials.append((hour, topology))
                 probed.update(unproven)

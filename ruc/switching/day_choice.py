@@ -6,7 +6,8 @@ from functools import partial
 from ruc.dispatch.sced import Dispatch, dispatch
 from ruc.network.topology import Topology
 from ruc.switching.job import SwitchingJob
-from ruc.switching.schedule import count_operations
+from ruc.switching.schedule import choose_schedule, count_operations
+from ruc.switching.search import Pool
 
 
 def redispatch(day: Dispatch, topologies: list[Topology]) -> Dispatch | None:
@@ -28,3 +29,10 @@ def best_day(job: SwitchingJob, days: Sequence[Dispatch | None]) -> Dispatch:
 
 def cost_with_operations(job: SwitchingJob, day: Dispatch) -> float:
     return day.objective + job.options.schedule.switch_cost * count_operations(job.case, day.topologies)
+
+
+def schedule_of(job: SwitchingJob, savings: Sequence[Pool]) -> list[Topology]:
+    """The best, from pools of savings. An action is held while it earns its charge or spares operations."""
+    charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
+    pools = [{each: charge * len(each) - saving for each, saving in pool.items()} for pool in savings]
+    return choose_schedule(job.schedule_rules, pools)

@@ -1,6 +1,6 @@
 """Setting up the switching of one baseline by one method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,11 @@ class SwitchingJob:
     @property
     def case(self) -> Case:
         return self.baseline.frozen.formulation.case
+
+    def with_effort(self, share: float) -> "SwitchingJob":
+        """The same job and record, with a share of the budget."""
+        search = replace(self.options.search, effort=share * self.options.search.effort)
+        return replace(self, options=replace(self.options, search=search))
 
     def subproblems(self, day: Dispatch) -> list[HourSubproblem]:
         hours = list(range(self.case.periods))

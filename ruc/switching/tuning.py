@@ -165,8 +165,10 @@ def ac_power_flow_s(buses: int) -> float:
     return 6e-7 * buses**1.36
 
 
+AC_DC_EFFORT = 0.5
+"""For the search in DC that comes first. Its best topologies are seldom those that hold."""
 AC_HOUR_BUDGET_S = 15.0
-AC_DAY_BUDGET_S = 120.0
+AC_DAY_BUDGET_S = 140.0
 AC_LEAST_TRIALS = 7
 """The budget of a large grid, in topologies that go through every outage."""
 AC_LEADING = 6
@@ -179,7 +181,12 @@ AC_PATIENCE = 4
 """Rounds in a row with nothing worth a trial."""
 AC_SCREENED = 2
 """Times ``--candidates``: most of the best in DC are refused."""
-AC_PASS_CHANCE = 0.8
-"""Of an action of which nothing is known."""
+AC_FIRST_SHARE = 0.8
+"""Of its DC saving, that an action is expected to keep while nothing is known of it."""
+AC_LEAST_FIRST_SHARE = 0.4
+"""However the other arrangements of its bus have fared: one of many may be the one that holds."""
+AC_IDLE_OPERATIONS = 1.0
+"""The risk of an untried hour with no saving in DC, counted in operations."""
+AC_OWN_HOUR_WEIGHT = 4.0
 AC_EVIDENCE_HOURS = 2.0
-"""A verdict so many periods away counts half."""
+"""A verdict counts so much in its own hour, and half at so many periods away."""

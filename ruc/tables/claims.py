@@ -29,6 +29,11 @@ def splits_buses(summary: Mapping[str, Any]) -> bool:
     return "splits" in summary.get("options", {}).get("actions", "")
 
 
+def ac_level(summary: Mapping[str, Any]) -> str:
+    """That of ``--ac``."""
+    return str(summary.get("options", {}).get("ac", "none"))
+
+
 def nothing_switched(with_splits: bool) -> str:
     return "No line is opened and no bus is split" if with_splits else "No line is opened"
 

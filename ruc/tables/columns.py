@@ -57,13 +57,39 @@ SPLIT_COLUMNS = {
 }
 """The last columns of such a result's other tables."""
 
+_PLAN_TABLES = {
+    "plan": "step hour operation element detail relieves saving",
+    "actions": "kind element detail first_hour last_hour saving dc_saving penalty_avoided hour line outage "
+    "baseline_pct without_pct switched_pct ac_baseline_pct ac_switched_pct binding_line binding_outage "
+    "radial_load_mw radial_outage radial_line closing_angle_deg alternative alternative_loss",
+}
+PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.items()}
+"""In a plan, and in any result with ``--ac``."""
+OPERATIONS = {"line": ("open", "close"), "split": ("split", "join")}
+"""For each kind of action: the one that takes it, and the one that undoes it."""
+
+_AC_TABLES = {
+    "ac": "hour baseline_cost switched_cost saving dc_saving baseline_loss_mw switched_loss_mw min_voltage "
+    "max_voltage status baseline_penalty switched_penalty lines verdict",
+    "ac_trials": "hour rank lines dc_saving saving status kept verdict",
+    "ac_buses": "stage hour bus bar voltage_pu angle_deg injection_mw injection_mvar support_mvar",
+    "ac_violations": "stage hour outage kind element value limit bar",
+}
+AC_TABLES = {name: tuple(columns.split()) for name, columns in _AC_TABLES.items()}
+"""With ``--ac``. ``--ac-check`` gives the first two. Where buses can be split, those end with ``splits``."""
+AC_TOTALS = ("ac_saving", "ac_penalty_avoided")
+"""What ``--ac`` adds to the summary's totals."""
+AC_DISPATCH_TABLES = ("dispatch", "reserves", "imbalance", "dc_flows", "storage", "bids")
+"""With ``--ac``, each has a twin whose name begins with ``ac_``."""
+
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
-    "lines day verdict model variant element arrangement splits".split()
+    "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
+    "binding_outage radial_outage radial_line alternative".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

@@ -18,6 +18,10 @@ WHOLE_COLUMNS = (
     "kept",
     "lines_open",
     "buses_split",
+    "step",
+    "first_hour",
+    "last_hour",
+    "bar",
 )
 
 

@@ -38,6 +38,7 @@ def describe(horizon: RollingHorizon, days: list[date]) -> dict[str, Any]:
     return {
         "case": horizon.case.name,
         "options": options,
+        "is_plan": horizon.as_plan or horizon.options.ac != "none",
         "days": [str(day) for day in days],
         "day_reports": len(days) <= MOST_DAY_REPORTS,
         "input": {str(day): horizon.digest(day) for day in days},
@@ -105,6 +106,9 @@ def _check_same_study(
                 f"{folder} was begun with --{name.replace('_', '-')} {_shown(was)}, not {_shown(value)}; "
                 f"use the same options to go on, or {_ELSEWHERE}"
             )
+    if earlier.get("is_plan", False) != asked["is_plan"]:
+        command = "plan" if earlier.get("is_plan") else "run"
+        raise InputError(f"{folder} was begun by ruc {command}; go on with that, or {_ELSEWHERE}")
     if left_out := [day for day in finished if day not in asked["input"]]:
         raise InputError(
             f"{folder} holds {left_out[0]}, which --days leaves out; include it, or {_ELSEWHERE}"

@@ -11,8 +11,8 @@ from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
 from ruc.studies.days.folder import KIND
 from ruc.studies.tabulate import percent
-from ruc.tables.claims import combined
-from ruc.tables.columns import COST_COLUMNS, SUMMARY, TABLES
+from ruc.tables import claims
+from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY, TABLES
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]
@@ -37,21 +37,27 @@ def overview(
         "daily_costs": daily[["day", *DAILY_COLUMNS]],
         "hourly_costs": hourly,
     }
-    splits_buses = "splits" in asked["options"]["actions"]
-    taken = [stacked("switching"), *([stacked("split_buses")] if splits_buses else [])]
+    with_splits = claims.splits_buses(asked)
+    taken = [stacked("switching"), *([stacked("split_buses")] if with_splits else [])]
     shares = _shares(pd.concat(taken, ignore_index=True), savings, period_h)
     tables["lines"] = _summed(shares, LINE, "open")
-    if splits_buses:
+    if with_splits:
         tables["split_buses"] = _summed(shares, SPLIT, "split")
     else:
         tables["hourly_costs"] = hourly[["day", *TABLES["hourly_costs"]]]
+    if asked["is_plan"]:
+        tables["actions"] = _recurring(stacked("actions"), period_h)
+    for name in AC_TOTALS if claims.ac_level(asked) != "none" else ():
+        tables["daily_costs"] = tables["daily_costs"].assign(
+            **{name: [each["totals"][name] for each in summaries]}
+        )
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
         tables["comparison"] = stacked("comparison").drop(columns="hour").groupby("day", as_index=False).sum()
         tables["methods"] = _methods(stacked("methods"), totals, congestion)
 
-    summary = asked | combined(summaries)
+    summary = asked | claims.combined(summaries)
     summary |= {
         "status": "unfinished" if len(finished) < len(asked["days"]) else summary["status"],
         "failed": failed,
@@ -62,7 +68,17 @@ def overview(
         "largest_gap": max(each["commitment"]["gap"] or 0.0 for each in summaries),
         "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
     }
+    if asked["is_plan"]:
+        summary["lacks_for_ac"] = summaries[0]["lacks_for_ac"]
     return TableSet(KIND, summary, tables)
+
+
+def _recurring(actions: pd.DataFrame, period_h: float) -> pd.DataFrame:
+    """By the days on which each is taken, and then by its dollars."""
+    actions = actions.assign(hours=(actions.last_hour - actions.first_hour + 1) * period_h)
+    sums = {name: (name, "sum") for name in ("hours", "saving", "dc_saving", "penalty_avoided")}
+    rows = actions.groupby(["kind", "element", "detail"], as_index=False).agg(days=("day", "nunique"), **sums)
+    return rows.sort_values(["days", "saving"], ascending=False, kind="stable", ignore_index=True)
 
 
 def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:

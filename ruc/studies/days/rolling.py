@@ -36,6 +36,7 @@ class RollingHorizon:
     """Those to compare, or ``None`` for a run."""
     lookahead_h: float
     independent: bool
+    as_plan: bool = False
 
     def solve(self, day: date, earlier: Result | None, executor: Executor, deadline: Deadline) -> Result:
         """The day, from the end of an earlier one, or else of a warm-up, or else as the case begins."""
@@ -63,7 +64,7 @@ class RollingHorizon:
 
     def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
         gap = max(self.options.gap, WARM_UP_GAP)
-        options = replace(self.options, method="none", ac_check=False, recommit=False, gap=gap)
+        options = replace(self.options, method="none", ac_check=False, ac="none", recommit=False, gap=gap)
         options = replace(options, actions=Options.actions, splittable=None)
         try:
             study = self._study(day, None, options, executor, deadline)
@@ -99,6 +100,7 @@ class RollingHorizon:
             deadline,
             ahead=longer if ahead_h else None,
             continues=not self.independent,
+            as_plan=self.as_plan,
         )
 
 

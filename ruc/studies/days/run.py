@@ -10,19 +10,21 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ruc.ac.requirements import require_ac
 from ruc.case import Case
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet, write_table_set
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_faults
 from ruc.runtime.executor import Executor, Serial
-from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
+from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, PLAN_DEFAULTS, make_options
 from ruc.runtime.parallel import open_executor
 from ruc.studies.compare import methods_by_name
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
+from ruc.studies.plan import as_far_as_data_allows
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.methods import find_method
 from ruc.verify.seams import find_seam_faults
@@ -53,6 +55,21 @@ def run_days(
     return _study(case, days, Path(out), None, lookahead, independent_days, options)
 
 
+def plan_days(
+    case: Case | str | PathLike[str],
+    days: Days,
+    out: str | PathLike[str],
+    *,
+    lookahead: float = DEFAULT_LOOKAHEAD_H,
+    independent_days: bool = False,
+    **options: Any,
+) -> TableSet:
+    """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks those that recur."""
+    return _study(
+        case, days, Path(out), None, lookahead, independent_days, PLAN_DEFAULTS | options, as_plan=True
+    )
+
+
 def compare_days(
     case: Case | str | PathLike[str],
     days: Days,
@@ -76,6 +93,7 @@ def _study(
     lookahead: float,
     independent: bool,
     keywords: dict[str, Any],
+    as_plan: bool = False,
 ) -> TableSet:
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
@@ -84,7 +102,10 @@ def _study(
     deadline = Deadline.after(options.time_limit)
     log.info("reading the days")
     case = read_span(source, days, lookahead, independent, reading)
-    horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent))
+    options = as_far_as_data_allows(case, options) if as_plan else options
+    if options.ac != "none":
+        require_ac(case, options.ac)
+    horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
     asked = describe(horizon, days)
 
     with open_executor(options, small=len(case.lines) * periods_a_day(case) < SMALL_LINE_HOURS) as executor:

@@ -1,0 +1,24 @@
+"""A plan: a few lasting actions that hold in AC, with what an operator must know of each."""
+
+from dataclasses import replace
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.ac_data import lacking_ac_data
+from ruc.results.result import Result
+from ruc.runtime.options import PLAN_DEFAULTS, Options, make_options
+from ruc.studies.study import open_study, require_case
+from ruc.switching.methods import find_method
+
+
+def plan(case: Case, **options: Any) -> Result:
+    """As ``run``, with a plan's defaults, tables and page. A case with no AC data is planned in DC."""
+    chosen = make_options(PLAN_DEFAULTS | options)
+    find_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
+    require_case(case)
+    with open_study(case, as_far_as_data_allows(case, chosen), as_plan=True) as study:
+        return study.result(study.switch())
+
+
+def as_far_as_data_allows(case: Case, options: Options) -> Options:
+    return replace(options, ac="none") if lacking_ac_data(case) else options

@@ -1,0 +1,135 @@
+"""The tables ``ac`` and ``ac_trials`` under ``--ac``: what passed, what was refused, and why."""
+
+from typing import Any
+
+import pandas as pd
+
+from ruc.ac.network import AcNetwork
+from ruc.ac.point import NO_PROOF
+from ruc.ac.rules import AcState, Refusal
+from ruc.ac.validator import AcValidator, Verdict
+from ruc.case import Case
+from ruc.case.node_breaker import bus_branch
+from ruc.dispatch.sced import Dispatch
+from ruc.network.switched import NO_OUTAGE
+from ruc.network.topology import UNSWITCHED, Topology
+from ruc.runtime.words import CENT
+from ruc.studies.ac_tables import Figures, compared, money_in_ac, with_splits
+from ruc.studies.plan_ac_states import bus_and_bar
+from ruc.studies.stage import Stage
+from ruc.switching.ac_search import AcPlan
+from ruc.tables.columns import AC_TABLES
+from ruc.tables.frames import typed_table
+
+STATUS_OF_RULE = {
+    "not_solved": "switched_not_solved",
+    "costs_more": "costs_more",
+    "support": "lacks_support",
+    "reserve": "lacks_reserve",
+    "new_overload": "new_overload",
+    "no_solution": "outage_not_solved",
+    "voltage": "outage_voltage",
+    "overload": "outage_overload",
+}
+
+
+def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
+    case, rows, trials = baseline.frozen.formulation.case, [], []
+    dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
+    starts = Stage(baseline).start_and_stop_costs
+    for t, (hour, validator) in enumerate(zip(planned.hours, planned.validators, strict=True)):
+        for rank, (topology, verdict) in enumerate(hour.verdicts.items(), start=1):
+            assert validator is not None
+            row = _row(case, validator, topology, verdict, starts[t]) | {"hour": t + 1, "rank": rank}
+            kept = topology == planned.dispatch.topologies[t]
+            trials.append(row | {"dc_saving": hour.dc[topology], "kept": kept})
+            if kept:
+                rows.append(row | {"dc_saving": dc_saving[t]})
+    return {
+        "ac": typed_table(rows, with_splits(AC_TABLES["ac"], case)),
+        "ac_trials": typed_table(trials, [*with_splits(AC_TABLES["ac_trials"], case), "outage", "reason"]),
+    }
+
+
+def ac_totals(planned: AcPlan) -> dict[str, float]:
+    """What the switched hours save in AC, and the penalties that they avoid."""
+    points = [
+        (validator.baseline.point, state.point)
+        for t, (_, state) in planned.states(planned.dispatch.topologies).items()
+        if (validator := planned.validators[t])
+    ]
+    return {
+        "ac_saving": sum((before.cost - after.cost for before, after in points), 0.0),
+        "ac_penalty_avoided": sum((before.penalty - after.penalty for before, after in points), 0.0),
+    }
+
+
+def _row(
+    case: Case, validator: AcValidator, topology: Topology, verdict: Verdict, starts: float
+) -> dict[str, Any]:
+    network, refusal = AcNetwork(validator.hour, topology), verdict.refusal
+    before = _figures(validator.baseline, AcNetwork(validator.hour, UNSWITCHED), starts)
+    after = _figures(verdict.state, network, starts)
+    words, reason = topology.in_words(case), _reason(case, network, refusal) if refusal else ""
+    if refusal:
+        said = f"is refused: {reason}"
+    else:
+        guarded = ", ".join(case.outages[outage].name for outage in verdict.guarded)
+        said = money_in_ac(before, after) + (
+            f", with set-points chosen to withstand outage {guarded}" if guarded else ""
+        )
+    return compared(before, after) | {
+        "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",
+        "lines": topology.line_names(case),
+        "splits": topology.split_names(case),
+        "verdict": f"{words[:1].upper()}{words[1:]} {said}.",
+        "outage": case.outages[refusal.outage].name if refusal and refusal.outage != NO_OUTAGE else "",
+        "reason": reason,
+    }
+
+
+def _figures(state: AcState | None, network: AcNetwork, starts: float) -> Figures:
+    if state is None:
+        return Figures()
+    point, voltage_pu = state.point, state.point.voltage_pu[network.energised]
+    return Figures(point.cost - starts, point.penalty, point.loss_mw, voltage_pu.min(), voltage_pu.max())
+
+
+def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
+    rule, value, allowed, outage, element = refusal
+    if rule == "not_solved":
+        return f"Ipopt found no solution with it, {NO_PROOF}"
+    if rule == "costs_more":
+        more = value - allowed
+        return (
+            f"its cost plus penalty is ${more:,.2f} higher in AC"
+            if more >= CENT
+            else "it saves nothing in AC"
+        )
+    if rule == "support":
+        return f"it lacks {value:,.1f} MVAr of reactive support, where {allowed:,.1f} is allowed"
+    if rule == "reserve":
+        return f"it lacks {value:,.2f} MW of reserve, where the baseline lacks {allowed:,.2f}"
+    if rule == "new_overload":
+        return f"it loads {monitor_in_words(case, element)} to {value:,.1f}, over its limit of {allowed:,.1f}"
+    after = f"after outage {case.outages[outage].name}"
+    if rule == "no_solution":
+        return f"{after} the power flow finds no solution"
+    if rule == "voltage":
+        bus, bar = bus_and_bar(case, network, element)
+        place = f"the second bar of bus {bus}" if bar == 2 else f"bus {bus}"
+        return f"{after}, {place} is at {value:.3f} p.u., where {allowed:.3f} is allowed"
+    line = monitor_in_words(case, element)
+    return f"{after}, {line} carries {value:,.1f} MVA, where {allowed:,.1f} is allowed"
+
+
+def monitor_in_words(case: Case, monitor: int) -> str:
+    """As in ``line C6``."""
+    if monitor >= len(case.lines):
+        return f"interface {case.interfaces[monitor - len(case.lines)].name}"
+    line = case.lines[monitor]
+    return (
+        f"line {line.name}"
+        if monitor < len(bus_branch(case).lines)
+        else f"the angle across bus {line.from_bus}"
+    )
