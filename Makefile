@@ -2,10 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-oldest lint benchmarks clean
+.PHONY: run plan test test-oldest lint benchmarks clean
 
 run: .venv/installed
 	$(BIN)/ruc run $(ARGS)
+
+plan: .venv/installed-ac
+	$(BIN)/ruc plan $(ARGS)
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal --nbmake $(or $(ARGS),tests notebooks)

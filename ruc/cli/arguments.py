@@ -1,7 +1,7 @@
 """The arguments that several commands share, made from the one home of their defaults."""
 
 import inspect
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import wraps
 from pathlib import Path
@@ -45,16 +45,20 @@ class Source:
         return read(given.pop("case"), **given)
 
 
-def command(app: typer.Typer, *, without: Collection[str] = ()) -> Callable[[Callable[..., None]], Any]:
+def command(
+    app: typer.Typer, *, without: Collection[str] = (), defaults: Mapping[str, Any] = {}
+) -> Callable[[Callable[..., None]], Any]:
     """Register a command whose ``source`` and ``options`` parameters stand for many arguments.
 
-    ``source`` becomes the fields of ``Source``, and ``options`` those of ``Options`` less ``without``.
+    ``source`` becomes the fields of ``Source``, and ``options`` those of ``Options`` less ``without``,
+    with any ``defaults`` of its own.
     """
 
     def register(function: Callable[..., None]) -> Any:
         own = inspect.signature(function).parameters
         source = _parameters(Source, without) if "source" in own else []
         options = _parameters(Options, without) if "options" in own else []
+        options = [each.replace(default=defaults.get(each.name, each.default)) for each in options]
 
         @wraps(function)
         def call(**given: Any) -> None:

@@ -1,4 +1,4 @@
-"""The arguments and the output of ``--days``, which ``ruc run`` and ``ruc compare`` share."""
+"""The arguments and the output of ``--days``, which ``ruc run``, ``plan`` and ``compare`` share."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
@@ -26,6 +26,8 @@ MOST_ROWS_SHOWN = 10
 ACTION_HEADINGS = {
     **{f"{time}_{state}": f"{time} {state}" for time in ("hours", "days") for state in ("open", "split")},
     "saving": "saving $",
+    "dc_saving": "saving in DC $",
+    "penalty_avoided": "penalty avoided $",
 }
 
 Days = Annotated[
@@ -67,29 +69,45 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
 
 def print_days(study: "TableSet") -> None:
     summary, totals = study.summary, study.summary["totals"]
+    if claims.is_plan(summary):
+        from ruc.cli.plan import print_opening
+
+        print_opening(summary)
+        print()
     if "comparison" in study.tables:
         print_comparison(study.comparison, study.methods)
     else:
         print_costs(study.daily_costs, totals)
-    taken = {name: study.tables[name] for name in ("lines", "split_buses") if len(study.tables.get(name, ()))}
-    for name, rows in taken.items():
-        print()
-        print_table(rows.head(MOST_ROWS_SHOWN), ACTION_HEADINGS)
-        if len(rows) > MOST_ROWS_SHOWN:
-            print(f"and {len(rows) - MOST_ROWS_SHOWN} more in {name}.csv")
-    if taken:
-        print(
-            f"\nSwitching saves {dollars(totals['saving'])}, and removes "
-            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion."
-        )
-    else:
-        print(f"\n{claims.nothing_switched(claims.splits_buses(summary))}.")
+    _print_actions(study)
     print_sentences([claims.commitment_saving_sentence(summary)])
     print_penalties(totals)
     whose = "baseline's commitment" if summary["options"]["recommit"] else "commitment"
-    in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC
+    if claims.ac_level(summary) != "none":
+        in_ac = "each day's ac_violations.csv says what it lacks in AC"
+    else:
+        in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC
     print(f"Each {whose} is within {claims.gap_percent(summary['largest_gap'])} of optimal.")
     print(f"Each day is verified in DC; {in_ac}.")
     print_caveats(
         summary, "The time limit was reached on some days: delete a day's folder to have it solved again."
     )
+
+
+def _print_actions(study: "TableSet") -> None:
+    summary = study.summary
+    names = ["actions"] if claims.is_plan(summary) else ["lines", "split_buses"]
+    taken = {name: study.tables[name] for name in names if len(study.tables.get(name, ()))}
+    for name, rows in taken.items():
+        print()
+        print_table(rows.head(MOST_ROWS_SHOWN), ACTION_HEADINGS)
+        if len(rows) > MOST_ROWS_SHOWN:
+            print(f"and {len(rows) - MOST_ROWS_SHOWN} more in {name}.csv")
+    if not taken:
+        print(f"\n{claims.nothing_switched(claims.splits_buses(summary))}.")
+    elif claims.is_plan(summary):
+        print()
+    else:
+        print(
+            f"\nSwitching saves {dollars(summary['totals']['saving'])}, and removes "
+            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion."
+        )

@@ -23,6 +23,8 @@ HOURLY_HEADINGS = {
     "switched_penalty": "switched penalty $",
     "lines_open": "open",
     "buses_split": "split",
+    "ac_saving": "saving in AC $",
+    "ac_penalty_avoided": "penalty avoided in AC $",
 }
 MOST_VIOLATIONS_SHOWN = 5
 MOST_SPLITS_SHOWN = 5
@@ -74,10 +76,8 @@ def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> Non
     print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
 
 
-def print_summary(result: "Result") -> None:
-    from ruc.tables.violations import violations
-
-    summary, totals, unmet = result.summary, result.summary["totals"], violations(result)
+def print_saving(result: "Result") -> None:
+    summary, totals = result.summary, result.summary["totals"]
     if taken := claims.actions_taken(result):
         print(
             f"\nSwitching by {summary['options']['method']} saves {dollars(totals['saving'])}, and removes "
@@ -89,9 +89,15 @@ def print_summary(result: "Result") -> None:
         nothing = claims.nothing_switched(claims.splits_buses(summary))
         print(f"\n{nothing}" + ("." if len(result.constraints) else ", and no limit binds."))
     print_sentences([claims.commitment_saving_sentence(summary)])
-    print_penalties(totals)
+
+
+def print_verdicts(result: "Result") -> None:
+    from ruc.tables.violations import violations
+
+    summary, unmet = result.summary, violations(result)
+    print_penalties(summary["totals"])
     _print_violations(unmet)
-    print_sentences([claims.switching_gap_sentence(result) if taken else None])
+    print_sentences([claims.switching_gap_sentence(result) if claims.actions_taken(result) else None])
     in_dc = (
         "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
     )

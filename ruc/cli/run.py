@@ -1,4 +1,4 @@
-"""``ruc run``, ``ruc compare`` and ``ruc verify``."""
+"""``ruc run``, ``ruc plan``, ``ruc compare`` and ``ruc verify``."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +8,11 @@ import typer
 from ruc.cli.ac import print_ac_check
 from ruc.cli.arguments import Quiet, Source, Verbose, command
 from ruc.cli.days import Days, IndependentDays, Lookahead, many_days, print_days
-from ruc.cli.printing import print_comparison, print_costs, print_summary
+from ruc.cli.printing import print_comparison, print_costs, print_saving, print_verdicts
 from ruc.cli.progress import progress
 from ruc.runtime.errors import VerificationError, list_faults
-from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT
+from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
+from ruc.tables import claims
 
 if TYPE_CHECKING:
     from ruc.results.result import Result
@@ -27,6 +28,8 @@ WORKBOOK_TABLES = (
     "lines",
     "split_buses",
     "splits",
+    "plan",
+    "actions",
 )
 
 Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]
@@ -41,10 +44,16 @@ def _check_out(out: Path) -> None:
 
 
 def _print_outcome(result: "Result") -> None:
-    if "ac" in result.tables:
-        print()
-        print_ac_check(result.ac)
-    print_summary(result)
+    if claims.is_plan(result.summary):
+        from ruc.cli.plan import print_plan
+
+        print_plan(result)
+    else:
+        if "ac" in result.tables:
+            print()
+            print_ac_check(result.ac)
+        print_saving(result)
+    print_verdicts(result)
 
 
 @command(app)
@@ -71,6 +80,34 @@ def run(
             result = ruc.run(source.read(), **options)
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
+        print(end="\n" * claims.is_plan(result.summary))
+        _print_outcome(result)
+    print(f"Written to {out}; open {out / 'report.html'}")
+
+
+@command(app, without=NOT_WITH_AC, defaults=PLAN_DEFAULTS)
+def plan(
+    source: Source,
+    options: dict[str, Any],
+    days: Days = None,
+    lookahead: Lookahead = None,
+    independent_days: IndependentDays = False,
+    out: Out = Path(DEFAULT_OUT),
+    quiet: Quiet = False,
+    verbose: Verbose = False,
+) -> None:
+    """Find a few lasting operations that hold in AC, and write a page to act on."""
+    import ruc
+
+    if span := many_days(source, days, lookahead, independent_days):
+        with progress(quiet, verbose):
+            study = ruc.plan_days(out=out, **span, **options)
+        print_days(study)
+    else:
+        _check_out(out)
+        with progress(quiet, verbose):
+            result = ruc.plan(source.read(), **options)
+            result.save(out)
         _print_outcome(result)
     print(f"Written to {out}; open {out / 'report.html'}")
 
@@ -113,6 +150,7 @@ def compare(
             result = ruc.compare(source.read(), methods, **options)
             result.save(out)
         print_comparison(result.comparison, result.methods)
+        print(end="\n" * claims.is_plan(result.summary))
         _print_outcome(result)
         tables = result.tables
     if xlsx:
@@ -126,13 +164,21 @@ def compare(
 def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")]) -> None:
     """Check a result, or many days and their seams, with none of the model's code."""
     import ruc
-    from ruc.results.tableset import find_faults_in_days, is_table_set
+    from ruc.results.tableset import find_faults_in_days, is_table_set, load_table_set
 
     checked = "units, reserves, balance, flows, outages, switching and costs"
     if is_table_set(folder, "days"):
         faults, checked = find_faults_in_days(folder), f"each day's {checked}; any seams; the totals"
+        summary = load_table_set(folder).summary
     else:
-        faults = ruc.find_faults(ruc.load_result(folder))
+        result = ruc.load_result(folder)
+        faults, summary = ruc.find_faults(result), result.summary
     if faults:
         raise VerificationError(list_faults(str(folder), faults))
     print(f"{folder} holds: {checked}")
+    if (level := claims.ac_level(summary)) != "none":
+        print(
+            "In AC: the dispatch, Kirchhoff's laws, the limits and their listed violations, and the saving."
+        )
+        if level == "n-1":
+            print("The power flows after outages are not repeated; their listed results keep the rules.")

@@ -55,9 +55,30 @@ class Table:
     links: Sequence[str]
     """Where the first cell of each row leads."""
     folded: bool
+    is_prose: bool = False
+    """Its cells are phrases. They wrap, and on a phone each row is a paragraph."""
 
 
-Blocks = list[Chart | Table]
+@dataclass(frozen=True)
+class Bar:
+    name: str
+    elements: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Card:
+    """One action, with a diagram of the two bars that it parts."""
+
+    title: str
+    when: str
+    saving: str
+    bars: tuple[Bar, Bar]
+    breaker: str
+    facts: Mapping[str, str]
+
+
+Block = Chart | Table | Card
+Blocks = list[Block]
 
 
 @dataclass(frozen=True)
@@ -66,12 +87,12 @@ class Section:
     label: str
     title: str
     lead: str
-    blocks: Sequence[Chart | Table] = ()
+    blocks: Sequence[Block] = ()
 
     @property
     def shown(self) -> Blocks:
         """The blocks, less the figures that have nothing to draw."""
-        return [block for block in self.blocks if isinstance(block, Table) or block.figure["data"]]
+        return [block for block in self.blocks if not isinstance(block, Chart) or block.figure["data"]]
 
 
 @dataclass(frozen=True)
@@ -85,6 +106,8 @@ class Page:
     badges: Sequence[Badge] = ()
     notes: Sequence[str] = ()
     settings: Mapping[str, str] = field(default_factory=dict)
+    warning: str | None = None
+    """Above the headline."""
 
 
 def text(cell: Any) -> str:
@@ -100,6 +123,8 @@ def table(
     total: Mapping[str, Any] | None = None,
     caption: str = "",
     links: Sequence[str] = (),
+    most_unfolded: int = MOST_ROWS_UNFOLDED,
+    is_prose: bool = False,
 ) -> Table:
     """Those of the columns that the frame has. A long table is folded, and a very long one cut."""
     shown = {name: column for name, column in columns.items() if name in frame}
@@ -116,4 +141,6 @@ def table(
             *[write(total[name]) if name in total else "" for name, (_, write) in shown.items()][1:],
         ]
     headings, is_text = [heading for heading, _ in shown.values()], [w is text for _, w in shown.values()]
-    return Table(key, title, headings, is_text, rows, last, caption, links, len(rows) > MOST_ROWS_UNFOLDED)
+    return Table(
+        key, title, headings, is_text, rows, last, caption, links, len(rows) > most_unfolded, is_prose
+    )

@@ -19,10 +19,13 @@ from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.folders import replacing
+from ruc.tables.claims import is_plan
 from ruc.tables.columns import (
+    AC_TABLES,
     ADDED_COLUMNS,
     CASE,
     FORMAT_VERSION,
+    PLAN_TABLES,
     REPORT,
     SPLIT_COLUMNS,
     SPLIT_TABLES,
@@ -83,8 +86,9 @@ def read_result(folder: Path) -> ResultTables:
         added = [column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name]]
         added += SPLIT_COLUMNS.get(name, ()) if "splits" in tables else ()
         _check_columns(tables[name], (*columns, *added), folder / f"{name}.csv")
-    for name in SPLIT_TABLES.keys() & tables.keys():
-        _check_columns(tables[name], SPLIT_TABLES[name], folder / f"{name}.csv")
+    for name, columns in (SPLIT_TABLES | (PLAN_TABLES | AC_TABLES if is_plan(summary) else {})).items():
+        if name in tables:
+            _check_columns(tables[name], columns, folder / f"{name}.csv")
     if not (folder / CASE).is_dir():
         raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
     return ResultTables(read(folder / CASE), without_files(summary), tables)

@@ -68,3 +68,15 @@ def hours_in_words(hours: Iterable[int], period_min: float, dash: str = "\N{EN D
 
 def limit_in_words(monitor: str, outage: str) -> str:
     return f"{monitor} after outage {outage}" if outage else monitor
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """As in ``a, b and c``, or ``a, b and 7 more``."""
+    shown = list(names)
+    if len(shown) > most + 1:
+        shown[most:] = [f"{len(shown) - most} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def sentences(*some: str | None) -> str:
+    return " ".join(filter(None, some))

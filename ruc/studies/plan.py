@@ -6,18 +6,25 @@ from typing import Any
 from ruc.case import Case
 from ruc.case.ac_data import lacking_ac_data
 from ruc.results.result import Result
-from ruc.runtime.options import PLAN_DEFAULTS, Options, make_options
+from ruc.runtime.errors import InputError
+from ruc.runtime.options import NOT_WITH_AC, PLAN_DEFAULTS, Options, make_options
 from ruc.studies.study import open_study, require_case
 from ruc.switching.methods import find_method
 
 
 def plan(case: Case, **options: Any) -> Result:
     """As ``run``, with a plan's defaults, tables and page. A case with no AC data is planned in DC."""
-    chosen = make_options(PLAN_DEFAULTS | options)
+    chosen = make_options(with_plan_defaults(options))
     find_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
     require_case(case)
     with open_study(case, as_far_as_data_allows(case, chosen), as_plan=True) as study:
         return study.result(study.switch())
+
+
+def with_plan_defaults(options: dict[str, Any]) -> dict[str, Any]:
+    for name in filter(options.get, NOT_WITH_AC):
+        raise InputError(f"a plan does not take {name}; leave it out, or use ruc.run")
+    return PLAN_DEFAULTS | options
 
 
 def as_far_as_data_allows(case: Case, options: Options) -> Options:

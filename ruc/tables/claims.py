@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 STATUSES = ("solved", "gap_not_reached", "time_limit")
 """From the best to the worst."""
 NOT_IN_AC = "not checked in AC"
+VIOLATIONS_IN_AC = "violations remain in AC"
 
 
 def combined(summaries: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
@@ -32,6 +33,11 @@ def splits_buses(summary: Mapping[str, Any]) -> bool:
 def ac_level(summary: Mapping[str, Any]) -> str:
     """That of ``--ac``."""
     return str(summary.get("options", {}).get("ac", "none"))
+
+
+def is_plan(summary: Mapping[str, Any]) -> bool:
+    """Made by ``ruc plan``, or with ``--ac``."""
+    return "lacks_for_ac" in summary
 
 
 def nothing_switched(with_splits: bool) -> str:
@@ -68,7 +74,7 @@ def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:
 
 
 def switching_gap_sentence(result: "ResultTables") -> str | None:
-    if (gap := result.summary.get("switching_gap")) is None:
+    if (gap := result.summary.get("switching_gap")) is None or ac_level(result.summary) != "none":
         return None
     most, word = dollars(math.ceil(100 * gap - 0.01) / 100), period_word(result.case.period_min)
     when = f" in any {word}, with the other {word}s held fixed" if result.case.periods > 1 else ""
@@ -120,6 +126,9 @@ def outages_studied(result: "ResultTables") -> str:
 
 def checked_in_ac(result: "ResultTables") -> str:
     """An hour counts once its reported topology has an AC solution."""
+    if ac_level(result.summary) != "none":
+        is_clean = not (result.ac_violations.stage == "switched").any()
+        return "no violation found in AC" if is_clean else VIOLATIONS_IN_AC
     if not len(result.tables.get("ac", ())):
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()

@@ -77,6 +77,19 @@ _AC_TABLES = {
 }
 AC_TABLES = {name: tuple(columns.split()) for name, columns in _AC_TABLES.items()}
 """With ``--ac``. ``--ac-check`` gives the first two. Where buses can be split, those end with ``splits``."""
+AC_VIOLATIONS = {
+    "support": "bus",
+    "voltage": "bus",
+    "unserved": "bus",
+    "surplus": "bus",
+    "overload": "line",
+    "lodf_overload": "line",
+    "interface": "interface",
+    "shortfall": "reserve",
+    "ramp": "unit",
+    "no_solution": "",
+}
+"""The kinds in ``ac_violations``, each with what its ``element`` names."""
 AC_TOTALS = ("ac_saving", "ac_penalty_avoided")
 """What ``--ac`` adds to the summary's totals."""
 AC_DISPATCH_TABLES = ("dispatch", "reserves", "imbalance", "dc_flows", "storage", "bids")

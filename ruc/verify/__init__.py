@@ -2,14 +2,19 @@
 
 from threadpoolctl import threadpool_limits
 
+from ruc.tables.claims import ac_level, is_plan
 from ruc.tables.contents import ResultTables
+from ruc.verify.ac_network import check_bus_limits, check_kirchhoff, check_line_limits
+from ruc.verify.ac_reading import read_ac_record
+from ruc.verify.ac_rules import check_ac_money, check_no_worse
 from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
 from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
 from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
-from ruc.verify.grid import SingularGridError, build_grid
+from ruc.verify.grid import Grid, SingularGridError, build_grid
 from ruc.verify.limits import check_limits
 from ruc.verify.outages import check_skipped_outages
+from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading import read_record
 from ruc.verify.record import Record
@@ -33,10 +38,15 @@ def find_faults(result: ResultTables) -> list[str]:
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
             with threadpool_limits(1, "blas"):
-                _check_network(record, result)
+                grid = build_grid(record)
+                _check_network(record, grid, result)
+                if ac_level(result.summary) != "none":
+                    _check_ac(record, grid, result)
         except SingularGridError as error:
             faults.add(str(error))
         _check_money(record)
+        if is_plan(result.summary):
+            check_plan(record, result.tables)
     return faults.lines()
 
 
@@ -56,8 +66,7 @@ def _check_schedule(record: Record) -> None:
     check_bars(record)
 
 
-def _check_network(record: Record, result: ResultTables) -> None:
-    grid = build_grid(record)
+def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     check_connectivity(record, grid)
     check_skipped_outages(record, grid, result.tables)
     check_losses(record, grid)
@@ -65,6 +74,27 @@ def _check_network(record: Record, result: ResultTables) -> None:
     check_flows(record, flow_mw)
     flow_price = check_limits(record, grid, flow_mw)
     check_prices(record, grid, flow_price)
+
+
+def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
+    faults = Faults()
+    if (record := read_ac_record(in_dc, result.tables, faults)) is not None:
+        check_output(record)
+        check_ramps(record, record.listed("ramp"))
+        check_unit_reserves(record)
+        check_requirements(record)
+        check_storage(record)
+        check_bids(record)
+        check_dc_lines(record)
+        check_imbalance(record)
+        check_unit_costs(record)
+        flows_mva = check_kirchhoff(record)
+        check_bus_limits(record)
+        check_line_limits(record, grid, flows_mva)
+        check_no_worse(record)
+        check_ac_money(record, flows_mva)
+    for line in faults.lines():
+        in_dc.faults.add(f"in AC, {line}")
 
 
 def _check_money(record: Record) -> None:

@@ -76,7 +76,7 @@ def check_losses(record: Record, grid: Grid) -> None:
 
 def check_balance(record: Record, grid: Grid) -> np.ndarray:
     """Checks each island, and returns ``Topology.flow_mw`` for every stage and period."""
-    injection = _injection_mw(record)
+    injection = injected_mw(record)
     excess, flow_mw = np.zeros(injection.shape), np.zeros((*injection.shape[:2], len(grid[0].closed)))
     for moment, topology in moments(grid):
         excess[moment][topology.reference] = np.bincount(topology.island, injection[moment])
@@ -86,7 +86,7 @@ def check_balance(record: Record, grid: Grid) -> np.ndarray:
     return flow_mw
 
 
-def _injection_mw(record: Record) -> np.ndarray:
+def injected_mw(record: Record) -> np.ndarray:
     case, storage, sent = record.case, record["storage"], record["dc_flows"]["flow_mw"]
     return (
         record.at_buses(record["dispatch"]["output_mw"], case.units)

@@ -16,8 +16,7 @@ def check_unit_costs(record: Record) -> None:
     hourly = record.on * _production_cost(record)
     for product in record.products:
         hourly += product.price * table[product.column]
-    shutdown = record.stops * record.series(case.units, "shutdown_cost")
-    cost = case.period_h * hourly + _startup_cost(record) + shutdown
+    cost = case.period_h * hourly + start_and_stop_cost(record)
     record.about("unit", case.units).equal("cost", table["cost"], cost, tolerances.for_dollars(cost))
 
 
@@ -44,8 +43,9 @@ def _periods_by_terms(unit: Unit, periods: int) -> dict[tuple[Curve, float, floa
     return groups
 
 
-def _startup_cost(record: Record) -> np.ndarray:
-    case, cost = record.case, np.zeros(record.on.shape)
+def start_and_stop_cost(record: Record) -> np.ndarray:
+    case = record.case
+    cost = record.stops * record.series(case.units, "shutdown_cost")
     for stage, period, index in np.argwhere(record.starts):
         unit = case.units[index]
         earlier = np.flatnonzero(record.on[stage, :period, index])
@@ -62,7 +62,7 @@ def _startup_cost(record: Record) -> np.ndarray:
 def check_hourly_costs(record: Record) -> None:
     case, table, rows = record.case, record["hourly_costs"], record["constraints"]
     hours = record.faults.along(hour_axis(case))
-    for stage, cost, penalty in zip(STAGES, _cost(record), _penalty(record), strict=True):
+    for stage, cost, penalty in zip(STAGES, hourly_cost(record), _penalty(record), strict=True):
         hours.equal(f"{stage}_cost", table[f"{stage}_cost"], cost, tolerances.for_dollars(cost))
         tolerance = tolerances.for_penalty(case, penalty)
         hours.equal(f"{stage}_penalty", table[f"{stage}_penalty"], penalty, tolerance)
@@ -83,7 +83,7 @@ def check_hourly_costs(record: Record) -> None:
     hours.equal("binding_constraints", table["binding_constraints"], binding, 0)
 
 
-def _cost(record: Record) -> np.ndarray:
+def hourly_cost(record: Record) -> np.ndarray:
     """Stages by periods."""
     case, storage = record.case, record["storage"]
     hourly = (
@@ -118,6 +118,9 @@ def check_totals(record: Record) -> None:
     switchings = np.count_nonzero(record.opened[1] != record.was_opened) + count_split_operations(record)
     summary.equal("totals.switchings", totals["switchings"], switchings, 0)
     charge = switchings * record.options["switch_cost"]
+    if (most := record.options.get("max_operations")) is not None:
+        left = np.count_nonzero(record.was_opened[0]) + len(record.case.initial_splits)
+        summary.at_most("totals.switchings", switchings, "max_operations", max(most, left), 0)
     summary.equal("totals.switch_cost", totals["switch_cost"], charge, tolerances.DOLLARS)
 
     baseline, switched = (sums[f"{stage}_cost"] + sums[f"{stage}_penalty"] for stage in STAGES)

@@ -6,13 +6,16 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ruc.runtime.errors import InputError
-from ruc.tables.columns import COST_COLUMNS, SUMMARY
+from ruc.tables.claims import ac_level, is_plan
+from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
 from ruc.tables.contents import ResultTables, StudyTables
 from ruc.tables.splits import split_table
 from ruc.verify import find_faults, tolerances
+from ruc.verify.plan import SHARED
 from ruc.verify.seams import find_seam_faults
 
 Loader: TypeAlias = Callable[[Path], ResultTables]
@@ -31,6 +34,7 @@ def check_days(study: StudyTables, folder: Path, load: Loader) -> list[str]:
 def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
     chained, whole = not study.summary["options"]["independent_days"], study.summary["status"] != "unfinished"
     earlier, hours_open, hours_split = None, Counter[str](), Counter[tuple[str, str]]()
+    actions = []
     for day in study.summary["days"]:
         result = None
         if day in study.summary["failed"]:
@@ -49,9 +53,10 @@ def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
             hours_open.update(dict(result.switching.line.value_counts() * result.case.period_h))
             splits = split_table(result)[["bus", "arrangement"]]
             hours_split.update(dict(splits.value_counts() * result.case.period_h))
+            actions += [result.actions.assign(day=day)] if is_plan(study.summary) else []
         earlier = result
     if whole:
-        yield from _total_faults(study, hours_open, hours_split)
+        yield from _total_faults(study, hours_open, hours_split, actions)
     elif study.summary["status"] == "unfinished":
         yield "the study is unfinished, so the tables over its days are not checked"
 
@@ -73,6 +78,9 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
         "hourly_costs": result.hourly_costs,
         "daily_costs": result.hourly_costs[list(COST_COLUMNS)].sum().to_frame().T,
     }
+    if ac_level(study.summary) != "none":
+        in_ac = {name: result.summary["totals"][name] for name in AC_TOTALS}
+        expected["daily_costs"] = expected["daily_costs"].assign(**in_ac)
     if "comparison" in study.tables:
         expected["comparison"] = result.comparison.drop(columns="hour").sum().to_frame().T
     for name, true in expected.items():
@@ -82,12 +90,15 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
 
 
 def _total_faults(
-    study: StudyTables, hours_open: Counter[str], hours_split: Counter[tuple[str, str]]
+    study: StudyTables,
+    hours_open: Counter[str],
+    hours_split: Counter[tuple[str, str]],
+    actions: list[pd.DataFrame],
 ) -> Iterator[str]:
     daily, lines = study.daily_costs, study.lines
     if list(daily.day) != study.summary["days"]:
         yield "daily_costs.csv does not have one row for each day"
-    for column in COST_COLUMNS:
+    for column in (*COST_COLUMNS, *(name for name in AC_TOTALS if name in daily)):
         if not _agree([study.summary["totals"][column]], [daily[column].sum()]):
             yield f"summary: totals.{column} is not the sum of the days"
     if set(lines.line) != set(hours_open) or not _agree(
@@ -101,8 +112,18 @@ def _total_faults(
         if set(keys) != set(hours_split) or not _agree(buses.hours_split, [hours_split[key] for key in keys]):
             yield "split_buses.csv differs from the days' own tables in hours_split"
         shared, files = shared + buses.saving.sum(), "lines.csv and split_buses.csv"
+    if is_plan(study.summary):
+        yield from _plan_faults(study, actions)
     if not _agree([shared], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
         yield f"the savings in {files} do not add up to those of the days"
+
+
+def _plan_faults(study: StudyTables, actions: list[pd.DataFrame]) -> Iterator[str]:
+    keys = ["kind", "element", "detail"]
+    by_action, listed = pd.concat(actions).groupby(keys), study.actions.set_index(keys).sort_index()
+    true = by_action[list(SHARED)].sum().assign(days=by_action.day.nunique())
+    if list(listed.index) != list(true.index) or not _agree(listed[true.columns], true):
+        yield "actions.csv differs from the days' own tables"
 
 
 def _agree(found: ArrayLike, true: ArrayLike) -> bool:

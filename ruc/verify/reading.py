@@ -15,7 +15,7 @@ from ruc.verify.faults import Axis, Faults
 from ruc.verify.products import list_products
 from ruc.verify.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis
 from ruc.verify.summary import check_summary
-from ruc.verify.tables import Arrays, Table, has_columns
+from ruc.verify.tables import Arrays, Table, whole_tables
 
 
 def read_record(result: ResultTables, faults: Faults) -> Record | None:
@@ -25,12 +25,7 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
     columns = {**TABLES, "dispatch": (*TABLES["dispatch"], *(product.column for product in products))}
     if has_bars := "splits" in result.tables or _asks_for_splits(result.summary):
         columns = {name: own + SPLIT_COLUMNS.get(name, ()) for name, own in columns.items()} | SPLIT_TABLES
-    tables = {
-        name: Table(name, result.tables[name], names, faults)
-        for name, names in columns.items()
-        if has_columns(result.tables, name, names, faults)
-    }
-    if len(tables) < len(columns):
+    if (tables := whole_tables(result.tables, columns, faults)) is None:
         return None
     bars = read_bars(case, tables.get("splits"))
     arrays = _spread_tables(case, tables, bars if has_bars else None)

@@ -75,10 +75,14 @@ class Record:
         np.add.at(total, (*np.indices(bars.shape, sparse=True)[:2], bars), values)
         return total
 
+    def with_load(self, by_bus: np.ndarray) -> np.ndarray:
+        """Values by bus, on the bar that has its load."""
+        names = list(self.case.bus_index)
+        return self._summed(by_bus, self.bars.of(LOAD, names, names))
+
     @cached_property
     def load_mw(self) -> np.ndarray:
-        names = list(self.case.bus_index)
-        return self._summed(self.case.load_mw, self.bars.of(LOAD, names, names))
+        return self.with_load(self.case.load_mw)
 
     def lmp_of(self, parts: Sequence[object], field: str = "bus") -> np.ndarray:
         return np.take_along_axis(self["prices"]["lmp"], self.bars_of(parts, field), axis=2)

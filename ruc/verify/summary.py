@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from ruc.case import Case
-from ruc.tables.claims import STATUSES
-from ruc.tables.columns import COST_COLUMNS, FORMAT_VERSION
+from ruc.tables.claims import STATUSES, ac_level
+from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, FORMAT_VERSION
 from ruc.verify.faults import Faults
 
 _ABSENT = object()
@@ -47,12 +47,29 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
     "options.actions": lambda value: value in ("lines", "splits", "lines,splits"),
     "options.splittable": lambda value: value is None or _is_names(value),
+    "options.max_operations": _is_number_or_none,
+    "options.ac": lambda value: value in ("none", "intact", "n-1"),
 }
 """Of what a stored result may lack."""
 
+_AC_THRESHOLDS = (
+    "support_tolerance",
+    "outage_min_voltage",
+    "outage_max_voltage",
+    "voltage_tolerance",
+    "loading_tolerance",
+)
+_AC_RULES: dict[str, Callable[[Any], bool]] = {
+    **{f"options.{name}": _is_number for name in _AC_THRESHOLDS},
+    **{f"totals.{name}": _is_number for name in AC_TOTALS},
+}
+
 
 def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults) -> None:
-    for path, holds in {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}.items():
+    rules = {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}
+    if isinstance(summary.get("options"), Mapping) and ac_level(summary) != "none":
+        rules |= _AC_RULES
+    for path, holds in rules.items():
         value: Any = summary
         for key in path.split("."):
             value = value.get(key, _ABSENT) if isinstance(value, Mapping) else _ABSENT

@@ -18,6 +18,9 @@ MAY_BE_EMPTY = {
     ("switching", "worth"),
     ("split_buses", "worth"),
     ("split_buses", "worth_penalty"),
+    ("plan", "saving"),
+    ("ac_buses", "voltage_pu"),
+    ("ac_buses", "angle_deg"),
 }
 
 
@@ -107,3 +110,15 @@ class Table:
             arrays[column] = np.zeros(scope.shape)
             arrays[column].flat[flat] = values[known]
         return arrays
+
+
+def whole_tables(
+    frames: Mapping[str, pd.DataFrame], columns: Mapping[str, Sequence[str]], faults: Faults
+) -> dict[str, Table] | None:
+    """``None`` unless each of some tables has all its columns."""
+    tables = {
+        name: Table(name, frames[name], names, faults)
+        for name, names in columns.items()
+        if has_columns(frames, name, names, faults)
+    }
+    return tables if len(tables) == len(columns) else None

@@ -18,6 +18,12 @@ LOSS_MW = 0.01
 LOSS_RELATIVE = 1e-5
 """Losses come from an iteration, which stops a little short of its fixed point."""
 
+AC_MW = 0.01
+AC_PU = 1e-5
+"""Of a voltage, and in radians. An interior point method stops a little short of its solution."""
+ROUNDING_PU = 2e-8
+"""Of a stored voltage. Across a line of almost no impedance, that is some MVA."""
+
 ANGLE_RAD = 1e-7
 RATIO = 1e-4
 """For a percentage, and for the stability margin."""

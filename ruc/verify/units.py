@@ -78,8 +78,8 @@ def check_output(record: Record) -> None:
     units.at_least("output less reserves", bottom, "its regulation minimum", least, tolerance, regulates)
 
 
-def check_ramps(record: Record) -> None:
-    case, tolerance = record.case, record.tolerance_mw
+def check_ramps(record: Record, excused_mw: np.ndarray | float = 0.0) -> None:
+    case, tolerance = record.case, record.tolerance_mw + excused_mw
     units, output = record.about("unit", case.units), record["dispatch"]["output_mw"]
     ramp_up = record.series(case.units, "ramp_up_mw_per_h") * case.period_h
     ramp_down = record.series(case.units, "ramp_down_mw_per_h") * case.period_h

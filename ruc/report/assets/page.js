@@ -1,12 +1,8 @@
 "use strict";
 
 const narrow = matchMedia("(max-width: 760px)");
-const config = {
-  responsive: true,
-  displaylogo: false,
-  modeBarButtons: [["resetScale2d", "toImage"]],
-  toImageButtonOptions: { scale: 2 },
-};
+// Plotly's own toolbar would lie on the data.
+const config = { responsive: true, displayModeBar: false };
 
 // The page has the title as a heading, which wraps on a phone as Plotly's does not.
 function fitToPage(layout) {
@@ -52,6 +48,11 @@ function addSlider(chart, slider, show) {
   chart.before(label);
 }
 
+function addButton(chart, textContent, onclick) {
+  const button = Object.assign(document.createElement("button"), { type: "button", textContent, onclick });
+  chart.parentElement.querySelector(".heading").append(button);
+}
+
 function applyFrame(frame, data, layout) {
   frame.traces.forEach((at, index) => {
     const change = frame.data[index];
@@ -63,13 +64,19 @@ function applyFrame(frame, data, layout) {
 
 function draw(chart, { data, layout, frames }) {
   const [slider] = layout.sliders ?? [];
+  let resets = 0;
   const redraw = () => {
-    const fitted = { ...fitToScreen(layout), uirevision: String(narrow.matches) };
+    const fitted = { ...fitToScreen(layout), uirevision: `${narrow.matches} ${resets}` };
     chart.style.height = `${fitted.height}px`;
     const traces = data.map((trace) => (narrow.matches ? { ...trace, texttemplate: "" } : trace));
-    return Plotly.react(chart, traces, fitted, { ...config, displayModeBar: narrow.matches ? false : "hover" });
+    return Plotly.react(chart, traces, fitted, config);
   };
   fitToPage(layout);
+  addButton(chart, "Reset zoom", () => {
+    resets += 1;
+    redraw();
+  });
+  addButton(chart, "Save PNG", () => Plotly.downloadImage(chart, { format: "png", scale: 2 }));
   if (slider) {
     addSlider(chart, slider, (step) => {
       applyFrame(frames[step], data, layout);

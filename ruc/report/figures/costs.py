@@ -79,10 +79,10 @@ def ac(result: ResultTables) -> Figure:
 
 def methods(study: ResultTables | StudyTables) -> Figure:
     """What each of the compared methods saves."""
-    rows = study.methods[study.methods.method != "none"].sort_values("saving", ascending=False, kind="stable")
-    return ranking(
-        "Saving by method", rows.method, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving)
-    )
+    column, name = ("ac_saving", "Saving in AC") if "ac_saving" in study.methods else ("saving", "Saving")
+    rows = study.methods[study.methods.method != "none"].sort_values(column, ascending=False, kind="stable")
+    labels = map(words.round_dollars, rows[column])
+    return ranking(f"{name} by method", rows.method, rows[column], f"{name} ($)", labels)
 
 
 def _pair(result: ResultTables, title: str, table: str, **names: str) -> Figure:

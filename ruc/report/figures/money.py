@@ -6,29 +6,9 @@ from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_
 from ruc.runtime import words
 from ruc.tables.columns import STAGES
 from ruc.tables.contents import ResultTables
+from ruc.tables.money import gains
 
 MOST_UNITS = 10
-OTHERS = "Others"
-PARTIES = {
-    "Consumers": ("load_payment", -1),
-    "Generators": ("generator_profit", 1),
-    "Congestion rent": ("congestion_rent", 1),
-}
-"""Each party's column of the settlement, and whether it gains where that rises."""
-
-
-def settlement_totals(result: ResultTables) -> pd.DataFrame:
-    """The settlement over the horizon, with a column for each stage."""
-    return result.settlement.drop(columns="hour").groupby("stage").sum().reindex(list(STAGES)).T
-
-
-def gains(result: ResultTables) -> dict[str, float]:
-    """They sum to the saving. The rest goes to DC lines, storage, bids, interchange and losses."""
-    totals = settlement_totals(result)
-    change = totals.switched - totals.baseline
-    gain = {party: sign * float(change[column]) for party, (column, sign) in PARTIES.items()}
-    rest = result.summary["totals"]["saving"] - sum(gain.values())
-    return gain | ({OTHERS: rest} if abs(rest) >= 1 else {})
 
 
 def settlement(result: ResultTables) -> Figure:

@@ -1,14 +1,19 @@
 """The network hour by hour, baseline beside switched."""
 
+from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ruc.case import Case
 from ruc.report.figures import bars
+from ruc.report.figures.labels import Label, annotations
 from ruc.report.figures.lines import open_lines
 from ruc.report.figures.places import SIZE, Places, place_buses
 from ruc.report.figures.style import (
+    DARK_PURPLE,
     GREY,
     INK,
     MUTED,
@@ -32,6 +37,8 @@ MOST_HOURS = 96
 MOST_MARKS = 50
 MOST_NOTABLE = 12
 MOST_BUSES_NAMED = 15
+MOST_NAMED = 4
+"""Of each kind, in a panel."""
 
 PRICES = [[0, "#fdf3a8"], [0.25, "#9bdc8c"], [0.5, "#35b7a4"], [0.75, "#2f78c4"], [1, "#43177a"]]
 MARKS = {"Binding": (VERMILION, "solid", "diamond"), "Open": (INK, "dot", "x-thin")}
@@ -95,11 +102,12 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
     price_at = dict(zip(prices.index, prices.to_numpy(), strict=True))
     binding, opened = _notes(result)
     costs = result.hourly_costs.set_index("hour").to_dict("index")
-    second_bars = {} if split_table(result).empty else bars.second_bars(result, places, hours)
+    splits = split_table(result)
+    second_bars = {} if splits.empty else bars.second_bars(result, places, hours)
     frames = []
     for hour in hours:
         data: list[Trace] = []
-        titles = []
+        titles, labels = [], []
         for panel, stage in enumerate(STAGES):
             marked = [binding.get((stage, hour), {}), opened.get((stage, hour), {})]
             strokes, symbols = zip(*(_marks(places, case.line_index, notes) for notes in marked), strict=True)
@@ -113,15 +121,36 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
                 facts += f" · {len(marked[1])} open"
                 facts += f" · {costs[hour]['buses_split']} split" if second_bars else ""
             titles.append(_title(panel, stage, facts))
+            split = splits.bus[(splits.hour == hour) & (stage == "switched")]
+            named = _labels(case, places, marked, split, price_at[stage, hour])
+            labels += annotations(named, panel, np.nanmax(places.xy, axis=0))
         changed = [at for at in range(TRACES * len(STAGES)) if at % TRACES]
         shown = [price_at[stage, hour] for stage in STAGES]
         if second_bars:
             data += second_bars[hour]
             changed += range(changed[-1] + 1, changed[-1] + 1 + len(bars.TRACES))
             shown.append(np.array(data[-1]["marker"]["color"][:-1]))
-        layout = {"annotations": titles, "coloraxis": _scale(np.concatenate(shown))}
+        layout = {"annotations": titles + labels, "coloraxis": _scale(np.concatenate(shown))}
         frames.append({"name": str(hour), "traces": changed, "data": data, "layout": layout})
     return frames
+
+
+def _labels(
+    case: Case, places: Places, marked: list[dict[str, str]], split: Iterable[str], prices: np.ndarray
+) -> list[Label]:
+    """Split buses, binding and open lines, and the buses of the highest and the lowest price."""
+    named = {bus: (f"Split {bus}", DARK_PURPLE) for bus in islice(split, MOST_NAMED)}
+    if len(places.buses) > MOST_BUSES_NAMED and np.ptp(prices) >= 1:
+        for at in (prices.argmax(), prices.argmin()):
+            bus = case.buses[places.buses[at]].name
+            named.setdefault(bus, (f"Bus {bus}: {words.number(prices[at], 0, '$')}", MUTED))
+    lines = [
+        Label(f"Line {line}", places.middles[case.line_index[line]], colour)
+        for notes, (colour, _, _) in zip(marked, MARKS.values(), strict=True)
+        for line in islice(notes, MOST_NAMED)
+    ]
+    buses = [Label(text, places.xy[case.bus_index[bus]], colour) for bus, (text, colour) in named.items()]
+    return sorted([*buses, *lines], key=lambda label: label.colour == MUTED)
 
 
 def _notes(result: ResultTables) -> list[dict[tuple[str, int], dict[str, str]]]:
@@ -134,7 +163,7 @@ def _notes(result: ResultTables) -> list[dict[tuple[str, int], dict[str, str]]]:
             f"shadow price {words.dollars(abs(row.shadow_price))}/MWh"
         )
     opened: dict[tuple[str, int], dict[str, str]] = {}
-    for row in result.switching.itertuples():
+    for row in result.switching.sort_values("worth", ascending=False, kind="stable").itertuples():
         opened.setdefault(("switched", row.hour), {})[row.line] = f"open, worth {words.dollars(row.worth)}"
     return [binding, opened]
 

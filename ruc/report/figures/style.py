@@ -14,6 +14,7 @@ Trace: TypeAlias = dict[str, Any]
 # The colours are Okabe and Ito's, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
 SKY, VERMILION, YELLOW = "#56b4e9", "#d55e00", "#f0e442"
+DARK_PURPLE = "#a6427d"
 INK, MUTED, GREY, RULE = "#17212b", "#566372", "#a9b3be", "#e8ecf0"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION, INK, YELLOW)
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x", "star")

@@ -1,9 +1,12 @@
 """What each kind of study says, and in which order."""
 
 from ruc.report.blocks import Page
+from ruc.report.pages.days import days_page
+from ruc.report.pages.plan import plan_page
 from ruc.report.pages.result import result_page
-from ruc.report.pages.studies import days_page, sample_page, sweep_page
+from ruc.report.pages.studies import sample_page, sweep_page
 from ruc.runtime.errors import InputError
+from ruc.tables.claims import is_plan
 from ruc.tables.contents import ResultTables, StudyTables
 
 PAGES = {"sweep": sweep_page, "sample": sample_page, "days": days_page}
@@ -11,7 +14,7 @@ PAGES = {"sweep": sweep_page, "sample": sample_page, "days": days_page}
 
 def page_of(study: ResultTables | StudyTables) -> Page:
     if isinstance(study, ResultTables):
-        return result_page(study)
+        return plan_page(study) if is_plan(study.summary) else result_page(study)
     if study.kind not in PAGES:
         raise InputError(f"there is no report for a study of the kind {study.kind!r}; upgrade ruc")
     return PAGES[study.kind](study)

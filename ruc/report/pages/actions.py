@@ -4,9 +4,8 @@ import pandas as pd
 
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
 from ruc.report.figures import lines
-from ruc.report.pages import shared
 from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.runtime.words import CENT, number, period_word, round_dollars
+from ruc.runtime.words import CENT, number, period_word, round_dollars, sentences
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables
 
@@ -25,7 +24,7 @@ def actions_sections(result: ResultTables) -> list[Section]:
     if len(opened):
         blocks.append(_action_table(result, "lines", "Lines opened", opened, LINE_COLUMNS, "Open"))
     about = _about_splits(split.iloc[0]) if len(split) else _about_worth(result, opened.iloc[0])
-    lead = shared.sentences(about, claims.switching_gap_sentence(result))
+    lead = sentences(about, claims.switching_gap_sentence(result))
     label, title = ("Actions", "What is switched?") if len(split) else ("Lines", "Which lines open?")
     return [Section("lines", label, title, lead, blocks)]
 

@@ -10,14 +10,19 @@ import pandas as pd
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
 from ruc.runtime.options import Options
-from ruc.runtime.words import CENT, dollars, number, percent, round_dollars, share
+from ruc.runtime.words import CENT, dollars, listed, number, percent, round_dollars, share
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables, StudyTables
 
 cents = partial(number, decimals=2)
 
 LINE_COLUMNS: dict[str, Column] = {"line": ("Line", text), "from_bus": ("From", text), "to_bus": ("To", text)}
+AC_COLUMNS: dict[str, Column] = {
+    "ac_saving": ("Saving in AC ($)", cents),
+    "ac_penalty_avoided": ("Penalty avoided in AC ($)", cents),
+}
 OUTCOME_COLUMNS: dict[str, Column] = {
+    **AC_COLUMNS,
     "cost": ("Cost ($)", cents),
     "penalty": ("Penalty ($)", cents),
     "saving": ("Saving ($)", cents),
@@ -40,11 +45,8 @@ COST_COLUMNS: dict[str, Column] = {
     "switched_penalty": ("Switched penalty ($)", cents),
     "lines_open": ("Lines open", number),
     "buses_split": ("Buses split", number),
+    **AC_COLUMNS,
 }
-
-
-def sentences(*some: str | None) -> str:
-    return " ".join(filter(None, some))
 
 
 def notes(summary: Mapping[str, Any]) -> list[str]:
@@ -84,8 +86,10 @@ def cost_tiles(totals: Mapping[str, float], summary: Mapping[str, Any]) -> list[
 
 def cost_table(title: str, rows: pd.DataFrame, first: dict[str, Column], **more: Any) -> Table:
     """Hourly or daily costs, with penalties only where there are some."""
-    totals = rows[[name for name in COST_COLUMNS if name.endswith(("cost", "saving", "penalty"))]].sum()
-    shown = {name: it for name, it in COST_COLUMNS.items() if has_penalty(totals) or "penalty" not in name}
+    totals = rows[[name for name in rows if name.endswith(("cost", "saving", "penalty", "avoided"))]].sum()
+    shown = {
+        name: it for name, it in COST_COLUMNS.items() if has_penalty(totals) or not name.endswith("penalty")
+    }
     return table("costs", title, rows, first | shown, total=totals.to_dict(), **more)
 
 
@@ -94,15 +98,31 @@ def outcome_table(key: str, title: str, rows: pd.DataFrame, first: dict[str, Col
     return table(key, title, rows.drop(columns=hidden), first | OUTCOME_COLUMNS)
 
 
-def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
-    if "methods" not in study.tables or (study.methods.method == "none").all():
-        return []
+def _best_methods(study: ResultTables | StudyTables) -> pd.DataFrame:
+    """By cost plus penalty, in AC where there is that. No rows unless it is a comparison."""
+    if "methods" not in study.tables:
+        return pd.DataFrame()
     rows = study.methods[study.methods.method != "none"]
-    outcome = (rows.cost + rows.get("penalty", 0)).round(2)
-    best = rows.method[outcome == outcome.min()].tolist()
-    lead = (
-        f"The lowest cost plus penalty is that of {', '.join(best)}. All methods start from one commitment."
-    )
+    if "ac_saving" in rows:
+        outcome = -(rows.ac_saving + rows.ac_penalty_avoided).round(2)
+    else:
+        outcome = (rows.cost + rows.get("penalty", 0)).round(2)
+    return rows[outcome == outcome.min()]
+
+
+def comparison_headline(study: ResultTables | StudyTables) -> str | None:
+    if not len(best := _best_methods(study)) or (compared := (study.methods.method != "none").sum()) < 2:
+        return None
+    if len(best) == compared:
+        return f"The {compared} methods do equally well"
+    return f"Of {compared} methods, {listed(best.method)} {'does' if len(best) == 1 else 'do'} best"
+
+
+def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
+    if not len(best := _best_methods(study)):
+        return []
+    lowest = "The lowest cost plus penalty" + " in AC" * ("ac_saving" in best)
+    lead = f"{lowest} is that of {', '.join(best.method)}. All methods start from one commitment."
     blocks: Blocks = [
         Chart(costs.methods(study)),
         outcome_table("methods", "Methods", study.methods, {"method": ("Method", text)}),

@@ -1,19 +1,15 @@
-"""The pages of a sweep, a sample and many days."""
+"""The pages of a sweep and of a sample."""
 
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
-from urllib.parse import quote
-
-import pandas as pd
 
 from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile, table, text
-from ruc.report.figures import days, samples, sweeps
+from ruc.report.figures import samples, sweeps
 from ruc.report.pages import shared, verdicts
-from ruc.report.pages.shared import LINE_COLUMNS, cents
-from ruc.runtime.words import CENT, count, dollars, number, percent, round_dollars
+from ruc.report.pages.shared import cents
+from ruc.runtime.words import count, dollars, number, percent, round_dollars
 from ruc.tables import claims
-from ruc.tables.columns import REPORT
 from ruc.tables.contents import StudyTables
 
 
@@ -35,7 +31,7 @@ def sweep_page(study: StudyTables) -> Page:
     ]
     split = f"and {count(best.buses_split, 'bus')} split, " if "buses_split" in rows else ""
     lead = "Each saving is against the baseline at the same load level, and leaves out penalties."
-    return _page(
+    return study_page(
         study,
         facts=[f"sweep of {count(len(rows), 'setting')}"],
         headline=f"Switching saves up to {round_dollars(best.saving)}",
@@ -79,7 +75,7 @@ def sample_page(study: StudyTables) -> Page:
     steps = "Cost plus penalty above the uncongested cost, as a share of the baseline's, over all samples."
     variant = f"{best.variant}, the best variant," if len(rows) > 1 else best.variant
     often = "A line that opens in most samples is worth a planner's look."
-    return _page(
+    return study_page(
         study,
         facts=[drawn, count(len(rows), "variant")],
         headline=f"Switching saves {percent(best.mean_saving_pct)} on average",
@@ -109,88 +105,7 @@ def sample_page(study: StudyTables) -> Page:
     )
 
 
-def days_page(study: StudyTables) -> Page:
-    daily, failed = study.daily_costs, study.summary.get("failed") or {}
-    causes = pd.DataFrame({"day": list(failed), "cause": list(failed.values())})
-    unsolved = table("failed", "Causes", causes, {"day": ("Day", text), "cause": ("Cause", text)})
-    left_out = "They are left out of every total."
-    failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
-    badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
-    if not failed and study.summary.get("status") == "unfinished":
-        badges.append(Badge("warn", "Unfinished", "Some of the days that were asked for are not solved yet."))
-    totals, best = (
-        daily.drop(columns="day").sum(numeric_only=True).to_dict(),
-        daily.loc[daily.saving.idxmax()],
-    )
-    if shared.has_penalty(totals):
-        stressed = count((daily.switched_penalty >= CENT).sum(), "day")
-        badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
-    links = (
-        [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
-        if study.summary.get("day_reports", True)
-        else []
-    )
-    by_day: Blocks = [
-        Chart(days.savings(study)),
-        Chart(days.calendar(study)),
-        shared.cost_table(
-            "Costs by day, with each day's report" if links else "Costs by day",
-            daily,
-            {"day": ("Day", text)},
-            links=links,
-        ),
-    ]
-    most = f"The best day is {best.day}, with {round_dollars(best.saving)}."
-    return _page(
-        study,
-        facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
-        headline=shared.saving_headline(totals),
-        lead=shared.sentences(
-            f"That is {round_dollars(daily.saving.mean())} a day on average.",
-            claims.commitment_saving_sentence(study.summary),
-        ),
-        tiles=shared.cost_tiles(totals, study.summary),
-        badges=badges,
-        sections=[
-            *failures,
-            Section("days", "Days", "On which days?", most, by_day),
-            *shared.methods_sections(study),
-            *_lines_over_days(study),
-            *_splits_over_days(study),
-        ],
-    )
-
-
-def _lines_over_days(study: StudyTables) -> list[Section]:
-    if study.lines.empty:
-        return []
-    columns = LINE_COLUMNS | _recurrence("open")
-    blocks: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
-    lead = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by worth."
-    return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
-
-
-def _splits_over_days(study: StudyTables) -> list[Section]:
-    if not len(rows := study.tables.get("split_buses", pd.DataFrame())):
-        return []
-    columns: dict[str, Column] = {"bus": ("Bus", text), "arrangement": ("Second bar", text)}
-    blocks: Blocks = [
-        Chart(days.splits(study)),
-        table("splits", "Buses split", rows, columns | _recurrence("split")),
-    ]
-    lead = f"Switching splits {count(rows.bus.nunique(), 'bus')}. Each day's saving is shared by worth."
-    return [Section("splits", "Splits", "Which buses split?", lead, blocks)]
-
-
-def _recurrence(state: str) -> dict[str, Column]:
-    return {
-        f"days_{state}": (f"Days {state}", number),
-        f"hours_{state}": (f"Hours {state}", number),
-        "saving": ("Saving ($)", cents),
-    }
-
-
-def _page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -> Page:
+def study_page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -> Page:
     summary = study.summary
     badges = list(badges)
     if summary.get("verified"):

@@ -1,10 +1,12 @@
 """Whether a result can be trusted: its violations, its check and its gap."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ruc.report.blocks import Badge
 from ruc.runtime.words import count, period_word
-from ruc.tables import claims
+from ruc.tables import claims, plan_claims
 from ruc.tables.contents import ResultTables
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
@@ -13,6 +15,8 @@ SAVES_IN_AC = ("saves", "kept", "next_best")
 
 def badges(result: ResultTables, unmet: pd.DataFrame) -> list[Badge]:
     found = [_security(result, unmet), _verification(result), _optimality(result)]
+    if plan_claims.in_ac(result.summary):
+        return [*_against_baseline(result), *found]
     return [*found, _ac(result)] if len(result.tables.get("ac", ())) else found
 
 
@@ -22,6 +26,11 @@ def _ac(result: ResultTables) -> Badge:
         f"Switching pays in AC in {saving} of {count(checked, period_word(result.case.period_min))} checked."
     )
     return Badge("good" if saving == checked else "warn", "AC check", detail)
+
+
+def _against_baseline(result: ResultTables) -> list[Badge]:
+    verdict = plan_claims.ac_verdict_sentence(result)
+    return [Badge("good", "No worse in AC", verdict)] if verdict else []
 
 
 def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
@@ -35,11 +44,14 @@ def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     in_ac = claims.checked_in_ac(result)
     if result.case.outages:
         detail = f"Every limit holds in DC, before and after each of {claims.outages_studied(result)}."
-        return Badge("good", f"Secure in DC; {in_ac}", detail)
+        is_clean = in_ac != claims.VIOLATIONS_IN_AC
+        return Badge("good" if is_clean else "warn", f"Secure in DC; {in_ac}", detail)
     return Badge("plain", "No outages studied", f"Every limit holds in the intact network in DC; {in_ac}.")
 
 
 def _verification(result: ResultTables) -> Badge:
+    if result.summary.get("verified") and plan_claims.runs_outages(result):
+        return replace(VERIFIED, detail=f"{VERIFIED.detail} The AC outages were not run again.")
     if result.summary.get("verified"):
         return VERIFIED
     return Badge("warn", "Not verified", "The tables have not passed the check; ruc verify lists the faults.")

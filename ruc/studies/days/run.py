@@ -17,14 +17,14 @@ from ruc.results.tableset import TableSet, write_table_set
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_faults
 from ruc.runtime.executor import Executor, Serial
-from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, PLAN_DEFAULTS, make_options
+from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
 from ruc.studies.compare import methods_by_name
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
-from ruc.studies.plan import as_far_as_data_allows
+from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.methods import find_method
 from ruc.verify.seams import find_seam_faults
@@ -66,7 +66,7 @@ def plan_days(
 ) -> TableSet:
     """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks those that recur."""
     return _study(
-        case, days, Path(out), None, lookahead, independent_days, PLAN_DEFAULTS | options, as_plan=True
+        case, days, Path(out), None, lookahead, independent_days, with_plan_defaults(options), as_plan=True
     )
 
 

@@ -1,0 +1,124 @@
+"""The page of a study of many days."""
+
+from dataclasses import replace
+from urllib.parse import quote
+
+import pandas as pd
+
+from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, table, text
+from ruc.report.figures import days
+from ruc.report.pages import shared
+from ruc.report.pages.plan import plan_tiles
+from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.report.pages.studies import study_page
+from ruc.runtime.words import CENT, count, number, round_dollars, sentences
+from ruc.tables import claims, plan_claims
+from ruc.tables.columns import REPORT
+from ruc.tables.contents import StudyTables
+from ruc.tables.plan_actions import title
+
+
+def days_page(study: StudyTables) -> Page:
+    daily, failed = study.daily_costs, study.summary.get("failed") or {}
+    causes = pd.DataFrame({"day": list(failed), "cause": list(failed.values())})
+    unsolved = table("failed", "Causes", causes, {"day": ("Day", text), "cause": ("Cause", text)})
+    left_out = "They are left out of every total."
+    failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
+    badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
+    if not failed and study.summary.get("status") == "unfinished":
+        badges.append(Badge("warn", "Unfinished", "Some of the days that were asked for are not solved yet."))
+    totals, best = (
+        daily.drop(columns="day").sum(numeric_only=True).to_dict(),
+        daily.loc[daily.saving.idxmax()],
+    )
+    if shared.has_penalty(totals):
+        stressed = count((daily.switched_penalty >= CENT).sum(), "day")
+        badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
+    links = (
+        [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
+        if study.summary.get("day_reports", True)
+        else []
+    )
+    by_day: Blocks = [
+        Chart(days.savings(study)),
+        Chart(days.calendar(study)),
+        shared.cost_table(
+            "Costs by day, with each day's report" if links else "Costs by day",
+            daily,
+            {"day": ("Day", text)},
+            links=links,
+        ),
+    ]
+    is_plan = claims.is_plan(study.summary)
+    most = f"The best day{' in DC' * is_plan} is {best.day}, with {round_dollars(best.saving)}."
+    page = study_page(
+        study,
+        facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
+        headline=shared.saving_headline(totals),
+        lead=sentences(
+            f"That is {round_dollars(daily.saving.mean())} a day on average.",
+            claims.commitment_saving_sentence(study.summary),
+        ),
+        tiles=shared.cost_tiles(totals, study.summary),
+        badges=badges,
+        sections=[
+            *failures,
+            *shared.methods_sections(study),
+            *(_recurring_actions(study) if is_plan else []),
+            Section("days", "Days", "On which days?", most, by_day),
+            *([] if is_plan else [*_lines_over_days(study), *_splits_over_days(study)]),
+        ],
+    )
+    if is_plan:
+        page = replace(
+            page,
+            warning=plan_claims.no_ac_sentence(study.summary),
+            headline=plan_claims.headline(study.summary),
+            lead=plan_claims.saving_sentences(study.summary),
+            tiles=plan_tiles(study.summary),
+        )
+    if compared := shared.comparison_headline(study):
+        return replace(page, headline=compared, lead=f"{page.headline}. {page.lead}")
+    return page
+
+
+def _recurring_actions(study: StudyTables) -> list[Section]:
+    if study.actions.empty:
+        return []
+    rows = study.actions.assign(action=list(map(title, study.actions.kind, study.actions.element)))
+    columns: dict[str, Column] = {"action": ("Action", text), "detail": ("Detail", text)}
+    columns |= {"days": ("Days", number), "hours": ("Hours", number)}
+    columns |= {"saving": ("Saving in AC ($)", cents)} if plan_claims.in_ac(study.summary) else {}
+    columns |= {"dc_saving": ("Saving in DC ($)", cents), "penalty_avoided": ("Penalty avoided ($)", cents)}
+    lead = "By the days on which each is taken, and then by dollars. Each day's page has its operations."
+    listing = table("actions", "Actions", rows, columns, most_unfolded=40)
+    return [Section("actions", "Actions", "Which actions recur?", lead, [listing])]
+
+
+def _lines_over_days(study: StudyTables) -> list[Section]:
+    if study.lines.empty:
+        return []
+    columns = LINE_COLUMNS | _recurrence("open")
+    blocks: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
+    lead = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by worth."
+    return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
+
+
+def _splits_over_days(study: StudyTables) -> list[Section]:
+    if not len(rows := study.tables.get("split_buses", pd.DataFrame())):
+        return []
+    columns: dict[str, Column] = {"bus": ("Bus", text), "arrangement": ("Second bar", text)}
+    blocks: Blocks = [
+        Chart(days.splits(study)),
+        table("splits", "Buses split", rows, columns | _recurrence("split")),
+    ]
+    lead = f"Switching splits {count(rows.bus.nunique(), 'bus')}. Each day's saving is shared by worth."
+    return [Section("splits", "Splits", "Which buses split?", lead, blocks)]
+
+
+def _recurrence(state: str) -> dict[str, Column]:
+    return {
+        f"days_{state}": (f"Days {state}", number),
+        f"hours_{state}": (f"Hours {state}", number),
+        "saving": ("Saving ($)", cents),
+    }

@@ -1,0 +1,166 @@
+"""The page of a plan: what to do and when, why, and what it does not prove."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, table, text
+from ruc.report.figures import costs
+from ruc.report.pages import sections, shared, verdicts
+from ruc.report.pages.plan_cards import action_card
+from ruc.report.pages.shared import cents
+from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
+from ruc.tables import plan_claims
+from ruc.tables.ac_violations import KINDS, ac_violations, schedule_kept_sentence
+from ruc.tables.contents import ResultTables
+from ruc.tables.plan_actions import clock, refusals
+from ruc.tables.violations import violations
+
+MOST_CARDS = 24
+MOST_REFUSALS = 8
+
+prose_table = partial(table, is_prose=True)
+
+
+def plan_page(result: ResultTables) -> Page:
+    summary, unmet = result.summary, violations(result)
+    headline, lead = plan_claims.headline(summary), plan_claims.saving_sentences(summary)
+    if result.plan.empty and result.actions.empty:
+        headline, lead = "Nothing to switch", plan_claims.why_nothing_sentence(result)
+    if compared := shared.comparison_headline(result):
+        headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
+    in_ac = [*_refused(result), _baseline(result)] if plan_claims.in_ac(summary) else []
+    return Page(
+        name=result.case.name,
+        facts=sections.case_facts(result),
+        warning=plan_claims.no_ac_sentence(summary),
+        headline=headline,
+        lead=lead,
+        tiles=plan_tiles(summary),
+        badges=verdicts.badges(result, unmet),
+        sections=[
+            *shared.methods_sections(result),
+            *_operations(result),
+            *_actions(result),
+            sections.network_section(result),
+            sections.money_section(result),
+            *in_ac,
+            *sections.violations_sections(result, unmet),
+            _not_checked(result),
+            _costs(result),
+        ],
+        notes=shared.notes(summary),
+        settings=shared.settings(summary),
+    )
+
+
+def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
+    totals = summary["totals"]
+    saving, baseline, switched, _ = shared.cost_tiles(totals, summary)
+    operations = Tile(
+        "operations", "Operations", number(totals["switchings"]), "to open, close, split or join"
+    )
+    in_dc = [replace(tile, label=f"{tile.label} in DC") for tile in (saving, baseline, switched)]
+    if not plan_claims.in_ac(summary):
+        return [in_dc[0], operations, *in_dc[1:]]
+    in_ac = Tile("ac_saving", "Saving in AC", dollars(totals["ac_saving"]), "with losses and voltage limits")
+    return [in_ac, in_dc[0], operations, in_dc[1]]
+
+
+def _operations(result: ResultTables) -> list[Section]:
+    if result.plan.empty:
+        return []
+    case, steps, model = result.case, result.plan, "AC" if plan_claims.in_ac(result.summary) else "DC"
+    is_bus = steps.operation.isin(["split", "join"])
+    rows = steps.assign(
+        at=[clock(case, hour - 1) for hour in steps.hour],
+        operation=steps.operation.str.title() + is_bus.map({True: " bus ", False: " line "}) + steps.element,
+    )
+    columns: dict[str, Column] = {"step": ("Step", text)} | sections.hour_column(result)
+    columns |= {"at": ("At", text)} if clock(case, 0) else {}
+    columns |= {
+        "operation": ("Operation", text),
+        "detail": ("On the second bar" if is_bus.all() else "Detail", text),
+        "relieves": ("Relieves", text),
+        "saving": (f"Saving in {model} ($)", cents),
+    }
+    lead = f"Each is done as its {period_word(case.period_min)} begins. {plan_claims.set_points_sentence(result)}"
+    listing = prose_table(
+        "plan", "In order of time", rows, columns, total={"saving": steps.saving.sum()}, most_unfolded=48
+    )
+    return [Section("plan", "Operations", "What is to be done?", lead, [listing])]
+
+
+def _actions(result: ResultTables) -> list[Section]:
+    if result.actions.empty:
+        return []
+    shown = result.actions.nlargest(MOST_CARDS, "saving").sort_index()
+    lead = sentences(
+        "Actions that hold together share the saving by what undoing each would cost in DC.",
+        "The next best is the best schedule, of those that were tried, without the action.",
+        f"These are the {len(shown)} that save most; actions.csv has all {len(result.actions)}."
+        if len(shown) < len(result.actions)
+        else None,
+    )
+    cards = [action_card(result, action) for action in shown.itertuples()]
+    return [Section("actions", "Actions", "What does each action do?", lead, cards)]
+
+
+def _refused(result: ResultTables) -> list[Section]:
+    if not len(rows := refusals(result)):
+        return []
+    word, trials = period_word(result.case.period_min), result.ac_trials
+    columns: dict[str, Column] = {"topology": ("Proposal", text)} | sections.hour_column(result)
+    columns |= {"dc_saving": ("Promised in DC ($)", cents), "reason": ("Why", text)}
+    columns |= {"refused_in": (f"All {word}s refused", text)} if result.case.periods > 1 else {}
+    lead = (
+        f"AC refused {(trials.status != 'saves').sum()} of {count(len(trials), 'trial')}. A trial is one "
+        f"topology in one {word}. What DC promised includes any penalty avoided."
+    )
+    blocks: Blocks = [prose_table("refused", "Those that promised most", rows[:MOST_REFUSALS], columns)]
+    if len(rows) > MOST_REFUSALS:
+        blocks.append(
+            prose_table("refused-rest", "The others", rows[MOST_REFUSALS:], columns, most_unfolded=0)
+        )
+    return [Section("refused", "Refused", "What was refused, and why?", lead, blocks)]
+
+
+def _baseline(result: ResultTables) -> Section:
+    before, after = (ac_violations(result, stage) for stage in ("baseline", "switched"))
+    lead = sentences(
+        "With nothing switched, the baseline has these violations in AC."
+        if len(before)
+        else "None was found.",
+        schedule_kept_sentence(result, "baseline"),
+        "Reactive support is power that a bus needs and no running unit can give. Every AC figure here "
+        "assumes that it is there."
+        if (result.ac_violations.kind == "support").any()
+        else None,
+    )
+    columns: dict[str, Column] = {name: (name.title(), text) for name in ("what", "where", "when", "worst")}
+    tables = {"baseline": ("In the baseline", before, len(KINDS))}
+    if len(result.actions):
+        tables["remaining"] = ("With the plan", after, 0)
+    blocks: Blocks = [
+        prose_table(key, title, rows, columns, most_unfolded=most)
+        for key, (title, rows, most) in tables.items()
+        if len(rows)
+    ]
+    return Section("baseline", "Baseline", "What does the baseline lack in AC?", lead, blocks)
+
+
+def _not_checked(result: ResultTables) -> Section:
+    what = listed(plan_claims.not_checked(result), most=9)
+    lead = f"{what[0].upper()}{what[1:]}. Study them before acting."
+    return Section("unchecked", "Not checked", "What is not checked?", lead)
+
+
+def _costs(result: ResultTables) -> Section:
+    in_dc = sections.costs_section(result)
+    if not len(result.tables.get("ac", ())):
+        return in_dc
+    lead = f"Only the first figure and its table are in AC. {in_dc.lead}"
+    return replace(
+        in_dc, lead=lead, blocks=[Chart(costs.ac(result)), sections.ac_table(result), *in_dc.blocks]
+    )

@@ -1,0 +1,45 @@
+"""One action of a plan, with what stays on each of the two bars."""
+
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.substations import LOAD, Element, elements_by_bus
+from ruc.report.blocks import Bar, Card
+from ruc.tables.contents import ResultTables
+from ruc.tables.plan_actions import facts, saving, title, when
+from ruc.tables.splits import splits_by_hour
+
+MOST_UNITS_NAMED = 3
+
+
+def action_card(result: ResultTables, action: Any) -> Card:
+    """``action`` is a row of the table ``actions``."""
+    case = result.case
+    if action.kind == "split":
+        bars, breaker = _split_bars(result, action.element, action.first_hour), "open the coupler"
+    else:
+        line = case.lines[case.line_index[action.element]]
+        bars, breaker = (Bar(f"Bus {line.from_bus}"), Bar(f"Bus {line.to_bus}")), "open the line"
+    heading = title(action.kind, action.element), when(case, action), saving(result, action)
+    return Card(*heading, bars, breaker, facts(result, action))
+
+
+def _split_bars(result: ResultTables, bus: str, hour: int) -> tuple[Bar, Bar]:
+    case = result.case
+    moved = next(split.elements for split in splits_by_hour(result)[hour] if split.bus == bus)
+    has_load = case.load_mw[:, case.bus_index[bus]].any()
+    stay = [
+        each for each in elements_by_bus(case)[bus] if each not in moved and (has_load or each[0] != LOAD)
+    ]
+    staying = [_label(case, bus, each) for each in stay]
+    if len(units := [each for each in stay if each[0] == "unit"]) > MOST_UNITS_NAMED:
+        staying = [_label(case, bus, each) for each in stay if each not in units] + [f"{len(units)} units"]
+    return Bar("Stay on bar 1", staying), Bar("Move to bar 2", [_label(case, bus, each) for each in moved])
+
+
+def _label(case: Case, bus: str, element: Element) -> str:
+    kind, name = element
+    if kind == "line":
+        line = case.lines[case.line_index[name]]
+        return f"line {name}, to {line.to_bus if line.from_bus == bus else line.from_bus}"
+    return kind if kind == LOAD else f"{kind.replace('dc_', 'DC ')} {name}"

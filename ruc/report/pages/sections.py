@@ -1,0 +1,139 @@
+"""The sections that the pages of a result and of a plan both have."""
+
+from functools import partial
+
+import pandas as pd
+
+from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
+from ruc.report.figures import costs, lines, money, network
+from ruc.report.pages import shared
+from ruc.report.pages.shared import cents
+from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars
+from ruc.tables import claims
+from ruc.tables.contents import ResultTables
+from ruc.tables.money import OTHERS, gains, gains_in_words, settlement_totals
+
+ACCOUNTS = {
+    "load_payment": "Load payment",
+    "generator_revenue": "Generator revenue",
+    "generator_cost": "Generator cost",
+    "generator_profit": "Generator profit",
+    "congestion_rent": "Congestion rent",
+}
+
+
+def hour_column(result: ResultTables) -> dict[str, Column]:
+    return {"hour": (period_title(result.case.period_min), text)}
+
+
+def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Section]:
+    totals = result.summary["totals"]
+    if not shared.has_penalty(totals):
+        return []
+    lead = (
+        f"Penalties are {round_dollars(totals['baseline_penalty'])} before switching and "
+        f"{round_dollars(totals['switched_penalty'])} after. They price what could not be met, "
+        "and are no part of the costs on this page."
+    )
+    blocks: Blocks = [Chart(costs.penalties(result))]
+    if len(unmet):
+        columns: dict[str, Column] = {"what": ("What", text), "place": ("Where", text)}
+        columns |= {"outage": ("After outage", text)} if any(unmet.outage) else {}
+        columns |= hour_column(result) | {"mw": ("Amount (MW)", cents)}
+        blocks.append(table("violations", "Left after switching", unmet, columns))
+    return [Section("violations", "Violations", "What could not be met?", lead, blocks)]
+
+
+def costs_section(result: ResultTables) -> Section:
+    hourly, word = result.hourly_costs, period_word(result.case.period_min)
+    congested, best = int((hourly.binding_constraints > 0).sum()), hourly.loc[hourly.saving.idxmax()]
+    whose = "cheapest of the commitments" if result.summary["options"].get("recommit") else "same commitment"
+    lead = [f"The uncongested cost is that of the {whose} with no line limits."]
+    if len(hourly) > 1 and best.saving >= CENT:
+        lead.insert(0, f"Switching saves most in {word} {best.hour:.0f}: {round_dollars(best.saving)}.")
+    if len(hourly) > 1:
+        lead.insert(0, f"Limits bind in {congested or 'none'} of {count(len(hourly), word)}.")
+    blocks: Blocks = [
+        Chart(costs.congestion(result), half=True),
+        Chart(costs.costs(result), half=True),
+        shared.cost_table(f"Costs by {word}", hourly, hour_column(result)),
+    ]
+    title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
+    return Section("hours", "Costs", title, " ".join(lead), blocks)
+
+
+def network_section(result: ResultTables) -> Section:
+    drawn, word = network.network(result), period_word(result.case.period_min)
+    shown, size = drawn["layout"]["meta"], len(result.case.buses)
+    price = "price in DC" if claims.is_plan(result.summary) else "price"
+    lead = f"Each bus is coloured by its {price}. Prices differ between buses where a line is at a limit."
+    caption = "Buses are at their coordinates." if shown["geographic"] else "Positions are schematic."
+    if shown["buses"] < size:
+        around = (
+            "the costliest limits and the best actions" if len(result.constraints) else "the largest load"
+        )
+        caption += f" Of {size:,} buses, these are the {shown['buses']} around {around}."
+    if result.case.periods > 1:
+        caption += f" The colour scale is that of the {word} shown."
+    if result.case.periods > network.MOST_HOURS:
+        caption += f" The slider has the {word}s in which switching gains most."
+    blocks: Blocks = [Chart(drawn, caption)]
+    if len(result.constraints):
+        has_buses = (result.constraints.kind == "split_angle").any()
+        columns: dict[str, Column] = {"line": ("Line or split bus" if has_buses else "Line", text)}
+        columns |= {"outage": ("After outage", text)} if result.case.outages else {}
+        for stage in ("baseline", "switched"):
+            columns |= (
+                {f"{stage}_hours": (f"{stage.title()} {word}s", number)} if result.case.periods > 1 else {}
+            )
+            columns[f"{stage}_price"] = (f"{stage.title()} shadow price ($/MWh)", cents)
+        caption = f"A shadow price is the highest of any {word}." if result.case.periods > 1 else ""
+        blocks.append(
+            table("limits", "Limits that bind", lines.binding_limits(result), columns, caption=caption)
+        )
+    return Section("network", "Network", "Where?", lead, blocks)
+
+
+def money_section(result: ResultTables) -> Section:
+    totals = settlement_totals(result).loc[list(ACCOUNTS)]
+    rows = totals.assign(account=list(ACCOUNTS.values()), change=totals.switched - totals.baseline)
+    columns: dict[str, Column] = {"account": ("", text)}
+    columns |= {name: (f"{name.title()} ($)", cents) for name in ("baseline", "switched", "change")}
+    accounts = table("settlement", "Settlement at nodal prices", rows, columns)
+    if not claims.actions_taken(result):
+        lead = f"With {'nothing switched' if claims.splits_buses(result.summary) else 'no line open'}, "
+        return Section("money", "Money", "Who pays whom?", lead + "switching changes no payment.", [accounts])
+    caption = f"The gains sum to the saving{' in DC' * claims.is_plan(result.summary)}."
+    if OTHERS in gains(result):
+        caption += " Others are DC lines, storage, bids, interchange and losses."
+    lead = (
+        f"At {'DC' if claims.is_plan(result.summary) else 'nodal'} prices, {gains_in_words(result)}. "
+        "Switching moves prices, so these transfers can be far larger than the saving."
+    )
+    blocks: Blocks = [
+        Chart(money.settlement(result), caption, half=True),
+        Chart(money.unit_profits(result), half=True),
+        accounts,
+    ]
+    return Section("money", "Money", "Who gains, and who pays?", lead, blocks)
+
+
+def case_facts(result: ResultTables) -> list[str]:
+    case = result.case
+    size = [count(len(case.buses), "bus"), count(len(case.lines), "line"), count(len(case.units), "unit")]
+    return [*filter(None, [case.day]), count(case.periods, period_word(case.period_min)), *size]
+
+
+def ac_table(result: ResultTables) -> Table:
+    voltage = partial(number, decimals=3)
+    columns: dict[str, Column] = hour_column(result) | {
+        "baseline_cost": ("Baseline ($)", cents),
+        "switched_cost": ("Switched ($)", cents),
+        "saving": ("AC saving ($)", cents),
+        "dc_saving": ("DC saving ($)", cents),
+        "baseline_loss_mw": ("Baseline loss (MW)", cents),
+        "switched_loss_mw": ("Switched loss (MW)", cents),
+        "min_voltage": ("Lowest voltage (p.u.)", voltage),
+        "max_voltage": ("Highest voltage (p.u.)", voltage),
+    }
+    return table("ac", "Costs, losses and voltages in AC", result.ac, columns)

@@ -1,0 +1,96 @@
+"""What a plan may be said to save and to prove, for the terminal and the page alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
+from ruc.tables import claims
+from ruc.tables.contents import ResultTables
+
+NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
+
+
+def in_ac(summary: Mapping[str, Any]) -> bool:
+    return claims.ac_level(summary) != "none"
+
+
+def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
+    if in_ac(summary):
+        return None
+    if lacking := summary["lacks_for_ac"]:
+        return f"This plan is in DC only: the case has no AC data (no {' and no '.join(lacking)})."
+    return "This plan is in DC only, as --ac none asks. It may not hold in AC."
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    """Costs and penalties are never added up."""
+    totals = summary["totals"]
+    if in_ac(summary):
+        return f"The plan {_saves(totals['ac_saving'])} in AC"
+    return f"The plan {_saves(totals['saving'])} in DC"
+
+
+def saving_sentences(summary: Mapping[str, Any]) -> str:
+    """What follows the headline."""
+    totals = summary["totals"]
+    in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
+    avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
+    penalties = [f"{avoids(amount)} in {model}" for model, amount in avoided.items() if abs(amount) >= CENT]
+    charge = f", whose {round_dollars(totals['switch_cost'])} is not deducted"
+    return sentences(
+        f"In DC it {_saves(totals['saving'])}." if in_ac(summary) else None,
+        f"It takes {count(totals['switchings'], 'operation')}{charge * (totals['switch_cost'] >= CENT)}.",
+        f"It {' and '.join(penalties)}." if penalties else None,
+    )
+
+
+def _saves(amount: float) -> str:
+    return f"{'saves' if amount > -CENT else 'costs'} {round_dollars(abs(amount))}"
+
+
+def avoids(amount: float) -> str:
+    return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
+
+
+def why_nothing_sentence(result: ResultTables) -> str:
+    """Of a plan with no operation and no action."""
+    options, trials = result.summary["options"], result.tables.get("ac_trials", ())
+    if result.constraints.empty:
+        return "No limit binds in DC, so there is no congestion to relieve."
+    if options["method"] == "none" or options["max_open"] == 0 or options["max_operations"] == 0:
+        return "The network is congested, but the options allow no switching."
+    if len(trials) and not (result.ac_trials.status == "saves").any():
+        return f"The network is congested, but AC refused all that was tried: {count(len(trials), 'trial')}."
+    return "The network is congested, but no action was found that is worth its operations."
+
+
+def set_points_sentence(result: ResultTables) -> str:
+    if in_ac(result.summary):
+        return "The plan holds with the outputs in ac_dispatch.csv and the voltages in ac_buses.csv."
+    return "The plan holds in DC with the outputs in dispatch.csv."
+
+
+def runs_outages(result: ResultTables) -> bool:
+    return claims.ac_level(result.summary) == "n-1" and bool(result.case.outages)
+
+
+def ac_verdict_sentence(result: ResultTables) -> str | None:
+    if not in_ac(result.summary) or result.ac.empty:
+        return None
+    when = "before and after each outage" if runs_outages(result) else "with the grid intact"
+    word = period_word(result.case.period_min)
+    return f"In AC, each switched {word} is no worse than its baseline {when}, within the rules' tolerances."
+
+
+def not_checked(result: ResultTables) -> list[str]:
+    if not in_ac(result.summary):
+        more = ["voltages", "reactive power", *["outages (give --security n-1)"] * (not result.case.outages)]
+    elif not result.case.outages:
+        more = ["outages (the case lists none; give --security n-1)"]
+    else:
+        more = [] if runs_outages(result) else ["outages in AC (give --ac n-1)"]
+    return [*more, *NEVER_CHECKED]
+
+
+def not_checked_sentence(result: ResultTables) -> str:
+    return f"Not checked: {listed(not_checked(result), most=9)}."
