@@ -16,6 +16,8 @@ MOST_ITERATIONS = 20
 MOST_LIMIT_ROUNDS = 40
 TOLERANCE_MVA = 1e-5
 NO_LIMIT_MVAR = 1e9
+FOOTING_MW = 1e4
+"""Added to each unit and to its bus's load, since a unit leaves the shared slack once it falls to zero."""
 
 
 class AfterOutages(NamedTuple):
@@ -90,16 +92,16 @@ class _Island:
         buses = self.buses
         limits_mvar = np.clip(network.regulating_mvar[:, buses], -NO_LIMIT_MVAR, NO_LIMIT_MVAR)
         regulates, shares = limits_mvar[1] > limits_mvar[0], network.slack_shares[buses]
-        fixed_mva = (point.injection_mva + 1j * point.support_mvar)[buses] - 1j * point.unit_mvar[
-            buses
-        ] * regulates
-        self.grid.init_loads(-fixed_mva.real, -fixed_mva.imag, np.arange(len(buses)))
+        fixed_mva = point.injection_mva[buses] + 1j * (
+            point.support_mvar[buses] - point.unit_mvar[buses] * regulates
+        )
         units = np.flatnonzero(regulates | (shares > 0))
-        idle = np.zeros(len(units))
+        fixed_mva[units] -= FOOTING_MW
+        self.grid.init_loads(-fixed_mva.real, -fixed_mva.imag, np.arange(len(buses)))
         self.grid.init_generators_full(
-            idle,
+            np.full(len(units), FOOTING_MW),
             np.abs(self.start[units]),
-            idle,
+            np.zeros(len(units)),
             regulates[units].tolist(),
             *limits_mvar[:, units] * regulates[units],
             units,
@@ -108,10 +110,12 @@ class _Island:
             self.grid.add_gen_slackbus(unit, shares[units[unit]])
 
     def _choose_algorithm(self) -> None:
-        from lightsim2grid.algorithm import OuterLoopDriverParams, ReactiveLimits
+        from lightsim2grid.algorithm import DistributedSlack, OuterLoopDriverParams, ReactiveLimits
 
         self.grid.change_algorithm("NROuterDist_KLU")
         self.grid.clear_outer_loops()
+        # Without this loop, the first slack bus takes all of the change in losses.
+        self.grid.add_outer_loop(DistributedSlack())
         self.grid.add_outer_loop(ReactiveLimits())
         driver = OuterLoopDriverParams()
         driver.max_outer_iterations = MOST_LIMIT_ROUNDS

@@ -85,7 +85,8 @@ def _operations(result: ResultTables) -> list[Section]:
         "relieves": ("Relieves", text),
         "saving": (f"Saving in {model} ($)", cents),
     }
-    lead = f"Each is done as its {period_word(case.period_min)} begins. {plan_claims.set_points_sentence(result)}"
+    word = period_word(case.period_min)
+    lead = f"Each is done as its {word} begins. {plan_claims.set_points_sentence(result)}"
     listing = prose_table(
         "plan", "In order of time", rows, columns, total={"saving": steps.saving.sum()}, most_unfolded=48
     )
