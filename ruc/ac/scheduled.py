@@ -31,6 +31,8 @@ class ScheduledHour:
     """Before and after an outage, a row each, for the case's own lines."""
     resources: ResourceModel
     """The SCED's columns and rows, with the other hours fixed."""
+    fixed_cost: float
+    """That of the resources, less the penalty for any shortfall that no dispatch can avoid."""
     is_penalty: np.ndarray
     is_shortfall: np.ndarray
     dc_values: np.ndarray
@@ -65,6 +67,9 @@ def scheduled_hours(
         [(unit.min_mvar, unit.max_mvar) if unit.mvar_per_mw is None else (0, 0) for unit in units]
     )
 
+    penalty = formulation.resources.costs(values) * formulation.is_penalty
+    hourly_penalty = np.bincount(formulation.resources.hour, penalty, case.periods)
+
     for resources in hours:
         (t,), own = resources.hours, values[resources.columns]
         reactive = sparse.csc_matrix(resources.injection.multiply(ratio_by_column[resources.columns]))
@@ -79,6 +84,7 @@ def scheduled_hours(
             ratings=formulation.ratings[t],
             limit_mva=np.array([normal, formulation.ratings[t].emergency_mw[0, : len(own_lines)]]),
             resources=resources,
+            fixed_cost=float(resources.fixed_cost[0] - hourly_penalty[t] + penalty[resources.columns].sum()),
             is_penalty=formulation.is_penalty[resources.columns],
             is_shortfall=np.isin(resources.columns, formulation.variables["shortfall"].places),
             dc_values=own,

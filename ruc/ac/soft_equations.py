@@ -53,7 +53,8 @@ class _SoftOpf:
             if near is None
             else tuple(_with_second_bars(near.values[name], network) for name in ("angle", "voltage"))
         )
-        self.intact = self._state("", network.closed, network.circuit.voltage_pu)
+        voltage_pu = network.circuit.voltage_pu if terms.voltage_pu is None else terms.voltage_pu
+        self.intact = self._state("", network.closed, voltage_pu)
         self.real, self.reactive = self._dispatch()
         self.reactive += self._support()
 

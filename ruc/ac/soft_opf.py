@@ -107,7 +107,7 @@ def _set_points(
     injection_mva = hour.fixed_mva + (resources.injection + 1j * hour.reactive_injection) @ values
     return SetPoints(
         values=values,
-        cost=float(resources.fixed_cost[0] + costs[~hour.is_penalty].sum()),
+        cost=float(hour.fixed_cost + costs[~hour.is_penalty].sum()),
         penalty=float(
             costs[hour.is_penalty & ~hour.is_shortfall].sum()
             + resources.period_h * prices @ _without_noise(np.maximum(over_mw, 0))

@@ -29,3 +29,5 @@ class SoftTerms:
     """To give and to take at each bus, a row each."""
     total_support_mvar: float = inf
     total_shortfall_mw: float = inf
+    voltage_pu: np.ndarray | None = None
+    """The least and the most at each bus before any outage, where they are tighter than the case's."""

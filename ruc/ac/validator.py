@@ -1,7 +1,8 @@
 """DC proposes, AC disposes: one hour's topology is accepted, or refused with the rule that it breaks.
 
 Before it refuses, it looks for set-points that pass, by preventive security-constrained AC OPF: the outages
-that failed join the OPF with AC equations of their own. Only the power flows judge the result.
+that failed join the OPF with AC equations of their own. On a large grid that takes minutes, so the voltage
+limits of the buses that failed are tightened instead. Only the power flows judge the result.
 """
 
 from collections.abc import Iterable, Sequence
@@ -23,6 +24,7 @@ from ruc.solver.outcome import Outcome
 
 MOST_REPAIRS = 3
 GUARDED_A_REPAIR = 2
+MOST_GUARDED_BUSES = 500
 MARGIN = 0.002
 """In p.u. of voltage and of a rating, inside what the rules allow. It doubles with each repair."""
 
@@ -87,21 +89,25 @@ class _Trial:
         first, refusals = self._check(point)
         if not refusals or refusals[0].outage == NO_OUTAGE:
             return self._verdict(first, *refusals[:1])
-        return self._repair(terms, point, refusals) or self._verdict(first, refusals[0])
+        repair = self._guard if self.network.bus_count <= MOST_GUARDED_BUSES else self._tighten
+        terms = replace(terms, most_support_mvar=self._most_support_mvar(point))
+        return repair(terms, point, refusals) or self._verdict(first, refusals[0])
 
-    def _repair(self, terms: SoftTerms, point: SetPoints, refusals: Sequence[Refusal]) -> Verdict | None:
-        # Support is what the grid lacks, so none may be bought at a further bus only to pass an outage.
+    def _most_support_mvar(self, point: SetPoints) -> np.ndarray:
+        """Support is what the grid lacks, so none may be bought at a further bus only to pass an outage."""
         had_mvar = np.zeros(self.network.bus_count)
         had_mvar[: self.network.hour.grid.own_buses] = self.rules.baseline.support_mvar
         either = np.array([point.support_mvar, had_mvar])
-        most_mvar = np.maximum([either.max(axis=0), -either.min(axis=0)], 0.0)
+        return np.maximum([either.max(axis=0), -either.min(axis=0)], 0.0)
+
+    def _guard(self, terms: SoftTerms, point: SetPoints, refusals: Sequence[Refusal]) -> Verdict | None:
         guarded: dict[int, Refusal] = {}
         for repair in range(MOST_REPAIRS):
             for each in refusals:
                 if len(guarded) < GUARDED_A_REPAIR * (repair + 1):
                     guarded.setdefault(each.outage, each)
             inside = tuple(self._inside(each, MARGIN * 2**repair) for each in guarded.values())
-            terms = replace(terms, limits=point.limits, guarded=inside, most_support_mvar=most_mvar)
+            terms = replace(terms, limits=point.limits, guarded=inside)
             if (moved := self._solve(terms, point, ("brief",))) is None:
                 return None
             point, (state, refusals) = moved, self._check(moved)
@@ -109,6 +115,26 @@ class _Trial:
                 return replace(self._verdict(state), guarded=tuple(guarded))
             if refusals[0].outage == NO_OUTAGE:
                 return None
+        return None
+
+    def _tighten(self, terms: SoftTerms, point: SetPoints, refusals: Sequence[Refusal]) -> Verdict | None:
+        """Constraint tightening: an outage moves a voltage by about as much from any set-point nearby."""
+        least_pu, most_pu = self.network.circuit.voltage_pu.copy()
+        for repair in range(MOST_REPAIRS):
+            if any(each.rule != "voltage" for each in refusals):
+                return None
+            for _, value, allowed, _, bus in refusals:
+                bound_pu, margin = point.voltage_pu[bus] + allowed - value, MARGIN / 2 * 2**repair
+                if value > allowed:
+                    most_pu[bus] = np.clip(bound_pu - margin, least_pu[bus], most_pu[bus])
+                else:
+                    least_pu[bus] = np.clip(bound_pu + margin, least_pu[bus], most_pu[bus])
+            terms = replace(terms, limits=point.limits, voltage_pu=np.array([least_pu, most_pu]))
+            if (moved := self._solve(terms, point, ("warm", "brief"))) is None:
+                return None
+            point, (state, refusals) = moved, self._check(moved, going_on_after="voltage")
+            if not refusals:
+                return self._verdict(state)
         return None
 
     def _inside(self, refusal: Refusal, margin: float) -> GuardedOutage:
@@ -123,7 +149,8 @@ class _Trial:
         self.opfs += 1 + len(terms.guarded)
         return solve_soft_opf(self.network, terms, near, attempts).solution
 
-    def _check(self, point: SetPoints) -> tuple[AcState, list[Refusal]]:
+    def _check(self, point: SetPoints, going_on_after: str = "") -> tuple[AcState, list[Refusal]]:
+        """It stops at the first batch of outages that breaks a rule other than that one."""
         violations = intact_violations(self.network, point)
         refusals = self.rules.intact_refusals(point, violations)
         if self.options.runs_outages and not refusals:
@@ -131,7 +158,8 @@ class _Trial:
             for outages in in_batches(self._likeliest_first(point)):
                 self.power_flows += len(outages)
                 violations += (found := outage_violations(flows, outages, self.options))
-                if refusals := self.rules.outage_refusals(self.network, found):
+                refusals += self.rules.outage_refusals(self.network, found)
+                if any(each.rule != going_on_after for each in refusals):
                     break
         return AcState(point, violations), refusals
 

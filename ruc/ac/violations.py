@@ -14,6 +14,8 @@ from ruc.network.switched import NO_OUTAGE, Limit
 from ruc.runtime.step_options import AcOptions
 
 OUTAGES_AT_ONCE = 128
+NOISE_PU = 1e-6
+"""A unit that holds its voltage at the limit does not pass it."""
 
 
 class Violation(NamedTuple):
@@ -62,7 +64,7 @@ def outage_violations(flows: PowerFlows, outages: Sequence[int], options: AcOpti
         for outage in after.outages[~after.solved].tolist()
     ]
     nearest_pu = np.clip(after.voltage_pu, options.outage_min_voltage, options.outage_max_voltage)
-    for row, bus in np.argwhere(np.abs(after.voltage_pu - nearest_pu) > 0).tolist():
+    for row, bus in np.argwhere(np.abs(after.voltage_pu - nearest_pu) > NOISE_PU).tolist():
         found.append(
             Violation(outages[row], "voltage", bus, after.voltage_pu[row, bus], nearest_pu[row, bus])
         )

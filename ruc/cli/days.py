@@ -17,7 +17,7 @@ from ruc.cli.printing import (
 )
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
-from ruc.tables import claims
+from ruc.tables import claims, plan_claims
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
@@ -72,7 +72,7 @@ def print_days(study: "TableSet") -> None:
     if claims.is_plan(summary):
         from ruc.cli.plan import print_opening
 
-        print_opening(summary)
+        print_opening(summary, plan_claims.headline(summary), plan_claims.saving_sentences(summary))
         print()
     if "comparison" in study.tables:
         print_comparison(study.comparison, study.methods)

@@ -18,10 +18,7 @@ MOST_REFUSALS_SHOWN = 3
 
 
 def print_plan(result: "Result") -> None:
-    print_opening(
-        result.summary,
-        None if len(result.plan) or len(result.actions) else plan_claims.why_nothing_sentence(result),
-    )
+    print_opening(result.summary, *plan_claims.opening(result))
     _print_operations(result)
     _print_actions(result)
     if len(result.actions):
@@ -34,10 +31,9 @@ def print_plan(result: "Result") -> None:
     _say(plan_claims.not_checked_sentence(result))
 
 
-def print_opening(summary: Mapping[str, Any], why_nothing: str | None = None) -> None:
+def print_opening(summary: Mapping[str, Any], headline: str, lead: str) -> None:
     _say(plan_claims.no_ac_sentence(summary))
-    saves = f"{plan_claims.headline(summary)}. {plan_claims.saving_sentences(summary)}"
-    _say(f"Nothing to switch. {why_nothing}" if why_nothing else saves)
+    _say(f"{headline}. {lead}")
 
 
 def _say(text: str | None) -> None:

@@ -109,7 +109,7 @@ def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
     if rule == "support":
         return f"it lacks {value:,.1f} MVAr of reactive support, where {allowed:,.1f} is allowed"
     if rule == "reserve":
-        return f"it lacks {value:,.2f} MW of reserve, where the baseline lacks {allowed:,.2f}"
+        return f"it lacks {value - allowed:,.2f} MW more reserve than the baseline"
     if rule == "new_overload":
         return f"it loads {monitor_in_words(case, element)} to {value:,.1f}, over its limit of {allowed:,.1f}"
     after = f"after outage {case.outages[outage].name}"

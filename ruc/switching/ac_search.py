@@ -206,9 +206,9 @@ class _AcSearch:
             if verdict and (validator := self.day.validators[task.hour]):
                 self.hours[task.hour].add_verdict(task.topology, verdict, validator.baseline.point)
                 self.left_s -= self._work_s(verdict.opfs, verdict.power_flows)
-            tried, passed = (
-                sum(len(getattr(hour, name)) for hour in self.hours) for name in ("verdicts", "passed")
+            verdicts = [each for hour in self.hours for each in hour.verdicts.values()]
+            log.info(
+                "AC: %d of %d trials have passed", sum(not each.refusal for each in verdicts), len(verdicts)
             )
-            log.info("AC: %d of %d topologies have passed", passed - len(self.hours), tried)
         if any(task.topology in self.hours[task.hour].passed for task in tasks):
             self.plan = schedule_of(self.job, [hour.passed for hour in self.hours])

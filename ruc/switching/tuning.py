@@ -169,7 +169,7 @@ AC_DC_EFFORT = 0.5
 """For the search in DC that comes first. Its best topologies are seldom those that hold."""
 AC_HOUR_BUDGET_S = 15.0
 AC_DAY_BUDGET_S = 140.0
-AC_LEAST_TRIALS = 7
+AC_LEAST_TRIALS = 5
 """The budget of a large grid, in topologies that go through every outage."""
 AC_LEADING = 6
 """New actions that the schedule's MIP may choose among in a round."""

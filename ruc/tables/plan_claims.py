@@ -22,16 +22,23 @@ def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
     return "This plan is in DC only, as --ac none asks. It may not hold in AC."
 
 
+def opening(result: ResultTables) -> tuple[str, str]:
+    """The headline, and what follows it."""
+    if len(result.actions):
+        return headline(result.summary), saving_sentences(result.summary)
+    undone = count(len(result.plan), "operation")
+    undo = f"It takes {undone} to undo what was switched before." if len(result.plan) else None
+    return "Nothing to switch", sentences(_why_nothing(result), undo)
+
+
 def headline(summary: Mapping[str, Any]) -> str:
-    """Costs and penalties are never added up."""
-    totals = summary["totals"]
-    if in_ac(summary):
-        return f"The plan {_saves(totals['ac_saving'])} in AC"
-    return f"The plan {_saves(totals['saving'])} in DC"
+    """Of one day or of many."""
+    model = "AC" if in_ac(summary) else "DC"
+    return f"The plan {_saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} in {model}"
 
 
 def saving_sentences(summary: Mapping[str, Any]) -> str:
-    """What follows the headline."""
+    """Costs and penalties are never added up."""
     totals = summary["totals"]
     in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
     avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
@@ -52,8 +59,7 @@ def avoids(amount: float) -> str:
     return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
 
 
-def why_nothing_sentence(result: ResultTables) -> str:
-    """Of a plan with no operation and no action."""
+def _why_nothing(result: ResultTables) -> str:
     options, trials = result.summary["options"], result.tables.get("ac_trials", ())
     if result.constraints.empty:
         return "No limit binds in DC, so there is no congestion to relieve."

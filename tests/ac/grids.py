@@ -52,3 +52,21 @@ def five_bus(hours=None):
         lines=tuple(replace(each, resistance_pu=each.reactance_pu / 10) for each in case.lines),
         units=tuple(replace(each, min_mvar=-150.0, max_mvar=150.0) for each in case.units),
     )
+
+
+def with_ac_data(case, draw):
+    """Reactive load, shunts, charging and reactive limits, drawn at random."""
+    buses = (
+        replace(
+            bus, load_mvar=draw(-3, 15), shunt_mvar=draw.one(0, 0, draw(-5, 10)), shunt_mw=draw.one(0, 0, 1)
+        )
+        for bus in case.buses
+    )
+    units = (
+        replace(
+            each, min_mvar=-draw(5, 40), max_mvar=draw(10, 80), mvar_per_mw=draw.one(None, None, None, 0.2)
+        )
+        for each in case.units
+    )
+    lines = (replace(each, charging_pu=draw(0, 0.04)) for each in case.lines)
+    return replace(case, buses=tuple(buses), units=tuple(units), lines=tuple(lines))

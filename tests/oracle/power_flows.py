@@ -75,6 +75,8 @@ def read_hour(result, stage, hour):
             least[row], most[row] = least[row] + unit.min_mvar, most[row] + unit.max_mvar
         else:
             fixed[row] += 1j * unit.mvar_per_mw * running.output_mw[unit.name]
+    if not shares.any():
+        shares[index[max(case.buses, key=lambda bus: bus.reference).name, 1]] = 1
     voltage = (rows.voltage_pu * np.exp(1j * np.radians(rows.angle_deg))).to_numpy()
     return Hour(case.base_mva, bars, bus, branch, voltage, fixed, least, most, shares / shares.sum())
 
@@ -126,7 +128,7 @@ def find_violations(result, stage, hour, solve=solve_by_pypower):
         if voltage is None:
             continue
         for bar, magnitude in zip(state.bars, np.abs(voltage), strict=True):
-            if not options["outage_min_voltage"] <= magnitude <= options["outage_max_voltage"]:
+            if not options["outage_min_voltage"] - 1e-6 <= magnitude <= options["outage_max_voltage"] + 1e-6:
                 own["voltage", *bar] = magnitude
         ends = zip(state.branch[:, :2].astype(int).T, state.without(lost)[1:], strict=True)
         mva = state.base_mva * np.max(

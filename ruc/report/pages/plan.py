@@ -25,9 +25,7 @@ prose_table = partial(table, is_prose=True)
 
 def plan_page(result: ResultTables) -> Page:
     summary, unmet = result.summary, violations(result)
-    headline, lead = plan_claims.headline(summary), plan_claims.saving_sentences(summary)
-    if result.plan.empty and result.actions.empty:
-        headline, lead = "Nothing to switch", plan_claims.why_nothing_sentence(result)
+    headline, lead = plan_claims.opening(result)
     if compared := shared.comparison_headline(result):
         headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
     in_ac = [*_refused(result), _baseline(result)] if plan_claims.in_ac(summary) else []
