@@ -15,29 +15,6 @@ ENUMERATED = ("pglib:118_ieee", "pglib:118_ieee__api")
 REPEATS = 3
 
 
-def as_pypower(case: ruc.Case) -> dict[str, Any]:
-    """A one-hour case with quadratic costs, its buses numbered from 1."""
-    number = {bus.name: index + 1 for index, bus in enumerate(case.buses)}
-    with_units = {unit.bus for unit in case.units}
-    buses, units, costs, lines = [], [], [], []
-    for bus in case.buses:
-        kind = 3 if bus.reference else 2 if bus.name in with_units else 1
-        drawn = [bus.load_mw, bus.load_mvar, bus.shunt_mw, bus.shunt_mvar]
-        buses.append([number[bus.name], kind, *drawn, 1, 1, 0, 1, 1, bus.max_voltage_pu, bus.min_voltage_pu])
-    for unit in case.units:
-        limits = [unit.max_mvar, unit.min_mvar, 1, case.base_mva, 1, unit.max_mw, unit.min_mw]
-        units.append([number[unit.bus], 0, 0, *limits, *[0] * 11])
-        costs.append([2, 0, 0, 3, *[*unit.cost.coefficients, 0, 0, 0][2::-1]])
-    for line in case.lines:
-        ends, pi = [number[line.from_bus], number[line.to_bus]], [line.reactance_pu, line.charging_pu]
-        settings = [line.tap, line.shift_deg, 1, line.min_angle_deg, line.max_angle_deg]
-        lines.append([*ends, line.resistance_pu, *pi, line.limit_mw, 0, 0, *settings])
-    tables = {"bus": buses, "gen": units, "gencost": costs, "branch": lines}
-    return {"version": "2", "baseMVA": case.base_mva} | {
-        name: np.array(rows, dtype=float) for name, rows in tables.items()
-    }
-
-
 def best_time(work: Callable[[Any], Any], given: Any) -> tuple[Any, float]:
     seconds = []
     for _ in range(REPEATS):
@@ -49,6 +26,8 @@ def best_time(work: Callable[[Any], Any], given: Any) -> tuple[Any, float]:
 
 def main() -> None:
     from pypower.api import ppoption, runopf
+
+    from tests.oracle.power_flows import as_pypower
 
     print(f"An OPF's seconds are the best of {REPEATS}, building the model included.\n")
     print_heading("case", "ruc $/h", "s", "PYPOWER $/h", "s")

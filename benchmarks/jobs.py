@@ -10,6 +10,7 @@ from benchmarks.harness import clock
 
 IN_REFERENCE_DATA = {
     "blumsack": "matpower/case118Blumsack.m",
+    "texas": "activsg/case_ACTIVSg2000.m",
     "1888_rte_day": "unitcommitment-jl/case1888rte-2017-02-01.json.gz",
 }
 SWITCHING_CASES = ("blumsack", "118_ieee__api", "300_ieee", "1354_pegase", "2869_pegase")

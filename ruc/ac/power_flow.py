@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.ac.network import AcNetwork
+from ruc.ac.network import AcNetwork, incidence_of
 from ruc.ac.soft_opf import SetPoints
 
 MOST_ITERATIONS = 20
 MOST_LIMIT_ROUNDS = 40
 TOLERANCE_MVA = 1e-5
+LIMIT_TOLERANCE_MVAR = 0.1
 NO_LIMIT_MVAR = 1e9
 FOOTING_MW = 1e4
 """Added to each unit and to its bus's load, since a unit leaves the shared slack once it falls to zero."""
@@ -52,8 +53,20 @@ class PowerFlows:
             island = self._islands[number]
             rows = np.flatnonzero(lost[:, island.lines].any(axis=1))
             voltage[np.ix_(rows, island.buses)] = island.solve(lost[np.ix_(rows, island.lines)])
-        loading_mva = np.abs(network.flows_mva(voltage, closed)).max(axis=0)
-        return AfterOutages(np.array(outages, dtype=int), np.abs(voltage), loading_mva)
+        flows_mva, voltage_pu = network.flows_mva(voltage, closed), np.abs(voltage)
+        loading_mva, failed = np.abs(flows_mva).max(axis=0), self._lacks_mvar(voltage_pu, flows_mva)
+        voltage_pu[failed] = loading_mva[failed] = np.nan
+        return AfterOutages(np.array(outages, dtype=int), voltage_pu, loading_mva)
+
+    def _lacks_mvar(self, voltage_pu: np.ndarray, flows_mva: np.ndarray) -> np.ndarray:
+        """Where every unit is at a limit, lightsim2grid lets one go past it. That is no solution."""
+        network, point = self.network, self.point
+        needed_mvar = -network.circuit.base_mva * network.circuit.shunt.imag * voltage_pu**2
+        for buses, flow_mva in zip((network.from_bus, network.to_bus), flows_mva, strict=True):
+            needed_mvar += flow_mva.imag @ incidence_of(buses, network.bus_count).T
+        unit_mvar = needed_mvar - point.injection_mva.imag - point.support_mvar + point.unit_mvar
+        past_mvar = np.abs(unit_mvar - np.clip(unit_mvar, *network.regulating_mvar))
+        return (past_mvar[:, network.energised] > LIMIT_TOLERANCE_MVAR).any(axis=1)
 
 
 class _Island:

@@ -47,6 +47,7 @@ def _print_outcome(result: "Result") -> None:
     if claims.is_plan(result.summary):
         from ruc.cli.plan import print_plan
 
+        print()
         print_plan(result)
     else:
         if "ac" in result.tables:
@@ -80,7 +81,6 @@ def run(
             result = ruc.run(source.read(), **options)
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
-        print(end="\n" * claims.is_plan(result.summary))
         _print_outcome(result)
     print(f"Written to {out}; open {out / 'report.html'}")
 
@@ -98,6 +98,7 @@ def plan(
 ) -> None:
     """Find a few lasting operations that hold in AC, and write a page to act on."""
     import ruc
+    from ruc.cli.plan import print_plan
 
     if span := many_days(source, days, lookahead, independent_days):
         with progress(quiet, verbose):
@@ -108,7 +109,8 @@ def plan(
         with progress(quiet, verbose):
             result = ruc.plan(source.read(), **options)
             result.save(out)
-        _print_outcome(result)
+        print_plan(result)
+        print_verdicts(result)
     print(f"Written to {out}; open {out / 'report.html'}")
 
 
@@ -150,7 +152,6 @@ def compare(
             result = ruc.compare(source.read(), methods, **options)
             result.save(out)
         print_comparison(result.comparison, result.methods)
-        print(end="\n" * claims.is_plan(result.summary))
         _print_outcome(result)
         tables = result.tables
     if xlsx:

@@ -21,9 +21,8 @@ from ruc.studies.stage import Stage
 from ruc.switching.ac_search import AcPlan
 from ruc.switching.effects import angle_across_deg, binding_instead, opened_place, relief_by
 from ruc.switching.job import SwitchingJob
-from ruc.switching.pools import price_pools
 from ruc.switching.search import Pool
-from ruc.switching.spans import Span, next_best, spans_of
+from ruc.switching.spans import Span, next_best, savings_in_dc, spans_of
 from ruc.switching.worth import UNKNOWN, Worths
 from ruc.tables.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
 from ruc.tables.frames import typed_table
@@ -89,9 +88,7 @@ class _Actions:
         """The savings of the topologies that an alternative may use."""
         if self.planned:
             return [hour.passed for hour in self.planned.hours]
-        return [
-            {each: -cost for each, cost in pool.items()} for pool in price_pools(self.job, self.day, deadline)
-        ]
+        return savings_in_dc(self.job, self.day, deadline)
 
     def row(self, span: Span) -> dict[str, Any]:
         share = self.shares[span]
@@ -164,7 +161,9 @@ class _Actions:
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
-            words.append(Topology([each.action]).in_words(self.case) + when * (self.case.periods > 1))
+            words.append(
+                Topology([each.action]).in_words(self.case) + (when if self.case.periods > 1 else "")
+            )
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 

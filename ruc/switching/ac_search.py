@@ -8,6 +8,7 @@ expectation of that action, and of its bus, in the hours around. The plan is the
 import logging
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ruc.ac.network import AcNetwork
@@ -24,6 +25,7 @@ from ruc.switching.job import SwitchingJob
 from ruc.switching.passes import hours_to_search
 from ruc.switching.rules import may_switch
 from ruc.switching.search import Pool
+from ruc.switching.spans import schedule_without, spans_of
 
 log = logging.getLogger(__name__)
 
@@ -66,14 +68,15 @@ class _AcSearch:
         self.screened: set[tuple[int, Topology]] = set()
         self.left_s = job.options.search.effort * self._budget_s()
 
+    @cached_property
+    def _trial_s(self) -> float:
+        """Of one that needs no repair."""
+        runs_outages = any(each and each.options.runs_outages for each in self.day.validators)
+        return self._work_s(1, len(self.day.problem.grids[0].outages) if runs_outages else 0)
+
     def _budget_s(self) -> float:
-        grid, runs_outages = (
-            self.day.problem.grids[0],
-            any(v and v.options.runs_outages for v in self.day.validators),
-        )
-        trial_s = self._work_s(1, len(grid.outages) * runs_outages)
         day_s = min(tuning.AC_DAY_BUDGET_S, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
-        return max(day_s, tuning.AC_LEAST_TRIALS * trial_s)
+        return max(day_s, tuning.AC_LEAST_TRIALS * self._trial_s)
 
     def _work_s(self, opfs: int, power_flows: int) -> float:
         buses = self.day.problem.grids[0].own_buses
@@ -85,7 +88,7 @@ class _AcSearch:
         idle = 0
         while idle < tuning.AC_PATIENCE and self.left_s > 0 and not self.deadline.passed:
             evidence = Evidence(self.hours)
-            leading = self._leading(evidence, passed_over)
+            leading = self._leading(evidence, passed_over, {t: self.plan[t] for t in self.solved})
             self._price({t: self._changes(t, leading) for t in self.solved})
             if trials := self._proposals(evidence, leading):
                 before, idle = self.plan, 0
@@ -94,6 +97,24 @@ class _AcSearch:
             else:
                 passed_over, idle = passed_over.union(leading), idle + 1
         self.job.record.note_time_limit(self.deadline.passed)
+        if not self.deadline.passed:
+            self._try_alternatives()
+
+    def _try_alternatives(self) -> None:
+        """The best schedule that is expected without each action, so that the plan can name a next best."""
+        evidence, most = Evidence(self.hours), int(tuning.AC_ALTERNATIVES_S / self._trial_s)
+        trials: dict[tuple[int, Topology], None] = {}
+        for span in spans_of(self.plan) if most else ():
+            leading = self._leading(evidence, set(), dict.fromkeys(span.hours, UNSWITCHED))
+            self._price({hour: self._changes(hour, leading) for hour in span.hours})
+            allowed = set(leading).union(*self.plan)
+            expected = [
+                self._expected(evidence, hour, allowed, ()) if hour in span.hours else each.passed
+                for hour, each in enumerate(self.hours)
+            ]
+            chosen = enumerate(schedule_without(self.job, expected, span))
+            trials |= {(hour, each): None for hour, each in chosen if each not in self.hours[hour].passed}
+        self._try(list(trials)[:most], evidence.suspects)
 
     def _found_in_dc(self, hour: int) -> list[Topology]:
         """The method's own, the best last, and the parts of its choice."""
@@ -147,13 +168,15 @@ class _AcSearch:
         bases = [present] if len(present) < most else map(present.without, present)
         return [base for base in bases if (hour, base) not in self.screened]
 
-    def _leading(self, evidence: Evidence, passed_over: set[Action]) -> list[Action]:
-        """Those outside the plan that are expected to add most to it over the day."""
+    def _leading(
+        self, evidence: Evidence, passed_over: set[Action], over: dict[int, Topology]
+    ) -> list[Action]:
+        """Those outside the plan that are expected to gain most over some hours' topologies."""
         gains: Counter[Action] = Counter()
-        for hour in self.solved:
+        for hour, present in over.items():
             best: dict[Action, float] = {}
             for topology in self.hours[hour].untried:
-                if (gain := evidence.expected_gain(hour, topology, self.plan[hour])) > 0:
+                if (gain := evidence.expected_gain(hour, topology, present)) > 0:
                     best |= {action: max(gain, best.get(action, 0.0)) for action in topology}
             gains.update(best)
         left_out = passed_over.union(*self.plan)

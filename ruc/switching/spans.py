@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
-from ruc.network.topology import Action, Topology
+from ruc.dispatch.sced import Dispatch
+from ruc.network.topology import UNSWITCHED, Action, Topology
+from ruc.runtime.clock import Deadline
+from ruc.switching import tuning
+from ruc.switching.ac_day import AcDay, ProposalTask, price_proposals
 from ruc.switching.day_choice import schedule_of
 from ruc.switching.job import SwitchingJob
+from ruc.switching.pools import price_pools
 from ruc.switching.schedule import count_operations
 from ruc.switching.search import Pool
 
@@ -36,6 +42,36 @@ def spans_of(topologies: Sequence[Topology]) -> list[Span]:
     return sorted(spans)
 
 
+def schedule_without(job: SwitchingJob, savings: Sequence[Pool], span: Span) -> list[Topology]:
+    """The day scheduled again from the hours' pools of savings, without an action in its hours."""
+    left = [
+        {each: saving for each, saving in pool.items() if hour not in span.hours or span.action not in each}
+        for hour, pool in enumerate(savings)
+    ]
+    return schedule_of(job, left)
+
+
+def savings_in_dc(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Pool]:
+    """The pools of a plan with no AC. A search may end early, so each action's place is screened."""
+    savings = [
+        {each: pool[UNSWITCHED] - cost for each, cost in pool.items()}
+        for pool in price_pools(job, day, deadline)
+    ]
+    if deadline.passed or not job.problem.method.shares_topologies:
+        return savings
+    shared = AcDay(job.problem, job.subproblems(job.baseline), ())
+    bases = {
+        t: list(map(now.without, now))
+        for t, now in enumerate(day.topologies)
+        if 0 < len(now) <= tuning.MOST_SWAPPED
+    }
+    tasks = [ProposalTask(t, own, own) for t, own in bases.items()]
+    for t, priced in zip(bases, job.executor.map(price_proposals, shared, tasks), strict=True):
+        baseline = shared.subproblems[t].present.objective
+        savings[t] = {each: baseline - cost for each, cost in priced.pool.items() if cost < inf} | savings[t]
+    return savings
+
+
 class Alternative(NamedTuple):
     instead: list[Span]
     """What it has in a span's hours that the schedule has not."""
@@ -46,16 +82,7 @@ class Alternative(NamedTuple):
 def next_best(
     job: SwitchingJob, savings: Sequence[Pool], chosen: Sequence[Topology], span: Span
 ) -> Alternative:
-    """The day scheduled again from the hours' pools of savings, without an action in its hours."""
-    left = [
-        {
-            topology: saving
-            for topology, saving in pool.items()
-            if hour not in span.hours or span.action not in topology
-        }
-        for hour, pool in enumerate(savings)
-    ]
-    other = schedule_of(job, left)
+    other = schedule_without(job, savings, span)
 
     def net(topologies: Sequence[Topology]) -> float:
         saved = sum(pool[topology] for pool, topology in zip(savings, topologies, strict=True))

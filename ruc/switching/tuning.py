@@ -171,6 +171,8 @@ AC_HOUR_BUDGET_S = 15.0
 AC_DAY_BUDGET_S = 140.0
 AC_LEAST_TRIALS = 5
 """The budget of a large grid, in topologies that go through every outage."""
+AC_ALTERNATIVES_S = 5.0
+"""Beyond the budget, for the trials of each action's next best."""
 AC_LEADING = 6
 """New actions that the schedule's MIP may choose among in a round."""
 AC_PROPOSALS = 2

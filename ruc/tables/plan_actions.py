@@ -51,7 +51,9 @@ def saving(result: ResultTables, action: Any) -> str:
 def facts(result: ResultTables, action: Any) -> dict[str, str]:
     """What an operator must know of it, by heading."""
     case = result.case
-    hour = f", in {period_word(case.period_min)} {action.hour}" * (action.first_hour < action.last_hour)
+    hour = (
+        f", in {period_word(case.period_min)} {action.hour}" if action.first_hour < action.last_hour else ""
+    )
     if action.line:
         relief = {"Relieves": limit_in_words(action.line, action.outage) + hour, "Loading": _loading(action)}
     else:
@@ -61,11 +63,12 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
     angle = f"{number(action.closing_angle_deg, 1)} degrees, in {'AC' if in_ac(result.summary) else 'DC'}"
     instead = limit_in_words(action.binding_line, action.binding_outage)
     is_same = instead and instead == limit_in_words(action.line, action.outage)
-    is_left = action.last_hour == case.periods
+    if action.last_hour == case.periods:
+        angle += "; the plan ends before it is undone"
     return relief | {
         "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
         "On a single line": _radial_load(action),
-        "Closing angle": angle + "; the plan ends before it is undone" * is_left,
+        "Closing angle": angle,
         "Next best": _alternative(action),
     }
 

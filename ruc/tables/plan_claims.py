@@ -43,10 +43,12 @@ def saving_sentences(summary: Mapping[str, Any]) -> str:
     in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
     avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
     penalties = [f"{avoids(amount)} in {model}" for model, amount in avoided.items() if abs(amount) >= CENT]
-    charge = f", whose {round_dollars(totals['switch_cost'])} is not deducted"
+    operations = count(totals["switchings"], "operation")
+    if totals["switch_cost"] >= CENT:
+        operations += f", whose {round_dollars(totals['switch_cost'])} is not deducted"
     return sentences(
         f"In DC it {_saves(totals['saving'])}." if in_ac(summary) else None,
-        f"It takes {count(totals['switchings'], 'operation')}{charge * (totals['switch_cost'] >= CENT)}.",
+        f"It takes {operations}.",
         f"It {' and '.join(penalties)}." if penalties else None,
     )
 
@@ -89,12 +91,11 @@ def ac_verdict_sentence(result: ResultTables) -> str | None:
 
 
 def not_checked(result: ResultTables) -> list[str]:
-    if not in_ac(result.summary):
-        more = ["voltages", "reactive power", *["outages (give --security n-1)"] * (not result.case.outages)]
-    elif not result.case.outages:
-        more = ["outages (the case lists none; give --security n-1)"]
-    else:
-        more = [] if runs_outages(result) else ["outages in AC (give --ac n-1)"]
+    more = [] if in_ac(result.summary) else ["voltages", "reactive power"]
+    if not result.case.outages:
+        more.append("outages (give --security n-1)")
+    elif claims.ac_level(result.summary) == "intact":
+        more.append("outages in AC (give --ac n-1)")
     return [*more, *NEVER_CHECKED]
 
 

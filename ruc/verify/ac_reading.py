@@ -56,7 +56,7 @@ def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: F
     columns = {name: AC_TABLES[name] for name in ("ac", "ac_buses", "ac_violations")}
     for name in AC_DISPATCH_TABLES:
         added = [column for column in record[name] if column not in (*TABLES[name], "listed")]
-        by_bar = ["bar"] * (name == "imbalance" and "bar" in frames[name])
+        by_bar = ["bar"] if name == "imbalance" and "bar" in frames[name] else []
         columns[f"ac_{name}"] = tuple(
             column for column in (*TABLES[name], *added, *by_bar) if column != "price"
         )

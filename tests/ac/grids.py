@@ -70,3 +70,37 @@ def with_ac_data(case, draw):
     )
     lines = (replace(each, charging_pu=draw(0, 0.04)) for each in case.lines)
     return replace(case, buses=tuple(buses), units=tuple(units), lines=tuple(lines))
+
+
+def three_paths(most_mvar=60.0, dear_mw=200.0, periods=1, **more):
+    """$10 power at A reaches 150 MW of load at B by a direct line of 70 MW and by two long ones.
+
+    In DC, opening ``direct`` lets all of the load come from A. In AC, one more outage then leaves B on a
+    single long line, with only the reactive power of its own unit, which costs $50.
+    """
+    band = {"min_voltage_pu": 0.95, "max_voltage_pu": 1.05}
+    long = {"reactance_pu": 0.4, "resistance_pu": 0.01, "switchable": False}
+    return Case(
+        name="three paths",
+        periods=periods,
+        buses=(
+            Bus(name="A", reference=True, **band),
+            Bus(name="B", load_mw=150.0, load_mvar=30.0, **band),
+        ),
+        lines=(
+            line("direct", "A", "B", limit_mw=70.0, resistance_pu=0.005),
+            line("north", "A", "B", **long),
+            line("south", "A", "B", **long),
+        ),
+        units=(
+            unit("cheap", "A", 10.0),
+            unit("dear", "B", 50.0, dear_mw, min_mvar=-most_mvar, max_mvar=most_mvar),
+        ),
+        outages=(ruc.Outage(name="storm", lines=("north",)),),
+        **more,
+    )
+
+
+def weak_paths(**more):
+    """Too little runs at B to hold its voltage on one long line, whatever the set-points."""
+    return three_paths(most_mvar=5.0, dear_mw=70.0, **more)

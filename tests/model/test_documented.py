@@ -45,7 +45,8 @@ def test_the_page_names_every_constraint_of_the_switching_mip():
 
 
 def test_the_page_names_every_constraint_of_the_schedule():
-    model = build_schedule_mip(ScheduleRules(triangle(), ScheduleOptions.of(Options())), [{UNSWITCHED: 1.0}])
+    rules = ScheduleRules(triangle(), ScheduleOptions.of(Options(max_operations=1)))
+    model = build_schedule_mip(rules, [{UNSWITCHED: 1.0, Topology.opening([0]): 0.0}])
     assert names_under("schedule constraint") == {
         each.name for each in model.component_objects(pyo.Constraint)
     }

@@ -91,8 +91,6 @@ def solve_by_pypower(hour, lost):
         given_mvar = np.where(holds, 0, np.where(at_limit > 0, hour.most_mvar, hour.least_mvar))
         wanted = hour.fixed + slack_mw * hour.shares + 1j * given_mvar
         voltage[holds] *= set_point[holds] / np.abs(voltage[holds])
-        if not holds.any():
-            return None
         if not holds[reference]:
             reference = np.where(holds, hour.shares, -1).argmax()
         others = np.arange(len(voltage)) != reference
@@ -116,6 +114,11 @@ def solve_by_pypower(hour, lost):
             if not (holds & (passed != 0) | is_free_again).any():
                 return voltage
             at_limit = np.where(holds, passed, at_limit * ~is_free_again)
+            if at_limit[can_hold].all():
+                # Some bus must hold its voltage, and the last one may not pass its limit.
+                if holds.sum() == 1:
+                    return None
+                at_limit[np.where(holds, hour.most_mvar - hour.least_mvar, -1).argmax()] = 0
     return None
 
 
@@ -168,3 +171,26 @@ def is_no_worse(case, hour, before, after):
         elif was is None or (was - 1) * (value - 1) < 0 or abs(value - 1) > abs(was - 1) + 0.02:
             return False
     return True
+
+
+def as_pypower(case):
+    """A one-hour case with quadratic costs, its buses numbered from 1."""
+    number = {bus.name: index + 1 for index, bus in enumerate(case.buses)}
+    with_units = {unit.bus for unit in case.units}
+    buses, units, costs, lines = [], [], [], []
+    for bus in case.buses:
+        kind = 3 if bus.reference else 2 if bus.name in with_units else 1
+        drawn = [at(bus.load_mw, 0), bus.load_mvar, bus.shunt_mw, bus.shunt_mvar]
+        buses.append([number[bus.name], kind, *drawn, 1, 1, 0, 1, 1, bus.max_voltage_pu, bus.min_voltage_pu])
+    for unit in case.units:
+        limits = [unit.max_mvar, unit.min_mvar, 1, case.base_mva, 1, unit.max_mw, unit.min_mw]
+        units.append([number[unit.bus], 0, 0, *limits, *[0] * 11])
+        costs.append([2, 0, 0, 3, *[*unit.cost.coefficients, 0, 0, 0][2::-1]])
+    for line in case.lines:
+        ends, pi = [number[line.from_bus], number[line.to_bus]], [line.reactance_pu, line.charging_pu]
+        settings = [line.tap, line.shift_deg, 1, line.min_angle_deg, line.max_angle_deg]
+        lines.append([*ends, line.resistance_pu, *pi, line.limit_mw, 0, 0, *settings])
+    tables = {"bus": buses, "gen": units, "gencost": costs, "branch": lines}
+    return {"version": "2", "baseMVA": case.base_mva} | {
+        name: np.array(rows, dtype=float) for name, rows in tables.items()
+    }

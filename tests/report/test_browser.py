@@ -5,7 +5,7 @@ import pytest
 
 import ruc
 from tests.oracle.cases import changed
-from tests.oracle.splits import HUB_SPLIT, hub
+from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub
 from tests.verify.by_hand import triangle
 
 MAP = "#network .chart"
@@ -110,3 +110,43 @@ def test_the_map_and_the_timeline_show_a_split_in_its_hours(tmp_path, visit):
         assert f"{len(prices)} split" in page.text_content(MAP)
     assert page.locator("main img").count() == 0
     assert result.plot.network().data[-1].name == "Second bar of a split bus"
+
+
+@pytest.mark.parametrize("width", [1280, 375])
+def test_a_plan_shows_its_steps_and_the_two_bars_with_names_as_text(tmp_path, visit, width):
+    pytest.importorskip("lightsim2grid")
+    case, name = hub((200.0, 60.0)), '"><img src=x>'
+    case = changed(changed(case, "lines", "strong", limit_mw=(500, 30)), "lines", "weak", name=name)
+    page = visit(ruc.plan(case, actions="splits").save(tmp_path / "out"), width)
+    assert page.locator("#table-plan [data-label=Operation]").all_text_contents() == [
+        "Split bus H",
+        "Join bus H",
+    ]
+    assert amount(page.text_content("#tile-saving")) == HUB_COSTS[0] - HUB_COSTS[1]
+    assert amount(page.text_content("#tile-ac_saving")) == pytest.approx(
+        pd.read_csv(tmp_path / "out/ac.csv").saving[0], abs=0.005
+    )
+    assert page.locator(".action .first li").all_text_contents() == ["line strong, to A", "line short, to B"]
+    assert page.locator(".action .second li").all_text_contents() == [f"line {name}, to A", "line long, to B"]
+    assert "faults on a bar" in page.text_content("#unchecked")
+    assert page.locator("main img").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_the_map_names_what_binds_and_what_is_open_and_no_button_lies_on_it(day, visit):
+    result, folder = day
+    page = visit(folder)
+    hour = int(page.text_content("#network output").split()[1])
+    binding = result.constraints.query(f"stage == 'baseline' and hour == {hour}").line
+    lines = {*binding, *result.switching.query(f"hour == {hour}").line}
+    assert {f"Line {line}" for line in lines} <= set(page.locator(f"{MAP} .annotation").all_text_contents())
+    page.hover(MAP)
+    button = page.locator("#network button").first.bounding_box()
+    assert button["y"] + button["height"] <= page.locator(MAP).bounding_box()["y"]
+    assert page.locator(".modebar").count() == 0
+
+
+def test_a_comparison_leads_with_its_methods(day, visit):
+    page = visit(day[1])
+    assert "methods" in page.text_content("h1")
+    assert page.locator("main section").first.get_attribute("id") == "methods"

@@ -24,7 +24,7 @@ def section(page, key):
 
 def test_the_sections_come_in_the_order_of_the_questions(day):
     keys = [section.key for section in page_of(day[0]).sections]
-    assert keys == ["hours", "methods", "lines", "network", "money", "dispatch"]
+    assert keys == ["methods", "hours", "lines", "network", "money", "dispatch"]
 
 
 def test_the_headline_keeps_costs_and_penalties_apart():

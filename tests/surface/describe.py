@@ -78,6 +78,7 @@ def studies(folder):
         "run": ruc.run(grid, method="greedy", ac_check=True),
         "planned outage": ruc.run(changed(replace(day, outages=(outage,)), "lines", "ab", in_service=(1, 0))),
         "splits": ruc.compare(hub(), ["greedy"], actions="lines,splits", switchable=[], ac_check=True),
+        "plan": ruc.plan(hub(), method="greedy", switchable=[]),
         "compare": ruc.compare(triangle(), ["cr"]),
         "sweep": ruc.sweep(triangle(), 2, 1),
         "sample": ruc.sample(changed(triangle(), "units", "dear", fuel="gas"), 2, ["limited"]),
@@ -86,6 +87,7 @@ def studies(folder):
         study.save(folder / name)
     found["days"] = ruc.compare_days(day, day.day, folder / "days", ["cr"], lookahead=0)
     split_day = hub(day=day.day, period_min=1440.0)
+    found["plan days"] = ruc.plan_days(split_day, day.day, folder / "plan days", method="greedy")
     return found | {"split days": ruc.run_days(split_day, day.day, folder / "split days", actions="splits")}
 
 

@@ -17,6 +17,7 @@ PINNED = {
 @pytest.fixture(scope="module")
 def surface():
     pytest.importorskip("casadi")
+    pytest.importorskip("lightsim2grid")
     return describe()
 
 

@@ -50,7 +50,7 @@ def days_page(study: StudyTables) -> Page:
         ),
     ]
     is_plan = claims.is_plan(study.summary)
-    most = f"The best day{' in DC' * is_plan} is {best.day}, with {round_dollars(best.saving)}."
+    most = f"The best day{' in DC' if is_plan else ''} is {best.day}, with {round_dollars(best.saving)}."
     page = study_page(
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],

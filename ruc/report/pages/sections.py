@@ -103,11 +103,12 @@ def money_section(result: ResultTables) -> Section:
     if not claims.actions_taken(result):
         lead = f"With {'nothing switched' if claims.splits_buses(result.summary) else 'no line open'}, "
         return Section("money", "Money", "Who pays whom?", lead + "switching changes no payment.", [accounts])
-    caption = f"The gains sum to the saving{' in DC' * claims.is_plan(result.summary)}."
+    is_plan = claims.is_plan(result.summary)
+    caption = "The gains sum to the saving in DC." if is_plan else "The gains sum to the saving."
     if OTHERS in gains(result):
         caption += " Others are DC lines, storage, bids, interchange and losses."
     lead = (
-        f"At {'DC' if claims.is_plan(result.summary) else 'nodal'} prices, {gains_in_words(result)}. "
+        f"At {'DC' if is_plan else 'nodal'} prices, {gains_in_words(result)}. "
         "Switching moves prices, so these transfers can be far larger than the saving."
     )
     blocks: Blocks = [

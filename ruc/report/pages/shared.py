@@ -121,7 +121,7 @@ def comparison_headline(study: ResultTables | StudyTables) -> str | None:
 def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
     if not len(best := _best_methods(study)):
         return []
-    lowest = "The lowest cost plus penalty" + " in AC" * ("ac_saving" in best)
+    lowest = "The lowest cost plus penalty in AC" if "ac_saving" in best else "The lowest cost plus penalty"
     lead = f"{lowest} is that of {', '.join(best.method)}. All methods start from one commitment."
     blocks: Blocks = [
         Chart(costs.methods(study)),

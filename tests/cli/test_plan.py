@@ -1,0 +1,86 @@
+from pathlib import Path
+
+import pytest
+
+import ruc
+from ruc.ac import requirements
+from tests.ac.grids import three_paths, weak_paths
+from tests.oracle.splits import hub
+
+pytest.importorskip("casadi")
+pytest.importorskip("lightsim2grid")
+
+
+def write(case):
+    ruc.write_case(case, "grid")
+    return "grid"
+
+
+def test_a_plan_is_printed_written_and_verified(cli):
+    done = cli("plan", write(three_paths(day="2021-03-01")))
+    saving = ruc.load_result("results").ac.saving.sum()
+    # In DC, 62.5 MW move from $50 to $10.
+    assert done.out.startswith(
+        f"The plan saves ${saving:,.0f} in AC. In DC it saves $2,500. It takes 1 operation"
+    )
+    assert "Open line direct in hour 1, from 00:00 to 01:00" in done.out
+    assert "no worse than its baseline before and after each outage" in done.out
+    assert "Not checked: stability, protection, faults on a bar" in done.out
+    assert "after an outage, a line is overloaded: line direct; hour 1" in done.out
+    assert done.out.isascii()
+    assert (
+        Path("results/plan.csv").read_text().split()[0]
+        == "step,hour,operation,element,detail,relieves,saving"
+    )
+    assert "Kirchhoff's laws" in cli("verify", "results").out
+    assert "was made with --ac n-1" in cli("ac", "results").err
+
+
+def test_a_plan_that_ac_refuses_says_why(cli):
+    out = cli("plan", write(weak_paths())).out
+    assert out.startswith("Nothing to switch. The network is congested, but AC refused")
+    assert "open direct in hour 1: after outage storm" in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unchecked"),
+    [
+        (["--ac", "intact"], "outages in AC (give --ac n-1)"),
+        (["--security", "base"], "outages (give --security n-1)"),
+    ],
+)
+def test_a_plan_claims_no_outage_that_it_did_not_run(cli, arguments, unchecked):
+    out = cli("plan", write(three_paths()), *arguments).out
+    assert f"Not checked: {unchecked}" in out
+    assert "after each outage" not in out + Path("results/report.html").read_text("utf-8").split("<nav")[0]
+
+
+def test_a_case_with_no_ac_data_gets_a_plan_that_says_so_first(cli):
+    out = cli("plan", "five-bus", "--hours", 1).out
+    assert out.startswith(
+        "This plan is in DC only: the case has no AC data (no resistances and no reactive limits)."
+    )
+    assert "the case has no AC data" in Path("results/report.html").read_text("utf-8").split("<h1>")[0]
+    assert cli("run", "five-bus", "--ac", "intact").code == 2
+
+
+@pytest.mark.parametrize("missing", ["casadi", "lightsim2grid"])
+def test_without_the_extra_the_error_gives_both_ways_out(cli, monkeypatch, missing):
+    monkeypatch.setattr(requirements, "find_spec", lambda name: None if name == missing else name)
+    done = cli("plan", write(hub()))
+    assert (done.code, missing in done.err, '".[ac]"' in done.err, "--ac none" in done.err) == (
+        2,
+        True,
+        True,
+        True,
+    )
+    assert cli("plan", "grid", "--ac", "none").out.startswith("This plan is in DC only, as --ac none asks.")
+
+
+def test_days_list_the_actions_that_recur(cli):
+    case = write(three_paths(periods=2, day="2021-03-01", period_min=1440.0))
+    days = ("--days", "2021-03-01..2021-03-02", "--lookahead", 0)
+    assert "line  direct   from bus A to bus B     2  48.00" in cli("plan", case, *days).out
+    assert "Which actions recur?" in Path("results/report.html").read_text("utf-8")
+    assert cli("verify", "results").code == 0
+    assert cli("run", case, *days).code == 2
