@@ -161,9 +161,8 @@ class _Actions:
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
-            words.append(
-                Topology([each.action]).in_words(self.case) + (when if self.case.periods > 1 else "")
-            )
+            verb = "splitting" if isinstance(each.action, SplitBus) else "opening line"
+            words.append(f"{verb} {each.action.name(self.case)}{when if self.case.periods > 1 else ''}")
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 

@@ -127,8 +127,9 @@ def outages_studied(result: "ResultTables") -> str:
 def checked_in_ac(result: "ResultTables") -> str:
     """An hour counts once its reported topology has an AC solution."""
     if ac_level(result.summary) != "none":
-        is_clean = not (result.ac_violations.stage == "switched").any()
-        return "no violation found in AC" if is_clean else VIOLATIONS_IN_AC
+        if (result.ac_violations.stage == "switched").any():
+            return VIOLATIONS_IN_AC
+        return "no violation in AC" + (" before any outage" if ac_level(result.summary) == "intact" else "")
     if not len(result.tables.get("ac", ())):
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()
