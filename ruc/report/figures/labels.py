@@ -1,4 +1,4 @@
-"""Names on the map, each placed greedily where it covers no other and no marked point."""
+"""Names on the map, each placed greedily where it covers no other, no marked point and few buses."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -8,11 +8,13 @@ import numpy as np
 from ruc.report.figures.places import SIZE
 from ruc.report.figures.style import LONGEST_LABEL, plain
 
-PANEL_PX = 300
-"""On a phone. Labels that are apart there are apart on any screen."""
+PANELS_PX = np.array([280, 480])
+"""On a phone and on a laptop. Points move apart with the panel, but a label keeps its offset."""
 LETTER_PX, HEIGHT_PX = 6.2, 16
-DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
+DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
 DISTANCES_PX = (10, 26, 44)
+PX_A_HIDDEN_BUS = 25
+"""How much further a label goes to hide one bus less."""
 
 
 class Label(NamedTuple):
@@ -21,21 +23,25 @@ class Label(NamedTuple):
     colour: str
 
 
-def annotations(labels: Sequence[Label], panel: int, extent: np.ndarray) -> list[dict[str, Any]]:
+def annotations(labels: Sequence[Label], panel: int, buses_xy: np.ndarray) -> list[dict[str, Any]]:
     """The first have the best places. One with no free place is left out."""
-    labels, scale = [label for label in labels if np.isfinite(label.xy).all()], PANEL_PX / SIZE
-    centres, halves = [label.xy * scale for label in labels], [np.full(2, 5.0)] * len(labels)
-    middle, placed = extent * scale / 2, []
+    labels = [label for label in labels if np.isfinite(label.xy).all()]
+    scales = (PANELS_PX / SIZE)[:, None]
+    centres, halves = [label.xy * scales for label in labels], [np.full(2, 5.0)] * len(labels)
+    middle, placed = buses_xy.max(axis=0) * scales / 2, []
+    room = np.maximum(middle, SIZE * scales / 3) + HEIGHT_PX
     for text, xy, colour in labels:
         text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
         half = np.array([LETTER_PX * len(text) + 4, HEIGHT_PX]) / 2
-        for offset in np.concatenate([DIRECTIONS * (half + distance) for distance in DISTANCES_PX]):
-            centre = xy * scale + offset
-            is_inside = (np.abs(centre - middle) + half <= np.maximum(middle, PANEL_PX / 3) + HEIGHT_PX).all()
-            if is_inside and (np.abs(centres - centre) >= halves + half).any(axis=1).all():
-                centres, halves = [*centres, centre], [*halves, half]
-                placed.append(_annotation(Label(text, xy, colour), offset, panel))
-                break
+        offsets = np.concatenate([DIRECTIONS * (half + distance) for distance in DISTANCES_PX])
+        spots = xy * scales + offsets[:, None]
+        is_apart = (np.abs(spots[:, None] - centres) >= (halves + half)[:, None]).any(axis=3).all(axis=(1, 2))
+        is_inside = (np.abs(spots - middle) + half <= room).all(axis=(1, 2))
+        hidden = (np.abs(spots[:, -1:] - buses_xy * scales[-1]) < half + 4).all(axis=2).sum(axis=1)
+        cost = np.where(is_apart & is_inside, np.hypot(*offsets.T) + PX_A_HIDDEN_BUS * hidden, np.inf)
+        if cost[best := cost.argmin()] < np.inf:
+            centres, halves = [*centres, spots[best]], [*halves, half]
+            placed.append(_annotation(Label(text, xy, colour), offsets[best], panel))
     return placed
 
 

@@ -123,7 +123,7 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
             titles.append(_title(panel, stage, facts))
             split = splits.bus[(splits.hour == hour) & (stage == "switched")]
             named = _labels(case, places, marked, split, price_at[stage, hour])
-            labels += annotations(named, panel, np.nanmax(places.xy, axis=0))
+            labels += annotations(named, panel, places.xy[places.buses])
         changed = [at for at in range(TRACES * len(STAGES)) if at % TRACES]
         shown = [price_at[stage, hour] for stage in STAGES]
         if second_bars:
@@ -141,7 +141,7 @@ def _labels(
     """Split buses, binding and open lines, and the buses of the highest and the lowest price."""
     named = {bus: (f"Split {bus}", DARK_PURPLE) for bus in islice(split, MOST_NAMED)}
     if len(places.buses) > MOST_BUSES_NAMED and np.ptp(prices) >= 1:
-        for at in (prices.argmax(), prices.argmin()):
+        for at in (prices.round(2).argmax(), prices.round(2).argmin()):
             bus = case.buses[places.buses[at]].name
             named.setdefault(bus, (f"Bus {bus}: {words.number(prices[at], 0, '$')}", MUTED))
     lines = [
