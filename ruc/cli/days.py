@@ -17,7 +17,7 @@ from ruc.cli.printing import (
 )
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
-from ruc.tables import claims, plan_claims
+from ruc.tables import claims
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
@@ -70,10 +70,9 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
 def print_days(study: "TableSet") -> None:
     summary, totals = study.summary, study.summary["totals"]
     if claims.is_plan(summary):
-        from ruc.cli.plan import print_opening
+        from ruc.cli.plan import print_plans
 
-        print_opening(summary, plan_claims.headline(summary), plan_claims.saving_sentences(summary))
-        print()
+        print_plans(summary)
     if "comparison" in study.tables:
         print_comparison(study.comparison, study.methods)
     else:

@@ -18,7 +18,7 @@ MOST_REFUSALS_SHOWN = 3
 
 
 def print_plan(result: "Result") -> None:
-    print_opening(result.summary, *plan_claims.opening(result))
+    _print_opening(result.summary, *plan_claims.opening(result))
     _print_operations(result)
     _print_actions(result)
     if len(result.actions):
@@ -31,7 +31,13 @@ def print_plan(result: "Result") -> None:
     _say(plan_claims.not_checked_sentence(result))
 
 
-def print_opening(summary: Mapping[str, Any], headline: str, lead: str) -> None:
+def print_plans(summary: Mapping[str, Any]) -> None:
+    """What a study of days begins with."""
+    _print_opening(summary, plan_claims.headline(summary), plan_claims.saving_sentences(summary))
+    print(f"{plan_claims.SEE_EACH_DAY}\n")
+
+
+def _print_opening(summary: Mapping[str, Any], headline: str, lead: str) -> None:
     _say(plan_claims.no_ac_sentence(summary))
     _say(f"{headline}. {lead}")
 

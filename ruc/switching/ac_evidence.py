@@ -45,10 +45,11 @@ class Evidence:
     """The share of an action's DC saving that AC will likely confirm in an hour: the mean of those so far.
 
     A refusal confirms none, and the nearest hours count most. A split with few verdicts of its own goes by
-    the other arrangements of its bus.
+    the other arrangements of its bus. With ``can_try_all``, the share is always 1.
     """
 
-    def __init__(self, hours: Sequence[HourTrials]) -> None:
+    def __init__(self, hours: Sequence[HourTrials], can_try_all: bool = False) -> None:
+        self._can_try_all = can_try_all
         self._hours, self._nothing = hours, np.zeros((2, len(hours)))
         self.proven = set().union(*(topology for hour in hours for topology in hour.passed))
         """The actions that have passed in some hour."""
@@ -72,6 +73,8 @@ class Evidence:
             self._tallies[key] = self._tallies.get(key, self._nothing) + tally
 
     def share(self, action: Action, hour: int) -> float:
+        if self._can_try_all:
+            return 1.0
         share = tuning.AC_FIRST_SHARE
         for split in splits_among([action]):
             share = max(self._updated(share, split.coupler, hour), tuning.AC_LEAST_FIRST_SHARE)

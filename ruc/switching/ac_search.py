@@ -87,7 +87,7 @@ class _AcSearch:
         passed_over: set[Action] = set()
         idle = 0
         while idle < tuning.AC_PATIENCE and self.left_s > 0 and not self.deadline.passed:
-            evidence = Evidence(self.hours)
+            evidence = Evidence(self.hours, idle > 0 and self._can_try_all())
             leading = self._leading(evidence, passed_over, {t: self.plan[t] for t in self.solved})
             self._price({t: self._changes(t, leading) for t in self.solved})
             if trials := self._proposals(evidence, leading):
@@ -95,10 +95,15 @@ class _AcSearch:
                 self._try(trials, evidence.suspects)
                 passed_over = passed_over if self.plan == before else set()
             else:
-                passed_over, idle = passed_over.union(leading), idle + 1
+                passed_over = set() if self._can_try_all() else passed_over.union(leading)
+                idle += 1
         self.job.record.note_time_limit(self.deadline.passed)
         if not self.deadline.passed:
             self._try_alternatives()
+
+    def _can_try_all(self) -> bool:
+        untried = sum(len(hour.untried) for hour in self.hours)
+        return untried <= min(tuning.AC_FEW_UNTRIED, tuning.AC_ALTERNATIVES_S / self._trial_s)
 
     def _try_alternatives(self) -> None:
         """The best schedule that is expected without each action, so that the plan can name a next best."""

@@ -173,6 +173,8 @@ AC_LEAST_TRIALS = 5
 """The budget of a large grid, in topologies that go through every outage."""
 AC_ALTERNATIVES_S = 5.0
 """Beyond the budget, for the trials of each action's next best."""
+AC_FEW_UNTRIED = 20
+"""With no more left, a refusal counts against no other topology."""
 AC_LEADING = 6
 """New actions that the schedule's MIP may choose among in a round."""
 AC_PROPOSALS = 2

@@ -8,6 +8,7 @@ from ruc.tables import claims
 from ruc.tables.contents import ResultTables
 
 NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
+SEE_EACH_DAY = "Each day's page says what its baseline lacks, and what is not checked, such as stability."
 
 
 def in_ac(summary: Mapping[str, Any]) -> bool:

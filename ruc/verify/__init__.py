@@ -1,5 +1,6 @@
 """Checks a result against its own case, with none of the code that solved it."""
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ruc.tables.claims import ac_level, is_plan
@@ -53,17 +54,21 @@ def find_faults(result: ResultTables) -> list[str]:
 def _check_schedule(record: Record) -> None:
     check_status(record)
     check_up_and_down_times(record)
+    _check_dispatch(record)
+    check_open_lines(record)
+    check_splits(record)
+    check_bars(record)
+
+
+def _check_dispatch(record: Record, past_ramps_mw: np.ndarray | float = 0.0) -> None:
     check_output(record)
-    check_ramps(record)
+    check_ramps(record, past_ramps_mw)
     check_unit_reserves(record)
     check_requirements(record)
     check_storage(record)
     check_bids(record)
     check_dc_lines(record)
     check_imbalance(record)
-    check_open_lines(record)
-    check_splits(record)
-    check_bars(record)
 
 
 def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
@@ -79,14 +84,7 @@ def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
 def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
     faults = Faults()
     if (record := read_ac_record(in_dc, result.tables, faults)) is not None:
-        check_output(record)
-        check_ramps(record, record.listed("ramp"))
-        check_unit_reserves(record)
-        check_requirements(record)
-        check_storage(record)
-        check_bids(record)
-        check_dc_lines(record)
-        check_imbalance(record)
+        _check_dispatch(record, record.listed("ramp"))
         check_unit_costs(record)
         flows_mva = check_kirchhoff(record)
         check_bus_limits(record)

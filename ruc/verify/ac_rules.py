@@ -44,14 +44,14 @@ def _check_outages(record: AcRecord) -> None:
 
     def locate(index: tuple[int, ...]) -> str:
         period, outage, own, at = keys[index[0]]
-        name = (
-            ""
-            if own == "no_solution"
-            else f", bus {case.buses[at].name}"
+        when = f"switched, hour {period + 1}, outage {case.outages[outage].name}"
+        if own == "no_solution":
+            return when
+        return (
+            f"{when}, bus {case.buses[at].name}"
             if own == "voltage"
-            else f", line {case.lines[at].name}"
+            else f"{when}, line {case.lines[at].name}"
         )
-        return f"switched, hour {period + 1}, outage {case.outages[outage].name}{name}"
 
     scope, near = Scope(record.faults, value.shape, locate), tolerances.AC_PU
     scope.forbid(judged & (kind == "no_solution"), "has no solution, though the baseline has one")

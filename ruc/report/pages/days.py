@@ -74,7 +74,7 @@ def days_page(study: StudyTables) -> Page:
             page,
             warning=plan_claims.no_ac_sentence(study.summary),
             headline=plan_claims.headline(study.summary),
-            lead=plan_claims.saving_sentences(study.summary),
+            lead=sentences(plan_claims.saving_sentences(study.summary), plan_claims.SEE_EACH_DAY),
             tiles=plan_tiles(study.summary),
         )
     if compared := shared.comparison_headline(study):
