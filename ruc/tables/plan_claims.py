@@ -34,8 +34,10 @@ def opening(result: ResultTables) -> tuple[str, str]:
 
 def headline(summary: Mapping[str, Any]) -> str:
     """Of one day or of many."""
-    model = "AC" if in_ac(summary) else "DC"
-    return f"The plan {_saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} in {model}"
+    where = {"none": "in DC", "intact": "in AC, with the grid intact", "n-1": "in AC"}[
+        claims.ac_level(summary)
+    ]
+    return f"The plan {_saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} {where}"
 
 
 def saving_sentences(summary: Mapping[str, Any]) -> str:
