@@ -33,6 +33,11 @@ class Flows(NamedTuple):
     to_real: Any
     to_reactive: Any
 
+    @property
+    def squared(self) -> tuple[Any, Any]:
+        """The apparent power at each end, squared."""
+        return self.from_real**2 + self.from_reactive**2, self.to_real**2 + self.to_reactive**2
+
 
 def circuit_of(case: Case) -> Circuit:
     lines, buses = case.lines, case.buses

@@ -14,6 +14,10 @@ NOISE_SHARE = 1e-7
 """Of an hour's cost: two solves of one problem can differ by nearly this much."""
 
 
+def least_saving(objective: float) -> float:
+    return max(LEAST_SAVING, NOISE_SHARE * abs(objective))
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
     baseline: Outcome[OperatingPoint]
@@ -27,7 +31,7 @@ class Comparison:
         if switched is None:
             return "switched_not_solved"
         gain = baseline.objective - switched.objective
-        if abs(gain) < max(LEAST_SAVING, NOISE_SHARE * abs(baseline.objective)):
+        if abs(gain) < least_saving(baseline.objective):
             return "no_change"
         return "saves" if gain > 0 else "costs_more"
 

@@ -54,11 +54,12 @@ class Equations:
         across = times(grid.incidence.T, self.variables.angle)
         from_pu, to_pu = (pick(self.variables.voltage, buses) for buses in (grid.from_bus, grid.to_bus))
         flows = branch_flows(hour.circuit, from_pu, to_pu, across, closed, ca)
+        from_end, to_end = (pick(squared, self.rated) for squared in flows.squared)
         self.rows = Rows(
             *self._balances(flows),
             across,
-            pick(flows.from_real**2 + flows.from_reactive**2, self.rated),
-            pick(flows.to_real**2 + flows.to_reactive**2, self.rated),
+            from_end,
+            to_end,
             self._above_chords(),
             self._security(flows, weights),
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.ac.comparison import LEAST_SAVING, NOISE_SHARE
+from ruc.ac.comparison import least_saving
 from ruc.ac.network import AcNetwork
 from ruc.ac.soft_opf import SetPoints
 from ruc.ac.soft_terms import GuardedOutage
@@ -53,8 +53,7 @@ class Rules:
         return self.baseline.lacks_mvar + self.options.support_tolerance
 
     def saves(self, point: SetPoints) -> bool:
-        least = max(LEAST_SAVING, NOISE_SHARE * abs(self.baseline.objective))
-        return self.baseline.objective - point.objective >= least
+        return self.baseline.objective - point.objective >= least_saving(self.baseline.objective)
 
     def intact_refusals(self, point: SetPoints, violations: Sequence[Violation]) -> list[Refusal]:
         refusals = (

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case.node_breaker import bus_branch
-from ruc.case.series import at, by_period
+from ruc.case.series import at
 from ruc.model.resources import ResourceModel
 from ruc.network.grid import Grid
 from ruc.network.hours import Ratings
@@ -56,7 +56,7 @@ def scheduled_hours(
     case, units = formulation.case, formulation.case.units
     circuit, own_lines = circuit_of(case), bus_branch(case).lines
     on = formulation.total("on", values, len(units)) > 0.5
-    output_mw = unit_outputs(formulation, values)
+    output_mw = formulation.output_mw(values)
     ratio = np.array([unit.mvar_per_mw or 0.0 for unit in units])
     keys, places = formulation.variables["segment"]
     ratio_by_column = np.zeros(len(values))
@@ -95,11 +95,3 @@ def scheduled_hours(
             unit_mvar=np.array([at_nodes(np.where(on[t], end, 0.0)) for end in mvar.T]),
             capacity_mw=at_nodes(on[t] * [max(at(unit.max_mw, t), 0) * unit.committable for unit in units]),
         )
-
-
-def unit_outputs(formulation: "Formulation", values: np.ndarray) -> np.ndarray:
-    """Hours by units, in MW."""
-    case = formulation.case
-    least_mw = by_period((unit.min_mw for unit in case.units), case.periods)
-    on, above_mw = (formulation.total(name, values, len(case.units)) for name in ("on", "segment"))
-    return on * least_mw + above_mw

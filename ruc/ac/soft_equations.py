@@ -143,7 +143,7 @@ class _SoftOpf:
         over = self.program.variable("overload", np.zeros(len(rated)))
         self.program.pay(over * (self.dollars * self.hour.ratings.overload_price[rated]))
         allowed = (over + self.hour.limit_mva[0, rated] / self.base_mva) ** 2
-        for end, squared in enumerate(_squared(self.intact.flows)):
+        for end, squared in enumerate(self.intact.flows.squared):
             self.program.require(f"thermal_{end}", pick(squared, rated) - allowed, high=0.0)
 
     def angle_limits(self) -> None:
@@ -178,7 +178,7 @@ class _SoftOpf:
         self._at_energised(f"real_balance{suffix}", after.real_need - self.real - shared, 0.0)
         self._hold_voltages(suffix, after, guarded.too_high)
         rated = np.flatnonzero(np.isfinite(guarded.limit_mva))
-        for end, squared in enumerate(_squared(after.flows)):
+        for end, squared in enumerate(after.flows.squared):
             allowed = (guarded.limit_mva[rated] / self.base_mva) ** 2
             self.program.require(f"thermal_{end}{suffix}", pick(squared, rated), high=allowed)
 
@@ -197,10 +197,6 @@ class _SoftOpf:
         self.program.require(f"set_point{suffix}", drift, 0.0, np.where(np.isfinite(limit), inf, 0.0))
         left = sign * (np.where(np.isfinite(limit), limit, 0.0) - pick(given, held))
         self.program.pay(COMPLEMENTARITY_PRICE * drift * left)
-
-
-def _squared(flows: Flows) -> tuple[Any, Any]:
-    return flows.from_real**2 + flows.from_reactive**2, flows.to_real**2 + flows.to_reactive**2
 
 
 def _with_second_bars(by_bus: np.ndarray, network: AcNetwork) -> np.ndarray:

@@ -81,7 +81,7 @@ def print_days(study: "TableSet") -> None:
     print_sentences([claims.commitment_saving_sentence(summary)])
     print_penalties(totals)
     whose = "baseline's commitment" if summary["options"]["recommit"] else "commitment"
-    if claims.ac_level(summary) != "none":
+    if claims.in_ac(summary):
         in_ac = "each day's ac_violations.csv says what it lacks in AC"
     else:
         in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC

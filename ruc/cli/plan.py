@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ruc.cli.printing import print_table
 from ruc.runtime import words
-from ruc.tables import plan_claims
+from ruc.tables import claims, plan_claims
 from ruc.tables.ac_violations import ac_violations, schedule_kept_sentence
 from ruc.tables.money import gains_in_words
 from ruc.tables.plan_actions import clock, facts, refusals, saving, title, when
@@ -23,7 +23,7 @@ def print_plan(result: "Result") -> None:
     _print_actions(result)
     if len(result.actions):
         _say(f"\nAt DC prices, {gains_in_words(result)}.")
-    if plan_claims.in_ac(result.summary):
+    if claims.in_ac(result.summary):
         _print_refusals(result)
         _print_baseline(result)
     print()
@@ -53,7 +53,7 @@ def _print_operations(result: "Result") -> None:
         if clock(result.case, 0):
             steps.insert(2, "at", [clock(result.case, hour - 1) for hour in steps.hour])
         print()
-        print_table(steps, {"saving": f"saving $ in {'AC' if plan_claims.in_ac(result.summary) else 'DC'}"})
+        print_table(steps, {"saving": f"saving $ in {'AC' if claims.in_ac(result.summary) else 'DC'}"})
         print(plan_claims.set_points_sentence(result))
 
 

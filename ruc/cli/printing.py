@@ -112,11 +112,10 @@ def _print_splits(result: "Result") -> None:
     """Those that last longest."""
     if "split_buses" not in result.tables:
         return
-    word = words.period_word(result.case.period_min)
     by_split = result.split_buses.groupby(["bus", "arrangement"], sort=False).hour
     splits = sorted(by_split, key=lambda split: -len(split[1]))
     for (bus, arrangement), hours in splits[:MOST_SPLITS_SHOWN]:
-        when = f" in {word}{'s' if len(hours) > 1 else ''} {words.spans(hours, '-')}"
+        when = f" in {words.hours_in_words(hours, result.case.period_min, '-')}"
         print(f"  split bus {bus}{when if result.case.periods > 1 else ''}: {arrangement}")
     if len(splits) > MOST_SPLITS_SHOWN:
         print(f"  and {len(splits) - MOST_SPLITS_SHOWN} more in splits.csv")
@@ -153,7 +152,7 @@ def print_notes(notes: Collection[str]) -> None:
 def _print_violations(unmet: "pd.DataFrame") -> None:
     for what, rows in unmet.groupby("what", sort=False):
         for row in rows.head(MOST_VIOLATIONS_SHOWN).itertuples():
-            after = f" after outage {row.outage}" if row.outage else ""
-            print(f"  {what.lower()}: {row.mw:,.2f} MW at {row.place}{after} in hour {row.hour}")
+            place = words.limit_in_words(row.place, row.outage)
+            print(f"  {what.lower()}: {row.mw:,.2f} MW at {place} in hour {row.hour}")
         if len(rows) > MOST_VIOLATIONS_SHOWN:
             print(f"  {what.lower()}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")

@@ -169,8 +169,8 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
 
     checked = "units, reserves, balance, flows, outages, switching and costs"
     if is_table_set(folder, "days"):
-        faults, checked = find_faults_in_days(folder), f"each day's {checked}; any seams; the totals"
-        summary = load_table_set(folder).summary
+        study, checked = load_table_set(folder), f"each day's {checked}; any seams; the totals"
+        faults, summary = find_faults_in_days(folder, study), study.summary
     else:
         result = ruc.load_result(folder)
         faults, summary = ruc.find_faults(result), result.summary

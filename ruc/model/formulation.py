@@ -15,6 +15,7 @@ from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
 from ruc.case import Case
+from ruc.case.series import by_period
 from ruc.model.balance import bus_columns, fixed_injections
 from ruc.model.compile import Compiled, Family, compile_model
 from ruc.model.output import add_output
@@ -102,6 +103,12 @@ class Formulation:
         totals = np.zeros((self.case.periods, elements))
         np.add.at(totals, (keys[:, 1], keys[:, 0]), per_column[places])
         return totals
+
+    def output_mw(self, values: np.ndarray) -> np.ndarray:
+        """Hours by units."""
+        units = self.case.units
+        on, above_mw = (self.total(name, values, len(units)) for name in ("on", "segment"))
+        return on * by_period((unit.min_mw for unit in units), self.case.periods) + above_mw
 
 
 def formulate(case: Case, options: ModelOptions, grids: list[Grid]) -> Formulation:

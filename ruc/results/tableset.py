@@ -103,6 +103,6 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     return entries
 
 
-def find_faults_in_days(folder: Path) -> list[str]:
-    """Every way in which a stored study of days does not hold, one line each."""
-    return check_days(load_table_set(folder), folder, read_result)
+def find_faults_in_days(folder: Path, study: TableSet | None = None) -> list[str]:
+    """Every way in which a stored study of days does not hold, one line each. ``study`` is it, once read."""
+    return check_days(study or load_table_set(folder), folder, read_result)

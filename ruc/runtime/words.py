@@ -35,9 +35,12 @@ def share(part: float, whole: float) -> str:
     return percent(100 * part / abs(whole) if whole else None)
 
 
+def noun_for(many: float, thing: str) -> str:
+    return thing if int(many) == 1 else thing + ("es" if thing.endswith("s") else "s")
+
+
 def count(many: float, thing: str) -> str:
-    plural = thing + ("es" if thing.endswith("s") else "s")
-    return f"{many:,.0f} {thing if int(many) == 1 else plural}"
+    return f"{many:,.0f} {noun_for(many, thing)}"
 
 
 def spans(hours: Iterable[int], dash: str = "\N{EN DASH}") -> str:

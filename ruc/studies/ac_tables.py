@@ -71,19 +71,19 @@ def ac_row(
 ) -> dict[str, Any]:
     """For the table ``ac``, with the hour counted from 0."""
     baseline, switched = figures_of(comparison.baseline), figures_of(comparison.switched)
+    row = compared(case, topology, baseline, switched, _verdict(comparison))
+    return row | {"hour": hour + 1, "dc_saving": dc_saving, "status": comparison.status}
+
+
+def compared(
+    case: Case, topology: Topology, baseline: Figures, switched: Figures, verdict: str
+) -> dict[str, Any]:
+    """``verdict`` follows the topology's name in a sentence."""
     words = topology.in_words(case)
-    return compared(baseline, switched) | {
-        "hour": hour + 1,
-        "dc_saving": dc_saving,
-        "status": comparison.status,
-        "lines": topology.line_names(case),
-        "verdict": f"{words[:1].upper()}{words[1:]} {_verdict(comparison)}.",
-        "splits": topology.split_names(case),
-    }
-
-
-def compared(baseline: Figures, switched: Figures) -> dict[str, Any]:
     return {
+        "lines": topology.line_names(case),
+        "splits": topology.split_names(case),
+        "verdict": f"{words[:1].upper()}{words[1:]} {verdict}.",
         "baseline_cost": baseline.cost,
         "switched_cost": switched.cost,
         "saving": baseline.cost - switched.cost,

@@ -1,6 +1,5 @@
 """The tables of ``--ac`` that describe each hour in AC: its buses, its dispatch and its violations."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
@@ -19,18 +18,15 @@ from ruc.network.topology import Topology
 from ruc.studies.bars import by_bus_and_bar
 from ruc.studies.stage import Stage
 from ruc.switching.ac_search import AcPlan
-from ruc.tables.columns import AC_DISPATCH_TABLES, AC_TABLES, STAGES
-from ruc.tables.frames import typed_table
+from ruc.tables.columns import AC_DISPATCH_TABLES, AC_TABLES
+from ruc.tables.frames import typed_table, with_stages
 
 States: TypeAlias = dict[int, tuple[AcNetwork, AcState]]
 
 
 def ac_state_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
-    parts = defaultdict(list)
-    for stage, topologies in zip(STAGES, (baseline.topologies, planned.dispatch.topologies), strict=True):
-        for name, table in _of_stage(baseline, topologies, planned.states(topologies)).items():
-            parts[name].append(table.assign(stage=stage)[["stage", *table.columns]])
-    return {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    stages = baseline.topologies, planned.dispatch.topologies
+    return with_stages([_of_stage(baseline, each, planned.states(each)) for each in stages])
 
 
 def _of_stage(baseline: Dispatch, topologies: Sequence[Topology], states: States) -> dict[str, pd.DataFrame]:

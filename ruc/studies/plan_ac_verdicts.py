@@ -7,18 +7,18 @@ import pandas as pd
 from ruc.ac.network import AcNetwork
 from ruc.ac.point import NO_PROOF
 from ruc.ac.rules import AcState, Refusal
-from ruc.ac.validator import AcValidator, Verdict
+from ruc.ac.validator import Verdict
 from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
 from ruc.network.switched import NO_OUTAGE
-from ruc.network.topology import UNSWITCHED, Topology
+from ruc.network.topology import UNSWITCHED
 from ruc.runtime.words import CENT
 from ruc.studies.ac_tables import Figures, compared, money_in_ac, with_splits
 from ruc.studies.plan_ac_states import bus_and_bar
 from ruc.studies.stage import Stage
 from ruc.switching.ac_search import AcPlan
-from ruc.tables.columns import AC_TABLES
+from ruc.tables.columns import AC_TABLES, AC_TOTALS
 from ruc.tables.frames import typed_table
 
 STATUS_OF_RULE = {
@@ -38,9 +38,14 @@ def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataF
     dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
     starts = Stage(baseline).start_and_stop_costs
     for t, (hour, validator) in enumerate(zip(planned.hours, planned.validators, strict=True)):
+        if validator is None or not hour.verdicts:
+            continue
+        before = _figures(validator.baseline, AcNetwork(validator.hour, UNSWITCHED), starts[t])
         for rank, (topology, verdict) in enumerate(hour.verdicts.items(), start=1):
-            assert validator is not None
-            row = _row(case, validator, topology, verdict, starts[t]) | {"hour": t + 1, "rank": rank}
+            row = _row(case, AcNetwork(validator.hour, topology), verdict, before, starts[t]) | {
+                "hour": t + 1,
+                "rank": rank,
+            }
             kept = topology == planned.dispatch.topologies[t]
             trials.append(row | {"dc_saving": hour.dc[topology], "kept": kept})
             if kept:
@@ -52,37 +57,18 @@ def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataF
 
 
 def ac_totals(planned: AcPlan) -> dict[str, float]:
-    """What the switched hours save in AC, and the penalties that they avoid."""
-    points = [
-        (validator.baseline.point, state.point)
-        for t, (_, state) in planned.states(planned.dispatch.topologies).items()
-        if (validator := planned.validators[t])
-    ]
-    return {
-        "ac_saving": sum((before.cost - after.cost for before, after in points), 0.0),
-        "ac_penalty_avoided": sum((before.penalty - after.penalty for before, after in points), 0.0),
-    }
+    return {name: sum(gains) for name, gains in zip(AC_TOTALS, planned.gains.tolist(), strict=True)}
 
 
-def _row(
-    case: Case, validator: AcValidator, topology: Topology, verdict: Verdict, starts: float
-) -> dict[str, Any]:
-    network, refusal = AcNetwork(validator.hour, topology), verdict.refusal
-    before = _figures(validator.baseline, AcNetwork(validator.hour, UNSWITCHED), starts)
-    after = _figures(verdict.state, network, starts)
-    words, reason = topology.in_words(case), _reason(case, network, refusal) if refusal else ""
-    if refusal:
-        said = f"is refused: {reason}"
-    else:
+def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, starts: float) -> dict[str, Any]:
+    refusal, after = verdict.refusal, _figures(verdict.state, network, starts)
+    reason = _reason(case, network, refusal) if refusal else ""
+    said = f"is refused: {reason}" if refusal else money_in_ac(before, after)
+    if verdict.guarded:
         guarded = ", ".join(case.outages[outage].name for outage in verdict.guarded)
-        said = money_in_ac(before, after) + (
-            f", with set-points chosen to withstand outage {guarded}" if guarded else ""
-        )
-    return compared(before, after) | {
+        said += f", with set-points chosen to withstand outage {guarded}"
+    return compared(case, network.topology, before, after, said) | {
         "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",
-        "lines": topology.line_names(case),
-        "splits": topology.split_names(case),
-        "verdict": f"{words[:1].upper()}{words[1:]} {said}.",
         "outage": case.outages[refusal.outage].name if refusal and refusal.outage != NO_OUTAGE else "",
         "reason": reason,
     }

@@ -23,7 +23,7 @@ from ruc.switching.effects import angle_across_deg, binding_instead, opened_plac
 from ruc.switching.job import SwitchingJob
 from ruc.switching.search import Pool
 from ruc.switching.spans import Span, next_best, savings_in_dc, spans_of
-from ruc.switching.worth import UNKNOWN, Worths
+from ruc.switching.worth import UNKNOWN, Worths, in_nearest_hours
 from ruc.tables.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
 from ruc.tables.frames import typed_table
 
@@ -72,17 +72,11 @@ class _Actions:
         self.states = planned.states(day.topologies) if planned else {}
         self.shares = _shares(self.spans, worths, self.case.periods)
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
-        self.dc_gains = _in_switched_hours(in_dc, day.topologies)
-        self.gains = self._ac_gains() if planned else self.dc_gains
+        # Ramps and stores carry some of a saving into hours that are not switched.
+        self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
+        self.gains = planned.gains if planned else self.dc_gains
         """In cost and in penalty, a row each, by hour."""
         self.pools = self._pools(deadline) if self.spans else []
-
-    def _ac_gains(self) -> np.ndarray:
-        gains = np.zeros((2, self.case.periods))
-        for t, (_, state) in self.states.items():
-            before = self.baseline_states[t][1].point
-            gains[:, t] = before.cost - state.point.cost, before.penalty - state.point.penalty
-        return gains
 
     def _pools(self, deadline: Deadline) -> list[Pool]:
         """The savings of the topologies that an alternative may use."""
@@ -173,11 +167,3 @@ def _shares(held: Sequence[Span], worths: Worths, periods: int) -> dict[Span, np
         for t in span.hours:
             weights[row, t] = CENT + np.fmax(worths.get((t, span.action), UNKNOWN).sum(), 0)
     return dict(zip(held, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
-
-
-def _in_switched_hours(by_hour: np.ndarray, topologies: Sequence[Topology]) -> np.ndarray:
-    """Ramps and stores carry some of a saving into other hours. It counts in the nearest that is switched."""
-    switched, moved = np.flatnonzero([bool(each) for each in topologies]), np.zeros(by_hour.shape)
-    for t in range(len(topologies) if len(switched) else 0):
-        moved[:, switched[np.abs(switched - t).argmin()]] += by_hour[:, t]
-    return moved

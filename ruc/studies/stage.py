@@ -110,8 +110,7 @@ class Stage:
         return long_table(
             _placed("generator", units),
             on=on.round().astype(int),
-            output_mw=on * by_period((unit.min_mw for unit in units), self.case.periods)
-            + self._total("segment", units),
+            output_mw=self.formulation.output_mw(self.values),
             cost=sum(
                 (self.formulation.total(name, self._costs, len(units)) for name in UNIT_VARIABLES), 0 * on
             ),

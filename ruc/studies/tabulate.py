@@ -16,8 +16,8 @@ from ruc.studies.stage import Stage
 from ruc.switching.job import SwitchingJob
 from ruc.switching.records import DayRecord
 from ruc.switching.worth import UNKNOWN, Worths
-from ruc.tables.columns import SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES
-from ruc.tables.frames import table_of, typed_table
+from ruc.tables.columns import SPLIT_COLUMNS, SPLIT_TABLES, TABLES
+from ruc.tables.frames import table_of, typed_table, with_stages
 
 
 def tabulate(
@@ -39,16 +39,15 @@ def percent(part: np.ndarray | float, whole: np.ndarray | float) -> np.ndarray:
 
 
 def _both_stages(stages: list[Stage]) -> dict[str, pd.DataFrame]:
-    parts: dict[str, list[pd.DataFrame]] = {}
-    for name, stage in zip(STAGES, stages, strict=True):
+    by_stage = []
+    for stage in stages:
         tables = stage.tables()
         closed = np.array([network.switched.closed for network in stage.dispatch.networks()])
         tables |= settle(stage.case, tables, closed)
         if isinstance(stage.case, NodeBreakerCase):
             tables = by_bus_and_bar(stage.case, stage.dispatch.topologies, tables)
-        for table, frame in tables.items():
-            parts.setdefault(table, []).append(frame.assign(stage=name)[["stage", *frame.columns]])
-    return {table: pd.concat(frames, ignore_index=True) for table, frames in parts.items()}
+        by_stage.append(tables)
+    return with_stages(by_stage)
 
 
 def _hourly_costs(

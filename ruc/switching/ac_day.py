@@ -90,7 +90,7 @@ class ProposalTask(NamedTuple):
 
 
 def price_proposals(day: AcDay, task: ProposalTask) -> Priced:
-    """In DC. One that is not admissible, or costs more than the baseline, is infinite in the pool."""
+    """What each saves in DC: minus infinity where it is not admissible, or costs more than the baseline."""
     problem = day.problem.of(day.subproblems[task.hour])
     evaluator, wanted, baseline = problem.evaluator(), list(task.topologies), problem.present.objective
     for base in task.bases:
@@ -104,7 +104,7 @@ def price_proposals(day: AcDay, task: ProposalTask) -> Priced:
         for each in dict.fromkeys(wanted)
         if day.problem.has_room_for(each)
     }
-    pool = {topology: trial.objective if trial else inf for topology, trial in trials.items()}
+    pool = {topology: baseline - trial.objective if trial else -inf for topology, trial in trials.items()}
     return Priced(pool, evaluator.solves, evaluator.failed, evaluator.work_s)
 
 

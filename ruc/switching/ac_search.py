@@ -7,9 +7,11 @@ expectation of that action, and of its bus, in the hours around. The plan is the
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from ruc.ac.network import AcNetwork
 from ruc.ac.rules import AcState
@@ -36,15 +38,27 @@ class AcPlan(NamedTuple):
     hours: list[HourTrials]
     validators: Sequence[AcValidator | None]
 
-    def states(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, AcState]]:
-        """Each hour that has an AC solution, under topologies that passed."""
-        states = {}
+    def _states(self, topologies: Sequence[Topology]) -> Iterator[tuple[int, AcValidator, AcState]]:
         for t, (validator, topology) in enumerate(zip(self.validators, topologies, strict=True)):
             if validator and (
                 state := self.hours[t].verdicts[topology].state if topology else validator.baseline
             ):
-                states[t] = AcNetwork(validator.hour, topology), state
-        return states
+                yield t, validator, state
+
+    def states(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, AcState]]:
+        """Each hour that has an AC solution, under topologies that passed."""
+        return {
+            t: (AcNetwork(each.hour, topologies[t]), state) for t, each, state in self._states(topologies)
+        }
+
+    @property
+    def gains(self) -> np.ndarray:
+        """What each hour saves in AC, in cost and in penalty: a row each."""
+        gains = np.zeros((2, len(self.hours)))
+        for t, validator, state in self._states(self.dispatch.topologies):
+            before = validator.baseline.point
+            gains[:, t] = before.cost - state.point.cost, before.penalty - state.point.penalty
+        return gains
 
 
 def search_in_ac(
@@ -158,10 +172,7 @@ class _AcSearch:
             if (bases := self._to_screen(hour)) or unknown:
                 tasks.append(ProposalTask(hour, unknown, bases))
         for task, priced in zip(tasks, self.job.executor.map(price_proposals, self.day, tasks), strict=True):
-            baseline = self.day.subproblems[task.hour].present.objective
-            self.hours[task.hour].add_prices(
-                {each: baseline - cost for each, cost in priced.pool.items() if each}
-            )
+            self.hours[task.hour].add_prices({each: saving for each, saving in priced.pool.items() if each})
             self.job.record.hours[task.hour].add_solves(priced.solves, priced.failed)
             self.screened.update((task.hour, base) for base in task.bases)
             self.left_s -= priced.work_s

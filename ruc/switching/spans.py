@@ -67,8 +67,7 @@ def savings_in_dc(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[
     }
     tasks = [ProposalTask(t, own, own) for t, own in bases.items()]
     for t, priced in zip(bases, job.executor.map(price_proposals, shared, tasks), strict=True):
-        baseline = shared.subproblems[t].present.objective
-        savings[t] = {each: baseline - cost for each, cost in priced.pool.items() if cost < inf} | savings[t]
+        savings[t] = {each: saving for each, saving in priced.pool.items() if saving > -inf} | savings[t]
     return savings
 
 

@@ -103,5 +103,13 @@ def _worth_over_the_day(switched: _Switched, action: Action) -> Worths:
         return {(hour, action): UNKNOWN for hour in own.tolist()}
     before = switched.cost_and_penalty(resources, switched.values, switched.hours)
     added = switched.cost_and_penalty(resources, undone.values, undone.hours) - before
-    nearest = own[np.abs(np.arange(len(added))[:, None] - own).argmin(axis=1)]
-    return {(hour, action): added[nearest == hour].sum(axis=0) for hour in own.tolist()}
+    gathered = in_nearest_hours(added, own)
+    return {(hour, action): gathered[hour] for hour in own.tolist()}
+
+
+def in_nearest_hours(by_hour: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Each hour's row, added to that of the nearest of some hours."""
+    gathered = np.zeros(by_hour.shape)
+    if len(hours):
+        np.add.at(gathered, hours[np.abs(np.arange(len(by_hour))[:, None] - hours).argmin(axis=1)], by_hour)
+    return gathered

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ruc.runtime.words import hours_in_words, listed, number, percent
+from ruc.runtime.words import hours_in_words, listed, noun_for, number, percent
 from ruc.tables.columns import AC_VIOLATIONS
 from ruc.tables.contents import ResultTables
 
@@ -69,8 +69,7 @@ def _where(rows: pd.DataFrame, kind: str) -> str:
     else:
         noun, sizes = "outage", rows.outage[rows.outage != ""].value_counts(sort=False)
     names = sizes.sort_values(ascending=False, kind="stable").index
-    plural = "" if len(names) == 1 else "es" if noun == "bus" else "s"
-    return f"{noun}{plural} {listed(names)}" if len(names) else ""
+    return f"{noun_for(len(names), noun)} {listed(names)}" if len(names) else ""
 
 
 def schedule_kept_sentence(result: ResultTables, stage: str) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from ruc.runtime.words import CENT, count, dollars, percent, period_word
+from ruc.runtime.words import CENT, count, dollars, percent, period_word, round_dollars
 
 if TYPE_CHECKING:
     from ruc.tables.contents import ResultTables
@@ -35,9 +35,21 @@ def ac_level(summary: Mapping[str, Any]) -> str:
     return str(summary.get("options", {}).get("ac", "none"))
 
 
+def in_ac(summary: Mapping[str, Any]) -> bool:
+    return ac_level(summary) != "none"
+
+
 def is_plan(summary: Mapping[str, Any]) -> bool:
     """Made by ``ruc plan``, or with ``--ac``."""
     return "lacks_for_ac" in summary
+
+
+def saves(amount: float) -> str:
+    return f"{'saves' if amount > -CENT else 'costs'} {round_dollars(abs(amount))}"
+
+
+def avoids(amount: float) -> str:
+    return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
 
 
 def nothing_switched(with_splits: bool) -> str:
@@ -74,7 +86,7 @@ def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:
 
 
 def switching_gap_sentence(result: "ResultTables") -> str | None:
-    if (gap := result.summary.get("switching_gap")) is None or ac_level(result.summary) != "none":
+    if (gap := result.summary.get("switching_gap")) is None or in_ac(result.summary):
         return None
     most, word = dollars(math.ceil(100 * gap - 0.01) / 100), period_word(result.case.period_min)
     when = f" in any {word}, with the other {word}s held fixed" if result.case.periods > 1 else ""
@@ -126,7 +138,7 @@ def outages_studied(result: "ResultTables") -> str:
 
 def checked_in_ac(result: "ResultTables") -> str:
     """An hour counts once its reported topology has an AC solution."""
-    if ac_level(result.summary) != "none":
+    if in_ac(result.summary):
         if (result.ac_violations.stage == "switched").any():
             return VIOLATIONS_IN_AC
         return "no violation in AC" + (" before any outage" if ac_level(result.summary) == "intact" else "")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ruc.tables.columns import ADDED_COLUMNS, TABLES, TEXT_COLUMNS
+from ruc.tables.columns import ADDED_COLUMNS, STAGES, TABLES, TEXT_COLUMNS
 
 WHOLE_COLUMNS = (
     "hour",
@@ -42,3 +42,12 @@ def typed_table(rows: Sequence[tuple[Any, ...] | dict[str, Any]], columns: Seque
     """With the same types whether or not it has rows."""
     types = {c: str if c in TEXT_COLUMNS else int if c in WHOLE_COLUMNS else float for c in columns}
     return pd.DataFrame(rows, columns=list(columns)).astype(types)
+
+
+def with_stages(by_stage: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
+    """The baseline's tables above the switched ones, behind a column ``stage``."""
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for stage, tables in zip(STAGES, by_stage, strict=True):
+        for name, frame in tables.items():
+            parts.setdefault(name, []).append(frame.assign(stage=stage)[["stage", *frame.columns]])
+    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}

@@ -16,8 +16,8 @@ from ruc.runtime.words import (
     sentences,
     spans,
 )
+from ruc.tables.claims import avoids, in_ac
 from ruc.tables.contents import ResultTables
-from ruc.tables.plan_claims import avoids, in_ac
 
 MINUTES_A_DAY = 24 * 60
 

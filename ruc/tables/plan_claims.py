@@ -5,14 +5,11 @@ from typing import Any
 
 from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
 from ruc.tables import claims
+from ruc.tables.claims import avoids, in_ac, saves
 from ruc.tables.contents import ResultTables
 
 NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
 SEE_EACH_DAY = "Each day's page says what its baseline lacks, and what is not checked, such as stability."
-
-
-def in_ac(summary: Mapping[str, Any]) -> bool:
-    return claims.ac_level(summary) != "none"
 
 
 def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
@@ -37,7 +34,7 @@ def headline(summary: Mapping[str, Any]) -> str:
     where = {"none": "in DC", "intact": "in AC, with the grid intact", "n-1": "in AC"}[
         claims.ac_level(summary)
     ]
-    return f"The plan {_saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} {where}"
+    return f"The plan {saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} {where}"
 
 
 def saving_sentences(summary: Mapping[str, Any]) -> str:
@@ -50,18 +47,10 @@ def saving_sentences(summary: Mapping[str, Any]) -> str:
     if totals["switch_cost"] >= CENT:
         operations += f", whose {round_dollars(totals['switch_cost'])} is not deducted"
     return sentences(
-        f"In DC it {_saves(totals['saving'])}." if in_ac(summary) else None,
+        f"In DC it {saves(totals['saving'])}." if in_ac(summary) else None,
         f"It takes {operations}.",
         f"It {' and '.join(penalties)}." if penalties else None,
     )
-
-
-def _saves(amount: float) -> str:
-    return f"{'saves' if amount > -CENT else 'costs'} {round_dollars(abs(amount))}"
-
-
-def avoids(amount: float) -> str:
-    return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
 
 
 def _why_nothing(result: ResultTables) -> str:

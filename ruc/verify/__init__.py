@@ -3,7 +3,7 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ruc.tables.claims import ac_level, is_plan
+from ruc.tables.claims import in_ac, is_plan
 from ruc.tables.contents import ResultTables
 from ruc.verify.ac_network import check_bus_limits, check_kirchhoff, check_line_limits
 from ruc.verify.ac_reading import read_ac_record
@@ -41,7 +41,7 @@ def find_faults(result: ResultTables) -> list[str]:
             with threadpool_limits(1, "blas"):
                 grid = build_grid(record)
                 _check_network(record, grid, result)
-                if ac_level(result.summary) != "none":
+                if in_ac(result.summary):
                     _check_ac(record, grid, result)
         except SingularGridError as error:
             faults.add(str(error))

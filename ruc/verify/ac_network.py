@@ -4,7 +4,7 @@ import numpy as np
 
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.verify import tolerances
-from ruc.verify.ac_reading import AcRecord
+from ruc.verify.ac_reading import KINDS, AcRecord
 from ruc.verify.balance import injected_mw
 from ruc.verify.bounds import find_bounds, interface_weights, with_interfaces
 from ruc.verify.faults import place
@@ -63,7 +63,7 @@ def _flows_mva(record: AcRecord) -> np.ndarray:
 def check_bus_limits(record: AcRecord) -> None:
     """Voltages and the units' reactive power hold, and all that is lacking is listed."""
     case, table, buses = record.case, record["ac_buses"], record.about_buses()
-    live, bus_of_bar = table["voltage_pu"] > 0, np.r_[np.arange(len(case.buses)), record.bars.buses]
+    live, bus_of_bar = table["voltage_pu"] > 0, record.bus_of_bar
     least, most = (record.series(case.buses, f"{end}_voltage_pu")[:, bus_of_bar] for end in ("min", "max"))
     buses.at_least("voltage_pu", table["voltage_pu"], "its minimum", least, tolerances.AC_PU, live)
     buses.at_most("voltage_pu", table["voltage_pu"], "its maximum", most, tolerances.AC_PU, live)
@@ -117,8 +117,8 @@ def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None
     """On interfaces, and by LODFs after each outage: what is past a limit is what is listed."""
     case, bounds, own = record.case, find_bounds(record), len(record.case.lines)
     flow_mw = np.pad(flow_mw, ((0, 0), (0, 0), (0, len(record.bars.names))))
-    rows, interfaces = record.rows_of("lodf_overload", "interface"), record.rows_of("interface")
-    element = rows["element"] + own * np.isin(rows["kind"], interfaces["kind"])
+    rows = record.rows_of("lodf_overload", "interface")
+    element = rows["element"] + own * (rows["kind"] == KINDS.index("interface"))
     names = [*(f"line {line.name}" for line in case.lines), *(f"interface {i.name}" for i in case.interfaces)]
     outage_names = np.array([*(outage.name for outage in case.outages), ""], dtype=object)
     for topology in grid:

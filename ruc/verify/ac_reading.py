@@ -35,6 +35,10 @@ class AcRecord(Record):
         """By period."""
         return self.opened[1].any(axis=1) | self.bars.is_split[1].any(axis=1)
 
+    @cached_property
+    def bus_of_bar(self) -> np.ndarray:
+        return np.r_[np.arange(len(self.case.buses)), self.bars.buses]
+
     def rows_of(self, *kinds: str) -> Arrays:
         """Those of ``ac_violations``."""
         table = self["ac_violations"]

@@ -32,10 +32,9 @@ def check_no_worse(record: AcRecord) -> None:
 def _check_outages(record: AcRecord) -> None:
     case, options, rows = record.case, record.options, record.rows_of("no_solution", "voltage", "overload")
     kind, value, limit = np.array(KINDS)[rows["kind"]], rows["value"], rows["limit"]
-    bus_of_bar = np.r_[np.arange(len(case.buses)), record.bars.buses]
     # A second bar is held to what its bus had.
     element = rows["element"].copy()
-    element[kind == "voltage"] = bus_of_bar[element[kind == "voltage"]]
+    element[kind == "voltage"] = record.bus_of_bar[element[kind == "voltage"]]
     keys = list(zip(rows["period"].tolist(), rows["outage"].tolist(), kind, element.tolist(), strict=True))
     baseline = {key: was for key, was, stage in zip(keys, value, rows["stage"], strict=True) if stage == 0}
     judged = (rows["stage"] == 1) & (rows["outage"] != NO_OUTAGE)

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ruc.runtime.errors import InputError
-from ruc.tables.claims import ac_level, is_plan
+from ruc.tables.claims import in_ac, is_plan
 from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
 from ruc.tables.contents import ResultTables, StudyTables
 from ruc.tables.splits import split_table
@@ -78,9 +78,9 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
         "hourly_costs": result.hourly_costs,
         "daily_costs": result.hourly_costs[list(COST_COLUMNS)].sum().to_frame().T,
     }
-    if ac_level(study.summary) != "none":
-        in_ac = {name: result.summary["totals"][name] for name in AC_TOTALS}
-        expected["daily_costs"] = expected["daily_costs"].assign(**in_ac)
+    if in_ac(study.summary):
+        totals = {name: result.summary["totals"][name] for name in AC_TOTALS}
+        expected["daily_costs"] = expected["daily_costs"].assign(**totals)
     if "comparison" in study.tables:
         expected["comparison"] = result.comparison.drop(columns="hour").sum().to_frame().T
     for name, true in expected.items():

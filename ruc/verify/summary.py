@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ruc.case import Case
-from ruc.tables.claims import STATUSES, ac_level
+from ruc.tables.claims import STATUSES, in_ac
 from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, FORMAT_VERSION
 from ruc.verify.faults import Faults
 
@@ -67,7 +67,7 @@ _AC_RULES: dict[str, Callable[[Any], bool]] = {
 
 def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults) -> None:
     rules = {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}
-    if isinstance(summary.get("options"), Mapping) and ac_level(summary) != "none":
+    if isinstance(summary.get("options"), Mapping) and in_ac(summary):
         rules |= _AC_RULES
     for path, holds in rules.items():
         value: Any = summary

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ruc.report.figures.places import SIZE
-from ruc.report.figures.style import LONGEST_LABEL, plain
+from ruc.report.figures.style import plain, shortened
 
 PANELS_PX = np.array([280, 480])
 """On a phone and on a laptop. Points move apart with the panel, but a label keeps its offset."""
@@ -31,7 +31,7 @@ def annotations(labels: Sequence[Label], panel: int, buses_xy: np.ndarray) -> li
     middle, placed = buses_xy.max(axis=0) * scales / 2, []
     room = np.maximum(middle, SIZE * scales / 3) + HEIGHT_PX
     for text, xy, colour in labels:
-        text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+        text = shortened(text)
         half = np.array([LETTER_PX * len(text) + 4, HEIGHT_PX]) / 2
         offsets = np.concatenate([DIRECTIONS * (half + distance) for distance in DISTANCES_PX])
         spots = xy * scales + offsets[:, None]

@@ -30,6 +30,10 @@ def plain(name: object) -> str:
     return html.escape(str(name), quote=False).replace("$", "&#36;")
 
 
+def shortened(name: str) -> str:
+    return name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…"
+
+
 def numbers(values: ArrayLike, decimals: int = 2) -> list[float | None]:
     rounded = np.round(np.asarray(values, dtype=float), decimals) + 0.0
     return [value if math.isfinite(value) else None for value in rounded.tolist()]
@@ -55,9 +59,7 @@ def whole_axis(title: str, last: int, first: int = 1) -> dict[str, Any]:
 
 def names_axis(names: Iterable[object], title: str = "") -> dict[str, Any]:
     """Rows 0, 1, 2... from the top. Positions keep apart names that look like numbers, or alike."""
-    labels = [
-        name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 1]}…" for name in map(str, names)
-    ]
+    labels = [shortened(str(name)) for name in names]
     return axis(
         title,
         tickvals=list(range(len(labels))),

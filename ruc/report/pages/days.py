@@ -88,7 +88,7 @@ def _recurring_actions(study: StudyTables) -> list[Section]:
     rows = study.actions.assign(action=list(map(title, study.actions.kind, study.actions.element)))
     columns: dict[str, Column] = {"action": ("Action", text), "detail": ("Detail", text)}
     columns |= {"days": ("Days", number), "hours": ("Hours", number)}
-    columns |= {"saving": ("Saving in AC ($)", cents)} if plan_claims.in_ac(study.summary) else {}
+    columns |= {"saving": ("Saving in AC ($)", cents)} if claims.in_ac(study.summary) else {}
     columns |= {"dc_saving": ("Saving in DC ($)", cents), "penalty_avoided": ("Penalty avoided ($)", cents)}
     lead = "By the days on which each is taken, and then by dollars. Each day's page has its operations."
     listing = table("actions", "Actions", rows, columns, most_unfolded=40)

@@ -11,7 +11,7 @@ from ruc.report.pages import sections, shared, verdicts
 from ruc.report.pages.plan_cards import action_card
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
-from ruc.tables import plan_claims
+from ruc.tables import claims, plan_claims
 from ruc.tables.ac_violations import KINDS, ac_violations, schedule_kept_sentence
 from ruc.tables.contents import ResultTables
 from ruc.tables.plan_actions import clock, refusals
@@ -28,7 +28,7 @@ def plan_page(result: ResultTables) -> Page:
     headline, lead = plan_claims.opening(result)
     if compared := shared.comparison_headline(result):
         headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
-    in_ac = [*_refused(result), _baseline(result)] if plan_claims.in_ac(summary) else []
+    in_ac = [*_refused(result), _baseline(result)] if claims.in_ac(summary) else []
     return Page(
         name=result.case.name,
         facts=sections.case_facts(result),
@@ -60,7 +60,7 @@ def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
         "operations", "Operations", number(totals["switchings"]), "to open, close, split or join"
     )
     in_dc = [replace(tile, label=f"{tile.label} in DC") for tile in (saving, baseline, switched)]
-    if not plan_claims.in_ac(summary):
+    if not claims.in_ac(summary):
         return [in_dc[0], operations, *in_dc[1:]]
     in_ac = Tile("ac_saving", "Saving in AC", dollars(totals["ac_saving"]), "with losses and voltage limits")
     return [in_ac, in_dc[0], operations, in_dc[1]]
@@ -69,7 +69,7 @@ def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
 def _operations(result: ResultTables) -> list[Section]:
     if result.plan.empty:
         return []
-    case, steps, model = result.case, result.plan, "AC" if plan_claims.in_ac(result.summary) else "DC"
+    case, steps, model = result.case, result.plan, "AC" if claims.in_ac(result.summary) else "DC"
     is_bus = steps.operation.isin(["split", "join"])
     rows = steps.assign(
         at=[clock(case, hour - 1) for hour in steps.hour],

@@ -10,7 +10,7 @@ import pandas as pd
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
 from ruc.runtime.options import Options
-from ruc.runtime.words import CENT, dollars, listed, number, percent, round_dollars, share
+from ruc.runtime.words import CENT, dollars, listed, number, percent, share
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables, StudyTables
 
@@ -60,10 +60,10 @@ def has_penalty(totals: Mapping[str, float]) -> bool:
 def saving_headline(totals: Mapping[str, float]) -> str:
     """Costs and penalties are never added up: an avoided penalty is called one."""
     saving, avoided = totals["saving"], totals["baseline_penalty"] - totals["switched_penalty"]
-    cost = f"{'saves' if saving > -CENT else 'costs'} {round_dollars(abs(saving))}"
+    cost = claims.saves(saving)
     if abs(avoided) < CENT:
         return f"Switching {cost}"
-    penalties = f"{'avoids' if avoided > 0 else 'adds'} {round_dollars(abs(avoided))} of penalties"
+    penalties = claims.avoids(avoided)
     return f"Switching {penalties}" if abs(saving) < CENT else f"Switching {cost} and {penalties}"
 
 

@@ -15,7 +15,7 @@ SAVES_IN_AC = ("saves", "kept", "next_best")
 
 def badges(result: ResultTables, unmet: pd.DataFrame) -> list[Badge]:
     found = [_security(result, unmet), _verification(result), _optimality(result)]
-    if plan_claims.in_ac(result.summary):
+    if claims.in_ac(result.summary):
         return [*_against_baseline(result), *found]
     return [*found, _ac(result)] if len(result.tables.get("ac", ())) else found
 

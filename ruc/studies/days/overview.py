@@ -47,7 +47,7 @@ def overview(
         tables["hourly_costs"] = hourly[["day", *TABLES["hourly_costs"]]]
     if asked["is_plan"]:
         tables["actions"] = _recurring(stacked("actions"), period_h)
-    for name in AC_TOTALS if claims.ac_level(asked) != "none" else ():
+    for name in AC_TOTALS if claims.in_ac(asked) else ():
         tables["daily_costs"] = tables["daily_costs"].assign(
             **{name: [each["totals"][name] for each in summaries]}
         )
