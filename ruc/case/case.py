@@ -50,6 +50,11 @@ class Case:
     period_min: float = 60.0
     day: str = ""
     """The date of the first period, as YYYY-MM-DD, where there is one."""
+    times: tuple[str, ...] = field(default=(), repr=False)
+    """When each period begins, by the local clock: ``2024-03-10T03:00``, then any offset, as ``-04:00``.
+
+    With none, the periods follow each other from the midnight that begins ``day``.
+    """
     base_mva: float = 100.0
     penalties: Penalties = field(default=Penalties())
     reserves_share_ramp: bool = False

@@ -1,6 +1,6 @@
 """Cutting a window out of a case's horizon."""
 
-from dataclasses import fields, replace
+from dataclasses import fields, is_dataclass, replace
 from datetime import date, timedelta
 from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
@@ -23,7 +23,8 @@ def part_tables() -> dict[str, type]:
     """The fields of a case that hold parts, each with the kind of its parts."""
     hints = get_type_hints(Case)
     tables = {field.name: hints[field.name] for field in fields(Case) if field.compare}
-    return {name: get_args(hint)[0] for name, hint in tables.items() if get_origin(hint) is tuple}
+    kinds = {name: get_args(hint)[0] for name, hint in tables.items() if get_origin(hint) is tuple}
+    return {name: kind for name, kind in kinds.items() if is_dataclass(kind)}
 
 
 def window(case: Case, first: int, periods: int) -> Case:
@@ -35,6 +36,8 @@ def window(case: Case, first: int, periods: int) -> Case:
         table: tuple(_cut(part, series_fields(kind), span) for part in getattr(case, table))
         for table, kind in part_tables().items()
     }
+    if times := case.times[span]:
+        return replace(case, periods=periods, day=times[0][:10], times=times, **tables)
     day = case.day and str(date.fromisoformat(case.day) + timedelta(minutes=first * case.period_min))
     return replace(case, periods=periods, day=day, **tables)
 

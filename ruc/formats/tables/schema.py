@@ -58,7 +58,8 @@ def columns(kind: type) -> dict[str, Column]:
 
 
 def setting_columns() -> dict[str, Column]:
-    return {**columns(Case), **columns(Penalties)}
+    of_case = {name: column for name, column in columns(Case).items() if name != "times"}
+    return {**of_case, **columns(Penalties)}
 
 
 def key_columns(kind: type) -> tuple[str, ...]:
