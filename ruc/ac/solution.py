@@ -17,6 +17,7 @@ from ruc.case.parts import Split
 from ruc.case.series import by_period
 from ruc.case.validate import validate
 from ruc.case.validate_splits import split_faults
+from ruc.formats import Network, as_case
 from ruc.network.topology import Topology, as_actions
 from ruc.runtime.errors import InputError, NoSolutionError, did_you_mean, list_faults
 from ruc.runtime.options import Options
@@ -47,7 +48,7 @@ class AcSolution:
 
 
 def solve_ac(
-    case: Case,
+    case: Case | Network,
     *,
     hour: int = 1,
     open_lines: Iterable[str | int] = (),
@@ -60,6 +61,7 @@ def solve_ac(
     ``splits`` are arrangements, or names from the case's table of them. It keeps the case's outages and
     leaves storage idle. ``NoSolutionError`` says that Ipopt found nothing.
     """
+    case = as_case(case)
     require_ac(case)
     validate(case, case.name)
     check_hour(case, hour)

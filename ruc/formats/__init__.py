@@ -1,5 +1,6 @@
 """Reading a case, from any format."""
 
-from ruc.formats.reading import read
+from ruc.formats.libraries import Network
+from ruc.formats.reading import as_case, read
 
-__all__ = ["read"]
+__all__ = ["Network", "as_case", "read"]

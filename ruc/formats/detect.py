@@ -6,17 +6,46 @@ from pathlib import Path
 from typing import Any
 
 from ruc.case import Case
+from ruc.formats.libraries import library_of
 from ruc.formats.source import decode, parse_json, read_bytes
-from ruc.formats.tables.files import is_workbook
+from ruc.formats.tables.files import is_workbook, list_tables
 from ruc.runtime.errors import InputError
 
 _FORMATS = (
-    "MATPOWER (.m, .mat), PSS/E RAW, the JSON of Egret, UnitCommitment.jl or pglib-uc, "
-    "an .xlsx workbook, or a folder of CSV tables"
+    "MATPOWER (.m, .mat), PSS/E RAW, the JSON of Egret, UnitCommitment.jl, pglib-uc or pandapower, "
+    "PyPSA's netCDF, an .xlsx workbook, or a folder of CSV tables"
 )
 _MATPOWER = re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 _PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)\d+\.?\d*[ \t]*(/|,|\n|\d)")
 _PSSE_SECTION = re.compile(r"^[ \t]*0[ \t]*(/|$)", re.MULTILINE)
+_NETCDF = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
+
+
+def read_folder(folder: Path) -> Case:
+    """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
+    from ruc.formats.pypsa import is_pypsa_folder, read_pypsa_folder
+    from ruc.formats.tables.reader import read_tables
+
+    if is_pypsa_folder(folder):
+        return replace(read_pypsa_folder(folder), name=folder.name)
+    is_result = (folder / "case").is_dir() and "buses" not in list_tables(folder)
+    return read_tables(folder / "case" if is_result else folder, folder.name)
+
+
+def read_object(source: Any, subject: str) -> Case:
+    """The case in a network of PyPSA or pandapower, or in a case dictionary, not yet validated."""
+    if library_of(source) == "pypsa":
+        from ruc.formats.pypsa import read_pypsa
+
+        return read_pypsa(source, subject)
+    if library_of(source) == "pandapower":
+        from ruc.formats.pandapower import read_pandapower
+
+        return read_pandapower(source, subject)
+    from ruc.formats.matpower import read_case_dict
+
+    return read_case_dict(source, subject)
 
 
 def read_file(path: Path, name: str) -> Case:
@@ -30,6 +59,15 @@ def read_file(path: Path, name: str) -> Case:
         from ruc.formats.matpower import read_mat
 
         return replace(read_mat(data, source), name=name)
+    if data.startswith(_NETCDF):
+        from ruc.formats.pypsa import read_netcdf
+
+        return replace(read_netcdf(data, source), name=name)
+    if data.startswith(_PICKLE):
+        raise InputError(
+            f"{source} is a pickle, which could run any code and is never read; "
+            "save a net with pandapower.to_json"
+        )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked Excel file; save it as .xlsx, with no password")
     return replace(_read_text(decode(data), source), name=name)
@@ -55,6 +93,10 @@ def _read_text(text: str, source: str) -> Case:
 
 def _read_document(document: Any, source: str) -> Case:
     keys = set(document) if isinstance(document, dict) else set()
+    if "_class" in keys and document["_class"] == "pandapowerNet":
+        from ruc.formats.pandapower import read_pandapower_json
+
+        return read_pandapower_json(document, source)
     if keys & {"elements", "system"}:
         from ruc.formats.egret import read_egret
 
@@ -68,6 +110,6 @@ def _read_document(document: Any, source: str) -> Case:
 
         return read_pglib_uc(document, source)
     raise InputError(
-        f"{source} is JSON, but no case of Egret (elements, system), UnitCommitment.jl (Parameters, Buses) "
-        "or pglib-uc (thermal_generators, time_periods)"
+        f"{source} is JSON, but no case of Egret (elements, system), UnitCommitment.jl (Parameters, Buses), "
+        "pglib-uc (thermal_generators, time_periods) or pandapower (a _class of pandapowerNet)"
     )

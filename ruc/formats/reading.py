@@ -15,22 +15,24 @@ from ruc.case.series import whole_periods
 from ruc.case.validate import MOST_PERIODS, validate
 from ruc.formats import bundled
 from ruc.formats.days import parse_day
-from ruc.formats.detect import read_file
+from ruc.formats.detect import read_file, read_folder, read_object
+from ruc.formats.libraries import Network, library_of
 from ruc.formats.overlays import is_hourly_changes, lay_load_changes, lay_outages
 from ruc.formats.profile import apply_profile
 from ruc.formats.rts_gmlc_files import find_source_data
-from ruc.formats.tables.files import list_folder, list_tables
+from ruc.formats.tables.files import list_folder
 from ruc.formats.tables.overlay import lay_load, lay_units
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY
 
 Given: TypeAlias = str | Path | None
 
-_CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx")
+_CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx", ".nc")
+_SUBJECTS = {"pypsa": "the PyPSA network", "pandapower": "the pandapower net", None: "the case dictionary"}
 
 
 def read(
-    source: str | Path | Mapping[str, Any] = DEFAULT_CASE,
+    source: str | Path | Mapping[str, Any] | Network = DEFAULT_CASE,
     *,
     day: str | date | None = None,
     hours: float | None = None,
@@ -42,7 +44,7 @@ def read(
 ) -> Case:
     """Read a case and validate it.
 
-    ``source`` is a bundled name, a file, a folder, or a case dictionary of PYPOWER or pandapower.
+    ``source`` is a bundled name, a file, a folder, a network of PyPSA or pandapower, or a case dictionary.
     ``day`` and ``hours`` choose the horizon. ``units``, ``load`` and ``outages`` are files to lay over the
     case, and ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's battery and solar
     plant.
@@ -52,8 +54,8 @@ def read(
         raise InputError(f"--hours must be a number, not {hours!r}")
     if hours is not None and not 0 < hours <= MOST_PERIODS:
         raise InputError(f"--hours must be above 0 and at most {MOST_PERIODS:,}, not {hours}")
-    place = source if isinstance(source, Mapping) else _locate(source)
-    subject = (place.name or str(place)) if isinstance(place, Path) else "the case dictionary"
+    place = source if isinstance(source, Mapping) or library_of(source) else _locate(source)
+    subject = (place.name or str(place)) if isinstance(place, Path) else _SUBJECTS[library_of(place)]
     source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
     if source_data:
         from ruc.formats.rts_gmlc import read_rts_gmlc
@@ -78,10 +80,21 @@ def read(
     return replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on(case)))))
 
 
+def as_case(given: Case | Network) -> Case:
+    """For a study, which takes a network of PyPSA or pandapower in place of its case."""
+    if library_of(given):
+        return read(given)
+    if not isinstance(given, Case):
+        raise InputError(f"a study takes a Case, not a {type(given).__name__}; make one with ruc.read")
+    return given
+
+
 def _locate(source: str | Path) -> Path:
     """A bundled name wins over a file of that name, which ``./name`` still reaches."""
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"a case is read from a name, a path or a dictionary, not {type(source).__name__}")
+        raise InputError(
+            f"a case is read from a name, a path, a network or a dictionary, not {type(source).__name__}"
+        )
     if source == bundled.RTS_GMLC:
         from ruc.formats.rts_gmlc import packaged_source_data
 
@@ -100,16 +113,11 @@ def _locate(source: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _read_source(place: Path | Mapping[str, Any], subject: str) -> Case:
-    if isinstance(place, Mapping):
-        from ruc.formats.matpower import read_case_dict
-
-        return read_case_dict(place, subject)
+def _read_source(place: Path | Mapping[str, Any] | Network, subject: str) -> Case:
+    if not isinstance(place, Path):
+        return read_object(place, subject)
     if place.is_dir():
-        from ruc.formats.tables.reader import read_tables
-
-        is_result = (place / "case").is_dir() and "buses" not in list_tables(place)
-        return read_tables(place / "case" if is_result else place, place.name)
+        return read_folder(place)
     is_bundled = place.parent.parent == bundled.cases_folder()
     return read_file(place, place.parent.name if is_bundled else _stem(place))
 

@@ -16,6 +16,7 @@ from ruc.ac.requirements import require_ac
 from ruc.ac.solution import check_hour
 from ruc.case import Case
 from ruc.case.validate import validate
+from ruc.formats import Network, as_case
 from ruc.network.topology import UNSWITCHED, Topology, splits_among
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, did_you_mean
@@ -51,7 +52,7 @@ COLUMNS = (
 
 
 def switch_ac(
-    case: Case,
+    case: Case | Network,
     method: str = AC_METHODS[0],
     *,
     max_open: int = AC_MAX_OPEN,
@@ -67,6 +68,7 @@ def switch_ac(
     that bear on one hour's search. ``attrs["timed_out"]`` says whether a time limit cut a search short,
     and ``attrs["failed_solves"]`` how many trial topologies could not be solved.
     """
+    case = as_case(case)
     require_ac(case, security=options.get("security", Options.security))
     validate(case, case.name)
     search, levels = _find_search(method, descending), parse_levels(load_levels)

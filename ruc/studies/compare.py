@@ -10,6 +10,7 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
+from ruc.formats import Network, as_case
 from ruc.network.topology import Topology
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError
@@ -25,11 +26,11 @@ log = logging.getLogger(__name__)
 
 
 def compare(
-    case: Case, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
+    case: Case | Network, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
 ) -> Result:
     """The result of the best of some methods, with the tables ``comparison`` and ``methods`` over all."""
     named = methods_by_name(methods, options)
-    with open_study(case, make_options(options if named else options | {"method": "none"})) as study:
+    with open_study(as_case(case), make_options(options if named else options | {"method": "none"})) as study:
         return compare_in(study, named)
 
 

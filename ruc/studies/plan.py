@@ -5,18 +5,19 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.case.ac_data import lacking_ac_data
+from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_WITH_AC, PLAN_DEFAULTS, Options, make_options
-from ruc.studies.study import open_study, require_case
+from ruc.studies.study import open_study
 from ruc.switching.methods import find_method
 
 
-def plan(case: Case, **options: Any) -> Result:
+def plan(case: Case | Network, **options: Any) -> Result:
     """As ``run``, with a plan's defaults, tables and page. A case with no AC data is planned in DC."""
     chosen = make_options(with_plan_defaults(options))
     find_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
-    require_case(case)
+    case = as_case(case)
     with open_study(case, as_far_as_data_allows(case, chosen), as_plan=True) as study:
         return study.result(study.switch())
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ruc.case import Case
+from ruc.formats import Network, as_case
 from ruc.results.tableset import TableSet
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.executor import Executor, Serial
@@ -24,7 +25,7 @@ from ruc.studies.defaults import (
 from ruc.studies.sample_draws import Sampler, make_sampler
 from ruc.studies.sample_tables import CONFIDENCE, Run, tabulate_sample, times_opened
 from ruc.studies.stage import Stage
-from ruc.studies.study import Study, require_case
+from ruc.studies.study import Study
 from ruc.switching.methods import find_method
 from ruc.tables.claims import combined
 
@@ -47,7 +48,7 @@ class _Design(NamedTuple):
 
 
 def sample(
-    case: Case,
+    case: Case | Network,
     samples: int = SAMPLES,
     variants: str | Iterable[str] = VARIANTS,
     *,
@@ -62,7 +63,7 @@ def sample(
     the case's costs stand for. The other keywords are the fields of ``Options``; as in his study, all units
     are on, any number of lines may open and ``two_lines`` holds, unless they say otherwise.
     """
-    require_case(case)
+    case = as_case(case)
     if not hasattr(samples, "__index__") or not 1 <= samples <= MOST_SAMPLES:
         raise InputError(f"--samples must be a whole number from 1 to {MOST_SAMPLES:,}, not {samples}")
     chosen, names = _options(case, options), _names(variants)

@@ -19,7 +19,7 @@ from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
-from ruc.runtime.errors import InputError, VerificationError, list_faults
+from ruc.runtime.errors import VerificationError, list_faults
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
@@ -289,7 +289,6 @@ class Study:
 @contextmanager
 def open_study(case: Case, options: Options, *, as_plan: bool = False) -> Iterator[Study]:
     """A study with the workers that the options ask for."""
-    require_case(case)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         yield Study(case, options, executor, as_plan=as_plan)
 
@@ -308,8 +307,3 @@ def _version(package: str) -> str:
         return version(package)
     except PackageNotFoundError:
         return "unknown"
-
-
-def require_case(case: object) -> None:
-    if not isinstance(case, Case):
-        raise InputError(f"a study takes a Case, not a {type(case).__name__}; make one with ruc.read")

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.case.series import Series, as_series
+from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
 from ruc.runtime.clock import Deadline
@@ -21,7 +22,7 @@ from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
-from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json, require_case
+from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
 from ruc.switching.methods import find_method
 from ruc.tables.claims import combined
 
@@ -29,7 +30,7 @@ log = logging.getLogger(__name__)
 
 
 def sweep(
-    case: Case,
+    case: Case | Network,
     candidates: int | Iterable[int] = SWEEP_CANDIDATES,
     max_open: int | Iterable[int] = SWEEP_MAX_OPEN,
     load_levels: float | Iterable[float] = SWEEP_LOAD_LEVELS,
@@ -39,7 +40,7 @@ def sweep(
 
     A load level multiplies every bus's load. The other keywords are the fields of ``Options``.
     """
-    require_case(case)
+    case = as_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
     find_method(chosen.method, chosen.actions)
     given = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}

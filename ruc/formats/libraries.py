@@ -1,0 +1,59 @@
+"""PyPSA and pandapower: knowing their objects without importing them, and keeping them quiet."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, TypeAlias
+
+from ruc.runtime.errors import InputError
+
+Network: TypeAlias = Any
+"""A ``pypsa.Network`` or a ``pandapowerNet``. Neither library need be installed."""
+
+_LIBRARY_OF = {("pypsa", "Network"): "pypsa", ("pandapower", "pandapowerNet"): "pandapower"}
+
+
+def library_of(source: object) -> str | None:
+    """``pypsa`` or ``pandapower``, for a network of either."""
+    kinds = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__)
+    return next((_LIBRARY_OF[kind] for kind in kinds if kind in _LIBRARY_OF), None)
+
+
+@contextmanager
+def using(library: str, source: str) -> Iterator[Any]:
+    """The library, with its logs and warnings held back until the block ends."""
+    # PyPSA sets up the root logger of any program that has given it no handler.
+    handler, disabled = logging.NullHandler(), logging.root.manager.disable
+    logging.root.addHandler(handler)
+    logging.disable()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield _import(library, source)
+    finally:
+        logging.disable(disabled)
+        logging.root.removeHandler(handler)
+
+
+@contextmanager
+def failing_as(failure: str, remedy: str) -> Iterator[None]:
+    """Around a library's own code, which can fail on damaged input with an error of any kind."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        raise InputError(f"{failure} ({cause}); {remedy}") from error
+
+
+def _import(library: str, source: str) -> Any:
+    try:
+        return import_module(library)
+    except ImportError as error:
+        raise InputError(
+            f"reading {source} needs the extra {library} ({error}); "
+            f'run pip install ".[{library}]" in the checkout of ruc'
+        ) from None

@@ -1,0 +1,63 @@
+"""Turns a PyPSA network into a Case."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ruc.case import Case
+from ruc.case.validate import check_size, some_of
+from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.hard_limits import bound_output, outbid_offers
+from ruc.formats.libraries import Network
+from ruc.formats.pypsa.components import Components
+from ruc.formats.pypsa.generators import read_generators
+from ruc.formats.pypsa.grid import BASE_MVA, read_buses, read_lines, read_links
+from ruc.formats.pypsa.refusals import CAPACITY, feature_faults, refuse_attributes, shape_faults
+from ruc.formats.pypsa.snapshots import period_minutes, start_times
+from ruc.formats.pypsa.storage import read_storage_units, read_stores
+
+TABLES = ("buses", "loads", "shunt_impedances", *CAPACITY)
+UNNAMED = ("", "Unnamed Network")
+
+
+def build_case(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
+    """The case, not yet validated."""
+    misshapen = list(shape_faults(network)) or _repeats(network)
+    diagnostics.faults[:] = dict.fromkeys([*diagnostics.faults, *misshapen, *feature_faults(network)])
+    if misshapen:
+        diagnostics.stop_if_faulty()
+    periods = len(network.snapshots)
+    check_size(diagnostics.source, periods, **{t: len(network.components[t].static) for t in TABLES})
+    tables = {table: Components(network, table, diagnostics) for table in TABLES}
+    refuse_attributes(tables)
+    for table in ("loads", "shunt_impedances"):
+        is_lost = ~np.isin(tables[table].texts("bus"), tables["buses"].names)
+        tables[table].refuse(is_lost, "its bus is not in the bus table", "add the bus, or correct the name")
+    units, stores = tables["storage_units"], tables["stores"]
+    period_min = period_minutes(network, bool(units.names or stores.names), diagnostics)
+    times = start_times(network, period_min, diagnostics)
+    with np.errstate(all="ignore"):  # Validation names whatever is not finite.
+        case = Case(
+            periods=periods,
+            period_min=period_min,
+            day=times[0][:10] if times else "",
+            times=times,
+            base_mva=BASE_MVA,
+            buses=read_buses(network, tables),
+            lines=read_lines(pypsa, network, tables),
+            dc_lines=read_links(tables["links"]),
+            units=read_generators(tables["generators"], period_min / 60),
+            storage=read_storage_units(units) + read_stores(stores, units, period_min / 60),
+        )
+    case = diagnostics.finish(outbid_offers(bound_output(case, diagnostics), diagnostics))
+    return replace(case, name="network" if network.name in UNNAMED else str(network.name))
+
+
+def _repeats(network: Network) -> list[str]:
+    indexes = {table: network.components[table].static.index for table in TABLES}
+    return [
+        f"{table}: {some_of([str(name) for name in index[index.duplicated()]])} is there twice; remove one"
+        for table, index in (indexes | {"snapshots": network.snapshots}).items()
+        if index.has_duplicates
+    ]

@@ -1,0 +1,125 @@
+"""The active components of one kind, with their attributes as arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from ruc.case.series import Series
+from ruc.case.validate import some_of
+from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.libraries import Network
+from ruc.runtime.errors import InputError
+
+
+class Components:
+    """An attribute that this version of PyPSA lacks has the default that its caller gives."""
+
+    def __init__(self, network: Network, table: str, diagnostics: Diagnostics) -> None:
+        self.table = table
+        self.noun = "bus" if table == "buses" else table.removesuffix("s").replace("_", " ")
+        self.diagnostics = diagnostics
+        self._snapshots = network.snapshots
+        self.periods = len(network.snapshots)
+        self._listed = network.components[table].static
+        self.dynamic = network.components[table].dynamic
+        is_active = self._listed["active"].astype(bool) if "active" in self._listed else slice(None)
+        self.static = self._listed.loc[is_active]
+        self.names = [str(name) for name in self.static.index]
+
+    def places(self) -> list[str]:
+        return [f"{self.noun} {name}" for name in self.names]
+
+    def texts(self, attribute: str) -> list[str]:
+        return [str(text) for text in self.static[attribute].fillna("")]
+
+    def numbers(self, attribute: str, default: float = 0.0) -> np.ndarray:
+        if attribute not in self.static:
+            return np.full(len(self.names), default)
+        return self._floats(self.static[attribute], attribute)
+
+    def flags(self, attribute: str) -> np.ndarray:
+        return np.nan_to_num(self.numbers(attribute)) != 0
+
+    def series(self, attribute: str, default: float = 0.0) -> np.ndarray:
+        """Snapshots by components, or one row where none of them has a time series."""
+        values = self.numbers(attribute, default)[np.newaxis]
+        frame = self.dynamic.get(attribute)
+        if frame is None or frame.empty:
+            return values
+        if strays := [str(name) for name in frame.columns.difference(self._listed.index)]:
+            self.diagnostics.note(f"Series in {self.table}_t.{attribute} that match no {self.noun}", *strays)
+        varying = self.static.index.isin(frame.columns)
+        values = values.repeat(self.periods, axis=0)
+        chosen = frame.reindex(index=self._snapshots, columns=self.static.index[varying])
+        values[:, varying] = self._floats(chosen, attribute)
+        return values
+
+    def filled(self, attribute: str, default: float = 0.0) -> np.ndarray:
+        """As ``series``, of an attribute that needs a value in every snapshot."""
+        values = self.series(attribute, default)
+        self.refuse(np.isnan(values), f"{attribute} has a gap", "give it a number in every snapshot")
+        return np.where(np.isnan(values), default, values)
+
+    def constant(self, attribute: str, default: float = 0.0, where: Any = True) -> np.ndarray:
+        """Of an attribute that PyPSA lets change by snapshot, and a case does not."""
+        values = self.series(attribute, default)
+        changes = (values != values[0]) & ~(np.isnan(values) & np.isnan(values[0]))
+        self.refuse(
+            changes & where, f"{attribute} changes by snapshot, which is not modelled", "give one value"
+        )
+        return values[0]
+
+    def those(self, chosen: np.ndarray) -> list[str]:
+        """The names of the components for which it holds in any snapshot."""
+        return [self.names[index] for index in np.flatnonzero(np.atleast_2d(chosen).any(axis=0))]
+
+    def refuse(self, chosen: np.ndarray, fault: str, remedy: str) -> None:
+        """One fault for all of them, since a network may have a thousand alike."""
+        if names := self.those(chosen):
+            self.diagnostics.fault(f"{self.noun} {some_of(names)}", f"{fault}; {remedy}")
+
+    def note(self, chosen: np.ndarray, message: str) -> None:
+        if names := self.those(chosen):
+            self.diagnostics.note(message, *(f"{self.noun} {name}" for name in names))
+
+    def _floats(self, values: Any, attribute: str) -> np.ndarray:
+        try:
+            return values.to_numpy(dtype=float, copy=True)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{self.diagnostics.source}: {self.table}.{attribute} holds something that is not a number"
+            ) from None
+
+
+def each_series(values: np.ndarray) -> list[Series]:
+    """The columns of an array of snapshots by components, each one value where it does not change."""
+    changes = (values != values[0]).any(axis=0).tolist()
+    first = values[0].tolist()
+    return [tuple(values[:, i].tolist()) if changes[i] else first[i] for i in range(len(first))]
+
+
+def scaled(per_unit: np.ndarray, nominal: np.ndarray) -> np.ndarray:
+    """As in PyPSA, none of an infinite capacity is none."""
+    return np.where(per_unit == 0, 0.0, per_unit * nominal)
+
+
+def hold_at_set_point(
+    components: Components, attribute: str, low: np.ndarray, high: np.ndarray, where: Any = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Limits that meet at the set point, in the snapshots that have one."""
+    point = components.series(attribute, np.nan)
+    is_set = ~np.isnan(point) & where
+    beyond = is_set & ((point < low - 1e-6) | (point > high + 1e-6))
+    components.refuse(beyond, f"{attribute} lies outside its limits", "bring it within them, or make it NaN")
+    return np.where(is_set, point, low), np.where(is_set, point, high)
+
+
+def names_beside(components: Components, others: Components) -> list[str]:
+    """Two kinds that PyPSA names apart become one kind of part, in which a name must be unique."""
+    if set(components.names).isdisjoint(others.names):
+        return components.names
+    components.diagnostics.note(
+        f'The name of each {components.noun} begins with "{components.noun}", '
+        f"since some share theirs with a {others.noun}"
+    )
+    return components.places()

@@ -1,0 +1,172 @@
+"""Loading a network from a folder of CSV files.
+
+PyPSA's own loader takes the bus 007 for 7 and NA for none, and a file with semicolons for one column. So the
+cells are read as those of ruc's own tables are, and PyPSA is handed the columns.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.case.validate import check_size
+from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.libraries import Network, failing_as
+from ruc.formats.pypsa.csv_files import list_files, moment, numbers, read_table
+from ruc.formats.pypsa.refusals import CAPACITY, MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
+from ruc.formats.tables.cells import column_key
+from ruc.formats.tables.table import Table
+from ruc.runtime.errors import did_you_mean
+from ruc.runtime.words import count
+
+_TABLES = (
+    *("line_types", "transformer_types", "buses", "loads", "shunt_impedances", "global_constraints"),
+    *CAPACITY,
+)
+_PASSED_OVER = ("network", "snapshots", "investment_periods", "carriers", "shapes", "sub_networks")
+_LATER_ATTRIBUTES = {
+    **dict.fromkeys(("p_init", "delay", "phase_shift_min", "phase_shift_max"), "float"),
+    **dict.fromkeys((f"bus{port}" for port in range(2, 10)), "string"),
+    "maintainable": "boolean",
+}
+"""Those that change the answer, and that the installed version may not list."""
+_SOLVED_LEVELS = ("state_of_charge", "e")
+_WEIGHTINGS = ("objective", "stores", "generators")
+
+
+def load_csv_folder(pypsa: Any, folder: Path, diagnostics: Diagnostics) -> Network:
+    files, network = list_files(folder), pypsa.Network()
+    with failing_as(f"PyPSA cannot load {folder.name}", "write it again with n.export_to_csv_folder"):
+        if "scenarios" in files:
+            diagnostics.fault("", STOCHASTIC)
+        if "snapshots" in files:
+            _set_snapshots(network, files["snapshots"], diagnostics)
+        diagnostics.stop_if_faulty()
+        for table in _TABLES:
+            if table in files:
+                _add_components(network, table, files[table], diagnostics)
+        for name, path in files.items():
+            if name.partition("-")[0] in _TABLES and "-" in name:
+                _add_series(network, name, path, diagnostics)
+            elif not name.startswith("processes") and name.partition("-")[0] not in (*_TABLES, *_PASSED_OVER):
+                hint = did_you_mean(name, set(_TABLES).difference(files))
+                if hint:
+                    diagnostics.fault(path.name, f"PyPSA has no such table{hint}")
+                diagnostics.note("Files that are not used", path.name)
+    diagnostics.stop_if_faulty()
+    if "processes" in files:
+        diagnostics.fault("", PROCESSES)
+    for name in files:
+        if name.endswith("-pw") and "capital_cost" not in name:
+            diagnostics.fault(name.removesuffix("-pw").replace("-", "."), PIECEWISE)
+    return network
+
+
+def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> None:
+    weights = (*_WEIGHTINGS, "weightings")
+    table = read_table(path, ("snapshot", "name", "period", *weights), diagnostics.faults)
+    check_size(path.name, len(table.rows))
+    column = table.find("snapshot", "timestep", "name") or 0
+    labels = pd.Index(range(len(table.rows)) if table.keys[column] in weights else table.texts(column))
+    if "period" in table.keys:
+        diagnostics.fault("", MULTI_PERIOD)
+    elif labels.empty or labels.has_duplicates:
+        diagnostics.fault(path.name, "it must list each snapshot once")
+    else:
+        moments = [moment(str(label)) for label in labels]
+        if None in moments and labels.astype(str).str.contains(r"\d:\d\d").any():
+            unread = labels[moments.index(None)]
+            diagnostics.note(f"The case has no dates, since {unread!r} is not a time as in 2011-01-31 23:00")
+        # PyPSA has no time zones.
+        network.set_snapshots(labels if None in moments else [m.replace(tzinfo=None) for m in moments if m])
+        for weighting in _WEIGHTINGS:
+            if (found := table.find(weighting, "weightings")) is not None:
+                network.snapshot_weightings[weighting] = table.filled_numbers(found)
+        for heading, key in list(zip(table.header, table.keys, strict=True))[1:]:
+            if key not in ("snapshot", "timestep", "name", *weights):
+                diagnostics.note(f"Columns of {path.name} that are not used", heading)
+
+
+def _add_components(network: Network, name: str, path: Path, diagnostics: Diagnostics) -> None:
+    components = network.components[name]
+    defaults, kinds = (
+        components.defaults["default"],
+        _LATER_ATTRIBUTES | components.defaults["type"].to_dict(),
+    )
+    table = read_table(path, kinds, diagnostics.faults)
+    check_size(path.name, len(network.snapshots), **{name: len(table.rows)})
+    named_in = table.find("name") or 0
+    names, columns = pd.Index(table.texts(named_in), dtype=object), dict[str, Any]()
+    for row in np.flatnonzero(names.duplicated() | (names == "")).tolist():
+        table.fault(row, None, f"{names[row]} is there twice" if names[row] else "it has no name")
+    for column, key in enumerate(table.keys):
+        if column == named_in or (key in defaults and components.defaults["status"][key] == "Output"):
+            continue
+        if key in columns:
+            diagnostics.fault(path.name, f"column {table.header[column]} is there twice")
+        elif key in kinds:
+            cells, default = (
+                _cells(table, column, kinds[key]),
+                defaults.get(key, "" if kinds[key] == "string" else np.nan),
+            )
+            columns[key] = [default if cell is None else cell for cell in cells]
+        elif not table.is_comment(column):
+            heading = _hinted(table.header[column], key, set(kinds).difference(table.keys))
+            diagnostics.note(f"Columns of {path.name} that are not used", heading)
+    if len(names) and not diagnostics.faults:
+        network.add(components.name, names.tolist(), **columns)
+
+
+def _hinted(label: str, key: str, known: Iterable[str]) -> str:
+    """PyPSA lets users add attributes of their own, so a near miss is no fault."""
+    hint = did_you_mean(key, known).removeprefix("; ")
+    return f"{label} ({hint})" if hint else label
+
+
+def _cells(table: Table, column: int, kind: str) -> list[Any]:
+    if kind == "string":
+        return [text or None for text in table.texts(column)]
+    return table.flags(column) if kind == "boolean" else numbers(table, column)
+
+
+def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostics) -> None:
+    kind, _, attribute = name.partition("-")
+    components = network.components[kind]
+    if attribute not in components.dynamic:
+        diagnostics.note("Files that are not used", _hinted(path.name, attribute, components.dynamic))
+        return
+    if components.defaults["status"][attribute] == "Output" and attribute not in _SOLVED_LEVELS:
+        return
+    names, snapshots = components.static.index, network.snapshots
+    table = read_table(path, {"snapshot", *map(column_key, names)}, diagnostics.faults)
+    headings = [table.text(heading) for heading in table.header]
+    first = 0 if headings[0] in names else 1
+    if len(table.rows) != len(snapshots):
+        fault = f"it has {count(len(table.rows), 'row')} for {count(len(snapshots), 'snapshot')}"
+        diagnostics.fault(path.name, f"{fault}; give one for each row of snapshots.csv")
+    elif first and not _is_in_order(table.texts(0), snapshots):
+        diagnostics.fault(path.name, "its rows are not those of snapshots.csv in their order; make them so")
+    elif len(set(headings)) < len(headings):
+        diagnostics.fault(path.name, "a column is there twice; remove one")
+    else:
+        columns = [
+            column
+            for column in range(first, len(headings))
+            if not table.is_comment(column) or headings[column] in names
+        ]
+        values = {headings[column]: numbers(table, column) for column in columns}
+        components.dynamic[attribute] = pd.DataFrame(values, index=snapshots, dtype=float)
+
+
+def _is_in_order(labels: list[str], snapshots: pd.Index) -> bool:
+    """PyPSA goes by position and never looks at these labels, which may be times or row numbers."""
+    if labels == [str(snapshot) for snapshot in snapshots]:
+        return True
+    if all(label.isdecimal() for label in labels):
+        return labels == sorted(labels, key=int)
+    if isinstance(snapshots, pd.DatetimeIndex):
+        moments = zip(map(moment, labels), snapshots, strict=True)
+        return all(found is None or found.replace(tzinfo=None) == snapshot for found, snapshot in moments)
+    return set(labels) != set(map(str, snapshots))

@@ -1,0 +1,55 @@
+"""Loading a network from the bytes of a netCDF file."""
+
+from typing import Any
+
+from ruc.case.validate import check_size
+from ruc.formats import source as limits
+from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.libraries import Network, failing_as
+from ruc.formats.pypsa.refusals import CAPACITY, PIECEWISE, PROCESSES
+from ruc.runtime.errors import InputError
+
+# PyPSA sets any other attribute that a file names on the network itself.
+_ATTRIBUTES = ("network_name", "network_pypsa_version", "crs")
+_LEAST_BYTES = 8
+"""Of a value once it is loaded. A text's own length is not known before that."""
+
+
+def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
+    import netCDF4
+    import xarray
+
+    source = diagnostics.source
+    with failing_as(f"{source} is damaged, or is not netCDF", "write it again with n.export_to_netcdf"):
+        # From memory, since both libraries would fetch a path that reads as a URL.
+        with netCDF4.Dataset("network", memory=data) as file:
+            _check(file, source)
+            dataset = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file)).load()
+        dataset.attrs = {name: value for name, value in dataset.attrs.items() if name in _ATTRIBUTES}
+        network = pypsa.Network()
+        # It asks GitHub for its newest version on every import.
+        with pypsa.option_context("general.allow_network_requests", False):
+            network.import_from_netcdf(dataset)
+    # An older PyPSA drops these from a newer one's file without a word.
+    if "processes_i" in dataset and not hasattr(network, "processes"):
+        diagnostics.fault("", PROCESSES)
+    for name in map(str, dataset.data_vars):
+        table, is_piecewise, attribute = name.partition("_pw_")
+        if is_piecewise and table in CAPACITY and attribute != "capital_cost":
+            diagnostics.fault(f"{table}.{attribute}", PIECEWISE)
+    return network
+
+
+def _check(file: Any, source: str) -> None:
+    sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
+    if "buses_i" not in sizes:
+        raise InputError(
+            f"{source} is netCDF or HDF5, but has no buses of PyPSA; write it with n.export_to_netcdf"
+        )
+    check_size(
+        source,
+        sizes.get("snapshots", 1),
+        **{t: sizes.get(f"{t}_i", 0) for t in ("buses", "loads", *CAPACITY)},
+    )
+    values = sum(int(variable.size) for variable in file.variables.values())
+    limits.check_size(_LEAST_BYTES * values, f"{source}, unpacked,")

@@ -1,0 +1,83 @@
+"""Storage units and stores. PyPSA lets either charge and discharge at once."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from ruc.case import Storage
+from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, names_beside, scaled
+
+
+def read_storage_units(units: Components) -> tuple[Storage, ...]:
+    capacity_mw = units.numbers("p_nom")
+    charge_mw = scaled(-units.filled("p_min_pu"), capacity_mw)
+    high = scaled(units.numbers("max_hours"), capacity_mw)[np.newaxis]
+    return _stores(
+        units,
+        units.names,
+        _levels(units, "state_of_charge", "cyclic_state_of_charge", np.zeros_like(high), high),
+        max_charge_mw=charge_mw,
+        max_discharge_mw=scaled(units.filled("p_max_pu", 1.0), capacity_mw),
+        # A reservoir that cannot pump is often given an efficiency of 0.
+        charge_efficiency=np.where(charge_mw.any(axis=0), units.filled("efficiency_store", 1.0), 1.0),
+        discharge_efficiency=units.filled("efficiency_dispatch", 1.0),
+        inflow_mw=units.filled("inflow"),
+        discharge_price=units.filled("marginal_cost"),
+    )
+
+
+def read_stores(stores: Components, units: Components, period_h: float) -> tuple[Storage, ...]:
+    capacity_mwh = stores.numbers("e_nom")
+    low, high = (scaled(stores.filled(share), capacity_mwh) for share in ("e_min_pu", "e_max_pu"))
+    # A store has no limit on its power, but can do no more than fill or empty in one period.
+    rate_mw = np.maximum(high.max(axis=0), stores.numbers("e_initial"))[np.newaxis] / period_h
+    price = stores.filled("marginal_cost")
+    return _stores(
+        stores,
+        names_beside(stores, units),
+        _levels(stores, "e", "e_cyclic", low, high),
+        max_charge_mw=rate_mw,
+        max_discharge_mw=rate_mw,
+        charge_price=0.0 - price,
+        discharge_price=price,
+    )
+
+
+def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
+    """The fields that bound the energy held. A cycle is exact once the level at which it closes is known."""
+    stores.refuse(np.isinf(high), "an infinite capacity is not modelled", "give a number")
+    is_cyclic, last = stores.flags(cyclic), np.arange(stores.periods)[:, np.newaxis] == stores.periods - 1
+    final = stores.series(f"{level}_set", np.nan)[-1]
+    solved = np.clip(stores.series(level, np.nan)[-1], low[-1], high[-1])
+    is_open = is_cyclic & np.isnan(final)
+    stores.refuse(
+        is_open & np.isnan(solved),
+        f"a cycle ({cyclic}) that may close at any level is not modelled",
+        f"give {level}_set in the last snapshot, or run n.optimize() first and its level is taken, "
+        f"or set {cyclic} to False",
+    )
+    stores.note(is_open, "A cyclic store begins and ends at the level at which PyPSA's last solution ends")
+    final = np.where(is_open, solved, final)
+    low, high = hold_at_set_point(stores, f"{level}_set", low, high, where=~last)
+    # PyPSA takes no standing loss from an initial level, but does from the level at which a cycle closes.
+    leak = stores.filled("standing_loss") * np.ones_like(last)
+    leak[0, ~is_cyclic] = 0
+    initial = np.where(is_cyclic, np.nan_to_num(final), stores.numbers(f"{level}_initial"))
+    return {
+        "min_mwh": low,
+        "max_mwh": high,
+        "leak_per_h": leak,
+        "initial_mwh": initial[np.newaxis],
+        "final_min_mwh": np.nan_to_num(final, nan=0)[np.newaxis],
+        "final_max_mwh": np.nan_to_num(final, nan=inf)[np.newaxis],
+    }
+
+
+def _stores(
+    stores: Components, names: list[str], levels: dict[str, Any], **rates: Any
+) -> tuple[Storage, ...]:
+    fields: dict[str, Any] = {name: each_series(values) for name, values in (levels | rates).items()}
+    fields |= {"name": names, "place": stores.places(), "bus": stores.texts("bus")}
+    rows = zip(*fields.values(), strict=True)
+    return tuple(Storage(**dict(zip(fields, row, strict=True)), simultaneous=True) for row in rows)
