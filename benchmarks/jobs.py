@@ -16,6 +16,7 @@ IN_REFERENCE_DATA = {
     "texas": "activsg/case_ACTIVSg2000.m",
     "texas_outages": "activsg/contab_ACTIVSg2000.m",
     "texas_load": "activsg/scenarios_ACTIVSg2000.m",
+    "scigrid": "pypsa/scigrid-de.nc",
     "118_day": "unitcommitment-jl/case118-2017-02-01.json.gz",
     "1354_pegase_day": "unitcommitment-jl/case1354pegase-2017-02-01.json.gz",
     "1888_rte_day": "unitcommitment-jl/case1888rte-2017-02-01.json.gz",

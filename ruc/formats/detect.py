@@ -8,7 +8,7 @@ from typing import Any
 from ruc.case import Case
 from ruc.formats.libraries import library_of
 from ruc.formats.source import decode, parse_json, read_bytes
-from ruc.formats.tables.files import is_workbook, list_tables
+from ruc.formats.tables.files import is_workbook, list_folder, list_tables
 from ruc.runtime.errors import InputError
 
 _FORMATS = (
@@ -19,18 +19,38 @@ _MATPOWER = re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", r
 _PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)\d+\.?\d*[ \t]*(/|,|\n|\d)")
 _PSSE_SECTION = re.compile(r"^[ \t]*0[ \t]*(/|$)", re.MULTILINE)
 _NETCDF = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_CSV = re.compile(r"(.*)\.[ct]sv(\.gz)?")
+_PYPSA_COLUMNS = {
+    "network": "pypsa_version",
+    "snapshots": "objective|weightings",
+    "generators": "p_nom",
+    "loads": "p_set",
+    "lines": "bus0",
+}
 _PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 
 def read_folder(folder: Path) -> Case:
     """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
-    from ruc.formats.pypsa import is_pypsa_folder, read_pypsa_folder
     from ruc.formats.tables.reader import read_tables
 
-    if is_pypsa_folder(folder):
+    if _is_pypsa_folder(folder):
+        from ruc.formats.pypsa import read_pypsa_folder
+
         return replace(read_pypsa_folder(folder), name=folder.name)
     is_result = (folder / "case").is_dir() and "buses" not in list_tables(folder)
     return read_tables(folder / "case" if is_result else folder, folder.name)
+
+
+def _is_pypsa_folder(folder: Path) -> bool:
+    named = ((_CSV.fullmatch(path.name.casefold()), path) for path in list_folder(folder))
+    files = {match[1]: path for match, path in named if match}
+    if "buses" not in files or "units" in files:
+        return False
+    heads = {name: decode(read_bytes(files[name])[:10_000]) for name in _PYPSA_COLUMNS if name in files}
+    return any(
+        re.search(rf"\b({_PYPSA_COLUMNS[name]})\b", head, re.IGNORECASE) for name, head in heads.items()
+    )
 
 
 def read_object(source: Any, subject: str) -> Case:

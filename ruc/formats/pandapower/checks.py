@@ -111,7 +111,7 @@ def _check_table(net: Network, name: str, diagnostics: Diagnostics) -> None:
         return
     buses, numbers = BUS_COLUMNS.get(name, ("bus",)), READ[name].split()
     states = () if is_cost else ("closed",) if name == "switch" else ("in_service",)
-    others = ("et", "element") if is_cost or name == "switch" else ()
+    others: tuple[str, ...] = ("et", "element") if is_cost or name == "switch" else ()
     others += ("power_type", "points") if name == "pwl_cost" else ()
     if missing := [column for column in (*buses, *numbers, *states, *others) if column not in table]:
         diagnostics.fault(f"table {name}", f"it has no column {some_of(missing)}")

@@ -55,8 +55,9 @@ class Grid:
         zones = self.net.bus["zone"].to_dict() if "zone" in self.net.bus else {}
         buses = []
         for row, name in self._row_names.items():
-            first, *others = self._members.get(row, [None])  # type: ignore[list-item]
-            for other in others:
+            members = self._members.get(row, [])  # A star point has none.
+            first = members[0] if members else None
+            for other in members[1:]:
                 joined = f"{self.names['bus', other]} to {name}"
                 self.diagnostics.note("Buses that closed switches join are one, named as the first", joined)
             # pandapower sums a bus's loads as a difference of running totals, which leaves noise.
@@ -158,7 +159,8 @@ def _passive_copy(pandapower: Any, net: Network) -> Network:
     for name in ("load", "storage"):
         copy[name] = copy[name][~flags(copy[name], "controllable", False)]
     for name in ("ext_grid", "gen"):
-        table = copy[name].reset_index(drop=True)
+        # pandapower mistakes their indices for positions.
+        table = copy[name][flags(copy[name], "in_service", True)].reset_index(drop=True)
         copy[name] = table.assign(
             controllable=flags(table, "controllable", name == "gen"),
             **dict.fromkeys(("min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"), np.nan),

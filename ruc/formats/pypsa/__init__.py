@@ -6,11 +6,10 @@ from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, using
 from ruc.formats.pypsa.build import build_case
-from ruc.formats.pypsa.csv_files import is_pypsa_folder
 from ruc.formats.pypsa.csv_folder import load_csv_folder
 from ruc.formats.pypsa.netcdf import load_netcdf
 
-__all__ = ["is_pypsa_folder", "read_netcdf", "read_pypsa", "read_pypsa_folder"]
+__all__ = ["read_netcdf", "read_pypsa", "read_pypsa_folder"]
 
 
 def read_pypsa(network: Network, source: str) -> Case:

@@ -24,6 +24,7 @@ class Components:
         self.dynamic = network.components[table].dynamic
         is_active = self._listed["active"].astype(bool) if "active" in self._listed else slice(None)
         self.static = self._listed.loc[is_active]
+        self.inactive = [str(name) for name in self._listed.index.difference(self.static.index)]
         self.names = [str(name) for name in self.static.index]
 
     def places(self) -> list[str]:

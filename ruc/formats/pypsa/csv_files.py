@@ -16,15 +16,6 @@ from ruc.runtime.errors import InputError
 
 _SEPARATORS = ",;\t|"
 _TITLE_ROWS = 30
-_MARKS = {
-    "network": {"pypsa_version"},
-    "snapshots": {"objective", "weightings"},
-    "buses": {"v_nom"},
-    "generators": {"p_nom"},
-    "loads": {"p_set"},
-    "lines": {"bus0"},
-}
-"""Columns by which a folder is known to be PyPSA's."""
 _CLOCK = re.compile(r"(.+?)(?:[T ]+(\d\d?:\d\d.*))?", re.DOTALL)
 
 
@@ -36,14 +27,6 @@ def list_files(folder: Path) -> dict[str, Path]:
         if name.endswith((".csv", ".tsv")) and files.setdefault(name[:-4], path) != path:
             raise InputError(f"{folder.name} has two tables named {name[:-4]}; remove one")
     return files
-
-
-def is_pypsa_folder(folder: Path) -> bool:
-    files = list_files(folder)
-    if "buses" not in files or "units" in files:
-        return False
-    heads = {name: decode(read_bytes(files[name]))[:10_000].casefold() for name in _MARKS if name in files}
-    return any(_MARKS[name].intersection(re.findall(r"\w+", head)) for name, head in heads.items())
 
 
 def read_table(path: Path, known: Collection[str], faults: list[str]) -> Table:

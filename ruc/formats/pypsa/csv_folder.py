@@ -112,7 +112,7 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
                 defaults.get(key, "" if kinds[key] == "string" else np.nan),
             )
             columns[key] = [default if cell is None else cell for cell in cells]
-        elif not table.is_comment(column):
+        elif not table.is_comment(column) and key != "v_nom":  # PyPSA copies that of its bus to a line.
             heading = _hinted(table.header[column], key, set(kinds).difference(table.keys))
             diagnostics.note(f"Columns of {path.name} that are not used", heading)
     if len(names) and not diagnostics.faults:

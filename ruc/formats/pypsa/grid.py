@@ -12,7 +12,7 @@ from ruc.formats.pypsa.components import Components, each_series, hold_at_set_po
 
 BASE_MVA = 100.0
 """PyPSA's own per-unit values are on 1 MVA."""
-SHIFTS_SINCE, ANGLE_LIMITS_SINCE = (1, 3), (1, 4)
+SHIFTS_SINCE, ANGLE_LIMITS_SINCE, INACTIVE_BRANCHES_SINCE = (1, 3), (1, 4), (1, 4)
 """The versions from which PyPSA's optimisation has them."""
 
 
@@ -89,6 +89,11 @@ def _branches(
     if version < SHIFTS_SINCE:
         branches.note(
             shift_deg != 0, "Phase shifts hold, as in PyPSA's power flow and, from 1.3, its optimisation"
+        )
+    if version < INACTIVE_BRANCHES_SINCE and given.inactive:
+        given.diagnostics.note(
+            "Inactive branches are left out. PyPSA before 1.4 holds their ends at one angle, at a cost",
+            *(f"{given.noun} {name}" for name in given.inactive),
         )
     angle_deg = branches.numbers("v_ang_max", inf)
     is_unused = np.isfinite(branches.numbers("v_ang_min", -inf))
