@@ -153,7 +153,7 @@ def _passive_copy(pandapower: Any, net: Network) -> Network:
     copy = pandapower.create_empty_network(sn_mva=base_mva, f_hz=net.f_hz, add_stdtypes=False)
     for name in {*READ, *CHARACTERISTICS} - {"sgen", "dcline", "poly_cost", "pwl_cost"}:
         if name in net and len(net[name]):
-            copy[name] = table = net[name].copy()
+            copy[name] = table = net[name].drop(columns="tap_dependent_impedance", errors="ignore").copy()
             for column in table.filter(items=["in_service", "closed", "slack"]):
                 table[column] = flags(table, column, False)
     for name in ("load", "storage"):

@@ -26,6 +26,8 @@ def load_net(pandapower: Any, document: dict[str, Any], diagnostics: Diagnostics
         fields = parse_json(fields, source)
     if not isinstance(fields, dict) or "bus" not in fields:
         raise InputError(f"{source} has no table of buses; write it again with pandapower.to_json")
+    if "poly_cost" not in fields and "polynomial_cost" in fields:
+        raise InputError(f"{source} is of pandapower 1; open it in a later one, and write it with to_json")
     tables = {}
     for name in (*READ, *REFUSED, *NOTED, *CHARACTERISTICS, "bus_geodata"):
         with diagnostics.at(f"table {name}"):

@@ -10,7 +10,7 @@ from ruc.case.validate import check_size, some_of
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.hard_limits import bound_output, outbid_offers
 from ruc.formats.libraries import Network
-from ruc.formats.pypsa.components import Components
+from ruc.formats.pypsa.components import Components, version_of
 from ruc.formats.pypsa.generators import read_generators
 from ruc.formats.pypsa.grid import BASE_MVA, read_buses, read_lines, read_links
 from ruc.formats.pypsa.refusals import CAPACITY, feature_faults, refuse_attributes, shape_faults
@@ -47,7 +47,7 @@ def build_case(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
             buses=read_buses(network, tables),
             lines=read_lines(pypsa, network, tables),
             dc_lines=read_links(tables["links"]),
-            units=read_generators(tables["generators"], period_min / 60),
+            units=read_generators(tables["generators"], period_min / 60, version_of(pypsa)),
             storage=read_storage_units(units) + read_stores(stores, units, period_min / 60),
         )
     case = diagnostics.finish(outbid_offers(bound_output(case, diagnostics), diagnostics))

@@ -92,6 +92,11 @@ class Components:
             ) from None
 
 
+def version_of(pypsa: Any) -> tuple[int, ...]:
+    """Its optimisation takes some attributes differently from one release to the next."""
+    return tuple(map(int, pypsa.__version__.split(".")[:2]))
+
+
 def each_series(values: np.ndarray) -> list[Series]:
     """The columns of an array of snapshots by components, each one value where it does not change."""
     changes = (values != values[0]).any(axis=0).tolist()

@@ -8,11 +8,14 @@ import numpy as np
 from ruc.case import Polynomial, Unit
 from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, scaled
 
+UP_WINS_SINCE = (1, 4)
+"""Before this version, a unit that was both up and down must stop and serve its down time."""
+
 Fields: TypeAlias = dict[str, list[Any]]
 """Fields of ``Unit``, each with a value for every generator."""
 
 
-def read_generators(generators: Components, period_h: float) -> tuple[Unit, ...]:
+def read_generators(generators: Components, period_h: float, version: tuple[int, ...]) -> tuple[Unit, ...]:
     """A unit's output is what its bus gets: ``sign`` times PyPSA's ``p``."""
     sign, committable = generators.numbers("sign", 1.0), generators.flags("committable")
     generators.refuse(sign == 0, "sign is 0", "set it to 1")
@@ -32,7 +35,7 @@ def read_generators(generators: Components, period_h: float) -> tuple[Unit, ...]
         "min_mw": each_series(sign * np.where(sign > 0, low, high)),
         "max_mw": each_series(sign * np.where(sign > 0, high, low)),
         "must_run": each_series(must_run),
-        "in_service": each_series(~(is_off | _held_off(generators, committable))),
+        "in_service": each_series(~(is_off | _held_off(generators, committable, version))),
         "cost": _costs(generators, sign, committable),
         **_commitment(generators, committable, period_h),
     }
@@ -90,14 +93,14 @@ def _commitment(generators: Components, committable: np.ndarray, period_h: float
     }
 
 
-def _held_off(generators: Components, committable: np.ndarray) -> np.ndarray:
+def _held_off(generators: Components, committable: np.ndarray, version: tuple[int, ...]) -> np.ndarray:
     """``up_time_before`` is 1 unless it is set, so a unit with a ``down_time_before`` is often both."""
     up, down = generators.numbers("up_time_before"), generators.numbers("down_time_before")
     is_both = committable & (up > 0) & (down > 0)
     generators.note(
         is_both, "As in PyPSA, a unit begins on, whatever its down_time_before, unless up_time_before is 0"
     )
-    left = np.where(is_both, generators.numbers("min_down_time") - down, 0)
+    left = np.where(is_both & (version < UP_WINS_SINCE), generators.numbers("min_down_time") - down, 0)
     return np.arange(generators.periods if (left > 0).any() else 1)[:, np.newaxis] < left
 
 

@@ -8,7 +8,14 @@ import numpy as np
 
 from ruc.case import Bus, DcLine, Line
 from ruc.formats.libraries import Network, failing_as
-from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, names_beside, scaled
+from ruc.formats.pypsa.components import (
+    Components,
+    each_series,
+    hold_at_set_point,
+    names_beside,
+    scaled,
+    version_of,
+)
 
 BASE_MVA = 100.0
 """PyPSA's own per-unit values are on 1 MVA."""
@@ -71,7 +78,7 @@ def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -
         scratch.calculate_dependent_values()
     lines, transformers = (Components(scratch, t, lines.diagnostics) for t in ("lines", "transformers"))
     transformers.refuse(transformers.numbers("s_nom") == 0, "s_nom is 0, so x has no base", "give its rating")
-    version = tuple(map(int, pypsa.__version__.split(".")[:2]))
+    version = version_of(pypsa)
     return (
         *_branches(lines, tables["lines"], lines.names, version),
         *_branches(transformers, tables["transformers"], names_beside(transformers, lines), version),

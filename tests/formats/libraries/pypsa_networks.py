@@ -28,7 +28,7 @@ def triangle():
 
 
 def random_network(seed):
-    """Feasible whatever is drawn, since each bus can buy and dump power."""
+    """Feasible whatever is drawn, since each bus can buy and dump power. An odd seed has a cycle."""
     rng = np.random.default_rng(seed)
     periods, hours = 6, rng.choice([0.25, 1, 1, 2])
 
@@ -135,7 +135,7 @@ def random_network(seed):
         e_nom=40,
         e_min_pu=varying(0, 0.3),
         e_initial=rng.uniform(0, 40),
-        e_cyclic=rng.random() < 0.5,
+        e_cyclic=bool(seed % 2),
         standing_loss=0.02,
         marginal_cost=varying(0, 5),
     )

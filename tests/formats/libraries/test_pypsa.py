@@ -26,7 +26,7 @@ def faults(network):
     return str(error.value)
 
 
-@pytest.mark.parametrize("seed", [1, 11])
+@pytest.mark.parametrize("seed", [4, 11])
 def test_a_random_network_costs_what_pypsa_says(seed):
     network = random_network(seed)
     expected = optimum(network)
@@ -110,7 +110,7 @@ def test_a_cycle_is_refused_until_its_level_is_known():
     assert cost(network) == pytest.approx(optimum(network))
 
 
-def test_a_unit_that_was_both_up_and_down_serves_its_down_time():
+def test_a_unit_that_was_both_up_and_down_begins_as_in_pypsa():
     network = triangle()
     network.generators.loc["coal", ["committable", "min_down_time", "down_time_before"]] = [True, 2, 1]
     assert cost(network) == pytest.approx(optimum(network))
