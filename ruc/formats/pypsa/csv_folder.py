@@ -76,7 +76,7 @@ def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> No
         diagnostics.fault(path.name, "it must list each snapshot once")
     else:
         moments = [moment(str(label)) for label in labels]
-        if None in moments and labels.astype(str).str.contains(r"\d:\d\d").any():
+        if None in moments and labels.astype(str).str.contains(r"\d:\d\d|^\d{5}\.\d").any():
             unread = labels[moments.index(None)]
             diagnostics.note(f"The case has no dates, since {unread!r} is not a time as in 2011-01-31 23:00")
         # PyPSA has no time zones.
@@ -150,6 +150,8 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
         diagnostics.fault(path.name, "its rows are not those of snapshots.csv in their order; make them so")
     elif len(set(headings)) < len(headings):
         diagnostics.fault(path.name, "a column is there twice; remove one")
+    elif misspelt := _misspelt(headings[first:], names):
+        diagnostics.fault(path.name, f"{misspelt} is not in {kind}.csv{did_you_mean(misspelt, names)}")
     else:
         columns = [
             column
@@ -158,6 +160,12 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
         ]
         values = {headings[column]: numbers(table, column) for column in columns}
         components.dynamic[attribute] = pd.DataFrame(values, index=snapshots, dtype=float)
+
+
+def _misspelt(headings: list[str], names: pd.Index) -> str:
+    """A heading that differs from a name only in its letter case or punctuation."""
+    lacking = set(map(column_key, set(names).difference(headings)))
+    return next((text for text in headings if text not in names and column_key(text) in lacking), "")
 
 
 def _is_in_order(labels: list[str], snapshots: pd.Index) -> bool:

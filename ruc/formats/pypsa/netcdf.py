@@ -1,5 +1,7 @@
 """Loading a network from the bytes of a netCDF file."""
 
+import subprocess
+import sys
 from typing import Any
 
 from ruc.case.validate import check_size
@@ -13,6 +15,16 @@ from ruc.runtime.errors import InputError
 _ATTRIBUTES = ("network_name", "network_pypsa_version", "crs")
 _LEAST_BYTES = 8
 """Of a value once it is loaded. A text's own length is not known before that."""
+TRIAL_S, TRIAL_BYTES_PER_S = 30.0, 1e6
+_TRIAL = """
+import contextlib, sys
+with contextlib.suppress(Exception):
+    import netCDF4
+    variables = netCDF4.Dataset("network", memory=sys.stdin.buffer.read()).variables.values()
+    if sum(int(variable.size) for variable in variables) <= float(sys.argv[1]):
+        for variable in variables:
+            variable[...]
+"""
 
 
 def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
@@ -21,10 +33,11 @@ def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
 
     source = diagnostics.source
     with failing_as(f"{source} is damaged, or is not netCDF", "write it again with n.export_to_netcdf"):
+        _try_apart(data)
         # From memory, since both libraries would fetch a path that reads as a URL.
         with netCDF4.Dataset("network", memory=data) as file:
             _check(file, source)
-            dataset = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file)).load()
+            dataset = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file), engine="store").load()
         dataset.attrs = {name: value for name, value in dataset.attrs.items() if name in _ATTRIBUTES}
         network = pypsa.Network()
         # It asks GitHub for its newest version on every import.
@@ -38,6 +51,18 @@ def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
         if is_piecewise and table in CAPACITY and attribute != "capital_cost":
             diagnostics.fault(f"{table}.{attribute}", PIECEWISE)
     return network
+
+
+def _try_apart(data: bytes) -> None:
+    """HDF5 loops for ever on some damaged files, so a process that can be stopped reads them first."""
+    command = [sys.executable, "-P", "-c", _TRIAL, str(limits.MOST_BYTES / _LEAST_BYTES)]
+    limit_s = TRIAL_S + len(data) / TRIAL_BYTES_PER_S
+    try:
+        trial = subprocess.run(command, input=data, capture_output=True, timeout=limit_s)
+    except subprocess.TimeoutExpired:
+        raise TimeoutError(f"it was not read in {limit_s:.0f} s") from None
+    if trial.returncode:
+        raise OSError("the netCDF library crashes on it")
 
 
 def _check(file: Any, source: str) -> None:

@@ -71,6 +71,7 @@ def test_a_folder_with_units_is_rucs_own(tmp_path):
         ("loads-p_set.csv", "200.0", "200.0\n3,1", "loads-p_set.csv: it has 4 rows for 3 snapshots"),
         ("loads-p_set.csv", "150.0", "", "load homes: p_set has a gap"),
         ("loads-p_set.csv", "150.0", "150,5", "row 3: a cell has no heading"),
+        ("loads-p_set.csv", "homes", "HOMES", "HOMES is not in loads.csv; did you mean homes"),
         ("snapshots.csv", "02:00", "01:00", "snapshots.csv: it must list each snapshot once"),
         ("buses.csv", "town", '"town', "quotation mark"),
     ],
@@ -107,6 +108,16 @@ def test_netcdf_that_is_cut_short_or_not_pypsas_is_refused(exported, tmp_path):
     xarray.Dataset({"wind": ("hour", [1.0])}).to_netcdf(tmp_path / "weather.nc")
     with pytest.raises(ruc.InputError, match="has no buses of PyPSA"):
         ruc.read(tmp_path / "weather.nc")
+
+
+def test_netcdf_on_which_hdf5_never_returns_is_refused(exported, tmp_path, monkeypatch):
+    monkeypatch.setattr("ruc.formats.pypsa.netcdf.TRIAL_S", 1.5)
+    data = bytearray((exported[0] / "triangle.nc").read_bytes())
+    first_text = data.index(b"GCOL") + 16  # In the heap of texts, an entry of no length leads to itself.
+    data[first_text : first_text + 64] = bytes(64)
+    (tmp_path / "looped.nc").write_bytes(data)
+    with pytest.raises(ruc.InputError, match=r"looped\.nc is damaged"):
+        ruc.read(tmp_path / "looped.nc")
 
 
 def test_netcdf_that_unpacks_past_the_limit_is_refused_before_it_is_loaded(tmp_path):
