@@ -42,15 +42,20 @@ def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
         network = pypsa.Network()
         # It asks GitHub for its newest version on every import.
         with pypsa.option_context("general.allow_network_requests", False):
-            network.import_from_netcdf(dataset)
-    # An older PyPSA drops these from a newer one's file without a word.
+            network.import_from_netcdf(_without_piecewise(dataset, diagnostics))
+    # An older PyPSA drops them from a newer one's file without a word.
     if "processes_i" in dataset and not hasattr(network, "processes"):
         diagnostics.fault("", PROCESSES)
-    for name in map(str, dataset.data_vars):
-        table, is_piecewise, attribute = name.partition("_pw_")
-        if is_piecewise and table in CAPACITY and attribute != "capital_cost":
-            diagnostics.fault(f"{table}.{attribute}", PIECEWISE)
     return network
+
+
+def _without_piecewise(dataset: Any, diagnostics: Diagnostics) -> Any:
+    """An older PyPSA would fail on them."""
+    names = [name for name in map(str, dataset.data_vars) if name.partition("_pw_")[0] in CAPACITY]
+    for name in names:
+        if not name.endswith("capital_cost"):
+            diagnostics.fault(name.replace("_pw_", ".", 1), PIECEWISE)
+    return dataset.drop_vars(names)
 
 
 def _try_apart(data: bytes) -> None:
