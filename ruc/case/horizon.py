@@ -1,5 +1,6 @@
-"""Cutting a window out of a case's horizon."""
+"""A case's horizon: which periods make a day, and cutting a window out of it."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import fields, is_dataclass, replace
 from datetime import date, timedelta
 from functools import cache
@@ -7,6 +8,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from ruc.case.case import Case
 from ruc.case.costs import Curve
+from ruc.case.times import MINUTES_A_DAY, minute_of_day
 from ruc.runtime.errors import InputError
 
 
@@ -24,7 +26,42 @@ def part_tables() -> dict[str, type]:
     hints = get_type_hints(Case)
     tables = {field.name: hints[field.name] for field in fields(Case) if field.compare}
     kinds = {name: get_args(hint)[0] for name, hint in tables.items() if get_origin(hint) is tuple}
-    return {name: kind for name, kind in kinds.items() if is_dataclass(kind)}
+    return {name: kind for name, kind in kinds.items() if isinstance(kind, type) and is_dataclass(kind)}
+
+
+def day_periods(case: Case, day: date) -> range:
+    """The periods of a dated case that begin on a day, counted from 0. Empty where it has none."""
+    if case.times:
+        first, end = (
+            find(case.times, str(day), key=lambda time: time[:10]) for find in (bisect_left, bisect_right)
+        )
+        return range(first, end)
+    days = (day - date.fromisoformat(case.day)).days
+    first, end = (round(midnight * 24 / case.period_h) for midnight in (days, days + 1))
+    return range(max(first, 0), min(end, case.periods))
+
+
+def last_day(case: Case) -> date:
+    """The day on which the last period of a dated case begins."""
+    if case.times:
+        return date.fromisoformat(case.times[-1][:10])
+    return date.fromisoformat(case.day) + timedelta(hours=(case.periods - 1) * case.period_h)
+
+
+def minutes_of_day(case: Case, periods: range) -> tuple[float, float]:
+    """When some periods of one day begin and end, in minutes of the clock since midnight."""
+    if case.times:
+        return minute_of_day(case.times[periods[0]]), minute_of_day(case.times[periods[-1]]) + case.period_min
+    start_min = periods[0] * case.period_min % MINUTES_A_DAY
+    return start_min, start_min + len(periods) * case.period_min
+
+
+def part_day_notes(case: Case, day: date) -> list[str]:
+    """A note where the times cover only some of a day that the case has."""
+    periods = day_periods(case, day)
+    if not case.times or minutes_of_day(case, periods) == (0, MINUTES_A_DAY):
+        return []
+    return [f"the data has {len(periods) * case.period_h:g} h of {day}, from {case.times[periods[0]][11:16]}"]
 
 
 def window(case: Case, first: int, periods: int) -> Case:

@@ -7,6 +7,7 @@ from datetime import date
 
 from ruc.case.case import Case
 from ruc.case.horizon import part_tables
+from ruc.case.times import time_faults
 from ruc.case.validate_names import name_faults, reserve_faults
 from ruc.case.validate_splits import split_faults
 from ruc.case.validate_units import lacks_cost, storage_faults, unit_faults
@@ -84,6 +85,8 @@ def _setting_faults(case: Case) -> Iterator[str]:
             raise ValueError
     except (TypeError, ValueError):
         yield f"day must be text of the form YYYY-MM-DD, not {case.day!r}"
+    if _is_positive(case.period_min):
+        yield from time_faults(case)
 
 
 def _is_positive(value: float) -> bool:

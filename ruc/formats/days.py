@@ -9,6 +9,7 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
+WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
 _MIDNIGHT = re.compile(r"[t ]+(00?:00(:00(\.0+)?)?|12:00(:00)? ?am) ?(z|[+-]\d\d:?\d\d)?$")
 
 
@@ -17,7 +18,7 @@ def parse_day(day: str | date) -> date:
     if isinstance(day, date):
         return day.date() if isinstance(day, datetime) else day
     text = str(day).strip()
-    readings = sorted({found for parts in _orders(text.casefold()) if (found := _date(*parts))})
+    readings = sorted(set(read_date(text).values()))
     if not readings:
         raise InputError(f"{text!r} is not a day; write it as YYYY-MM-DD")
     if len(readings) > 1:
@@ -25,18 +26,35 @@ def parse_day(day: str | date) -> date:
     return readings[0]
 
 
-def _orders(text: str) -> list[tuple[str, str, str]]:
-    """Each way to read the text as year, month and day."""
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _MIDNIGHT.sub("", text))
+def read_date(text: str, short_year: bool = False) -> dict[str, date]:
+    """The date that the text is in each order of year, month and day: ``ymd``, ``dmy`` or ``mdy``."""
+    orders = _orders(text.casefold(), short_year)
+    return {order: found for order, parts in orders.items() if (found := _date(*parts))}
+
+
+def _orders(text: str, short_year: bool) -> dict[str, tuple[str, str, str]]:
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _MIDNIGHT.sub("", WEEKDAY.sub("", text))).strip()
     if re.fullmatch(r"\d{8}", text):
-        return [(text[:4], text[4:6], text[6:])]
+        return {"ymd": (text[:4], text[4:6], text[6:])}
     words = re.findall(r"\d+|[a-z]+", text)
     if len(words) != 3:
-        return []
+        return {}
     first, second, third = words
     if first.isdigit() and len(first) == 4:
-        return [(first, second, third)]
-    return [(third, second, first), (third, first, second)] if len(third) == 4 else []
+        return {"ymd": (first, second, third)}
+    orders = {}
+    if short_year and len(third) == 2:
+        if re.fullmatch(r"\d\d-\d\d-\d\d", text):
+            orders["ymd"] = _whole_year(first), second, third
+        third = _whole_year(third)
+    if len(third) == 4:
+        orders |= {"dmy": (third, second, first), "mdy": (third, first, second)}
+    return orders
+
+
+def _whole_year(digits: str) -> str:
+    """As ``strptime`` reads two digits."""
+    return ("20" if digits < "69" else "19") + digits
 
 
 def _date(year: str, month: str, day: str) -> date | None:

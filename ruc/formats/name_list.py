@@ -5,23 +5,45 @@ from pathlib import Path
 
 from ruc.formats.sheets import unescape
 from ruc.formats.source import decode, read_bytes
+from ruc.formats.tables import spellings
 from ruc.formats.tables.cells import column_key
+from ruc.formats.tables.files import is_workbook
+from ruc.formats.tables.names import without_decimals
+from ruc.formats.tables.workbook import read_workbook
 from ruc.runtime.errors import InputError
 
-HEADINGS = {"lines": ("line", "name", "lines", "branch", "uid"), "buses": ("bus", "bus_id", "buses", "name")}
+HEADINGS = {"lines": ("line", "name", "lines", "branch", "uid"), "buses": ("bus", "busid", "buses", "name")}
+_USUAL = {
+    "lines": f"{spellings.PART_NAMES['line']} branches",
+    "buses": f"{spellings.PART_NAMES['bus']} nodes",
+}
 
 
 def read_name_list(path: Path, what: str = "lines") -> list[str]:
     """The names under a heading such as ``line`` or ``name``, or with none, every name in the file."""
-    lines = [line for line in decode(read_bytes(path)).split("\n") if not line.startswith(("#", "sep="))]
+    rows, headings = _rows(path, what), (*HEADINGS[what], *_USUAL[what].split())
+    for number, row in enumerate(rows):
+        keys = [column_key(cell).replace("_", "") for cell in row]
+        if columns := [keys.index(heading) for heading in headings if heading in keys]:
+            return _under_heading([below for below in rows[number + 1 :] if any(below)], columns[0])
+    return list(dict.fromkeys(cell for row in rows for cell in row if cell))
+
+
+def _under_heading(rows: list[list[str]], column: int) -> list[str]:
+    """With no case to ask, 7.0 is taken for 7 only where pandas writes it so: beside empty cells."""
+    names = [row[column] for row in rows if row[column:] and row[column]]
+    return list(dict.fromkeys(map(without_decimals, names) if len(names) < len(rows) else names))
+
+
+def _rows(path: Path, what: str) -> list[list[str]]:
+    if is_workbook(data := read_bytes(path)):
+        sheets = [rows for rows in read_workbook(data, path.name).values() if any(map(any, rows))]
+        if len(sheets) > 1:
+            raise InputError(f"{path} has {len(sheets)} sheets; give the list of {what} a file of its own")
+        return [[cell.strip() for cell in row] for rows in sheets for row in rows]
+    lines = [line for line in decode(data).split("\n") if not line.startswith(("#", "sep="))]
     separator = max(",;\t|", key=lambda mark: sum(mark in line for line in lines))
     try:
-        rows = [[unescape(cell.strip()) for cell in row] for row in csv.reader(lines, delimiter=separator)]
+        return [[unescape(cell.strip()) for cell in row] for row in csv.reader(lines, delimiter=separator)]
     except csv.Error as error:
         raise InputError(f"{path} is no list of {what} ({error}); give one name a row") from None
-    for number, row in enumerate(rows):
-        keys = list(map(column_key, row))
-        if columns := [keys.index(heading) for heading in HEADINGS[what] if heading in keys]:
-            rows = [below[columns[0] : columns[0] + 1] for below in rows[number + 1 :]]
-            break
-    return list(dict.fromkeys(cell for row in rows for cell in row if cell))

@@ -1,11 +1,8 @@
 """Files that are laid over a case, each told apart by what it holds: hourly changes of load, and outages."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from unicodedata import normalize
 
 from ruc.case import Case, Outage
 from ruc.formats.diagnostics import Diagnostics
@@ -13,6 +10,7 @@ from ruc.formats.matpower.change_table import is_change_table, lay_hourly_change
 from ruc.formats.psse.contingencies import is_contingency_file, outages_in_contingency_file
 from ruc.formats.source import decode, read_bytes
 from ruc.formats.tables.files import is_workbook
+from ruc.formats.tables.names import notes_on_names
 from ruc.formats.tables.overlay import outages_in_table
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import count
@@ -25,7 +23,7 @@ def is_hourly_changes(load: str | Path | None) -> bool:
 
 def lay_load_changes(case: Case, path: Path, day: date | None, hours: int | None) -> Case:
     diagnostics = Diagnostics(path.name)
-    case = lay_hourly_changes(case, _text(path), diagnostics, day, hours)
+    case = lay_hourly_changes(replace(case, times=()), _text(path), diagnostics, day, hours)
     return replace(case, notes=(*case.notes, *diagnostics.notes))
 
 
@@ -37,13 +35,12 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
     elif is_contingency_file(text):
         outages = outages_in_contingency_file(case, text, diagnostics)
     else:
-        outages = outages_in_table(case, path, faults)
+        listed = outages_in_table(case, path, faults)
+        case, outages = replace(case, notes=listed.notes), listed.outages
     if not outages and len(faults) == faults_before:
         raise InputError(f"{path.name} has no outage of anything that {case.name} has in service")
-    for alike in _spelled_alike(outages):
-        diagnostics.note(
-            f"outages {' and '.join(alike)} fail apart; give them one name if they fail together"
-        )
+    for note in notes_on_names(replace(case, outages=outages), ["outages"]):
+        diagnostics.note(note)
     names, lost = {outage.name for outage in outages}, set(map(_equipment, outages))
     kept = [each for each in case.outages if each.name not in names and _equipment(each) not in lost]
     if kept:
@@ -51,14 +48,6 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
             f"the case keeps {count(len(kept), 'outage')} of its own, beside those of {path.name}"
         )
     return replace(case, outages=(*kept, *outages), notes=(*case.notes, *diagnostics.notes))
-
-
-def _spelled_alike(outages: Iterable[Outage]) -> list[list[str]]:
-    """Names that differ only in letter case, a last full stop, or how Unicode composes a letter."""
-    names = defaultdict(list)
-    for outage in outages:
-        names[normalize("NFKC", outage.name).casefold().rstrip(".")].append(outage.name)
-    return [alike for alike in names.values() if len(alike) > 1]
 
 
 def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:

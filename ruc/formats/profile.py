@@ -7,18 +7,24 @@ from ruc.case import Case
 from ruc.case.series import Series, as_series
 from ruc.case.validate import check_size
 from ruc.formats.bundled import list_profiles
+from ruc.formats.tables.cells import is_total
 from ruc.formats.tables.files import list_tables
-from ruc.formats.tables.hourly import HOUR_KEYS, order_of_hours
+from ruc.formats.tables.headings import as_fractions, interpret, vocabulary
+from ruc.formats.tables.horizon import Horizon, hints_of, with_horizon
+from ruc.formats.tables.hours import HOUR_KEYS, Hours, split_summaries, time_columns
+from ruc.formats.tables.table import LEFT_OUT, UNNAMED, Meaning, Table
+from ruc.formats.tables.totals import check_total
 from ruc.runtime.errors import InputError, did_you_mean, list_faults
 from ruc.runtime.words import count
 
 MOST_SHARE = 3.0
-_VALUE_KEYS = ("share", "load_mw", "load", "mw")
+_VALUE_KEYS = ("share", "load_mw", "load_mwh")
 
 
 def apply_profile(case: Case, profile: str | Path) -> Case:
     """The case with each bus's load as its peak."""
-    shares = read_profile(profile)
+    horizon, notes = hints_of(case), list[str]()
+    shares = read_profile(profile, horizon, notes)
     if any(isinstance(load, tuple) for bus in case.buses for load in (bus.load_mw, bus.load_mvar)):
         raise InputError(f"--profile shapes a constant load, but that of {case.name} already varies by hour")
     if case.periods not in (1, len(shares)):
@@ -31,37 +37,64 @@ def apply_profile(case: Case, profile: str | Path) -> Case:
     buses = tuple(
         replace(bus, load_mw=shape(bus.load_mw), load_mvar=shape(bus.load_mvar)) for bus in case.buses
     )
-    return replace(case, buses=buses, periods=len(shares))
+    return with_horizon(case, replace(case, buses=buses, notes=(*case.notes, *notes)), horizon)
 
 
-def read_profile(profile: str | Path) -> list[float]:
-    """Each hour's share of the peak: a ``share`` column as it is, or ``load_mw`` over its largest value."""
+def read_profile(
+    profile: str | Path, horizon: Horizon | None = None, notes: list[str] | None = None
+) -> list[float]:
+    """Each hour's share of the peak: a ``share`` column as it is, or ``load_mw`` over its largest value.
+
+    Its hours are added to ``horizon``, and what the user should know to ``notes``.
+    """
     bundled = list_profiles()
     path = bundled.get(profile, Path(profile)) if isinstance(profile, str) else profile
     if not path.is_file():
         hint = did_you_mean(str(profile), bundled) or f"; give a CSV file or {', '.join(bundled)}"
         raise InputError(f"there is no profile {profile}{hint}")
+    table, column, times = _open(path)
+    rows, summaries = split_summaries(table, times, range(len(table.rows)))
+    values = _values(table.take(rows), column)
+    for row in (row for row in summaries if any(map(is_total, table.rows[row]))):
+        check_total(table, row, column, values)
+    horizon = horizon or Horizon()
+    horizon.count_fault(len(values), table.source)
+    if times:
+        order, timeline = Hours.down(table, times, rows, horizon).order(list(range(len(rows))))
+        values = [values[place] for place in order]
+        table.faults.extend(filter(None, [horizon.time_fault(timeline, table.source)]))
+    if table.faults:
+        raise InputError(list_faults(path.name, list(dict.fromkeys(table.faults))))
+    if notes is not None:
+        notes += table.notes
+    peak = 1.0 if table.keys[column] == "share" else max(values)
+    return [value / peak for value in values]
+
+
+def _open(path: Path) -> tuple[Table, int, list[int]]:
+    """The table, its column of values, and those that say when."""
     faults: list[str] = []
-    known = (*HOUR_KEYS, *_VALUE_KEYS)
+    known = (*HOUR_KEYS, *_VALUE_KEYS, *vocabulary("profile", _VALUE_KEYS))
     tables = [table for opener in list_tables(path).values() if (table := opener(known, faults)).rows]
+    tables = [interpret(table, "profile", _VALUE_KEYS) for table in tables]
     columns = [column for table in tables for column, key in enumerate(table.keys) if key in _VALUE_KEYS]
     if len(tables) != 1 or len(columns) != 1:
         raise InputError(
             f"{path.name} must be one table with a row for each hour, and a column share or load_mw"
         )
-    [table], [column] = tables, columns
-    table.check_columns(known)
-    values = table.filled_numbers(column)
-    is_share = table.keys[column] == "share"
+    table = as_fractions(tables[0], ["share"], MOST_SHARE)
+    times = time_columns(table) or ([0] if table.header[0] == UNNAMED else [])
+    others = replace(table, meanings={**table.meanings, **dict.fromkeys(times, Meaning(LEFT_OUT))})
+    others.check_columns(("hour", *_VALUE_KEYS))
+    return table, columns[0], times
+
+
+def _values(table: Table, column: int) -> list[float]:
+    values, is_share = table.filled_numbers(column), table.keys[column] == "share"
     for row, value in enumerate(values):
         if value < 0 or value > (MOST_SHARE if is_share else 1e15):
             advice = f"from 0 to {MOST_SHARE:g}, as in 0.85 or 85%" if is_share else "finite and at least 0"
             table.fault(row, column, f"it must be {advice}, not {value:g}")
     if not any(values):
-        faults.append(f"{table.source}: every hour is 0")
-    if (hours := table.find(*HOUR_KEYS)) is not None:
-        values = [values[row] for row in order_of_hours(table, hours)]
-    if faults:
-        raise InputError(list_faults(path.name, faults))
-    peak = 1.0 if is_share else max(values)
-    return [value / peak for value in values]
+        table.faults.append(f"{table.source}: every hour is 0")
+    return values

@@ -4,12 +4,12 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ruc.case import Case
-from ruc.case.horizon import window
+from ruc.case.horizon import day_periods, last_day, part_day_notes, window
 from ruc.case.notes import notes_on
 from ruc.case.series import whole_periods
 from ruc.case.validate import MOST_PERIODS, validate
@@ -136,13 +136,17 @@ def _cut(case: Case, subject: str, day: date | None, hours: float | None) -> Cas
     if day is not None:
         if not case.day:
             raise InputError(f"--day does not apply to {subject}, which has no dates")
-        start = date.fromisoformat(case.day)
-        first = round((day - start).days * 24 / case.period_h)
-        if not 0 <= first < case.periods:
-            last = start + timedelta(hours=(case.periods - 1) * case.period_h)
-            raise InputError(f"{subject} has no data for {day}; its days are {start} to {last}")
+        of_day = day_periods(case, day)
+        # A period of more than a day may leave none to begin on it.
+        if not (of_day if case.times else case.day <= str(day) and of_day.start < case.periods):
+            raise InputError(f"{subject} has no data for {day}; its days are {case.day} to {last_day(case)}")
+        first = of_day.start
+        if case.times and not hours:
+            periods = len(of_day)
     cut = window(case, first, min(periods, case.periods - first))
     notes = [f"the initial conditions are those of {case.day}"] if first else []
+    if day is not None and not hours:
+        notes += part_day_notes(case, day)
     if hours and cut.periods < periods:
         notes.append(f"the data ends after {cut.periods * cut.period_h:g} of the {hours:g} hours")
     cut = replace(cut, notes=(*cut.notes, *notes))

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ruc.case import Case
+from ruc.case.times import MINUTES_A_DAY, minute_of_day
 from ruc.runtime.words import (
     CENT,
     dollars,
@@ -19,14 +20,21 @@ from ruc.runtime.words import (
 from ruc.tables.claims import avoids, in_ac
 from ruc.tables.contents import ResultTables
 
-MINUTES_A_DAY = 24 * 60
-
 
 def clock(case: Case, periods: int) -> str:
-    """The time of day once some periods have passed. Empty unless the case is within one dated day."""
-    if not case.day or case.periods * case.period_min > MINUTES_A_DAY:
+    """The time of day once some periods have passed. Empty unless the case is one dated day at most."""
+    is_one_date = bool(case.times) and case.times[-1].startswith(case.day)
+    if not case.day or (case.periods * case.period_min > MINUTES_A_DAY and not is_one_date):
         return ""
-    return "{:02}:{:02}".format(*divmod(round(periods * case.period_min), 60))
+    if not case.times:
+        minute = periods * case.period_min
+    elif periods < case.periods:
+        start = case.times[periods][:16]
+        is_repeated = any(time.startswith(start) for time in case.times[:periods])
+        return start[11:] + (" (the second)" if is_repeated else "")
+    else:
+        minute = minute_of_day(case.times[-1]) + case.period_min
+    return "{:02}:{:02}".format(*divmod(round(minute), 60))
 
 
 def title(kind: str, element: str) -> str:

@@ -10,6 +10,7 @@ from itertools import takewhile
 import numpy as np
 
 from ruc.case.parts import Part
+from ruc.case.times import minutes_between
 from ruc.tables.contents import ResultTables
 from ruc.verify.bars import Arrangement
 from ruc.verify.faults import Faults, Scope
@@ -29,6 +30,10 @@ def find_seam_faults(earlier: ResultTables, later: ResultTables) -> list[str]:
         return ["the seam cannot be checked, since a day's tables are incomplete"]
     if not before.case.day or str(date.fromisoformat(before.case.day) + timedelta(days=1)) != after.case.day:
         faults.add(f"the day {after.case.day or 'with no date'} does not follow {before.case.day}")
+    elif before.case.times and after.case.times:
+        last, first = before.case.times[-1], after.case.times[0]
+        if minutes_between(last, first) != before.case.period_min:
+            faults.add(f"the period at {first} does not follow the one at {last}")
     for table in ("units", "storage", "lines"):
         if _names(getattr(before.case, table)) != _names(getattr(after.case, table)):
             return [f"the two days have different {table}"]

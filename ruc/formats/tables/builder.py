@@ -1,23 +1,21 @@
 """Parts as they are gathered from several tables, before each becomes a dataclass."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TypeAlias
 
-from ruc.case import Unit
-from ruc.case.horizon import series_fields
 from ruc.case.series import Series
-from ruc.case.validate import check_size
 from ruc.case.validate_values import noun
 from ruc.formats.tables import schema
-from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.files import Opener
-from ruc.formats.tables.hourly import HOUR_KEYS, read_across, read_hourly
+from ruc.formats.tables.headings import interpret, vocabulary
+from ruc.formats.tables.horizon import Horizon
+from ruc.formats.tables.hourly_values import Hourly
+from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import Table
-from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults
-from ruc.runtime.words import count
+from ruc.runtime.errors import MOST_FAULTS_SHOWN, did_you_mean
+from ruc.runtime.words import listed
 
 Record: TypeAlias = dict[str, Any]
 """The fields that the tables give for one part."""
@@ -28,24 +26,53 @@ class CaseBuilder:
     source: str
     tables: dict[str, Opener]
     faults: list[str]
-    periods: int | None = None
-    periods_source: str = ""
+    horizon: Horizon = field(default_factory=Horizon)
     rows: dict[type, list[Record]] = field(default_factory=dict)
     by_key: dict[type, dict[tuple[str, ...], Record]] = field(default_factory=dict)
     headers: dict[type, Table] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
     """The names of the parts that each is about."""
+    names: dict[type, Names] = field(default_factory=dict)
+    opened: list[Table] = field(default_factory=list)
 
     def note(self, record: Record, message: str) -> None:
         self.notes.setdefault(message, []).append(record["name"])
+
+    def read(self, name: str, known: Collection[str]) -> Table:
+        """A table as it was typed, whose header is known by these keys."""
+        self.opened.append(self.tables[name](known, self.faults))
+        return self.opened[-1]
+
+    def interpreted(self, name: str, known: Iterable[str]) -> Table:
+        """A table under the keys and in the units of its ``known`` columns."""
+        known = tuple(known)
+        self.opened[-1:] = [interpret(self.read(name, (*known, *vocabulary(name, known))), name, known)]
+        return self.opened[-1]
 
     def open(self, name: str, known: Iterable[str], required: Iterable[str] = ()) -> Table | None:
         """A table whose columns have been checked, unless it is absent, empty or lacks a required one."""
         if name not in self.tables:
             return None
         known = tuple(known)
-        table = self.tables[name](known, self.faults)
+        table = self.interpreted(name, known)
         return table if table.header and table.check_columns(known, required) else None
+
+    def named(self, table: Table, key: str, kind: type | None) -> list[str]:
+        """A column that names parts of one kind, each as its own table has it."""
+        texts = table.texts(table.find(key))
+        return list(map(self.names[kind].resolve, texts)) if kind in self.names else texts
+
+    def finish(self) -> list[str]:
+        """The notes on all the tables that were read. Money in two currencies is a fault."""
+        currencies = sorted(
+            {each.currency for table in self.opened for each in table.meanings.values()} - {""}
+        )
+        notes = [note for table in self.opened for note in table.notes]
+        if len(currencies) > 1:
+            self.faults.append(f"the headings have money in {listed(currencies)}; convert it all to one")
+        elif currencies not in ([], ["$"]):
+            notes.append(f"money is in {currencies[0]}, as the headings say, wherever the results show $")
+        return list(dict.fromkeys(notes))
 
     def find(self, kind: type, key: tuple[str, ...], place: str) -> Record | None:
         """The part that another table names."""
@@ -60,88 +87,19 @@ class CaseBuilder:
 
     def fits_horizon(self, periods: int, source: str) -> bool:
         """The first series sets the horizon, unless a setting has."""
-        if self.periods is None:
-            check_size(source, periods)
-            self.periods, self.periods_source = periods, source
-        if periods != self.periods:
-            self.faults.append(
-                f"{source} has {count(periods, 'hour')}, but {self.periods_source} has {self.periods}"
-            )
-        return periods == self.periods
+        if fault := self.horizon.count_fault(periods, source):
+            self.faults.append(fault)
+        return not fault
 
-    def set_series(self, record: Record, name: str, values: Series, source: str, place: str) -> None:
+    def set_series(self, record: Record, name: str, hourly: Hourly, source: str) -> None:
         if name in (given := record.setdefault("given", set())):
-            self.faults.append(f"{place}: {name} is given a second time")
+            self.faults.append(f"{hourly.place}: {name} is given a second time")
         given.add(name)
-        record[name] = (
-            values[0] if isinstance(values, tuple) and not self.fits_horizon(len(values), source) else values
-        )
-
-
-def read_parts(builder: CaseBuilder, name: str, kind: type, names_only: bool = False) -> None:
-    """One record for each row. With ``names_only``, no other column is required."""
-    if name not in builder.tables:
-        return
-    columns = schema.columns(kind)
-    if kind is Unit:
-        columns = columns | dict.fromkeys(schema.UNIT_COST_COLUMNS, schema.Column(float, None))
-    table = _with_name_column(builder.tables[name]((*columns, noun(kind)), builder.faults), kind)
-    if not table.header:
-        return
-    check_size(table.source, 1, rows=len(table.rows))
-    texts = [key for key, column in columns.items() if column.required and column.holds is str]
-    if not table.check_columns(columns, ["name"] if names_only else texts):
-        raise InputError(list_faults(builder.source, builder.faults))
-    given = {key: _values(table, key, column) for key, column in columns.items() if key in table.keys}
-    keys = list(zip(*(table.texts(table.find(key)) for key in schema.key_columns(kind)), strict=True))
-    given["place"] = [f"{table.place(row)}, {noun(kind)} {key[0]}".rstrip() for row, key in enumerate(keys)]
-    rows = [
-        {key: value for key, value in zip(given, row, strict=True) if value is not None}
-        for row in zip(*given.values(), strict=True)
-    ]
-    builder.rows[kind], builder.headers[kind] = rows, table
-    builder.by_key.setdefault(kind, {}).update(zip(keys, rows, strict=True))
-
-
-def read_hourly_table(builder: CaseBuilder, name: str) -> None:
-    """The table of load or of availability."""
-    if name not in builder.tables:
-        return
-    kind, column = schema.HOURLY_TABLES[name]
-    value_keys = (column, name, "mw")
-    table = builder.tables[name]((*HOUR_KEYS, noun(kind), "name", *value_keys), builder.faults)
-    known = [key[0] for key in builder.by_key.get(kind, ())]
-    for part, values, place in read_hourly(table, noun(kind), value_keys, known):
-        if (record := builder.find(kind, (part,), place)) is not None:
-            builder.set_series(record, column, values, table.source, place)
-
-
-def read_series(builder: CaseBuilder, only: type | None = None) -> None:
-    """The table of every other value that varies by hour, or its rows for one kind of part."""
-    if schema.SERIES not in builder.tables:
-        return
-    table = builder.tables[schema.SERIES](schema.SERIES_COLUMNS, builder.faults)
-    labels = [table.find(key) for key in schema.SERIES_COLUMNS]
-    if table.rows and not {"table", "name", "column"} <= set(table.keys):
-        builder.faults.append(
-            f"{table.source}: it needs the columns table, name and column, and then the hours"
-        )
-        return
-    groups: dict[bool, list[tuple[int, Record, str]]] = {False: [], True: []}
-    for row, (name, part, product, column) in enumerate(zip(*map(table.texts, labels), strict=True)):
-        kind, column = schema.PART_TABLES.get(column_key(name)), column_key(column)
-        if kind is None:
-            table.fault(row, None, f"there is no table {name}{did_you_mean(name, schema.PART_TABLES)}")
-        elif column not in (varying := [key for key in series_fields(kind) if key in schema.columns(kind)]):
-            table.fault(row, None, f"of {name}, only {', '.join(varying)} may vary by hour, not {column}")
-        elif only in (None, kind):
-            key = (part, product)[: len(schema.key_columns(kind))]
-            if (record := builder.find(kind, key, table.place(row))) is not None:
-                groups[schema.columns(kind)[column].holds is bool].append((row, record, column))
-    for flags, group in groups.items():
-        values = read_across(table.take(row for row, _, _ in group), labels, flags) if group else []
-        for (row, record, column), series in zip(group, values, strict=True):
-            builder.set_series(record, column, series, table.source, table.place(row))
+        values: Series = hourly.values
+        if fault := self.horizon.time_fault(hourly.timeline, source):
+            self.faults.append(fault)
+        fits = not isinstance(values, tuple) or self.fits_horizon(len(values), source)
+        record[name] = values[0] if isinstance(values, tuple) and not fits else values
 
 
 def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any, ...]:
@@ -150,8 +108,9 @@ def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any
     parts = []
     for record in rows:
         record.pop("given", None)
+        record.pop("load_share", None)
         for key in required.keys() - record.keys():
-            record[key] = "" if required[key].holds is str else _stand_in(key)
+            record[key] = "" if required[key].holds is str else stand_in(key)
             if required[key].holds is not str:
                 table = builder.headers[kind]
                 missing = (
@@ -164,26 +123,6 @@ def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any
     return tuple(parts)
 
 
-def _with_name_column(table: Table, kind: type) -> Table:
-    """The first column of the buses may be headed ``bus``, and so on."""
-    column = table.find(noun(kind))
-    if column is None or "name" in table.keys:
-        return table
-    return replace(table, header=[*table.header[:column], "name", *table.header[column + 1 :]])
-
-
-def _values(table: Table, key: str, column: schema.Column) -> list[Any]:
-    """A column's values, with ``None`` where a cell is empty."""
-    index = table.find(key)
-    if column.holds is bool:
-        return table.flags(index)
-    if column.holds is str:
-        fold = column_key if key in ("kind", "direction") else str
-        return [fold(text) or None for text in table.texts(index)]
-    stand_in = _stand_in(key) if column.required else None
-    return [stand_in if value and math.isnan(value) else value for value in table.numbers(index)]
-
-
-def _stand_in(key: str) -> float:
+def stand_in(key: str) -> float:
     """A value that brings no further fault."""
     return -1e9 if key.startswith("min") else 1e9

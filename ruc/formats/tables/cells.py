@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 
 FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "1.0", "1,0"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "0.0", "0,0"), False),
+    **dict.fromkeys(("yes", "y", "true", "on", "1", "1.0", "1,0"), True),
+    **dict.fromkeys(("no", "n", "false", "off", "0", "0.0", "0,0"), False),
 }
 
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -14,7 +14,19 @@ _WITH_MARK = {
     ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[+-]?\d+)?", re.IGNORECASE),
     ",": re.compile(r"[+-]?([1-9]\d{0,2}(\.\d{3})+|\d*)(,\d*)?(e[+-]?\d+)?", re.IGNORECASE),
 }
+_TOTAL = re.compile(
+    r"((grand|daily|system)[ _]?)?(totals?|sum)([ _]?(load|demand|system))?[ _(\[]*([kmg]wh?)?[)\]:]*",
+    re.IGNORECASE,
+)
 _SPACED_THOUSANDS = re.compile("(?<=\\d)[ '\u00a0\u2009\u202f\u2019](?=\\d{3}(?!\\d))")
+
+
+class ShownAsPercent(str):
+    """A number that a spreadsheet shows as a percentage: 0.85, for 85%."""
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label.strip()))
 
 
 def column_key(heading: str) -> str:
@@ -23,8 +35,9 @@ def column_key(heading: str) -> str:
 
 
 def quote(text: str) -> str:
-    """A name as a JSON string where a bare cell would lose some of it, as it does outer spaces."""
-    return text if text == text.strip() and text.isprintable() and text[:1] != '"' else json.dumps(text)
+    """A name as a JSON string where a bare cell would lose its outer spaces, or be taken for a total."""
+    is_safe = text == text.strip() and text.isprintable() and text[:1] != '"' and not is_total(text)
+    return text if is_safe else json.dumps(text)
 
 
 def unquote(cell: str) -> str:

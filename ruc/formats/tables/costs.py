@@ -10,6 +10,7 @@ from ruc.case.costs import Curve
 from ruc.case.validate_units import lacks_cost
 from ruc.formats.tables import schema
 from ruc.formats.tables.builder import CaseBuilder, Record
+from ruc.formats.tables.series import open_by_hour
 from ruc.formats.tables.table import Table
 
 
@@ -99,7 +100,7 @@ def _groups(builder: CaseBuilder, table: Table) -> Iterator[tuple[Record, float 
     """The rows of each unit and hour."""
     groups = defaultdict(list)
     for row, key in enumerate(
-        zip(table.texts(table.find("unit")), table.numbers(table.find("hour")), strict=True)
+        zip(builder.named(table, "unit", Unit), table.numbers(table.find("hour")), strict=True)
     ):
         if key[1] is None or (key[1].is_integer() and key[1] >= 1):
             groups[key].append(row)
@@ -113,7 +114,7 @@ def _groups(builder: CaseBuilder, table: Table) -> Iterator[tuple[Record, float 
 def _offers(
     builder: CaseBuilder, earlier: Mapping[str, Unit]
 ) -> list[tuple[Table, int, Record, float | None, Curve]]:
-    table = builder.open("offers", schema.LIST_TABLES["offers"], ("unit", "mw"))
+    table = open_by_hour(builder, "offers", ("unit", "mw"))
     if table is None:
         return []
     steps = list(
@@ -158,7 +159,7 @@ def _unsound(table: Table, row: int) -> Curve:
 
 
 def _polynomials(builder: CaseBuilder) -> Iterator[tuple[Table, int, Record, float | None, Curve]]:
-    table = builder.open("polynomials", schema.LIST_TABLES["polynomials"], ("unit", "coefficients"))
+    table = open_by_hour(builder, "polynomials", ("unit", "coefficients"))
     if table is None:
         return
     column = table.keys.index("coefficients")
@@ -176,7 +177,7 @@ def _over_horizon(
     hours = [int(hour) for hour in by_hour if hour is not None]
     if not hours:
         return by_hour[None]
-    periods = max(*hours, builder.periods or 1) if None in by_hour else max(hours)
+    periods = max(*hours, builder.horizon.periods or 1) if None in by_hour else max(hours)
     if builder.fits_horizon(periods, source):
         missing = [hour for hour in range(1, periods + 1) if hour not in by_hour]
         if None in by_hour or not missing:

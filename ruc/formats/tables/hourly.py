@@ -1,138 +1,203 @@
-"""Tables of values by hour, with the hours down the rows or across the columns."""
+"""Tables of values by hour, in whichever layout: hours down, hours across, or a row for each value."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
-from ruc.case.series import Series
-from ruc.formats.tables.table import Table
+from ruc.formats.tables import spellings
+from ruc.formats.tables.across import read_across_days
+from ruc.formats.tables.cells import is_total
+from ruc.formats.tables.headings import note_labels
+from ruc.formats.tables.horizon import Horizon
+from ruc.formats.tables.hourly_values import Hourly, Values, without_totals
+from ruc.formats.tables.hours import HOUR_KEYS, Hours, are_times, split_summaries, time_columns
+from ruc.formats.tables.measures import Measure, split_measure, words_of
+from ruc.formats.tables.names import Names
+from ruc.formats.tables.stamps import read_stamp
+from ruc.formats.tables.table import LEFT_OUT, UNNAMED, Meaning, Table
+from ruc.formats.tables.time_column import shows_clock
+from ruc.formats.tables.totals import is_summary
 
-HOUR_KEYS = ("hour", "period")
+__all__ = ["HOUR_KEYS", "Hourly", "header_keys", "read_hourly"]
 
-
-class Hourly(NamedTuple):
-    name: str
-    values: Series
-    place: str
-
-
-def read_hourly(
-    table: Table, name_key: str, value_keys: Sequence[str], known: Collection[str]
-) -> list[Hourly]:
-    """The values of each bus or unit, in whichever layout the table has. ``known`` are their names."""
-    hours, names, values = table.find(*HOUR_KEYS), table.find(name_key, "name"), table.find(*value_keys)
-    if not table.rows:
-        table.faults.append(f"{table.source} has no rows under its header")
-        return []
-    if names is not None and values is not None:
-        table.check_columns((*HOUR_KEYS, name_key, "name", *value_keys))
-        return _read_long(table, hours, names, values)
-    if hours is not None:
-        return _read_down(table, hours, known)
-    if names is None:
-        table.faults.append(f"{table.source}: it needs a column named hour, or one named {name_key}")
-        return []
-    rows = zip(table.texts(names), read_across(table, [names]), strict=True)
-    return [Hourly(name, series, table.place(row)) for row, (name, series) in enumerate(rows)]
+_LABELS = spellings.LABELS[""].split()
 
 
-def read_across(table: Table, others: Sequence[int | None], flags: bool = False) -> list[tuple[float, ...]]:
-    """Each row's values, from the columns that are headed by hours: all but ``others``."""
-    columns = [
-        column for column in range(len(table.header)) if column not in others and not table.is_comment(column)
-    ]
-    hours = [_whole(table.header[column]) for column in columns]
-    if fault := _gap(hours):
-        table.faults.append(
-            f"{table.source}: the other columns must be the hours 1, 2, 3 and so on, but {fault}"
-        )
-        return [(1.0,) * max(len(columns), 1)] * len(table.rows)
-    read = _flags if flags else _sound
-    return list(
-        zip(*(read(table, column) for _, column in sorted(zip(hours, columns, strict=True))), strict=True)
+def header_keys(name_key: str, value_keys: Sequence[str]) -> tuple[str, ...]:
+    """What to open a table with, so that its header is found."""
+    return (
+        *HOUR_KEYS,
+        *_name_words(name_key),
+        *spellings.ZONE.split(),
+        *value_keys,
+        *_value_words(value_keys),
     )
 
 
-def order_of_hours(
-    table: Table, column: int, rows: Sequence[int] | None = None, whose: str = ""
-) -> list[int]:
-    """The rows in order of their hours, which must run from 1, or from 0, without a gap."""
-    rows = range(len(table.rows)) if rows is None else rows
-    hours = [_whole(table.rows[row][column]) for row in rows]
-    if words := [(row, hour) for row, hour in zip(rows, hours, strict=True) if isinstance(hour, str)]:
-        table.fault(
-            words[0][0], column, f"{words[0][1][:40]!r} is not an hour; number them 1, 2, 3 and so on"
+def read_hourly(
+    table: Table,
+    name_key: str,
+    value_keys: Sequence[str],
+    known: Collection[str] | Names,
+    horizon: Horizon | None = None,
+    zones: Collection[str] = (),
+    flags: bool = False,
+) -> list[Hourly]:
+    """The values of each bus or unit, in order of time and without totals. ``known`` are their names.
+
+    ``horizon`` gives the day and the period to hours that lack them. With ``flags``, cells are yes or no.
+    """
+    if not table.rows:
+        table.faults.append(f"{table.source} has no rows under its header")
+        return []
+    parts = known if isinstance(known, Names) else Names(known)
+    values = Values(table, name_key, parts, Names(zones), horizon or Horizon(), flags)
+    times = time_columns(table, values.folded)
+    names = _find(table, (name_key, "name"), _name_words(name_key), values.folded)
+    if names is None:
+        names = _find(table, (), spellings.ZONE.split(), values.folded) if name_key == "bus" else None
+        values.are_zones = names is not None
+    column = _find(table, value_keys, _value_words(value_keys), values.folded)
+    times, names = _with_corner(table, times, names, values)
+    if names is not None and column is not None:
+        found = _read_long(values, times, names, column)
+    elif times and not _are_dates_beside_hours(table, times, names):
+        found = _read_down(values, times)
+    elif names is None and not times:
+        table.faults.append(f"{table.source}: it needs a column named hour, or one named {name_key}")
+        return []
+    else:
+        found = read_across_days(values, names, times)
+    return without_totals(values, found)
+
+
+def _name_words(name_key: str) -> list[str]:
+    return ["name", name_key, *spellings.PART_NAMES.get(name_key, "").split()]
+
+
+def _value_words(value_keys: Sequence[str]) -> list[str]:
+    usual = (word for key in value_keys for word in spellings.HOURLY_VALUES.get(key, "").split())
+    return [*(key.replace("_", "") for key in value_keys), *usual]
+
+
+def _find(table: Table, keys: Sequence[str], words: Collection[str], names: Collection[str]) -> int | None:
+    """A column by its own key, or else by a usual one that is no part's name."""
+    usual = (
+        column
+        for column, heading in enumerate(table.header[:100])
+        if "".join(words_of(name := split_measure(heading)[0]))
+        in (*words, "mwh", "kw", "kwh")[: None if "mw" in keys else len(words)]
+        and name.casefold() not in names
+    )
+    found = table.find(*keys)
+    return next(usual, None) if found is None else found
+
+
+def _with_corner(
+    table: Table, times: list[int], names: int | None, values: Values
+) -> tuple[list[int], int | None]:
+    """The first column holds the hours or the names, under no heading or under one that is for the others."""
+    cells = table.texts(0)
+    if table.header[0] == UNNAMED and names is None and not times:
+        is_names = all(values.is_known(cell) or is_total(cell) for cell in cells) and are_times(
+            table.header[1:]
         )
-        return list(rows)
-    if fault := _gap(hours):
-        table.faults.append(f"{table.source}: the hours{whose} must be 1, 2, 3 and so on, but {fault}")
-        return list(rows)
-    return [row for _, row in sorted(zip(hours, rows, strict=True))]
+        return ([], 0) if is_names or not are_times(cells) else ([0], None)
+    if table.header[0] == UNNAMED and not table.is_comment(0):
+        return ([0, *times], names) if are_times(cells) else (times, names)
+    if names is None and times == [0] and values.is_known(cells[0]) and not are_times(cells[:1]):
+        return [], 0
+    return times, names
 
 
-def _read_down(table: Table, hours: int, known: Collection[str]) -> list[Hourly]:
-    """Here the names are headings, and like other headings may be in any case that leaves no doubt."""
-    order, alike, found = order_of_hours(table, hours), defaultdict(list), []
-    for name in known:
-        alike[name.casefold()].append(name)
+def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -> bool:
+    """A row for each day, with its hours across."""
+    others = [
+        heading
+        for column, heading in enumerate(table.header)
+        if column not in (*times, names) and not table.is_comment(column)
+    ]
+    if not are_times(others) or table.find(*HOUR_KEYS) is not None:
+        return False
+    for column in times:
+        stamps = [stamp for cell in set(table.texts(column)) if (stamp := read_stamp(cell))]
+        is_of_date = table.keys[column] in ("year", "month", "day")
+        if shows_clock(stamps) or any(
+            0 <= (stamp.number or -1) < 10_000 and not is_of_date for stamp in stamps
+        ):
+            return False
+    return True
+
+
+def _read_down(values: Values, times: list[int]) -> list[Hourly]:
+    table = values.table
+    rows, summaries = split_summaries(table, times, range(len(table.rows)))
+    order, found, labels = (
+        Hours.down(table, times, rows, values.horizon).order(list(range(len(rows)))),
+        [],
+        [],
+    )
+    rows = [rows[place] for place in order.places]
     for column, heading in enumerate(table.header):
-        name = table.text(heading)
-        matches = alike.get(name.casefold(), [])
-        if column != hours and (matches or not table.is_comment(column)):
-            values = _pick(_sound(table, column), order)
-            found.append(
-                Hourly(matches[0] if len(matches) == 1 else name, values, f"{table.source}, column {heading}")
-            )
+        name, is_zone, measure = values.read_heading(table.text(heading))
+        is_known = values.is_known(name) and heading != UNNAMED
+        if column in times or (table.is_comment(column) and not is_known):
+            continue
+        if not is_known and table.keys[column].replace("_", "") in _LABELS:
+            labels.append(heading)
+            continue
+        cells = [(row, column) for row in rows]
+        totals = [(row, column) for row in summaries if any(is_total(table.rows[row][at]) for at in times)]
+        place = f"{table.source}, column {heading}"
+        found.append(values.series(name, cells, order.timeline, place, measure, totals, is_zone))
+    note_labels(table, labels)
+    values.note_summaries(next(filter(is_summary, table.rows[row])) for row in summaries)
     return found
 
 
-def _read_long(table: Table, hours: int | None, names: int, values: int) -> list[Hourly]:
-    numbers = _sound(table, values)
-    if hours is None:
-        return [Hourly(name, numbers[row], table.place(row)) for row, name in enumerate(table.texts(names))]
+def _read_long(values: Values, times: list[int], names: int, column: int) -> list[Hourly]:
+    table = values.table
+    measure = _measure_of(table.header[column])
+    _check_others(table, [*times, names, column], values.name_key)
     rows_of = defaultdict(list)
     for row, name in enumerate(table.texts(names)):
         rows_of[name].append(row)
-    return [
-        Hourly(name, _pick(numbers, order_of_hours(table, hours, rows, f" of {name}")), table.place(rows[0]))
-        for name, rows in rows_of.items()
-    ]
+    if not times:
+        return [
+            values.constant(name, (row, column), measure) for name, rows in rows_of.items() for row in rows
+        ]
+    split = {name: split_summaries(table, times, rows) for name, rows in rows_of.items()}
+    # The grand total has no hour, and no name or that of a total.
+    for name, (rows, _) in list(split.items()):
+        cells = [table.rows[rows[0]][at].strip() for at in times]
+        if len(rows) == 1 < len(split) and (is_total(name) or not name) and not are_times(cells[:1]):
+            del split[name]
+            values.check_grand_total((rows[0], column), [row for each, _ in split.values() for row in each])
+    timed = [row for rows, _ in split.values() for row in rows]
+    hours, found, first = Hours.down(table, times, timed, values.horizon), [], 0
+    for name, (rows, summaries) in split.items():
+        order = hours.order(list(range(first, first + len(rows))), f", {values.name_key} {name}")
+        first += len(rows)
+        cells_of = [(timed[place], column) for place in order.places]
+        totals = [(row, column) for row in summaries if any(is_total(table.rows[row][at]) for at in times)]
+        values.note_summaries(next(filter(is_summary, table.rows[row])) for row in summaries)
+        found.append(values.series(name, cells_of, order.timeline, table.place(rows[0]), measure, totals))
+    return found
 
 
-def _pick(values: list[float], rows: list[int]) -> tuple[float, ...]:
-    return tuple(values[row] for row in rows)
+def _measure_of(heading: str) -> Measure | None:
+    return split_measure(heading)[1] or split_measure(f"value {heading}")[1]
 
 
-def _sound(table: Table, column: int) -> list[float]:
-    """A cell at fault is reported here, and then stands as 1 so that it is not reported again."""
-    return [1.0 if math.isnan(value) else value for value in table.filled_numbers(column)]
-
-
-def _flags(table: Table, column: int) -> list[float]:
-    for row in (row for row, cell in enumerate(table.texts(column)) if not cell):
-        table.fault(row, column, "it is empty, and needs yes or no")
-    return [bool(flag) for flag in table.flags(column)]
-
-
-def _whole(cell: str) -> int | str:
-    """An hour's number, or else the cell as it is."""
-    try:
-        hour = float(cell.replace(",", "."))
-    except ValueError:
-        return cell.strip()
-    return int(hour) if hour.is_integer() else cell.strip()
-
-
-def _gap(hours: list[int | str]) -> str:
-    if not hours:
-        return "there are none"
-    seen = set()
-    for hour in hours:
-        if isinstance(hour, str):
-            return f"one is {hour[:40]!r}"
-        if hour in seen:
-            return f"{hour} is there twice"
-        seen.add(hour)
-    first = 0 if 0 in seen else 1
-    return next((f"{hour} is missing" for hour in range(first, first + len(hours)) if hour not in seen), "")
+def _check_others(table: Table, used: list[int], name_key: str) -> None:
+    """Beside a column of buses, their zones cannot change the result."""
+    words = (*_LABELS, *spellings.ZONE.split())
+    labels = [at for at, key in enumerate(table.keys) if at not in used and key.replace("_", "") in words]
+    note_labels(table, [table.header[column] for column in labels])
+    others = replace(table, meanings=dict.fromkeys((*used, *labels), Meaning(LEFT_OUT)))
+    for column, heading in enumerate(table.header):
+        if not others.is_comment(column):
+            table.faults.append(
+                f"{table.source}: column {heading} is not known; with a row for each value, the columns are "
+                f"{name_key}, the hour and the value, and any that begins with #"
+            )

@@ -5,25 +5,28 @@ from pathlib import Path
 
 import numpy as np
 
-from ruc.case import Bus, Case, Outage, Unit
-from ruc.case.horizon import part_tables, series_fields
+from ruc.case import Bus, Case, Line, Unit
 from ruc.case.series import Series, as_series
 from ruc.case.validate import some_of
 from ruc.case.validate_units import lacks_cost
-from ruc.case.validate_values import label
-from ruc.formats.tables.builder import CaseBuilder, Record, build, read_hourly_table, read_parts, read_series
+from ruc.formats.tables.builder import CaseBuilder, Record, build
 from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.files import list_tables
-from ruc.formats.tables.reader import check_table_names, free_units, read_outages
+from ruc.formats.tables.horizon import hints_of, with_horizon
+from ruc.formats.tables.names import Names, notes_on_names
+from ruc.formats.tables.part_rows import read_parts
+from ruc.formats.tables.reader import free_units, read_outages
+from ruc.formats.tables.series import read_hourly_table, read_series
+from ruc.formats.tables.table_names import check_table_names, under_own_names
+from ruc.formats.tables.zones import Member
 from ruc.runtime.errors import InputError, did_you_mean
-from ruc.runtime.words import count
 
 
 def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     """The buses that the table names take its load, at their own power factor. The others keep theirs."""
-    builder = _open(path, "load", faults)
+    builder, _ = _open(case, path, "load", faults)
     builder.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
-    read_hourly_table(builder, "load")
+    read_hourly_table(builder, "load", _members(case))
     given = {name: record["load_mw"] for (name,), record in builder.by_key[Bus].items() if record}
     buses = case.buses
     # Scaling by one would still change the last digit of the reactive load.
@@ -31,17 +34,17 @@ def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
         buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in buses)
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
     notes = [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
-    return _with_horizon(replace(case, buses=buses, notes=(*case.notes, *notes)), builder)
+    notes += builder.finish()
+    return with_horizon(case, replace(case, buses=buses, notes=(*case.notes, *notes)), builder.horizon)
 
 
 def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     """A row fills in the unit of its name, or adds one. An unlisted unit stays only if it has a cost."""
-    builder = _open(path, "units", faults)
-    notes = check_table_names(builder)
+    builder, notes = _open(case, path, "units", faults)
     existing = {unit.name: unit for unit in case.units}
     builder.by_key[Unit] = {(name,): {"name": name} for name in existing}
     if case.periods > 1:
-        builder.periods, builder.periods_source = case.periods, "the case"
+        builder.horizon.periods, builder.horizon.periods_source = case.periods, "the case"
     read_parts(builder, "units", Unit, names_only=True)
     read_hourly_table(builder, "availability")
     read_series(builder, only=Unit)
@@ -58,11 +61,16 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     notes += [f"unit {some_of(dropped)}: left out, with no cost and no row in {path.name}"] if dropped else []
     notes += free_units(added)
     notes += [f"unit {some_of(names)}: {note}" for note, names in builder.notes.items()]
-    return _with_horizon(replace(case, units=(*units, *added), notes=(*case.notes, *notes)), builder)
+    laid = replace(case, units=(*units, *added))
+    notes += [*builder.finish(), *(notes_on_names(laid, ["units"]) if added else ())]
+    return with_horizon(case, replace(laid, notes=(*case.notes, *notes)), builder.horizon)
 
 
-def outages_in_table(case: Case, path: Path, faults: list[str]) -> tuple[Outage, ...]:
-    return read_outages(_open(path, "outages", faults), case)
+def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
+    """The case with the table's outages alone, and with its notes."""
+    builder, _ = _open(case, path, "outages", faults)
+    outages = read_outages(builder, case)
+    return replace(case, outages=outages, notes=(*case.notes, *builder.finish()))
 
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
@@ -79,15 +87,23 @@ def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hou
             builder.note(record, f"its {name} takes the place of its values by hour")
 
 
-def _open(path: Path, name: str, faults: list[str]) -> CaseBuilder:
-    """A single table is the one wanted, unless it is named as another of a unit's tables."""
+def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBuilder, list[str]]:
+    """With notes on what is left out. A lone table is the one wanted, unless it is named as another."""
     tables = list_tables(path)
     usable = (name, "offers", "availability") if name == "units" else (name,)
-    if not tables.keys() & set(usable):
-        if len(tables) != 1 or path.is_dir():
-            raise InputError(f"{path.name} has no table named {name}")
+    if len(tables) == 1 and not path.is_dir() and not tables.keys() & set(usable):
         tables = {name: next(iter(tables.values()))}
-    return CaseBuilder(path.name, tables, faults)
+    tables = under_own_names(tables)
+    if not tables.keys() & set(usable):
+        raise InputError(f"{path.name} has no table named {name}")
+    notes = check_table_names(tables, _members(case), case.unit_index, faults, usable)
+    builder = CaseBuilder(path.name, tables, faults, hints_of(case))
+    builder.names = {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
+    return builder, notes
+
+
+def _members(case: Case) -> list[Member]:
+    return [Member(bus.name, bus.zone, bus.load_mw) for bus in case.buses]
 
 
 def _new_rows(builder: CaseBuilder, existing: dict[str, Unit]) -> list[Record]:
@@ -126,18 +142,3 @@ def _series(values: Series) -> Series:
 
 def _mean(series: Series) -> float:
     return sum(series) / len(series) if isinstance(series, tuple) else series
-
-
-def _with_horizon(case: Case, builder: CaseBuilder) -> Case:
-    """Tables with hours set the horizon, provided that nothing else in the case has another."""
-    if builder.periods in (None, case.periods):
-        return case
-    for table, kind in part_tables().items():
-        for part in getattr(case, table):
-            for name in series_fields(kind):
-                if isinstance(series := getattr(part, name), tuple) and len(series) != builder.periods:
-                    raise InputError(
-                        f"{builder.periods_source} has {count(builder.periods, 'hour')}, "
-                        f"but the case has {len(series)} ({label(part)}: {name}); make them alike"
-                    )
-    return replace(case, periods=builder.periods or case.periods)

@@ -10,6 +10,8 @@ from ruc.case.horizon import part_tables
 FORMAT_VERSION = 1
 
 SETTINGS = "case"
+TIMES = "times"
+TIMES_COLUMNS = ("hour", "start")
 SERIES = "series"
 SERIES_COLUMNS = ("table", "name", "product", "column")
 
@@ -32,7 +34,7 @@ LIST_TABLES = {
 """Tables in which several rows describe one part."""
 
 PART_TABLES = {table: kind for table, kind in part_tables().items() if table not in LIST_TABLES}
-TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES)
+TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES, TIMES)
 
 
 class Column(NamedTuple):

@@ -1,17 +1,30 @@
 """A table as it was typed, whose columns are read as text, numbers or flags."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 from ruc.formats.sheets import unescape
 from ruc.formats.tables import cells
+from ruc.formats.tables.measures import ONE, PERCENT
 from ruc.runtime.errors import did_you_mean
 
 COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "remark", "remarks", "description")
+LEFT_OUT = "#"
+UNNAMED = "Unnamed: 0"
+"""The heading of a first column that has none, as pandas gives it."""
+
+
+class Meaning(NamedTuple):
+    key: str
+    scale: Fraction = ONE
+    """From the unit in the heading to that of the key. 0 where the heading is at fault."""
+    currency: str = ""
 
 
 @dataclass(frozen=True)
@@ -26,10 +39,16 @@ class Table:
     separator: str
     """Empty for a sheet of a workbook."""
     faults: list[str]
+    notes: list[str] = field(default_factory=list)
+    meanings: Mapping[int, Meaning] = field(default_factory=dict)
+    """Of the columns whose headings have been interpreted."""
 
     @cached_property
     def keys(self) -> list[str]:
-        return [cells.column_key(heading) for heading in self.header]
+        return [
+            self.meanings[column].key if column in self.meanings else cells.column_key(heading)
+            for column, heading in enumerate(self.header)
+        ]
 
     def find(self, *keys: str) -> int | None:
         """The first column with any of these keys."""
@@ -54,11 +73,15 @@ class Table:
         for column, (heading, key) in enumerate(zip(self.header, self.keys, strict=True)):
             if self.is_comment(column):
                 continue
-            if key not in known:
+            if heading == UNNAMED:
+                self.faults.append(f"{self.source}: its first column has no heading; add one")
+            elif key not in known:
                 hint = did_you_mean(key, known)
                 hints += hint
                 advice = hint or f"; the columns are {', '.join(known)}, and any that begins with #"
                 self.faults.append(f"{self.source}: column {heading} is not known{advice}")
+            elif (first := self.header[self.keys.index(key)]) != heading:
+                self.faults.append(f"{self.source}: columns {first} and {heading} both give {key}; keep one")
             elif self.keys.index(key) != column:
                 self.faults.append(f"{self.source}: column {heading} is there twice")
         missing = [key for key in required if key not in self.keys]
@@ -68,7 +91,10 @@ class Table:
         return not missing
 
     def is_comment(self, column: int) -> bool:
-        return self.header[column].startswith("#") or self.keys[column] in COMMENT_COLUMNS
+        heading, key = self.header[column], self.keys[column]
+        if heading == UNNAMED and column not in self.meanings:  # pandas counts the rows there.
+            return all(row[column].strip().isdigit() for row in self.rows)
+        return heading.startswith(LEFT_OUT) or key.startswith(LEFT_OUT) or key in COMMENT_COLUMNS
 
     def text(self, cell: str) -> str:
         cell = cell.strip()
@@ -85,7 +111,7 @@ class Table:
         """``None`` for an empty cell, and NaN for one at fault."""
         if column is None:
             return [None] * len(self.rows)
-        if self.separator in (",", ""):
+        if self.separator in (",", "") and self._scale(column) == ONE:
             with suppress(ValueError):
                 found = [float(cell) if (cell := row[column]) else None for row in self.rows]
                 if not any(map(math.isnan, filter(None, found))):
@@ -107,7 +133,17 @@ class Table:
         return found
 
     def number(self, row: int, column: int, cell: str) -> float | None:
-        cell = cell.strip()
+        """In the unit of the column's key."""
+        value, scale = self._as_typed(row, column, cell.strip()), self._scale(column)
+        is_percent = isinstance(cell, cells.ShownAsPercent) or cell.rstrip().endswith("%")
+        if value is None or scale == ONE or (is_percent and scale == PERCENT):
+            return value
+        return value * scale.numerator / scale.denominator if scale else math.nan
+
+    def _scale(self, column: int) -> Fraction:
+        return self.meanings[column].scale if column in self.meanings else ONE
+
+    def _as_typed(self, row: int, column: int, cell: str) -> float | None:
         if not cell:
             return None
         mark = self._decimal_mark(cell) if cells.is_ambiguous(cell) else "."
@@ -127,6 +163,13 @@ class Table:
             return "."
         if self.separator and len(self._marks) == 1:
             return next(iter(self._marks))
+        if self.separator == "," and not self._marks:
+            # Where the comma is the decimal mark, spreadsheets put semicolons between the cells.
+            if (
+                note := f"{self.source}: a comma in a number is taken to set off thousands"
+            ) not in self.notes:
+                self.notes.append(note)
+            return "."
         return "." if "." in cell and self.separator != ";" and not self._marks else ""
 
     @cached_property

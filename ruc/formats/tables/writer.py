@@ -99,6 +99,7 @@ def _csv_cell(value: Any) -> str:
 
 def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
     yield schema.SETTINGS, [("setting", "value"), *_settings(case)]
+    yield schema.TIMES, [schema.TIMES_COLUMNS, *enumerate(case.times, 1)]
     for name, kind in schema.PART_TABLES.items():
         yield name, _part_rows(getattr(case, name), kind)
     yield from _hourly_tables(case)

@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from ruc.case import Case
-from ruc.case.horizon import part_tables, window
+from ruc.case.horizon import day_periods, part_day_notes, part_tables, window
 from ruc.case.series import by_period, whole_periods
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline
@@ -15,7 +15,7 @@ from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.studies.compare import compare_in
-from ruc.studies.days.span import ONE_DAY, periods_a_day
+from ruc.studies.days.span import ONE_DAY
 from ruc.studies.days.state import beginning_after
 from ruc.studies.study import Study
 
@@ -63,11 +63,8 @@ class RollingHorizon:
         """A guess, by net load: where few units run, the gap is slower to prove."""
         case = self.case
         free_mw = by_period((unit.max_mw for unit in case.units if not unit.committable), case.periods)
-        net_mw, length = case.load_mw.sum(axis=1) - free_mw.sum(axis=1), periods_a_day(case)
-        return sorted(days, key=lambda day: net_mw[self._first_period(day) :][:length].sum())
-
-    def _first_period(self, day: date) -> int:
-        return (day - date.fromisoformat(self.case.day)).days * periods_a_day(self.case)
+        net_mw = case.load_mw.sum(axis=1) - free_mw.sum(axis=1)
+        return sorted(days, key=lambda day: net_mw[day_periods(case, day)].sum())
 
     def _warms_up(self, day: date) -> bool:
         return self.independent and day > date.fromisoformat(self.case.day)
@@ -84,9 +81,12 @@ class RollingHorizon:
 
     def _hours_from(self, day: date, days: int = 1) -> Case:
         """Some days and their look-ahead, as far as the data goes."""
-        first = self._first_period(day)
-        wanted = days * periods_a_day(self.case) + whole_periods(self.lookahead_h, self.case.period_h)
-        return replace(window(self.case, first, min(wanted, self.case.periods - first)), day=str(day))
+        first, end = (
+            day_periods(self.case, day).start,
+            day_periods(self.case, day + (days - 1) * ONE_DAY).stop,
+        )
+        end = min(end + whole_periods(self.lookahead_h, self.case.period_h), self.case.periods)
+        return replace(window(self.case, first, end - first), day=str(day))
 
     def _study(
         self, day: date, earlier: Result | None, options: Options, executor: Executor, deadline: Deadline
@@ -94,7 +94,8 @@ class RollingHorizon:
         longer = self._hours_from(day)
         if earlier is not None:
             longer = beginning_after(earlier, longer)
-        case = window(longer, 0, periods_a_day(longer))
+        case = window(longer, 0, len(day_periods(longer, day)))
+        case = replace(case, notes=(*case.notes, *part_day_notes(case, day)))
         ahead_h = (longer.periods - case.periods) * case.period_h
         if ahead_h < self.lookahead_h - 1e-9:
             note = f"the look-ahead of {day} is cut to {ahead_h:g} h, where the data ends"

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ruc.case import Case
+from ruc.case.horizon import day_periods, last_day, minutes_of_day
+from ruc.case.times import MINUTES_A_DAY
 from ruc.case.validate import MOST_PERIODS, validate
 from ruc.formats import read
 from ruc.formats.bundled import RTS_GMLC
@@ -73,6 +75,7 @@ def read_span(
 
 
 def periods_a_day(case: Case) -> int:
+    """Of a day on which the clocks do not change."""
     return round(24 / case.period_h)
 
 
@@ -101,11 +104,19 @@ def _read_from_day(
 
 def _check_covers(case: Case, days: list[date]) -> None:
     if not case.day:
-        raise InputError(f"--days does not apply to {case.name}, which has no dates; give it the setting day")
+        raise InputError(
+            f"--days does not apply to {case.name}, which has no dates; "
+            "give it the setting day, or dates with its hours"
+        )
     if not math.isclose(periods_a_day(case) * case.period_h, 24):
         raise InputError(f"--days needs periods that fill a day, and those of {case.period_min:g} min do not")
-    first, count = date.fromisoformat(case.day), case.periods // periods_a_day(case)
-    if outside := [day for day in days if not 0 <= (day - first).days < count]:
-        held = f"its last is {first + (count - 1) * ONE_DAY}" if count else "it has no whole day"
+    first, last = date.fromisoformat(case.day), last_day(case)
+    # The first day may begin late, but each must reach midnight, where the next one takes over.
+    ends_min = minutes_of_day(case, day_periods(case, last))[1]
+    if case.times and ends_min % case.period_min:
+        raise InputError(f"--days needs periods that meet at midnight, and one begins at {case.times[-1]}")
+    held_days = (last - first).days + math.isclose(ends_min, MINUTES_A_DAY)
+    if outside := [day for day in days if not 0 <= (day - first).days < held_days]:
+        held = f"its last is {first + (held_days - 1) * ONE_DAY}" if held_days else "it has no whole day"
         held = f"its first is {first}" if outside[0] < first else held
         raise InputError(f"{case.name} does not have the day {outside[0]}; {held}")

@@ -32,7 +32,21 @@ AWKWARD = [
     "#1",
     "-5",
 ]
-AWKWARD += ["Zürich", "\x00", "1e3", "TRUE", "bus", "x005F_", "_x000D_"]
+AWKWARD += [
+    "Zürich",
+    "\x00",
+    "1e3",
+    "TRUE",
+    "bus",
+    "x005F_",
+    "_x000D_",
+    "Total",
+    "7.0",
+    "7",
+    "Date",
+    "system",
+    "MW",
+]
 
 
 def random_case(random):

@@ -174,7 +174,7 @@ def test_a_doubtful_code_page_is_warned_of(folder, caplog):
 
 
 def test_a_misnamed_table_is_not_passed_over(folder):
-    (folder / "load.csv").rename(folder / "loads.csv")
+    (folder / "load.csv").rename(folder / "laod.csv")
     assert "did you mean load?" in faults(folder)[0]
 
 

@@ -1,0 +1,91 @@
+"""Finding the header among a table's first rows, and fitting the rows below to it."""
+
+import re
+from collections.abc import Collection
+from itertools import count
+
+from ruc.formats.tables.cells import column_key
+from ruc.formats.tables.measures import read_measure, split_measure, words_of
+from ruc.formats.tables.table import UNNAMED, Table
+from ruc.formats.tables.time_headings import read_time_heading
+
+TITLE_ROWS = 30
+
+
+def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
+    """How much a row looks like the header: its known columns, its width, and those under their own names."""
+    cells = [cell for cell in row[:100] if 0 < len(cell) < 80 and not cell[0].isdigit()]
+    own = {key for key in map(column_key, cells) if key in known}
+    # A line such as "Date:, 15 July" belongs to the title.
+    others = [cell for cell in cells if column_key(cell) not in own and not cell.rstrip().endswith(":")]
+    spelled = {"".join(words_of(split_measure(cell.strip())[0])) for cell in others}
+    has_time = "hour" in known and not own & {"hour", "period"} and any(map(read_time_heading, others))
+    return len(own) + sum(word in known for word in spelled) + has_time, _width(row), len(own)
+
+
+def make_table(
+    source: str, rows: list[list[str]], separator: str, known: Collection[str], faults: list[str]
+) -> Table:
+    filled = [number for number, row in enumerate(rows) if row and "".join(row).strip()]
+    if not filled:
+        return Table(source, [], [], [], separator, faults)
+    top = _header_row(rows, filled[:TITLE_ROWS], frozenset(known))
+    header = [cell.strip() for cell in rows[top]]
+    body = [number for number in filled if number > top]
+    if body and _is_row_of_units(rows[body[0]], header):
+        units = [cell.strip(" ()[]-") for cell in rows[body.pop(0)]] + [""] * len(header)
+        header = [
+            f"{heading} ({unit})" if unit else heading for heading, unit in zip(header, units, strict=False)
+        ]
+    kept = [rows[number] for number in body]
+    _name_first_column(header, kept)
+    columns = [column for column, heading in enumerate(header) if heading]
+    for index, row in enumerate(kept):
+        if len(row) != len(columns) or len(columns) != len(header):
+            kept[index] = _fit(row, columns, f"{source}, row {body[index] + 1}", faults)
+    table = Table(
+        source, [header[column] for column in columns], kept, [n + 1 for n in body], separator, faults
+    )
+    title = " ".join(cell for number in filled[:TITLE_ROWS] if number < top for cell in rows[number])
+    if (unit := re.search(r"\b[kG]Wh?\b", title)) and unit[0] not in " ".join(header):
+        table.notes.append(f"{source}: its title says {unit[0]}, but only a unit in a heading is converted")
+    return table
+
+
+def _header_row(rows: list[list[str]], first: list[int], known: Collection[str]) -> int:
+    scores = {number: likeness(rows[number], known) for number in first}
+    top = max(first, key=scores.__getitem__)
+    if scores[top][0]:
+        return top
+    top = max(first, key=lambda number: min(scores[number][1], 2))
+    # pandas leaves the corner empty, so that a header with one name is one cell wide.
+    is_below = top - 1 in scores and scores[top][1] == 2 and not rows[top - 1][0].strip()
+    return top - 1 if is_below else top
+
+
+def _width(row: list[str]) -> int:
+    return sum(map(bool, map(str.strip, row)))
+
+
+def _is_row_of_units(row: list[str], header: list[str]) -> bool:
+    """A second row of the header. It is told from data by having nothing, or a bracket, where names stand."""
+    first = next(column for column, heading in enumerate(header) if heading)
+    units = [cell for cell in row if cell.strip(" ()[]-")]
+    has_no_name = first >= len(row) or not row[first].strip(" ()[]-") or row[first].strip()[0] in "(["
+    fits = all(heading for heading, cell in zip(header + [""] * len(row), row, strict=False) if cell.strip())
+    return bool(units) and has_no_name and fits and all(read_measure(words_of(cell)) for cell in units)
+
+
+def _name_first_column(header: list[str], rows: list[list[str]]) -> None:
+    """pandas writes its index with no heading, to the left of the others."""
+    column = next(column for column in count() if header[column]) - 1
+    if column >= 0 and rows and all(column < len(row) and row[column].strip() for row in rows):
+        header[column] = UNNAMED
+
+
+def _fit(row: list[str], columns: list[int], place: str, faults: list[str]) -> list[str]:
+    """The cells under the headings. Any other must be empty."""
+    fitted = [row[column] if column < len(row) else "" for column in columns]
+    if _width(row) > _width(fitted):
+        faults.append(f"{place}: a cell has no heading above it; add one, or quote a value that has a comma")
+    return fitted

@@ -1,0 +1,106 @@
+"""The tables that give parts their values by hour: load, availability and series."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ruc.case import Bus
+from ruc.case.horizon import series_fields
+from ruc.case.validate import some_of
+from ruc.case.validate_values import noun
+from ruc.formats.tables import schema
+from ruc.formats.tables.across import read_across
+from ruc.formats.tables.builder import CaseBuilder, Record
+from ruc.formats.tables.cells import column_key
+from ruc.formats.tables.hourly import header_keys, read_hourly
+from ruc.formats.tables.hourly_values import Values
+from ruc.formats.tables.hours import Hours, time_columns
+from ruc.formats.tables.names import Names
+from ruc.formats.tables.stamps import as_number
+from ruc.formats.tables.table import LEFT_OUT, Meaning, Table
+from ruc.formats.tables.zones import Member, by_bus
+from ruc.runtime.errors import did_you_mean
+
+
+def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] = ()) -> None:
+    """The table of availability, or that of the load of these ``buses``."""
+    if name not in builder.tables:
+        return
+    kind, column = schema.HOURLY_TABLES[name]
+    value_keys = (column, name, "mw")
+    table = builder.read(name, header_keys(noun(kind), value_keys))
+    known, zones = builder.names.get(kind, Names(())), {bus.zone: None for bus in buses if bus.zone}
+    found, shares = read_hourly(table, noun(kind), value_keys, known, builder.horizon, zones), []
+    for hourly in by_bus(table, found, buses) if kind is Bus else found:
+        if (record := builder.find(kind, (hourly.name,), hourly.place)) is not None:
+            if (
+                isinstance(hourly.values, tuple)
+                and 0 < max(hourly.values) <= 1 < record.get("max_mw", 0) / 10
+            ):
+                shares.append(hourly.name)
+            builder.set_series(record, column, hourly, table.source)
+    if shares:
+        table.notes.append(f"unit {some_of(shares)}: its availability looks like shares, but is read as MW")
+
+
+def read_series(builder: CaseBuilder, only: type | None = None) -> None:
+    """The table of every other value that varies by hour, or its rows for one kind of part."""
+    if schema.SERIES not in builder.tables:
+        return
+    table = builder.read(schema.SERIES, schema.SERIES_COLUMNS)
+    labels = [table.find(key) for key in schema.SERIES_COLUMNS]
+    if table.rows and not {"table", "name", "column"} <= set(table.keys):
+        builder.faults.append(
+            f"{table.source}: it needs the columns table, name and column, and then the hours"
+        )
+        return
+    groups: dict[bool, list[tuple[int, Record, str]]] = {False: [], True: []}
+    for row, (name, part, product, column) in enumerate(zip(*map(table.texts, labels), strict=True)):
+        kind, column = schema.PART_TABLES.get(column_key(name)), column_key(column)
+        if kind is None:
+            table.fault(row, None, f"there is no table {name}{did_you_mean(name, schema.PART_TABLES)}")
+        elif column not in (varying := [key for key in series_fields(kind) if key in schema.columns(kind)]):
+            table.fault(row, None, f"of {name}, only {', '.join(varying)} may vary by hour, not {column}")
+        elif only in (None, kind):
+            part = builder.names[kind].resolve(part) if kind in builder.names else part
+            key = (part, product)[: len(schema.key_columns(kind))]
+            if (record := builder.find(kind, key, table.place(row))) is not None:
+                groups[schema.columns(kind)[column].holds is bool].append((row, record, column))
+    for flags, group in groups.items():
+        rows = table.take(row for row, _, _ in group)
+        values = Values(rows, "name", Names(()), Names(()), builder.horizon, flags)
+        for (_, record, column), hourly in zip(
+            group, read_across(values, labels) if group else [], strict=True
+        ):
+            builder.set_series(record, column, hourly, table.source)
+
+
+def open_by_hour(builder: CaseBuilder, name: str, required: Sequence[str]) -> Table | None:
+    """A table of curves, with its hours as plain numbers however they were written."""
+    if name not in builder.tables:
+        return None
+    table = builder.interpreted(name, schema.LIST_TABLES[name])
+    times = time_columns(table)
+    is_plain = [table.keys[at] for at in times] == ["hour"] and all(
+        as_number(cell) is not None for cell in table.texts(times[0]) if cell
+    )
+    if times and not is_plain:
+        table = _numbered(builder, table, times)
+    return table if table.header and table.check_columns(schema.LIST_TABLES[name], required) else None
+
+
+def _numbered(builder: CaseBuilder, table: Table, times: list[int]) -> Table:
+    when = [tuple(row[at].strip() for at in times) for row in table.rows]
+    rows = list({cells: row for row, cells in enumerate(when) if any(cells)}.values())
+    hour_of = {}
+    if rows:
+        order, timeline = Hours.down(table, times, rows, builder.horizon).order(list(range(len(rows))))
+        hour_of = {when[rows[place]]: str(hour) for hour, place in enumerate(order, 1)}
+        if fault := builder.horizon.time_fault(timeline, table.source):
+            builder.faults.append(f"{fault}, or number its hours 1, 2, 3 and so on")
+    meanings = {
+        **table.meanings,
+        **dict.fromkeys(times, Meaning(LEFT_OUT)),
+        len(table.header): Meaning("hour"),
+    }
+    numbered = [[*row, hour_of.get(cells, "")] for row, cells in zip(table.rows, when, strict=True)]
+    return replace(table, header=[*table.header, "hour"], rows=numbered, meanings=meanings)

@@ -1,0 +1,123 @@
+"""Load that is given by zone, or for the whole system, shared among the buses."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.case.series import Series
+from ruc.formats.tables.hourly_values import Hourly
+from ruc.formats.tables.table import Table
+from ruc.formats.tables.totals import is_whole_system, mismatch
+from ruc.runtime.errors import did_you_mean
+from ruc.runtime.words import listed
+
+
+class Member(NamedTuple):
+    """A bus, with what its part of a zone's load goes by."""
+
+    name: str
+    zone: str
+    load_mw: Series
+    share: float | None = None
+
+
+def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[Hourly]:
+    """The loads, with those of zones shared out. One of an unknown name stays, for the caller to refuse."""
+    names, zones = {bus.name for bus in buses}, defaultdict(list)
+    for bus in (bus for bus in buses if bus.zone):
+        zones[bus.zone].append(bus)
+    [first, *others] = loads or [Hourly("", 0.0, "")]
+    if loads and not others and first.name not in (*names, *zones) and is_whole_system(first.name):
+        table.notes.append(
+            f"{table.source}: the system's load is shared among the buses by their {_basis(buses)}"
+        )
+        return list(_shared(table, first, buses, "the system"))
+    of_zones = [each for each in loads if each.is_zone or (each.name in zones and each.name not in names)]
+    found = [each for each in loads if not (each.is_zone or (each.name in zones and each.name not in names))]
+    _check_doubts(table, found, zones, beside_zones=bool(of_zones))
+    of_buses, shared = {each.name: each for each in found}, []
+    for load in of_zones:
+        if load.name not in zones:
+            hint = did_you_mean(load.name, zones) or "; give the buses a column zone" * (not zones)
+            table.faults.append(f"{load.place}: no bus is in zone {load.name}{hint}")
+        elif own := [of_buses[bus.name] for bus in zones[load.name] if bus.name in of_buses]:
+            _check_subtotal(table, load, own)
+        else:
+            found += _shared(table, load, zones[load.name], f"zone {load.name}")
+            shared.append(load.name)
+    if shared:
+        basis = _basis([bus for name in shared for bus in zones[name]])
+        table.notes.append(
+            f"{table.source}: the load of zone {listed(shared)} is shared among the buses by their {basis}"
+        )
+    return found
+
+
+def _check_doubts(
+    table: Table, loads: list[Hourly], zones: dict[str, list[Member]], beside_zones: bool
+) -> None:
+    """Names of both a bus and a zone, as in MATPOWER. They are buses, unless the table has zones too."""
+    both = [
+        each.name for each in loads if [bus.name for bus in zones.get(each.name, ())] not in ([], [each.name])
+    ]
+    if both and beside_zones:
+        table.faults.append(
+            f"{table.source}: {both[0]} is both a bus and a zone; head its column Zone {both[0]}, "
+            "or name the zones under a heading zone"
+        )
+    elif both and len(both) == len(loads):
+        table.notes.append(
+            f"{table.source}: {listed(both)} read as buses, though zones have such names too; "
+            f"write Zone {both[0]} for a zone"
+        )
+
+
+def _check_subtotal(table: Table, load: Hourly, own: list[Hourly]) -> None:
+    total, *terms = (np.atleast_1d(each.values).tolist() for each in (load, *own))
+    if all(len(each) == len(total) for each in terms) and mismatch(total, terms) is None:
+        table.notes.append(f"{table.source}: {load.name} is the sum of its buses, and was left out")
+    else:
+        table.faults.append(
+            f"{load.place}: zone {load.name} may or may not include the load of its bus {own[0].name}; "
+            "give the load of the zone or that of its buses, not both"
+        )
+
+
+def _basis(buses: Sequence[Member]) -> str:
+    return "load_mw" if all(bus.share is None for bus in buses) else "load_share"
+
+
+def _shared(table: Table, load: Hourly, buses: Sequence[Member], whose: str) -> Iterator[Hourly]:
+    total_mw = np.atleast_1d(load.values)
+    weights = _weights(buses, len(total_mw))
+    if len(buses) == 1:
+        yield load._replace(name=buses[0].name)
+    elif not (np.isfinite(weights).all() and (weights.sum(axis=0) > 0).all()):
+        table.faults.append(
+            f"{load.place}: the buses of {whose} have no load to share it by; "
+            "give them a load_mw or a load_share"
+        )
+    else:
+        with np.errstate(all="ignore"):  # An infinite load is refused with the rest of the case.
+            loads_mw = total_mw * weights / weights.sum(axis=0)
+        for bus, weight, load_mw in zip(buses, weights, loads_mw.tolist(), strict=True):
+            if weight.any():
+                yield load._replace(
+                    name=bus.name, values=tuple(load_mw) if isinstance(load.values, tuple) else load_mw[0]
+                )
+            elif bus.load_mw:
+                yield load._replace(name=bus.name, values=0.0)
+
+
+def _weights(buses: Sequence[Member], periods: int) -> np.ndarray:
+    """Buses by hours, where their own load has the same hours. Otherwise buses by one."""
+    if _basis(buses) == "load_share":
+        return np.array([[bus.share or 0.0] for bus in buses])
+    own_mw = [np.atleast_1d(bus.load_mw) for bus in buses]
+    if {len(each) for each in own_mw} - {1} == {periods}:
+        by_hour = np.array([np.broadcast_to(each, periods) for each in own_mw])
+        if (by_hour.sum(axis=0) > 0).all():
+            return by_hour
+    return np.array([[each.mean()] for each in own_mw])
