@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import ruc
+from ruc.results.tableset import find_faults_in_days
 from ruc.tables.plan_actions import clock
 from ruc.verify.seams import find_seam_faults
 
@@ -42,7 +43,7 @@ def test_days_are_solved_resumed_and_verified(span, tmp_path, independent):
     study = ruc.run_days(folder, days[:3], out, **options)
     assert (out / days[1] / "summary.json").stat().st_mtime_ns == written_ns
     assert study.daily_costs.baseline_cost.tolist() == pytest.approx([10 * sum(own) for own in numbers])
-    ruc.verify(out)
+    assert find_faults_in_days(out) == []
     with pytest.raises(ruc.InputError, match=f"its last is {days[2]}"):
         ruc.run_days(folder, days, out, **options)
 

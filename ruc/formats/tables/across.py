@@ -9,8 +9,8 @@ from ruc.formats.tables.headings import note_labels
 from ruc.formats.tables.hourly_values import Cell, Hourly, Values
 from ruc.formats.tables.hours import Hours, split_summaries
 from ruc.formats.tables.measures import Measure, split_measure
-from ruc.formats.tables.stamps import read_stamp
-from ruc.formats.tables.time_headings import read_time_heading
+from ruc.formats.tables.times.stamps import read_stamp
+from ruc.formats.tables.times.time_headings import read_time_heading
 from ruc.formats.tables.totals import check_total, is_summary
 
 _LABELS = f"{spellings.LABELS['']} {spellings.ZONE}".split()

@@ -46,8 +46,9 @@ class CaseBuilder:
     def interpreted(self, name: str, known: Iterable[str]) -> Table:
         """A table under the keys and in the units of its ``known`` columns."""
         known = tuple(known)
-        self.opened[-1:] = [interpret(self.read(name, (*known, *vocabulary(name, known))), name, known)]
-        return self.opened[-1]
+        table = interpret(self.tables[name]((*known, *vocabulary(name, known)), self.faults), name, known)
+        self.opened.append(table)
+        return table
 
     def open(self, name: str, known: Iterable[str], required: Iterable[str] = ()) -> Table | None:
         """A table whose columns have been checked, unless it is absent, empty or lacks a required one."""

@@ -9,6 +9,12 @@ FLAGS = {
     **dict.fromkeys(("no", "n", "false", "off", "0", "0.0", "0,0"), False),
 }
 
+SERVICE_FLAGS = {
+    **dict.fromkeys(("in", "in service", "closed"), True),
+    **dict.fromkeys(("out", "out of service", "open"), False),
+}
+
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
     ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[+-]?\d+)?", re.IGNORECASE),
@@ -66,7 +72,14 @@ def is_ambiguous(cell: str) -> bool:
 
 def bare_number(cell: str) -> str:
     """A number without what a spreadsheet's formats put around it."""
-    text = cell.removeprefix("'").replace("\u2212", "-").replace("$", "").removesuffix("%").strip()
+    text = (
+        cell.translate(_FULL_WIDTH)
+        .removeprefix("'")
+        .replace("\u2212", "-")
+        .replace("$", "")
+        .removesuffix("%")
+        .strip()
+    )
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
     return _SPACED_THOUSANDS.sub("", text)

@@ -7,9 +7,12 @@ from itertools import count
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.measures import read_measure, split_measure, words_of
 from ruc.formats.tables.table import UNNAMED, Table
-from ruc.formats.tables.time_headings import read_time_heading
+from ruc.formats.tables.times.time_headings import read_time_heading
 
 TITLE_ROWS = 30
+_OWN_FIRST = ("name", "hour", "setting")
+_FENCE = "```"
+"""What stands around a table that was copied from Markdown."""
 
 
 def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
@@ -32,10 +35,13 @@ def make_table(
     top = _header_row(rows, filled[:TITLE_ROWS], frozenset(known))
     header = [cell.strip() for cell in rows[top]]
     body = [number for number in filled if number > top]
+    if body and rows[filled[0]][0].startswith(_FENCE) and rows[body[-1]] == [_FENCE]:
+        body.pop()
     if body and _is_row_of_units(rows[body[0]], header):
         units = [cell.strip(" ()[]-") for cell in rows[body.pop(0)]] + [""] * len(header)
         header = [
-            f"{heading} ({unit})" if unit else heading for heading, unit in zip(header, units, strict=False)
+            f"{heading} ({unit})" if unit not in heading.partition("(")[2] else heading
+            for heading, unit in zip(header, units, strict=False)
         ]
     kept = [rows[number] for number in body]
     _name_first_column(header, kept)
@@ -55,8 +61,13 @@ def make_table(
 def _header_row(rows: list[list[str]], first: list[int], known: Collection[str]) -> int:
     scores = {number: likeness(rows[number], known) for number in first}
     top = max(first, key=scores.__getitem__)
-    if scores[top][0]:
+    if scores[top][2]:
         return top
+    if scores[top][0]:
+        # Usual names, such as Region or Date, are as common in a title as in a header.
+        return next(
+            (below for below in first if below > top and column_key(rows[below][0]) in _OWN_FIRST), top
+        )
     top = max(first, key=lambda number: min(scores[number][1], 2))
     # pandas leaves the corner empty, so that a header with one name is one cell wide.
     is_below = top - 1 in scores and scores[top][1] == 2 and not rows[top - 1][0].strip()
@@ -73,7 +84,7 @@ def _is_row_of_units(row: list[str], header: list[str]) -> bool:
     units = [cell for cell in row if cell.strip(" ()[]-")]
     has_no_name = first >= len(row) or not row[first].strip(" ()[]-") or row[first].strip()[0] in "(["
     fits = all(heading for heading, cell in zip(header + [""] * len(row), row, strict=False) if cell.strip())
-    return bool(units) and has_no_name and fits and all(read_measure(words_of(cell)) for cell in units)
+    return has_no_name and fits and all(read_measure(words_of(cell)) for cell in units)
 
 
 def _name_first_column(header: list[str], rows: list[list[str]]) -> None:

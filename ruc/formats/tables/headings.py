@@ -6,11 +6,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 from ruc.formats.tables import spellings
 from ruc.formats.tables.measures import (
     ONE,
     PERCENT,
+    Measure,
     quantity_of,
     read_measure,
     scale_to,
@@ -59,15 +61,13 @@ def read_heading(heading: str, spelled: Mapping[str, list[str]]) -> Meaning | No
             continue
         if cut == len(words):
             return _bare(stem, columns)
-        measure = read_measure(words[cut:])
-        for column in columns:
-            scale = scale_to(quantity_of(column), measure)
-            if not (measure and scale):
-                continue
-            if scale != ONE and stem == column.replace("_", "") and without_unit(column) != column:
-                raise HeadingFault(f"it names two units; write {without_unit(column)} and then one", column)
-            return Meaning(column, scale, measure.currency)
-        refused = refused or (columns if measure else [])
+        # The stroke of "Max / MW" only sets off the unit.
+        rests = [words[cut:], words[cut + 1 :]] if words[cut] == "per" else [words[cut:]]
+        measures = [measure for rest in rests if (measure := read_measure(rest))]
+        for measure, column in product(measures, columns):
+            if scale := scale_to(quantity_of(column), measure):
+                return _measured(stem, column, measure, scale)
+        refused = refused or (columns if measures else [])
     if found := _BRACKETS.fullmatch(heading):
         columns = spelled.get(stem := "".join(words_of(found[1])), [])
         if columns and "".join(words_of(found[2])) in _HINTS:
@@ -80,6 +80,15 @@ def read_heading(heading: str, spelled: Mapping[str, list[str]]) -> Meaning | No
 
 def _examples(columns: list[str]) -> str:
     return ", or in ".join(quantity.examples for column in columns if (quantity := quantity_of(column)))
+
+
+def _measured(stem: str, column: str, measure: Measure, scale: Fraction) -> Meaning:
+    is_own = stem == column.replace("_", "")
+    if is_own and scale != ONE and without_unit(column) != column:
+        raise HeadingFault(f"it names two units; write {without_unit(column)} and then one", column)
+    if not is_own and stem in spellings.NEED_A_UNIT and measure.bases == ("money",):
+        return _bare(stem, [column])
+    return Meaning(column, scale, measure.currency)
 
 
 def _bare(stem: str, columns: list[str]) -> Meaning:

@@ -7,8 +7,8 @@ from ruc.case.horizon import part_tables, series_fields
 from ruc.case.times import has_offset, minute_of_day, minutes_between
 from ruc.case.validate import check_size
 from ruc.case.validate_values import label
-from ruc.formats.tables.stamps import as_clock
-from ruc.formats.tables.timeline import Timeline
+from ruc.formats.tables.times.stamps import as_clock
+from ruc.formats.tables.times.timeline import Timeline
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import count
 
@@ -65,7 +65,7 @@ class Horizon:
                         f"hour {hour} begins at {new} in {source}, but at {old} in {self.start_source}{zone}"
                     )
             return ""
-        if timeline.is_dated and self.day_source and self.day not in ("", timeline.times[0][:10]):
+        if timeline.times and self.day_source and self.day not in ("", timeline.times[0][:10]):
             return f"{source} begins on {timeline.times[0][:10]}, but {self.day_source} is {self.day}"
         if self.first_minute is not None and timeline.first_minute not in (None, self.first_minute):
             return (
@@ -100,21 +100,18 @@ def with_horizon(before: Case, case: Case, given: Horizon) -> Case:
             f"{given.periods_source} has {count(periods, 'hour')}, "
             f"but the case has {odd[1]} ({odd[0]}); make them alike"
         )
+    # Values that the tables left alone are still the same objects.
     earlier = {id(values) for _, values in _series_of(before)}
-    if kept := next((what for what, values in series if id(values) in earlier), ""):
-        first_minute = minute_of_day(case.times[0]) if case.times else 0 if case.day else None
-        own = replace(hints_of(case), period_min=case.period_min, first_minute=first_minute)
-        own = replace(own, start_source="the case", times=case.times, is_dated=bool(case.times))
-        timeline = Timeline(given.period_min, given.first_minute, given.times, given.is_dated)
-        if fault := own.time_fault(timeline, given.start_source or given.periods_source):
-            raise InputError(f"{fault}, or replace its other values by hour too ({kept})")
-        times = own.times
-    elif given.times or periods != case.periods or given.first_minute is not None:
-        times = given.times
-    else:
-        times = case.times
+    first_minute = minute_of_day(case.times[0]) if case.times else 0 if case.day else None
+    own = replace(hints_of(case), period_min=case.period_min, first_minute=first_minute)
+    own = replace(own, start_source="the case", times=case.times, is_dated=bool(case.times))
+    timeline = Timeline(given.period_min, given.first_minute, given.times, given.is_dated)
+    fault = own.time_fault(timeline, given.start_source or given.periods_source)
+    if fault and (kept := [what for what, values in series if id(values) in earlier]):
+        raise InputError(f"{fault}, or replace its other values by hour too ({kept[0]})")
+    times = given.times if fault or periods != case.periods else own.times
     notes = [] if times else given.notes()
-    if case.times and not times and (minute_of_day(case.times[0]) or periods != case.periods):
+    if case.times and not times:
         notes.append(f"{given.periods_source} has no dates, so the case's own times were dropped")
     return replace(
         case,

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 from ruc.formats.tables import spellings
 from ruc.formats.tables.across import read_across_days
@@ -11,15 +10,16 @@ from ruc.formats.tables.headings import note_labels
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.hourly_values import Hourly, Values, without_totals
 from ruc.formats.tables.hours import HOUR_KEYS, Hours, are_times, split_summaries, time_columns
-from ruc.formats.tables.measures import Measure, split_measure, words_of
+from ruc.formats.tables.measures import Measure, read_measure, split_measure, words_of
 from ruc.formats.tables.names import Names
-from ruc.formats.tables.stamps import read_stamp
-from ruc.formats.tables.table import LEFT_OUT, UNNAMED, Meaning, Table
-from ruc.formats.tables.time_column import shows_clock
+from ruc.formats.tables.table import UNNAMED, Table
+from ruc.formats.tables.times.stamps import read_stamp
+from ruc.formats.tables.times.time_column import shows_clock
 from ruc.formats.tables.totals import is_summary
 
 __all__ = ["HOUR_KEYS", "Hourly", "header_keys", "read_hourly"]
 
+_FIRST_COLUMNS = 100
 _LABELS = spellings.LABELS[""].split()
 
 
@@ -76,21 +76,20 @@ def _name_words(name_key: str) -> list[str]:
 
 
 def _value_words(value_keys: Sequence[str]) -> list[str]:
-    usual = (word for key in value_keys for word in spellings.HOURLY_VALUES.get(key, "").split())
-    return [*(key.replace("_", "") for key in value_keys), *usual]
+    usual = [word for key in value_keys for word in spellings.HOURLY_VALUES.get(key, "").split()]
+    units = ["mwh", "kw", "kwh", "gw"] if "mw" in value_keys else []
+    return [*(key.replace("_", "") for key in value_keys), *usual, *units]
 
 
 def _find(table: Table, keys: Sequence[str], words: Collection[str], names: Collection[str]) -> int | None:
     """A column by its own key, or else by a usual one that is no part's name."""
-    usual = (
-        column
-        for column, heading in enumerate(table.header[:100])
-        if "".join(words_of(name := split_measure(heading)[0]))
-        in (*words, "mwh", "kw", "kwh")[: None if "mw" in keys else len(words)]
-        and name.casefold() not in names
-    )
-    found = table.find(*keys)
-    return next(usual, None) if found is None else found
+    if (own := table.find(*keys)) is not None:
+        return own
+    for column, heading in enumerate(table.header[:_FIRST_COLUMNS]):
+        name = split_measure(heading)[0]
+        if "".join(words_of(name)) in words and name.casefold() not in names:
+            return column
+    return None
 
 
 def _with_corner(
@@ -186,18 +185,20 @@ def _read_long(values: Values, times: list[int], names: int, column: int) -> lis
 
 
 def _measure_of(heading: str) -> Measure | None:
-    return split_measure(heading)[1] or split_measure(f"value {heading}")[1]
+    return split_measure(heading)[1] or read_measure(words_of(heading))
 
 
 def _check_others(table: Table, used: list[int], name_key: str) -> None:
     """Beside a column of buses, their zones cannot change the result."""
-    words = (*_LABELS, *spellings.ZONE.split())
-    labels = [at for at, key in enumerate(table.keys) if at not in used and key.replace("_", "") in words]
+    words = (*_LABELS, *spellings.ZONE.split(), "name", "period")
+    others = [
+        column for column in range(len(table.header)) if column not in used and not table.is_comment(column)
+    ]
+    labels = [column for column in others if table.keys[column].replace("_", "") in words]
     note_labels(table, [table.header[column] for column in labels])
-    others = replace(table, meanings=dict.fromkeys((*used, *labels), Meaning(LEFT_OUT)))
-    for column, heading in enumerate(table.header):
-        if not others.is_comment(column):
-            table.faults.append(
-                f"{table.source}: column {heading} is not known; with a row for each value, the columns are "
-                f"{name_key}, the hour and the value, and any that begins with #"
-            )
+    table.faults.extend(
+        f"{table.source}: column {table.header[column]} is not known; with a row for each value, "
+        f"the columns are {name_key}, the hour and the value, and any that begins with #"
+        for column in others
+        if column not in labels
+    )

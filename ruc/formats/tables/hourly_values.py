@@ -16,7 +16,7 @@ from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.measures import POWER_OR_ENERGY, Measure, scale_to, split_measure
 from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import Table
-from ruc.formats.tables.timeline import Timeline
+from ruc.formats.tables.times.timeline import Timeline
 from ruc.formats.tables.totals import check_total, is_whole_system, mismatch, total_fault
 
 Cell: TypeAlias = tuple[int, int]

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ruc.formats.tables.horizon import Horizon
-from ruc.formats.tables.moments import Moment, Moments, read_moments
-from ruc.formats.tables.stamps import read_stamp
 from ruc.formats.tables.table import Table
-from ruc.formats.tables.time_column import TimeFault
-from ruc.formats.tables.time_headings import read_time_heading
-from ruc.formats.tables.timeline import Timeline, put_in_order
+from ruc.formats.tables.times.moments import Moment, Moments, read_moments
+from ruc.formats.tables.times.stamps import read_stamp
+from ruc.formats.tables.times.time_column import TimeFault
+from ruc.formats.tables.times.time_headings import read_time_heading
+from ruc.formats.tables.times.timeline import Timeline, put_in_order
 from ruc.formats.tables.totals import is_summary
 
 HOUR_KEYS = ("hour", "period")
@@ -23,12 +23,14 @@ class Order(NamedTuple):
 def time_columns(table: Table, names: Collection[str] = ()) -> list[int]:
     """The columns that say when. One that is headed by any of ``names``, in lower case, is a part's."""
     numbered = table.find(*HOUR_KEYS)
-    return [
+    found = [
         column
         for column, heading in enumerate(table.header)
         if column == numbered
         or (heading.casefold() not in names and not table.is_comment(column) and read_time_heading(heading))
     ]
+    # Beside the hours, a period may be a word, such as peak.
+    return [at for at in found if at == numbered or table.keys[at] != "period" or are_times(table.texts(at))]
 
 
 def are_times(cells: Sequence[str]) -> bool:

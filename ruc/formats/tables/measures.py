@@ -47,7 +47,7 @@ _SIGNS = (
     ),
     *(("k£", " kgbp "), ("£", " gbp "), ("¢", " cent "), ("%", " pct "), ("ω", " ohm "), ("°", " deg ")),
     *((r"\bp\.u\b|(?<![a-z])per[ _-]unit", " pu "), (r"\^?²|\^2", "2"), ("/", " per ")),
-    (r"(?<![a-z])([kmg]w)[ ·*-](h|hr)\b", r"\1h"),
+    (r"(?<![a-z])([kmg]) ?w[ ·*-]?(h|hr)\b", r"\1wh"),
 )
 
 
@@ -68,14 +68,17 @@ POWER = Quantity({("power",): 1}, "MW, kW or GW")
 POWER_OR_ENERGY = Quantity({("power",): 1, ("energy",): 1, ("energy", "time"): 1}, "MW, kW, GW or MWh")
 RATIO = Quantity({("ratio",): 1}, "p.u. or %")
 _PRICE = Quantity(
-    {("money", "energy"): 1, ("money", "power"): 1, ("money", "power", "time"): 1}, "$/MWh or $/kWh"
+    dict.fromkeys([("money",), ("money", "energy"), ("money", "power"), ("money", "power", "time")], 1),
+    "$/MWh or $/kWh",
 )
 _HOURLY_COST = Quantity({("money",): 1, ("money", "time"): 1}, "$/h")
 _HOURS = Quantity({("time",): 1}, "h or min")
 _OF_COLUMN = {
     "heat_rate": Quantity({("heat", "energy"): 1}, "MMBtu/MWh, Btu/kWh or GJ/MWh"),
-    "fuel_price": Quantity({("money", "heat"): 1}, "$/MMBtu or $/GJ"),
-    "quadratic_cost": Quantity({("money", "square"): 1, ("money", "square", "time"): 1}, "$/MW²h"),
+    "fuel_price": Quantity({("money",): 1, ("money", "heat"): 1}, "$/MMBtu or $/GJ"),
+    "quadratic_cost": Quantity(
+        {("money",): 1, ("money", "square"): 1, ("money", "square", "time"): 1}, "$/MW²h"
+    ),
     **dict.fromkeys(("price", "variable_cost", "fuel_cost_per_mwh"), _PRICE),
     **dict.fromkeys(("no_load_cost", "cost"), _HOURLY_COST),
     **dict.fromkeys(("startup_cost", "shutdown_cost"), Quantity({("money",): 1}, "$")),

@@ -43,14 +43,14 @@ def notes_on_names(case: Case, tables: Iterable[str] = ()) -> Iterator[str]:
             "products": [each.product for each in case.reserves],
         }
     for table, names in named.items():
-        alike = [" and ".join(group) for group in _spelled_alike(names)]
+        alike = [" and ".join(group) for group in spelled_alike(names)]
         if alike and table == "outages":
             yield f"outages {listed(alike)} fail apart; give them one name if they fail together"
         elif alike:
             yield f"{table} {listed(alike)} are spelled alike, but kept apart; if they are one, rename one"
 
 
-def _spelled_alike(names: Iterable[str]) -> list[list[str]]:
+def spelled_alike(names: Iterable[str]) -> list[list[str]]:
     """Names that differ only in letter case, a last full stop or .0, or how Unicode composes a letter."""
     groups = defaultdict(list)
     for name in filter(None, dict.fromkeys(names)):

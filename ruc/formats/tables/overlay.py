@@ -21,6 +21,8 @@ from ruc.formats.tables.table_names import check_table_names, under_own_names
 from ruc.formats.tables.zones import Member
 from ruc.runtime.errors import InputError, did_you_mean
 
+_UNIT_TABLES = ("units", "offers", "polynomials", "startup_costs", "availability", "series")
+
 
 def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     """The buses that the table names take its load, at their own power factor. The others keep theirs."""
@@ -96,7 +98,9 @@ def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBui
     tables = under_own_names(tables)
     if not tables.keys() & set(usable):
         raise InputError(f"{path.name} has no table named {name}")
-    notes = check_table_names(tables, _members(case), case.unit_index, faults, usable)
+    notes = check_table_names(
+        tables, _members(case), case.unit_index, faults, _UNIT_TABLES if name == "units" else usable
+    )
     builder = CaseBuilder(path.name, tables, faults, hints_of(case))
     builder.names = {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
     return builder, notes

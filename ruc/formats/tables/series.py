@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ruc.case import Bus
+from ruc.case import Bus, Unit
 from ruc.case.horizon import series_fields
 from ruc.case.validate import some_of
 from ruc.case.validate_values import noun
@@ -15,8 +15,9 @@ from ruc.formats.tables.hourly import header_keys, read_hourly
 from ruc.formats.tables.hourly_values import Values
 from ruc.formats.tables.hours import Hours, time_columns
 from ruc.formats.tables.names import Names
-from ruc.formats.tables.stamps import as_number
 from ruc.formats.tables.table import LEFT_OUT, Meaning, Table
+from ruc.formats.tables.times.stamps import as_number
+from ruc.formats.tables.totals import without_total_rows
 from ruc.formats.tables.zones import Member, by_bus
 from ruc.runtime.errors import did_you_mean
 
@@ -79,6 +80,7 @@ def open_by_hour(builder: CaseBuilder, name: str, required: Sequence[str]) -> Ta
     if name not in builder.tables:
         return None
     table = builder.interpreted(name, schema.LIST_TABLES[name])
+    table = without_total_rows(table, builder.names.get(Unit, Names(())).known)
     times = time_columns(table)
     is_plain = [table.keys[at] for at in times] == ["hour"] and all(
         as_number(cell) is not None for cell in table.texts(times[0]) if cell

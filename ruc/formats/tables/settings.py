@@ -13,7 +13,7 @@ from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.headings import HeadingFault, read_heading, vocabulary
 from ruc.formats.tables.hours import Hours, time_columns
 from ruc.formats.tables.table import Meaning, Table
-from ruc.formats.tables.timeline import Timeline
+from ruc.formats.tables.times.timeline import Timeline
 from ruc.runtime.errors import InputError, did_you_mean
 
 

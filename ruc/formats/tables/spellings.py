@@ -16,7 +16,8 @@ _VOLTAGE = "kv voltage basevoltage nominalvoltage voltagelevel vnom nominalkv"
 PART_NAMES = {"bus": _BUS, "unit": f"{_UNIT} plant", "line": _LINE}
 ZONE = "zone area region loadzone zonename areaname zoneid"
 HOURLY_VALUES = {
-    "load_mw": "demand pd value mwload forecast loadforecast demandforecast systemload totalload",
+    "load_mw": "demand p pd activepower value mwload forecast loadforecast demandforecast "
+    "systemload totalload",
     "max_mw": "available availablecapacity pmax capacity value forecast mwmax",
 }
 
@@ -83,9 +84,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "max_mvar": "qmax",
     },
     "profile": {
-        "share": "shareofpeak factor loadfactor multiplier pu pct",
-        "load_mw": f"mw {HOURLY_VALUES['load_mw'].replace('value ', '')} total system",
-        "load_mwh": "mwh demand",
+        "load_mw": "mw load demand pd forecast loadforecast demandforecast systemload totalload total system",
+        "load_mwh": "mwh load demand",
+        "share": "shareofpeak factor loadfactor multiplier pu pct load demand",
     },
     "storage": {"name": _ID, "bus": _BUS},
     "offers": {"unit": _UNIT, "mw": "quantity", "price": "offerprice bidprice marginalcost"},

@@ -126,7 +126,9 @@ class Table:
         return [math.nan if value is None else value for value in found]
 
     def flags(self, column: int | None) -> list[bool | None]:
-        found = [cells.FLAGS.get(cell.casefold()) for cell in self.texts(column)]
+        is_service = column is not None and self.keys[column] == "in_service"
+        words = cells.FLAGS | cells.SERVICE_FLAGS if is_service else cells.FLAGS
+        found = [words.get(cell.casefold()) for cell in self.texts(column)]
         for row, cell in enumerate(self.texts(column)):
             if cell and found[row] is None:
                 self.fault(row, column, f"{cell!r} is not yes or no")

@@ -11,8 +11,8 @@ from ruc.formats.tables.headings import interpret, vocabulary
 from ruc.formats.tables.hourly import header_keys
 from ruc.formats.tables.hours import are_times, time_columns
 from ruc.formats.tables.measures import split_measure
-from ruc.formats.tables.stamps import as_number
 from ruc.formats.tables.table import Table
+from ruc.formats.tables.times.stamps import as_number
 from ruc.formats.tables.totals import is_whole_system
 from ruc.formats.tables.zones import Member
 from ruc.runtime.errors import InputError, did_you_mean
@@ -22,11 +22,13 @@ _BY_SPELLING = {
     **{table.replace("_", ""): table for table in schema.TABLES if table != schema.TIMES},
 }
 _FILLERS = spellings.TABLE_FILLERS.split()
+_JOINED_FILLER = re.compile(r"(data|list|table|forecast|(?<=load)bus|(?<=demand)bus)$|^bus(?=load|demand)")
 _COLUMNS = {
     "lines": (*schema.columns(Line), *derived.COLUMNS[Line]),
     "units": (*schema.columns(Unit), *schema.UNIT_COST_COLUMNS, *derived.COLUMNS[Unit]),
     "outages": schema.LIST_TABLES["outages"],
 }
+_NEVER_LEFT_OUT = ("buses", "lines", "units", "offers", "load", "availability", "outages")
 _UNIT_SIGNS = {"max_mw", "min_mw", "heat_rate", "price", "startup_cost", "no_load_cost", "min_up_h"}
 
 
@@ -53,16 +55,8 @@ def check_table_names(
     for name, opener in tables.items():
         if name in schema.TABLES or name.startswith("#"):
             continue
-        table = _peek(opener)
-        like = (
-            table and table.header and (_meant(name, opener) or _by_word(name) or _by_headings(table, names))
-        )
-        hint = did_you_mean(name, missing)
-        if (
-            like
-            and not hint.endswith(f" {like}?")
-            and like in (only or ("load", "availability", "units", "lines", "outages", "buses", "offers"))
-        ):
+        like, hint = _looks_like(name, opener, names), did_you_mean(name, missing)
+        if like in (only or _NEVER_LEFT_OUT) and not hint.endswith(f" {like}?"):
             remedy = (
                 f"move its rows to the table {like}" if like in tables else f"name it {like} to have it read"
             )
@@ -76,17 +70,23 @@ def check_table_names(
     return notes
 
 
+def _looks_like(name: str, opener: Opener, names: dict[str, Collection[str]]) -> str | None:
+    if not (table := _peek(opener)) or not table.header:
+        return None
+    return _meant(name, opener) or _by_word(name) or _by_headings(table, names)
+
+
 def _meant(name: str, opener: Opener) -> str | None:
     words = [] if name.startswith("#") else name.split("_")
     bare = "".join(
         word for word in words if word not in _FILLERS and not re.fullmatch(r"(19|20)?\d\d?", word)
     )
-    spelled = ("".join(words), bare, re.sub(r"(data|list|table|forecast)$|^bus(?=load|demand)", "", bare))
+    spelled = ("".join(words), bare, re.sub(_JOINED_FILLER, "", bare))
     own = next((_BY_SPELLING[each] for each in spelled if each in _BY_SPELLING), None)
     if own is None or not (table := _peek(opener)) or not table.header:
         return None
     # Many a workbook has a sheet of this name for its own ends.
-    return None if own == schema.SETTINGS and "value" not in table.keys else own
+    return None if own == schema.SETTINGS and not {"setting", "value"} <= set(table.keys) else own
 
 
 def _by_word(name: str) -> str | None:

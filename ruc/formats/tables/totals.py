@@ -55,8 +55,8 @@ def check_total(table: Table, row: int, column: int, terms: Sequence[float], per
 
 
 def without_total_rows(table: Table, is_part: Collection[str]) -> Table:
-    """A table of parts without its rows named Total. One that ``is_part``, or is at a bus, is no total."""
-    names, places = table.find("name"), table.find("bus", "from_bus")
+    """Parts or offers without their rows named Total. One that ``is_part``, or is at a bus, is no total."""
+    names, places = table.find("name", "unit"), table.find("bus", "from_bus")
     if names is None:
         return table
     totals = [

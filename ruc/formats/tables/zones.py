@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.case.series import Series
+from ruc.case.validate import some_of
 from ruc.formats.tables.hourly_values import Hourly
+from ruc.formats.tables.names import spelled_alike
 from ruc.formats.tables.table import Table
 from ruc.formats.tables.totals import is_whole_system, mismatch
 from ruc.runtime.errors import did_you_mean
@@ -28,19 +30,24 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
     names, zones = {bus.name for bus in buses}, defaultdict(list)
     for bus in (bus for bus in buses if bus.zone):
         zones[bus.zone].append(bus)
-    [first, *others] = loads or [Hourly("", 0.0, "")]
-    if loads and not others and first.name not in (*names, *zones) and is_whole_system(first.name):
-        table.notes.append(
-            f"{table.source}: the system's load is shared among the buses by their {_basis(buses)}"
-        )
-        return list(_shared(table, first, buses, "the system"))
-    of_zones = [each for each in loads if each.is_zone or (each.name in zones and each.name not in names)]
-    found = [each for each in loads if not (each.is_zone or (each.name in zones and each.name not in names))]
+    if len(loads) == 1 and (only := loads[0]).name not in names | zones.keys():
+        if is_whole_system(only.name):
+            table.notes.append(
+                f"{table.source}: the system's load is shared among the buses by their {_basis(buses)}"
+            )
+            return list(_shared(table, only, buses, "the system"))
+        if not (only.is_zone or did_you_mean(only.name, list(names)[:2000])):
+            hint = did_you_mean(only.name, zones) or "; name it System if it is the whole load"
+            table.faults.append(f"{only.place}: bus {only.name} is not in the bus table{hint}")
+            return []
+    of_zones, found = list[Hourly](), list[Hourly]()
+    for load in loads:
+        (of_zones if load.is_zone or (load.name in zones and load.name not in names) else found).append(load)
     _check_doubts(table, found, zones, beside_zones=bool(of_zones))
     of_buses, shared = {each.name: each for each in found}, []
     for load in of_zones:
         if load.name not in zones:
-            hint = did_you_mean(load.name, zones) or "; give the buses a column zone" * (not zones)
+            hint = did_you_mean(load.name, zones) or ("" if zones else "; give the buses a column zone")
             table.faults.append(f"{load.place}: no bus is in zone {load.name}{hint}")
         elif own := [of_buses[bus.name] for bus in zones[load.name] if bus.name in of_buses]:
             _check_subtotal(table, load, own)
@@ -48,11 +55,25 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
             found += _shared(table, load, zones[load.name], f"zone {load.name}")
             shared.append(load.name)
     if shared:
-        basis = _basis([bus for name in shared for bus in zones[name]])
-        table.notes.append(
-            f"{table.source}: the load of zone {listed(shared)} is shared among the buses by their {basis}"
-        )
+        _tell_of_sharing(table, shared, buses, {each.name for each in found})
     return found
+
+
+def _tell_of_sharing(table: Table, shared: list[str], buses: Sequence[Member], given: set[str]) -> None:
+    """A bus whose zone is misspelled would keep its own load, while the others took all of the zone's."""
+    basis = _basis([bus for bus in buses if bus.zone in shared])
+    table.notes.append(
+        f"{table.source}: the load of zone {listed(shared)} is shared among the buses by their {basis}"
+    )
+    outside = [bus for bus in buses if bus.name not in given and bus.zone not in shared]
+    for alike in spelled_alike([*shared, *(bus.zone for bus in outside)]):
+        if alike[0] in shared and alike[-1] not in shared:
+            table.faults.append(
+                f"{table.source} has the load of zone {alike[0]}, but not of {alike[-1]}; "
+                "give the buses of one zone one spelling"
+            )
+    if kept := [bus.name for bus in outside if bus.load_mw]:
+        table.notes.append(f"bus {some_of(kept)}: in no zone of {table.source}, so its own load_mw holds")
 
 
 def _check_doubts(

@@ -42,6 +42,7 @@ def test_each_workbook_is_the_five_bus_day(path):
         ("ramp_up_mw_per_min,Ramp Down MW/h", "2,30", {"ramp_up_mw_per_h": 120, "ramp_down_mw_per_h": 30}),
         ("Min Up Time (minutes),MinDownTime", "90,2", {"min_up_h": 1.5, "min_down_h": 2}),
         ("Marginal cost ($/kWh),No-load ($/hr)", "0.5,7", {"cost": ruc.Polynomial((7, 500))}),
+        ("Max / MW,Price ($)", "7,4", {"max_mw": 7, "cost": ruc.Polynomial((0, 4))}),
         ("Price (¢/kWh)", "4", {"cost": ruc.Polynomial((0, 40))}),
         ("Start-up cost (k$)", "3", {"startup_costs": ((0, 3000),)}),
         ("Heat Rate (Btu/kWh),Fuel Price ($/MMBtu),VOM", "7500,4,3", {"cost": ruc.Polynomial((0, 33))}),
@@ -63,11 +64,11 @@ def test_heat_and_fuel_may_be_in_different_units(one_bus):
 @pytest.mark.parametrize(
     ("headings", "cells", "message"),
     [
-        ("Pmin (%)", "40", "column Pmin (%): its unit cannot be converted; give min_mw in MW, kW or GW"),
+        ("Pmin (%)", "40", "column Pmin (%): its unit cannot be converted; give it in MW, kW or GW"),
         ("Pmin (hp)", "40", "its unit cannot be converted"),
-        ("min_mw (kW)", "40", "its unit cannot be converted"),
+        ("min_mw (kW)", "40", "it names two units"),
         ("Startup cost ($/MW)", "40", "its unit cannot be converted"),
-        ("Ramp rate", "4", "it needs a unit in its heading: MW/h or MW/min"),
+        ("Ramp rate", "4", "it needs a unit in its heading; give it in MW/h or MW/min"),
         ("Heat rate", "7", "its heat rate needs a fuel_price"),
         ("Fuel price", "7", "its fuel price needs a heat_rate"),
         ("Heat rate (Btu/kWh),Fuel price", "7,3", "a heat rate of 0.007 MMBtu/MWh is no plant's"),
@@ -221,6 +222,8 @@ def test_a_number_of_both_a_bus_and_an_area_is_the_bus_with_a_note(inputs, tmp_p
         ),
         ({"load": "hour,West,A\n1,80,7"}, "zone West may or may not include the load of its bus A"),
         ({"load": "zone,mw\nWets,7"}, "no bus is in zone Wets; did you mean West?"),
+        ({"load": "hour,Grid\n1,7"}, "name it System if it is the whole load"),
+        ({"buses": ZONES + "\nE,WEST,1", "load": "hour,West\n1,7"}, "the load of zone West, but not of WEST"),
         ({"load": "hour,A (%)\n1,7"}, "its unit cannot be converted"),
         ({"buses": "name,zone\nA,Z\nB,Z", "load": "hour,Z\n1,7"}, "give them a load_mw or a load_share"),
         (

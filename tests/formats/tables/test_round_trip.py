@@ -42,7 +42,6 @@ AWKWARD += [
     "_x000D_",
     "Total",
     "7.0",
-    "7",
     "Date",
     "system",
     "MW",

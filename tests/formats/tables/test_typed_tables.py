@@ -59,6 +59,7 @@ SAVED_AS = {
     "empty rows": lambda text: ("\n" + text.replace("\n", "\n,,\n\n")).encode(),
     "empty columns": lambda text: re.sub(r"(?m)^(.+)$", r",\1,,", text).encode(),
     "title": lambda text: f"Réseau, été 2020; draft\n\n{text}".encode("cp1252"),
+    "usual names in a title": lambda text: f"Region,West,Date,2020-01-01\n{text}".encode(),
     "headings": lambda text: upper_header(text).encode(),
 }
 

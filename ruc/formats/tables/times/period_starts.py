@@ -4,9 +4,9 @@ from datetime import date
 from itertools import pairwise
 
 from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY
-from ruc.formats.tables.clock_changes import clock_changes
-from ruc.formats.tables.moments import UNDATED, Moment
-from ruc.formats.tables.time_column import TimeFault
+from ruc.formats.tables.times.clock_changes import clock_changes
+from ruc.formats.tables.times.moments import UNDATED, Moment
+from ruc.formats.tables.times.time_column import TimeFault
 from ruc.runtime.words import listed
 
 

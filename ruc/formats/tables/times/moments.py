@@ -5,10 +5,10 @@ from datetime import date
 from typing import NamedTuple
 
 from ruc.case.times import MINUTES_A_DAY
-from ruc.formats.tables import time_headings as roles
 from ruc.formats.tables.cells import FLAGS
-from ruc.formats.tables.stamps import END, START, as_clock, read_offset
-from ruc.formats.tables.time_column import TimeColumn, TimeFault, read_columns
+from ruc.formats.tables.times import time_headings as roles
+from ruc.formats.tables.times.stamps import END, START, as_clock, read_offset
+from ruc.formats.tables.times.time_column import TimeColumn, TimeFault, read_columns
 
 UNDATED = date(2001, 1, 1).toordinal()
 """Stands in for the date of hours that have none. No clocks change in the weeks after it."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import date
 
 from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY
-from ruc.formats.tables.clock_changes import clock_changes
-from ruc.formats.tables.moments import UNDATED, Moment, Moments
-from ruc.formats.tables.stamps import END, START, as_clock
-from ruc.formats.tables.time_column import TimeFault
-from ruc.formats.tables.time_headings import HOUR, PERIOD
+from ruc.formats.tables.times.clock_changes import clock_changes
+from ruc.formats.tables.times.moments import UNDATED, Moment, Moments
+from ruc.formats.tables.times.stamps import END, START, as_clock
+from ruc.formats.tables.times.time_column import TimeFault
+from ruc.formats.tables.times.time_headings import HOUR, PERIOD
 
 SHORT_DAY_MIN, LONG_DAY_MIN = MINUTES_A_DAY - CLOCK_CHANGE_MIN, MINUTES_A_DAY + CLOCK_CHANGE_MIN
 _USUAL_PERIODS_MIN = (30, 15, 10, 5, 1)

@@ -6,9 +6,9 @@ from itertools import accumulate
 
 from ruc.case.times import MINUTES_A_DAY
 from ruc.formats.days import WEEKDAY, read_date
-from ruc.formats.tables import time_headings as roles
 from ruc.formats.tables.cells import FLAGS
-from ruc.formats.tables.stamps import Stamp, as_number, from_serial_numbers, read_stamp
+from ruc.formats.tables.times import time_headings as roles
+from ruc.formats.tables.times.stamps import Stamp, as_number, from_serial_numbers, read_stamp
 
 YEARS = range(1900, 2200)
 _MOST = {roles.YEAR: 9999, roles.MONTH: 12, roles.DAY: 366, roles.MINUTE: 60}
@@ -141,7 +141,8 @@ def _dates(heading: str, texts: list[str], first_day: str) -> list[int]:
         text = next(text for text in readings if ways[0][text] != ways[1][text])
         either = " or ".join(sorted({str(way[text]) for way in ways}))
         raise TimeFault(
-            f"{text} may be {either}, and no other row tells which; write dates as YYYY-MM-DD",
+            f"{text} may be {either}, and no other row tells which; "
+            "write dates as YYYY-MM-DD, or give the setting day",
             texts.index(text),
             heading,
         )

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ruc.formats.tables.stamps import END, PREVAILING_ZONES, START, ZONE_OFFSETS_H
+from ruc.formats.tables.times.stamps import END, PREVAILING_ZONES, START, ZONE_OFFSETS_H
 
 TIME, PERIOD, HOUR = "time", "period", "hour"
 YEAR, MONTH, DAY, MINUTE, WEEKDAY, FLAG, ZONE = "year", "month", "day", "minute", "weekday", "flag", "zone"

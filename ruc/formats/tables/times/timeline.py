@@ -1,16 +1,17 @@
 """Putting rows in order of time, and finding what that says of the horizon: its period and its times."""
 
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY
-from ruc.formats.tables.clock_changes import clock_changes
-from ruc.formats.tables.moments import UNDATED, Moment, Moments
-from ruc.formats.tables.numbered_hours import as_clock_times
-from ruc.formats.tables.period_starts import period_starts
-from ruc.formats.tables.stamps import END, START, as_clock, as_time
-from ruc.formats.tables.time_column import TimeFault
+from ruc.formats.tables.times.clock_changes import clock_changes
+from ruc.formats.tables.times.moments import UNDATED, Moment, Moments
+from ruc.formats.tables.times.numbered_hours import as_clock_times
+from ruc.formats.tables.times.period_starts import period_starts
+from ruc.formats.tables.times.stamps import END, START, as_clock, as_time
+from ruc.formats.tables.times.time_column import TimeFault
 
 
 class Timeline(NamedTuple):
@@ -38,7 +39,7 @@ def put_in_order(moments: Moments, set_min: float | None, notes: list[str]) -> t
     steps = Counter(step for a, b in pairwise(each) if (step := b.utc_min - a.utc_min) > 0)
     period_min = period_min or min(steps, key=lambda step: (-steps[step], step), default=None)
     length_min = period_min or _whole_minutes(set_min)
-    edge = moments.edge or _edge(each, length_min, notes)
+    edge = moments.edge or _edge(each, typed, length_min, notes)
     starts = period_starts(each, length_min, edge == END, notes)
     _check_numbers([typed[row] for row in order], starts, length_min, order)
     first_minute = starts[0][0] % MINUTES_A_DAY
@@ -110,11 +111,13 @@ def _sorted(each: list[Moment]) -> list[int]:
     return sorted(rows, key=place)
 
 
-def _edge(each: list[Moment], period_min: int, notes: list[str]) -> str:
-    """Under a heading that names neither, times are starts unless they can only fill whole days as ends."""
+def _edge(each: list[Moment], typed: Sequence[Moment], period_min: int, notes: list[str]) -> str:
+    """Under a heading that names neither, times are starts, unless 24:00 or whole days show them as ends."""
     first, last = each[0].clock_min % MINUTES_A_DAY, each[-1].clock_min % MINUTES_A_DAY
+    if first and any(moment.minute == MINUTES_A_DAY for moment in typed):
+        return END
     if first != period_min:
-        return END if first and any(moment.minute == MINUTES_A_DAY for moment in each[-1:]) else START
+        return START
     edge, other = (START, "Ending") if last else (END, "Beginning")
     notes.append(
         f"its times begin at {as_clock(first)}, and each is taken as the {edge} of its period; "
@@ -124,19 +127,16 @@ def _edge(each: list[Moment], period_min: int, notes: list[str]) -> str:
 
 
 def _check_numbers(
-    typed: list[Moment], starts: list[tuple[int, int | None]], period_min: int, rows: list[int]
+    typed: Sequence[Moment], starts: list[tuple[int, int | None]], period_min: int, rows: list[int]
 ) -> None:
     """A number beside a time counts the periods, or those of its day, or the hours of the clock."""
     if typed[0].minute is None or typed[0].number is None:
         return
+    # A count of the periods may begin anywhere, as in rows that were cut from a longer table.
+    first = typed[0].number if typed[0].number > 1 else 0
     for place, (moment, (start, _), row) in enumerate(zip(typed, starts, rows, strict=True)):
         day, minute = divmod(start, MINUTES_A_DAY)
-        counts = (
-            place + (typed[0].number if typed[0].number > 1 else 0),
-            minute // period_min,
-            minute // 60,
-            minute % 60 // period_min,
-        )
+        counts = first + place, minute // period_min, minute // 60, minute % 60 // period_min
         is_odd_day = clock_changes(day, CLOCK_CHANGE_MIN) or clock_changes(day, -CLOCK_CHANGE_MIN)
         if not (is_odd_day or any((moment.number or 0) - count in (0, 1) for count in counts)):
             raise TimeFault(f"hour {moment.number} is not at {moment}; correct one, or keep one column", row)
