@@ -9,6 +9,7 @@ from ruc.case.validate import check_size
 from ruc.formats.bundled import list_profiles
 from ruc.formats.tables.cells import is_total
 from ruc.formats.tables.files import list_tables
+from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import as_fractions, interpret, vocabulary
 from ruc.formats.tables.horizon import Horizon, hints_of, with_horizon
 from ruc.formats.tables.hours import HOUR_KEYS, Hours, split_summaries, time_columns
@@ -74,7 +75,7 @@ def read_profile(
 def _open(path: Path) -> tuple[Table, int, list[int]]:
     """The table, its column of values, and those that say when."""
     faults: list[str] = []
-    known = (*HOUR_KEYS, *_VALUE_KEYS, *vocabulary("profile", _VALUE_KEYS))
+    known = (*HOUR_KEYS, *_VALUE_KEYS, "load", "mw", *as_usual(vocabulary("profile", _VALUE_KEYS)))
     tables = [table for opener in list_tables(path).values() if (table := opener(known, faults)).rows]
     tables = [interpret(table, "profile", _VALUE_KEYS) for table in tables]
     columns = [column for table in tables for column, key in enumerate(table.keys) if key in _VALUE_KEYS]

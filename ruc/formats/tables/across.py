@@ -58,6 +58,8 @@ def read_across_days(values: Values, names: int | None, dates: list[int]) -> lis
     for row in days:
         # A day lacks the hours that only others have, and any other gap shows in the times.
         filled = [column for column in columns if table.rows[row][column].strip()] or columns[:1]
+        if filled[0] != columns[0] or filled[-1] < columns[:24][-1]:
+            table.notes.append(f"{table.source}: its empty cells are taken as hours that the data lacks")
         places_of[owners[row]] += range(len(cells), len(cells) + len(filled))
         cells += [(row, column) for column in filled]
         for total in totals:

@@ -9,6 +9,7 @@ from ruc.case.series import Series
 from ruc.case.validate_values import noun
 from ruc.formats.tables import schema
 from ruc.formats.tables.files import Opener
+from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import interpret, vocabulary
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.hourly_values import Hourly
@@ -46,7 +47,9 @@ class CaseBuilder:
     def interpreted(self, name: str, known: Iterable[str]) -> Table:
         """A table under the keys and in the units of its ``known`` columns."""
         known = tuple(known)
-        table = interpret(self.tables[name]((*known, *vocabulary(name, known)), self.faults), name, known)
+        table = interpret(
+            self.tables[name]((*known, *as_usual(vocabulary(name, known))), self.faults), name, known
+        )
         self.opened.append(table)
         return table
 
@@ -97,7 +100,8 @@ class CaseBuilder:
             self.faults.append(f"{hourly.place}: {name} is given a second time")
         given.add(name)
         values: Series = hourly.values
-        if fault := self.horizon.time_fault(hourly.timeline, source):
+        whose = hourly.place if source == self.horizon.start_source else source
+        if fault := self.horizon.time_fault(hourly.timeline, whose):
             self.faults.append(fault)
         fits = not isinstance(values, tuple) or self.fits_horizon(len(values), source)
         record[name] = values[0] if isinstance(values, tuple) and not fits else values

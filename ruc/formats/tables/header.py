@@ -1,7 +1,7 @@
 """Finding the header among a table's first rows, and fitting the rows below to it."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import count
 
 from ruc.formats.tables.cells import column_key
@@ -15,6 +15,11 @@ _FENCE = "```"
 """What stands around a table that was copied from Markdown."""
 
 
+def as_usual(words: Iterable[str]) -> list[str]:
+    """Marks the usual names among the keys that a header is known by. They count for less than ruc's own."""
+    return [f"~{word}" for word in words]
+
+
 def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
     """How much a row looks like the header: its known columns, its width, and those under their own names."""
     cells = [cell for cell in row[:100] if 0 < len(cell) < 80 and not cell[0].isdigit()]
@@ -23,7 +28,7 @@ def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
     others = [cell for cell in cells if column_key(cell) not in own and not cell.rstrip().endswith(":")]
     spelled = {"".join(words_of(split_measure(cell.strip())[0])) for cell in others}
     has_time = "hour" in known and not own & {"hour", "period"} and any(map(read_time_heading, others))
-    return len(own) + sum(word in known for word in spelled) + has_time, _width(row), len(own)
+    return len(own) + sum(word in known for word in as_usual(spelled)) + has_time, _width(row), len(own)
 
 
 def make_table(

@@ -26,6 +26,8 @@ OTHER_NAME = "#id"
 """The key of a column of numbers or codes beside the names, by which other tables may call a part too."""
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
+_AMPERES = re.compile(r"[(\[]A[)\]]$")
+"""``Rating (A)`` is not ``Rating A``."""
 _HINTS = ("yesperno", "ypern", "trueperfalse", "1per0", "0per1", "optional", "required", "")
 """What may stand in brackets and is no unit, as in ``Must run (yes/no)``."""
 
@@ -55,6 +57,8 @@ def vocabulary(table: str, known: tuple[str, ...]) -> dict[str, list[str]]:
 def read_heading(heading: str, spelled: Mapping[str, list[str]]) -> Meaning | None:
     """``None`` for a heading that names no column. Raises ``HeadingFault``."""
     words, refused = words_of(heading), list[str]()
+    if _AMPERES.search(heading) and _examples(columns := spelled.get("".join(words[:-1]), [])):
+        raise HeadingFault(f"amperes are not converted; give it in {_examples(columns)}", columns[0])
     for cut in range(len(words), 0, -1):
         stem = "".join(words[:cut])
         if not (columns := spelled.get(stem)):

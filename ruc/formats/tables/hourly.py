@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from ruc.formats.tables import spellings
 from ruc.formats.tables.across import read_across_days
 from ruc.formats.tables.cells import is_total
+from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import note_labels
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.hourly_values import Hourly, Values, without_totals
@@ -15,7 +16,7 @@ from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import UNNAMED, Table
 from ruc.formats.tables.times.stamps import read_stamp
 from ruc.formats.tables.times.time_column import shows_clock
-from ruc.formats.tables.totals import is_summary
+from ruc.formats.tables.totals import is_summary, is_whole_system
 
 __all__ = ["HOUR_KEYS", "Hourly", "header_keys", "read_hourly"]
 
@@ -25,13 +26,8 @@ _LABELS = spellings.LABELS[""].split()
 
 def header_keys(name_key: str, value_keys: Sequence[str]) -> tuple[str, ...]:
     """What to open a table with, so that its header is found."""
-    return (
-        *HOUR_KEYS,
-        *_name_words(name_key),
-        *spellings.ZONE.split(),
-        *value_keys,
-        *_value_words(value_keys),
-    )
+    usual = (*_name_words(name_key), *spellings.ZONE.split(), *_value_words(value_keys))
+    return (*HOUR_KEYS, name_key, "name", *value_keys, *as_usual(usual))
 
 
 def read_hourly(
@@ -104,7 +100,14 @@ def _with_corner(
         return ([], 0) if is_names or not are_times(cells) else ([0], None)
     if table.header[0] == UNNAMED and not table.is_comment(0):
         return ([0, *times], names) if are_times(cells) else (times, names)
-    if names is None and times == [0] and values.is_known(cells[0]) and not are_times(cells[:1]):
+    is_name = values.is_known(cells[0]) or (cells[0] and is_whole_system(cells[0]))
+    if (
+        names is None
+        and times == [0]
+        and is_name
+        and not are_times(cells[:1])
+        and are_times(table.header[1:])
+    ):
         return [], 0
     return times, names
 

@@ -1,15 +1,16 @@
 """The hours of a table, down its rows or across its columns, put in order and without their totals."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.table import Table
 from ruc.formats.tables.times.moments import Moment, Moments, read_moments
 from ruc.formats.tables.times.stamps import read_stamp
-from ruc.formats.tables.times.time_column import TimeFault
+from ruc.formats.tables.times.time_column import DateInDoubt, TimeFault
 from ruc.formats.tables.times.time_headings import read_time_heading
-from ruc.formats.tables.times.timeline import Timeline, put_in_order
+from ruc.formats.tables.times.timeline import Timeline, put_in_order, shows_clock_change
 from ruc.formats.tables.totals import is_summary
 
 HOUR_KEYS = ("hour", "period")
@@ -49,8 +50,12 @@ class Hours:
         self._table, self._rows, self._period_min = table, rows, horizon.period_min
         self._orders: dict[tuple[Moment, ...], Order] = {}
         self._moments: Moments | None = None
+        self._cells = cells
+        self._doubt: DateInDoubt | None = None
         try:
             self._moments = read_moments(cells, horizon.day)
+        except DateInDoubt as doubt:
+            self._doubt = doubt
         except TimeFault as fault:
             self._report(fault, fault.row, "")
 
@@ -61,6 +66,8 @@ class Hours:
 
     def order(self, places: list[int], whose: str = "") -> Order:
         """Some of them in order of time. Parts mostly have the same hours, which are then sorted once."""
+        if self._doubt:
+            self._settle(self._doubt, places)
         if self._moments is None:
             return Order(places)
         moments, notes = self._moments.take(places), list[str]()
@@ -73,6 +80,17 @@ class Hours:
             self._table.notes.extend(f"{self._table.source}: {note}" for note in notes)
         order, timeline = self._orders[moments.each]
         return Order([places[place] for place in order], timeline)
+
+    def _settle(self, doubt: DateInDoubt, places: list[int]) -> None:
+        """A day of 23 or 25 hours tells 11/03 from 03/11, since the clocks change on only one of them."""
+        self._doubt = None
+        for day in doubt.first_days:
+            with suppress(TimeFault):
+                moments = read_moments(self._cells, str(day))
+                if shows_clock_change(put_in_order(moments.take(places), self._period_min, [])[1]):
+                    self._moments = moments
+                    return
+        self._report(doubt, doubt.row, "")
 
     def _report(self, fault: TimeFault, place: int | None, whose: str) -> None:
         table = self._table

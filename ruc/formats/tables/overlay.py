@@ -37,7 +37,8 @@ def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
     notes = [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
     notes += builder.finish()
-    return with_horizon(case, replace(case, buses=buses, notes=(*case.notes, *notes)), builder.horizon)
+    untouched = replace(case, buses=tuple(bus for bus in case.buses if bus.name not in given))
+    return with_horizon(untouched, replace(case, buses=buses, notes=(*case.notes, *notes)), builder.horizon)
 
 
 def lay_units(case: Case, path: Path, faults: list[str]) -> Case:

@@ -1,6 +1,7 @@
 """The tables with a row for each part: buses, lines, units and so on."""
 
 import math
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -86,14 +87,14 @@ def _real_names(builder: CaseBuilder, table: Table, kind: type) -> Collection[st
 
 
 def _other_names(table: Table, keys: list[tuple[str, ...]]) -> dict[str, str]:
-    names, others = {key[0] for key in keys}, dict[str, str]()
-    for row, (other, key) in enumerate(zip(table.texts(table.find(OTHER_NAME)), keys, strict=True)):
-        if other and other != key[0] and (other in names or other in others):
-            message = f"{other} stands for another row too; change it, or begin the heading with #"
+    """A number that several parts have, as machines at different buses do, names none of them."""
+    others, names = table.texts(table.find(OTHER_NAME)), {key[0] for key in keys}
+    counts = Counter(others)
+    for row, (other, key) in enumerate(zip(others, keys, strict=True)):
+        if other and other != key[0] and other in names:
+            message = f"{other} is the name of another row; change it, or begin the heading with #"
             table.fault(row, table.find(OTHER_NAME), message)
-        elif other:
-            others[other] = key[0]
-    return others
+    return {other: key[0] for other, key in zip(others, keys, strict=True) if other and counts[other] == 1}
 
 
 def _values(builder: CaseBuilder, table: Table, key: str, column: schema.Column, kind: type) -> list[Any]:

@@ -7,8 +7,8 @@ _UNIT = (
 _LINE = "line branch linename lineid branchname branchid"
 _ID = "id uid number no"
 _ENDS = {
-    "from_bus": "from fbus busfrom fromnode frombusid frombusname frombusnumber frombusno sendingbus",
-    "to_bus": "to tbus busto tonode tobusid tobusname tobusnumber tobusno receivingbus",
+    "from_bus": "from fbus busfrom fromnode frombusid frombusname frombusnumber frombusno bus1",
+    "to_bus": "to tbus busto tonode tobusid tobusname tobusnumber tobusno bus2",
 }
 _STARTUP = "startup startupcosts startcost startupprice sucost"
 _VOLTAGE = "kv voltage basevoltage nominalvoltage voltagelevel vnom nominalkv"
@@ -108,7 +108,9 @@ NEED_A_UNIT = ("initial", "initialstatus", "shunt", "cost", "mvar")
 _LABELS = (
     "owner operator company utility county country address manufacturer author contact colour color url "
 )
-_LABELS += "datasource updated lastupdated updatedby commissioned commissioningyear yearbuilt built category"
+_LABELS += (
+    "datasource updated lastupdated updatedby commissioned commissioningyear yearbuilt built category ptid"
+)
 _PLACES = "substation station location site"
 LABELS = {
     "": _LABELS,
@@ -146,3 +148,5 @@ TABLE_WORDS = {
     "outages": "outage outages contingency contingencies",
 }
 """A table with one of these in its name is never left out."""
+PROSE_TABLES = "notes note readme about cover contents sources comments changes index"
+"""However near to one of ours, these names are no slips."""

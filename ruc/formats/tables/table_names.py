@@ -7,6 +7,7 @@ from contextlib import suppress
 from ruc.case import Line, Unit
 from ruc.formats.tables import derived, schema, spellings
 from ruc.formats.tables.files import Opener
+from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import interpret, vocabulary
 from ruc.formats.tables.hourly import header_keys
 from ruc.formats.tables.hours import are_times, time_columns
@@ -56,18 +57,23 @@ def check_table_names(
         if name in schema.TABLES or name.startswith("#"):
             continue
         like, hint = _looks_like(name, opener, names), did_you_mean(name, missing)
-        if like in (only or _NEVER_LEFT_OUT) and not hint.endswith(f" {like}?"):
-            remedy = (
-                f"move its rows to the table {like}" if like in tables else f"name it {like} to have it read"
-            )
+        is_slip = hint.endswith(f" {like}?") and not _by_word(name)
+        if like and like in (only or _NEVER_LEFT_OUT) and not is_slip:
             faults.append(
-                f"the table {name} looks like {like}; {remedy}, or begin its name with # to leave it out"
+                f"the table {name} looks like {like}; {_remedy(name, like, tables)}, "
+                "or begin its name with # to leave it out"
             )
-        elif hint:
+        elif hint and name not in spellings.PROSE_TABLES.split():
             faults.append(f"the table {name} is not known{hint} Begin its name with # to leave it out")
         else:
             notes.append(f"the table {name} is no part of the format, and was left out")
     return notes
+
+
+def _remedy(name: str, like: str, tables: Collection[str]) -> str:
+    if like == "outages" and re.search("plan|schedule|maintenance", name):
+        return "what is out in any case is given by in_service, and only contingencies are outages"
+    return f"move its rows to the table {like}" if like in tables else f"name it {like} to have it read"
 
 
 def _looks_like(name: str, opener: Opener, names: dict[str, Collection[str]]) -> str | None:
@@ -98,7 +104,7 @@ def _by_word(name: str) -> str | None:
 
 
 def _peek(opener: Opener) -> Table | None:
-    known = [word for table, columns in _COLUMNS.items() for word in (*columns, *vocabulary(table, columns))]
+    known = [word for table, columns in _COLUMNS.items() for word in as_usual(vocabulary(table, columns))]
     with suppress(InputError):
         return opener((*known, *header_keys("bus", ("load_mw", "load"))), [])
     return None

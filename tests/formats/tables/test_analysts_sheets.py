@@ -65,6 +65,7 @@ def test_heat_and_fuel_may_be_in_different_units(one_bus):
     ("headings", "cells", "message"),
     [
         ("Pmin (%)", "40", "column Pmin (%): its unit cannot be converted; give it in MW, kW or GW"),
+        ("Pmin (A)", "40", "amperes are not converted"),
         ("Pmin (hp)", "40", "its unit cannot be converted"),
         ("min_mw (kW)", "40", "it names two units"),
         ("Startup cost ($/MW)", "40", "its unit cannot be converted"),
@@ -143,10 +144,10 @@ def test_a_bus_with_a_number_and_a_name_is_known_by_either(one_bus):
 def test_sheets_may_have_their_usual_names(save, five_bus):
     usual = {"buses": "Nodes", "lines": "Branch data", "units": "Generators", "load": "Hourly Load Forecast"}
     tables = {usual.get(name, name): text for name, text in five_bus.items()}
-    case = ruc.read(save(**tables, Contingencies="Contingency,Branch\nTower,NE", Readme="Made by hand"))
+    case = ruc.read(save(**tables, Contingencies="Contingency,Branch\nTower,NE", Notes="Made by hand"))
     expected = replace(ruc.read("five-bus"), outages=(ruc.Outage(name="Tower", lines=("NE",)),))
     assert replace(case, name="five-bus") == expected
-    assert case.notes == ("the table readme is no part of the format, and was left out",)
+    assert case.notes == ("the table notes is no part of the format, and was left out",)
 
 
 @pytest.mark.parametrize(

@@ -230,6 +230,16 @@ def test_the_whole_column_tells_the_day_from_the_month(one_bus, second, day):
     assert one_bus(load=down("Time", ["03/04/2024 22:00", "03/04/2024 23:00", f"{second} 00:00"])).day == day
 
 
+def test_a_day_of_25_hours_tells_the_day_from_the_month(one_bus):
+    labels = [f"11/03/2024,{label}" for label in fall_with("02:00,Y", "{:02}:00,N")]
+    assert one_bus(load=down("DeliveryDate,HourEnding,DSTFlag", labels)).times == starts(FALL)
+
+
+def test_hours_may_be_counted_on_into_the_next_day(one_bus):
+    labels = [f"2024-07-{15 + hour // 24},{hour + 1}" for hour in range(48)]
+    assert one_bus(load=down("Date,Hour", labels)).times == tuple(stamps("%FT%R", count=48))
+
+
 def without(labels, index):
     return [*labels[:index], *labels[index + 1 :]]
 

@@ -8,10 +8,10 @@ from ruc.case.times import MINUTES_A_DAY
 from ruc.formats.tables.cells import FLAGS
 from ruc.formats.tables.times import time_headings as roles
 from ruc.formats.tables.times.stamps import END, START, as_clock, read_offset
-from ruc.formats.tables.times.time_column import TimeColumn, TimeFault, read_columns
+from ruc.formats.tables.times.time_column import YEARS, TimeColumn, TimeFault, read_columns
 
-UNDATED = date(2001, 1, 1).toordinal()
-"""Stands in for the date of hours that have none. No clocks change in the weeks after it."""
+UNDATED = date(1800, 1, 1).toordinal()
+"""Stands in for the date of hours that have none. No clocks changed then, and no table's date is so early."""
 
 
 class Moment(NamedTuple):
@@ -34,7 +34,9 @@ class Moment(NamedTuple):
 
     def __str__(self) -> str:
         clock = as_clock(self.minute or 0)
-        return clock if self.day == UNDATED else f"{date.fromordinal(self.day)} {clock}"
+        if (day := date.fromordinal(self.day)).year in YEARS:
+            return f"{day} {clock}"
+        return clock if self.day == UNDATED else f"{clock} of day {self.day - UNDATED + 1}"
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
     numbered = sorted(
         (each for each in columns if each.has_numbers), key=lambda each: each.role != roles.HOUR
     )
+    if not (clocks or numbered):
+        clocks = [each for each in columns if len(set(each.stamps)) == 1 and each.stamps[0].minute == 0]
     if not (clocks or numbered):
         raise TimeFault("it has dates but no hours; add a column hour, or a time to each date")
     main = (clocks or numbered)[0]

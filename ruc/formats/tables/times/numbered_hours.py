@@ -18,6 +18,15 @@ _USUAL_PERIODS_MIN = (30, 15, 10, 5, 1)
 def as_clock_times(moments: Moments, set_min: float | None, notes: list[str]) -> tuple[Moments, int]:
     """The moments by their ends or their starts, and the minutes in a period. ``set_min`` is the case's."""
     numbers = [moment.number or 0 for moment in moments.each]
+    if (
+        moments.role == HOUR
+        and set_min in (None, 60)
+        and max(numbers) > 25
+        and len(set(numbers)) == len(numbers)
+    ):
+        # The count runs on from one day into the next.
+        first_day = min(moment.day for moment in moments.each)
+        numbers = [(moment.number or 0) - 24 * (moment.day - first_day) for moment in moments.each]
     first = 0 if moments.edge == START or (0 in numbers and moments.edge != END) else 1
     if min(numbers) < first:
         raise TimeFault(f"it has hour {min(numbers)}, but these hours count from {first}; renumber them")

@@ -22,6 +22,14 @@ class TimeFault(Exception):
         self.row, self.heading = row, heading
 
 
+class DateInDoubt(TimeFault):
+    """The day and the month can be read either way round."""
+
+    def __init__(self, message: str, row: int, heading: str, first_days: list[date]) -> None:
+        super().__init__(message, row, heading)
+        self.first_days = first_days
+
+
 @dataclass(frozen=True)
 class TimeColumn:
     heading: str
@@ -140,11 +148,12 @@ def _dates(heading: str, texts: list[str], first_day: str) -> list[int]:
     if len(ways) > 1:
         text = next(text for text in readings if ways[0][text] != ways[1][text])
         either = " or ".join(sorted({str(way[text]) for way in ways}))
-        raise TimeFault(
+        raise DateInDoubt(
             f"{text} may be {either}, and no other row tells which; "
             "write dates as YYYY-MM-DD, or give the setting day",
             texts.index(text),
             heading,
+            [min(way.values()) for way in ways],
         )
     if odd := [text for text, day in ways[0].items() if day.year not in YEARS]:
         raise TimeFault(

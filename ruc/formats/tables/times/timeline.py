@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY
+from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY, minutes_between
 from ruc.formats.tables.times.clock_changes import clock_changes
 from ruc.formats.tables.times.moments import UNDATED, Moment, Moments
 from ruc.formats.tables.times.numbered_hours import as_clock_times
@@ -34,6 +35,8 @@ def put_in_order(moments: Moments, set_min: float | None, notes: list[str]) -> t
         moments, period_min = as_clock_times(moments, set_min, notes)
     each = _past_midnight(moments)
     _check_offsets(each)
+    if not (moments.is_dated or moments.counts_days) and len(set(typed)) < len(set(each)) - 1:
+        notes.append("its hours come round again with no dates, and are taken as those of the next day")
     order = _sorted(each)
     each = [each[row] for row in order]
     steps = Counter(step for a, b in pairwise(each) if (step := b.utc_min - a.utc_min) > 0)
@@ -47,6 +50,15 @@ def put_in_order(moments: Moments, set_min: float | None, notes: list[str]) -> t
     has_times = moments.is_dated or not (is_plain or typed[0].day == UNDATED)
     times = tuple(as_time(0, *start) for start in starts) if has_times else ()
     return order, Timeline(period_min and float(period_min), first_minute, times, moments.is_dated)
+
+
+def shows_clock_change(timeline: Timeline) -> bool:
+    """Whether its clock jumps on a date when clocks somewhere do."""
+    for earlier, later in pairwise(timeline.times):
+        shift_min = round(minutes_between(earlier[:16], later[:16]) - (timeline.period_min or 60))
+        if shift_min and clock_changes(date.fromisoformat(later[:10]).toordinal(), shift_min):
+            return True
+    return False
 
 
 def _whole_minutes(set_min: float | None) -> int:
