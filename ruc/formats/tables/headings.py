@@ -57,8 +57,8 @@ def vocabulary(table: str, known: tuple[str, ...]) -> dict[str, list[str]]:
 def read_heading(heading: str, spelled: Mapping[str, list[str]]) -> Meaning | None:
     """``None`` for a heading that names no column. Raises ``HeadingFault``."""
     words, refused = words_of(heading), list[str]()
-    if _AMPERES.search(heading) and _examples(columns := spelled.get("".join(words[:-1]), [])):
-        raise HeadingFault(f"amperes are not converted; give it in {_examples(columns)}", columns[0])
+    if _AMPERES.search(heading) and _examples(rated := spelled.get("".join(words[:-1]), [])):
+        raise HeadingFault(f"amperes are not converted; give it in {_examples(rated)}", rated[0])
     for cut in range(len(words), 0, -1):
         stem = "".join(words[:cut])
         if not (columns := spelled.get(stem)):

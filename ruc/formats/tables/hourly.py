@@ -1,6 +1,5 @@
 """Tables of values by hour, in whichever layout: hours down, hours across, or a row for each value."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from ruc.formats.tables import spellings
@@ -11,7 +10,8 @@ from ruc.formats.tables.headings import note_labels
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.hourly_values import Hourly, Values, without_totals
 from ruc.formats.tables.hours import HOUR_KEYS, Hours, are_times, split_summaries, time_columns
-from ruc.formats.tables.measures import Measure, read_measure, split_measure, words_of
+from ruc.formats.tables.long import read_long
+from ruc.formats.tables.measures import split_measure, words_of
 from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import UNNAMED, Table
 from ruc.formats.tables.times.stamps import read_stamp
@@ -50,13 +50,14 @@ def read_hourly(
     values = Values(table, name_key, parts, Names(zones), horizon or Horizon(), flags)
     times = time_columns(table, values.folded)
     names = _find(table, (name_key, "name"), _name_words(name_key), values.folded)
-    if names is None:
-        names = _find(table, (), spellings.ZONE.split(), values.folded) if name_key == "bus" else None
-        values.are_zones = names is not None
+    if names is not None:
+        values.are_zones = None if table.keys[names] == "name" else False
+    elif name_key == "bus" and (names := _find(table, (), spellings.ZONE.split(), values.folded)) is not None:
+        values.are_zones = True
     column = _find(table, value_keys, _value_words(value_keys), values.folded)
     times, names = _with_corner(table, times, names, values)
     if names is not None and column is not None:
-        found = _read_long(values, times, names, column)
+        found = read_long(values, times, names, column)
     elif times and not _are_dates_beside_hours(table, times, names):
         found = _read_down(values, times)
     elif names is None and not times:
@@ -94,10 +95,14 @@ def _with_corner(
     """The first column holds the hours or the names, under no heading or under one that is for the others."""
     cells = table.texts(0)
     if table.header[0] == UNNAMED and names is None and not times:
-        is_names = all(values.is_known(cell) or is_total(cell) for cell in cells) and are_times(
-            table.header[1:]
-        )
-        return ([], 0) if is_names or not are_times(cells) else ([0], None)
+        if not are_times(cells):
+            return [], 0
+        others_are_names = all(map(values.is_known, table.header[1:])) and not are_times(table.header[1:])
+        if all(map(values.is_known, cells)) and not others_are_names:
+            table.faults.append(
+                f"{table.source}: its first column may be hours or names; head it hour or {values.name_key}"
+            )
+        return [0], None
     if table.header[0] == UNNAMED and not table.is_comment(0):
         return ([0, *times], names) if are_times(cells) else (times, names)
     is_name = values.is_known(cells[0]) or (cells[0] and is_whole_system(cells[0]))
@@ -134,11 +139,8 @@ def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -
 def _read_down(values: Values, times: list[int]) -> list[Hourly]:
     table = values.table
     rows, summaries = split_summaries(table, times, range(len(table.rows)))
-    order, found, labels = (
-        Hours.down(table, times, rows, values.horizon).order(list(range(len(rows)))),
-        [],
-        [],
-    )
+    order = Hours.down(table, times, rows, values.horizon).order(list(range(len(rows))))
+    found, labels = [], []
     rows = [rows[place] for place in order.places]
     for column, heading in enumerate(table.header):
         name, is_zone, measure = values.read_heading(table.text(heading))
@@ -155,53 +157,3 @@ def _read_down(values: Values, times: list[int]) -> list[Hourly]:
     note_labels(table, labels)
     values.note_summaries(next(filter(is_summary, table.rows[row])) for row in summaries)
     return found
-
-
-def _read_long(values: Values, times: list[int], names: int, column: int) -> list[Hourly]:
-    table = values.table
-    measure = _measure_of(table.header[column])
-    _check_others(table, [*times, names, column], values.name_key)
-    rows_of = defaultdict(list)
-    for row, name in enumerate(table.texts(names)):
-        rows_of[name].append(row)
-    if not times:
-        return [
-            values.constant(name, (row, column), measure) for name, rows in rows_of.items() for row in rows
-        ]
-    split = {name: split_summaries(table, times, rows) for name, rows in rows_of.items()}
-    # The grand total has no hour, and no name or that of a total.
-    for name, (rows, _) in list(split.items()):
-        cells = [table.rows[rows[0]][at].strip() for at in times]
-        if len(rows) == 1 < len(split) and (is_total(name) or not name) and not are_times(cells[:1]):
-            del split[name]
-            values.check_grand_total((rows[0], column), [row for each, _ in split.values() for row in each])
-    timed = [row for rows, _ in split.values() for row in rows]
-    hours, found, first = Hours.down(table, times, timed, values.horizon), [], 0
-    for name, (rows, summaries) in split.items():
-        order = hours.order(list(range(first, first + len(rows))), f", {values.name_key} {name}")
-        first += len(rows)
-        cells_of = [(timed[place], column) for place in order.places]
-        totals = [(row, column) for row in summaries if any(is_total(table.rows[row][at]) for at in times)]
-        values.note_summaries(next(filter(is_summary, table.rows[row])) for row in summaries)
-        found.append(values.series(name, cells_of, order.timeline, table.place(rows[0]), measure, totals))
-    return found
-
-
-def _measure_of(heading: str) -> Measure | None:
-    return split_measure(heading)[1] or read_measure(words_of(heading))
-
-
-def _check_others(table: Table, used: list[int], name_key: str) -> None:
-    """Beside a column of buses, their zones cannot change the result."""
-    words = (*_LABELS, *spellings.ZONE.split(), "name", "period")
-    others = [
-        column for column in range(len(table.header)) if column not in used and not table.is_comment(column)
-    ]
-    labels = [column for column in others if table.keys[column].replace("_", "") in words]
-    note_labels(table, [table.header[column] for column in labels])
-    table.faults.extend(
-        f"{table.source}: column {table.header[column]} is not known; with a row for each value, "
-        f"the columns are {name_key}, the hour and the value, and any that begins with #"
-        for column in others
-        if column not in labels
-    )

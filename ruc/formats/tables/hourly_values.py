@@ -23,7 +23,7 @@ Cell: TypeAlias = tuple[int, int]
 """A row and a column."""
 
 _WORDED = re.compile(
-    r"(?:(?:load|demand)[ _]+)?(?:(?:bus|node|unit|gen|generator|(?P<zone>zone|area))[ _]*)?"
+    r"(?:(?:load|demand)[ _]+)?(?:(?P<kind>bus|node|unit|generator|gen|(?P<zone>zone|area))[ _]*)?"
     r"(?P<name>.+?)(?:[ _]+(?:load|demand|forecast|availability))*",
     re.IGNORECASE,
 )
@@ -34,8 +34,8 @@ class Hourly(NamedTuple):
     values: Series
     place: str
     timeline: Timeline = Timeline()
-    is_zone: bool = False
-    """Whether the table says that the name is a zone's."""
+    is_zone: bool | None = None
+    """Whether the name is a zone's or a part's, where the table says."""
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Values:
     zones: Names
     horizon: Horizon
     flags: bool = False
-    are_zones: bool = False
+    are_zones: bool | None = None
     _columns: dict[int, Sequence[float | None]] = field(default_factory=dict)
 
     @cached_property
@@ -57,26 +57,29 @@ class Values:
             alike[name.casefold()].append(name)
         return dict(alike)
 
-    def resolve(self, name: str, is_zone: bool = False) -> str:
+    def resolve(self, name: str, is_zone: bool | None = None) -> str:
         found = (self.zones if is_zone else self.parts).resolve(name)
         return found if is_zone or found in self.parts.known else self.zones.resolve(name)
 
     def is_known(self, name: str) -> bool:
         return self.resolve(name).casefold() in self.folded
 
-    def read_heading(self, heading: str) -> tuple[str, bool, Measure | None]:
+    def read_heading(self, heading: str) -> tuple[str, bool | None, Measure | None]:
         """A name may be in any case that leaves no doubt, and have words and a unit beside it."""
         bare, measure = split_measure(heading)
-        readings = [(heading, False, None), (bare, False, measure)]
+        readings: list[tuple[str, bool | None, Measure | None]] = [
+            (heading, None, None),
+            (bare, None, measure),
+        ]
         if worded := _WORDED.fullmatch(bare):
-            readings.append((worded["name"], bool(worded["zone"]), measure))
+            readings.append((worded["name"], bool(worded["zone"]) if worded["kind"] else None, measure))
         for name, is_zone, unit in readings:
             name = self.resolve(name, is_zone)
             if matches := self.folded.get(name.casefold()):
                 own = [match for match in matches if match in self.parts.known and not is_zone]
                 matches = [name] if name in own or (is_zone and name in matches) else own or matches
                 return matches[0] if len(matches) == 1 else name, is_zone, unit
-        return bare, False, measure
+        return bare, None, measure
 
     def cell(self, row: int, column: int) -> float:
         """A cell at fault is reported here, and then stands as 1 so that it is not reported again."""
@@ -104,7 +107,7 @@ class Values:
         place: str,
         measure: Measure | None = None,
         totals: Iterable[Cell] = (),
-        is_zone: bool = False,
+        is_zone: bool | None = None,
     ) -> Hourly:
         """The values of these cells, whose ``totals`` over the hours are checked."""
         faults, period_min = len(self.table.faults), timeline.period_min or self.horizon.period_min or 60.0
@@ -113,7 +116,7 @@ class Values:
             check_total(self.table, row, column, values, period_min / 60)
         if measure and measure.bases == ("energy",):
             timeline = timeline._replace(period_min=period_min)
-        is_zone = is_zone or self.are_zones
+        is_zone = self.are_zones if is_zone is None else is_zone
         values = self._in_mw(values, measure, period_min / 60, place)
         return Hourly(self.resolve(name, is_zone), values, place, timeline, is_zone)
 

@@ -10,7 +10,7 @@ from ruc.formats.source import check_size
 from ruc.formats.tables.cells import ShownAsPercent
 from ruc.runtime.errors import InputError
 
-_EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*/>)+')
+_EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*(?:/>|></c>))+')
 _EMPTY_ROWS = re.compile(rb'(?:<row r="[^>]*(?:/>|></row>))+')
 _UNPLACED = re.compile(rb'<(?:c|row)(?:>|/>| (?!r="))')
 

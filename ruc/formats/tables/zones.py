@@ -42,7 +42,9 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
             return []
     of_zones, found = list[Hourly](), list[Hourly]()
     for load in loads:
-        (of_zones if load.is_zone or (load.name in zones and load.name not in names) else found).append(load)
+        # Under the heading bus, a number that is no bus's is a slip, whatever the areas are numbered.
+        may_be_zone = load.name not in names and not (load.is_zone is False and load.name.isdigit())
+        (of_zones if load.is_zone or (may_be_zone and load.name in zones) else found).append(load)
     _check_doubts(table, found, zones, beside_zones=bool(of_zones))
     of_buses, shared = {each.name: each for each in found}, []
     for load in of_zones:
@@ -81,12 +83,13 @@ def _check_doubts(
 ) -> None:
     """Names of both a bus and a zone, as in MATPOWER. They are buses, unless the table has zones too."""
     both = [
-        each.name for each in loads if [bus.name for bus in zones.get(each.name, ())] not in ([], [each.name])
+        each.name
+        for each in loads
+        if each.is_zone is None and [bus.name for bus in zones.get(each.name, ())] not in ([], [each.name])
     ]
     if both and beside_zones:
         table.faults.append(
-            f"{table.source}: {both[0]} is both a bus and a zone; head its column Zone {both[0]}, "
-            "or name the zones under a heading zone"
+            f"{table.source}: {both[0]} is both a bus and a zone; write Bus {both[0]} or Zone {both[0]}"
         )
     elif both and len(both) == len(loads):
         table.notes.append(
@@ -115,6 +118,12 @@ def _shared(table: Table, load: Hourly, buses: Sequence[Member], whose: str) -> 
     weights = _weights(buses, len(total_mw))
     if len(buses) == 1:
         yield load._replace(name=buses[0].name)
+    elif _basis(buses) == "load_share" and (
+        lacking := [bus.name for bus in buses if bus.load_mw and bus.share is None]
+    ):
+        table.faults.append(
+            f"{load.place}: bus {some_of(lacking)} has load but no load_share; give it one, or 0"
+        )
     elif not (np.isfinite(weights).all() and (weights.sum(axis=0) > 0).all()):
         table.faults.append(
             f"{load.place}: the buses of {whose} have no load to share it by; "

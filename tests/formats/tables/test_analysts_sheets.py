@@ -208,6 +208,10 @@ def test_a_number_of_both_a_bus_and_an_area_is_the_bus_with_a_note(inputs, tmp_p
     case = ruc.read(inputs / "triangle.m", load=tmp_path / "load.csv")
     assert case.load_mw.tolist() == [[5, 0, 150]]
     assert any("write Zone 1 for a zone" in note for note in case.notes)
+    (tmp_path / "load.csv").write_text("bus,1\n1,5")
+    assert not any(
+        "zone" in note for note in ruc.read(inputs / "triangle.m", load=tmp_path / "load.csv").notes
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,6 +229,15 @@ def test_a_number_of_both_a_bus_and_an_area_is_the_bus_with_a_note(inputs, tmp_p
         ({"load": "zone,mw\nWets,7"}, "no bus is in zone Wets; did you mean West?"),
         ({"load": "hour,Grid\n1,7"}, "name it System if it is the whole load"),
         ({"buses": ZONES + "\nE,WEST,1", "load": "hour,West\n1,7"}, "the load of zone West, but not of WEST"),
+        ({"load": "bus,hour,Load %\nA,1,7"}, "its unit cannot be converted"),
+        (
+            {"buses": "name\nA\n1\n2", "load": ",load_mw\n1,7\n2,7"},
+            "may be hours or names; head it hour or bus",
+        ),
+        (
+            {"buses": "name,load_mw,share\nA,1,1\nB,1,", "load": "hour,System\n1,7"},
+            "B has load but no load_share",
+        ),
         ({"load": "hour,A (%)\n1,7"}, "its unit cannot be converted"),
         ({"buses": "name,zone\nA,Z\nB,Z", "load": "hour,Z\n1,7"}, "give them a load_mw or a load_share"),
         (

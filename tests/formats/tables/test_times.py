@@ -11,6 +11,8 @@ import pytest
 from openpyxl import Workbook
 
 import ruc
+from ruc.formats.tables.files import list_tables
+from ruc.formats.tables.hourly import header_keys, read_hourly
 
 JULY, SPRING, FALL = "2024-07-15", "2024-03-10", "2024-11-03"
 CLOCK_HOURS = {JULY: range(24), SPRING: [0, 1, *range(3, 24)], FALL: [0, 1, *range(1, 24)]}
@@ -289,6 +291,13 @@ def test_times_that_are_in_doubt_or_at_odds_are_refused(one_bus, tables, message
 def test_a_bus_named_as_a_heading_of_time_stays_a_bus(one_bus):
     case = one_bus(buses="name\nA\nEnd\nTime", load="hour,End,Time\n1,1,5\n2,2,6")
     assert [bus.load_mw for bus in case.buses] == [0, (1, 2), (5, 6)]
+
+
+def test_any_table_of_parts_by_hours_may_hold_flags(tmp_path):
+    (tmp_path / "on.csv").write_text(f"Schedule\nGenerator,Time,On\n7.0,{JULY} 01:00,off\n7.0,{JULY} 00:00,1")
+    table = list_tables(tmp_path)["on"](header_keys("unit", ["on"]), faults := [])
+    [unit] = read_hourly(table, "unit", ["on"], ["7"], flags=True)
+    assert (unit.name, unit.values, unit.timeline.times, faults) == ("7", (True, False), starts(JULY)[:2], [])
 
 
 def test_offers_and_series_may_have_labelled_hours_too(one_bus):
