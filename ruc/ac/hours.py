@@ -115,7 +115,7 @@ def ac_hours(
     circuit, grids = circuit_of(case), grids_by_hour(case)
     ratings = ratings_by_hour(case, grids, max_open_angle_deg)
     # One segment, since only a piecewise cost is taken from the offers.
-    terms = [unit_terms(case, index, 1, all_on=False) for index in range(len(case.units))]
+    terms = [unit_terms(case, index, 1, commit=None) for index in range(len(case.units))]
     fixed_mw = fixed_injections(case) + case.base_mva * circuit.shunt.real
     for store, output_mw in zip(case.storage, storage_mw.T, strict=True):
         fixed_mw[:, case.bus_index[store.bus]] += output_mw

@@ -1,6 +1,6 @@
 """Cutting a window out of a case's horizon."""
 
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, replace
 from datetime import date, timedelta
 from functools import cache
 from typing import Any, get_args, get_origin, get_type_hints
@@ -24,7 +24,7 @@ def part_tables() -> dict[str, type]:
     hints = get_type_hints(Case)
     tables = {field.name: hints[field.name] for field in fields(Case) if field.compare}
     kinds = {name: get_args(hint)[0] for name, hint in tables.items() if get_origin(hint) is tuple}
-    return {name: kind for name, kind in kinds.items() if is_dataclass(kind)}
+    return {name: kind for name, kind in kinds.items() if kind is not str}
 
 
 def window(case: Case, first: int, periods: int) -> Case:

@@ -128,6 +128,8 @@ class Unit(Part):
     """Holds its power factor constant, in place of the reactive limits."""
     shutdown_reserve_limit_mw: Series | None = _added(None)
     """Most output plus headroom reserve in its last period on, where that is above its shut-down limit."""
+    committed: Flags | None = _added(None)
+    """Where a given commitment has it on. It stays on there, and its other hours count as added."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

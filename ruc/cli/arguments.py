@@ -15,7 +15,7 @@ from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, NAME_LISTS, Options
 if TYPE_CHECKING:
     from ruc.case import Case
 
-INPUTS = ("case", "profile", "units", "load", "outages", *NAME_LISTS)
+INPUTS = ("case", "profile", "units", "load", "outages", "commitment", *NAME_LISTS)
 OUTPUTS = ("out", "xlsx", "target")
 
 Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
@@ -107,6 +107,8 @@ def _parameters(holder: type, without: Collection[str]) -> list[inspect.Paramete
             about = typer.Option(
                 flag, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
             )
+        elif each.name == "commitment":
+            kind, about = str | None, typer.Option(flag, help=meaning, metavar="RESULT|FILE")
         else:
             kind = str if each.name == "method" else kind
             about = typer.Option(

@@ -68,6 +68,8 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
 
 
 def print_days(study: "TableSet") -> None:
+    from ruc.tables.added import added_sentence
+
     summary, totals = study.summary, study.summary["totals"]
     if claims.is_plan(summary):
         from ruc.cli.plan import print_plans
@@ -80,12 +82,11 @@ def print_days(study: "TableSet") -> None:
     _print_actions(study)
     print_sentences([claims.commitment_saving_sentence(summary)])
     print_penalties(totals)
-    whose = "baseline's commitment" if summary["options"]["recommit"] else "commitment"
     if claims.in_ac(summary):
         in_ac = "each day's ac_violations.csv says what it lacks in AC"
     else:
         in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC
-    print(f"Each {whose} is within {claims.gap_percent(summary['largest_gap'])} of optimal.")
+    print_sentences([added_sentence(summary, study.tables.get("added")), claims.commitment_sentence(summary)])
     print(f"Each day is verified in DC; {in_ac}.")
     print_caveats(
         summary, "The time limit was reached on some days: delete a day's folder to have it solved again."

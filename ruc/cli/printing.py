@@ -28,6 +28,7 @@ HOURLY_HEADINGS = {
 }
 MOST_VIOLATIONS_SHOWN = 5
 MOST_SPLITS_SHOWN = 5
+MOST_UNITS_SHOWN = 20
 
 
 def print_table(
@@ -101,11 +102,24 @@ def print_verdicts(result: "Result") -> None:
     in_dc = (
         "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
     )
+    _print_added(result)
     print(claims.commitment_sentence(summary))
     print(f"Verified, with {claims.outages_studied(result)}: {in_dc}; {claims.checked_in_ac(result)}.")
     print_caveats(
         summary, "The time limit was reached: this is the best found so far, and another run may differ."
     )
+
+
+def _print_added(result: "Result") -> None:
+    from ruc.tables.added import added_sentence, hours_by_unit
+
+    if sentence := added_sentence(result.summary, result.tables.get("added")):
+        print(sentence.replace(words.MINUS, "-"))
+        units = hours_by_unit(result.added, result.case.period_min, "-")
+        for name, hours in list(units.items())[:MOST_UNITS_SHOWN]:
+            print(f"  {words.unit_label(name)}: {hours}")
+        if len(units) > MOST_UNITS_SHOWN:
+            print(f"  and {len(units) - MOST_UNITS_SHOWN} more in added.csv")
 
 
 def _print_splits(result: "Result") -> None:

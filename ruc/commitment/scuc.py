@@ -7,7 +7,7 @@ and the whole MIP with lazy security constraints.
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ruc.commitment import tuning
 from ruc.commitment.bands import within_band
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import INTEGRALITY, dive
+from ruc.commitment.given import with_nothing_added
 from ruc.commitment.hours import HourSolver
 from ruc.commitment.lagrangian import NearMargin
 from ruc.commitment.loss_ceiling import LossCeiling
@@ -58,7 +59,13 @@ def commit(
 
     It improves an incumbent until ``deadline``, but seeks a first one until ``last_moment``.
     """
-    return _Search(formulation, networks, options, executor or Serial(), deadline, last_moment, start).run()
+    executor = executor or Serial()
+    if start is None and (given := with_nothing_added(formulation)):
+        # No unit is then added unless that lowers the cost, whatever the gap.
+        outcome = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None).run()
+        if found := outcome.solution:
+            start = replace(found, frozen=replace(found.frozen, formulation=formulation))
+    return _Search(formulation, networks, options, executor, deadline, last_moment, start).run()
 
 
 @dataclass(eq=False)

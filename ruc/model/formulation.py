@@ -41,8 +41,7 @@ def build_model(case: Case, options: ModelOptions) -> pyo.ConcreteModel:
     """Each family adds its terms to ``model.costs``, and to ``model.injections`` by bus and hour."""
     model = pyo.ConcreteModel()
     model.hours, model.costs, model.injections = range(case.periods), [], defaultdict(list)
-    all_on = options.commit == "all-on"
-    units = [unit_terms(case, index, options.segments, all_on) for index in range(len(case.units))]
+    units = [unit_terms(case, index, options.segments, options.commit) for index in range(len(case.units))]
 
     add_unit_status(model, units)
     add_start_costs(model, case, units)

@@ -64,14 +64,16 @@ class UnitTerms:
         )
 
 
-def unit_terms(case: Case, index: int, segments: int | None, all_on: bool) -> UnitTerms:
+def unit_terms(case: Case, index: int, segments: int | None, commit: str | None) -> UnitTerms:
     unit, hours = case.units[index], range(case.periods)
     min_mw, max_mw = [at(unit.min_mw, t) for t in hours], [at(unit.max_mw, t) for t in hours]
     ramp_up_mw, ramp_down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
 
     @cache
     def offer(curve: Curve, low_mw: float, high_mw: float) -> Offer:
-        chords = segments or (FIRST_CHORDS if all_on else _chords_to_commit(curve, low_mw, high_mw))
+        chords = segments or (
+            FIRST_CHORDS if commit == "all-on" else _chords_to_commit(curve, low_mw, high_mw)
+        )
         corners = convex_hull(breakpoints(curve, low_mw, high_mw, chords))
         parts = [Segment(a[0], b[0], (b[1] - a[1]) / (b[0] - a[0])) for a, b in pairwise(corners)]
         residuals = (
@@ -98,7 +100,7 @@ def unit_terms(case: Case, index: int, segments: int | None, all_on: bool) -> Un
         min_mw=min_mw,
         max_mw=max_mw,
         offers=[offer(curves[t], min_mw[t], max_mw[t]) for t in hours],
-        on_bounds=_on_bounds(case, unit, all_on),
+        on_bounds=_on_bounds(case, unit, commit),
         min_up=max(1, whole_periods(unit.min_up_h * unit.committable, case.period_h)),
         min_down=max(1, whole_periods(unit.min_down_h * unit.committable, case.period_h)),
         ramp_up_mw=ramp_up_mw,
@@ -135,7 +137,7 @@ def _residual(curve: Polynomial, chord: Segment) -> tuple[float, ...]:
     return (slope - chord.price, *higher)
 
 
-def _on_bounds(case: Case, unit: Unit, all_on: bool) -> list[tuple[int, int]]:
+def _on_bounds(case: Case, unit: Unit, commit: str | None) -> list[tuple[int, int]]:
     held_on = held_off = 0
     if unit.committable and unit.initial_h is not None:
         if unit.initial_h > 0:
@@ -145,6 +147,7 @@ def _on_bounds(case: Case, unit: Unit, all_on: bool) -> list[tuple[int, int]]:
     bounds = []
     for t in range(case.periods):
         may_run = bool(at(unit.in_service, t)) and t >= held_off
-        must_run = all_on or not unit.committable or at(unit.must_run, t) or t < held_on
-        bounds.append((int(may_run and must_run), int(may_run)))
+        is_asked = commit == "all-on" or at(unit.committed or False, t)
+        must_run = may_run and bool(is_asked or not unit.committable or at(unit.must_run, t) or t < held_on)
+        bounds.append((int(must_run), int(must_run if commit == "fixed" else may_run)))
     return bounds

@@ -13,6 +13,7 @@ DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
 MOST_WORKERS = 10_000
+COMMITS = ("optimize", "all-on", "fixed")
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
 """The options that are lists of names, and what they name."""
 NOT_WITH_AC = {
@@ -58,8 +59,11 @@ class Options:
     )
     commit: str | None = _option(
         None,
-        "optimize or all-on. Default: all-on for one hour with no commitment data, else optimize.",
-        choices=("optimize", "all-on"),
+        "fixed adds nothing to --commitment. Default: optimize; all-on for one hour with no commitment data.",
+        choices=COMMITS,
+    )
+    commitment: Any = _option(
+        None, "A result, or a table of units by hours. What is on there stays on, and ruc adds the rest."
     )
     gap: float = _option(0.01, "Relative gap that the commitment must prove.", least=0, most=1)
     time_limit: float | None = _option(None, "Seconds for the whole run.", above=0)
@@ -147,6 +151,8 @@ class Options:
                 raise InputError(f"--{option.name.replace('_', '-')} {fault}")
         if self.splittable is not None and "splits" not in self.actions:
             raise InputError("--splittable names buses, but none may split; add --actions lines,splits")
+        if self.commit == "fixed" and self.recommit:
+            raise InputError("--recommit cannot change a commitment that --commit fixed holds; leave one out")
         for name, why in NOT_WITH_AC.items():
             if self.ac != "none" and getattr(self, name):
                 flag = name.replace("_", "-")

@@ -22,6 +22,7 @@ NOT_FOR_SAMPLES = {
     "splittable": "a sample only opens lines",
     "order": "the variant pre_ordered finds its own",
     "time_limit": "a search that is cut short would bias the means, so ask for fewer samples",
+    "commitment": "a sample is one hour, by default with every unit on",
     "recommit": "a sample is one hour on one commitment",
     "min_open_hours": "a sample is one hour",
     "max_operations": "a sample is one hour, so give max_open",

@@ -14,6 +14,7 @@ from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import NAME_LISTS, Options
 from ruc.runtime.step_options import ActionOptions, ModelOptions
+from ruc.studies.given_commitment import check_fixed
 from ruc.studies.outages import outages_to_withstand, some_names
 from ruc.switching.rules import buses_to_split
 
@@ -26,6 +27,8 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
         from ruc.solver.other_solvers import open_solver
 
         open_solver(options.solver)
+    if options.commit == "fixed":
+        check_fixed(case)
     if options.commit is None:
         is_opf = case.periods == 1 and not any(map(_has_commitment_data, case.units))
         options = replace(options, commit="all-on" if is_opf else "optimize")
@@ -55,7 +58,8 @@ def with_substations(
 
 def _has_commitment_data(unit: Unit) -> bool:
     # Start-up costs alone do not count: MATPOWER files carry them, and its OPF runs every unit.
-    return unit.committable and bool(unit.initial_h is not None or unit.min_up_h or unit.min_down_h)
+    has_state = unit.initial_h is not None or unit.committed is not None
+    return unit.committable and bool(has_state or unit.min_up_h or unit.min_down_h)
 
 
 def _with_penalties(case: Case, given: dict[str, float]) -> Case:

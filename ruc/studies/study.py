@@ -27,6 +27,7 @@ from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOption
 from ruc.solver.outcome import Status
 from ruc.studies.ac_tables import ac_check_tables
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
+from ruc.studies.given_commitment import with_commitment
 from ruc.studies.notes import notes_on_switching
 from ruc.studies.outages import notes_on_skipped, skipped_outages
 from ruc.studies.plan_ac_states import ac_state_tables
@@ -49,7 +50,8 @@ from ruc.switching.rules import may_switch
 from ruc.switching.schedule import count_operations
 from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.switching.worth import Worths, worth_of_actions
-from ruc.tables.columns import COST_COLUMNS, FORMAT_VERSION
+from ruc.tables.added import added_rows, added_totals, has_commitment
+from ruc.tables.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -209,6 +211,10 @@ class Study:
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
+            if has_commitment(self.case):
+                added = added_rows(self.case, tables["dispatch"])
+                tables["added"] = added[list(ADDED_UNITS)]
+                summary["totals"] |= added_totals(self.case, added)
         summary["notes"] += notes_on_skipped(self.case, skipped) + notes_on_switching(switched.job, worths)
         result = Result(self.case, summary, tables | switched.tables | more_tables)
         with timed(seconds, "verify"):
@@ -290,6 +296,7 @@ class Study:
 def open_study(case: Case, options: Options, *, as_plan: bool = False) -> Iterator[Study]:
     """A study with the workers that the options ask for."""
     require_case(case)
+    case, options = with_commitment(case, options)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         yield Study(case, options, executor, as_plan=as_plan)
 

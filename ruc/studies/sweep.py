@@ -21,6 +21,7 @@ from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
+from ruc.studies.given_commitment import with_commitment
 from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json, require_case
 from ruc.switching.methods import find_method
 from ruc.tables.claims import combined
@@ -53,6 +54,7 @@ def sweep(
         if not isinstance(level, Real) or not 0 < float(level) < math.inf:
             raise InputError(f"--load-levels must be numbers above 0, such as 0.9 or 1.1, not {level}")
 
+    case, chosen = with_commitment(case, chosen)
     deadline, rows, summaries = Deadline.after(chosen.time_limit), [], []
     with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         for done, level in enumerate(levels):

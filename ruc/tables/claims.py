@@ -73,9 +73,16 @@ def gap_percent(gap: float) -> str:
 
 
 def commitment_sentence(summary: Mapping[str, Any]) -> str:
-    gap = summary.get("commitment", {}).get("gap")
-    whose = "The baseline's commitment" if summary["options"].get("recommit") else "The commitment"
-    return f"{whose} {'has no proven gap' if gap is None else f'is within {gap_percent(gap)} of optimal'}."
+    """Of a result, or of a study of days."""
+    options, is_of_days = summary["options"], "largest_gap" in summary
+    gap = summary["largest_gap"] if is_of_days else summary.get("commitment", {}).get("gap")
+    if options.get("commit") == "fixed":
+        rest = f" Its stores and reserves are within {gap_percent(gap)} of their best use."
+        return "The commitment is the given one." + (rest if gap and gap > 1e-6 else "")
+    baseline = "baseline's " if options.get("recommit") else ""
+    whose = f"{'Each' if is_of_days else 'The'} {baseline}commitment"
+    best = "the best that keeps the given one" if "added_cost" in summary.get("totals", ()) else "optimal"
+    return f"{whose} {'has no proven gap' if gap is None else f'is within {gap_percent(gap)} of {best}'}."
 
 
 def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:

@@ -95,6 +95,10 @@ AC_TOTALS = ("ac_saving", "ac_penalty_avoided")
 AC_DISPATCH_TABLES = ("dispatch", "reserves", "imbalance", "dc_flows", "storage", "bids")
 """With ``--ac``, each has a twin whose name begins with ``ac_``."""
 
+ADDED_UNITS = ("generator", "hour")
+"""The columns of ``added``, which a result has where a commitment was given."""
+ADDED_TOTALS = ("added_unit_hours", "added_cost")
+
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"

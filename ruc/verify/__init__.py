@@ -8,6 +8,7 @@ from ruc.tables.contents import ResultTables
 from ruc.verify.ac_network import check_bus_limits, check_kirchhoff, check_line_limits
 from ruc.verify.ac_reading import read_ac_record
 from ruc.verify.ac_rules import check_ac_money, check_no_worse
+from ruc.verify.added import check_added
 from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
 from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
 from ruc.verify.devices import check_bids, check_dc_lines, check_storage
@@ -36,6 +37,7 @@ def find_faults(result: ResultTables) -> list[str]:
     record = read_record(result, faults)
     if record is not None:
         _check_schedule(record)
+        check_added(record, result.tables)
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
             with threadpool_limits(1, "blas"):

@@ -21,7 +21,7 @@ from ruc.verify.tables import Arrays, Table, whole_tables
 def read_record(result: ResultTables, faults: Faults) -> Record | None:
     """The result as arrays, or ``None`` where it is not whole."""
     case, products = result.case, list_products(result.case)
-    check_summary(result.summary, case, faults)
+    check_summary(result.summary, case, faults, "added" in result.tables)
     columns = {**TABLES, "dispatch": (*TABLES["dispatch"], *(product.column for product in products))}
     if has_bars := "splits" in result.tables or _asks_for_splits(result.summary):
         columns = {name: own + SPLIT_COLUMNS.get(name, ()) for name, own in columns.items()} | SPLIT_TABLES

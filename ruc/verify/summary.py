@@ -6,8 +6,9 @@ from numbers import Real
 from typing import Any
 
 from ruc.case import Case
+from ruc.runtime.options import COMMITS
 from ruc.tables.claims import STATUSES, in_ac
-from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, FORMAT_VERSION
+from ruc.tables.columns import AC_TOTALS, ADDED_TOTALS, COST_COLUMNS, FORMAT_VERSION
 from ruc.verify.faults import Faults
 
 _ABSENT = object()
@@ -34,7 +35,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
     "commitment.objective": _is_number,
     "commitment.bound": _is_number_or_none,
     "commitment.gap": _is_number_or_none,
-    "options.commit": lambda value: value in ("optimize", "all-on"),
+    "options.commit": lambda value: value in COMMITS,
     "options.segments": lambda value: value is None or (_is_number(value) and value >= 1),
     "options.switchable": lambda value: value is None or _is_names(value),
     "options.keep_closed": _is_names,
@@ -65,10 +66,12 @@ _AC_RULES: dict[str, Callable[[Any], bool]] = {
 }
 
 
-def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults) -> None:
+def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults, has_added: bool) -> None:
     rules = {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}
     if isinstance(summary.get("options"), Mapping) and in_ac(summary):
         rules |= _AC_RULES
+    if has_added:
+        rules |= {f"totals.{name}": _is_number for name in ADDED_TOTALS}
     for path, holds in rules.items():
         value: Any = summary
         for key in path.split("."):

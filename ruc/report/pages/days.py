@@ -13,6 +13,7 @@ from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.report.pages.studies import study_page
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
 from ruc.tables import claims, plan_claims
+from ruc.tables.added import added_sentence
 from ruc.tables.columns import REPORT
 from ruc.tables.contents import StudyTables
 from ruc.tables.plan_actions import title
@@ -58,6 +59,7 @@ def days_page(study: StudyTables) -> Page:
         lead=sentences(
             f"That is {round_dollars(daily.saving.mean())} a day on average.",
             claims.commitment_saving_sentence(study.summary),
+            added_sentence(study.summary, study.tables.get("added")),
         ),
         tiles=shared.cost_tiles(totals, study.summary),
         badges=badges,

@@ -41,6 +41,7 @@ def plan_page(result: ResultTables) -> Page:
             *shared.methods_sections(result),
             *_operations(result),
             *_actions(result),
+            *sections.added_sections(result),
             sections.network_section(result),
             sections.money_section(result),
             *in_ac,

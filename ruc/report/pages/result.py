@@ -29,6 +29,7 @@ def result_page(result: ResultTables) -> Page:
         sections=[
             *shared.methods_sections(result),
             *sections.violations_sections(result, unmet),
+            *sections.added_sections(result),
             sections.costs_section(result),
             *actions_sections(result),
             sections.network_section(result),

@@ -10,6 +10,7 @@ from ruc.report.pages import shared
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars
 from ruc.tables import claims
+from ruc.tables.added import added_sentence, hours_by_unit
 from ruc.tables.contents import ResultTables
 from ruc.tables.money import OTHERS, gains, gains_in_words, settlement_totals
 
@@ -42,6 +43,15 @@ def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Secti
         columns |= hour_column(result) | {"mw": ("Amount (MW)", cents)}
         blocks.append(table("violations", "Left after switching", unmet, columns))
     return [Section("violations", "Violations", "What could not be met?", lead, blocks)]
+
+
+def added_sections(result: ResultTables) -> list[Section]:
+    if not (lead := added_sentence(result.summary, result.tables.get("added"))):
+        return []
+    hours = hours_by_unit(result.added, result.case.period_min)
+    rows = pd.DataFrame({"unit": list(hours), "hours": list(hours.values())})
+    listing = table("added", "Units added", rows, {"unit": ("Unit", text), "hours": ("When", text)})
+    return [Section("added", "Added", "Which units are added?", lead, [listing] if hours else [])]
 
 
 def costs_section(result: ResultTables) -> Section:

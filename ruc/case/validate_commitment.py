@@ -1,0 +1,74 @@
+"""Checks that a given commitment keeps each unit's own rules."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from math import inf
+
+from ruc.case.case import Case
+from ruc.case.parts import Unit
+from ruc.case.series import Series, at, whole_periods
+from ruc.runtime.words import hours_in_words
+
+ROUNDING_MW = 1e-6
+
+
+def commitment_faults(unit: Unit, case: Case) -> Iterator[str]:
+    """Were it on in the hours that are ``committed``, and in no others."""
+    on = [bool(at(unit.committed or False, t)) for t in range(case.periods)]
+    faults = [*_status_faults(unit, on, case), *_time_faults(unit, on, case)]
+    return (f"unit {unit.name} {fault}" for fault in faults or _ramp_faults(unit, on, case))
+
+
+def _status_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
+    serving = {t for t in range(case.periods) if at(unit.in_service, t)}
+    if hours := [t + 1 for t, is_on in enumerate(on) if is_on and t not in serving]:
+        yield f"is on in {hours_in_words(hours, case.period_min, '-')}, but out of service"
+    if hours := [t + 1 for t in serving if at(unit.must_run, t) and not on[t]]:
+        yield f"is off in {hours_in_words(hours, case.period_min, '-')}, but must run"
+
+
+def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
+    """With no initial condition, a unit may have been as it is for any time."""
+    was_on = on[0] if unit.initial_h is None else unit.initial_h > 0
+    lasted_h, t = inf if unit.initial_h is None else abs(unit.initial_h), 0
+    for is_on, run in groupby(on):
+        if is_on != was_on:
+            least_h = unit.min_up_h if was_on else unit.min_down_h
+            if lasted_h < least_h and whole_periods(least_h - lasted_h, case.period_h):
+                change, state, kind = ("stops", "on", "up") if was_on else ("starts", "off", "down")
+                yield (
+                    f"{change} in {hours_in_words([t + 1], case.period_min)} after {lasted_h:g} h {state}, "
+                    f"but its minimum {kind} time is {least_h:g} h"
+                )
+            was_on, lasted_h = is_on, 0.0
+        periods = len(list(run))
+        lasted_h, t = lasted_h + periods * case.period_h, t + periods
+
+
+def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
+    """Follows the range of output that the unit can have reached, hour by hour."""
+    up_mw, down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
+
+    def limit_mw(given: Series | None, ramp_mw: float, t: int) -> float:
+        return at(unit.min_mw, t) + ramp_mw if given is None else at(given, t)
+
+    was_on = on[0] if unit.initial_h is None else unit.initial_h > 0
+    low_mw, high_mw = -inf, inf
+    if unit.initial_h is not None and unit.initial_mw is not None:
+        low_mw = high_mw = unit.initial_mw
+    for t, is_on in enumerate(on):
+        hour = hours_in_words([t + 1], case.period_min)
+        if is_on and was_on:
+            low_mw, high_mw = low_mw - down_mw, high_mw + up_mw
+        elif is_on:
+            low_mw, high_mw = -inf, limit_mw(unit.startup_limit_mw, up_mw, t)
+        elif was_on:
+            most_mw = limit_mw(unit.shutdown_limit_mw, down_mw, max(t - 1, 0))
+            if low_mw > most_mw + ROUNDING_MW:
+                yield f"stops in {hour} from {low_mw:g} MW or more, but its shut-down limit is {most_mw:g} MW"
+                return
+        low_mw, high_mw = max(low_mw, at(unit.min_mw, t)), min(high_mw, at(unit.max_mw, t))
+        if is_on and low_mw > high_mw + ROUNDING_MW:
+            yield f"is on in {hour}, but cannot ramp to its limits of that hour"
+            return
+        was_on = is_on

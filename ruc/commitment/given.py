@@ -1,0 +1,19 @@
+"""Reliability unit commitment: the given commitment, with nothing added, as the SCUC's first incumbent."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ruc.model.formulation import Formulation
+
+
+def with_nothing_added(formulation: Formulation) -> Formulation | None:
+    """Each unit is off where it need not be on. ``None`` where no commitment is given, or it is fixed."""
+    program, on = formulation.resources.program, formulation.variables["on"].places
+    is_given = any(unit.committed is not None for unit in formulation.case.units)
+    if not is_given or np.array_equal(program.lower[on], program.upper[on]):
+        return None
+    upper = program.upper.copy()
+    upper[on] = program.lower[on]
+    resources = replace(formulation.resources, program=replace(program, upper=upper))
+    return replace(formulation, resources=resources)

@@ -1,0 +1,170 @@
+"""Reliability unit commitment: laying a commitment that exists over a case, as its units' ``committed``."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.horizon import window
+from ruc.case.validate import some_of, validate
+from ruc.case.validate_commitment import commitment_faults
+from ruc.formats.commitment import Commitment, read_commitment
+from ruc.results.result import Result, load_result
+from ruc.results.tableset import is_table_set, load_table_set
+from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults
+from ruc.runtime.options import Options
+from ruc.runtime.words import count, period_word
+from ruc.tables.added import has_commitment
+from ruc.tables.columns import SUMMARY
+
+
+def with_commitment(case: Case, options: Options, least_periods: int | None = None) -> tuple[Case, Options]:
+    """The case with that of ``--commitment``, and options that only name it.
+
+    It must cover ``least_periods``, by default all. The case ends where it does.
+    """
+    if options.commitment is None:
+        return case, options
+    validate(case, case.name)
+    given = _read(options.commitment, case)
+    first, notes = _first_period(given, case)
+    periods, needed = min(given.periods - first, case.periods), least_periods or case.periods
+    if periods < needed:
+        word = period_word(case.period_min)
+        raise InputError(
+            f"{given.source} has a commitment for {count(periods, word)} of the {needed} that are studied; "
+            f"give one for every {word}, or study fewer"
+        )
+    if not (given.starts or least_periods) and given.periods > periods:
+        notes.append(f"of the {given.periods} periods of {given.source}, the first {periods} are used")
+    on = {name: flags[first : first + periods] for name, flags in given.on.items()}
+    case = _laid_over(window(case, 0, periods) if periods < case.periods else case, on, given, options)
+    case = replace(case, notes=(*case.notes, *given.notes, *notes))
+    return case, replace(options, commitment=given.source)
+
+
+def check_fixed(case: Case) -> None:
+    if not has_commitment(case) and any(unit.committable for unit in case.units):
+        raise InputError("--commit fixed needs a commitment to hold; give --commitment RESULT or FILE")
+    if faults := [each for unit in case.units if unit.committable for each in commitment_faults(unit, case)]:
+        raise InputError(_refusal(f"the fixed commitment of {case.name}", faults))
+
+
+def _read(source: Any, case: Case) -> Commitment:
+    if isinstance(source, Result):
+        return _of_results(f"the result of {source.case.name}", [source])
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a commitment is a Result, its folder or a file, not a {type(source).__name__}")
+    path = Path(os.path.expanduser(source))
+    if not str(source) or not os.path.exists(path):
+        raise InputError(f"--commitment: there is no result or file named {source}")
+    if is_table_set(path, "days"):
+        return _of_results(str(source), _consecutive_days(path, case))
+    if (path / SUMMARY).is_file():
+        return _of_results(str(source), [load_result(path)])
+    return read_commitment(path, case)
+
+
+def _consecutive_days(folder: Path, case: Case) -> list[Result]:
+    """Those of a study of days that the case has, up to the first that the study lacks."""
+    wanted = dict.fromkeys(start[:10] for start in _starts(case))
+    solved, results = set(load_table_set(folder).daily_costs.day), []
+    for day in wanted:
+        if day not in solved:
+            break
+        results.append(load_result(folder / day))
+    if not results:
+        lacks = f"no commitment for {case.day}" if case.day else f"many days, and {case.name} has no date"
+        raise InputError(f"{folder} has {lacks}; give the folder of one of its days")
+    return results
+
+
+def _of_results(source: str, results: Sequence[Result]) -> Commitment:
+    """Their baselines', one after the other."""
+    case, on = results[0].case, dict[str, tuple[bool, ...]]()
+    for result in results:
+        rows = result.dispatch[result.dispatch.stage == "baseline"].sort_values("hour", kind="stable")
+        by_unit = (rows.on == 1).groupby(rows.generator).agg(list)
+        for unit in filter(lambda unit: unit.committable, result.case.units):
+            if len(flags := by_unit.get(unit.name, ())) != result.case.periods:
+                raise InputError(
+                    f"{source}: dispatch.csv lacks hours of unit {unit.name}; run its study again"
+                )
+            on[unit.name] = (*on.get(unit.name, ()), *map(bool, flags))
+    recommitted = any(result.summary["options"].get("recommit") for result in results)
+    return Commitment(
+        source,
+        on,
+        sum(result.case.periods for result in results),
+        case.period_min,
+        tuple(chain.from_iterable(_starts(result.case) for result in results)),
+        (f"the commitment is the baseline's of {source}, from before --recommit",) if recommitted else (),
+    )
+
+
+def _starts(case: Case) -> tuple[str, ...]:
+    if case.times or not case.day:
+        return case.times
+    midnight, step = datetime.fromisoformat(case.day), timedelta(minutes=case.period_min)
+    return tuple((midnight + t * step).isoformat(timespec="minutes") for t in range(case.periods))
+
+
+def _first_period(given: Commitment, case: Case) -> tuple[int, list[str]]:
+    """The commitment's period in which the case begins: by the clock where both have one."""
+    if given.period_min not in (None, case.period_min):
+        raise InputError(
+            f"{given.source} has periods of {given.period_min:g} min, and {case.name} of "
+            f"{case.period_min:g}; give a commitment with the case's periods"
+        )
+    if not (given.starts and case.day):
+        return 0, []
+    begins, clock = _starts(case)[0][:16], [start[:16] for start in given.starts]
+    if begins in clock:
+        return clock.index(begins), []
+    if begins[10:] != clock[0][10:]:
+        raise InputError(
+            f"{given.source} begins at {clock[0]}, and {case.name} at {begins}; "
+            "give a commitment of the case's hours"
+        )
+    return 0, [f"the commitment of {given.source} is that of {clock[0][:10]}, not of {case.day}"]
+
+
+def _laid_over(case: Case, on: dict[str, tuple[bool, ...]], given: Commitment, options: Options) -> Case:
+    faults: list[str] = []
+    for name in (name for name in on if name not in case.unit_index):
+        hint = did_you_mean(name, case.unit_index) if len(faults) < MOST_FAULTS_SHOWN else ""
+        faults.append(f"{case.name} has no unit {name}{hint or '; take it out, or add it to the case'}")
+    if faults:
+        raise InputError(list_faults(given.source, faults))
+
+    units, unlisted, always_on = [], [], []
+    for unit in case.units:
+        flags = on.get(unit.name, (False,))
+        if unit.committable:
+            unit = replace(unit, committed=flags if len(set(flags)) > 1 else flags[0])
+            unlisted += [] if unit.name in on else [unit.name]
+            # One that is left out is ruc's to add, unless nothing may be.
+            if unit.name in on or options.commit == "fixed":
+                faults += commitment_faults(unit, case)
+        elif unit.name in on and not all(flags):
+            always_on.append(unit.name)
+        units.append(unit)
+    if faults:
+        raise InputError(_refusal(given.source, faults))
+    notes = [
+        f"unit {some_of(names)}: {note}"
+        for names, note in (
+            (unlisted, f"not in {given.source}, so committed in no hour"),
+            (always_on, f"not committable, so on whatever {given.source} says"),
+        )
+        if names
+    ]
+    return replace(case, units=tuple(units), notes=(*case.notes, *notes))
+
+
+def _refusal(subject: str, faults: Sequence[str]) -> str:
+    return list_faults(subject, faults) + "\nchange those hours, or the units' rules and initial conditions"
