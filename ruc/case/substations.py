@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from ruc.case.case import Case
 from ruc.case.series import by_period
+from ruc.runtime.words import quoted
 
 Element: TypeAlias = tuple[str, str]
 """Its kind and its name."""
@@ -55,4 +56,4 @@ def splittable_buses(case: Case, among: Collection[str] | None = None) -> list[s
 
 def describe(elements: Iterable[Element]) -> str:
     """As in ``line C8, unit 309_WIND_1, load``."""
-    return ", ".join(kind if kind == LOAD else f"{kind} {name}" for kind, name in elements)
+    return ", ".join(kind if kind == LOAD else f"{kind} {quoted(name, ',;')}" for kind, name in elements)

@@ -82,7 +82,8 @@ def ac(
         return
     _check_out(out)
     with progress(quiet, verbose):
-        table = ruc.switch_ac(source.read(), hour=hour, voltage_margin=voltage_margin, **search, **options)
+        case = source.read_for(options)
+        table = ruc.switch_ac(case, hour=hour, voltage_margin=voltage_margin, **search, **options)
     _print_study(table)
     if out:
         _write(table, out)

@@ -1,6 +1,8 @@
 """The arguments that several commands share, made from the one home of their defaults."""
 
+import csv
 import inspect
+import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import wraps
@@ -9,8 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
+from ruc.cli.help import GroupedHelp
 from ruc.cli.outputs import check_inputs_survive
-from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, NAME_LISTS, Options
+from ruc.runtime.errors import InputError
+from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, NAME_LISTS, Options, make_options
 
 if TYPE_CHECKING:
     from ruc.case import Case
@@ -49,6 +53,14 @@ class Source:
         given = asdict(self)
         return read(given.pop("case"), **given)
 
+    def read_for(self, options: dict[str, Any]) -> "Case":
+        """Also refuses names that the case lacks. Call it before naming a study, which loads a solver."""
+        from ruc.studies.names import check_names
+
+        case = self.read()
+        check_names(case, options)
+        return case
+
 
 def command(
     app: typer.Typer, *, without: Collection[str] = (), defaults: Mapping[str, Any] = {}
@@ -72,6 +84,7 @@ def command(
                 given["source"] = Source(**{each.name: given.pop(each.name) for each in source})
             if options:
                 given["options"] = _with_name_lists({each.name: given.pop(each.name) for each in options})
+                _check_options(given["options"])
             function(**given)
 
         rest = [
@@ -81,9 +94,19 @@ def command(
         ]
         call.__signature__ = inspect.Signature(source + rest + options)  # type: ignore[attr-defined]
         call.__annotations__ = {each.name: each.annotation for each in source + rest + options}
-        return app.command()(call)
+        return app.command(cls=GroupedHelp)(call)
 
     return register
+
+
+def _check_options(options: dict[str, Any]) -> None:
+    """Before any solver is loaded."""
+    from ruc.switching.method_names import check_method
+
+    chosen = make_options(options)
+    check_method(chosen.method, chosen.actions)
+    if chosen.commitment is not None and not os.path.exists(os.path.expanduser(chosen.commitment)):
+        raise InputError(f"--commitment: there is no result or file named {chosen.commitment}")
 
 
 def _check_outputs(given: dict[str, Any]) -> None:
@@ -132,6 +155,11 @@ def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:
     for name, what in NAME_LISTS.items():
         if (given := options.pop(name, None)) is not None:
             looks_like_a_file = Path(given).is_file() or Path(given).suffix.lower() in (".txt", ".csv")
-            names = read_name_list(Path(given), what) if looks_like_a_file else given.split(",")
+            names = read_name_list(Path(given), what) if looks_like_a_file else _names_between_commas(given)
             options[name] = tuple(filter(None, map(str.strip, names)))
     return options
+
+
+def _names_between_commas(text: str) -> list[str]:
+    """As a row of CSV, so a name with a comma stands in double quotes."""
+    return [name for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]

@@ -72,12 +72,13 @@ def cases() -> None:
 @command(app)
 def methods() -> None:
     """List and explain the switching methods."""
-    from ruc.switching.methods import describe_methods, methods_that_split
+    from ruc.switching.method_names import SPLITTING
+    from ruc.switching.methods import describe_methods
 
     _print_columns(describe_methods())
     print("\nA ranking screens once, violated lines first, and one MIP then chooses among its candidates.")
     print("A ranking of your own is --method module:function.")
-    print(f"With --actions, these also split buses: {', '.join(methods_that_split())}.")
+    print(f"With --actions, these also split buses: {', '.join(SPLITTING)}.")
 
 
 def _print_columns(rows: Sequence[Sequence[str]]) -> None:

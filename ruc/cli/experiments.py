@@ -10,7 +10,7 @@ from ruc.cli.arguments import Quiet, Source, Verbose, command
 from ruc.cli.printing import print_caveats, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError
-from ruc.runtime.options import DEFAULT_OUT
+from ruc.runtime.options import DEFAULT_OUT, make_options
 from ruc.studies import defaults
 
 if TYPE_CHECKING:
@@ -70,13 +70,16 @@ def sweep(
     """Saving and time for each number of candidates, most lines open and load level."""
     import ruc
     from ruc.results.tableset import check_table_set_folder
+    from ruc.switching.method_names import check_method
 
     counts = _split(candidates, int, "--candidates takes whole numbers, as in 5,10,20")
     most = _split(max_open, int, "--max-open takes whole numbers, as in 1,5,10")
     levels = _split(load_levels, float, "--load-levels takes numbers, as in 0.9,1,1.1")
+    check_method(method, make_options(options).actions)
     check_table_set_folder(out, "sweep")
     with progress(quiet, verbose):
-        swept = ruc.sweep(source.read(), counts, most, levels, method=method, **options)
+        case = source.read_for(options)
+        swept = ruc.sweep(case, counts, most, levels, method=method, **options)
         swept.save(out)
     table = swept.sweep.assign(load_level=swept.sweep.load_level.map("{:g}".format))
     print_table(_without_idle_penalties(table), HEADINGS)
@@ -121,7 +124,8 @@ def sample(
     options |= {"hour": hour, "fuel_prices": prices, "wind_correlation": wind_correlation}
     check_table_set_folder(out, "sample")
     with progress(quiet, verbose):
-        sampled = ruc.sample(source.read(), samples, variants, **options)
+        case = source.read_for(options)
+        sampled = ruc.sample(case, samples, variants, **options)
         sampled.save(out)
     summary = sampled.summary
     print_table(

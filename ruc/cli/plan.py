@@ -49,7 +49,7 @@ def _say(text: str | None) -> None:
 
 
 def _print_operations(result: "Result") -> None:
-    if len(steps := result.plan.copy()):
+    if len(steps := result.plan.drop(columns="time", errors="ignore")):
         if clock(result.case, 0):
             steps.insert(2, "at", [clock(result.case, hour - 1) for hour in steps.hour])
         print()

@@ -70,9 +70,10 @@ def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
 
 
 def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
-    first = comparison.columns[0]
-    total = {**comparison.drop(columns=first).sum(), first: "total"} if len(comparison) > 1 else None
-    print_table(comparison, total=total)
+    from ruc.tables.times import costs_by_method
+
+    total = {**costs_by_method(comparison).sum(), comparison.columns[0]: "total"}
+    print_table(comparison, total=total if len(comparison) > 1 else None)
     print()
     print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
 
@@ -93,18 +94,15 @@ def print_saving(result: "Result") -> None:
 
 
 def print_verdicts(result: "Result") -> None:
-    from ruc.tables.violations import violations
+    from ruc.tables.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
     print_penalties(summary["totals"])
     _print_violations(unmet)
     print_sentences([claims.switching_gap_sentence(result) if claims.actions_taken(result) else None])
-    in_dc = (
-        "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
-    )
     _print_added(result)
     print(claims.commitment_sentence(summary))
-    print(f"Verified, with {claims.outages_studied(result)}: {in_dc}; {claims.checked_in_ac(result)}.")
+    print(verified_sentence(result, unmet))
     print_caveats(
         summary, "The time limit was reached: this is the best found so far, and another run may differ."
     )

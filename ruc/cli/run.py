@@ -12,14 +12,16 @@ from ruc.cli.printing import print_comparison, print_costs, print_saving, print_
 from ruc.cli.progress import progress
 from ruc.runtime.errors import VerificationError, list_faults
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
+from ruc.runtime.words import listed
 from ruc.tables import claims
 
 if TYPE_CHECKING:
     from ruc.results.result import Result
+    from ruc.results.tableset import TableSet
 
 app = typer.Typer()
 
-WORKBOOK_TABLES = (
+COMPARISON_SHEETS = (
     "comparison",
     "methods",
     "daily_costs",
@@ -30,9 +32,28 @@ WORKBOOK_TABLES = (
     "splits",
     "plan",
     "actions",
+    "added",
 )
 
 Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]
+Xlsx = Annotated[Path | None, typer.Option(help="Also write the tables as a workbook.", metavar="FILE")]
+
+
+def _check_xlsx(xlsx: Path | None) -> None:
+    if xlsx:
+        from ruc.results.workbook import check_workbook
+
+        check_workbook(xlsx)
+
+
+def _end(study: "Result | TableSet", out: Path, xlsx: Path | None) -> None:
+    from ruc.results.workbook import too_large
+
+    print(f"Written to {out}; open {out / 'report.html'}")
+    if xlsx:
+        study.to_excel(xlsx)
+        left_out = too_large(study.tables)
+        print(f"Written to {xlsx}" + (f", without {listed(left_out)}: too large" if left_out else ""))
 
 
 def _check_out(out: Path) -> None:
@@ -65,24 +86,28 @@ def run(
     lookahead: Lookahead = None,
     independent_days: IndependentDays = False,
     out: Out = Path(DEFAULT_OUT),
+    xlsx: Xlsx = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
     """Commit, dispatch and switch a case, and write a verified result."""
     import ruc
 
+    _check_xlsx(xlsx)
     if span := many_days(source, days, lookahead, independent_days):
         with progress(quiet, verbose):
             study = ruc.run_days(out=out, **span, **options)
         print_days(study)
+        _end(study, out, xlsx)
     else:
         _check_out(out)
         with progress(quiet, verbose):
-            result = ruc.run(source.read(), **options)
+            case = source.read_for(options)
+            result = ruc.run(case, **options)
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
         _print_outcome(result)
-    print(f"Written to {out}; open {out / 'report.html'}")
+        _end(result, out, xlsx)
 
 
 @command(app, without=NOT_WITH_AC, defaults=PLAN_DEFAULTS)
@@ -93,6 +118,7 @@ def plan(
     lookahead: Lookahead = None,
     independent_days: IndependentDays = False,
     out: Out = Path(DEFAULT_OUT),
+    xlsx: Xlsx = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
@@ -100,18 +126,21 @@ def plan(
     import ruc
     from ruc.cli.plan import print_plan
 
+    _check_xlsx(xlsx)
     if span := many_days(source, days, lookahead, independent_days):
         with progress(quiet, verbose):
             study = ruc.plan_days(out=out, **span, **options)
         print_days(study)
+        _end(study, out, xlsx)
     else:
         _check_out(out)
         with progress(quiet, verbose):
-            result = ruc.plan(source.read(), **options)
+            case = source.read_for(options)
+            result = ruc.plan(case, **options)
             result.save(out)
         print_plan(result)
         print_verdicts(result)
-    print(f"Written to {out}; open {out / 'report.html'}")
+        _end(result, out, xlsx)
 
 
 @command(app, without=["method"])
@@ -125,9 +154,7 @@ def compare(
     lookahead: Lookahead = None,
     independent_days: IndependentDays = False,
     out: Out = Path(DEFAULT_OUT),
-    xlsx: Annotated[
-        Path | None, typer.Option(help="Also write the tables as a workbook.", metavar="FILE")
-    ] = None,
+    xlsx: Xlsx = None,
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
@@ -135,11 +162,13 @@ def compare(
     import ruc
     from ruc.formats.sheets import check_workbook_replaceable, write_workbook
     from ruc.runtime.folders import replacing_file
+    from ruc.switching.method_names import methods_by_name
 
     def check_xlsx() -> None:
         if xlsx:
-            check_workbook_replaceable(xlsx, WORKBOOK_TABLES[0], "a comparison")
+            check_workbook_replaceable(xlsx, COMPARISON_SHEETS[0], "a comparison")
 
+    methods_by_name(methods, options)
     check_xlsx()
     if span := many_days(source, days, lookahead, independent_days):
         with progress(quiet, verbose):
@@ -149,7 +178,8 @@ def compare(
     else:
         _check_out(out)
         with progress(quiet, verbose):
-            result = ruc.compare(source.read(), methods, **options)
+            case = source.read_for(options)
+            result = ruc.compare(case, methods, **options)
             result.save(out)
         print_comparison(result.comparison, result.methods)
         _print_outcome(result)
@@ -157,7 +187,7 @@ def compare(
     if xlsx:
         check_xlsx()  # It may have been edited during the solve.
         with replacing_file(xlsx) as new:
-            write_workbook(new, {name: tables[name] for name in WORKBOOK_TABLES if name in tables})
+            write_workbook(new, {name: tables[name] for name in COMPARISON_SHEETS if name in tables})
     print(f"Written to {out}" + (f" and {xlsx}" if xlsx else ""))
 
 

@@ -4,14 +4,18 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 from ruc.runtime.errors import InputError, RucError
+
+NumberFormat: TypeAlias = Callable[[str, list[Any]], str]
+"""Of a column, from its name and its values."""
 
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -54,8 +58,16 @@ def _first_sheet_if_unedited(path: Path) -> str | None:
         return None
 
 
-def write_workbook(path: Path, sheets: Mapping[str, "DataFrame"]) -> None:
-    """One sheet for each table, without its index. A missing value is an empty cell."""
+def write_workbook(
+    path: Path,
+    sheets: Mapping[str, "DataFrame"],
+    totals: Mapping[str, Mapping[str, Any]] = {},
+    number_format: NumberFormat | None = None,
+) -> None:
+    """One sheet for each table, without its index, and with any last row of ``totals`` by column.
+
+    A missing value is an empty cell.
+    """
     from openpyxl import Workbook
 
     for name, table in sheets.items():
@@ -67,18 +79,19 @@ def write_workbook(path: Path, sheets: Mapping[str, "DataFrame"]) -> None:
     workbook = Workbook(write_only=True)
     with open(path, "wb") as file:
         for name, table in sheets.items():
-            _fill(workbook.create_sheet(name), table)
+            _fill(workbook.create_sheet(name), table, totals.get(name, {}), number_format or _number_format)
         workbook.save(file)
 
 
-def _fill(sheet: Any, table: "DataFrame") -> None:
-    from openpyxl.styles import Font
+def _fill(sheet: Any, table: "DataFrame", total: Mapping[str, Any], number_format: NumberFormat) -> None:
+    from openpyxl.styles import Border, Font, Side
     from openpyxl.utils import get_column_letter
 
     columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
-    formats = [_number_format(column) for column in columns]
+    formats = list(map(number_format, table.columns, columns))
     for number, (name, column) in enumerate(zip(table.columns, columns, strict=True), 1):
-        shown = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in column[:200])
+        sample = [*column[:200], total.get(name, "")]
+        shown = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in sample)
         width = max(map(len, (str(name), *shown)))
         sheet.column_dimensions[get_column_letter(number)].width = min(max(width + 3, 9), 50)
     sheet.freeze_panes = "A2"
@@ -88,9 +101,14 @@ def _fill(sheet: Any, table: "DataFrame") -> None:
     sheet.append(header)
     for row in zip(*columns, strict=True):
         sheet.append([_cell(sheet, value, shape) for value, shape in zip(row, formats, strict=True)])
+    if total:
+        last = [_cell(sheet, total.get(name, ""), shape) for name, shape in zip(table, formats, strict=True)]
+        for cell in last:
+            cell.font, cell.border = Font(bold=True), Border(top=Side(style="thin"))
+        sheet.append(last)
 
 
-def _number_format(column: list[Any]) -> str:
+def _number_format(_: str, column: list[Any]) -> str:
     """Two decimals for MW and dollars, and every digit for small values such as reactances."""
     sizes = [abs(value) for value in column if isinstance(value, float) and math.isfinite(value)]
     if max(sizes, default=0) < 10:
@@ -105,6 +123,10 @@ def _cell(sheet: Any, value: Any, number_format: str) -> Any:
         # openpyxl would round a float to 16 digits, one short of reading back the same.
         cell = WriteOnlyCell(sheet, repr(float(value)))
         cell.data_type, cell.number_format = "n", number_format
+        return cell
+    if isinstance(value, datetime):
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "yyyy-mm-dd hh:mm"
         return cell
     if not isinstance(value, str | float):
         return value

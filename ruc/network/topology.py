@@ -12,6 +12,7 @@ from ruc.case.node_breaker import NodeBreakerCase
 from ruc.case.parts import Split
 from ruc.case.series import at
 from ruc.case.substations import LEAST_LINES_A_BAR, Element, describe
+from ruc.runtime.words import names_in_a_cell, quoted
 
 
 class Action(Protocol):
@@ -57,7 +58,9 @@ class SplitBus(NamedTuple):
         return case.listed.get(self) or describe(self.elements(case))
 
     def name(self, case: Case) -> str:
-        return f"bus {self.bus(case)} ({self.arrangement(case)})"
+        assert isinstance(case, NodeBreakerCase)
+        arrangement = quoted(case.listed[self], ";") if self in case.listed else self.arrangement(case)
+        return f"bus {quoted(self.bus(case), ';(')} ({arrangement})"
 
     def is_possible(self, case: Case, hour: int) -> bool:
         assert isinstance(case, NodeBreakerCase)
@@ -96,7 +99,7 @@ class Topology(tuple[Action, ...]):
         return self.without(action, *(split for split in self.splits if split.coupler in couplers))
 
     def line_names(self, case: Case) -> str:
-        return " ".join(case.lines[line].name for line in self.open_lines)
+        return names_in_a_cell(case.lines[line].name for line in self.open_lines)
 
     def split_names(self, case: Case) -> str:
         return "; ".join(split.name(case) for split in self.splits)

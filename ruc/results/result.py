@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ruc.report.plots import Plots, plots_of
 from ruc.results.folder import read_result, save_result
+from ruc.results.workbook import save_workbook
 from ruc.tables.contents import ResultTables
 
 
@@ -24,6 +25,10 @@ class Result(ResultTables):
     def plot(self) -> Plots:
         """The report's figures, each as a method: ``result.plot.network()``."""
         return plots_of(self)
+
+    def to_excel(self, path: str | PathLike[str]) -> Path:
+        """Write the tables as a workbook, the hourly costs first and with their totals."""
+        return save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the result folder. An earlier result there stays whole until this one is complete."""

@@ -18,6 +18,7 @@ from ruc.results.folder import (
     write_table,
 )
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
+from ruc.results.workbook import save_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import check_replaceable, replacing, replacing_file
 from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
@@ -36,6 +37,10 @@ class TableSet(StudyTables):
     def plot(self) -> Plots:
         """The report's figures, each as a method."""
         return plots_of(self)
+
+    def to_excel(self, path: str | PathLike[str]) -> Path:
+        """Write a study of days as a workbook, the hourly costs first and with their totals."""
+        return save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the folder. An earlier study of this kind there stays whole until this one is complete."""

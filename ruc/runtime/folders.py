@@ -22,9 +22,13 @@ def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) 
             raise InputError(f"{target} holds files that are not {what}; choose a new or empty folder")
         if Path.cwd().is_relative_to(place):
             raise InputError(f"cannot replace {target} while working in it; choose another folder")
-        parent = next(folder for folder in place.parents if folder.exists())
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror}") from None
+    check_can_write(target)
+
+
+def check_can_write(target: Path) -> None:
+    parent = next(folder for folder in Path(os.path.realpath(target)).parents if os.path.exists(folder))
     if not parent.is_dir():
         raise InputError(f"cannot write {target}: {parent} is a file; choose another folder")
     if not os.access(parent, os.W_OK | os.X_OK):

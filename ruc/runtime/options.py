@@ -13,6 +13,7 @@ DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
 MOST_WORKERS = 10_000
+SOLVERS = ("highs", "gurobi", "cplex", "xpress", "scip", "cbc")
 COMMITS = ("optimize", "all-on", "fixed")
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
 """The options that are lists of names, and what they name."""
@@ -151,6 +152,10 @@ class Options:
                 raise InputError(f"--{option.name.replace('_', '-')} {fault}")
         if self.splittable is not None and "splits" not in self.actions:
             raise InputError("--splittable names buses, but none may split; add --actions lines,splits")
+        if not set(str(self.solver).split("_")).intersection(SOLVERS):
+            raise InputError(
+                f"--solver {self.solver} is not known; give Pyomo's name for one of {', '.join(SOLVERS)}"
+            )
         if self.commit == "fixed" and self.recommit:
             raise InputError("--recommit cannot change a commitment that --commit fixed holds; leave one out")
         for name, why in NOT_WITH_AC.items():

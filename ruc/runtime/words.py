@@ -81,5 +81,15 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def quoted(name: str, marks: str) -> str:
+    """In double quotes, as in CSV, where it holds a mark that sets the names of its list apart."""
+    is_plain = not any(mark in name for mark in f'{marks}"') and (" " not in marks or name.split() == [name])
+    return name if is_plain else '"' + name.replace('"', '""') + '"'
+
+
+def names_in_a_cell(names: Iterable[str], separator: str = " ") -> str:
+    return separator.join(quoted(name, separator) for name in names)
+
+
 def sentences(*some: str | None) -> str:
     return " ".join(filter(None, some))

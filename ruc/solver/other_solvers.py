@@ -27,9 +27,7 @@ MOST_SECONDS = 1e9
 
 
 def open_solver(name: str) -> tuple[Any, tuple[str, ...]]:
-    settings = next((names for family, names in SETTINGS.items() if family in name.split("_")), None)
-    if settings is None:
-        raise InputError(f"--solver {name} is not known; give Pyomo's name for one of {', '.join(SETTINGS)}")
+    settings = next((names for family, names in SETTINGS.items() if family in name.split("_")))
     with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
         solver = pyo.SolverFactory(name)
         if not solver.available(exception_flag=False):

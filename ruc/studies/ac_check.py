@@ -23,6 +23,7 @@ from ruc.tables import claims
 from ruc.tables.columns import AC_TABLES
 from ruc.tables.frames import typed_table
 from ruc.tables.splits import splits_by_hour
+from ruc.tables.times import with_times
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -68,7 +69,7 @@ def check_ac(
             rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour], case))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(topologies))
     table = with_margin_said(typed_table(rows, with_splits(AC_TABLES["ac"], case)), voltage_margin)
-    return replace(result, tables={**result.tables, "ac": table})
+    return replace(result, tables={**result.tables, **with_times(case, {"ac": table})})
 
 
 def _by_hour(

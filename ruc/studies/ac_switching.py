@@ -34,7 +34,8 @@ from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.evaluator import AnyTrial, HourProblem
 from ruc.switching.heuristics import greedy, line_profit_in_ac
 from ruc.switching.job import make_job
-from ruc.switching.methods import find_method, none
+from ruc.switching.method_names import check_method
+from ruc.switching.methods import none
 from ruc.switching.rules import ActionRules
 from ruc.switching.search import Search
 from ruc.tables.frames import typed_table
@@ -73,7 +74,7 @@ def switch_ac(
     chosen = make_options({**options, "method": "none", "max_open": max_open})
     if foreign := [name for name in options if name not in AC_OPTIONS]:
         raise InputError(f"AC switching takes no option {foreign[0]}; it takes {', '.join(AC_OPTIONS)}")
-    find_method(method, chosen.actions)
+    check_method(method, chosen.actions)
     hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
     check_hour(case, hour)
 

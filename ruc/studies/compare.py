@@ -12,13 +12,12 @@ from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import Topology
 from ruc.results.result import Result
-from ruc.runtime.errors import InputError
-from ruc.runtime.options import DEFAULT_COMPARED, Options, make_options
+from ruc.runtime.options import DEFAULT_COMPARED, make_options
 from ruc.studies.plan_ac_verdicts import ac_totals
 from ruc.studies.stage import Stage
 from ruc.studies.study import Study, Switched, open_study
 from ruc.studies.tabulate import percent
-from ruc.switching.methods import find_method, method_name
+from ruc.switching.method_names import methods_by_name
 from ruc.switching.schedule import count_operations
 
 log = logging.getLogger(__name__)
@@ -41,23 +40,6 @@ def compare_in(study: Study, named: dict[str, Any]) -> Result:
     tried = [days[name] for name in named] or [days["none"]]
     best = min(tried, key=lambda day: day.net_cost)
     return study.result(best, list(days.values()), worth=True, **_tables(study, days))
-
-
-def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[str, Any]) -> dict[str, Any]:
-    """The methods to compare, each under the name of its column."""
-    if "method" in options:
-        raise InputError("compare takes methods, a list, and not method")
-    listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
-    named: dict[str, Any] = {}
-    actions = Options(actions=options.get("actions", Options.actions)).actions
-    for method in filter(None, listed):
-        find_method(method, actions)
-        name = method_name(method)
-        if named.setdefault(name, method) != method or name in ("hour", "day"):
-            raise InputError(f"two columns would be called {name}; give each ranking function its own name")
-    if not named:
-        raise InputError("name at least one method to compare; 'ruc methods' lists them")
-    return {name: method for name, method in named.items() if method != "none"}
 
 
 def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> dict[str, float]:

@@ -13,7 +13,7 @@ from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
 from ruc.network.switched import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED
-from ruc.runtime.words import CENT
+from ruc.runtime.words import CENT, quoted
 from ruc.studies.ac_tables import Figures, compared, money_in_ac, with_splits
 from ruc.studies.plan_ac_states import bus_and_bar
 from ruc.studies.stage import Stage
@@ -65,7 +65,7 @@ def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, star
     reason = _reason(case, network, refusal) if refusal else ""
     said = f"is refused: {reason}" if refusal else money_in_ac(before, after)
     if verdict.guarded:
-        guarded = ", ".join(case.outages[outage].name for outage in verdict.guarded)
+        guarded = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.guarded)
         said += f", with set-points chosen to withstand outage {guarded}"
     return compared(case, network.topology, before, after, said) | {
         "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",

@@ -15,7 +15,7 @@ from ruc.network.radial import largest_radial_load
 from ruc.network.switched import NO_OUTAGE, Limit
 from ruc.network.topology import Action, SplitBus, Topology
 from ruc.runtime.clock import Deadline
-from ruc.runtime.words import CENT, hours_in_words, limit_in_words
+from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
 from ruc.studies.plan_ac_verdicts import monitor_in_words
 from ruc.studies.stage import Stage
 from ruc.switching.ac_search import AcPlan
@@ -155,8 +155,13 @@ class _Actions:
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
-            verb = "splitting" if isinstance(each.action, SplitBus) else "opening line"
-            words.append(f"{verb} {each.action.name(self.case)}{when if self.case.periods > 1 else ''}")
+            name = each.action.name(self.case)
+            action = (
+                f"splitting {name}"
+                if isinstance(each.action, SplitBus)
+                else f"opening line {quoted(name, ';')}"
+            )
+            words.append(f"{action}{when if self.case.periods > 1 else ''}")
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 

@@ -10,11 +10,12 @@ from ruc.case.validate import validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid
 from ruc.network.hours import grids_by_hour
-from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.errors import InputError
 from ruc.runtime.executor import Executor
-from ruc.runtime.options import NAME_LISTS, Options
+from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, ModelOptions
 from ruc.studies.given_commitment import check_fixed
+from ruc.studies.names import check_names
 from ruc.studies.outages import outages_to_withstand, some_names
 from ruc.switching.rules import buses_to_split
 
@@ -22,7 +23,7 @@ from ruc.switching.rules import buses_to_split
 def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with nothing left to a default."""
     validate(case, case.name)
-    _check_names(case, options)
+    check_names(case, vars(options))
     if options.solver != "highs":
         from ruc.solver.other_solvers import open_solver
 
@@ -74,15 +75,6 @@ def _with_penalties(case: Case, given: dict[str, float]) -> Case:
             case, reserves=tuple(replace(reserve, shortfall_price=None) for reserve in case.reserves)
         )
     return case
-
-
-def _check_names(case: Case, options: Options) -> None:
-    for option, what in NAME_LISTS.items():
-        noun, known = ("bus", case.bus_index) if what == "buses" else ("line", case.line_index)
-        for name in getattr(options, option) or ():
-            if name not in known:
-                hint = did_you_mean(name, known) or f"; 'ruc convert' writes a table of its {what}"
-                raise InputError(f"--{option.replace('_', '-')}: {case.name} has no {noun} {name}{hint}")
 
 
 def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:

@@ -6,12 +6,12 @@ from ruc.case import Case
 from ruc.results.result import Result
 from ruc.runtime.options import make_options
 from ruc.studies.study import open_study
-from ruc.switching.methods import find_method
+from ruc.switching.method_names import check_method
 
 
 def run(case: Case, **options: Any) -> Result:
     """Commit, dispatch, switch and verify a case. The keywords are the fields of ``Options``."""
     chosen = make_options(options)
-    find_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
+    check_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
     with open_study(case, chosen) as study:
         return study.result(study.switch())

@@ -25,7 +25,7 @@ from ruc.studies.sample_draws import Sampler, make_sampler
 from ruc.studies.sample_tables import CONFIDENCE, Run, tabulate_sample, times_opened
 from ruc.studies.stage import Stage
 from ruc.studies.study import Study, require_case
-from ruc.switching.methods import find_method
+from ruc.switching.method_names import check_method
 from ruc.tables.claims import combined
 
 log = logging.getLogger(__name__)
@@ -116,7 +116,7 @@ def _names(variants: str | Iterable[str]) -> list[str]:
         raise InputError(f"name at least one variant: {', '.join(VARIANTS)}, or a method")
     for name in names:
         try:
-            find_method("line_profit" if name in VARIANTS else name)
+            check_method("line_profit" if name in VARIANTS else name)
         except InputError:
             if hint := did_you_mean(name, VARIANTS):
                 raise InputError(f"there is no variant {name}{hint}") from None

@@ -44,7 +44,7 @@ from ruc.switching.day import after_lines_alone, largest_gap, switch_day
 from ruc.switching.day_choice import best_day, cost_with_operations
 from ruc.switching.hours import search_hour
 from ruc.switching.job import SwitchingJob, make_job
-from ruc.switching.methods import method_name
+from ruc.switching.method_names import method_name
 from ruc.switching.records import DayRecord
 from ruc.switching.rules import may_switch
 from ruc.switching.schedule import count_operations
@@ -52,6 +52,7 @@ from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.switching.worth import Worths, worth_of_actions
 from ruc.tables.added import added_rows, added_totals, has_commitment
 from ruc.tables.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
+from ruc.tables.times import with_times
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -216,7 +217,7 @@ class Study:
                 tables["added"] = added[list(ADDED_UNITS)]
                 summary["totals"] |= added_totals(self.case, added)
         summary["notes"] += notes_on_skipped(self.case, skipped) + notes_on_switching(switched.job, worths)
-        result = Result(self.case, summary, tables | switched.tables | more_tables)
+        result = Result(self.case, summary, with_times(self.case, tables | switched.tables | more_tables))
         with timed(seconds, "verify"):
             if faults := find_faults(result):
                 raise VerificationError(

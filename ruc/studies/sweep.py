@@ -23,7 +23,7 @@ from ruc.studies.compare import method_row
 from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json, require_case
-from ruc.switching.methods import find_method
+from ruc.switching.method_names import check_method
 from ruc.tables.claims import combined
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def sweep(
     """
     require_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
-    find_method(chosen.method, chosen.actions)
+    check_method(chosen.method, chosen.actions)
     given = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
     axes = {name: _listed(name, values) for name, values in given.items()}
     sizes = list(product(axes["candidates"], axes["max_open"]))

@@ -1,28 +1,23 @@
 """The methods by name: the searches, the rankings, those of other packages, and the user's own."""
 
-import importlib
 import inspect
-import sys
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import entry_points
 from operator import index
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from candidate_screening import RANKINGS, Ranking, Snapshot
-from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.errors import InputError
 from ruc.switching import tuning
 from ruc.switching.auto import auto
 from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.heuristics import greedy, line_profit, priority, random
+from ruc.switching.method_names import ENTRY_POINTS, check_method, import_ranking, method_name
 from ruc.switching.mip_searches import exact, partition, screen_and_solve
-from ruc.switching.screening import RANK_SPLITS
 from ruc.switching.search import Search
-
-ENTRY_POINTS = "ruc.rankings"
 
 
 class Method(NamedTuple):
@@ -31,7 +26,6 @@ class Method(NamedTuple):
     """Of the budget, for each pass over the day. A published method makes one."""
     shares_topologies: bool = False
     """Whether the day's schedule may give an hour a topology that was found for another."""
-    splits_buses: bool = False
 
 
 def none(search: Search[Any]) -> None:
@@ -39,46 +33,25 @@ def none(search: Search[Any]) -> None:
 
 
 SEARCHES: dict[str, Method] = {
-    "auto": Method(auto, tuning.PASS_SHARES, shares_topologies=True, splits_buses=True),
+    "auto": Method(auto, tuning.PASS_SHARES, shares_topologies=True),
     "line_profit": Method(line_profit),
     "random": Method(random),
-    "greedy": Method(greedy, splits_buses=True),
+    "greedy": Method(greedy),
     "priority": Method(priority),
     "partition": Method(partition),
-    "exact": Method(exact, splits_buses=True),
-    "none": Method(none, splits_buses=True),
+    "exact": Method(exact),
+    "none": Method(none),
 }
-
-
-def method_name(method: str | Callable[..., Any]) -> str:
-    return method if isinstance(method, str) else getattr(method, "__name__", type(method).__name__)
 
 
 def find_method(method: str | Callable[..., Any], actions: str = "lines") -> Method:
     """The search for a name, a ``module:function`` or a ranking function, if it takes these actions."""
-    found = _find(method)
-    if "splits" in actions and not found.splits_buses:
-        raise InputError(
-            f"the method {method_name(method)} cannot split buses; leave splits out of --actions, "
-            f"or use one of {', '.join(methods_that_split())}"
-        )
-    return found
-
-
-def methods_that_split() -> list[str]:
-    return [name for name in (*SEARCHES, *RANKINGS) if name != "none" and _find(name).splits_buses]
-
-
-def _find(method: str | Callable[..., Any]) -> Method:
+    check_method(method, actions)
     if callable(method):
         return _screening_by(_Guarded(method, method_name(method)))
-    if not isinstance(method, str):
-        raise InputError(f"a method is a name or a ranking function, not {method!r}; compare takes several")
     if method in SEARCHES:
         return SEARCHES[method]
-    if method in RANKINGS:
-        return _screening_by(RANKINGS[method])._replace(splits_buses=method in RANK_SPLITS)
-    return _screening_by(_Guarded(_import_ranking(method), method))
+    return _screening_by(RANKINGS.get(method) or _Guarded(import_ranking(method), method))
 
 
 def _screening_by(ranking: Ranking) -> Method:
@@ -96,25 +69,6 @@ def describe_methods() -> list[tuple[str, str, str]]:
 
 def _summary(function: Callable[..., Any]) -> str:
     return (inspect.getdoc(function) or "").partition("\n")[0]
-
-
-def _import_ranking(method: str) -> Ranking:
-    registered = {point.name: point.value for point in entry_points(group=ENTRY_POINTS)}
-    module_name, _, function_name = registered.get(method, method).partition(":")
-    if not function_name:
-        hint = did_you_mean(method, [*SEARCHES, *RANKINGS, *registered]) or "; 'ruc methods' lists them"
-        raise InputError(f"there is no method {method}{hint}")
-    # A console script does not look in the working folder, which is where users keep their own module.
-    if (here := str(Path.cwd())) not in sys.path:
-        sys.path.append(here)
-    try:
-        ranking = getattr(importlib.import_module(module_name.removesuffix(".py")), function_name)
-    except Exception as error:
-        raise InputError(
-            f"method {method} cannot be loaded ({type(error).__name__}: {error}); "
-            "give module:function, with the module installed or in this folder"
-        ) from error
-    return ranking
 
 
 class _Guarded:

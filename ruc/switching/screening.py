@@ -32,10 +32,6 @@ Candidates: TypeAlias = dict[Action, str]
 """The best first, each with the ranking that chose it."""
 
 
-RANK_SPLITS = ("violated", "binding", "cr", "pccr", "binding_cr", "binding_pccr", "lodf")
-"""The rankings that have a counterpart for splits. A coupler has no production cost, which ``pc`` needs."""
-
-
 def available(problem: HourProblem[Any], topology: Topology) -> list[Action]:
     """The openings of a line that may each be added to a topology."""
     return _openings(problem.grid.line_count)[_may_open(problem, topology)].tolist()

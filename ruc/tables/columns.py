@@ -106,7 +106,7 @@ SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
-    "binding_outage radial_outage radial_line alternative".split()
+    "binding_outage radial_outage radial_line alternative time".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

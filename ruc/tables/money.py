@@ -17,7 +17,9 @@ PARTIES = {
 
 def settlement_totals(result: ResultTables) -> pd.DataFrame:
     """The settlement over the horizon, with a column for each stage."""
-    return result.settlement.drop(columns="hour").groupby("stage").sum().reindex(list(STAGES)).T
+    return (
+        result.settlement.drop(columns="hour").groupby("stage").sum(numeric_only=True).reindex(list(STAGES)).T
+    )
 
 
 def gains(result: ResultTables) -> dict[str, float]:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ruc.tables.claims import checked_in_ac, outages_studied
 from ruc.tables.contents import ResultTables
 
 LEAST_SHOWN_MW = 1e-4
@@ -20,3 +21,9 @@ def violations(result: ResultTables) -> pd.DataFrame:
             found.append((what, f"{place} {row[place]}", row.get("outage", ""), row["hour"], row[column]))
     rows = pd.DataFrame(found, columns=["what", "place", "outage", "hour", "mw"])
     return rows.sort_values("mw", ascending=False, kind="stable")
+
+
+def verified_sentence(result: ResultTables, unmet: pd.DataFrame) -> str:
+    """Of a result that passed its check, with its ``violations``."""
+    in_dc = "not secure" if len(unmet) else "secure" if result.case.outages else "within limits"
+    return f"Verified, with {outages_studied(result)}: {in_dc} in DC; {checked_in_ac(result)}."

@@ -23,6 +23,7 @@ from ruc.verify.record import Record
 from ruc.verify.reserves import check_requirements, check_unit_reserves
 from ruc.verify.splits import check_bars, check_splits
 from ruc.verify.switching import check_connectivity, check_open_lines
+from ruc.verify.times import check_times
 from ruc.verify.units import check_output, check_ramps, check_status, check_up_and_down_times
 
 __all__ = ["find_faults"]
@@ -38,6 +39,7 @@ def find_faults(result: ResultTables) -> list[str]:
     if record is not None:
         _check_schedule(record)
         check_added(record, result.tables)
+        check_times(result.case, result.tables, faults)
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
             with threadpool_limits(1, "blas"):

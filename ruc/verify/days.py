@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from ruc.runtime.errors import InputError
 from ruc.tables.claims import in_ac, is_plan
-from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
+from ruc.tables.columns import AC_TOTALS, ADDED_TOTALS, COST_COLUMNS, SUMMARY, TEXT_COLUMNS
 from ruc.tables.contents import ResultTables, StudyTables
 from ruc.tables.splits import split_table
+from ruc.tables.times import costs_by_method
 from ruc.verify import find_faults, tolerances
 from ruc.verify.plan import SHARED
 from ruc.verify.seams import find_seam_faults
@@ -34,7 +35,7 @@ def check_days(study: StudyTables, folder: Path, load: Loader) -> list[str]:
 def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
     chained, whole = not study.summary["options"]["independent_days"], study.summary["status"] != "unfinished"
     earlier, hours_open, hours_split = None, Counter[str](), Counter[tuple[str, str]]()
-    actions = []
+    actions, totals = [], []
     for day in study.summary["days"]:
         result = None
         if day in study.summary["failed"]:
@@ -54,9 +55,10 @@ def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
             splits = split_table(result)[["bus", "arrangement"]]
             hours_split.update(dict(splits.value_counts() * result.case.period_h))
             actions += [result.actions.assign(day=day)] if is_plan(study.summary) else []
+            totals.append(result.summary["totals"])
         earlier = result
     if whole:
-        yield from _total_faults(study, hours_open, hours_split, actions)
+        yield from _total_faults(study, hours_open, hours_split, actions, totals)
     elif study.summary["status"] == "unfinished":
         yield "the study is unfinished, so the tables over its days are not checked"
 
@@ -82,7 +84,9 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
         totals = {name: result.summary["totals"][name] for name in AC_TOTALS}
         expected["daily_costs"] = expected["daily_costs"].assign(**totals)
     if "comparison" in study.tables:
-        expected["comparison"] = result.comparison.drop(columns="hour").sum().to_frame().T
+        expected["comparison"] = costs_by_method(result.comparison).sum().to_frame().T
+    if "added" in study.tables:
+        expected["added"] = result.added
     for name, true in expected.items():
         rows = study.tables[name][study.tables[name].day == day]
         if wrong := [column for column in true if not _agree(rows[column], true[column])]:
@@ -94,6 +98,7 @@ def _total_faults(
     hours_open: Counter[str],
     hours_split: Counter[tuple[str, str]],
     actions: list[pd.DataFrame],
+    totals: list[dict[str, float]],
 ) -> Iterator[str]:
     daily, lines = study.daily_costs, study.lines
     if list(daily.day) != study.summary["days"]:
@@ -101,6 +106,9 @@ def _total_faults(
     for column in (*COST_COLUMNS, *(name for name in AC_TOTALS if name in daily)):
         if not _agree([study.summary["totals"][column]], [daily[column].sum()]):
             yield f"summary: totals.{column} is not the sum of the days"
+    for name in ADDED_TOTALS if "added" in study.tables else ():
+        if not _agree([study.summary["totals"][name]], [sum(each[name] for each in totals)]):
+            yield f"summary: totals.{name} is not the sum of the days"
     if set(lines.line) != set(hours_open) or not _agree(
         lines.hours_open, [hours_open[k] for k in lines.line]
     ):
@@ -129,4 +137,6 @@ def _plan_faults(study: StudyTables, actions: list[pd.DataFrame]) -> Iterator[st
 def _agree(found: ArrayLike, true: ArrayLike) -> bool:
     if np.shape(found) != np.shape(true):
         return False
+    if isinstance(true, pd.Series) and true.name in TEXT_COLUMNS:
+        return bool(np.array_equal(found, true))
     return bool(np.all(np.abs(np.asarray(found) - np.asarray(true)) <= tolerances.for_dollars(true)))

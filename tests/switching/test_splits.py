@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ruc
-from ruc.switching.methods import methods_that_split
+from ruc.switching.method_names import SPLITTING
 from tests.oracle.cases import changed, objective, random_network, with_more_load
 from tests.oracle.splits import (
     HUB_COSTS,
@@ -120,7 +120,7 @@ def test_with_losses_the_best_split_is_found(seed):
     assert score(result) == pytest.approx(min(costs), rel=2e-5)
 
 
-@pytest.mark.parametrize("method", methods_that_split())
+@pytest.mark.parametrize("method", SPLITTING)
 def test_every_method_that_splits_relieves_the_hub(method):
     case = hub() if method != "violated" else changed(hub(), "lines", "weak", overload_price=1.0)
     result = ruc.run(case, method=method, actions="splits")

@@ -18,6 +18,7 @@ from ruc.report.figures.style import (
 from ruc.runtime import words
 from ruc.runtime.words import period_title
 from ruc.tables.contents import ResultTables, StudyTables
+from ruc.tables.times import costs_by_method
 
 
 def by_hour(result: ResultTables, title: str, traces: list[Trace], y_title: str, **more: object) -> Figure:
@@ -45,7 +46,9 @@ def congestion(result: ResultTables) -> Figure:
     hourly, title, y_title = result.hourly_costs, "Cost of congestion", "Cost above uncongested ($)"
     compared = "comparison" in result.tables
     stages = (
-        result.comparison.drop(columns=["hour", "none"]) if compared else {"Switched": hourly.switched_cost}
+        costs_by_method(result.comparison).drop(columns="none")
+        if compared
+        else {"Switched": hourly.switched_cost}
     )
     baseline = hourly.baseline_cost - hourly.uncongested_cost
     excess = {str(name): cost - hourly.uncongested_cost for name, cost in stages.items()}

@@ -66,7 +66,7 @@ def costs_section(result: ResultTables) -> Section:
     blocks: Blocks = [
         Chart(costs.congestion(result), half=True),
         Chart(costs.costs(result), half=True),
-        shared.cost_table(f"Costs by {word}", hourly, hour_column(result)),
+        shared.cost_table(f"Costs by {word}", hourly, hour_column(result) | {"time": ("Begins", text)}),
     ]
     title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(lead), blocks)

@@ -10,7 +10,7 @@ import pandas as pd
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
 from ruc.runtime.options import Options
-from ruc.runtime.words import CENT, dollars, listed, number, percent, share
+from ruc.runtime.words import CENT, dollars, listed, number, percent, quoted, share
 from ruc.tables import claims
 from ruc.tables.contents import ResultTables, StudyTables
 
@@ -137,7 +137,11 @@ def settings(summary: Mapping[str, Any]) -> dict[str, str]:
     for name, value in summary.get("options", {}).items():
         plain = tuple(value) if isinstance(value, list) else value
         if name in ("method", "candidates", "max_open", "security", "gap") or plain != defaults.get(name):
-            words = ", ".join(map(str, plain)) if isinstance(plain, tuple) else str(plain)
+            words = (
+                ", ".join(quoted(str(each), ",") for each in plain)
+                if isinstance(plain, tuple)
+                else str(plain)
+            )
             shown[f"--{name.replace('_', '-')}"] = words
     if "--methods" in shown:
         shown.pop("--method", None)

@@ -12,7 +12,8 @@ from ruc.results.tableset import TableSet
 from ruc.studies.days.folder import KIND
 from ruc.studies.tabulate import percent
 from ruc.tables import claims
-from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY, TABLES
+from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
+from ruc.tables.times import costs_by_method
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]
@@ -44,7 +45,9 @@ def overview(
     if with_splits:
         tables["split_buses"] = _summed(shares, SPLIT, "split")
     else:
-        tables["hourly_costs"] = hourly[["day", *TABLES["hourly_costs"]]]
+        tables["hourly_costs"] = hourly.drop(columns="buses_split", errors="ignore")
+    if "added_cost" in summaries[0]["totals"]:
+        tables["added"] = stacked("added")
     if asked["is_plan"]:
         tables["actions"] = _recurring(stacked("actions"), period_h)
     for name in AC_TOTALS if claims.in_ac(asked) else ():
@@ -54,7 +57,8 @@ def overview(
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
-        tables["comparison"] = stacked("comparison").drop(columns="hour").groupby("day", as_index=False).sum()
+        by_hour = stacked("comparison")
+        tables["comparison"] = costs_by_method(by_hour).groupby(by_hour.day).sum().reset_index()
         tables["methods"] = _methods(stacked("methods"), totals, congestion)
 
     summary = asked | claims.combined(summaries)

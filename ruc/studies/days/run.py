@@ -19,14 +19,13 @@ from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_fault
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
-from ruc.studies.compare import methods_by_name
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.study import SMALL_LINE_HOURS
-from ruc.switching.methods import find_method
+from ruc.switching.method_names import check_method, methods_by_name
 from ruc.verify.seams import find_seam_faults
 
 log = logging.getLogger(__name__)
@@ -97,7 +96,7 @@ def _study(
 ) -> TableSet:
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
-    find_method(options.method, options.actions)
+    check_method(options.method, options.actions)
     _check_horizon(days, lookahead, independent)
     deadline = Deadline.after(options.time_limit)
     log.info("reading the days")

@@ -1,0 +1,94 @@
+"""A result, or a study of days, as one workbook: the hourly costs first."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ruc.formats.sheets import check_workbook_replaceable, write_workbook
+from ruc.runtime.errors import InputError
+from ruc.runtime.folders import check_can_write, replacing_file
+from ruc.runtime.words import names_in_a_cell
+from ruc.tables import claims
+from ruc.tables.columns import AC_TOTALS, COST_COLUMNS
+from ruc.tables.contents import ResultTables, StudyTables
+from ruc.tables.times import TIME, costs_by_method
+from ruc.tables.violations import verified_sentence, violations
+
+FIRST_SHEET = "hourly_costs"
+LEADING = ("daily_costs", "summary", "plan", "actions", "comparison", "methods", "switching", "lines")
+"""They follow it, even with no rows. The rest come in the result's order."""
+MOST_CELLS = 1_000_000
+"""Of a sheet of details. A larger one takes minutes to write and to open."""
+
+
+def check_workbook(path: Path) -> None:
+    """Refuse a place before the solve, not after it."""
+    if path.suffix.lower() != ".xlsx" or os.path.isdir(path):
+        raise InputError(f"a workbook needs the name of a file that ends in .xlsx, not {path}")
+    check_can_write(path)
+    check_workbook_replaceable(path, FIRST_SHEET, "a study's workbook")
+
+
+def too_large(tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """The tables that the workbook leaves out."""
+    kept = (FIRST_SHEET, *LEADING)
+    return [name for name, table in tables.items() if table.size > MOST_CELLS and name not in kept]
+
+
+def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
+    if FIRST_SHEET not in study.tables:
+        raise InputError("only a result or a study of days has a workbook; save this one as a folder")
+    check_workbook(path)
+    left_out = too_large(study.tables)
+    summary = pd.DataFrame(_summary_rows(study, left_out), columns=["item", "value"], dtype=object)
+    tables = {**study.tables, "summary": summary}
+    details = (name for name, table in tables.items() if len(table) and name not in left_out)
+    names = dict.fromkeys([FIRST_SHEET, *filter(tables.__contains__, LEADING), *details])
+    totals = {name: _totals(name, tables[name]) for name in names}
+    with replacing_file(path) as new:
+        write_workbook(new, {name: _with_dates(tables[name]) for name in names}, totals, _number_format)
+    return path
+
+
+def _totals(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    """As values: a formula has none until a spreadsheet opens it, so programs would read a blank."""
+    if name == "comparison":
+        return {table.columns[0]: "total", **costs_by_method(table).sum()}
+    if name not in (FIRST_SHEET, "daily_costs"):
+        return {}
+    sums = table[[column for column in (*COST_COLUMNS, *AC_TOTALS) if column in table]].sum()
+    saving_pct = 100 * sums.saving / abs(sums.baseline_cost or float("inf"))
+    return {table.columns[0]: "total", **sums, "saving_pct": saving_pct}
+
+
+def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
+    """A spreadsheet's times have no offset, so those with one stay text."""
+    dates = {"day": pd.to_datetime(table.day).dt.date} if "day" in table else {}
+    if TIME in table and (table[TIME].str.len() <= len("2024-03-10 03:00:00")).all():
+        dates[TIME] = pd.to_datetime(table[TIME], format="ISO8601")
+    return table.assign(**dates)
+
+
+def _number_format(column: str, _: list[Any]) -> str:
+    return "0.0000" if column.endswith(("_pu", "voltage", "gap")) else "#,##0.00"
+
+
+def _summary_rows(study: ResultTables | StudyTables, left_out: list[str]) -> Iterator[tuple[str, Any]]:
+    summary = study.summary
+    yield from (("case", summary["case"]), ("status", summary["status"]))
+    if isinstance(study, ResultTables) and study.case.day:
+        yield "day", study.case.day
+    yield from summary["totals"].items()
+    yield "congestion_removed_pct", summary.get("congestion_removed_pct")
+    yield "commitment", claims.commitment_sentence(summary)
+    if isinstance(study, ResultTables) and summary.get("verified"):
+        yield "check", verified_sentence(study, violations(study))
+    yield from (("note", note) for note in (*claims.caveats(summary), *summary["notes"]))
+    yield from (("note", f"{name} is too large for a sheet, and is left out") for name in left_out)
+    for name, value in summary["options"].items():
+        shown = names_in_a_cell(value, ",") if isinstance(value, list) else value
+        yield f"--{name.replace('_', '-')}", None if shown is None else str(shown)
+    yield from summary.get("versions", {}).items()

@@ -1,0 +1,30 @@
+"""The clock time of each hour, as the last column of a result's tables."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ruc.case import Case
+
+TIME = "time"
+
+
+def time_of(case: Case, hours: pd.Series) -> np.ndarray:
+    """With a space after the date, which spreadsheets read as a time too."""
+    return np.array([time.replace("T", " ") for time in case.times], dtype=object)[hours.to_numpy(int) - 1]
+
+
+def with_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Where the case has times, in each table by hour. A row of ``actions`` spans many."""
+    return {
+        name: table.assign(**{TIME: time_of(case, table.hour)}).astype({TIME: str})
+        if case.times and "hour" in table and name != "actions"
+        else table
+        for name, table in tables.items()
+    }
+
+
+def costs_by_method(comparison: pd.DataFrame) -> pd.DataFrame:
+    """The table ``comparison`` without the columns that say when."""
+    return comparison.drop(columns=["day", "hour", TIME], errors="ignore")
