@@ -22,6 +22,13 @@ def test_each_option_reaches_a_step_or_is_one_that_the_studies_read():
         values = flat(asdict(group.of(options)))
         assert values == {name: getattr(options, name) for name in values}
         read |= set(values)
-    on_the_case = {"security", "unserved_price", "surplus_price", "shortfall_price", "overload_price"}
+    on_the_case = {
+        "security",
+        "commitment",
+        "unserved_price",
+        "surplus_price",
+        "shortfall_price",
+        "overload_price",
+    }
     on_the_run = {"time_limit", "recommit", "ac_check", "workers", "scheduler"}
     assert {option.name for option in fields(Options)} - read == on_the_case | on_the_run
