@@ -15,7 +15,7 @@ _FORMATS = (
     "an .xlsx workbook, or a folder of CSV tables"
 )
 _MATPOWER = re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
-_PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)\d+\.?\d*[ \t]*(/|,|\n|\d)")
+_PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)(\d+\.?\d*([eE]\+?\d+)?[ \t]*[/,\n\d]|,)")
 _PSSE_SECTION = re.compile(r"^[ \t]*0[ \t]*(/|$)", re.MULTILINE)
 
 

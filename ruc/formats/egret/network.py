@@ -9,6 +9,7 @@ from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import hard_limit_price
+from ruc.formats.interfaces import apart_from_lines
 from ruc.formats.records import as_number, as_text, combine, copper_plate, total
 from ruc.runtime.words import count
 
@@ -32,7 +33,8 @@ class Network:
         self._out_of_service = set(elements.get("branch") or ()) - {line.name for line in self.lines}
         self.dc_lines = elements.each("dc_branch", "dc_branch", _dc_line)
         self.outages = elements.each("contingency", "contingency", self._outage)
-        self.interfaces = elements.each("interface", "interface", self._interface)
+        interfaces = elements.each("interface", "interface", self._interface)
+        self.interfaces = apart_from_lines(interfaces, self.lines, system.diagnostics)
         self.base_mva = self._base_mva()
         if not elements.get("branch") and not self.dc_lines:
             self.lines = copper_plate(buses, system.diagnostics)

@@ -85,10 +85,21 @@ def _check_shapes(tables: Tables, diagnostics: Diagnostics) -> None:
     for name, least in LEAST_COLUMNS.items():
         if tables[name].texts:
             diagnostics.fault("", f"mpc.{name} is not a matrix of numbers")
+        elif name == "dcline" and _is_pandapowers_stub(tables):
+            diagnostics.fault(
+                "mpc.dcline",
+                "pandapower's export lacks the ends of its DC lines; "
+                "give ruc the net itself, or the file that pandapower.to_json writes",
+            )
         elif tables[name].rows:
             _check_widths(name, tables[name], least, diagnostics)
     if len(diagnostics.faults) > before:
         diagnostics.stop_if_faulty()
+
+
+def _is_pandapowers_stub(tables: Tables) -> bool:
+    """Its exports have a table ``svc``, and a ``dcline`` far narrower than MATPOWER's."""
+    return "svc" in tables and any(len(row) < LEAST_COLUMNS["dcline"] for row in tables["dcline"].rows)
 
 
 def _check_widths(name: str, table: Table, least: int, diagnostics: Diagnostics) -> None:

@@ -5,6 +5,7 @@ from math import inf
 
 from ruc.case import Interface, Line, Reserve, ReserveOffer, Storage, Unit
 from ruc.formats.diagnostics import Fault
+from ruc.formats.interfaces import apart_from_lines
 from ruc.formats.matpower.network import Grid
 from ruc.formats.matpower.table import column, label
 from ruc.formats.matpower.units import RAMP_10
@@ -29,7 +30,7 @@ def read_interfaces(grid: Grid, lines: tuple[Line, ...]) -> tuple[Interface, ...
             )
         else:
             grid.diagnostics.note("Interfaces with no branch in service are left out", label(number))
-    return tuple(interfaces)
+    return apart_from_lines(interfaces, lines, grid.diagnostics)
 
 
 def read_reserves(

@@ -17,6 +17,9 @@ _INSIDE_BRACKETS = re.compile(rf"""(?=['"\[\]{{}}()])(?:{_STRING}|[\[\]{{}}()])"
 _CELL = re.compile(rf"{_STRING}|\.\.\.\n|[;\n]|[^\s,;]+")
 _FUNCTION = re.compile(r"function\b\s*(?:\[?\s*(\w+)\s*\]?\s*=)?")
 _ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*+)\s*=(?!=)(?:\s|\.\.\.)*(.*)", re.DOTALL)
+_CELLSTR = re.compile(rf"cellstr\(\s*[\[{{]((?:{_STRING}|[\s,;]|\.\.\.)*+)[\]}}]\s*\)")
+# These name nothing here, so no code that sets them can change the case.
+_SETS_NAMES = re.compile(r"\w+\.(?:(?:bus|branch)_name|gen_name(?=\s*[{(]))\s*(?:[{(][^=]*[})]\s*)?=(?!=)")
 _NAME = re.compile(r"\b[A-Z][A-Z_]+\b")
 _HARMLESS = re.compile(r"(?:end|endfunction|define_constants|clc|clear(?: all)?)$|\[[\w\s,.~]*\]\s*=\s*idx_")
 
@@ -32,6 +35,8 @@ def parse_script(text: str, diagnostics: Diagnostics) -> Tables:
             struct = header[1] or "mpc"
         elif statement == "return":
             break
+        elif _SETS_NAMES.match(statement):
+            continue
         elif assignment := _ASSIGNMENT.match(statement):
             owner, _, name = assignment[1].partition(".")
             if owner in VERSION_1_FIELDS and not name and "version" not in tables:
@@ -106,14 +111,25 @@ def _statements(code: str, diagnostics: Diagnostics) -> Iterator[tuple[int, str]
 
 def _literal(value: str, line: int, name: str, diagnostics: Diagnostics) -> Table | None:
     """The value as a table, or None where it is an expression."""
+    if value.endswith(("]'", "}'", "].'", "}.'")):
+        return _transposed(_literal(value[:-1].removesuffix("."), line, name, diagnostics), line)
+    if names := _CELLSTR.fullmatch(value):
+        return _cells(names[1])
     if value.startswith("[") and value.endswith("]"):
         inside = value[1:-1]
-        return _cells(inside) if "'" in inside else _matrix(inside, line, name, diagnostics)
+        return _cells(inside) if "'" in inside or '"' in inside else _matrix(inside, line, name, diagnostics)
     if value.startswith("{") and value.endswith("}"):
         return _cells(value[1:-1])
     if re.fullmatch(_STRING, value):
         return _cells(value)
     return Table(rows=[[float(value)]], lines=[line]) if _is_number(value) else None
+
+
+def _transposed(table: Table | None, line: int) -> Table | None:
+    if table is None or len({*map(len, table.rows), *map(len, table.texts)}) > 1:
+        return None
+    rows = [list(column) for column in zip(*table.rows, strict=True)]
+    return Table(rows, [list(column) for column in zip(*table.texts, strict=True)], [line] * len(rows))
 
 
 def _matrix(inside: str, first_line: int, name: str, diagnostics: Diagnostics) -> Table:

@@ -1,4 +1,4 @@
-"""PSS/E RAW files, revisions 33 to 35. They hold no costs."""
+"""PSS/E RAW files, revisions 29 to 35. They hold no costs."""
 
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics

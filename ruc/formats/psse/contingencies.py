@@ -63,6 +63,11 @@ def outages_in_contingency_file(case: Case, text: str, diagnostics: Diagnostics)
     return tuple(outages)
 
 
+def _refuse_twins(name: str, names: dict[str, str]) -> None:
+    if name in names and f"{name}_2" in names:
+        raise Fault(f"both {names[name]} and {names[f'{name}_2']} have this ID; give each its own in the case")
+
+
 class _Equipment:
     """A RAW file's names hold its circuit and machine IDs. In any other case, ID 2 is the second there."""
 
@@ -91,7 +96,8 @@ class _Equipment:
             return self._branch([self._bus(bus) for bus in buses if bus], circuit or "1"), []
         if machine := _MACHINE.fullmatch(event):
             bus = self._bus(machine[2])
-            named = self._units.get(f"{bus}_{machine[1]}".upper())
+            _refuse_twins(stem := f"{bus}_{machine[1]}".upper(), self._units)
+            named = self._units.get(stem)
             return [], [named] if named else self._counted([bus], machine[1])
         raise Fault(f"`{event[:60]}` is not read; an outage can only open branches and remove machines")
 
@@ -103,6 +109,7 @@ class _Equipment:
     def _branch(self, buses: list[str], circuit: str) -> list[str]:
         for ends in permutations(buses):
             stem = "_".join([*ends, circuit]).upper()
+            _refuse_twins(stem, self._lines)
             names = [stem] if len(buses) == 2 else [f"{stem}_W{winding}" for winding in (1, 2, 3)]
             if found := [self._lines[name] for name in names if name in self._lines]:
                 # Two windings stop all flow, and the third keeps the star point from being an island.

@@ -60,9 +60,11 @@ def _current_ka(mw: float, kv: float, ohms: float) -> float:
 def _scheduled(
     grid: Grid, place: str, head: Row, ends: tuple[Row, Row], sent_mw: float, loss_mw: float
 ) -> DcLine | None:
-    name, from_bus, to_bus = head.text(0), ends[0].bus(0), ends[1].bus(0)
+    from_bus, to_bus = ends[0].bus(0), ends[1].bus(0)
+    name = head.text(0, f"{from_bus}_{to_bus}")
     if not grid.connected(f"DC line {name}", from_bus, to_bus):
         return None
+    name = grid.own_name("DC line", name)
     grid.diagnostics.note("DC lines are held at their scheduled flow", name)
     return DcLine(
         name=name,

@@ -1,6 +1,6 @@
 """The buses of a RAW file with their loads and shunts, and its generators and lines."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
@@ -22,6 +22,7 @@ class Grid:
         self.raw, self.diagnostics = raw, diagnostics
         self._isolated: set[str] = set()
         self._load_buses: set[str] = set()
+        self._times_named: Counter[tuple[str, str]] = Counter()
         self._load: dict[str, complex] = defaultdict(complex)
         self._shunt: dict[str, complex] = defaultdict(complex)
         self._buses = list(self.each("bus", self._bus))
@@ -29,6 +30,7 @@ class Grid:
         if len(self._buses) + len(self._isolated) < len(raw.sections["bus"]):
             diagnostics.stop_if_faulty()  # Each part at an unreadable bus would be a fault too.
         self.each("load", self._add_load)
+        self.each("induction machine", self._add_induction_machine)
         self.each("fixed shunt", self._add_fixed_shunt)
         self.each("switched shunt", self._add_switched_shunt)
 
@@ -50,6 +52,14 @@ class Grid:
             self.diagnostics.note("Left out with their isolated buses", what)
             return False
         return True
+
+    def own_name(self, kind: str, name: str) -> str:
+        """Some exporters give parallel circuits one ID. The second in service gets ``_2``, and so on."""
+        self._times_named[kind, name] += 1
+        if (times := self._times_named[kind, name]) == 1:
+            return name
+        self.diagnostics.note("Records that repeat an ID are all kept, and numbered", f"{kind} {name}_{times}")
+        return f"{name}_{times}"
 
     def bus(self, name: str) -> Bus:
         if name not in self._by_name:
@@ -90,15 +100,12 @@ class Grid:
             self._isolated.add(name)
             self.diagnostics.note("Isolated buses (type 4) are left out", f"bus {name}")
             return None
-        return Bus(
-            name=name,
-            place=f"{place} {name}",
-            zone=row.text(4, "1"),
-            reference=kind == REFERENCE,
-            base_kv=row.number(2),
-            max_voltage_pu=row.number(9, 1.1),
-            min_voltage_pu=row.number(10, 0.9),
-        )
+        bus = Bus(name=name, place=f"{place} {name}", reference=kind == REFERENCE, base_kv=row.number(2))
+        if self.raw.revision <= 30:
+            self._shunt[name] += complex(row.number(4), row.number(5))
+            return replace(bus, zone=row.text(6, "1"))
+        high, low = row.number(9, 1.1), row.number(10, 0.9)
+        return replace(bus, zone=row.text(4, "1"), max_voltage_pu=high, min_voltage_pu=low)
 
     def _add_load(self, place: str, row: Row) -> None:
         power, current, admittance = (complex(row.number(at), row.number(at + 1)) for at in (5, 7, 9))
@@ -110,13 +117,24 @@ class Grid:
         if row.number(2, 1) and self.connected(f"{mva.real:g} MW of load at bus {bus}", bus):
             self._load[self.bus(bus).name] += mva
 
+    def _add_induction_machine(self, place: str, row: Row) -> None:
+        bus, name = row.bus(0), f"{row.bus(0)}_{row.text(1, '1')}"
+        if row.number(2, 1) and self.connected(f"induction machine {name}", bus):
+            self._load[self.bus(bus).name] += row.number(13, None)
+            self.diagnostics.note("Induction machines are loads of PSET, with no losses and no MVAr", name)
+
     def _add_fixed_shunt(self, place: str, row: Row) -> None:
         if row.number(2, 1):
             self.add_shunt(row.bus(0), complex(row.number(3), row.number(4)))
 
     def _add_switched_shunt(self, place: str, row: Row) -> None:
-        status, initial = (4, 11) if self.raw.revision == 35 else (3, 9)
-        if row.number(status, 1):
+        if self.raw.revision < 32:
+            # There is no status yet. Revision 30 put RMPCT before the name that BINIT follows.
+            in_service, initial = 1.0, 6 if self.raw.revision == 29 or row.is_quoted(5) else 7
+        else:
+            status, initial = (4, 11) if self.raw.revision == 35 else (3, 9)
+            in_service = row.number(status, 1)
+        if in_service:
             self.add_shunt(row.bus(0), complex(0, row.number(initial)))
 
     def _unit(self, place: str, row: Row) -> Unit | None:
@@ -127,6 +145,7 @@ class Grid:
             return None
         if not self.connected(f"generator {name}", row.bus(0)):
             return None
+        name = self.own_name("generator", name)
         max_mw, min_mw = row.number(status + 2, NOT_GIVEN), row.number(status + 3, -NOT_GIVEN)
         if min_mw <= -NOT_GIVEN:
             self.diagnostics.note("A PB of -9999 is not given, and is read as a minimum of 0 MW", name)
@@ -151,7 +170,7 @@ class Grid:
         )
 
     def _branch(self, place: str, row: Row) -> Line | None:
-        rates, shunts = (6, 9) if self.raw.revision == 33 else (7, 19)
+        rates, shunts = (6, 9) if self.raw.revision <= 33 else (7, 19)
         line = self._line(place, row, reactance=4, rates=rates, status=shunts + 4)
         if line is None:
             return None
@@ -168,6 +187,7 @@ class Grid:
         name = f"{from_bus}_{to_bus}_{row.text(2, '1')}"
         if not row.number(status, 1) or not self.connected(f"branch {name}", from_bus, to_bus):
             return None
+        name = self.own_name("branch", name)
         limit_mw, emergency_limit_mw = limits_mw(*(row.number(rates + step) for step in range(3)))
         return Line(
             name=name,

@@ -5,20 +5,43 @@ from math import isfinite
 
 from ruc.formats.diagnostics import Fault
 
-# A field ends at a comma or at blanks. Two commas in a row leave a field at its default.
-_FIELD = re.compile(r"""\s*+(?:(/.*)|('[^']*+'?|"[^"]*+"?|[^\s,/]++)\s*+,?|,)""")
+
+
+def _fields(in_apostrophes: str) -> re.Pattern[str]:
+    """A field ends at a comma or at blanks. Two commas in a row leave a field at its default."""
+    return re.compile(rf"""\s*+(?:(/.*)|({in_apostrophes}|"[^"]*+"?|[^\s,/]++)\s*+,?|,)""")
+
+
+_FIELD = _fields("'[^']*+'?")
+# PSS/E writes a name such as O'HARE as it is. Only what follows an apostrophe tells whether it ends the name.
+_FIELD_BEFORE_COMMA = _fields(r"'(?:[^']|'(?!\s*+(?:[,/]|$)))*+'?")
+_FIELD_BEFORE_BLANK = _fields(r"'(?:[^']|'(?!\s*+(?:[,/]|$)|\s++[-+.\d']))*+'?")
+_DOUBLED = re.compile(r"[^\s,]''")
+_AFTER_COMMA = re.compile(r",\s*+'")
+
+
+def _is_torn(field: str) -> bool:
+    return "'" in field and field[0] != '"' and not (field[0] == "'" and field.count("'") == 2)
 
 
 class Row:
-    __slots__ = ("fields", "line")
+    __slots__ = ("comment", "fields", "line")
 
     def __init__(self, line: int, text: str) -> None:
+        text = text.rstrip()
+        found = _FIELD.findall(text)
+        if "'" in text and (_DOUBLED.search(text) or any(_is_torn(field) for _, field in found)):
+            found = (_FIELD_BEFORE_COMMA if _AFTER_COMMA.search(text) else _FIELD_BEFORE_BLANK).findall(text)
         self.line = line
-        self.fields: list[str] = [field for comment, field in _FIELD.findall(text.rstrip()) if not comment]
+        self.fields: list[str] = [field for comment, field in found if not comment]
+        self.comment: str = found[-1][0] if found else ""
 
     def text(self, index: int, default: str = "") -> str:
         field = self.fields[index] if index < len(self.fields) else ""
-        return field.strip("'\"").strip() or default
+        return field.strip("'\"").strip().replace("''", "'") or default
+
+    def is_quoted(self, index: int) -> bool:
+        return index < len(self.fields) and self.fields[index].startswith(("'", '"'))
 
     def number(self, index: int, default: float | None = 0.0) -> float:
         """The field's value. Without a default, the field is required."""

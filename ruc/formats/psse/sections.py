@@ -3,20 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
 from ruc.formats.diagnostics import Diagnostics, Fault
+from ruc.formats.psse.revisions import OPTIONAL_SECTIONS, find_revision, sections_of
 from ruc.formats.psse.row import Row
 from ruc.runtime.errors import InputError, list_faults
 
-REVISIONS = (33, 34, 35)
-SECTIONS = (
-    *("bus", "load", "fixed shunt", "generator", "branch", "switching device", "transformer", "area"),
-    *("two-terminal DC line", "VSC DC line", "impedance correction", "multi-terminal DC line"),
-    *("multi-section line", "zone", "inter-area transfer", "owner", "FACTS device", "switched shunt"),
-    *("GNE device", "induction machine", "substation"),
-)
-_LAST_NEEDED = SECTIONS.index("switched shunt")
-_REFUSED = ("GNE device", "induction machine")
+_ENDS = ("0", "Q", "q")
 
 
 @dataclass(frozen=True)
@@ -31,25 +25,25 @@ def parse_raw(text: str, diagnostics: Diagnostics) -> Raw:
     lines = ((number, line) for number, line in numbered if not line.lstrip().startswith("@!"))
     rows = (row for number, line in lines if (row := Row(number, line)).fields)
     with diagnostics.at(""):
-        raw = _read_header(_next_row(rows, "header"))
+        header = _next_row(rows, "header")
+        _check_header(header)
         next(lines, None), next(lines, None)  # Two lines of title, which may be blank.
-        _read_sections(raw, rows, diagnostics)
+        first = [_next_row(rows, "bus")]
+        while first[-1].fields[0] not in _ENDS:
+            first.append(_next_row(rows, "bus"))
+        raw = Raw(find_revision(header, first[:-1], diagnostics), header.number(1, 100))
+        _read_sections(raw, chain(first, rows), diagnostics)
         return raw
     raise InputError(list_faults(diagnostics.source, diagnostics.faults))
 
 
-def _read_header(row: Row) -> Raw:
-    revision = row.number(2)
-    if revision not in REVISIONS:
-        stated = f"revision {revision:g} is not read" if revision else "the header states no revision"
-        raise Fault(f"line {row.line}: {stated}; save the case as RAW revision 33, 34 or 35")
+def _check_header(row: Row) -> None:
     if row.number(0):
         raise Fault(
             f"line {row.line}: IC is not 0, so the file only changes another case; save the whole case"
         )
     if row.number(1, 100) <= 0:
         raise Fault(f"line {row.line}: SBASE must be above 0")
-    return Raw(int(revision), row.number(1, 100))
 
 
 def _read_sections(raw: Raw, rows: Iterator[Row], diagnostics: Diagnostics) -> None:
@@ -58,21 +52,24 @@ def _read_sections(raw: Raw, rows: Iterator[Row], diagnostics: Diagnostics) -> N
         while row.fields[0] != "0":
             row = _next_row(rows, "system-wide")
         row = next(rows, None)
-    for position, section in enumerate(SECTIONS):
-        if section == "switching device" and raw.revision == 33:
-            continue
-        while row and row.fields[0] not in ("0", "Q", "q"):
+    for section in sections_of(raw.revision):
+        while row and row.fields[0] not in _ENDS:
             raw.sections[section].append(_record(section, row, rows, raw.revision))
-            if section in _REFUSED:
-                diagnostics.fault(f"line {row.line}", f"{section}s are not modelled; replace them by loads")
-            if position > _LAST_NEEDED:
+            if section == "GNE device":
+                diagnostics.fault(f"line {row.line}", "GNE devices are not modelled; replace them by loads")
+            if section in ("GNE device", "substation"):  # Their records have layouts of their own.
                 return
             row = next(rows, None)
-        if row is None and position <= _LAST_NEEDED:
+        if row is None and section not in OPTIONAL_SECTIONS:
             raise _cut_short(section)
         if row is None or row.fields[0] != "0":
             return
         row = next(rows, None)
+    if raw.revision <= 30 and row and row.fields[0] not in _ENDS:
+        raise Fault(
+            f"line {row.line}: revision {raw.revision} has no section after the FACTS devices; "
+            "remove this, or correct the revision in the header"
+        )
 
 
 def _record(section: str, first: Row, rows: Iterator[Row], revision: int) -> list[Row]:
@@ -99,4 +96,4 @@ def _next_row(rows: Iterator[Row], section: str) -> Row:
 
 
 def _cut_short(section: str) -> Fault:
-    return Fault(f"the file ends in its {section} data with no closing Q; is it cut short?")
+    return Fault(f"the file ends in its {section} data; if it is not cut short, add a last line with Q")

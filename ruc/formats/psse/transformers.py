@@ -35,7 +35,6 @@ def _transformer(
     status = head.code(11, "STAT", (0, 1, *WINDING_OUT))
     buses = [head.bus(index) for index in range(len(windings))]
     name = "_".join([*buses, head.text(3, "1")])
-    place = f"{place} {name}"
     if not all(head.number(index, 1) for index in (4, 5, 6)):
         grid.diagnostics.note("A CW, CZ or CM of 0 is read as 1", name)
     if len(windings) == 2 and status > 1:
@@ -43,12 +42,14 @@ def _transformer(
         return []
     if status == 0 or (len(windings) == 2 and not grid.connected(f"transformer {name}", *buses)):
         return []
+    name = grid.own_name("branch", name)
+    place = f"{place} {name}"
     if WINDING_OUT.get(status) != 1 and grid.connected(f"transformer {name}", buses[0]):
         grid.add_shunt(buses[0], _magnetising_mva(grid, head, impedances, windings[0]))
     if len(windings) == 2:
         line = _winding(grid, corrections, head, windings[0], buses[0], _impedance(grid, head, impedances, 0))
         # Moving the second ratio to the first winding's side scales the impedance by its square.
-        ratio = _ratio(head, windings[1], grid.bus(buses[1]))
+        ratio = _ratio(grid, head, windings[1], grid.bus(buses[1]))
         reactance, resistance = line.reactance_pu * ratio**2, line.resistance_pu * ratio**2
         line = replace(line, reactance_pu=reactance, resistance_pu=resistance, tap=line.tap / ratio)
         return [replace(line, name=name, place=place, to_bus=buses[1])]
@@ -72,14 +73,14 @@ def _transformer(
 
 def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str, impedance: complex) -> Line:
     """The line from a winding's bus, as yet without a name or a far end."""
-    ratio, shift_deg = _ratio(head, row, grid.bus(bus)), row.number(2)
+    ratio, shift_deg = _ratio(grid, head, row, grid.bus(bus)), row.number(2)
     if table := _table_number(grid, row):
         if table not in corrections:
             raise Fault(f"impedance correction table {table:g} is not in the file")
         settings, factors = zip(*corrections[table], strict=True)
         by_angle = settings[0] < RATIOS[0] or settings[-1] > RATIOS[1]
         impedance *= complex(np.interp(shift_deg if by_angle else ratio, settings, factors))
-    if row.number(6 if grid.raw.revision == 33 else 15) in PHASE_CONTROL:
+    if row.number(6 if grid.raw.revision <= 33 else 15) in PHASE_CONTROL:
         grid.diagnostics.note("Phase shifters that regulate flow are held at their angle", f"line {row.line}")
     limit_mw, emergency_limit_mw = limits_mw(row.number(3), row.number(4), row.number(5))
     return Line(
@@ -97,19 +98,22 @@ def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str
 
 
 def _table_number(grid: Grid, winding: Row) -> float:
-    return winding.number({33: 13, 34: 22, 35: 23}[grid.raw.revision])
+    return winding.number({34: 22, 35: 23}.get(grid.raw.revision, 13))
 
 
-def _ratio(head: Row, winding: Row, bus: Bus) -> float:
+def _ratio(grid: Grid, head: Row, winding: Row, bus: Bus) -> float:
     """The winding's voltage in per unit of its bus's base."""
     code = head.code(4, "CW", (1, 2, 3))
     nominal_kv = winding.number(1)
+    if (voltage := winding.number(0)) == 0 and winding.text(0):
+        # MATPOWER's tap of 0 means 1, and its export writes that 0 here.
+        grid.diagnostics.note("A WINDV of 0 is read as the nominal voltage", f"line {winding.line}")
     if code == 1 or (code == 3 and not nominal_kv):
-        ratio = winding.number(0, 1)
+        ratio = voltage or 1.0
     elif not bus.base_kv:
         raise Fault(f"CW {code} needs the base voltage of bus {bus.name}, which is 0")
     else:
-        kv = winding.number(0, bus.base_kv) if code == 2 else winding.number(0, 1) * nominal_kv
+        kv = (voltage or bus.base_kv) if code == 2 else (voltage or 1.0) * nominal_kv
         ratio = kv / bus.base_kv
     if ratio <= 0:
         raise Fault(f"WINDV on line {winding.line} must be above 0")
@@ -144,7 +148,7 @@ def _magnetising_mva(grid: Grid, head: Row, impedances: Row, winding: Row) -> co
 
 def _correction_table(revision: int, place: str, *rows: Row) -> tuple[float, list[tuple[float, complex]]]:
     number, *values = (row.number(index) for row in rows for index in range(len(row.fields)))
-    width = 2 if revision == 33 else 3
+    width = 2 if revision <= 33 else 3
     groups = [values[at : at + width] for at in range(0, len(values) - width + 1, width)]
     points = [(setting, complex(*factor)) for setting, *factor in groups if any(factor)]
     if not points:
