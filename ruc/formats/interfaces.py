@@ -10,7 +10,7 @@ from ruc.formats.diagnostics import Diagnostics
 def apart_from_lines(
     interfaces: Sequence[Interface], lines: Sequence[Line], diagnostics: Diagnostics
 ) -> tuple[Interface, ...]:
-    """A result lists both in one column. So if any name is shared, each interface becomes ``interface NAME``."""
+    """A result lists both in one column, so if any name is shared, all become ``interface NAME``."""
     line_names = {line.name for line in lines}
     prefix = ""
     while any(prefix + interface.name in line_names for interface in interfaces):

@@ -22,7 +22,7 @@ from ruc.formats.rts_gmlc_files import find_source_data
 from ruc.formats.tables.files import list_folder, list_tables
 from ruc.formats.tables.overlay import lay_load, lay_units
 from ruc.runtime.errors import InputError, did_you_mean
-from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY
+from ruc.runtime.options import DEFAULT_CASE
 
 Given: TypeAlias = str | Path | None
 
@@ -58,10 +58,8 @@ def read(
     if source_data:
         from ruc.formats.rts_gmlc import read_rts_gmlc
 
-        subject = "RTS-GMLC"
-        case = read_rts_gmlc(
-            source_data, first_day or parse_day(DEFAULT_DAY), math.ceil(hours or 24), storage
-        )
+        case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage)
+        subject = "RTS-GMLC" if case.name == bundled.RTS_GMLC else case.name
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
     else:

@@ -8,6 +8,7 @@ from ruc.case import Piecewise, Storage, Unit
 from ruc.case.series import as_series
 from ruc.case.validate import some_of
 from ruc.formats.rts_gmlc_files import Files, Record
+from ruc.formats.rts_gmlc_series import TimeSeries
 from ruc.runtime.errors import InputError
 
 INITIAL_STATUS = "initial_status.csv"
@@ -15,27 +16,37 @@ STORAGE_TYPES = ("STORAGE", "CSP")
 _ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
 
 
-def read_unit(record: Record, files: Files) -> Unit:
+def is_storage(record: Record) -> bool:
+    """Egret goes by the fuel too."""
+    return record.text("Unit Type").upper() in STORAGE_TYPES or (
+        record.text("Fuel", "").upper() == "STORAGE" and record.optional("Output_pct_0") is None
+    )
+
+
+def read_unit(record: Record, series: TimeSeries) -> Unit:
     name = record.text("GEN UID")
-    min_mw, max_mw = record.number("PMin MW"), record.number("PMax MW")
+    lows, highs = series.of(name, "PMin MW"), series.of(name, "PMax MW")
+    min_mw = record.number("PMin MW", lows[0] if lows else 0.0)
+    max_mw = record.number("PMax MW", max(highs) if highs else None)
     unit = Unit(
         name=name,
         place=f"{record.place}, unit {name}",
         bus=record.text("Bus ID"),
-        fuel=record.text("Fuel"),
-        min_mw=as_series(files.series(name, "PMin MW") or [min_mw]),
-        max_mw=as_series(files.series(name, "PMax MW") or [max_mw]),
-        min_mvar=record.number("QMin MVAR"),
-        max_mvar=record.number("QMax MVAR"),
+        fuel=record.text("Fuel", ""),
+        min_mw=as_series(lows or [min_mw]),
+        max_mw=as_series(highs or [max_mw]),
+        min_mvar=record.number("QMin MVAR", -math.inf),
+        max_mvar=record.number("QMax MVAR", math.inf),
     )
     if record.text("Unit Type").upper() in _ALWAYS_ON_TYPES:
         return replace(unit, committable=False)
-    ramp_mw_per_h, min_up_h = 60 * record.number("Ramp Rate MW/Min"), record.number("Min Up Time Hr")
+    ramp_mw_per_h = 60 * record.number("Ramp Rate MW/Min", math.inf)
+    min_up_h = record.number("Min Up Time Hr", 0.0)
     return replace(
         unit,
         cost=_cost(record, max_mw),
         min_up_h=min_up_h,
-        min_down_h=record.number("Min Down Time Hr"),
+        min_down_h=record.number("Min Down Time Hr", 0.0),
         ramp_up_mw_per_h=ramp_mw_per_h,
         ramp_down_mw_per_h=ramp_mw_per_h,
         startup_limit_mw=unit.min_mw,
@@ -78,13 +89,13 @@ def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
     return [known[unit.name] for unit in units]
 
 
-def read_storage(record: Record, files: Files) -> Storage:
+def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
     """The battery, or the solar plant whose heat store fills from the sun. Each ends at least as full."""
     name = record.text("GEN UID")
     heads = [
         row
         for row in files.records("storage.csv", "GEN UID")
-        if row.text("GEN UID") == name and row.text("position").lower() == "head"
+        if row.text("GEN UID") == name and row.text("position", "head").lower() == "head"
     ]
     if not heads:
         raise InputError(f"storage.csv has no head storage for {name}")
@@ -97,10 +108,10 @@ def read_storage(record: Record, files: Files) -> Storage:
         max_mwh=1000 * heads[0].number("Max Volume GWh"),
         max_charge_mw=record.optional("Pump Load MW") or 0.0,
         max_discharge_mw=record.number("PMax MW"),
-        min_discharge_mw=record.number("PMin MW"),
+        min_discharge_mw=record.number("PMin MW", 0.0),
         charge_efficiency=efficiency,
         discharge_efficiency=efficiency,
-        inflow_mw=as_series(files.series(heads[0].text("Storage"), "Natural_Inflow", name) or [0.0]),
+        inflow_mw=as_series(series.of(heads[0].text("Storage"), "Natural_Inflow", name) or [0.0]),
         initial_mwh=initial_mwh,
         final_min_mwh=initial_mwh,
     )
@@ -123,7 +134,7 @@ def _cost(record: Record, max_mw: float) -> Piecewise:
 
 def _startup_costs(record: Record) -> tuple[tuple[float, float], ...]:
     """No start comes before the minimum down time, and of two that begin together the colder holds."""
-    min_down_h, fuel_price = record.number("Min Down Time Hr"), record.number("Fuel Price $/MMBTU")
+    min_down_h, fuel_price = record.number("Min Down Time Hr", 0.0), record.number("Fuel Price $/MMBTU")
     fixed_cost = record.optional("Non Fuel Start Cost $") or 0.0
     steps = {}
     for state in ("Hot", "Warm", "Cold"):

@@ -66,7 +66,7 @@ def read_buses(grid: Grid) -> tuple[Bus, ...]:
                 base_kv=base_kv,
                 load_mvar=load_mvar,
                 shunt_mvar=shunt_mvar,
-                min_voltage_pu=low,
+                min_voltage_pu=0.0 if low == -inf else low,
                 max_voltage_pu=high,
             )
         )

@@ -65,7 +65,9 @@ def outages_in_contingency_file(case: Case, text: str, diagnostics: Diagnostics)
 
 def _refuse_twins(name: str, names: dict[str, str]) -> None:
     if name in names and f"{name}_2" in names:
-        raise Fault(f"both {names[name]} and {names[f'{name}_2']} have this ID; give each its own in the case")
+        raise Fault(
+            f"both {names[name]} and {names[f'{name}_2']} have this ID; give each its own in the case"
+        )
 
 
 class _Equipment:

@@ -58,7 +58,9 @@ class Grid:
         self._times_named[kind, name] += 1
         if (times := self._times_named[kind, name]) == 1:
             return name
-        self.diagnostics.note("Records that repeat an ID are all kept, and numbered", f"{kind} {name}_{times}")
+        self.diagnostics.note(
+            "Records that repeat an ID are all kept, and numbered", f"{kind} {name}_{times}"
+        )
         return f"{name}_{times}"
 
     def bus(self, name: str) -> Bus:

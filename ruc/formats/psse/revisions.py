@@ -47,7 +47,9 @@ def find_revision(header: Row, buses: list[Row], diagnostics: Diagnostics) -> in
     if revision:
         return int(revision)
     if new or not old:
-        raise Fault(f"line {header.line}: the header states no revision, and the buses do not tell; {_REMEDY}")
+        raise Fault(
+            f"line {header.line}: the header states no revision, and the buses do not tell; {_REMEDY}"
+        )
     diagnostics.note("The header states no revision. It is read as 30, since the bus records hold shunts")
     return 30
 

@@ -6,7 +6,6 @@ from math import isfinite
 from ruc.formats.diagnostics import Fault
 
 
-
 def _fields(in_apostrophes: str) -> re.Pattern[str]:
     """A field ends at a comma or at blanks. Two commas in a row leave a field at its default."""
     return re.compile(rf"""\s*+(?:(/.*)|({in_apostrophes}|"[^"]*+"?|[^\s,/]++)\s*+,?|,)""")

@@ -1,17 +1,21 @@
 """The JSON of UnitCommitment.jl, from version 0.2 on."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
-from ruc.case import Bid, Case, Penalties
-from ruc.formats.diagnostics import Fault
-from ruc.formats.records import Record, copper_plate, read_document
+from ruc.case import Case, Penalties
+from ruc.formats.diagnostics import Diagnostics, Fault
+from ruc.formats.records import HARD_LIMIT_FACTOR, Record, read_document
 from ruc.formats.unitcommitment_jl.entry import Entry
-from ruc.formats.unitcommitment_jl.network import read_bus, read_interface, read_line, read_outage
+from ruc.formats.unitcommitment_jl.network import Network, read_outage
 from ruc.formats.unitcommitment_jl.reserves import Reserves
 from ruc.formats.unitcommitment_jl.units import read_storage, read_unit
+from ruc.formats.unitcommitment_jl.virtuals import read_bid, with_virtuals
 
 __all__ = ["read_unitcommitment_jl"]
+
+BALANCE_PENALTY = 1000.0
 
 
 def read_unitcommitment_jl(document: Any, source: str) -> Case:
@@ -23,36 +27,54 @@ def _build(document: Entry) -> Case:
     parameters = document.child("Parameters")
     parameters.periods, period_min = _horizon(parameters)
     document.periods, period_h = parameters.periods, period_min / 60
-    # The format charges each $/MW once a time step.
-    balance_price = parameters.number("Power balance penalty ($/MW)", 1000) / period_h
-    reserves = Reserves(document, parameters, period_h, balance_price)
+    # The format charges each $/MW once a time step, and a negative penalty makes a limit hard.
+    penalty = parameters.number("Power balance penalty ($/MW)", BALANCE_PENALTY)
+    balance_price = (BALANCE_PENALTY if penalty < 0 else penalty) / period_h
+    hard_price = HARD_LIMIT_FACTOR * balance_price
+    reserves = Reserves(document, parameters, period_h, hard_price)
     version = tuple(map(int, re.findall(r"\d{1,9}", parameters.text("Version", ""))))
     if parameters.number("Scenario weight", 1) != 1:
         document.diagnostics.note(
             'The file is one scenario, and is solved alone, whatever its "Scenario weight"'
         )
-    buses = document.each("Buses", "bus", read_bus, vital=True)
-    lines = document.each("Transmission lines", "line", lambda line: read_line(line, period_h), vital=True)
+    base_mva = parameters.number("Base MVA", 100)
+    network = Network(document, base_mva, period_h, hard_price)
+    has_ac_data = bool(document.get("Branches"))
     case = Case(
         periods=document.periods,
         period_min=period_min,
-        buses=buses,
-        lines=lines or copper_plate(buses, document.diagnostics),
+        base_mva=base_mva,
+        buses=network.buses,
+        lines=network.lines,
         units=document.each(
-            "Generators", "generator", lambda unit: read_unit(unit, period_h, reserves, version)
+            "Generators", "generator", lambda unit: read_unit(unit, period_h, reserves, version, has_ac_data)
         ),
         storage=document.each("Storage units", "storage unit", lambda store: read_storage(store, period_h)),
-        bids=document.each("Price-sensitive loads", "load", lambda load: _bid(load, period_h)),
+        bids=document.each("Price-sensitive loads", "load", lambda load: read_bid(load, period_h)),
         reserves=reserves.requirements(),
         reserve_offers=tuple(reserves.offers),
         outages=document.each("Contingencies", "contingency", read_outage),
-        interfaces=document.each("Interfaces", "interface", lambda item: read_interface(item, period_h)),
-        penalties=Penalties(unserved_price=balance_price, surplus_price=balance_price),
+        interfaces=network.interfaces,
     )
+    case = with_virtuals(case, document)
+    if penalty < 0:
+        balance_price = _hard_balance_price(case, hard_price, document.diagnostics)
     parameters.skip("Scenario name", "Investment cost weight")
     parameters.close()
     _refuse_other_sections(document)
-    return case
+    return replace(case, penalties=Penalties(unserved_price=balance_price, surplus_price=balance_price))
+
+
+def _hard_balance_price(case: Case, hard_price: float, diagnostics: Diagnostics) -> float:
+    """Well above every other penalty, so that load is the last to give way."""
+    others = [
+        *(line.overload_price for line in case.lines),
+        *(interface.overload_price for interface in case.interfaces),
+        *(reserve.shortfall_price for reserve in case.reserves),
+    ]
+    price = max(hard_price, 10 * max(filter(None, others), default=0.0))
+    diagnostics.note(f"Power must balance, but may fail to at ${price:,.0f} a MWh")
+    return price
 
 
 def _horizon(parameters: Record) -> tuple[int, float]:
@@ -66,16 +88,6 @@ def _horizon(parameters: Record) -> tuple[int, float]:
     if periods < 1 or not periods.is_integer():
         raise Fault('the time horizon must be a whole number of steps of "Time step (min)"')
     return int(periods), step_min
-
-
-def _bid(load: Entry, period_h: float) -> Bid:
-    return Bid(
-        name=load.name,
-        place=load.place,
-        bus=load.text("Bus"),
-        max_mw=load.series("Demand (MW)"),
-        price=load.hourly("Revenue ($/MW)", period_h),
-    )
 
 
 def _refuse_other_sections(document: Entry) -> None:

@@ -11,13 +11,25 @@ from ruc.formats.unitcommitment_jl.entry import Entry
 from ruc.formats.unitcommitment_jl.reserves import Reserves
 
 
-def read_unit(unit: Entry, period_h: float, reserves: Reserves, version: tuple[int, ...]) -> Unit:
+def read_unit(
+    unit: Entry, period_h: float, reserves: Reserves, version: tuple[int, ...], has_ac_data: bool
+) -> Unit:
     unit.refuse_investment()
     if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
-        return _profiled(unit, period_h)
+        return _with_reactive_limits(unit, _profiled(unit, period_h), has_ac_data)
     thermal = _kept_on_if_it_cannot_stop(unit, _thermal(unit, period_h), period_h)
     reserves.enrol(unit)
-    return _with_ramps_at_start_and_stop(unit, thermal, version)
+    return _with_reactive_limits(unit, _with_ramps_at_start_and_stop(unit, thermal, version), has_ac_data)
+
+
+def _with_reactive_limits(entry: Entry, unit: Unit, has_ac_data: bool) -> Unit:
+    """They came with "Branches", and with a default of 0. A file without those has no say on them."""
+    unstated = 0.0 if has_ac_data else inf
+    return replace(
+        unit,
+        min_mvar=entry.number("Minimum reactive power (MVAr)", 0 - unstated),
+        max_mvar=entry.number("Maximum reactive power (MVAr)", unstated),
+    )
 
 
 def _profiled(unit: Entry, period_h: float) -> Unit:
@@ -141,6 +153,10 @@ def _startup_costs(unit: Entry) -> tuple[tuple[float, float], ...]:
 
 def read_storage(store: Entry, period_h: float) -> Storage:
     store.refuse_investment()
+    ac_keys = ("Minimum reactive power (MVAr)", "Maximum reactive power (MVAr)", "Apparent power limit (MVA)")
+    store.skip(*ac_keys)
+    if any(map(store.get, ac_keys)):
+        store.diagnostics.note("In AC, storage gives no reactive power and has no limit in MVA", store.name)
     return Storage(
         name=store.name,
         place=store.place,
