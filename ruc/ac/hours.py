@@ -12,6 +12,7 @@ from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case import Case, Polynomial
 from ruc.case.node_breaker import NodeBreakerCase, bus_branch, with_second_bars
 from ruc.case.series import at
+from ruc.case.trajectories import off_output_mw
 from ruc.model.balance import fixed_injections
 from ruc.model.terms import UnitTerms, unit_terms
 from ruc.network.grid import Grid
@@ -119,6 +120,8 @@ def ac_hours(
     fixed_mw = fixed_injections(case) + case.base_mva * circuit.shunt.real
     for store, output_mw in zip(case.storage, storage_mw.T, strict=True):
         fixed_mw[:, case.bus_index[store.bus]] += output_mw
+    for unit, output_mw in zip(case.units, off_output_mw(case, on).T, strict=True):
+        fixed_mw[:, case.bus_index[unit.bus]] += output_mw
 
     def ac_hour(t: int) -> AcHour:
         running = [g for g in terms if on[t, g.index]]

@@ -75,7 +75,9 @@ def scheduled_hours(
         reactive = sparse.csc_matrix(resources.injection.multiply(ratio_by_column[resources.columns]))
         reactive.eliminate_zeros()
         fixed_mvar = (
-            at_nodes(ratio * output_mw[t]) - reactive @ own - [at(bus.load_mvar, t) for bus in case.buses]
+            at_nodes(ratio * output_mw[t] * on[t])
+            - reactive @ own
+            - [at(bus.load_mvar, t) for bus in case.buses]
         )
         normal = [at(line.limit_mw, t) for line in own_lines]
         yield ScheduledHour(

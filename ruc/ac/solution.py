@@ -15,6 +15,7 @@ from ruc.case import Case
 from ruc.case.node_breaker import node_breaker
 from ruc.case.parts import Split
 from ruc.case.series import by_period
+from ruc.case.trajectories import without_curves
 from ruc.case.validate import validate
 from ruc.case.validate_splits import split_faults
 from ruc.network.topology import Topology, as_actions
@@ -64,6 +65,7 @@ def solve_ac(
     validate(case, case.name)
     check_hour(case, hour)
     Options(max_angle=max_angle)  # It refuses a bad value.
+    case = without_curves(case)
     running = by_period((unit.in_service for unit in case.units), case.periods) > 0
     if on is not None:
         unit_index = {unit.name: index for index, unit in enumerate(case.units)}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias
 
 from ruc.case.costs import Curve, Polynomial
 from ruc.case.series import Flags, Series
@@ -19,6 +19,9 @@ RESPONSE_MIN = {
 
 CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
 """Upward reserves, fastest first. Within a zone, what is left over of one counts towards the next."""
+
+Trajectory: TypeAlias = tuple[tuple[float, float], ...]
+"""``(hours, MW)``, nearest first. Each holds from the step before it up to so many hours away."""
 
 
 def _added(default: Any) -> Any:
@@ -128,6 +131,9 @@ class Unit(Part):
     """Holds its power factor constant, in place of the reactive limits."""
     shutdown_reserve_limit_mw: Series | None = _added(None)
     """Most output plus headroom reserve in its last period on, where that is above its shut-down limit."""
+    startup_curve: Trajectory = _added(())
+    shutdown_curve: Trajectory = _added(())
+    """What it gives, at no cost, while it is off before a start and after a stop."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ruc.case.costs import Curve, Piecewise, Polynomial, breakpoints, convex_hull
-from ruc.case.parts import Storage, Unit
+from ruc.case.parts import Storage, Trajectory, Unit
 from ruc.case.series import at, whole_periods
 from ruc.case.validate_values import LARGEST, in_hour
 from ruc.runtime.words import count
@@ -25,6 +25,9 @@ def unit_faults(unit: Unit, periods: int, period_h: float) -> Iterator[str]:
     if not lacks_cost(unit) and (fault := _cost_fault(unit, periods)):
         yield fault
     yield from _startup_cost_faults(unit.startup_costs)
+    for name in ("startup_curve", "shutdown_curve"):
+        if getattr(unit, name) and (fault := _trajectory_fault(unit, getattr(unit, name), period_h)):
+            yield f"{name} {fault}"
     if unit.initial_h == 0:
         yield "initial_h cannot be 0: give the hours on, or the hours off as a negative number"
     if not unit.committable:
@@ -83,6 +86,22 @@ def _startup_cost_faults(steps: tuple[tuple[float, float], ...]) -> Iterator[str
                 f"its start-up cost falls with time off, from ${hot_cost:g} after {hot_h:g} h "
                 f"to ${cold_cost:g} after {cold_h:g} h"
             )
+
+
+def _trajectory_fault(unit: Unit, curve: Trajectory, period_h: float) -> str:
+    if not all(isinstance(step, tuple) and len(step) == 2 for step in curve):
+        return "must be pairs of hours and MW"
+    if not all(0 < hours <= LARGEST and 0 <= mw <= LARGEST for hours, mw in curve):
+        return "needs hours above 0, and MW that are finite and at least 0"
+    if any(farther <= nearer for (nearer, _), (farther, _) in pairwise(curve)):
+        return "must be in rising order of hours, with each once"
+    if not unit.committable:
+        return "is for a unit that starts and stops; remove it, or make the unit committable"
+    if whole_periods(curve[-1][0], period_h) > max(1, whole_periods(unit.min_down_h, period_h)):
+        return (
+            f"lasts {curve[-1][0]:g} h, longer than min_down_h {unit.min_down_h:g}; shorten it or raise that"
+        )
+    return ""
 
 
 def _cost_fault(unit: Unit, periods: int) -> str:

@@ -8,6 +8,7 @@ from scipy import sparse
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
 from ruc.case.series import by_period
+from ruc.case.trajectories import most_off_mw
 from ruc.model.resources import Role
 from ruc.network.grid import Grid
 
@@ -84,7 +85,7 @@ def _imbalance_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
         injected_mw[:, case.bus_index[bus]] += np.maximum(most_mw, 0)
 
     for unit in case.units:
-        allow(unit.bus, np.array(unit.min_mw), np.array(unit.max_mw))
+        allow(unit.bus, np.array(unit.min_mw), np.maximum(unit.max_mw, most_off_mw(unit)))
     for store in case.storage:
         allow(store.bus, 0.0, np.array(store.max_discharge_mw))
     for line in case.dc_lines:

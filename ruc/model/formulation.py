@@ -25,6 +25,7 @@ from ruc.model.secure_lp import HourNetwork, Solution, hour_networks
 from ruc.model.status import add_start_costs, add_unit_status
 from ruc.model.storage import add_storage
 from ruc.model.terms import unit_terms
+from ruc.model.trajectories import add_trajectories
 from ruc.model.transfers import add_bids, add_dc_lines
 from ruc.model.unit_groups import case_of, joined, unit_groups
 from ruc.network.grid import Grid
@@ -33,7 +34,10 @@ from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.step_options import ModelOptions
 
-UNIT_VARIABLES = ("on", "start", "stop", "restart", "segment", "reserve", "offline_reserve", "regulating")
+UNIT_VARIABLES = (
+    *("on", "start", "stop", "restart", "segment", "off_output"),
+    *("reserve", "offline_reserve", "regulating"),
+)
 STORAGE_VARIABLES = ("charge", "discharge", "spill", "level", "charging", "discharging")
 
 
@@ -47,6 +51,7 @@ def build_model(case: Case, options: ModelOptions) -> pyo.ConcreteModel:
     add_unit_status(model, units)
     add_start_costs(model, case, units)
     add_output(model, units, case.period_h)
+    add_trajectories(model, units, case.period_h)
     held = add_unit_reserves(model, case, units)
     add_requirements(model, case)
     add_ramping(model, case, units, held)
@@ -104,8 +109,10 @@ class Formulation:
     def output_mw(self, values: np.ndarray) -> np.ndarray:
         """Hours by units."""
         units = self.case.units
-        on, above_mw = (self.total(name, values, len(units)) for name in ("on", "segment"))
-        return on * by_period((unit.min_mw for unit in units), self.case.periods) + above_mw
+        on, above_mw, off_mw = (
+            self.total(name, values, len(units)) for name in ("on", "segment", "off_output")
+        )
+        return on * by_period((unit.min_mw for unit in units), self.case.periods) + above_mw + off_mw
 
 
 def formulate(

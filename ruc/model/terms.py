@@ -58,6 +58,7 @@ class UnitTerms:
         unit = self.unit
         return (
             (unit.committable and bool(unit.shutdown_cost or any(cost for _, cost in unit.startup_costs)))
+            or bool(unit.startup_curve or unit.shutdown_curve)
             or max(self.min_up, self.min_down) > 1
             or min(self.ramp_up_mw, self.ramp_down_mw) < inf
             or min(*self.startup_mw, *self.shutdown_mw) < max(*self.max_mw, self.initial_mw or -inf)

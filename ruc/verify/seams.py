@@ -64,7 +64,7 @@ def _check_units(before: Record, after: Record, units: Scope) -> None:
     timeless = np.isnan(began_h) & (on == on[-1]).all(axis=0) & (given_h / true_h >= 1)
     units.equal("initial_h", given_h, np.where(timeless, given_h, true_h), HOURS)
     given_mw = after.series(after.case.units, "initial_mw", np.where(on[-1], np.nan, 0.0))[0]
-    units.equal("initial_mw", given_mw, before["dispatch"]["output_mw"][1, -1], after.tolerance_mw)
+    units.equal("initial_mw", given_mw, on[-1] * before["dispatch"]["output_mw"][1, -1], after.tolerance_mw)
 
 
 def _check_lines(before: Record, after: Record, lines: Scope) -> None:

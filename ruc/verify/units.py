@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ruc.case.parts import CASCADE
+from ruc.case.parts import CASCADE, Trajectory
 from ruc.case.series import whole_periods
 from ruc.verify.record import Record, previous
 
@@ -67,7 +67,12 @@ def check_output(record: Record) -> None:
     top = output + record.reserve_mw(lambda product: product.upward)
     bottom = output - record.reserve_mw(lambda product: not product.upward)
     min_mw, max_mw = record.series(parts, "min_mw"), record.series(parts, "max_mw")
-    units.forbid(~on & (np.abs(output) > tolerance), "is off but its output is {}", output)
+    curve_mw = _curve_mw(record)
+    is_amiss = ~on & (np.abs(output - curve_mw) > tolerance)
+    units.forbid(is_amiss & (curve_mw == 0), "is off but its output is {}", output)
+    units.forbid(
+        is_amiss & (curve_mw != 0), "is off with an output of {}, but its curves give {}", output, curve_mw
+    )
     units.at_most("output plus reserves", top, "its maximum", max_mw, tolerance, on)
     units.at_least("output less reserves", bottom, "its minimum", min_mw, tolerance, on)
 
@@ -76,6 +81,30 @@ def check_output(record: Record) -> None:
     most = record.series(parts, "regulation_max_mw", np.inf)
     units.at_most("output plus reserves", top, "its regulation maximum", most, tolerance, regulates)
     units.at_least("output less reserves", bottom, "its regulation minimum", least, tolerance, regulates)
+
+
+def _curve_mw(record: Record) -> np.ndarray:
+    """What each unit's start-up and shut-down curves give in the periods when it is off."""
+    period_h, curve_mw = record.case.period_h, np.zeros(record.on.shape)
+
+    def step_mw(curve: Trajectory, periods_away: int) -> float:
+        return next((mw for hours, mw in curve if whole_periods(hours, period_h) >= periods_away), 0.0)
+
+    for index, unit in enumerate(record.case.units):
+        if not (unit.startup_curve or unit.shutdown_curve):
+            continue
+        for stage, period in np.argwhere(~record.on[..., index]):
+            on, given_mw = record.on[stage, :, index], 0.0
+            if on[period:].any():
+                given_mw += step_mw(unit.startup_curve, on[period:].argmax())
+            if on[:period].any():
+                given_mw += step_mw(unit.shutdown_curve, on[period::-1].argmax())
+            elif unit.initial_h is not None:
+                given_mw += step_mw(
+                    unit.shutdown_curve, whole_periods(-unit.initial_h, period_h) + period + 1
+                )
+            curve_mw[stage, period, index] = given_mw
+    return curve_mw
 
 
 def check_ramps(record: Record, excused_mw: np.ndarray | float = 0.0) -> None:

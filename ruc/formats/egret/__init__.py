@@ -11,7 +11,7 @@ from ruc.formats.egret.network import Network
 from ruc.formats.egret.penalties import read_penalties
 from ruc.formats.egret.reserves import Services
 from ruc.formats.egret.storage import read_storage
-from ruc.formats.egret.units import read_unit
+from ruc.formats.egret.units import read_generator
 from ruc.formats.records import read_document
 from ruc.runtime.errors import InputError
 
@@ -37,6 +37,9 @@ def _build(document: Element) -> Case:
         raise Fault('"time_period_length_minutes" must be above 0')
     period_h = period_min / 60
     network, services = Network(system, elements), Services(system, elements)
+    generators = elements.each(
+        "generator", "generator", lambda unit: read_generator(unit, period_h, services)
+    )
     case = Case(
         periods=len(time_keys),
         period_min=period_min,
@@ -48,7 +51,8 @@ def _build(document: Element) -> Case:
         dc_lines=network.dc_lines,
         outages=network.outages,
         interfaces=network.interfaces,
-        units=elements.each("generator", "generator", lambda unit: read_unit(unit, period_h, services)),
+        units=tuple(unit for unit, _ in generators),
+        interchanges=tuple(later_start for _, later_start in generators if later_start),
         storage=elements.each("storage", "storage", lambda store: read_storage(store, period_h)),
         reserves=services.reserves(),
         reserve_offers=tuple(services.offers),

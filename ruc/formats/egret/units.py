@@ -3,10 +3,11 @@
 from dataclasses import replace
 from math import inf
 
-from ruc.case import Polynomial, Unit
+from ruc.case import Interchange, Polynomial, Unit
 from ruc.case.series import Series, at
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.costs import read_cost, read_startup_costs
+from ruc.formats.egret.curves import read_curve, read_later_start
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.reserves import Services
 from ruc.formats.records import as_number, combine
@@ -15,8 +16,6 @@ REFUSED = {
     "fuel_supply": "fuel supply is",
     "aux_fuel_supply": "fuel supply is",
     "aux_fuel_capable": "dual fuel is",
-    "startup_curve": "start-up curves are",
-    "shutdown_curve": "shut-down curves are",
 }
 _UNUSED = (
     *("area", "zone", "unit_type", "failure_rate", "quickstart_capable", "future_status", "mbase", "vg"),
@@ -26,7 +25,14 @@ _UNUSED = (
 )
 
 
-def read_unit(generator: Element, period_h: float, services: Services) -> Unit:
+def read_generator(
+    generator: Element, period_h: float, services: Services
+) -> tuple[Unit, Interchange | None]:
+    unit = _unit(generator, period_h, services)
+    return unit, read_later_start(generator, unit, period_h)
+
+
+def _unit(generator: Element, period_h: float, services: Services) -> Unit:
     generator.skip(*_UNUSED)
     kind = generator.choice("generator_type", ("thermal", "renewable", "virtual"))
     unit = Unit(
@@ -70,6 +76,8 @@ def _thermal(generator: Element, unit: Unit, period_h: float) -> Unit:
         shutdown_limit_mw=_transition_limit(generator, "shutdown_capacity", unit, ramp_down, period_h),
         startup_costs=read_startup_costs(generator, period_h),
         shutdown_cost=generator.number("shutdown_cost", 0),
+        startup_curve=read_curve(generator, "startup_curve", period_h),
+        shutdown_curve=read_curve(generator, "shutdown_curve", period_h),
         initial_h=initial_h,
         initial_mw=None if initial_h is None else 0.0 if initial_h < 0 else initial_mw,
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ruc.case import Case
-from ruc.case.validate import MOST_PERIODS, validate
+from ruc.case.validate import MOST_PERIODS, some_of, validate
 from ruc.formats import read
 from ruc.formats.bundled import RTS_GMLC
 from ruc.formats.days import parse_day
@@ -68,6 +68,11 @@ def read_span(
     else:
         case = read(source, **reading)
     _check_covers(case, days)
+    if rising := [unit.name for unit in case.units if unit.startup_curve]:
+        raise InputError(
+            f"--days cannot carry a start-up curve across midnight, and unit {some_of(rising)} has one; "
+            "solve the days as one horizon with --hours, or remove the curves"
+        )
     # Each day says for itself whether its look-ahead is cut short.
     return replace(case, notes=tuple(note for note in case.notes if not note.startswith("the data ends")))
 

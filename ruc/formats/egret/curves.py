@@ -1,0 +1,37 @@
+"""The start-up and shut-down curves of Egret's thermal generators."""
+
+from ruc.case import Interchange, Unit
+from ruc.case.parts import Trajectory
+from ruc.case.series import as_series, whole_periods
+from ruc.case.trajectories import by_periods_away
+from ruc.formats.egret.element import Element
+from ruc.formats.records import as_number
+
+
+def read_curve(generator: Element, key: str, period_h: float) -> Trajectory:
+    """Egret lists one value a period, from the one next to the start or the stop."""
+    listed = [as_number(mw, key) for mw in generator.array(key, [])]
+    kept = listed[: whole_periods(generator.number("min_down_time", 0), period_h)]
+    distinct = list(dict.fromkeys(kept))
+    if len(kept) < len(listed):
+        generator.diagnostics.note(f'As in Egret, "{key}" is cut to the minimum down time', generator.name)
+    if len(distinct) < len(kept):
+        generator.diagnostics.note(f'As in Egret, a value that "{key}" repeats counts once', generator.name)
+    return tuple((periods * period_h, mw) for periods, mw in enumerate(distinct, 1))
+
+
+def read_later_start(generator: Element, unit: Unit, period_h: float) -> Interchange | None:
+    """The part within the horizon of a start that "future_status" puts after it. No decision changes it."""
+    if not unit.startup_curve or (hours := generator.number("future_status", 0)) <= 0:
+        return None
+    within_mw = by_periods_away(unit.startup_curve, period_h)[max(whole_periods(hours, period_h), 1) - 1 :]
+    if not any(within_mw):
+        return None
+    generator.diagnostics.note('The curve of a start that "future_status" gives is a fixed import', unit.name)
+    from_the_end_mw = [*within_mw, *[0.0] * generator.periods][: generator.periods]
+    return Interchange(
+        name=f"start of {unit.name}",
+        place=unit.place,
+        bus=unit.bus,
+        import_mw=as_series(from_the_end_mw[::-1]),
+    )
