@@ -33,7 +33,8 @@ def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
         if None not in by_hour:
             by_hour = _by_hour(earlier.get(name)) | by_hour
         record["cost"] = _over_horizon(builder, by_hour, f"unit {name} in {sources[name]}")
-    _startup_costs(builder)
+    for name, field in {"startup_costs": "startup_costs", **schema.TRAJECTORY_TABLES}.items():
+        _steps(builder, name, field)
     for record in builder.rows.get(Unit, ()):
         unit = earlier.get(record.get("name", ""))
         _own_running_cost(builder, record, unit)
@@ -185,12 +186,10 @@ def _over_horizon(
     return Polynomial()
 
 
-def _startup_costs(builder: CaseBuilder) -> None:
-    keys = schema.LIST_TABLES["startup_costs"]
-    if (table := builder.open("startup_costs", keys, keys)) is None:
+def _steps(builder: CaseBuilder, name: str, field: str) -> None:
+    keys = schema.LIST_TABLES[name]
+    if (table := builder.open(name, keys, keys)) is None:
         return
     steps = list(zip(*(table.filled_numbers(table.keys.index(key)) for key in keys[1:]), strict=True))
     for record, _, rows in _groups(builder, table):
-        record["startup_costs"] = tuple(
-            sorted(steps[row] for row in rows if not any(map(math.isnan, steps[row])))
-        )
+        record[field] = tuple(sorted(steps[row] for row in rows if not any(map(math.isnan, steps[row]))))

@@ -67,7 +67,9 @@ def outages_in_table(case: Case, path: Path, faults: list[str]) -> tuple[Outage,
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
     """Where one cell lies over values by hour. Availability is a table apart, so a maximum only caps it."""
-    for name in sorted(record.keys() - by_hour - {"cost", "startup_costs"}):
+    for name in sorted(
+        record.keys() - by_hour - {"cost", "startup_costs", "startup_curve", "shutdown_curve"}
+    ):
         if not isinstance(hourly := getattr(unit, name), tuple):
             continue
         if name == "max_mw":

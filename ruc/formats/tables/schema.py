@@ -20,10 +20,13 @@ POLYNOMIAL_COLUMNS = ("no_load_cost", "price", "quadratic_cost")
 UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
 
 SPLIT_TABLES = ("splits", "initial_splits")
+TRAJECTORY_TABLES = {"startup_curves": "startup_curve", "shutdown_curves": "shutdown_curve"}
+"""Each with the field of a unit that it holds."""
 LIST_TABLES = {
     "offers": ("unit", "hour", "mw", "cost", "price"),
     "polynomials": ("unit", "hour", "coefficients"),
     "startup_costs": ("unit", "hours_off", "cost"),
+    **dict.fromkeys(TRAJECTORY_TABLES, ("unit", "hours", "mw")),
     "reserve_units": ("reserve", "unit"),
     "outages": ("name", "line", "unit"),
     "interface_lines": ("interface", "line", "weight"),

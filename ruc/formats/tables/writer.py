@@ -177,6 +177,8 @@ def _list_rows(case: Case) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield from _curve_rows(unit)
         if _single_startup_cost(unit) is None:
             yield from (("startup_costs", (unit.name, *step)) for step in unit.startup_costs)
+        for table, field in schema.TRAJECTORY_TABLES.items():
+            yield from ((table, (unit.name, *step)) for step in getattr(unit, field))
     for reserve in case.reserves:
         if reserve.units is not None:
             yield from (("reserve_units", (reserve.name, name)) for name in reserve.units or ("",))

@@ -59,7 +59,10 @@ def random_case(random):
             "cost": curve,
             "kind": lambda: "regulation",
             "direction": lambda: "down",
-            "startup_costs": lambda: tuple(sorted(some(lambda: (number(), number())))),
+            **dict.fromkeys(
+                ("startup_costs", "startup_curve", "shutdown_curve"),
+                lambda: tuple(sorted(some(lambda: (number(), number())))),
+            ),
             "units": lambda: some(text),
             "elements": lambda: some(lambda: (random.choice(KINDS), text()), 1),
             "lines": lambda: some(text if kind.__name__ == "Outage" else lambda: (text(), number()), 1),
