@@ -131,6 +131,8 @@ class Unit(Part):
     """Holds its power factor constant, in place of the reactive limits."""
     shutdown_reserve_limit_mw: Series | None = _added(None)
     """Most output plus headroom reserve in its last period on, where that is above its shut-down limit."""
+    committed: Flags | None = _added(None)
+    """Where a given commitment has it on. It stays on there, and its other hours count as added."""
     startup_curve: Trajectory = _added(())
     shutdown_curve: Trajectory = _added(())
     """What it gives, at no cost, while it is off before a start and after a stop."""

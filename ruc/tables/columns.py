@@ -95,6 +95,10 @@ AC_TOTALS = ("ac_saving", "ac_penalty_avoided")
 AC_DISPATCH_TABLES = ("dispatch", "reserves", "imbalance", "dc_flows", "storage", "bids")
 """With ``--ac``, each has a twin whose name begins with ``ac_``."""
 
+ADDED_UNITS = ("generator", "hour")
+"""The columns of ``added``, which a result has where a commitment was given."""
+ADDED_TOTALS = ("added_unit_hours", "added_cost")
+
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
@@ -102,7 +106,7 @@ SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
-    "binding_outage radial_outage radial_line alternative".split()
+    "binding_outage radial_outage radial_line alternative time".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 
