@@ -30,7 +30,7 @@ def _two_terminal(grid: Grid, place: str, head: Row, rectifier: Row, inverter: R
     else:  # A negative SETVL is the power at the inverter.
         ka = _current_ka(abs(setting), kv, to_rectifier if setting > 0 else to_inverter)
     sent_mw = setting if mode == POWER and setting > 0 else ka * (kv + ka * to_rectifier)
-    return _scheduled(grid, place, head, (rectifier, inverter), sent_mw, ka**2 * ohms)
+    return scheduled(grid, place, head.text(0), (rectifier.bus(0), inverter.bus(0)), sent_mw, ka**2 * ohms)
 
 
 def _vsc(grid: Grid, place: str, head: Row, *converters: Row) -> DcLine | None:
@@ -45,8 +45,8 @@ def _vsc(grid: Grid, place: str, head: Row, *converters: Row) -> DcLine | None:
     converters_kw = sum(max(row.number(5) + row.number(6) * ka * 1000, row.number(7)) for row in converters)
     loss_mw = ka**2 * ohms + converters_kw / 1000
     if fed_mw > 0:
-        return _scheduled(grid, place, head, (slack, fixed), fed_mw + loss_mw, loss_mw)
-    return _scheduled(grid, place, head, (fixed, slack), abs(fed_mw), loss_mw)
+        return scheduled(grid, place, head.text(0), (slack.bus(0), fixed.bus(0)), fed_mw + loss_mw, loss_mw)
+    return scheduled(grid, place, head.text(0), (fixed.bus(0), slack.bus(0)), abs(fed_mw), loss_mw)
 
 
 def _current_ka(mw: float, kv: float, ohms: float) -> float:
@@ -57,11 +57,11 @@ def _current_ka(mw: float, kv: float, ohms: float) -> float:
     return 2 * mw / (kv + sqrt(square))
 
 
-def _scheduled(
-    grid: Grid, place: str, head: Row, ends: tuple[Row, Row], sent_mw: float, loss_mw: float
+def scheduled(
+    grid: Grid, place: str, name: str, ends: tuple[str, str], sent_mw: float, loss_mw: float
 ) -> DcLine | None:
-    from_bus, to_bus = ends[0].bus(0), ends[1].bus(0)
-    name = head.text(0, f"{from_bus}_{to_bus}")
+    from_bus, to_bus = ends
+    name = name or f"{from_bus}_{to_bus}"
     if not grid.connected(f"DC line {name}", from_bus, to_bus):
         return None
     name = grid.own_name("DC line", name)

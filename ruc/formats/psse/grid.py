@@ -20,7 +20,7 @@ NOT_GIVEN = 9999.0
 class Grid:
     def __init__(self, raw: Raw, diagnostics: Diagnostics) -> None:
         self.raw, self.diagnostics = raw, diagnostics
-        self._isolated: set[str] = set()
+        self._isolated: dict[str, Row] = {}
         self._load_buses: set[str] = set()
         self._times_named: Counter[tuple[str, str]] = Counter()
         self._load: dict[str, complex] = defaultdict(complex)
@@ -48,7 +48,7 @@ class Grid:
 
     def connected(self, what: str, *buses: str) -> bool:
         """False, with a note, for equipment on an isolated bus."""
-        if not self._isolated.isdisjoint(buses):
+        if not self._isolated.keys().isdisjoint(buses):
             self.diagnostics.note("Left out with their isolated buses", what)
             return False
         return True
@@ -67,6 +67,9 @@ class Grid:
         if name not in self._by_name:
             raise Fault(f"bus {name} is not in the bus data")
         return self._by_name[name]
+
+    def base_kv(self, name: str) -> float:
+        return self._isolated[name].number(2) if name in self._isolated else self.bus(name).base_kv
 
     def add_bus(self, bus: Bus) -> None:
         self._buses.append(bus)
@@ -99,7 +102,7 @@ class Grid:
         if kind == LOAD_BUS:
             self._load_buses.add(name)
         if kind == ISOLATED:
-            self._isolated.add(name)
+            self._isolated[name] = row
             self.diagnostics.note("Isolated buses (type 4) are left out", f"bus {name}")
             return None
         bus = Bus(name=name, place=f"{place} {name}", reference=kind == REFERENCE, base_kv=row.number(2))

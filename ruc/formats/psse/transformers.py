@@ -47,23 +47,25 @@ def _transformer(
     if WINDING_OUT.get(status) != 1 and grid.connected(f"transformer {name}", buses[0]):
         grid.add_shunt(buses[0], _magnetising_mva(grid, head, impedances, windings[0]))
     if len(windings) == 2:
-        line = _winding(grid, corrections, head, windings[0], buses[0], _impedance(grid, head, impedances, 0))
+        z = _corrected(grid, corrections, head, windings[0], buses[0], _impedance(grid, head, impedances, 0))
+        line = _winding(grid, head, windings[0], buses[0], z)
         # Moving the second ratio to the first winding's side scales the impedance by its square.
-        ratio = _ratio(grid, head, windings[1], grid.bus(buses[1]))
+        ratio = _ratio(grid, head, windings[1], buses[1])
         reactance, resistance = line.reactance_pu * ratio**2, line.resistance_pu * ratio**2
         line = replace(line, reactance_pu=reactance, resistance_pu=resistance, tap=line.tap / ratio)
         return [replace(line, name=name, place=place, to_bus=buses[1])]
-    if head.number(21) and any(_table_number(grid, winding) for winding in windings):
-        raise Fault("impedance correction between buses (ZCOD 1) is not modelled; apply it to the impedances")
-    z12, z23, z31 = (_impedance(grid, head, impedances, index) for index in (0, 3, 6))
+    pairs = [_impedance(grid, head, impedances, index) for index in (0, 3, 6)]
+    if zcod := head.number(21):  # Each winding's table corrects the impedance from its bus to the next.
+        pairs = list(map(partial(_corrected, grid, corrections, head), windings, buses, pairs))
+    z12, z23, z31 = pairs
     star = ((z12 + z31 - z23) / 2, (z12 + z23 - z31) / 2, (z23 + z31 - z12) / 2)
-    lines = [
-        replace(
-            _winding(grid, corrections, head, row, bus, z), name=f"{name}_w{number}", place=place, to_bus=name
-        )
-        for number, (row, bus, z) in enumerate(zip(windings, buses, star, strict=True), 1)
-        if WINDING_OUT.get(status) != number and grid.connected(f"winding {name}_w{number}", bus)
-    ]
+    lines = []
+    for number, (row, bus, z) in enumerate(zip(windings, buses, star, strict=True), 1):
+        if WINDING_OUT.get(status) != number and grid.connected(f"winding {name}_w{number}", bus):
+            line = _winding(
+                grid, head, row, bus, z if zcod else _corrected(grid, corrections, head, row, bus, z)
+            )
+            lines.append(replace(line, name=f"{name}_w{number}", place=place, to_bus=name))
     if lines:
         # The star point is no real bus, so its voltage is all but free.
         zone = grid.bus(lines[0].from_bus).zone
@@ -71,15 +73,22 @@ def _transformer(
     return lines
 
 
-def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str, impedance: complex) -> Line:
+def _corrected(
+    grid: Grid, corrections: Corrections, head: Row, winding: Row, bus: str, z: complex
+) -> complex:
+    if not (table := winding.number({34: 22, 35: 23}.get(grid.raw.revision, 13))):
+        return z
+    if table not in corrections:
+        raise Fault(f"impedance correction table {table:g} is not in the file")
+    settings, factors = zip(*corrections[table], strict=True)
+    by_angle = settings[0] < RATIOS[0] or settings[-1] > RATIOS[1]
+    setting = winding.number(2) if by_angle else _ratio(grid, head, winding, bus)
+    return z * complex(np.interp(setting, settings, factors))
+
+
+def _winding(grid: Grid, head: Row, row: Row, bus: str, impedance: complex) -> Line:
     """The line from a winding's bus, as yet without a name or a far end."""
-    ratio, shift_deg = _ratio(grid, head, row, grid.bus(bus)), row.number(2)
-    if table := _table_number(grid, row):
-        if table not in corrections:
-            raise Fault(f"impedance correction table {table:g} is not in the file")
-        settings, factors = zip(*corrections[table], strict=True)
-        by_angle = settings[0] < RATIOS[0] or settings[-1] > RATIOS[1]
-        impedance *= complex(np.interp(shift_deg if by_angle else ratio, settings, factors))
+    ratio, shift_deg = _ratio(grid, head, row, bus), row.number(2)
     if row.number(6 if grid.raw.revision <= 33 else 15) in PHASE_CONTROL:
         grid.diagnostics.note("Phase shifters that regulate flow are held at their angle", f"line {row.line}")
     limit_mw, emergency_limit_mw = limits_mw(row.number(3), row.number(4), row.number(5))
@@ -97,11 +106,7 @@ def _winding(grid: Grid, corrections: Corrections, head: Row, row: Row, bus: str
     )
 
 
-def _table_number(grid: Grid, winding: Row) -> float:
-    return winding.number({34: 22, 35: 23}.get(grid.raw.revision, 13))
-
-
-def _ratio(grid: Grid, head: Row, winding: Row, bus: Bus) -> float:
+def _ratio(grid: Grid, head: Row, winding: Row, bus: str) -> float:
     """The winding's voltage in per unit of its bus's base."""
     code = head.code(4, "CW", (1, 2, 3))
     nominal_kv = winding.number(1)
@@ -110,11 +115,11 @@ def _ratio(grid: Grid, head: Row, winding: Row, bus: Bus) -> float:
         grid.diagnostics.note("A WINDV of 0 is read as the nominal voltage", f"line {winding.line}")
     if code == 1 or (code == 3 and not nominal_kv):
         ratio = voltage or 1.0
-    elif not bus.base_kv:
-        raise Fault(f"CW {code} needs the base voltage of bus {bus.name}, which is 0")
+    elif not (base_kv := grid.base_kv(bus)):
+        raise Fault(f"CW {code} needs the base voltage of bus {bus}, which is 0")
     else:
-        kv = (voltage or bus.base_kv) if code == 2 else (voltage or 1.0) * nominal_kv
-        ratio = kv / bus.base_kv
+        kv = (voltage or base_kv) if code == 2 else (voltage or 1.0) * nominal_kv
+        ratio = kv / base_kv
     if ratio <= 0:
         raise Fault(f"WINDV on line {winding.line} must be above 0")
     return ratio
