@@ -181,7 +181,10 @@ def test_a_series_that_is_not_used_is_noted(rts):
 
 @pytest.mark.parametrize(
     ("row", "fault"),
-    [("Zone,1,MW Load,da_load.csv", "load by Zone is not read"), ("Area,7,MW Load,da_load.csv", "no Area 7")],
+    [
+        ("Zone,1,MW Load,da_load.csv", "already has the load of Area 1"),
+        ("Area,7,MW Load,da_load.csv", "no Area 7"),
+    ],
 )
 def test_load_that_would_be_passed_over_is_refused(rts, row, fault):
     with pytest.raises(ruc.InputError, match=fault):

@@ -3,10 +3,12 @@ from math import inf
 
 import pytest
 
+import ruc
 from ruc.case import Penalties, Piecewise, Polynomial
 from ruc.case.validate import validate
 from ruc.formats.egret import read_egret
 from ruc.runtime.errors import InputError
+from tests.oracle.cases import objective
 
 
 def by_period(*values):
@@ -133,7 +135,7 @@ def test_buses_without_any_branch_form_one_market(document):
     ("kind", "name", "fields", "message"),
     [
         ("generator", "coal", {"aux_fuel_capable": True}, "generator coal: dual fuel is not modelled"),
-        ("generator", "coal", {"startup_curve": [5]}, "start-up curves are not modelled"),
+        ("generator", "coal", {"startup_curve": 5}, '"startup_curve" must be a list'),
         ("generator", "coal", {"agc_fixed_cost": 5}, "fixed cost of regulating"),
         ("generator", "coal", {"initial_shutdown_capacity": 100}, "separate shut-down limit"),
         ("generator", "coal", {"p_max": by_period(1, 2, 3)}, '"p_max" has 3 values for 2 periods'),
@@ -173,3 +175,33 @@ def test_all_faults_are_reported_at_once(document):
     generators["gas"]["p_min"] = 500
     with pytest.raises(InputError, match=r'(?s)generator coal: "bus" is missing.*generator gas: .*500'):
         read(document)
+
+
+def test_a_curve_is_cut_and_its_repeats_are_dropped_as_in_egret(document):
+    document["system"]["time_period_length_minutes"] = 30
+    unit = coal(document, min_down_time=1.5, startup_curve=[15, 15, 5, 2], shutdown_curve=[8])
+    assert (unit.startup_curve, unit.shutdown_curve) == (((0.5, 15), (1, 5)), ((0.5, 8),))
+    assert sum('"startup_curve"' in note for note in read(document).notes) == 2
+
+
+@pytest.mark.parametrize(("future_status", "cost"), [(0, 10_880), (2, 10_540)])
+def test_curves_cost_what_they_do_in_egret(inputs, future_status, cost):
+    """The costs are those of Egret 0.6.2 on HiGHS."""
+    document = json.loads((inputs / "others/egret_same_name.json").read_text())
+    document["system"]["time_keys"] = list("123456")
+    document["elements"]["load"]["L"]["p_load"] = by_period(100, 150, 220, 90, 80, 80)
+    document["elements"]["generator"]["slow"] = document["elements"]["generator"]["dear"] | {
+        "p_min": 60,
+        "p_cost": {
+            "data_type": "cost_curve",
+            "cost_curve_type": "piecewise",
+            "values": [[60, 2500], [200, 5300]],
+        },
+        "min_down_time": 3,
+        "initial_status": -2,
+        "initial_p_output": 0,
+        "startup_curve": [30, 20, 10],
+        "shutdown_curve": [25, 12, 4],
+        "future_status": future_status,
+    }
+    assert objective(ruc.run(read(document), method="none", gap=0)) == pytest.approx(cost)

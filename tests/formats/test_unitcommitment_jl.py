@@ -1,12 +1,14 @@
 import json
-from math import inf
+from math import inf, pi
 
 import pytest
 
+import ruc
 from ruc.case import Outage, Piecewise, Polynomial
 from ruc.case.validate import validate
 from ruc.formats.unitcommitment_jl import read_unitcommitment_jl
 from ruc.runtime.errors import InputError
+from tests.oracle.cases import objective
 
 
 @pytest.fixture
@@ -114,17 +116,89 @@ def test_a_contingency_may_take_a_unit(document):
         ("Generators", "coal", {"Reserve eligibility": ["r9"]}, "reserve r9 is not among"),
         ("Generators", "coal", {"Minimum up time (h)": 5}, 'did you mean "Minimum uptime'),
         ("Reserves", "r1", {"Type": "flexiramp"}, '"flexiramp" is not modelled'),
-        ("Reserves", "r1", {"Parent": "r2"}, "nested reserves"),
+        ("Reserves", "r1", {"Parent": "r2"}, '"Parent" r2 must be another reserve'),
         ("Transmission lines", "l1", {"Flow limit penalty ($/MW)": [1, 2]}, "varies by period"),
-        (
-            "Virtual transactions",
-            "v1",
-            {"Type": "INC"},
-            '"Virtual transactions": this section is not modelled',
-        ),
+        ("Hydro plants", "h1", {"Bus": "b1"}, '"Hydro plants": this section is not modelled'),
+        ("Branches", "l1", {"Source bus": "b1"}, "keep one of the two sections"),
     ],
 )
 def test_what_a_case_cannot_hold_is_refused_by_name(document, section, name, fields, message):
     document.setdefault(section, {}).setdefault(name, {}).update(fields)
     with pytest.raises(InputError, match=f"(?s)1 fault\n.*{message}"):
+        read(document)
+
+
+@pytest.fixture
+def later(inputs):
+    """Version 0.5: $10 power at a, 50 MW of load at b, and a branch of 20 MVA."""
+    return json.loads((inputs / "others/ucjl_branches.json").read_text())
+
+
+def cost(document):
+    return objective(ruc.run(read(document), method="none", gap=0))
+
+
+def test_version_0_5_has_the_data_of_an_ac_network(later):
+    later["Parameters"] |= {"Base MVA": 200, "Time horizon (h)": 2}
+    later["Buses"]["b"] |= {"Load (MVAr)": 8, "Bus type": "Slack", "Minimum voltage (p.u.)": 0.95}
+    later["Generators"]["g"]["Maximum reactive power (MVAr)"] = 30
+    later["Branches"]["l"] |= {
+        "Resistance (p.u.)": 0.01,
+        "Tap ratio (p.u.)": 1.05,
+        "Phase shift (rad)": pi / 36,
+        "Angle difference max (rad)": pi / 6,
+    }
+    later["Shunt devices"] = {
+        "fixed": {"Bus": "b", "Conductance (p.u.)": 0.01, "Susceptance (p.u.)": 0.1},
+        "timed": {"Bus": "b", "Susceptance (p.u.)": 0.01, "Status": [True, False]},
+    }
+    later["Contingencies"] = {"c": {"Affected branches": ["l"]}}
+    case = read(later)
+    (_, bus), (line,), (unit,) = case.buses, case.lines, case.units
+    assert (bus.reference, bus.min_voltage_pu, bus.shunt_mw, bus.shunt_mvar) == (True, 0.95, 2, 20)
+    assert (bus.load_mvar, unit.min_mvar, unit.max_mvar, case.outages[0].lines) == ((6, 8), 0, 30, ("l",))
+    assert (case.base_mva, line.limit_mw, line.reactance_pu, line.tap) == (200, 20, 0.1, 1.05)
+    assert (line.shift_deg, line.min_angle_deg, line.max_angle_deg) == pytest.approx((5, -inf, 30))
+    assert any("x/(r² + x²)" in note for note in case.notes)
+
+
+def test_a_hard_balance_is_dearer_than_a_hard_limit(later):
+    later["Parameters"]["Power balance penalty ($/MW)"] = later["Branches"]["l"][
+        "Flow limit penalty ($/MW)"
+    ] = -1
+    case = read(later)
+    assert case.penalties.unserved_price > case.lines[0].overload_price == 100_000
+    assert len(case.notes) == 2
+
+
+def test_virtual_transactions_clear_against_their_prices(later):
+    def virtual(kind, price, mw, **buses):
+        key = "Offer price ($/MW)" if kind == "INC" else "Bid price ($/MW)"
+        return {"Type": kind, key: price, "Maximum quantity (MW)": mw} | buses
+
+    later["Virtual transactions"] = {
+        "g": virtual("INC", 30, 60, Bus="b"),
+        "dec": virtual("DEC", 14, 5, Bus="a"),
+        "utc": virtual("UTC", 26, 8, **{"Source bus": "a", "Sink bus": "b"}),
+    }
+    # The spread is $20, so the UTC takes 8 MW of the branch.
+    assert cost(later) == pytest.approx(10 * (20 - 8 + 5) + 30 * (30 + 8) - 14 * 5 - 26 * 8)
+    assert [unit.name for unit in read(later).units] == ["g", "virtual g"]
+
+
+def test_a_nested_reserve_counts_towards_its_parent(inputs):
+    document = json.loads((inputs / "others/ucjl_hard_balance.json").read_text())
+    need = {"Type": "Spinning", "Shortfall penalty ($/MW)": 7}
+    document["Reserves"] = {
+        "fast": need | {"Amount (MW)": 100, "Parent": "all"},
+        "all": need | {"Amount (MW)": 160},
+    }
+    document["Generators"]["dear"]["Reserve eligibility"] = ["fast"]
+    assert cost(document) == pytest.approx(50 * 50 + 7 * (160 - 150))
+    document["Reserves"]["also"] = document["Reserves"]["fast"]
+    document["Generators"]["dear"]["Reserve eligibility"] = ["fast", "also"]
+    with pytest.raises(InputError, match="nested side by side"):
+        read(document)
+    document["Reserves"]["all"]["Type"] = "Non-spinning"
+    with pytest.raises(InputError, match="only where all are spinning"):
         read(document)

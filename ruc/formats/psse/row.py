@@ -15,7 +15,7 @@ _FIELD = _fields("'[^']*+'?")
 # PSS/E writes a name such as O'HARE as it is. Only what follows an apostrophe tells whether it ends the name.
 _FIELD_BEFORE_COMMA = _fields(r"'(?:[^']|'(?!\s*+(?:[,/]|$)))*+'?")
 _FIELD_BEFORE_BLANK = _fields(r"'(?:[^']|'(?!\s*+(?:[,/]|$)|\s++[-+.\d']))*+'?")
-_DOUBLED = re.compile(r"[^\s,]''")
+_CLOSES_WITHIN_A_WORD = re.compile(r"(?:[^'/]*+'[^']*+')+?[A-Za-z']")
 _AFTER_COMMA = re.compile(r",\s*+'")
 
 
@@ -29,7 +29,7 @@ class Row:
     def __init__(self, line: int, text: str) -> None:
         text = text.rstrip()
         found = _FIELD.findall(text)
-        if "'" in text and (_DOUBLED.search(text) or any(_is_torn(field) for _, field in found)):
+        if "'" in text and (_CLOSES_WITHIN_A_WORD.match(text) or any(_is_torn(field) for _, field in found)):
             found = (_FIELD_BEFORE_COMMA if _AFTER_COMMA.search(text) else _FIELD_BEFORE_BLANK).findall(text)
         self.line = line
         self.fields: list[str] = [field for comment, field in found if not comment]
