@@ -35,9 +35,11 @@ def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage:
     case = Case(
         name=bundled.RTS_GMLC if files.subject == RTS_GMLC else files.subject,
         buses=tuple(read_buses(files, series)),
-        lines=tuple(map(_read_line, branches)),
-        dc_lines=tuple(map(_read_dc_line, files.records_if_any("dc_branch.csv", "UID"))),
-        units=tuple(with_initial_status([read_unit(record, series) for record in others], files)),
+        lines=tuple(_read_line(record, files) for record in branches),
+        dc_lines=tuple(
+            _read_dc_line(record, files) for record in files.records_if_any("dc_branch.csv", "UID")
+        ),
+        units=tuple(with_initial_status([read_unit(record, files, series) for record in others], files)),
         storage=tuple(read_storage(record, files, series) for record in stores) if storage else (),
         periods=series.periods,
         period_min=series.period_min,
@@ -63,12 +65,12 @@ def _unused_series(series: TimeSeries) -> list[str]:
     return [f"{some_of(unused)}: in {POINTERS}, but not used"] if unused else []
 
 
-def _read_line(record: Record) -> Line:
+def _read_line(record: Record, files: Files) -> Line:
     return Line(
         name=record.text("UID"),
         place=record.place,
-        from_bus=record.text("From Bus"),
-        to_bus=record.text("To Bus"),
+        from_bus=files.bus(record, "From Bus"),
+        to_bus=files.bus(record, "To Bus"),
         reactance_pu=record.number("X"),
         resistance_pu=record.number("R", 0.0),
         charging_pu=record.number("B", 0.0),
@@ -78,13 +80,13 @@ def _read_line(record: Record) -> Line:
     )
 
 
-def _read_dc_line(record: Record) -> DcLine:
+def _read_dc_line(record: Record, files: Files) -> DcLine:
     limit_mw = record.number("MW Load")
     return DcLine(
         name=record.text("UID"),
         place=record.place,
-        from_bus=record.text("From Bus"),
-        to_bus=record.text("To Bus"),
+        from_bus=files.bus(record, "From Bus"),
+        to_bus=files.bus(record, "To Bus"),
         min_mw=-limit_mw,
         max_mw=limit_mw,
     )

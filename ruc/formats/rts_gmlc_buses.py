@@ -1,12 +1,11 @@
 """The buses of a folder in the layout of RTS-GMLC, with their load."""
 
-import re
 from collections.abc import Iterator
 
 from ruc.case import Bus
 from ruc.case.series import Series, as_series
 from ruc.case.validate import some_of
-from ruc.formats.rts_gmlc_files import Files, Record
+from ruc.formats.rts_gmlc_files import Files, Record, plain
 from ruc.formats.rts_gmlc_series import POINTERS, Key, TimeSeries
 
 
@@ -28,11 +27,6 @@ def read_buses(files: Files, series: TimeSeries) -> Iterator[Bus]:
             min_voltage_pu=0.95,
             max_voltage_pu=1.05,
         )
-
-
-def plain(label: str) -> str:
-    """RTS-GMLC writes zone 11 as 11.0."""
-    return re.sub(r"^(\d+)\.0*$", r"\1", label)
 
 
 def _loads(files: Files, series: TimeSeries) -> list[tuple[Series, Series]]:

@@ -7,8 +7,7 @@ from dataclasses import replace
 from ruc.case import Case, Reserve
 from ruc.case.parts import RESPONSE_MIN
 from ruc.case.series import as_series
-from ruc.formats.rts_gmlc_buses import plain
-from ruc.formats.rts_gmlc_files import Files, Record
+from ruc.formats.rts_gmlc_files import Files, Record, plain
 from ruc.formats.rts_gmlc_series import TimeSeries
 
 PROVIDERS = ("Gas CT", "Gas CC", "Oil CT", "Oil ST", "Coal")
@@ -30,7 +29,7 @@ def read_reserves(files: Files, series: TimeSeries, case: Case, categories: list
             for unit, category in zip(case.units, categories, strict=True)
             if unit.committable
             and (not providers or category in providers)
-            and (not areas or zones.get(unit.bus) in map(plain, areas))
+            and (not areas or zones.get(unit.bus, "") in map(plain, areas))
         )
         reserves.append(replace(reserve, zone=areas[0] if len(areas) == 1 else "", units=tuple(eligible)))
     return tuple(reserves)

@@ -1,5 +1,6 @@
 """The day-ahead series that a folder in the layout of RTS-GMLC points to."""
 
+from collections import Counter
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
@@ -89,8 +90,9 @@ class TimeSeries:
             return day or default, hours
         first = min(self.pointers, key=lambda key: not key.load_by)
         table = self._open(self.pointers[first].text("Data File"))
+        dates = {stamp[:3] for stamp in self._stamps(table)}
         try:
-            days = {date(*map(int, stamp)) for stamp in {stamp[:3] for stamp in self._stamps(table)}}
+            days = {date(*map(int, each)) for each in dates}
         except (ValueError, OverflowError):
             raise InputError(f"{table.source} has a Year, Month and Day that are no date") from None
         if day is None and days and default not in days:
@@ -111,19 +113,23 @@ class TimeSeries:
         if file in self._horizons:
             return self._horizons[file]
         table, a_day = self._open(file), self._periods_a_day
-        rows = {stamp: row for row, stamp in enumerate(self._stamps(table))}
-        by_day = _has_a_row_a_day(table)
+        stamps, by_day = self._stamps(table), _has_a_row_a_day(table)
+        rows = {stamp: row for row, stamp in enumerate(stamps)}
+        if by_day and table.find(str(a_day), f"{a_day}_0") is None:
+            raise InputError(f"{table.source} needs a column Period, or else the columns 1 to {a_day}")
         if (by_day and str(a_day + 1) in table.keys) or any(stamp[3] > a_day for stamp in rows):
             raise InputError(
                 f"{table.source} has more than {a_day} periods a day; "
                 f"give their length in seconds as Period_Resolution in {SETTINGS}"
             )
-        wanted = []
+        wanted, times_given = [], Counter(stamps)
         for period in range(0, self.periods, a_day if by_day else 1):
             day, number = self.day + timedelta(days=period // a_day), period % a_day + 1
             if (stamp := (day.year, day.month, day.day, number)) not in rows:
                 word = "hour" if a_day == 24 else "period"
                 raise InputError(f"{table.source} has no row for {word} {number} of {day}")
+            if _time_column(table) is not None and times_given[stamp] > 1:
+                raise InputError(f"{table.place(rows[stamp])}: its time is there twice; give each once")
             wanted.append(rows[stamp])
         self._horizons[file] = table.take(wanted)
         return self._horizons[file]

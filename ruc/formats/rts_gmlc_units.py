@@ -23,7 +23,7 @@ def is_storage(record: Record) -> bool:
     )
 
 
-def read_unit(record: Record, series: TimeSeries) -> Unit:
+def read_unit(record: Record, files: Files, series: TimeSeries) -> Unit:
     name = record.text("GEN UID")
     lows, highs = series.of(name, "PMin MW"), series.of(name, "PMax MW")
     min_mw = record.number("PMin MW", lows[0] if lows else 0.0)
@@ -31,7 +31,7 @@ def read_unit(record: Record, series: TimeSeries) -> Unit:
     unit = Unit(
         name=name,
         place=f"{record.place}, unit {name}",
-        bus=record.text("Bus ID"),
+        bus=files.bus(record, "Bus ID"),
         fuel=record.text("Fuel", ""),
         min_mw=as_series(lows or [min_mw]),
         max_mw=as_series(highs or [max_mw]),
@@ -104,7 +104,7 @@ def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
     return Storage(
         name=name,
         place=f"{record.place}, storage {name}",
-        bus=record.text("Bus ID"),
+        bus=files.bus(record, "Bus ID"),
         max_mwh=1000 * heads[0].number("Max Volume GWh"),
         max_charge_mw=record.optional("Pump Load MW") or 0.0,
         max_discharge_mw=record.number("PMax MW"),

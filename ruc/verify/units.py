@@ -96,9 +96,9 @@ def _curve_mw(record: Record) -> np.ndarray:
         for stage, period in np.argwhere(~record.on[..., index]):
             on, given_mw = record.on[stage, :, index], 0.0
             if on[period:].any():
-                given_mw += step_mw(unit.startup_curve, on[period:].argmax())
+                given_mw += step_mw(unit.startup_curve, int(on[period:].argmax()))
             if on[:period].any():
-                given_mw += step_mw(unit.shutdown_curve, on[period::-1].argmax())
+                given_mw += step_mw(unit.shutdown_curve, int(on[period::-1].argmax()))
             elif unit.initial_h is not None:
                 given_mw += step_mw(
                     unit.shutdown_curve, whole_periods(-unit.initial_h, period_h) + period + 1

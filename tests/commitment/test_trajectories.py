@@ -125,6 +125,7 @@ def test_switching_counts_the_curve(congested):
 
 def test_in_ac_the_curve_is_a_fixed_injection(congested):
     congested = changed(congested, "units", "cheap", min_mvar=-200, max_mvar=200)
+    congested = changed(congested, "lines", "ab", resistance_pu=1e-6)
     checked = ruc.check_ac(solve(congested, method="exact")).ac
     assert checked.switched_cost[0] == pytest.approx(10 * 125, rel=1e-4)
     plan = ruc.plan(congested, gap=0)

@@ -101,3 +101,22 @@ def test_all_faults_come_at_once(read):
             branch="UID,From Bus,To Bus,Cont Rating\nHT,1,2,300",
             reserves="Reserve Product,Requirement (MW)\nFast,1\nSpin_Up_R9,5",
         )
+
+
+def test_whole_numbers_may_be_written_with_a_point(read):
+    plain = read(da_load=by_hour("1"))
+    branch = "UID,From Bus,To Bus,R,X,Cont Rating,STE Rating\nHT,1.0,2.0,0.01,0.1,300,300"
+    assert read(da_load=by_hour("1.0"), branch=branch) == plain
+
+
+@pytest.mark.parametrize(
+    ("load", "message"),
+    [
+        ("Year,Month,Day,Hour,1\n2020,7,15,1,5", "needs a column Period"),
+        ("DateTime,1\n2020-07-15 00:00,5\n2020-07-15 00:00,6", "row 3: its time is there twice"),
+        ("DateTime,1\n03/04/2020 0:00,5", "row 2: write the time .* as in 2020-07-15 00:00"),
+    ],
+)
+def test_a_series_whose_times_are_unclear_is_refused(read, load, message):
+    with pytest.raises(ruc.InputError, match=message):
+        read(da_load=load)

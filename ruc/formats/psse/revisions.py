@@ -66,7 +66,7 @@ def _fits_revision_31(bus: Row) -> bool:
 
 def _has_area_and_voltage(bus: Row, area: int, voltage: int) -> bool:
     try:
-        number = float(bus.number(area, 1))
+        number = bus.number(area, 1.0)
         is_isolated = bus.number(3) == 4
         return number >= 1 and number.is_integer() and (is_isolated or 0 < bus.number(voltage, 1) < 2)
     except Fault:  # It is reported when the bus is read.

@@ -57,9 +57,9 @@ class Network:
     def _line(self, entry: Entry) -> Line:
         entry.refuse_investment()
         entry.skip("Reactance (ohms)", "Max number of parallel circuits")
-        by_susceptance = not entry.has("Reactance (p.u.)") and not self._has_branches
-        if entry.has("Susceptance (S)"):
-            by_susceptance = not (self._has_branches and entry.has("Reactance (p.u.)"))
+        # Each section has its own key, and takes the other's where that is given alone.
+        has_reactance, has_susceptance = entry.has("Reactance (p.u.)"), entry.has("Susceptance (S)")
+        by_susceptance = has_susceptance if has_susceptance != has_reactance else not self._has_branches
         line = Line(
             name=entry.name,
             place=entry.place,

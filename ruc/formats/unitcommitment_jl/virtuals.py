@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ruc.case import Bid, Case, DcLine, Polynomial, Unit
+from ruc.case.parts import Part
 from ruc.formats.records import combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 
-P = TypeVar("P", Unit, Bid)
+P = TypeVar("P", bound=Part)
 
 
 def read_bid(load: Entry, period_h: float, amount: str = "Demand (MW)", price: str = "Revenue ($/MW)") -> Bid:
