@@ -66,3 +66,9 @@ def test_a_transposed_table_is_read_and_code_before_it_is_not(inputs, tmp_path):
 def test_pandapowers_export_of_a_dc_line_is_refused_with_the_remedy(inputs):
     with pytest.raises(ruc.InputError, match=r"lacks the ends of its DC lines; give ruc the net itself"):
         ruc.read(inputs / "others/pandapower_dc_line.mat")
+
+
+def test_a_raw_file_with_an_apostrophe_in_a_name_is_solved(inputs, tmp_path):
+    (tmp_path / "units.csv").write_text("name,price\n1_1,15\n")
+    case = ruc.read(inputs / "others/apostrophe.raw", units=tmp_path / "units.csv")
+    assert objective(ruc.run(case, method="none", gap=0)) == pytest.approx(15 * 100)
