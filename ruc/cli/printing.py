@@ -28,6 +28,7 @@ HOURLY_HEADINGS = {
 }
 MOST_VIOLATIONS_SHOWN = 5
 MOST_SPLITS_SHOWN = 5
+MOST_UNITS_SHOWN = 20
 
 
 def print_table(
@@ -69,9 +70,10 @@ def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
 
 
 def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
-    first = comparison.columns[0]
-    total = {**comparison.drop(columns=first).sum(), first: "total"} if len(comparison) > 1 else None
-    print_table(comparison, total=total)
+    from ruc.tables.times import costs_by_method
+
+    total = {**costs_by_method(comparison).sum(), comparison.columns[0]: "total"}
+    print_table(comparison, total=total if len(comparison) > 1 else None)
     print()
     print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
 
@@ -92,20 +94,30 @@ def print_saving(result: "Result") -> None:
 
 
 def print_verdicts(result: "Result") -> None:
-    from ruc.tables.violations import violations
+    from ruc.tables.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
     print_penalties(summary["totals"])
     _print_violations(unmet)
     print_sentences([claims.switching_gap_sentence(result) if claims.actions_taken(result) else None])
-    in_dc = (
-        "not secure in DC" if len(unmet) else "secure in DC" if result.case.outages else "within limits in DC"
-    )
+    _print_added(result)
     print(claims.commitment_sentence(summary))
-    print(f"Verified, with {claims.outages_studied(result)}: {in_dc}; {claims.checked_in_ac(result)}.")
+    print(verified_sentence(result, unmet))
     print_caveats(
         summary, "The time limit was reached: this is the best found so far, and another run may differ."
     )
+
+
+def _print_added(result: "Result") -> None:
+    from ruc.tables.added import added_sentence, hours_by_unit
+
+    if sentence := added_sentence(result.summary, result.tables.get("added")):
+        print(sentence.replace(words.MINUS, "-"))
+        units = hours_by_unit(result.added, result.case.period_min, "-")
+        for name, hours in list(units.items())[:MOST_UNITS_SHOWN]:
+            print(f"  {words.unit_label(name)}: {hours}")
+        if len(units) > MOST_UNITS_SHOWN:
+            print(f"  and {len(units) - MOST_UNITS_SHOWN} more in added.csv")
 
 
 def _print_splits(result: "Result") -> None:

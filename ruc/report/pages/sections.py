@@ -10,6 +10,7 @@ from ruc.report.pages import shared
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars
 from ruc.tables import claims
+from ruc.tables.added import added_sentence, hours_by_unit
 from ruc.tables.contents import ResultTables
 from ruc.tables.money import OTHERS, gains, gains_in_words, settlement_totals
 
@@ -44,6 +45,15 @@ def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Secti
     return [Section("violations", "Violations", "What could not be met?", lead, blocks)]
 
 
+def added_sections(result: ResultTables) -> list[Section]:
+    if not (lead := added_sentence(result.summary, result.tables.get("added"))):
+        return []
+    hours = hours_by_unit(result.added, result.case.period_min)
+    rows = pd.DataFrame({"unit": list(hours), "hours": list(hours.values())})
+    listing = table("added", "Units added", rows, {"unit": ("Unit", text), "hours": ("When", text)})
+    return [Section("added", "Added", "Which units are added?", lead, [listing] if hours else [])]
+
+
 def costs_section(result: ResultTables) -> Section:
     hourly, word = result.hourly_costs, period_word(result.case.period_min)
     congested, best = int((hourly.binding_constraints > 0).sum()), hourly.loc[hourly.saving.idxmax()]
@@ -56,7 +66,7 @@ def costs_section(result: ResultTables) -> Section:
     blocks: Blocks = [
         Chart(costs.congestion(result), half=True),
         Chart(costs.costs(result), half=True),
-        shared.cost_table(f"Costs by {word}", hourly, hour_column(result)),
+        shared.cost_table(f"Costs by {word}", hourly, hour_column(result) | {"time": ("Begins", text)}),
     ]
     title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(lead), blocks)
