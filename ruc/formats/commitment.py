@@ -25,5 +25,5 @@ def read_commitment(path: Path, case: Case) -> Commitment:
     rows = read_hourly(table, "unit", ("on",), case.unit_index)
     if faults:
         raise InputError(list_faults(path.name, faults))
-    on = {name: tuple(map(bool, values)) for name, values, _ in rows if isinstance(values, tuple)}
+    on = {row.name: tuple(map(bool, row.values)) for row in rows if isinstance(row.values, tuple)}
     return Commitment(path.name, on, len(next(iter(on.values()))))
