@@ -10,6 +10,7 @@ from itertools import takewhile
 import numpy as np
 
 from ruc.case.parts import Part
+from ruc.case.times import minutes_between
 from ruc.tables.contents import ResultTables
 from ruc.verify.bars import Arrangement
 from ruc.verify.faults import Faults, Scope
@@ -29,6 +30,10 @@ def find_seam_faults(earlier: ResultTables, later: ResultTables) -> list[str]:
         return ["the seam cannot be checked, since a day's tables are incomplete"]
     if not before.case.day or str(date.fromisoformat(before.case.day) + timedelta(days=1)) != after.case.day:
         faults.add(f"the day {after.case.day or 'with no date'} does not follow {before.case.day}")
+    elif before.case.times and after.case.times:
+        last, first = before.case.times[-1], after.case.times[0]
+        if minutes_between(last, first) != before.case.period_min:
+            faults.add(f"the period at {first} does not follow the one at {last}")
     for table in ("units", "storage", "lines"):
         if _names(getattr(before.case, table)) != _names(getattr(after.case, table)):
             return [f"the two days have different {table}"]
@@ -64,7 +69,7 @@ def _check_units(before: Record, after: Record, units: Scope) -> None:
     timeless = np.isnan(began_h) & (on == on[-1]).all(axis=0) & (given_h / true_h >= 1)
     units.equal("initial_h", given_h, np.where(timeless, given_h, true_h), HOURS)
     given_mw = after.series(after.case.units, "initial_mw", np.where(on[-1], np.nan, 0.0))[0]
-    units.equal("initial_mw", given_mw, before["dispatch"]["output_mw"][1, -1], after.tolerance_mw)
+    units.equal("initial_mw", given_mw, on[-1] * before["dispatch"]["output_mw"][1, -1], after.tolerance_mw)
 
 
 def _check_lines(before: Record, after: Record, lines: Scope) -> None:

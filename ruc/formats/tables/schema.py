@@ -10,6 +10,8 @@ from ruc.case.horizon import part_tables
 FORMAT_VERSION = 1
 
 SETTINGS = "case"
+TIMES = "times"
+TIMES_COLUMNS = ("hour", "start")
 SERIES = "series"
 SERIES_COLUMNS = ("table", "name", "product", "column")
 
@@ -20,10 +22,13 @@ POLYNOMIAL_COLUMNS = ("no_load_cost", "price", "quadratic_cost")
 UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
 
 SPLIT_TABLES = ("splits", "initial_splits")
+TRAJECTORY_TABLES = {"startup_curves": "startup_curve", "shutdown_curves": "shutdown_curve"}
+"""Each with the field of a unit that it holds."""
 LIST_TABLES = {
     "offers": ("unit", "hour", "mw", "cost", "price"),
     "polynomials": ("unit", "hour", "coefficients"),
     "startup_costs": ("unit", "hours_off", "cost"),
+    **dict.fromkeys(TRAJECTORY_TABLES, ("unit", "hours", "mw")),
     "reserve_units": ("reserve", "unit"),
     "outages": ("name", "line", "unit"),
     "interface_lines": ("interface", "line", "weight"),
@@ -32,7 +37,7 @@ LIST_TABLES = {
 """Tables in which several rows describe one part."""
 
 PART_TABLES = {table: kind for table, kind in part_tables().items() if table not in LIST_TABLES}
-TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES)
+TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES, TIMES)
 
 
 class Column(NamedTuple):

@@ -99,6 +99,7 @@ def _csv_cell(value: Any) -> str:
 
 def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
     yield schema.SETTINGS, [("setting", "value"), *_settings(case)]
+    yield schema.TIMES, [schema.TIMES_COLUMNS, *enumerate(case.times, 1)]
     for name, kind in schema.PART_TABLES.items():
         yield name, _part_rows(getattr(case, name), kind)
     yield from _hourly_tables(case)
@@ -177,6 +178,8 @@ def _list_rows(case: Case) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield from _curve_rows(unit)
         if _single_startup_cost(unit) is None:
             yield from (("startup_costs", (unit.name, *step)) for step in unit.startup_costs)
+        for table, field in schema.TRAJECTORY_TABLES.items():
+            yield from ((table, (unit.name, *step)) for step in getattr(unit, field))
     for reserve in case.reserves:
         if reserve.units is not None:
             yield from (("reserve_units", (reserve.name, name)) for name in reserve.units or ("",))

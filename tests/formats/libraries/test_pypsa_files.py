@@ -1,6 +1,5 @@
 import gzip
 import shutil
-from dataclasses import replace
 
 import pytest
 
@@ -36,7 +35,7 @@ def test_each_form_of_a_network_is_the_same_case_and_converts(tmp_path):
     case = ruc.read(network)
     assert ruc.read(tmp_path / "network.nc") == ruc.read(tmp_path / "network") == case
     ruc.write_case(case, tmp_path / "own" / "network")
-    assert replace(ruc.read(tmp_path / "own" / "network"), times=case.times) == case
+    assert ruc.read(tmp_path / "own" / "network") == case
 
 
 def test_netcdf_is_known_by_its_content_and_may_be_gzipped(exported, tmp_path):

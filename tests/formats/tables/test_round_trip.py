@@ -32,7 +32,20 @@ AWKWARD = [
     "#1",
     "-5",
 ]
-AWKWARD += ["Zürich", "\x00", "1e3", "TRUE", "bus", "x005F_", "_x000D_"]
+AWKWARD += [
+    "Zürich",
+    "\x00",
+    "1e3",
+    "TRUE",
+    "bus",
+    "x005F_",
+    "_x000D_",
+    "Total",
+    "7.0",
+    "Date",
+    "system",
+    "MW",
+]
 
 
 def random_case(random):
@@ -59,7 +72,10 @@ def random_case(random):
             "cost": curve,
             "kind": lambda: "regulation",
             "direction": lambda: "down",
-            "startup_costs": lambda: tuple(sorted(some(lambda: (number(), number())))),
+            **dict.fromkeys(
+                ("startup_costs", "startup_curve", "shutdown_curve"),
+                lambda: tuple(sorted(some(lambda: (number(), number())))),
+            ),
             "units": lambda: some(text),
             "elements": lambda: some(lambda: (random.choice(KINDS), text()), 1),
             "lines": lambda: some(text if kind.__name__ == "Outage" else lambda: (text(), number()), 1),

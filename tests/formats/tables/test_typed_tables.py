@@ -59,6 +59,7 @@ SAVED_AS = {
     "empty rows": lambda text: ("\n" + text.replace("\n", "\n,,\n\n")).encode(),
     "empty columns": lambda text: re.sub(r"(?m)^(.+)$", r",\1,,", text).encode(),
     "title": lambda text: f"Réseau, été 2020; draft\n\n{text}".encode("cp1252"),
+    "usual names in a title": lambda text: f"Region,West,Date,2020-01-01\n{text}".encode(),
     "headings": lambda text: upper_header(text).encode(),
 }
 
@@ -174,7 +175,7 @@ def test_a_doubtful_code_page_is_warned_of(folder, caplog):
 
 
 def test_a_misnamed_table_is_not_passed_over(folder):
-    (folder / "load.csv").rename(folder / "loads.csv")
+    (folder / "load.csv").rename(folder / "laod.csv")
     assert "did you mean load?" in faults(folder)[0]
 
 
