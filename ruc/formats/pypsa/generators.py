@@ -8,8 +8,8 @@ import numpy as np
 from ruc.case import Polynomial, Unit
 from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, scaled
 
-UP_WINS_SINCE = (1, 4)
-"""Before this version, a unit that was both up and down must stop and serve its down time."""
+DOWN_WINS_SINCE = (1, 4)
+"""``up_time_before`` is 1 unless it is set, so a unit with a ``down_time_before`` often has both."""
 
 Fields: TypeAlias = dict[str, list[Any]]
 """Fields of ``Unit``, each with a value for every generator."""
@@ -26,6 +26,9 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
         "give each module a generator of its own",
     )
     low, high, must_run, is_off = _limits(generators, committable)
+    was_on = generators.numbers("up_time_before") > 0
+    if version >= DOWN_WINS_SINCE:
+        was_on &= ~(committable & (generators.numbers("down_time_before") > 0))
     fields: Fields = {
         "name": generators.names,
         "place": generators.places(),
@@ -35,11 +38,11 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
         "min_mw": each_series(sign * np.where(sign > 0, low, high)),
         "max_mw": each_series(sign * np.where(sign > 0, high, low)),
         "must_run": each_series(must_run),
-        "in_service": each_series(~(is_off | _held_off(generators, committable, version))),
+        "in_service": each_series(~(is_off | _held_off(generators, committable & was_on))),
         "cost": _costs(generators, sign, committable),
-        **_commitment(generators, committable, period_h),
+        **_commitment(generators, committable, was_on, period_h),
     }
-    ramps = _ramps(generators, low, high, sign, committable, period_h)
+    ramps = _ramps(generators, low, high, sign, committable, was_on, period_h)
     # Only a ramp ties a unit that is not committed to what came before.
     for i, initial_mw in enumerate(ramps["initial_mw"]):
         if initial_mw is not None and not committable[i]:
@@ -75,11 +78,13 @@ def _costs(generators: Components, sign: np.ndarray, committable: np.ndarray) ->
     return costs
 
 
-def _commitment(generators: Components, committable: np.ndarray, period_h: float) -> Fields:
+def _commitment(
+    generators: Components, committable: np.ndarray, was_on: np.ndarray, period_h: float
+) -> Fields:
     """PyPSA counts times in snapshots. A unit that was neither up nor down is off, and free to start."""
     min_up, min_down = (generators.numbers(f"min_{state}_time") * committable for state in ("up", "down"))
     up, down = generators.numbers("up_time_before"), generators.numbers("down_time_before")
-    initial_h = period_h * np.where(up > 0, up, -np.where(down > 0, down, np.maximum(min_down, 1)))
+    initial_h = period_h * np.where(was_on, up, -np.where(down > 0, down, np.maximum(min_down, 1)))
     start, stop = (
         (generators.constant(cost, where=committable) * committable).tolist()
         for cost in ("start_up_cost", "shut_down_cost")
@@ -93,14 +98,12 @@ def _commitment(generators: Components, committable: np.ndarray, period_h: float
     }
 
 
-def _held_off(generators: Components, committable: np.ndarray, version: tuple[int, ...]) -> np.ndarray:
-    """``up_time_before`` is 1 unless it is set, so a unit with a ``down_time_before`` is often both."""
-    up, down = generators.numbers("up_time_before"), generators.numbers("down_time_before")
-    is_both = committable & (up > 0) & (down > 0)
-    generators.note(
-        is_both, "As in PyPSA, a unit begins on, whatever its down_time_before, unless up_time_before is 0"
-    )
-    left = np.where(is_both & (version < UP_WINS_SINCE), generators.numbers("min_down_time") - down, 0)
+def _held_off(generators: Components, begins_on: np.ndarray) -> np.ndarray:
+    """In an older PyPSA, a unit that was both up and down begins on, and stops if it has down time left."""
+    down = generators.numbers("down_time_before")
+    is_both = begins_on & (down > 0)
+    generators.note(is_both, "As in PyPSA before 1.4, a unit begins on unless its up_time_before is 0")
+    left = np.where(is_both, generators.numbers("min_down_time") - down, 0)
     return np.arange(generators.periods if (left > 0).any() else 1)[:, np.newaxis] < left
 
 
@@ -110,9 +113,10 @@ def _ramps(
     high: np.ndarray,
     sign: np.ndarray,
     committable: np.ndarray,
+    was_on: np.ndarray,
     period_h: float,
 ) -> Fields:
-    capacity, was_on = generators.numbers("p_nom"), generators.numbers("up_time_before") > 0
+    capacity = generators.numbers("p_nom")
     initial = np.where(was_on, generators.numbers("p_init", np.nan), np.nan)
     least, most = np.fmin(low.min(axis=0), initial), np.fmax(high.max(axis=0), initial)
 

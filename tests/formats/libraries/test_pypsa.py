@@ -113,6 +113,7 @@ def test_a_cycle_is_refused_until_its_level_is_known():
 def test_a_unit_that_was_both_up_and_down_begins_as_in_pypsa():
     network = triangle()
     network.generators.loc["coal", ["committable", "min_down_time", "down_time_before"]] = [True, 2, 1]
+    network.generators.loc["coal", ["start_up_cost", "shut_down_cost"]] = [70, 30]
     assert cost(network) == pytest.approx(optimum(network))
 
 
