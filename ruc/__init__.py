@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from ruc.studies.ac_check import check_ac
     from ruc.studies.ac_switching import switch_ac
     from ruc.studies.compare import compare
-    from ruc.studies.days import compare_days, plan_days, run_days
+    from ruc.studies.days.run import compare_days, plan_days, run_days
     from ruc.studies.plan import plan
     from ruc.studies.run import run
     from ruc.studies.sample import sample
@@ -52,7 +52,7 @@ _HOMES = {
     "ruc.results.result": "Result load_result",
     "ruc.studies.compare": "compare",
     "ruc.studies.run": "run",
-    "ruc.studies.days": "compare_days plan_days run_days",
+    "ruc.studies.days.run": "compare_days plan_days run_days",
     "ruc.studies.plan": "plan",
     "ruc.studies.sample": "sample",
     "ruc.studies.sweep": "sweep",

@@ -59,11 +59,14 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
             flag = "--independent-days" if independent else "--lookahead"
             raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
         return {}
+    from ruc.studies.days.span import check_horizon, list_days
+
     keywords = asdict(source)
     for name in ("day", "hours"):
         if keywords.pop(name) is not None:
             raise InputError(f"--days studies whole days, and cannot go with --{name}; leave one of them out")
     lookahead = DEFAULT_LOOKAHEAD_H if lookahead is None else lookahead
+    check_horizon(list_days(days), lookahead, independent)
     return keywords | {"days": days, "lookahead": lookahead, "independent_days": independent}
 
 

@@ -1,12 +1,20 @@
-"""A commitment that exists: which units are on in which hours."""
+"""A commitment that exists, as a table: which units are on in which hours."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ruc.case import Case
-from ruc.formats.tables.files import list_tables
-from ruc.formats.tables.hourly import HOUR_KEYS, read_hourly
+from ruc.formats.tables.files import Opener, list_tables
+from ruc.formats.tables.horizon import Horizon, hints_of
+from ruc.formats.tables.hourly import header_keys, read_hourly
+from ruc.formats.tables.table import LEFT_OUT, Meaning, Table
 from ruc.runtime.errors import InputError, list_faults
+
+TABLE_NAMES = ("commitment", "commitments", "unit_commitment", "schedule", "status", "dispatch")
+ON_KEYS = ("on", "committed", "commitment", "status", "online", "is_on", "on_off")
+_OF_A_DISPATCH = re.compile(r"stage|bus|bar|cost|price|lmp|output|(\w+_)?mwh?")
 
 
 class Commitment(NamedTuple):
@@ -20,10 +28,45 @@ class Commitment(NamedTuple):
 
 
 def read_commitment(path: Path, case: Case) -> Commitment:
+    """A unit with one value and no hours has it in all of the case's."""
     faults: list[str] = []
-    table = next(iter(list_tables(path).values()))((*HOUR_KEYS, "unit", "on"), faults)
-    rows = read_hourly(table, "unit", ("on",), case.unit_index)
-    if faults:
-        raise InputError(list_faults(path.name, faults))
-    on = {row.name: tuple(map(bool, row.values)) for row in rows if isinstance(row.values, tuple)}
-    return Commitment(path.name, on, len(next(iter(on.values()))))
+    # No word for the status may mark the header, since "on" is a value too.
+    table = _status_alone(_find_table(path)(header_keys("unit", ()), faults))
+    rows = read_hourly(table, "unit", ON_KEYS, case.unit_index, hints_of(case), flags=True)
+    horizon, on = Horizon(), dict[str, tuple[bool, ...]]()
+    for name, values, place, timeline, _ in rows:
+        flags = tuple(map(bool, values if isinstance(values, tuple) else [values] * case.periods))
+        if name in on:
+            faults.append(f"{place}: unit {name} is there twice; keep one")
+        elif not faults:
+            faults += filter(
+                None, [horizon.count_fault(len(flags), place) or horizon.time_fault(timeline, place)]
+            )
+        on[name] = flags
+    if faults or not horizon.periods:
+        nothing = f"{table.source} names no unit; give each a row or a column"
+        raise InputError(list_faults(path.name, list(dict.fromkeys(faults)) or [nothing]))
+    notes = (*table.notes, *horizon.notes())
+    return Commitment(path.name, on, horizon.periods, horizon.period_min, horizon.times, notes)
+
+
+def _find_table(path: Path) -> Opener:
+    tables = list_tables(path)
+    if name := next((name for name in TABLE_NAMES if name in tables), None):
+        return tables[name]
+    if len(tables) != 1 or path.is_dir():
+        raise InputError(f"{path.name} is no result, and has no table named commitment; give one of those")
+    return next(iter(tables.values()))
+
+
+def _status_alone(table: Table) -> Table:
+    """Of a table with a row for each value, as a result's ``dispatch``: the baseline's, without its MW."""
+    if table.find(*ON_KEYS) is None:
+        return table
+    others = [column for column, key in enumerate(table.keys) if _OF_A_DISPATCH.fullmatch(key)]
+    if (stage := table.find("stage")) is not None:
+        table = table.take(
+            row for row, cell in enumerate(table.texts(stage)) if cell.casefold() != "switched"
+        )
+        others += [table.keys.index("hour")] if {"hour", "time"} <= set(table.keys) else []
+    return replace(table, meanings=dict.fromkeys(others, Meaning(LEFT_OUT)))

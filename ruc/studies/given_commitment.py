@@ -39,7 +39,7 @@ def with_commitment(case: Case, options: Options, least_periods: int | None = No
             f"{given.source} has a commitment for {count(periods, word)} of the {needed} that are studied; "
             f"give one for every {word}, or study fewer"
         )
-    if not (given.starts or least_periods) and given.periods > periods:
+    if not (given.starts and case.day) and given.periods > periods:
         notes.append(f"of the {given.periods} periods of {given.source}, the first {periods} are used")
     on = {name: flags[first : first + periods] for name, flags in given.on.items()}
     case = _laid_over(window(case, 0, periods) if periods < case.periods else case, on, given, options)

@@ -10,6 +10,7 @@ import pytest
 
 import ruc
 from ruc.case.validate_commitment import commitment_faults
+from ruc.results.tableset import find_faults_in_days
 from tests.oracle.cases import changed, objective, one_bus, random_commitment, random_price_taker, unit
 from tests.oracle.enumeration import commitments, transition_cost
 from tests.oracle.textbook import dispatch_cost
@@ -161,3 +162,62 @@ def test_verification_holds_a_stored_result_to_its_commitment(tmp_path):
         ("totals", {"added_cost": 1.0}, "totals.added_cost"),
     ):
         assert fault in faults(summary=result.summary | {key: result.summary[key] | change})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Generator;HE 1;HE 2;HE 3\nbase;on;on;on\npeak;OFF;On;on\n",
+        "Cleared units\n\nTime,Base,Peak\n00:00,yes,no\n01:00,yes,yes\n02:00,y,y\n",
+        "unit,hour,status,MW\nbase,1,1,80\nbase,2,1,70\nbase,3,1,70\npeak,3,1,10\npeak,2,1,10\npeak,1,0,0\n",
+        "Date,HE,base,peak\n2021-02-28,24,1,0\n2021-03-01,1,1,0\n2021-03-01,2,1,1\n2021-03-01,3,1,1\n",
+    ],
+)
+def test_a_table_may_have_any_layout(text, tmp_path):
+    (tmp_path / "cleared.csv").write_text(text)
+    result = run(day(80, 80, 80, day="2021-03-01"), commitment=tmp_path / "cleared.csv", commit="fixed")
+    assert [each.committed for each in result.case.units] == [True, (False, True, True)]
+
+
+@pytest.mark.parametrize("times", [(), ("2021-03-01T06:00", "2021-03-01T07:00", "2021-03-01T08:00")])
+def test_a_results_dispatch_or_workbook_is_a_commitment(times, tmp_path):
+    case = day(80, 130, 120, day="2021-03-01", times=times)
+    earlier = run(case)
+    for path in (earlier.save(tmp_path / "out") / "dispatch.csv", earlier.to_excel(tmp_path / "out.xlsx")):
+        assert run(case, commitment=path, commit="fixed").case.units[1].committed == (False, True, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("unit,1,2\nbase,80,80\n", "row 2, column 1: '80' is not yes or no"),
+        ("unit,1,2\nbase,1,\n", "row 2, column 2: it is empty"),
+        ("unit,1,2\nbase,1,1\nbase,1,0\n", "unit base is there twice"),
+        ("unit,hour,on\nbase,1,1\nbase,2,1\npeak,1,0\n", "row 4 has 1 hour, but .* row 2 has 2"),
+        ("hour\n1\n2\n", "names no unit"),
+    ],
+)
+def test_a_table_that_is_no_commitment_is_refused(text, fault, tmp_path):
+    (tmp_path / "cleared.csv").write_text(text)
+    with pytest.raises(ruc.InputError, match=fault):
+        run(day(80, 80), commitment=tmp_path / "cleared.csv")
+
+
+def test_days_keep_the_commitment_of_an_earlier_study_and_add_to_it(tmp_path):
+    halves = {"day": "2021-03-01", "period_min": 720.0}
+    case, more = day(80, 80, 80, 130, 80, 80, **halves), day(80, 80, 130, 130, 80, 80, **halves)
+    days, options = "2021-03-01..2021-03-02", {"method": "none", "gap": 0}
+    first = ruc.run_days(case, days, tmp_path / "first", **options)
+    options["commitment"] = tmp_path / "first"
+    fixed = ruc.run_days(case, days, tmp_path / "fixed", commit="fixed", **options)
+    assert list(fixed.daily_costs.baseline_cost) == pytest.approx(list(first.daily_costs.baseline_cost))
+    revised = ruc.run_days(more, days, tmp_path / "revised", **options)
+    assert revised.added.to_numpy().tolist() == [["2021-03-02", "peak", 1]]
+    assert revised.summary["totals"]["added_cost"] == pytest.approx(200 + 12 * (30 + 40 * 30))
+    assert find_faults_in_days(tmp_path / "revised") == []
+    with pytest.raises(ruc.InputError, match="solved from other input"):
+        ruc.run_days(more, days, tmp_path / "revised", **options | {"commitment": tmp_path / "revised"})
+    with pytest.raises(ruc.InputError, match="for 4 periods of the 6"):
+        ruc.run_days(case, "2021-03-01..2021-03-03", tmp_path / "longer", **options)
+    with pytest.raises(ruc.InputError, match="--independent-days cannot go with --commitment"):
+        ruc.run_days(case, days, tmp_path / "apart", independent_days=True, **options)

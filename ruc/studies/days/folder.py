@@ -19,8 +19,8 @@ from ruc.studies.study import options_as_json
 from ruc.tables.columns import FORMAT_VERSION, SUMMARY
 
 KIND = "days"
-FREE_TO_CHANGE = ("workers", "scheduler", "time_limit")
-"""The options that say where and for how long to work, and not what to work out."""
+FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")
+"""They say where and for how long to work. A commitment is only named there: the digests hold it."""
 FORMER_SEGMENTS = 4
 MOST_DAY_REPORTS = 31
 """A report is 5 MB, so the days of a longer study go without."""

@@ -4,8 +4,6 @@ import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from itertools import pairwise
-from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -22,7 +20,15 @@ from ruc.runtime.parallel import open_executor
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
-from ruc.studies.days.span import ONE_DAY, READ_KEYWORDS, Days, list_days, periods_a_day, read_span
+from ruc.studies.days.span import (
+    READ_KEYWORDS,
+    Days,
+    check_horizon,
+    list_days,
+    periods_a_day,
+    read_span,
+    with_days_commitment,
+)
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.method_names import check_method, methods_by_name
@@ -30,7 +36,6 @@ from ruc.verify.seams import find_seam_faults
 
 log = logging.getLogger(__name__)
 
-MOST_LOOKAHEAD_H = 168
 
 SolvedDays: TypeAlias = Iterator[tuple[date, RucError | None]]
 """Each day once it is in the folder, or with the reason why it is not."""
@@ -97,10 +102,11 @@ def _study(
     reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
     options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
     check_method(options.method, options.actions)
-    _check_horizon(days, lookahead, independent)
+    check_horizon(days, lookahead, independent)
     deadline = Deadline.after(options.time_limit)
     log.info("reading the days")
     case = read_span(source, days, lookahead, independent, reading)
+    case, options = with_days_commitment(case, options, days, independent)
     options = as_far_as_data_allows(case, options) if as_plan else options
     if options.ac != "none":
         require_ac(case, options.ac, options.security)
@@ -127,16 +133,6 @@ def _study(
     if failed:
         raise _failure(folder, failed, len(finished), len(days))
     return study
-
-
-def _check_horizon(days: list[date], lookahead: float, independent: bool) -> None:
-    if not isinstance(lookahead, Real) or not 0 <= float(lookahead) <= MOST_LOOKAHEAD_H:
-        raise InputError(f"--lookahead must be from 0 to {MOST_LOOKAHEAD_H} hours, not {lookahead!r}")
-    for day, following in pairwise(days):
-        if following != day + ONE_DAY and not independent:
-            raise InputError(
-                f"{following} cannot begin where {day} ends; give every day between, or --independent-days"
-            )
 
 
 def _solve_in_turn(

@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import pairwise
+from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from ruc.case import Case
-from ruc.case.horizon import day_periods, last_day, minutes_of_day
+from ruc.case.horizon import day_periods, last_day, minutes_of_day, window
 from ruc.case.times import MINUTES_A_DAY
 from ruc.case.validate import MOST_PERIODS, some_of, validate
 from ruc.formats import read
@@ -19,10 +21,13 @@ from ruc.formats.days import parse_day
 from ruc.formats.overlays import is_hourly_changes
 from ruc.formats.rts_gmlc_files import find_source_data
 from ruc.runtime.errors import InputError
+from ruc.runtime.options import Options
+from ruc.studies.given_commitment import with_commitment
 
 Days: TypeAlias = str | date | Iterable[str | date]
 
 ONE_DAY = timedelta(days=1)
+MOST_LOOKAHEAD_H = 168
 READ_KEYWORDS = ("profile", "units", "load", "storage", "outages")
 
 
@@ -56,6 +61,16 @@ def _days_of(part: str | date) -> list[date]:
     return [first + number * ONE_DAY for number in range((last - first).days + 1)]
 
 
+def check_horizon(days: list[date], lookahead: float, independent: bool) -> None:
+    if not isinstance(lookahead, Real) or not 0 <= float(lookahead) <= MOST_LOOKAHEAD_H:
+        raise InputError(f"--lookahead must be from 0 to {MOST_LOOKAHEAD_H} hours, not {lookahead!r}")
+    for day, following in pairwise(days):
+        if following != day + ONE_DAY and not independent:
+            raise InputError(
+                f"{following} cannot begin where {day} ends; give every day between, or --independent-days"
+            )
+
+
 def read_span(
     source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
 ) -> Case:
@@ -77,6 +92,21 @@ def read_span(
         )
     # Each day says for itself whether its look-ahead is cut short.
     return replace(case, notes=tuple(note for note in case.notes if not note.startswith("the data ends")))
+
+
+def with_days_commitment(
+    case: Case, options: Options, days: list[date], independent: bool
+) -> tuple[Case, Options]:
+    """A given commitment follows from the initial conditions, which are those of the first day asked for."""
+    if options.commitment is None:
+        return case, options
+    if independent:
+        raise InputError(
+            "--independent-days cannot go with --commitment, since a warm-up would not end where that "
+            "begins; leave it out"
+        )
+    first, end = day_periods(case, days[0]).start, day_periods(case, days[-1]).stop
+    return with_commitment(window(case, first, case.periods - first), options, end - first)
 
 
 def periods_a_day(case: Case) -> int:
