@@ -107,9 +107,8 @@ NEED_A_UNIT = ("initial", "initialstatus", "shunt", "cost", "mvar")
 
 _LABELS = (
     "owner operator company utility county country address manufacturer author contact colour color url "
-)
-_LABELS += (
-    "datasource updated lastupdated updatedby commissioned commissioningyear yearbuilt built category ptid"
+    "datasource updated lastupdated updatedby commissioned commissioningyear yearbuilt built inserviceyear "
+    "category ptid"
 )
 _PLACES = "substation station location site"
 LABELS = {
