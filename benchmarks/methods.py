@@ -1,22 +1,23 @@
-"""Every switching method: congestion removed and seconds. Arguments: cases, methods, day."""
+"""Every switching method: congestion removed and seconds. Arguments: cases, methods, day, scigrid."""
 
 from typing import Any
 
 import ruc
 from benchmarks.harness import Measured, measure, print_heading, print_row
 from benchmarks.jobs import SWITCHING_CASES, run_ruc, source_of
+from candidate_screening import RANKINGS
 
 CAP_S = 300.0
 """For one method on one hour."""
 
 
-def switch_day(methods: list[str], source: str = "rts-gmlc") -> dict[str, Any]:
+def switch_day(methods: list[str], source: str = "rts-gmlc", **options: Any) -> dict[str, Any]:
     """Each method's row of a comparison on one commitment, with each method's day verified."""
     from ruc.studies.compare import method_row
     from ruc.studies.study import open_study
 
     rows = {}
-    with open_study(ruc.read(source), ruc.Options()) as study:
+    with open_study(ruc.read(source), ruc.Options(**options)) as study:
         for method in methods:
             day = study.switch(method=method)
             study.result(day)
@@ -52,6 +53,20 @@ def print_day(methods: list[str], source: str = "rts-gmlc") -> None:
         print_row(f"`{method}`", *(format(row[name], form) for name, form in forms.items()))
 
 
+def print_scigrid(methods: list[str]) -> None:
+    """With Cheung and Wu's 10 candidates, and with the default 20."""
+    if not (source := source_of("scigrid")):
+        return
+    runs = {count: measure(switch_day, methods, source, candidates=count) for count in (10, 20)}
+    print(f"The day of SciGRID-DE, with no outages. {' '.join(run.failure for run in runs.values())}\n")
+    print_heading("method", *(each for n in runs for each in (f"{n} candidates: saving $", "%", "s")))
+    forms = {"saving": ",.0f", "saving_pct": ".2f", "seconds": ".1f"}
+    for method in methods:
+        rows = [run.answer[method] for run in runs.values() if run.finished]
+        print_row(f"`{method}`", *(format(row[name], form) for row in rows for name, form in forms.items()))
+    print()
+
+
 def main(*arguments: str) -> None:
     """``exact`` runs only where it is named, since it takes minutes on the smallest of these cases."""
     from ruc.switching.methods import describe_methods
@@ -59,8 +74,10 @@ def main(*arguments: str) -> None:
     known = [name for name, _, _ in describe_methods()]
     usual = [name for name in known if name not in ("exact", "none")]
     methods = [word for word in arguments if word in known] or usual
-    subjects = [word for word in arguments if word not in known] or [*SWITCHING_CASES, "day"]
-    if names := [name for name in subjects if name != "day"]:
+    subjects = [word for word in arguments if word not in known] or [*SWITCHING_CASES, "day", "scigrid"]
+    if names := [name for name in subjects if name not in ("day", "scigrid")]:
         print_hours(names, methods)
     if "day" in subjects:
         print_day(methods)
+    if "scigrid" in subjects:
+        print_scigrid([word for word in arguments if word in known] or [*RANKINGS, "auto"])

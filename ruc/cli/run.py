@@ -46,12 +46,13 @@ def _check_xlsx(xlsx: Path | None) -> None:
         check_workbook(xlsx)
 
 
-def _end(study: "Result | TableSet", out: Path, xlsx: Path | None) -> None:
+def _end(study: "Result | TableSet", out: Path, xlsx: Path | None, quiet: bool) -> None:
     from ruc.results.workbook import too_large
 
     print(f"Written to {out}; open {out / 'report.html'}")
     if xlsx:
-        study.to_excel(xlsx)
+        with progress(quiet, verbose=False):
+            study.to_excel(xlsx)
         left_out = too_large(study.tables)
         print(f"Written to {xlsx}" + (f", without {listed(left_out)}: too large" if left_out else ""))
 
@@ -98,7 +99,7 @@ def run(
         with progress(quiet, verbose):
             study = ruc.run_days(out=out, **span, **options)
         print_days(study)
-        _end(study, out, xlsx)
+        _end(study, out, xlsx, quiet)
     else:
         _check_out(out)
         with progress(quiet, verbose):
@@ -107,7 +108,7 @@ def run(
             result.save(out)
         print_costs(result.hourly_costs, result.summary["totals"])
         _print_outcome(result)
-        _end(result, out, xlsx)
+        _end(result, out, xlsx, quiet)
 
 
 @command(app, without=NOT_WITH_AC, defaults=PLAN_DEFAULTS)
@@ -131,7 +132,7 @@ def plan(
         with progress(quiet, verbose):
             study = ruc.plan_days(out=out, **span, **options)
         print_days(study)
-        _end(study, out, xlsx)
+        _end(study, out, xlsx, quiet)
     else:
         _check_out(out)
         with progress(quiet, verbose):
@@ -140,7 +141,7 @@ def plan(
             result.save(out)
         print_plan(result)
         print_verdicts(result)
-        _end(result, out, xlsx)
+        _end(result, out, xlsx, quiet)
 
 
 @command(app, without=["method"])

@@ -1,5 +1,6 @@
 """A result, or a study of days, as one workbook: the hourly costs first."""
 
+import logging
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -16,6 +17,8 @@ from ruc.tables.columns import AC_TOTALS, COST_COLUMNS
 from ruc.tables.contents import ResultTables, StudyTables
 from ruc.tables.times import TIME, costs_by_method
 from ruc.tables.violations import verified_sentence, violations
+
+log = logging.getLogger(__name__)
 
 FIRST_SHEET = "hourly_costs"
 LEADING = ("daily_costs", "summary", "plan", "actions", "comparison", "methods", "switching", "lines")
@@ -42,6 +45,7 @@ def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
     if FIRST_SHEET not in study.tables:
         raise InputError("only a result or a study of days has a workbook; save this one as a folder")
     check_workbook(path)
+    log.info("writing the workbook")
     left_out = too_large(study.tables)
     summary = pd.DataFrame(_summary_rows(study, left_out), columns=["item", "value"], dtype=object)
     tables = {**study.tables, "summary": summary}
