@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run plan test test-oldest lint benchmarks clean
+.PHONY: run plan test test-pandapower test-oldest lint benchmarks clean
 
 run: .venv/installed
 	$(BIN)/ruc run $(ARGS)
@@ -12,6 +12,12 @@ plan: .venv/installed-ac
 
 test: .venv/installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal --nbmake $(or $(ARGS),tests notebooks)
+
+# pandapower needs pandas 2, so its tests have an environment of their own.
+test-pandapower: | $(BIN)/python
+	$(BIN)/python -m venv .venv/pandapower
+	.venv/pandapower/bin/python -m pip install --quiet --no-compile --editable '.[ac,pandapower]' hypothesis pytest
+	.venv/pandapower/bin/pytest -q tests/formats/libraries
 
 # The tests with every dependency at its lower bound, in an environment of their own.
 test-oldest: | $(BIN)/python

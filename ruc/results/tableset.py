@@ -39,7 +39,7 @@ class TableSet(StudyTables):
         return plots_of(self)
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
-        """Write a study of days as a workbook, the hourly costs first and with their totals."""
+        """Write the tables as a workbook. Of many days, the hourly costs come first, with their totals."""
         return save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:

@@ -1,4 +1,4 @@
-"""A result, or a study of days, as one workbook: the hourly costs first."""
+"""A result or a study as one workbook, with any hourly costs first."""
 
 import logging
 import os
@@ -27,12 +27,12 @@ MOST_CELLS = 1_000_000
 """Of a sheet of details. A larger one takes minutes to write and to open."""
 
 
-def check_workbook(path: Path) -> None:
+def check_workbook(path: Path, first_sheet: str = FIRST_SHEET) -> None:
     """Refuse a place before the solve, not after it."""
     if path.suffix.lower() != ".xlsx" or os.path.isdir(path):
         raise InputError(f"a workbook needs the name of a file that ends in .xlsx, not {path}")
     check_can_write(path)
-    check_workbook_replaceable(path, FIRST_SHEET, "a study's workbook")
+    check_workbook_replaceable(path, first_sheet, "a study's workbook")
 
 
 def too_large(tables: Mapping[str, pd.DataFrame]) -> list[str]:
@@ -42,15 +42,14 @@ def too_large(tables: Mapping[str, pd.DataFrame]) -> list[str]:
 
 
 def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
-    if FIRST_SHEET not in study.tables:
-        raise InputError("only a result or a study of days has a workbook; save this one as a folder")
-    check_workbook(path)
+    first_sheet = FIRST_SHEET if FIRST_SHEET in study.tables else next(iter(study.tables))
+    check_workbook(path, first_sheet)
     log.info("writing the workbook")
     left_out = too_large(study.tables)
     summary = pd.DataFrame(_summary_rows(study, left_out), columns=["item", "value"], dtype=object)
     tables = {**study.tables, "summary": summary}
     details = (name for name, table in tables.items() if len(table) and name not in left_out)
-    names = dict.fromkeys([FIRST_SHEET, *filter(tables.__contains__, LEADING), *details])
+    names = dict.fromkeys([first_sheet, *filter(tables.__contains__, LEADING), *details])
     totals = {name: _totals(name, tables[name]) for name in names}
     with replacing_file(path) as new:
         write_workbook(new, {name: _with_dates(tables[name]) for name in names}, totals, _number_format)
@@ -85,14 +84,15 @@ def _summary_rows(study: ResultTables | StudyTables, left_out: list[str]) -> Ite
     yield from (("case", summary["case"]), ("status", summary["status"]))
     if isinstance(study, ResultTables) and study.case.day:
         yield "day", study.case.day
-    yield from summary["totals"].items()
-    yield "congestion_removed_pct", summary.get("congestion_removed_pct")
-    yield "commitment", claims.commitment_sentence(summary)
+    if "totals" in summary:
+        yield from summary["totals"].items()
+        yield "congestion_removed_pct", summary.get("congestion_removed_pct")
+        yield "commitment", claims.commitment_sentence(summary)
     if isinstance(study, ResultTables) and summary.get("verified"):
         yield "check", verified_sentence(study, violations(study))
     yield from (("note", note) for note in (*claims.caveats(summary), *summary["notes"]))
     yield from (("note", f"{name} is too large for a sheet, and is left out") for name in left_out)
     for name, value in summary["options"].items():
-        shown = names_in_a_cell(value, ",") if isinstance(value, list) else value
+        shown = names_in_a_cell(map(str, value), ",") if isinstance(value, list) else value
         yield f"--{name.replace('_', '-')}", None if shown is None else str(shown)
     yield from summary.get("versions", {}).items()

@@ -40,7 +40,7 @@ def parameters(function):
 
 
 def signatures():
-    found = exported() | {"ruc.Result.save": ruc.Result.save}
+    found = exported() | {f"ruc.Result.{name}": getattr(ruc.Result, name) for name in ("save", "to_excel")}
     return {
         name: parameters(each)
         for name, each in found.items()
@@ -80,6 +80,8 @@ def studies(folder):
         "splits": ruc.compare(hub(), ["greedy"], actions="lines,splits", switchable=[], ac_check=True),
         "plan": ruc.plan(hub(), method="greedy", switchable=[]),
         "compare": ruc.compare(triangle(), ["cr"]),
+        "given commitment": ruc.run(triangle(), commitment=ruc.run(triangle())),
+        "times": ruc.run(replace(triangle(), day=day.day, times=("2021-03-01T00:00",))),
         "sweep": ruc.sweep(triangle(), 2, 1),
         "sample": ruc.sample(changed(triangle(), "units", "dear", fuel="gas"), 2, ["limited"]),
     }

@@ -26,14 +26,19 @@ assert logging.getLogger("ruc").isEnabledFor(logging.WARNING)
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
-def test_reading_says_nothing_and_asks_nothing_of_the_network(tmp_path):
-    from tests.formats.libraries.pandapower_nets import pp, two_towns
-    from tests.formats.libraries.pypsa_networks import triangle
+@pytest.mark.parametrize("library", ["pypsa", "pandapower"])
+def test_reading_says_nothing_and_asks_nothing_of_the_network(library, tmp_path):
+    if library == "pypsa":
+        from tests.formats.libraries.pypsa_networks import triangle
 
-    paths = [str(tmp_path / name) for name in ("n.nc", "folder", "net.json")]
-    triangle().export_to_netcdf(paths[0])
-    triangle().export_to_csv_folder(paths[1])
-    pp.to_json(two_towns(), paths[2])
+        paths = [str(tmp_path / "n.nc"), str(tmp_path / "folder")]
+        triangle().export_to_netcdf(paths[0])
+        triangle().export_to_csv_folder(paths[1])
+    else:
+        from tests.formats.libraries.pandapower_nets import pp, two_towns
+
+        paths = [str(tmp_path / "net.json")]
+        pp.to_json(two_towns(), paths[0])
     done = subprocess.run([sys.executable, "-c", QUIET_READ, *paths], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
