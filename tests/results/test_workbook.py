@@ -91,7 +91,7 @@ def test_the_pages_and_figures_of_a_result_with_times_are_drawn(options, tmp_pat
 
 def test_a_sweep_has_a_workbook_too(tmp_path):
     sheets = pd.read_excel(
-        ruc.sweep(triangle(), 2, [0, 1]).to_excel(tmp_path / "sweep.xlsx"), sheet_name=None
+        ruc.sweep(triangle(), 3, [0, 1]).to_excel(tmp_path / "sweep.xlsx"), sheet_name=None
     )
     assert list(sheets) == ["sweep", "summary"]
     assert list(sheets["sweep"].saving) == pytest.approx([0, 2400])
