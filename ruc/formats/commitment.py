@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ruc.case import Case
+from ruc.formats.tables.cells import is_total
 from ruc.formats.tables.files import Opener, list_tables
 from ruc.formats.tables.horizon import Horizon, hints_of
 from ruc.formats.tables.hourly import header_keys, read_hourly
@@ -31,7 +32,7 @@ def read_commitment(path: Path, case: Case) -> Commitment:
     """A unit with one value and no hours has it in all of the case's."""
     faults: list[str] = []
     # No word for the status may mark the header, since "on" is a value too.
-    table = _status_alone(_find_table(path)(header_keys("unit", ()), faults))
+    table = _without_totals(_status_alone(_find_table(path)(header_keys("unit", ()), faults)), case)
     rows = read_hourly(table, "unit", ON_KEYS, case.unit_index, hints_of(case), flags=True)
     horizon, on = Horizon(), dict[str, tuple[bool, ...]]()
     for name, values, place, timeline, _ in rows:
@@ -57,6 +58,19 @@ def _find_table(path: Path) -> Opener:
     if len(tables) != 1 or path.is_dir():
         raise InputError(f"{path.name} is no result, and has no table named commitment; give one of those")
     return next(iter(tables.values()))
+
+
+def _without_totals(table: Table, case: Case) -> Table:
+    """They count the units that are on, or a unit's hours."""
+
+    def is_count(label: str) -> bool:
+        return bool(is_total(label.strip())) and label.strip() not in case.unit_index
+
+    rows = [row for row, cell in enumerate(table.texts(0)) if not is_count(cell)]
+    columns = {column: Meaning(LEFT_OUT) for column, heading in enumerate(table.header) if is_count(heading)}
+    if columns or len(rows) < len(table.rows):
+        table.notes.append(f"{table.source}: its totals were left out")
+    return replace(table.take(rows), meanings={**table.meanings, **columns})
 
 
 def _status_alone(table: Table) -> Table:

@@ -168,6 +168,8 @@ def test_verification_holds_a_stored_result_to_its_commitment(tmp_path):
     "text",
     [
         "Generator;HE 1;HE 2;HE 3\nbase;on;on;on\npeak;OFF;On;on\n",
+        "unit,1,2,3,Total\nbase,1.000,1E+00,0.9999999997,3\npeak,-0.0,1,1,2\nTotal,1,2,2,5\n",
+        "hour,base,peak,Total\n1,1,0,1\n2,1,1,2\n3,1,1,2\nTotal,3,2,5\n",
         "Cleared units\n\nTime,Base,Peak\n00:00,yes,no\n01:00,yes,yes\n02:00,y,y\n",
         "unit,hour,status,MW\nbase,1,1,80\nbase,2,1,70\nbase,3,1,70\npeak,3,1,10\npeak,2,1,10\npeak,1,0,0\n",
         "Date,HE,base,peak\n2021-02-28,24,1,0\n2021-03-01,1,1,0\n2021-03-01,2,1,1\n2021-03-01,3,1,1\n",
@@ -191,6 +193,7 @@ def test_a_results_dispatch_or_workbook_is_a_commitment(times, tmp_path):
     ("text", "fault"),
     [
         ("unit,1,2\nbase,80,80\n", "row 2, column 1: '80' is not yes or no"),
+        ("unit,1,2\nbase,1,0.5\n", "'0.5' is not yes or no"),
         ("unit,1,2\nbase,1,\n", "row 2, column 2: it is empty"),
         ("unit,1,2\nbase,1,1\nbase,1,0\n", "unit base is there twice"),
         ("unit,hour,on\nbase,1,1\nbase,2,1\npeak,1,0\n", "row 4 has 1 hour, but .* row 2 has 2"),

@@ -77,7 +77,8 @@ def test_switching_a_grid_with_hundreds_of_offers_reaches_the_best_single_line(m
     best = min(
         topology_costs(case, 1, among := [line.name for line in case.lines[::8]]).items(), key=lambda x: x[1]
     )
-    result = ruc.run(case, method=method, max_open=1, switchable=among, candidates=len(among), workers=1)
+    options = {"max_open": 1, "switchable": among, "candidates": len(among), "effort": 0.1, "workers": 1}
+    result = ruc.run(case, method=method, **options)
     assert objective(result, "switched") == pytest.approx(best[1], rel=1e-7)
 
 

@@ -55,6 +55,15 @@ def unquote(cell: str) -> str:
         return cell
 
 
+def as_flag(cell: str) -> bool | None:
+    """0 or 1 in any spelling, to within what a solver leaves of a binary."""
+    try:
+        value = float(cell.replace(",", ".") if cell and not is_ambiguous(cell) else cell)
+    except ValueError:
+        return None
+    return next((flag for flag in (False, True) if abs(value - flag) <= 1e-6), None)
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of those cells that can be read in only one way."""
     marks = set()

@@ -128,7 +128,10 @@ class Table:
     def flags(self, column: int | None) -> list[bool | None]:
         is_service = column is not None and self.keys[column] == "in_service"
         words = cells.FLAGS | cells.SERVICE_FLAGS if is_service else cells.FLAGS
-        found = [words.get(cell.casefold()) for cell in self.texts(column)]
+        found = [
+            words[word] if word in words else cells.as_flag(word)
+            for word in map(str.casefold, self.texts(column))
+        ]
         for row, cell in enumerate(self.texts(column)):
             if cell and found[row] is None:
                 self.fault(row, column, f"{cell!r} is not yes or no")
