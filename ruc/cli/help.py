@@ -47,7 +47,7 @@ EXAMPLES = {
 class GroupedHelp(TyperCommand):
     def format_options(self, ctx: Any, formatter: Any) -> None:
         listed = [(each, each.get_help_record(ctx)) for each in self.get_params(ctx)]
-        rows = {str(each.name): row for each, row in listed if row}
+        rows = {"help" if "--help" in each.opts else str(each.name): row for each, row in listed if row}
         arguments = [str(each.name) for each, _ in listed if each.param_type_name == "argument"]
         grouped = {title: names.split() for title, names in GROUPS.items()}
         known = set(arguments).union(*grouped.values())
