@@ -26,6 +26,10 @@ def minute_of_day(time: str) -> int:
     return 60 * int(time[11:13]) + int(time[14:16])
 
 
+def as_clock(minute: int) -> str:
+    return "{:02}:{:02}".format(*divmod(minute, 60))
+
+
 def has_offset(time: str) -> bool:
     return bool(time[16:])
 

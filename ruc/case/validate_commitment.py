@@ -29,7 +29,7 @@ def _status_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
 
 def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
     """With no initial condition, a unit may have been as it is for any time."""
-    was_on = on[0] if unit.initial_h is None else unit.initial_h > 0
+    was_on = _was_on(unit, on)
     lasted_h, t = inf if unit.initial_h is None else abs(unit.initial_h), 0
     for is_on, run in groupby(on):
         if is_on != was_on:
@@ -37,7 +37,7 @@ def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
             if lasted_h < least_h and whole_periods(least_h - lasted_h, case.period_h):
                 change, state, kind = ("stops", "on", "up") if was_on else ("starts", "off", "down")
                 yield (
-                    f"{change} in {hours_in_words([t + 1], case.period_min)} after {lasted_h:g} h {state}, "
+                    f"{change} in {_hour(t, case)} after {lasted_h:g} h {state}, "
                     f"but its minimum {kind} time is {least_h:g} h"
                 )
             was_on, lasted_h = is_on, 0.0
@@ -52,12 +52,11 @@ def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
     def limit_mw(given: Series | None, ramp_mw: float, t: int) -> float:
         return at(unit.min_mw, t) + ramp_mw if given is None else at(given, t)
 
-    was_on = on[0] if unit.initial_h is None else unit.initial_h > 0
+    was_on = _was_on(unit, on)
     low_mw, high_mw = -inf, inf
     if unit.initial_h is not None and unit.initial_mw is not None:
         low_mw = high_mw = unit.initial_mw
     for t, is_on in enumerate(on):
-        hour = hours_in_words([t + 1], case.period_min)
         if is_on and was_on:
             low_mw, high_mw = low_mw - down_mw, high_mw + up_mw
         elif is_on:
@@ -65,10 +64,21 @@ def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
         elif was_on:
             most_mw = limit_mw(unit.shutdown_limit_mw, down_mw, max(t - 1, 0))
             if low_mw > most_mw + ROUNDING_MW:
-                yield f"stops in {hour} from {low_mw:g} MW or more, but its shut-down limit is {most_mw:g} MW"
+                yield (
+                    f"stops in {_hour(t, case)} from {low_mw:g} MW or more, "
+                    f"but its shut-down limit is {most_mw:g} MW"
+                )
                 return
         low_mw, high_mw = max(low_mw, at(unit.min_mw, t)), min(high_mw, at(unit.max_mw, t))
         if is_on and low_mw > high_mw + ROUNDING_MW:
-            yield f"is on in {hour}, but cannot ramp to its limits of that hour"
+            yield f"is on in {_hour(t, case)}, but cannot ramp to its limits of that hour"
             return
         was_on = is_on
+
+
+def _was_on(unit: Unit, on: list[bool]) -> bool:
+    return on[0] if unit.initial_h is None else unit.initial_h > 0
+
+
+def _hour(t: int, case: Case) -> str:
+    return hours_in_words([t + 1], case.period_min)

@@ -62,18 +62,18 @@ def dollars(amount: float) -> str:
 
 def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
     """A table of hourly or daily costs. The penalty columns show only where there is a penalty."""
+    from ruc.tables.totals import total_of_costs
+
     penalties = ["baseline_penalty", "switched_penalty"]
     hidden = [] if any(totals[name] for name in penalties) else penalties
-    saving_pct = 100 * totals["saving"] / abs(totals["baseline_cost"] or float("inf"))
-    total = {**totals, costs.columns[0]: "total", "saving_pct": saving_pct} if len(costs) > 1 else None
+    total = total_of_costs(costs, totals) if len(costs) > 1 else None
     print_table(costs.drop(columns=hidden), HOURLY_HEADINGS, total)
 
 
 def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
-    from ruc.tables.times import costs_by_method
+    from ruc.tables.totals import total_of_comparison
 
-    total = {**costs_by_method(comparison).sum(), comparison.columns[0]: "total"}
-    print_table(comparison, total=total if len(comparison) > 1 else None)
+    print_table(comparison, total=total_of_comparison(comparison) if len(comparison) > 1 else None)
     print()
     print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ruc.model.formulation import Formulation
+from ruc.tables.added import has_commitment
 
 
 def with_nothing_added(formulation: Formulation) -> Formulation | None:
     """Each unit is off where it need not be on. ``None`` where no commitment is given, or it is fixed."""
     program, on = formulation.resources.program, formulation.variables["on"].places
-    is_given = any(unit.committed is not None for unit in formulation.case.units)
-    if not is_given or np.array_equal(program.lower[on], program.upper[on]):
+    if not has_commitment(formulation.case) or np.array_equal(program.lower[on], program.upper[on]):
         return None
     upper = program.upper.copy()
     upper[on] = program.lower[on]

@@ -1,7 +1,6 @@
 """A commitment that exists, as a table: which units are on in which hours."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ from ruc.formats.tables.cells import is_total
 from ruc.formats.tables.files import Opener, list_tables
 from ruc.formats.tables.horizon import Horizon, hints_of
 from ruc.formats.tables.hourly import header_keys, read_hourly
-from ruc.formats.tables.table import LEFT_OUT, Meaning, Table
+from ruc.formats.tables.table import Table
 from ruc.runtime.errors import InputError, list_faults
 
 TABLE_NAMES = ("commitment", "commitments", "unit_commitment", "schedule", "status", "dispatch")
@@ -64,13 +63,13 @@ def _without_totals(table: Table, case: Case) -> Table:
     """They count the units that are on, or a unit's hours."""
 
     def is_count(label: str) -> bool:
-        return bool(is_total(label.strip())) and label.strip() not in case.unit_index
+        return is_total(label) and label.strip() not in case.unit_index
 
     rows = [row for row, cell in enumerate(table.texts(0)) if not is_count(cell)]
-    columns = {column: Meaning(LEFT_OUT) for column, heading in enumerate(table.header) if is_count(heading)}
+    columns = [column for column, heading in enumerate(table.header) if is_count(heading)]
     if columns or len(rows) < len(table.rows):
         table.notes.append(f"{table.source}: its totals were left out")
-    return replace(table.take(rows), meanings={**table.meanings, **columns})
+    return table.take(rows).leave_out(columns)
 
 
 def _status_alone(table: Table) -> Table:
@@ -83,4 +82,4 @@ def _status_alone(table: Table) -> Table:
             row for row, cell in enumerate(table.texts(stage)) if cell.casefold() != "switched"
         )
         others += [table.keys.index("hour")] if {"hour", "time"} <= set(table.keys) else []
-    return replace(table, meanings=dict.fromkeys(others, Meaning(LEFT_OUT)))
+    return table.leave_out(others)

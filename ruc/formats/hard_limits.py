@@ -1,5 +1,6 @@
 """For a source whose limits are all hard, and whose units may have none."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from itertools import pairwise
 from math import ceil, isfinite, isinf, log10
@@ -16,15 +17,20 @@ OVERLOAD_MARKUP = 10
 """A line's shadow price is a difference of offers over one of PTDFs, so it may be many times any offer."""
 
 
+def beyond_reach_mw(sizes_mw: Iterable[float]) -> float:
+    """A round number past all load and capacity. A limit of 10⁹ MW would cost the solver its digits."""
+    return 10.0 ** ceil(log10(max(2 * sum(sizes_mw), 1000)))
+
+
 def bound_output(case: Case, diagnostics: Diagnostics) -> Case:
-    """The case with a round number past all load and capacity in place of each infinite limit of a unit."""
+    """The case with a limit beyond reach in place of each infinite limit of a unit."""
     endless = {unit.name for unit in case.units if isinf(_size(unit.min_mw)) or isinf(_size(unit.max_mw))}
     if not endless:
         return case
     sizes = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
     sizes += [_size(mw) for unit in case.units for mw in (unit.min_mw, unit.max_mw)]
     sizes += [_size(mw) for store in case.storage for mw in (store.max_charge_mw, store.max_discharge_mw)]
-    most_mw = 10.0 ** ceil(log10(max(2 * sum(mw for mw in sizes if mw < LARGEST), 1000)))
+    most_mw = beyond_reach_mw(mw for mw in sizes if mw < LARGEST)
 
     def held(limit_mw: Series) -> Series:
         return as_series(np.nan_to_num(np.atleast_1d(limit_mw), nan=np.nan, posinf=most_mw, neginf=-most_mw))

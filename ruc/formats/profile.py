@@ -12,8 +12,8 @@ from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import as_fractions, interpret, vocabulary
 from ruc.formats.tables.horizon import Horizon, hints_of, with_horizon
-from ruc.formats.tables.hours import HOUR_KEYS, Hours, split_summaries, time_columns
-from ruc.formats.tables.table import LEFT_OUT, UNNAMED, Meaning, Table
+from ruc.formats.tables.hours import HOUR_KEYS, order_down, split_summaries, time_columns
+from ruc.formats.tables.table import UNNAMED, Table
 from ruc.formats.tables.totals import check_total
 from ruc.runtime.errors import InputError, did_you_mean, list_faults
 from ruc.runtime.words import count
@@ -61,7 +61,7 @@ def read_profile(
     horizon = horizon or Horizon()
     horizon.count_fault(len(values), table.source)
     if times:
-        order, timeline = Hours.down(table, times, rows, horizon).order(list(range(len(rows))))
+        order, timeline = order_down(table, times, rows, horizon)
         values = [values[place] for place in order]
         table.faults.extend(filter(None, [horizon.time_fault(timeline, table.source)]))
     if table.faults:
@@ -85,8 +85,7 @@ def _open(path: Path) -> tuple[Table, int, list[int]]:
         )
     table = as_fractions(tables[0], ["share"], MOST_SHARE)
     times = time_columns(table) or ([0] if table.header[0] == UNNAMED else [])
-    others = replace(table, meanings={**table.meanings, **dict.fromkeys(times, Meaning(LEFT_OUT))})
-    others.check_columns(("hour", *_VALUE_KEYS))
+    table.leave_out(times).check_columns(("hour", *_VALUE_KEYS))
     return table, columns[0], times
 
 

@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from ruc.case.series import whole_periods
+from ruc.case.times import MINUTES_A_DAY
 from ruc.formats.rts_gmlc_files import SETTINGS, Files, Record, column_of
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.table import Table
@@ -34,7 +35,7 @@ class TimeSeries:
         self._followed: set[Key] = set()
         self._horizons: dict[str, Table] = {}
         self._periods_a_day = self._read_periods_a_day()
-        self.period_min = 24 * 60 / self._periods_a_day
+        self.period_min = MINUTES_A_DAY / self._periods_a_day
         self.day, self.hours = self._span(day, hours)
         self.periods = whole_periods(self.hours, self.period_min / 60)
 

@@ -15,7 +15,8 @@ from ruc.runtime.words import names_in_a_cell
 from ruc.tables import claims
 from ruc.tables.columns import AC_TOTALS, COST_COLUMNS
 from ruc.tables.contents import ResultTables, StudyTables
-from ruc.tables.times import TIME, costs_by_method
+from ruc.tables.times import TIME
+from ruc.tables.totals import total_of_comparison, total_of_costs
 from ruc.tables.violations import verified_sentence, violations
 
 log = logging.getLogger(__name__)
@@ -59,12 +60,11 @@ def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
 def _totals(name: str, table: pd.DataFrame) -> dict[str, Any]:
     """As values: a formula has none until a spreadsheet opens it, so programs would read a blank."""
     if name == "comparison":
-        return {table.columns[0]: "total", **costs_by_method(table).sum()}
+        return total_of_comparison(table)
     if name not in (FIRST_SHEET, "daily_costs"):
         return {}
     sums = table[[column for column in (*COST_COLUMNS, *AC_TOTALS) if column in table]].sum()
-    saving_pct = 100 * sums.saving / abs(sums.baseline_cost or float("inf"))
-    return {table.columns[0]: "total", **sums, "saving_pct": saving_pct}
+    return total_of_costs(table, {**sums})
 
 
 def _with_dates(table: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ruc.case import Case
-from ruc.case.times import MINUTES_A_DAY, minute_of_day
+from ruc.case.times import MINUTES_A_DAY, as_clock, minute_of_day
 from ruc.runtime.words import (
     CENT,
     dollars,
@@ -34,7 +34,7 @@ def clock(case: Case, periods: int) -> str:
         return start[11:] + (" (the second)" if is_repeated else "")
     else:
         minute = minute_of_day(case.times[-1]) + case.period_min
-    return "{:02}:{:02}".format(*divmod(round(minute), 60))
+    return as_clock(round(minute))
 
 
 def title(kind: str, element: str) -> str:

@@ -1,10 +1,11 @@
 """The generators of a MATPOWER case."""
 
-from math import ceil, inf, log10
+from math import inf
 
 from ruc.case import Unit
 from ruc.case.costs import Curve
 from ruc.formats.diagnostics import NO_COST, Diagnostics
+from ruc.formats.hard_limits import beyond_reach_mw
 from ruc.formats.matpower.costs import cost_curve
 from ruc.formats.matpower.network import Grid
 from ruc.formats.matpower.table import Row, column, label
@@ -25,7 +26,7 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
         )
     if any(any(row[4:]) for row in costs.rows[listed:]):
         grid.diagnostics.note("The costs of reactive power in gencost are not used, in AC either")
-    fuels, most_mw = _fuels(grid, listed), _beyond_reach_mw(grid)
+    fuels, most_mw = _fuels(grid, listed), _most_mw(grid)
     units = []
     for name, place, row in grid.in_service("gen", "generator", status=7, ends=1):
         index = int(name) - 1
@@ -66,11 +67,10 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
     return tuple(units)
 
 
-def _beyond_reach_mw(grid: Grid) -> float:
-    """A round number past all load and capacity. A limit of 10⁹ MW would cost the solver its digits."""
+def _most_mw(grid: Grid) -> float:
     sizes = [mw for row in grid.tables["bus"].rows for mw in (row[2], row[4])]
     sizes += [mw for row in grid.tables["gen"].rows for mw in (row[PMIN], row[PMAX])]
-    return 10.0 ** ceil(log10(max(2 * sum(abs(mw) for mw in sizes if abs(mw) < NO_LIMIT_MW), 1000)))
+    return beyond_reach_mw(abs(mw) for mw in sizes if abs(mw) < NO_LIMIT_MW)
 
 
 def _mvar_per_mw(name: str, row: Row, diagnostics: Diagnostics) -> float | None:

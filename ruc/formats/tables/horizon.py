@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 from ruc.case import Case
 from ruc.case.horizon import part_tables, series_fields
-from ruc.case.times import has_offset, minute_of_day, minutes_between
+from ruc.case.times import as_clock, has_offset, minute_of_day, minutes_between
 from ruc.case.validate import check_size
 from ruc.case.validate_values import label
-from ruc.formats.tables.times.stamps import as_clock
 from ruc.formats.tables.times.timeline import Timeline
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import count

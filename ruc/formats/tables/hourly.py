@@ -9,7 +9,7 @@ from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import note_labels
 from ruc.formats.tables.horizon import Horizon
 from ruc.formats.tables.hourly_values import Hourly, Values, without_totals
-from ruc.formats.tables.hours import HOUR_KEYS, Hours, are_times, split_summaries, time_columns
+from ruc.formats.tables.hours import HOUR_KEYS, are_times, order_down, split_summaries, time_columns
 from ruc.formats.tables.long import read_long
 from ruc.formats.tables.measures import split_measure, words_of
 from ruc.formats.tables.names import Names
@@ -17,8 +17,6 @@ from ruc.formats.tables.table import UNNAMED, Table
 from ruc.formats.tables.times.stamps import read_stamp
 from ruc.formats.tables.times.time_column import shows_clock
 from ruc.formats.tables.totals import is_summary, is_whole_system
-
-__all__ = ["HOUR_KEYS", "Hourly", "header_keys", "read_hourly"]
 
 _FIRST_COLUMNS = 100
 _LABELS = spellings.LABELS[""].split()
@@ -139,7 +137,7 @@ def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -
 def _read_down(values: Values, times: list[int]) -> list[Hourly]:
     table = values.table
     rows, summaries = split_summaries(table, times, range(len(table.rows)))
-    order = Hours.down(table, times, rows, values.horizon).order(list(range(len(rows))))
+    order = order_down(table, times, rows, values.horizon)
     found, labels = [], []
     rows = [rows[place] for place in order.places]
     for column, heading in enumerate(table.header):

@@ -102,6 +102,11 @@ class Hours:
             table.fault(self._rows[place], column, str(fault))
 
 
+def order_down(table: Table, times: Sequence[int], rows: Sequence[int], horizon: Horizon) -> Order:
+    """Of rows that are one period each. The places count among these ``rows``."""
+    return Hours.down(table, times, rows, horizon).order(list(range(len(rows))))
+
+
 def split_summaries(table: Table, times: Sequence[int], rows: Sequence[int]) -> tuple[list[int], list[int]]:
     """The rows of hours, and those of totals or means, which stand below or above them."""
 

@@ -16,6 +16,7 @@ from ruc.formats.tables.horizon import hints_of, with_horizon
 from ruc.formats.tables.names import Names, notes_on_names
 from ruc.formats.tables.part_rows import read_parts
 from ruc.formats.tables.reader import free_units, read_outages
+from ruc.formats.tables.schema import TRAJECTORY_TABLES
 from ruc.formats.tables.series import read_hourly_table, read_series
 from ruc.formats.tables.table_names import check_table_names, under_own_names
 from ruc.formats.tables.zones import Member
@@ -78,9 +79,7 @@ def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
     """Where one cell lies over values by hour. Availability is a table apart, so a maximum only caps it."""
-    for name in sorted(
-        record.keys() - by_hour - {"cost", "startup_costs", "startup_curve", "shutdown_curve"}
-    ):
+    for name in sorted(record.keys() - by_hour - {"cost", "startup_costs", *TRAJECTORY_TABLES.values()}):
         if not isinstance(hourly := getattr(unit, name), tuple):
             continue
         if name == "max_mw":

@@ -13,9 +13,9 @@ from ruc.formats.tables.builder import CaseBuilder, Record
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.hourly import header_keys, read_hourly
 from ruc.formats.tables.hourly_values import Values
-from ruc.formats.tables.hours import Hours, time_columns
+from ruc.formats.tables.hours import order_down, time_columns
 from ruc.formats.tables.names import Names
-from ruc.formats.tables.table import LEFT_OUT, Meaning, Table
+from ruc.formats.tables.table import Meaning, Table
 from ruc.formats.tables.times.stamps import as_number
 from ruc.formats.tables.totals import without_total_rows
 from ruc.formats.tables.zones import Member, by_bus
@@ -95,14 +95,10 @@ def _numbered(builder: CaseBuilder, table: Table, times: list[int]) -> Table:
     rows = list({cells: row for row, cells in enumerate(when) if any(cells)}.values())
     hour_of = {}
     if rows:
-        order, timeline = Hours.down(table, times, rows, builder.horizon).order(list(range(len(rows))))
+        order, timeline = order_down(table, times, rows, builder.horizon)
         hour_of = {when[rows[place]]: str(hour) for hour, place in enumerate(order, 1)}
         if fault := builder.horizon.time_fault(timeline, table.source):
             builder.faults.append(f"{fault}, or number its hours 1, 2, 3 and so on")
-    meanings = {
-        **table.meanings,
-        **dict.fromkeys(times, Meaning(LEFT_OUT)),
-        len(table.header): Meaning("hour"),
-    }
+    meanings = {**table.leave_out(times).meanings, len(table.header): Meaning("hour")}
     numbered = [[*row, hour_of.get(cells, "")] for row, cells in zip(table.rows, when, strict=True)]
     return replace(table, header=[*table.header, "hour"], rows=numbered, meanings=meanings)

@@ -11,7 +11,7 @@ from ruc.formats.tables import schema
 from ruc.formats.tables.builder import CaseBuilder
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.headings import HeadingFault, read_heading, vocabulary
-from ruc.formats.tables.hours import Hours, time_columns
+from ruc.formats.tables.hours import order_down, time_columns
 from ruc.formats.tables.table import Meaning, Table
 from ruc.formats.tables.times.timeline import Timeline
 from ruc.runtime.errors import InputError, did_you_mean
@@ -76,7 +76,7 @@ def read_times(builder: CaseBuilder) -> None:
     if all(map(is_time, times)) and builder.horizon.period_min is not None:
         timeline = Timeline(None, minute_of_day(times[0]), times, is_dated=True)
     else:
-        timeline = Hours.down(table, time_columns(table), rows, builder.horizon).order(list(rows)).timeline
+        timeline = order_down(table, time_columns(table), rows, builder.horizon).timeline
     builder.fits_horizon(len(times), table.source)
     if fault := builder.horizon.time_fault(timeline, table.source):
         builder.faults.append(fault)

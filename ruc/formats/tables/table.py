@@ -60,6 +60,9 @@ class Table:
             self, rows=[self.rows[row] for row in rows], row_numbers=[self.row_numbers[row] for row in rows]
         )
 
+    def leave_out(self, columns: Iterable[int]) -> "Table":
+        return replace(self, meanings={**self.meanings, **dict.fromkeys(columns, Meaning(LEFT_OUT))})
+
     def place(self, row: int) -> str:
         return f"{self.source}, row {self.row_numbers[row]}"
 

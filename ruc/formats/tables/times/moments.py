@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
-from ruc.case.times import MINUTES_A_DAY
+from ruc.case.times import MINUTES_A_DAY, as_clock
 from ruc.formats.tables.cells import FLAGS
 from ruc.formats.tables.times import time_headings as roles
-from ruc.formats.tables.times.stamps import END, START, as_clock, read_offset
+from ruc.formats.tables.times.stamps import END, START, read_offset
 from ruc.formats.tables.times.time_column import YEARS, TimeColumn, TimeFault, read_columns
 
 UNDATED = date(1800, 1, 1).toordinal()

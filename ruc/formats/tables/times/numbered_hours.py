@@ -4,10 +4,10 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
-from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY
+from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY, as_clock
 from ruc.formats.tables.times.clock_changes import clock_changes
 from ruc.formats.tables.times.moments import UNDATED, Moment, Moments
-from ruc.formats.tables.times.stamps import END, START, as_clock
+from ruc.formats.tables.times.stamps import END, START
 from ruc.formats.tables.times.time_column import TimeFault
 from ruc.formats.tables.times.time_headings import HOUR, PERIOD
 

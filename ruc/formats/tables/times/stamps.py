@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from ruc.case.times import MINUTES_A_DAY
+from ruc.case.times import MINUTES_A_DAY, as_clock
 from ruc.formats.days import read_date
 
 START, END = "start", "end"
@@ -114,10 +114,6 @@ def as_time(day: int, minute: int, offset_min: int | None = None) -> str:
     days, minute = divmod(minute, MINUTES_A_DAY)
     offset = "" if offset_min is None else f"{'-' if offset_min < 0 else '+'}{as_clock(abs(offset_min))}"
     return f"{date.fromordinal(day + days)}T{as_clock(minute)}{offset}"
-
-
-def as_clock(minute: int) -> str:
-    return "{:02}:{:02}".format(*divmod(minute, 60))
 
 
 def _numbered(text: str) -> Stamp | None:

@@ -6,12 +6,12 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY, minutes_between
+from ruc.case.times import CLOCK_CHANGE_MIN, MINUTES_A_DAY, as_clock, minutes_between
 from ruc.formats.tables.times.clock_changes import clock_changes
 from ruc.formats.tables.times.moments import UNDATED, Moment, Moments
 from ruc.formats.tables.times.numbered_hours import as_clock_times
 from ruc.formats.tables.times.period_starts import period_starts
-from ruc.formats.tables.times.stamps import END, START, as_clock, as_time
+from ruc.formats.tables.times.stamps import END, START, as_time
 from ruc.formats.tables.times.time_column import TimeFault
 
 
