@@ -23,6 +23,8 @@ class Badge:
     tone: Literal["good", "warn", "plain"]
     title: str
     detail: str
+    items: Sequence[str] = ()
+    """A short list under the detail. A badge that has one takes the full width."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ import pandas as pd
 import pytest
 
 import ruc
+from ruc.report.blocks import Badge
+from ruc.report.pages import page_of
+from ruc.report.render import render
 from tests.oracle.cases import changed
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub
 from tests.verify.by_hand import triangle
@@ -150,3 +153,17 @@ def test_a_comparison_leads_with_its_methods(day, visit):
     page = visit(day[1])
     assert "methods" in page.text_content("h1")
     assert page.locator("main section").first.get_attribute("id") == "methods"
+
+
+def test_a_badge_with_a_list_takes_the_full_width(tmp_path, visit):
+    listed = Badge("warn", "Not secure", "These remain:", ["<b>9 MW</b> shed", "0.55 p.u."])
+    page = replace(
+        page_of(triangle()), badges=[listed, Badge("good", "Solved", ""), Badge("good", "Verified", "")]
+    )
+    (tmp_path / "report.html").write_text(render(page), "utf-8")
+    shown = visit(tmp_path)
+    assert shown.locator(".badges li li").all_text_contents() == listed.items
+    assert (
+        shown.locator(".badges .warn").bounding_box()["width"]
+        == shown.locator(".badges").bounding_box()["width"]
+    )
