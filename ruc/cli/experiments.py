@@ -12,6 +12,7 @@ from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_OUT, make_options
 from ruc.studies import defaults
+from ruc.tables import claims
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -161,4 +162,4 @@ def _without_idle_penalties(table: "pd.DataFrame") -> "pd.DataFrame":
 def _print_ending(study: "TableSet", out: Path) -> None:
     hurried = "The time limit was reached: some rows are the best found so far, and another run may differ."
     print_caveats(study.summary, hurried)
-    print(f"Every run is verified in DC. Written to {out}")
+    print(f"Every run is verified in DC, and {claims.study_checked_in_ac(study.summary)}. Written to {out}")

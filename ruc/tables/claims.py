@@ -153,3 +153,10 @@ def checked_in_ac(result: "ResultTables") -> str:
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()
     return f"solved in AC in {solved} of {count(result.case.periods, period_word(result.case.period_min))}"
+
+
+def study_checked_in_ac(summary: Mapping[str, Any]) -> str:
+    """How far the runs of a sweep, a sample or a study of days were checked in AC."""
+    if in_ac(summary):
+        return "checked in AC" + (" with the grid intact" if ac_level(summary) == "intact" else "")
+    return "checked in AC where it switches" if summary.get("options", {}).get("ac_check") else NOT_IN_AC
