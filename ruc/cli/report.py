@@ -28,5 +28,5 @@ def report(
             raise VerificationError(list_faults(f"no report was written: {folder}", faults))
         study.summary["verified"] = True
     with replacing_file(folder / REPORT) as path:
-        write_report(study, path)
+        write_report(study, path, folder)
     print(f"Written to {folder / REPORT}")

@@ -110,6 +110,8 @@ class Page:
     settings: Mapping[str, str] = field(default_factory=dict)
     warning: str | None = None
     """Above the headline."""
+    day_in_study: str | None = None
+    """The name of the page's folder, if the folder above holds a study of many days."""
 
 
 def text(cell: Any) -> str:

@@ -4,7 +4,7 @@ import json
 import logging
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from ruc.formats import read
-from ruc.formats.sheets import escape, unescape
+from ruc.formats.result_csv import map_text, write_table
+from ruc.formats.sheets import unescape
 from ruc.formats.tables.writer import CHECKSUMS, write_case
 from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
@@ -34,8 +35,6 @@ from ruc.tables.columns import (
     TEXT_COLUMNS,
 )
 from ruc.tables.contents import ResultTables, StudyTables
-
-DECIMALS = 8
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
 REMEDY = "restore the file, or run the study again"
@@ -66,7 +65,7 @@ def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> P
         # The summary has them, and no other case may take this one's place.
         (new / CASE / CHECKSUMS).unlink()
         if report:
-            write_report_if_possible(result, new / REPORT)
+            write_report_if_possible(result, new / REPORT, folder)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
         text = json.dumps(as_json(result.summary | describe_files(new, files)), indent=2, allow_nan=False)
         (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
@@ -95,14 +94,6 @@ def read_result(folder: Path) -> ResultTables:
     return ResultTables(read(folder / CASE), without_files(summary), tables)
 
 
-def write_table(frame: pd.DataFrame, path: Path) -> None:
-    """As UTF-8 CSV, without the index. A missing value is an empty cell, and text is never a formula."""
-    cells = pd.DataFrame({at: _cells(column) for at, (_, column) in enumerate(frame.items())}, copy=False)
-    header = [escape(str(name)) for name in frame.columns]
-    # With CRLF, as the CSV standard has it, every version of Python quotes a name that holds either.
-    cells.to_csv(path, index=False, header=header, encoding="utf-8", lineterminator="\r\n")
-
-
 def read_table(path: Path) -> pd.DataFrame:
     """What ``write_table`` wrote. Identifiers stay text, even ``007``, ``NA`` or an empty one."""
     try:
@@ -125,36 +116,21 @@ def read_table(path: Path) -> pd.DataFrame:
         if frame.empty and name not in TEXT_COLUMNS:
             frame[name] = column.astype(int if name == "hour" else float)
         elif not pd.api.types.is_numeric_dtype(column):
-            frame[name] = _map_text(column, unescape)
+            frame[name] = map_text(column, unescape)
     return frame.rename(columns=unescape)
 
 
-def write_report_if_possible(result: ResultTables | StudyTables, path: Path) -> None:
+def write_report_if_possible(
+    result: ResultTables | StudyTables, path: Path, folder: Path | None = None
+) -> None:
     """A page that cannot be drawn is no reason to lose a long solve."""
     try:
-        write_report(result, path)
+        write_report(result, path, folder)
     except OSError:
         raise
     except Exception as error:
         log.warning("the result is saved without %s, which could not be drawn: %r", REPORT, error)
         log.debug("drawing the report", exc_info=True)
-
-
-def _cells(column: pd.Series) -> np.ndarray:
-    if pd.api.types.is_float_dtype(column):
-        # Adding 0 turns -0.0 into 0.0.
-        return column.to_numpy(dtype=float, na_value=np.nan).round(DECIMALS) + 0.0
-    if pd.api.types.is_numeric_dtype(column):
-        return column.to_numpy(dtype=object if column.hasnans else None)
-    return _map_text(column, escape).to_numpy()
-
-
-def _map_text(column: pd.Series, change: Callable[[str], str]) -> pd.Series:
-    """Looks at each distinct cell once, since a million rows hold a few thousand names."""
-    changes = {
-        cell: change(cell) for cell in column.unique() if isinstance(cell, str) and change(cell) != cell
-    }
-    return column.map(lambda cell: changes.get(cell, cell)) if changes else column
 
 
 def _check_columns(frame: pd.DataFrame, columns: tuple[str, ...], path: Path) -> None:

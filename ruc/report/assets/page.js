@@ -87,6 +87,10 @@ function draw(chart, { data, layout, frames }) {
   return redraw();
 }
 
+// A day's page that was copied out of its folder has no study above it.
+const study = document.getElementById("study");
+if (study && location.pathname.split("/").at(-2) !== study.dataset.day) study.remove();
+
 const figures = JSON.parse(document.getElementById("figures").textContent);
 const drawn = [...document.querySelectorAll(".chart")].map((chart, at) => draw(chart, figures[at]));
 Promise.all(drawn).then(() => document.body.classList.add("drawn"));

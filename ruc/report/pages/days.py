@@ -14,13 +14,13 @@ from ruc.report.pages.studies import study_page
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
 from ruc.tables import claims, plan_claims
 from ruc.tables.added import added_sentence
-from ruc.tables.columns import REPORT
+from ruc.tables.columns import REPORT, STAGES
 from ruc.tables.contents import StudyTables
 from ruc.tables.plan_actions import title
 
 
 def days_page(study: StudyTables) -> Page:
-    daily, failed = study.daily_costs, study.summary.get("failed") or {}
+    failed = study.summary.get("failed") or {}
     causes = pd.DataFrame({"day": list(failed), "cause": list(failed.values())})
     unsolved = table("failed", "Causes", causes, {"day": ("Day", text), "cause": ("Cause", text)})
     left_out = "They are left out of every total."
@@ -28,13 +28,15 @@ def days_page(study: StudyTables) -> Page:
     badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
     if not failed and study.summary.get("status") == "unfinished":
         badges.append(Badge("warn", "Unfinished", "Some of the days that were asked for are not solved yet."))
+    if "daily_costs" not in study.tables:
+        lead = "The command that began this study goes on with it, and then writes this page."
+        return Page(study.summary["case"], [], "The study is unfinished", lead, failures)
+    daily = study.daily_costs
     totals, best = (
         daily.drop(columns="day").sum(numeric_only=True).to_dict(),
         daily.loc[daily.saving.idxmax()],
     )
-    if shared.has_penalty(totals):
-        stressed = count((daily.switched_penalty >= CENT).sum(), "day")
-        badges.append(Badge("warn", "Penalties", f"Violations remain after switching on {stressed}."))
+    badges += _penalty_badges(daily)
     links = (
         [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
         if study.summary.get("day_reports", True)
@@ -82,6 +84,14 @@ def days_page(study: StudyTables) -> Page:
     if compared := shared.comparison_headline(study):
         return replace(page, headline=compared, lead=f"{page.headline}. {page.lead}")
     return page
+
+
+def _penalty_badges(daily: pd.DataFrame) -> list[Badge]:
+    before, after = ((daily[f"{stage}_penalty"] >= CENT).sum() for stage in STAGES)
+    if after:
+        return [Badge("warn", "Penalties", f"Violations remain after switching on {count(after, 'day')}.")]
+    detail = f"The baseline has violations in DC on {count(before, 'day')}, and switching removes them all."
+    return [Badge("good", "No violation left in DC", detail)] if before else []
 
 
 def _recurring_actions(study: StudyTables) -> list[Section]:

@@ -7,16 +7,16 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ruc.results.folder import is_result, save_result
+from ruc.results.folder import is_result, save_result, write_report_if_possible
 from ruc.results.result import Result, load_result
-from ruc.results.tableset import is_table_set, load_table_set
+from ruc.results.tableset import TableSet, is_table_set, load_table_set
 from ruc.results.users_files import keep_edits
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import replacing, replacing_file
 from ruc.runtime.options import Options
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.study import options_as_json
-from ruc.tables.columns import FORMAT_VERSION, SUMMARY
+from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
 
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")
@@ -81,6 +81,9 @@ def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
 
 
 def save_day(result: Result, folder: Path, day: date, days: int) -> None:
+    if days <= MOST_DAY_REPORTS and not (folder / REPORT).exists():
+        # The day's page links to the study's, which must exist even if the study is stopped.
+        write_report_if_possible(TableSet(KIND, {"case": result.case.name}, {}), folder / REPORT)
     save_result(result, folder / str(day), report=days <= MOST_DAY_REPORTS)
 
 
