@@ -110,6 +110,9 @@ def study_page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -
     badges = list(badges)
     if summary.get("verified"):
         badges.append(verdicts.VERIFIED)
+    if claims.study_checked_in_ac(summary) == claims.NOT_IN_AC:
+        detail = "Every figure is from the DC model, which has no voltages and no reactive power."
+        badges.append(Badge("warn", "Not checked in AC", detail))
     if summary.get("status") == "time_limit":
         badges.append(Badge("warn", "Time limit reached", "These are the best results found by then."))
     if summary.get("status") == "gap_not_reached":
