@@ -16,6 +16,7 @@ MOST_RATED_ANGLE_RAD = 2 * np.pi
 
 
 def notes_on(case: Case) -> list[str]:
+    parallel = {line.name for line in case.lines if line.parallel_circuits > 1}
     notes = {
         f"zero reactance, treated as {TIE_REACTANCE_PU:g} p.u.": [
             f"line {line.name}" for line in case.lines if line.reactance_pu == 0
@@ -28,6 +29,9 @@ def notes_on(case: Case) -> list[str]:
         ],
         f"the reactance looks like ohms or percent, but is read as per unit on {case.base_mva:g} MVA": [
             f"line {line.name}" for line in _with_large_reactance(case)
+        ],
+        "it takes all the circuits of a line; --security n-1 takes one at a time": [
+            f"outage {outage.name}" for outage in case.outages if parallel.intersection(outage.lines)
         ],
         "each balances by itself, since the case has no lines": [
             f"bus {bus.name}"

@@ -78,6 +78,8 @@ class Line(Part):
     overload_price: float | None = None
     resistance_pu: float = 0.0
     charging_pu: float = 0.0
+    parallel_circuits: float = _added(1.0)
+    """How many equal circuits in parallel it stands for. Its other fields are those of all together."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -58,6 +58,9 @@ def _case_faults(case: Case, source: str) -> Iterator[str]:
     for table, kind in part_tables().items():
         for part, fault in value_faults(getattr(case, table), kind, case.periods, unsound):
             yield f"{label(part)}: {fault}"
+    for line in case.lines:
+        if id(line) not in unsound and (circuits := line.parallel_circuits) % 1:
+            yield f"{label(line)}: parallel_circuits must be a whole number, not {circuits:.10g}"
     yield from reserve_faults(case)
     period_h = case.period_h if _is_positive(case.period_min) else 1.0
     for unit in case.units:

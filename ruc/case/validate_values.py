@@ -41,6 +41,7 @@ RANGES: dict[type, dict[Range, str]] = {
         POSITIVE: "tap overload_price",
         LOWER: "min_angle_deg",
         UPPER: "max_angle_deg",
+        Range(1, LARGEST, "finite and at least 1"): "parallel_circuits",
     },
     DcLine: {LOWER: "min_mw", UPPER: "max_mw", Range(-1, 1, "from -1 to 1"): "loss_fraction"},
     Unit: {

@@ -14,6 +14,7 @@ from ruc.runtime.errors import InputError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, ModelOptions
+from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.given_commitment import check_fixed
 from ruc.studies.names import check_names
 from ruc.studies.outages import outages_to_withstand, some_names
@@ -24,6 +25,7 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
     """The model of the case as it will be solved, and the options with nothing left to a default."""
     validate(case, case.name)
     check_names(case, vars(options))
+    case, options = with_separate_circuits(case, options)
     if options.solver != "highs":
         from ruc.solver.other_solvers import open_solver
 

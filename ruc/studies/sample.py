@@ -13,6 +13,7 @@ from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.options import Options, make_options
 from ruc.runtime.parallel import open_executor
+from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import (
     FUEL_PRICES,
@@ -67,6 +68,7 @@ def sample(
     if not hasattr(samples, "__index__") or not 1 <= samples <= MOST_SAMPLES:
         raise InputError(f"--samples must be a whole number from 1 to {MOST_SAMPLES:,}, not {samples}")
     chosen, names = _options(case, options), _names(variants)
+    case, chosen = with_separate_circuits(case, chosen)
     sampler = make_sampler(case, hour, fuel_prices, wind_correlation, chosen.seed)
     learned = [name for name in names if name in LEARNED]
     first = [name for name in names if name not in learned]

@@ -121,7 +121,8 @@ def _added_fields(case: Case) -> list[tuple[Any, ...]]:
         (table, index, field.name, value)
         for table, kind in part_tables().items()
         for field in fields(kind)
-        if field.compare and not field.repr
+        # Where circuits bear on a day, each is a line already.
+        if field.compare and not field.repr and field.name != "parallel_circuits"
         for index, part in enumerate(getattr(case, table))
         if (value := getattr(part, field.name)) != field.default
     ]

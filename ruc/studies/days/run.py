@@ -17,6 +17,7 @@ from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_fault
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
+from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
@@ -107,6 +108,7 @@ def _study(
     log.info("reading the days")
     case = read_span(source, days, lookahead, independent, reading)
     case, options = with_days_commitment(case, options, days, independent)
+    case, options = with_separate_circuits(case, options)
     options = as_far_as_data_allows(case, options) if as_plan else options
     if options.ac != "none":
         require_ac(case, options.ac, options.security)
