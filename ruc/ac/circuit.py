@@ -7,11 +7,12 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.series import at
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """What no hour changes. Admittances are per unit, and each line is MATPOWER's pi behind a tap."""
+    """The network in one hour. Admittances are per unit, and each line is MATPOWER's pi behind a tap."""
 
     base_mva: float
     series: np.ndarray
@@ -40,6 +41,7 @@ class Flows(NamedTuple):
 
 
 def circuit_of(case: Case) -> Circuit:
+    """In the first hour. Only the phase shifts differ in another, and its grid has them."""
     lines, buses = case.lines, case.buses
     impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
     return Circuit(
@@ -47,7 +49,7 @@ def circuit_of(case: Case) -> Circuit:
         series=1 / np.array(impedance),
         charging=np.array([line.charging_pu for line in lines], dtype=float),
         tap=np.array([line.tap for line in lines], dtype=float),
-        shift_rad=np.radians([line.shift_deg for line in lines]),
+        shift_rad=np.radians([at(line.shift_deg, 0) for line in lines]),
         angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
         shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
         voltage_pu=np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T,

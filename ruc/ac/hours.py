@@ -130,7 +130,7 @@ def ac_hours(
             if g.unit.mvar_per_mw is None:
                 unit_mvar[:, g.bus] += g.unit.min_mvar, g.unit.max_mvar
         return AcHour(
-            circuit=circuit,
+            circuit=replace(circuit, shift_rad=grids[t].shift_rad),
             grid=grids[t],
             ratings=ratings[t],
             period_h=case.period_h,

@@ -1,7 +1,7 @@
 """An hour of the DC schedule as the AC model takes it, with its reserves and its ramps."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -81,7 +81,7 @@ def scheduled_hours(
         )
         normal = [at(line.limit_mw, t) for line in own_lines]
         yield ScheduledHour(
-            circuit=circuit,
+            circuit=replace(circuit, shift_rad=formulation.grids[t].shift_rad),
             grid=formulation.grids[t],
             ratings=formulation.ratings[t],
             limit_mva=np.array([normal, formulation.ratings[t].emergency_mw[0, : len(own_lines)]]),

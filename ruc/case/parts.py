@@ -67,7 +67,7 @@ class Line(Part):
     emergency_limit_mw: Series | None = None
     """Holds after an outage. ``None`` is the same as ``limit_mw``."""
     tap: float = 1.0
-    shift_deg: float = 0.0
+    shift_deg: Series = 0.0
     min_angle_deg: float = -inf
     max_angle_deg: float = inf
     """Bounds the from bus's angle less the to bus's, while the line is closed and before any outage."""

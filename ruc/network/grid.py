@@ -37,7 +37,9 @@ def susceptances(case: Case) -> np.ndarray:
 class Grid:
     """Buses and lines by index. A line that is out of service has no susceptance."""
 
-    def __init__(self, case: Case, in_service: np.ndarray, units_out: Collection[str] = ()) -> None:
+    def __init__(
+        self, case: Case, in_service: np.ndarray, shift_deg: np.ndarray, units_out: Collection[str] = ()
+    ) -> None:
         """``units_out`` are the units that are out of service, which no outage can take."""
         self.name = case.name
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
@@ -47,7 +49,7 @@ class Grid:
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service
         self.susceptance = susceptances(case) * in_service
-        self.shift_rad = np.radians([line.shift_deg for line in case.lines])
+        self.shift_rad = np.radians(shift_deg)
         self.loss_per_mw2 = np.array([max(line.resistance_pu, 0) for line in case.lines]) / case.base_mva
 
         self.island = find_islands(self.bus_count, self.from_bus[in_service], self.to_bus[in_service])

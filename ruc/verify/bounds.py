@@ -36,10 +36,10 @@ def find_bounds(record: Record) -> Bounds:
     rating = sides(limit_mw, "")
     after = sides(record.series(lines, "emergency_limit_mw", limit_mw), "emergency_")
     ends_deg = [[line.min_angle_deg for line in lines], [line.max_angle_deg for line in lines]]
-    ends_mw = record.susceptance * (np.radians(ends_deg) - record.shift_rad)
-    angle = np.full((2, 1, rating.shape[-1]), np.inf)
-    angle[:, 0, : len(lines)] = ends_mw.max(axis=0), -ends_mw.min(axis=0)
-    return Bounds(rating, np.broadcast_to(angle, rating.shape), np.minimum(rating, angle), after)
+    ends_mw = record.susceptance * (np.radians(ends_deg)[:, None] - record.shift_rad)
+    angle = np.full(rating.shape, np.inf)
+    angle[..., : len(lines)] = ends_mw.max(axis=0), -ends_mw.min(axis=0)
+    return Bounds(rating, angle, np.minimum(rating, angle), after)
 
 
 def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:

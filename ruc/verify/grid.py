@@ -187,7 +187,7 @@ def build_grid(record: Record) -> Grid:
         np.r_[from_bar[0, 0], bars.buses],
         np.r_[to_bar[0, 0], second_bars],
         np.r_[record.susceptance, np.full(len(second_bars), DEGREES_A_RADIAN)],
-        np.r_[record.shift_rad, np.zeros(len(second_bars))],
+        np.zeros(len(case.lines) + len(second_bars)),
         np.r_[np.argsort([not bus.reference for bus in case.buses], kind="stable"), second_bars],
         [sorted({case.line_index[name] for name in outage.lines}) for outage in case.outages],
         [],
@@ -200,7 +200,8 @@ def build_grid(record: Record) -> Grid:
         closed, in_service = record.closed[moment], record.in_service[period].tobytes()
         splits = frozenset(bars.by_period[period].items() if stage else ())
         on_hand = units_on_hand[period, to_lose].tobytes()
-        if (key := (closed.tobytes(), in_service, splits, on_hand)) not in topologies:
+        shifts = record.shift_rad[period].tobytes()
+        if (key := (closed.tobytes(), in_service, splits, on_hand, shifts)) not in topologies:
             lost_units = [
                 [unit for name in outage.units if units_on_hand[period, unit := case.unit_index[name]]]
                 for outage in case.outages
@@ -208,11 +209,12 @@ def build_grid(record: Record) -> Grid:
             wiring = replace(
                 whole,
                 lost_units=lost_units,
+                shift_rad=np.r_[record.shift_rad[period], np.zeros(len(second_bars))],
                 from_bus=np.r_[from_bar[moment], bars.buses],
                 to_bus=np.r_[to_bar[moment], second_bars],
             )
             where = place((STAGE, hour_axis(case)), moment)
-            baseline = topologies.get((in_service, in_service, frozenset(), on_hand))
+            baseline = topologies.get((in_service, in_service, frozenset(), on_hand, shifts))
             topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)
         topologies[key].moments.append((stage, period))
     return list(topologies.values())

@@ -157,7 +157,8 @@ class Record:
 
     @cached_property
     def shift_rad(self) -> np.ndarray:
-        return np.radians([line.shift_deg for line in self.case.lines])
+        """Periods by lines."""
+        return np.radians(self.series(self.case.lines, "shift_deg"))
 
 
 def previous(values: np.ndarray, initial: np.ndarray | float) -> np.ndarray:
