@@ -33,6 +33,9 @@ def notes_on(case: Case) -> list[str]:
         "it takes all the circuits of a line; --security n-1 takes one at a time": [
             f"outage {outage.name}" for outage in case.outages if parallel.intersection(outage.lines)
         ],
+        "with a charge_efficiency of 0, it keeps none of the power that it takes": [
+            f"storage {store.name}" for store in case.storage if np.min(store.charge_efficiency) == 0
+        ],
         "each balances by itself, since the case has no lines": [
             f"bus {bus.name}"
             for bus in case.buses

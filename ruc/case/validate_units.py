@@ -38,10 +38,17 @@ def unit_faults(unit: Unit, periods: int, period_h: float) -> Iterator[str]:
         yield from _initial_faults(unit, unit.initial_h, periods, period_h)
 
 
+def lowest_mwh(store: Storage) -> float:
+    """0, or less for a store that may run a debt of energy, as load that is put off does."""
+    return min(0.0, min(store.min_mwh) if isinstance(store.min_mwh, tuple) else store.min_mwh)
+
+
 def storage_faults(store: Storage) -> Iterator[str]:
     most_mwh = max(store.max_mwh) if isinstance(store.max_mwh, tuple) else store.max_mwh
     if store.initial_mwh > most_mwh:
         yield f"initial_mwh {store.initial_mwh:g} is above max_mwh {most_mwh:g}"
+    if store.initial_mwh < (floor_mwh := lowest_mwh(store)):
+        yield f"initial_mwh {store.initial_mwh:g} is below {floor_mwh:g}; raise it, or lower min_mwh"
     if store.final_min_mwh > at(store.max_mwh, -1):
         yield f"final_min_mwh {store.final_min_mwh:g} is above max_mwh {at(store.max_mwh, -1):g}"
     if store.final_max_mwh < at(store.min_mwh, -1):

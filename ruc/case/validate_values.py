@@ -51,11 +51,10 @@ RANGES: dict[type, dict[Range, str]] = {
         UPPER: "max_mvar startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",
     },
     Storage: {
-        NOT_NEGATIVE: "max_mwh min_mwh max_charge_mw min_charge_mw max_discharge_mw min_discharge_mw "
-        "inflow_mw initial_mwh final_min_mwh",
-        LIMIT: "final_max_mwh",
-        EFFICIENCY: "charge_efficiency discharge_efficiency",
-        SHARE: "leak_per_h",
+        NOT_NEGATIVE: "max_charge_mw min_charge_mw max_discharge_mw min_discharge_mw inflow_mw",
+        UPPER: "final_max_mwh",
+        EFFICIENCY: "discharge_efficiency",
+        SHARE: "charge_efficiency leak_per_h",
     },
     Bid: {NOT_NEGATIVE: "max_mw"},
     Reserve: {NOT_NEGATIVE: "requirement_mw", LIMIT: "response_min", POSITIVE: "shortfall_price"},

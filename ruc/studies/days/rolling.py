@@ -9,6 +9,7 @@ from typing import Any
 from ruc.case import Case
 from ruc.case.horizon import day_periods, part_day_notes, part_tables, window
 from ruc.case.series import by_period, whole_periods
+from ruc.case.validate_units import lowest_mwh
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError
@@ -102,7 +103,9 @@ class RollingHorizon:
             case = replace(case, notes=(*case.notes, note))
         if ahead_h:
             # The final level belongs to the end of the look-ahead, and that decides the level at midnight.
-            free = tuple(replace(store, final_min_mwh=0.0, final_max_mwh=inf) for store in case.storage)
+            free = tuple(
+                replace(store, final_min_mwh=lowest_mwh(store), final_max_mwh=inf) for store in case.storage
+            )
             case = replace(case, storage=free)
         return Study(
             case,
