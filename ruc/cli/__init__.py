@@ -6,12 +6,15 @@ import io
 import logging
 import os
 import sys
+from functools import partial
+from pathlib import Path
 
 import typer
 
 from ruc.cli import ac, cases, experiments, report, run
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
 from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt
+from ruc.runtime.written import noting_writes
 
 COLLECT_AFTER_OBJECTS = 100_000
 
@@ -44,8 +47,9 @@ def _before_any_command(
     logging.basicConfig(format="warning: %(message)s", level=logging.WARNING)
 
 
-def _say_interrupted() -> None:
-    print("interrupted; any earlier result is as it was", file=sys.stderr, flush=True)
+def _say_interrupted(written: dict[Path, str]) -> None:
+    rest = "nothing else has changed" if written else "any earlier result is as it was"
+    print("; ".join(["interrupted", *written.values(), rest]), file=sys.stderr, flush=True)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -57,12 +61,13 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name may have letters that the console's code page lacks.
             stream.reconfigure(errors="backslashreplace")
+    written: dict[Path, str] = {}
     try:
-        with ending_on_interrupt(_say_interrupted):
+        with noting_writes(written), ending_on_interrupt(partial(_say_interrupted, written)):
             app(arguments, prog_name="ruc")
     except SystemExit as leaving:
         if leaving.code == INTERRUPTED:
-            _say_interrupted()
+            _say_interrupted(written)
         raise
     except RucError as error:
         print(f"error: {error}", file=sys.stderr)

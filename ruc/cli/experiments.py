@@ -70,15 +70,14 @@ def sweep(
 ) -> None:
     """Saving and time for each number of candidates, most lines open and load level."""
     import ruc
-    from ruc.results.tableset import check_table_set_folder
+    from ruc.results.tableset import claim_for_table_set
     from ruc.switching.method_names import check_method
 
     counts = _split(candidates, int, "--candidates takes whole numbers, as in 5,10,20")
     most = _split(max_open, int, "--max-open takes whole numbers, as in 1,5,10")
     levels = _split(load_levels, float, "--load-levels takes numbers, as in 0.9,1,1.1")
     check_method(method, make_options(options).actions)
-    check_table_set_folder(out, "sweep")
-    with progress(quiet, verbose):
+    with claim_for_table_set(out, "sweep"), progress(quiet, verbose):
         case = source.read_for(options)
         swept = ruc.sweep(case, counts, most, levels, method=method, **options)
         swept.save(out)
@@ -118,13 +117,12 @@ def sample(
 ) -> None:
     """Switch one hour under random fuel prices and wind."""
     import ruc
-    from ruc.results.tableset import check_table_set_folder
+    from ruc.results.tableset import claim_for_table_set
 
     prices = dict(_split(fuel_prices, _fuel_price, "--fuel-prices takes pairs, as in coal=2,gas=4"))
     options |= {"max_open": max_open, "iterations": iterations, "two_lines": two_lines, "commit": commit}
     options |= {"hour": hour, "fuel_prices": prices, "wind_correlation": wind_correlation}
-    check_table_set_folder(out, "sample")
-    with progress(quiet, verbose):
+    with claim_for_table_set(out, "sample"), progress(quiet, verbose):
         case = source.read_for(options)
         sampled = ruc.sample(case, samples, variants, **options)
         sampled.save(out)

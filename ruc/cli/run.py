@@ -1,5 +1,6 @@
 """``ruc run``, ``ruc plan``, ``ruc compare`` and ``ruc verify``."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +11,7 @@ from ruc.cli.arguments import Quiet, Source, Verbose, command
 from ruc.cli.days import Days, IndependentDays, Lookahead, many_days, print_days
 from ruc.cli.printing import print_comparison, print_costs, print_saving, print_verdicts
 from ruc.cli.progress import progress
-from ruc.runtime.errors import VerificationError, list_faults
+from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
 from ruc.runtime.words import listed
 from ruc.tables import claims
@@ -57,12 +58,10 @@ def _end(study: "Result | TableSet", out: Path, xlsx: Path | None, quiet: bool) 
         print(f"Written to {xlsx}" + (f", without {listed(left_out)}: too large" if left_out else ""))
 
 
-def _check_out(out: Path) -> None:
-    """Refuse a folder before the solve, not after it."""
-    from ruc.results.folder import is_result
-    from ruc.runtime.folders import check_replaceable
+def _claim(out: Path) -> AbstractContextManager[None]:
+    from ruc.results.folder import claim_for_result
 
-    check_replaceable(out, is_result, "a result")
+    return claim_for_result(out)
 
 
 def _print_outcome(result: "Result") -> None:
@@ -101,8 +100,7 @@ def run(
         print_days(study)
         _end(study, out, xlsx, quiet)
     else:
-        _check_out(out)
-        with progress(quiet, verbose):
+        with _claim(out), progress(quiet, verbose):
             case = source.read_for(options)
             result = ruc.run(case, **options)
             result.save(out)
@@ -134,8 +132,7 @@ def plan(
         print_days(study)
         _end(study, out, xlsx, quiet)
     else:
-        _check_out(out)
-        with progress(quiet, verbose):
+        with _claim(out), progress(quiet, verbose):
             case = source.read_for(options)
             result = ruc.plan(case, **options)
             result.save(out)
@@ -162,11 +159,12 @@ def compare(
     """Switch one commitment by several methods. The result's other tables are the best method's."""
     import ruc
     from ruc.formats.sheets import check_workbook_replaceable, write_workbook
-    from ruc.runtime.folders import replacing_file
+    from ruc.runtime.folders import check_can_write, replacing_file
     from ruc.switching.method_names import methods_by_name
 
     def check_xlsx() -> None:
         if xlsx:
+            check_can_write(xlsx)
             check_workbook_replaceable(xlsx, COMPARISON_SHEETS[0], "a comparison")
 
     methods_by_name(methods, options)
@@ -177,33 +175,40 @@ def compare(
         print_days(study)
         tables = study.tables
     else:
-        _check_out(out)
-        with progress(quiet, verbose):
+        with _claim(out), progress(quiet, verbose):
             case = source.read_for(options)
             result = ruc.compare(case, methods, **options)
             result.save(out)
         print_comparison(result.comparison, result.methods)
         _print_outcome(result)
         tables = result.tables
+    print(f"Written to {out}")
     if xlsx:
         check_xlsx()  # It may have been edited during the solve.
         with replacing_file(xlsx) as new:
             write_workbook(new, {name: tables[name] for name in COMPARISON_SHEETS if name in tables})
-    print(f"Written to {out}" + (f" and {xlsx}" if xlsx else ""))
+        print(f"Written to {xlsx}")
 
 
 @command(app)
 def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")]) -> None:
     """Check a result, or many days and their seams, with none of the model's code."""
     import ruc
-    from ruc.results.tableset import find_faults_in_days, is_table_set, load_table_set
+    from ruc.results.folder import described
+    from ruc.results.result import load_one_result
+    from ruc.results.tableset import find_faults_in_days, is_table_set, read_table_set
 
     checked = "units, reserves, balance, flows, outages, switching and costs"
     if is_table_set(folder, "days"):
-        study, checked = load_table_set(folder), f"each day's {checked}; any seams; the totals"
+        study, checked = read_table_set(folder), f"each day's {checked}; any seams; the totals"
         faults, summary = find_faults_in_days(folder, study), study.summary
+    elif is_table_set(folder):
+        raise InputError(
+            f"{folder} is {described(read_table_set(folder).kind)}, whose runs were verified as they were "
+            "solved and are not stored; give a result, or a study of many days"
+        )
     else:
-        result = ruc.load_result(folder)
+        result = load_one_result(folder)
         faults, summary = ruc.find_faults(result), result.summary
     if faults:
         raise VerificationError(list_faults(str(folder), faults))

@@ -4,10 +4,12 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
+from zipfile import ZIP_DEFLATED, ZipFile
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -69,6 +71,7 @@ def write_workbook(
     A missing value is an empty cell.
     """
     from openpyxl import Workbook
+    from openpyxl.writer.excel import ExcelWriter
 
     for name, table in sheets.items():
         if len(table) >= MOST_ROWS or len(table.columns) > MOST_COLUMNS:
@@ -76,11 +79,25 @@ def write_workbook(
                 f"the {name} table, {len(table):,} rows by {len(table.columns):,} columns, "
                 "is too large for a sheet of a workbook; use CSV"
             )
+    # After a failure, openpyxl's own save leaves its archive and sheets open. Each then prints a traceback.
     workbook = Workbook(write_only=True)
-    with open(path, "wb") as file:
+    with ZipFile(path, "w", ZIP_DEFLATED) as archive:
         for name, table in sheets.items():
-            _fill(workbook.create_sheet(name), table, totals.get(name, {}), number_format or _number_format)
-        workbook.save(file)
+            with _new_sheet(workbook, name) as sheet:
+                _fill(sheet, table, totals.get(name, {}), number_format or _number_format)
+        ExcelWriter(workbook, archive).save()
+
+
+@contextmanager
+def _new_sheet(workbook: Any, name: str) -> Iterator[Any]:
+    sheet = workbook.create_sheet(name)
+    try:
+        yield sheet
+        sheet.close()
+    except BaseException:
+        with suppress(Exception):
+            sheet.close()
+        raise
 
 
 def _fill(sheet: Any, table: "DataFrame", total: Mapping[str, Any], number_format: NumberFormat) -> None:

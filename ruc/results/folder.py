@@ -5,6 +5,7 @@ import logging
 import math
 import re
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from ruc.formats.tables.writer import CHECKSUMS, write_case
 from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
 from ruc.runtime.errors import InputError, RucError
-from ruc.runtime.folders import replacing
+from ruc.runtime.folders import claiming, replacing
 from ruc.tables.claims import is_plan
 from ruc.tables.columns import (
     AC_TABLES,
@@ -45,10 +46,19 @@ log = logging.getLogger(__name__)
 def is_result(folder: str | PathLike[str]) -> bool:
     """Whether the folder holds a result, of any format version."""
     try:
-        summary = _read_summary(Path(folder))
-        return _has_totals(summary) and "kind" not in summary
+        return _has_totals(_read_summary(Path(folder)))
     except InputError:
         return False
+
+
+def described(kind: str) -> str:
+    """A kind of table set, for a message."""
+    return "a study of many days" if kind == "days" else f"a {kind} study"
+
+
+def claim_for_result(folder: Path) -> AbstractContextManager[None]:
+    """Refuses a folder that ``save_result`` would refuse, before the solve and not after it."""
+    return claiming(folder, is_result, "a result")
 
 
 def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> Path:
@@ -165,6 +175,11 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
     version = summary.get("format_version") if isinstance(summary, dict) else None
+    if isinstance(version, int) and "kind" in summary:
+        remedy = (
+            "the folder of one of its days" if summary["kind"] == "days" else "a folder that ruc run wrote"
+        )
+        raise InputError(f"{folder} is {described(summary['kind'])}, and not one result; give {remedy}")
     if not isinstance(version, int) or (version <= FORMAT_VERSION and not _has_totals(summary)):
         raise InputError(f"{path} is not the summary of a result: it lacks a format_version or the totals")
     return summary

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ruc.report.plots import Plots, plots_of
 from ruc.results.folder import read_result, save_result
+from ruc.results.tableset import TableSet, is_table_set, load_table_set
 from ruc.results.workbook import save_workbook
 from ruc.tables.contents import ResultTables
 
@@ -35,7 +36,15 @@ class Result(ResultTables):
         return save_result(self, Path(folder))
 
 
-def load_result(folder: str | PathLike[str]) -> Result:
-    """Read a folder that ``Result.save`` wrote. ``ruc.find_faults`` says whether its numbers hold."""
+def load_result(folder: str | PathLike[str]) -> Result | TableSet:
+    """Read a result's folder, whose numbers ``ruc.find_faults`` checks.
+
+    A sweep, a sample or a study of days comes back as the table set that its function returned.
+    """
+    return load_table_set(folder) if is_table_set(folder) else load_one_result(folder)
+
+
+def load_one_result(folder: str | PathLike[str]) -> Result:
+    """Read a folder that ``Result.save`` wrote, and refuse any other."""
     read = read_result(Path(folder))
     return Result(read.case, read.summary, read.tables)

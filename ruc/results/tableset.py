@@ -1,6 +1,7 @@
 """What a study of many runs returns: tables and a summary, with no one dispatch behind them."""
 
 import json
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
@@ -12,6 +13,7 @@ from ruc.results.folder import (
     REMEDY,
     TABLE_NAME,
     as_json,
+    described,
     read_result,
     read_table,
     write_report_if_possible,
@@ -20,7 +22,7 @@ from ruc.results.folder import (
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
 from ruc.results.workbook import save_workbook
 from ruc.runtime.errors import InputError
-from ruc.runtime.folders import check_replaceable, replacing, replacing_file
+from ruc.runtime.folders import claiming, replacing, replacing_file
 from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
 from ruc.tables.contents import StudyTables
 from ruc.verify.days import check_days
@@ -46,15 +48,15 @@ class TableSet(StudyTables):
         """Write the folder. An earlier study of this kind there stays whole until this one is complete."""
         folder = Path(folder)
         with replacing(
-            folder, partial(is_table_set, kind=self.kind), _described(self.kind), carry_over
+            folder, partial(is_table_set, kind=self.kind), described(self.kind), carry_over
         ) as new:
             write_table_set(self, new)
         return folder
 
 
-def check_table_set_folder(folder: Path, kind: str) -> None:
-    """Refuse a folder that ``save`` would refuse, before the solve and not after it."""
-    check_replaceable(folder, lambda place: is_table_set(place, kind), _described(kind))
+def claim_for_table_set(folder: Path, kind: str) -> AbstractContextManager[None]:
+    """Refuses a folder that ``save`` would refuse, before the solve and not after it."""
+    return claiming(folder, partial(is_table_set, kind=kind), described(kind))
 
 
 def write_table_set(table_set: TableSet, folder: Path) -> None:
@@ -81,17 +83,23 @@ def is_table_set(folder: str | PathLike[str], kind: str | None = None) -> bool:
 
 def load_table_set(folder: str | PathLike[str]) -> TableSet:
     """Read a folder that ``TableSet.save`` wrote."""
-    folder = Path(folder)
+    study = read_table_set(Path(folder))
+    if not study.tables:
+        raise InputError(
+            f"{folder} is {described(study.kind)} that is unfinished, and has no tables yet; "
+            "run the same command again to go on, or give the folder of one of its days"
+        )
+    return study
+
+
+def read_table_set(folder: Path) -> TableSet:
+    """As far as it is written: a study of days that was stopped may have no tables."""
     summary = _read_summary(folder)
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
     names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
     tables = {name: read_table(folder / f"{name}.csv") for name in filter(TABLE_NAME.fullmatch, names)}
     return TableSet(summary.pop("kind"), without_files(summary), tables)
-
-
-def _described(kind: str) -> str:
-    return f"a {kind} study"
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:
@@ -110,4 +118,4 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 def find_faults_in_days(folder: Path, study: TableSet | None = None) -> list[str]:
     """Every way in which a stored study of days does not hold, one line each. ``study`` is it, once read."""
-    return check_days(study or load_table_set(folder), folder, read_result)
+    return check_days(study or read_table_set(folder), folder, read_result)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.formats.sheets import check_workbook_replaceable, write_workbook
+from ruc.formats.sheets import MOST_CELL_CHARACTERS, check_workbook_replaceable, write_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import check_can_write, replacing_file
 from ruc.runtime.words import names_in_a_cell
@@ -47,7 +47,8 @@ def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
     check_workbook(path, first_sheet)
     log.info("writing the workbook")
     left_out = too_large(study.tables)
-    summary = pd.DataFrame(_summary_rows(study, left_out), columns=["item", "value"], dtype=object)
+    rows = [(item, part) for item, value in _summary_rows(study, left_out) for part in _in_cells(value)]
+    summary = pd.DataFrame(rows, columns=["item", "value"], dtype=object)
     tables = {**study.tables, "summary": summary}
     details = (name for name, table in tables.items() if len(table) and name not in left_out)
     names = dict.fromkeys([first_sheet, *filter(tables.__contains__, LEADING), *details])
@@ -55,6 +56,14 @@ def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
     with replacing_file(path) as new:
         write_workbook(new, {name: _with_dates(tables[name]) for name in names}, totals, _number_format)
     return path
+
+
+def _in_cells(value: Any) -> list[Any]:
+    """A text that is too long for one cell, such as a list of every line, goes on in the next rows."""
+    size = MOST_CELL_CHARACTERS // 2  # Excel counts some characters twice.
+    if not isinstance(value, str) or len(value) <= size:
+        return [value]
+    return [value[first : first + size] for first in range(0, len(value), size)]
 
 
 def _totals(name: str, table: pd.DataFrame) -> dict[str, Any]:

@@ -10,6 +10,9 @@ from itertools import count
 from pathlib import Path
 
 from ruc.runtime.errors import InputError, RucError
+from ruc.runtime.interrupts import deferring_interrupt
+from ruc.runtime.locks import sole_writer
+from ruc.runtime.written import note_written, noting_writes
 
 
 def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) -> None:
@@ -36,6 +39,14 @@ def check_can_write(target: Path) -> None:
 
 
 @contextmanager
+def claiming(target: Path, is_ours: Callable[[Path], bool], what: str) -> Iterator[None]:
+    """Keeps other writers from a folder that may be replaced. A command claims it before the solve."""
+    with sole_writer(target):
+        check_replaceable(target, is_ours, what)
+        yield
+
+
+@contextmanager
 def replacing(
     target: Path,
     is_ours: Callable[[Path], bool],
@@ -46,19 +57,21 @@ def replacing(
 
     ``carry_over(earlier, new)`` copies what must outlive the earlier folder.
     """
-    check_replaceable(target, is_ours, what)
-    with _beside(target) as (place, scratch):
+    with claiming(target, is_ours, what), _beside(target) as (place, scratch):
         new, earlier = scratch / "new", scratch / "earlier"
         new.mkdir()
-        yield new
+        with noting_writes({}):
+            yield new
         with _kept_on_failure(new, place, target):
             check_replaceable(target, is_ours, what)
             if carry_over and is_ours(place):
                 carry_over(target, new)
             try:
-                if place.exists():
-                    place.rename(earlier)
-                new.rename(place)
+                with deferring_interrupt():
+                    if place.exists():
+                        place.rename(earlier)
+                    new.rename(place)
+                    note_written(target)
             finally:
                 if earlier.exists() and not place.exists():
                     earlier.rename(place)
@@ -70,8 +83,9 @@ def replacing_file(target: Path) -> Iterator[Path]:
     with _beside(target) as (place, scratch):
         new = scratch / place.name
         yield new
-        with _kept_on_failure(new, place, target):
+        with _kept_on_failure(new, place, target), deferring_interrupt():
             new.replace(place)
+            note_written(target)
 
 
 def checksum(path: Path) -> str:
@@ -115,8 +129,10 @@ def _beside(target: Path) -> Iterator[tuple[Path, Path]]:
         holds_new = scratch is not None and any(scratch.iterdir())
         raise
     except OSError as error:
-        raise RucError(f"cannot write {target}: {error.strerror or error}; nothing was replaced") from error
+        cause = error.strerror or error
+        raise RucError(f"cannot write {target}: {cause}; any earlier one is as it was") from error
     finally:
         # What could not be moved out of the scratch folder has its only copy there.
         if scratch and not holds_new and (place.exists() or not (scratch / "earlier").exists()):
-            shutil.rmtree(scratch, ignore_errors=True)
+            with deferring_interrupt():
+                shutil.rmtree(scratch, ignore_errors=True)

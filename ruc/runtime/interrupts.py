@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+from ruc.runtime.locks import remove_lock_files
+
 INTERRUPTED = 130
 """The exit code."""
 GRACE_S = 3.0
@@ -82,6 +84,7 @@ def _usual_handler() -> Callable[[int, FrameType | None], object] | None:
 
 
 def _exit_at_once() -> None:
+    remove_lock_files()
     # Elsewhere the workers see that their parent is gone, and clear up after it.
     if os.name != "posix":
         for worker in multiprocessing.active_children():

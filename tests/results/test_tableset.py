@@ -5,6 +5,7 @@ import pytest
 
 import ruc
 from ruc.results.tableset import TableSet, is_table_set, load_table_set
+from tests.studies.week import make_week
 
 
 @pytest.fixture(scope="module")
@@ -63,3 +64,16 @@ def test_a_later_format_is_refused(tmp_path):
 def test_a_misspelt_table_gets_a_hint(swept):
     with pytest.raises(AttributeError, match="did you mean sweep"):
         _ = swept.swep
+
+
+def test_load_result_opens_a_sweep_and_a_study_of_days(swept, tmp_path):
+    days = ruc.run_days(make_week(), "2021-03-01", tmp_path / "days", method="none")
+    pd.testing.assert_frame_equal(ruc.load_result(tmp_path / "days").daily_costs, days.daily_costs)
+    pd.testing.assert_frame_equal(ruc.load_result(swept.save(tmp_path / "sweep")).sweep, swept.sweep)
+
+
+def test_what_needs_one_result_says_what_a_table_set_is(swept, tmp_path):
+    with pytest.raises(ruc.InputError, match="this is a study of many"):
+        ruc.find_faults(swept)
+    with pytest.raises(ruc.InputError, match="is a sweep study, and not one result"):
+        ruc.run(ruc.read("non-commutative"), commitment=swept.save(tmp_path / "sweep"))

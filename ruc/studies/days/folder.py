@@ -7,9 +7,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ruc.results.folder import is_result, save_result, write_report_if_possible
-from ruc.results.result import Result, load_result
-from ruc.results.tableset import TableSet, is_table_set, load_table_set
+from ruc.results.folder import described, is_result, save_result, write_report_if_possible
+from ruc.results.result import Result, load_one_result
+from ruc.results.tableset import TableSet, is_table_set, read_table_set
 from ruc.results.users_files import keep_edits
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import replacing, replacing_file
@@ -48,19 +48,19 @@ def describe(horizon: RollingHorizon, days: list[date]) -> dict[str, Any]:
 def with_stored_segments(options: Options, folder: Path) -> Options:
     """A study that was begun on four equal chords goes on with them: that was once the default."""
     if options.segments is None and is_table_set(folder, KIND):
-        earlier = load_table_set(folder).summary
+        earlier = read_table_set(folder).summary
         if _finished_days(folder, earlier) and earlier["options"].get("segments") == FORMER_SEGMENTS:
             return replace(options, segments=FORMER_SEGMENTS)
     return options
 
 
 def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
-    """Claim the folder, and give the days that are finished there. Days of another study are refused."""
+    """Mark the study as unfinished, and give its finished days. Days of another study are refused."""
     if not is_table_set(folder, KIND):
-        with replacing(folder, lambda _: False, "a study of many days") as new:
+        with replacing(folder, lambda _: False, described(KIND)) as new:
             mark_unfinished(new, asked)
         return []
-    earlier = load_table_set(folder)
+    earlier = read_table_set(folder)
     finished = _finished_days(folder, earlier.summary)
     if finished:
         _check_same_study(folder, earlier.summary, asked, finished)
@@ -89,7 +89,7 @@ def save_day(result: Result, folder: Path, day: date, days: int) -> None:
 
 def load_day(folder: Path, day: date) -> Result:
     try:
-        return load_result(folder / str(day))
+        return load_one_result(folder / str(day))
     except InputError as error:
         raise InputError(f"{error}, after deleting {folder / str(day)}") from None
 

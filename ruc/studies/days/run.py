@@ -15,8 +15,10 @@ from ruc.results.tableset import TableSet, write_table_set
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_faults
 from ruc.runtime.executor import Executor, Serial
+from ruc.runtime.locks import sole_writer
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
+from ruc.runtime.written import note_written, noting_writes
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
 from ruc.studies.days.overview import overview
@@ -57,7 +59,8 @@ def run_days(
     ``"2020-07-01..2020-07-31"``, or a list of days. The other keywords are those of ``run`` and of ``read``.
     A day that fails raises its error once the others, and the tables over them, are written.
     """
-    return _study(case, days, Path(out), None, lookahead, independent_days, options)
+    with sole_writer(Path(out)):
+        return _study(case, days, Path(out), None, lookahead, independent_days, options)
 
 
 def plan_days(
@@ -70,9 +73,9 @@ def plan_days(
     **options: Any,
 ) -> TableSet:
     """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks those that recur."""
-    return _study(
-        case, days, Path(out), None, lookahead, independent_days, with_plan_defaults(options), as_plan=True
-    )
+    options = with_plan_defaults(options)
+    with sole_writer(Path(out)):
+        return _study(case, days, Path(out), None, lookahead, independent_days, options, as_plan=True)
 
 
 def compare_days(
@@ -87,7 +90,8 @@ def compare_days(
 ) -> TableSet:
     """As ``run_days``, with each day a ``compare``. The next day begins where the best method ends."""
     named = methods_by_name(methods, options)
-    return _study(case, days, Path(out), named, lookahead, independent_days, options)
+    with sole_writer(Path(out)):
+        return _study(case, days, Path(out), named, lookahead, independent_days, options)
 
 
 def _study(
@@ -114,11 +118,22 @@ def _study(
         require_ac(case, options.ac, options.security)
     horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
     asked = describe(horizon, days)
+    note_written(folder, "keeps any finished days, and the same command goes on from them")
+    with noting_writes({}):
+        study = _fill(folder, horizon, days, asked, deadline)
+    note_written(folder)
+    return study
 
+
+def _fill(
+    folder: Path, horizon: RollingHorizon, days: list[date], asked: dict[str, Any], deadline: Deadline
+) -> TableSet:
+    """Solve the days that the folder lacks, and write the tables over all of them."""
+    case, options = horizon.case, horizon.options
     with open_executor(options, small=len(case.lines) * periods_a_day(case) < SMALL_LINE_HOURS) as executor:
         if kept := begin(folder, asked):
             log.info("%s has %d of the %d days already", folder, len(kept), len(days))
-        solve = _solve_apart if independent else _solve_in_turn
+        solve = _solve_apart if horizon.independent else _solve_in_turn
         outcomes = dict(solve(horizon, days, kept, folder, executor, deadline))
 
     failed = {day: error for day in days if (error := outcomes.get(day))}
