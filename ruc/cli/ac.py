@@ -103,12 +103,14 @@ def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
 
 def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -> None:
     import ruc
+    from ruc.results.result import load_one_result
     from ruc.results.tableset import is_table_set
+    from ruc.runtime.locks import sole_writer
 
     if is_table_set(folder):
         raise InputError(f"{folder} holds many studies, and ruc ac checks one; give the folder of one result")
-    with progress(quiet, verbose):
-        result = ruc.check_ac(ruc.load_result(folder), **settings)
+    with sole_writer(folder), progress(quiet, verbose):
+        result = ruc.check_ac(load_one_result(folder), **settings)
         result.save(folder)
     print_ac_check(result.ac)
     if result.ac.baseline_cost.isna().any():

@@ -15,18 +15,19 @@ def report(
     """Write a folder's report.html again, from its tables."""
     from ruc.report import write_report
     from ruc.results.result import Result, load_result
-    from ruc.results.tableset import is_table_set, load_table_set
     from ruc.runtime.errors import VerificationError, list_faults
     from ruc.runtime.folders import replacing_file
+    from ruc.runtime.locks import sole_writer
     from ruc.tables.columns import REPORT
     from ruc.verify import find_faults
 
-    study = load_table_set(folder) if is_table_set(folder) else load_result(folder)
-    if isinstance(study, Result):
-        # The page says that the result is verified, and the tables may have been edited since it was.
-        if faults := find_faults(study):
-            raise VerificationError(list_faults(f"no report was written: {folder}", faults))
-        study.summary["verified"] = True
-    with replacing_file(folder / REPORT) as path:
-        write_report(study, path, folder)
+    with sole_writer(folder):
+        study = load_result(folder)
+        if isinstance(study, Result):
+            # The page says that the result is verified, and the tables may have been edited since it was.
+            if faults := find_faults(study):
+                raise VerificationError(list_faults(f"no report was written: {folder}", faults))
+            study.summary["verified"] = True
+        with replacing_file(folder / REPORT) as path:
+            write_report(study, path, folder)
     print(f"Written to {folder / REPORT}")

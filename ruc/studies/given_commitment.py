@@ -13,7 +13,7 @@ from ruc.case.horizon import window
 from ruc.case.validate import some_of, validate
 from ruc.case.validate_commitment import commitment_faults
 from ruc.formats.commitment import Commitment, read_commitment
-from ruc.results.result import Result, load_result
+from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import is_table_set, load_table_set
 from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults
 from ruc.runtime.options import Options
@@ -65,7 +65,7 @@ def _read(source: Any, case: Case) -> Commitment:
     if is_table_set(path, "days"):
         return _of_results(str(source), _consecutive_days(path, case))
     if (path / SUMMARY).is_file():
-        return _of_results(str(source), [load_result(path)])
+        return _of_results(str(source), [load_one_result(path)])
     return read_commitment(path, case)
 
 
@@ -76,7 +76,7 @@ def _consecutive_days(folder: Path, case: Case) -> list[Result]:
     for day in wanted:
         if day not in solved:
             break
-        results.append(load_result(folder / day))
+        results.append(load_one_result(folder / day))
     if not results:
         lacks = f"no commitment for {case.day}" if case.day else f"many days, and {case.name} has no date"
         raise InputError(f"{folder} has {lacks}; give the folder of one of its days")

@@ -3,8 +3,9 @@
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ruc.runtime.errors import InputError
 from ruc.tables.claims import in_ac, is_plan
-from ruc.tables.contents import ResultTables
+from ruc.tables.contents import ResultTables, StudyTables
 from ruc.verify.ac_network import check_bus_limits, check_kirchhoff, check_line_limits
 from ruc.verify.ac_reading import read_ac_record
 from ruc.verify.ac_rules import check_ac_money, check_no_worse
@@ -34,6 +35,10 @@ def find_faults(result: ResultTables) -> list[str]:
 
     Where a table or the summary is incomplete, only that is reported, since the rest depends on it.
     """
+    if isinstance(result, StudyTables):
+        raise InputError(
+            "find_faults checks one result, and this is a study of many; ruc verify checks a study of days"
+        )
     faults = Faults()
     record = read_record(result, faults)
     if record is not None:
