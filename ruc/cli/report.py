@@ -14,7 +14,8 @@ def report(
 ) -> None:
     """Write a folder's report.html again, from its tables."""
     from ruc.report import write_report
-    from ruc.results.result import Result, load_result
+    from ruc.results.result import Result, load_one_result
+    from ruc.results.tableset import is_table_set, read_table_set
     from ruc.runtime.errors import VerificationError, list_faults
     from ruc.runtime.folders import replacing_file
     from ruc.runtime.locks import sole_writer
@@ -22,7 +23,7 @@ def report(
     from ruc.verify import find_faults
 
     with sole_writer(folder):
-        study = load_result(folder)
+        study = read_table_set(folder) if is_table_set(folder) else load_one_result(folder)
         if isinstance(study, Result):
             # The page says that the result is verified, and the tables may have been edited since it was.
             if faults := find_faults(study):

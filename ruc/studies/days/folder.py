@@ -7,7 +7,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ruc.results.folder import described, is_result, save_result, write_report_if_possible
+from ruc.report import write_report
+from ruc.results.folder import described, is_result, save_result
 from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import TableSet, is_table_set, read_table_set
 from ruc.results.users_files import keep_edits
@@ -83,7 +84,8 @@ def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
 def save_day(result: Result, folder: Path, day: date, days: int) -> None:
     if days <= MOST_DAY_REPORTS and not (folder / REPORT).exists():
         # The day's page links to the study's, which must exist even if the study is stopped.
-        write_report_if_possible(TableSet(KIND, {"case": result.case.name}, {}), folder / REPORT)
+        with replacing_file(folder / REPORT) as path:
+            write_report(TableSet(KIND, {"case": result.case.name}, {}), path, folder)
     save_result(result, folder / str(day), report=days <= MOST_DAY_REPORTS)
 
 
