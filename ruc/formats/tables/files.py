@@ -59,17 +59,21 @@ def list_folder(folder: Path) -> list[Path]:
 def read_csv(path: Path, known: Collection[str], faults: list[str]) -> Table:
     text, known = _read_text(path), frozenset(known)
     head = list(islice((line for line in io.StringIO(text) if line.strip(f"{_SEPARATORS} \n")), TITLE_ROWS))
+    separator = max(_SEPARATORS, key=partial(_header_likeness, head, known))
     try:
-        separator = max(
-            _SEPARATORS,
-            key=lambda mark: max((likeness(row, known) for row in _split(head, mark)), default=(0, 0, 0)),
-        )
         rows = _split(io.StringIO(f"{text}\n{_END}"), separator)
     except csv.Error as error:
         raise InputError(f"{path.name} is not a table in CSV: {error}") from None
     if rows.pop() != [_END]:
         raise InputError(f'{path.name}, row {len(rows) + 1}: a quotation mark (") is never closed')
     return make_table(path.name, rows, separator, known, faults)
+
+
+def _header_likeness(head: list[str], known: Collection[str], separator: str) -> tuple[int, int, int]:
+    try:
+        return max((likeness(row, known) for row in _split(head, separator)), default=(0, 0, 0))
+    except csv.Error:  # With the wrong separator, a wide row is one cell, too long for the csv module.
+        return -1, 0, 0
 
 
 def _read_text(path: Path) -> str:
