@@ -1,7 +1,9 @@
 """Files that are laid over a case, each told apart by what it holds: hourly changes of load, and outages."""
 
+import re
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from ruc.case import Case, Outage
@@ -9,11 +11,14 @@ from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.change_table import is_change_table, lay_hourly_changes, outages_in_change_table
 from ruc.formats.psse.contingencies import is_contingency_file, outages_in_contingency_file
 from ruc.formats.source import decode, read_bytes
-from ruc.formats.tables.files import is_workbook
+from ruc.formats.tables.files import is_workbook, read_csv
 from ruc.formats.tables.names import notes_on_names
 from ruc.formats.tables.overlay import outages_in_table
+from ruc.formats.tables.table_names import lists_outages
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import count
+
+_END = re.compile(r"^[ \t]*end[ \t]*($|[/!])", re.IGNORECASE | re.MULTILINE)
 
 
 def is_hourly_changes(load: str | Path | None) -> bool:
@@ -32,7 +37,8 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
     text, diagnostics, faults_before = _text(path), Diagnostics(path.name), len(faults)
     if is_change_table(text):
         outages = outages_in_change_table(case, text, diagnostics)
-    elif is_contingency_file(text):
+    # A table may begin as a .con file does, with "Contingency Name", but it has no END.
+    elif is_contingency_file(text) and (_END.search(text) or not lists_outages(partial(read_csv, path))):
         outages = outages_in_contingency_file(case, text, diagnostics)
     else:
         listed = outages_in_table(case, path, faults)

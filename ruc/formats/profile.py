@@ -7,13 +7,13 @@ from ruc.case import Case
 from ruc.case.series import Series, as_series
 from ruc.case.validate import check_size
 from ruc.formats.bundled import list_profiles
-from ruc.formats.tables.cells import is_total
+from ruc.formats.tables.cells import is_percent, is_total
 from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.header import as_usual
 from ruc.formats.tables.headings import as_fractions, interpret, vocabulary
 from ruc.formats.tables.horizon import Horizon, hints_of, with_horizon
 from ruc.formats.tables.hours import HOUR_KEYS, order_down, split_summaries, time_columns
-from ruc.formats.tables.table import UNNAMED, Table
+from ruc.formats.tables.table import UNNAMED, Meaning, Table
 from ruc.formats.tables.totals import check_total
 from ruc.runtime.errors import InputError, did_you_mean, list_faults
 from ruc.runtime.words import count
@@ -90,7 +90,13 @@ def _open(path: Path) -> tuple[Table, int, list[int]]:
 
 
 def _values(table: Table, column: int) -> list[float]:
-    values, is_share = table.filled_numbers(column), table.keys[column] == "share"
+    is_share = table.keys[column] == "share"
+    if not is_share and any(is_percent(row[column]) for row in table.rows):
+        table.notes.append(
+            f"{table.source}: its percentages are divided by the largest; head them share to keep them"
+        )
+        table = replace(table, meanings={column: Meaning("share")})
+    values = table.filled_numbers(column)
     for row, value in enumerate(values):
         if value < 0 or value > (MOST_SHARE if is_share else 1e15):
             advice = f"from 0 to {MOST_SHARE:g}, as in 0.85 or 85%" if is_share else "finite and at least 0"

@@ -31,6 +31,10 @@ class ShownAsPercent(str):
     """A number that a spreadsheet shows as a percentage: 0.85, for 85%."""
 
 
+def is_percent(cell: str) -> bool:
+    return isinstance(cell, ShownAsPercent) or cell.rstrip().endswith("%")
+
+
 def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label.strip()))
 

@@ -2,10 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 from ruc.case import Bus, Line, Unit
+from ruc.case.validate import some_of
 from ruc.formats.tables.measures import PERCENT, words_of
 from ruc.formats.tables.table import Meaning, Table
 
@@ -24,6 +27,8 @@ COLUMNS: dict[type, dict[str, type]] = {
 }
 HEAT_RATES = (2.0, 100.0)
 """In MMBtu/MWh. A perfect engine has 3.412, and an incremental rate may be a little less."""
+_METRIC_HEAT = {"gj", "mj", "kj", "gcal", "kcal"}
+_HEAT = {*_METRIC_HEAT, "mmbtu", "btu", "dth", "therm"}
 
 
 def with_line_names(table: Table) -> Table:
@@ -46,11 +51,33 @@ def convert_units(table: Table, units: list[dict[str, Any]]) -> None:
     has_no_unit = rates and words_of(table.header[table.keys.index("heat_rate")])[-1].endswith("rate")
     if in_btu := bool(has_no_unit and min(rates) >= 1000 * HEAT_RATES[0]):
         table.notes.append(f"{table.source}: by their size, its heat rates are taken as Btu/kWh")
+    table.notes.extend(_notes_on_prices(table, units))
     for unit in units:
         if in_btu and "heat_rate" in unit:
             unit["heat_rate"] /= 1000
         table.faults.extend(
             f"{unit['place']}: {fault}" for fault in (_set_price(unit), _set_ramps(unit)) if fault
+        )
+
+
+def _notes_on_prices(table: Table, units: list[dict[str, Any]]) -> Iterator[str]:
+    columns = [at for key in ("heat_rate", "fuel_price") if (at := table.find(key)) is not None]
+    for bare, other in permutations(table.header[at] for at in columns) if columns[1:] else ():
+        if _HEAT.isdisjoint(words_of(bare)) and _METRIC_HEAT.intersection(words_of(other)):
+            yield (
+                f"{table.source}: {bare} names no unit of heat, so it is read in Btu or MMBtu, "
+                f"unlike {other}; put its unit in its heading"
+            )
+    if without_fuel := [
+        unit.get("name", "")
+        for unit in units
+        if "variable_cost" in unit
+        and unit.get("committable", True)
+        and unit.keys().isdisjoint(("price", "heat_rate", "fuel_cost_per_mwh"))
+    ]:
+        yield (
+            f"unit {some_of(without_fuel)}: its whole price is its variable cost in {table.source}, "
+            "with no fuel added; if it burns any, give its heat_rate and fuel_price too"
         )
 
 

@@ -13,6 +13,13 @@ TITLE_ROWS = 30
 _OWN_FIRST = ("name", "hour", "setting")
 _FENCE = "```"
 """What stands around a table that was copied from Markdown."""
+_OTHER_UNITS = re.compile(
+    r"(?<![a-z])(?:[kg] ?(?:wh?|var?)|(?<!/)(?<!per )mwh|(?:kilo|giga)watts?|watts|ohms?|p\.?u|per[ -]unit"
+    r"|per ?cent|thousands?|millions?|cents|[kmg]j|[kg]cal|btu|therms?|radians|minutes|mw ?/ ?min|eur|gbp)"
+    r"(?![a-z])|(?<![a-z])k\$|\$ ?(?:k\b|'?000)|[%¢€£Ω]",
+    re.IGNORECASE,
+)
+"""Those that a column without a unit is not read in."""
 
 
 def as_usual(words: Iterable[str]) -> list[str]:
@@ -58,8 +65,11 @@ def make_table(
         source, [header[column] for column in columns], kept, [n + 1 for n in body], separator, faults
     )
     title = " ".join(cell for number in filled[:TITLE_ROWS] if number < top for cell in rows[number])
-    if (unit := re.search(r"\b[kG]Wh?\b", title)) and unit[0] not in " ".join(header):
-        table.notes.append(f"{source}: its title says {unit[0]}, but only a unit in a heading is converted")
+    for what, text in (("title", title), ("name", source)):
+        units = _OTHER_UNITS.findall(text)
+        headed = set(words_of(" ".join(header))) if units else set()
+        if unit := next((unit for unit in units if not headed.issuperset(words_of(unit))), None):
+            table.notes.append(f"{source}: its {what} says {unit}, but only a unit in a heading is converted")
     return table
 
 

@@ -14,12 +14,14 @@ from ruc.formats.tables.long import read_long
 from ruc.formats.tables.measures import split_measure, words_of
 from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import UNNAMED, Table
-from ruc.formats.tables.times.stamps import read_stamp
+from ruc.formats.tables.times.stamps import as_number, read_stamp
 from ruc.formats.tables.times.time_column import shows_clock
 from ruc.formats.tables.totals import is_summary, is_whole_system
+from ruc.runtime.words import listed
 
 _FIRST_COLUMNS = 100
 _LABELS = spellings.LABELS[""].split()
+_VALUE_NOUNS = {"load_mw": "load", "max_mw": "availability"}
 
 
 def header_keys(name_key: str, value_keys: Sequence[str]) -> tuple[str, ...]:
@@ -57,6 +59,9 @@ def read_hourly(
     if names is not None and column is not None:
         found = read_long(values, times, names, column)
     elif times and not _are_dates_beside_hours(table, times, names):
+        if question := _unknown_heading(values, times, names, column, value_keys[0]):
+            table.faults.append(f"{table.source}: {question}")
+            return []
         found = _read_down(values, times)
     elif names is None and not times:
         table.faults.append(f"{table.source}: it needs a column named hour, or one named {name_key}")
@@ -132,6 +137,41 @@ def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -
         ):
             return False
     return True
+
+
+def _unknown_heading(
+    values: Values, times: list[int], names: int | None, column: int | None, value_key: str
+) -> str:
+    """The question to ask of a table with a row for each value, if its names or its values were not found."""
+    table = values.table
+    others = [
+        at
+        for at, heading in enumerate(table.header[:_FIRST_COLUMNS])
+        if not (at in (*times, column) or table.is_comment(at) or values.is_known(heading))
+        and table.keys[at].replace("_", "") not in _LABELS
+    ]
+    if names in others:
+        others.remove(names)
+        asked, key = _VALUE_NOUNS.get(value_key, "status"), value_key
+    else:
+        repeats = len({tuple(row[at] for at in times) for row in table.rows}) < len(table.rows)
+        others = [
+            at
+            for at in others
+            if values.is_known(first := table.text(table.rows[0][at]))
+            and (repeats or as_number(first) is None)
+        ]
+        asked, key = values.name_key, values.name_key
+        if not others:
+            return ""
+    headings = [f'"{table.header[at]}"' for at in others]
+    if len(headings) == 1:
+        remedy = f"{headings[0]} is not a heading that ruc knows; rename it {key}"
+    elif headings:
+        remedy = f"{listed(headings)} are not headings that ruc knows; rename one {key}"
+    else:
+        remedy = f"Add one named {key}"
+    return f"which column is the {asked}? {remedy}"
 
 
 def _read_down(values: Values, times: list[int]) -> list[Hourly]:

@@ -13,7 +13,7 @@ import numpy as np
 from ruc.case.series import Series
 from ruc.formats.tables.cells import is_total
 from ruc.formats.tables.horizon import Horizon
-from ruc.formats.tables.measures import POWER_OR_ENERGY, Measure, scale_to, split_measure
+from ruc.formats.tables.measures import POWER, POWER_OR_ENERGY, Measure, Quantity, scale_to, split_measure
 from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import Table
 from ruc.formats.tables.times.timeline import Timeline
@@ -46,6 +46,7 @@ class Values:
     zones: Names
     horizon: Horizon
     flags: bool = False
+    quantity: Quantity | None = POWER
     are_zones: bool | None = None
     _columns: dict[int, Sequence[float | None]] = field(default_factory=dict)
 
@@ -84,6 +85,7 @@ class Values:
     def cell(self, row: int, column: int) -> float:
         """A cell at fault is reported here, and then stands as 1 so that it is not reported again."""
         if column not in self._columns:
+            self.table.refuse_percentages(column, None if self.flags else self.quantity)
             self._columns[column] = (self.table.flags if self.flags else self.table.numbers)(column)
         value = self._columns[column][row]
         if value is None and not self.table.rows[row][column].strip():

@@ -16,18 +16,22 @@ from ruc.formats.tables.horizon import hints_of, with_horizon
 from ruc.formats.tables.names import Names, notes_on_names
 from ruc.formats.tables.part_rows import read_parts
 from ruc.formats.tables.reader import free_units, read_outages
-from ruc.formats.tables.schema import TRAJECTORY_TABLES
+from ruc.formats.tables.schema import TABLES, TRAJECTORY_TABLES
 from ruc.formats.tables.series import read_hourly_table, read_series
 from ruc.formats.tables.table_names import check_table_names, under_own_names
 from ruc.formats.tables.zones import Member
 from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.words import listed, noun_for
 
-_UNIT_TABLES = ("units", "offers", "polynomials", "startup_costs", "availability", "series")
+_UNIT_TABLES = (
+    *("units", "offers", "polynomials", "startup_costs", "availability", "series"),
+    *TRAJECTORY_TABLES,
+)
 
 
 def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     """The buses that the table names take its load, at their own power factor. The others keep theirs."""
-    builder, _ = _open(case, path, "load", faults)
+    builder, notes = _open(case, path, "load", faults)
     builder.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
     read_hourly_table(builder, "load", _members(case))
     given = {name: record["load_mw"] for (name,), record in builder.by_key[Bus].items() if record}
@@ -36,7 +40,7 @@ def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
     if any(_series(bus.load_mw) != _series(given[bus.name]) for bus in buses if bus.name in given):
         buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in buses)
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
-    notes = [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
+    notes += [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
     notes += builder.finish()
     untouched = replace(case, buses=tuple(bus for bus in case.buses if bus.name not in given))
     return with_horizon(untouched, replace(case, buses=buses, notes=(*case.notes, *notes)), builder.horizon)
@@ -72,9 +76,9 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
 
 def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
     """The case with the table's outages alone, and with its notes."""
-    builder, _ = _open(case, path, "outages", faults)
+    builder, notes = _open(case, path, "outages", faults)
     outages = read_outages(builder, case)
-    return replace(case, outages=outages, notes=(*case.notes, *builder.finish()))
+    return replace(case, outages=outages, notes=(*case.notes, *notes, *builder.finish()))
 
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
@@ -98,11 +102,13 @@ def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBui
     if len(tables) == 1 and not path.is_dir() and not tables.keys() & set(usable):
         tables = {name: next(iter(tables.values()))}
     tables = under_own_names(tables)
-    if not tables.keys() & set(usable):
+    wanted = _UNIT_TABLES if name == "units" else usable
+    if not tables.keys() & set(wanted):
         raise InputError(f"{path.name} has no table named {name}")
-    notes = check_table_names(
-        tables, _members(case), case.unit_index, faults, _UNIT_TABLES if name == "units" else usable
-    )
+    notes = check_table_names(tables, _members(case), case.unit_index, faults, wanted)
+    if unread := [each for each in tables if each in TABLES and each not in wanted]:
+        others = f"{noun_for(len(unread), 'table')} {listed(unread, len(TABLES))}"
+        notes.append(f"{path.name}: --{name} does not read its {others}")
     builder = CaseBuilder(path.name, tables, faults, hints_of(case))
     builder.names = {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
     return builder, notes

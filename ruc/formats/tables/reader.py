@@ -1,7 +1,7 @@
 """Reading ruc's own format: a folder of CSV tables, or a workbook with a sheet for each."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -18,10 +18,12 @@ from ruc.formats.tables.builder import CaseBuilder, build
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.files import list_tables
+from ruc.formats.tables.hours import time_columns
 from ruc.formats.tables.names import notes_on_names
 from ruc.formats.tables.part_rows import read_parts
 from ruc.formats.tables.series import read_hourly_table, read_series
 from ruc.formats.tables.settings import read_settings, read_times
+from ruc.formats.tables.table import Table
 from ruc.formats.tables.table_names import check_table_names, under_own_names
 from ruc.formats.tables.zones import Member
 from ruc.runtime.errors import InputError, did_you_mean
@@ -104,8 +106,15 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
         return ()
     lines, units = builder.named(table, "line", Line), builder.named(table, "unit", Unit)
     rows_of, own_names = defaultdict(list), names_of_losses(case)
-    for row, name in enumerate(table.texts(table.find("name"))):
+    column = table.find("name")
+    for row, name in enumerate(_group_names(table, column)):
         rows_of[name or lines[row] or own_names.get(units[row], units[row])].append(row)
+    together = [name for name, rows in rows_of.items() if rows[1:]]
+    if together and column is not None and column_key(table.header[column]) == "id":
+        table.notes.append(
+            f"{table.source}: rows with one ID fail together, as outage {some_of(together)}; "
+            "if the ID is that of a machine or a circuit, head it #ID"
+        )
     return tuple(
         Outage(
             name=name,
@@ -117,18 +126,41 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
     )
 
 
+def _group_names(table: Table, column: int | None) -> list[str]:
+    """The names that join rows. Merged cells are saved as a name with empty cells below it."""
+    names = table.texts(column)
+    if row := next((row for row in range(1, len(names)) if names[row - 1] and not names[row]), None):
+        table.notes.append(
+            f"{table.place(row)} has no name, so it is no part of {names[row - 1]} above it; "
+            "in place of merged cells, write the name in each row"
+        )
+    return names
+
+
 def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
-    """Rows with one name move together. A row with no name belongs to a split named as its bus."""
-    keys = schema.LIST_TABLES[name]
-    table = builder.open(name, (*keys, "split"), keys[1:])
-    if table is None:
+    """Rows with one name move together. A row with no name belongs to a split named as its bus.
+
+    A result's table has such rows for each hour, and gives each of its arrangements once.
+    """
+    if name not in builder.tables:
         return ()
+    keys = schema.LIST_TABLES[name]
+    table = builder.interpreted(name, (*keys, "split"))
+    times = time_columns(table)
+    if not (table.header and table.leave_out(times).check_columns((*keys, "split"), keys[1:])):
+        return ()
+    hours = [tuple(row[at].strip() for at in times) for row in table.rows]
+    if name == "initial_splits" and len(set(hours)) > 1:
+        builder.faults.append(f"{table.source} has several hours; keep the rows that hold at the start")
+        return ()
+    if name == "splits" and any(hours):
+        table.notes.append(f"{table.source}: its hours were left out, so each split may be taken in any hour")
     buses = builder.named(table, "bus", Bus)
     kinds, elements = (table.texts(table.find(key)) for key in keys[2:])
     names_of = {noun(kind).replace(" ", "_").lower(): names for kind, names in builder.names.items()}
-    rows_of: dict[str, list[int]] = defaultdict(list)
-    for row, split in enumerate(table.texts(table.find("name", "split"))):
-        rows = rows_of[split or buses[row]]
+    rows_of = defaultdict[tuple[str, tuple[str, ...]], list[int]](list)
+    for row, split in enumerate(_group_names(table, table.find("name", "split"))):
+        rows = rows_of[split or buses[row], hours[row]]
         if rows and buses[row] != buses[rows[0]]:
             table.fault(row, None, f"split {split} is at bus {buses[rows[0]]}; give this one another name")
         else:
@@ -140,12 +172,12 @@ def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
         name = names.resolve(elements[row]) if names else elements[row]
         return kind, name or (buses[row] if kind == LOAD else "")
 
-    return tuple(
-        Split(
-            name=split,
-            bus=buses[rows[0]],
-            elements=tuple(map(element, rows)),
-            place=f"{table.place(rows[0])}, split {split}",
-        )
-        for split, rows in rows_of.items()
-    )
+    splits, counts = dict[object, Split](), Counter[str]()
+    for (split, _), rows in rows_of.items():
+        bus, moved = buses[rows[0]], tuple(map(element, rows))
+        if (key := (split, bus, frozenset(moved))) not in splits:
+            counts[split] += 1
+            split += f" ({counts[split]})" if counts[split] > 1 else ""
+            place = f"{table.place(rows[0])}, split {split}"
+            splits[key] = Split(name=split, bus=bus, elements=moved, place=place)
+    return tuple(splits.values())

@@ -1,5 +1,6 @@
 """The tables that give parts their values by hour: load, availability and series."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,12 +15,14 @@ from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.hourly import header_keys, read_hourly
 from ruc.formats.tables.hourly_values import Values
 from ruc.formats.tables.hours import order_down, time_columns
+from ruc.formats.tables.measures import quantity_of
 from ruc.formats.tables.names import Names
 from ruc.formats.tables.table import Meaning, Table
 from ruc.formats.tables.times.stamps import as_number
 from ruc.formats.tables.totals import without_total_rows
 from ruc.formats.tables.zones import Member, by_bus
 from ruc.runtime.errors import did_you_mean
+from ruc.runtime.words import listed
 
 
 def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] = ()) -> None:
@@ -54,24 +57,28 @@ def read_series(builder: CaseBuilder, only: type | None = None) -> None:
             f"{table.source}: it needs the columns table, name and column, and then the hours"
         )
         return
-    groups: dict[bool, list[tuple[int, Record, str]]] = {False: [], True: []}
+    groups, others = defaultdict[tuple[str, bool], list[tuple[int, Record]]](list), dict[str, None]()
     for row, (name, part, product, column) in enumerate(zip(*map(table.texts, labels), strict=True)):
         kind, column = schema.PART_TABLES.get(column_key(name)), column_key(column)
         if kind is None:
             table.fault(row, None, f"there is no table {name}{did_you_mean(name, schema.PART_TABLES)}")
         elif column not in (varying := [key for key in series_fields(kind) if key in schema.columns(kind)]):
             table.fault(row, None, f"of {name}, only {', '.join(varying)} may vary by hour, not {column}")
-        elif only in (None, kind):
+        elif only not in (None, kind):
+            others[column_key(name)] = None
+        else:
             part = builder.names[kind].resolve(part) if kind in builder.names else part
             key = (part, product)[: len(schema.key_columns(kind))]
             if (record := builder.find(kind, key, table.place(row))) is not None:
-                groups[schema.columns(kind)[column].holds is bool].append((row, record, column))
-    for flags, group in groups.items():
-        rows = table.take(row for row, _, _ in group)
-        values = Values(rows, "name", Names(()), Names(()), builder.horizon, flags)
-        for (_, record, column), hourly in zip(
-            group, read_across(values, labels) if group else [], strict=True
-        ):
+                groups[column, schema.columns(kind)[column].holds is bool].append((row, record))
+    if others:
+        table.notes.append(
+            f"{table.source}: --units does not read its rows of {listed(others)}; put them in the case"
+        )
+    for (column, flags), group in groups.items():
+        rows = table.take(row for row, _ in group)
+        values = Values(rows, "name", Names(()), Names(()), builder.horizon, flags, quantity_of(column))
+        for (_, record), hourly in zip(group, read_across(values, labels), strict=True):
             builder.set_series(record, column, hourly, table.source)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ruc.formats.sheets import unescape
 from ruc.formats.tables import cells
-from ruc.formats.tables.measures import ONE, PERCENT
+from ruc.formats.tables.measures import ONE, PERCENT, Quantity, quantity_of
 from ruc.runtime.errors import did_you_mean
 
 COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "remark", "remarks", "description")
@@ -114,12 +114,25 @@ class Table:
         """``None`` for an empty cell, and NaN for one at fault."""
         if column is None:
             return [None] * len(self.rows)
+        if column in self.meanings and self._scale(column):
+            self.refuse_percentages(column, quantity_of(self.keys[column]))
         if self.separator in (",", "") and self._scale(column) == ONE:
             with suppress(ValueError):
                 found = [float(cell) if (cell := row[column]) else None for row in self.rows]
                 if not any(map(math.isnan, filter(None, found))):
                     return found
         return [self.number(row, column, cell[column]) for row, cell in enumerate(self.rows)]
+
+    def refuse_percentages(self, column: int, quantity: Quantity | None) -> None:
+        """Only a ratio may be one: a cell does not say what 40% is a part of. The cause is reported once."""
+        if quantity is None or ("ratio",) in quantity.sizes:
+            return
+        for row, cell in enumerate(each[column] for each in self.rows):
+            if cells.is_percent(cell) and cell.strip("0.,% "):
+                message = f"a percentage is not converted; give such values in {quantity.examples}"
+                if not any(each.startswith(self.source) and each.endswith(message) for each in self.faults):
+                    self.fault(row, column, message)
+                return
 
     def filled_numbers(self, column: int) -> list[float]:
         """The numbers of a column in which no cell may be empty."""
@@ -143,8 +156,7 @@ class Table:
     def number(self, row: int, column: int, cell: str) -> float | None:
         """In the unit of the column's key."""
         value, scale = self._as_typed(row, column, cell.strip()), self._scale(column)
-        is_percent = isinstance(cell, cells.ShownAsPercent) or cell.rstrip().endswith("%")
-        if value is None or scale == ONE or (is_percent and scale == PERCENT):
+        if value is None or scale == ONE or (cells.is_percent(cell) and scale == PERCENT):
             return value
         return value * scale.numerator / scale.denominator if scale else math.nan
 

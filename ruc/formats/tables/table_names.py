@@ -70,6 +70,12 @@ def check_table_names(
     return notes
 
 
+def lists_outages(opener: Opener) -> bool:
+    """Whether a file is a table with a column of lines or of units."""
+    table = _peek(opener)
+    return bool(table and {"line", "unit"} & set(interpret(table, "outages", _COLUMNS["outages"]).keys))
+
+
 def _remedy(name: str, like: str, tables: Collection[str]) -> str:
     if like == "outages" and re.search("plan|schedule|maintenance", name):
         return "what is out in any case is given by in_service, and only contingencies are outages"

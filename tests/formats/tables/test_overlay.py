@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -72,3 +73,29 @@ def test_a_load_keeps_each_hours_power_factor(tmp_path):
     (tmp_path / "load.csv").write_text("hour,a\n1,30\n2,10\n")
     laid = ruc.read(written(case, tmp_path), load=tmp_path / "load.csv")
     assert laid.buses == (replace(bus, load_mw=(30, 10), load_mvar=(15, 1)),)
+
+
+def test_what_an_overlay_does_not_read_is_noted(tmp_path):
+    tables = {
+        "series": "table,name,column,1,2\nlines,NC,limit_mw,90,80\nunits,Gas,min_mw,50,60",
+        "load": "bus,1,2\nCity,200,300",
+        "availability": "unit,1,2\nPeaker,100,90",
+        "outages": "line\nNE",
+        "weather": "sky\nclear",
+    }
+    (folder := tmp_path / "more").mkdir()
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text)
+    grid = Path(__file__).parents[2] / "inputs" / "own" / "grid"
+    case = ruc.read(grid, units=folder)
+    assert case.units[1].min_mw == (50, 60)
+    assert "series.csv: --units does not read its rows of lines; put them in the case" in case.notes
+    for option, unread in {
+        "units": "load and outages",
+        "load": "availability, outages and series",
+        "outages": "availability, load and series",
+    }.items():
+        assert {
+            f"more: --{option} does not read its tables {unread}",
+            "the table weather is no part of the format, and was left out",
+        } <= set(ruc.read(grid, **{option: folder}).notes)

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -73,3 +74,32 @@ def test_a_fault_is_named_with_its_place(read_with, rows, message):
 def test_a_case_made_in_code_is_checked_too(changes, message):
     with pytest.raises(ruc.InputError, match=message):
         ruc.run(hub(**changes))
+
+
+@pytest.mark.parametrize("times", [(), ("2021-03-01T06:00", "2021-03-01T07:00")])
+def test_a_results_splits_may_be_copied_into_its_case(times, tmp_path):
+    case = hub((200.0, 200.0), day="2021-03-01", times=times)
+    first = ruc.run(case, actions="splits")
+    ruc.write_case(case, tmp_path / "hub")
+    shutil.copy(first.save(tmp_path / "out") / "splits.csv", tmp_path / "hub")
+    assert ("time" in first.splits, set(first.splits.hour)) == (bool(times), {1, 2})
+    again = ruc.run(ruc.read(tmp_path / "hub"), actions="splits")
+    assert len(again.case.splits) == 1
+    assert again.splits.equals(first.splits)
+
+
+def test_each_arrangement_of_some_hours_is_one_split(read_with, tmp_path):
+    rows = [
+        "1,H,line,weak",
+        "1,H,line,long",
+        "2,H,line,weak",
+        "2,H,line,short",
+        "3,H,line,long",
+        "3,H,line,weak",
+    ]
+    case = read_with("\n".join(["hour,bus,kind,element", *rows]))
+    assert case.splits == (split("H", "weak", "long", name="H"), split("H", "weak", "short", name="H (2)"))
+    assert "splits.csv: its hours were left out, so each split may be taken in any hour" in case.notes
+    (tmp_path / "hub" / "splits.csv").rename(tmp_path / "hub" / "initial_splits.csv")
+    with pytest.raises(ruc.InputError, match="has several hours; keep the rows that hold at the start"):
+        ruc.read(tmp_path / "hub")

@@ -31,7 +31,8 @@ def as_clock_times(moments: Moments, set_min: float | None, notes: list[str]) ->
     if min(numbers) < first:
         raise TimeFault(f"it has hour {min(numbers)}, but these hours count from {first}; renumber them")
     period_min = _period_min(moments, max(numbers) + 1 - first, set_min, notes)
-    if not moments.edge and min(numbers) > 1 and max(numbers) * period_min < MINUTES_A_DAY:
+    may_be_clock = first and (min(numbers) > 1 or moments.is_dated)
+    if not moments.edge and may_be_clock and max(numbers) * period_min < MINUTES_A_DAY:
         notes.append("its hours are taken to count from 1; head them Hour Beginning if they count from 0")
     rows_of = defaultdict(list)
     for row, moment in enumerate(moments.each):

@@ -36,6 +36,7 @@ _TIMED = re.compile(
     rf" ?(?:(?P<half>[ap])\.?m\.?)? ?\(?(?P<zone>{_ZONE})?\)?(?:\[[\w/]+\])?{_MARK}"
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6})[t _]?(\d\d)(\d\d)(\d\d)?(z|[+-]\d{4})?")
+_ISO_HOUR = re.compile(r"(\d{4}-\d\d-\d\dt\d\d)(z|[+-]\d\d(?::?\d\d)?)?")
 _RANGE = re.compile(r"(.*\d:\d\d.*?) (?:-|to) .*\d:\d\d.*|(\d\d?:\d\d)-\d\d?:\d\d|(\d\d?) ?- ?\d\d?")
 # A spreadsheet keeps 24:00 as a whole day: a duration, or the first day of its calendar.
 _DURATION = re.compile(r"(?:(\d) days?,?|1900-01-0(\d)) (\d\d?:\d\d.*)")
@@ -66,6 +67,8 @@ def read_stamp(cell: str) -> Stamp | None:
         return None
     if found := _COMPACT.fullmatch(text):
         text = f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}{found[5] or ''}"
+    if found := _ISO_HOUR.fullmatch(text):
+        text = f"{found[1]}:00{found[2] or ''}"
     if found := _DURATION.fullmatch(text):
         stamp, days = _timed(found[3]), int(found[1] or found[2])
         return stamp and stamp._replace(minute=(stamp.minute or 0) + days * MINUTES_A_DAY)
