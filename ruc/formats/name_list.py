@@ -37,7 +37,7 @@ def _under_heading(rows: list[list[str]], column: int) -> list[str]:
 
 def _rows(path: Path, what: str) -> list[list[str]]:
     if is_workbook(data := read_bytes(path)):
-        sheets = [rows for rows in read_workbook(data, path.name).values() if any(map(any, rows))]
+        sheets = [rows.values() for rows in read_workbook(data, path.name).values() if rows]
         if len(sheets) > 1:
             raise InputError(f"{path} has {len(sheets)} sheets; give the list of {what} a file of its own")
         return [[cell.strip() for cell in row] for rows in sheets for row in rows]

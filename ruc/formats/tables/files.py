@@ -66,7 +66,7 @@ def read_csv(path: Path, known: Collection[str], faults: list[str]) -> Table:
         raise InputError(f"{path.name} is not a table in CSV: {error}") from None
     if rows.pop() != [_END]:
         raise InputError(f'{path.name}, row {len(rows) + 1}: a quotation mark (") is never closed')
-    return make_table(path.name, rows, separator, known, faults)
+    return make_table(path.name, dict(enumerate(rows)), separator, known, faults)
 
 
 def _header_likeness(head: list[str], known: Collection[str], separator: str) -> tuple[int, int, int]:

@@ -3,13 +3,20 @@
 import re
 from collections.abc import Collection, Iterable
 from itertools import count
+from typing import TypeAlias
 
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.measures import read_measure, split_measure, words_of
 from ruc.formats.tables.table import UNNAMED, Table
 from ruc.formats.tables.times.time_headings import read_time_heading
+from ruc.runtime.errors import InputError
+
+Rows: TypeAlias = dict[int, list[str]]
+"""By their numbers from 0, in order. Empty ones may be absent."""
 
 TITLE_ROWS = 30
+MOST_EMPTY_CELLS = 5_000_000
+"""That a file does not hold and reading would add, in a table that is nearly all such cells."""
 _OWN_FIRST = ("name", "hour", "setting")
 _FENCE = "```"
 """What stands around a table that was copied from Markdown."""
@@ -38,10 +45,16 @@ def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
     return len(own) + sum(word in known for word in as_usual(spelled)) + has_time, _width(row), len(own)
 
 
-def make_table(
-    source: str, rows: list[list[str]], separator: str, known: Collection[str], faults: list[str]
-) -> Table:
-    filled = [number for number, row in enumerate(rows) if row and "".join(row).strip()]
+def check_empty_cells(source: str, spanned: int, held: int) -> None:
+    if spanned - held > max(MOST_EMPTY_CELLS, 50 * held):
+        raise InputError(
+            f"{source} has {spanned - held:,} empty cells among {held:,} others; "
+            f"the limit is {MOST_EMPTY_CELLS:,}, so delete the columns and rows that are no part of its table"
+        )
+
+
+def make_table(source: str, rows: Rows, separator: str, known: Collection[str], faults: list[str]) -> Table:
+    filled = [number for number, row in rows.items() if row and "".join(row).strip()]
     if not filled:
         return Table(source, [], [], [], separator, faults)
     top = _header_row(rows, filled[:TITLE_ROWS], frozenset(known))
@@ -58,6 +71,7 @@ def make_table(
     kept = [rows[number] for number in body]
     _name_first_column(header, kept)
     columns = [column for column, heading in enumerate(header) if heading]
+    check_empty_cells(source, len(kept) * len(columns), sum(map(len, kept)))
     for index, row in enumerate(kept):
         if len(row) != len(columns) or len(columns) != len(header):
             kept[index] = _fit(row, columns, f"{source}, row {body[index] + 1}", faults)
@@ -73,7 +87,7 @@ def make_table(
     return table
 
 
-def _header_row(rows: list[list[str]], first: list[int], known: Collection[str]) -> int:
+def _header_row(rows: Rows, first: list[int], known: Collection[str]) -> int:
     scores = {number: likeness(rows[number], known) for number in first}
     top = max(first, key=scores.__getitem__)
     if scores[top][2]:

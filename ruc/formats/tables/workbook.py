@@ -4,10 +4,14 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from ruc.formats.source import check_size
 from ruc.formats.tables.cells import ShownAsPercent
+from ruc.formats.tables.header import Rows, check_empty_cells
 from ruc.runtime.errors import InputError
 
 _EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*(?:/>|></c>))+')
@@ -15,18 +19,18 @@ _EMPTY_ROWS = re.compile(rb'(?:<row r="[^>]*(?:/>|></row>))+')
 _UNPLACED = re.compile(rb'<(?:c|row)(?:>|/>| (?!r="))')
 
 
-def read_workbook(data: bytes, source: str) -> dict[str, list[list[str]]]:
+def read_workbook(data: bytes, source: str) -> dict[str, Rows]:
     """The rows of each sheet."""
+    from openpyxl import load_workbook
+
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             check_size(sum(member.file_size for member in archive.infolist()), f"{source}, unpacked,")
             data = _without_empty_cells(archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it drops.
-            sheets = _read_cells(data, computed=False)
-            if any(cell.data_type == "f" for rows in sheets.values() for row in rows for cell in row):
-                sheets = _computed(sheets, _read_cells(data, computed=True), source)
-        return {name: [list(map(_text, row)) for row in rows] for name, rows in sheets.items()}
+            sheets = load_workbook(io.BytesIO(data), read_only=True).worksheets
+            return {sheet.title: _read_sheet(sheet, f"{source}, sheet {sheet.title}") for sheet in sheets}
     except InputError:
         raise
     except Exception as error:  # A damaged workbook can fail anywhere in the zip, XML and cell parsers.
@@ -56,28 +60,37 @@ def _filled_part(sheet: bytes) -> bytes:
     return sheet[:start] + rows + sheet[end:]
 
 
-def _read_cells(data: bytes, computed: bool) -> dict[str, list[Any]]:
-    from openpyxl import load_workbook
+def _read_sheet(sheet: Any, source: str) -> Rows:
+    """Without its empty rows and columns. Formulas have the values that the spreadsheet last saved."""
+    cells = list(_cells(sheet, computed=False))
+    if formulas := {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}:
+        cells = list(_cells(sheet, computed=True))
+    texts = defaultdict[int, dict[int, str]](dict)
+    for cell in cells:
+        if cell.value is None and cell.data_type == "n" and (cell.row, cell.column) in formulas:
+            raise InputError(
+                f"{source}, cell {cell.coordinate}: the formula has no saved value; "
+                "open the workbook in a spreadsheet and save it"
+            )
+        if (text := _text(cell)).strip():
+            texts[cell.row - 1][cell.column] = text
+    columns = sorted({column for row in texts.values() for column in row})
+    widths = {number: bisect(columns, max(texts[number])) for number in sorted(texts)}
+    check_empty_cells(source, sum(widths.values()), sum(map(len, texts.values())))
+    return {number: [texts[number].get(at, "") for at in columns[:width]] for number, width in widths.items()}
 
-    sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=computed).worksheets
-    for sheet in sheets:
-        sheet.reset_dimensions()  # Some programs state a wrong size, and rows past it would be lost.
-    return {sheet.title: list(sheet.iter_rows()) for sheet in sheets}
 
+def _cells(sheet: Any, computed: bool) -> Iterator[Any]:
+    """Those that the file has. openpyxl's ``iter_rows`` would add every empty one before them."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
 
-def _computed(
-    typed: dict[str, list[Any]], computed: dict[str, list[Any]], source: str
-) -> dict[str, list[Any]]:
-    """The values of formulas, as the spreadsheet last saved them."""
-    for name, rows in typed.items():
-        for typed_row, computed_row in zip(rows, computed[name], strict=True):
-            for formula, result in zip(typed_row, computed_row, strict=True):
-                if formula.data_type == "f" and result.value is None and result.data_type == "n":
-                    raise InputError(
-                        f"{source}, sheet {name}, cell {formula.coordinate}: the formula has no saved value; "
-                        "open the workbook in a spreadsheet and save it"
-                    )
-    return computed
+    book = sheet.parent
+    with sheet._get_source() as xml:
+        parser = WorkSheetParser(
+            xml, sheet._shared_strings, computed, book.epoch, book._date_formats, book._timedelta_formats
+        )
+        yield from (ReadOnlyCell(sheet, **cell) for _, row in parser.parse() for cell in row)
 
 
 def _text(cell: Any) -> str:
