@@ -20,9 +20,12 @@ MOST_PERIODS = 110_000
 MOST_PART_PERIODS = 200_000_000
 
 
-def validate(case: Case, source: str, faults: Sequence[str] = ()) -> None:
-    """Raise one error with a reader's own ``faults`` and every fault of the case, if there are any."""
-    found = [*faults, *_case_faults(case, source)]
+def validate(case: Case, source: str, faults: Sequence[str] = (), *, is_studied: bool = True) -> None:
+    """Raise one error with a reader's own ``faults`` and every fault of the case, if there are any.
+
+    The limit on parts times periods holds only where the case ``is_studied`` whole, and will not be cut.
+    """
+    found = [*faults, *_case_faults(case, source, is_studied)]
     if found:
         raise InputError(list_faults(source, list(dict.fromkeys(found))))
 
@@ -41,16 +44,22 @@ def check_size(source: str, periods: int, **counts: int) -> None:
         )
 
 
+def check_case_size(case: Case, source: str, periods: int) -> None:
+    """Refuse a study of so many of the case's periods, if that is past the size limits."""
+    check_size(source, case.periods)
+    check_size(source, periods, **{table: len(getattr(case, table)) for table in part_tables()})
+
+
 def some_of(names: Sequence[str], shown: int = 5) -> str:
     """The first few of many names, for a message."""
     return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
 
 
-def _case_faults(case: Case, source: str) -> Iterator[str]:
+def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
     if not hasattr(case.periods, "__index__") or case.periods < 1:
         yield f"periods must be a whole number, at least 1, not {case.periods}"
         return
-    check_size(source, case.periods, **{table: len(getattr(case, table)) for table in part_tables()})
+    check_case_size(case, source, case.periods if is_studied else 1)
     yield from _setting_faults(case)
     yield from name_faults(case)
     yield from split_faults(case)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ruc.case.horizon import series_fields
 from ruc.case.parts import Bid, Bus, DcLine, Interface, Line, Reserve, ReserveOffer, Storage, Unit
-from ruc.case.series import at, by_period
+from ruc.case.series import at
 from ruc.runtime.words import count
 
 LARGEST = 1e15
@@ -117,7 +117,7 @@ def value_faults(
                 yield part, f"{name} {fault}"
     sound = [part for part in parts if id(part) not in unsound] if unsound else parts
     for lower, upper in ORDERED.get(kind, ()):
-        yield from _order_faults(sound, lower, upper, periods)
+        yield from _order_faults(sound, lower, upper)
 
 
 @cache
@@ -138,7 +138,8 @@ def _all_within(values: list[Any], allowed: Range, optional: bool, length: int |
         values = [value for value in values if value is not None]
         types.remove(type(None))
     if tuple in types:
-        series = [value for value in values if type(value) is tuple]
+        # Buses that share a load hold one series.
+        series = {id(value): value for value in values if type(value) is tuple}.values()
         if set(map(len, series)) != {length}:
             return False
         values = [*(value for value in values if type(value) is not tuple), *chain.from_iterable(series)]
@@ -163,14 +164,15 @@ def _fault(value: Any, allowed: Range, length: int | None) -> str:
     return ""
 
 
-def _order_faults(parts: Sequence[Any], lower: str, upper: str, periods: int) -> Iterator[tuple[Any, str]]:
+def _order_faults(parts: Sequence[Any], lower: str, upper: str) -> Iterator[tuple[Any, str]]:
     lows = [-inf if value is None else value for value in map(attrgetter(lower), parts)]
     highs = [inf if value is None else value for value in map(attrgetter(upper), parts)]
-    if tuple not in {*map(type, lows), *map(type, highs)}:
-        periods = 1
-    crossed = by_period(lows, periods) > by_period(highs, periods)
-    for index in np.flatnonzero(crossed.any(axis=0)).tolist():
-        part, period = parts[index], int(crossed[:, index].argmax())
+    most_low = np.array([max(value) if isinstance(value, tuple) else value for value in lows])
+    least_high = np.array([min(value) if isinstance(value, tuple) else value for value in highs])
+    for index in np.flatnonzero(most_low > least_high).tolist():
+        if not (crossed := np.greater(lows[index], highs[index])).any():
+            continue
+        part, period = parts[index], int(crossed.argmax())
         low, high = at(lows[index], period), at(highs[index], period)
         if isinstance(part, Unit) and lower == "min_mw":
             fault = f"Pmin {low:.10g} MW is above Pmax {high:.10g} MW"

@@ -34,7 +34,7 @@ def read_commitment(path: Path, case: Case) -> Commitment:
     table = _without_totals(_status_alone(_find_table(path)(header_keys("unit", ()), faults)), case)
     rows = read_hourly(table, "unit", ON_KEYS, case.unit_index, hints_of(case), flags=True)
     horizon, on = Horizon(), dict[str, tuple[bool, ...]]()
-    for name, values, place, timeline, _ in rows:
+    for name, values, place, timeline, *_ in rows:
         flags = tuple(map(bool, values if isinstance(values, tuple) else [values] * case.periods))
         if name in on:
             faults.append(f"{place}: unit {name} is there twice; keep one")

@@ -7,6 +7,7 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.libraries import library_of
+from ruc.formats.scaling import Scalings
 from ruc.formats.source import decode, parse_json, read_bytes
 from ruc.formats.tables.files import is_workbook, list_folder, list_tables
 from ruc.runtime.errors import InputError
@@ -30,7 +31,7 @@ _PYPSA_COLUMNS = {
 _PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 
-def read_folder(folder: Path) -> Case:
+def read_folder(folder: Path, scalings: Scalings) -> Case:
     """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
     from ruc.formats.tables.reader import read_tables
 
@@ -39,7 +40,7 @@ def read_folder(folder: Path) -> Case:
 
         return replace(read_pypsa_folder(folder), name=folder.name)
     is_result = (folder / "case").is_dir() and "buses" not in list_tables(folder)
-    return read_tables(folder / "case" if is_result else folder, folder.name)
+    return read_tables(folder / "case" if is_result else folder, folder.name, scalings)
 
 
 def _is_pypsa_folder(folder: Path) -> bool:
@@ -68,13 +69,13 @@ def read_object(source: Any, subject: str) -> Case:
     return read_case_dict(source, subject)
 
 
-def read_file(path: Path, name: str) -> Case:
+def read_file(path: Path, name: str, scalings: Scalings) -> Case:
     """The case in a file of any format, not yet validated."""
     data, source = read_bytes(path), path.name
     if is_workbook(data):
         from ruc.formats.tables.reader import read_tables
 
-        return read_tables(path, name)
+        return read_tables(path, name, scalings)
     if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
         from ruc.formats.matpower import read_mat
 

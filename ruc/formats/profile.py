@@ -1,12 +1,13 @@
 """Making a day of a one-hour case, from the shape of its load."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ruc.case import Case
-from ruc.case.series import Series, as_series
-from ruc.case.validate import check_size
+from ruc.case import Bus, Case
+from ruc.case.series import as_series
 from ruc.formats.bundled import list_profiles
+from ruc.formats.scaling import Scalings, scaled
 from ruc.formats.tables.cells import is_percent, is_total
 from ruc.formats.tables.files import list_tables
 from ruc.formats.tables.header import as_usual
@@ -22,7 +23,7 @@ MOST_SHARE = 3.0
 _VALUE_KEYS = ("share", "load_mw", "load_mwh")
 
 
-def apply_profile(case: Case, profile: str | Path) -> Case:
+def apply_profile(case: Case, profile: str | Path, scalings: Scalings) -> Case:
     """The case with each bus's load as its peak."""
     horizon, notes = hints_of(case), list[str]()
     shares = read_profile(profile, horizon, notes)
@@ -30,15 +31,15 @@ def apply_profile(case: Case, profile: str | Path) -> Case:
         raise InputError(f"--profile shapes a constant load, but that of {case.name} already varies by hour")
     if case.periods not in (1, len(shares)):
         raise InputError(f"the profile has {count(len(shares), 'hour')}, but {case.name} has {case.periods}")
-    check_size(case.name, len(shares), buses=len(case.buses))
-
-    def shape(peak: Series) -> Series:
-        return as_series([peak * share for share in shares]) if peak and not isinstance(peak, tuple) else peak
-
-    buses = tuple(
-        replace(bus, load_mw=shape(bus.load_mw), load_mvar=shape(bus.load_mvar)) for bus in case.buses
-    )
+    shape = as_series(shares)
+    buses = tuple(replace(bus, load_mw=shape) for bus in case.buses)
+    scalings |= {bus.name: partial(_shaped, bus) for bus in case.buses}
     return with_horizon(case, replace(case, buses=buses, notes=(*case.notes, *notes)), horizon)
+
+
+def _shaped(peak: Bus, bus: Bus) -> Bus:
+    load_mw, load_mvar = (own and scaled(bus.load_mw, own) for own in (peak.load_mw, peak.load_mvar))
+    return replace(bus, load_mw=load_mw, load_mvar=load_mvar)
 
 
 def read_profile(

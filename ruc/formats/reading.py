@@ -12,7 +12,7 @@ from ruc.case import Case
 from ruc.case.horizon import day_periods, last_day, part_day_notes, window
 from ruc.case.notes import notes_on
 from ruc.case.series import whole_periods
-from ruc.case.validate import MOST_PERIODS, validate
+from ruc.case.validate import MOST_PERIODS, check_case_size, validate
 from ruc.formats import bundled
 from ruc.formats.days import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
@@ -20,6 +20,7 @@ from ruc.formats.libraries import Network, library_of
 from ruc.formats.overlays import is_hourly_changes, lay_load_changes, lay_outages
 from ruc.formats.profile import apply_profile
 from ruc.formats.rts_gmlc_files import find_source_data
+from ruc.formats.scaling import Scalings, with_scalings
 from ruc.formats.tables.files import list_folder
 from ruc.formats.tables.overlay import lay_load, lay_units
 from ruc.runtime.errors import InputError, did_you_mean
@@ -57,6 +58,7 @@ def read(
     place = source if isinstance(source, Mapping) or library_of(source) else _locate(source)
     subject = (place.name or str(place)) if isinstance(place, Path) else _SUBJECTS[library_of(place)]
     source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
+    scalings: Scalings = {}
     if source_data:
         from ruc.formats.rts_gmlc import read_rts_gmlc
 
@@ -65,16 +67,21 @@ def read(
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
     else:
-        case = _read_source(place, subject)
+        case = _read_source(place, subject, scalings)
+    if load is not None:
+        # The new load is shared out by the case's own, and takes its power factor.
+        case, scalings = with_scalings(case, scalings, subject), {}
     has_horizon = is_hourly_changes(load)
     if has_horizon and load is not None:
         case = lay_load_changes(case, Path(load), first_day, math.ceil(hours) if hours else None)
-    case, faults = _lay_over(case, units, None if has_horizon else load, outages)
+    case, faults = _lay_over(case, units, None if has_horizon else load, outages, scalings)
     if profile is not None and not faults:
-        case = apply_profile(case, profile)
-    validate(case, subject, faults)
-    if not (source_data or has_horizon) and (first_day or hours):
-        case = _cut(case, subject, first_day, hours)
+        case = apply_profile(case, profile, scalings)
+    is_cut = bool(not (source_data or has_horizon) and (first_day or hours))
+    validate(case, subject, faults, is_studied=not is_cut)
+    if is_cut or scalings:
+        case = with_scalings(_cut(case, subject, first_day, hours) if is_cut else case, scalings, subject)
+        validate(case, subject)
     return replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on(case)))))
 
 
@@ -111,13 +118,13 @@ def _locate(source: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _read_source(place: Path | Mapping[str, Any] | Network, subject: str) -> Case:
+def _read_source(place: Path | Mapping[str, Any] | Network, subject: str, scalings: Scalings) -> Case:
     if not isinstance(place, Path):
         return read_object(place, subject)
     if place.is_dir():
-        return read_folder(place)
+        return read_folder(place, scalings)
     is_bundled = place.parent.parent == bundled.cases_folder()
-    return read_file(place, place.parent.name if is_bundled else _stem(place))
+    return read_file(place, place.parent.name if is_bundled else _stem(place), scalings)
 
 
 def _stem(path: Path) -> str:
@@ -125,9 +132,13 @@ def _stem(path: Path) -> str:
     return Path(name).stem if name.lower().endswith(_CASE_SUFFIXES) else name
 
 
-def _lay_over(case: Case, units: Given, load: Given, outages: Given) -> tuple[Case, list[str]]:
+def _lay_over(
+    case: Case, units: Given, load: Given, outages: Given, scalings: Scalings
+) -> tuple[Case, list[str]]:
     faults: list[str] = []
-    for lay, path in ((lay_load, load), (lay_units, units), (lay_outages, outages)):
+    if load is not None:
+        case = lay_load(case, Path(load), faults, scalings)
+    for lay, path in ((lay_units, units), (lay_outages, outages)):
         if path is not None:
             case = lay(case, Path(path), faults)
     return case, faults
@@ -149,12 +160,11 @@ def _cut(case: Case, subject: str, day: date | None, hours: float | None) -> Cas
         first = of_day.start
         if case.times and not hours:
             periods = len(of_day)
-    cut = window(case, first, min(periods, case.periods - first))
+    check_case_size(case, subject, held := min(periods, case.periods - first))
+    cut = window(case, first, held)
     notes = [f"the initial conditions are those of {case.day}"] if first else []
     if day is not None and not hours:
         notes += part_day_notes(case, day)
     if hours and cut.periods < periods:
         notes.append(f"the data ends after {cut.periods * cut.period_h:g} of the {hours:g} hours")
-    cut = replace(cut, notes=(*cut.notes, *notes))
-    validate(cut, subject)
-    return cut
+    return replace(cut, notes=(*cut.notes, *notes))

@@ -35,6 +35,9 @@ class CaseBuilder:
     """The names of the parts that each is about."""
     names: dict[type, Names] = field(default_factory=dict)
     opened: list[Table] = field(default_factory=list)
+    load_parts: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The ``Hourly.part`` of each bus that holds its zone's load."""
+    _last_timeline: object = None
 
     def note(self, record: Record, message: str) -> None:
         self.notes.setdefault(message, []).append(record["name"])
@@ -101,8 +104,10 @@ class CaseBuilder:
         given.add(name)
         values: Series = hourly.values
         whose = hourly.place if source == self.horizon.start_source else source
-        if fault := self.horizon.time_fault(hourly.timeline, whose):
+        is_new = hourly.timeline is not self._last_timeline  # A table's parts mostly share theirs.
+        if is_new and (fault := self.horizon.time_fault(hourly.timeline, whose)):
             self.faults.append(fault)
+        self._last_timeline = hourly.timeline
         fits = not isinstance(values, tuple) or self.fits_horizon(len(values), source)
         record[name] = values[0] if isinstance(values, tuple) and not fits else values
 

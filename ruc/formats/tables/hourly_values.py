@@ -36,6 +36,8 @@ class Hourly(NamedTuple):
     timeline: Timeline = Timeline()
     is_zone: bool | None = None
     """Whether the name is a zone's or a part's, where the table says."""
+    part: tuple[float, float] | None = None
+    """Of a bus whose ``values`` are still those of its zone: its weight, and the sum of the weights."""
 
 
 @dataclass

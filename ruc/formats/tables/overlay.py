@@ -9,6 +9,7 @@ from ruc.case import Bus, Case, Line, Unit
 from ruc.case.series import Series, as_series
 from ruc.case.validate import some_of
 from ruc.case.validate_units import lacks_cost
+from ruc.formats.scaling import Scalings, scaled
 from ruc.formats.tables.builder import CaseBuilder, Record, build
 from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.files import list_tables
@@ -29,16 +30,21 @@ _UNIT_TABLES = (
 )
 
 
-def lay_load(case: Case, path: Path, faults: list[str]) -> Case:
+def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> Case:
     """The buses that the table names take its load, at their own power factor. The others keep theirs."""
     builder, notes = _open(case, path, "load", faults)
     builder.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
     read_hourly_table(builder, "load", _members(case))
     given = {name: record["load_mw"] for (name,), record in builder.by_key[Bus].items() if record}
-    buses = case.buses
+    buses, parts = case.buses, builder.load_parts
     # Scaling by one would still change the last digit of the reactive load.
-    if any(_series(bus.load_mw) != _series(given[bus.name]) for bus in buses if bus.name in given):
-        buses = tuple(_with_load(bus, given[bus.name]) if bus.name in given else bus for bus in buses)
+    if _changes_load(buses, given, parts):
+        buses = tuple(
+            _with_load_or_part(bus, given[bus.name], parts.get(bus.name), scalings)
+            if bus.name in given
+            else bus
+            for bus in buses
+        )
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
     notes += [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
     notes += builder.finish()
@@ -134,6 +140,32 @@ def _new_rows(builder: CaseBuilder, existing: dict[str, Unit]) -> list[Record]:
     return rows
 
 
+def _changes_load(
+    buses: tuple[Bus, ...], given: dict[str, Series], parts: dict[str, tuple[float, float]]
+) -> bool:
+    shared = {id(given[name]): given[name] for name in parts}
+    shared = {key: _series(load_mw) for key, load_mw in shared.items()}
+    return any(
+        _series(bus.load_mw)
+        != _series(scaled(shared[id(load_mw)], *parts[bus.name]) if bus.name in parts else load_mw)
+        for bus in buses
+        if (load_mw := given.get(bus.name)) is not None
+    )
+
+
+def _with_load_or_part(
+    bus: Bus, load_mw: Series, part: tuple[float, float] | None, scalings: Scalings
+) -> Bus:
+    """A part of a zone's load waits in ``scalings``, unless the bus has a power factor for each hour."""
+    if part is None:
+        return _with_load(bus, load_mw)
+    if _periods(load_mw) in map(_periods, (bus.load_mw, bus.load_mvar)):
+        return _with_load(bus, scaled(load_mw, *part))
+    mean = replace(bus, load_mw=_mean(bus.load_mw), load_mvar=_mean(bus.load_mvar))
+    scalings[bus.name] = lambda cut: _with_load(mean, scaled(cut.load_mw, *part))
+    return replace(mean, load_mw=load_mw)
+
+
 def _with_load(bus: Bus, load_mw: Series) -> Bus:
     """Each hour keeps its power factor. Over another number of hours, the mean one holds."""
     old_mw, old_mvar, new_mw = map(np.atleast_1d, (bus.load_mw, bus.load_mvar, load_mw))
@@ -150,6 +182,10 @@ def _with_load(bus: Bus, load_mw: Series) -> Bus:
 
 def _series(values: Series) -> Series:
     return as_series(np.atleast_1d(values))
+
+
+def _periods(series: Series) -> int:
+    return len(series) if isinstance(series, tuple) else 1
 
 
 def _mean(series: Series) -> float:

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from ruc.case.parts import Split
 from ruc.case.substations import LOAD, Element
 from ruc.case.validate import some_of, validate
 from ruc.case.validate_values import noun
+from ruc.formats.scaling import Scalings, with_part
 from ruc.formats.tables import schema
 from ruc.formats.tables.builder import CaseBuilder, build
 from ruc.formats.tables.cells import column_key
@@ -31,7 +33,7 @@ from ruc.runtime.errors import InputError, did_you_mean
 KIND_SPELLINGS = {"generator": "unit", "branch": "line", "transformer": "line", "store": "storage"}
 
 
-def read_tables(path: Path, name: str) -> Case:
+def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     """The case, under ``name`` unless it names itself. It is validated only if its tables have faults."""
     builder = CaseBuilder(path.name, under_own_names(list_tables(path)), [])
     settings = {"name": name, "notes": [], **read_settings(builder)}
@@ -48,6 +50,7 @@ def read_tables(path: Path, name: str) -> Case:
     units = [unit.get("name", "") for unit in builder.rows.get(Unit, ())]
     notes = check_table_names(builder.tables, buses, units, builder.faults)
     read_hourly_table(builder, "load", buses)
+    scalings |= {bus: partial(with_part, part) for bus, part in builder.load_parts.items()}
     read_hourly_table(builder, "availability")
     read_series(builder)
     read_costs(builder)
@@ -66,7 +69,7 @@ def read_tables(path: Path, name: str) -> Case:
     case = replace(case, outages=read_outages(builder, case))
     notes += [*builder.finish(), *horizon.notes(), *free_units(case.units), *notes_on_names(case)]
     if builder.faults:
-        validate(case, path.name, builder.faults)
+        validate(case, path.name, builder.faults, is_studied=False)
     return replace(case, notes=(*case.notes, *notes))
 
 

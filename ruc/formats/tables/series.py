@@ -36,11 +36,11 @@ def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] =
     found, shares = read_hourly(table, noun(kind), value_keys, known, builder.horizon, zones), []
     for hourly in by_bus(table, found, buses) if kind is Bus else found:
         if (record := builder.find(kind, (hourly.name,), hourly.place)) is not None:
-            if (
-                isinstance(hourly.values, tuple)
-                and 0 < max(hourly.values) <= 1 < record.get("max_mw", 0) / 10
-            ):
+            is_large = isinstance(max_mw := record.get("max_mw", 0), float) and max_mw > 10
+            if is_large and isinstance(hourly.values, tuple) and 0 < max(hourly.values) <= 1:
                 shares.append(hourly.name)
+            if hourly.part:
+                builder.load_parts[hourly.name] = hourly.part
             builder.set_series(record, column, hourly, table.source)
     if shares:
         table.notes.append(f"unit {some_of(shares)}: its availability looks like shares, but is read as MW")

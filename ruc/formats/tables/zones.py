@@ -8,6 +8,7 @@ import numpy as np
 
 from ruc.case.series import Series
 from ruc.case.validate import some_of
+from ruc.formats.scaling import scaled
 from ruc.formats.tables.hourly_values import Hourly
 from ruc.formats.tables.names import spelled_alike
 from ruc.formats.tables.table import Table
@@ -130,13 +131,12 @@ def _shared(table: Table, load: Hourly, buses: Sequence[Member], whose: str) -> 
             "give them a load_mw or a load_share"
         )
     else:
-        with np.errstate(all="ignore"):  # An infinite load is refused with the rest of the case.
-            loads_mw = total_mw * weights / weights.sum(axis=0)
-        for bus, weight, load_mw in zip(buses, weights, loads_mw.tolist(), strict=True):
-            if weight.any():
-                yield load._replace(
-                    name=bus.name, values=tuple(load_mw) if isinstance(load.values, tuple) else load_mw[0]
-                )
+        total_weight = weights.sum(axis=0).squeeze()
+        for bus, weight in zip(buses, weights, strict=True):
+            if weight.any() and len(weight) < len(total_mw):
+                yield load._replace(name=bus.name, part=(float(weight[0]), float(total_weight)))
+            elif weight.any():
+                yield load._replace(name=bus.name, values=scaled(load.values, weight.squeeze(), total_weight))
             elif bus.load_mw:
                 yield load._replace(name=bus.name, values=0.0)
 

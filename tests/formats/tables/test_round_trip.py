@@ -119,7 +119,7 @@ def check_round_trip(random, name):
     case = random_case(random)
     with tempfile.TemporaryDirectory() as folder:
         write_case(case, Path(folder) / name)
-        copy = read_tables(Path(folder) / name, "other")
+        copy = read_tables(Path(folder) / name, "other", {})
     assert copy == case
     assert copy.notes[0] == case.notes[0]
 
