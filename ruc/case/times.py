@@ -42,6 +42,19 @@ def minutes_between(earlier: str, later: str) -> float:
     )
 
 
+def start_times(case: Case) -> tuple[str, ...]:
+    """Its times, or those that its day implies. Empty for a case with no dates."""
+    if case.times or not case.day:
+        return case.times
+    return regular_times(case.day, case.period_min, case.periods)
+
+
+def regular_times(day: str, period_min: float, periods: int) -> tuple[str, ...]:
+    """From the midnight that begins a day, on a clock that never changes."""
+    midnight, step = datetime.fromisoformat(day), timedelta(minutes=period_min)
+    return tuple((midnight + t * step).isoformat(timespec="minutes") for t in range(periods))
+
+
 def time_faults(case: Case) -> Iterator[str]:
     """For a case whose ``periods`` and ``period_min`` are sound."""
     times = case.times

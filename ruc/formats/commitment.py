@@ -25,6 +25,8 @@ class Commitment(NamedTuple):
     starts: tuple[str, ...] = ()
     """When each period begins, where that is known."""
     notes: tuple[str, ...] = ()
+    first_minute: int | None = None
+    """Of the day, for a table whose hours are times or labels such as ``HE 1``, and have no dates."""
 
 
 def read_commitment(path: Path, case: Case) -> Commitment:
@@ -46,8 +48,9 @@ def read_commitment(path: Path, case: Case) -> Commitment:
     if faults or not horizon.periods:
         nothing = f"{table.source} names no unit; give each a row or a column"
         raise InputError(list_faults(path.name, list(dict.fromkeys(faults)) or [nothing]))
-    notes = (*table.notes, *horizon.notes())
-    return Commitment(path.name, on, horizon.periods, horizon.period_min, horizon.times, notes)
+    first_minute = None if horizon.is_dated else horizon.first_minute
+    notes = tuple(dict.fromkeys(table.notes))
+    return Commitment(path.name, on, horizon.periods, horizon.period_min, horizon.times, notes, first_minute)
 
 
 def _find_table(path: Path) -> Opener:

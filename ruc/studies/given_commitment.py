@@ -3,13 +3,14 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import date, timedelta
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from ruc.case import Case
-from ruc.case.horizon import window
+from ruc.case.horizon import last_day, window
+from ruc.case.times import has_offset, minutes_between, start_times
 from ruc.case.validate import some_of, validate
 from ruc.case.validate_commitment import commitment_faults
 from ruc.formats.commitment import Commitment, read_commitment
@@ -18,6 +19,7 @@ from ruc.results.tableset import is_table_set, load_table_set
 from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.words import count, period_word
+from ruc.studies.commitment_clock import match_periods
 from ruc.tables.added import has_commitment
 from ruc.tables.columns import SUMMARY
 
@@ -31,17 +33,15 @@ def with_commitment(case: Case, options: Options, least_periods: int | None = No
         return case, options
     validate(case, case.name)
     given = _read(options.commitment, case)
-    first, notes = _first_period(given, case)
-    periods, needed = min(given.periods - first, case.periods), least_periods or case.periods
+    matched, notes = match_periods(given, case)
+    periods, needed = len(matched), least_periods or case.periods
     if periods < needed:
         word = period_word(case.period_min)
         raise InputError(
             f"{given.source} has a commitment for {count(periods, word)} of the {needed} that are studied; "
             f"give one for every {word}, or study fewer"
         )
-    if not (given.starts and case.day) and given.periods > periods:
-        notes.append(f"of the {given.periods} periods of {given.source}, the first {periods} are used")
-    on = {name: flags[first : first + periods] for name, flags in given.on.items()}
+    on = {name: tuple(flags[period] for period in matched) for name, flags in given.on.items()}
     case = _laid_over(window(case, 0, periods) if periods < case.periods else case, on, given, options)
     case = replace(case, notes=(*case.notes, *given.notes, *notes))
     return case, replace(options, commitment=given.source)
@@ -70,16 +70,25 @@ def _read(source: Any, case: Case) -> Commitment:
 
 
 def _consecutive_days(folder: Path, case: Case) -> list[Result]:
-    """Those of a study of days that the case has, up to the first that the study lacks."""
-    wanted = dict.fromkeys(start[:10] for start in _starts(case))
-    solved, results = set(load_table_set(folder).daily_costs.day), []
-    for day in wanted:
-        if day not in solved:
+    """The days of a study, from the one in which the case begins up to the first that the study lacks."""
+    if not (starts := start_times(case)):
+        raise InputError(
+            f"{folder} has many days, and {case.name} has no date; give the folder of one of its days"
+        )
+    # In another zone, the case's hours may fall on the day before or the day after.
+    margin = timedelta(days=has_offset(starts[0]))
+    first, last = date.fromisoformat(case.day) - margin, last_day(case) + margin
+    solved, results = set(load_table_set(folder).daily_costs.day), list[Result]()
+    for day in (str(first + timedelta(days=passed)) for passed in range((last - first).days + 1)):
+        if day in solved:
+            result = load_one_result(folder / day)
+            if results or any(not minutes_between(each, starts[0]) for each in start_times(result.case)):
+                results.append(result)
+        elif results:
             break
-        results.append(load_one_result(folder / day))
     if not results:
-        lacks = f"no commitment for {case.day}" if case.day else f"many days, and {case.name} has no date"
-        raise InputError(f"{folder} has {lacks}; give the folder of one of its days")
+        begins = starts[0] if case.times else case.day
+        raise InputError(f"{folder} has no commitment for {begins}; give the folder of one of its days")
     return results
 
 
@@ -101,36 +110,9 @@ def _of_results(source: str, results: Sequence[Result]) -> Commitment:
         on,
         sum(result.case.periods for result in results),
         case.period_min,
-        tuple(chain.from_iterable(_starts(result.case) for result in results)),
+        tuple(chain.from_iterable(start_times(result.case) for result in results)),
         (f"the commitment is the baseline's of {source}, from before --recommit",) if recommitted else (),
     )
-
-
-def _starts(case: Case) -> tuple[str, ...]:
-    if case.times or not case.day:
-        return case.times
-    midnight, step = datetime.fromisoformat(case.day), timedelta(minutes=case.period_min)
-    return tuple((midnight + t * step).isoformat(timespec="minutes") for t in range(case.periods))
-
-
-def _first_period(given: Commitment, case: Case) -> tuple[int, list[str]]:
-    """The commitment's period in which the case begins: by the clock where both have one."""
-    if given.period_min not in (None, case.period_min):
-        raise InputError(
-            f"{given.source} has periods of {given.period_min:g} min, and {case.name} of "
-            f"{case.period_min:g}; give a commitment with the case's periods"
-        )
-    if not (given.starts and case.day):
-        return 0, []
-    begins, clock = _starts(case)[0][:16], [start[:16] for start in given.starts]
-    if begins in clock:
-        return clock.index(begins), []
-    if begins[10:] != clock[0][10:]:
-        raise InputError(
-            f"{given.source} begins at {clock[0]}, and {case.name} at {begins}; "
-            "give a commitment of the case's hours"
-        )
-    return 0, [f"the commitment of {given.source} is that of {clock[0][:10]}, not of {case.day}"]
 
 
 def _laid_over(case: Case, on: dict[str, tuple[bool, ...]], given: Commitment, options: Options) -> Case:
