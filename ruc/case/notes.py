@@ -24,9 +24,6 @@ def notes_on(case: Case) -> list[str]:
         "a limit of 0 MW, which allows no flow": [
             f"line {line.name}" for line in case.lines if line.limit_mw == 0 and line.in_service
         ],
-        "the limit after an outage is below the normal one": [
-            f"line {line.name}" for line in case.lines if _is_tighter_after_outage(line)
-        ],
         f"the reactance looks like ohms or percent, but is read as per unit on {case.base_mva:g} MVA": [
             f"line {line.name}" for line in _with_large_reactance(case)
         ],
@@ -42,13 +39,19 @@ def notes_on(case: Case) -> list[str]:
             if len(case.buses) > 1 and not (case.lines or case.dc_lines)
         ],
     }
-    return [*(f"{some_of(names)}: {note}" for note, names in notes.items() if names), *_lacks(case)]
+    found = [f"{some_of(names)}: {note}" for note, names in notes.items() if names]
+    return [*found, *notes_on_ratings(case), *_lacks(case)]
 
 
-def _is_tighter_after_outage(line: Line) -> bool:
-    if line.emergency_limit_mw is None:
-        return False
-    return bool(np.any(np.less(line.emergency_limit_mw, line.limit_mw) & np.isfinite(line.limit_mw)))
+def notes_on_ratings(case: Case) -> list[str]:
+    """Raising or lifting a line's ``limit_mw`` leaves its emergency rating as it was."""
+    names = [
+        f"line {line.name}"
+        for line in case.lines
+        if line.emergency_limit_mw is not None and np.less(line.emergency_limit_mw, line.limit_mw).any()
+    ]
+    note = "the limit after an outage is below the normal one"
+    return [f"{some_of(names)}: {note}"] if names else []
 
 
 def _with_large_reactance(case: Case) -> list[Line]:

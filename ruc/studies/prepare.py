@@ -6,6 +6,7 @@ import numpy as np
 
 from ruc.case import Case, Unit
 from ruc.case.node_breaker import node_breaker
+from ruc.case.notes import notes_on_ratings
 from ruc.case.validate import validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid
@@ -25,6 +26,7 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
     """The model of the case as it will be solved, and the options with nothing left to a default."""
     validate(case, case.name)
     check_names(case, vars(options))
+    case = replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on_ratings(case)))))
     case, options = with_separate_circuits(case, options)
     if options.solver != "highs":
         from ruc.solver.other_solvers import open_solver

@@ -209,3 +209,12 @@ def test_what_is_implausible_is_noted(case, note, tmp_path):
         ruc.write_case(each, tmp_path / name)
     assert noted(ruc.read(tmp_path / "odd"), note)
     assert ruc.read(tmp_path / "plain").notes == ()
+
+
+@pytest.mark.parametrize("limit_mw", [300.0, float("inf")])
+def test_a_limit_that_is_raised_past_the_emergency_rating_is_noted_once_in_a_study(limit_mw, tmp_path):
+    case = changed(triangle(), "lines", "ab", limit_mw=limit_mw, emergency_limit_mw=150)
+    ruc.write_case(case, tmp_path / "case")
+    for each in (case, ruc.read(tmp_path / "case")):
+        notes = ruc.run(each, method="none").summary["notes"]
+        assert notes.count("line ab: the limit after an outage is below the normal one") == 1
