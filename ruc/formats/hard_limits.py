@@ -1,6 +1,6 @@
 """For a source whose limits are all hard, and whose units may have none."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from itertools import pairwise
 from math import ceil, isfinite, isinf, log10
@@ -15,6 +15,10 @@ from ruc.formats.diagnostics import Diagnostics
 
 OVERLOAD_MARKUP = 10
 """A line's shadow price is a difference of offers over one of PTDFs, so it may be many times any offer."""
+MOST_PENALTY_POWER = 10
+"""Of ten, by which penalties may grow. One more would make a price that solvers take for infinite."""
+LEAST_EFFICIENCY = 1e-4
+"""A DC line or a store that delivers less is only a place to dump power."""
 
 
 def beyond_reach_mw(sizes_mw: Iterable[float]) -> float:
@@ -42,26 +46,75 @@ def bound_output(case: Case, diagnostics: Diagnostics) -> Case:
     return replace(case, units=tuple(bounded(unit) if unit.name in endless else unit for unit in case.units))
 
 
-def outbid_offers(case: Case, diagnostics: Diagnostics) -> Case:
-    """With penalties above its offers, or an overload would cost less than its own load shedding."""
-    curves = (c for unit in case.units for c in (unit.cost if isinstance(unit.cost, tuple) else [unit.cost]))
-    dearest = max((abs(price) for curve in curves for price in _prices(curve) if isfinite(price)), default=0)
+def outbid_costs(case: Case, diagnostics: Diagnostics) -> Case:
+    """The case with penalties above all that it could pay to keep a limit, since the source would pay it."""
+    dearest = max(filter(isfinite, (_delivered_price(case), *_commitment_prices(case))), default=0.0)
     needed = OVERLOAD_MARKUP * dearest / case.penalties.overload_price
-    if not 1 < needed < LARGEST:
+    if needed <= 1:
         return case
-    factor = 10.0 ** ceil(log10(needed))
+    factor = 10.0 ** ceil(min(log10(needed), MOST_PENALTY_POWER))
+    aim = "to stay above" if needed <= factor else "the most allowed, so a limit may give way to"
     diagnostics.note(
-        f"Penalties are {factor:,.0f} times the usual, to stay above an offer of ${dearest:,g}/MWh"
+        f"The case's penalties are {factor:,.0f} times the usual, {aim} a cost of ${dearest:,.0f} for a MWh"
     )
-    prices = {name: factor * price for name, price in asdict(case.penalties).items()}
-    return replace(case, penalties=Penalties(**prices))
+    return replace(case, penalties=scaled_penalties(case.penalties, factor))
+
+
+def scaled_penalties(penalties: Penalties, factor: float) -> Penalties:
+    return Penalties(**{name: factor * price for name, price in asdict(penalties).items()})
+
+
+def _delivered_price(case: Case) -> float:
+    """Of a MWh from the dearest unit, through the dearest and the least efficient DC line and store."""
+    reach_mw = _demand_mw(case)
+    most_mw = (min(max(_size(unit.min_mw), _size(unit.max_mw)), reach_mw) for unit in case.units)
+    offers = (
+        abs(price)
+        for unit, mw in zip(case.units, most_mw, strict=True)
+        for curve in _curves(unit)
+        for price in _prices(curve, mw)
+    )
+    links = (abs(link.price) for link in case.dc_lines)
+    stores = (_size(store.charge_price) + _size(store.discharge_price) for store in case.storage)
+    price = sum(max(filter(isfinite, prices), default=0.0) for prices in (offers, links, stores))
+    sent = [1 - link.loss_fraction for link in case.dc_lines]
+    kept = [np.multiply(store.charge_efficiency, store.discharge_efficiency) for store in case.storage]
+    for shares in (np.hstack([1.0, *sent]), np.hstack([1.0, *kept])):
+        price /= float(shares[shares > LEAST_EFFICIENCY].min())
+    return price
+
+
+def _commitment_prices(case: Case) -> Iterator[float]:
+    """A start, the shortest run and a stop of each unit, as if they were all for one MW in one period."""
+    for unit in case.units:
+        if unit.committable and unit.must_run is not True:
+            running = max(abs(curve(mw)) for mw in _extremes(unit.min_mw) for curve in _curves(unit))
+            starting = max((abs(cost) for _, cost in unit.startup_costs), default=0.0)
+            run_h = min(max(unit.min_up_h, case.period_h), case.periods * case.period_h)
+            yield (starting + running * run_h + abs(unit.shutdown_cost)) / case.period_h
+
+
+def _demand_mw(case: Case) -> float:
+    """All that could be drawn at once, but for losses. No unit gives more, whatever its limit."""
+    drawn = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
+    drawn += [max(-_extremes(unit.min_mw)[0], 0.0) for unit in case.units]
+    return sum(drawn) + sum(_size(store.max_charge_mw) for store in case.storage)
 
 
 def _size(series: Series) -> float:
-    return max(map(abs, series)) if isinstance(series, tuple) else abs(series)
+    return max(map(abs, _extremes(series)))
 
 
-def _prices(curve: Curve) -> tuple[float, ...]:
+def _extremes(series: Series) -> tuple[float, float]:
+    return (min(series), max(series)) if isinstance(series, tuple) else (series, series)
+
+
+def _curves(unit: Unit) -> Iterable[Curve]:
+    return dict.fromkeys(unit.cost) if isinstance(unit.cost, tuple) else [unit.cost]
+
+
+def _prices(curve: Curve, most_mw: float) -> tuple[float, ...]:
+    """Marginal costs, among them the largest that the curve has within so many MW of no output."""
     if isinstance(curve, Polynomial):
-        return curve.coefficients[1:2]
+        return (Polynomial(tuple(n * abs(term) for n, term in enumerate(curve.coefficients))[1:])(most_mw),)
     return tuple((b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(curve.points) if b[0] > a[0])

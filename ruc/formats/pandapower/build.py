@@ -5,7 +5,7 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.hard_limits import bound_output, outbid_offers
+from ruc.formats.hard_limits import bound_output, outbid_costs
 from ruc.formats.libraries import Network
 from ruc.formats.pandapower.checks import check_tables, flags, refuse_features
 from ruc.formats.pandapower.costs import read_costs
@@ -32,7 +32,7 @@ def build_case(pandapower: Any, net: Network, diagnostics: Diagnostics) -> Case:
         dc_lines=read_dc_lines(grid, costs),
         units=read_units(grid, costs),
     )
-    case = diagnostics.finish(outbid_offers(bound_output(case, diagnostics), diagnostics))
+    case = diagnostics.finish(outbid_costs(bound_output(case, diagnostics), diagnostics))
     return replace(case, name=label(net.get("name")) or "net")
 
 

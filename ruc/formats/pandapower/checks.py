@@ -31,6 +31,8 @@ READ = {
     "pwl_cost": "element",
 }
 """Each table, with the columns that need a number in every row."""
+PARALLEL = ("line", "trafo")
+"""The tables in which a row may stand for several circuits."""
 CHARACTERISTICS = ("trafo_characteristic_table", "shunt_characteristic_table")
 REFUSED = {
     "tcsc": "controlled series capacitors are not modelled; use an impedance",
@@ -71,6 +73,10 @@ def refuse_features(net: Network, diagnostics: Diagnostics) -> None:
                 diagnostics.fault(rows, message)
             else:
                 diagnostics.note(message, rows)
+    if rows := _rows("bus", net.bus.filter(regex="^(min|max)_vm_nminus1_pu$").notna().any(axis=1)):
+        diagnostics.note(
+            "A bus's voltage limits after an outage are not used; see --outage-min-voltage", rows
+        )
     for name in ("trafo", "trafo3w"):
         if rows := _rows(name, flags(net[name], "tap_dependent_impedance", False)):
             diagnostics.fault(
@@ -120,7 +126,7 @@ def _check_table(net: Network, name: str, diagnostics: Diagnostics) -> None:
         refuse(~table[column].isin(net.bus.index), f"{column} is not in the bus table")
     for column in numbers:
         refuse(~np.isfinite(_numbers(table[column])), f"{column} must be a finite number")
-    for column in table.filter(regex="^(min|max)_.*_(mw|mvar|pu|percent)$"):
+    for column in table.filter(regex="^(min|max)_.*_(mw|mvar|pu|percent)(_nminus1)?$"):
         refuse(_numbers(table[column]).isna() & table[column].notna(), f"{column} must be a number or NaN")
     for column in states:
         refuse(~table[column].isin([True, False]), f"{column} must be true or false")
@@ -128,6 +134,10 @@ def _check_table(net: Network, name: str, diagnostics: Diagnostics) -> None:
         refuse(~table[column].isin([True, False]) & table[column].notna(), f"{column} must be true or false")
     if name == "bus":
         refuse(_numbers(table.vn_kv) <= 0, "vn_kv must be above 0")
+    if name in PARALLEL:
+        refuse(_numbers(table["parallel"]) < 0, "parallel must be at least 0")
+        if rows := _rows(name, (_numbers(table["parallel"]) == 0) & table["in_service"].isin([True])):
+            diagnostics.note("Branches whose parallel is 0 are out of service", rows)
     if name == "switch":
         known = [(table.et == et) & table.element.isin(net[kind].index) for et, kind in SWITCHED.items()]
         refuse(~pd.concat(known, axis=1).any(axis=1), "its et and element name no bus, line or transformer")

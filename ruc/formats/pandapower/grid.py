@@ -11,12 +11,16 @@ import numpy as np
 from ruc.case import Bus, Line
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, failing_as
-from ruc.formats.pandapower.checks import CHARACTERISTICS, READ, flags
+from ruc.formats.pandapower.checks import CHARACTERISTICS, PARALLEL, READ, flags
 from ruc.formats.pandapower.names import Names, label
+from ruc.formats.pandapower.outage_ratings import RATED, rates_outages, with_outage_ratings
 
 REFERENCE = 3
 NO_VOLTAGE_LIMITS = (0.0, 2.0)
+RATE_A = 5
 NO_RATING_MW = 1e10
+NO_LIMIT = "Branches that lack max_loading_percent or a rating have no limit, before or after an outage"
+NO_NORMAL_LIMIT = "Branches that lack max_loading_percent have no limit before an outage"
 SWITCH_RX_RATIO = 0.5
 """That of ``rundcopp``."""
 WINDINGS = ("hv", "mv", "lv")
@@ -26,12 +30,12 @@ class Grid:
     """A net's MATPOWER tables. ``bus_names`` has, by its index in the net, each bus that takes part."""
 
     def __init__(self, pandapower: Any, net: Network, names: Names, diagnostics: Diagnostics) -> None:
-        from pandapower.converter.pypower import to_ppc
-
         self.net, self.names, self.diagnostics = net, names, diagnostics
         with failing_as(f"pandapower cannot model {diagnostics.source}", "see pandapower.diagnostic(net)"):
             self._copy = _passive_copy(pandapower, net)
-            self._tables = to_ppc(self._copy, init="flat", mode="opf", switch_rx_ratio=SWITCH_RX_RATIO)
+            self._tables = self._after_outage = _matpower_tables(self._copy)
+            if rates_outages(net):
+                self._after_outage = _matpower_tables(with_outage_ratings(_passive_copy(pandapower, net)))
         self.base_mva = float(self._tables["baseMVA"])
         self._lookups = self._copy["_pd2ppc_lookups"]
         self._members: dict[int, list[int]] = defaultdict(list)
@@ -86,9 +90,16 @@ class Grid:
     def lines(self) -> tuple[Line, ...]:
         in_service = self._tables["internal"]["branch_is"]
         branches = (branch for branch, is_in in zip(self._branches(), in_service, strict=True) if is_in)
+        rows = np.c_[self._tables["branch"][:, :10], self._after_outage["branch"][:, RATE_A]].real.tolist()
+        circuits = {
+            (table, index): max(float(count) // 1, 1.0)
+            for table in PARALLEL
+            for index, count in self.net[table].get("parallel", {}).items()
+        }
         lines = []
-        for (name, place), row in zip(branches, self._tables["branch"][:, :10].real.tolist(), strict=True):
-            from_row, to_row, resistance, reactance, charging, rating, _, _, tap, shift = row
+        for (name, table, index), row in zip(branches, rows, strict=True):
+            from_row, to_row, resistance, reactance, charging, rating, _, _, tap, shift, emergency = row
+            place, limit_mw, emergency_mw = f"{table} {index}", _limit_mw(rating), _limit_mw(emergency)
             from_bus, to_bus = self._row_names.get(int(from_row)), self._row_names.get(int(to_row))
             if not name:
                 self.diagnostics.note("In AC, an xward has no voltage source", place)
@@ -97,6 +108,8 @@ class Grid:
             elif from_bus == to_bus:
                 self.diagnostics.note("Branches whose ends closed switches join are left out", name)
             else:
+                if table in RATED and limit_mw == inf:
+                    self.diagnostics.note(NO_LIMIT if emergency_mw == inf else NO_NORMAL_LIMIT, name)
                 lines.append(
                     Line(
                         name=name,
@@ -104,26 +117,28 @@ class Grid:
                         from_bus=from_bus,
                         to_bus=to_bus,
                         reactance_pu=reactance,
-                        limit_mw=rating if rating != 0 and rating < NO_RATING_MW else inf,
+                        limit_mw=limit_mw,
+                        emergency_limit_mw=None if emergency_mw == limit_mw else emergency_mw,
                         tap=tap or 1.0,
                         shift_deg=shift,
                         resistance_pu=resistance,
                         charging_pu=charging,
+                        parallel_circuits=circuits.get((table, index), 1.0),
                     )
                 )
         if any(f"branch_{part}" in self._tables for part in ("g", "r_asym", "x_asym", "g_asym", "b_asym")):
             self.diagnostics.note("In AC, a branch has no shunt conductance, and is the same from both ends")
         return tuple(lines)
 
-    def _branches(self) -> Iterator[tuple[str, str]]:
-        """The name and the place of each row of pandapower's branch table, in or out of service."""
+    def _branches(self) -> Iterator[tuple[str, str, int]]:
+        """The name, table and index of each row of pandapower's branch table, in or out of service."""
         for table in self._lookups["branch"]:
             indices = self.net[table].index
             if table == "switch":
                 indices = indices[self._copy["_impedance_bb_switches"]]
             for winding in WINDINGS if table == "trafo3w" else ("",):
                 for index in indices:
-                    yield f"{self.names.get((table, index), '')} {winding}".strip(), f"{table} {index}"
+                    yield f"{self.names.get((table, index), '')} {winding}".strip(), table, index
 
     def _coordinates(self) -> dict[Any, tuple[float, float]]:
         """Longitude and latitude. A net does not say what its coordinates are, so only their size can."""
@@ -136,6 +151,16 @@ class Grid:
             self.diagnostics.note("The coordinates are not degrees, and are not used")
             return {}
         return known
+
+
+def _matpower_tables(net: Network) -> dict[str, Any]:
+    from pandapower.converter.pypower import to_ppc
+
+    return to_ppc(net, init="flat", mode="opf", switch_rx_ratio=SWITCH_RX_RATIO)
+
+
+def _limit_mw(rating: float) -> float:
+    return rating if rating != 0 and rating < NO_RATING_MW else inf
 
 
 def _point(geo: Any) -> tuple[float, float] | None:
@@ -156,6 +181,9 @@ def _passive_copy(pandapower: Any, net: Network) -> Network:
             copy[name] = table = net[name].drop(columns="tap_dependent_impedance", errors="ignore").copy()
             for column in table.filter(items=["in_service", "closed", "slack"]):
                 table[column] = flags(table, column, False)
+    for name in PARALLEL:
+        if (is_unbuilt := copy[name]["parallel"] == 0).any():
+            copy[name].loc[is_unbuilt, ["in_service", "parallel"]] = [False, 1]
     for name in ("load", "storage"):
         copy[name] = copy[name][~flags(copy[name], "controllable", False)]
     for name in ("ext_grid", "gen"):

@@ -8,11 +8,12 @@ import numpy as np
 from ruc.case import Case
 from ruc.case.validate import check_size, some_of
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.hard_limits import bound_output, outbid_offers
+from ruc.formats.hard_limits import bound_output, outbid_costs
 from ruc.formats.libraries import Network
+from ruc.formats.pypsa.branches import BASE_MVA, read_lines
 from ruc.formats.pypsa.components import Components, version_of
 from ruc.formats.pypsa.generators import read_generators
-from ruc.formats.pypsa.grid import BASE_MVA, read_buses, read_lines, read_links
+from ruc.formats.pypsa.grid import read_buses, read_links
 from ruc.formats.pypsa.refusals import CAPACITY, feature_faults, refuse_attributes, shape_faults
 from ruc.formats.pypsa.snapshots import period_minutes, start_times
 from ruc.formats.pypsa.storage import read_storage_units, read_stores
@@ -50,7 +51,7 @@ def build_case(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
             units=read_generators(tables["generators"], period_min / 60, version_of(pypsa)),
             storage=read_storage_units(units) + read_stores(stores, units, period_min / 60),
         )
-    case = diagnostics.finish(outbid_offers(bound_output(case, diagnostics), diagnostics))
+    case = diagnostics.finish(outbid_costs(bound_output(case, diagnostics), diagnostics))
     return replace(case, name="network" if network.name in UNNAMED else str(network.name))
 
 

@@ -1,5 +1,6 @@
 """The active components of one kind, with their attributes as arrays."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,15 @@ from ruc.case.validate import some_of
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network
 from ruc.runtime.errors import InputError
+
+NOISE = 1e-6
+"""How far past a bound a value may lie and be taken for the bound: so much, and that share of the bound."""
+BOUNDS = {
+    **dict.fromkeys(("p_nom", "s_nom", "e_nom", "max_hours", "s_max_pu", "num_parallel", "inflow"), (0, inf)),
+    **dict.fromkeys(("ramp_limit_up", "ramp_limit_down", "marginal_cost_quadratic"), (0, inf)),
+    **dict.fromkeys(("efficiency_store", "efficiency_dispatch", "standing_loss"), (0, 1)),
+}
+"""Of the attributes whose bounds depend on no other."""
 
 
 class Components:
@@ -36,7 +46,7 @@ class Components:
     def numbers(self, attribute: str, default: float = 0.0) -> np.ndarray:
         if attribute not in self.static:
             return np.full(len(self.names), default)
-        return self._floats(self.static[attribute], attribute)
+        return self._bounded(attribute, self._floats(self.static[attribute], attribute))
 
     def flags(self, attribute: str) -> np.ndarray:
         return np.nan_to_num(self.numbers(attribute)) != 0
@@ -53,7 +63,7 @@ class Components:
         values = values.repeat(self.periods, axis=0)
         chosen = frame.reindex(index=self._snapshots, columns=self.static.index[varying])
         values[:, varying] = self._floats(chosen, attribute)
-        return values
+        return self._bounded(attribute, values)
 
     def filled(self, attribute: str, default: float = 0.0) -> np.ndarray:
         """As ``series``, of an attribute that needs a value in every snapshot."""
@@ -70,6 +80,20 @@ class Components:
         )
         return values[0]
 
+    def limits(self, quantity: str) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the most ``p`` or ``e``, in MW or MWh."""
+        low, high = self.filled(f"{quantity}_min_pu"), self.filled(f"{quantity}_max_pu", 1.0)
+        high = self.denoised(f"{quantity}_max_pu", high, low, inf)
+        nominal = self.numbers(f"{quantity}_nom")
+        return scaled(low, nominal), scaled(high, nominal)
+
+    def denoised(self, attribute: str, values: np.ndarray, low: Any, high: Any) -> np.ndarray:
+        """The values, with a bound in place of each that passes it by a solver's or a file's rounding."""
+        nearest = np.clip(values, low, high)
+        is_noise = (values != nearest) & np.isclose(values, nearest, rtol=NOISE, atol=NOISE)
+        self.note(is_noise, f"Where {attribute} is past a bound by a rounding error, the bound is taken")
+        return np.where(is_noise, nearest, values)
+
     def those(self, chosen: np.ndarray) -> list[str]:
         """The names of the components for which it holds in any snapshot."""
         return [self.names[index] for index in np.flatnonzero(np.atleast_2d(chosen).any(axis=0))]
@@ -82,6 +106,9 @@ class Components:
     def note(self, chosen: np.ndarray, message: str) -> None:
         if names := self.those(chosen):
             self.diagnostics.note(message, *(f"{self.noun} {name}" for name in names))
+
+    def _bounded(self, attribute: str, values: np.ndarray) -> np.ndarray:
+        return self.denoised(attribute, values, *BOUNDS[attribute]) if attribute in BOUNDS else values
 
     def _floats(self, values: Any, attribute: str) -> np.ndarray:
         try:
@@ -113,9 +140,9 @@ def hold_at_set_point(
     components: Components, attribute: str, low: np.ndarray, high: np.ndarray, where: Any = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """Limits that meet at the set point, in the snapshots that have one."""
-    point = components.series(attribute, np.nan)
+    point = components.denoised(attribute, components.series(attribute, np.nan), low, high)
     is_set = ~np.isnan(point) & where
-    beyond = is_set & ((point < low - 1e-6) | (point > high + 1e-6))
+    beyond = is_set & ((point < low) | (point > high))
     components.refuse(beyond, f"{attribute} lies outside its limits", "bring it within them, or make it NaN")
     return np.where(is_set, point, low), np.where(is_set, point, high)
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ruc.case import Polynomial, Unit
-from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, scaled
+from ruc.formats.pypsa.components import NOISE, Components, each_series, hold_at_set_point, scaled
 
 DOWN_WINS_SINCE = (1, 4)
 """``up_time_before`` is 1 unless it is set, so a unit with a ``down_time_before`` often has both."""
@@ -53,9 +53,8 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
 
 def _limits(generators: Components, committable: np.ndarray) -> tuple[np.ndarray, ...]:
     """The least and the most ``p`` while on, and when it must be on or off."""
-    capacity, point = generators.numbers("p_nom"), generators.series("p_set", np.nan)
-    low = scaled(generators.filled("p_min_pu"), capacity)
-    high = scaled(generators.filled("p_max_pu", 1.0), capacity)
+    (low, high), point = generators.limits("p"), generators.series("p_set", np.nan)
+    point = np.where(abs(point) <= NOISE, 0.0, point)
     is_off = committable & ((low > high) | ((point == 0) & ((low > 0) | (high < 0))))
     low, high = hold_at_set_point(generators, "p_set", low, high, where=~(is_off & (point == 0)))
     return np.where(is_off, np.minimum(low, high), low), high, committable & (abs(point) > 0), is_off
@@ -118,6 +117,7 @@ def _ramps(
 ) -> Fields:
     capacity = generators.numbers("p_nom")
     initial = np.where(was_on, generators.numbers("p_init", np.nan), np.nan)
+    initial = generators.denoised("p_init", initial, low[0], high[0])
     least, most = np.fmin(low.min(axis=0), initial), np.fmax(high.max(axis=0), initial)
 
     def limits(ramp_name: str, edge_name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -126,8 +126,9 @@ def _ramps(
         step, edge = np.where(
             np.isnan(shares).all(axis=0), inf, scaled(np.nan_to_num(shares, nan=1), capacity)
         )
+        edge = generators.denoised(edge_name, edge, np.where(committable, low.max(axis=0), -inf), inf)
         generators.refuse(
-            committable & (edge < low - 1e-9),
+            committable & (edge < low),
             f"{edge_name} is below its least output, which is not modelled",
             "raise it to p_min_pu or more",
         )

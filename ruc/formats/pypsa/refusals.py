@@ -69,11 +69,12 @@ def feature_faults(network: Network) -> Iterator[str]:
 def refuse_attributes(tables: Mapping[str, Components]) -> None:
     buses, links, transformers = tables["buses"], tables["links"], tables["transformers"]
     carriers = np.array(buses.texts("carrier"), dtype=object)
-    for carrier in dict.fromkeys(carriers[carriers != "AC"]):
+    for carrier in dict.fromkeys(carriers[(carriers != "AC") & (carriers != "DC")]):
         buses.refuse(
             carriers == carrier,
             f'the carrier "{carrier}" is not modelled',
-            'remove the bus with all that is on it, or set its carrier to "AC" if it carries power',
+            'remove the bus with all that is on it, or if it carries power set its carrier to "AC" or "DC". '
+            'PyPSA takes this one as "DC", whose lines share flow by resistance',
         )
     for table, capacity in CAPACITY.items():
         tables[table].refuse(

@@ -11,14 +11,15 @@ from ruc.formats.pypsa.components import Components, each_series, hold_at_set_po
 
 def read_storage_units(units: Components) -> tuple[Storage, ...]:
     capacity_mw = units.numbers("p_nom")
-    charge_mw = scaled(-units.filled("p_min_pu"), capacity_mw)
+    charge_mw = scaled(-units.denoised("p_min_pu", units.filled("p_min_pu"), -inf, 0), capacity_mw)
+    discharge_mw = scaled(units.denoised("p_max_pu", units.filled("p_max_pu", 1.0), 0, inf), capacity_mw)
     high = scaled(units.numbers("max_hours"), capacity_mw)[np.newaxis]
     return _stores(
         units,
         units.names,
         _levels(units, "state_of_charge", "cyclic_state_of_charge", np.zeros_like(high), high),
         max_charge_mw=charge_mw,
-        max_discharge_mw=scaled(units.filled("p_max_pu", 1.0), capacity_mw),
+        max_discharge_mw=discharge_mw,
         # A reservoir that cannot pump is often given an efficiency of 0.
         charge_efficiency=np.where(charge_mw.any(axis=0), units.filled("efficiency_store", 1.0), 1.0),
         discharge_efficiency=units.filled("efficiency_dispatch", 1.0),
@@ -28,10 +29,9 @@ def read_storage_units(units: Components) -> tuple[Storage, ...]:
 
 
 def read_stores(stores: Components, units: Components, period_h: float) -> tuple[Storage, ...]:
-    capacity_mwh = stores.numbers("e_nom")
-    low, high = (scaled(stores.filled(share), capacity_mwh) for share in ("e_min_pu", "e_max_pu"))
+    (low, high), initial = stores.limits("e"), stores.numbers("e_initial")
     # A store has no limit on its power, but can do no more than fill or empty in one period.
-    rate_mw = np.maximum(high.max(axis=0), stores.numbers("e_initial"))[np.newaxis] / period_h
+    rate_mw = (np.maximum(high.max(axis=0), initial).clip(min=0) - _floor(low))[np.newaxis] / period_h
     price = stores.filled("marginal_cost")
     return _stores(
         stores,
@@ -46,9 +46,11 @@ def read_stores(stores: Components, units: Components, period_h: float) -> tuple
 
 def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
     """The fields that bound the energy held. A cycle is exact once the level at which it closes is known."""
-    stores.refuse(np.isinf(high), "an infinite capacity is not modelled", "give a number")
+    stores.refuse(np.isinf(high) | np.isinf(low), "an infinite capacity is not modelled", "give a number")
     is_cyclic, last = stores.flags(cyclic), np.arange(stores.periods)[:, np.newaxis] == stores.periods - 1
-    final = stores.series(f"{level}_set", np.nan)[-1]
+    final = stores.denoised(f"{level}_set", stores.series(f"{level}_set", np.nan)[-1], low[-1], high[-1])
+    floor = _floor(low)
+    initial = stores.denoised(f"{level}_initial", stores.numbers(f"{level}_initial"), floor, high.max(axis=0))
     solved = np.clip(stores.series(level, np.nan)[-1], low[-1], high[-1])
     is_open = is_cyclic & np.isnan(final)
     stores.refuse(
@@ -63,15 +65,20 @@ def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: 
     # PyPSA takes no standing loss from an initial level, but does from the level at which a cycle closes.
     leak = stores.filled("standing_loss") * np.ones_like(last)
     leak[0, ~is_cyclic] = 0
-    initial = np.where(is_cyclic, np.nan_to_num(final), stores.numbers(f"{level}_initial"))
+    initial = np.where(is_cyclic, np.nan_to_num(final), initial)
     return {
         "min_mwh": low,
         "max_mwh": high,
         "leak_per_h": leak,
         "initial_mwh": initial[np.newaxis],
-        "final_min_mwh": np.nan_to_num(final, nan=0)[np.newaxis],
+        "final_min_mwh": np.where(np.isnan(final), floor, final)[np.newaxis],
         "final_max_mwh": np.nan_to_num(final, nan=inf)[np.newaxis],
     }
+
+
+def _floor(low: np.ndarray) -> np.ndarray:
+    """Each store's lowest level in any snapshot where that is a debt, and otherwise 0."""
+    return np.where((low < 0).any(axis=0), low.min(axis=0), 0.0)
 
 
 def _stores(

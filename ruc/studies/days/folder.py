@@ -7,6 +7,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from ruc.case import Penalties
+from ruc.case.horizon import day_periods
+from ruc.formats.hard_limits import MOST_PENALTY_POWER, scaled_penalties
 from ruc.report import write_report
 from ruc.results.folder import described, is_result, save_result
 from ruc.results.result import Result, load_one_result
@@ -53,6 +56,26 @@ def with_stored_segments(options: Options, folder: Path) -> Options:
         if _finished_days(folder, earlier) and earlier["options"].get("segments") == FORMER_SEGMENTS:
             return replace(options, segments=FORMER_SEGMENTS)
     return options
+
+
+def with_stored_penalties(horizon: RollingHorizon, folder: Path) -> RollingHorizon:
+    """A study goes on with the penalties that it was begun on: readers once raised them above fewer costs."""
+    case, usual = horizon.case, Penalties()
+    powers = [scaled_penalties(usual, 10.0**power) for power in range(MOST_PENALTY_POWER + 1)]
+    if case.penalties not in powers[1:] or not is_table_set(folder, KIND):
+        return horizon
+    earlier = read_table_set(folder).summary
+    days = map(date.fromisoformat, _finished_days(folder, earlier))
+    if day := next((day for day in days if day_periods(case, day)), None):
+        for penalties in powers[: powers.index(case.penalties)]:
+            price = penalties.overload_price
+            note = (
+                f"the study keeps the lower penalties that it was begun on: ${price:,.0f}/MWh for an overload"
+            )
+            lower = replace(horizon, case=replace(case, penalties=penalties, notes=(*case.notes, note)))
+            if lower.digest(day) == earlier["input"].get(str(day)):
+                return lower
+    return horizon
 
 
 def begin(folder: Path, asked: dict[str, Any]) -> list[date]:

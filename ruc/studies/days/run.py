@@ -20,7 +20,15 @@ from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_opti
 from ruc.runtime.parallel import open_executor
 from ruc.runtime.written import note_written, noting_writes
 from ruc.studies.circuits import with_separate_circuits
-from ruc.studies.days.folder import begin, describe, load_day, mark_unfinished, save_day, with_stored_segments
+from ruc.studies.days.folder import (
+    begin,
+    describe,
+    load_day,
+    mark_unfinished,
+    save_day,
+    with_stored_penalties,
+    with_stored_segments,
+)
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.span import (
@@ -117,6 +125,7 @@ def _study(
     if options.ac != "none":
         require_ac(case, options.ac, options.security)
     horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
+    horizon = with_stored_penalties(horizon, folder)
     asked = describe(horizon, days)
     note_written(folder, "keeps any finished days, and the same command goes on from them")
     with noting_writes({}):

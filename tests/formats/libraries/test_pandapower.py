@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import ruc
-from tests.formats.libraries.pandapower_nets import add_line, pp, random_net, two_towns
+from tests.formats.libraries.pandapower_nets import add_gen, add_line, pp, random_net, two_towns
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 networks = pytest.importorskip("pandapower.networks")
@@ -96,6 +96,75 @@ def test_a_dc_line_keeps_the_direction_of_its_schedule():
     net = two_towns()
     net.dcline["p_mw"] = -10.0
     assert cost(net) == pytest.approx(80 * 12 + 40 * 70)
+
+
+def corridor(kind, **columns):
+    """A branch of 100 MW, from power at $10 to a load of 150 MW that can also buy at $50."""
+    net = pp.create_empty_network()
+    near, far = pp.create_bus(net, 110), pp.create_bus(net, 110 if kind == "line" else 20)
+    pp.create_poly_cost(net, pp.create_ext_grid(net, near, min_p_mw=0, max_p_mw=500), "ext_grid", 10)
+    add_gen(net, far, 500, 50)
+    pp.create_load(net, far, 150)
+    if kind == "line":
+        add_line(net, near, far, 4, 100)
+    else:
+        pp.create_transformer_from_parameters(
+            net, near, far, 100, 110, 20, 0.3, 12, 0, 0, max_loading_percent=100
+        )
+    net[kind] = net[kind].assign(**columns)
+    return net
+
+
+@pytest.mark.parametrize("kind", ["line", "trafo"])
+@pytest.mark.parametrize(
+    ("columns", "sent_mw"),
+    [
+        ({}, 100),
+        ({"max_loading_percent_nminus1": 130.0}, 130),
+        ({"max_loading_nminus1_percent": 120.0}, 120),
+        ({"max_loading_percent_nminus1": np.nan}, 100),
+        ({"max_loading_percent_nminus1": 110.0, "max_loading_percent": np.nan}, 110),
+    ],
+)
+def test_the_circuit_that_is_left_keeps_to_its_limit_after_an_outage(kind, columns, sent_mw, tmp_path):
+    case = ruc.read(saved(document_of(corridor(kind, parallel=2, **columns)), tmp_path))
+    result = ruc.run(case, method="none", security="n-1", workers=1)
+    assert result.hourly_costs.baseline_cost.sum() == pytest.approx(10 * sent_mw + 50 * (150 - sent_mw))
+
+
+def test_each_winding_has_its_limit_after_an_outage():
+    net = random_net(0)
+    net.trafo3w["max_loading_percent_nminus1"] = 120.0
+    limits_mw = {line.name: line.emergency_limit_mw for line in ruc.read(net).lines}
+    windings = [limits_mw[f"trafo3w 0 {winding}"] for winding in ("hv", "mv", "lv")]
+    assert windings == pytest.approx([1.2 * 63, 1.2 * 25, 1.2 * 38])
+    assert limits_mw["line 0"] is None
+
+
+def test_a_branch_with_no_circuits_is_out_of_service():
+    net = corridor("line")
+    add_line(net, 0, 1, 1, 5, parallel=0)
+    assert cost(net) == pytest.approx(10 * 100 + 50 * 50)
+    assert "Branches whose parallel is 0 are out of service: line 1" in ruc.read(net).notes
+
+
+@pytest.mark.parametrize("kind", ["line", "trafo"])
+def test_a_branch_with_no_limit_is_noted(kind):
+    def notes(net):
+        return [note for note in ruc.read(net).notes if "max_loading_percent" in note]
+
+    net = corridor(kind)
+    assert notes(net) == []
+    del net[kind]["max_loading_percent"]
+    [note] = notes(net)
+    assert note.endswith(f"have no limit, before or after an outage: {kind} 0")
+    assert notes(corridor(kind, max_loading_percent=np.nan)) == [note]
+
+
+def test_a_steep_cost_is_paid_before_a_limit_is_broken():
+    net = corridor("line")
+    net.poly_cost.loc[1, "cp2_eur_per_mw2"] = 200.0
+    assert cost(net) == pytest.approx(10 * 100 + 50 * 50 + 200 * 50**2)
 
 
 def test_a_name_that_is_missing_or_shared_is_the_table_and_index():

@@ -195,4 +195,6 @@ def test_a_study_of_days_takes_a_network(tmp_path):
 
 @pytest.mark.slow
 def test_the_german_grid_costs_what_pypsa_says(reference_data):
-    assert cost(ruc.read(reference_data / "pypsa/scigrid-de.nc")) == pytest.approx(6_684_817.32, abs=0.5)
+    case = ruc.read(reference_data / "pypsa/scigrid-de.nc")
+    assert sum(line.parallel_circuits > 1 for line in case.lines) == 101
+    assert cost(case) == pytest.approx(6_684_817.32, abs=0.5)
