@@ -10,25 +10,24 @@ from ruc.case.series import at
 from ruc.runtime.errors import InputError
 
 
-def parse_levels(levels: str | float | Iterable[float | str]) -> list[float]:
+def parse_levels(levels: str | float | Iterable[float | str], most: float = 5) -> list[float]:
     """Shares of the load, from numbers or from text such as ``0.8,1`` or ``80%,100%``."""
     given = levels.replace(",", " ").split() if isinstance(levels, str) else levels
-    shares = [_share(level) for level in (given if isinstance(given, Iterable) else [given])]
+    shares = [_share(level, most) for level in (given if isinstance(given, Iterable) else [given])]
     if not shares:
         raise InputError("--load-levels is empty; give shares of the load, such as 0.8,0.9,1")
     return list(dict.fromkeys(shares))
 
 
-def _share(level: float | str) -> float:
+def _share(level: float | str, most: float) -> float:
     text = str(level).strip()
     try:
         share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
         share = math.nan
-    if not 0 < share <= 5:
-        raise InputError(
-            f"--load-levels takes shares of the load above 0 and up to 5, such as 0.8 or 80%, not {text}"
-        )
+    if not (0 < share <= most and math.isfinite(share)):
+        bounds = "above 0" + (f" and up to {most:g}" if most < math.inf else "")
+        raise InputError(f"--load-levels takes shares of the load {bounds}, such as 0.8 or 80%, not {text}")
     return share
 
 
