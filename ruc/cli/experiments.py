@@ -1,5 +1,6 @@
 """``ruc sweep`` and ``ruc sample``."""
 
+import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -71,11 +72,12 @@ def sweep(
     """Saving and time for each number of candidates, most lines open and load level."""
     import ruc
     from ruc.results.tableset import claim_for_table_set
+    from ruc.studies.ac_levels import parse_levels
     from ruc.switching.method_names import check_method
 
     counts = _split(candidates, int, "--candidates takes whole numbers, as in 5,10,20")
     most = _split(max_open, int, "--max-open takes whole numbers, as in 1,5,10")
-    levels = _split(load_levels, float, "--load-levels takes numbers, as in 0.9,1,1.1")
+    levels = parse_levels(load_levels, most=math.inf)
     check_method(method, make_options(options).actions)
     with claim_for_table_set(out, "sweep"), progress(quiet, verbose):
         case = source.read_for(options)

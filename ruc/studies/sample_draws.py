@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 from scipy.special import ndtr
 
-from ruc.case import Case, Piecewise, Polynomial, Unit
+from ruc.case import Case, Piecewise, Polynomial, Storage, Unit
 from ruc.case.costs import Curve
 from ruc.case.horizon import window
 from ruc.case.series import at
@@ -99,7 +99,20 @@ def _alone(case: Case, hour: int) -> Case:
             unit = replace(unit, min_mw=0.0, max_mw=float(np.max(all_day.max_mw)))
         units.append(replace(unit, initial_h=None, initial_mw=None))
     lines = tuple(replace(line, initial_open_h=0.0) for line in cut.lines)
-    return replace(cut, units=tuple(units), lines=lines, initial_splits=())
+    storage = cut.storage if case.periods == 1 else tuple(_free_to_idle(store, case) for store in cut.storage)
+    return replace(cut, units=tuple(units), lines=lines, storage=storage, initial_splits=())
+
+
+def _free_to_idle(store: Storage, case: Case) -> Storage:
+    """A store of one hour, which need not reach in it the levels that take it a whole horizon."""
+    initial_mwh = min(max(store.initial_mwh, at(store.min_mwh, 0)), at(store.max_mwh, 0))
+    idle_mwh = max(initial_mwh * (1 - at(store.leak_per_h, 0)) ** case.period_h, at(store.min_mwh, 0))
+    return replace(
+        store,
+        initial_mwh=initial_mwh,
+        final_min_mwh=min(store.final_min_mwh, idle_mwh),
+        final_max_mwh=max(store.final_max_mwh, idle_mwh),
+    )
 
 
 def _scaled(curve: Curve, factor: float) -> Curve:

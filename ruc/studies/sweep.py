@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
+from ruc.studies.ac_levels import parse_levels
 from ruc.studies.compare import method_row
 from ruc.studies.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
 from ruc.studies.given_commitment import with_commitment
@@ -34,26 +34,24 @@ def sweep(
     case: Case | Network,
     candidates: int | Iterable[int] = SWEEP_CANDIDATES,
     max_open: int | Iterable[int] = SWEEP_MAX_OPEN,
-    load_levels: float | Iterable[float] = SWEEP_LOAD_LEVELS,
+    load_levels: str | float | Iterable[float | str] = SWEEP_LOAD_LEVELS,
     **options: Any,
 ) -> TableSet:
     """Switch a case for every combination of the three, on one commitment for each load level.
 
-    A load level multiplies every bus's load. The other keywords are the fields of ``Options``.
+    A load level, such as 0.8 or ``"80%"``, multiplies every bus's load. The other keywords are the fields
+    of ``Options``.
     """
     case = as_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
     check_method(chosen.method, chosen.actions)
-    given = {"candidates": candidates, "max_open": max_open, "load_levels": load_levels}
+    levels = parse_levels(load_levels, most=math.inf)
+    given = {"candidates": candidates, "max_open": max_open, "load_levels": levels}
     axes = {name: _listed(name, values) for name, values in given.items()}
     sizes = list(product(axes["candidates"], axes["max_open"]))
-    levels = axes["load_levels"]
     # A bad value should not wait for the first commitment.
     for count, most in sizes:
         replace(chosen, candidates=count, max_open=most)
-    for level in levels:
-        if not isinstance(level, Real) or not 0 < float(level) < math.inf:
-            raise InputError(f"--load-levels must be numbers above 0, such as 0.9 or 1.1, not {level}")
 
     case, chosen = with_commitment(case, chosen)
     deadline, rows, summaries = Deadline.after(chosen.time_limit), [], []

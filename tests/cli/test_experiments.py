@@ -21,7 +21,7 @@ def test_sample_takes_its_fuels_from_a_table_of_units(cli, tmp_path):
     ("command", "message"),
     [
         ("sweep five-bus --candidates 5,many", "--candidates takes whole numbers"),
-        ("sweep five-bus --load-levels 0", "--load-levels must be numbers above 0"),
+        ("sweep five-bus --load-levels 0", "--load-levels takes shares of the load above 0"),
         ("sample ieee118 --fuel-prices 2,4", "--fuel-prices takes pairs"),
         ("sample five-bus", "nothing would vary"),
     ],

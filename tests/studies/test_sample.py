@@ -135,3 +135,21 @@ def test_bad_values_are_refused(small, given, message):
 def test_a_case_with_no_fuels_is_refused():
     with pytest.raises(ruc.InputError, match="nothing would vary"):
         ruc.sample(ruc.read("non-monotonic"))
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        {"final_min_mwh": 30.0},
+        {"initial_mwh": 30.0, "final_max_mwh": 0.0, "discharge_price": 1000.0},
+        {"min_mwh": (0.0, 0.0, 30.0), "final_min_mwh": 30.0},
+    ],
+)
+def test_a_store_need_not_reach_in_one_hour_what_takes_it_the_horizon(small, levels):
+    def costs(*storage):
+        case = replace(small, periods=3, storage=storage)
+        return list(ruc.sample(case, 1, "none", hour=3).samples.baseline_cost)
+
+    rates = {"max_mwh": 30.0, "max_charge_mw": 10.0, "max_discharge_mw": 10.0}
+    store = ruc.Storage(name="Battery", bus=small.buses[0].name, **rates, **levels)
+    assert costs(store) == pytest.approx(costs())

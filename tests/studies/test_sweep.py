@@ -33,12 +33,17 @@ def test_load_that_cannot_be_served_is_a_penalty_and_no_cost():
         ({"candidates": []}, "--candidates needs at least one value"),
         ({"candidates": [5, 0]}, "--candidates must be at least 1"),
         ({"max_open": [1.5]}, "--max-open must be a whole number"),
-        ({"load_levels": [1, -1]}, "--load-levels must be numbers above 0"),
-        ({"load_levels": float("nan")}, "--load-levels must be numbers above 0"),
-        ({"load_levels": "high"}, "--load-levels must be numbers above 0"),
+        ({"load_levels": [1, -1]}, "--load-levels takes shares of the load above 0"),
+        ({"load_levels": float("nan")}, "--load-levels takes shares of the load above 0"),
+        ({"load_levels": "high"}, "--load-levels takes shares of the load above 0"),
         ({"method": "crr"}, "did you mean cr"),
     ],
 )
 def test_bad_values_are_refused(given, message):
     with pytest.raises(ruc.InputError, match=message):
         ruc.sweep(ruc.read("non-commutative"), **given)
+
+
+def test_a_load_level_may_be_a_percentage():
+    table = ruc.sweep(ruc.read("non-commutative"), 5, 0, "50%, 1000%").sweep
+    assert (list(table.load_level), table.cost[0]) == ([0.5, 10], pytest.approx(170 + 33 * 50))
