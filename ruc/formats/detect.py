@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ruc.case import Case
+from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import library_of
+from ruc.formats.matpower.arrays import tables_of
+from ruc.formats.matpower.mat_file import load_mat
+from ruc.formats.matpower.script import parse_script
+from ruc.formats.matpower.table import Tables
 from ruc.formats.scaling import Scalings
 from ruc.formats.source import decode, parse_json, read_bytes
 from ruc.formats.tables.files import is_workbook, list_folder, list_tables
@@ -76,7 +81,7 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
         from ruc.formats.tables.reader import read_tables
 
         return read_tables(path, name, scalings)
-    if data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]:
+    if _is_mat_file(data):
         from ruc.formats.matpower import read_mat
 
         return replace(read_mat(data, source), name=name)
@@ -92,6 +97,22 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked Excel file; save it as .xlsx, with no password")
     return replace(_read_text(decode(data), source), name=name)
+
+
+def matpower_tables(source: Any) -> Tables | None:
+    """The matrices of a case that has been read, where it is a file or a dictionary of MATPOWER's."""
+    diagnostics = Diagnostics("")
+    if library_of(source) or (isinstance(source, Path) and source.is_dir()):
+        return None
+    if not isinstance(source, Path):
+        return tables_of(source, diagnostics)
+    if _is_mat_file(data := read_bytes(source)):
+        return tables_of(load_mat(data, source.name), diagnostics)
+    return parse_script(text, diagnostics) if _MATPOWER.search(text := decode(data)) else None
+
+
+def _is_mat_file(data: bytes) -> bool:
+    return data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]
 
 
 def _read_text(text: str, source: str) -> Case:

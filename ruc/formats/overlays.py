@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 
 from ruc.case import Case, Outage
+from ruc.formats.detect import matpower_tables
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.matpower.change_table import is_change_table, lay_hourly_changes, outages_in_change_table
+from ruc.formats.matpower.change_table import is_change_table, outages_in_change_table
+from ruc.formats.matpower.hourly_load import lay_hourly_changes
 from ruc.formats.psse.contingencies import is_contingency_file, outages_in_contingency_file
 from ruc.formats.source import decode, read_bytes
 from ruc.formats.tables.files import is_workbook, read_csv
@@ -26,9 +28,10 @@ def is_hourly_changes(load: str | Path | None) -> bool:
     return load is not None and is_change_table(_text(Path(load)))
 
 
-def lay_load_changes(case: Case, path: Path, day: date | None, hours: int | None) -> Case:
-    diagnostics = Diagnostics(path.name)
-    case = lay_hourly_changes(replace(case, times=()), _text(path), diagnostics, day, hours)
+def lay_load_changes(case: Case, source: object, path: Path, day: date | None, hours: int | None) -> Case:
+    """``source`` is what the case was read from: a change table counts its rows, in service or not."""
+    diagnostics, tables = Diagnostics(path.name), matpower_tables(source)
+    case = lay_hourly_changes(replace(case, times=()), tables, _text(path), diagnostics, day, hours)
     return replace(case, notes=(*case.notes, *diagnostics.notes))
 
 

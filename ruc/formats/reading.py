@@ -73,7 +73,7 @@ def read(
         case, scalings = with_scalings(case, scalings, subject), {}
     has_horizon = is_hourly_changes(load)
     if has_horizon and load is not None:
-        case = lay_load_changes(case, Path(load), first_day, math.ceil(hours) if hours else None)
+        case = lay_load_changes(case, place, Path(load), first_day, math.ceil(hours) if hours else None)
     case, faults = _lay_over(case, units, None if has_horizon else load, outages, scalings)
     if profile is not None and not faults:
         case = apply_profile(case, profile, scalings)

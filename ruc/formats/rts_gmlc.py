@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ruc.case import Case, DcLine, Line, Outage
+from ruc.case import Case, DcLine, Line, Outage, Unit
 from ruc.case.graph import find_bridges
 from ruc.case.validate import some_of
 from ruc.formats import bundled
@@ -51,8 +51,23 @@ def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage:
     if stores and not storage and files.subject != RTS_GMLC:
         names = some_of([record.text("GEN UID") for record in stores])
         notes.append(f"{names}: left out, as in Egret, unless --storage is given")
+    notes += _unrated_lines(branches) + _costs_beyond_egret(others, case.units)
     notes += files.all_notes() + _unused_series(series)
     return replace(case, reserves=reserves, outages=_outages(case), notes=tuple(notes))
+
+
+def _unrated_lines(branches: list[Record]) -> list[str]:
+    names = [record.text("UID") for record in branches if record.optional("Cont Rating") is None]
+    return [f"line {some_of(names)}: Cont Rating is blank, which is no limit"] if names else []
+
+
+def _costs_beyond_egret(generators: list[Record], units: tuple[Unit, ...]) -> list[str]:
+    thermal = [record for record, unit in zip(generators, units, strict=True) if unit.committable]
+    return [
+        f"unit {some_of(names)}: {heading} is added to its cost, where Egret and Prescient leave it out"
+        for heading in ("VOM", "Non Fuel Shutdown Cost $")
+        if (names := [record.text("GEN UID") for record in thermal if record.optional(heading)])
+    ]
 
 
 def _unused_series(series: TimeSeries) -> list[str]:
@@ -74,7 +89,7 @@ def _read_line(record: Record, files: Files) -> Line:
         reactance_pu=record.number("X"),
         resistance_pu=record.number("R", 0.0),
         charging_pu=record.number("B", 0.0),
-        limit_mw=record.number("Cont Rating") or math.inf,
+        limit_mw=record.number("Cont Rating", 0.0 if record.has("Cont Rating") else None) or math.inf,
         emergency_limit_mw=record.number("STE Rating", 0.0) or record.optional("LTE Rating") or None,
         tap=record.number("Tr Ratio", 0.0) or 1.0,
     )

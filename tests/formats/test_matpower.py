@@ -190,7 +190,7 @@ def test_storage_and_closed_switches_are_read(triangle):
         ("mpc.bus(:, 3) = mpc.bus(:, 3) / 2;", "line 23: `mpc.bus(:, 3) = mpc.bus(:, 3) / 2` is code"),
         ("mpc = scale_load(2, mpc);", "savecase"),
         ("mpc.baseMVA = 50 * 2;", "is code"),
-        ("if false, mpc.baseMVA = 1; end", "`if false` is code"),
+        ("if false, mpc.baseMVA = 1; end", "`mpc.baseMVA = 1` is code"),
         ("mpc.gencost = [2 0 0 2 1/3 0; 2 0 0 2 1 0];", "`1/3` is not a number"),
         ("mpc.gencost = [2 0 0 2 1 0];", "has 1 row for 2 generators"),
         ("mpc.gencost = [2 0 0 3 1 0; 2 0 0 2 1 0];", "cost of generator 1: n = 3 calls for 3 values"),

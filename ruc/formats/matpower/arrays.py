@@ -1,6 +1,6 @@
 """Finds the tables of a MATPOWER case in a dictionary of arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,11 +20,31 @@ def tables_of(mapping: Mapping[str, Any], diagnostics: Diagnostics) -> Tables:
     for key, value in mapping.items():
         if key in ("order", "internal"):
             continue
-        if isinstance(value, Mapping):
+        if key == "userfcn" and isinstance(value, Mapping):
+            tables.update(_callbacks(value))
+        elif isinstance(value, Mapping):
             tables.update({f"{key}.{inner}": _table(item) for inner, item in value.items()})
         else:
             tables[str(key)] = _table(value)
     return tables
+
+
+def _callbacks(userfcn: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
+    """The names of each stage's functions, and the status of each extension."""
+    for stage, entries in userfcn.items():
+        if stage == "status" and isinstance(entries, Mapping):
+            yield from ((f"userfcn.status.{name}", _table(status)) for name, status in entries.items())
+        else:
+            listed = entries if isinstance(entries, list) else np.ravel(entries)
+            yield f"userfcn.{stage}", Table(texts=[[_function_name(entry)] for entry in listed])
+
+
+def _function_name(entry: Any) -> str:
+    """Of a name, one of PYPOWER's functions, or a function handle as scipy reads it."""
+    function = entry.get("fcn") if isinstance(entry, Mapping) else None
+    if isinstance(function, np.ndarray) and function.size == 1:
+        function = getattr(getattr(function.item(), "function_handle", None), "function", None)
+    return str(getattr(function, "__name__", function))
 
 
 def _table(value: Any) -> Table:

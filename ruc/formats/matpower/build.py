@@ -4,6 +4,7 @@ from collections import Counter
 
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.matpower.callbacks import without_own_callbacks
 from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read_storage
 from ruc.formats.matpower.network import (
     Grid,
@@ -54,6 +55,7 @@ REFUSED = {
 
 def build_case(tables: Tables, diagnostics: Diagnostics) -> Case:
     """The case, not yet validated. Rows out of service are left out, and the rest keep their numbers."""
+    tables = without_own_callbacks(tables, diagnostics)
     _check_shapes(tables, diagnostics)
     _check_other_fields(tables, diagnostics)
     grid = Grid(as_version_2(tables, diagnostics), diagnostics)

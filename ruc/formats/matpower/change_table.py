@@ -1,28 +1,22 @@
-"""MATPOWER's change tables, which its ``apply_changes`` takes: as lists of outages, and as hourly load."""
+"""MATPOWER's change tables, which its ``apply_changes`` takes, and the outages that they list."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from datetime import date
 from math import isfinite
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple, TypeVar
 
 from ruc.case import Case, Line, Outage, Unit
-from ruc.case.horizon import part_tables, series_fields
-from ruc.case.series import as_series
-from ruc.case.validate import check_size, some_of
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.script import parse_matrix
 from ruc.formats.matpower.table import label
-from ruc.runtime.errors import InputError
+from ruc.formats.outage_lists import check_list_size
 
-GEN, BRANCH, BUS_LOAD, AREA_LOAD = 2, 3, 7, 8
-STATUS_COLUMN = {GEN: 8, BRANCH: 11}
-REPLACE, SCALE, ADD = 1, 2, 3
-ALL_PQ, FIXED_PQ, ALL_P, FIXED_P = 1, 2, 4, 5
+Part = TypeVar("Part", Line, Unit)
+
+BUS, GEN, BRANCH, AREA_BUS, AREA_GEN, AREA_BRANCH, BUS_LOAD, AREA_LOAD = range(1, 9)
+STATUS_COLUMN: dict[float, int] = {GEN: 8, AREA_GEN: 8, BRANCH: 11, AREA_BRANCH: 11}
+KINDS = REPLACE, SCALE, ADD = 1, 2, 3
 CONSTANTS = {
     name: number
     for names in (
@@ -36,7 +30,6 @@ CONSTANTS = {
     )
     for number, name in enumerate(names.split(), start=1)
 }
-MOST_HOURS_WITHOUT_DAY = 168
 
 _MATRIX = re.compile(r"^[ \t]*\w+[ \t]*=[ \t]*(\.\.\.\s*)?\[", re.MULTILINE)
 
@@ -46,144 +39,21 @@ class Change(NamedTuple):
     probability: float
     table: float
     row: float
+    """Of the matrix, with 0 for all of them. In the tables of areas it is the area's number."""
     column: float
     kind: float
     value: float
+
+    def applied_to(self, old: Any) -> Any:
+        return {REPLACE: self.value, SCALE: old * self.value, ADD: old + self.value}[int(self.kind)]
 
 
 def is_change_table(text: str) -> bool:
     return bool(_MATRIX.search(text))
 
 
-def outages_in_change_table(case: Case, text: str, diagnostics: Diagnostics) -> tuple[Outage, ...]:
-    """An outage for each label. What is out of service in the case is passed over, with a note."""
-    names = {BRANCH: _by_row(case.lines), GEN: _by_row(case.units)}
-    lost: dict[str, dict[float, dict[str, None]]] = {}
-    places: dict[str, str] = {}
-    for place, change in _changes(text, diagnostics):
-        name, is_zeroed = label(change.label), change.kind in (REPLACE, SCALE) and change.value == 0
-        if change.column != STATUS_COLUMN.get(int(change.table)) or not is_zeroed or change.row < 1:
-            diagnostics.fault(
-                place, "an outage can only set one BR_STATUS or GEN_STATUS to 0; remove the row"
-            )
-        elif (found := names[int(change.table)].get(label(change.row))) is None:
-            noun = "branch" if change.table == BRANCH else "generator"
-            diagnostics.note(f"{diagnostics.source} names a {noun} that is not in service", label(change.row))
-        else:
-            places.setdefault(name, f"{diagnostics.source}, {place}, outage {name}")
-            lost.setdefault(name, {BRANCH: {}, GEN: {}})[change.table][found] = None
-    diagnostics.stop_if_faulty()
-    return tuple(
-        Outage(name=name, place=places[name], lines=tuple(own[BRANCH]), units=tuple(own[GEN]))
-        for name, own in lost.items()
-    )
-
-
-def _by_row(parts: Sequence[Line | Unit]) -> dict[str, str]:
-    """A MATPOWER case names them by their rows. In any other, their order has to serve."""
-    if any(part.name.isdigit() for part in parts):
-        return {part.name: part.name for part in parts}
-    return {str(row): part.name for row, part in enumerate(parts, start=1)}
-
-
-def lay_hourly_changes(
-    case: Case, text: str, diagnostics: Diagnostics, day: date | None, hours: int | None
-) -> Case:
-    """Each label is an hour, from 1 January of the day's year. Only those that are asked for are made."""
-    source, by_hour = diagnostics.source, defaultdict(list)
-    for place, change in _changes(text, diagnostics):
-        if change.table not in (BUS_LOAD, AREA_LOAD) or abs(change.column) not in (
-            ALL_PQ,
-            FIXED_PQ,
-            ALL_P,
-            FIXED_P,
-        ):
-            diagnostics.fault(place, "only CT_TLOAD and CT_TAREALOAD of fixed load are read; remove the row")
-        elif change.kind not in (REPLACE, SCALE, ADD) or change.label < 1 or change.label % 1:
-            diagnostics.fault(place, "it needs an hour from 1 as its label, and CT_REP, CT_REL or CT_ADD")
-        else:
-            by_hour[int(change.label)].append((place, change))
-    diagnostics.stop_if_faulty()
-    _require_one_hour(case, source)
-    wanted = _hours_wanted(source, max(by_hour), day, hours)
-    if missing := [str(hour) for hour in wanted if hour not in by_hour]:
-        raise InputError(f"{source} has no row for hour {some_of(missing)}; give every hour a label")
-    check_size(source, len(wanted), buses=len(case.buses))
-
-    loads = _Loads(case, diagnostics)
-    load_mw, load_mvar = np.stack([loads.changed(by_hour[hour]) for hour in wanted], axis=2)
-    diagnostics.stop_if_faulty()
-    if hours and len(wanted) < hours:
-        diagnostics.note(f"the data ends after {len(wanted)} of the {hours} hours")
-    buses = tuple(
-        replace(bus, load_mw=as_series(mw), load_mvar=as_series(mvar))
-        for bus, mw, mvar in zip(case.buses, load_mw, load_mvar, strict=True)
-    )
-    return replace(case, buses=buses, periods=len(wanted), day=str(day or ""))
-
-
-def _require_one_hour(case: Case, source: str) -> None:
-    parts = ((part, kind) for table, kind in part_tables().items() for part in getattr(case, table))
-    varies = any(
-        isinstance(getattr(part, name), tuple) for part, kind in parts for name in series_fields(kind)
-    )
-    if varies or case.period_min != 60:
-        raise InputError(
-            f"{source} changes a case of one hour, which {case.name} is not; give a table of load"
-        )
-
-
-def _hours_wanted(source: str, last: int, day: date | None, hours: int | None) -> range:
-    if day is None:
-        if hours is None and last > MOST_HOURS_WITHOUT_DAY:
-            raise InputError(f"{source} has {last:,} hours; choose among them with --day, or with --days")
-        return range(1, min(hours or last, last) + 1)
-    first = 24 * (day - date(day.year, 1, 1)).days + 1
-    if first > last:
-        raise InputError(f"{source} has no data for {day}; its {last:,} hours begin on 1 January")
-    return range(first, min(first + (hours or 24), last + 1))
-
-
-class _Loads:
-    """Each hour's changes apply to the case's own load, and keep each bus's share of its area."""
-
-    def __init__(self, case: Case, diagnostics: Diagnostics) -> None:
-        self._diagnostics = diagnostics
-        self._own = np.array([[bus.load_mw, bus.load_mvar] for bus in case.buses]).T
-        zones = np.array([bus.zone for bus in case.buses])
-        self._areas = {str(zone): np.flatnonzero(zones == zone) for zone in np.unique(zones)}
-        self._buses = {bus.name: np.array([index]) for index, bus in enumerate(case.buses)}
-        self._dispatchable = [
-            case.bus_index.get(unit.bus, -1) for unit in case.units if unit.max_mw == 0 != unit.min_mw
-        ]
-
-    def changed(self, changes: list[tuple[str, Change]]) -> np.ndarray:
-        """A row of MW and a row of MVAr."""
-        load = self._own.copy()
-        for place, change in changes:
-            noun, groups = ("area", self._areas) if change.table == AREA_LOAD else ("bus", self._buses)
-            if change.row and label(change.row) not in groups:
-                self._diagnostics.fault(place, f"the case has no {noun} {label(change.row)}")
-                continue
-            buses = groups[label(change.row)] if change.row else np.arange(load.shape[1])
-            before_mw = load[0, buses].sum()
-            after_mw = {
-                REPLACE: change.value,
-                SCALE: before_mw * change.value,
-                ADD: before_mw + change.value,
-            }[int(change.kind)]
-            if abs(change.column) in (ALL_PQ, ALL_P) and np.isin(self._dispatchable, buses).any():
-                self._diagnostics.fault(place, "it would scale a dispatchable load; use CT_LOAD_FIX_P or _PQ")
-            elif before_mw:
-                load[: 2 if abs(change.column) in (ALL_PQ, FIXED_PQ) else 1, buses] *= after_mw / before_mw
-            elif after_mw:
-                self._diagnostics.fault(
-                    place, f"{noun} {label(change.row)} has no load to scale to {after_mw:g} MW"
-                )
-        return load
-
-
-def _changes(text: str, diagnostics: Diagnostics) -> Iterator[tuple[str, Change]]:
+def read_changes(text: str, diagnostics: Diagnostics) -> Iterator[tuple[str, Change]]:
+    """Each row with its place."""
     table = parse_matrix(text, CONSTANTS, diagnostics)
     if not table.rows:
         diagnostics.fault("", "it has no rows; a change table is a matrix of seven columns")
@@ -195,3 +65,62 @@ def _changes(text: str, diagnostics: Diagnostics) -> Iterator[tuple[str, Change]
             diagnostics.fault(
                 f"line {line}", "a change is seven numbers: label, prob, table, row, col, chgtype, newval"
             )
+
+
+def outages_in_change_table(case: Case, text: str, diagnostics: Diagnostics) -> tuple[Outage, ...]:
+    """An outage for each label. What is out of service in the case is passed over, with a note."""
+    check_list_size(diagnostics.source, max(text.count("\n"), text.count(";")), "lines")
+    names = _names_by_row(case)
+    lost: dict[str, dict[str, dict[str, None]]] = {}
+    places: dict[str, str] = {}
+    for place, change in read_changes(text, diagnostics):
+        name, noun = label(change.label), "branch" if change.table in (BRANCH, AREA_BRANCH) else "generator"
+        if not _takes_out(change):
+            diagnostics.fault(
+                place,
+                "an outage can only set BR_STATUS or GEN_STATUS to 0, by row or by area; remove the row",
+            )
+        elif found := names.get((change.table, label(change.row))):
+            places.setdefault(name, f"{diagnostics.source}, {place}, outage {name}")
+            lost.setdefault(name, {"branch": {}, "generator": {}})[noun] |= dict.fromkeys(found)
+        elif change.table in (AREA_GEN, AREA_BRANCH):
+            diagnostics.note(
+                f"{diagnostics.source} names an area with no {noun} in service", label(change.row)
+            )
+        else:
+            diagnostics.note(f"{diagnostics.source} names a {noun} that is not in service", label(change.row))
+    diagnostics.stop_if_faulty()
+    return tuple(
+        Outage(name=name, place=places[name], lines=tuple(own["branch"]), units=tuple(own["generator"]))
+        for name, own in lost.items()
+    )
+
+
+def _takes_out(change: Change) -> bool:
+    return (
+        change.column == STATUS_COLUMN.get(change.table)
+        and change.kind in KINDS
+        and change.applied_to(1) == 0
+        and (change.table in (AREA_GEN, AREA_BRANCH) or (change.row >= 1 and change.row.is_integer()))
+    )
+
+
+def _names_by_row(case: Case) -> dict[tuple[float, str], list[str]]:
+    """The lines or units that each table and row of a change stand for."""
+    names: dict[tuple[float, str], list[str]] = defaultdict(list)
+    areas = {bus.name: bus.zone for bus in case.buses}
+    for row, line in _by_row(case.lines).items():
+        names[BRANCH, row].append(line.name)
+        for bus in (line.from_bus, line.to_bus):
+            names[AREA_BRANCH, areas.get(bus, "")].append(line.name)
+    for row, unit in _by_row(case.units).items():
+        names[GEN, row].append(unit.name)
+        names[AREA_GEN, areas.get(unit.bus, "")].append(unit.name)
+    return names
+
+
+def _by_row(parts: Sequence[Part]) -> dict[str, Part]:
+    """A MATPOWER case names its lines and units by their rows. In any other, their order has to serve."""
+    if any(part.name.isdigit() for part in parts):
+        return {part.name: part for part in parts}
+    return {str(row): part for row, part in enumerate(parts, start=1)}

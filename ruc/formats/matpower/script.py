@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.matpower.statements import closes_block, leaves_alone, opens_block
 from ruc.formats.matpower.table import Table, Tables
 
 REMEDY = "load the case in MATLAB or Octave and save it with savecase, which writes plain tables"
@@ -21,35 +22,46 @@ _CELLSTR = re.compile(rf"cellstr\(\s*[\[{{]((?:{_STRING}|[\s,;]|\.\.\.)*+)[\]}}]
 # These name nothing here, so no code that sets them can change the case.
 _SETS_NAMES = re.compile(r"\w+\.(?:(?:bus|branch)_name|gen_name(?=\s*[{(]))\s*(?:[{(][^=]*[})]\s*)?=(?!=)")
 _NAME = re.compile(r"\b[A-Z][A-Z_]+\b")
-_HARMLESS = re.compile(r"(?:end|endfunction|define_constants|clc|clear(?: all)?)$|\[[\w\s,.~]*\]\s*=\s*idx_")
+_SETS_CONSTANTS = re.compile(r"\[[\w\s,.~]*\]\s*=\s*idx_")
+_TOGGLE = re.compile(
+    r"""(\w+)\s*=\s*toggle_(dcline|iflims|reserves)\(\s*\1\s*,\s*['"](?i:(on)|off)['"]\s*\)"""
+)
 
 
 def parse_script(text: str, diagnostics: Diagnostics) -> Tables:
     """The fields that the text sets to plain values. Code that could change one is a fault."""
     tables = Tables()
-    struct = ""
+    struct, depth, may_have_returned = "", 0, False
     for line, statement in _statements(_without_comments(text), diagnostics):
         if header := _FUNCTION.match(statement):
             if struct:
                 break
             struct = header[1] or "mpc"
-        elif statement == "return":
+        elif statement == "return" and not depth:
             break
+        elif statement == "return":
+            may_have_returned = True
         elif _SETS_NAMES.match(statement):
             continue
+        elif leaves_alone(_without_text(statement), _case_variables(struct, tables)):
+            depth = max(depth + opens_block(statement) - closes_block(statement), 0)
+        elif depth or may_have_returned:
+            _refuse_code(line, statement, diagnostics)
+        elif (toggle := _TOGGLE.fullmatch(statement)) and toggle[1] == (struct or "mpc"):
+            tables[f"userfcn.status.{toggle[2]}"] = Table(rows=[[float(bool(toggle[3]))]])
         elif assignment := _ASSIGNMENT.match(statement):
             owner, _, name = assignment[1].partition(".")
             if owner in VERSION_1_FIELDS and not name and "version" not in tables:
                 name = owner
             elif owner != (struct or "mpc"):
-                continue
+                name = ""
             value_line = line + statement.count("\n", 0, assignment.start(2))
             table = _literal(assignment[2], value_line, name, diagnostics) if name else None
             if table is not None:
                 tables[name] = table
             elif not re.fullmatch(r"struct(\(\s*\))?", assignment[2]):
                 _refuse_code(line, statement, diagnostics)
-        elif not _HARMLESS.match(statement):
+        else:
             _refuse_code(line, statement, diagnostics)
     return tables
 
@@ -63,12 +75,28 @@ def parse_matrix(text: str, constants: Mapping[str, int], diagnostics: Diagnosti
             inside = _NAME.sub(lambda name: str(constants.get(name[0], name[0])), assignment[2][1:-1])
             first_line = line + statement.count("\n", 0, assignment.start(2))
             table = _matrix(inside, first_line, assignment[1], diagnostics)
-        elif not (_FUNCTION.match(statement) or _HARMLESS.match(statement) or statement == "return"):
+        elif not (_FUNCTION.match(statement) or statement == "return" or _is_idle(statement)):
             code = statement.partition("\n")[0][:70]
             diagnostics.fault(
                 f"line {line}", f"`{code}` is code, and is not run; save the table with savechgtab"
             )
     return table
+
+
+def _case_variables(struct: str, tables: Tables) -> set[str]:
+    return {struct or "mpc", *(() if "version" in tables else VERSION_1_FIELDS)}
+
+
+def _is_idle(statement: str) -> bool:
+    """Whether a statement beside a change table sets nothing but MATPOWER's constants."""
+    code = _without_text(statement)
+    if "=" in code:
+        return bool(_SETS_CONSTANTS.match(code))
+    return not opens_block(code) and leaves_alone(code, set())
+
+
+def _without_text(statement: str) -> str:
+    return re.sub(_STRING, "''", statement) if "'" in statement or '"' in statement else statement
 
 
 def _refuse_code(line: int, statement: str, diagnostics: Diagnostics) -> None:

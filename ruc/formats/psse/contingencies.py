@@ -2,21 +2,26 @@
 
 import re
 from collections import defaultdict
-from itertools import permutations
+from itertools import islice, permutations
 
 from ruc.case import Case, Outage
 from ruc.formats.diagnostics import Diagnostics, Fault
+from ruc.formats.outage_lists import MOST_OUTAGES, check_list_size
 
-_WORD = re.compile(r"""'([^']*)'|"([^"]*)"|(/.*)|([^\s'"/]+)""")
+MOST_LINES = 1_000_000
+
+_WORD = re.compile(r"""'([^']*)'|"([^"]*)"|((?:/|@?!).*)|([^\s'"/!]+)""")
 _BEGINNING = re.compile(
     r"^[ \t]*(contingency[ \t]+[^\s,;]|(single|double)[ \t]+\w+[ \t]+(in|from)\b)", re.I | re.M
 )
+_BLOCK = re.compile(r"^[ \t]*contingency\b", re.I | re.M)
 _VERB = r"(?:OPEN|TRIP|DISCONNECT|REMOVE)"
+_BUS = r"(?:BUS )?(\S+)"
 _BRANCH = re.compile(
-    rf"{_VERB} (?:BRANCH|LINE|THREEWINDING) (?:FROM|AT) BUS (\S+) TO BUS (\S+)(?: TO BUS (\S+))?"
-    r"(?: (?:CIRCUIT|CKT) (\S+))?"
+    rf"{_VERB} (BRANCH|LINE|THREEWINDING) (?:FROM|AT) {_BUS} TO {_BUS}(?: TO {_BUS})?"
+    r"(?: (?:CIRCUITS?|CKT) (\S+))?"
 )
-_MACHINE = re.compile(rf"{_VERB} (?:MACHINE|UNIT) (\S+) (?:FROM|AT) BUS (\S+)")
+_MACHINE = re.compile(rf"{_VERB} (?:MACHINE|UNIT) (\S+) (?:FROM|AT) {_BUS}")
 
 
 def is_contingency_file(text: str) -> bool:
@@ -25,6 +30,9 @@ def is_contingency_file(text: str) -> bool:
 
 def outages_in_contingency_file(case: Case, text: str, diagnostics: Diagnostics) -> tuple[Outage, ...]:
     """An outage for each block. What is out of service in the case is passed over, with a note."""
+    blocks = sum(1 for _ in islice(_BLOCK.finditer(text), MOST_OUTAGES + 1))
+    check_list_size(diagnostics.source, blocks, "outages")
+    check_list_size(diagnostics.source, text.count("\n"), "lines", MOST_LINES)
     equipment, outages = _Equipment(case), []
     name = begun = ""
     lines: dict[str, None] = {}
@@ -33,7 +41,7 @@ def outages_in_contingency_file(case: Case, text: str, diagnostics: Diagnostics)
         words = [
             (found[1] or found[2] or found[4] or "").strip() for found in _WORD.finditer(row) if not found[3]
         ]
-        if not words or (keyword := words[0].upper()) == "COM" or keyword.startswith(("@!", "#")):
+        if not words or (keyword := words[0].upper()) in ("COM", "BUSNUMBERS") or keyword.startswith("#"):
             continue
         with diagnostics.at(f"line {number}"):
             if keyword == "CONTINGENCY":
@@ -91,11 +99,14 @@ class _Equipment:
         event = " ".join(words).upper()
         if words[0].upper() in ("SINGLE", "DOUBLE"):
             raise Fault("outages of a whole subsystem are not read; list them, or give --security n-1 or all")
+        if event in ("BUSNAMES", "BRANCHNAMES"):
+            raise Fault("equipment is read by bus numbers, not by names; write the file with BUSNUMBERS")
         if not is_inside:
             raise Fault(f"`{event[:60]}` is in no CONTINGENCY block")
         if branch := _BRANCH.fullmatch(event):
-            *buses, circuit = branch.groups()
-            return self._branch([self._bus(bus) for bus in buses if bus], circuit or "1"), []
+            kind, *ends, circuit = branch.groups(default="")
+            buses = [self._bus(bus) for bus in ends if bus]
+            return self._branch(buses, circuit or "1", one_winding=kind == "THREEWINDING"), []
         if machine := _MACHINE.fullmatch(event):
             bus = self._bus(machine[2])
             _refuse_twins(stem := f"{bus}_{machine[1]}".upper(), self._units)
@@ -108,14 +119,21 @@ class _Equipment:
             raise Fault(f"bus {name} is not in the case")
         return self._buses[name]
 
-    def _branch(self, buses: list[str], circuit: str) -> list[str]:
+    def _branch(self, buses: list[str], circuit: str, one_winding: bool) -> list[str]:
+        """With ``one_winding``, only the winding at the first bus."""
+        if one_winding and len(buses) < 3:
+            raise Fault("THREEWINDING needs the transformer's three buses, that of the winding first")
         for ends in permutations(buses):
             stem = "_".join([*ends, circuit]).upper()
             _refuse_twins(stem, self._lines)
             names = [stem] if len(buses) == 2 else [f"{stem}_W{winding}" for winding in (1, 2, 3)]
             if found := [self._lines[name] for name in names if name in self._lines]:
+                if one_winding:
+                    return [name for name in found if name.upper() == names[ends.index(buses[0])]]
                 # Two windings stop all flow, and the third keeps the star point from being an island.
                 return found[: max(len(found) - 1, 1)]
+        if circuit.startswith("&"):
+            raise Fault(f"{circuit} is a multi-section line, which the case has as its sections; name those")
         return self._counted(buses, circuit)
 
     def _counted(self, buses: list[str], number: str) -> list[str]:

@@ -56,7 +56,7 @@ class Network:
 
     def _line(self, entry: Entry) -> Line:
         entry.refuse_investment()
-        entry.skip("Reactance (ohms)", "Max number of parallel circuits")
+        entry.skip("Reactance (ohms)", "Max number of parallel circuits", "Maximum parallel circuits")
         # Each section has its own key, and takes the other's where that is given alone.
         has_reactance, has_susceptance = entry.has("Reactance (p.u.)"), entry.has("Susceptance (S)")
         by_susceptance = has_susceptance if has_susceptance != has_reactance else not self._has_branches
@@ -117,11 +117,12 @@ def _bus(bus: Entry) -> Bus:
 
 
 def _flow_limit(line: Entry, state: str) -> Series:
-    """Version 0.5 renamed the key."""
-    given = {line.series(key) for unit in ("MW", "MVA") if line.has(key := f"{state} flow limit ({unit})")}
-    if len(given) > 1:
-        raise Fault(f'"{state} flow limit" differs in (MW) and in (MVA); keep one')
-    return given.pop() if given else inf
+    return line.series(line.spelt(f"{state} flow limit (MW)", f"{state} flow limit (MVA)"), inf)
+
+
+def _angle_limit_deg(branch: Entry, end: str, default: float) -> float:
+    key = branch.spelt(f"{end} angle difference (rad)", f"Angle difference {end[:3].lower()} (rad)")
+    return degrees(branch.number(key, default))
 
 
 def _with_pi_model(branch: Entry, line: Line) -> Line:
@@ -132,8 +133,8 @@ def _with_pi_model(branch: Entry, line: Line) -> Line:
         charging_pu=branch.number("Shunt susceptance (p.u.)", 0),
         tap=branch.number("Tap ratio (p.u.)", 1),
         shift_deg=degrees(branch.number("Phase shift (rad)", 0)),
-        min_angle_deg=degrees(branch.number("Angle difference min (rad)", -inf)),
-        max_angle_deg=degrees(branch.number("Angle difference max (rad)", inf)),
+        min_angle_deg=_angle_limit_deg(branch, "Minimum", -inf),
+        max_angle_deg=_angle_limit_deg(branch, "Maximum", inf),
     )
     if line.resistance_pu or line.tap != 1 or line.shift_deg:
         branch.diagnostics.note(
