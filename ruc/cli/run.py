@@ -34,6 +34,7 @@ COMPARISON_SHEETS = (
     "plan",
     "actions",
     "added",
+    "topologies",
 )
 
 Out = Annotated[Path, typer.Option(help="The result folder.", metavar="DIR")]

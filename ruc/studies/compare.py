@@ -20,6 +20,8 @@ from ruc.studies.study import Study, Switched, open_study
 from ruc.studies.tabulate import percent
 from ruc.switching.method_names import methods_by_name
 from ruc.switching.schedule import count_operations
+from ruc.tables.columns import TOPOLOGIES
+from ruc.tables.frames import typed_table
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +29,7 @@ log = logging.getLogger(__name__)
 def compare(
     case: Case | Network, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
 ) -> Result:
-    """The result of the best of some methods, with the tables ``comparison`` and ``methods`` over all."""
+    """The result of the best of some methods, with ``comparison``, ``methods`` and ``topologies`` of all."""
     named = methods_by_name(methods, options)
     with open_study(as_case(case), make_options(options if named else options | {"method": "none"})) as study:
         return compare_in(study, named)
@@ -75,4 +77,14 @@ def _tables(study: Study, days: dict[str, Switched]) -> dict[str, pd.DataFrame]:
         "methods": pd.DataFrame(
             [{"method": name} | method_row(study, day, rivals) for name, day in days.items()]
         ),
+        "topologies": _topologies(study.formulation.case, days),
     }
+
+
+def _topologies(case: Case, days: dict[str, Switched]) -> pd.DataFrame:
+    rows = []
+    for name, day in days.items():
+        for hour, topology in enumerate(day.dispatch.topologies, start=1):
+            rows += [(name, hour, case.lines[line].name, "", "") for line in topology.open_lines]
+            rows += [(name, hour, "", split.bus(case), split.arrangement(case)) for split in topology.splits]
+    return typed_table(rows, TOPOLOGIES)

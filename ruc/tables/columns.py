@@ -99,6 +99,9 @@ ADDED_UNITS = ("generator", "hour")
 """The columns of ``added``, which a result has where a commitment was given."""
 ADDED_TOTALS = ("added_unit_hours", "added_cost")
 
+TOPOLOGIES = ("method", "hour", "line", "bus", "arrangement")
+"""The columns of ``topologies``, which a stored comparison may lack. A row has a line or a split bus."""
+
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"

@@ -27,4 +27,4 @@ def with_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.D
 
 def costs_by_method(comparison: pd.DataFrame) -> pd.DataFrame:
     """The table ``comparison`` without the columns that say when."""
-    return comparison.drop(columns=["day", "hour", TIME], errors="ignore")
+    return comparison.drop(columns=["day", "hour", TIME], errors="ignore").astype(float)

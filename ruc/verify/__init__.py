@@ -11,6 +11,7 @@ from ruc.verify.ac_reading import read_ac_record
 from ruc.verify.ac_rules import check_ac_money, check_no_worse
 from ruc.verify.added import check_added
 from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
+from ruc.verify.comparison import check_comparison
 from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
 from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
@@ -52,6 +53,7 @@ def find_faults(result: ResultTables) -> list[str]:
                 _check_network(record, grid, result)
                 if in_ac(result.summary):
                     _check_ac(record, grid, result)
+                check_comparison(record, result.tables)
         except SingularGridError as error:
             faults.add(str(error))
         _check_money(record)

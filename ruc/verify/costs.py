@@ -7,6 +7,7 @@ from ruc.case.costs import Curve, breakpoints, convex_hull
 from ruc.case.series import at
 from ruc.tables.columns import COST_COLUMNS, STAGES
 from ruc.verify import tolerances
+from ruc.verify.faults import Scope
 from ruc.verify.record import Record, hour_axis
 from ruc.verify.splits import count_split_operations
 
@@ -115,15 +116,21 @@ def check_totals(record: Record) -> None:
     sums = {column: record["hourly_costs"][column].sum() for column in COST_COLUMNS}
     for column, total in sums.items():
         summary.equal(f"totals.{column}", totals[column], total, tolerances.for_dollars(total))
-    switchings = np.count_nonzero(record.opened[1] != record.was_opened) + count_split_operations(record)
-    summary.equal("totals.switchings", totals["switchings"], switchings, 0)
+    switchings = check_operations(record, summary, "totals.switchings", totals["switchings"])
     charge = switchings * record.options["switch_cost"]
-    if (most := record.options.get("max_operations")) is not None:
-        left = np.count_nonzero(record.was_opened[0]) + len(record.case.initial_splits)
-        summary.at_most("totals.switchings", switchings, "max_operations", max(most, left), 0)
     summary.equal("totals.switch_cost", totals["switch_cost"], charge, tolerances.DOLLARS)
 
     baseline, switched = (sums[f"{stage}_cost"] + sums[f"{stage}_penalty"] for stage in STAGES)
     bound = ("the baseline's cost plus penalty", baseline, tolerances.for_penalty(record.case, baseline))
     summary.at_most("the switched cost plus penalty", switched, *bound)
     summary.at_most("uncongested_cost", sums["uncongested_cost"], *bound)
+
+
+def check_operations(record: Record, scope: Scope, what: str, stated: float) -> int:
+    """The number of operations, checked against the stated one and ``max_operations``."""
+    switchings = int(np.count_nonzero(record.opened[1] != record.was_opened)) + count_split_operations(record)
+    scope.equal(what, stated, switchings, 0)
+    if (most := record.options.get("max_operations")) is not None:
+        left = np.count_nonzero(record.was_opened[0]) + len(record.case.initial_splits)
+        scope.at_most(what, switchings, "max_operations", max(most, left), 0)
+    return switchings

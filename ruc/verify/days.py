@@ -85,8 +85,7 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
         expected["daily_costs"] = expected["daily_costs"].assign(**totals)
     if "comparison" in study.tables:
         expected["comparison"] = costs_by_method(result.comparison).sum().to_frame().T
-    if "added" in study.tables:
-        expected["added"] = result.added
+    expected |= {name: result.tables[name] for name in ("added", "topologies") if name in study.tables}
     for name, true in expected.items():
         rows = study.tables[name][study.tables[name].day == day]
         if wrong := [column for column in true if not _agree(rows[column], true[column])]:

@@ -1,6 +1,7 @@
 import pytest
 
 import ruc
+from ruc.report import write_report
 from tests.oracle.cases import objective, random_day, triangle
 
 
@@ -49,3 +50,26 @@ def test_an_avoided_penalty_is_not_shown_as_a_saving():
 def test_a_bad_list_of_methods_is_refused(methods, message):
     with pytest.raises(ruc.InputError, match=message):
         ruc.compare(triangle(), methods)
+
+
+def test_each_methods_topologies_are_those_that_it_gives_alone():
+    case, methods = random_day(8), ["line_profit", "cr", "greedy"]
+    kept = ruc.compare(case, methods).topologies
+    assert len(kept)
+    for method in ["none", *methods]:
+        alone = ruc.run(case, method=method).switching
+        assert kept[kept.method == method][["hour", "line"]].to_numpy().tolist() == (
+            alone[["hour", "line"]].to_numpy().tolist()
+        )
+
+
+def test_a_ranking_may_have_the_name_of_a_column_of_text(tmp_path):
+    def lines(hour):
+        return []
+
+    stored = ruc.load_result(ruc.compare(triangle(), ["cr", lines]).save(tmp_path / "out"))
+    assert ruc.find_faults(stored) == []
+    write_report(stored, tmp_path / "report.html")
+    assert "<td>3,900.00</td><td>1,500.00</td><td>3,900.00</td>" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )

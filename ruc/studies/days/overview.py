@@ -9,6 +9,7 @@ import pandas as pd
 
 from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
+from ruc.results.users_files import own_files
 from ruc.studies.days.folder import KIND
 from ruc.studies.tabulate import percent
 from ruc.tables import claims
@@ -60,6 +61,9 @@ def overview(
         by_hour = stacked("comparison")
         tables["comparison"] = costs_by_method(by_hour).groupby(by_hour.day).sum().reset_index()
         tables["methods"] = _methods(stacked("methods"), totals, congestion)
+        # A study that was begun by an earlier release has days without the table.
+        if all("topologies.csv" in own_files(each) for each in summaries):
+            tables["topologies"] = stacked("topologies")
 
     summary = asked | claims.combined(summaries)
     summary |= {
