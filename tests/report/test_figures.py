@@ -6,6 +6,7 @@ import pytest
 
 import ruc
 from ruc.report import write_report
+from ruc.report.figures.labels import Label, annotations
 from ruc.report.figures.places import place_buses
 from tests.verify.by_hand import triangle
 
@@ -100,3 +101,58 @@ def test_a_day_of_30_000_buses_stays_under_10_mb(day, tmp_path):
     assert (tmp_path / "report.html").stat().st_size < 10e6
     shown = next(trace.text for trace in result.plot.network().data if trace.marker.coloraxis)
     assert {"15075", "15076", "15275", "0", "1"} <= set(shown)
+
+
+def least_distance(xy):
+    return (np.linalg.norm(xy[:, None] - xy, axis=2) + np.diag([np.inf] * len(xy))).min()
+
+
+def test_no_bus_of_rts_gmlc_covers_another():
+    case = ruc.read("rts-gmlc", hours=1)
+    places = place_buses(case, [])
+    # On a laptop the map's 1,000 units take 440 px or more.
+    assert least_distance(places.xy) * 0.44 > places.marker_px + 2
+    for pair in (("309", "312"), ("303", "324")):
+        assert least_distance(places.xy[[case.bus_index[bus] for bus in pair]]) < 100
+    east = [bus.longitude for bus in case.buses]
+    assert np.corrcoef(east, places.xy[:, 0])[0, 1] > 0.99
+
+
+def test_buses_that_share_two_spots_all_get_room():
+    case = lattice(10, 30)
+    buses = [replace(bus, latitude=50.0, longitude=at % 2) for at, bus in enumerate(case.buses)]
+    places = place_buses(replace(case, buses=tuple(buses)), [])
+    assert least_distance(places.xy) * 0.44 > places.marker_px
+
+
+def with_binding_lines(small, case, limits):
+    """The tables of a map of ``case``, on which the lines of ``limits`` bind and no line is open."""
+    case = replace(case, periods=24, units=small.case.units)
+    levels = {"stage": ["baseline", "switched"], "hour": range(1, 25), "bus": list(case.bus_index)}
+    prices = pd.MultiIndex.from_product(levels.values(), names=list(levels)).to_frame(index=False)
+    limits = pd.DataFrame(limits, columns=["hour", "line", "shadow_price"])
+    tables = {
+        "prices": prices.assign(lmp=20.0),
+        "constraints": limits.assign(stage="baseline", outage="", flow_mw=9.0, limit_mw=9.0, kind="line"),
+        "switching": small.switching[:0],
+    }
+    return replace(small, case=case, tables={**small.tables, **tables})
+
+
+def labels_by_hour(result):
+    return {
+        int(frame.name): [note.text for note in frame.layout.annotations]
+        for frame in result.plot.network().frames
+    }
+
+
+def test_each_hours_dearest_line_is_named_on_a_grid_too_large_to_show(day):
+    limits = [(hour, str(70 * hour), 10.0 * hour) for hour in range(1, 25)]
+    labels = labels_by_hour(with_binding_lines(day[0], lattice(30, 30), limits))
+    assert [hour for hour, line, _ in limits if f"Line {line}" not in labels[hour]] == []
+
+
+def test_the_first_label_is_placed_even_where_no_place_is_free():
+    spots = np.mgrid[0:1001:50, 0:1001:50].reshape(2, -1).T.astype(float)
+    labels = [Label(f"Line {at}", xy, "red") for at, xy in enumerate(spots[::-1])]
+    assert annotations(labels, 0, spots)[0]["text"] == "Line 0"

@@ -3,14 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ruc.report.figures.places import SIZE, Places
+from ruc.report.figures.places import GAP_A_PX, Places
 from ruc.report.figures.style import PURPLE, Trace, numbers, plain
 from ruc.runtime import words
 from ruc.tables.contents import ResultTables
 from ruc.tables.splits import splits_by_hour
-
-OFFSET = 0.025 * SIZE
-"""From its bus, towards its lines."""
 
 TRACES: list[Trace] = [
     {"mode": "lines", "hoverinfo": "skip", "line": {"color": PURPLE, "width": 2.5, "shape": "spline"}},
@@ -44,7 +41,7 @@ def second_bars(result: ResultTables, places: Places, hours: list[int]) -> dict[
             if not np.isfinite(places.xy[bus, 0]):
                 continue
             towards = sum((_unit(places.middles[line] - places.xy[bus]) for line in lines), np.zeros(2))
-            spots.append(spot := places.xy[bus] + OFFSET * _unit(towards))
+            spots.append(spot := places.xy[bus] + GAP_A_PX * places.marker_px * _unit(towards))
             for line in lines:
                 strokes += [spot, places.middles[line], places.xy[places.ends[line].sum() - bus], strokes[0]]
             shown.append((hour, split.bus))

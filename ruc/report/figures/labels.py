@@ -11,9 +11,10 @@ from ruc.report.figures.style import plain, shortened
 PANELS_PX = np.array([280, 480])
 """On a phone and on a laptop. Points move apart with the panel, but a label keeps its offset."""
 LETTER_PX, HEIGHT_PX = 6.2, 16
-DIRECTIONS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
-DISTANCES_PX = (10, 26, 44)
-PX_A_HIDDEN_BUS = 25
+DIRECTIONS = np.array([(1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1)])
+"""In order of preference."""
+DISTANCES_PX = (10, 26, 44, 64)
+PX_A_HIDDEN_BUS = 50
 """How much further a label goes to hide one bus less."""
 
 
@@ -24,11 +25,13 @@ class Label(NamedTuple):
 
 
 def annotations(labels: Sequence[Label], panel: int, buses_xy: np.ndarray) -> list[dict[str, Any]]:
-    """The first have the best places. One with no free place is left out."""
+    """The first have the best places. One with no free place is left out, but for the very first."""
     labels = [label for label in labels if np.isfinite(label.xy).all()]
     scales = (PANELS_PX / SIZE)[:, None]
     centres, halves = [label.xy * scales for label in labels], [np.full(2, 5.0)] * len(labels)
-    middle, placed = buses_xy.max(axis=0) * scales / 2, []
+    middle = buses_xy.max(axis=0) * scales / 2
+    placed: list[dict[str, Any]] = []
+    distances = np.repeat(DISTANCES_PX, len(DIRECTIONS))
     room = np.maximum(middle, SIZE * scales / 3) + HEIGHT_PX
     for text, xy, colour in labels:
         text = shortened(text)
@@ -37,9 +40,10 @@ def annotations(labels: Sequence[Label], panel: int, buses_xy: np.ndarray) -> li
         spots = xy * scales + offsets[:, None]
         is_apart = (np.abs(spots[:, None] - centres) >= (halves + half)[:, None]).any(axis=3).all(axis=(1, 2))
         is_inside = (np.abs(spots - middle) + half <= room).all(axis=(1, 2))
-        hidden = (np.abs(spots[:, -1:] - buses_xy * scales[-1]) < half + 4).all(axis=2).sum(axis=1)
-        cost = np.where(is_apart & is_inside, np.hypot(*offsets.T) + PX_A_HIDDEN_BUS * hidden, np.inf)
-        if cost[best := cost.argmin()] < np.inf:
+        hides = (np.abs(spots[:, :, None] - buses_xy * scales[..., None]) < half + 4).all(axis=3)
+        hidden = hides.sum(axis=2).mean(axis=1)
+        best = np.lexsort((distances + PX_A_HIDDEN_BUS * hidden, ~is_apart, ~is_inside))[0]
+        if (is_apart[best] and is_inside[best]) or not placed:
             centres, halves = [*centres, spots[best]], [*halves, half]
             placed.append(_annotation(Label(text, xy, colour), offsets[best], panel))
     return placed

@@ -54,7 +54,8 @@ def network(result: ResultTables, hour: int | None = None) -> Figure:
         raise InputError(f"hour must be a whole number from 1 to {result.case.periods}, not {hour!r}")
     first = hours[0] if hour is None else int(hour)
     hours = sorted({first, *hours[: MOST_HOURS - 1]})
-    places = place_buses(result.case, _notable_lines(result))
+    split_buses = [result.case.bus_index[bus] for bus in split_table(result).bus.unique()]
+    places = place_buses(result.case, _notable_lines(result, hours), split_buses)
     frames = _frames(result, places, hours)
     start = frames[hours.index(first)]
     traces = [trace for panel in range(len(STAGES)) for trace in _panel(result, places, panel)]
@@ -87,8 +88,11 @@ def _line_limits(result: ResultTables) -> pd.DataFrame:
     return limits.sort_values("shadow_price", key=abs, ascending=False, kind="stable")
 
 
-def _notable_lines(result: ResultTables) -> list[int]:
-    names = [*open_lines(result).line[:MOST_NOTABLE], *_line_limits(result).line.unique()[:MOST_NOTABLE]]
+def _notable_lines(result: ResultTables, hours: list[int]) -> list[int]:
+    limits = _line_limits(result)
+    names = [*open_lines(result).line[:MOST_NOTABLE], *limits.line.unique()[:MOST_NOTABLE]]
+    dearest = limits[limits.hour.isin(hours)].drop_duplicates(["stage", "hour"])
+    names += list(dearest.line.unique())
     moved = split_table(result, "splits")
     names += list(moved.element[moved.kind == "line"].unique()[:MOST_NOTABLE])
     return [result.case.line_index[name] for name in names]
@@ -138,7 +142,7 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
 def _labels(
     case: Case, places: Places, marked: list[dict[str, str]], split: Iterable[str], prices: np.ndarray
 ) -> list[Label]:
-    """Split buses, binding and open lines, and the buses of the highest and the lowest price."""
+    """By rank: the dearest binding line, split buses, other marked lines, and the extremes of price."""
     named = {bus: (f"Split {bus}", DARK_PURPLE) for bus in islice(split, MOST_NAMED)}
     if len(places.buses) > MOST_BUSES_NAMED and np.ptp(prices) >= 1:
         for at in (prices.round(2).argmax(), prices.round(2).argmin()):
@@ -150,7 +154,8 @@ def _labels(
         for line in islice(notes, MOST_NAMED)
     ]
     buses = [Label(text, places.xy[case.bus_index[bus]], colour) for bus, (text, colour) in named.items()]
-    return sorted([*buses, *lines], key=lambda label: label.colour == MUTED)
+    dearest = 1 if marked[0] else 0
+    return sorted([*lines[:dearest], *buses, *lines[dearest:]], key=lambda label: label.colour == MUTED)
 
 
 def _notes(result: ResultTables) -> list[dict[tuple[str, int], dict[str, str]]]:
@@ -200,7 +205,7 @@ def _panel(result: ResultTables, places: Places, panel: int) -> list[Trace]:
         "textposition": np.where(north < north.mean(), "bottom center", "top center").tolist(),
         "cliponaxis": False,
         "marker": {
-            "size": round(float(np.clip(85 / np.sqrt(many), 7, 22))),
+            "size": places.marker_px,
             "coloraxis": "coloraxis",
             "line": {"color": MUTED, "width": 0.7},
         },

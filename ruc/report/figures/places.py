@@ -1,5 +1,6 @@
 """Which buses a map shows, and where it puts them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,11 @@ BOW = 0.07
 """How far each of two parallel lines bends, as a share of its length."""
 SIZE = 1000
 """Of the longer side, so that a position needs one decimal."""
+GAP_A_PX = 3.4
+"""The least distance between two buses, in the units of ``SIZE``, for each pixel of a bus's marker."""
+WIDE_GAP = 1.9
+"""In such distances: room for the symbol on a line, or for a second bar."""
+PARTING_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -30,9 +36,11 @@ class Places:
     middles: np.ndarray
     """A point halfway along each line of the case, off to one side where lines are parallel."""
     is_geographic: bool
+    marker_px: int
+    """The diameter of a bus."""
 
 
-def place_buses(case: Case, notable_lines: list[int]) -> Places:
+def place_buses(case: Case, notable_lines: list[int], split_buses: Sequence[int] = ()) -> Places:
     """A small grid whole, and of a large one the buses nearest to the notable lines."""
     index, size = case.bus_index, len(case.buses)
     ends = np.array([(index[line.from_bus], index[line.to_bus]) for line in case.lines], np.int32).reshape(
@@ -46,8 +54,36 @@ def place_buses(case: Case, notable_lines: list[int]) -> Places:
     shown = _lay_out(graph[buses][:, buses]) if located is None else located
     xy = np.full((size, 2), np.nan)
     xy[buses] = (shown - shown.min(axis=0)) * SIZE / (np.ptp(shown, axis=0).max() or 1)
+    marker_px = round(float(np.clip(85 / np.sqrt(len(buses)), 7, 22)))
+    gaps = GAP_A_PX * marker_px * np.where(_need_room(buses, ends[notable_lines], split_buses), WIDE_GAP, 1)
+    xy[buses] = _parted(xy[buses], gaps)
     lines = np.flatnonzero(np.isfinite(xy[ends, 0]).all(axis=1))
-    return Places(buses, xy, ends, lines[:MOST_LINES], _middles(xy, ends, lines), located is not None)
+    return Places(
+        buses, xy, ends, lines[:MOST_LINES], _middles(xy, ends, lines), located is not None, marker_px
+    )
+
+
+def _need_room(buses: np.ndarray, notable_ends: np.ndarray, split_buses: Sequence[int]) -> np.ndarray:
+    """Buses by buses: the two ends of a notable line, and a split bus with any other."""
+    is_from, is_to = (buses[:, None] == ends for ends in notable_ends.T)
+    pairs = (is_from @ is_to.T) | np.isin(buses, split_buses)
+    return pairs | pairs.T
+
+
+def _parted(xy: np.ndarray, gaps: np.ndarray) -> np.ndarray:
+    """Positions with each pair of buses pushed apart to its gap. A bus that has room stays where it is."""
+    # The buses of one substation share a spot, and need a direction in which to part.
+    nudge = 0.01 * np.exp(2.4j * np.arange(len(xy)))
+    gaps = gaps * (1 - np.eye(len(xy)))
+    for _ in range(PARTING_STEPS):
+        at = xy @ np.array([1, 1j]) + nudge
+        apart = at[:, None] - at
+        distances = np.maximum(np.abs(apart), 1e-9)
+        if (overlaps := np.maximum(gaps - distances, 0)).max() < 1:
+            break
+        push = (overlaps / distances * apart).sum(axis=1) / 2
+        xy = np.clip(xy + np.column_stack([push.real, push.imag]), 0, SIZE)
+    return xy - xy.min(axis=0)
 
 
 def _middles(xy: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
@@ -65,7 +101,7 @@ def _middles(xy: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
 def _nearest(case: Case, graph: csr_array, seeds: np.ndarray) -> np.ndarray:
     seeds = np.unique(seeds) if len(seeds) else case.load_mw.sum(axis=0).argmax(keepdims=True)
     hops = csgraph.dijkstra(graph, directed=False, indices=seeds, unweighted=True, min_only=True)
-    nearest = np.argsort(hops, kind="stable")[:NEIGHBOURHOOD_BUSES]
+    nearest = np.argsort(hops, kind="stable")[: max(NEIGHBOURHOOD_BUSES, len(seeds))]
     return np.sort(nearest[np.isfinite(hops[nearest])])
 
 
