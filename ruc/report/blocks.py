@@ -1,16 +1,20 @@
 """What a page is made of. All text is plain, and the template escapes it."""
 
+from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from io import BytesIO
 from typing import Any, Literal
 
 import pandas as pd
 
+from ruc.formats.result_csv import write_table
 from ruc.report.figures.style import Figure
 from ruc.runtime.words import MISSING
 
 MOST_ROWS = 400
 MOST_ROWS_UNFOLDED = 12
+MOST_CELLS_DOWNLOADED = 200_000
 
 Column = tuple[str, Callable[[Any], str]]
 """A heading, and how to write a cell. ``text`` goes to the left, and all else to the right."""
@@ -46,6 +50,14 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class Download:
+    """A file that the page holds."""
+
+    name: str
+    url: str
+
+
+@dataclass(frozen=True)
 class Table:
     key: str
     title: str
@@ -59,6 +71,9 @@ class Table:
     folded: bool
     is_prose: bool = False
     """Its cells are phrases. They wrap, and on a phone each row is a paragraph."""
+    download: Download | None = None
+    key_columns: int = 1
+    """How many of the first columns name a row. A table that is cut to fit on paper repeats them."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +127,14 @@ class Page:
     """Above the headline."""
     day_in_study: str | None = None
     """The name of the page's folder, if the folder above holds a study of many days."""
+
+
+def csv_download(name: str, frame: pd.DataFrame) -> Download | None:
+    """A table as its file in the folder has it, unless that would make the page too large."""
+    if frame.size > MOST_CELLS_DOWNLOADED:
+        return None
+    write_table(frame, content := BytesIO())
+    return Download(f"{name}.csv", f"data:text/csv;base64,{b64encode(content.getvalue()).decode()}")
 
 
 def text(cell: Any) -> str:

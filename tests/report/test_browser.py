@@ -167,3 +167,27 @@ def test_a_badge_with_a_list_takes_the_full_width(tmp_path, visit):
         shown.locator(".badges .warn").bounding_box()["width"]
         == shown.locator(".badges").bounding_box()["width"]
     )
+
+
+def test_the_slider_keeps_a_zoom_until_it_is_reset(day, visit):
+    page = visit(day[1])
+
+    def ranges():
+        axes = "chart => ['xaxis', 'yaxis', 'xaxis2', 'yaxis2'].flatMap(axis => chart.layout[axis].range)"
+        return page.eval_on_selector(MAP, axes)
+
+    page.locator(MAP).scroll_into_view_if_needed()
+    whole, box = ranges(), page.locator(MAP).bounding_box()
+    page.mouse.move(box["x"] + 100, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 250, box["y"] + 250, steps=3)
+    page.mouse.up()
+    page.wait_for_function(f"document.querySelector('{MAP}').layout.xaxis.range[0] > {whole[0]}")
+    zoomed = ranges()
+    assert zoomed[1] - zoomed[0] < (whole[1] - whole[0]) / 2
+    for step in ("2", "11"):
+        page.locator("#network input").fill(step)
+        # The colour bar's labels change the panel's width by a few pixels.
+        assert ranges() == pytest.approx(zoomed, abs=10)
+    page.click("#network button:text('Reset zoom')")
+    assert ranges() == pytest.approx(whole, abs=30)

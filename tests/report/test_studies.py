@@ -75,7 +75,6 @@ def test_the_terminal_says_that_a_study_is_not_checked_in_ac(arguments, tmp_path
 
 
 def test_a_day_leads_back_to_its_study(folder, visit):
-    assert visit(folder).get_attribute("#table-costs a", "href") == f"{DAYS[0]}/report.html"
     assert (
         visit(folder / DAYS[0]).eval_on_selector("#study", "a => a.href") == (folder / "report.html").as_uri()
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, Tile, table, text
 from ruc.report.figures import costs
+from ruc.report.pages.comparison import comparison_tables
 from ruc.runtime.options import Options
 from ruc.runtime.words import CENT, dollars, listed, number, percent, quoted, share
 from ruc.tables import claims
@@ -126,6 +127,7 @@ def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
     blocks: Blocks = [
         Chart(costs.methods(study)),
         outcome_table("methods", "Methods", study.methods, {"method": ("Method", text)}),
+        *comparison_tables(study),
     ]
     return [Section("methods", "Methods", "Which method does best?", lead, blocks)]
 

@@ -1,6 +1,7 @@
 """The pages of a sweep and of a sample."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,13 +22,14 @@ def sweep_page(study: StudyTables) -> Page:
         "candidates": ("Candidates", number),
         "max_open": ("Most open", number),
     }
+    outcomes = shared.outcome_table(
+        "sweep", "Settings", rows, settings | {"baseline_cost": ("Baseline ($)", cents)}
+    )
     blocks: Blocks = [
         Chart(sweeps.saving(study)),
         Chart(sweeps.congestion_removed(study), half=True),
         Chart(sweeps.seconds(study), half=True),
-        shared.outcome_table(
-            "sweep", "Settings", rows, settings | {"baseline_cost": ("Baseline ($)", cents)}
-        ),
+        replace(outcomes, key_columns=len(settings)),
     ]
     split = f"and {count(best.buses_split, 'bus')} split, " if "buses_split" in rows else ""
     lead = "Each saving is against the baseline at the same load level, and leaves out penalties."

@@ -1,0 +1,76 @@
+"""The tables of a comparison: what each method costs in each hour or day, and what it switches."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from ruc.report.blocks import Column, Table, csv_download, table, text
+from ruc.runtime.words import CENT, number, period_title, period_word, sentences, spans
+from ruc.tables import claims
+from ruc.tables.contents import ResultTables, StudyTables
+from ruc.tables.times import TIME, costs_by_method
+
+MOST_PERIODS_UNFOLDED = 48
+
+
+def comparison_tables(study: ResultTables | StudyTables) -> list[Table]:
+    shown = {"comparison": _costs, "topologies": _topologies}
+    return [
+        replace(build(study), download=csv_download(name, study.tables[name]))
+        for name, build in shown.items()
+        if len(study.tables.get(name, ()))
+    ]
+
+
+def _costs(study: ResultTables | StudyTables) -> Table:
+    """As Cheung and Wu's Table 3, with their Table 4 as the last row."""
+    costs = costs_by_method(study.comparison)
+    if isinstance(study, ResultTables):
+        word = period_word(study.case.period_min)
+        columns: dict[str, Column] = {
+            "hour": (period_title(study.case.period_min), text),
+            TIME: ("Begins", text),
+        }
+    else:
+        word, columns = "day", {"day": ("Day", text)}
+    columns |= {name: ("Baseline" if name == "none" else name, partial(number, decimals=2)) for name in costs}
+    has_penalty = "penalty" in study.methods and (study.methods.penalty >= CENT).any()
+    caption = sentences(
+        "These costs leave out the penalties, which the table of methods has." if has_penalty else None,
+        "Each day's own result has the cost of each hour." if word == "day" else None,
+    )
+    return table(
+        "comparison",
+        f"Cost{' in DC' if claims.in_ac(study.summary) else ''} by {word} and method ($)",
+        study.comparison.assign(**costs),
+        columns,
+        total=costs.sum().to_dict(),
+        caption=caption,
+        most_unfolded=MOST_PERIODS_UNFOLDED,
+    )
+
+
+def _topologies(study: ResultTables | StudyTables) -> Table:
+    """A row for each method and action, in the order of the methods."""
+    taken: pd.DataFrame = study.topologies
+    is_split = taken.bus != ""
+    actions = ("Open line " + taken.line).mask(is_split, "Split bus " + taken.bus)
+    by_action = taken.assign(action=actions).groupby(["method", "action", "arrangement"], sort=False)
+    columns: dict[str, Column] = {"method": ("Method", text), "action": ("Action", text)}
+    columns |= {"arrangement": ("Second bar", text)} if is_split.any() else {}
+    if isinstance(study, ResultTables):
+        rows = by_action.agg(when=("hour", spans)).reset_index()
+        if study.case.periods > 1:
+            columns["when"] = (f"In {period_word(study.case.period_min)}s", text)
+    else:
+        rows = (
+            by_action.agg(days=("day", "nunique"))
+            .reset_index()
+            .sort_values("days", ascending=False, kind="stable")
+        )
+        columns["days"] = ("Days", number)
+    place = {name: at for at, name in enumerate(study.methods.method)}
+    rows = rows.sort_values("method", key=lambda names: names.map(place), kind="stable")
+    caption = "topologies.csv has a row for each method, hour and action."
+    return table("topologies", "What each method switches", rows, columns, caption=caption)
