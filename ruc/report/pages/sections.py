@@ -77,7 +77,7 @@ def network_section(result: ResultTables) -> Section:
     shown, size = drawn["layout"]["meta"], len(result.case.buses)
     price = "price in DC" if claims.is_plan(result.summary) else "price"
     lead = f"Each bus is coloured by its {price}. Prices differ between buses where a line is at a limit."
-    caption = "Buses are at their coordinates." if shown["geographic"] else "Positions are schematic."
+    caption = "Buses are near their coordinates." if shown["geographic"] else "Positions are schematic."
     if shown["buses"] < size:
         around = (
             "the costliest limits and the best actions" if len(result.constraints) else "the largest load"
