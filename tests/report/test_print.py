@@ -21,7 +21,7 @@ TEXTS_BY_CARD = """cards => cards.map(
     card => [...card.querySelectorAll('h3, dd, .xtitle, figcaption')].map(part => part.textContent)
 )"""
 STATE = """() => [
-    [...document.querySelectorAll('details')].map(table => table.outerHTML),
+    [...document.querySelectorAll('details')].map(it => [it.open, it.querySelector('.scroll').innerHTML]),
     [...document.querySelectorAll('.chart svg:first-child')].map(svg => svg.getAttribute('width')),
 ]"""
 
