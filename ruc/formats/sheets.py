@@ -23,19 +23,7 @@ MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
 MOST_CELL_CHARACTERS = 32_767
 
-_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r\n])")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-
-
-def escape(text: str) -> str:
-    """The text for a CSV cell: behind an apostrophe where a spreadsheet would run it as a formula."""
-    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
-
-
-def unescape(text: str) -> str:
-    """The text that ``escape`` was given."""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
 
 
 def check_workbook_replaceable(path: Path, first_sheet: str, what: str) -> None:

@@ -14,11 +14,10 @@ import numpy as np
 import pandas as pd
 
 from ruc.formats import read
-from ruc.formats.result_csv import map_text, write_table
-from ruc.formats.sheets import unescape
 from ruc.formats.tables.writer import CHECKSUMS, write_case
 from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
+from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.folders import claiming, replacing
 from ruc.tables.claims import is_plan
@@ -36,6 +35,7 @@ from ruc.tables.columns import (
     TEXT_COLUMNS,
 )
 from ruc.tables.contents import ResultTables, StudyTables
+from ruc.tables.result_csv import map_text, write_table
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
 REMEDY = "restore the file, or run the study again"

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from ruc.formats.sheets import escape, unescape, write_workbook
+from ruc.formats.sheets import write_workbook
+from ruc.runtime.csv_text import escape, unescape
 
 
 @pytest.mark.parametrize("text", ["=SUM(A1)", "+A1", "-2+3", "@x", " =1", "\tx", "'=1"])

@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from ruc.formats.sheets import unescape
 from ruc.formats.tables import cells
 from ruc.formats.tables.measures import ONE, PERCENT, Quantity, quantity_of
+from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import did_you_mean
 
 COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "remark", "remarks", "description")

@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 from ruc.case import Case, Piecewise, Polynomial, Unit
 from ruc.case.horizon import series_fields
 from ruc.case.validate_values import noun
-from ruc.formats.sheets import check_workbook_replaceable, escape, write_workbook
+from ruc.formats.sheets import check_workbook_replaceable, write_workbook
 from ruc.formats.tables import schema
 from ruc.formats.tables.cells import quote
+from ruc.runtime.csv_text import escape
 from ruc.runtime.folders import checksum, replacing, replacing_file
 
 Rows: TypeAlias = list[Sequence[Any]]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ruc.formats.sheets import escape
+from ruc.runtime.csv_text import escape
 
 DECIMALS = 8
 
