@@ -40,8 +40,7 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
     text, diagnostics, faults_before = _text(path), Diagnostics(path.name), len(faults)
     if is_change_table(text):
         outages = outages_in_change_table(case, text, diagnostics)
-    # A table may begin as a .con file does, with "Contingency Name", but it has no END.
-    elif is_contingency_file(text) and (_END.search(text) or not lists_outages(partial(read_csv, path))):
+    elif is_contingency_file(text) and not _is_table(path, text):
         outages = outages_in_contingency_file(case, text, diagnostics)
     else:
         listed = outages_in_table(case, path, faults)
@@ -57,6 +56,11 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
             f"the case keeps {count(len(kept), 'outage')} of its own, beside those of {path.name}"
         )
     return replace(case, outages=(*kept, *outages), notes=(*case.notes, *diagnostics.notes))
+
+
+def _is_table(path: Path, text: str) -> bool:
+    """A table may begin as a .con file does, with ``Contingency Name``, but it has no END."""
+    return not _END.search(text) and (path.suffix.lower() == ".csv" or lists_outages(partial(read_csv, path)))
 
 
 def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:

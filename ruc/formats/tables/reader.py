@@ -20,7 +20,7 @@ from ruc.formats.tables.builder import CaseBuilder, build
 from ruc.formats.tables.cells import column_key
 from ruc.formats.tables.costs import read_costs
 from ruc.formats.tables.files import list_tables
-from ruc.formats.tables.hours import time_columns
+from ruc.formats.tables.hours import Hours, time_columns
 from ruc.formats.tables.names import notes_on_names
 from ruc.formats.tables.part_rows import read_parts
 from ruc.formats.tables.series import read_hourly_table, read_series
@@ -152,6 +152,8 @@ def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
     times = time_columns(table)
     if not (table.header and table.leave_out(times).check_columns((*keys, "split"), keys[1:])):
         return ()
+    if times and table.rows:
+        Hours.down(table, times, range(len(table.rows)), builder.horizon)  # Reports a cell that is no time.
     hours = [tuple(row[at].strip() for at in times) for row in table.rows]
     if name == "initial_splits" and len(set(hours)) > 1:
         builder.faults.append(f"{table.source} has several hours; keep the rows that hold at the start")

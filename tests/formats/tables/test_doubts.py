@@ -121,6 +121,13 @@ def test_a_table_that_begins_as_a_con_file_is_a_table(lay, table):
     assert [outage.lines for outage in lay("grid", outages=table).outages] == [("NE",)]
 
 
+def test_a_table_of_contingencies_is_known_by_its_columns_or_by_its_name(lay, inputs, tmp_path):
+    (tmp_path / "list.txt").write_text("Contingency Name\tBranch\nA\tNE")
+    assert ruc.read(inputs / "own" / "grid", outages=tmp_path / "list.txt").outages[0].lines == ("NE",)
+    with one_fault("column line is missing"):
+        lay("grid", outages="Contingency Name\nA")
+
+
 def test_an_hour_in_iso_8601_is_a_time_of_day(lay):
     case = lay("two_zones", load="hours_from_t01")
     assert (case.times[0], case.buses[0].load_mw[0]) == ("2024-07-15T01:00", 1000)

@@ -103,3 +103,8 @@ def test_each_arrangement_of_some_hours_is_one_split(read_with, tmp_path):
     (tmp_path / "hub" / "splits.csv").rename(tmp_path / "hub" / "initial_splits.csv")
     with pytest.raises(ruc.InputError, match="has several hours; keep the rows that hold at the start"):
         ruc.read(tmp_path / "hub")
+
+
+def test_a_slip_in_an_hour_does_not_part_a_split(read_with):
+    with pytest.raises(ruc.InputError, match="row 3, column hour: 'l' is not an hour"):
+        read_with("hour,bus,kind,element\n1,H,line,weak\nl,H,line,long")
