@@ -79,7 +79,7 @@ class Nlp:
         output = np.clip(bounds.output, -1e3, 1e3).mean(axis=0)
         costs = [hour.sources[s].cost(output[s] * hour.circuit.base_mva) for s in self.equations.piecewise]
         start = Variables(
-            angle=np.zeros(hour.grid.bus_count),
+            angle=hour.grid.no_load_angles_rad,
             voltage=np.clip(1.0, *bounds.voltage),
             output=output,
             piecewise_cost=np.array(costs) / DOLLARS,
@@ -104,13 +104,15 @@ class Nlp:
         rows, duals = (Rows(*_split(found[name], equations.rows)) for name in ("g", "lam_g"))
         flows = equations.flows(found["x"], parameters).full().T * base_mva
         output_mw, overload_mw = values.output * base_mva, values.overload * base_mva
+        overload_mw *= overload_mw > NOISE_MW
         prices = hour.ratings.overload_price[[limit.monitor for limit in self.limits]]
         costs = [source.cost(mw) for source, mw in zip(hour.sources, output_mw, strict=True)]
         dead = np.where(self._energised, 0.0, np.nan)
         return OperatingPoint(
             topology=switched.topology,
             source_costs=hour.period_h * np.array(costs),
-            penalty=hour.period_h * float(prices @ (overload_mw * (overload_mw > NOISE_MW))),
+            penalty=hour.period_h * float(prices @ overload_mw),
+            overload_mw=dict(zip(self.limits, overload_mw.tolist(), strict=True)),
             output_mw=output_mw,
             voltage_pu=values.voltage + dead,
             angle_rad=values.angle + dead,

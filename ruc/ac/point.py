@@ -28,6 +28,7 @@ class OperatingPoint:
     source_costs: np.ndarray
     penalty: float
     """For overloads after outages and on interfaces."""
+    overload_mw: dict[Limit, float]
     output_mw: np.ndarray
     voltage_pu: np.ndarray
     angle_rad: np.ndarray

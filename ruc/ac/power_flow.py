@@ -147,7 +147,11 @@ class _Island:
         )
         for lines in asked:
             analysis.add_nk(lines)
-        analysis.compute(self.start.copy(), MOST_ITERATIONS, TOLERANCE_MVA)
+        try:
+            analysis.compute(self.start.copy(), MOST_ITERATIONS, TOLERANCE_MVA)
+        except RuntimeError:
+            # It first solves the intact grid, and raises if that does not converge.
+            return np.full((len(lost), len(self.buses)), np.nan)
         voltage = np.where(np.array(analysis.converged_mask())[:, None], analysis.get_voltages(), np.nan)
         # It has its own order, and solves equal outages once.
         row_of = {tuple(sorted(lines)): row for row, lines in enumerate(analysis.my_defaults())}

@@ -1,20 +1,21 @@
 """The rules by which a switched hour is no worse in AC than its baseline, as control rooms judge it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from math import inf
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ruc.ac.comparison import least_saving
 from ruc.ac.network import AcNetwork
-from ruc.ac.soft_opf import SetPoints
+from ruc.ac.soft_opf import NOISE_MW, SetPoints
 from ruc.ac.soft_terms import GuardedOutage
 from ruc.ac.violations import Violation
+from ruc.model.violation_caps import HourViolations, past_caps
 from ruc.network.switched import NO_OUTAGE
 from ruc.runtime.step_options import AcOptions
 
@@ -29,6 +30,11 @@ class Refusal(NamedTuple):
     allowed: float = np.nan
     outage: int = NO_OUTAGE
     element: int = -1
+
+    @property
+    def is_of_power_flow(self) -> bool:
+        """Whether a power flow after an outage broke the rule, and not the OPF itself."""
+        return self.rule in ("no_solution", "voltage", "overload")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +61,20 @@ class Rules:
     def saves(self, point: SetPoints) -> bool:
         return self.baseline.objective - point.objective >= least_saving(self.baseline.objective)
 
-    def intact_refusals(self, point: SetPoints, violations: Sequence[Violation]) -> list[Refusal]:
+    @property
+    def caps(self) -> HourViolations:
+        """The baseline's violations. Each has a little room, since Ipopt needs an interior."""
+        overload_mw, column_mw = self.baseline.violations
+        return HourViolations(_with_room(overload_mw), _with_room(column_mw))
+
+    def exceeds_caps(self, point: SetPoints) -> bool:
+        return not self.options.allow_violations and point.violations.exceed(
+            self.baseline.violations, NOISE_MW
+        )
+
+    def intact_refusals(
+        self, network: AcNetwork, point: SetPoints, violations: Sequence[Violation]
+    ) -> list[Refusal]:
         refusals = (
             [] if self.saves(point) else [Refusal("costs_more", point.objective, self.baseline.objective)]
         )
@@ -63,13 +82,29 @@ class Rules:
             refusals.append(Refusal("support", point.lacks_mvar, self.most_support_mvar))
         if point.shortfall_mw > self.baseline.shortfall_mw + SHORTFALL_NOISE_MW:
             refusals.append(Refusal("reserve", point.shortfall_mw, self.baseline.shortfall_mw))
-        return refusals + [
+        refusals += [
             Refusal("new_overload", each.value, each.limit, NO_OUTAGE, each.element)
             for each in violations
             if each.outage == NO_OUTAGE
             and each.kind != "support"
             and (each.kind, each.element) not in self._before[NO_OUTAGE]
         ]
+        return refusals + (list(self._past_caps(network, point)) if self.exceeds_caps(point) else [])
+
+    def _past_caps(self, network: AcNetwork, point: SetPoints) -> Iterator[Refusal]:
+        """In MW of violation. The element is a bus, a line or an interface, and none for a reserve."""
+        overload_mw, column_mw = point.violations
+        before, resources = self.baseline.violations, network.hour.resources
+        for column in past_caps(column_mw, before.column_mw, NOISE_MW):
+            amounts_mw = column_mw[column], before.column_mw.get(column, 0.0)
+            if (injection := resources.injection[:, np.searchsorted(resources.columns, column)]).nnz:
+                rule = "unserved" if injection.data[0] > 0 else "surplus"
+                yield Refusal(rule, *amounts_mw, element=network.bar_of_node[injection.indices[0]])
+            else:
+                yield Refusal("one_reserve", *amounts_mw)
+        for limit in past_caps(overload_mw, before.overload_mw, NOISE_MW):
+            amounts_mw = overload_mw[limit], before.overload_mw.get(limit, 0.0)
+            yield Refusal("more_overload", *amounts_mw, limit.outage, limit.monitor)
 
     def outage_refusals(self, network: AcNetwork, violations: Sequence[Violation]) -> list[Refusal]:
         """The worst first. Nothing is worse than an outage that has no solution in the baseline."""
@@ -97,3 +132,7 @@ class Rules:
                 limit_mva[element] = value
         limit_mva += np.where(np.isfinite(rating_mva), rating_mva, 0.0) * options.loading_tolerance / 100
         return GuardedOutage(outage, voltage_pu[:, network.bus_of_bar], limit_mva)
+
+
+def _with_room(amounts_mw: Mapping[Any, float]) -> dict[Any, float]:
+    return {key: mw and mw + NOISE_MW / 2 for key, mw in amounts_mw.items()}

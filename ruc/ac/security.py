@@ -15,6 +15,11 @@ from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
 TOLERANCE_MW = 1e-3
 
 
+def thermal_limits_of(lines: np.ndarray) -> list[Limit]:
+    """The MVA limits of some lines before any outage. They hold either way, and are named by the first."""
+    return [Limit(line, NO_OUTAGE, 1) for line in lines.tolist()]
+
+
 def lines_summed(grid: Grid, limit: Limit) -> list[int]:
     """The lines that have a weight in a limit under any topology."""
     lost = () if limit.outage == NO_OUTAGE else grid.outages[limit.outage]

@@ -1,5 +1,6 @@
 """The AC OPF with soft limits, in polar form and per unit. ``docs/plan.md`` says what each family is for."""
 
+from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
@@ -9,10 +10,12 @@ import numpy as np
 from ruc.ac.blocks import BlockProgram, Solved
 from ruc.ac.circuit import Flows, branch_flows
 from ruc.ac.network import AcNetwork, incidence_of
-from ruc.ac.security import bounds_mw, weights
+from ruc.ac.security import bounds_mw, thermal_limits_of, weights
 from ruc.ac.soft_terms import GuardedOutage, SoftTerms
 from ruc.ac.symbols import pick, times
 from ruc.model.resources import Role
+from ruc.model.violation_caps import capped_upper
+from ruc.network.switched import Limit
 
 EXCESS_MARKUP = 20
 """On the support price, for what an hour lacks beyond its cap."""
@@ -49,7 +52,7 @@ class _SoftOpf:
         self.dollars = self.base_mva * self.hour.resources.period_h
         """What a p.u. costs for the period at $1/MWh."""
         self.start = (
-            (self.zeros, np.clip(1.0, *network.circuit.voltage_pu))
+            (self.hour.grid.no_load_angles_rad[network.bus_of_bar], np.clip(1.0, *network.circuit.voltage_pu))
             if near is None
             else tuple(_with_second_bars(near.values[name], network) for name in ("angle", "voltage"))
         )
@@ -85,10 +88,11 @@ class _SoftOpf:
         lp, base_mva = resources.program, self.base_mva
         # The network has its own losses here, and imbalance needs no stand-in.
         used = np.isin(resources.role, (Role.DECISION, Role.IMBALANCE))
+        upper = capped_upper(resources, [self.terms.caps]) if self.terms.caps else lp.upper
         columns = self.program.variable(
             "dispatch",
             hour.dc_values * used / base_mva,
-            *np.where(used, [lp.lower, lp.upper], 0.0) / base_mva,
+            *np.where(used, [lp.lower, upper], 0.0) / base_mva,
         )
         self.program.require(
             "schedule", times(lp.matrix, columns), lp.row_lower / base_mva, lp.row_upper / base_mva
@@ -138,10 +142,16 @@ class _SoftOpf:
             "unit_mvar", self.intact.reactive_need - self.reactive, self.network.unit_mvar / self.base_mva
         )
 
+    def _overloads(self, name: str, limits: Sequence[Limit]) -> Any:
+        most = self.terms.caps.of_limits(limits) / self.base_mva if self.terms.caps else inf
+        over = self.program.variable(name, np.zeros(len(limits)), high=most)
+        prices = self.hour.ratings.overload_price[[limit.monitor for limit in limits]]
+        self.program.pay(over * (self.dollars * prices))
+        return over
+
     def thermal_limits(self) -> None:
         rated = np.flatnonzero(np.isfinite(self.hour.limit_mva[0]))
-        over = self.program.variable("overload", np.zeros(len(rated)))
-        self.program.pay(over * (self.dollars * self.hour.ratings.overload_price[rated]))
+        over = self._overloads("overload", thermal_limits_of(rated))
         allowed = (over + self.hour.limit_mva[0, rated] / self.base_mva) ** 2
         for end, squared in enumerate(self.intact.flows.squared):
             self.program.require(f"thermal_{end}", pick(squared, rated) - allowed, high=0.0)
@@ -159,9 +169,7 @@ class _SoftOpf:
     def security_limits(self) -> None:
         """On real flows after outages, by LODFs, and on interfaces."""
         limits, switched, flows = self.terms.limits, self.network.switched, self.intact.flows
-        over = self.program.variable("security_overload", np.zeros(len(limits)))
-        prices = self.hour.ratings.overload_price[[limit.monitor for limit in limits]]
-        self.program.pay(over * (self.dollars * prices))
+        over = self._overloads("security_overload", limits)
         summed = times(
             weights(switched, limits)[:, : switched.grid.own_lines], (flows.from_real - flows.to_real) / 2
         )

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ruc.ac.network import AcNetwork
-from ruc.ac.security import bounds_mw, find_broken, weights
+from ruc.ac.security import bounds_mw, find_broken, thermal_limits_of, weights
 from ruc.ac.soft_terms import SoftTerms
+from ruc.model.violation_caps import HourViolations
 from ruc.network.switched import Limit
 from ruc.solver.outcome import Outcome
 
@@ -34,6 +35,7 @@ class SetPoints:
     penalty: float
     """For overloads and imbalance. The reserve and the reactive support that it lacks are not money."""
     shortfall_mw: float
+    violations: HourViolations
     voltage_pu: np.ndarray
     angle_rad: np.ndarray
     injection_mva: np.ndarray
@@ -102,17 +104,23 @@ def _set_points(
     over_mw = np.r_[
         loading_mva - hour.limit_mva[0], limit_flows_mw - bounds_mw(network.switched, ratings, limits)
     ]
-    prices = ratings.overload_price[[*range(len(loading_mva)), *(limit.monitor for limit in limits)]]
+    over_mw = _without_noise(np.maximum(over_mw, 0))
+    monitored = [*thermal_limits_of(np.arange(len(loading_mva))), *limits]
+    prices = ratings.overload_price[[limit.monitor for limit in monitored]]
+    listed = hour.is_shortfall | (hour.is_penalty & (values > 0))
     costs, unit_mvar = resources.costs(values), base_mva * found["unit_mvar"] * network.energised
     injection_mva = hour.fixed_mva + (resources.injection + 1j * hour.reactive_injection) @ values
     return SetPoints(
         values=values,
         cost=float(hour.fixed_cost + costs[~hour.is_penalty].sum()),
         penalty=float(
-            costs[hour.is_penalty & ~hour.is_shortfall].sum()
-            + resources.period_h * prices @ _without_noise(np.maximum(over_mw, 0))
+            costs[hour.is_penalty & ~hour.is_shortfall].sum() + resources.period_h * prices @ over_mw
         ),
         shortfall_mw=float(values[hour.is_shortfall].sum()),
+        violations=HourViolations(
+            {monitored[row]: over_mw[row] for row in np.flatnonzero(over_mw)},
+            dict(zip(resources.columns[listed].tolist(), values[listed].tolist(), strict=True)),
+        ),
         voltage_pu=found["voltage"],
         angle_rad=found["angle"],
         injection_mva=network.by_bar @ injection_mva + 1j * unit_mvar,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruc.model.violation_caps import HourViolations
 from ruc.network.switched import Limit
 
 
@@ -29,5 +30,7 @@ class SoftTerms:
     """To give and to take at each bus, a row each."""
     total_support_mvar: float = inf
     total_shortfall_mw: float = inf
+    caps: HourViolations | None = None
+    """Hard bounds on each overload, imbalance and shortfall."""
     voltage_pu: np.ndarray | None = None
     """The least and the most at each bus before any outage, where they are tighter than the case's."""

@@ -87,7 +87,7 @@ class _Trial:
         if (point := self._solve(terms, baseline, ("flat",))) is None:
             return self._verdict(None, Refusal("not_solved"))
         first, refusals = self._check(point)
-        if not refusals or refusals[0].outage == NO_OUTAGE:
+        if not refusals or not refusals[0].is_of_power_flow:
             return self._verdict(first, *refusals[:1])
         repair = self._guard if self.network.bus_count <= MOST_GUARDED_BUSES else self._tighten
         terms = replace(terms, most_support_mvar=self._most_support_mvar(point))
@@ -113,7 +113,7 @@ class _Trial:
             point, (state, refusals) = moved, self._check(moved)
             if not refusals:
                 return replace(self._verdict(state), guarded=tuple(guarded))
-            if refusals[0].outage == NO_OUTAGE:
+            if not refusals[0].is_of_power_flow:
                 return None
         return None
 
@@ -146,13 +146,18 @@ class _Trial:
         )
 
     def _solve(self, terms: SoftTerms, near: SetPoints, attempts: Sequence[str]) -> SetPoints | None:
+        """A solution that saves by a new violation is solved again within the caps, if it can be."""
         self.opfs += 1 + len(terms.guarded)
-        return solve_soft_opf(self.network, terms, near, attempts).solution
+        point = solve_soft_opf(self.network, terms, near, attempts).solution
+        if point and not terms.caps and self.rules.saves(point) and self.rules.exceeds_caps(point):
+            capped = replace(terms, limits=point.limits, caps=self.rules.caps)
+            return self._solve(capped, point, ("brief",)) or point
+        return point
 
     def _check(self, point: SetPoints, going_on_after: str = "") -> tuple[AcState, list[Refusal]]:
         """It stops at the first batch of outages that breaks a rule other than that one."""
         violations = intact_violations(self.network, point)
-        refusals = self.rules.intact_refusals(point, violations)
+        refusals = self.rules.intact_refusals(self.network, point, violations)
         if self.options.runs_outages and not refusals:
             flows = PowerFlows(self.network, point)
             for outages in in_batches(self._likeliest_first(point)):

@@ -10,7 +10,7 @@ GROUPS = {
     "Output": "out xlsx quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",
     "What may switch": "actions max_open switchable keep_closed splittable switch_cost max_operations "
-    "min_open_hours max_angle",
+    "min_open_hours max_angle allow_violations",
     "The search": "method methods candidates effort node_limit iterations order two_lines reclose pairs "
     "group_size seed",
     "AC": "ac support_price support_tolerance outage_min_voltage outage_max_voltage voltage_tolerance "

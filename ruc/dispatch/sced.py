@@ -75,7 +75,7 @@ def dispatch(
     deadline: Deadline = NEVER,
     executor: Executor | None = None,
 ) -> Outcome[Dispatch]:
-    """The SCED. All its limits are soft, so only the angle across an open line can make it infeasible."""
+    """The SCED. Its limits are soft, so only caps or the angle across an open line can make it infeasible."""
     resources = frozen.resources
     if len(networks) > 1 and resources.fixed_mw.size >= LEAST_BUS_HOURS_APART and not resources.ties_hours:
         outcome = dispatch_each_hour(resources, networks, deadline, executor or Serial())

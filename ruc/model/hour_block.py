@@ -14,6 +14,7 @@ from ruc.model.network_rows import (
     tangent_rows,
     tangents_at,
 )
+from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations
 from ruc.network.contingencies import Loading, find_overloads
 from ruc.network.hours import Ratings
 from ruc.network.switched import FlowSums, Limit, SwitchedGrid
@@ -69,6 +70,10 @@ class SolvedHour:
     def binding(self) -> list[Limit]:
         return [self.limits[row] for row in np.flatnonzero(self.shadow_prices)]
 
+    @property
+    def overloads_mw(self) -> dict[Limit, float]:
+        return {self.limits[row]: self.violations_mw[row] for row in np.flatnonzero(self.violations_mw > 0)}
+
 
 class HourBlock:
     """Keeps track of one hour's balance rows, limit rows with their slacks, and loss tangents."""
@@ -95,6 +100,7 @@ class HourBlock:
         self._tangent_bounds: dict[int, float] = {}
         self._combined = FlowSums(self.slacks, np.zeros((0, 0)))
         self._pinned: dict[int, int | None] = {}
+        self._caps: HourViolations | None = None
 
     def add_limits(self, limits: Iterable[Limit]) -> None:
         """A row for each limit that has none yet."""
@@ -120,13 +126,22 @@ class HourBlock:
     def rewrite(self, switched: SwitchedGrid) -> None:
         """Put back the rows, which were dropped, as they are under another topology."""
         self.switched, limits, tangents = switched, list(self.limits), self.tangents
+        self.cap_overloads(None)
         if limits:
-            self.simplex.bound_columns(self.slacks, np.zeros(len(limits)), self._most_overload_mw(limits))
             self.limit_rows = self._write_limits(limits, self.slacks)
         self.tangents, self.tangent_rows = [], self.tangent_rows[:0]
         for island in self._pinned:
             self._pin(island, None)
         self.add_tangents(tangents)
+
+    def exceeds(self, caps: HourViolations, lp_values: np.ndarray) -> bool:
+        overloads_mw = lp_values[self.slacks]
+        return overloads_mw.any() and (overloads_mw > caps.of_limits(self.limits) + CAP_TOLERANCE_MW).any()
+
+    def cap_overloads(self, caps: HourViolations | None) -> None:
+        """Bound the overload of each limit, and of those to come. ``None`` makes them all soft again."""
+        self._caps, limits = caps, list(self.limits)
+        self.simplex.bound_columns(self.slacks, np.zeros(len(limits)), self._most_overload_mw(limits))
 
     def add_injectors(
         self,
@@ -247,7 +262,8 @@ class HourBlock:
     def _most_overload_mw(self, limits: Sequence[Limit]) -> np.ndarray:
         # The angle across an open line or coupler is a hard limit.
         opened = self.switched.opened.tolist()
-        return np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
+        most_mw = np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
+        return most_mw if self._caps is None else np.minimum(most_mw, self._caps.of_limits(limits))
 
     def _flows(self) -> FlowSums:
         """The flows of all the limits, which are at hand unless limits were added since they were written."""

@@ -147,8 +147,7 @@ def _add_offline(
 ) -> None:
     reserve = {p: model.offline_reserve[g.index, t, p.index] for p in offers}
     for p, offer in offers.items():
-        _, may_run = g.on_bounds[t]
-        limit_mw = min(at(offer.offline_mw, t), g.max_mw[t]) * may_run
+        limit_mw = min(at(offer.offline_mw, t), g.max_mw[t]) * g.may_run[t]
         stacked = reserve[p] + sum(reserve[other] for other in offers if faster(other, p))
         for unable in _cannot_start(model, g, t):
             model.offline_limit.add(stacked + limit_mw * unable <= limit_mw)

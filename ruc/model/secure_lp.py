@@ -2,6 +2,7 @@
 
 That is the constraint filtering of Xavier et al. (2019). Columns that are seldom used join in the same way,
 by column generation: unserved load, surplus, offers far from the margin, and finer pieces of a cost curve.
+Caps on violations are lazy too: they become bounds only once a solution exceeds one.
 """
 
 from collections.abc import Iterable, Sequence
@@ -17,6 +18,7 @@ from ruc.model.hour_block import HourBlock, PriceParts, SolvedHour
 from ruc.model.network_rows import Injectors, Tangent
 from ruc.model.output_columns import OutputColumns
 from ruc.model.resources import ResourceModel, Role, residual_slope
+from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations, capped_upper
 from ruc.network.grid import Grid
 from ruc.network.hours import Ratings
 from ruc.network.switched import Limit, SwitchedGrid
@@ -43,6 +45,8 @@ class HourNetwork(NamedTuple):
     limits: Sequence[Limit] = ()
     tangents: Sequence[Tangent] = ()
     breakpoints: np.ndarray = NO_BREAKPOINTS
+    caps: HourViolations | None = None
+    """With none, any limit may be broken at its penalty."""
 
     def with_rows_of(self, solved: SolvedHour) -> "HourNetwork":
         """With the rows of a solution."""
@@ -107,6 +111,9 @@ class SecureLP:
         self.place = np.full(len(self.waiting), -1)
         """The place in the LP of each of the resources' columns."""
         self.place[inside] = np.arange(len(inside))
+        self._caps = [network.caps for network in networks if network.caps]
+        self._upper = resources.program.upper
+        self._is_capped = False
         self._artificials = inside[resources.role[inside] == Role.ARTIFICIAL]
         self._injections = [resources.injection[:, own].T for own in resources.columns_by_hour.values()]
 
@@ -176,9 +183,12 @@ class SecureLP:
             needs_mw.append(-(islands @ hour_mw))
         return program.with_rows(sparse.vstack(rows), np.concatenate(needs_mw), np.concatenate(needs_mw))
 
-    def switch_to(self, switched: SwitchedGrid) -> None:
-        """Change the topology of a one-hour LP."""
+    def switch_to(self, switched: SwitchedGrid, caps: HourViolations | None = None) -> None:
+        """Change the topology of a one-hour LP, and its caps."""
         (block,) = self.blocks
+        if self._is_capped:
+            self._bound_above(self.resources.program.upper)
+        self._caps, self._is_capped = [caps] if caps else [], False
         self.simplex.drop_rows_from(self.core.matrix.shape[0])
         block.rewrite(switched)
         self.simplex.recall_basis()
@@ -222,12 +232,36 @@ class SecureLP:
                 or (not rough and self._retire_artificials(vertex))
                 or any([block.refine_losses(vertex, rough) for block in self.blocks])  # noqa: C419
                 or (refining := self.chords.refine(errors, objective, rough))
+                or self.enforce_caps(vertex.values)
             ):
                 solution = self._solution(vertex, price_parts, errors, rough)
                 status = Status.LOCALLY_OPTIMAL if self._is_local else Status.OPTIMAL
                 return Outcome(status, solution, min(bound, solution.objective))
         reason = f"the dispatch did not converge in {MOST_ROUNDS} rounds; try it without --losses"
         return Outcome(Status.FAILED, None, bound, reason)
+
+    def enforce_caps(self, lp_values: np.ndarray) -> bool:
+        """Make every cap a bound if a solution exceeds any; say whether it did."""
+        if self._is_capped or not self._caps:
+            return False
+        upper, hours = (
+            capped_upper(self.resources, self._caps),
+            list(zip(self.blocks, self._caps, strict=True)),
+        )
+        has_cap = upper < self.resources.program.upper
+        exceeds = (self.values_of(lp_values) > upper + CAP_TOLERANCE_MW)[has_cap].any()
+        self._is_capped = exceeds or any(block.exceeds(caps, lp_values) for block, caps in hours)
+        if self._is_capped:
+            self._bound_above(upper)
+            for block, caps in hours:
+                block.cap_overloads(caps)
+        return self._is_capped
+
+    def _bound_above(self, upper: np.ndarray) -> None:
+        columns = np.flatnonzero((upper != self._upper) & ~self.waiting)
+        changes = np.array([self.resources.program.lower[columns], upper[columns]]) - self.held[columns]
+        self.simplex.bound_columns(self.place[columns], *changes)
+        self._upper = upper
 
     @property
     def limit_count(self) -> int:
@@ -251,8 +285,9 @@ class SecureLP:
         )
 
     def _columns_untried(self) -> int:
-        """The waiting columns that might restore feasibility. Only an open line's angle is a hard limit."""
-        return int(self.waiting.sum()) if any(block.switched.topology for block in self.blocks) else 0
+        """The waiting columns that might restore feasibility. Only caps and open angles are hard limits."""
+        has_hard_limits = self._is_capped or any(block.switched.topology for block in self.blocks)
+        return int(np.sum(self.waiting & (self._upper > self.resources.program.lower))) * has_hard_limits
 
     def values_of(self, lp_values: np.ndarray) -> np.ndarray:
         """The resources' columns, from the LP's."""
@@ -272,7 +307,7 @@ class SecureLP:
         attractive = np.flatnonzero(self.waiting[own] & (np.abs(reduced) > LEAST_REDUCED_COST))
         columns, reduced = own[attractive], reduced[attractive]
         gains = reduced * (
-            self.held[columns] - np.where(reduced < 0, program.upper[columns], program.lower[columns])
+            self.held[columns] - np.where(reduced < 0, self._upper[columns], program.lower[columns])
         )
         moving = np.flatnonzero(gains > LEAST_REDUCED_COST)
         moving = moving[np.argsort(-np.abs(reduced[moving]), kind="stable")]
@@ -295,7 +330,7 @@ class SecureLP:
             self.resources.unit[columns],
             program.cost[columns],
             program.lower[columns] - held,
-            program.upper[columns] - held,
+            self._upper[columns] - held,
         )
         self.waiting[columns] = False
         self.chords.adopt(columns, self.place[columns])

@@ -40,6 +40,8 @@ class UnitTerms:
     max_mw: list[float]
     offers: list[Offer]
     on_bounds: list[tuple[int, int]]
+    may_run: list[bool]
+    """In service, and past the down time left at the start. A fixed commitment may still hold it off."""
     min_up: int
     min_down: int
     ramp_up_mw: float
@@ -94,6 +96,7 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
         edge_limits(unit.shutdown_limit_mw, ramp_down_mw),
         unit.shutdown_reserve_limit_mw,
     )
+    may_run = _may_run(case, unit)
     return UnitTerms(
         index=index,
         unit=unit,
@@ -101,7 +104,8 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
         min_mw=min_mw,
         max_mw=max_mw,
         offers=[offer(curves[t], min_mw[t], max_mw[t]) for t in hours],
-        on_bounds=_on_bounds(case, unit, commit),
+        on_bounds=_on_bounds(case, unit, commit, may_run),
+        may_run=may_run,
         min_up=max(1, whole_periods(unit.min_up_h * unit.committable, case.period_h)),
         min_down=max(1, whole_periods(unit.min_down_h * unit.committable, case.period_h)),
         ramp_up_mw=ramp_up_mw,
@@ -138,17 +142,20 @@ def _residual(curve: Polynomial, chord: Segment) -> tuple[float, ...]:
     return (slope - chord.price, *higher)
 
 
-def _on_bounds(case: Case, unit: Unit, commit: str | None) -> list[tuple[int, int]]:
-    held_on = held_off = 0
-    if unit.committable and unit.initial_h is not None:
-        if unit.initial_h > 0:
-            held_on = whole_periods(unit.min_up_h - unit.initial_h, case.period_h)
-        else:
-            held_off = whole_periods(unit.min_down_h + unit.initial_h, case.period_h)
+def _may_run(case: Case, unit: Unit) -> list[bool]:
+    held_off = 0
+    if unit.committable and unit.initial_h is not None and unit.initial_h <= 0:
+        held_off = whole_periods(unit.min_down_h + unit.initial_h, case.period_h)
+    return [bool(at(unit.in_service, t)) and t >= held_off for t in range(case.periods)]
+
+
+def _on_bounds(case: Case, unit: Unit, commit: str | None, may_run: list[bool]) -> list[tuple[int, int]]:
+    held_on = 0
+    if unit.committable and unit.initial_h is not None and unit.initial_h > 0:
+        held_on = whole_periods(unit.min_up_h - unit.initial_h, case.period_h)
     bounds = []
-    for t in range(case.periods):
-        may_run = bool(at(unit.in_service, t)) and t >= held_off
+    for t, may in enumerate(may_run):
         is_asked = commit == "all-on" or at(unit.committed or False, t)
-        must_run = may_run and bool(is_asked or not unit.committable or at(unit.must_run, t) or t < held_on)
-        bounds.append((int(must_run), int(must_run if commit == "fixed" else may_run)))
+        must_run = may and bool(is_asked or not unit.committable or at(unit.must_run, t) or t < held_on)
+        bounds.append((int(must_run), int(must_run if commit == "fixed" else may)))
     return bounds

@@ -167,6 +167,11 @@ class Grid:
     def _shift_injection_mw(self) -> np.ndarray:
         return self.incidence @ (self.susceptance * self.shift_rad)
 
+    @property
+    def no_load_angles_rad(self) -> np.ndarray:
+        """The bus angles that phase shifters alone cause. Flat angles would be far from any AC solution."""
+        return self.solve(self._shift_injection_mw)
+
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
         angles = self.solve(injection_mw + self._shift_injection_mw)
         return self.susceptance * (angles[self.from_bus] - angles[self.to_bus] - self.shift_rad)

@@ -134,6 +134,21 @@ def as_actions(case: Case, splits: Iterable[Split]) -> list[SplitBus]:
     return [SplitBus(*place) for place in case.locate(splits)] if isinstance(case, NodeBreakerCase) else []
 
 
+def is_held_by_maintenance(action: Action, case: Case, hour: int) -> bool:
+    """A line's breakers stay as they are while it is out of service, so it takes no operation then."""
+    return isinstance(action, OpenLine) and not action.is_possible(case, hour)
+
+
+def switch_states(case: Case, topologies: Iterable[Topology]) -> list[Topology]:
+    """What is switched before the first hour and in each, with the lines that stay open out of service."""
+    states = [initial_topology(case)]
+    for hour, topology in enumerate(topologies):
+        states.append(
+            topology.adding(*(each for each in states[-1] if is_held_by_maintenance(each, case, hour)))
+        )
+    return states
+
+
 def initial_topology(case: Case) -> Topology:
     """As the day before left it."""
     opened = Topology.opening(index for index, line in enumerate(case.lines) if line.initial_open_h > 0)

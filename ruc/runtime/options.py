@@ -86,6 +86,9 @@ class Options:
     max_angle: float = _option(
         60.0, "Largest angle across an open line or a split bus, in degrees.", above=0, most=360
     )
+    allow_violations: bool = _option(
+        False, "Let switching break a limit that the baseline keeps, where that saves more than the penalty."
+    )
     recommit: bool = _option(False, "Commit again on the switched topologies, and keep that if it is better.")
     ac_check: bool = _option(False, "Keep only topologies that solve and save in AC too.")
     voltage_margin: float = _option(

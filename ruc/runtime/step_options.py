@@ -87,6 +87,7 @@ class SwitchingOptions(_Group):
 
     method: str | Callable[..., Any]
     losses: bool
+    allow_violations: bool
     allowed: ActionOptions
     search: SearchOptions
     schedule: ScheduleOptions
@@ -109,6 +110,7 @@ class AcOptions(_Group):
     outage_max_voltage: float
     voltage_tolerance: float
     loading_tolerance: float
+    allow_violations: bool
 
     @property
     def runs_outages(self) -> bool:

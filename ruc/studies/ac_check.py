@@ -47,7 +47,7 @@ def check_ac(
     case = with_voltage_margin(result.case, voltage_margin)
     if faults := find_faults(result):
         raise VerificationError(list_faults("the result cannot be checked in AC, since it", faults))
-    max_angle = result.summary["options"]["max_angle"]
+    max_angle, allowed = result.summary["options"]["max_angle"], claims.allows_violations(result.summary)
     options = Options(workers=workers, scheduler=scheduler)
 
     splits, opened = splits_by_hour(result), result.switching
@@ -65,7 +65,7 @@ def check_ac(
 
     dc_saving, rows = result.hourly_costs.set_index("hour").saving, []
     with open_executor(options, small=len(case.buses) * len(topologies) < SMALL_BUS_HOURS) as executor:
-        for hour, found in zip(topologies, executor.map(_both_ways, None, tasks), strict=True):
+        for hour, found in zip(topologies, executor.map(_both_ways, allowed, tasks), strict=True):
             rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour], case))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(topologies))
     table = with_margin_said(typed_table(rows, with_splits(AC_TABLES["ac"], case)), voltage_margin)
@@ -80,6 +80,6 @@ def _by_hour(
     return table.to_numpy(dtype=float)
 
 
-def _both_ways(_: None, task: tuple[AcHour, Topology]) -> Comparison:
+def _both_ways(allow_violations: bool, task: tuple[AcHour, Topology]) -> Comparison:
     hour, topology = task
-    return compare(hour, solve_baseline(hour), topology)
+    return compare(hour, solve_baseline(hour), topology, allow_violations)

@@ -123,7 +123,10 @@ class _Level:
         yield self._row("baseline", UNSWITCHED)
         dc_choices = self._choices(self.dc_problem, self.dc_baseline)
         if start := self.baseline.solution:
-            problem = AcProblem(grid=self.dc_problem.grid, rules=self._rules_in_ac(), model=self.model)
+            caps = None if self.study.options.allow_violations else start
+            problem = AcProblem(
+                grid=self.dc_problem.grid, rules=self._rules_in_ac(), model=self.model, caps=caps
+            )
             yield from (self._row("ac", topology) for topology in self._choices(problem, start))
         yield from (self._row("dc", topology) for topology in dc_choices)
 
@@ -151,14 +154,16 @@ class _Level:
 
     def _row(self, model: str, topology: Topology) -> dict[str, Any]:
         both = (
-            compare(self.model, self.baseline, topology)
+            compare(self.model, self.baseline, topology, self.study.options.allow_violations)
             if topology
             else Comparison(self.baseline, self.baseline)
         )
         point, figures, case = both.switched.solution, figures_of(both.switched), self.study.formulation.case
         baseline_cost = figures_of(self.baseline).cost
         saving = baseline_cost - figures.cost
-        dc_cost, dc_penalty = self._dc_money(self.dc_problem.evaluator().evaluate(topology))
+        dc_cost, dc_penalty = self._dc_money(
+            replace(self.dc_problem, caps=None).evaluator().evaluate(topology)
+        )
         dc_baseline_cost, _ = self._dc_money(self.dc_baseline)
         wired = self.model.origin.typed_in(topology) if self.model.origin else case
         unswitched = "not_solved" if point is None else "solved"

@@ -119,6 +119,7 @@ def _verdict(comparison: Comparison) -> str:
     return {
         "saves": money,
         "costs_more": money,
+        "new_overload": f"{money}, and overloads a line or an interface more than the baseline does",
         "no_change": "changes nothing in AC",
         "switched_not_solved": f"is unconfirmed, as Ipopt found no solution with it, {NO_PROOF}",
         "baseline_not_solved": "solves in AC, but its saving is unknown, as Ipopt found no solution "

@@ -27,7 +27,7 @@ NOT_FOR_SAMPLES = {
     "min_open_hours": "a sample is one hour",
     "max_operations": "a sample is one hour, so give max_open",
     "ac_check": "check a run of the hour instead",
-    **dict.fromkeys((option.name for option in fields(AcOptions)), "plan the hour instead"),
+    **{each.name: "plan the hour instead" for each in fields(AcOptions) if each.name != "allow_violations"},
 }
 """The options that a sample refuses, each with the remedy."""
 
@@ -45,6 +45,7 @@ AC_OPTIONS = (
     "keep_closed",
     "switch_cost",
     "max_angle",
+    "allow_violations",
     "iterations",
     "two_lines",
     "reclose",

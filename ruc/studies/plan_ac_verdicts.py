@@ -13,7 +13,7 @@ from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
 from ruc.network.switched import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED
-from ruc.runtime.words import CENT, quoted
+from ruc.runtime.words import CENT, limit_in_words, quoted
 from ruc.studies.ac_tables import Figures, compared, money_in_ac, with_splits
 from ruc.studies.plan_ac_states import bus_and_bar
 from ruc.studies.stage import Stage
@@ -26,7 +26,11 @@ STATUS_OF_RULE = {
     "costs_more": "costs_more",
     "support": "lacks_support",
     "reserve": "lacks_reserve",
+    "one_reserve": "lacks_reserve",
+    "unserved": "sheds_load",
+    "surplus": "has_surplus",
     "new_overload": "new_overload",
+    "more_overload": "new_overload",
     "no_solution": "outage_not_solved",
     "voltage": "outage_voltage",
     "overload": "outage_overload",
@@ -98,15 +102,34 @@ def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
         return f"it lacks {value - allowed:,.2f} MW more reserve than the baseline"
     if rule == "new_overload":
         return f"it loads {monitor_in_words(case, element)} to {value:,.1f}, over its limit of {allowed:,.1f}"
+    if rule in ("one_reserve", "unserved", "surplus", "more_overload"):
+        return _past_cap(case, network, refusal)
     after = f"after outage {case.outages[outage].name}"
     if rule == "no_solution":
         return f"{after} the power flow finds no solution"
     if rule == "voltage":
-        bus, bar = bus_and_bar(case, network, element)
-        place = f"the second bar of bus {bus}" if bar == 2 else f"bus {bus}"
+        place = _bar_in_words(case, network, element)
         return f"{after}, {place} is at {value:.3f} p.u., where {allowed:.3f} is allowed"
     line = monitor_in_words(case, element)
     return f"{after}, {line} carries {value:,.1f} MVA, where {allowed:,.1f} is allowed"
+
+
+def _past_cap(case: Case, network: AcNetwork, refusal: Refusal) -> str:
+    rule, value, allowed, outage, element = refusal
+    mw, before = f"{value:,.3f} MW", f"{allowed:,.3f} MW" if allowed else "none"
+    if rule == "one_reserve":
+        return f"it lacks {mw} of a reserve of which the baseline lacks {before}"
+    if rule == "more_overload":
+        lost = "" if outage == NO_OUTAGE else case.outages[outage].name
+        limit = limit_in_words(monitor_in_words(case, element), lost)
+        return f"it overloads {limit} by {mw}, where the baseline's overload is {before}"
+    verb = "sheds" if rule == "unserved" else "spills"
+    return f"it {verb} {mw} at {_bar_in_words(case, network, element)}, where the baseline {verb} {before}"
+
+
+def _bar_in_words(case: Case, network: AcNetwork, element: int) -> str:
+    bus, bar = bus_and_bar(case, network, element)
+    return f"the second bar of bus {bus}" if bar == 2 else f"bus {bus}"
 
 
 def monitor_in_words(case: Case, monitor: int) -> str:

@@ -13,7 +13,7 @@ from ruc.dispatch.sced import Dispatch
 from ruc.network.connectivity import SwitchedGraph
 from ruc.network.radial import largest_radial_load
 from ruc.network.switched import NO_OUTAGE, Limit
-from ruc.network.topology import Action, SplitBus, Topology
+from ruc.network.topology import Action, SplitBus, Topology, switch_states
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
 from ruc.studies.plan_ac_verdicts import monitor_in_words
@@ -47,7 +47,7 @@ def _operations(
 ) -> list[dict[str, Any]]:
     """Within an hour, what is undone comes first, so that no more is switched at once than at either end."""
     begun, steps = {(span.first, span.action): row for span, row in rows.items()}, []
-    for t, (before, now) in enumerate(pairwise([job.schedule_rules.initial, *topologies])):
+    for t, (before, now) in enumerate(pairwise(switch_states(job.case, topologies))):
         for action in (*before.without(*now), *now.without(*before)):
             named, row = _named(job.case, action), begun.get((t, action), {})
             step = {"hour": t + 1, "operation": OPERATIONS[named["kind"]][action not in now]}
@@ -67,10 +67,10 @@ class _Actions:
         self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
     ) -> None:
         self.job, self.case, self.day, self.planned = job, job.case, day, planned
-        self.spans = spans_of(day.topologies)
+        self.spans = spans_of(job.case, day.topologies)
         self.baseline_states = planned.states(job.baseline.topologies) if planned else {}
         self.states = planned.states(day.topologies) if planned else {}
-        self.shares = _shares(self.spans, worths, self.case.periods)
+        self.shares = _shares(self.spans, worths, day.topologies)
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
         # Ramps and stores carry some of a saving into hours that are not switched.
         self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
@@ -165,10 +165,11 @@ class _Actions:
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 
-def _shares(held: Sequence[Span], worths: Worths, periods: int) -> dict[Span, np.ndarray]:
+def _shares(held: Sequence[Span], worths: Worths, topologies: Sequence[Topology]) -> dict[Span, np.ndarray]:
     """Actions save together, so each hour's saving is shared by what undoing each alone would cost in DC."""
-    weights = np.zeros((len(held), periods))
+    weights = np.zeros((len(held), len(topologies)))
     for row, span in enumerate(held):
         for t in span.hours:
-            weights[row, t] = CENT + np.fmax(worths.get((t, span.action), UNKNOWN).sum(), 0)
+            if span.action in topologies[t]:
+                weights[row, t] = CENT + np.fmax(worths.get((t, span.action), UNKNOWN).sum(), 0)
     return dict(zip(held, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))

@@ -4,10 +4,10 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from ruc.case import Case, Unit
+from ruc.case import Case, Line, Unit
 from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
-from ruc.case.validate import validate
+from ruc.case.validate import some_of, validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid
 from ruc.network.hours import grids_by_hour
@@ -20,6 +20,9 @@ from ruc.studies.given_commitment import check_fixed
 from ruc.studies.names import check_names
 from ruc.studies.outages import outages_to_withstand, some_names
 from ruc.switching.rules import buses_to_split
+
+LEAST_IMPEDANCE_PU = 1e-7
+"""Across a smaller one, a flow is lost in the rounding of the angles."""
 
 
 def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
@@ -38,7 +41,7 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
         is_opf = case.periods == 1 and not any(map(_has_commitment_data, case.units))
         options = replace(options, commit="all-on" if is_opf else "optimize")
     given = {name: price for name in asdict(case.penalties) if (price := getattr(options, name)) is not None}
-    case = _with_penalties(case, given)
+    case = _with_least_impedance(_with_penalties(case, given))
 
     case = replace(case, outages=outages_to_withstand(case, options.security))
     grids = grids_by_hour(case)
@@ -79,6 +82,19 @@ def _with_penalties(case: Case, given: dict[str, float]) -> Case:
             case, reserves=tuple(replace(reserve, shortfall_price=None) for reserve in case.reserves)
         )
     return case
+
+
+def _with_least_impedance(case: Case) -> Case:
+    def is_tiny(line: Line) -> bool:
+        return 0 < abs(line.reactance_pu or line.resistance_pu) < LEAST_IMPEDANCE_PU
+
+    if not (tiny := [f"line {line.name}" for line in case.lines if is_tiny(line)]):
+        return case
+    lines = (replace(line, reactance_pu=LEAST_IMPEDANCE_PU) if is_tiny(line) else line for line in case.lines)
+    note = (
+        f"{some_of(tiny)}: too small a reactance to compute with, so solved with {LEAST_IMPEDANCE_PU:g} p.u."
+    )
+    return replace(case, lines=tuple(lines), notes=(*case.notes, note))
 
 
 def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:

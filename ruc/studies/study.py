@@ -41,7 +41,7 @@ from ruc.switching.ac_check import keep_what_saves_in_ac
 from ruc.switching.ac_day import solve_baselines
 from ruc.switching.ac_search import AcPlan, search_in_ac
 from ruc.switching.day import after_lines_alone, largest_gap, switch_day
-from ruc.switching.day_choice import best_day, cost_with_operations
+from ruc.switching.day_choice import best_day, cost_with_operations, redispatch
 from ruc.switching.hours import search_hour
 from ruc.switching.job import SwitchingJob, make_job
 from ruc.switching.method_names import method_name
@@ -188,7 +188,8 @@ class Study:
             self.formulation, day.networks(), options, deadline.share(0.5), deadline, day, self.executor
         )
         job.record.note_time_limit(outcome.status is Status.TIME_LIMIT)
-        if (again := outcome.solution) is None or again.objective >= day.objective:
+        again = outcome.solution and redispatch(job, outcome.solution, day.topologies)
+        if again is None or again.objective >= day.objective:
             return day
         return best_day(job, [day, again, switch_day(job, deadline, again)])
 
@@ -212,7 +213,7 @@ class Study:
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
-            if has_commitment(self.case):
+            if has_commitment(self.case) or self.options.commit == "fixed":
                 added = added_rows(self.case, tables["dispatch"])
                 tables["added"] = added[list(ADDED_UNITS)]
                 summary["totals"] |= added_totals(self.case, added)

@@ -14,7 +14,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.step_options import AcCheckOptions
 from ruc.solver.outcome import Outcome
 from ruc.switching import tuning
-from ruc.switching.day_choice import best_day, redispatch
+from ruc.switching.day_choice import best_day, dispatch_schedule
 from ruc.switching.job import SwitchingJob
 from ruc.switching.pools import price_pools
 from ruc.switching.schedule import choose_schedule
@@ -82,7 +82,8 @@ def keep_what_saves_in_ac(
         AcTrials(*pair) for pair in zip(models, _shortlisted_pools(job, proposed, deadline), strict=True)
     ]
     chosen = _choose(job, hours, proposed.topologies, deadline)
-    return AcCheck(best_day(job, [redispatch(proposed, chosen)]), hours)
+    passed = [hour.still_in(untried_too=False) for hour in hours]
+    return AcCheck(best_day(job, [dispatch_schedule(job, proposed, passed, chosen)]), hours)
 
 
 def hours_of_dispatch(
@@ -125,7 +126,9 @@ def _choose(
     """Check a schedule's topologies and schedule again without those that fail, until none does."""
     while waiting := [(hour, own) for hour, own in zip(hours, chosen, strict=True) if not hour.passed(own)]:
         tasks = [_Task(hour.model, hour.baseline, hour.queue(own), deadline) for hour, own in waiting]
-        for done, tried in enumerate(job.executor.map(_try_until_one_saves, None, tasks)):
+        for done, tried in enumerate(
+            job.executor.map(_try_until_one_saves, job.options.allow_violations, tasks)
+        ):
             hour, _ = waiting[done]
             hour.add(tried)
             log.info("AC check: %d of %d switched hours solved", done + 1, len(tasks))
@@ -135,10 +138,10 @@ def _choose(
     return chosen
 
 
-def _try_until_one_saves(_: None, task: _Task) -> dict[Topology, Comparison]:
+def _try_until_one_saves(allow_violations: bool, task: _Task) -> dict[Topology, Comparison]:
     baseline, tried = task.baseline or solve_baseline(task.model), {}
     for topology in task.queue:
-        tried[topology] = compare(task.model, baseline, topology)
+        tried[topology] = compare(task.model, baseline, topology, allow_violations)
         if tried[topology].status == "saves" or baseline.solution is None or task.deadline.passed:
             break
     return tried

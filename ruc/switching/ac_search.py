@@ -22,7 +22,7 @@ from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.ac_day import AcDay, ProposalTask, TrialTask, judge, price_proposals
 from ruc.switching.ac_evidence import Evidence, HourTrials
-from ruc.switching.day_choice import best_day, redispatch, schedule_of
+from ruc.switching.day_choice import as_costs, best_day, dispatch_schedule, schedule_of
 from ruc.switching.job import SwitchingJob
 from ruc.switching.passes import hours_to_search
 from ruc.switching.rules import may_switch
@@ -69,7 +69,9 @@ def search_in_ac(
     search = _AcSearch(job, day, proposed, deadline)
     if may_switch(job.case, job.options):
         search.run()
-    return AcPlan(best_day(job, [redispatch(job.baseline, search.plan)]), search.hours, day.validators)
+    passed = as_costs(job, [hour.passed for hour in search.hours])
+    in_dc = best_day(job, [dispatch_schedule(job, job.baseline, passed, search.plan)])
+    return AcPlan(in_dc, search.hours, day.validators)
 
 
 class _AcSearch:
@@ -123,7 +125,7 @@ class _AcSearch:
         """The best schedule that is expected without each action, so that the plan can name a next best."""
         evidence, most = Evidence(self.hours), int(tuning.AC_ALTERNATIVES_S / self._trial_s)
         trials: dict[tuple[int, Topology], None] = {}
-        for span in spans_of(self.plan) if most else ():
+        for span in spans_of(self.job.case, self.plan) if most else ():
             leading = self._leading(evidence, set(), dict.fromkeys(span.hours, UNSWITCHED))
             self._price({hour: self._changes(hour, leading) for hour in span.hours})
             allowed = set(leading).union(*self.plan)
@@ -166,7 +168,7 @@ class _AcSearch:
         for hour, topologies in wanted.items():
             unknown = [
                 each
-                for each in topologies
+                for each in self.day.problem.in_service(hour, topologies)
                 if each not in self.hours[hour].dc and self.day.problem.has_room_for(each)
             ]
             if (bases := self._to_screen(hour)) or unknown:

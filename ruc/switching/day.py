@@ -5,13 +5,12 @@ from dataclasses import replace
 from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
-from ruc.switching.day_choice import best_day, redispatch
+from ruc.switching.day_choice import best_day, dispatch_schedule
 from ruc.switching.job import SwitchingJob, make_job
 from ruc.switching.lasting import improve_schedule, seeks_lasting
 from ruc.switching.passes import hours_to_search, search_day
 from ruc.switching.pools import price_pools
 from ruc.switching.rules import may_switch
-from ruc.switching.schedule import choose_schedule
 
 
 def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = None) -> Dispatch:
@@ -52,8 +51,7 @@ def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadl
     is_alone = job.case.periods == 1 and len(searched.topologies[0]) <= rules.most_operations
     if not rules.initial and (is_alone or not searched.is_switched):
         return best_day(job, [searched])
-    chosen = choose_schedule(rules, price_pools(job, searched, deadline))
-    return best_day(job, [searched, redispatch(searched, chosen)])
+    return best_day(job, [searched, dispatch_schedule(job, searched, price_pools(job, searched, deadline))])
 
 
 def largest_gap(job: SwitchingJob, day: Dispatch) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 from ruc.model.hour_block import SolvedHour
 from ruc.model.resources import ResourceModel, Role
 from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
+from ruc.model.violation_caps import HourViolations
 from ruc.network.hours import Ratings
 from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology
@@ -47,6 +48,7 @@ class DcProblem(HourProblem[DcTrial]):
     resources: ResourceModel
     """The hour, with every other hour's dispatch fixed."""
     ratings: Ratings
+    caps: HourViolations | None
     offer_price: np.ndarray
     """The offer prices of the running units, summed by bus."""
     present: DcTrial
@@ -68,7 +70,7 @@ class DcProblem(HourProblem[DcTrial]):
         distance = np.abs(program.cost - resources.earnings(trial.prices[None], trial.hour.unit_prices[None]))
         in_no_row = np.bincount(program.matrix.indices, minlength=program.column_count) == 0
         offers = np.flatnonzero(in_no_row & (resources.role == Role.DECISION))
-        waiting = resources.role == Role.IMBALANCE
+        waiting = (resources.role == Role.IMBALANCE) & (trial.values < 1e-9)
         waiting[offers[np.argsort(distance[offers], kind="stable")[tuning.NEAR_MARGIN_COLUMNS :]]] = True
         at_bound = np.minimum(trial.values - program.lower, program.upper - trial.values) < 1e-9
         network = HourNetwork(SwitchedGrid(self.grid, trial.topology), self.ratings).with_rows_of(trial.hour)
@@ -114,7 +116,8 @@ class DcEvaluator(Evaluator[DcTrial]):
     def _solve_once(self, switched: SwitchedGrid, cutoff: float) -> Outcome[Solution]:
         rounds, checks = self.lp.rounds, self.lp.checks
         try:
-            self.lp.switch_to(switched)
+            # Every pool needs the unswitched hour, which its neighbours' ramps may keep from the baseline.
+            self.lp.switch_to(switched, self.problem.caps if switched.topology else None)
             outcome = self.lp.solve(cutoff)
         except NoSolutionError as refusal:
             # HiGHS takes no row with the huge PTDFs of a topology that is all but singular.

@@ -1,13 +1,15 @@
 """A day's hours as subproblems, and the tasks that workers do on them. None of it loads Pyomo."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ruc.model.hour_block import SolvedHour
 from ruc.model.resources import ResourceModel
+from ruc.model.secure_lp import HourNetwork
+from ruc.model.violation_caps import HourViolations
 from ruc.network.grid import Grid
 from ruc.network.hours import Ratings
 from ruc.network.topology import Action, Topology
@@ -48,6 +50,7 @@ class DayProblem:
 
     grids: list[Grid]
     ratings: list[Ratings]
+    caps: Sequence[HourViolations | None]
     offer_prices: np.ndarray
     rules: ActionRules
     options: SearchOptions
@@ -57,12 +60,24 @@ class DayProblem:
         """The case may begin with more actions than an hour is allowed."""
         return len(topology) <= self.options.max_open
 
+    def in_service(self, hour: int, topologies: Iterable[Topology]) -> list[Topology]:
+        """Topologies as they carry over to an hour: without the lines that are out of service in it."""
+        out = Topology.opening(np.flatnonzero(~self.grids[hour].in_service))
+        return [topology.without(*out) for topology in topologies]
+
+    def with_caps(self, networks: Iterable[HourNetwork]) -> list[HourNetwork]:
+        return [network._replace(caps=caps) for network, caps in zip(networks, self.caps, strict=True)]
+
+    def allowing_violations(self) -> "DayProblem":
+        return replace(self, caps=[None] * len(self.caps))
+
     def of(self, subproblem: HourSubproblem) -> DcProblem:
         return DcProblem(
             grid=self.grids[subproblem.hour],
             rules=self.rules,
             resources=subproblem.resources,
             ratings=self.ratings[subproblem.hour],
+            caps=self.caps[subproblem.hour],
             offer_price=self.offer_prices[subproblem.hour],
             present=subproblem.present,
         )
@@ -99,7 +114,7 @@ def price_topologies(day: DayProblem, task: PriceTask) -> tuple[Pool, int, set[T
     """The hour's pool of those that are admissible, the number of solves, and the failures."""
     evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
     pool = {present.topology: present.objective}
-    for rank, topology in enumerate([*task.needed, *task.wanted]):
+    for rank, topology in enumerate(day.in_service(task.subproblem.hour, [*task.needed, *task.wanted])):
         if rank >= len(task.needed) and (evaluator.work_s > task.budget_s or task.deadline.passed):
             break
         if topology not in pool and day.has_room_for(topology) and (trial := evaluator.evaluate(topology)):
@@ -133,7 +148,7 @@ def price_changes(day: DayProblem, task: ChangeTask) -> Priced:
         if is_new and (trial := evaluator.evaluate(topology, cutoff)):
             pool[topology] = trial.objective
 
-    for topology in (*task.needed, *map(now.without, now)):
+    for topology in (*day.in_service(task.subproblem.hour, task.needed), *map(now.without, now)):
         price(topology)
     weakest = sorted(now, key=lambda action: pool.get(now.without(action), np.inf))[: tuning.MOST_SWAPPED]
     for action in task.actions:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc.case import Case
+from ruc.dispatch.day_violations import violations_of
 from ruc.dispatch.sced import Dispatch
 from ruc.model.resources import residual_slope
 from ruc.network.topology import Topology
@@ -53,6 +54,7 @@ def make_job(
     problem = DayProblem(
         formulation.grids,
         formulation.ratings,
+        [None] * case.periods if options.allow_violations else violations_of(baseline),
         _offer_prices(baseline),
         action_rules(case, options),
         options.search,

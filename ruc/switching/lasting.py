@@ -17,12 +17,11 @@ from ruc.network.topology import UNSWITCHED, Action, OpenLine, Topology, splits_
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.combined_screening import predicted_saving
-from ruc.switching.day_choice import best_day, cost_with_operations, redispatch
+from ruc.switching.day_choice import best_day, cost_with_operations, dispatch_schedule
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.hours import ChangeTask, HourSubproblem, price_changes
 from ruc.switching.job import SwitchingJob
 from ruc.switching.rules import NOMINAL_SWITCH_COST
-from ruc.switching.schedule import choose_schedule
 from ruc.switching.screening import in_turn, snapshot
 from ruc.switching.search import Pool
 from ruc.switching.split_screening import SplitScreening, rearrangements
@@ -51,10 +50,8 @@ def improve_schedule(
         log.info("switching: seeking actions that last")
         subproblems = job.subproblems(day)
         actions = _promising(job, subproblems, tried)
-        chosen = choose_schedule(
-            job.schedule_rules, pricing.pools(subproblems, [*day.topologies, *others], actions)
-        )
-        before, day, others = day, best_day(job, [day, redispatch(day, chosen)]), ()
+        pools = pricing.pools(subproblems, [*day.topologies, *others], actions)
+        before, day, others = day, best_day(job, [day, dispatch_schedule(job, day, pools)]), ()
         if cost(before) - cost(day) > _least_gain(job):
             tried, idle = set(), 0
         else:

@@ -80,6 +80,7 @@ def solve_ots(
         if incumbent is None or incumbent.objective > search.score(search.best) - tolerance:
             break
         topology = mip.topology(incumbent.values)
+        lp.enforce_caps(incumbent.values)
         no_goods[topology] = _check(search, lp, topology)
         if evaluator.statuses.get(topology) in UNPROVEN:
             unproven_bound = min(unproven_bound, bound)
@@ -137,7 +138,7 @@ def _unswitched_lp(
     intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.outage == NO_OUTAGE]
     limits = list(dict.fromkeys(intact + best.hour.binding + evaluator.binding_lately()))
     rated = [limits[at] for at in np.flatnonzero(np.isfinite(unswitched.limits_mw(limits, problem.ratings)))]
-    network = HourNetwork(unswitched, problem.ratings, rated, best.hour.tangents)
+    network = HourNetwork(unswitched, problem.ratings, rated, best.hour.tangents, caps=problem.caps)
     lp = SecureLP(problem.resources, [network], evaluator.lp.waiting, evaluator.lp.held)
     if complete:
         lp.complete(problem.resources.hours)

@@ -69,7 +69,7 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
             done += 1
             log.info("switching: %d of %d congested hours searched", done, len(hours))
 
-    networks = now.frozen.formulation.networks([hour.topology for hour in solved])
+    networks = job.problem.with_caps(now.frozen.formulation.networks([hour.topology for hour in solved]))
     return dispatch(now.frozen, with_rows_of(networks, solved), executor=job.executor).unless_failed() or now
 
 

@@ -5,8 +5,9 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
+from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
-from ruc.network.topology import UNSWITCHED, Action, Topology
+from ruc.network.topology import UNSWITCHED, Action, Topology, switch_states
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.ac_day import AcDay, ProposalTask, price_proposals
@@ -29,15 +30,12 @@ class Span(NamedTuple):
         return range(self.first, self.last + 1)
 
 
-def spans_of(topologies: Sequence[Topology]) -> list[Span]:
-    """In the order in which they begin."""
-    spans = []
+def spans_of(case: Case, topologies: Sequence[Topology]) -> list[Span]:
+    """In the order in which they begin. An open line's span goes on through its maintenance."""
+    spans, states = [], switch_states(case, topologies)[1:]
     for action in set().union(*topologies):
-        for held, run in groupby(
-            range(len(topologies)), key=[action in each for each in topologies].__getitem__
-        ):
-            if held:
-                hours = list(run)
+        for _, run in groupby(range(len(states)), key=[action in each for each in states].__getitem__):
+            if hours := [hour for hour in run if action in topologies[hour]]:
                 spans.append(Span(hours[0], hours[-1], action))
     return sorted(spans)
 
@@ -89,7 +87,7 @@ def next_best(
 
     instead = [
         each
-        for each in spans_of(other)
-        if any(each.action not in chosen[hour] for hour in each.hours if hour in span.hours)
+        for each in spans_of(job.case, other)
+        if any(each.action in other[hour].without(*chosen[hour]) for hour in span.hours if hour in each.hours)
     ]
     return Alternative(instead, net(chosen) - net(other))

@@ -57,7 +57,10 @@ class _Switched(NamedTuple):
 def worth_of_actions(day: DayProblem, switched: "Dispatch", executor: Executor, deadline: Deadline) -> Worths:
     resources, solution = switched.frozen.resources, switched.solution
     is_penalty = switched.frozen.formulation.is_penalty
-    shared = _Switched(day, resources, solution.values, solution.hours, is_penalty, deadline)
+    # An action may be all that keeps a limit, and its worth then has the penalty for breaking that.
+    shared = _Switched(
+        day.allowing_violations(), resources, solution.values, solution.hours, is_penalty, deadline
+    )
     if not (actions := sorted(set().union(*switched.topologies))):
         return {}
     log.info("finding what each action is worth")

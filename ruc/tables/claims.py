@@ -39,6 +39,11 @@ def in_ac(summary: Mapping[str, Any]) -> bool:
     return ac_level(summary) != "none"
 
 
+def allows_violations(summary: Mapping[str, Any]) -> bool:
+    """A stored result that lacks the option was made with no rule against new violations."""
+    return bool(summary.get("options", {}).get("allow_violations", True))
+
+
 def is_plan(summary: Mapping[str, Any]) -> bool:
     """Made by ``ruc plan``, or with ``--ac``."""
     return "lacks_for_ac" in summary

@@ -17,6 +17,7 @@ from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
 from ruc.verify.grid import Grid, SingularGridError, build_grid
 from ruc.verify.limits import check_limits
+from ruc.verify.new_violations import check_no_new_violation, check_no_new_violation_in_ac
 from ruc.verify.outages import check_skipped_outages
 from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
@@ -90,6 +91,7 @@ def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     check_flows(record, flow_mw)
     flow_price = check_limits(record, grid, flow_mw)
     check_prices(record, grid, flow_price)
+    check_no_new_violation(record)
 
 
 def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
@@ -101,6 +103,7 @@ def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
         check_bus_limits(record)
         check_line_limits(record, grid, flows_mva)
         check_no_worse(record)
+        check_no_new_violation_in_ac(record)
         check_ac_money(record, flows_mva)
     for line in faults.lines():
         in_dc.faults.add(f"in AC, {line}")

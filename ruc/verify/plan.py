@@ -39,7 +39,7 @@ def _states(record: Record) -> list[set[tuple[str, str, object]]]:
         {("line", lines[line].name, None) for line in np.flatnonzero(opened)}
         | {("split", bus, moved) for bus, moved in splits.items()}
         for opened, splits in zip(
-            [record.was_opened[0], *record.opened[1]], [bars.before[0], *bars.by_period], strict=True
+            [record.was_opened[0], *record.breakers_open], [bars.before[0], *bars.by_period], strict=True
         )
     ]
 
@@ -68,9 +68,9 @@ def _check_details(
     rows = zip(*map(actions.cells, ACTION_COLUMNS[:3]), held["first_hour"], held["last_hour"], strict=True)
     for kind, element, detail, first, last in rows:
         name = f"{element} ({detail})" if kind == "split" else element
-        listed.update(
-            (hour, kind, name) for hour in range(1, record.case.periods + 1) if first <= hour <= last
-        )
+        line = record.case.line_index.get(element) if kind == "line" else None
+        hours = np.arange(record.case.periods) if line is None else np.flatnonzero(record.in_service[:, line])
+        listed.update((hour, kind, name) for hour in (hours + 1).tolist() if first <= hour <= last)
     _compare(record, "actions", listed, true)
 
 

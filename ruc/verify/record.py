@@ -140,10 +140,31 @@ class Record:
         switched = self["switching"]["listed"] > 0
         return np.stack([np.zeros_like(switched), switched])
 
+    @property
+    def has_earlier_rules(self) -> bool:
+        """A stored result with no such option may add violations, and closes a line for its maintenance."""
+        return "allow_violations" not in self.options
+
+    @cached_property
+    def _open_at_start(self) -> np.ndarray:
+        return self.series(self.case.lines, "initial_open_h")[0] > 0
+
+    def open_through_maintenance(self) -> np.ndarray:
+        """Periods by lines, in the switched stage: open, or out of service and open before that."""
+        states = [self._open_at_start]
+        for opened, in_service in zip(self.opened[1], self.in_service, strict=True):
+            states.append(opened | (states[-1] & ~in_service))
+        return np.array(states[1:])
+
+    @cached_property
+    def breakers_open(self) -> np.ndarray:
+        """Periods by lines: the state whose changes are operations."""
+        return self.opened[1] if self.has_earlier_rules else self.open_through_maintenance()
+
     @cached_property
     def was_opened(self) -> np.ndarray:
-        """Periods by lines, in the switched stage."""
-        return previous(self.opened[1], self.series(self.case.lines, "initial_open_h")[0] > 0)
+        """``breakers_open`` in the period before."""
+        return previous(self.breakers_open, self._open_at_start)
 
     @cached_property
     def closed(self) -> np.ndarray:

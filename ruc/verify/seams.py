@@ -74,14 +74,13 @@ def _check_units(before: Record, after: Record, units: Scope) -> None:
 
 def _check_lines(before: Record, after: Record, lines: Scope) -> None:
     began_h = before.series(before.case.lines, "initial_open_h")[0]
-    open_h = np.maximum(_hours_so_far(before.opened[1], began_h, before.case.period_h), 0)
+    was_open = before.opened[1] if after.has_earlier_rules else before.open_through_maintenance()
+    open_h = np.maximum(_hours_so_far(was_open, began_h, before.case.period_h), 0)
     lines.equal("initial_open_h", after.series(after.case.lines, "initial_open_h")[0], open_h, HOURS)
 
     # What was open when the study began owes no time, since nobody knows why it was.
-    owed_h = np.where(
-        (began_h > 0) & before.opened[1].all(axis=0), 0, after.options["min_open_hours"] - open_h
-    )
-    stays = np.logical_and.accumulate(after.opened[1], axis=0).sum(axis=0)
+    owed_h = np.where((began_h > 0) & was_open.all(axis=0), 0, after.options["min_open_hours"] - open_h)
+    stays = np.logical_and.accumulate(after.breakers_open, axis=0).sum(axis=0)
     closes = (open_h > 0) & np.vstack([after.closed[1], np.zeros_like(open_h, dtype=bool)])[
         stays, np.arange(len(stays))
     ]

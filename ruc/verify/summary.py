@@ -49,6 +49,7 @@ _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
     "options.actions": lambda value: value in ("lines", "splits", "lines,splits"),
     "options.splittable": lambda value: value is None or _is_names(value),
     "options.max_operations": _is_number_or_none,
+    "options.allow_violations": lambda value: value in (True, False),
     "options.ac": lambda value: value in ("none", "intact", "n-1"),
 }
 """Of what a stored result may lack."""

@@ -128,6 +128,9 @@ def _check_same_study(
 ) -> None:
     # An option that is newer than the study had its default there.
     began_with = options_as_json(Options()) | earlier["options"]
+    if "allow_violations" not in earlier["options"]:
+        # Its days were solved with no rule against new violations, so either setting may go on from them.
+        del began_with["allow_violations"]
     for name, value in asked["options"].items():
         if name not in FREE_TO_CHANGE and (was := began_with.get(name, value)) != value:
             raise InputError(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.case import Case, Line, Storage, Unit
-from ruc.case.series import at
+from ruc.case.series import at, by_period
 from ruc.results.result import Result
 from ruc.tables.splits import splits_by_hour
 
@@ -36,6 +36,11 @@ def beginning_after(earlier: Result, case: Case) -> Case:
     )
     opened = np.zeros((len(before.lines), before.periods), dtype=bool)
     opened[[before.line_index[name] for name in earlier.switching.line], earlier.switching.hour - 1] = True
+    in_service = by_period((line.in_service for line in before.lines), before.periods) > 0
+    was_open = np.array([line.initial_open_h > 0 for line in before.lines], dtype=bool)
+    for hour in range(before.periods):
+        # An open line stays so while it is out of service.
+        was_open = opened[:, hour] = np.where(in_service[hour], opened[:, hour], was_open)
     lines = tuple(
         replace(line, initial_open_h=_hours_open(was, is_open, period_h))
         for line, was, is_open in zip(case.lines, before.lines, opened, strict=True)

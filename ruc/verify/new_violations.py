@@ -1,0 +1,83 @@
+"""No new violation: the switched stage breaks no limit by more than the baseline does, in any hour."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ruc.verify.ac_reading import AcRecord
+from ruc.verify.faults import Scope
+from ruc.verify.record import Record, axis, hour_axis
+
+BASELINE = "the baseline's"
+
+
+def check_no_new_violation(record: Record) -> None:
+    if not record.options.get("allow_violations", True):
+        rows = record["constraints"]
+        _check_shortages(record)
+        _check_overloads(record, rows, rows["violation_mw"], rows["side"])
+
+
+def check_no_new_violation_in_ac(record: AcRecord) -> None:
+    """Of the OPF. ``ac_rules`` has the tolerances of the power flows after outages."""
+    if record.has_earlier_rules:
+        # It was called no worse than its baseline, which is false if it sheds at a bus that was served.
+        before, after = _by_bus(record, "unserved_mw")
+        _switched(record, "bus").at_most(
+            "unserved_mw", after, BASELINE, 0.0, record.tolerance_mw, before == 0
+        )
+    elif not record.options["allow_violations"]:
+        _check_shortages(record)
+        for kind, first in (("overload", 0), ("lodf_overload", 0), ("interface", len(record.case.lines))):
+            rows = record.rows_of(kind)
+            excess_mw = (rows["value"] - rows["limit"]) * ((rows["outage"] < 0) | (kind != "overload"))
+            _check_overloads(record, rows | {"element": first + rows["element"]}, excess_mw)
+
+
+def _switched(record: Record, noun: str) -> Scope:
+    parts = record.case.buses if noun == "bus" else record.case.reserves
+    return record.faults.along(("stage", ["switched"]), hour_axis(record.case), axis(noun, parts))
+
+
+def _by_bus(record: Record, column: str) -> np.ndarray:
+    """Stages by periods by buses, with both bars of a bus together."""
+    by_bar, buses = record["imbalance"][column], len(record.case.buses)
+    by_bus = by_bar[..., :buses].copy()
+    by_bus[..., record.bars.buses] += by_bar[..., buses:]
+    return by_bus
+
+
+def _check_shortages(record: Record) -> None:
+    for noun, column, (before, after) in (
+        ("bus", "unserved_mw", _by_bus(record, "unserved_mw")),
+        ("bus", "surplus_mw", _by_bus(record, "surplus_mw")),
+        ("reserve", "shortfall_mw", record["reserves"]["shortfall_mw"]),
+    ):
+        _switched(record, noun).at_most(column, after, BASELINE, before, record.tolerance_mw)
+
+
+def _check_overloads(
+    record: Record, rows: Mapping[str, np.ndarray], excess_mw: np.ndarray, *more_keys: np.ndarray
+) -> None:
+    """``rows`` have a stage, a period, an outage, and an element among the lines and then the interfaces."""
+    keys = list(zip(rows["period"], rows["element"], rows["outage"], *more_keys, strict=True))
+    baseline = {key: mw for key, mw, stage in zip(keys, excess_mw, rows["stage"], strict=True) if stage == 0}
+    before_mw = np.array([baseline.get(key, 0.0) for key in keys])
+    scope = Scope(record.faults, excess_mw.shape, _locator(record, rows))
+    scope.at_most("the overload", excess_mw, BASELINE, before_mw, record.tolerance_mw, rows["stage"] == 1)
+
+
+def _locator(record: Record, rows: Mapping[str, np.ndarray]) -> Callable[[tuple[int, ...]], str]:
+    case = record.case
+    names = [
+        *(f"line {line.name}" for line in case.lines),
+        *(f"interface {interface.name}" for interface in case.interfaces),
+        *(f"bus {name}" for name in record.bars.names),
+    ]
+
+    def locate(index: tuple[int, ...]) -> str:
+        period, element, outage = (rows[key][index] for key in ("period", "element", "outage"))
+        after = f" after outage {case.outages[outage].name}" if outage >= 0 else ""
+        return f"switched, hour {period + 1}, {names[element]}{after}"
+
+    return locate
