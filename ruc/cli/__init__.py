@@ -12,6 +12,7 @@ from pathlib import Path
 import typer
 
 from ruc.cli import ac, cases, experiments, report, run
+from ruc.cli.plain_text import plain_output
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
 from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt
 from ruc.runtime.written import noting_writes
@@ -61,6 +62,11 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A name may have letters that the console's code page lacks.
             stream.reconfigure(errors="backslashreplace")
+    with plain_output():
+        _run(arguments)
+
+
+def _run(arguments: list[str] | None) -> None:
     written: dict[Path, str] = {}
     try:
         with noting_writes(written), ending_on_interrupt(partial(_say_interrupted, written)):

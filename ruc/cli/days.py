@@ -92,7 +92,8 @@ def print_days(study: "TableSet") -> None:
     print_sentences([added_sentence(summary, study.tables.get("added")), claims.commitment_sentence(summary)])
     print(f"Each day is verified in DC; {in_ac}.")
     print_caveats(
-        summary, "The time limit was reached on some days: delete a day's folder to have it solved again."
+        summary,
+        "Some days used up their share of the time limit: delete a day's folder to have it solved again.",
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from ruc.cli.plain_text import on_one_line
 from ruc.runtime import words
 from ruc.tables import claims
 
@@ -52,7 +53,19 @@ def print_table(
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return "" if value != value else f"{round(value, 2) + 0:,.2f}"
-    return str(value)
+    return on_one_line(str(value))
+
+
+def say(text: str | None) -> None:
+    """Not every terminal's encoding has the longer dashes."""
+    if text:
+        print(text.replace(words.MINUS, "-").replace("\N{EN DASH}", "-"))
+
+
+def print_list(heading: str | None, items: Iterable[str]) -> None:
+    say(heading)
+    for item in items:
+        say(f"  {item[0].lower()}{item[1:]}")
 
 
 def dollars(amount: float) -> str:
@@ -94,15 +107,20 @@ def print_saving(result: "Result") -> None:
 
 
 def print_verdicts(result: "Result") -> None:
+    from ruc.tables.money import penalty_prices_sentence
+    from ruc.tables.security import islanding_in_words, islanding_sentence
     from ruc.tables.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
     print_penalties(summary["totals"])
     _print_violations(unmet)
+    say(penalty_prices_sentence(result))
     print_sentences([claims.switching_gap_sentence(result) if claims.actions_taken(result) else None])
     _print_added(result)
     print(claims.commitment_sentence(summary))
     print(verified_sentence(result, unmet))
+    if sentence := islanding_sentence(result):
+        print_list(sentence, islanding_in_words(result))
     print_caveats(
         summary, "The time limit was reached: this is the best found so far, and another run may differ."
     )
@@ -112,7 +130,7 @@ def _print_added(result: "Result") -> None:
     from ruc.tables.added import added_sentence, hours_by_unit
 
     if sentence := added_sentence(result.summary, result.tables.get("added")):
-        print(sentence.replace(words.MINUS, "-"))
+        say(sentence)
         units = hours_by_unit(result.added, result.case.period_min, "-")
         for name, hours in list(units.items())[:MOST_UNITS_SHOWN]:
             print(f"  {words.unit_label(name)}: {hours}")
@@ -152,8 +170,8 @@ def print_caveats(summary: Mapping[str, Any], at_time_limit: str) -> None:
 
 
 def print_sentences(sentences: Iterable[str | None]) -> None:
-    for sentence in filter(None, sentences):
-        print(sentence)
+    for sentence in sentences:
+        say(sentence)
 
 
 def print_notes(notes: Collection[str]) -> None:

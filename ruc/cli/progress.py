@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
+from ruc.cli.plain_text import on_one_line
+
 PAUSE_S = 5.0
 """Between two plain lines of one step."""
 LONGEST_SILENCE_S = 8.0
@@ -61,8 +63,10 @@ def progress(quiet: bool, verbose: bool) -> Iterator[None]:
             from rich.console import Console
             from rich.text import Text
 
-            status = stack.enter_context(Console(stderr=True).status("reading"))
-            handler = _Progress(lambda line: status.update(Text(line)), 0)
+            status = stack.enter_context(
+                Console(file=getattr(sys.stderr, "terminal", sys.stderr)).status("reading")
+            )
+            handler = _Progress(lambda line: status.update(Text(on_one_line(line))), 0)
         else:
             handler = _Progress(
                 lambda line: print(line, file=sys.stderr, flush=True), 0 if verbose else PAUSE_S

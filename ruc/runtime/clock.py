@@ -12,6 +12,8 @@ class Deadline:
     """A moment on the wall clock, so that it means the same in every worker."""
 
     at: float = math.inf
+    is_shared: bool = True
+    """If not, each step may take all of the time that is left."""
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -27,7 +29,7 @@ class Deadline:
 
     def share(self, fraction: float) -> "Deadline":
         """The moment when that much of the time left is used."""
-        return Deadline.after(self.seconds_left * fraction)
+        return Deadline.after(self.seconds_left * fraction) if self.is_shared else self
 
 
 NEVER = Deadline()

@@ -1,6 +1,5 @@
 """Several methods on one commitment."""
 
-import logging
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import Any
@@ -23,8 +22,6 @@ from ruc.switching.schedule import count_operations
 from ruc.tables.columns import TOPOLOGIES
 from ruc.tables.frames import typed_table
 
-log = logging.getLogger(__name__)
-
 
 def compare(
     case: Case | Network, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
@@ -37,9 +34,7 @@ def compare(
 
 def compare_in(study: Study, named: dict[str, Any]) -> Result:
     days = {"none": study.switch(method="none")}
-    for number, (name, method) in enumerate(named.items()):
-        log.info("method %s (%d of %d)", name, number + 1, len(named))
-        days[name] = study.switch(study.deadline.share(1 / (len(named) - number)), method=method)
+    days |= zip(named, study.switch_each([{"method": method} for method in named.values()]), strict=True)
     tried = [days[name] for name in named] or [days["none"]]
     best = min(tried, key=lambda day: day.net_cost)
     return study.result(best, list(days.values()), worth=True, **_tables(study, days))

@@ -4,15 +4,19 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from ruc.case import Case, Outage
 from ruc.case.outages import names_of_losses
 from ruc.network.grid import Grid
-from ruc.runtime.words import period_word, spans
-from ruc.tables.columns import OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS
+from ruc.network.islanding import load_cut_off_mw
+from ruc.runtime.words import names_in_a_cell, period_word, spans
+from ruc.tables.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS
+from ruc.tables.frames import typed_table
 
 MOST_NAMES_SHOWN = 10
+LEAST_AT_RISK_MW = 1e-5
 
 
 def outages_to_withstand(case: Case, security: str) -> tuple[Outage, ...]:
@@ -40,6 +44,22 @@ def skipped_outages(case: Case, grids: Sequence[Grid]) -> pd.DataFrame:
                 takes_a_line = any(grid.in_service[case.line_index[name]] for name in outage.lines)
                 rows.append((hour, outage.name, SPLITS if takes_a_line else OUT_OF_SERVICE))
     return pd.DataFrame(rows, columns=list(SKIPPED_OUTAGES))
+
+
+def islanding_outages(case: Case, outages: Sequence[Outage], grids: Sequence[Grid]) -> pd.DataFrame:
+    """A row for each hour and each of some outages that would cut off load in it, and so is left out."""
+    lines = [[case.line_index[name] for name in outage.lines] for outage in outages]
+    has_unit = np.zeros(len(case.buses))
+    has_unit[[case.bus_index[unit.bus] for unit in case.units if np.max(unit.max_mw) > 0]] = 1
+    load_mw, at_risk_mw = np.maximum(case.load_mw, 0), np.zeros((case.periods, len(outages)))
+    for grid in set(grids) if any(lines) else ():
+        hours = [hour for hour, own in enumerate(grids) if own is grid]
+        at_risk_mw[hours] = load_cut_off_mw(grid, lines, load_mw[hours], has_unit)
+    rows = [
+        (hour + 1, outages[number].name, names_in_a_cell(outages[number].lines), at_risk_mw[hour, number])
+        for hour, number in np.argwhere(at_risk_mw > LEAST_AT_RISK_MW).tolist()
+    ]
+    return typed_table(rows, ISLANDING_OUTAGES)
 
 
 def notes_on_skipped(case: Case, skipped: pd.DataFrame) -> list[str]:

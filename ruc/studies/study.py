@@ -1,6 +1,7 @@
 """One commitment, and the switching of its day by any method."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
@@ -29,14 +30,20 @@ from ruc.studies.ac_tables import ac_check_tables
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.notes import notes_on_switching
-from ruc.studies.outages import notes_on_skipped, skipped_outages
+from ruc.studies.outages import islanding_outages, notes_on_skipped, outages_to_withstand, skipped_outages
 from ruc.studies.plan_ac_states import ac_state_tables
 from ruc.studies.plan_ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.studies.plan_tables import plan_tables
 from ruc.studies.prepare import prepare, with_substations
 from ruc.studies.stage import Stage
 from ruc.studies.tabulate import percent, tabulate
-from ruc.studies.time_limit import AC_DC_TIME_SHARE, COMMITMENT_SHARE, for_switching, for_worths
+from ruc.studies.time_limit import (
+    AC_DC_TIME_SHARE,
+    COMMITMENT_SHARE,
+    LEAST_RETRY_SHARE,
+    for_switching,
+    for_worths,
+)
 from ruc.switching.ac_check import keep_what_saves_in_ac
 from ruc.switching.ac_day import solve_baselines
 from ruc.switching.ac_search import AcPlan, search_in_ac
@@ -115,6 +122,8 @@ class Study:
             self.formulation, self.options = prepare(case, options, executor)
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
             self.case = self.formulation.case
+            asked = outages_to_withstand(case, options.security)
+            self.islanding_outages = islanding_outages(self.case, asked, self.formulation.grids)
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor)
         with timed(self.seconds, "commit"):
@@ -129,7 +138,11 @@ class Study:
                 None,
                 executor,
             )
-        self.baseline = self.commitment.require()
+        self.baseline, self.notes = self.commitment.require(), list(self.case.notes)
+        if self.commitment.status is Status.TIME_LIMIT and not self.deadline.passed:
+            self.notes.append(
+                f"the commitment stopped at {share:.0%} of the time, to leave the rest for switching"
+            )
         with timed(self.seconds, "dispatch"):
             if ahead is not None:
                 self.baseline = dispatch_within(self.baseline, self.formulation)
@@ -147,9 +160,36 @@ class Study:
                 )
         self.deadline = for_switching(self.case, self.deadline, options.time_limit)
 
-    def switch(self, deadline: Deadline | None = None, **changes: Any) -> Switched:
+    def switch(self, **changes: Any) -> Switched:
         """Switch the day, with some switching options changed."""
-        options, deadline = replace(self.options, **changes), deadline or self.deadline
+        return self.switch_each([changes])[0]
+
+    def switch_each(self, changes: Sequence[dict[str, Any]]) -> list[Switched]:
+        """Switch the day once for each set of changes, in one time limit.
+
+        Each step has a share of the time, so that all of them give something. Where a share cut a search
+        short and much time is left, that switching is done again with no shares: it finishes, or uses it up.
+        """
+        least_left_s, days = LEAST_RETRY_SHARE * self.deadline.seconds_left, []
+        for done, own in enumerate(changes):
+            if len(changes) > 1:
+                said = ", ".join(
+                    f"{name} {method_name(value) if callable(value) else value}"
+                    for name, value in own.items()
+                )
+                log.info("%s (%d of %d)", said, done + 1, len(changes))
+            days.append(
+                self._switch(replace(self.options, **own), self.deadline.share(1 / (len(changes) - done)))
+            )
+        for number, day in enumerate(days):
+            if day.job.record.timed_out and self.deadline.seconds_left > least_left_s:
+                log.info("switching again, in the time that is left")
+                again = self._switch(day.options, replace(self.deadline, is_shared=False))
+                best = day if again.job.record.timed_out and day.net_cost <= again.net_cost else again
+                days[number] = replace(best, seconds=dict(Counter(day.seconds) + Counter(again.seconds)))
+        return days
+
+    def _switch(self, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
         job = make_job(self.baseline, SwitchingOptions.of(options), self.executor, continues=self.continues)
         if options.ac != "none":
@@ -210,6 +250,8 @@ class Study:
             tables = tabulate(switched.job, switched.dispatch, congestion.uncongested, worths)
             if len(skipped := skipped_outages(self.case, self.formulation.grids)):
                 tables["skipped_outages"] = skipped
+            if len(self.islanding_outages):
+                tables["islanding_outages"] = self.islanding_outages
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
@@ -289,7 +331,7 @@ class Study:
             "failed_solves": sum(record.failed_solves for record in records),
             **self._chord_error,
             "seconds": seconds,
-            "notes": list(self.case.notes),
+            "notes": list(self.notes),
             "verified": False,
         } | ({"lacks_for_ac": list(lacking_ac_data(self.case))} if self.as_plan else {})
 

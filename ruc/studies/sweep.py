@@ -70,13 +70,11 @@ def sweep(
 
 
 def _switch_each(study: Study, sizes: list[tuple[int, int]]) -> Iterator[tuple[dict[str, float], Result]]:
-    for done, (candidates, max_open) in enumerate(sizes):
-        log.info("%d candidates, at most %d open (%d of %d)", candidates, max_open, done + 1, len(sizes))
-        deadline = study.deadline.share(1 / (len(sizes) - done))
-        day = study.switch(deadline, candidates=candidates, max_open=max_open)
+    settings = [{"candidates": candidates, "max_open": max_open} for candidates, max_open in sizes]
+    for setting, day in zip(settings, study.switch_each(settings), strict=True):
         result = study.result(day, worth=False)
         baseline = {name: result.summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
-        yield {"candidates": candidates, "max_open": max_open} | baseline | method_row(study, day), result
+        yield setting | baseline | method_row(study, day), result
 
 
 def _listed(name: str, values: Any) -> list[Any]:

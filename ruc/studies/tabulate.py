@@ -8,6 +8,7 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
+from ruc.dispatch.penalty_prices import hours_priced_by_penalties
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import Action, OpenLine, SplitBus, Topology
 from ruc.studies.bars import by_bus_and_bar
@@ -44,6 +45,7 @@ def _both_stages(stages: list[Stage]) -> dict[str, pd.DataFrame]:
         tables = stage.tables()
         closed = np.array([network.switched.closed for network in stage.dispatch.networks()])
         tables |= settle(stage.case, tables, closed)
+        tables["settlement"]["penalty_priced"] = hours_priced_by_penalties(stage.dispatch).astype(int)
         if isinstance(stage.case, NodeBreakerCase):
             tables = by_bus_and_bar(stage.case, stage.dispatch.topologies, tables)
         by_stage.append(tables)

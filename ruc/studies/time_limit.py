@@ -7,6 +7,8 @@ COMMITMENT_SHARE = 0.6
 """Where there is switching to do."""
 AC_DC_TIME_SHARE = 0.25
 """Of the time that is left for switching under ``--ac``, for the search in DC."""
+LEAST_RETRY_SHARE = 0.2
+"""Of the time for switching. With less left, a search that was cut short is not begun again."""
 WORTH_SHARE = 0.1
 LEAST_WORTH_S = 5.0
 """What the actions' worth may take beyond a deadline that the search has used up."""

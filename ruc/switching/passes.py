@@ -5,6 +5,7 @@ parallel, and the day's dispatch stays feasible throughout.
 """
 
 import logging
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -46,7 +47,8 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
     work_s = share * job.options.search.effort * min(tuning.HOUR_BUDGET_S, tuning.DAY_BUDGET_S / len(hours))
     work_s *= tuning.AFTER_LINES_SHARE if job.warm_starts else 1
     chains = tuning.CHAINS if job.case.periods == 1 else 1
-    seconds, done = deadline.seconds_left / len(hours), 0
+    rounds = sum(math.ceil(half / job.executor.workers) for half in np.bincount(np.mod(hours, 2)))
+    seconds, done = deadline.share(1 / rounds).seconds_left, 0
     for parity in (0, 1):
         half = list(
             hour_subproblems(resources, values, solved, [hour for hour in hours if hour % 2 == parity])

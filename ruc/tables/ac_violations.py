@@ -12,6 +12,7 @@ from ruc.tables.contents import ResultTables
 
 class Kind(NamedTuple):
     title: str
+    noun: str
     worst: Callable[[pd.DataFrame], str]
 
 
@@ -35,19 +36,25 @@ def _outages(rows: pd.DataFrame) -> str:
 
 
 KINDS = {
-    ("no_solution", False): Kind("No solution was found", lambda _: ""),
-    ("support", False): Kind("Reactive support is lacking", _in_an_hour("MVAr")),
-    ("unserved", False): Kind("Load is not served", _in_an_hour("MW")),
-    ("surplus", False): Kind("Power is in surplus", _in_an_hour("MW")),
-    ("overload", False): Kind("A line is overloaded", _loading),
-    ("interface", False): Kind("An interface is overloaded", _loading),
-    ("shortfall", False): Kind("Reserve is lacking", _in_an_hour("MW")),
-    ("ramp", False): Kind("A ramp is exceeded", lambda rows: f"{number(rows.value.max(), 1)} MW"),
-    ("lodf_overload", True): Kind("After an outage, a real flow by LODFs is too high", _loading),
-    ("interface", True): Kind("After an outage, an interface is overloaded", _loading),
-    ("no_solution", True): Kind("After an outage, the power flow finds no solution", _outages),
-    ("voltage", True): Kind("After an outage, a voltage is out of range", _voltage),
-    ("overload", True): Kind("After an outage, a line is overloaded", _loading),
+    ("no_solution", False): Kind("No solution was found", "lack of a solution", lambda _: ""),
+    ("support", False): Kind("Reactive support is lacking", "reactive deficit", _in_an_hour("MVAr")),
+    ("unserved", False): Kind("Load is not served", "unserved load", _in_an_hour("MW")),
+    ("surplus", False): Kind("Power is in surplus", "surplus", _in_an_hour("MW")),
+    ("overload", False): Kind("A line is overloaded", "overload", _loading),
+    ("interface", False): Kind("An interface is overloaded", "overload", _loading),
+    ("shortfall", False): Kind("Reserve is lacking", "reserve shortfall", _in_an_hour("MW")),
+    ("ramp", False): Kind(
+        "A ramp is exceeded", "ramp violation", lambda rows: f"{number(rows.value.max(), 1)} MW"
+    ),
+    ("lodf_overload", True): Kind(
+        "After an outage, a real flow by LODFs is too high", "overload by LODFs", _loading
+    ),
+    ("interface", True): Kind("After an outage, an interface is overloaded", "overload", _loading),
+    ("no_solution", True): Kind(
+        "After an outage, the power flow finds no solution", "lack of a solution", _outages
+    ),
+    ("voltage", True): Kind("After an outage, a voltage is out of range", "voltage violation", _voltage),
+    ("overload", True): Kind("After an outage, a line is overloaded", "overload", _loading),
 }
 """By the kind, and whether it follows an outage."""
 
@@ -55,12 +62,20 @@ KINDS = {
 def ac_violations(result: ResultTables, stage: str) -> pd.DataFrame:
     """``what``, ``where`` with the worst first, ``when``, and the ``worst`` of any hour."""
     table, found = result.ac_violations[result.ac_violations.stage == stage], []
-    for (kind, after_outage), (title, worst) in KINDS.items():
+    for (kind, after_outage), (title, _, worst) in KINDS.items():
         if len(rows := table[(table.kind == kind) & ((table.outage != "") == after_outage)]):
             found.append(
                 (title, _where(rows, kind), hours_in_words(rows.hour, result.case.period_min), worst(rows))
             )
     return pd.DataFrame(found, columns=["what", "where", "when", "worst"])
+
+
+def ac_violations_in_words(result: ResultTables, stage: str) -> list[str]:
+    """A phrase for each kind."""
+    return [
+        f"{row.what}: {'; '.join(filter(None, [row.where, row.when, row.worst and f'at worst {row.worst}']))}"
+        for row in ac_violations(result, stage).itertuples()
+    ]
 
 
 def _where(rows: pd.DataFrame, kind: str) -> str:

@@ -41,7 +41,7 @@ _TABLES = {
 TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 """In every result, though some may have no rows. ``dispatch`` adds a column for each reserve product."""
 
-ADDED_COLUMNS = {"switching": ("worth_penalty",)}
+ADDED_COLUMNS = {"switching": ("worth_penalty",), "settlement": ("penalty_priced",)}
 """Those that a stored result may lack."""
 
 SPLIT_TABLES = {
@@ -105,6 +105,8 @@ TOPOLOGIES = ("method", "hour", "line", "bus", "arrangement")
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
+ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw")
+"""Likewise of ``islanding_outages``."""
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905

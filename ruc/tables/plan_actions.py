@@ -75,7 +75,7 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
         angle += "; the plan ends before it is undone"
     return relief | {
         "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
-        "On a single line": _radial_load(action),
+        "On a single line": radial_load(action),
         "Closing angle": angle,
         "Next best": _alternative(action),
     }
@@ -93,7 +93,7 @@ def _loading(action: Any) -> str:
     )
 
 
-def _radial_load(action: Any) -> str:
+def radial_load(action: Any) -> str:
     if not action.radial_load_mw:
         return "no further load, after any one outage"
     load = f"{number(action.radial_load_mw)} MW of load hangs on line {action.radial_line}"

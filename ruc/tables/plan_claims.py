@@ -9,7 +9,7 @@ from ruc.tables.claims import avoids, in_ac, saves
 from ruc.tables.contents import ResultTables
 
 NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
-SEE_EACH_DAY = "Each day's page says what its baseline lacks, and what is not checked, such as stability."
+SEE_EACH_DAY = "Each day's page says what its plan makes worse, what remains, and what is not checked."
 
 
 def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
@@ -74,12 +74,19 @@ def runs_outages(result: ResultTables) -> bool:
     return claims.ac_level(result.summary) == "n-1" and bool(result.case.outages)
 
 
-def ac_verdict_sentence(result: ResultTables) -> str | None:
+def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | None:
+    """``is_worse`` says that a list follows of what the plan makes worse."""
     if not in_ac(result.summary) or result.ac.empty:
-        return None
+        return "The plan is worse than its baseline in these ways:" if is_worse else None
     when = "before and after each outage" if runs_outages(result) else "with the grid intact"
     word = period_word(result.case.period_min)
-    return f"In AC, each switched {word} is no worse than its baseline {when}, within the rules' tolerances."
+    end = ", but for these:" if is_worse else "."
+    return f"In AC, each switched {word} is no worse than its baseline {when}{end}"
+
+
+def remains_sentence(result: ResultTables) -> str:
+    """Before the list of the switched stage's violations in AC."""
+    return "With the plan, these remain in AC:" if len(result.actions) else "These remain in AC:"
 
 
 def not_checked(result: ResultTables) -> list[str]:

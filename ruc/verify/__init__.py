@@ -16,11 +16,12 @@ from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
 from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
 from ruc.verify.grid import Grid, SingularGridError, build_grid
+from ruc.verify.islanding import check_islanding_outages
 from ruc.verify.limits import check_limits
 from ruc.verify.new_violations import check_no_new_violation, check_no_new_violation_in_ac
 from ruc.verify.outages import check_skipped_outages
 from ruc.verify.plan import check_plan
-from ruc.verify.prices import check_prices, check_settlement, check_unit_settlement
+from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading import read_record
 from ruc.verify.record import Record
 from ruc.verify.reserves import check_requirements, check_unit_reserves
@@ -58,6 +59,7 @@ def find_faults(result: ResultTables) -> list[str]:
         except SingularGridError as error:
             faults.add(str(error))
         _check_money(record)
+        check_penalty_prices(record, result.tables)
         if is_plan(result.summary):
             check_plan(record, result.tables)
     return faults.lines()
@@ -86,6 +88,7 @@ def _check_dispatch(record: Record, past_ramps_mw: np.ndarray | float = 0.0) -> 
 def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     check_connectivity(record, grid)
     check_skipped_outages(record, grid, result.tables)
+    check_islanding_outages(record, grid, result.tables)
     check_losses(record, grid)
     flow_mw = check_balance(record, grid)
     check_flows(record, flow_mw)

@@ -92,12 +92,16 @@ class Topology:
         return self.solve(weights @ self.angle_to_flow)
 
     @cached_property
+    def labels(self) -> dict[int, int]:
+        """The cycle labels of the closed lines."""
+        return label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
+
+    @cached_property
     def outages(self) -> tuple[dict[int, list[int]], list[int]]:
         """The enforced outages with the lines that each takes out, and those that switching made split."""
         if not self.wiring.outages:
             return {}, []
-        labels = label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
-        enforced, splitting = {}, []
+        labels, enforced, splitting = self.labels, {}, []
         wanted = self.baseline.outages[0].items() if self.baseline else enumerate(self.wiring.outages)
         for outage, members in wanted:
             lines = [line for line in members if line in labels]

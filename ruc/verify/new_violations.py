@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ruc.verify.ac_reading import AcRecord
-from ruc.verify.faults import Scope
+from ruc.verify.faults import Axis, Scope
 from ruc.verify.record import Record, axis, hour_axis
 
 BASELINE = "the baseline's"
@@ -21,11 +21,9 @@ def check_no_new_violation(record: Record) -> None:
 def check_no_new_violation_in_ac(record: AcRecord) -> None:
     """Of the OPF. ``ac_rules`` has the tolerances of the power flows after outages."""
     if record.has_earlier_rules:
-        # It was called no worse than its baseline, which is false if it sheds at a bus that was served.
-        before, after = _by_bus(record, "unserved_mw")
-        _switched(record, "bus").at_most(
-            "unserved_mw", after, BASELINE, 0.0, record.tolerance_mw, before == 0
-        )
+        # It was called no worse than its baseline, which is false if an hour sheds more load in all.
+        before, after = _by_bus(record, "unserved_mw").sum(axis=2)
+        _switched(record).at_most("unserved_mw", after, BASELINE, before, record.tolerance_mw)
     elif not record.options["allow_violations"]:
         _check_shortages(record)
         for kind, first in (("overload", 0), ("lodf_overload", 0), ("interface", len(record.case.lines))):
@@ -34,9 +32,8 @@ def check_no_new_violation_in_ac(record: AcRecord) -> None:
             _check_overloads(record, rows | {"element": first + rows["element"]}, excess_mw)
 
 
-def _switched(record: Record, noun: str) -> Scope:
-    parts = record.case.buses if noun == "bus" else record.case.reserves
-    return record.faults.along(("stage", ["switched"]), hour_axis(record.case), axis(noun, parts))
+def _switched(record: Record, *elements: Axis) -> Scope:
+    return record.faults.along(("stage", ["switched"]), hour_axis(record.case), *elements)
 
 
 def _by_bus(record: Record, column: str) -> np.ndarray:
@@ -48,12 +45,13 @@ def _by_bus(record: Record, column: str) -> np.ndarray:
 
 
 def _check_shortages(record: Record) -> None:
-    for noun, column, (before, after) in (
-        ("bus", "unserved_mw", _by_bus(record, "unserved_mw")),
-        ("bus", "surplus_mw", _by_bus(record, "surplus_mw")),
-        ("reserve", "shortfall_mw", record["reserves"]["shortfall_mw"]),
+    buses, reserves = axis("bus", record.case.buses), axis("reserve", record.case.reserves)
+    for elements, column, (before, after) in (
+        (buses, "unserved_mw", _by_bus(record, "unserved_mw")),
+        (buses, "surplus_mw", _by_bus(record, "surplus_mw")),
+        (reserves, "shortfall_mw", record["reserves"]["shortfall_mw"]),
     ):
-        _switched(record, noun).at_most(column, after, BASELINE, before, record.tolerance_mw)
+        _switched(record, elements).at_most(column, after, BASELINE, before, record.tolerance_mw)
 
 
 def _check_overloads(

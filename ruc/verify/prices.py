@@ -1,12 +1,16 @@
 """Prices, their components, and who pays whom."""
 
-import numpy as np
+from collections.abc import Mapping
 
-from ruc.tables.columns import reserve_column
+import numpy as np
+import pandas as pd
+
+from ruc.tables.columns import STAGES, reserve_column
 from ruc.verify import tolerances
 from ruc.verify.grid import Grid, moments
 from ruc.verify.products import eligible_units, product_of
 from ruc.verify.record import STAGE, Record, axis, hour_axis
+from ruc.verify.tables import Table
 
 
 def check_prices(record: Record, grid: Grid, flow_price: np.ndarray) -> None:
@@ -46,6 +50,18 @@ def check_settlement(record: Record) -> None:
     room = np.where(record.closed & np.isfinite(limit), limit**2 - flow**2, 0) / np.abs(record.susceptance)
     tolerance = tolerances.RATIO + tolerances.RELATIVE * np.abs(room).sum(axis=2)
     hours.equal("stability_margin", table["stability_margin"], room.sum(axis=2), tolerance)
+
+
+def check_penalty_prices(record: Record, tables: Mapping[str, pd.DataFrame]) -> None:
+    """An hour that pays a penalty is marked, unless a stored result lacks the column."""
+    columns = ("stage", "hour", "penalty_priced")
+    if columns[-1] not in tables["settlement"]:
+        return
+    keys = {"stage": STAGE, "hour": hour_axis(record.case)}
+    marked = Table("settlement", tables["settlement"], columns, record.faults).spread(keys)["penalty_priced"]
+    penalty = np.array([record["hourly_costs"][f"{stage}_penalty"] for stage in STAGES])
+    message = "pays a penalty of {}, but penalty_priced is {}"
+    record.faults.along(*keys.values()).forbid((penalty > 0) & (marked != 1), message, penalty, marked)
 
 
 def check_unit_settlement(record: Record) -> None:

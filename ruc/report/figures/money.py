@@ -4,16 +4,17 @@ import pandas as pd
 
 from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_colours, ranking
 from ruc.runtime import words
-from ruc.tables.columns import STAGES
 from ruc.tables.contents import ResultTables
-from ruc.tables.money import gains
+from ruc.tables.money import gains, has_market_prices, profit_changes, without_hours
 
 MOST_UNITS = 10
 
 
 def settlement(result: ResultTables) -> Figure:
     """What consumers, generators and the holders of congestion rent gain from switching."""
-    gain = gains(result)
+    gain, title = gains(result), f"Gain by party{without_hours(result)}"
+    if not has_market_prices(result):
+        return empty("Gain by party", "A penalty sets the prices")
     bars = columns("Gain", [party.replace(" ", "<br>") for party in gain], list(gain.values()), "") | {
         "marker": {"color": gain_colours(gain.values())},
         "text": [words.round_dollars(amount) for amount in gain.values()],
@@ -23,14 +24,15 @@ def settlement(result: ResultTables) -> Figure:
     low, high = min(0, *gain.values()), max(0, *gain.values())
     room = 0.1 * (high - low) or 1
     y = axis("Gain from switching ($)", range=[low - room, high + room])
-    return figure("Gain by party", [bars], axis(type="category", showgrid=False, tickangle=0), y, bargap=0.4)
+    return figure(title, [bars], axis(type="category", showgrid=False, tickangle=0), y, bargap=0.4)
 
 
 def unit_profits(result: ResultTables) -> Figure:
     """The units whose profit switching changes most."""
-    title, units = "Units whose profit changes most", result.unit_settlement
-    baseline, switched = (units[units.stage == stage].set_index("generator").profit for stage in STAGES)
-    change = largest_changes(switched - baseline, MOST_UNITS)
+    left_out, change = without_hours(result), largest_changes(profit_changes(result), MOST_UNITS)
+    title = f"Profit on energy{left_out}" if left_out else "Units whose profit changes most"
+    if not has_market_prices(result):
+        return empty(title, "A penalty sets the prices")
     if change.empty:
         return empty(title, "No unit's profit changes")
     return ranking(

@@ -14,7 +14,9 @@ from ruc.runtime.words import count, dollars, listed, number, period_word, sente
 from ruc.tables import claims, plan_claims
 from ruc.tables.ac_violations import KINDS, ac_violations, schedule_kept_sentence
 from ruc.tables.contents import ResultTables
-from ruc.tables.plan_actions import clock, refusals
+from ruc.tables.plan_actions import refusals
+from ruc.tables.plan_operations import closing_sentences, operations
+from ruc.tables.plan_worse import made_worse
 from ruc.tables.violations import violations
 
 MOST_CARDS = 24
@@ -41,6 +43,7 @@ def plan_page(result: ResultTables) -> Page:
             *shared.methods_sections(result),
             *_operations(result),
             *_actions(result),
+            *_worse(result),
             *sections.added_sections(result),
             sections.network_section(result),
             sections.money_section(result),
@@ -68,28 +71,48 @@ def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
 
 
 def _operations(result: ResultTables) -> list[Section]:
-    if result.plan.empty:
+    if result.plan.empty and result.actions.empty:
         return []
-    case, steps, model = result.case, result.plan, "AC" if claims.in_ac(result.summary) else "DC"
+    case, steps, model = result.case, operations(result), "AC" if claims.in_ac(result.summary) else "DC"
     is_bus = steps.operation.isin(["split", "join"])
+    named = zip(steps.operation, is_bus, steps.element, strict=True)
     rows = steps.assign(
-        at=[clock(case, hour - 1) for hour in steps.hour],
-        operation=steps.operation.str.title() + is_bus.map({True: " bus ", False: " line "}) + steps.element,
+        operation=[f"{verb.title()} {'bus' if bus else 'line'} {name}" for verb, bus, name in named]
     )
     columns: dict[str, Column] = {"step": ("Step", text)} | sections.hour_column(result)
-    columns |= {"at": ("At", text)} if clock(case, 0) else {}
     columns |= {
+        "at": ("At", text),
         "operation": ("Operation", text),
         "detail": ("On the second bar" if is_bus.all() else "Detail", text),
         "relieves": ("Relieves", text),
-        "saving": (f"Saving in {model} ($)", cents),
     }
+    columns |= {"radial_load": ("On a single line", text)} if steps.radial_load_mw.any() else {}
+    columns |= {"saving": (f"Saving in {model} ($)", cents)}
     word = period_word(case.period_min)
-    lead = f"Each is done as its {word} begins. {plan_claims.set_points_sentence(result)}"
+    timing = f"Each is done as its {word} begins." if len(steps) else "No operation is needed."
+    lead = sentences(timing, plan_claims.set_points_sentence(result), closing_sentences(result))
     listing = prose_table(
         "plan", "In order of time", rows, columns, total={"saving": steps.saving.sum()}, most_unfolded=48
     )
-    return [Section("plan", "Operations", "What is to be done?", lead, [listing])]
+    return [Section("plan", "Operations", "What is to be done?", lead, [listing] if len(steps) else [])]
+
+
+def _worse(result: ResultTables) -> list[Section]:
+    if (rows := made_worse(result)).empty:
+        return []
+    headings = {
+        "what": "What",
+        "where": "Where",
+        "outages": "After outage",
+        "when": "When",
+        "worst": "At worst",
+    }
+    columns: dict[str, Column] = {name: (heading, text) for name, heading in headings.items()}
+    listing = prose_table(
+        "worse", "Against the baseline", rows, columns | {"allowed_by": ("Allowed by", text)}
+    )
+    lead = "Each violation that is new with the plan, or larger than in the baseline."
+    return [Section("worse", "Worse", "What does the plan make worse?", lead, [listing])]
 
 
 def _actions(result: ResultTables) -> list[Section]:
@@ -127,7 +150,7 @@ def _refused(result: ResultTables) -> list[Section]:
 
 
 def _baseline(result: ResultTables) -> Section:
-    before, after = (ac_violations(result, stage) for stage in ("baseline", "switched"))
+    before = ac_violations(result, "baseline")
     lead = sentences(
         "With nothing switched, the baseline has these violations in AC."
         if len(before)
@@ -139,15 +162,10 @@ def _baseline(result: ResultTables) -> Section:
         else None,
     )
     columns: dict[str, Column] = {name: (name.title(), text) for name in ("what", "where", "when", "worst")}
-    tables = {"baseline": ("In the baseline", before, len(KINDS))}
-    if len(result.actions):
-        tables["remaining"] = ("With the plan", after, 0)
-    blocks: Blocks = [
-        prose_table(key, title, rows, columns, most_unfolded=most)
-        for key, (title, rows, most) in tables.items()
-        if len(rows)
-    ]
-    return Section("baseline", "Baseline", "What does the baseline lack in AC?", lead, blocks)
+    listing = prose_table("baseline", "In the baseline", before, columns, most_unfolded=len(KINDS))
+    return Section(
+        "baseline", "Baseline", "What does the baseline lack in AC?", lead, [listing] * bool(len(before))
+    )
 
 
 def _not_checked(result: ResultTables) -> Section:

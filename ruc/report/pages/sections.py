@@ -8,11 +8,20 @@ from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
 from ruc.report.figures import costs, lines, money, network
 from ruc.report.pages import shared
 from ruc.report.pages.shared import cents
-from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars
+from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars, sentences
 from ruc.tables import claims
 from ruc.tables.added import added_sentence, hours_by_unit
 from ruc.tables.contents import ResultTables
-from ruc.tables.money import OTHERS, gains, gains_in_words, settlement_totals
+from ruc.tables.money import (
+    OTHERS,
+    gains,
+    gains_sentence,
+    has_market_prices,
+    penalty_prices_sentence,
+    settlement_totals,
+    without_hours,
+)
+from ruc.tables.violations import UNREPLACED
 
 ACCOUNTS = {
     "load_payment": "Load payment",
@@ -29,14 +38,19 @@ def hour_column(result: ResultTables) -> dict[str, Column]:
 
 def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Section]:
     totals = result.summary["totals"]
-    if not shared.has_penalty(totals):
+    if not ((has_penalty := shared.has_penalty(totals)) or len(unmet)):
         return []
-    lead = (
+    penalties = (
         f"Penalties are {round_dollars(totals['baseline_penalty'])} before switching and "
         f"{round_dollars(totals['switched_penalty'])} after. They price what could not be met, "
         "and are no part of the costs on this page."
     )
-    blocks: Blocks = [Chart(costs.penalties(result))]
+    unreplaced = (
+        "The rest of a lost unit's island has too little to spare, counting running units, stores and "
+        "offline reserve. A reserve requirement as large as that unit would keep the room."
+    )
+    lead = sentences(penalties * has_penalty, unreplaced * int((unmet.what == UNREPLACED).any()))
+    blocks: Blocks = [Chart(costs.penalties(result))] if has_penalty else []
     if len(unmet):
         columns: dict[str, Column] = {"what": ("What", text), "place": ("Where", text)}
         columns |= {"outage": ("After outage", text)} if any(unmet.outage) else {}
@@ -101,7 +115,7 @@ def network_section(result: ResultTables) -> Section:
         blocks.append(
             table("limits", "Limits that bind", lines.binding_limits(result), columns, caption=caption)
         )
-    return Section("network", "Network", "Where?", lead, blocks)
+    return Section("network", "Network", "Where?", sentences(lead, penalty_prices_sentence(result)), blocks)
 
 
 def money_section(result: ResultTables) -> Section:
@@ -109,24 +123,26 @@ def money_section(result: ResultTables) -> Section:
     rows = totals.assign(account=list(ACCOUNTS.values()), change=totals.switched - totals.baseline)
     columns: dict[str, Column] = {"account": ("", text)}
     columns |= {name: (f"{name.title()} ($)", cents) for name in ("baseline", "switched", "change")}
-    accounts = table("settlement", "Settlement at nodal prices", rows, columns)
+    left_out, marked = without_hours(result), penalty_prices_sentence(result)
+    accounts = table("settlement", f"Settlement at nodal prices{left_out}", rows, columns)
+    is_plan, title = claims.is_plan(result.summary), "Who gains, and who pays?"
+    lead = sentences(marked, gains_sentence(result, "DC" if is_plan else "nodal"))
+    if not has_market_prices(result):
+        return Section("money", "Money", title, lead)
     if not claims.actions_taken(result):
-        lead = f"With {'nothing switched' if claims.splits_buses(result.summary) else 'no line open'}, "
-        return Section("money", "Money", "Who pays whom?", lead + "switching changes no payment.", [accounts])
-    is_plan = claims.is_plan(result.summary)
-    caption = "The gains sum to the saving in DC." if is_plan else "The gains sum to the saving."
+        nothing = "nothing switched" if claims.splits_buses(result.summary) else "no line open"
+        lead = sentences(marked, f"With {nothing}, switching changes no payment.")
+        return Section("money", "Money", "Who pays whom?", lead, [accounts])
+    caption = f"The gains sum to the saving{' in DC' * is_plan}{left_out}."
     if OTHERS in gains(result):
         caption += " Others are DC lines, storage, bids, interchange and losses."
-    lead = (
-        f"At {'DC' if is_plan else 'nodal'} prices, {gains_in_words(result)}. "
-        "Switching moves prices, so these transfers can be far larger than the saving."
-    )
+    lead += " Switching moves prices, so these transfers can be far larger than the saving."
     blocks: Blocks = [
         Chart(money.settlement(result), caption, half=True),
         Chart(money.unit_profits(result), half=True),
         accounts,
     ]
-    return Section("money", "Money", "Who gains, and who pays?", lead, blocks)
+    return Section("money", "Money", title, lead, blocks)
 
 
 def case_facts(result: ResultTables) -> list[str]:

@@ -5,19 +5,23 @@ from dataclasses import replace
 import pandas as pd
 
 from ruc.report.blocks import Badge
-from ruc.runtime.words import count, period_word
+from ruc.runtime.words import count, period_word, sentences
 from ruc.tables import claims, plan_claims
+from ruc.tables.ac_violations import ac_violations_in_words
 from ruc.tables.contents import ResultTables
+from ruc.tables.plan_worse import made_worse, worse_in_words
+from ruc.tables.security import but_for_islanding, islanding_in_words, islanding_sentence
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
 
 
 def badges(result: ResultTables, unmet: pd.DataFrame) -> list[Badge]:
-    found = [_security(result, unmet), _verification(result), _optimality(result)]
-    if claims.in_ac(result.summary):
-        return [*_against_baseline(result), *found]
-    return [*found, _ac(result)] if len(result.tables.get("ac", ())) else found
+    found = [_security(result, unmet), *_islanding(result), _verification(result), _optimality(result)]
+    if claims.is_plan(result.summary):
+        found = [*_against_baseline(result), *found]
+    has_ac_check = len(result.tables.get("ac", ())) and not claims.in_ac(result.summary)
+    return [*found, _ac(result)] if has_ac_check else found
 
 
 def _ac(result: ResultTables) -> Badge:
@@ -29,11 +33,33 @@ def _ac(result: ResultTables) -> Badge:
 
 
 def _against_baseline(result: ResultTables) -> list[Badge]:
-    verdict = plan_claims.ac_verdict_sentence(result)
-    return [Badge("good", "No worse in AC", verdict)] if verdict else []
+    worse = worse_in_words(made_worse(result))
+    if not (verdict := plan_claims.against_baseline_sentence(result, bool(worse))):
+        return []
+    return [
+        Badge("warn", "Worse in places", verdict, worse)
+        if worse
+        else Badge("good", "No worse in AC", verdict)
+    ]
+
+
+def _islanding(result: ResultTables) -> list[Badge]:
+    sentence = islanding_sentence(result)
+    return [Badge("warn", "Load at risk", sentence, islanding_in_words(result))] if sentence else []
 
 
 def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
+    """The verdict in DC, with what remains in AC under it."""
+    badge = _security_in_dc(result, unmet)
+    if not (claims.in_ac(result.summary) and (remains := ac_violations_in_words(result, "switched"))):
+        return badge
+    title = (
+        badge.title if claims.VIOLATIONS_IN_AC in badge.title else f"{badge.title}; {claims.VIOLATIONS_IN_AC}"
+    )
+    return Badge("warn", title, sentences(badge.detail, plan_claims.remains_sentence(result)), remains)
+
+
+def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     if len(unmet):
         kinds = ", ".join(unmet.what.unique()).capitalize()
         return Badge(
@@ -44,8 +70,8 @@ def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     in_ac = claims.checked_in_ac(result)
     if result.case.outages:
         detail = f"Every limit holds in DC, before and after each of {claims.outages_studied(result)}."
-        is_clean = in_ac != claims.VIOLATIONS_IN_AC
-        return Badge("good" if is_clean else "warn", f"Secure in DC; {in_ac}", detail)
+        but = but_for_islanding(result)
+        return Badge("warn" if but else "good", f"Secure in DC{but}; {in_ac}", detail)
     return Badge("plain", "No outages studied", f"Every limit holds in the intact network in DC; {in_ac}.")
 
 
