@@ -106,11 +106,11 @@ def _amount(row: pd.Series) -> str:
 def _allowed_by(result: ResultTables, kind: str, after_outage: bool) -> str:
     options = result.summary["options"]
     if kind == "overload" and after_outage:
-        return f"--loading-tolerance, {options['loading_tolerance']:g} points"
+        return f"--loading-tolerance ({options['loading_tolerance']:g} points)"
     if kind == "voltage":
-        return f"--voltage-tolerance, {options['voltage_tolerance']:g} p.u."
+        return f"--voltage-tolerance ({options['voltage_tolerance']:g} p.u.)"
     if kind == "support":
-        return f"--support-tolerance, {options['support_tolerance']:g} MVAr over all buses"
+        return f"--support-tolerance ({options['support_tolerance']:g} MVAr over all buses)"
     if kind == "ramp":
         return "the AC model, which holds a ramp only to the DC dispatch of the hours on either side"
     return _no_rule(result.summary)
