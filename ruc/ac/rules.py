@@ -72,9 +72,7 @@ class Rules:
             self.baseline.violations, NOISE_MW
         )
 
-    def intact_refusals(
-        self, network: AcNetwork, point: SetPoints, violations: Sequence[Violation]
-    ) -> list[Refusal]:
+    def intact_refusals(self, point: SetPoints, violations: Sequence[Violation]) -> list[Refusal]:
         refusals = (
             [] if self.saves(point) else [Refusal("costs_more", point.objective, self.baseline.objective)]
         )
@@ -82,17 +80,18 @@ class Rules:
             refusals.append(Refusal("support", point.lacks_mvar, self.most_support_mvar))
         if point.shortfall_mw > self.baseline.shortfall_mw + SHORTFALL_NOISE_MW:
             refusals.append(Refusal("reserve", point.shortfall_mw, self.baseline.shortfall_mw))
-        refusals += [
+        return refusals + [
             Refusal("new_overload", each.value, each.limit, NO_OUTAGE, each.element)
             for each in violations
             if each.outage == NO_OUTAGE
             and each.kind != "support"
             and (each.kind, each.element) not in self._before[NO_OUTAGE]
         ]
-        return refusals + (list(self._past_caps(network, point)) if self.exceeds_caps(point) else [])
 
-    def _past_caps(self, network: AcNetwork, point: SetPoints) -> Iterator[Refusal]:
+    def cap_refusals(self, network: AcNetwork, point: SetPoints) -> Iterator[Refusal]:
         """In MW of violation. The element is a bus, a line or an interface, and none for a reserve."""
+        if not self.exceeds_caps(point):
+            return
         overload_mw, column_mw = point.violations
         before, resources = self.baseline.violations, network.hour.resources
         for column in past_caps(column_mw, before.column_mw, NOISE_MW):

@@ -157,7 +157,10 @@ class _Trial:
     def _check(self, point: SetPoints, going_on_after: str = "") -> tuple[AcState, list[Refusal]]:
         """It stops at the first batch of outages that breaks a rule other than that one."""
         violations = intact_violations(self.network, point)
-        refusals = self.rules.intact_refusals(self.network, point, violations)
+        refusals = [
+            *self.rules.intact_refusals(point, violations),
+            *self.rules.cap_refusals(self.network, point),
+        ]
         if self.options.runs_outages and not refusals:
             flows = PowerFlows(self.network, point)
             for outages in in_batches(self._likeliest_first(point)):

@@ -10,7 +10,7 @@ import pandas as pd
 from ruc.case import Case, Outage
 from ruc.case.outages import names_of_losses
 from ruc.network.grid import Grid
-from ruc.network.islanding import load_cut_off_mw
+from ruc.network.islanding import cut_off_mw
 from ruc.runtime.words import names_in_a_cell, period_word, spans
 from ruc.tables.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS
 from ruc.tables.frames import typed_table
@@ -46,18 +46,21 @@ def skipped_outages(case: Case, grids: Sequence[Grid]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(SKIPPED_OUTAGES))
 
 
-def islanding_outages(case: Case, outages: Sequence[Outage], grids: Sequence[Grid]) -> pd.DataFrame:
+def islanding_outages(
+    case: Case, outages: Sequence[Outage], grids: Sequence[Grid], flows: pd.DataFrame
+) -> pd.DataFrame:
     """A row for each hour and each of some outages that would cut off load in it, and so is left out."""
     lines = [[case.line_index[name] for name in outage.lines] for outage in outages]
     has_unit = np.zeros(len(case.buses))
     has_unit[[case.bus_index[unit.bus] for unit in case.units if np.max(unit.max_mw) > 0]] = 1
-    load_mw, at_risk_mw = np.maximum(case.load_mw, 0), np.zeros((case.periods, len(outages)))
+    flows_mw = flows.flow_mw[flows.stage == "switched"].to_numpy().reshape(case.periods, -1)
+    load_mw, found_mw = np.maximum(case.load_mw, 0), np.zeros((2, case.periods, len(outages)))
     for grid in set(grids) if any(lines) else ():
         hours = [hour for hour, own in enumerate(grids) if own is grid]
-        at_risk_mw[hours] = load_cut_off_mw(grid, lines, load_mw[hours], has_unit)
+        found_mw[:, hours] = cut_off_mw(grid, lines, load_mw[hours], flows_mw[hours], has_unit)
     rows = [
-        (hour + 1, outages[number].name, names_in_a_cell(outages[number].lines), at_risk_mw[hour, number])
-        for hour, number in np.argwhere(at_risk_mw > LEAST_AT_RISK_MW).tolist()
+        (hour + 1, outages[number].name, names_in_a_cell(outages[number].lines), *found_mw[:, hour, number])
+        for hour, number in np.argwhere(found_mw[0] > LEAST_AT_RISK_MW).tolist()
     ]
     return typed_table(rows, ISLANDING_OUTAGES)
 

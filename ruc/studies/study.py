@@ -121,9 +121,8 @@ class Study:
         with timed(self.seconds, "build"):
             self.formulation, self.options = prepare(case, options, executor)
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
-            self.case = self.formulation.case
-            asked = outages_to_withstand(case, options.security)
-            self.islanding_outages = islanding_outages(self.case, asked, self.formulation.grids)
+            self.case, self.grids = self.formulation.case, self.formulation.grids
+            self.outages_asked = outages_to_withstand(case, options.security)
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor)
         with timed(self.seconds, "commit"):
@@ -250,8 +249,10 @@ class Study:
             tables = tabulate(switched.job, switched.dispatch, congestion.uncongested, worths)
             if len(skipped := skipped_outages(self.case, self.formulation.grids)):
                 tables["skipped_outages"] = skipped
-            if len(self.islanding_outages):
-                tables["islanding_outages"] = self.islanding_outages
+            if len(
+                islanding := islanding_outages(self.case, self.outages_asked, self.grids, tables["flows"])
+            ):
+                tables["islanding_outages"] = islanding
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)

@@ -105,7 +105,7 @@ TOPOLOGIES = ("method", "hour", "line", "bus", "arrangement")
 SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
-ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw")
+ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw", "net_load_mw")
 """Likewise of ``islanding_outages``."""
 
 TEXT_COLUMNS = frozenset(

@@ -92,15 +92,18 @@ def islanding_sentence(result: ResultTables) -> str | None:
 def islanding_in_words(result: ResultTables) -> list[str]:
     """The outages that would cut off most load, a phrase each."""
     rows = result.islanding_outages
-    most_mw = (
-        rows.groupby("outage", sort=False).load_at_risk_mw.max().sort_values(ascending=False, kind="stable")
-    )
+    most_mw = rows.groupby("outage", sort=False).load_at_risk_mw.max()
     phrases = []
-    for outage, mw in most_mw.head(MOST_OUTAGES_NAMED).items():
+    for outage in most_mw.nlargest(MOST_OUTAGES_NAMED).index:
         own = rows[rows.outage == outage]
-        amount = (
-            f"{'up to ' if own.load_at_risk_mw.nunique() > 1 else ''}{number(mw, 0 if mw >= 10 else 2)} MW"
-        )
-        phrases.append(f"Outage {outage}: {amount} in {hours_in_words(own.hour, result.case.period_min)}")
+        load, net = (_most(own[column].clip(lower=0)) for column in ("load_at_risk_mw", "net_load_mw"))
+        phrase = f"Outage {outage}: {load} in {hours_in_words(own.hour, result.case.period_min)}"
+        phrases.append(phrase + (f", or {net} net of local generation" if net != load else ""))
     more = len(most_mw) - len(phrases)
     return phrases + ([f"And {more:,} more in islanding_outages.csv"] if more else [])
+
+
+def _most(amounts_mw: pd.Series) -> str:
+    most_mw = amounts_mw.max()
+    amount = f"{number(most_mw, 2 if 0 < most_mw < 10 else 0)} MW"
+    return f"up to {amount}" if most_mw - amounts_mw.min() > 0.005 else amount

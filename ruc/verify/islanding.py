@@ -1,7 +1,7 @@
 """The load that the outages which are left out would cut off."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -25,55 +25,59 @@ def check_islanding_outages(record: Record, grid: Grid, tables: Mapping[str, pd.
     for outage, cell in frame[["outage", "lines"]].drop_duplicates().astype(str).to_numpy():
         lines_of.setdefault(outage, next(csv.reader([cell], delimiter=" "), []))
     keys = {"hour": hour_axis(case), "outage": ("outage", list(lines_of))}
-    listed_mw = Table(NAME, frame, ISLANDING_OUTAGES, record.faults).spread(keys, complete=False)[
-        "load_at_risk_mw"
-    ]
+    listed = Table(NAME, frame, ISLANDING_OUTAGES, record.faults).spread(keys, complete=False)
     outages = [
-        [case.line_index[name] for name in lines if name in case.line_index] for lines in lines_of.values()
+        [case.line_index[name] for name in own if name in case.line_index] for own in lines_of.values()
     ]
-    true_mw = np.zeros(listed_mw.shape)
+    true_mw = np.zeros((2, case.periods, len(outages)))
     for topology in (each for each in grid if each.baseline is None):
         periods = sorted({period for _, period in topology.moments})
-        suspects = [number for number in range(len(outages)) if number not in topology.outages[0]]
-        if suspects:
-            true_mw[np.ix_(periods, suspects)] = _cut_off_mw(
-                record, topology, periods, [outages[n] for n in suspects]
-            )
-    record.faults.along(*keys.values()).equal("load_at_risk_mw", listed_mw, true_mw, record.tolerance_mw)
+        left_out = {number: own for number, own in enumerate(outages) if number not in topology.outages[0]}
+        for number, by_part in _parts(topology, _by_bus(record, periods), left_out) if left_out else ():
+            true_mw[:, periods, number] += _outside_main_part_mw(by_part)
+    scope = record.faults.along(*keys.values())
+    scope.equal("load_at_risk_mw", listed["load_at_risk_mw"], true_mw[0], record.tolerance_mw)
+    scope.equal("net_load_mw", listed["net_load_mw"], true_mw[1] * listed["listed"], record.tolerance_mw)
 
 
-def _cut_off_mw(
-    record: Record, topology: Topology, periods: list[int], outages: list[list[int]]
-) -> np.ndarray:
-    """Periods by outages: the load outside the largest part that has a unit."""
-    case, wiring = record.case, topology.wiring
-    amounts = np.zeros((2 + len(periods), len(topology.island)))
+def _by_bus(record: Record, periods: list[int]) -> np.ndarray:
+    """A row each: whether there is a unit, a 1, each period's load, and what its lines bring to it."""
+    case, flow_mw = record.case, record["flows"]["flow_mw"][1, periods]
+    amounts = np.zeros((2 + 2 * len(periods), len(record.bar_names)))
     amounts[0, record.buses_of([unit for unit in case.units if np.max(unit.max_mw) > 0])] = 1
     amounts[1, : len(case.buses)] = 1
-    amounts[2:, : len(case.buses)] = np.maximum(case.load_mw[periods], 0)
-    beyond = np.abs(topology.angles_across(amounts) * wiring.susceptance)
-    by_island, cut_off_mw = _summed(amounts, topology.island), np.zeros((len(periods), len(outages)))
-    for number, listed in enumerate(outages):
+    amounts[2 : -len(periods), : len(case.buses)] = np.maximum(case.load_mw[periods], 0)
+    for end, sign in (("from_bus", -1), ("to_bus", 1)):
+        np.add.at(amounts[-len(periods) :].T, record.buses_of(case.lines, end), sign * flow_mw.T)
+    return amounts
+
+
+def _parts(
+    topology: Topology, by_bus: np.ndarray, outages: Mapping[int, list[int]]
+) -> Iterator[tuple[int, np.ndarray]]:
+    """For each outage and each island that it splits, the amounts summed over each part."""
+    wiring, by_island = topology.wiring, _summed(by_bus, topology.island)
+    flows = topology.angles_across(by_bus) * wiring.susceptance
+    for number, listed in outages.items():
         lines = [line for line in listed if topology.closed[line]]
+        islands = topology.island[wiring.from_bus[lines]]
         if len(lines) == 1 and topology.labels[lines[0]] == 0:
-            whole = by_island[:, topology.island[wiring.from_bus[lines[0]]]]
-            cut_off_mw[:, number] = _lost_mw(np.c_[beyond[:, lines[0]], whole - beyond[:, lines[0]]])
+            beyond = flows[:, lines[0]] * np.sign(flows[1, lines[0]])
+            yield number, np.c_[beyond, by_island[:, islands[0]] - beyond]
         elif len(lines) > 1:
             left = np.setdiff1d(np.flatnonzero(topology.closed), lines)
             links = (np.ones(len(left)), (wiring.from_bus[left], wiring.to_bus[left]))
-            part = connected_components(
-                sparse.csr_matrix(links, (len(topology.island),) * 2), directed=False
-            )[1]
-            for island in set(topology.island[wiring.from_bus[lines]]):
-                cut_off_mw[:, number] += _lost_mw(_summed(amounts * (topology.island == island), part))
-    return cut_off_mw
+            _, part = connected_components(sparse.csr_matrix(links, (by_bus.shape[1],) * 2), directed=False)
+            yield from ((number, _summed(by_bus * (topology.island == each), part)) for each in set(islands))
 
 
-def _summed(amounts: np.ndarray, part: np.ndarray) -> np.ndarray:
-    return np.array([np.bincount(part, row) for row in amounts])
+def _summed(by_bus: np.ndarray, part: np.ndarray) -> np.ndarray:
+    return np.array([np.bincount(part, row) for row in by_bus])
 
 
-def _lost_mw(by_part: np.ndarray) -> np.ndarray:
-    """The rows are the units, the buses and each period's load. Of parts as large, the most loaded stays."""
+def _outside_main_part_mw(by_part: np.ndarray) -> np.ndarray:
+    """Load and net load, by period. The main part has a unit, then the most buses, then the most load."""
     ranks = [(round(units) > 0, round(buses)) for units, buses in by_part[:2].T]
-    return by_part[2:].sum(axis=1) - by_part[2:, [rank == max(ranks) for rank in ranks]].max(axis=1)
+    amounts_mw = by_part[2:].reshape(2, -1, len(ranks))
+    main = np.where([rank == max(ranks) for rank in ranks], amounts_mw[0].round(6), -np.inf).argmax(axis=1)
+    return amounts_mw.sum(axis=2) - amounts_mw[:, np.arange(len(main)), main]

@@ -1,5 +1,6 @@
 """Small seeded cases, and shorthands for reading a result."""
 
+from collections import Counter
 from dataclasses import replace
 from math import inf
 
@@ -209,6 +210,23 @@ def column(result, table, name, stage="baseline"):
     """Hours by elements."""
     rows = result.tables[table]
     return np.array(rows[rows.stage == stage][name]).reshape(result.case.periods, -1)
+
+
+def violations_mw(result, stage="baseline"):
+    """From the tables, with the keys of ``Day.cap_violations``."""
+    found = Counter()
+    limits, buses, reserves = (
+        table[table.stage == stage].itertuples()
+        for table in (result.constraints, result.imbalance, result.reserves)
+    )
+    for row in limits:
+        found[row.hour - 1, row.direction, row.line, row.outage] += row.violation_mw
+    for row in buses:
+        found[row.hour - 1, "unserved", row.bus] += row.unserved_mw
+        found[row.hour - 1, "surplus", row.bus] += row.surplus_mw
+    for row in reserves:
+        found[row.hour - 1, "shortfall", row.reserve] += row.shortfall_mw
+    return +found
 
 
 def open_lines(result):

@@ -51,8 +51,9 @@ def topologies(case, max_open, among=None, hour=0):
     return [opened for opened in subsets if is_admissible(case, opened, hour)]
 
 
-def topology_costs(case, max_open, among=None, max_angle=60.0):
+def topology_costs(case, max_open, among=None, max_angle=60.0, caps=None):
     """The cost plus penalty of a one-hour case under each admissible topology."""
     return {
-        opened: dispatch_cost(case, None, [opened], max_angle) for opened in topologies(case, max_open, among)
+        opened: dispatch_cost(case, None, [opened], max_angle, caps=caps)
+        for opened in topologies(case, max_open, among)
     }

@@ -138,6 +138,7 @@ class Day(Problem):
         self.case, self.hours, self.max_angle = case, range(case.periods), radians(max_angle)
         self.injected, self.headroom = defaultdict(list), defaultdict(list)
         self.flows, self.losses, self.outputs = {}, {}, {}
+        self.violations = defaultdict(list)
         for number, unit in enumerate(case.units):
             self.add_unit(unit, [at(unit.in_service, t) for t in self.hours] if on is None else on[number])
         for store in case.storage:
@@ -147,6 +148,15 @@ class Day(Problem):
 
     def power(self, low, high, price=0.0):
         return self.column(low, high, price * self.case.period_h)
+
+    def violation(self, key, most, price):
+        self.violations[key].append((self.power(0, most, price), 1))
+        return self.violations[key][-1][0]
+
+    def cap_violations(self, most_mw):
+        """Keys are the hour and ``unserved``, ``surplus``, ``shortfall`` or a direction, then the place."""
+        for key, terms in self.violations.items():
+            self.row(terms, high=most_mw.get(key, 0.0))
 
     def add_unit(self, unit, on):
         h = self.case.period_h
@@ -160,7 +170,7 @@ class Day(Problem):
             low, high = at(unit.min_mw, t), at(unit.max_mw, t)
             output = self.outputs[unit.name, t] = self.column(low * on[t], high * on[t])
             self.injected[unit.bus, t].append((output, 1))
-            spill = self.power(0, max(high, 0), self.case.penalties.surplus_price)
+            spill = self.violation((t, "surplus", unit.bus), max(high, 0), self.case.penalties.surplus_price)
             self.injected[unit.bus, t].append((spill, -1))
             reach = [(output, 1)]
             if unit.committable and self.case.reserves:
@@ -203,7 +213,9 @@ class Day(Problem):
             charge = self.power(0, store.max_charge_mw, store.charge_price)
             discharge = self.power(0, store.max_discharge_mw, store.discharge_price)
             inflow, level = self.column(0, store.inflow_mw), self.column(store.min_mwh, store.max_mwh)
-            spill = self.power(0, store.max_discharge_mw, self.case.penalties.surplus_price)
+            spill = self.violation(
+                (t, "surplus", store.bus), store.max_discharge_mw, self.case.penalties.surplus_price
+            )
             gain = [
                 (inflow, 1),
                 (charge, store.charge_efficiency),
@@ -225,14 +237,14 @@ class Day(Problem):
             load -= sum(at(tie.import_mw, t) for tie in case.interchanges if tie.bus == bus.name)
             self.injected[bus.name, t] += [
                 (self.column(load, load), -1),
-                (self.power(0, max(load, 0), penalties.unserved_price), 1),
-                (self.power(0, max(-load, 0), penalties.surplus_price), -1),
+                (self.violation((t, "unserved", bus.name), max(load, 0), penalties.unserved_price), 1),
+                (self.violation((t, "surplus", bus.name), max(-load, 0), penalties.surplus_price), -1),
             ]
         for bid in case.bids:
             self.injected[bid.bus, t].append((self.power(0, at(bid.max_mw, t), -at(bid.price, t)), -1))
         for reserve in case.reserves:
             assert reserve.kind == "headroom", "the one kind of reserve that is written here"
-            shortfall = self.power(0, inf, penalties.shortfall_price)
+            shortfall = self.violation((t, "shortfall", reserve.name), inf, penalties.shortfall_price)
             self.row([*self.headroom[t], (shortfall, 1)], low=at(reserve.requirement_mw, t))
 
     def add_network(self, t, opened=(), switches=None):
@@ -242,9 +254,9 @@ class Day(Problem):
         for outage in enforced_outages(self.case, t):
             units = [unit for unit in self.case.units if unit.name in outage.units and at(unit.in_service, t)]
             if units or closed & set(outage.lines):
-                self.add_state(t, opened, switches or {}, outage.lines, units)
+                self.add_state(t, opened, switches or {}, outage.lines, units, outage.name)
 
-    def add_state(self, t, opened, switches, lost, lost_units=()):
+    def add_state(self, t, opened, switches, lost, lost_units=(), outage=""):
         case, one, after_outage = self.case, self.column(1, 1), bool(lost or lost_units)
         # With no angle fixed, rounding can make the LP look unbounded.
         angle = {
@@ -275,39 +287,41 @@ class Day(Problem):
                     self.row([(flow, way), (switches[line.name], most_mw)], high=most_mw)
             else:
                 self.row(ohm, 0, 0)
-            self.add_line_limit(t, line, flow, after_outage)
+            self.add_line_limit(t, line, flow, outage)
             balance[line.from_bus].append((flow, -1))
             balance[line.to_bus].append((flow, 1))
         for interface in case.interfaces:
             total = [(flows[name], weight) for name, weight in interface.lines if name in flows]
             low = interface.emergency_min_mw if after_outage else interface.min_mw
             high = interface.emergency_max_mw if after_outage else interface.max_mw
-            self.add_soft_limit(total, at(low, t), at(high, t), interface.overload_price)
+            self.add_soft_limit(t, interface, outage, total, at(low, t), at(high, t))
         for terms in balance.values():
             self.row(terms, 0, 0)
         if not after_outage:
             self.flows[t] = flows
 
-    def add_line_limit(self, t, line, flow, after_outage):
-        emergency = after_outage and line.emergency_limit_mw is not None
+    def add_line_limit(self, t, line, flow, outage):
+        emergency = outage and line.emergency_limit_mw is not None
         limit = at(line.emergency_limit_mw if emergency else line.limit_mw, t)
-        angles = (-inf, inf) if after_outage else (line.min_angle_deg, line.max_angle_deg)
+        angles = (-inf, inf) if outage else (line.min_angle_deg, line.max_angle_deg)
         low, high = sorted(susceptance(self.case, line) * radians(a - line.shift_deg) for a in angles)
-        self.add_soft_limit([(flow, 1)], max(low, -limit), min(high, limit), line.overload_price)
+        self.add_soft_limit(t, line, outage, [(flow, 1)], max(low, -limit), min(high, limit))
 
-    def add_soft_limit(self, terms, low, high, price):
-        price = self.case.penalties.overload_price if price is None else price
+    def add_soft_limit(self, t, part, outage, terms, low, high):
+        price = self.case.penalties.overload_price if part.overload_price is None else part.overload_price
         if high < inf:
-            self.row([*terms, (self.power(0, inf, price), -1)], high=high)
+            self.row([*terms, (self.violation((t, 1, part.name, outage), inf, price), -1)], high=high)
         if low > -inf:
-            self.row([*terms, (self.power(0, inf, price), 1)], low=low)
+            self.row([*terms, (self.violation((t, -1, part.name, outage), inf, price), 1)], low=low)
 
 
-def dispatch_cost(case, on=None, opened=None, max_angle=60.0, chords=None):
+def dispatch_cost(case, on=None, opened=None, max_angle=60.0, chords=None, caps=None):
     """Cost plus penalty, with ``opened[hour]`` the names of the open lines."""
     day = Day(case, on, max_angle, chords)
     for t in day.hours:
         day.add_network(t, opened[t] if opened else ())
+    if caps is not None:
+        day.cap_violations(caps)
     return day.minimum()
 
 
