@@ -23,7 +23,7 @@ from ruc.verify.splits import check_splits
 from ruc.verify.switching import check_connectivity, check_open_lines
 from ruc.verify.tables import Table, has_columns, whole_tables
 
-METHOD_COLUMNS = ("method", "cost", "lines_open", "switchings")
+METHOD_COLUMNS = ("method", "cost", "penalty", "lines_open", "switchings")
 LISTED_ELEMENT = re.compile(r'(?:^|, )((?:"[^"]*"|[^,"])+)')
 """One element of an arrangement such as ``line C8, unit "North, 2", load``."""
 
@@ -51,6 +51,12 @@ def _check_tables(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
     if faults:
         return
     _check_costs(record, frames, names, best, methods["cost"])
+    if not record.options.get("allow_violations", True):
+        most = record.totals["baseline_penalty"]
+        tolerance = tolerances.for_penalty(case, most)
+        faults.along(("method", names)).at_most(
+            "penalty", methods["penalty"], "the baseline's", most, tolerance
+        )
     for at, (name, own) in enumerate(zip(names, by_method, strict=True)):
         summary = own.faults.along(("stage", ["methods.csv"]))
         summary.equal("lines_open", methods["lines_open"][at], own.opened[1].any(axis=0).sum(), 0)

@@ -128,7 +128,9 @@ def check_totals(record: Record) -> None:
 
 def check_operations(record: Record, scope: Scope, what: str, stated: float) -> int:
     """The number of operations, checked against the stated one and ``max_operations``."""
-    switchings = int(np.count_nonzero(record.breakers_open != record.was_opened)) + count_split_operations(record)
+    switchings = int(np.count_nonzero(record.breakers_open != record.was_opened)) + count_split_operations(
+        record
+    )
     scope.equal(what, stated, switchings, 0)
     if (most := record.options.get("max_operations")) is not None:
         left = np.count_nonzero(record.was_opened[0]) + len(record.case.initial_splits)
