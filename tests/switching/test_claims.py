@@ -9,7 +9,16 @@ import ruc.studies.study
 from ruc.model.secure_lp import SecureLP
 from ruc.runtime.clock import Deadline
 from ruc.solver.outcome import Outcome, Status
-from tests.oracle.cases import changed, objective, open_lines, random_day, random_network, triangle, unit
+from tests.oracle.cases import (
+    changed,
+    objective,
+    open_lines,
+    random_day,
+    random_network,
+    triangle,
+    unit,
+    violations_mw,
+)
 from tests.oracle.enumeration import topology_costs
 from tests.oracle.textbook import dispatch_cost
 
@@ -50,12 +59,14 @@ def test_a_topology_that_cannot_be_solved_is_counted_and_stays_within_the_gap(fa
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_topology_among_the_candidates_beats_the_gap_of_a_mip_that_was_cut_short(seed):
+@pytest.mark.parametrize("allowed", [True, False])
+def test_no_topology_among_the_candidates_beats_the_gap_of_a_mip_that_was_cut_short(seed, allowed):
     # Load is shed at this price, which the MIP must know of even where the trials shed none.
     case = random_network(seed, 32, 44, stress=1.3)
     case = replace(case, penalties=replace(case.penalties, unserved_price=90))
-    result = ruc.run(case, method="cr", candidates=5, max_open=3, node_limit=1)
-    costs = topology_costs(case, 3, result.candidates.line)
+    result = ruc.run(case, method="cr", candidates=5, max_open=3, node_limit=1, allow_violations=allowed)
+    caps = None if allowed else {key: mw + 1e-7 for key, mw in violations_mw(result).items()}
+    costs = topology_costs(case, 3, result.candidates.line, caps=caps)
     best = min(cost + CHARGE * len(opened) for opened, cost in costs.items())
     score = objective(result, "switched") + CHARGE * len(result.switching)
     assert score - best <= result.summary["switching_gap"] + 0.01

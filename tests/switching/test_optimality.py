@@ -19,7 +19,11 @@ def enumerated(seed):
     case = random_network(seed, outages=seed % 2, odd=seed % 4 > 1, stress=2.5 if seed % 12 >= 8 else 1)
     options = {"max_open": 3, "max_angle": 60 if seed % 5 else 8}
     costs = topology_costs(case, **options)
-    return case, options, {opened: cost + CHARGE * len(opened) for opened, cost in costs.items()}
+    return (
+        case,
+        options | {"allow_violations": True},
+        {opened: cost + CHARGE * len(opened) for opened, cost in costs.items()},
+    )
 
 
 def score(result):
@@ -63,7 +67,7 @@ def test_with_losses_the_best_of_all_topologies_is_found(seed, method):
         free = (replace(line, limit_mw=inf, emergency_limit_mw=None) for line in case.lines)
         case = changed(replace(case, lines=tuple(free)), "lines", "L1", resistance_pu=0.2, reactance_pu=0.05)
     scores = {opened: lossy_cost(case, opened) + CHARGE * len(opened) for opened in topologies(case, 2)}
-    result = ruc.run(case, method=method, max_open=2, losses=True)
+    result = ruc.run(case, method=method, max_open=2, losses=True, allow_violations=True)
     assert score(result) == pytest.approx(min(scores.values()), rel=2e-5)
     assert seed < 4 or len(result.switching)
     assert result.summary["congestion_removed_pct"] <= 100
@@ -78,7 +82,7 @@ def test_switching_a_grid_with_hundreds_of_offers_reaches_the_best_single_line(m
         topology_costs(case, 1, among := [line.name for line in case.lines[::8]]).items(), key=lambda x: x[1]
     )
     options = {"max_open": 1, "switchable": among, "candidates": len(among), "effort": 0.1, "workers": 1}
-    result = ruc.run(case, method=method, **options)
+    result = ruc.run(case, method=method, allow_violations=True, **options)
     assert objective(result, "switched") == pytest.approx(best[1], rel=1e-7)
 
 

@@ -1,4 +1,4 @@
-"""The published searches, each replayed on the costs of the textbook model."""
+"""The published searches, each replayed on the costs of the textbook model, whose limits are soft."""
 
 from collections import Counter
 from functools import cache
@@ -8,7 +8,7 @@ from math import inf
 import pytest
 
 import ruc
-from tests.oracle.cases import changed, column, objective, open_lines, random_network, triangle
+from tests.oracle.cases import changed, column, objective, open_lines, random_network, triangle, violations_mw
 from tests.oracle.textbook import dispatch_cost, is_admissible
 
 METHODS = [
@@ -39,7 +39,7 @@ def score(seed, opened):
 
 
 def opened_by(seed, method, /, **options):
-    return open_lines(ruc.run(network(seed), method=method, **options))[0]
+    return open_lines(ruc.run(network(seed), method=method, allow_violations=True, **options))[0]
 
 
 def best_move(seed, opened, most=1, reclose=True):
@@ -129,9 +129,12 @@ def test_every_method_keeps_to_the_lines_and_the_number_allowed(method):
     case = changed(network(0), "lines", favourites[0], switchable=False)
     allowed = [line.name for line in case.lines[:-1]]
     result = ruc.run(case, method=method, max_open=1, keep_closed=favourites[1:], switchable=allowed)
+    caps = {key: mw + 1e-7 for key, mw in violations_mw(result).items()}
     assert len(result.switching) <= 1
     assert {*result.switching.line, *result.candidates.line} <= set(allowed) - set(favourites)
-    assert objective(result, "switched") == pytest.approx(dispatch_cost(case, None, open_lines(result)))
+    assert objective(result, "switched") == pytest.approx(
+        dispatch_cost(case, None, open_lines(result), caps=caps)
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -151,8 +154,10 @@ def test_an_hour_with_nothing_binding_is_not_searched():
 
 
 @pytest.mark.parametrize("method", ["auto", "greedy", "exact"])
-def test_a_line_opens_where_its_angle_sheds_less_than_the_overload_costs(method):
+def test_a_line_opens_where_its_angle_sheds_less_than_the_overload_costs_only_if_allowed(method):
     # Closed, ac is 40 MW over its rating. Open, 17 degrees let 148.353 of the 150 MW through.
-    result = ruc.run(changed(triangle(), "units", "dear", max_mw=0), method=method, max_angle=17)
+    case = changed(triangle(), "units", "dear", max_mw=0)
+    assert ruc.run(case, method=method, max_angle=17).switching.empty
+    result = ruc.run(case, method=method, max_angle=17, allow_violations=True)
     assert objective(result) == pytest.approx(150 * 10 + 40 * 5000)
     assert objective(result, "switched") == pytest.approx(148.352986 * 10 + 1.647014 * 10_000)

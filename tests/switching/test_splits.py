@@ -46,7 +46,7 @@ def enumerated(seed):
         if len(splits := every_split(case)) <= 24:
             lines, limits = list(case.line_index), (2, CHARGE, options["max_angle"])
             if least_score(case, splits, 1, *limits[1:]) < least_score(case, lines, *limits) - 1:
-                return case, options, least_score(case, splits + lines, *limits)
+                return case, options | {"allow_violations": True}, least_score(case, splits + lines, *limits)
     raise AssertionError("no such case was drawn")
 
 
@@ -116,7 +116,7 @@ def test_with_losses_the_best_split_is_found(seed):
         for each in every_split(case)
         if cost_with(case, [each]) is not None
     ]
-    result = ruc.run(case, method="exact", actions="splits", max_open=1, losses=True)
+    result = ruc.run(case, method="exact", actions="splits", max_open=1, losses=True, allow_violations=True)
     assert score(result) == pytest.approx(min(costs), rel=2e-5)
 
 

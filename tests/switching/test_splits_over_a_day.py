@@ -60,7 +60,9 @@ def test_the_days_schedule_is_the_best_of_all(seed):
         + switch_cost * sum(len(one ^ other) for one, other in pairwise([frozenset(), *day]))
         for day in product([each for each in choices if costs[0][each] is not None], repeat=3)
     )
-    result = ruc.run(case, actions="lines,splits", max_open=1, switch_cost=switch_cost, effort=0.2)
+    result = ruc.run(
+        case, actions="lines,splits", max_open=1, switch_cost=switch_cost, effort=0.2, allow_violations=True
+    )
     assert objective(result, "switched") + result.summary["totals"]["switch_cost"] == pytest.approx(
         least, rel=1e-6
     )
