@@ -27,6 +27,7 @@ from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOptions, SwitchingOptions
 from ruc.solver.outcome import Status
 from ruc.studies.ac_tables import ac_check_tables
+from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.notes import notes_on_switching
@@ -122,7 +123,9 @@ class Study:
             self.formulation, self.options = prepare(case, options, executor)
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
             self.case, self.grids = self.formulation.case, self.formulation.grids
-            self.outages_asked = outages_to_withstand(case, options.security)
+            self.outages_asked = outages_to_withstand(
+                with_separate_circuits(case, options)[0], options.security
+            )
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor)
         with timed(self.seconds, "commit"):

@@ -120,3 +120,9 @@ def test_the_load_at_risk_is_that_outside_the_largest_part_with_a_unit(seed):
             expected[outage.name] = sum(load_mw.values()) - max(parts)[2]
     rows = ruc.run(case, security="n-1", method="none").islanding_outages
     assert dict(zip(rows.outage, rows.load_at_risk_mw, strict=True)) == pytest.approx(expected)
+
+
+def test_an_outage_of_all_the_circuits_to_a_bus_cuts_it_off(inputs):
+    case = changed(ruc.read(inputs / "own" / "only_unit"), "lines", "L", parallel_circuits=2)
+    result = ruc.run(replace(case, outages=(Outage(name="tower", lines=("L",)),)), security="n-1")
+    assert result.islanding_outages.to_numpy().tolist() == [[1, "tower", "L L_2", 90, pytest.approx(90)]]

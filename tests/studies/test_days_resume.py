@@ -11,6 +11,7 @@ import pytest
 import ruc
 from ruc.cli import main
 from ruc.results.tableset import find_faults_in_days
+from tests.oracle.cases import changed, triangle
 from tests.studies.week import DAYS, WEEK, make_week, tables_in
 
 OPTIONS = {"method": "cr"}
@@ -154,3 +155,15 @@ def test_the_commands_print_the_days_and_verify_them(unbroken, copy, tmp_path, c
     assert (tmp_path / "days.xlsx").is_file()
     assert exit_code("run", "five-bus", "--lookahead", 3) == 2
     assert exit_code("run", unbroken[0], "--days", WEEK, "--hours", 3) == 2
+
+
+def test_a_study_begun_before_parallel_circuits_were_read_goes_on_without_them(tmp_path):
+    whole = triangle((150.0, 150.0), day="2021-03-01", period_min=1440.0)
+    options = {"out": tmp_path, "lookahead": 0, "security": "n-1", "method": "none"}
+    ruc.run_days(whole, "2021-03-01", **options)
+    study = ruc.run_days(
+        changed(whole, "lines", "ac", parallel_circuits=2), "2021-03-01..2021-03-02", **options
+    )
+    # With ab or bc lost, ac alone carries a's 60 MW.
+    assert study.daily_costs.baseline_cost.tolist() == pytest.approx([24 * (60 * 10 + 90 * 50)] * 2)
+    assert any("failing together" in note for note in study.summary["notes"])

@@ -2,14 +2,10 @@
 
 import json
 import shutil
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ruc.case import Penalties
-from ruc.case.horizon import day_periods
-from ruc.formats.hard_limits import MOST_PENALTY_POWER, scaled_penalties
 from ruc.report import write_report
 from ruc.results.folder import described, is_result, save_result
 from ruc.results.result import Result, load_one_result
@@ -25,7 +21,6 @@ from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")
 """They say where and for how long to work. A commitment is only named there: the digests hold it."""
-FORMER_SEGMENTS = 4
 MOST_DAY_REPORTS = 31
 """A report is 5 MB, so the days of a longer study go without."""
 
@@ -49,35 +44,6 @@ def describe(horizon: RollingHorizon, days: list[date]) -> dict[str, Any]:
     }
 
 
-def with_stored_segments(options: Options, folder: Path) -> Options:
-    """A study that was begun on four equal chords goes on with them: that was once the default."""
-    if options.segments is None and is_table_set(folder, KIND):
-        earlier = read_table_set(folder).summary
-        if _finished_days(folder, earlier) and earlier["options"].get("segments") == FORMER_SEGMENTS:
-            return replace(options, segments=FORMER_SEGMENTS)
-    return options
-
-
-def with_stored_penalties(horizon: RollingHorizon, folder: Path) -> RollingHorizon:
-    """A study goes on with the penalties that it was begun on: readers once raised them above fewer costs."""
-    case, usual = horizon.case, Penalties()
-    powers = [scaled_penalties(usual, 10.0**power) for power in range(MOST_PENALTY_POWER + 1)]
-    if case.penalties not in powers[1:] or not is_table_set(folder, KIND):
-        return horizon
-    earlier = read_table_set(folder).summary
-    days = map(date.fromisoformat, _finished_days(folder, earlier))
-    if day := next((day for day in days if day_periods(case, day)), None):
-        for penalties in powers[: powers.index(case.penalties)]:
-            price = penalties.overload_price
-            note = (
-                f"the study keeps the lower penalties that it was begun on: ${price:,.0f}/MWh for an overload"
-            )
-            lower = replace(horizon, case=replace(case, penalties=penalties, notes=(*case.notes, note)))
-            if lower.digest(day) == earlier["input"].get(str(day)):
-                return lower
-    return horizon
-
-
 def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
     """Mark the study as unfinished, and give its finished days. Days of another study are refused."""
     if not is_table_set(folder, KIND):
@@ -85,7 +51,7 @@ def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
             mark_unfinished(new, asked)
         return []
     earlier = read_table_set(folder)
-    finished = _finished_days(folder, earlier.summary)
+    finished = finished_days(folder, earlier.summary)
     if finished:
         _check_same_study(folder, earlier.summary, asked, finished)
     keep_edits(folder)
@@ -119,7 +85,7 @@ def load_day(folder: Path, day: date) -> Result:
         raise InputError(f"{error}, after deleting {folder / str(day)}") from None
 
 
-def _finished_days(folder: Path, summary: dict[str, Any]) -> list[str]:
+def finished_days(folder: Path, summary: dict[str, Any]) -> list[str]:
     return [day for day in summary.get("days", ()) if is_result(folder / day)]
 
 

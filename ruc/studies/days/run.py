@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -26,8 +27,6 @@ from ruc.studies.days.folder import (
     load_day,
     mark_unfinished,
     save_day,
-    with_stored_penalties,
-    with_stored_segments,
 )
 from ruc.studies.days.overview import overview
 from ruc.studies.days.rolling import RollingHorizon
@@ -40,6 +39,7 @@ from ruc.studies.days.span import (
     read_span,
     with_days_commitment,
 )
+from ruc.studies.days.stored_settings import stored_case, with_stored_segments
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.method_names import check_method, methods_by_name
@@ -120,12 +120,12 @@ def _study(
     log.info("reading the days")
     case = read_span(source, days, lookahead, independent, reading)
     case, options = with_days_commitment(case, options, days, independent)
-    case, options = with_separate_circuits(case, options)
     options = as_far_as_data_allows(case, options) if as_plan else options
     if options.ac != "none":
         require_ac(case, options.ac, options.security)
     horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
-    horizon = with_stored_penalties(horizon, folder)
+    case, options = with_separate_circuits(stored_case(horizon, folder), options)
+    horizon = replace(horizon, case=case, options=options)
     asked = describe(horizon, days)
     note_written(folder, "keeps any finished days, and the same command goes on from them")
     with noting_writes({}):
