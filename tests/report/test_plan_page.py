@@ -30,7 +30,7 @@ def test_an_overload_within_the_tolerance_is_named_with_it(capsys):
     (row,) = result.ac_violations.query("stage == 'switched'").itertuples()
     assert (row.element, row.outage) == ("south", "storm")
     said = (
-        f"overload in AC after an outage: line south (hour 1, to {100 * row.value / 155:.1f}%). "
+        f"overload in AC after an outage: line south in hour 1 ({100 * row.value / 155:.1f}%). "
         "Allowed by --loading-tolerance (20 points)."
     )
     page = page_of(result)
@@ -63,17 +63,17 @@ def test_a_plan_that_makes_nothing_worse_is_green(clean):
         (
             ("storm", "voltage", "B", 0.88, 0.9, 1),
             ("storm", "voltage", "B", 0.87, 0.9, 2),
-            "by 0.010 to 0.870 p.u.",
+            "from 0.880 to 0.870 p.u.",
         ),
         (("storm", "voltage", "B", 0.88, 0.9, 1), ("storm", "voltage", "B", 0.89, 0.9, 1), None),
         (
             ("storm", "overload", "south", 210, 200, 1),
             ("storm", "overload", "south", 214, 200, 1),
-            "by 2.0 points to 107.0%",
+            "from 105.0 to 107.0%",
         ),
         (("storm", "no_solution", "", None, None, 1), ("storm", "voltage", "B", 0.5, 0.9, 1), None),
-        (("", "support", "A", 5, 0, 1), ("", "support", "B", -4, 0, 1), "by 4.00 MVAr"),
-        (("", "support", "A", 5, 0, 1), ("", "ramp", "dear", 3, 0, 1), "by 3.00 MW"),
+        (("", "support", "A", 5, 0, 1), ("", "support", "B", -4, 0, 1), "4.00 MVAr"),
+        (("", "support", "A", 5, 0, 1), ("", "ramp", "dear", 3, 0, 1), "3.00 MW"),
     ],
 )
 def test_each_violation_is_set_against_the_baselines(clean, before, after, worse):
@@ -96,7 +96,7 @@ def test_what_remains_stands_under_its_badge_and_on_the_terminal(clean, capsys):
 def test_a_violation_that_was_allowed_is_named_in_a_plan_in_dc():
     case = changed(triangle(), "lines", "bc", limit_mw=140, overload_price=30)
     assert page_of(ruc.plan(case, allow_violations=True)).badges[0].items == [
-        "New overload in DC: line bc (hour 1, by 10.00 MW). Allowed by --allow-violations."
+        "New overload in DC: line bc in hour 1 (10.00 MW). Allowed by --allow-violations."
     ]
 
 

@@ -105,7 +105,7 @@ def _worse(result: ResultTables) -> list[Section]:
         "where": "Where",
         "outages": "After outage",
         "when": "When",
-        "worst": "At worst",
+        "worst": "Largest change",
     }
     columns: dict[str, Column] = {name: (heading, text) for name, heading in headings.items()}
     listing = prose_table(
