@@ -111,8 +111,12 @@ def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
         return NoGood(_least_inadmissible(grid, topology))
     trial = evaluator.evaluate(topology)
     (known,), (found,) = lp.blocks, evaluator.lp.blocks
-    known.add_limits(found.limits if trial is None else trial.hour.binding)
-    if trial is not None:
+    if trial is None:
+        # Any of the trial LP's rows may be what makes it infeasible.
+        known.add_limits(found.limits)
+        known.add_tangents([each for each in found.tangents if id(each) not in set(map(id, known.tangents))])
+    else:
+        known.add_limits(trial.hour.binding)
         known.add_tangents(trial.hour.tangents)
         lp.chords.cut_at(trial.hour.breakpoints)
     search.accept(trial)

@@ -1,4 +1,4 @@
-"""The clock time of each hour, as the last column of a result's tables."""
+"""The clock time of each hour, as a column of a result's tables."""
 
 from collections.abc import Mapping
 
@@ -8,6 +8,8 @@ import pandas as pd
 from ruc.case import Case
 
 TIME = "time"
+AFTER_TIME = ("penalty_priced",)
+"""Columns that are newer than ``time``, which keeps its place."""
 
 
 def time_of(case: Case, hours: pd.Series) -> np.ndarray:
@@ -18,11 +20,14 @@ def time_of(case: Case, hours: pd.Series) -> np.ndarray:
 def with_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """Where the case has times, in each table by hour. A row of ``actions`` spans many."""
     return {
-        name: table.assign(**{TIME: time_of(case, table.hour)}).astype({TIME: str})
-        if case.times and "hour" in table and name != "actions"
-        else table
+        name: _with_time(case, table) if case.times and "hour" in table and name != "actions" else table
         for name, table in tables.items()
     }
+
+
+def _with_time(case: Case, table: pd.DataFrame) -> pd.DataFrame:
+    table = table.assign(**{TIME: time_of(case, table.hour)}).astype({TIME: str})
+    return table[sorted(table.columns, key=AFTER_TIME.__contains__)]
 
 
 def costs_by_method(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -6,6 +6,12 @@ import pytest
 
 import ruc
 from ruc import Reserve
+from ruc.network.topology import UNSWITCHED, Topology
+from ruc.runtime.executor import Serial
+from ruc.runtime.step_options import SwitchingOptions
+from ruc.studies.study import Study
+from ruc.switching.day_choice import dispatch_schedule
+from ruc.switching.job import make_job
 from tests.oracle.cases import (
     changed,
     objective,
@@ -107,3 +113,16 @@ def test_the_papers_method_keeps_the_default_day_secure():
     assert (violations_mw(result), violations_mw(result, "switched")) == ({}, {})
     assert result.summary["totals"]["saving"] > 0
     assert result.prices.lmp.abs().max() < 1_000
+
+
+def test_a_pick_that_the_day_cannot_keep_within_the_caps_gives_way_and_the_others_stay():
+    # With bc open, ac must carry the 80 MW that the dear unit cannot give.
+    study = Study(changed(triangle((150.0,) * 3), "units", "dear", max_mw=70), ruc.Options(), Serial())
+    job = make_job(study.baseline, SwitchingOptions.of(study.options), Serial())
+    ac, bc = Topology.opening([2]), Topology.opening([1])
+    pools = [
+        {UNSWITCHED: 0.0, ac: -100.0},
+        {UNSWITCHED: 0.0, bc: -100.0},
+        {UNSWITCHED: 0.0, bc: -100.0, ac: -50.0},
+    ]
+    assert dispatch_schedule(job, study.baseline, pools).topologies == [ac, UNSWITCHED, ac]
