@@ -53,7 +53,5 @@ def _penalty_parts(day: Dispatch) -> np.ndarray:
         lp.simplex.set_costs((1 + MARKUP) * block.overload_costs(list(block.limits)), block.slacks)
     vertex = lp.simplex.solve().require()
     hours = zip(lp.blocks, solution.hours, strict=True)
-    return (
-        np.array([np.abs(block.price_parts(vertex).prices - hour.prices).max() for block, hour in hours])
-        / MARKUP
-    )
+    changes = [block.price_parts(vertex).prices - hour.prices for block, hour in hours]
+    return np.abs(changes).max(axis=1) / MARKUP

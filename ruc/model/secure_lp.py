@@ -244,10 +244,8 @@ class SecureLP:
         """Make every cap a bound if a solution exceeds any; say whether it did."""
         if self._is_capped or not self._caps:
             return False
-        upper, hours = (
-            capped_upper(self.resources, self._caps),
-            list(zip(self.blocks, self._caps, strict=True)),
-        )
+        upper = capped_upper(self.resources, self._caps)
+        hours = list(zip(self.blocks, self._caps, strict=True))
         has_cap = upper < self.resources.program.upper
         exceeds = (self.values_of(lp_values) > upper + CAP_TOLERANCE_MW)[has_cap].any()
         self._is_capped = exceeds or any(block.exceeds(caps, lp_values) for block, caps in hours)

@@ -9,11 +9,15 @@ import pandas as pd
 
 from ruc.case import Case, Outage
 from ruc.case.outages import names_of_losses
+from ruc.dispatch.sced import Dispatch
 from ruc.network.grid import Grid
 from ruc.network.islanding import cut_off_mw
 from ruc.runtime.words import names_in_a_cell, period_word, spans
-from ruc.tables.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS
-from ruc.tables.frames import typed_table
+from ruc.studies.stage import Stage
+from ruc.tables.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS, STAGES
+from ruc.tables.contents import ResultTables
+from ruc.tables.frames import typed_table, with_stages
+from ruc.tables.security import unreplaced_mw
 
 MOST_NAMES_SHOWN = 10
 LEAST_AT_RISK_MW = 1e-5
@@ -63,6 +67,16 @@ def islanding_outages(
         for hour, number in np.argwhere(found_mw[0] > LEAST_AT_RISK_MW).tolist()
     ]
     return typed_table(rows, ISLANDING_OUTAGES)
+
+
+def replaces_lost_units(day: Dispatch, baseline: Dispatch) -> bool:
+    """Whether a day can replace each lost unit as far as the baseline can. The model does not ask for it."""
+    case = day.frozen.formulation.case
+    if not any(outage.units for outage in case.outages):
+        return True
+    both = ResultTables(case, {}, with_stages([Stage(baseline).tables(), Stage(day).tables()]))
+    before_mw, after_mw = (unreplaced_mw(both, stage) for stage in STAGES)
+    return bool((after_mw <= before_mw + LEAST_AT_RISK_MW).all())
 
 
 def notes_on_skipped(case: Case, skipped: pd.DataFrame) -> list[str]:

@@ -31,7 +31,13 @@ from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.notes import notes_on_switching
-from ruc.studies.outages import islanding_outages, notes_on_skipped, outages_to_withstand, skipped_outages
+from ruc.studies.outages import (
+    islanding_outages,
+    notes_on_skipped,
+    outages_to_withstand,
+    replaces_lost_units,
+    skipped_outages,
+)
 from ruc.studies.plan_ac_states import ac_state_tables
 from ruc.studies.plan_ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.studies.plan_tables import plan_tables
@@ -233,7 +239,8 @@ class Study:
         again = outcome.solution and redispatch(job, outcome.solution, day.topologies)
         if again is None or again.objective >= day.objective:
             return day
-        return best_day(job, [day, again, switch_day(job, deadline, again)])
+        best = best_day(job, [day, again, switch_day(job, deadline, again)])
+        return best if job.options.allow_violations or replaces_lost_units(best, self.baseline) else day
 
     def result(
         self,

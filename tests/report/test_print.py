@@ -1,5 +1,6 @@
 """The pages on paper, read from the PDF that Chromium makes of them."""
 
+import os
 import re
 import subprocess
 import unicodedata
@@ -76,7 +77,14 @@ def test_a_plan_prints_whole_from_a_laptop_or_a_phone(plan, visit, paper, width)
 
 def test_the_command_line_of_chromium_prints_the_folded_tables(day, chromium, tmp_path):
     result, folder = day
-    flags = ["--headless", "--no-sandbox", "--no-pdf-header-footer", f"--user-data-dir={tmp_path}"]
+    flags = [
+        "--headless",
+        "--no-pdf-header-footer",
+        "--disable-background-networking",
+        f"--user-data-dir={tmp_path}",
+    ]
+    # Chromium does not start as root with its sandbox.
+    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     command = [chromium, *flags, f"--print-to-pdf={tmp_path / 'page.pdf'}", (folder / "report.html").as_uri()]
     subprocess.run(command, check=True, capture_output=True, timeout=120)
     printed = "".join(read_pages((tmp_path / "page.pdf").read_bytes()))

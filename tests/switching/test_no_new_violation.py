@@ -83,6 +83,16 @@ def test_no_reserve_is_given_up_for_cheap_power():
     )
 
 
+def test_a_new_commitment_keeps_the_unit_that_replaces_a_lost_one():
+    # With ac open the dear unit is not needed, and stopping it would save its $200.
+    case = triangle(outages=(ruc.Outage(name="trip", units=("cheap",)),))
+    case = replace(case, units=(case.units[0], unit("dear", 50, 200, "c", no_load=200)))
+    traded, kept = (
+        ruc.run(case, commit="optimize", recommit=True, allow_violations=allowed) for allowed in (True, False)
+    )
+    assert (objective(traded, "switched"), objective(kept, "switched")) == pytest.approx((1_500, 1_700))
+
+
 def with_low_penalties(case):
     return replace(case, penalties=replace(case.penalties, overload_price=25, unserved_price=95))
 
