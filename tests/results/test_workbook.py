@@ -59,11 +59,13 @@ def test_only_an_unedited_workbook_of_a_study_is_replaced(result, tmp_path):
     assert load_workbook(path).worksheets[0]["Z1"].value == "mine"
 
 
-def test_each_table_by_hour_ends_with_the_time(tmp_path):
+def test_each_table_by_hour_gives_the_time(tmp_path):
     case = triangle((150.0, 120.0), day="2024-11-03", times=TIMES)
     result = ruc.load_result(ruc.compare(case, ["cr"]).save(tmp_path / "out"))
     assert list(result.hourly_costs.time) == ["2024-11-03 01:00-04:00", "2024-11-03 01:00-05:00"]
-    assert {table.columns[-1] for table in result.tables.values() if "hour" in table} == {"time"}
+    ends = {name: list(table.loc[:, "time":]) for name, table in result.tables.items() if "hour" in table}
+    assert ends.pop("settlement") == ["time", "penalty_priced"]
+    assert all(end == ["time"] for end in ends.values())
     assert set(result.prices.time[result.prices.hour == 2]) == {"2024-11-03 01:00-05:00"}
     assert ruc.find_faults(result) == []
     wrong = replace(result, tables={**result.tables, "prices": result.prices.assign(time="2024-11-03 02:00")})

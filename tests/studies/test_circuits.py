@@ -121,7 +121,7 @@ def test_days_that_were_solved_without_a_count_of_circuits_are_kept_unless_they_
         return (tmp_path / security / "2030-01-01" / "summary.json").stat().st_mtime_ns
 
     assert study(1, "case") == study(2, "case")
-    study(1, "n-1")
+    study(3, "n-1")
     with pytest.raises(ruc.InputError, match="solved from other input"):
         study(2, "n-1")
 
