@@ -14,7 +14,7 @@ from ruc.tables.violations import violations
 
 LEAST_RISE = 0.05
 LEAST_RISE_PU = 5e-4
-"""In MW, MVAr or points, and in p.u. A violation that grows by less rounds to no change."""
+"""In MW, MVAr or points, and in p.u. A violation that grows by less is not named."""
 DECIMALS = {" MW": 2, " MVAr": 2, "%": 1, " p.u.": 3}
 
 
@@ -59,7 +59,9 @@ def _grown(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.Dat
 
 def _worse(result: ResultTables, title: str, where: str, rows: pd.DataFrame, allowed_by: str) -> Worse:
     most = rows.iloc[0]
-    before, after = (number(amount, DECIMALS[most.unit]) for amount in (most.amount_before, most.amount))
+    amounts, decimals = (most.amount_before, most.amount), DECIMALS[most.unit]
+    round_alike = len({number(amount, decimals) for amount in amounts}) == 1
+    before, after = (number(amount, decimals + round_alike) for amount in amounts)
     return Worse(
         what=f"{'New' if most.is_new else 'Larger'} {title}",
         where=where,

@@ -71,6 +71,11 @@ def test_a_plan_that_makes_nothing_worse_is_green(clean):
             ("storm", "overload", "south", 214, 200, 1),
             "from 105.0 to 107.0%",
         ),
+        (
+            ("storm", "overload", "south", 204.32, 200, 1),
+            ("storm", "overload", "south", 204.48, 200, 1),
+            "from 102.16 to 102.24%",
+        ),
         (("storm", "no_solution", "", None, None, 1), ("storm", "voltage", "B", 0.5, 0.9, 1), None),
         (("", "support", "A", 5, 0, 1), ("", "support", "B", -4, 0, 1), "4.00 MVAr"),
         (("", "support", "A", 5, 0, 1), ("", "ramp", "dear", 3, 0, 1), "3.00 MW"),
