@@ -10,10 +10,10 @@ from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import NEVER
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import AcCheckOptions
-from ruc.studies.ac_tables import ac_check_tables
-from ruc.studies.stage import Stage
 from ruc.studies.study import open_study
-from ruc.switching.ac_check import keep_what_saves_in_ac
+from ruc.switching.ac.check import keep_what_saves_in_ac
+from ruc.tabulate.ac_check import ac_check_tables
+from ruc.tabulate.stage import Stage
 
 MARGINS_PU = (0.0, 0.05)
 

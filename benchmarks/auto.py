@@ -21,8 +21,8 @@ def cr_again(search: "Search[DcTrial]") -> None:
     """Screen by congestion rent and solve the MIP, in which open lines may close, while that pays."""
     from candidate_screening import RANKINGS
     from ruc.switching.dc_evaluator import dc_evaluator
-    from ruc.switching.ots import solve_ots
-    from ruc.switching.screening import screen_by
+    from ruc.switching.mip.solve import solve_ots
+    from ruc.switching.screening.candidates import screen_by
 
     before, options = None, search.options
     while search.best is not before:
@@ -32,7 +32,7 @@ def cr_again(search: "Search[DcTrial]") -> None:
 
 
 def run_rival(source: str, method: str) -> dict[str, Any]:
-    from ruc.switching.methods import SEARCHES, Method
+    from ruc.switching.hour.methods import SEARCHES, Method
 
     SEARCHES["cr_again"] = Method(cr_again)
     return run_ruc(source, method=method, time_limit=RIVAL_LIMIT_S)

@@ -69,7 +69,7 @@ def print_scigrid(methods: list[str]) -> None:
 
 def main(*arguments: str) -> None:
     """``exact`` runs only where it is named, since it takes minutes on the smallest of these cases."""
-    from ruc.switching.methods import describe_methods
+    from ruc.switching.hour.methods import describe_methods
 
     known = [name for name, _, _ in describe_methods()]
     usual = [name for name in known if name not in ("exact", "none")]

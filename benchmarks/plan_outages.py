@@ -4,7 +4,7 @@ import numpy as np
 
 import ruc
 from benchmarks.harness import print_heading, print_row
-from ruc.tables.columns import STAGES
+from ruc.schema.columns import STAGES
 
 BASE_KV = 100.0
 SETTINGS = {

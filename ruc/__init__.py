@@ -27,18 +27,18 @@ if TYPE_CHECKING:
         Unit,
     )
     from ruc.formats import read
-    from ruc.formats.tables import write_case
+    from ruc.formats.native import write_case
     from ruc.results.result import Result, load_result
     from ruc.runtime.errors import InputError, NoSolutionError, RucError, VerificationError
     from ruc.runtime.options import Options
     from ruc.studies.ac_check import check_ac
-    from ruc.studies.ac_switching import switch_ac
     from ruc.studies.compare import compare
     from ruc.studies.days.run import compare_days, plan_days, run_days
+    from ruc.studies.papers.ac_switching import switch_ac
+    from ruc.studies.papers.sample import sample
+    from ruc.studies.papers.sweep import sweep
     from ruc.studies.plan import plan
     from ruc.studies.run import run
-    from ruc.studies.sample import sample
-    from ruc.studies.sweep import sweep
     from ruc.verify import find_faults
 
 # Each is imported at first use, so that `ruc --help` loads no solver.
@@ -47,18 +47,18 @@ _HOMES = {
     "Reserve ReserveOffer Split Storage Unit",
     "ruc.runtime.errors": "InputError NoSolutionError RucError VerificationError",
     "ruc.formats": "read",
-    "ruc.formats.tables": "write_case",
+    "ruc.formats.native": "write_case",
     "ruc.runtime.options": "Options",
     "ruc.results.result": "Result load_result",
     "ruc.studies.compare": "compare",
     "ruc.studies.run": "run",
     "ruc.studies.days.run": "compare_days plan_days run_days",
     "ruc.studies.plan": "plan",
-    "ruc.studies.sample": "sample",
-    "ruc.studies.sweep": "sweep",
+    "ruc.studies.papers.sample": "sample",
+    "ruc.studies.papers.sweep": "sweep",
     "ruc.ac.solution": "solve_ac",
     "ruc.studies.ac_check": "check_ac",
-    "ruc.studies.ac_switching": "switch_ac",
+    "ruc.studies.papers.ac_switching": "switch_ac",
     "ruc.verify": "find_faults",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

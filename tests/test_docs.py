@@ -10,7 +10,7 @@ import pytest
 import ruc
 from candidate_screening import RANKINGS
 from ruc.cli.arguments import Source
-from ruc.switching.methods import SEARCHES
+from ruc.switching.hour.methods import SEARCHES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

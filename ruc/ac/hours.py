@@ -14,9 +14,9 @@ from ruc.case.node_breaker import NodeBreakerCase, bus_branch, with_second_bars
 from ruc.case.series import at
 from ruc.case.trajectories import off_output_mw
 from ruc.model.balance import fixed_injections
-from ruc.model.terms import UnitTerms, unit_terms
+from ruc.model.constraints.terms import UnitTerms, unit_terms
 from ruc.network.grid import Grid
-from ruc.network.hours import Ratings, grids_by_hour, ratings_by_hour
+from ruc.network.ratings import Ratings, grids_by_hour, ratings_by_hour
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.runtime.errors import InputError

@@ -13,7 +13,7 @@ from ruc.case.node_breaker import bus_branch
 from ruc.case.series import at
 from ruc.model.resources import ResourceModel
 from ruc.network.grid import Grid
-from ruc.network.hours import Ratings
+from ruc.network.ratings import Ratings
 
 if TYPE_CHECKING:
     # At run time it would load Pyomo in every worker.

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ruc.network.grid import Grid
-from ruc.network.hours import Ratings
+from ruc.network.ratings import Ratings
 from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
 
 TOLERANCE_MW = 1e-3

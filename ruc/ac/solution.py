@@ -17,7 +17,7 @@ from ruc.case.parts import Split
 from ruc.case.series import by_period
 from ruc.case.trajectories import without_curves
 from ruc.case.validate import validate
-from ruc.case.validate_splits import split_faults
+from ruc.case.validate.splits import split_faults
 from ruc.formats import Network, as_case
 from ruc.network.topology import Topology, as_actions
 from ruc.runtime.errors import InputError, NoSolutionError, did_you_mean, list_faults

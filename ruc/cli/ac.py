@@ -12,8 +12,8 @@ from ruc.cli.printing import dollars, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
-from ruc.studies.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
-from ruc.tables.claims import failed_solves_sentence, nothing_switched
+from ruc.schema.claims import failed_solves_sentence, nothing_switched
+from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,7 +67,7 @@ def ac(
 ) -> None:
     """Check a result folder's switching in AC, or switch one hour of a case on the AC model."""
     import ruc
-    from ruc.tables.columns import SUMMARY
+    from ruc.schema.columns import SUMMARY
 
     search: dict[str, Any] = {
         "method": method,
@@ -175,7 +175,7 @@ def _check_out(out: Path | None) -> None:
 
 
 def _is_as_written(path: Path) -> bool:
-    from ruc.studies.ac_switching import COLUMNS
+    from ruc.studies.papers.ac_switching import COLUMNS
 
     try:
         header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())

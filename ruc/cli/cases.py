@@ -72,8 +72,8 @@ def cases() -> None:
 @command(app)
 def methods() -> None:
     """List and explain the switching methods."""
+    from ruc.switching.hour.methods import describe_methods
     from ruc.switching.method_names import SPLITTING
-    from ruc.switching.methods import describe_methods
 
     _print_columns(describe_methods())
     print("\nA ranking screens once, violated lines first, and one MIP then chooses among its candidates.")

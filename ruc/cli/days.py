@@ -17,7 +17,7 @@ from ruc.cli.printing import (
 )
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
-from ruc.tables import claims
+from ruc.schema import claims
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
@@ -71,7 +71,7 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
 
 
 def print_days(study: "TableSet") -> None:
-    from ruc.tables.added import added_sentence
+    from ruc.schema.added import added_sentence
 
     summary, totals = study.summary, study.summary["totals"]
     if claims.is_plan(summary):

@@ -12,8 +12,8 @@ from ruc.cli.printing import print_caveats, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_OUT, make_options
-from ruc.studies import defaults
-from ruc.tables import claims
+from ruc.schema import claims
+from ruc.studies.papers import defaults
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,7 +72,7 @@ def sweep(
     """Saving and time for each number of candidates, most lines open and load level."""
     import ruc
     from ruc.results.tableset import claim_for_table_set
-    from ruc.studies.ac_levels import parse_levels
+    from ruc.studies.papers.load_levels import parse_levels
     from ruc.switching.method_names import check_method
 
     counts = _split(candidates, int, "--candidates takes whole numbers, as in 5,10,20")

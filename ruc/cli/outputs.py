@@ -21,7 +21,7 @@ def _replaces(output: Path, path: Path) -> bool:
     from ruc.results.folder import is_result
     from ruc.results.tableset import is_table_set
     from ruc.results.users_files import written_by_ruc
-    from ruc.tables.columns import CASE
+    from ruc.schema.columns import CASE
 
     path = path.resolve()
     holder = next((place for place in (path, *path.parents) if os.path.samefile(place, output)), None)

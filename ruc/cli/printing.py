@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ruc.cli.plain_text import on_one_line
 from ruc.runtime import words
-from ruc.tables import claims
+from ruc.schema import claims
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +75,7 @@ def dollars(amount: float) -> str:
 
 def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
     """A table of hourly or daily costs. The penalty columns show only where there is a penalty."""
-    from ruc.tables.totals import total_of_costs
+    from ruc.schema.totals import total_of_costs
 
     penalties = ["baseline_penalty", "switched_penalty"]
     hidden = [] if any(totals[name] for name in penalties) else penalties
@@ -84,7 +84,7 @@ def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
 
 
 def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
-    from ruc.tables.totals import total_of_comparison
+    from ruc.schema.totals import total_of_comparison
 
     print_table(comparison, total=total_of_comparison(comparison) if len(comparison) > 1 else None)
     print()
@@ -107,9 +107,9 @@ def print_saving(result: "Result") -> None:
 
 
 def print_verdicts(result: "Result") -> None:
-    from ruc.tables.money import penalty_prices_sentence
-    from ruc.tables.security import islanding_in_words, islanding_sentence
-    from ruc.tables.violations import verified_sentence, violations
+    from ruc.schema.money import penalty_prices_sentence
+    from ruc.schema.security import islanding_in_words, islanding_sentence
+    from ruc.schema.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
     print_penalties(summary["totals"])
@@ -127,7 +127,7 @@ def print_verdicts(result: "Result") -> None:
 
 
 def _print_added(result: "Result") -> None:
-    from ruc.tables.added import added_sentence, hours_by_unit
+    from ruc.schema.added import added_sentence, hours_by_unit
 
     if sentence := added_sentence(result.summary, result.tables.get("added")):
         say(sentence)

@@ -19,7 +19,7 @@ def report(
     from ruc.runtime.errors import VerificationError, list_faults
     from ruc.runtime.folders import replacing_file
     from ruc.runtime.locks import sole_writer
-    from ruc.tables.columns import REPORT
+    from ruc.schema.columns import REPORT
     from ruc.verify import find_faults
 
     with sole_writer(folder):

@@ -11,7 +11,7 @@ from ruc.commitment import tuning
 from ruc.commitment.dive import INTEGRALITY
 from ruc.commitment.relaxation import Relaxation, relax
 from ruc.commitment.subproblems import Prices, Subproblems
-from ruc.model.secure_lp import HourNetwork
+from ruc.model.lp.secure_lp import HourNetwork
 from ruc.runtime.clock import Deadline
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ruc.commitment import tuning
-from ruc.model.secure_lp import SecureLP, Solution
+from ruc.model.lp.secure_lp import SecureLP, Solution
 from ruc.runtime.clock import Deadline
 from ruc.solver.program import Vertex
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ruc.model.formulation import Formulation
-from ruc.tables.added import has_commitment
+from ruc.schema.added import has_commitment
 
 
 def with_nothing_added(formulation: Formulation) -> Formulation | None:

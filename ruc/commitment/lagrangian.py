@@ -12,13 +12,13 @@ import numpy as np
 from ruc.case.series import by_period
 from ruc.commitment import tuning
 from ruc.commitment.dive import INTEGRALITY
-from ruc.commitment.hours import HourSolver
+from ruc.commitment.hour_by_hour import HourSolver
 from ruc.commitment.progress import Progress, relative_gap
 from ruc.commitment.relaxation import Relaxation, relax
 from ruc.commitment.subproblems import Prices, Response, Subproblems
 from ruc.model.formulation import Formulation
+from ruc.model.lp.secure_lp import HourNetwork
 from ruc.model.resources import Role
-from ruc.model.secure_lp import HourNetwork
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from ruc.commitment import tuning
-from ruc.model.hour_block import HourBlock
-from ruc.model.network_rows import tangents_at
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.hour_block import HourBlock
+from ruc.model.lp.network_rows import tangents_at
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.network.switched import NO_OUTAGE, Limit
 from ruc.solver.program import Program
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ruc.model.lp.secure_lp import HourNetwork
 from ruc.model.resources import ResourceModel
-from ruc.model.secure_lp import HourNetwork
 
 
 def marked_up(

@@ -12,9 +12,9 @@ from ruc.commitment.dive import INTEGRALITY, dive
 from ruc.commitment.markup import marked_up
 from ruc.commitment.progress import relative_gap
 from ruc.model.balance import ARTIFICIAL_MARKUP
-from ruc.model.hour_block import SolvedHour
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import ResourceModel, Role
-from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.network.contingencies import Loading, find_overloads
 from ruc.network.switched import Limit
 from ruc.runtime.clock import Deadline

@@ -14,7 +14,7 @@ from ruc.commitment.dive import dive
 from ruc.commitment.markup import marked_up
 from ruc.commitment.relaxation import Relaxation, relax
 from ruc.dispatch.sced import Dispatch, dispatch, freeze
-from ruc.model.secure_lp import HourNetwork, with_rows_of
+from ruc.model.lp.secure_lp import HourNetwork, with_rows_of
 from ruc.runtime.clock import Deadline
 from ruc.runtime.step_options import CommitmentOptions
 from ruc.runtime.words import CENT

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.model.formulation import Formulation
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import Role
-from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.runtime.clock import Deadline
 from ruc.solver.highs import DEVEX
 from ruc.solver.outcome import Outcome

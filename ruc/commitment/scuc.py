@@ -17,7 +17,7 @@ from ruc.commitment.bands import within_band
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import INTEGRALITY, dive
 from ruc.commitment.given import with_nothing_added
-from ruc.commitment.hours import HourSolver
+from ruc.commitment.hour_by_hour import HourSolver
 from ruc.commitment.lagrangian import NearMargin
 from ruc.commitment.loss_ceiling import LossCeiling
 from ruc.commitment.polishing import polish
@@ -26,8 +26,8 @@ from ruc.commitment.relaxation import Relaxation, relax
 from ruc.commitment.subproblems import Subproblems
 from ruc.dispatch.sced import Dispatch, dispatch, freeze
 from ruc.model.formulation import Formulation
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import ResourceModel, Role
-from ruc.model.secure_lp import HourNetwork, SecureLP
 from ruc.runtime.clock import NEVER, Deadline
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.step_options import CommitmentOptions

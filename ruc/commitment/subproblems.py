@@ -15,7 +15,7 @@ from ruc.commitment import tuning
 from ruc.commitment.dive import INTEGRALITY
 from ruc.commitment.relaxation import Relaxation
 from ruc.model.formulation import Formulation
-from ruc.model.hour_block import SolvedHour
+from ruc.model.lp.hour_block import SolvedHour
 from ruc.model.resources import NO_UNIT, Role, residual_at, residual_slope
 from ruc.solver.highs import REDUCED, Simplex
 from ruc.solver.mip import solve_mip

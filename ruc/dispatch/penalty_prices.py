@@ -4,7 +4,7 @@ import numpy as np
 
 from ruc.dispatch.day_violations import violations_of
 from ruc.dispatch.sced import Dispatch
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.solver.highs import REDUCED
 
 MARKUP = 1e-3

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ruc.dispatch.hours import dispatch_each_hour
+from ruc.dispatch.independent_hours import dispatch_each_hour
 from ruc.model.formulation import Formulation
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution, with_rows_of
 from ruc.model.resources import ResourceModel
-from ruc.model.secure_lp import HourNetwork, SecureLP, Solution, with_rows_of
 from ruc.network.topology import Topology
 from ruc.runtime.clock import NEVER, Deadline
 from ruc.runtime.executor import Executor, Serial

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ruc.case import Case
-from ruc.formats.tables.cells import is_total
-from ruc.formats.tables.files import Opener, list_tables
-from ruc.formats.tables.horizon import Horizon, hints_of
-from ruc.formats.tables.hourly import header_keys, read_hourly
-from ruc.formats.tables.table import Table
+from ruc.formats.native.cells import is_total
+from ruc.formats.native.hourly.horizon import Horizon, hints_of
+from ruc.formats.native.hourly.layouts import header_keys, read_hourly
+from ruc.formats.native.sheet.files import Opener, list_tables
+from ruc.formats.native.sheet.table import Table
 from ruc.runtime.errors import InputError, list_faults
 
 TABLE_NAMES = ("commitment", "commitments", "unit_commitment", "schedule", "status", "dispatch")

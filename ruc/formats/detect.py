@@ -12,9 +12,9 @@ from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.mat_file import load_mat
 from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Tables
+from ruc.formats.native.sheet.files import is_workbook, list_folder, list_tables
 from ruc.formats.scaling import Scalings
 from ruc.formats.source import decode, parse_json, read_bytes
-from ruc.formats.tables.files import is_workbook, list_folder, list_tables
 from ruc.runtime.errors import InputError
 
 _FORMATS = (
@@ -38,7 +38,7 @@ _PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 def read_folder(folder: Path, scalings: Scalings) -> Case:
     """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
-    from ruc.formats.tables.reader import read_tables
+    from ruc.formats.native.reader import read_tables
 
     if _is_pypsa_folder(folder):
         from ruc.formats.pypsa import read_pypsa_folder
@@ -78,7 +78,7 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
     """The case in a file of any format, not yet validated."""
     data, source = read_bytes(path), path.name
     if is_workbook(data):
-        from ruc.formats.tables.reader import read_tables
+        from ruc.formats.native.reader import read_tables
 
         return read_tables(path, name, scalings)
     if _is_mat_file(data):

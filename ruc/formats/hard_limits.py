@@ -10,7 +10,7 @@ import numpy as np
 from ruc.case import Case, Penalties, Polynomial, Unit
 from ruc.case.costs import Curve
 from ruc.case.series import Series, as_series
-from ruc.case.validate_values import LARGEST
+from ruc.case.validate.values import LARGEST
 from ruc.formats.diagnostics import Diagnostics
 
 OVERLOAD_MARKUP = 10

@@ -7,15 +7,15 @@ from pathlib import Path
 from ruc.case import Bus, Case
 from ruc.case.series import as_series
 from ruc.formats.bundled import list_profiles
+from ruc.formats.native.cells import is_percent, is_total
+from ruc.formats.native.hourly.horizon import Horizon, hints_of, with_horizon
+from ruc.formats.native.hourly.time_axis import HOUR_KEYS, order_down, split_summaries, time_columns
+from ruc.formats.native.sheet.files import list_tables
+from ruc.formats.native.sheet.header import as_usual
+from ruc.formats.native.sheet.headings import as_fractions, interpret, vocabulary
+from ruc.formats.native.sheet.table import UNNAMED, Meaning, Table
+from ruc.formats.native.sheet.totals import check_total
 from ruc.formats.scaling import Scalings, scaled
-from ruc.formats.tables.cells import is_percent, is_total
-from ruc.formats.tables.files import list_tables
-from ruc.formats.tables.header import as_usual
-from ruc.formats.tables.headings import as_fractions, interpret, vocabulary
-from ruc.formats.tables.horizon import Horizon, hints_of, with_horizon
-from ruc.formats.tables.hours import HOUR_KEYS, order_down, split_summaries, time_columns
-from ruc.formats.tables.table import UNNAMED, Meaning, Table
-from ruc.formats.tables.totals import check_total
 from ruc.runtime.errors import InputError, did_you_mean, list_faults
 from ruc.runtime.words import count
 

@@ -17,12 +17,12 @@ from ruc.formats import bundled
 from ruc.formats.days import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
 from ruc.formats.libraries import Network, library_of
+from ruc.formats.native.overlay import lay_load, lay_units
+from ruc.formats.native.sheet.files import list_folder
 from ruc.formats.overlays import is_hourly_changes, lay_load_changes, lay_outages
 from ruc.formats.profile import apply_profile
-from ruc.formats.rts_gmlc_files import find_source_data
+from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.formats.scaling import Scalings, with_scalings
-from ruc.formats.tables.files import list_folder
-from ruc.formats.tables.overlay import lay_load, lay_units
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import DEFAULT_CASE
 

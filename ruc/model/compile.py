@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ruc.model.algebra import expr, pyo
+from ruc.model.constraints.algebra import expr, pyo
 from ruc.runtime.errors import RucError
 from ruc.solver.program import Program
 

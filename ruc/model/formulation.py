@@ -14,22 +14,22 @@ from scipy import sparse
 
 from ruc.case import Case
 from ruc.case.series import by_period
-from ruc.model.algebra import PauseGC, pyo
 from ruc.model.balance import bus_columns, fixed_injections
 from ruc.model.compile import Compiled, Family, compile_model
-from ruc.model.output import add_output
-from ruc.model.ramping import add_ramping
-from ruc.model.reserves import add_requirements, add_unit_reserves
+from ruc.model.constraints.algebra import PauseGC, pyo
+from ruc.model.constraints.output import add_output
+from ruc.model.constraints.ramping import add_ramping
+from ruc.model.constraints.reserves import add_requirements, add_unit_reserves
+from ruc.model.constraints.status import add_start_costs, add_unit_status
+from ruc.model.constraints.storage import add_storage
+from ruc.model.constraints.terms import unit_terms
+from ruc.model.constraints.trajectories import add_trajectories
+from ruc.model.constraints.transfers import add_bids, add_dc_lines
+from ruc.model.lp.secure_lp import HourNetwork, Solution, hour_networks
 from ruc.model.resources import NO_UNIT, ResourceModel, Role
-from ruc.model.secure_lp import HourNetwork, Solution, hour_networks
-from ruc.model.status import add_start_costs, add_unit_status
-from ruc.model.storage import add_storage
-from ruc.model.terms import unit_terms
-from ruc.model.trajectories import add_trajectories
-from ruc.model.transfers import add_bids, add_dc_lines
 from ruc.model.unit_groups import case_of, joined, unit_groups
 from ruc.network.grid import Grid
-from ruc.network.hours import Ratings, ratings_by_hour
+from ruc.network.ratings import Ratings, ratings_by_hour
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.step_options import ModelOptions

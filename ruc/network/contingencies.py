@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.network.hours import Ratings
+from ruc.network.ratings import Ratings
 from ruc.network.single_outages import SingleOutages, single_outages
 from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
 

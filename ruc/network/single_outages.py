@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ruc.network.hours import Ratings
 from ruc.network.largest_factors import LargestFactors
+from ruc.network.ratings import Ratings
 from ruc.network.switched import SwitchedGrid
 
 LEAST_BOUNDED = 50_000

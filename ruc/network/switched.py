@@ -21,7 +21,7 @@ from scipy.linalg.lapack import dgesv
 
 from ruc.network.connectivity import SwitchedGraph
 from ruc.network.grid import SINGULAR, Grid
-from ruc.network.hours import Ratings
+from ruc.network.ratings import Ratings
 
 NO_OUTAGE = -1
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from ruc.report.pages import page_of
 from ruc.report.plots import plots_of
 from ruc.report.render import render
-from ruc.tables.columns import REPORT, SUMMARY
-from ruc.tables.contents import ResultTables, StudyTables
+from ruc.schema.columns import REPORT, SUMMARY
+from ruc.schema.contents import ResultTables, StudyTables
 
 __all__ = ["plots_of", "write_report"]
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ruc.report.figures.style import Figure
 from ruc.runtime.words import MISSING
-from ruc.tables.result_csv import write_table
+from ruc.schema.result_csv import write_table
 
 MOST_ROWS = 400
 MOST_ROWS_UNFOLDED = 12

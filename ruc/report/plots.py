@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ruc.report.figures import costs, days, fuels, lines, money, network, samples, sweeps
 from ruc.report.figures.style import Figure
 from ruc.runtime.errors import did_you_mean
-from ruc.tables.contents import ResultTables, StudyTables
+from ruc.schema.contents import ResultTables, StudyTables
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ruc.formats import read
-from ruc.formats.tables.writer import CHECKSUMS, write_case
+from ruc.formats.native.writer import CHECKSUMS, write_case
 from ruc.report import write_report
 from ruc.results.users_files import carry_over, describe_files, own_files, without_files
 from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.folders import claiming, replacing
-from ruc.tables.claims import is_plan
-from ruc.tables.columns import (
+from ruc.schema.claims import is_plan
+from ruc.schema.columns import (
     AC_TABLES,
     ADDED_COLUMNS,
     CASE,
@@ -34,8 +34,8 @@ from ruc.tables.columns import (
     TABLES,
     TEXT_COLUMNS,
 )
-from ruc.tables.contents import ResultTables, StudyTables
-from ruc.tables.result_csv import map_text, write_table
+from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.result_csv import map_text, write_table
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
 REMEDY = "restore the file, or run the study again"

@@ -8,7 +8,7 @@ from ruc.report.plots import Plots, plots_of
 from ruc.results.folder import read_result, save_result
 from ruc.results.tableset import TableSet, is_table_set, load_table_set
 from ruc.results.workbook import save_workbook
-from ruc.tables.contents import ResultTables
+from ruc.schema.contents import ResultTables
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -23,8 +23,8 @@ from ruc.results.users_files import carry_over, describe_files, own_files, witho
 from ruc.results.workbook import save_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import claiming, replacing, replacing_file
-from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
-from ruc.tables.contents import StudyTables
+from ruc.schema.columns import FORMAT_VERSION, REPORT, SUMMARY
+from ruc.schema.contents import StudyTables
 from ruc.verify.days import check_days
 
 

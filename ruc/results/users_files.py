@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ruc.runtime.folders import checksum
-from ruc.tables.columns import CASE, REPORT, SUMMARY, TABLES
+from ruc.schema.columns import CASE, REPORT, SUMMARY, TABLES
 
 log = logging.getLogger(__name__)
 

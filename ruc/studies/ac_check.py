@@ -18,12 +18,12 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.studies.ac_tables import ac_row, with_margin_said, with_splits
-from ruc.tables import claims
-from ruc.tables.columns import AC_TABLES
-from ruc.tables.frames import typed_table
-from ruc.tables.splits import splits_by_hour
-from ruc.tables.times import with_times
+from ruc.schema import claims
+from ruc.schema.columns import AC_TABLES
+from ruc.schema.frames import typed_table
+from ruc.schema.splits import splits_by_hour
+from ruc.schema.times import with_times
+from ruc.tabulate.ac_check import ac_row, with_margin_said, with_splits
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)

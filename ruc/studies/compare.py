@@ -13,14 +13,14 @@ from ruc.formats import Network, as_case
 from ruc.network.topology import Topology
 from ruc.results.result import Result
 from ruc.runtime.options import DEFAULT_COMPARED, make_options
-from ruc.studies.plan_ac_verdicts import ac_totals
-from ruc.studies.stage import Stage
+from ruc.schema.columns import TOPOLOGIES
+from ruc.schema.frames import typed_table
 from ruc.studies.study import Study, Switched, open_study
-from ruc.studies.tabulate import percent
+from ruc.switching.day.schedule import count_operations
 from ruc.switching.method_names import methods_by_name
-from ruc.switching.schedule import count_operations
-from ruc.tables.columns import TOPOLOGIES
-from ruc.tables.frames import typed_table
+from ruc.tabulate.ac_verdicts import ac_totals
+from ruc.tabulate.day import percent
+from ruc.tabulate.stage import Stage
 
 
 def compare(

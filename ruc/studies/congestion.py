@@ -5,8 +5,8 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from ruc.dispatch.sced import Dispatch, Frozen, dispatch
-from ruc.studies.stage import Stage
-from ruc.studies.tabulate import percent
+from ruc.tabulate.day import percent
+from ruc.tabulate.stage import Stage
 
 
 class Congestion(NamedTuple):

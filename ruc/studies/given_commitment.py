@@ -12,16 +12,16 @@ from ruc.case import Case
 from ruc.case.horizon import last_day, window
 from ruc.case.times import has_offset, minutes_between, start_times
 from ruc.case.validate import some_of, validate
-from ruc.case.validate_commitment import commitment_faults
+from ruc.case.validate.commitment import commitment_faults
 from ruc.formats.commitment import Commitment, read_commitment
 from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import is_table_set, load_table_set
 from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.words import count, period_word
+from ruc.schema.added import has_commitment
+from ruc.schema.columns import SUMMARY
 from ruc.studies.commitment_clock import match_periods
-from ruc.tables.added import has_commitment
-from ruc.tables.columns import SUMMARY
 
 
 def with_commitment(case: Case, options: Options, least_periods: int | None = None) -> tuple[Case, Options]:

@@ -6,9 +6,9 @@ from ruc.case import Case
 from ruc.network.topology import splits_among
 from ruc.runtime.step_options import ActionOptions
 from ruc.studies.outages import some_names
-from ruc.switching.job import SwitchingJob
+from ruc.switching.day.job import SwitchingJob
+from ruc.switching.day.worth import Worths
 from ruc.switching.rules import buses_to_split
-from ruc.switching.worth import Worths
 
 
 def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:

@@ -13,11 +13,11 @@ from ruc.dispatch.sced import Dispatch
 from ruc.network.grid import Grid
 from ruc.network.islanding import cut_off_mw
 from ruc.runtime.words import names_in_a_cell, period_word, spans
-from ruc.studies.stage import Stage
-from ruc.tables.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS, STAGES
-from ruc.tables.contents import ResultTables
-from ruc.tables.frames import typed_table, with_stages
-from ruc.tables.security import unreplaced_mw
+from ruc.schema.columns import ISLANDING_OUTAGES, OUT_OF_SERVICE, SKIPPED_OUTAGES, SPLITS, STAGES
+from ruc.schema.contents import ResultTables
+from ruc.schema.frames import typed_table, with_stages
+from ruc.schema.security import unreplaced_mw
+from ruc.tabulate.stage import Stage
 
 MOST_NAMES_SHOWN = 10
 LEAST_AT_RISK_MW = 1e-5

@@ -25,8 +25,10 @@ from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOptions, SwitchingOptions
+from ruc.schema.added import added_rows, added_totals, has_commitment
+from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
+from ruc.schema.times import with_times
 from ruc.solver.outcome import Status
-from ruc.studies.ac_tables import ac_check_tables
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
@@ -38,12 +40,7 @@ from ruc.studies.outages import (
     replaces_lost_units,
     skipped_outages,
 )
-from ruc.studies.plan_ac_states import ac_state_tables
-from ruc.studies.plan_ac_verdicts import ac_totals, ac_verdict_tables
-from ruc.studies.plan_tables import plan_tables
 from ruc.studies.prepare import prepare, with_substations
-from ruc.studies.stage import Stage
-from ruc.studies.tabulate import percent, tabulate
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
     COMMITMENT_SHARE,
@@ -51,22 +48,25 @@ from ruc.studies.time_limit import (
     for_switching,
     for_worths,
 )
-from ruc.switching.ac_check import keep_what_saves_in_ac
-from ruc.switching.ac_day import solve_baselines
-from ruc.switching.ac_search import AcPlan, search_in_ac
-from ruc.switching.day import after_lines_alone, largest_gap, switch_day
-from ruc.switching.day_choice import best_day, cost_with_operations, redispatch
-from ruc.switching.hours import search_hour
-from ruc.switching.job import SwitchingJob, make_job
+from ruc.switching.ac.check import keep_what_saves_in_ac
+from ruc.switching.ac.search import AcPlan, search_in_ac
+from ruc.switching.ac.tasks import solve_baselines
+from ruc.switching.day.job import SwitchingJob, make_job
+from ruc.switching.day.records import DayRecord
+from ruc.switching.day.redispatch import best_day, cost_with_operations, redispatch
+from ruc.switching.day.schedule import count_operations
+from ruc.switching.day.subproblems import search_hour
+from ruc.switching.day.switch import after_lines_alone, largest_gap, switch_day
+from ruc.switching.day.worth import Worths, worth_of_actions
 from ruc.switching.method_names import method_name
-from ruc.switching.records import DayRecord
 from ruc.switching.rules import may_switch
-from ruc.switching.schedule import count_operations
 from ruc.switching.tuning import AC_DC_EFFORT
-from ruc.switching.worth import Worths, worth_of_actions
-from ruc.tables.added import added_rows, added_totals, has_commitment
-from ruc.tables.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
-from ruc.tables.times import with_times
+from ruc.tabulate.ac_check import ac_check_tables
+from ruc.tabulate.ac_operation import ac_state_tables
+from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
+from ruc.tabulate.day import percent, tabulate
+from ruc.tabulate.plan import plan_tables
+from ruc.tabulate.stage import Stage
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ruc.model.hour_block import SolvedHour
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import ResourceModel, Role
-from ruc.model.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.violation_caps import HourViolations
-from ruc.network.hours import Ratings
+from ruc.network.ratings import Ratings
 from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.runtime.errors import NoSolutionError

@@ -4,31 +4,31 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ruc.runtime.errors import InputError
-from ruc.tables.claims import in_ac, is_plan
-from ruc.tables.contents import ResultTables, StudyTables
-from ruc.verify.ac_network import check_bus_limits, check_kirchhoff, check_line_limits
-from ruc.verify.ac_reading import read_ac_record
-from ruc.verify.ac_rules import check_ac_money, check_no_worse
-from ruc.verify.added import check_added
-from ruc.verify.balance import check_balance, check_flows, check_imbalance, check_losses
+from ruc.schema.claims import in_ac, is_plan
+from ruc.schema.contents import ResultTables, StudyTables
+from ruc.verify.ac.network import check_bus_limits, check_kirchhoff, check_line_limits
+from ruc.verify.ac.reading import read_ac_record
+from ruc.verify.ac.rules import check_ac_money, check_no_worse
 from ruc.verify.comparison import check_comparison
 from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
-from ruc.verify.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.faults import Faults
-from ruc.verify.grid import Grid, SingularGridError, build_grid
-from ruc.verify.islanding import check_islanding_outages
-from ruc.verify.limits import check_limits
+from ruc.verify.network.balance import check_balance, check_flows, check_imbalance, check_losses
+from ruc.verify.network.grid import Grid, SingularGridError, build_grid
+from ruc.verify.network.islanding import check_islanding_outages
+from ruc.verify.network.limits import check_limits
+from ruc.verify.network.outages import check_skipped_outages
+from ruc.verify.network.splits import check_bars, check_splits
+from ruc.verify.network.switching import check_connectivity, check_open_lines
 from ruc.verify.new_violations import check_no_new_violation, check_no_new_violation_in_ac
-from ruc.verify.outages import check_skipped_outages
 from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
-from ruc.verify.reading import read_record
-from ruc.verify.record import Record
-from ruc.verify.reserves import check_requirements, check_unit_reserves
-from ruc.verify.splits import check_bars, check_splits
-from ruc.verify.switching import check_connectivity, check_open_lines
+from ruc.verify.reading.record import Record
+from ruc.verify.reading.result import read_record
+from ruc.verify.resources.added import check_added
+from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
+from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
+from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
 from ruc.verify.times import check_times
-from ruc.verify.units import check_output, check_ramps, check_status, check_up_and_down_times
 
 __all__ = ["find_faults"]
 

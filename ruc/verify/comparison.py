@@ -12,16 +12,16 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.case.substations import Element, describe, elements_by_bus
-from ruc.tables.columns import TOPOLOGIES
+from ruc.schema.columns import TOPOLOGIES
 from ruc.verify import tolerances
-from ruc.verify.bars import Arrangement, Bars
 from ruc.verify.costs import check_operations
 from ruc.verify.faults import Faults
-from ruc.verify.grid import build_grid
-from ruc.verify.record import Record, hour_axis
-from ruc.verify.splits import check_splits
-from ruc.verify.switching import check_connectivity, check_open_lines
-from ruc.verify.tables import Table, has_columns, whole_tables
+from ruc.verify.network.grid import build_grid
+from ruc.verify.network.splits import check_splits
+from ruc.verify.network.switching import check_connectivity, check_open_lines
+from ruc.verify.reading.bars import Arrangement, Bars
+from ruc.verify.reading.record import Record, hour_axis
+from ruc.verify.reading.rows import Table, has_columns, whole_tables
 
 METHOD_COLUMNS = ("method", "cost", "penalty", "lines_open", "switchings")
 LISTED_ELEMENT = re.compile(r'(?:^|, )((?:"[^"]*"|[^,"])+)')

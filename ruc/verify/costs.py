@@ -5,11 +5,11 @@ import numpy as np
 from ruc.case import Polynomial, Unit
 from ruc.case.costs import Curve, breakpoints, convex_hull
 from ruc.case.series import at
-from ruc.tables.columns import COST_COLUMNS, STAGES
+from ruc.schema.columns import COST_COLUMNS, STAGES
 from ruc.verify import tolerances
 from ruc.verify.faults import Scope
-from ruc.verify.record import Record, hour_axis
-from ruc.verify.splits import count_split_operations
+from ruc.verify.network.splits import count_split_operations
+from ruc.verify.reading.record import Record, hour_axis
 
 
 def check_unit_costs(record: Record) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ruc.verify.ac_reading import AcRecord
+from ruc.verify.ac.reading import AcRecord
 from ruc.verify.faults import Axis, Scope
-from ruc.verify.record import Record, axis, hour_axis
+from ruc.verify.reading.record import Record, axis, hour_axis
 
 BASELINE = "the baseline's"
 

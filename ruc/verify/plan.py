@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ruc.tables.columns import OPERATIONS, PLAN_TABLES
+from ruc.schema.columns import OPERATIONS, PLAN_TABLES
 from ruc.verify import tolerances
-from ruc.verify.record import Record
-from ruc.verify.tables import Table, whole_tables
+from ruc.verify.reading.record import Record
+from ruc.verify.reading.rows import Table, whole_tables
 
 SHARED = ("saving", "dc_saving", "penalty_avoided")
 ACTION_COLUMNS = ("kind", "element", "detail", "first_hour", "last_hour", *SHARED)

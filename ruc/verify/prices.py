@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ruc.tables.columns import STAGES, reserve_column
+from ruc.schema.columns import STAGES, reserve_column
 from ruc.verify import tolerances
-from ruc.verify.grid import Grid, moments
-from ruc.verify.products import eligible_units, product_of
-from ruc.verify.record import STAGE, Record, axis, hour_axis
-from ruc.verify.tables import Table
+from ruc.verify.network.grid import Grid, moments
+from ruc.verify.reading.products import eligible_units, product_of
+from ruc.verify.reading.record import STAGE, Record, axis, hour_axis
+from ruc.verify.reading.rows import Table
 
 
 def check_prices(record: Record, grid: Grid, flow_price: np.ndarray) -> None:

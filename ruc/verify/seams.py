@@ -11,12 +11,12 @@ import numpy as np
 
 from ruc.case.parts import Part
 from ruc.case.times import minutes_between
-from ruc.tables.contents import ResultTables
-from ruc.verify.bars import Arrangement
+from ruc.schema.contents import ResultTables
 from ruc.verify.faults import Faults, Scope
-from ruc.verify.reading import read_record
-from ruc.verify.record import Record, axis
-from ruc.verify.splits import has_lines_enough
+from ruc.verify.network.splits import has_lines_enough
+from ruc.verify.reading.bars import Arrangement
+from ruc.verify.reading.record import Record, axis
+from ruc.verify.reading.result import read_record
 
 HOURS = 1e-6
 """The tolerance of a duration."""

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.verify.faults import Faults
-from ruc.verify.tables import Table
+from ruc.verify.reading.rows import Table
 
 
 def check_times(case: Case, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:

@@ -8,7 +8,7 @@ import pytest
 
 import ruc
 import ruc.studies.study
-from ruc.tables.claims import gap_percent
+from ruc.schema.claims import gap_percent
 from tests.oracle.cases import triangle
 
 

@@ -33,7 +33,7 @@ def test_every_option_of_a_run_is_in_a_group(cli):
 
 def test_the_names_that_are_checked_early_are_those_that_exist():
     from ruc.solver.other_solvers import SETTINGS
-    from ruc.switching.methods import SEARCHES
+    from ruc.switching.hour.methods import SEARCHES
 
     assert (tuple(SEARCHES), tuple(SETTINGS)) == (SEARCH_NAMES, SOLVERS)
 

@@ -3,7 +3,7 @@ import time
 
 from ruc.cli.progress import progress
 from ruc.commitment.progress import Progress
-from ruc.model.secure_lp import HourNetwork
+from ruc.model.lp.secure_lp import HourNetwork
 
 
 def test_a_long_step_is_shown_again_with_its_bound_its_best_and_its_limits(monkeypatch, capsys):

@@ -4,7 +4,7 @@ import pytest
 
 import ruc
 from ruc import Piecewise, Storage, Unit
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.solver.outcome import Outcome, Status
 from tests.oracle.cases import column, objective, one_bus, unit
 

@@ -6,8 +6,8 @@ import pytest
 
 from ruc.case import Bus, Case, Piecewise, Polynomial, Unit
 from ruc.formats import bundled, read
-from ruc.formats.tables import write_case
-from ruc.formats.tables.overlay import lay_units
+from ruc.formats.native import write_case
+from ruc.formats.native.overlay import lay_units
 from ruc.runtime.errors import InputError
 
 

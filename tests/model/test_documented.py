@@ -6,13 +6,13 @@ import pyomo.environ as pyo
 
 from ruc import Options
 from ruc.model.formulation import build_model
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import ModelOptions, ScheduleOptions
 from ruc.studies.prepare import prepare, with_substations
-from ruc.switching.mip import build_switching_mip
-from ruc.switching.mip_choices import Arranged, NoGood
-from ruc.switching.schedule import ScheduleRules, build_schedule_mip
+from ruc.switching.day.schedule import ScheduleRules, build_schedule_mip
+from ruc.switching.mip.binaries import Arranged, NoGood
+from ruc.switching.mip.formulation import build_switching_mip
 from tests.oracle.cases import random_network, triangle
 
 PAGE = Path(__file__).parents[2] / "docs" / "model.md"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ruc import Options
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.model.resources import Role
-from ruc.model.secure_lp import SecureLP
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.solver.outcome import Status

@@ -5,7 +5,7 @@ import pytest
 
 from ruc.case.node_breaker import node_breaker
 from ruc.network.connectivity import MOST_LINES_BY_ELIMINATION
-from ruc.network.hours import grids_by_hour
+from ruc.network.ratings import grids_by_hour
 from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
 from ruc.network.topology import Topology, as_actions
 from tests.oracle.cases import random_network

@@ -6,7 +6,7 @@ from math import inf
 import pytest
 
 import ruc
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.studies.prepare import prepare
 from tests.oracle.cases import column, objective
 

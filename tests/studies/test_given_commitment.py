@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ruc
-from ruc.case.validate_commitment import commitment_faults
+from ruc.case.validate.commitment import commitment_faults
 from ruc.results.tableset import find_faults_in_days
 from tests.oracle.cases import changed, objective, one_bus, random_commitment, random_price_taker, unit
 from tests.oracle.enumeration import commitments, transition_cost

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import ruc
-from ruc.studies.sample_draws import fuel_of, make_sampler
+from ruc.studies.papers.sample_draws import fuel_of, make_sampler
 
 
 def with_fuels(case, *fuels):

@@ -14,7 +14,7 @@ import typer
 import candidate_screening
 import ruc
 from ruc.cli import app
-from ruc.switching.methods import describe_methods
+from ruc.switching.hour.methods import describe_methods
 from tests.ac.grids import bypassed
 from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import hub

@@ -11,13 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ruc import Options
-from ruc.network.hours import grids_by_hour
+from ruc.network.ratings import grids_by_hour
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import ScheduleOptions, SwitchingOptions
 from ruc.solver.outcome import Outcome, Status
+from ruc.switching.day.schedule import ScheduleRules, choose_schedule
 from ruc.switching.evaluator import Evaluator
 from ruc.switching.rules import action_rules
-from ruc.switching.schedule import ScheduleRules, choose_schedule
 from ruc.switching.search import Search
 from tests.oracle.cases import triangle
 

@@ -6,7 +6,7 @@ import pytest
 
 import ruc
 import ruc.studies.study
-from ruc.model.secure_lp import SecureLP
+from ruc.model.lp.secure_lp import SecureLP
 from ruc.runtime.clock import Deadline
 from ruc.solver.outcome import Outcome, Status
 from tests.oracle.cases import (

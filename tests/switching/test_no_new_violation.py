@@ -10,8 +10,8 @@ from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.executor import Serial
 from ruc.runtime.step_options import SwitchingOptions
 from ruc.studies.study import Study
-from ruc.switching.day_choice import dispatch_schedule
-from ruc.switching.job import make_job
+from ruc.switching.day.job import make_job
+from ruc.switching.day.redispatch import dispatch_schedule
 from tests.oracle.cases import (
     changed,
     objective,

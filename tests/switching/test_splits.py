@@ -63,7 +63,7 @@ def test_the_best_of_all_lines_and_splits_is_found(seed, method):
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
 def test_the_mip_alone_arranges_a_substation(seed, monkeypatch):
-    monkeypatch.setattr("ruc.switching.mip_searches.greedy", lambda search: None)
+    monkeypatch.setattr("ruc.switching.hour.mip_searches.greedy", lambda search: None)
     case, options, least = enumerated(seed)
     assert score(ruc.run(case, method="exact", **BOTH, **options)) == pytest.approx(least, rel=1e-6)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from ruc.case import Bus, Case, Line, Polynomial, Unit
 from ruc.results.result import Result
 from ruc.runtime.options import Options
-from ruc.tables.columns import COST_COLUMNS, TABLES
+from ruc.schema.columns import COST_COLUMNS, TABLES
 
 
 def triangle(buses=("1", "2", "3"), lines=("1", "2", "3"), units=("1", "2")):

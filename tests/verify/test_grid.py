@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from ruc.verify import grid
-from ruc.verify.cuts import hold_a_cut, label_lines
-from ruc.verify.grid import Topology, Wiring
+from ruc.verify.network import grid
+from ruc.verify.network.cuts import hold_a_cut, label_lines
+from ruc.verify.network.grid import Topology, Wiring
 
 BUSES, LINES = 7, 11
 
@@ -66,6 +66,6 @@ def test_flows_after_outages_equal_a_dense_solve_without_the_lines(seed, monkeyp
 def test_verify_loads_nothing_of_the_model():
     code = "import sys, ruc.verify; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "ruc.verify.grid" in loaded.split()
+    assert "ruc.verify.network.grid" in loaded.split()
     barred = ("pyomo", "highspy", "ruc.model", "ruc.network", "ruc.solver", "ruc.case.graph")
     assert not [name for name in loaded.split() if name.startswith(barred)]

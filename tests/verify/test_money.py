@@ -1,6 +1,6 @@
 import pytest
 
-from ruc.tables.columns import TABLES
+from ruc.schema.columns import TABLES
 from tests.verify.by_hand import triangle
 from tests.verify.corrupt import assert_among, assert_only, with_cells, with_part, with_summary, with_table
 

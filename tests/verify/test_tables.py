@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ruc.tables.columns import TABLES, TEXT_COLUMNS
+from ruc.schema.columns import TABLES, TEXT_COLUMNS
 from ruc.verify import find_faults
 from ruc.verify.faults import Faults
 from tests.verify.by_hand import triangle

@@ -8,10 +8,10 @@ from datetime import datetime
 from pathlib import Path
 
 from ruc.formats.days import parse_day
+from ruc.formats.native.cells import column_key
+from ruc.formats.native.sheet.files import list_folder
+from ruc.formats.native.sheet.table import Table
 from ruc.formats.source import decode, read_bytes
-from ruc.formats.tables.cells import column_key
-from ruc.formats.tables.files import list_folder
-from ruc.formats.tables.table import Table
 from ruc.runtime.errors import InputError
 
 _SEPARATORS = ",;\t|"

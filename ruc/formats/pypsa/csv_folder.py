@@ -14,10 +14,10 @@ import pandas as pd
 from ruc.case.validate import check_size
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, failing_as
+from ruc.formats.native.cells import column_key
+from ruc.formats.native.sheet.table import Table
 from ruc.formats.pypsa.csv_files import list_files, moment, numbers, read_table
 from ruc.formats.pypsa.refusals import CAPACITY, MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
-from ruc.formats.tables.cells import column_key
-from ruc.formats.tables.table import Table
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import count
 

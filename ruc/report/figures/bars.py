@@ -6,8 +6,8 @@ import pandas as pd
 from ruc.report.figures.places import GAP_A_PX, Places
 from ruc.report.figures.style import PURPLE, Trace, numbers, plain
 from ruc.runtime import words
-from ruc.tables.contents import ResultTables
-from ruc.tables.splits import splits_by_hour
+from ruc.schema.contents import ResultTables
+from ruc.schema.splits import splits_by_hour
 
 TRACES: list[Trace] = [
     {"mode": "lines", "hoverinfo": "skip", "line": {"color": PURPLE, "width": 2.5, "shape": "spline"}},

@@ -17,8 +17,8 @@ from ruc.report.figures.style import (
 )
 from ruc.runtime import words
 from ruc.runtime.words import period_title
-from ruc.tables.contents import ResultTables, StudyTables
-from ruc.tables.times import costs_by_method
+from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.times import costs_by_method
 
 
 def by_hour(result: ResultTables, title: str, traces: list[Trace], y_title: str, **more: object) -> Figure:

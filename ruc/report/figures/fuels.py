@@ -29,8 +29,8 @@ from ruc.report.figures.style import (
 )
 from ruc.runtime import words
 from ruc.runtime.words import period_title
-from ruc.tables.columns import STAGES
-from ruc.tables.contents import ResultTables
+from ruc.schema.columns import STAGES
+from ruc.schema.contents import ResultTables
 
 OTHERS = "All others"
 MOST_GROUPS = 8

@@ -4,8 +4,8 @@ import pandas as pd
 
 from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_colours, ranking
 from ruc.runtime import words
-from ruc.tables.contents import ResultTables
-from ruc.tables.money import gains, has_market_prices, profit_changes, without_hours
+from ruc.schema.contents import ResultTables
+from ruc.schema.money import gains, has_market_prices, profit_changes, without_hours
 
 MOST_UNITS = 10
 

@@ -28,9 +28,9 @@ from ruc.report.figures.style import (
 from ruc.runtime import words
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import period_word
-from ruc.tables.columns import STAGES
-from ruc.tables.contents import ResultTables
-from ruc.tables.splits import on_first_bars, split_table
+from ruc.schema.columns import STAGES
+from ruc.schema.contents import ResultTables
+from ruc.schema.splits import on_first_bars, split_table
 
 # These caps bound the page's size, whatever the grid and the horizon.
 MOST_HOURS = 96

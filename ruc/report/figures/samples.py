@@ -17,7 +17,7 @@ from ruc.report.figures.style import (
     whole_axis,
 )
 from ruc.runtime import words
-from ruc.tables.contents import StudyTables
+from ruc.schema.contents import StudyTables
 
 MOST_LINES = 12
 

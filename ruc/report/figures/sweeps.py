@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ruc.report.figures.style import Figure, axis, figure, marked_curve, numbers
-from ruc.tables.contents import StudyTables
+from ruc.schema.contents import StudyTables
 
 SETTINGS = {
     "max_open": ("Most actions", "at most {:g} open"),

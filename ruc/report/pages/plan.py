@@ -11,13 +11,13 @@ from ruc.report.pages import sections, shared, verdicts
 from ruc.report.pages.plan_cards import action_card
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
-from ruc.tables import claims, plan_claims
-from ruc.tables.ac_violations import KINDS, ac_violations, schedule_kept_sentence
-from ruc.tables.contents import ResultTables
-from ruc.tables.plan_actions import refusals
-from ruc.tables.plan_operations import closing_sentences, operations
-from ruc.tables.plan_worse import made_worse
-from ruc.tables.violations import violations
+from ruc.schema import claims, plan_claims
+from ruc.schema.ac_violations import KINDS, ac_violations, schedule_kept_sentence
+from ruc.schema.contents import ResultTables
+from ruc.schema.plan_actions import refusals
+from ruc.schema.plan_operations import closing_sentences, operations
+from ruc.schema.plan_worse import made_worse
+from ruc.schema.violations import violations
 
 MOST_CARDS = 24
 MOST_REFUSALS = 8

@@ -5,9 +5,9 @@ from typing import Any
 from ruc.case import Case
 from ruc.case.substations import LOAD, Element, elements_by_bus
 from ruc.report.blocks import Bar, Card
-from ruc.tables.contents import ResultTables
-from ruc.tables.plan_actions import facts, saving, title, when
-from ruc.tables.splits import splits_by_hour
+from ruc.schema.contents import ResultTables
+from ruc.schema.plan_actions import facts, saving, title, when
+from ruc.schema.splits import splits_by_hour
 
 MOST_UNITS_NAMED = 3
 

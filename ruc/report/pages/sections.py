@@ -9,10 +9,10 @@ from ruc.report.figures import costs, lines, money, network
 from ruc.report.pages import shared
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars, sentences
-from ruc.tables import claims
-from ruc.tables.added import added_sentence, hours_by_unit
-from ruc.tables.contents import ResultTables
-from ruc.tables.money import (
+from ruc.schema import claims
+from ruc.schema.added import added_sentence, hours_by_unit
+from ruc.schema.contents import ResultTables
+from ruc.schema.money import (
     OTHERS,
     gains,
     gains_sentence,
@@ -21,7 +21,7 @@ from ruc.tables.money import (
     settlement_totals,
     without_hours,
 )
-from ruc.tables.violations import UNREPLACED
+from ruc.schema.violations import UNREPLACED
 
 ACCOUNTS = {
     "load_payment": "Load payment",

@@ -14,9 +14,9 @@ from ruc.results.users_files import keep_edits
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import replacing, replacing_file
 from ruc.runtime.options import Options
+from ruc.schema.columns import FORMAT_VERSION, REPORT, SUMMARY
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.study import options_as_json
-from ruc.tables.columns import FORMAT_VERSION, REPORT, SUMMARY
 
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")

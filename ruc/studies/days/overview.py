@@ -10,11 +10,11 @@ import pandas as pd
 from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
 from ruc.results.users_files import own_files
+from ruc.schema import claims
+from ruc.schema.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
+from ruc.schema.times import costs_by_method
 from ruc.studies.days.folder import KIND
-from ruc.studies.tabulate import percent
-from ruc.tables import claims
-from ruc.tables.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
-from ruc.tables.times import costs_by_method
+from ruc.tabulate.day import percent
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]

@@ -9,7 +9,7 @@ from typing import Any
 from ruc.case import Case
 from ruc.case.horizon import day_periods, part_day_notes, part_tables, window
 from ruc.case.series import by_period, whole_periods
-from ruc.case.validate_units import lowest_mwh
+from ruc.case.validate.units import lowest_mwh
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError

@@ -19,7 +19,7 @@ from ruc.formats import read
 from ruc.formats.bundled import RTS_GMLC
 from ruc.formats.days import parse_day
 from ruc.formats.overlays import is_hourly_changes
-from ruc.formats.rts_gmlc_files import find_source_data
+from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import Options
 from ruc.studies.given_commitment import with_commitment

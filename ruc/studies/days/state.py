@@ -8,7 +8,7 @@ import pandas as pd
 from ruc.case import Case, Line, Storage, Unit
 from ruc.case.series import at, by_period
 from ruc.results.result import Result
-from ruc.tables.splits import splits_by_hour
+from ruc.schema.splits import splits_by_hour
 
 
 def beginning_after(earlier: Result, case: Case) -> Case:

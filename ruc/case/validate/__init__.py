@@ -1,0 +1,105 @@
+"""Finding every fault of a case at once."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import date
+
+from ruc.case.case import Case
+from ruc.case.horizon import part_tables
+from ruc.case.times import time_faults
+from ruc.case.validate.names import name_faults, reserve_faults
+from ruc.case.validate.splits import split_faults
+from ruc.case.validate.units import lacks_cost, storage_faults, unit_faults
+from ruc.case.validate.values import LARGEST, is_number, label, value_faults
+from ruc.runtime.errors import InputError, list_faults
+
+MOST_PARTS = 1_000_000
+"""Of each kind: buses, lines, units and so on."""
+MOST_PERIODS = 110_000
+MOST_PART_PERIODS = 200_000_000
+
+
+def validate(case: Case, source: str, faults: Sequence[str] = (), *, is_studied: bool = True) -> None:
+    """Raise one error with a reader's own ``faults`` and every fault of the case, if there are any.
+
+    The limit on parts times periods holds only where the case ``is_studied`` whole, and will not be cut.
+    """
+    found = [*faults, *_case_faults(case, source, is_studied)]
+    if found:
+        raise InputError(list_faults(source, list(dict.fromkeys(found))))
+
+
+def check_size(source: str, periods: int, **counts: int) -> None:
+    """Refuse a case past the size limits. A reader calls it before it builds anything that large."""
+    for table, count in counts.items():
+        if count > MOST_PARTS:
+            raise InputError(f"{source} has {count:,} {table}; the limit is {MOST_PARTS:,}")
+    if periods > MOST_PERIODS:
+        raise InputError(f"{source} has {periods:,} periods; the limit is {MOST_PERIODS:,}")
+    if periods * sum(counts.values()) > MOST_PART_PERIODS:
+        raise InputError(
+            f"{source} has {sum(counts.values()):,} parts over {periods:,} periods; "
+            f"the limit is {MOST_PART_PERIODS:,} parts times periods, so study fewer hours at once"
+        )
+
+
+def check_case_size(case: Case, source: str, periods: int) -> None:
+    """Refuse a study of so many of the case's periods, if that is past the size limits."""
+    check_size(source, case.periods)
+    check_size(source, periods, **{table: len(getattr(case, table)) for table in part_tables()})
+
+
+def some_of(names: Sequence[str], shown: int = 5) -> str:
+    """The first few of many names, for a message."""
+    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
+
+
+def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
+    if not hasattr(case.periods, "__index__") or case.periods < 1:
+        yield f"periods must be a whole number, at least 1, not {case.periods}"
+        return
+    check_case_size(case, source, case.periods if is_studied else 1)
+    yield from _setting_faults(case)
+    yield from name_faults(case)
+    yield from split_faults(case)
+    unsound: set[int] = set()
+    for table, kind in part_tables().items():
+        for part, fault in value_faults(getattr(case, table), kind, case.periods, unsound):
+            yield f"{label(part)}: {fault}"
+    for line in case.lines:
+        if id(line) not in unsound and (circuits := line.parallel_circuits) % 1:
+            yield f"{label(line)}: parallel_circuits must be a whole number, not {circuits:.10g}"
+    yield from reserve_faults(case)
+    period_h = case.period_h if _is_positive(case.period_min) else 1.0
+    for unit in case.units:
+        if id(unit) not in unsound:
+            yield from (f"{label(unit)}: {fault}" for fault in unit_faults(unit, case.periods, period_h))
+    for store in case.storage:
+        if id(store) not in unsound:
+            yield from (f"{label(store)}: {fault}" for fault in storage_faults(store))
+    if costless := [unit.name for unit in case.units if lacks_cost(unit)]:
+        yield f"there are no costs for unit {some_of(costless)}; give a table of them with --units"
+
+
+def _setting_faults(case: Case) -> Iterator[str]:
+    if not case.buses:
+        yield "there are no buses"
+    for name, value in {
+        "period_min": case.period_min,
+        "base_mva": case.base_mva,
+        **asdict(case.penalties),
+    }.items():
+        if not _is_positive(value):
+            yield f"{name} must be a number above 0, not {value}"
+    try:
+        if case.day and str(date.fromisoformat(case.day)) != case.day:
+            raise ValueError
+    except (TypeError, ValueError):
+        yield f"day must be text of the form YYYY-MM-DD, not {case.day!r}"
+    if _is_positive(case.period_min):
+        yield from time_faults(case)
+
+
+def _is_positive(value: float) -> bool:
+    return is_number(type(value)) and math.isfinite(value) and 1 / LARGEST < value < LARGEST

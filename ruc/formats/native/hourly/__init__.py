@@ -1,0 +1,1 @@
+"""Tables of values by hour, in each of their layouts."""

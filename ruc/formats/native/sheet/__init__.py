@@ -1,0 +1,1 @@
+"""One table as it was typed: its file, its header, its headings and its totals."""

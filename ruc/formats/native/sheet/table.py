@@ -1,0 +1,197 @@
+"""A table as it was typed, whose columns are read as text, numbers or flags."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from ruc.formats.native import cells
+from ruc.formats.native.sheet.measures import ONE, PERCENT, Quantity, quantity_of
+from ruc.runtime.csv_text import unescape
+from ruc.runtime.errors import did_you_mean
+
+COMMENT_COLUMNS = ("comment", "comments", "note", "notes", "remark", "remarks", "description")
+LEFT_OUT = "#"
+UNNAMED = "Unnamed: 0"
+"""The heading of a first column that has none, as pandas gives it."""
+
+
+class Meaning(NamedTuple):
+    key: str
+    scale: Fraction = ONE
+    """From the unit in the heading to that of the key. 0 where the heading is at fault."""
+    currency: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell that cannot be read adds to ``faults``, and reading goes on."""
+
+    source: str
+    header: list[str]
+    rows: list[list[str]]
+    """Each as long as the header."""
+    row_numbers: list[int]
+    separator: str
+    """Empty for a sheet of a workbook."""
+    faults: list[str]
+    notes: list[str] = field(default_factory=list)
+    meanings: Mapping[int, Meaning] = field(default_factory=dict)
+    """Of the columns whose headings have been interpreted."""
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [
+            self.meanings[column].key if column in self.meanings else cells.column_key(heading)
+            for column, heading in enumerate(self.header)
+        ]
+
+    def find(self, *keys: str) -> int | None:
+        """The first column with any of these keys."""
+        return next((self.keys.index(key) for key in keys if key in self.keys), None)
+
+    def take(self, rows: Iterable[int]) -> "Table":
+        rows = list(rows)
+        return replace(
+            self, rows=[self.rows[row] for row in rows], row_numbers=[self.row_numbers[row] for row in rows]
+        )
+
+    def leave_out(self, columns: Iterable[int]) -> "Table":
+        return replace(self, meanings={**self.meanings, **dict.fromkeys(columns, Meaning(LEFT_OUT))})
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, row {self.row_numbers[row]}"
+
+    def fault(self, row: int, column: int | None, message: str) -> None:
+        where = "" if column is None else f", column {self.header[column]}"
+        self.faults.append(f"{self.place(row)}{where}: {message}")
+
+    def check_columns(self, known: Collection[str], required: Iterable[str] = ()) -> bool:
+        """Report unknown, repeated and missing columns, and say whether every required one is there."""
+        hints = ""
+        for column, (heading, key) in enumerate(zip(self.header, self.keys, strict=True)):
+            if self.is_comment(column):
+                continue
+            if heading == UNNAMED:
+                self.faults.append(f"{self.source}: its first column has no heading; add one")
+            elif key not in known:
+                hint = did_you_mean(key, known)
+                hints += hint
+                advice = hint or f"; the columns are {', '.join(known)}, and any that begins with #"
+                self.faults.append(f"{self.source}: column {heading} is not known{advice}")
+            elif (first := self.header[self.keys.index(key)]) != heading:
+                self.faults.append(f"{self.source}: columns {first} and {heading} both give {key}; keep one")
+            elif self.keys.index(key) != column:
+                self.faults.append(f"{self.source}: column {heading} is there twice")
+        missing = [key for key in required if key not in self.keys]
+        self.faults.extend(
+            f"{self.source}: column {key} is missing" for key in missing if f" {key}?" not in hints
+        )
+        return not missing
+
+    def is_comment(self, column: int) -> bool:
+        heading, key = self.header[column], self.keys[column]
+        if heading == UNNAMED and column not in self.meanings:  # pandas counts the rows there.
+            return all(row[column].strip().isdigit() for row in self.rows)
+        return heading.startswith(LEFT_OUT) or key.startswith(LEFT_OUT) or key in COMMENT_COLUMNS
+
+    def text(self, cell: str) -> str:
+        cell = cell.strip()
+        return cells.unquote(unescape(cell) if self.separator else cell)
+
+    def texts(self, column: int | None) -> list[str]:
+        """Empty text for each row, where the column is absent."""
+        if column is None:
+            return [""] * len(self.rows)
+        found = [row[column].strip() for row in self.rows]
+        return [self.text(cell) if cell[:1] in ("'", '"') else cell for cell in found]
+
+    def numbers(self, column: int | None) -> list[float | None]:
+        """``None`` for an empty cell, and NaN for one at fault."""
+        if column is None:
+            return [None] * len(self.rows)
+        if column in self.meanings and self._scale(column):
+            self.refuse_percentages(column, quantity_of(self.keys[column]))
+        if self.separator in (",", "") and self._scale(column) == ONE:
+            with suppress(ValueError):
+                found = [float(cell) if (cell := row[column]) else None for row in self.rows]
+                if not any(map(math.isnan, filter(None, found))):
+                    return found
+        return [self.number(row, column, cell[column]) for row, cell in enumerate(self.rows)]
+
+    def refuse_percentages(self, column: int, quantity: Quantity | None) -> None:
+        """Only a ratio may be one: a cell does not say what 40% is a part of. The cause is reported once."""
+        if quantity is None or ("ratio",) in quantity.sizes:
+            return
+        for row, cell in enumerate(each[column] for each in self.rows):
+            if cells.is_percent(cell) and cell.strip("0.,% "):
+                message = f"a percentage is not converted; give such values in {quantity.examples}"
+                if not any(each.startswith(self.source) and each.endswith(message) for each in self.faults):
+                    self.fault(row, column, message)
+                return
+
+    def filled_numbers(self, column: int) -> list[float]:
+        """The numbers of a column in which no cell may be empty."""
+        found = self.numbers(column)
+        for row in (row for row, value in enumerate(found) if value is None):
+            self.fault(row, column, "it is empty, and needs a number")
+        return [math.nan if value is None else value for value in found]
+
+    def flags(self, column: int | None) -> list[bool | None]:
+        is_service = column is not None and self.keys[column] == "in_service"
+        words = cells.FLAGS | cells.SERVICE_FLAGS if is_service else cells.FLAGS
+        found = [
+            words[word] if word in words else cells.as_flag(word)
+            for word in map(str.casefold, self.texts(column))
+        ]
+        for row, cell in enumerate(self.texts(column)):
+            if cell and found[row] is None:
+                self.fault(row, column, f"{cell!r} is not yes or no")
+        return found
+
+    def number(self, row: int, column: int, cell: str) -> float | None:
+        """In the unit of the column's key."""
+        value, scale = self._as_typed(row, column, cell.strip()), self._scale(column)
+        if value is None or scale == ONE or (cells.is_percent(cell) and scale == PERCENT):
+            return value
+        return value * scale.numerator / scale.denominator if scale else math.nan
+
+    def _scale(self, column: int) -> Fraction:
+        return self.meanings[column].scale if column in self.meanings else ONE
+
+    def _as_typed(self, row: int, column: int, cell: str) -> float | None:
+        if not cell:
+            return None
+        mark = self._decimal_mark(cell) if cells.is_ambiguous(cell) else "."
+        if not mark:
+            whole, part = cell.replace(",", ".").split(".")
+            self.fault(row, column, f"{cell} is ambiguous; write {whole}{part} or {cell}0")
+            return math.nan
+        try:
+            return cells.parse_number(cell, mark)
+        except ValueError:
+            self.fault(row, column, f"{cell[:60]!r} is not a number")
+            return math.nan
+
+    def _decimal_mark(self, cell: str) -> str:
+        """How to read ``1.234`` or ``1,234``: as the table's other numbers show, or not at all."""
+        if "." in cell and self.separator in (",", ""):
+            return "."
+        if self.separator and len(self._marks) == 1:
+            return next(iter(self._marks))
+        if self.separator == "," and not self._marks:
+            # Where the comma is the decimal mark, spreadsheets put semicolons between the cells.
+            if (
+                note := f"{self.source}: a comma in a number is taken to set off thousands"
+            ) not in self.notes:
+                self.notes.append(note)
+            return "."
+        return "." if "." in cell and self.separator != ";" and not self._marks else ""
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return cells.decimal_marks(set(chain.from_iterable(self.rows)))

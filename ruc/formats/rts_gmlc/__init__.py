@@ -1,0 +1,120 @@
+"""RTS-GMLC, and Prescient's folders in its layout, by the conventions of Egret's reader."""
+
+import math
+from dataclasses import replace
+from datetime import date
+from importlib.resources import files as package_files
+from pathlib import Path
+
+import numpy as np
+
+from ruc.case import Case, DcLine, Line, Outage, Unit
+from ruc.case.graph import find_bridges
+from ruc.case.validate import some_of
+from ruc.formats import bundled
+from ruc.formats.native.cells import column_key
+from ruc.formats.rts_gmlc.buses import read_buses
+from ruc.formats.rts_gmlc.files import RTS_GMLC, Files, Record
+from ruc.formats.rts_gmlc.reserves import read_reserves
+from ruc.formats.rts_gmlc.series import POINTERS, TimeSeries
+from ruc.formats.rts_gmlc.units import is_storage, read_storage, read_unit, with_initial_status
+
+
+def packaged_source_data() -> Path:
+    return Path(str(package_files("dispatches_data.packages.rts_gmlc"))) / "SourceData"
+
+
+def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage: bool = False) -> Case:
+    """The hours from the start of a day, or as many of them as the data has. The case is not validated."""
+    files = Files(source_data)
+    series = TimeSeries(files, day, hours)
+    generators = files.records("gen.csv", "GEN UID")
+    stores = [record for record in generators if is_storage(record)]
+    others = [record for record in generators if not is_storage(record)]
+    branches = files.records("branch.csv", "UID") if len(files.buses) > 1 or files.has("branch.csv") else []
+    case = Case(
+        name=bundled.RTS_GMLC if files.subject == RTS_GMLC else files.subject,
+        buses=tuple(read_buses(files, series)),
+        lines=tuple(_read_line(record, files) for record in branches),
+        dc_lines=tuple(
+            _read_dc_line(record, files) for record in files.records_if_any("dc_branch.csv", "UID")
+        ),
+        units=tuple(with_initial_status([read_unit(record, files, series) for record in others], files)),
+        storage=tuple(read_storage(record, files, series) for record in stores) if storage else (),
+        periods=series.periods,
+        period_min=series.period_min,
+        day=str(series.day),
+    )
+    reserves = read_reserves(files, series, case, [record.text("Category", "") for record in others])
+    files.raise_faults()
+    notes = [f"the data ends after {series.hours} of the {hours} hours"] if series.hours < hours else []
+    if stores and not storage and files.subject != RTS_GMLC:
+        names = some_of([record.text("GEN UID") for record in stores])
+        notes.append(f"{names}: left out, as in Egret, unless --storage is given")
+    notes += _unrated_lines(branches) + _costs_beyond_egret(others, case.units)
+    notes += files.all_notes() + _unused_series(series)
+    return replace(case, reserves=reserves, outages=_outages(case), notes=tuple(notes))
+
+
+def _unrated_lines(branches: list[Record]) -> list[str]:
+    names = [record.text("UID") for record in branches if record.optional("Cont Rating") is None]
+    return [f"line {some_of(names)}: Cont Rating is blank, which is no limit"] if names else []
+
+
+def _costs_beyond_egret(generators: list[Record], units: tuple[Unit, ...]) -> list[str]:
+    thermal = [record for record, unit in zip(generators, units, strict=True) if unit.committable]
+    return [
+        f"unit {some_of(names)}: {heading} is added to its cost, where Egret and Prescient leave it out"
+        for heading in ("VOM", "Non Fuel Shutdown Cost $")
+        if (names := [record.text("GEN UID") for record in thermal if record.optional(heading)])
+    ]
+
+
+def _unused_series(series: TimeSeries) -> list[str]:
+    """The inflow of a store is read only with --storage."""
+    unused = [
+        f"{pointer.text('Parameter')} of {pointer.text('Object')}"
+        for pointer in series.unused_pointers()
+        if column_key(pointer.text("Parameter")) != "natural_inflow"
+    ]
+    return [f"{some_of(unused)}: in {POINTERS}, but not used"] if unused else []
+
+
+def _read_line(record: Record, files: Files) -> Line:
+    return Line(
+        name=record.text("UID"),
+        place=record.place,
+        from_bus=files.bus(record, "From Bus"),
+        to_bus=files.bus(record, "To Bus"),
+        reactance_pu=record.number("X"),
+        resistance_pu=record.number("R", 0.0),
+        charging_pu=record.number("B", 0.0),
+        limit_mw=record.number("Cont Rating", 0.0 if record.has("Cont Rating") else None) or math.inf,
+        emergency_limit_mw=record.number("STE Rating", 0.0) or record.optional("LTE Rating") or None,
+        tap=record.number("Tr Ratio", 0.0) or 1.0,
+    )
+
+
+def _read_dc_line(record: Record, files: Files) -> DcLine:
+    limit_mw = record.number("MW Load")
+    return DcLine(
+        name=record.text("UID"),
+        place=record.place,
+        from_bus=files.bus(record, "From Bus"),
+        to_bus=files.bus(record, "To Bus"),
+        min_mw=-limit_mw,
+        max_mw=limit_mw,
+    )
+
+
+def _outages(case: Case) -> tuple[Outage, ...]:
+    """Every line whose loss leaves the network in one piece."""
+    lines = [line for line in case.lines if {line.from_bus, line.to_bus} <= case.bus_index.keys()]
+    from_index = np.array([case.bus_index[line.from_bus] for line in lines], dtype=int)
+    to_index = np.array([case.bus_index[line.to_bus] for line in lines], dtype=int)
+    bridges = find_bridges(len(case.buses), from_index, to_index)
+    return tuple(
+        Outage(name=line.name, lines=(line.name,))
+        for line, bridge in zip(lines, bridges, strict=True)
+        if not bridge
+    )

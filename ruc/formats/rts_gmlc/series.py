@@ -1,0 +1,160 @@
+"""The day-ahead series that a folder in the layout of RTS-GMLC points to."""
+
+from collections import Counter
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from ruc.case.series import whole_periods
+from ruc.case.times import MINUTES_A_DAY
+from ruc.formats.native.cells import column_key
+from ruc.formats.native.sheet.table import Table
+from ruc.formats.rts_gmlc.files import SETTINGS, Files, Record, column_of
+from ruc.runtime.errors import InputError
+from ruc.runtime.options import DEFAULT_DAY
+
+POINTERS = "timeseries_pointers.csv"
+DAY_S = 86_400
+_DATE_COLUMNS = ("year", "month", "day")
+_TIME_COLUMNS = ("datetime", "date_time", "timestamp")
+_LOAD_BY = {"zone": "Zone", "loadzone": "Zone", "load_zone": "Zone", "bus": "Bus"}
+
+
+class Key(NamedTuple):
+    name: str
+    parameter: str
+    load_by: str = ""
+    """Area, Zone or Bus, for a load: each of them may have an object named 1."""
+
+
+class TimeSeries:
+    """Over one horizon. With no day, that is the default day, or the first where the data lacks it."""
+
+    def __init__(self, files: Files, day: date | None, hours: int) -> None:
+        self._files = files
+        self.pointers = self._read_pointers()
+        self._followed: set[Key] = set()
+        self._horizons: dict[str, Table] = {}
+        self._periods_a_day = self._read_periods_a_day()
+        self.period_min = MINUTES_A_DAY / self._periods_a_day
+        self.day, self.hours = self._span(day, hours)
+        self.periods = whole_periods(self.hours, self.period_min / 60)
+
+    def objects(self, parameter: str) -> list[str]:
+        """Those that have a series of a parameter."""
+        return [key.name for key in self.pointers if key.parameter == column_key(parameter)]
+
+    def unused_pointers(self) -> list[Record]:
+        return [pointer for key, pointer in self.pointers.items() if key not in self._followed]
+
+    def of(self, name: str, parameter: str, heading: str = "") -> list[float] | None:
+        """The values by period that the pointers give for an object, if any."""
+        key = Key(name, column_key(parameter))
+        return self.values(key, heading) if key in self.pointers else None
+
+    def values(self, key: Key, heading: str = "") -> list[float]:
+        self._followed.add(key)
+        table = self._horizon(self.pointers[key].text("Data File"))
+        if not _has_a_row_a_day(table):
+            return table.filled_numbers(column_of(table, heading or key.name))
+        columns = [table.filled_numbers(column_of(table, str(n + 1))) for n in range(self._periods_a_day)]
+        return [value for day in zip(*columns, strict=True) for value in day][: self.periods]
+
+    def _read_pointers(self) -> dict[Key, Record]:
+        pointers: dict[Key, Record] = {}
+        for record in self._files.records_if_any(POINTERS, "Simulation"):
+            if column_key(record.text("Simulation")) != "day_ahead":
+                continue
+            key = Key(record.text("Object"), column_key(record.text("Parameter")))
+            if key.parameter == "mw_load":
+                key = key._replace(load_by=_LOAD_BY.get(column_key(record.text("Category", "")), "Area"))
+            if pointers.setdefault(key, record).text("Data File") != record.text("Data File"):
+                self._files.faults.append(
+                    f"{record.place}: an earlier row has another file for this series; keep one"
+                )
+        return pointers
+
+    def _read_periods_a_day(self) -> int:
+        if (row := self._files.setting("Period_Resolution")) is None:
+            return 24
+        seconds = row.number("DAY_AHEAD")
+        if not (seconds >= 60 and (DAY_S / seconds).is_integer() and seconds <= DAY_S):
+            raise InputError(
+                f"{row.place}: Period_Resolution must be seconds that divide a day, such as 3600 or 900, "
+                f"not {row.text('DAY_AHEAD')!r}"
+            )
+        return round(DAY_S / seconds)
+
+    def _span(self, day: date | None, hours: int) -> tuple[date, int]:
+        """The first day, and as many of the hours as the first series of load has, or else of anything."""
+        default = date.fromisoformat(DEFAULT_DAY)
+        if not self.pointers:
+            return day or default, hours
+        first = min(self.pointers, key=lambda key: not key.load_by)
+        table = self._open(self.pointers[first].text("Data File"))
+        dates = {stamp[:3] for stamp in self._stamps(table)}
+        try:
+            days = {date(*map(int, each)) for each in dates}
+        except (ValueError, OverflowError):
+            raise InputError(f"{table.source} has a Year, Month and Day that are no date") from None
+        if day is None and days and default not in days:
+            day = min(days)
+            self._files.notes.append(
+                f"the study begins on {day}, the data's first day; --day chooses another"
+            )
+        if (day := day or default) not in days:
+            held = f"its days are {min(days)} to {max(days)}" if days else f"{table.source} is empty"
+            raise InputError(f"{self._files.subject} has no data for {day}; {held}")
+        return day, min(hours, 24 * ((max(days) - day).days + 1))
+
+    def _open(self, file: str) -> Table:
+        return self._files.table(file, (*_DATE_COLUMNS, *_TIME_COLUMNS))
+
+    def _horizon(self, file: str) -> Table:
+        """The rows of a series that the horizon covers: one for each period, or one for each day."""
+        if file in self._horizons:
+            return self._horizons[file]
+        table, a_day = self._open(file), self._periods_a_day
+        stamps, by_day = self._stamps(table), _has_a_row_a_day(table)
+        rows = {stamp: row for row, stamp in enumerate(stamps)}
+        if by_day and table.find(str(a_day), f"{a_day}_0") is None:
+            raise InputError(f"{table.source} needs a column Period, or else the columns 1 to {a_day}")
+        if (by_day and str(a_day + 1) in table.keys) or any(stamp[3] > a_day for stamp in rows):
+            raise InputError(
+                f"{table.source} has more than {a_day} periods a day; "
+                f"give their length in seconds as Period_Resolution in {SETTINGS}"
+            )
+        wanted, times_given = [], Counter(stamps)
+        for period in range(0, self.periods, a_day if by_day else 1):
+            day, number = self.day + timedelta(days=period // a_day), period % a_day + 1
+            if (stamp := (day.year, day.month, day.day, number)) not in rows:
+                word = "hour" if a_day == 24 else "period"
+                raise InputError(f"{table.source} has no row for {word} {number} of {day}")
+            if _time_column(table) is not None and times_given[stamp] > 1:
+                raise InputError(f"{table.place(rows[stamp])}: its time is there twice; give each once")
+            wanted.append(rows[stamp])
+        self._horizons[file] = table.take(wanted)
+        return self._horizons[file]
+
+    def _stamps(self, table: Table) -> list[tuple[float, ...]]:
+        """The year, month, day and period at which each row begins."""
+        if (times := _time_column(table)) is not None:
+            return [self._stamp(table, row, text) for row, text in enumerate(table.texts(times))]
+        columns = [table.filled_numbers(column_of(table, key)) for key in _DATE_COLUMNS]
+        period = table.find("period")
+        columns.append([1.0] * len(table.rows) if period is None else table.filled_numbers(period))
+        return list(zip(*columns, strict=True))
+
+    def _stamp(self, table: Table, row: int, text: str) -> tuple[float, ...]:
+        try:
+            time = datetime.fromisoformat(text)
+        except ValueError:
+            raise InputError(f"{table.place(row)}: write the time {text!r} as in 2020-07-15 00:00") from None
+        return time.year, time.month, time.day, (60 * time.hour + time.minute) / self.period_min + 1
+
+
+def _time_column(table: Table) -> int | None:
+    return None if "year" in table.keys else table.find(*_TIME_COLUMNS)
+
+
+def _has_a_row_a_day(table: Table) -> bool:
+    return "period" not in table.keys and _time_column(table) is None

@@ -1,5 +1,0 @@
-"""Tables in CSV files and workbooks, and ruc's own format, which is made of them."""
-
-from ruc.formats.tables.writer import write_case
-
-__all__ = ["write_case"]

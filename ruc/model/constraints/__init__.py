@@ -1,0 +1,1 @@
+"""The constraints of the resources in Pyomo, with one file for each family."""

@@ -1,0 +1,57 @@
+"""One column for each unit's output in an hour, so that a dense PTDF row has one entry a unit.
+
+Without it the row has one for the unit's status and one for each segment of its cost curve. It costs a short
+row for each unit and hour, which pays in a commitment's LP and MIP.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ruc.model.lp.network_rows import Injectors
+from ruc.model.resources import NO_UNIT, ResourceModel
+from ruc.solver.program import Program
+
+
+@dataclass(frozen=True, eq=False)
+class OutputColumns:
+    resources: ResourceModel
+    sums: sparse.csc_matrix
+    """Outputs by the resources' columns: MW for each unit of a column."""
+    first: np.ndarray
+    """For each output, one of the columns that it sums."""
+
+    @classmethod
+    def of(cls, resources: ResourceModel, chosen: np.ndarray) -> "OutputColumns":
+        """For each unit and hour in which two or more of the chosen columns inject."""
+        injects = np.diff(resources.injection.indptr) > 0
+        columns = np.flatnonzero(chosen & injects & (resources.unit != NO_UNIT))
+        key = resources.unit[columns] * (resources.hours[-1] + 1) + resources.hour[columns]
+        _, output, sizes = np.unique(key, return_inverse=True, return_counts=True)
+        columns, key = columns[sizes[output] > 1], key[sizes[output] > 1]
+        _, first, output = np.unique(key, return_index=True, return_inverse=True)
+        mw = resources.injection.data[resources.injection.indptr[columns]]
+        sums = sparse.csc_matrix((mw, (output, columns)), shape=(len(first), len(chosen)))
+        return cls(resources, sums, columns[first])
+
+    def covers(self, columns: np.ndarray) -> np.ndarray:
+        return self.sums.indptr[columns + 1] > self.sums.indptr[columns]
+
+    def added_to(self, program: Program, inside: np.ndarray) -> Program:
+        """``program`` has those of the resources' columns that are ``inside``."""
+        count, sums = len(self.first), self.sums[:, inside]
+        ends_mw = [sums @ sparse.diags(end) for end in (program.lower, np.minimum(program.upper, 1e20))]
+        least_mw, most_mw = ends_mw[0].minimum(ends_mw[1]), ends_mw[0].maximum(ends_mw[1])
+        program = program.with_columns(least_mw.sum(axis=1).A1, most_mw.sum(axis=1).A1, np.zeros(count))
+        return program.with_rows(
+            sparse.hstack([sums, -sparse.identity(count)]), np.zeros(count), np.zeros(count)
+        )
+
+    def injectors(self, hour: int, first_place: int) -> Injectors:
+        injection, own = self.resources.injection, np.flatnonzero(self.resources.hour[self.first] == hour)
+        buses = injection.indices[injection.indptr[self.first[own]]]
+        at_buses = sparse.csc_matrix(
+            (np.ones(len(own)), buses, np.arange(len(own) + 1)), shape=(injection.shape[0], len(own))
+        )
+        return Injectors(first_place + own, at_buses, self.resources.unit[self.first[own]])

@@ -1,0 +1,167 @@
+"""What a result may be said to prove. The terminal and the report both take their sentences from here."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from ruc.runtime.words import CENT, count, dollars, percent, period_word, round_dollars
+
+if TYPE_CHECKING:
+    from ruc.schema.contents import ResultTables
+
+STATUSES = ("solved", "gap_not_reached", "time_limit")
+"""From the best to the worst."""
+NOT_IN_AC = "not checked in AC"
+VIOLATIONS_IN_AC = "violations remain in AC"
+
+
+def combined(summaries: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    """The status and the caveats of a study, from those of its runs."""
+    runs = list(summaries)
+    errors = [run["chord_error_pct"] for run in runs if run.get("chord_error_pct") is not None]
+    return {
+        "status": max((run["status"] for run in runs), key=STATUSES.index),
+        "chord_error_pct": max(errors, default=None),
+        "failed_solves": sum(run.get("failed_solves", 0) for run in runs),
+    }
+
+
+def splits_buses(summary: Mapping[str, Any]) -> bool:
+    return "splits" in summary.get("options", {}).get("actions", "")
+
+
+def ac_level(summary: Mapping[str, Any]) -> str:
+    """That of ``--ac``."""
+    return str(summary.get("options", {}).get("ac", "none"))
+
+
+def in_ac(summary: Mapping[str, Any]) -> bool:
+    return ac_level(summary) != "none"
+
+
+def allows_violations(summary: Mapping[str, Any]) -> bool:
+    """A stored result that lacks the option was made with no rule against new violations."""
+    return bool(summary.get("options", {}).get("allow_violations", True))
+
+
+def is_plan(summary: Mapping[str, Any]) -> bool:
+    """Made by ``ruc plan``, or with ``--ac``."""
+    return "lacks_for_ac" in summary
+
+
+def saves(amount: float) -> str:
+    return f"{'saves' if amount > -CENT else 'costs'} {round_dollars(abs(amount))}"
+
+
+def avoids(amount: float) -> str:
+    return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
+
+
+def nothing_switched(with_splits: bool) -> str:
+    return "No line is opened and no bus is split" if with_splits else "No line is opened"
+
+
+def unswitched(summary: Mapping[str, Any]) -> str:
+    return "on the unswitched grid" if splits_buses(summary) else "with every line closed"
+
+
+def actions_taken(result: "ResultTables") -> list[str]:
+    """As in ``3 lines`` and ``1 split bus``, for each kind that was used."""
+    buses = result.split_buses.bus.nunique() if "split_buses" in result.tables else 0
+    kinds = {"line": result.switching.line.nunique(), "split bus": buses}
+    return [count(many, kind) for kind, many in kinds.items() if many]
+
+
+def gap_percent(gap: float) -> str:
+    """Rounded up, since it is a bound. The solver's own rounding is no gap."""
+    return percent(math.ceil(1e4 * gap - 0.01) / 100)
+
+
+def commitment_sentence(summary: Mapping[str, Any]) -> str:
+    """Of a result, or of a study of days."""
+    options, is_of_days = summary["options"], "largest_gap" in summary
+    gap = summary["largest_gap"] if is_of_days else summary.get("commitment", {}).get("gap")
+    if options.get("commit") == "fixed":
+        rest = f" Its stores and reserves are within {gap_percent(gap)} of their best use."
+        return "The commitment is the given one." + (rest if gap and gap > 1e-6 else "")
+    baseline = "baseline's " if options.get("recommit") else ""
+    whose = f"{'Each' if is_of_days else 'The'} {baseline}commitment"
+    best = "the best that keeps the given one" if "added_cost" in summary.get("totals", ()) else "optimal"
+    return f"{whose} {'has no proven gap' if gap is None else f'is within {gap_percent(gap)} of {best}'}."
+
+
+def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:
+    asked = f"{100 * summary['options']['gap']:g}%"
+    return (
+        f"The gap of {asked} was not reached: the search ended without that proof, and there may be better."
+    )
+
+
+def switching_gap_sentence(result: "ResultTables") -> str | None:
+    if (gap := result.summary.get("switching_gap")) is None or in_ac(result.summary):
+        return None
+    most, word = dollars(math.ceil(100 * gap - 0.01) / 100), period_word(result.case.period_min)
+    when = f" in any {word}, with the other {word}s held fixed" if result.case.periods > 1 else ""
+    return f"Net of switch costs, another choice among the candidates saves at most {most} more{when}."
+
+
+def commitment_saving_sentence(summary: Mapping[str, Any]) -> str | None:
+    if (saving := summary.get("commitment_saving")) is None or summary["totals"]["saving"] < CENT:
+        return None
+    if saving < CENT:
+        return (
+            f"The new commitment saves nothing {unswitched(summary)}, so all of the saving needs switching."
+        )
+    needs = "no switching" if splits_buses(summary) else "no line open"
+    return f"Of the saving, {dollars(saving)} is only a better commitment, and needs {needs}."
+
+
+def failed_solves_sentence(failed_solves: int) -> str:
+    return f"The solver failed on {failed_solves:,} of the topologies that were tried, which might save more."
+
+
+def caveats(summary: Mapping[str, Any]) -> list[str]:
+    """Of a result or of any study."""
+    sentences = []
+    if (error_pct := summary.get("chord_error_pct")) is not None:
+        error = summary.get("chord_error")
+        amount = (
+            f"up to {percent(error_pct)}" if error is None else f"{dollars(error)} ({percent(error_pct)})"
+        )
+        sentences.append(
+            f"With --segments {summary['options']['segments']}, the baseline costs {amount} more than the "
+            "same commitment does on the true cost curves."
+        )
+    if failed_solves := summary.get("failed_solves"):
+        sentences.append(failed_solves_sentence(failed_solves))
+    return sentences
+
+
+def outages_studied(result: "ResultTables") -> str:
+    if not result.case.outages:
+        return "no outages"
+    studied = count(len(result.case.outages), "outage")
+    if "skipped_outages" not in result.tables:
+        return studied
+    skipped = result.skipped_outages
+    word = period_word(result.case.period_min)
+    return f"{studied} (but for {skipped.outage.nunique()} in the {word}s that the notes list)"
+
+
+def checked_in_ac(result: "ResultTables") -> str:
+    """An hour counts once its reported topology has an AC solution."""
+    if in_ac(result.summary):
+        if (result.ac_violations.stage == "switched").any():
+            return VIOLATIONS_IN_AC
+        return "no violation in AC" + (" before any outage" if ac_level(result.summary) == "intact" else "")
+    if not len(result.tables.get("ac", ())):
+        return NOT_IN_AC
+    solved = result.ac.switched_cost.notna().sum()
+    return f"solved in AC in {solved} of {count(result.case.periods, period_word(result.case.period_min))}"
+
+
+def study_checked_in_ac(summary: Mapping[str, Any]) -> str:
+    """How far the runs of a sweep, a sample or a study of days were checked in AC."""
+    if in_ac(summary):
+        return "checked in AC" + (" with the grid intact" if ac_level(summary) == "intact" else "")
+    return "checked in AC where it switches" if summary.get("options", {}).get("ac_check") else NOT_IN_AC

@@ -1,0 +1,119 @@
+"""A plan's actions and refusals in words."""
+
+from typing import Any
+
+import pandas as pd
+
+from ruc.case import Case
+from ruc.case.times import MINUTES_A_DAY, as_clock, minute_of_day
+from ruc.runtime.words import (
+    CENT,
+    dollars,
+    hours_in_words,
+    limit_in_words,
+    number,
+    percent,
+    period_word,
+    sentences,
+    spans,
+)
+from ruc.schema.claims import avoids, in_ac
+from ruc.schema.contents import ResultTables
+
+
+def clock(case: Case, periods: int) -> str:
+    """The time of day once some periods have passed. Empty unless the case is one dated day at most."""
+    is_one_date = bool(case.times) and case.times[-1].startswith(case.day)
+    if not case.day or (case.periods * case.period_min > MINUTES_A_DAY and not is_one_date):
+        return ""
+    if not case.times:
+        minute = periods * case.period_min
+    elif periods < case.periods:
+        start = case.times[periods][:16]
+        is_repeated = any(time.startswith(start) for time in case.times[:periods])
+        return start[11:] + (" (the second)" if is_repeated else "")
+    else:
+        minute = minute_of_day(case.times[-1]) + case.period_min
+    return as_clock(round(minute))
+
+
+def title(kind: str, element: str) -> str:
+    return f"Split bus {element}" if kind == "split" else f"Open line {element}"
+
+
+def when(case: Case, action: Any) -> str:
+    """``action`` is a row of the table ``actions``, here and below."""
+    hours = hours_in_words(range(action.first_hour, action.last_hour + 1), case.period_min)
+    if start := clock(case, action.first_hour - 1):
+        return f"{hours}, from {start} to {clock(case, action.last_hour)}"
+    return hours
+
+
+def saving(result: ResultTables, action: Any) -> str:
+    money = f"{dollars(action.dc_saving)} in DC"
+    if in_ac(result.summary):
+        money = f"{dollars(action.saving)} in AC, {money}"
+    return money + (f"; {avoids(action.penalty_avoided)}" if abs(action.penalty_avoided) >= CENT else "")
+
+
+def facts(result: ResultTables, action: Any) -> dict[str, str]:
+    """What an operator must know of it, by heading."""
+    case = result.case
+    hour = (
+        f", in {period_word(case.period_min)} {action.hour}" if action.first_hour < action.last_hour else ""
+    )
+    if action.line:
+        relief = {"Relieves": limit_in_words(action.line, action.outage) + hour, "Loading": _loading(action)}
+    else:
+        relief = {
+            "Relieves": f"no limit by itself{hour}: it spares operations, lowers losses or helps another"
+        }
+    angle = f"{number(action.closing_angle_deg, 1)} degrees, in {'AC' if in_ac(result.summary) else 'DC'}"
+    instead = limit_in_words(action.binding_line, action.binding_outage)
+    is_same = instead and instead == limit_in_words(action.line, action.outage)
+    if action.last_hour == case.periods:
+        angle += "; the plan ends before it is undone"
+    return relief | {
+        "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
+        "On a single line": radial_load(action),
+        "Closing angle": angle,
+        "Next best": _alternative(action),
+    }
+
+
+def _loading(action: Any) -> str:
+    before, without, after = (
+        percent(getattr(action, f"{name}_pct"), 0) for name in ("baseline", "without", "switched")
+    )
+    in_mva = f"{percent(action.ac_baseline_pct, 0)} before and {percent(action.ac_switched_pct, 0)} after"
+    has_ac = pd.notna(action.ac_baseline_pct) and pd.notna(action.ac_switched_pct)
+    return sentences(
+        f"In DC, {before} before and {after} after; {without} at the new dispatch without this action.",
+        f"In AC, {in_mva}." if has_ac else None,
+    )
+
+
+def radial_load(action: Any) -> str:
+    if not action.radial_load_mw:
+        return "no further load, after any one outage"
+    load = f"{number(action.radial_load_mw)} MW of load hangs on line {action.radial_line}"
+    return f"{load} if line {action.radial_outage} is lost" if action.radial_outage else load
+
+
+def _alternative(action: Any) -> str:
+    loss = action.alternative_loss
+    less = "as much" if abs(loss) < CENT else f"{dollars(abs(loss))} {'less' if loss > 0 else 'more'}"
+    return f"{action.alternative or 'leaving it out'}, which gains {less}, counting penalties and operations"
+
+
+def refusals(result: ResultTables) -> pd.DataFrame:
+    """Each topology that AC refused, in the hour in which DC promised most. The highest first."""
+    trials = result.ac_trials[result.ac_trials.status != "saves"]
+    parts = zip(trials.lines, trials.get("splits", [""] * len(trials)), strict=True)
+    names = [
+        "; ".join(f"{verb} {what}" for verb, what in zip(("open", "split"), each, strict=True) if what)
+        for each in parts
+    ]
+    trials = trials.assign(topology=names).sort_values("dc_saving", ascending=False, kind="stable")
+    hours = trials.groupby("topology").hour.agg(spans)
+    return trials.drop_duplicates("topology").join(hours.rename("refused_in"), on="topology")

@@ -1,0 +1,102 @@
+"""What a plan may be said to save and to prove, for the terminal and the page alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
+from ruc.schema import claims
+from ruc.schema.claims import avoids, in_ac, saves
+from ruc.schema.contents import ResultTables
+
+NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
+SEE_EACH_DAY = "Each day's page says what its plan makes worse, what remains, and what is not checked."
+
+
+def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
+    if in_ac(summary):
+        return None
+    if lacking := summary["lacks_for_ac"]:
+        return f"This plan is in DC only: the case has no AC data (no {' and no '.join(lacking)})."
+    return "This plan is in DC only, as --ac none asks. It may not hold in AC."
+
+
+def opening(result: ResultTables) -> tuple[str, str]:
+    """The headline, and what follows it."""
+    if len(result.actions):
+        return headline(result.summary), saving_sentences(result.summary)
+    undone = count(len(result.plan), "operation")
+    undo = f"It takes {undone} to undo what was switched before." if len(result.plan) else None
+    return "Nothing to switch", sentences(_why_nothing(result), undo)
+
+
+def headline(summary: Mapping[str, Any]) -> str:
+    """Of one day or of many."""
+    where = {"none": "in DC", "intact": "in AC, with the grid intact", "n-1": "in AC"}[
+        claims.ac_level(summary)
+    ]
+    return f"The plan {saves(summary['totals']['ac_saving' if in_ac(summary) else 'saving'])} {where}"
+
+
+def saving_sentences(summary: Mapping[str, Any]) -> str:
+    """Costs and penalties are never added up."""
+    totals = summary["totals"]
+    in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
+    avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
+    penalties = [f"{avoids(amount)} in {model}" for model, amount in avoided.items() if abs(amount) >= CENT]
+    operations = count(totals["switchings"], "operation")
+    if totals["switch_cost"] >= CENT:
+        operations += f", whose {round_dollars(totals['switch_cost'])} is not deducted"
+    return sentences(
+        f"In DC it {saves(totals['saving'])}." if in_ac(summary) else None,
+        f"It takes {operations}.",
+        f"It {' and '.join(penalties)}." if penalties else None,
+    )
+
+
+def _why_nothing(result: ResultTables) -> str:
+    options, trials = result.summary["options"], result.tables.get("ac_trials", ())
+    if result.constraints.empty:
+        return "No limit binds in DC, so there is no congestion to relieve."
+    if options["method"] == "none" or options["max_open"] == 0 or options["max_operations"] == 0:
+        return "The network is congested, but the options allow no switching."
+    if len(trials) and not (result.ac_trials.status == "saves").any():
+        return f"The network is congested, but AC refused all that was tried: {count(len(trials), 'trial')}."
+    return "The network is congested, but no action was found that is worth its operations."
+
+
+def set_points_sentence(result: ResultTables) -> str:
+    if in_ac(result.summary):
+        return "The plan holds with the outputs in ac_dispatch.csv and the voltages in ac_buses.csv."
+    return "The plan holds in DC with the outputs in dispatch.csv."
+
+
+def runs_outages(result: ResultTables) -> bool:
+    return claims.ac_level(result.summary) == "n-1" and bool(result.case.outages)
+
+
+def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | None:
+    """``is_worse`` says that a list follows of what the plan makes worse."""
+    if not in_ac(result.summary) or result.ac.empty:
+        return "The plan is worse than its baseline in these ways:" if is_worse else None
+    when = "before and after each outage" if runs_outages(result) else "with the grid intact"
+    word = period_word(result.case.period_min)
+    end = ", but for these:" if is_worse else "."
+    return f"In AC, each switched {word} is no worse than its baseline {when}{end}"
+
+
+def remains_sentence(result: ResultTables) -> str:
+    """Before the list of the switched stage's violations in AC."""
+    return "With the plan, these remain in AC:" if len(result.actions) else "These remain in AC:"
+
+
+def not_checked(result: ResultTables) -> list[str]:
+    more = [] if in_ac(result.summary) else ["voltages", "reactive power"]
+    if not result.case.outages:
+        more.append("outages (give --security n-1)")
+    elif claims.ac_level(result.summary) == "intact":
+        more.append("outages in AC (give --ac n-1)")
+    return [*more, *NEVER_CHECKED]
+
+
+def not_checked_sentence(result: ResultTables) -> str:
+    return f"Not checked: {listed(not_checked(result), most=9)}."

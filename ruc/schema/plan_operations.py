@@ -1,0 +1,80 @@
+"""A plan's operations for an operator: what moves, what is put at risk, and what stays switched."""
+
+from collections.abc import Collection
+
+import pandas as pd
+
+from ruc.case import Case
+from ruc.case.substations import describe
+from ruc.runtime.words import listed, noun_for, sentences
+from ruc.schema.columns import OPERATIONS
+from ruc.schema.contents import ResultTables
+from ruc.schema.plan_actions import clock, radial_load
+
+KIND_OF_OPERATION = {operation: kind for kind, both in OPERATIONS.items() for operation in both}
+TAKES = [take for take, _ in OPERATIONS.values()]
+
+
+def operations(result: ResultTables) -> pd.DataFrame:
+    """The table ``plan``, with the time ``at``, each named split's elements, and the load on one line."""
+    case, steps = result.case, result.plan.drop(columns="time", errors="ignore")
+    begun = {(each.first_hour, each.kind, each.element): each for each in result.actions.itertuples()}
+    actions = [
+        begun.get((step.hour, KIND_OF_OPERATION[step.operation], step.element))
+        if step.operation in TAKES
+        else None
+        for step in steps.itertuples()
+    ]
+    at_risk = [action if action and action.radial_load_mw else None for action in actions]
+    if clock(case, 0):
+        steps.insert(2, "at", [clock(case, hour - 1) for hour in steps.hour])
+    return steps.assign(
+        detail=[_with_elements(case, *each) for each in zip(steps.element, steps.detail, strict=True)],
+        radial_load_mw=[action.radial_load_mw if action else float("nan") for action in at_risk],
+        radial_load=[radial_load(action) if action else "" for action in at_risk],
+    )
+
+
+def _with_elements(case: Case, bus: str, detail: str) -> str:
+    named = next((split for split in case.splits if (split.bus, split.name) == (bus, detail)), None)
+    return f"{detail}: {describe(named.elements)}" if named else detail
+
+
+def closing_sentences(result: ResultTables) -> str:
+    """What is still switched at the end, and whether the substations' layouts are known."""
+    return sentences(_left_switched(result), _layouts(result))
+
+
+def _left_switched(result: ResultTables) -> str:
+    case = result.case
+    left = {
+        "line": dict.fromkeys(line.name for line in case.lines if line.initial_open_h > 0),
+        "split": dict.fromkeys(split.bus for split in case.initial_splits),
+    }
+    for step in result.plan.itertuples():
+        names = left[KIND_OF_OPERATION[step.operation]]
+        if step.operation in TAKES:
+            names[step.element] = None
+        else:
+            names.pop(step.element, None)
+    parts = [
+        f"{_named(noun, names)} {'is' if len(names) == 1 else 'are'} still {state}"
+        for noun, state, names in (("line", "open", left["line"]), ("bus", "split", left["split"]))
+        if names
+    ]
+    if not parts:
+        return "Nothing is left switched at the end."
+    return f"At the end, {' and '.join(parts)}; undoing that is no part of this plan."
+
+
+def _layouts(result: ResultTables) -> str | None:
+    if not len(buses := result.actions.element[result.actions.kind == "split"].unique()):
+        return None
+    if result.case.splits:
+        return "Each split is an arrangement that the case lists."
+    were = "layout of {} was" if len(buses) == 1 else "layouts of {} were"
+    return f"The {were.format(_named('bus', buses))} assumed: check that the real switches allow each split."
+
+
+def _named(noun: str, names: Collection[str]) -> str:
+    return f"{noun_for(len(names), noun)} {listed(names, most=12)}"

@@ -1,0 +1,109 @@
+"""What speaks against calling a dispatch secure, though every limit holds."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from ruc.case import Case
+from ruc.case.series import by_period
+from ruc.runtime.words import count, hours_in_words, number
+from ruc.schema.contents import ResultTables
+
+MOST_OUTAGES_NAMED = 5
+
+
+def unreplaced_mw(result: ResultTables, stage: str) -> np.ndarray:
+    """Hours by outages: the output that is lost, less what its island has to spare."""
+    case = result.case
+    short_mw = np.zeros((case.periods, len(case.outages)))
+    pairs = [
+        (number, case.unit_index[name]) for number, each in enumerate(case.outages) for name in each.units
+    ]
+    if not pairs:
+        return short_mw
+    (outages, units), (output_mw, spare_mw) = np.transpose(pairs), _output_and_spare_mw(result, stage)
+    buses = np.array([case.bus_index[part.bus] for parts in (case.units, case.storage) for part in parts])
+    for hour, in_service in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
+        island = _islands(case, in_service)[buses]
+        by_island_mw = np.bincount(island, spare_mw[hour])
+        # A lost unit takes its own spare capacity with it.
+        lost_mw = sparse.coo_matrix(
+            (output_mw[hour, units] + spare_mw[hour, units], (outages, island[units]))
+        )
+        lost_mw.sum_duplicates()
+        np.add.at(short_mw[hour], lost_mw.row, np.maximum(lost_mw.data - by_island_mw[lost_mw.col], 0))
+    if "skipped_outages" in result.tables:
+        numbers = {outage.name: number for number, outage in enumerate(case.outages)}
+        short_mw[result.skipped_outages.hour - 1, result.skipped_outages.outage.map(numbers)] = 0
+    return short_mw
+
+
+def _output_and_spare_mw(result: ResultTables, stage: str) -> tuple[np.ndarray, np.ndarray]:
+    """Hours by units, and hours by units and then stores. A unit that is off spares its offline reserve."""
+    case = result.case
+
+    def by_hour(table: pd.DataFrame, column: str) -> np.ndarray:
+        return table[column][table.stage == stage].to_numpy(dtype=float).reshape(case.periods, -1)
+
+    units, stores = result.dispatch, result.storage
+    output_mw = by_hour(units, "output_mw")
+    held_mw = sum(by_hour(units, column) for column in units if column.startswith("reserve_"))
+    headroom_mw = by_period((unit.max_mw for unit in case.units), case.periods) - output_mw
+    stored_mwh = by_hour(stores, "level_mwh") - by_period(
+        (each.min_mwh for each in case.storage), case.periods
+    )
+    discharge_mw = np.minimum(
+        by_period((each.max_discharge_mw for each in case.storage), case.periods)
+        - by_hour(stores, "discharge_mw"),
+        stored_mwh * [each.discharge_efficiency for each in case.storage] / case.period_h,
+    )
+    spare_mw = np.c_[
+        np.where(by_hour(units, "on"), headroom_mw, held_mw), discharge_mw + by_hour(stores, "charge_mw")
+    ]
+    # The cap keeps an unlimited unit from hiding, by rounding, the output that is lost with it.
+    return output_mw, np.clip(spare_mw, 0, np.abs(output_mw).sum(axis=1, keepdims=True))
+
+
+def _islands(case: Case, in_service: np.ndarray) -> np.ndarray:
+    ends = [[case.bus_index[line.from_bus], case.bus_index[line.to_bus]] for line in case.lines]
+    from_bus, to_bus = np.array(ends, dtype=int).reshape(-1, 2)[in_service].T
+    links = sparse.csr_matrix((np.ones(len(from_bus)), (from_bus, to_bus)), (len(case.buses),) * 2)
+    return connected_components(links, directed=False)[1]
+
+
+def _islanding_count(result: ResultTables) -> int:
+    """How many outages are left out that would cut off load."""
+    return result.islanding_outages.outage.nunique() if "islanding_outages" in result.tables else 0
+
+
+def but_for_islanding(result: ResultTables) -> str:
+    """What must follow the word secure."""
+    many = _islanding_count(result)
+    return f", but for {count(many, 'outage')} that would cut off load" if many else ""
+
+
+def islanding_sentence(result: ResultTables) -> str | None:
+    if not (many := _islanding_count(result)):
+        return None
+    return f"{count(many, 'outage')} would cut off load, and {'is' if many == 1 else 'are'} left out:"
+
+
+def islanding_in_words(result: ResultTables) -> list[str]:
+    """The outages that would cut off most load, a phrase each."""
+    rows = result.islanding_outages
+    most_mw = rows.groupby("outage", sort=False).load_at_risk_mw.max()
+    phrases = []
+    for outage in most_mw.nlargest(MOST_OUTAGES_NAMED).index:
+        own = rows[rows.outage == outage]
+        load, net = (_most(own[column].clip(lower=0)) for column in ("load_at_risk_mw", "net_load_mw"))
+        phrase = f"Outage {outage}: {load} in {hours_in_words(own.hour, result.case.period_min)}"
+        phrases.append(phrase + (f", or {net} net of local generation" if net != load else ""))
+    more = len(most_mw) - len(phrases)
+    return phrases + ([f"And {more:,} more in islanding_outages.csv"] if more else [])
+
+
+def _most(amounts_mw: pd.Series) -> str:
+    most_mw = amounts_mw.max()
+    amount = f"{number(most_mw, 2 if 0 < most_mw < 10 else 0)} MW"
+    return f"up to {amount}" if most_mw - amounts_mw.min() > 0.005 else amount

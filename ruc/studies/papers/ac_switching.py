@@ -1,0 +1,210 @@
+"""Potluri's study: switch one hour on each model, and price each model's choices in the other."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ruc.ac.comparison import Comparison, compare, solve_baseline
+from ruc.ac.hours import AcHour, under, with_voltage_margin
+from ruc.ac.point import OperatingPoint
+from ruc.ac.requirements import require_ac
+from ruc.ac.solution import check_hour
+from ruc.case import Case
+from ruc.case.validate import validate
+from ruc.formats import Network, as_case
+from ruc.network.topology import UNSWITCHED, Topology, splits_among
+from ruc.runtime.clock import Deadline
+from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.options import Options, make_options
+from ruc.runtime.parallel import open_executor
+from ruc.runtime.step_options import SwitchingOptions
+from ruc.schema.frames import typed_table
+from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
+from ruc.studies.papers.load_levels import at_level, hour_alone, parse_levels
+from ruc.studies.study import SMALL_LINE_HOURS, Study
+from ruc.switching.ac.check import hours_of_dispatch
+from ruc.switching.ac.evaluator import AcProblem
+from ruc.switching.day.job import make_job
+from ruc.switching.dc_evaluator import DcTrial
+from ruc.switching.evaluator import AnyTrial, HourProblem
+from ruc.switching.hour.heuristics import greedy, line_profit_in_ac
+from ruc.switching.hour.methods import none
+from ruc.switching.method_names import check_method
+from ruc.switching.rules import ActionRules
+from ruc.switching.screening.combined import screen_splits_combined
+from ruc.switching.search import Search
+from ruc.tabulate.ac_check import figures_of, with_splits
+from ruc.tabulate.day import percent
+
+log = logging.getLogger(__name__)
+
+Searcher: TypeAlias = Callable[[Search[Any]], None]
+
+COLUMNS = (
+    "load_level load_mw model lines_open lines status cost saving saving_pct dc_cost dc_saving dc_saving_pct "  # noqa: SIM905
+    "penalty dc_penalty loss_mw min_voltage max_voltage load_payment generator_revenue generator_profit "
+    "congestion_rent".split()
+)
+
+
+def switch_ac(
+    case: Case | Network,
+    method: str = AC_METHODS[0],
+    *,
+    max_open: int = AC_MAX_OPEN,
+    descending: bool = False,
+    load_levels: str | float | Iterable[float | str] = 1.0,
+    hour: int | None = None,
+    voltage_margin: float = 0.0,
+    **options: Any,
+) -> pd.DataFrame:
+    """Switch one hour (default: the peak) on the AC and on the DC model, and price each step in both.
+
+    A row is a load level's baseline or one step of one model's search. ``options`` are those of ``ruc.run``
+    that bear on one hour's search. ``attrs["timed_out"]`` says whether a time limit cut a search short,
+    and ``attrs["failed_solves"]`` how many trial topologies could not be solved.
+    """
+    case = as_case(case)
+    require_ac(case, security=options.get("security", Options.security))
+    validate(case, case.name)
+    search, levels = _find_search(method, descending), parse_levels(load_levels)
+    chosen = make_options({**options, "method": "none", "max_open": max_open})
+    if foreign := [name for name in options if name not in AC_OPTIONS]:
+        raise InputError(f"AC switching takes no option {foreign[0]}; it takes {', '.join(AC_OPTIONS)}")
+    check_method(method, chosen.actions)
+    hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
+    check_hour(case, hour)
+
+    alone = with_voltage_margin(replace(hour_alone(case, hour - 1), initial_splits=()), voltage_margin)
+    deadline, rows, timed_out, failed_solves = Deadline.after(chosen.time_limit), [], False, 0
+    with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
+        for done, share in enumerate(levels):
+            log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
+            study = Study(at_level(alone, share), replace(chosen, time_limit=None), executor)
+            level = _Level(study, search, deadline.share(1 / (len(levels) - done)))
+            rows += [{"load_level": share, **row} for row in level.rows()]
+            timed_out |= level.timed_out
+            failed_solves += level.failed_solves
+    table = typed_table(rows, with_splits(COLUMNS, study.formulation.case))
+    table.attrs = {"hour": hour, "timed_out": timed_out, "failed_solves": failed_solves}
+    return table
+
+
+def _find_search(method: str, descending: bool) -> Searcher:
+    if method not in AC_METHODS:
+        hint = did_you_mean(str(method), AC_METHODS)
+        raise InputError(f"--method must be one of {', '.join(AC_METHODS)} in AC, not {method}{hint}")
+    if descending and method != "line_profit":
+        raise InputError("--descending reverses the ranking of line_profit; add --method line_profit")
+    if method == "line_profit":
+        return partial(line_profit_in_ac, descending=descending)
+    return greedy if method == "greedy" else none
+
+
+class _Level:
+    """One load level, with the DC model's commitment in both models."""
+
+    def __init__(self, study: Study, search: Searcher, deadline: Deadline) -> None:
+        self.study, self.search, self.deadline, self.timed_out = study, search, deadline, False
+        self.failed_solves, day = 0, study.baseline
+        job = make_job(day, SwitchingOptions.of(study.options), study.executor)
+        (subproblem,) = job.subproblems(day)
+        (self.model,) = hours_of_dispatch(day, day, study.options.max_angle)
+        self.options = job.options.search
+        self.dc_problem, self.dc_baseline = job.problem.of(subproblem), subproblem.present
+        self.baseline = solve_baseline(self.model)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        yield self._row("baseline", UNSWITCHED)
+        dc_choices = self._choices(self.dc_problem, self.dc_baseline)
+        if start := self.baseline.solution:
+            caps = None if self.study.options.allow_violations else start
+            problem = AcProblem(
+                grid=self.dc_problem.grid, rules=self._rules_in_ac(), model=self.model, caps=caps
+            )
+            yield from (self._row("ac", topology) for topology in self._choices(problem, start))
+        yield from (self._row("dc", topology) for topology in dc_choices)
+
+    def _rules_in_ac(self) -> ActionRules:
+        """Assumed arrangements are too many for an AC OPF each, so only those that DC screens are tried."""
+        rules = self.dc_problem.rules
+        if rules.listed is not None:
+            return rules
+        splits = splits_among(
+            screen_splits_combined(self.dc_problem, self.dc_baseline, self.options.candidates)
+        )
+        return replace(
+            rules, listed={at: [each for each in splits if each.coupler == at] for at in rules.substations}
+        )
+
+    def _choices(self, problem: HourProblem[AnyTrial], start: AnyTrial) -> list[Topology]:
+        search = Search(
+            problem.evaluator(start), start, self.options, self.deadline, executor=self.study.executor
+        )
+        self.search(search)
+        result = search.result()
+        self.timed_out |= result.timed_out
+        self.failed_solves += len(result.failed)
+        return [topology for topology in result.pool if topology]
+
+    def _row(self, model: str, topology: Topology) -> dict[str, Any]:
+        both = (
+            compare(self.model, self.baseline, topology, self.study.options.allow_violations)
+            if topology
+            else Comparison(self.baseline, self.baseline)
+        )
+        point, figures, case = both.switched.solution, figures_of(both.switched), self.study.formulation.case
+        baseline_cost = figures_of(self.baseline).cost
+        saving = baseline_cost - figures.cost
+        dc_cost, dc_penalty = self._dc_money(
+            replace(self.dc_problem, caps=None).evaluator().evaluate(topology)
+        )
+        dc_baseline_cost, _ = self._dc_money(self.dc_baseline)
+        wired = self.model.origin.typed_in(topology) if self.model.origin else case
+        unswitched = "not_solved" if point is None else "solved"
+        return {
+            "load_mw": case.load_mw.sum(),
+            "model": model,
+            "lines_open": len(topology.open_lines),
+            "lines": topology.line_names(case),
+            "splits": topology.split_names(case),
+            "status": both.status if topology else unswitched,
+            "saving": saving,
+            "saving_pct": saving if np.isnan(saving) else float(percent(saving, baseline_cost)),
+            "dc_cost": dc_cost,
+            "dc_saving": dc_baseline_cost - dc_cost,
+            "dc_saving_pct": float(percent(dc_baseline_cost - dc_cost, dc_baseline_cost)),
+            "dc_penalty": dc_penalty,
+            **figures._asdict(),
+            **(_settlement(wired, under(self.model, topology)[0], point) if point else {}),
+        }
+
+    def _dc_money(self, trial: DcTrial | None) -> tuple[float, float]:
+        """Cost and penalty; none where the DC model cannot keep the angle across an open line."""
+        if trial is None:
+            return np.nan, np.nan
+        resources = self.dc_problem.resources
+        is_penalty = self.study.formulation.is_penalty[resources.columns]
+        penalty = trial.hour.overload_penalty + float(resources.program.cost @ (trial.values * is_penalty))
+        return trial.objective - penalty, penalty
+
+
+def _settlement(case: Case, model: AcHour, point: OperatingPoint) -> dict[str, float]:
+    """As the table ``settlement`` has it. The lines' rent here includes the surplus on marginal losses."""
+    paid = model.period_h * (point.prices @ model.injection) * point.output_mw
+    units, bids = slice(len(model.units)), slice(len(model.units), len(model.units) + len(case.bids))
+    shunt_mw = case.base_mva * model.circuit.shunt.real
+    load_mw = case.load_mw[0] + shunt_mw * (np.nan_to_num(point.voltage_pu) ** 2 - 1)
+    grid = model.grid
+    taken = point.prices[grid.from_bus] @ point.from_mva.real + point.prices[grid.to_bus] @ point.to_mva.real
+    return {
+        "load_payment": model.period_h * point.prices @ load_mw - paid[bids].sum(),
+        "generator_revenue": paid[units].sum(),
+        "generator_profit": (paid - point.source_costs)[units].sum(),
+        "congestion_rent": -model.period_h * taken,
+    }

@@ -1,0 +1,1 @@
+"""Switching under an AC validator, and switching on the AC model itself."""

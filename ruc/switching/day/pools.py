@@ -1,0 +1,53 @@
+"""Each hour's pool: the topologies that the day's schedule may choose among, priced in that hour."""
+
+import logging
+from collections.abc import Sequence
+
+from ruc.dispatch.sced import Dispatch
+from ruc.network.topology import UNSWITCHED, Topology
+from ruc.runtime.clock import Deadline
+from ruc.switching import tuning
+from ruc.switching.day.job import SwitchingJob
+from ruc.switching.day.subproblems import PriceTask, price_topologies
+from ruc.switching.rules import NOMINAL_SWITCH_COST
+from ruc.switching.search import Pool
+
+log = logging.getLogger(__name__)
+
+
+def price_pools(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Pool]:
+    log.info("switching: scheduling the day")
+    budget_s = tuning.PRICING_SHARE * job.options.search.effort * tuning.DAY_BUDGET_S / job.case.periods
+    tasks = [
+        PriceTask(each, *_to_price(job, day.topologies, each.hour), budget_s, deadline)
+        for each in job.subproblems(day)
+    ]
+    pools = []
+    for record, (pool, solves, failed) in zip(
+        job.record.hours, job.executor.map(price_topologies, job.problem, tasks), strict=True
+    ):
+        record.add_solves(solves, failed)
+        pools.append(pool)
+    job.record.note_time_limit(deadline.passed)
+    return pools
+
+
+def nearest_first(job: SwitchingJob, topologies: Sequence[Topology], hour: int) -> list[Topology]:
+    """The topologies of the hours and of the day before, each once, by their distance from this hour."""
+    known = dict(enumerate([job.schedule_rules.initial, *topologies], start=-1))
+    return list(dict.fromkeys(known[other] for other in sorted(known, key=lambda other: abs(other - hour))))
+
+
+def _to_price(
+    job: SwitchingJob, topologies: Sequence[Topology], hour: int
+) -> tuple[list[Topology], list[Topology]]:
+    """Those that the schedule needs, and those that it could use, the likeliest first."""
+    needed, own = [UNSWITCHED, job.schedule_rules.initial], list(job.record.hours[hour].pool)[::-1]
+    reach = job.schedule_rules.least_periods
+    # A rule or a real cost that favours lasting actions needs the other hours' topologies, under any method.
+    favours_lasting = reach > 1 or job.options.schedule.switch_cost > NOMINAL_SWITCH_COST
+    if not (job.problem.method.shares_topologies or favours_lasting):
+        return needed, own
+    needed += topologies[max(0, hour - reach) : hour + reach + 1]
+    found_anywhere = sorted((topology for record in job.record.hours for topology in record.pool), key=len)
+    return needed, list(dict.fromkeys(nearest_first(job, topologies, hour) + own + found_anywhere))

@@ -1,0 +1,79 @@
+"""What an action does in one hour, in DC: the limit that it relieves, and the one that binds instead."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.network.contingencies import Loading, find_overloads
+from ruc.network.grid import Grid
+from ruc.network.ratings import Ratings
+from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.topology import Action, OpenLine, Topology
+
+LEAST_RELIEF_MW = 0.01
+
+
+class Relief(NamedTuple):
+    """Loadings are in percent of the limit."""
+
+    limit: Limit
+    baseline_pct: float
+    without_pct: float
+    """At the switched dispatch, were this action not taken."""
+    switched_pct: float
+
+
+def relief_by(
+    action: Action, grid: Grid, ratings: Ratings, baseline: SolvedHour, hour: SolvedHour
+) -> Relief | None:
+    """Of the limits that the switched dispatch would break without it, the one that it helps most."""
+    without, switched = SwitchedGrid(grid, hour.topology.without(action)), SwitchedGrid(grid, hour.topology)
+    broken = find_overloads(without, Loading(hour.injection_mw, hour.output_mw, ratings, ()))
+    limits = [
+        each for each in dict.fromkeys([*baseline.binding, *broken]) if each.monitor not in without.opened
+    ]
+    limits_mw = without.limits_mw(limits, ratings)
+    if not limits:
+        return None
+    flows_mw = np.array(
+        [
+            _flows_mw(state, limits, ratings, dispatched)
+            for state, dispatched in ((SwitchedGrid(grid), baseline), (without, hour), (switched, hour))
+        ]
+    )
+    relieved_mw = flows_mw[1] - np.maximum(flows_mw[2], limits_mw)
+    best = int(relieved_mw.round(3).argmax())
+    if relieved_mw[best] < LEAST_RELIEF_MW or limits_mw[best] <= 0:
+        return None
+    return Relief(limits[best], *(100 * np.abs(flows_mw[:, best]) / limits_mw[best]).tolist())
+
+
+def _flows_mw(
+    switched: SwitchedGrid, limits: Sequence[Limit], ratings: Ratings, hour: SolvedHour
+) -> np.ndarray:
+    sums = switched.combine(limits, ratings)
+    is_open = np.isin([limit.monitor for limit in limits], switched.opened)
+    return np.where(is_open, 0.0, sums.at(switched.grid.flows(hour.injection_mw), hour.output_mw))
+
+
+def binding_instead(hour: SolvedHour, baseline: SolvedHour) -> Limit | None:
+    """The dearest of those that did not bind before, or else of those that still do."""
+    prices = dict(zip(hour.limits, np.abs(hour.shadow_prices), strict=True))
+    return max(hour.binding, key=lambda limit: (limit not in baseline.binding, prices[limit]), default=None)
+
+
+def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
+    """Across the open line or coupler."""
+    switched = SwitchedGrid(grid, hour.topology)
+    line = switched.opened[opened_place(hour.topology, action)]
+    return float(
+        np.degrees(abs(switched.redistribute(grid.flows(hour.injection_mw))[line] / grid.susceptance[line]))
+    )
+
+
+def opened_place(topology: Topology, action: Action) -> int:
+    """Where it stands among what a ``SwitchedGrid`` has opened."""
+    opened: list[Action] = [*map(OpenLine, topology.open_lines), *topology.splits]
+    return opened.index(action)

@@ -1,0 +1,162 @@
+"""A day's hours as subproblems, and the tasks that workers do on them. None of it loads Pyomo."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.lp.secure_lp import HourNetwork
+from ruc.model.resources import ResourceModel
+from ruc.model.violation_caps import HourViolations
+from ruc.network.grid import Grid
+from ruc.network.ratings import Ratings
+from ruc.network.topology import Action, Topology
+from ruc.runtime.clock import Deadline
+from ruc.runtime.executor import Executor
+from ruc.runtime.step_options import SearchOptions
+from ruc.switching import tuning
+from ruc.switching.dc_evaluator import DcProblem, DcTrial
+from ruc.switching.hour.methods import Method
+from ruc.switching.rules import ActionRules
+from ruc.switching.search import Budget, Pool, Search, SearchResult
+
+
+class HourSubproblem(NamedTuple):
+    """An hour with every other hour's dispatch fixed, and its own as it stands."""
+
+    resources: ResourceModel
+    present: DcTrial
+
+    @property
+    def hour(self) -> int:
+        return self.resources.hours[0]
+
+
+def hour_subproblems(
+    resources: ResourceModel, values: np.ndarray, solved: Sequence[SolvedHour], hours: list[int]
+) -> Iterator[HourSubproblem]:
+    costs = resources.cost_by_hour(values)
+    for hour, alone in zip(hours, resources.each_hour_alone(values, hours), strict=True):
+        own_values = values[np.searchsorted(resources.columns, alone.columns)]
+        objective = costs[hour] + solved[hour].overload_penalty
+        yield HourSubproblem(alone, DcTrial(objective, solved[hour], own_values))
+
+
+@dataclass(frozen=True, eq=False)
+class DayProblem:
+    """What all the hours' tasks share."""
+
+    grids: list[Grid]
+    ratings: list[Ratings]
+    caps: Sequence[HourViolations | None]
+    offer_prices: np.ndarray
+    rules: ActionRules
+    options: SearchOptions
+    method: Method
+
+    def has_room_for(self, topology: Topology) -> bool:
+        """The case may begin with more actions than an hour is allowed."""
+        return len(topology) <= self.options.max_open
+
+    def in_service(self, hour: int, topologies: Iterable[Topology]) -> list[Topology]:
+        """Topologies as they carry over to an hour: without the lines that are out of service in it."""
+        out = Topology.opening(np.flatnonzero(~self.grids[hour].in_service))
+        return [topology.without(*out) for topology in topologies]
+
+    def with_caps(self, networks: Iterable[HourNetwork]) -> list[HourNetwork]:
+        return [network._replace(caps=caps) for network, caps in zip(networks, self.caps, strict=True)]
+
+    def allowing_violations(self) -> "DayProblem":
+        return replace(self, caps=[None] * len(self.caps))
+
+    def of(self, subproblem: HourSubproblem) -> DcProblem:
+        return DcProblem(
+            grid=self.grids[subproblem.hour],
+            rules=self.rules,
+            resources=subproblem.resources,
+            ratings=self.ratings[subproblem.hour],
+            caps=self.caps[subproblem.hour],
+            offer_price=self.offer_prices[subproblem.hour],
+            present=subproblem.present,
+        )
+
+
+class SearchTask(NamedTuple):
+    subproblem: HourSubproblem
+    budget: Budget
+    seconds: float
+    """The hour's share of the time limit."""
+    deadline: Deadline
+
+
+def search_hour(day: DayProblem, task: SearchTask, executor: Executor | None = None) -> SearchResult[DcTrial]:
+    present = task.subproblem.present
+    evaluator = day.of(task.subproblem).evaluator()
+    start = evaluator.evaluate(present.topology) or present
+    deadline = Deadline(min(task.deadline.at, Deadline.after(task.seconds).at))
+    search = Search(evaluator, start, day.options, deadline, executor=executor, budget=task.budget)
+    day.method.search(search)
+    return search.result()
+
+
+class PriceTask(NamedTuple):
+    subproblem: HourSubproblem
+    needed: Sequence[Topology]
+    wanted: Sequence[Topology]
+    """Priced in order, for as long as the budget lasts."""
+    budget_s: float
+    deadline: Deadline
+
+
+def price_topologies(day: DayProblem, task: PriceTask) -> tuple[Pool, int, set[Topology]]:
+    """The hour's pool of those that are admissible, the number of solves, and the failures."""
+    evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
+    pool = {present.topology: present.objective}
+    for rank, topology in enumerate(day.in_service(task.subproblem.hour, [*task.needed, *task.wanted])):
+        if rank >= len(task.needed) and (evaluator.work_s > task.budget_s or task.deadline.passed):
+            break
+        if topology not in pool and day.has_room_for(topology) and (trial := evaluator.evaluate(topology)):
+            pool[topology] = trial.objective
+    return pool, evaluator.solves, evaluator.failed
+
+
+class ChangeTask(NamedTuple):
+    subproblem: HourSubproblem
+    needed: Sequence[Topology]
+    actions: Sequence[Action]
+    switch_cost: float
+    budget_s: float
+    deadline: Deadline
+
+
+class Priced(NamedTuple):
+    pool: Pool
+    solves: int
+    failed: set[Topology]
+    work_s: float
+
+
+def price_changes(day: DayProblem, task: ChangeTask) -> Priced:
+    """The hour's topology with each action undone, and with each of some others added or swapped in."""
+    evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
+    now, pool = present.topology, {present.topology: present.objective}
+
+    def price(topology: Topology, cutoff: float = np.inf) -> None:
+        is_new = topology not in pool and day.has_room_for(topology)
+        if is_new and (trial := evaluator.evaluate(topology, cutoff)):
+            pool[topology] = trial.objective
+
+    for topology in (*day.in_service(task.subproblem.hour, task.needed), *map(now.without, now)):
+        price(topology)
+    weakest = sorted(now, key=lambda action: pool.get(now.without(action), np.inf))[: tuning.MOST_SWAPPED]
+    for action in task.actions:
+        if evaluator.work_s > task.budget_s or task.deadline.passed:
+            break
+        room = now.making_room_for(action)
+        for kept in [room] if len(room) < day.options.max_open else map(room.without, weakest):
+            # Where it costs more than undoing the change and making it again would, it is never chosen.
+            topology = kept.adding(action)
+            price(topology, present.objective + 2 * task.switch_cost * len(now.toggling(*topology)))
+    return Priced(pool, evaluator.solves, evaluator.failed, evaluator.work_s)

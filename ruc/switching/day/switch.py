@@ -1,0 +1,61 @@
+"""Switching a whole day: search its hours, schedule the topologies found, and dispatch again."""
+
+from dataclasses import replace
+
+from ruc.dispatch.sced import Dispatch
+from ruc.runtime.clock import Deadline
+from ruc.switching import tuning
+from ruc.switching.day.column_generation import improve_schedule, seeks_lasting
+from ruc.switching.day.job import SwitchingJob, make_job
+from ruc.switching.day.passes import hours_to_search, search_day
+from ruc.switching.day.pools import price_pools
+from ruc.switching.day.redispatch import best_day, dispatch_schedule
+from ruc.switching.rules import may_switch
+
+
+def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = None) -> Dispatch:
+    """The switched dispatch, whose cost plus penalty is never above the baseline's."""
+    if not may_switch(job.case, job.options):
+        return job.baseline
+    if not seeks_lasting(job):
+        return _search_and_schedule(job, start or job.baseline, 1.0, deadline)
+    # The hours' own searches find the actions that pay only together, which one change at a time cannot.
+    lasting = improve_schedule(job, start or job.baseline, deadline.share(1 / 3))
+    scheduled = _search_and_schedule(job, lasting, tuning.LASTING_HOURS_SHARE, deadline.share(2 / 3))
+    both = [*lasting.topologies, *scheduled.topologies]
+    return improve_schedule(job, best_day(job, [lasting, scheduled]), deadline, both)
+
+
+def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) -> SwitchingJob:
+    """With the best of lines alone as a warm start, where ``auto`` searches one hour for both kinds.
+
+    So allowing splits never makes its answer worse. ``unsplit`` is the baseline of a study with no splits.
+    """
+    allowed, is_one_hour = job.options.allowed, len(unsplit.topologies) == 1
+    if not (
+        is_one_hour and job.options.method == "auto" and allowed.opens_lines and job.problem.rules.substations
+    ):
+        return job
+    lines = replace(job.options, allowed=replace(allowed, actions="lines", splittable=None))
+    alone = make_job(unsplit, lines, job.executor)
+    found = switch_day(alone, deadline).topologies
+    job.record.hours[0].add_solves(alone.record.solves, alone.record.hours[0].failed)
+    job.record.note_time_limit(alone.record.timed_out)
+    return replace(job, warm_starts=tuple(found))
+
+
+def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadline: Deadline) -> Dispatch:
+    """With a share of the usual budget."""
+    searched = search_day(job, start, deadline, share)
+    rules = job.schedule_rules
+    is_alone = job.case.periods == 1 and len(searched.topologies[0]) <= rules.most_operations
+    if not rules.initial and (is_alone or not searched.is_switched):
+        return best_day(job, [searched])
+    return best_day(job, [searched, dispatch_schedule(job, searched, price_pools(job, searched, deadline))])
+
+
+def largest_gap(job: SwitchingJob, day: Dispatch) -> float | None:
+    """In dollars, if every hour that could gain has a gap."""
+    gaps, hours = job.record.gaps(day), hours_to_search(job, day)
+    dollars = [gap.dollars for hour in hours if (gap := gaps[hour]) is not None]
+    return max(dollars) if hours and len(dollars) == len(hours) else None

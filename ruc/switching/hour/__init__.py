@@ -1,0 +1,1 @@
+"""The searches that switch one hour, and the methods that name them."""

@@ -1,0 +1,1 @@
+"""The OTS MIP of one hour, and its solve by lazy constraints."""

@@ -1,0 +1,150 @@
+"""Solving the OTS MIP by lazy constraints.
+
+The MIP has only the limits that the trials found to matter. Each of its incumbents is solved again as a plain
+LP with all limits checked, and the next round has the limits that it broke and a no-good cut against it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ruc.model.lp.secure_lp import HourNetwork, SecureLP
+from ruc.model.resources import Role
+from ruc.network.grid import Grid
+from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.topology import Action, Topology, lines_opened_by
+from ruc.solver.highs import LEAN
+from ruc.solver.outcome import Status
+from ruc.solver.program import MipLimits
+from ruc.switching import tuning
+from ruc.switching.dc_evaluator import DcEvaluator, DcTrial, dc_evaluator
+from ruc.switching.mip.binaries import Arranged, NoGood
+from ruc.switching.mip.formulation import build_switching_mip
+from ruc.switching.search import Gap, Search
+
+UNPROVEN = (Status.FAILED, Status.STOPPED, Status.LOCALLY_OPTIMAL)
+"""After these, a topology may cost less than its trial says."""
+
+
+def solve_ots(
+    search: Search[DcTrial],
+    actions: Sequence[Action],
+    nodes: int | None,
+    rounds: int = tuning.OTS_ROUNDS,
+    *,
+    prove: bool = True,
+    local_search: bool = True,
+    substations: Sequence[Arranged] = (),
+) -> None:
+    """Move to the best topology that differs from the incumbent in ``actions`` alone, and state its gap.
+
+    A ``local_search`` among them first gives the MIP its start, and finds most of its limits. The MIP
+    arranges ``substations`` itself, element by element.
+    """
+    if local_search:
+        search.descend(lambda now: search.best_of(map(now.topology.toggling, actions), now))
+    evaluator, options = dc_evaluator(search), search.options
+    candidates = [*actions, *search.best.topology.without(*actions)]
+    tolerance, is_small = gap_tolerance(search), search.problem.grid.own_buses <= tuning.SMALL_GRID_BUSES
+    lp = _unswitched_lp(evaluator, search.best, candidates, complete=nodes is None or is_small)
+    # A MIP that lacks some columns bounds nothing, and on a large grid they are too many to add.
+    if prove := prove and not (lp.waiting & (lp.resources.role == Role.DECISION)).any():
+        lp.complete(lp.resources.hours)
+    no_goods: dict[Topology, NoGood] = {}
+    bound = evaluator.uncongested_bound if actions or substations else search.score(search.best)
+    unproven_bound = np.inf
+    """Of the topologies that were cut off with their cost unknown."""
+
+    while search.score(search.best) - bound > tolerance and rounds > 0 and not search.out_of_time():
+        if nodes is not None and not is_small:
+            rounds -= 1
+        penalty_budget = search.score(search.best) - evaluator.uncongested_bound + tolerance
+        mip = build_switching_mip(
+            lp,
+            candidates,
+            options.max_open,
+            search.problem.rules.charge,
+            penalty_budget,
+            no_goods.values(),
+            substations,
+        )
+        program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
+        start = mip.choices.values_of(search.best.topology)
+        node_limit = nodes if nodes is None or is_small else tuning.ots_nodes(nodes, len(mip.states))
+        limits = MipLimits(absolute_gap=tolerance, nodes=node_limit, deadline=search.deadline)
+        outcome = lp.solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
+        evaluator.count_mip(program, incumbent := outcome.solution)
+        if outcome.status is Status.INFEASIBLE and search.best.topology not in no_goods:
+            break  # The best topology is a solution, so the solver is wrong to find none.
+        bound = max(bound, outcome.bound)
+        if incumbent is None or incumbent.objective > search.score(search.best) - tolerance:
+            break
+        topology = mip.topology(incumbent.values)
+        lp.enforce_caps(incumbent.values)
+        no_goods[topology] = _check(search, lp, topology)
+        if evaluator.statuses.get(topology) in UNPROVEN:
+            unproven_bound = min(unproven_bound, bound)
+
+    if prove:
+        state_gap(search, search.score(search.best) - min(bound, unproven_bound))
+    search.out_of_time()  # The MIP may have stopped on the deadline.
+
+
+def gap_tolerance(search: Search[DcTrial]) -> float:
+    """In dollars."""
+    return max(tuning.OTS_GAP * congestion_cost(search), 1e-6)
+
+
+def congestion_cost(search: Search[DcTrial]) -> float:
+    return search.baseline.objective - dc_evaluator(search).uncongested_bound
+
+
+def state_gap(search: Search[DcTrial], dollars: float) -> None:
+    dollars = dollars if dollars > 1e-6 else 0.0
+    search.state_gap(Gap(dollars, dollars / max(congestion_cost(search), gap_tolerance(search))))
+
+
+def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
+    """Solve the MIP's topology as a plain LP, give its rows to the MIP's LP, and say what to cut off."""
+    evaluator, grid = dc_evaluator(search), search.problem.grid
+    if not SwitchedGrid(grid, topology).admissible:
+        return NoGood(_least_inadmissible(grid, topology))
+    trial = evaluator.evaluate(topology)
+    (known,), (found,) = lp.blocks, evaluator.lp.blocks
+    if trial is None:
+        # Any of the trial LP's rows may be what makes it infeasible.
+        known.add_limits(found.limits)
+        known.add_tangents([each for each in found.tangents if id(each) not in set(map(id, known.tangents))])
+    else:
+        known.add_limits(trial.hour.binding)
+        known.add_tangents(trial.hour.tangents)
+        lp.chords.cut_at(trial.hour.breakpoints)
+    search.accept(trial)
+    return NoGood(topology, alone=True)
+
+
+def _least_inadmissible(grid: Grid, topology: Topology) -> Topology:
+    """A minimal subset that is inadmissible too. Its cut rules out every topology that holds it."""
+    for action in topology:
+        if not SwitchedGrid(grid, fewer := topology.without(action)).admissible:
+            topology = fewer
+    return topology
+
+
+def _unswitched_lp(
+    evaluator: DcEvaluator, best: DcTrial, candidates: Sequence[Action], complete: bool
+) -> SecureLP:
+    """The LP under the MIP, with the rows and columns that the trials found to matter."""
+    problem = evaluator.problem
+    unswitched = SwitchedGrid(problem.grid)
+    monitors = range(len(problem.ratings.overload_price)) if complete else lines_opened_by(candidates)
+    intact = [Limit(monitor, NO_OUTAGE, direction) for monitor in monitors for direction in (1, -1)]
+    intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.outage == NO_OUTAGE]
+    limits = list(dict.fromkeys(intact + best.hour.binding + evaluator.binding_lately()))
+    rated = [limits[at] for at in np.flatnonzero(np.isfinite(unswitched.limits_mw(limits, problem.ratings)))]
+    network = HourNetwork(unswitched, problem.ratings, rated, best.hour.tangents, caps=problem.caps)
+    lp = SecureLP(problem.resources, [network], evaluator.lp.waiting, evaluator.lp.held)
+    if complete:
+        lp.complete(problem.resources.hours)
+    lp.chords.cut_at(np.hstack([best.hour.breakpoints, evaluator.lp.chords.breakpoints()]))
+    return lp

@@ -1,0 +1,181 @@
+"""Screening splits: the arrangements that are worth a trial, judged from solved hours' flows and prices.
+
+``candidate_screening`` does the arithmetic of one bus. Here it is given each binding limit in the network
+after its own outage, and its arrangements become actions.
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from candidate_screening.arrangements import MOST_ENUMERATED, BusFlows, best_arrangements
+from candidate_screening.rankings import best_first
+from ruc.case.node_breaker import Substation
+from ruc.network.switched import SwitchedGrid
+from ruc.network.topology import SplitBus
+from ruc.switching import tuning
+from ruc.switching.dc_evaluator import DcProblem, DcTrial
+from ruc.switching.screening.binding_limits import priced_flows
+
+AT_LIMIT_MW = 1e-3
+
+
+class _Bus(NamedTuple):
+    """A substation that is whole, with the arrangements that it could take."""
+
+    coupler: int
+    lines: np.ndarray
+    elements: np.ndarray
+    """Those lines, and then its bays."""
+    flows: BusFlows
+    moved: np.ndarray
+    """Arrangements by elements."""
+    listed: Sequence[SplitBus] | None
+
+    def action(self, row: int) -> SplitBus:
+        if self.listed is not None:
+            return self.listed[row]
+        return SplitBus(self.coupler, tuple(self.elements[self.moved[row]].tolist()))
+
+
+class SplitScreening:
+    """Of one hour, or of several for what a split saves in all. It must fit the first one's topology."""
+
+    def __init__(self, *hours: tuple[DcProblem, DcTrial], most_enumerated: int = MOST_ENUMERATED) -> None:
+        self._hours, self._most_enumerated = hours, most_enumerated
+        self._problem, trial = hours[0]
+        self._switched = SwitchedGrid(self._problem.grid, trial.topology)
+        taken = {split.coupler for split in self._switched.splits}
+        self._whole = [each for each in self._problem.rules.substations.values() if each.coupler not in taken]
+
+    def by_rent(self, count: int, buses: np.ndarray | None = None) -> list[SplitBus]:
+        """By congestion rent, at any bus or only at those that are flagged."""
+        among = (
+            self._likeliest
+            if buses is None
+            else self._arranged(each for each in self._whole if buses[each.bus])
+        )
+        return _best(among, [bus.flows.congestion_rents(bus.moved) for bus in among], count)
+
+    def by_saving(self, count: int) -> list[SplitBus]:
+        """By the first-order estimate of the saving, less where the split would overload another line."""
+        if not (buses := self._likeliest):
+            return []
+        lines = np.unique(np.concatenate([bus.lines for bus in buses]))
+        flows_mw, _, most_mw, least_mw = self._states
+        room_mw = np.array([most_mw - flows_mw, flows_mw - least_mw])
+        # A limit that binds already is in the estimate, at its shadow price.
+        room_mw[room_mw < AT_LIMIT_MW] = np.inf
+        least_room_mw = room_mw.min(axis=(0, 1))
+        monitored = np.union1d(
+            lines, np.argsort(least_room_mw, kind="stable")[: tuning.MOST_LINES_IN_RATIO_TEST]
+        )
+        responses, scores = (lines[:, None] == monitored) - self._switched.transfer_ptdf(lines, monitored), []
+        for bus in buses:
+            signs = self._signs(bus.coupler, bus.lines)
+            response = responses[np.searchsorted(lines, bus.lines)] * signs[:, None]
+            coupling = response[:, np.searchsorted(monitored, bus.lines)] * signs
+            risk = np.abs(response).max(axis=0) / least_room_mw[monitored]
+            near = np.argsort(-risk, kind="stable")[: tuning.LINES_AT_RISK + len(bus.lines)]
+            scores.append(
+                bus.flows.savings_within(
+                    bus.moved, coupling, response[:, near], room_mw[..., monitored[near]]
+                )
+            )
+        return _best(buses, scores, count)
+
+    def every(self) -> list[SplitBus]:
+        """All the arrangements of a bus that has few enough, and the likeliest of a larger one."""
+        return [bus.action(row) for bus in self._arranged(self._whole) for row in range(len(bus.moved))]
+
+    def rent_of(self, split: SplitBus) -> float:
+        lines, elements, flows = self._flows_at(self._problem.rules.substations[split.coupler])
+        return float(flows.congestion_rents(np.isin(elements, split.moved)[None])[0]) if len(lines) else 0.0
+
+    @cached_property
+    def _states(self) -> np.ndarray:
+        """Flows, their prices, and their upper and lower limits: each states by lines."""
+        states = [
+            state
+            for problem, trial in self._hours
+            for state in priced_flows(problem.grid, problem.ratings, trial.hour)
+        ]
+        return np.stack(states, axis=1) if states else np.zeros((4, 1, self._problem.grid.line_count))
+
+    @cached_property
+    def _can_inject(self) -> np.ndarray:
+        return np.any([problem.can_inject for problem, _ in self._hours], axis=0)
+
+    @cached_property
+    def _likeliest(self) -> list[_Bus]:
+        """Where much power passes and prices differ most, whose product bounds any arrangement's rent."""
+        if not self._whole:
+            return []
+        at_buses = abs(self._problem.grid.incidence)[[each.bus for each in self._whole]]
+        flows_mw, prices = (at_buses @ np.abs(by_line).T for by_line in self._states[:2])
+        best = best_first(np.sum(flows_mw * prices, axis=1))[: tuning.MOST_BUSES_SCREENED]
+        return self._arranged(self._whole[at] for at in best.tolist())
+
+    def _signs(self, coupler: int, lines: np.ndarray) -> np.ndarray:
+        from_bus = self._problem.grid.from_bus
+        return np.where(from_bus[lines] == from_bus[coupler], 1.0, -1.0)
+
+    def _flows_at(self, at: Substation) -> tuple[np.ndarray, np.ndarray, BusFlows]:
+        grid, (flows_mw, prices) = self._problem.grid, self._states[:2]
+        lines = np.array([line for line in at.lines if self._switched.closed[line]], dtype=int)
+        bays = [bay for bay in at.bays if self._can_inject[bay]]
+        elements = np.array([*lines, *bays], dtype=int)
+        signs = self._signs(at.coupler, elements)
+        flows = BusFlows(
+            grid.susceptance[lines], flows_mw[:, elements] * signs, prices[:, lines] * signs[: len(lines)]
+        )
+        return lines, elements, flows
+
+    def _arranged(self, substations: Iterable[Substation]) -> list[_Bus]:
+        rules, buses = self._problem.rules, []
+        for at in substations:
+            lines, elements, flows = self._flows_at(at)
+            if rules.listed is None:
+                listed, moved = None, flows.arrangements(self._most_enumerated)
+            else:
+                listed = rules.listed[at.coupler]
+                moved = np.array([np.isin(elements, split.moved) for split in listed])
+            if (allowed := self._switched.may_split(lines, moved[:, : len(lines)])).any():
+                listed = None if listed is None else list(compress(listed, allowed))
+                buses.append(_Bus(at.coupler, lines, elements, flows, moved[allowed], listed))
+        return buses
+
+
+def rearrangements(
+    problem: DcProblem, split: SplitBus, can_inject: np.ndarray | None = None
+) -> list[SplitBus]:
+    """The other listed arrangements of its bus, or else those with one element on the other bar."""
+    rules, grid = problem.rules, problem.grid
+    if split.coupler not in rules.substations:
+        return []
+    if rules.listed is not None:
+        return [other for other in rules.listed[split.coupler] if other != split]
+    lines, bays = movable(problem, rules.substations[split.coupler], can_inject)
+    found = []
+    for element in (*lines, *bays) if lines else ():
+        moved = set(split.moved) ^ {element}
+        if lines[0] in moved:
+            moved = {*lines, *bays} - moved
+        found.append(SplitBus(split.coupler, tuple(sorted(moved))))
+    return [other for other in found if rules.permit_split(grid, other)]
+
+
+def movable(
+    problem: DcProblem, at: Substation, can_inject: np.ndarray | None = None
+) -> tuple[list[int], list[int]]:
+    """A substation's lines that are in service, and its bays whose bar makes a difference."""
+    can_inject = problem.can_inject if can_inject is None else can_inject
+    lines = [line for line in at.lines if problem.grid.in_service[line]]
+    return lines, [bay for bay in at.bays if can_inject[bay]]
+
+
+def _best(buses: Sequence[_Bus], scores: Sequence[np.ndarray], count: int) -> list[SplitBus]:
+    return [buses[at].action(row) for at, row in best_arrangements(scores, count)]

@@ -1,0 +1,1 @@
+"""The tables of a result, made from a solved day."""

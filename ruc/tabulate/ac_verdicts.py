@@ -1,0 +1,144 @@
+"""The tables ``ac`` and ``ac_trials`` under ``--ac``: what passed, what was refused, and why."""
+
+from typing import Any
+
+import pandas as pd
+
+from ruc.ac.network import AcNetwork
+from ruc.ac.point import NO_PROOF
+from ruc.ac.rules import AcState, Refusal
+from ruc.ac.validator import Verdict
+from ruc.case import Case
+from ruc.case.node_breaker import bus_branch
+from ruc.dispatch.sced import Dispatch
+from ruc.network.switched import NO_OUTAGE
+from ruc.network.topology import UNSWITCHED
+from ruc.runtime.words import CENT, limit_in_words, quoted
+from ruc.schema.columns import AC_TABLES, AC_TOTALS
+from ruc.schema.frames import typed_table
+from ruc.switching.ac.search import AcPlan
+from ruc.tabulate.ac_check import Figures, compared, money_in_ac, with_splits
+from ruc.tabulate.ac_operation import bus_and_bar
+from ruc.tabulate.stage import Stage
+
+STATUS_OF_RULE = {
+    "not_solved": "switched_not_solved",
+    "costs_more": "costs_more",
+    "support": "lacks_support",
+    "reserve": "lacks_reserve",
+    "one_reserve": "lacks_reserve",
+    "unserved": "sheds_load",
+    "surplus": "has_surplus",
+    "new_overload": "new_overload",
+    "more_overload": "new_overload",
+    "no_solution": "outage_not_solved",
+    "voltage": "outage_voltage",
+    "overload": "outage_overload",
+}
+
+
+def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
+    case, rows, trials = baseline.frozen.formulation.case, [], []
+    dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
+    starts = Stage(baseline).start_and_stop_costs
+    for t, (hour, validator) in enumerate(zip(planned.hours, planned.validators, strict=True)):
+        if validator is None or not hour.verdicts:
+            continue
+        before = _figures(validator.baseline, AcNetwork(validator.hour, UNSWITCHED), starts[t])
+        for rank, (topology, verdict) in enumerate(hour.verdicts.items(), start=1):
+            row = _row(case, AcNetwork(validator.hour, topology), verdict, before, starts[t]) | {
+                "hour": t + 1,
+                "rank": rank,
+            }
+            kept = topology == planned.dispatch.topologies[t]
+            trials.append(row | {"dc_saving": hour.dc[topology], "kept": kept})
+            if kept:
+                rows.append(row | {"dc_saving": dc_saving[t]})
+    return {
+        "ac": typed_table(rows, with_splits(AC_TABLES["ac"], case)),
+        "ac_trials": typed_table(trials, [*with_splits(AC_TABLES["ac_trials"], case), "outage", "reason"]),
+    }
+
+
+def ac_totals(planned: AcPlan) -> dict[str, float]:
+    return {name: sum(gains) for name, gains in zip(AC_TOTALS, planned.gains.tolist(), strict=True)}
+
+
+def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, starts: float) -> dict[str, Any]:
+    refusal, after = verdict.refusal, _figures(verdict.state, network, starts)
+    reason = _reason(case, network, refusal) if refusal else ""
+    said = f"is refused: {reason}" if refusal else money_in_ac(before, after)
+    if verdict.guarded:
+        guarded = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.guarded)
+        said += f", with set-points chosen to withstand outage {guarded}"
+    return compared(case, network.topology, before, after, said) | {
+        "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",
+        "outage": case.outages[refusal.outage].name if refusal and refusal.outage != NO_OUTAGE else "",
+        "reason": reason,
+    }
+
+
+def _figures(state: AcState | None, network: AcNetwork, starts: float) -> Figures:
+    if state is None:
+        return Figures()
+    point, voltage_pu = state.point, state.point.voltage_pu[network.energised]
+    return Figures(point.cost - starts, point.penalty, point.loss_mw, voltage_pu.min(), voltage_pu.max())
+
+
+def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
+    rule, value, allowed, outage, element = refusal
+    if rule == "not_solved":
+        return f"Ipopt found no solution with it, {NO_PROOF}"
+    if rule == "costs_more":
+        more = value - allowed
+        return (
+            f"its cost plus penalty is ${more:,.2f} higher in AC"
+            if more >= CENT
+            else "it saves nothing in AC"
+        )
+    if rule == "support":
+        return f"it lacks {value:,.1f} MVAr of reactive support, where {allowed:,.1f} is allowed"
+    if rule == "reserve":
+        return f"it lacks {value - allowed:,.2f} MW more reserve than the baseline"
+    if rule == "new_overload":
+        return f"it loads {monitor_in_words(case, element)} to {value:,.1f}, over its limit of {allowed:,.1f}"
+    if rule in ("one_reserve", "unserved", "surplus", "more_overload"):
+        return _past_cap(case, network, refusal)
+    after = f"after outage {case.outages[outage].name}"
+    if rule == "no_solution":
+        return f"{after} the power flow finds no solution"
+    if rule == "voltage":
+        place = _bar_in_words(case, network, element)
+        return f"{after}, {place} is at {value:.3f} p.u., where {allowed:.3f} is allowed"
+    line = monitor_in_words(case, element)
+    return f"{after}, {line} carries {value:,.1f} MVA, where {allowed:,.1f} is allowed"
+
+
+def _past_cap(case: Case, network: AcNetwork, refusal: Refusal) -> str:
+    rule, value, allowed, outage, element = refusal
+    mw, before = f"{value:,.3f} MW", f"{allowed:,.3f} MW" if allowed else "none"
+    if rule == "one_reserve":
+        return f"it lacks {mw} of a reserve of which the baseline lacks {before}"
+    if rule == "more_overload":
+        lost = "" if outage == NO_OUTAGE else case.outages[outage].name
+        limit = limit_in_words(monitor_in_words(case, element), lost)
+        return f"it overloads {limit} by {mw}, where the baseline's overload is {before}"
+    verb = "sheds" if rule == "unserved" else "spills"
+    return f"it {verb} {mw} at {_bar_in_words(case, network, element)}, where the baseline {verb} {before}"
+
+
+def _bar_in_words(case: Case, network: AcNetwork, element: int) -> str:
+    bus, bar = bus_and_bar(case, network, element)
+    return f"the second bar of bus {bus}" if bar == 2 else f"bus {bus}"
+
+
+def monitor_in_words(case: Case, monitor: int) -> str:
+    """As in ``line C6``."""
+    if monitor >= len(case.lines):
+        return f"interface {case.interfaces[monitor - len(case.lines)].name}"
+    line = case.lines[monitor]
+    return (
+        f"line {line.name}"
+        if monitor < len(bus_branch(case).lines)
+        else f"the angle across bus {line.from_bus}"
+    )

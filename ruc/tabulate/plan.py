@@ -1,0 +1,175 @@
+"""The tables ``actions`` and ``plan``: each action with what it does, and the operations in order of time."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.ac.violations import loading_pct
+from ruc.case import Case
+from ruc.dispatch.sced import Dispatch
+from ruc.network.connectivity import SwitchedGraph
+from ruc.network.radial import largest_radial_load
+from ruc.network.switched import NO_OUTAGE, Limit
+from ruc.network.topology import Action, SplitBus, Topology, switch_states
+from ruc.runtime.clock import Deadline
+from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
+from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
+from ruc.schema.frames import typed_table
+from ruc.switching.ac.action_periods import Span, next_best, savings_in_dc, spans_of
+from ruc.switching.ac.search import AcPlan
+from ruc.switching.day.job import SwitchingJob
+from ruc.switching.day.relieved_limits import angle_across_deg, binding_instead, opened_place, relief_by
+from ruc.switching.day.worth import UNKNOWN, Worths, in_nearest_hours
+from ruc.switching.search import Pool
+from ruc.tabulate.ac_verdicts import monitor_in_words
+from ruc.tabulate.stage import Stage
+
+EMPTY_ROW = dict.fromkeys(TEXT_COLUMNS.intersection(PLAN_TABLES["actions"]), "")
+
+
+def plan_tables(
+    job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
+) -> dict[str, pd.DataFrame]:
+    """``planned`` is the search in AC, if there was one."""
+    actions = _Actions(job, day, planned, worths, deadline)
+    rows = {span: actions.row(span) for span in actions.spans}
+    return {
+        "plan": typed_table(_operations(job, day.topologies, rows), PLAN_TABLES["plan"]),
+        "actions": typed_table([EMPTY_ROW | row for row in rows.values()], PLAN_TABLES["actions"]),
+    }
+
+
+def _operations(
+    job: SwitchingJob, topologies: Sequence[Topology], rows: dict[Span, dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """Within an hour, what is undone comes first, so that no more is switched at once than at either end."""
+    begun, steps = {(span.first, span.action): row for span, row in rows.items()}, []
+    for t, (before, now) in enumerate(pairwise(switch_states(job.case, topologies))):
+        for action in (*before.without(*now), *now.without(*before)):
+            named, row = _named(job.case, action), begun.get((t, action), {})
+            step = {"hour": t + 1, "operation": OPERATIONS[named["kind"]][action not in now]}
+            steps.append(named | step | {"relieves": row.get("relieves", ""), "saving": row.get("saving")})
+    return [step | {"step": number} for number, step in enumerate(steps, start=1)]
+
+
+def _named(case: Case, action: Action) -> dict[str, str]:
+    if isinstance(action, SplitBus):
+        return {"kind": "split", "element": action.bus(case), "detail": action.arrangement(case)}
+    line = case.lines[case.line_index[action.name(case)]]
+    return {"kind": "line", "element": line.name, "detail": f"from bus {line.from_bus} to bus {line.to_bus}"}
+
+
+class _Actions:
+    def __init__(
+        self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
+    ) -> None:
+        self.job, self.case, self.day, self.planned = job, job.case, day, planned
+        self.spans = spans_of(job.case, day.topologies)
+        self.baseline_states = planned.states(job.baseline.topologies) if planned else {}
+        self.states = planned.states(day.topologies) if planned else {}
+        self.shares = _shares(self.spans, worths, day.topologies)
+        in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
+        # Ramps and stores carry some of a saving into hours that are not switched.
+        self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
+        self.gains = planned.gains if planned else self.dc_gains
+        """In cost and in penalty, a row each, by hour."""
+        self.pools = self._pools(deadline) if self.spans else []
+
+    def _pools(self, deadline: Deadline) -> list[Pool]:
+        """The savings of the topologies that an alternative may use."""
+        if self.planned:
+            return [hour.passed for hour in self.planned.hours]
+        return savings_in_dc(self.job, self.day, deadline)
+
+    def row(self, span: Span) -> dict[str, Any]:
+        share = self.shares[span]
+        saving, avoided = self.gains @ share
+        best = max(span.hours, key=(self.dc_gains.sum(axis=0) * share).__getitem__)
+        return (
+            _named(self.case, span.action)
+            | {"first_hour": span.first + 1, "last_hour": span.last + 1, "hour": best + 1}
+            | {"saving": saving, "dc_saving": self.dc_gains[0] @ share, "penalty_avoided": avoided}
+            | self._relief(span.action, best)
+            | self._radial_load(span)
+            | {"closing_angle_deg": self._closing_angle_deg(span)}
+            | self._alternative(span)
+        )
+
+    def _relief(self, action: Action, t: int) -> dict[str, Any]:
+        baseline, hour, problem = (
+            self.job.baseline.solution.hours[t],
+            self.day.solution.hours[t],
+            self.job.problem,
+        )
+        row: dict[str, Any] = {}
+        if instead := binding_instead(hour, baseline):
+            row["binding_line"], row["binding_outage"] = self._in_words(instead)
+        if relief := relief_by(action, problem.grids[t], problem.ratings[t], baseline, hour):
+            row |= relief._asdict()
+            row["line"], row["outage"] = self._in_words(relief.limit)
+            row["relieves"] = limit_in_words(row["line"], row["outage"])
+            if self.planned and (validator := self.planned.validators[t]):
+                row["ac_baseline_pct"], row["ac_switched_pct"] = (
+                    loading_pct(network, state.point, relief.limit, validator.options)
+                    for network, state in (self.baseline_states[t], self.states[t])
+                )
+        return row
+
+    def _in_words(self, limit: Limit) -> tuple[str, str]:
+        outage = "" if limit.outage == NO_OUTAGE else self.case.outages[limit.outage].name
+        return monitor_in_words(self.case, limit.monitor), outage
+
+    def _radial_load(self, span: Span) -> dict[str, Any]:
+        found = []
+        for t in span.hours:
+            grid, topology = self.job.problem.grids[t], self.day.topologies[t]
+            before = SwitchedGraph(grid, topology.without(span.action))
+            found.append(largest_radial_load(SwitchedGraph(grid, topology), before, self.case.load_mw[t]))
+        if (worst := max(filter(None, found), key=lambda each: each.load_mw, default=None)) is None:
+            return {"radial_load_mw": 0.0}
+        lost = "" if worst.lost is None else self.case.lines[worst.lost].name
+        return {
+            "radial_load_mw": worst.load_mw,
+            "radial_outage": lost,
+            "radial_line": self.case.lines[worst.line].name,
+        }
+
+    def _closing_angle_deg(self, span: Span) -> float:
+        """In its last hour."""
+        if span.last not in self.states:
+            return angle_across_deg(
+                span.action, self.job.problem.grids[span.last], self.day.solution.hours[span.last]
+            )
+        network, state = self.states[span.last]
+        place = opened_place(network.topology, span.action)
+        near, far = state.point.angle_rad[network.open_ends[:, place]]
+        return float(
+            np.degrees(abs(near - far - network.hour.grid.shift_rad[network.switched.opened[place]]))
+        )
+
+    def _alternative(self, span: Span) -> dict[str, Any]:
+        instead, loss = next_best(self.job, self.pools, self.day.topologies, span)
+        words = []
+        for each in instead:
+            when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
+            name = each.action.name(self.case)
+            action = (
+                f"splitting {name}"
+                if isinstance(each.action, SplitBus)
+                else f"opening line {quoted(name, ';')}"
+            )
+            words.append(f"{action}{when if self.case.periods > 1 else ''}")
+        return {"alternative": "; ".join(words), "alternative_loss": loss}
+
+
+def _shares(held: Sequence[Span], worths: Worths, topologies: Sequence[Topology]) -> dict[Span, np.ndarray]:
+    """Actions save together, so each hour's saving is shared by what undoing each alone would cost in DC."""
+    weights = np.zeros((len(held), len(topologies)))
+    for row, span in enumerate(held):
+        for t in span.hours:
+            if span.action in topologies[t]:
+                weights[row, t] = CENT + np.fmax(worths.get((t, span.action), UNKNOWN).sum(), 0)
+    return dict(zip(held, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))

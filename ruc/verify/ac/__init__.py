@@ -1,0 +1,1 @@
+"""The checks of a result's AC tables."""

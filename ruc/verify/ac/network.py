@@ -1,0 +1,143 @@
+"""The AC network before any outage: Kirchhoff's laws from the stored voltages, and the limits."""
+
+import numpy as np
+
+from ruc.case.case import TIE_REACTANCE_PU
+from ruc.verify import tolerances
+from ruc.verify.ac.reading import KINDS, AcRecord
+from ruc.verify.faults import place
+from ruc.verify.network.balance import injected_mw
+from ruc.verify.network.bounds import find_bounds, interface_weights, with_interfaces
+from ruc.verify.network.grid import Grid
+from ruc.verify.reading.record import STAGE, hour_axis
+
+ENDS = ("from_bus", "to_bus")
+
+
+def check_kirchhoff(record: AcRecord) -> np.ndarray:
+    """What leaves each bus by Ohm's law is what is injected there. Gives the MVA into each line's ends."""
+    case, table, buses = record.case, record["ac_buses"], record.about_buses()
+    flows_mva = _flows_mva(record)
+    shunt_mva = record.with_load(np.array([bus.shunt_mw for bus in case.buses]))
+    shunt_mva = shunt_mva - 1j * record.with_load(np.array([bus.shunt_mvar for bus in case.buses]))
+    leaving_mva = shunt_mva * table["voltage_pu"] ** 2
+    tolerance = np.full(leaving_mva.shape, record.tolerance_mw)
+    for end, flow_mva in zip(ENDS, flows_mva, strict=True):
+        leaving_mva += record.at_buses(flow_mva.real, case.lines, end)
+        leaving_mva += 1j * record.at_buses(flow_mva.imag, case.lines, end)
+        tolerance += record.at_buses(_rounding_mva(record), case.lines, end)
+    buses.equal("injection_mw", table["injection_mw"], leaving_mva.real, tolerance)
+    given_mvar = table["injection_mvar"] + table["support_mvar"]
+    buses.equal("injection_mvar plus support_mvar", given_mvar, leaving_mva.imag, tolerance)
+
+    # The DC model counts a shunt as load.
+    dispatched_mw = (injected_mw(record) + shunt_mva.real) * record.solved[:, None]
+    buses.equal("what is dispatched less the load", dispatched_mw, table["injection_mw"], record.tolerance_mw)
+    return flows_mva
+
+
+def _series_pu(record: AcRecord) -> np.ndarray:
+    impedances = [complex(line.resistance_pu, line.reactance_pu) for line in record.case.lines]
+    return 1 / np.array([each or 1j * TIE_REACTANCE_PU for each in impedances])
+
+
+def _rounding_mva(record: AcRecord) -> np.ndarray:
+    return tolerances.ROUNDING_PU * record.case.base_mva * np.abs(_series_pu(record))
+
+
+def _at_ends(record: AcRecord, by_bus: np.ndarray) -> list[np.ndarray]:
+    return [np.take_along_axis(by_bus, record.bars_of(record.case.lines, end), axis=2) for end in ENDS]
+
+
+def _flows_mva(record: AcRecord) -> np.ndarray:
+    """Each line is a pi section, behind an ideal transformer at its from end."""
+    lines, table = record.case.lines, record["ac_buses"]
+    near, far = _at_ends(record, table["voltage_pu"] * np.exp(1j * np.radians(table["angle_deg"])))
+    near = near / (np.array([line.tap or 1 for line in lines]) * np.exp(1j * record.shift_rad))
+    through = _series_pu(record) * (near - far)
+    charging = 0.5j * np.array([line.charging_pu for line in lines])
+    power = [near * (through + charging * near).conj(), far * (charging * far - through).conj()]
+    return record.case.base_mva * np.array(power) * record.closed
+
+
+def check_bus_limits(record: AcRecord) -> None:
+    """Voltages and the units' reactive power hold, and all that is lacking is listed."""
+    case, table, buses = record.case, record["ac_buses"], record.about_buses()
+    live, bus_of_bar = table["voltage_pu"] > 0, record.bus_of_bar
+    least, most = (record.series(case.buses, f"{end}_voltage_pu")[:, bus_of_bar] for end in ("min", "max"))
+    buses.at_least("voltage_pu", table["voltage_pu"], "its minimum", least, tolerances.AC_PU, live)
+    buses.at_most("voltage_pu", table["voltage_pu"], "its maximum", most, tolerances.AC_PU, live)
+
+    given_mvar = table["injection_mvar"] + record.with_load(record.series(case.buses, "load_mvar"))
+    fixed_mvar = record.series(case.units, "mvar_per_mw") * record["dispatch"]["output_mw"]
+    least, most = (
+        record.at_buses(
+            np.where(record.on, np.where(np.isnan(fixed_mvar), limit, fixed_mvar), 0.0), case.units
+        )
+        for limit in (record.series(case.units, "min_mvar"), record.series(case.units, "max_mvar"))
+    )
+    buses.at_least("the units' MVAr", given_mvar, "their minimum", least, record.tolerance_mw, live)
+    buses.at_most("the units' MVAr", given_mvar, "their maximum", most, record.tolerance_mw, live)
+
+    reserves, solved = record.about("reserve", case.reserves), record.solved[:, None]
+    for scope, kind, true in (
+        (buses, "support", table["support_mvar"]),
+        (buses, "unserved", record["imbalance"]["unserved_mw"]),
+        (buses, "surplus", record["imbalance"]["surplus_mw"]),
+        (reserves, "shortfall", record["reserves"]["shortfall_mw"]),
+    ):
+        scope.equal(f"{kind} in ac_violations", record.listed(kind), true * solved, record.tolerance_mw)
+
+
+def check_line_limits(record: AcRecord, grid: Grid, flows_mva: np.ndarray) -> None:
+    case, lines = record.case, record.about("line", record.case.lines)
+    over_mva = np.maximum(np.abs(flows_mva).max(axis=0) - record.series(case.lines, "limit_mw"), 0)
+    tolerance = record.tolerance_mw + _rounding_mva(record)
+    lines.equal("overload in ac_violations", record.listed("overload"), over_mva, tolerance)
+    _check_angles(record)
+    _check_real_flows(record, grid, (flows_mva[0] - flows_mva[1]).real / 2)
+
+
+def _check_angles(record: AcRecord) -> None:
+    case, lines, bars = record.case, record.about("line", record.case.lines), record.bars
+    angle_deg, tolerance = record["ac_buses"]["angle_deg"], np.degrees(tolerances.AC_PU)
+    across_deg, closed = np.subtract(*_at_ends(record, angle_deg)), record.closed & record.solved[:, None]
+    least, most = (record.series(case.lines, f"{end}_angle_deg") for end in ("min", "max"))
+    lines.at_least("the angle", across_deg, "its minimum", least, tolerance, closed)
+    lines.at_most("the angle", across_deg, "its maximum", most, tolerance, closed)
+    bound = ("max_angle", record.options["max_angle"], tolerance)
+    open_deg = np.abs(across_deg - np.degrees(record.shift_rad))
+    lines.at_most("the angle while open", open_deg, *bound, record.opened)
+    between_deg = np.abs(angle_deg[..., bars.buses] - angle_deg[..., len(case.buses) :])
+    buses = record.faults.along(STAGE, hour_axis(case), ("bus", bars.names))
+    buses.at_most("the angle between its bars", between_deg, *bound, bars.is_split)
+
+
+def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None:
+    """On interfaces, and by LODFs after each outage: what is past a limit is what is listed."""
+    case, bounds, own = record.case, find_bounds(record), len(record.case.lines)
+    flow_mw = np.pad(flow_mw, ((0, 0), (0, 0), (0, len(record.bars.names))))
+    rows = record.rows_of("lodf_overload", "interface")
+    element = rows["element"] + own * (rows["kind"] == KINDS.index("interface"))
+    names = [*(f"line {line.name}" for line in case.lines), *(f"interface {i.name}" for i in case.interfaces)]
+    outage_names = np.array([*(outage.name for outage in case.outages), ""], dtype=object)
+    for topology in grid:
+        weights = interface_weights(record, topology.closed)
+        for block in topology.outage_blocks():
+            outages, lost, factors = block.outages, block.lost, block.factors(np.arange(len(topology.closed)))
+            for moment in filter(lambda moment: record.solved[moment[1]], topology.moments):
+                after_mw = flow_mw[moment] + np.einsum("os,osl->ol", flow_mw[moment][lost], factors)
+                after_mw = with_interfaces(after_mw, weights, own)
+                most, least = (bounds.rating if outages[0] < 0 else bounds.after)[:, moment[1]]
+                over_mw = np.maximum(np.maximum(after_mw - most, -after_mw - least), 0)[:, : len(names)]
+                # Before any outage, a line's limit is in MVA.
+                over_mw[:, :own] *= record.closed[moment] & (outages[0] >= 0)
+                here = (rows["stage"] == moment[0]) & (rows["period"] == moment[1])
+                here &= np.isin(rows["outage"], outages)
+                listed_mw, at = np.zeros(over_mw.shape), np.searchsorted(outages, rows["outage"][here])
+                listed_mw[at, element[here]] = (rows["value"] - rows["limit"])[here]
+                when: tuple[str, list[str]] = ("stage", [place((STAGE, hour_axis(case)), moment)])
+                scope = record.faults.along(
+                    when, ("outage", outage_names[outages].tolist()), ("stage", names)
+                )
+                scope.equal("its overload in MW in ac_violations", listed_mw, over_mw, record.tolerance_mw)

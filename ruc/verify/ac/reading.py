@@ -1,0 +1,148 @@
+"""The tables of ``--ac`` as a ``Record`` whose dispatch is that in AC, so that the same checks apply."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES, AC_VIOLATIONS, STAGES, TABLES
+from ruc.verify import tolerances
+from ruc.verify.faults import Axis, Faults
+from ruc.verify.reading.bars import spread_by_bar
+from ruc.verify.reading.record import STAGE, Record, axis, hour_axis
+from ruc.verify.reading.rows import Arrays, Table, whole_tables
+
+KINDS = tuple(AC_VIOLATIONS)
+NO_OUTAGE = -1
+
+
+@dataclass(frozen=True, eq=False)
+class AcRecord(Record):
+    """An hour with no AC solution keeps its DC dispatch, and has no voltages."""
+
+    solved: np.ndarray
+    """By period."""
+
+    @cached_property
+    def tolerance_mw(self) -> float:
+        return tolerances.AC_MW + tolerances.for_mw(self.case)
+
+    @cached_property
+    def is_switched(self) -> np.ndarray:
+        """By period."""
+        return self.opened[1].any(axis=1) | self.bars.is_split[1].any(axis=1)
+
+    @cached_property
+    def bus_of_bar(self) -> np.ndarray:
+        return np.r_[np.arange(len(self.case.buses)), self.bars.buses]
+
+    def rows_of(self, *kinds: str) -> Arrays:
+        """Those of ``ac_violations``."""
+        table = self["ac_violations"]
+        chosen = np.isin(table["kind"], [KINDS.index(kind) for kind in kinds])
+        return {column: values[chosen] for column, values in table.items()}
+
+    def listed(self, kind: str) -> np.ndarray:
+        """By how much each limit is said to be broken before any outage: stages by periods by elements."""
+        noun, rows = AC_VIOLATIONS[kind], self.rows_of(kind)
+        excess = np.zeros((2, self.case.periods, len(_elements(self)[noun])))
+        intact = rows["outage"] == NO_OUTAGE
+        at = tuple(rows[key][intact] for key in ("stage", "period", "element"))
+        np.add.at(excess, at, (rows["value"] - rows["limit"])[intact])
+        return excess
+
+
+def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: Faults) -> AcRecord | None:
+    """``None`` where the tables are not whole."""
+    columns = {name: AC_TABLES[name] for name in ("ac", "ac_buses", "ac_violations")}
+    for name in AC_DISPATCH_TABLES:
+        added = [column for column in record[name] if column not in (*TABLES[name], "listed")]
+        by_bar = ["bar"] if name == "imbalance" and "bar" in frames[name] else []
+        columns[f"ac_{name}"] = tuple(
+            column for column in (*TABLES[name], *added, *by_bar) if column != "price"
+        )
+    if (tables := whole_tables(frames, columns, faults)) is None:
+        return None
+    violations = _read_violations(record, tables["ac_violations"])
+    if faults:
+        return None
+    unsolved = (violations["kind"] == KINDS.index("no_solution")) & (violations["outage"] == NO_OUTAGE)
+    solved = ~np.isin(np.arange(record.case.periods), violations["period"][unsolved])
+    arrays = {
+        **record.arrays,
+        **{name: _twin(record, tables[f"ac_{name}"], solved) for name in AC_DISPATCH_TABLES},
+        "losses": {"loss_mw": np.zeros(record.load_mw.shape)},
+        "ac": tables["ac"].spread({"hour": hour_axis(record.case)}, complete=False),
+        "ac_buses": _read_buses(record, tables["ac_buses"], solved),
+        "ac_violations": violations,
+    }
+    given: dict[str, Any] = {each.name: getattr(record, each.name) for each in fields(Record)}
+    given.update(arrays=arrays, faults=faults)
+    return None if faults else AcRecord(**given, solved=solved)
+
+
+def _elements(record: Record) -> dict[str, Sequence[str]]:
+    case = record.case
+    parts = {"line": case.lines, "interface": case.interfaces, "reserve": case.reserves, "unit": case.units}
+    return {"bus": record.bar_names, "": [""]} | {noun: axis(noun, own)[1] for noun, own in parts.items()}
+
+
+def _read_violations(record: Record, table: Table) -> Arrays:
+    """``element`` counts within its kind, and a second bar comes after the buses."""
+    kind = table.find("kind", KINDS)
+    nouns, element = np.array([*AC_VIOLATIONS.values(), "unknown"])[kind], np.zeros(len(kind), dtype=int)
+    for noun, names in _elements(record).items():
+        element = np.where(nouns == noun, table.find("element", names, where=nouns == noun), element)
+    on_second = table.find("bar", (1, 2)) == 1
+    second_bar = len(record.case.buses) + table.find("element", record.bars.names, where=on_second)
+    return {
+        "stage": table.find("stage", STAGES),
+        "period": table.find(*hour_axis(record.case)),
+        "outage": table.find("outage", ["", *(outage.name for outage in record.case.outages)]) - 1,
+        "kind": kind,
+        "element": np.where(on_second, second_bar, element),
+        **table.numbers(["hour", "bar"], dict.fromkeys(("value", "limit"), nouns == "")),
+    }
+
+
+def _when(record: Record) -> dict[str, Axis]:
+    return {"stage": STAGE, "hour": hour_axis(record.case)}
+
+
+def _twin(record: Record, table: Table, solved: np.ndarray) -> Arrays:
+    case, name = record.case, table.name.removeprefix("ac_")
+    parts = {
+        "dispatch": axis("unit", case.units),
+        "reserves": axis("reserve", case.reserves),
+        "imbalance": axis("bus", case.buses),
+        "dc_flows": axis("DC line", case.dc_lines),
+        "storage": axis("storage", case.storage),
+        "bids": axis("bid", case.bids),
+    }
+    keys, in_dc = _when(record) | {TABLES[name][2]: parts[name]}, record[name]
+    if name == "imbalance" and "bar" in table.columns:
+        in_ac = spread_by_bar(table, keys, record.bars)
+    else:
+        in_ac = table.spread(keys, complete=False)
+    if name != "imbalance":
+        scope = table.faults.along(*keys.values())
+        scope.forbid(solved[:, None] & (in_ac["listed"] == 0), table.name + " has no row for it")
+    if name == "dispatch":
+        scope.forbid(
+            solved[:, None] & (in_ac["on"] != in_dc["on"]), "on is {} but {} in DC", in_ac["on"], in_dc["on"]
+        )
+    return {column: np.where(solved[:, None], values, in_dc[column]) for column, values in in_ac.items()}
+
+
+def _read_buses(record: Record, table: Table, solved: np.ndarray) -> Arrays:
+    """A bus that has no row, or no voltage, is dead."""
+    arrays = spread_by_bar(table, _when(record) | {"bus": axis("bus", record.case.buses)}, record.bars)
+    whole = np.ones((2, record.case.periods, len(record.case.buses)), dtype=bool)
+    wanted = np.concatenate([whole, record.bars.is_split], axis=2) & solved[:, None]
+    buses = table.faults.along(*_when(record).values(), ("bus", record.bar_names))
+    buses.forbid(wanted & (arrays["listed"] == 0), "ac_buses has no row for it")
+    buses.forbid(~wanted & (arrays["listed"] > 0), "ac_buses has a row for it, in an hour with no solution")
+    return {column: np.nan_to_num(values) for column, values in arrays.items()}

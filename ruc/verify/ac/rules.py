@@ -1,0 +1,111 @@
+"""What ``--ac`` claims of a switched hour: that it saves, and is no worse than its baseline.
+
+The power flows after outages are not repeated. The rules are applied to their results in ``ac_violations``.
+"""
+
+import numpy as np
+
+from ruc.schema.columns import STAGES
+from ruc.verify import tolerances
+from ruc.verify.ac.reading import KINDS, NO_OUTAGE, AcRecord
+from ruc.verify.costs import hourly_cost, start_and_stop_cost
+from ruc.verify.faults import Scope
+from ruc.verify.reading.record import hour_axis
+
+
+def check_no_worse(record: AcRecord) -> None:
+    case, tolerance = record.case, record.tolerance_mw
+    hours = record.faults.along(hour_axis(case))
+    hours.forbid(record.is_switched & ~record.solved, "is switched but has no solution")
+    before, after = np.abs(record["ac_buses"]["support_mvar"]).sum(axis=2)
+    allowed = before + record.options["support_tolerance"]
+    hours.at_most("the support", after, "the baseline's plus support_tolerance", allowed, tolerance)
+    before, after = record["reserves"]["shortfall_mw"].sum(axis=2) * record.solved
+    hours.at_most("the reserve shortfall", after, "the baseline's", before, 2 * tolerance)
+    for kind, noun, parts in (("overload", "line", case.lines), ("interface", "interface", case.interfaces)):
+        before, after = record.listed(kind)
+        scope = record.faults.along(hour_axis(case), (noun, [part.name for part in parts]))
+        scope.forbid((after > 0) & (before == 0), "is overloaded by {}, and not in the baseline", after)
+    _check_outages(record)
+
+
+def _check_outages(record: AcRecord) -> None:
+    case, options, rows = record.case, record.options, record.rows_of("no_solution", "voltage", "overload")
+    kind, value, limit = np.array(KINDS)[rows["kind"]], rows["value"], rows["limit"]
+    # A second bar is held to what its bus had.
+    element = rows["element"].copy()
+    element[kind == "voltage"] = record.bus_of_bar[element[kind == "voltage"]]
+    keys = list(zip(rows["period"].tolist(), rows["outage"].tolist(), kind, element.tolist(), strict=True))
+    baseline = {key: was for key, was, stage in zip(keys, value, rows["stage"], strict=True) if stage == 0}
+    judged = (rows["stage"] == 1) & (rows["outage"] != NO_OUTAGE)
+    judged &= np.array([(*key[:2], "no_solution", 0) not in baseline for key in keys], dtype=bool)
+    was = np.array([baseline.get(key, np.nan) for key in keys])
+
+    def locate(index: tuple[int, ...]) -> str:
+        period, outage, own, at = keys[index[0]]
+        when = f"switched, hour {period + 1}, outage {case.outages[outage].name}"
+        if own == "no_solution":
+            return when
+        return (
+            f"{when}, bus {case.buses[at].name}"
+            if own == "voltage"
+            else f"{when}, line {case.lines[at].name}"
+        )
+
+    scope, near = Scope(record.faults, value.shape, locate), tolerances.AC_PU
+    scope.forbid(judged & (kind == "no_solution"), "has no solution, though the baseline has one")
+    low, high = options["outage_min_voltage"], options["outage_max_voltage"]
+    least = np.where(was < low, was - options["voltage_tolerance"], low)
+    most = np.where(was > high, was + options["voltage_tolerance"], high)
+    scope.at_least("the voltage", value, "the rules' minimum", least, near, judged & (kind == "voltage"))
+    scope.at_most("the voltage", value, "the rules' maximum", most, near, judged & (kind == "voltage"))
+    most = np.fmax(was, limit) + limit * options["loading_tolerance"] / 100
+    scope.at_most("the MVA", value, "the rules' maximum", most, near, judged & (kind == "overload"))
+
+
+def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
+    """The table ``ac``, and the totals."""
+    table, hours, switched = record["ac"], record.faults.along(hour_axis(record.case)), record.is_switched
+    cost = (hourly_cost(record) - start_and_stop_cost(record).sum(axis=2)) * record.solved
+    penalty, voltage_pu = _penalty(record), record["ac_buses"]["voltage_pu"][1]
+    hours.forbid(
+        switched != (table["listed"] > 0), "ac must have a row for it if, and only if, it is switched"
+    )
+    true = {"saving": cost[0] - cost[1]}
+    for name, by_stage in (
+        ("cost", cost),
+        ("penalty", penalty),
+        ("loss_mw", flows_mva.real.sum(axis=(0, 3))),
+    ):
+        true |= {f"{stage}_{name}": values for stage, values in zip(STAGES, by_stage, strict=True)}
+    for column, values in true.items():
+        hours.equal(column, table[column], values * switched, tolerances.for_dollars(values))
+    lowest = np.where(voltage_pu > 0, voltage_pu, np.inf).min(axis=1)
+    for column, values in (("min_voltage", lowest), ("max_voltage", voltage_pu.max(axis=1))):
+        hours.equal(column, table[column], np.where(switched, values, 0), tolerances.AC_PU)
+
+    before, after = cost + penalty
+    hours.forbid(
+        switched & ~(after < before), "cost plus penalty is {} when switched, and {} before", after, before
+    )
+    summary = record.faults.along(("stage", ["summary"]))
+    for name, (before, after) in (("ac_saving", cost), ("ac_penalty_avoided", penalty)):
+        total = (before - after).sum()
+        summary.equal(f"totals.{name}", record.totals[name], total, tolerances.for_dollars(before.sum()))
+
+
+def _penalty(record: AcRecord) -> np.ndarray:
+    """Stages by periods. The reserve and the support that an hour lacks are not money."""
+    case, prices, imbalance = record.case, record.case.penalties, record["imbalance"]
+    hourly = prices.unserved_price * imbalance["unserved_mw"] + prices.surplus_price * imbalance["surplus_mw"]
+    hourly = hourly.sum(axis=2) * record.solved
+    for kind, parts in (
+        ("overload", case.lines),
+        ("lodf_overload", case.lines),
+        ("interface", case.interfaces),
+    ):
+        rows, price = record.rows_of(kind), record.series(parts, "overload_price", prices.overload_price)[0]
+        is_priced = (rows["outage"] == NO_OUTAGE) | (kind != "overload")
+        dollars = is_priced * price[rows["element"]] * (rows["value"] - rows["limit"])
+        np.add.at(hourly, (rows["stage"], rows["period"]), dollars)
+    return case.period_h * hourly

@@ -1,0 +1,1 @@
+"""The checks of the DC network: its balance, flows, limits and topologies."""

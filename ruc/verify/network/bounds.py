@@ -1,0 +1,63 @@
+"""The limits of a case as arrays, sides by periods by elements.
+
+The elements are the lines, the interfaces and then the couplers. Side 0 is the direction +1, side 1 is -1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ruc.verify.reading.record import Record
+
+DIRECTIONS = (1, -1)
+
+
+@dataclass(frozen=True)
+class Bounds:
+    rating: np.ndarray
+    angle: np.ndarray
+    """An angle limit, in MW."""
+    before: np.ndarray
+    """The tighter of those two."""
+    after: np.ndarray
+    """After an outage."""
+
+
+def find_bounds(record: Record) -> Bounds:
+    lines, interfaces = record.case.lines, record.case.interfaces
+
+    def sides(line_mw: np.ndarray, prefix: str) -> np.ndarray:
+        most, least = (record.series(interfaces, prefix + end) for end in ("max_mw", "min_mw"))
+        couplers = np.full(record.bars.is_split.shape[1:], np.inf)
+        return np.stack([np.c_[line_mw, most, couplers], np.c_[line_mw, -least, couplers]])
+
+    limit_mw = record.series(lines, "limit_mw")
+    rating = sides(limit_mw, "")
+    after = sides(record.series(lines, "emergency_limit_mw", limit_mw), "emergency_")
+    ends_deg = [[line.min_angle_deg for line in lines], [line.max_angle_deg for line in lines]]
+    ends_mw = record.susceptance * (np.radians(ends_deg)[:, None] - record.shift_rad)
+    angle = np.full(rating.shape, np.inf)
+    angle[..., : len(lines)] = ends_mw.max(axis=0), -ends_mw.min(axis=0)
+    return Bounds(rating, angle, np.minimum(rating, angle), after)
+
+
+def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:
+    """Interfaces and couplers, by lines and couplers."""
+    case, couplers = record.case, len(record.bars.names)
+    weights = sparse.lil_matrix((len(case.interfaces) + couplers, len(closed)))
+    for coupler in range(couplers):
+        weights[len(case.interfaces) + coupler, len(case.lines) + coupler] = 1
+    for row, interface in enumerate(case.interfaces):
+        for name, weight in interface.lines:
+            weights[row, case.line_index[name]] += weight * closed[case.line_index[name]]
+    return weights.tocsr()
+
+
+def with_interfaces(by_line: np.ndarray, weights: sparse.csr_matrix, own: int) -> np.ndarray:
+    """Turns the last dimension into the elements, from the case's ``own`` lines and the couplers."""
+    if not weights.shape[0]:
+        return by_line
+    *leading, lines = by_line.shape
+    sums = weights @ by_line.reshape(int(np.prod(leading)), lines).T
+    return np.concatenate([by_line[..., :own], sums.T.reshape(*leading, weights.shape[0])], axis=-1)

@@ -1,0 +1,229 @@
+"""The DC network in each of the topologies that a result uses, with one sparse factorisation for each.
+
+A second bar is a further bus. Its coupler is a further line, which is open while the bus is split.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from ruc.verify.faults import place
+from ruc.verify.network.cuts import hold_a_cut, label_lines
+from ruc.verify.reading.record import STAGE, Record, hour_axis
+
+BLOCK_CELLS = 500_000
+"""The size of the largest dense array of outages by lines."""
+SOLVED_CELLS = 100_000
+LEAST_AT_ONCE = 5
+"""Of the right sides in one solve, which slows down once they leave the processor's cache."""
+DEGREES_A_RADIAN = 180 / np.pi
+"""As a coupler's susceptance, it makes its "flow" the angle across it."""
+
+
+class SingularGridError(ArithmeticError):
+    """Negative reactances cancel positive ones, so that injections do not fix the flows."""
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The lines, and then the couplers."""
+
+    from_bus: np.ndarray
+    to_bus: np.ndarray
+    susceptance: np.ndarray
+    shift_rad: np.ndarray
+    references_first: np.ndarray
+    """The buses, in their order of claim to be an island's reference."""
+    outages: list[list[int]]
+    lost_units: list[list[int]]
+    """The lines of each outage, and its units that are in service."""
+
+
+@dataclass(eq=False)
+class Topology:
+    wiring: Wiring
+    closed: np.ndarray
+    place: str
+    baseline: "Topology | None" = None
+    """The same hours with nothing switched. ``None`` where that is this topology."""
+    moments: list[tuple[int, int]] = field(default_factory=list)
+    """Each stage and period that has it."""
+
+    def __post_init__(self) -> None:
+        wiring, buses, lines = self.wiring, len(self.wiring.references_first), len(self.closed)
+        ends = (wiring.from_bus[self.closed], wiring.to_bus[self.closed])
+        links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(buses, buses))
+        self.islands, self.island = connected_components(links, directed=False)
+        firsts = np.unique(self.island[wiring.references_first], return_index=True)[1]
+        self.reference = wiring.references_first[firsts]
+        self.free = np.ones(buses)
+        self.free[self.reference] = 0
+
+        # A reference bus has no entries here and a 1 on the diagonal below, which pins its angle to 0.
+        bus, line = np.r_[wiring.from_bus, wiring.to_bus], np.tile(np.arange(lines), 2)
+        signs = np.repeat([1.0, -1.0], lines) * self.free[bus]
+        self.incidence = sparse.csr_matrix((signs, (line, bus)), shape=(lines, buses))
+        self.angle_to_flow = sparse.csr_matrix(
+            (signs * wiring.susceptance[line], (line, bus)), shape=(lines, buses)
+        )
+        matrix = self.incidence[self.closed].T @ self.angle_to_flow[self.closed] + sparse.diags(1 - self.free)
+        try:
+            self.solve = splu(
+                matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+            ).solve
+        except RuntimeError as error:
+            raise SingularGridError(f"{self.place}: reactances cancel, so flows are undefined") from error
+
+    def flow_mw(self, injection_mw: np.ndarray) -> np.ndarray:
+        """Susceptance times the angle across each line, which for a closed line is its flow."""
+        shift_mw = self.wiring.susceptance * self.wiring.shift_rad
+        angle_rad = self.solve(injection_mw * self.free + (shift_mw * self.closed) @ self.incidence)
+        return self.angle_to_flow @ angle_rad - shift_mw
+
+    def weigh_shift_factors(self, weights: np.ndarray) -> np.ndarray:
+        """For each bus, the sum over lines of weight times shift factor."""
+        return self.solve(weights @ self.angle_to_flow)
+
+    @cached_property
+    def labels(self) -> dict[int, int]:
+        """The cycle labels of the closed lines."""
+        return label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
+
+    @cached_property
+    def outages(self) -> tuple[dict[int, list[int]], list[int]]:
+        """The enforced outages with the lines that each takes out, and those that switching made split."""
+        if not self.wiring.outages:
+            return {}, []
+        labels, enforced, splitting = self.labels, {}, []
+        wanted = self.baseline.outages[0].items() if self.baseline else enumerate(self.wiring.outages)
+        for outage, members in wanted:
+            lines = [line for line in members if line in labels]
+            if hold_a_cut(labels[line] for line in lines):
+                splitting.append(outage)
+            elif lines or self.wiring.lost_units[outage]:
+                enforced[outage] = lines
+        return enforced, splitting if self.baseline else []
+
+    def outage_blocks(self) -> Iterator["OutageBlock"]:
+        """Beginning with the intact network, as the outage -1. Those that take units go apart."""
+        yield OutageBlock(self, np.array([-1]), np.zeros((1, 0), dtype=int))
+        alike = defaultdict(list)
+        for outage, lost in self.outages[0].items():
+            alike[len(lost), bool(self.wiring.lost_units[outage])].append(outage)
+        for (size, takes_units), outages in sorted(alike.items()):
+            step = max(1, BLOCK_CELLS // (len(self.closed) * max(size, 1) or 1))
+            for start in range(0, len(outages), step):
+                some = outages[start : start + step]
+                lines = np.array([self.outages[0][outage] for outage in some], dtype=int)
+                yield OutageBlock(self, np.array(some), lines, takes_units)
+
+    def angles_across(self, injection_mw: np.ndarray) -> np.ndarray:
+        """Across every line, for each row of injections, with the phase shifters at rest."""
+        injection_mw = injection_mw * self.free
+        at_once = max(LEAST_AT_ONCE, SOLVED_CELLS // len(self.free))
+        across = np.empty((len(injection_mw), len(self.closed)))
+        for start in range(0, len(across), at_once):
+            angles = self.solve(injection_mw[start : start + at_once].T).T
+            near, far = (angles.take(buses, 1) for buses in (self.wiring.from_bus, self.wiring.to_bus))
+            np.subtract(near, far, out=across[start : start + at_once])
+        return across
+
+
+@dataclass(frozen=True, eq=False)
+class OutageBlock:
+    """Outages of equally many lines. A lost line acts as a transfer that equals all it would then carry."""
+
+    topology: Topology
+    outages: np.ndarray
+    lost: np.ndarray
+    """Outages by their lines."""
+    takes_units: bool = False
+
+    @cached_property
+    def _across(self) -> np.ndarray:
+        """Outages by their lines by all lines: the angles for a MW of each transfer."""
+        topology, lost = self.topology, self.lost.ravel()
+        transfers = np.zeros((len(lost), len(topology.free)))
+        transfers[range(len(lost)), topology.wiring.from_bus[lost]] = 1
+        transfers[range(len(lost)), topology.wiring.to_bus[lost]] = -1
+        return topology.angles_across(transfers).reshape(*self.lost.shape, len(topology.closed))
+
+    @cached_property
+    def _transfers(self) -> np.ndarray:
+        """For a MW on each lost line."""
+        own = np.take_along_axis(self._across, self.lost[:, None, :], axis=2)
+        try:
+            return np.linalg.inv(
+                np.eye(self.lost.shape[1]) - own * self.topology.wiring.susceptance[self.lost][:, None, :]
+            )
+        except np.linalg.LinAlgError as error:
+            raise SingularGridError(f"{self.topology.place}: after an outage, reactances cancel") from error
+
+    def factors(self, lines: np.ndarray) -> np.ndarray:
+        """After ``outages[o]``, the flows on some lines are ``flow[lines] + flow[lost[o]] @ factors[o]``."""
+        factors = self._transfers @ (self._across[..., lines] * self.topology.wiring.susceptance[lines])
+        is_lost = self.lost[:, :, None] == lines
+        return np.where(is_lost.any(axis=1, keepdims=True), -1.0 * is_lost, factors)
+
+    def reach_mw(self, most_flow_mw: np.ndarray) -> np.ndarray:
+        """The most that any of them moves each flow that it leaves, given the most that each line carries."""
+        sent_mw = np.einsum("os,ost->ot", most_flow_mw[self.lost], np.abs(self._transfers))
+        reach = np.einsum("ot,otl->ol", sent_mw, np.abs(self._across))
+        np.put_along_axis(reach, self.lost, 0, axis=1)
+        return reach.max(axis=0) * np.abs(self.topology.wiring.susceptance)
+
+
+Grid: TypeAlias = list[Topology]
+
+
+def build_grid(record: Record) -> Grid:
+    case, bars = record.case, record.bars
+    second_bars = len(case.buses) + np.arange(len(bars.buses))
+    from_bar, to_bar = (record.bars_of(case.lines, end) for end in ("from_bus", "to_bus"))
+    whole = Wiring(
+        np.r_[from_bar[0, 0], bars.buses],
+        np.r_[to_bar[0, 0], second_bars],
+        np.r_[record.susceptance, np.full(len(second_bars), DEGREES_A_RADIAN)],
+        np.zeros(len(case.lines) + len(second_bars)),
+        np.r_[np.argsort([not bus.reference for bus in case.buses], kind="stable"), second_bars],
+        [sorted({case.line_index[name] for name in outage.lines}) for outage in case.outages],
+        [],
+    )
+    units_on_hand = record.series(case.units, "in_service") > 0
+    to_lose = sorted({case.unit_index[name] for outage in case.outages for name in outage.units})
+    topologies: dict[Hashable, Topology] = {}
+    for moment in np.ndindex(record.closed.shape[:2]):
+        stage, period = moment
+        closed, in_service = record.closed[moment], record.in_service[period].tobytes()
+        splits = frozenset(bars.by_period[period].items() if stage else ())
+        on_hand = units_on_hand[period, to_lose].tobytes()
+        shifts = record.shift_rad[period].tobytes()
+        if (key := (closed.tobytes(), in_service, splits, on_hand, shifts)) not in topologies:
+            lost_units = [
+                [unit for name in outage.units if units_on_hand[period, unit := case.unit_index[name]]]
+                for outage in case.outages
+            ]
+            wiring = replace(
+                whole,
+                lost_units=lost_units,
+                shift_rad=np.r_[record.shift_rad[period], np.zeros(len(second_bars))],
+                from_bus=np.r_[from_bar[moment], bars.buses],
+                to_bus=np.r_[to_bar[moment], second_bars],
+            )
+            where = place((STAGE, hour_axis(case)), moment)
+            baseline = topologies.get((in_service, in_service, frozenset(), on_hand, shifts))
+            topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)
+        topologies[key].moments.append((stage, period))
+    return list(topologies.values())
+
+
+def moments(grid: Grid) -> Iterator[tuple[tuple[int, int], Topology]]:
+    """Each stage and period, with its topology."""
+    return ((moment, topology) for topology in grid for moment in topology.moments)

@@ -1,0 +1,57 @@
+"""Outages: the list of those that do not hold in some hour, and how a lost unit is made up."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ruc.schema.columns import SKIPPED_OUTAGES
+from ruc.verify.network.grid import Grid, OutageBlock, moments
+from ruc.verify.reading.record import Record, axis, hour_axis
+from ruc.verify.reading.rows import Table, has_columns
+
+NAME = "skipped_outages"
+
+
+def check_skipped_outages(record: Record, grid: Grid, tables: Mapping[str, pd.DataFrame]) -> None:
+    """A stored result may lack the table, but one that is there must be whole."""
+    case, faults = record.case, record.faults
+    if NAME not in tables or not has_columns(tables, NAME, SKIPPED_OUTAGES, faults):
+        return
+    keys = {"hour": hour_axis(case), "outage": axis("outage", case.outages)}
+    listed = Table(NAME, tables[NAME], SKIPPED_OUTAGES, faults).spread(keys, complete=False)["listed"] > 0
+    holds = np.zeros(listed.shape, dtype=bool)
+    for (stage, period), topology in moments(grid):
+        if stage == 0:
+            holds[period, list(topology.outages[0])] = True
+    outages = faults.along(*keys.values())
+    outages.forbid(listed & holds, f"holds, but {NAME} lists it")
+    outages.forbid(~listed & ~holds, f"does not hold, but {NAME} has no row for it")
+
+
+class LostUnits:
+    """The buses of its island make up a lost unit's output: by participation, by load, or else evenly."""
+
+    def __init__(self, record: Record) -> None:
+        case, self._record = record.case, record
+        self._bars = record.bars_of(case.units)
+        self._weights = (record.with_load(record.series(case.buses, "participation")), record.load_mw)
+
+    def change_mw(self, block: OutageBlock, moment: tuple[int, int]) -> np.ndarray:
+        """Outages by lines: what losing each one's units does to the flows, before it loses any line."""
+        topology, output_mw = block.topology, self._record["dispatch"]["output_mw"][moment]
+        island, shares = topology.island, self._shares(topology.island, moment)
+        injection_mw = np.zeros((len(block.outages), len(island)))
+        for row, outage in zip(injection_mw, block.outages, strict=True):
+            for unit in topology.wiring.lost_units[outage]:
+                bar = self._bars[moment][unit]
+                row += output_mw[unit] * shares * (island == island[bar])
+                row[bar] -= output_mw[unit]
+        return topology.angles_across(injection_mw) * topology.wiring.susceptance
+
+    def _shares(self, island: np.ndarray, moment: tuple[int, int]) -> np.ndarray:
+        weight = np.zeros(len(island))
+        is_bus = np.arange(len(island)) < len(self._record.case.buses)
+        for each in (*(np.maximum(weights[moment], 0) for weights in self._weights), is_bus):
+            weight += each * (np.bincount(island, weight)[island] == 0)
+        return weight / np.bincount(island, weight)[island]

@@ -1,0 +1,1 @@
+"""A result's tables, read into the arrays that the checks compare."""

@@ -1,0 +1,197 @@
+"""A result as arrays. Most are stages by periods by elements, so one expression checks the whole study."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ruc.case import Case
+from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.horizon import part_tables
+from ruc.case.parts import Part
+from ruc.case.series import by_period
+from ruc.case.substations import LOAD, TABLE_OF_KIND
+from ruc.schema.columns import STAGES
+from ruc.verify import tolerances
+from ruc.verify.faults import Axis, Faults, Scope
+from ruc.verify.reading.bars import Bars
+from ruc.verify.reading.products import Product
+from ruc.verify.reading.rows import Arrays
+
+STAGE: Axis = ("stage", STAGES)
+LIMIT_KINDS = ("line", "angle", "open_angle", "interface", "split_angle")
+KIND_OF_PART = {part_tables()[table]: kind for kind, table in TABLE_OF_KIND.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    case: Case
+    options: Mapping[str, Any]
+    totals: Mapping[str, float]
+    products: list[Product]
+    arrays: Mapping[str, Arrays]
+    """By table and column. ``constraints`` stays one value a row. What is by bus has the second bars too."""
+    constraint_rows: Scope
+    faults: Faults
+    bars: Bars
+
+    def __getitem__(self, table: str) -> Arrays:
+        return self.arrays[table]
+
+    def about(self, noun: str, parts: Sequence[Part]) -> Scope:
+        """For arrays that are stages by periods by these parts."""
+        return self.faults.along(STAGE, hour_axis(self.case), axis(noun, parts))
+
+    def about_buses(self, noun: str = "bus") -> Scope:
+        """For arrays that are stages by periods by buses and second bars."""
+        return self.faults.along(STAGE, hour_axis(self.case), (noun, self.bar_names))
+
+    @cached_property
+    def bar_names(self) -> list[str]:
+        return [*self.case.bus_index, *(f"{name}, bar 2" for name in self.bars.names)]
+
+    def series(self, parts: Sequence[object], field: str, default: Any = np.nan) -> np.ndarray:
+        """A field of the parts, periods by parts, with the default where it is ``None``."""
+        values = [getattr(part, field) for part in parts]
+        table = by_period((np.nan if value is None else value for value in values), self.case.periods)
+        return np.where(np.isnan(table), default, table) if None in values else table
+
+    def buses_of(self, parts: Sequence[object], field: str = "bus") -> np.ndarray:
+        return np.array([self.case.bus_index[getattr(part, field)] for part in parts], dtype=int)
+
+    def bars_of(self, parts: Sequence[Any], field: str = "bus") -> np.ndarray:
+        """Stages by periods by parts: the bus, or its second bar."""
+        kind = KIND_OF_PART[type(parts[0])] if parts else ""
+        return self.bars.of(kind, [part.name for part in parts], [getattr(part, field) for part in parts])
+
+    def at_buses(self, values: np.ndarray, parts: Sequence[object], field: str = "bus") -> np.ndarray:
+        """Values whose last dimension is the parts, summed by stage, period and bar."""
+        return self._summed(values, self.bars_of(parts, field))
+
+    def _summed(self, values: np.ndarray, bars: np.ndarray) -> np.ndarray:
+        total = np.zeros((*bars.shape[:2], len(self.case.buses) + len(self.bars.names)))
+        np.add.at(total, (*np.indices(bars.shape, sparse=True)[:2], bars), values)
+        return total
+
+    def with_load(self, by_bus: np.ndarray) -> np.ndarray:
+        """Values by bus, on the bar that has its load."""
+        names = list(self.case.bus_index)
+        return self._summed(by_bus, self.bars.of(LOAD, names, names))
+
+    @cached_property
+    def load_mw(self) -> np.ndarray:
+        return self.with_load(self.case.load_mw)
+
+    def lmp_of(self, parts: Sequence[object], field: str = "bus") -> np.ndarray:
+        return np.take_along_axis(self["prices"]["lmp"], self.bars_of(parts, field), axis=2)
+
+    def lines_at(self, bus: str) -> np.ndarray:
+        return (self._line_ends == self.case.bus_index[bus]).any(axis=0)
+
+    @cached_property
+    def _line_ends(self) -> np.ndarray:
+        return np.array([self.buses_of(self.case.lines, end) for end in ("from_bus", "to_bus")])
+
+    @property
+    def actions(self) -> str:
+        return self.options.get("actions", "lines")
+
+    def reserve_mw(self, chosen: Callable[[Product], bool]) -> np.ndarray:
+        """What each unit holds of the chosen products together."""
+        dispatch = self["dispatch"]
+        held = (dispatch[product.column] for product in self.products if chosen(product))
+        return sum(held, np.zeros(self.on.shape))
+
+    @cached_property
+    def tolerance_mw(self) -> float:
+        return tolerances.for_mw(self.case)
+
+    @cached_property
+    def on(self) -> np.ndarray:
+        return self["dispatch"]["on"] > 0.5
+
+    @cached_property
+    def was_on(self) -> np.ndarray:
+        """In the period before. With no initial state, the first period is its own past."""
+        initial_h = self.series(self.case.units, "initial_h")[0]
+        return previous(self.on, np.where(np.isnan(initial_h), self.on[:, 0], initial_h > 0))
+
+    @cached_property
+    def committable(self) -> np.ndarray:
+        return np.array([unit.committable for unit in self.case.units], dtype=bool)
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return self.committable & self.on & ~self.was_on
+
+    @cached_property
+    def stops(self) -> np.ndarray:
+        return self.committable & ~self.on & self.was_on
+
+    @cached_property
+    def in_service(self) -> np.ndarray:
+        """Periods by lines."""
+        return self.series(self.case.lines, "in_service") > 0
+
+    @cached_property
+    def opened(self) -> np.ndarray:
+        switched = self["switching"]["listed"] > 0
+        return np.stack([np.zeros_like(switched), switched])
+
+    @property
+    def has_earlier_rules(self) -> bool:
+        """A stored result with no such option may add violations, and closes a line for its maintenance."""
+        return "allow_violations" not in self.options
+
+    @cached_property
+    def _open_at_start(self) -> np.ndarray:
+        return self.series(self.case.lines, "initial_open_h")[0] > 0
+
+    def open_through_maintenance(self) -> np.ndarray:
+        """Periods by lines, in the switched stage: open, or out of service and open before that."""
+        states = [self._open_at_start]
+        for opened, in_service in zip(self.opened[1], self.in_service, strict=True):
+            states.append(opened | (states[-1] & ~in_service))
+        return np.array(states[1:])
+
+    @cached_property
+    def breakers_open(self) -> np.ndarray:
+        """Periods by lines: the state whose changes are operations."""
+        return self.opened[1] if self.has_earlier_rules else self.open_through_maintenance()
+
+    @cached_property
+    def was_opened(self) -> np.ndarray:
+        """``breakers_open`` in the period before."""
+        return previous(self.breakers_open, self._open_at_start)
+
+    @cached_property
+    def closed(self) -> np.ndarray:
+        return self.in_service & ~self.opened
+
+    @cached_property
+    def susceptance(self) -> np.ndarray:
+        """By line, in MW a radian."""
+        reactance_pu = [(line.reactance_pu or TIE_REACTANCE_PU) * (line.tap or 1) for line in self.case.lines]
+        return self.case.base_mva / np.array(reactance_pu)
+
+    @cached_property
+    def shift_rad(self) -> np.ndarray:
+        """Periods by lines."""
+        return np.radians(self.series(self.case.lines, "shift_deg"))
+
+
+def previous(values: np.ndarray, initial: np.ndarray | float) -> np.ndarray:
+    """The values one period earlier."""
+    earlier = np.roll(values, 1, axis=-2)
+    earlier[..., 0, :] = initial
+    return earlier
+
+
+def axis(noun: str, parts: Sequence[Part]) -> Axis:
+    return noun, [part.name for part in parts]
+
+
+def hour_axis(case: Case) -> Axis:
+    return "hour", range(1, case.periods + 1)

@@ -1,0 +1,1 @@
+"""The checks of units, reserves, stores, bids and DC lines."""
