@@ -11,7 +11,8 @@ def check_outages(source: str) -> dict[str, Any]:
     """Times the factorisation and the check. The dispatch, made without outages, is verified first."""
     from ruc.network.contingencies import Loading, find_overloads
     from ruc.network.ratings import grids_by_hour, ratings_by_hour
-    from ruc.network.switched import NO_OUTAGE, SwitchedGrid
+    from ruc.network.states import NO_OUTAGE
+    from ruc.network.switched import SwitchedGrid
     from ruc.studies.study import open_study
 
     case = ruc.read(source)

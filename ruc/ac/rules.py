@@ -16,7 +16,7 @@ from ruc.ac.soft_opf import NOISE_MW, SetPoints
 from ruc.ac.soft_terms import GuardedOutage
 from ruc.ac.violations import Violation
 from ruc.model.violation_caps import HourViolations, past_caps
-from ruc.network.switched import NO_OUTAGE
+from ruc.network.states import NO_OUTAGE
 from ruc.runtime.step_options import AcOptions
 
 SHORTFALL_NOISE_MW = 0.01

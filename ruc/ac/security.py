@@ -10,7 +10,8 @@ from scipy import sparse
 
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 
 TOLERANCE_MW = 1e-3
 

@@ -14,7 +14,8 @@ from ruc.commitment import tuning
 from ruc.model.lp.hour_block import HourBlock
 from ruc.model.lp.network_rows import tangents_at
 from ruc.model.lp.secure_lp import SecureLP
-from ruc.network.switched import NO_OUTAGE, Limit
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit
 from ruc.solver.program import Program
 
 LEAST_FICTITIOUS_MW = 1e-4

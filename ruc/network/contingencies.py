@@ -8,7 +8,8 @@ import numpy as np
 
 from ruc.network.ratings import Ratings
 from ruc.network.single_outages import SingleOutages, single_outages
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 
 TOLERANCE_MW = 1e-6
 MOST_NEW_LIMITS = 60

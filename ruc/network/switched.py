@@ -22,8 +22,7 @@ from scipy.linalg.lapack import dgesv
 from ruc.network.connectivity import SwitchedGraph
 from ruc.network.grid import SINGULAR, Grid
 from ruc.network.ratings import Ratings
-
-NO_OUTAGE = -1
+from ruc.network.states import NO_OUTAGE
 
 
 class Limit(NamedTuple):

@@ -48,9 +48,9 @@ from ruc.studies.time_limit import (
     for_switching,
     for_worths,
 )
+from ruc.switching.ac.baselines import solve_baselines
 from ruc.switching.ac.check import keep_what_saves_in_ac
 from ruc.switching.ac.search import AcPlan, search_in_ac
-from ruc.switching.ac.tasks import solve_baselines
 from ruc.switching.day.job import SwitchingJob, make_job
 from ruc.switching.day.records import DayRecord
 from ruc.switching.day.redispatch import best_day, cost_with_operations, redispatch

@@ -13,7 +13,7 @@ from ruc.ac.soft_opf import NOISE_MW
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
 from ruc.dispatch.sced import Dispatch
-from ruc.network.switched import NO_OUTAGE
+from ruc.network.states import NO_OUTAGE
 from ruc.network.topology import Topology
 from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES
 from ruc.schema.frames import typed_table, with_stages

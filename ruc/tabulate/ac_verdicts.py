@@ -11,7 +11,7 @@ from ruc.ac.validator import Verdict
 from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
-from ruc.network.switched import NO_OUTAGE
+from ruc.network.states import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED
 from ruc.runtime.words import CENT, limit_in_words, quoted
 from ruc.schema.columns import AC_TABLES, AC_TOTALS

@@ -12,7 +12,8 @@ from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.network.connectivity import SwitchedGraph
 from ruc.network.radial import largest_radial_load
-from ruc.network.switched import NO_OUTAGE, Limit
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit
 from ruc.network.topology import Action, SplitBus, Topology, switch_states
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted

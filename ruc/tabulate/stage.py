@@ -12,7 +12,8 @@ from ruc.dispatch.sced import Dispatch
 from ruc.model.constraints.reserves import products_of, providers, stacked_under
 from ruc.model.formulation import UNIT_VARIABLES
 from ruc.model.resources import Role
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 from ruc.schema.columns import reserve_column
 from ruc.schema.frames import long_table, table_of
 

@@ -8,7 +8,7 @@ import pytest
 from ruc import Options
 from ruc.ac.rules import AcState, Rules
 from ruc.ac.violations import Violation
-from ruc.network.switched import NO_OUTAGE
+from ruc.network.states import NO_OUTAGE
 from ruc.runtime.step_options import AcOptions
 
 HOUR = SimpleNamespace(limit_mva=np.full((2, 1), 200.0), grid=SimpleNamespace(own_buses=1))

@@ -6,7 +6,8 @@ import pytest
 from ruc.case.node_breaker import node_breaker
 from ruc.network.connectivity import MOST_LINES_BY_ELIMINATION
 from ruc.network.ratings import grids_by_hour
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology, as_actions
 from tests.oracle.cases import random_network
 from tests.oracle.splits import arrangements, hub, split, typed_in

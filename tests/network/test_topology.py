@@ -8,7 +8,8 @@ import ruc
 from ruc.network import grid as grid_module
 from ruc.network.contingencies import Loading, find_overloads
 from ruc.network.ratings import grids_by_hour, ratings_by_hour
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology
 from tests.oracle.cases import changed, objective, random_network, triangle
 from tests.oracle.textbook import dispatch_cost, is_admissible, power_flow

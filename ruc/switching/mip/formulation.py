@@ -16,7 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc.model.lp.secure_lp import SecureLP
-from ruc.network.switched import NO_OUTAGE, Limit, as_arrays
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, as_arrays
 from ruc.network.topology import Action, Topology
 from ruc.solver.builder import ProgramBuilder, Term
 from ruc.switching.mip.binaries import Arranged, Choices, NoGood

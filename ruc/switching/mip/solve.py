@@ -11,7 +11,8 @@ import numpy as np
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import Role
 from ruc.network.grid import Grid
-from ruc.network.switched import NO_OUTAGE, Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Action, Topology, lines_opened_by
 from ruc.solver.highs import LEAN
 from ruc.solver.outcome import Status

@@ -8,7 +8,8 @@ import numpy as np
 from ruc.model.lp.hour_block import SolvedHour
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
-from ruc.network.switched import NO_OUTAGE, SwitchedGrid, as_arrays
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import SwitchedGrid, as_arrays
 from ruc.switching import tuning
 
 
