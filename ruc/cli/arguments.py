@@ -35,7 +35,7 @@ class Source:
     """The case to read, and how."""
 
     case: str = _about("A bundled name (see 'ruc cases'), a file or a folder.", DEFAULT_CASE)
-    day: str | None = _about(f"The day, where the data has many. Default for RTS-GMLC: {DEFAULT_DAY}.")
+    day: str | None = _about(f"The day to study, if the data has many. Default for RTS-GMLC: {DEFAULT_DAY}.")
     hours: int | None = _about("How many hours to take from the start of that day.")
     profile: str | None = _about("Make a day of a one-hour case: market-day, or a CSV of shares of the peak.")
     units: str | None = _about("A table of units to lay over the case.")

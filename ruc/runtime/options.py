@@ -49,13 +49,15 @@ class Options:
         "Whether to open lines, to split buses, or both.",
         choices=("lines", "splits", "lines,splits"),
     )
-    candidates: int = _option(20, "Actions that a screening passes on, each hour.", least=1, whole=True)
+    candidates: int = _option(
+        20, "Candidate actions that the screening keeps in each hour.", least=1, whole=True
+    )
     max_open: int = _option(
         10, "Most lines open and buses split, together, in any hour.", least=0, whole=True
     )
     security: str = _option(
         "case",
-        "Outages to withstand. case: its own; base: none; n-1: every line but bridges; all: every unit too.",
+        "Outages to enforce. case: the case's; base: none; n-1: every line but bridges; all: every unit too.",
         choices=("case", "base", "n-1", "all"),
     )
     commit: str | None = _option(
@@ -64,13 +66,13 @@ class Options:
         choices=COMMITS,
     )
     commitment: Any = _option(
-        None, "A result, or a table of units by hours. What is on there stays on, and ruc adds the rest."
+        None, "A result, or a table of units by hours. Its committed units stay on, and ruc may commit more."
     )
-    gap: float = _option(0.01, "Relative gap that the commitment must prove.", least=0, most=1)
-    time_limit: float | None = _option(None, "Seconds for the whole run.", above=0)
+    gap: float = _option(0.01, "Relative optimality gap that the commitment must prove.", least=0, most=1)
+    time_limit: float | None = _option(None, "Time limit of the whole run, in seconds.", above=0)
     segments: int | None = _option(
         None,
-        "Equal chords of a quadratic cost. Default: as fine as the dispatch needs.",
+        "Equal linear segments for a quadratic cost curve. Default: as fine as the dispatch needs.",
         least=1,
         most=100,
         whole=True,
@@ -87,52 +89,67 @@ class Options:
         60.0, "Largest angle across an open line or a split bus, in degrees.", above=0, most=360
     )
     allow_violations: bool = _option(
-        False, "Let switching break a limit that the baseline keeps, where that saves more than the penalty."
+        False, "Let switching violate a limit that the baseline meets, if the saving exceeds the penalty."
     )
-    recommit: bool = _option(False, "Commit again on the switched topologies, and keep that if it is better.")
+    recommit: bool = _option(
+        False, "Commit again on the switched topologies, and keep the better commitment."
+    )
     ac_check: bool = _option(False, "Keep only topologies that solve and save in AC too.")
     voltage_margin: float = _option(
-        0.0, "--ac-check: widen the voltage limits by so many p.u.", least=0, most=0.3
+        0.0, "--ac-check: widen the voltage limits by this many p.u.", least=0, most=0.3
     )
 
     ac: str = _option(
         "none",
-        "Keep only what holds in AC. intact: an OPF of each hour; n-1: and a power flow after each outage.",
+        "Check each topology in AC. intact: an OPF of each hour; n-1: also a power flow after each outage.",
         choices=("none", "intact", "n-1"),
     )
-    support_price: float = _option(
-        100.0, "--ac: $/MVArh of the reactive support that an hour lacks.", above=0
+    support_price: float = _option(100.0, "--ac: the penalty on a reactive deficit, in $/MVArh.", above=0)
+    support_tolerance: float = _option(
+        1.0, "--ac: MVAr by which an hour's reactive deficit may exceed the baseline's.", least=0
     )
-    support_tolerance: float = _option(1.0, "--ac: MVAr that an hour may lack beyond its baseline.", least=0)
     outage_min_voltage: float = _option(
         0.9, "--ac n-1: lowest voltage after an outage, in p.u.", least=0, most=1
     )
     outage_max_voltage: float = _option(1.1, "--ac n-1: highest voltage after an outage, in p.u.", least=1)
     voltage_tolerance: float = _option(
-        0.02, "--ac n-1: p.u. that a voltage may lie further outside those than the baseline's.", least=0
+        0.02, "--ac n-1: p.u. by which a voltage violation may exceed the baseline's.", least=0
     )
     loading_tolerance: float = _option(
-        3.0, "--ac n-1: points that a loading may lie above both 100% and the baseline's.", least=0
+        3.0,
+        "--ac n-1: percentage points by which a loading may exceed both 100% and the baseline's.",
+        least=0,
     )
 
     effort: float = _option(1.0, "auto: how hard to search; 2 takes about twice as long as 1.", above=0)
     node_limit: int = _option(
-        2_000, "Nodes of each switching MIP; fewer under outages. exact has no limit.", least=1, whole=True
+        2_000,
+        "Most branch-and-bound nodes of a switching MIP; fewer under outages. exact has no limit.",
+        least=1,
+        whole=True,
     )
-    iterations: int | None = _option(None, "Most steps of a search other than auto.", least=1, whole=True)
+    iterations: int | None = _option(
+        None, "Most iterations of a search other than auto.", least=1, whole=True
+    )
     order: tuple[str, ...] = _option((), "line_profit: try these lines, in this order.")
-    two_lines: bool = _option(False, "line_profit, random: a load or generator bus keeps two lines.")
+    two_lines: bool = _option(False, "line_profit, random: keep two lines closed at a load or generator bus.")
     reclose: bool = _option(False, "greedy: also try undoing each action.")
     pairs: bool = _option(False, "greedy: also try two actions at once.")
     group_size: int = _option(18, "partition: lines in each group.", least=1, whole=True)
     seed: int = _option(0, "Seed of every random choice.", least=0, whole=True)
 
-    unserved_price: float | None = _option(None, "$/MWh of unserved load, in place of the case's.", above=0)
-    surplus_price: float | None = _option(None, "$/MWh of surplus, in place of the case's.", above=0)
-    shortfall_price: float | None = _option(
-        None, "$/MWh of reserve shortfall, in place of the case's.", above=0
+    unserved_price: float | None = _option(
+        None, "Penalty on unserved load in $/MWh. Default: the case's.", above=0
     )
-    overload_price: float | None = _option(None, "$/MWh of overload, in place of the case's.", above=0)
+    surplus_price: float | None = _option(
+        None, "Penalty on surplus power in $/MWh. Default: the case's.", above=0
+    )
+    shortfall_price: float | None = _option(
+        None, "Penalty on reserve shortfall in $/MWh. Default: the case's.", above=0
+    )
+    overload_price: float | None = _option(
+        None, "Penalty on overload in $/MWh. Default: the case's.", above=0
+    )
 
     workers: int | None = _option(
         None, "Processes to use. Default: one for each core.", least=1, most=MOST_WORKERS, whole=True
