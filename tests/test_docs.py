@@ -13,7 +13,11 @@ from ruc.cli.arguments import Source
 from ruc.switching.hour.methods import SEARCHES
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def snippets(page):
@@ -30,7 +34,7 @@ def as_program(blocks):
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
-@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=name_of)
 def test_the_commands_and_snippets_of_a_page_run(page, tmp_path):
     (tmp_path / "page.py").write_text(as_program(snippets(page)), encoding="utf-8")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -44,7 +48,7 @@ def test_the_commands_and_snippets_of_a_page_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_every_link_leads_to_a_file_and_a_heading(page):
     for target in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text(encoding="utf-8")):
         name, _, anchor = target.partition("#")
@@ -58,7 +62,7 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
 
 
 def test_the_table_of_options_has_each_one_with_its_default_and_its_help():
-    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "commands.md").read_text(encoding="utf-8")
     rows = {
         name: (default, meaning)
         for name, default, meaning in re.findall(r"\| `--(\S+)` \| (.*?) ?\| (.*) \|", page)
@@ -78,7 +82,7 @@ def test_the_table_of_options_has_each_one_with_its_default_and_its_help():
 
 
 def test_every_public_name_exists_and_is_in_the_api_page():
-    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
     assert [name for name in ruc.__all__ if not (getattr(ruc, name) and re.search(rf"`{name}\b", page))] == []
 
 

@@ -1,4 +1,4 @@
-"""The AC OPF with soft limits, in polar form and per unit. ``docs/plan.md`` says what each family is for."""
+"""The AC OPF with soft limits, in polar form and per unit. ``docs/reference/plan.md`` has its parts."""
 
 from collections.abc import Sequence
 from math import inf

@@ -1,7 +1,7 @@
 """The one formulation. The SCUC solves it, the SCED freezes its binaries, and OTS takes an hour of that.
 
 The units follow the tight three-binary forms that are compared in Knueven, Ostrowski and Watson (2020,
-doi:10.1287/ijoc.2019.0944). ``docs/model.md`` has each constraint's equation, under its name here.
+doi:10.1287/ijoc.2019.0944). ``docs/reference/model.md`` has each constraint's equation, under its name here.
 """
 
 from collections import defaultdict

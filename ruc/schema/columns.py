@@ -1,4 +1,4 @@
-"""The tables of a result and their columns. ``docs/results.md`` says what each column means."""
+"""The tables of a result and their columns. ``docs/reference/results.md`` says what each column means."""
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"

@@ -1,4 +1,4 @@
-"""How far a reported value may be from the recomputed one. ``docs/results.md`` lists the same."""
+"""How far a reported value may be from the recomputed one. ``docs/reference/results.md`` lists the same."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -15,7 +15,7 @@ from ruc.switching.mip.binaries import Arranged, NoGood
 from ruc.switching.mip.formulation import build_switching_mip
 from tests.oracle.cases import random_network, triangle
 
-PAGE = Path(__file__).parents[2] / "docs" / "model.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "model.md"
 
 
 def names_under(heading):

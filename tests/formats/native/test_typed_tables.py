@@ -16,7 +16,7 @@ from ruc.formats.native import schema, write_case
 from ruc.runtime.errors import InputError
 
 FIVE_BUS = bundled.cases_folder() / "five-bus"
-DOCS = Path(__file__).parents[3] / "docs/formats.md"
+DOCS = Path(__file__).parents[3] / "docs/reference/formats.md"
 
 
 @pytest.fixture
