@@ -6,7 +6,7 @@ import pytest
 
 import ruc
 from ruc import Outage, Reserve
-from tests.ac.grids import bypassed, line
+from tests.oracle.ac_grids import bypassed, line
 from tests.oracle.cases import changed
 from tests.verify.corrupt import assert_among, with_summary
 

@@ -7,7 +7,7 @@ import pytest
 
 import ruc
 from ruc import Bid, Bus, Case, DcLine, Interchange, Interface, Outage, Piecewise, Polynomial
-from tests.ac.grids import bypassed, line, two_buses, unit
+from tests.oracle.ac_grids import bypassed, line, two_buses, unit
 
 PGLIB = {
     "5_pjm": 17_552,

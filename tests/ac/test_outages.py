@@ -6,7 +6,7 @@ import pytest
 
 import ruc
 from ruc.ac import validator
-from tests.ac.grids import three_paths, weak_paths, with_ac_data
+from tests.oracle.ac_grids import three_paths, weak_paths, with_ac_data
 from tests.oracle.cases import changed, random_network
 from tests.verify.test_random_studies import Draw
 

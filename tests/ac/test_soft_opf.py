@@ -7,7 +7,7 @@ import pytest
 
 import ruc
 from ruc.schema.ac_violations import schedule_kept_sentence
-from tests.ac.grids import line, two_buses, unit
+from tests.oracle.ac_grids import line, two_buses, unit
 from tests.oracle.cases import changed
 
 

@@ -12,7 +12,7 @@ import pytest
 import ruc
 from ruc.runtime.locks import sole_writer
 from tests.oracle.cases import triangle
-from tests.studies.week import make_week
+from tests.oracle.week import make_week
 
 DAYS = ["--days", "2021-03-01", "--method", "none"]
 HOLD = """

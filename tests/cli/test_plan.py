@@ -4,7 +4,7 @@ import pytest
 
 import ruc
 from ruc.ac import requirements
-from tests.ac.grids import three_paths, weak_paths
+from tests.oracle.ac_grids import three_paths, weak_paths
 from tests.oracle.splits import hub
 
 pytest.importorskip("casadi")

@@ -13,7 +13,7 @@ import pytest
 import ruc
 from ruc.formats.sheets import write_workbook
 from tests.oracle.cases import triangle
-from tests.studies.week import make_week
+from tests.oracle.week import make_week
 
 DAYS = ["--days", "2021-03-01"]
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ruc
 from ruc.case.substations import describe
 from ruc.runtime.words import names_in_a_cell
-from tests.ac.grids import bypassed
+from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
 
 

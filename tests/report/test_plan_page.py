@@ -9,7 +9,7 @@ import ruc
 from ruc.cli.plan import print_plan
 from ruc.report.pages import page_of
 from ruc.schema.plan_worse import made_worse
-from tests.ac.grids import three_paths
+from tests.oracle.ac_grids import three_paths
 from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import HUB_SPLIT, hub
 from tests.report.test_pages import section

@@ -5,7 +5,7 @@ import pytest
 
 import ruc
 from ruc.results.tableset import TableSet, is_table_set, load_table_set
-from tests.studies.week import make_week
+from tests.oracle.week import make_week
 
 
 @pytest.fixture(scope="module")

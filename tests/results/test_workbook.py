@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 import ruc
 from ruc.report import write_report
-from tests.ac.grids import bypassed
+from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
 
 TIMES = ("2024-11-03T01:00-04:00", "2024-11-03T01:00-05:00")

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_info
 
 import ruc
 from ruc.runtime.parallel import open_executor
-from tests.studies.week import make_week, tables_in
+from tests.oracle.week import make_week, tables_in
 
 distributed = pytest.importorskip("distributed")
 

@@ -6,7 +6,7 @@ import pytest
 import ruc
 from ruc import Storage
 from ruc.cli import main
-from tests.ac.grids import bypassed
+from tests.oracle.ac_grids import bypassed
 
 pytest.importorskip("casadi")
 

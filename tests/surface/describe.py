@@ -15,7 +15,7 @@ import candidate_screening
 import ruc
 from ruc.cli import app
 from ruc.switching.hour.methods import describe_methods
-from tests.ac.grids import bypassed
+from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import hub
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ruc
-from tests.ac.grids import three_paths, with_ac_data
+from tests.oracle.ac_grids import three_paths, with_ac_data
 from tests.oracle.cases import random_day
 from tests.oracle.splits import hub
 from tests.verify.corrupt import assert_among, with_cells, with_part, with_row, with_summary, with_table

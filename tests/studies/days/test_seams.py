@@ -8,7 +8,7 @@ import ruc
 from ruc.results.result import Result
 from ruc.results.tableset import find_faults_in_days
 from ruc.verify.seams import find_seam_faults
-from tests.studies.week import DAYS, make_week
+from tests.oracle.week import DAYS, make_week
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ import ruc
 from ruc.cli import main
 from ruc.results.tableset import find_faults_in_days
 from tests.oracle.cases import changed, triangle
-from tests.studies.week import DAYS, WEEK, make_week, tables_in
+from tests.oracle.week import DAYS, WEEK, make_week, tables_in
 
 OPTIONS = {"method": "cr"}
 

@@ -6,8 +6,8 @@ import pytest
 
 import ruc
 from ruc.cli import main
-from tests.ac.grids import bypassed, five_bus
 from tests.ac.test_opf import random_case
+from tests.oracle.ac_grids import bypassed, five_bus
 
 pytest.importorskip("casadi")
 

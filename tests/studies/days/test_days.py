@@ -12,7 +12,7 @@ from ruc.results.tableset import find_faults_in_days
 from ruc.runtime.options import Options
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.span import list_days
-from tests.studies.week import DAYS, WEEK, make_week
+from tests.oracle.week import DAYS, WEEK, make_week
 
 TWO_DAYS = DAYS[:2]
 
