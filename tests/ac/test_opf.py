@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import ruc
-from ruc import Bid, Bus, Case, DcLine, Interchange, Interface, Outage, Piecewise, Polynomial
-from tests.oracle.ac_grids import bypassed, line, two_buses, unit
+from ruc import Bid, Bus, DcLine, Interchange, Interface, Outage, Piecewise, Polynomial
+from tests.oracle.ac_grids import bypassed, line, random_ac_grid, two_buses, unit
 
 PGLIB = {
     "5_pjm": 17_552,
@@ -34,50 +34,9 @@ def test_costs_of_larger_cases_are_the_published_ones(reference_data):
     assert ruc.solve_ac(ruc.read("pglib:1354_pegase")).cost == pytest.approx(1_258_800, rel=1e-4)
 
 
-def random_case(seed):
-    draw = np.random.default_rng(seed).uniform
-    buses = [
-        Bus(
-            name=str(n),
-            load_mw=draw(20, 60),
-            load_mvar=draw(0, 15),
-            shunt_mw=draw(0, 3),
-            shunt_mvar=draw(-8, 8),
-        )
-        for n in range(6)
-    ]
-    lines = [
-        line(
-            f"L{k}",
-            str(a),
-            str(b),
-            resistance_pu=draw(0.005, 0.03),
-            reactance_pu=draw(0.05, 0.2),
-            charging_pu=draw(0, 0.1),
-            tap=draw(0.97, 1.03),
-            shift_deg=draw(-2, 2),
-            limit_mw=draw(70, 110),
-        )
-        for k, (a, b) in enumerate([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 0), (0, 3), (4, 1)])
-    ]
-    units = [
-        unit(
-            f"G{n}",
-            str(n),
-            0,
-            250.0,
-            cost=Polynomial((5, 10 + 8 * n, draw(0, 0.05))),
-            min_mvar=-30,
-            max_mvar=40,
-        )
-        for n in (0, 2, 4)
-    ]
-    return Case(buses=tuple(buses), lines=tuple(lines), units=tuple(units))
-
-
 @pytest.mark.parametrize("seed", range(8))
 def test_a_solution_obeys_kirchhoff_and_every_limit(seed):
-    case, opened = random_case(seed), ["L7"] * (seed % 2)
+    case, opened = random_ac_grid(seed), ["L7"] * (seed % 2)
     found = ruc.solve_ac(case, open_lines=opened)
     volts = (found.buses.voltage_pu * np.exp(1j * np.radians(found.buses.angle_deg))).to_numpy()
 
@@ -108,7 +67,7 @@ def test_a_solution_obeys_kirchhoff_and_every_limit(seed):
 
 
 def test_a_price_is_the_cost_of_one_more_megawatt():
-    case = random_case(0)
+    case = random_ac_grid(0)
 
     def cost(extra_mw):
         bus = replace(case.buses[3], load_mw=case.buses[3].load_mw + extra_mw)

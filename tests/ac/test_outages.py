@@ -8,7 +8,7 @@ import ruc
 from ruc.ac import validator
 from tests.oracle.ac_grids import three_paths, weak_paths, with_ac_data
 from tests.oracle.cases import changed, random_network
-from tests.verify.test_random_studies import Draw
+from tests.oracle.draw import Draw
 
 pytest.importorskip("pypower")
 from tests.oracle.power_flows import find_violations, is_no_worse, listed_violations

@@ -1,28 +1,17 @@
 from itertools import combinations
 
-import networkx as nx
 import numpy as np
 import pytest
 
 from ruc.case.graph import cycle_labels, disconnects, find_bridges, find_islands
-
-
-def random_graph(seed):
-    """With parallel lines, and often with islands and lone buses."""
-    rng = np.random.default_rng(seed)
-    buses = int(rng.integers(2, 10))
-    return buses, np.array([rng.choice(buses, 2, replace=False) for _ in range(rng.integers(1, 13))])
-
-
-def islands_without(buses, ends, gone):
-    graph = nx.MultiGraph(np.delete(ends, gone, axis=0).tolist())
-    graph.add_nodes_from(range(buses))
-    return set(map(frozenset, nx.connected_components(graph)))
+from tests.oracle.graphs import islands_without, random_ends
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_islands_bridges_and_cuts_are_those_of_networkx(seed):
-    buses, ends = random_graph(seed)
+    rng = np.random.default_rng(seed)
+    buses = int(rng.integers(2, 10))
+    ends = random_ends(rng, buses, rng.integers(1, 13))
     whole, island = islands_without(buses, ends, []), find_islands(buses, *ends.T)
     assert {frozenset(np.flatnonzero(island == each)) for each in island} == whole
 

@@ -10,29 +10,18 @@ import ruc
 from ruc import Polynomial, Reserve
 from ruc.runtime.clock import Deadline
 from tests.oracle.cases import (
-    Draw,
     objective,
     random_commitment,
     random_day,
     random_network,
+    untied_day,
     with_lost_units,
 )
+from tests.oracle.draw import Draw
 from tests.oracle.enumeration import best_commitment_cost
 from tests.oracle.textbook import dispatch_cost
 
 TUNING = "ruc.commitment.tuning"
-
-
-def untied_day(seed):
-    """Units with a minimum and a cost of running, and no rule that reaches into the next hour."""
-    draw = Draw(seed)
-    case = random_network(seed, 5, 7, 2, outages=True, odd=seed % 4 > 1, stress=2.5 if seed % 3 == 2 else 1)
-    units = tuple(
-        replace(g, committable=True, min_mw=draw(20, 70), cost=Polynomial((draw(50, 900), draw(10, 60))))
-        for g in case.units
-    )
-    case = replace(case, units=units)
-    return with_lost_units(case, seed) if seed % 2 else case
 
 
 def bounds_shown(caplog):

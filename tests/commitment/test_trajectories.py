@@ -1,26 +1,17 @@
 """Start-up and shut-down curves, through every step."""
 
-import random
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import ruc
-from ruc import Interchange
 from ruc.commitment import tuning
 from ruc.model import unit_groups
 from ruc.verify.seams import find_seam_faults
 from tests.oracle.cases import changed, column, objective, one_bus, triangle, unit
 from tests.oracle.enumeration import commitments
 from tests.oracle.textbook import dispatch_cost
-
-RISING, FALLING = ((1, 25.0), (2, 10.0)), ((1, 18.0), (2, 6.0))
-
-
-def coal(**more):
-    terms = {"min_mw": 40, "min_down_h": 2, "startup_curve": RISING, "shutdown_curve": FALLING}
-    return unit("coal", 20, 90, **terms | more)
+from tests.oracle.trajectories import RISING, coal, random_trajectories, with_curves_as_imports
 
 
 def held(*on):
@@ -33,32 +24,6 @@ def solve(case, **options):
     return result
 
 
-def with_curves_as_imports(case, on):
-    """The same hours with the curves' output typed in, for a model that knows no curves."""
-    imports = []
-    for each, own in zip(case.units, on, strict=True):
-        if each.initial_h is None:
-            continue
-        status = [each.initial_h < 0] * 3 + [each.initial_h > 0] * abs(each.initial_h) + list(own)
-        mw = np.zeros(len(status) + 2)
-        for t in range(3, len(status)):
-            if status[t] and not status[t - 1]:
-                for hours, step_mw in each.startup_curve:
-                    mw[t - hours] += step_mw
-            elif status[t - 1] and not status[t]:
-                for hours, step_mw in each.shutdown_curve:
-                    mw[t + hours - 1] += step_mw
-        imports.append(Interchange(name=each.name, bus=each.bus, import_mw=tuple(mw[-2 - case.periods : -2])))
-    return replace(case, interchanges=tuple(imports))
-
-
-def random_case(seed):
-    draw = random.Random(seed)
-    case = triangle(tuple(draw.choice([45.0, 80.0, 150.0, 190.0]) for _ in range(4)))
-    slow = coal(bus=draw.choice("bc"), no_load=draw.choice([0, 900]), initial_h=draw.choice([-3, -1, 2]))
-    return replace(case, units=(*(replace(each, committable=False) for each in case.units), slow))
-
-
 @pytest.mark.parametrize("seed", range(8))
 @pytest.mark.parametrize(
     "settings", [{}, {"FEW_CHOICES": 0}, {"LARGE_ROWS": 0}], ids=["dive", "bands", "large"]
@@ -67,7 +32,7 @@ def test_the_commitment_is_the_best_of_all(seed, settings, monkeypatch):
     for name, value in settings.items():
         monkeypatch.setattr(tuning, name, value)
         monkeypatch.setattr(unit_groups, "UNIT_HOURS_A_GROUP", 4)
-    case = random_case(seed)
+    case = random_trajectories(seed)
     best = min(dispatch_cost(with_curves_as_imports(case, on), on) + cost for on, cost in commitments(case))
     assert objective(solve(case)) == pytest.approx(best)
 

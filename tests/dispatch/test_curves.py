@@ -5,17 +5,8 @@ import pytest
 from scipy.optimize import brentq
 
 import ruc
-from tests.oracle.cases import column, objective, one_bus, random_network
+from tests.oracle.cases import column, curved_units, objective, one_bus, random_network
 from tests.oracle.textbook import dispatch_cost
-
-
-def curved_units(seed, count):
-    """Narrow and very wide ranges, and some cubic terms."""
-    rng = np.random.default_rng(seed)
-    for number in range(count):
-        terms = (rng.uniform(0, 500), rng.uniform(5, 40), 10 ** rng.uniform(-4, 0), rng.choice([0, 1e-4]))
-        limits = {"min_mw": rng.choice([0, 10]), "max_mw": rng.choice([60, 300, 9999])}
-        yield ruc.Unit(name=f"g{number}", bus="a", cost=ruc.Polynomial(terms), **limits)
 
 
 @pytest.mark.parametrize("seed", range(12))

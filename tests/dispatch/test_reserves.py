@@ -5,7 +5,8 @@ import pytest
 import ruc
 from ruc import Reserve, ReserveOffer
 from tests.oracle.cases import changed, column, objective, one_bus, triangle, unit
-from tests.verify.test_random_studies import Draw, random_case
+from tests.oracle.draw import Draw
+from tests.oracle.every_feature import random_case
 
 
 def solve(case):

@@ -3,7 +3,7 @@
 import pytest
 
 import ruc
-from tests.formats.test_overlays import change_table, lost
+from tests.formats.outage_files import change_table, lost
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from collections import Counter
 import pytest
 
 import ruc
+from tests.formats.outage_files import change_table, lost
 
 
 @pytest.fixture
@@ -14,14 +15,6 @@ def write(tmp_path):
         return tmp_path / name
 
     return written
-
-
-def change_table(*rows):
-    return "\n".join(["function chgtab = changes", "define_constants;", "chgtab = [", *rows, "];"])
-
-
-def lost(case):
-    return [(outage.name, outage.lines, outage.units) for outage in case.outages]
 
 
 def test_a_table_names_lines_and_units(inputs, write):

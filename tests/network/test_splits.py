@@ -10,7 +10,7 @@ from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology, as_actions
 from tests.oracle.cases import random_network
-from tests.oracle.splits import arrangements, hub, split, typed_in
+from tests.oracle.splits import arrangements, hub, random_actions, split, typed_in
 from tests.oracle.textbook import is_admissible, power_flow
 
 
@@ -18,14 +18,6 @@ def switched_grid(case, splits, opened):
     wired = node_breaker(case, case.bus_index)
     topology = Topology.opening(case.line_index[name] for name in opened).adding(*as_actions(wired, splits))
     return wired, SwitchedGrid(grids_by_hour(wired)[0], topology)
-
-
-def random_actions(case, rng, buses, lines):
-    splits = []
-    for bus in rng.permutation(list(case.bus_index)).tolist():
-        if len(splits) < buses and (possible := list(arrangements(case, bus))):
-            splits.append(possible[rng.integers(len(possible))])
-    return splits, rng.choice(list(case.line_index), lines, replace=False).tolist()
 
 
 def whole(case, splits, opened):

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 import ruc
 from ruc import Bus, Case, Line, Polynomial, Unit
 
@@ -104,3 +106,45 @@ def three_paths(most_mvar=60.0, dear_mw=200.0, periods=1, **more):
 def weak_paths(**more):
     """Too little runs at B to hold its voltage on one long line, whatever the set-points."""
     return three_paths(most_mvar=5.0, dear_mw=70.0, **more)
+
+
+def random_ac_grid(seed):
+    """Six buses in a ring with two chords, with taps, phase shifters, shunts and quadratic costs."""
+    draw = np.random.default_rng(seed).uniform
+    buses = [
+        Bus(
+            name=str(n),
+            load_mw=draw(20, 60),
+            load_mvar=draw(0, 15),
+            shunt_mw=draw(0, 3),
+            shunt_mvar=draw(-8, 8),
+        )
+        for n in range(6)
+    ]
+    lines = [
+        line(
+            f"L{k}",
+            str(a),
+            str(b),
+            resistance_pu=draw(0.005, 0.03),
+            reactance_pu=draw(0.05, 0.2),
+            charging_pu=draw(0, 0.1),
+            tap=draw(0.97, 1.03),
+            shift_deg=draw(-2, 2),
+            limit_mw=draw(70, 110),
+        )
+        for k, (a, b) in enumerate([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 0), (0, 3), (4, 1)])
+    ]
+    units = [
+        unit(
+            f"G{n}",
+            str(n),
+            0,
+            250.0,
+            cost=Polynomial((5, 10 + 8 * n, draw(0, 0.05))),
+            min_mvar=-30,
+            max_mvar=40,
+        )
+        for n in (0, 2, 4)
+    ]
+    return Case(buses=tuple(buses), lines=tuple(lines), units=tuple(units))

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from ruc import Bid, Bus, Case, Interchange, Interface, Line, Outage, Polynomial, Reserve, Storage, Unit
-from tests.verify.test_random_studies import Draw
+from tests.oracle.draw import Draw
 
 
 def unit(name, price, max_mw=100, bus="a", no_load=0.0, **more):
@@ -201,6 +201,39 @@ def random_commitment(seed, **network):
     return replace(case, units=units, storage=draw.one((), (), (random_store(draw, "b1", False),)))
 
 
+def with_lost_units(case, seed):
+    """Each unit alone, two together, and one with a line. Odd seeds give some buses a participation."""
+    draw, names = Draw(seed + 2000), [g.name for g in case.units]
+    outages = [Outage(name=f"no {name}", units=(name,)) for name in names]
+    outages += [
+        Outage(name="plant", units=tuple(names[:2])),
+        Outage(name="both", lines=(case.lines[2].name,), units=(names[-1],)),
+    ]
+    buses = tuple(replace(bus, participation=draw.one(0.0, draw(1, 5)) * (seed % 2)) for bus in case.buses)
+    return replace(case, buses=buses, outages=(*case.outages, *outages))
+
+
+def untied_day(seed):
+    """Units with a minimum and a cost of running, and no rule that reaches into the next hour."""
+    draw = Draw(seed)
+    case = random_network(seed, 5, 7, 2, outages=True, odd=seed % 4 > 1, stress=2.5 if seed % 3 == 2 else 1)
+    units = tuple(
+        replace(g, committable=True, min_mw=draw(20, 70), cost=Polynomial((draw(50, 900), draw(10, 60))))
+        for g in case.units
+    )
+    case = replace(case, units=units)
+    return with_lost_units(case, seed) if seed % 2 else case
+
+
+def curved_units(seed, count):
+    """Narrow and very wide ranges, and some cubic terms."""
+    rng = np.random.default_rng(seed)
+    for number in range(count):
+        terms = (rng.uniform(0, 500), rng.uniform(5, 40), 10 ** rng.uniform(-4, 0), rng.choice([0, 1e-4]))
+        limits = {"min_mw": rng.choice([0, 10]), "max_mw": rng.choice([60, 300, 9999])}
+        yield Unit(name=f"g{number}", bus="a", cost=Polynomial(terms), **limits)
+
+
 def objective(result, stage="baseline"):
     totals = result.summary["totals"]
     return totals[f"{stage}_cost"] + totals[f"{stage}_penalty"]
@@ -233,15 +266,3 @@ def open_lines(result):
     """The names of the lines that are open in each hour."""
     rows = result.switching
     return [frozenset(rows.line[rows.hour == hour + 1]) for hour in range(result.case.periods)]
-
-
-def with_lost_units(case, seed):
-    """Each unit alone, two together, and one with a line. Odd seeds give some buses a participation."""
-    draw, names = Draw(seed + 2000), [g.name for g in case.units]
-    outages = [Outage(name=f"no {name}", units=(name,)) for name in names]
-    outages += [
-        Outage(name="plant", units=tuple(names[:2])),
-        Outage(name="both", lines=(case.lines[2].name,), units=(names[-1],)),
-    ]
-    buses = tuple(replace(bus, participation=draw.one(0.0, draw(1, 5)) * (seed % 2)) for bus in case.buses)
-    return replace(case, buses=buses, outages=(*case.outages, *outages))

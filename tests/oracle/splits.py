@@ -127,3 +127,11 @@ def hub(load_mw=(200.0,), **more):
 HUB_SPLIT = split("H", "weak", "long", name="apart")
 HUB_COSTS = (80 * 10 + 120 * 50, 140 * 10 + 60 * 50)
 """Whole and split, with 200 MW of load."""
+
+
+def random_actions(case, rng, buses, lines):
+    splits = []
+    for bus in rng.permutation(list(case.bus_index)).tolist():
+        if len(splits) < buses and (possible := list(arrangements(case, bus))):
+            splits.append(possible[rng.integers(len(possible))])
+    return splits, rng.choice(list(case.line_index), lines, replace=False).tolist()

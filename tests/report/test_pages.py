@@ -15,11 +15,8 @@ from ruc.report import write_report
 from ruc.report.pages import page_of
 from ruc.results.tableset import TableSet
 from ruc.runtime import words
+from tests.report.sections import section
 from tests.verify.by_hand import triangle
-
-
-def section(page, key):
-    return next(section for section in page.sections if section.key == key)
 
 
 def test_the_sections_come_in_the_order_of_the_questions(day):

@@ -12,7 +12,7 @@ from ruc.schema.plan_worse import made_worse
 from tests.oracle.ac_grids import three_paths
 from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import HUB_SPLIT, hub
-from tests.report.test_pages import section
+from tests.report.sections import section
 from tests.verify.corrupt import with_table
 
 pytest.importorskip("lightsim2grid")

@@ -9,7 +9,7 @@ import pytest
 from ruc.runtime.clock import Deadline
 from ruc.solver.mip import solve_mip
 from ruc.solver.program import MipLimits
-from tests.solver.test_other_solvers import hard_program
+from tests.oracle.programs import hard_program
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="signals")
 

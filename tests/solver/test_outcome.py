@@ -8,7 +8,7 @@ from ruc.solver.mip import solve_mip
 from ruc.solver.outcome import Status
 from ruc.solver.presolve import presolve
 from ruc.solver.program import MipLimits
-from tests.solver.test_other_solvers import OFFSET, binary_program, hard_program
+from tests.oracle.programs import OFFSET, binary_program, hard_program
 
 
 def test_an_lp_that_is_solved_is_its_own_bound():

@@ -5,7 +5,7 @@ import pytest
 import ruc
 from ruc.report.pages import page_of
 from tests.oracle.cases import changed, column, one_bus, triangle, unit
-from tests.report.test_pages import section
+from tests.report.sections import section
 from tests.verify.corrupt import assert_only, with_cells
 
 

@@ -8,8 +8,9 @@ import ruc
 from ruc.results.tableset import find_faults_in_days
 from tests.oracle.ac_grids import bypassed, three_paths, with_ac_data
 from tests.oracle.cases import changed, triangle
+from tests.oracle.draw import Draw
+from tests.oracle.every_feature import random_case, random_options
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub, typed_in
-from tests.verify.test_random_studies import Draw, random_case, random_options
 
 pytest.importorskip("casadi")
 pytest.importorskip("lightsim2grid")

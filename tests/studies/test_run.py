@@ -3,7 +3,8 @@ import pytest
 
 import ruc
 from tests.oracle.cases import objective, one_bus, random_day, triangle, unit
-from tests.verify.test_random_studies import Draw, random_case, random_options
+from tests.oracle.draw import Draw
+from tests.oracle.every_feature import random_case, random_options
 
 
 def assert_same_tables(first, second):

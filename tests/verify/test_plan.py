@@ -7,9 +7,9 @@ import pytest
 import ruc
 from tests.oracle.ac_grids import three_paths, with_ac_data
 from tests.oracle.cases import random_day
+from tests.oracle.draw import Draw
 from tests.oracle.splits import hub
 from tests.verify.corrupt import assert_among, with_cells, with_part, with_row, with_summary, with_table
-from tests.verify.test_random_studies import Draw
 
 pytest.importorskip("casadi")
 pytest.importorskip("lightsim2grid")

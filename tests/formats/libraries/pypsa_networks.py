@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ruc
+
 pypsa = pytest.importorskip("pypsa")
 VERSION = tuple(map(int, pypsa.__version__.split(".")[:2]))
 
@@ -140,3 +142,19 @@ def random_network(seed):
         marginal_cost=varying(0, 5),
     )
     return network
+
+
+def solve(network):
+    return ruc.run(network, method="none", gap=0, workers=1)
+
+
+def cost(network):
+    hourly = solve(network).hourly_costs
+    assert hourly.baseline_penalty.sum() == 0
+    return hourly.baseline_cost.sum()
+
+
+def faults(network):
+    with pytest.raises(ruc.InputError) as error:
+        ruc.read(network)
+    return str(error.value)

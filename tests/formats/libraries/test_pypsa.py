@@ -5,25 +5,18 @@ import pandas as pd
 import pytest
 
 import ruc
-from tests.formats.libraries.pypsa_networks import VERSION, optimum, pypsa, random_network, triangle
+from tests.formats.libraries.pypsa_networks import (
+    VERSION,
+    cost,
+    faults,
+    optimum,
+    pypsa,
+    random_network,
+    solve,
+    triangle,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-
-def solve(network):
-    return ruc.run(network, method="none", gap=0, workers=1)
-
-
-def cost(network):
-    hourly = solve(network).hourly_costs
-    assert hourly.baseline_penalty.sum() == 0
-    return hourly.baseline_cost.sum()
-
-
-def faults(network):
-    with pytest.raises(ruc.InputError) as error:
-        ruc.read(network)
-    return str(error.value)
 
 
 @pytest.mark.parametrize("seed", [4, 11])

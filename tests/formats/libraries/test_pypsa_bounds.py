@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 import ruc
-from tests.formats.libraries.pypsa_networks import optimum, triangle
-from tests.formats.libraries.test_pypsa import cost, faults
+from tests.formats.libraries.pypsa_networks import cost, faults, optimum, triangle
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 NOISE = 1e-9

@@ -3,8 +3,7 @@ from math import inf, radians
 import pytest
 
 import ruc
-from tests.formats.libraries.pypsa_networks import VERSION, optimum, pypsa, triangle
-from tests.formats.libraries.test_pypsa import cost, faults
+from tests.formats.libraries.pypsa_networks import VERSION, cost, faults, optimum, pypsa, triangle
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 since_1_4 = pytest.mark.skipif(VERSION < (1, 4), reason="it has no angle limits or series of phase shifts")

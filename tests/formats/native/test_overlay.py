@@ -10,7 +10,8 @@ import pytest
 
 import ruc
 from tests.oracle.cases import changed
-from tests.verify.test_random_studies import Draw, random_case
+from tests.oracle.draw import Draw
+from tests.oracle.every_feature import random_case
 
 UNIT_TABLES = ("units", "offers", "polynomials", "startup_costs", "availability")
 

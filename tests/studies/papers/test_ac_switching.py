@@ -6,8 +6,7 @@ import pytest
 
 import ruc
 from ruc.cli import main
-from tests.ac.test_opf import random_case
-from tests.oracle.ac_grids import bypassed, five_bus
+from tests.oracle.ac_grids import bypassed, five_bus, random_ac_grid
 
 pytest.importorskip("casadi")
 
@@ -17,7 +16,7 @@ def rows_of(table, model):
 
 
 def congested(seed):
-    case = random_case(seed)
+    case = random_ac_grid(seed)
     return replace(case, lines=(*case.lines[:6], replace(case.lines[6], limit_mw=15.0), case.lines[7]))
 
 

@@ -6,8 +6,9 @@ import pytest
 import ruc
 from ruc.results.result import load_result
 from tests.oracle.cases import changed, objective, random_network
+from tests.oracle.draw import Draw
+from tests.oracle.every_feature import random_case, random_options
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, arrangements, cost_with, hub
-from tests.verify.test_random_studies import Draw, random_case, random_options
 
 SAVING = HUB_COSTS[0] - HUB_COSTS[1]
 

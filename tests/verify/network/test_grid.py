@@ -2,27 +2,24 @@ import subprocess
 import sys
 from itertools import combinations
 
-import networkx as nx
 import numpy as np
 import pytest
 
 from ruc.verify.network import grid
 from ruc.verify.network.cuts import hold_a_cut, label_lines
 from ruc.verify.network.grid import Topology, Wiring
+from tests.oracle.graphs import islands_without, random_ends
 
 BUSES, LINES = 7, 11
 
 
 def random_lines(seed):
     rng = np.random.default_rng(seed)
-    ends = np.array([rng.choice(BUSES, 2, replace=False) for _ in range(LINES)])
-    return rng, ends, rng.random(LINES) < 0.9
+    return rng, random_ends(rng, BUSES, LINES), rng.random(LINES) < 0.9
 
 
 def islands(ends, closed, lost=()):
-    graph = nx.empty_graph(BUSES, nx.MultiGraph)
-    graph.add_edges_from(tuple(ends[line]) for line in np.flatnonzero(closed) if line not in lost)
-    return nx.number_connected_components(graph)
+    return len(islands_without(BUSES, ends, [*np.flatnonzero(~closed), *lost]))
 
 
 @pytest.mark.parametrize("seed", range(10))
