@@ -10,7 +10,8 @@ from benchmarks.harness import clock, measure, print_heading, print_row
 def check_outages(source: str) -> dict[str, Any]:
     """Times the factorisation and the check. The dispatch, made without outages, is verified first."""
     from ruc.network.contingencies import Loading, find_overloads
-    from ruc.network.ratings import grids_by_hour, ratings_by_hour
+    from ruc.network.grid import grids_by_hour
+    from ruc.network.ratings import ratings_by_hour
     from ruc.network.states import NO_OUTAGE
     from ruc.network.switched import SwitchedGrid
     from ruc.studies.study import open_study

@@ -15,8 +15,8 @@ from ruc.case.series import at
 from ruc.case.trajectories import off_output_mw
 from ruc.model.balance import fixed_injections
 from ruc.model.constraints.terms import UnitTerms, unit_terms
-from ruc.network.grid import Grid
-from ruc.network.ratings import Ratings, grids_by_hour, ratings_by_hour
+from ruc.network.grid import Grid, grids_by_hour
+from ruc.network.ratings import Ratings, ratings_by_hour
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.runtime.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc.case.graph import disconnects, without
 from ruc.network.grid import Grid
-from ruc.network.topology import UNSWITCHED, Topology
+from ruc.network.topology import UNSWITCHED, Topology, lines_and_splits
 
 MOST_LINES_BY_ELIMINATION = 24
 """Each open line uses up one of a cycle label's 64 bits; past this many, the labels are made afresh."""
@@ -15,7 +15,7 @@ MOST_LINES_BY_ELIMINATION = 24
 class SwitchedGraph:
     def __init__(self, grid: Grid, topology: Topology = UNSWITCHED) -> None:
         self.grid, self.topology = grid, topology
-        self.open_lines, self.splits = topology.open_lines, topology.splits
+        self.open_lines, self.splits = lines_and_splits(topology)
         self.opened = np.array([*self.open_lines, *(split.coupler for split in self.splits)], dtype=int)
         """The open lines, and then the open couplers."""
         self.closed = grid.in_service.copy()
@@ -25,9 +25,9 @@ class SwitchedGraph:
     def ends(self) -> np.ndarray:
         """A row of from buses and a row of to buses, with each moved line at its second bar."""
         ends = np.array([self.grid.from_bus, self.grid.to_bus])
-        for coupler, moved in self.splits:
-            own = ends[:, moved]
-            ends[:, moved] = np.where(own == ends[0, coupler], ends[1, coupler], own)
+        for split in self.splits:
+            own, (first_bar, second_bar) = ends[:, split.moved], ends[:, split.coupler]
+            ends[:, split.moved] = np.where(own == first_bar, second_bar, own)
         return ends
 
     def lost_in(self, outage: int) -> list[int]:
@@ -42,8 +42,8 @@ class SwitchedGraph:
     def _labels_before(self) -> np.ndarray:
         """With lines moved but none open. A coupler is in the cycles that pass from one bar to the other."""
         labels = self.grid.labels.copy() if self.splits else self.grid.labels
-        for coupler, moved in self.splits:
-            labels[coupler] = np.bitwise_xor.reduce(labels[list(moved)])
+        for split in self.splits:
+            labels[split.coupler] = np.bitwise_xor.reduce(labels[list(split.moved)])
         return labels
 
     @cached_property

@@ -16,6 +16,7 @@ from ruc.case import Case
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.graph import cycle_labels, disconnects, find_islands
 from ruc.case.node_breaker import bus_branch
+from ruc.case.series import at, by_period
 from ruc.network.row_cache import RowCache
 from ruc.runtime.errors import InputError
 
@@ -116,6 +117,10 @@ class Grid:
         labels = np.zeros(self.line_count, dtype=np.uint64)
         labels[closed] = cycle_labels(self.bus_count, from_bus[closed], to_bus[closed])
         return labels
+
+    def outward_signs(self, couplers: np.ndarray | int, lines: np.ndarray) -> np.ndarray:
+        """1 for a line that runs from its coupler's bus, and -1 for a line that runs to that bus."""
+        return np.where(self.from_bus[lines] == self.from_bus[couplers], 1.0, -1.0)
 
     @cached_property
     def incidence(self) -> sparse.csr_matrix:
@@ -276,3 +281,17 @@ class Grid:
         """The part of ``unit_ptdf`` that comes from the buses that make up the output."""
         is_near = self.island[self.from_bus[lines], None] == self.island[self.unit_bus[units]]
         return make_up_flows[lines, None] * is_near
+
+
+def grids_by_hour(case: Case) -> list[Grid]:
+    """Each hour's grid. Hours with the same lines in service, phase shifts and units to lose share one."""
+    grids: dict[tuple[bytes, bytes, frozenset[str]], Grid] = {}
+    shift_deg = by_period((line.shift_deg for line in case.lines), case.periods)
+    to_lose = [case.units[case.unit_index[name]] for outage in case.outages for name in outage.units]
+    by_hour = []
+    for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
+        units_out = frozenset(unit.name for unit in to_lose if not at(unit.in_service, hour))
+        if (key := (closed.tobytes(), shift_deg[hour].tobytes(), units_out)) not in grids:
+            grids[key] = Grid(case, closed, shift_deg[hour], units_out)
+        by_hour.append(grids[key])
+    return by_hour

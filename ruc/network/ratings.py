@@ -1,4 +1,4 @@
-"""The network in each hour: its grid and its ratings."""
+"""The ratings of the lines and interfaces in each hour."""
 
 from dataclasses import dataclass, replace
 
@@ -26,20 +26,6 @@ class Ratings:
     def unlimited(self) -> "Ratings":
         none = np.full_like(self.normal_mw, np.inf)
         return replace(self, normal_mw=none, emergency_mw=none)
-
-
-def grids_by_hour(case: Case) -> list[Grid]:
-    """Each hour's grid. Hours with the same lines in service, phase shifts and units to lose share one."""
-    grids: dict[tuple[bytes, bytes, frozenset[str]], Grid] = {}
-    shift_deg = by_period((line.shift_deg for line in case.lines), case.periods)
-    to_lose = [case.units[case.unit_index[name]] for outage in case.outages for name in outage.units]
-    by_hour = []
-    for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
-        units_out = frozenset(unit.name for unit in to_lose if not at(unit.in_service, hour))
-        if (key := (closed.tobytes(), shift_deg[hour].tobytes(), units_out)) not in grids:
-            grids[key] = Grid(case, closed, shift_deg[hour], units_out)
-        by_hour.append(grids[key])
-    return by_hour
 
 
 def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) -> list[Ratings]:

@@ -88,11 +88,11 @@ class SwitchedGrid(SwitchedGraph):
     @cached_property
     def _signs(self) -> np.ndarray:
         """Actions by involved lines: the flow that each cancels. A coupler's is all that leaves its bar."""
-        grid, signs = self.grid, np.eye(len(self.opened), len(self._involved))
+        signs = np.eye(len(self.opened), len(self._involved))
         place = {line: index for index, line in enumerate(self._involved.tolist())}
-        for row, (coupler, moved) in enumerate(self.splits, start=len(self.open_lines)):
-            for line in moved:
-                signs[row, place[line]] = 1 if grid.from_bus[line] == grid.from_bus[coupler] else -1
+        for row, split in enumerate(self.splits, start=len(self.open_lines)):
+            columns = [place[line] for line in split.moved]
+            signs[row, columns] = self.grid.outward_signs(split.coupler, self._involved[columns])
         return signs
 
     @cached_property

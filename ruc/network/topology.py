@@ -1,11 +1,9 @@
-"""Switching actions, and topologies: sets of them.
-
-Searches, pools and the day's schedule handle these without knowing what kind an action is. Screening, the OTS
-MIP and ``SwitchedGrid`` do know.
-"""
+"""Switching actions, and topologies: the sets of actions that hold in an hour."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, Protocol, Self
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Self
 
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
@@ -15,22 +13,43 @@ from ruc.case.substations import LEAST_LINES_A_BAR, Element, describe
 from ruc.runtime.words import names_in_a_cell, quoted
 
 
-class Action(Protocol):
-    """A change to the grid. Taking it is one operation, and undoing it another."""
+class Action:
+    """A change to the grid. Taking an action is one operation, and undoing it is another.
 
-    def name(self, case: Case) -> str: ...
+    Each kind is a frozen dataclass. This base is no ABC, which would slow ``isinstance`` in every trial.
+    """
+
+    @property
+    def sort_key(self) -> tuple[Any, ...]:
+        """The action's place in one order of all kinds. The key begins with the index of a line."""
+        raise NotImplementedError
+
+    def __lt__(self, other: "Action") -> bool:
+        return self.sort_key < other.sort_key
+
+    def name(self, case: Case) -> str:
+        raise NotImplementedError
 
     def is_possible(self, case: Case, hour: int) -> bool:
-        """Whether the equipment that it switches is in service."""
-        ...
+        """Whether the equipment that the action switches is in service."""
+        raise NotImplementedError
 
-    def __lt__(self, other: Any, /) -> bool: ...
+    def is_held_by_maintenance(self, case: Case, hour: int) -> bool:
+        """Whether the action stays as it is in this hour, taken or not, and so costs no operation."""
+        return False
 
-    def __hash__(self) -> int: ...
+    def excludes(self, other: "Action") -> bool:
+        """Whether the two actions switch the same equipment, so that a topology can hold only one."""
+        return self == other
 
 
-class OpenLine(NamedTuple):
+@dataclass(frozen=True)
+class OpenLine(Action):
     line: int
+
+    @property
+    def sort_key(self) -> tuple[int]:
+        return (self.line,)
 
     def name(self, case: Case) -> str:
         return case.lines[self.line].name
@@ -38,12 +57,21 @@ class OpenLine(NamedTuple):
     def is_possible(self, case: Case, hour: int) -> bool:
         return bool(at(case.lines[self.line].in_service, hour))
 
+    def is_held_by_maintenance(self, case: Case, hour: int) -> bool:
+        """A line's breakers stay as they are while the line is out of service."""
+        return not self.is_possible(case, hour)
 
-class SplitBus(NamedTuple):
-    """Open a coupler of a ``NodeBreakerCase``, with some lines and bays on the second bar."""
+
+@dataclass(frozen=True)
+class SplitBus(Action):
+    """The opening of a coupler of a ``NodeBreakerCase``, with some lines and bays on the second bar."""
 
     coupler: int
     moved: tuple[int, ...]
+
+    @property
+    def sort_key(self) -> tuple[int, tuple[int, ...]]:
+        return self.coupler, self.moved
 
     def bus(self, case: Case) -> str:
         return case.lines[self.coupler].from_bus
@@ -53,22 +81,31 @@ class SplitBus(NamedTuple):
         return [case.elements[line] for line in self.moved]
 
     def arrangement(self, case: Case) -> str:
-        """Its name in the case's table of splits, or else what it moves."""
-        assert isinstance(case, NodeBreakerCase)
-        return case.listed.get(self) or describe(self.elements(case))
+        """The split's name in the case's table of splits, or else the elements that it moves."""
+        return self._listed_name(case) or describe(self.elements(case))
 
     def name(self, case: Case) -> str:
-        assert isinstance(case, NodeBreakerCase)
-        arrangement = quoted(case.listed[self], ";") if self in case.listed else self.arrangement(case)
+        listed = self._listed_name(case)
+        arrangement = self.arrangement(case) if listed is None else quoted(listed, ";")
         return f"bus {quoted(self.bus(case), ';(')} ({arrangement})"
+
+    def _listed_name(self, case: Case) -> str | None:
+        assert isinstance(case, NodeBreakerCase)
+        return case.listed.get((self.coupler, self.moved))
 
     def is_possible(self, case: Case, hour: int) -> bool:
         assert isinstance(case, NodeBreakerCase)
         lines = [
-            line for line in case.substations[self.coupler].lines if OpenLine(line).is_possible(case, hour)
+            line for line in case.substations[self.coupler].lines if at(case.lines[line].in_service, hour)
         ]
-        moved = sum(line in self.moved for line in lines)
-        return min(moved, len(lines) - moved) >= (1 if case.splits else LEAST_LINES_A_BAR)
+        return self.leaves_on_each_bar(lines, 1 if case.splits else LEAST_LINES_A_BAR)
+
+    def leaves_on_each_bar(self, lines: list[int], least: int = LEAST_LINES_A_BAR) -> bool:
+        """Whether each bar gets at least ``least`` of these lines of the bus."""
+        return least <= sum(line in self.moved for line in lines) <= len(lines) - least
+
+    def excludes(self, other: Action) -> bool:
+        return isinstance(other, SplitBus) and other.coupler == self.coupler
 
 
 class Topology(tuple[Action, ...]):
@@ -77,7 +114,7 @@ class Topology(tuple[Action, ...]):
     __slots__ = ()
 
     def __new__(cls, actions: Iterable[Action] = ()) -> Self:
-        return super().__new__(cls, sorted(set(actions)))
+        return super().__new__(cls, sorted(set(actions), key=attrgetter("sort_key")))
 
     @classmethod
     def opening(cls, lines: Iterable[int]) -> Self:
@@ -90,13 +127,12 @@ class Topology(tuple[Action, ...]):
         return Topology(set(self).difference(actions))
 
     def toggling(self, *actions: Action) -> "Topology":
-        """With those that are taken undone, and the others taken."""
+        """The topology with each of the actions undone if it is taken, and taken if it is not."""
         return Topology(set(self).symmetric_difference(actions))
 
     def making_room_for(self, action: Action) -> "Topology":
-        """Without it, and without any other arrangement of its bus."""
-        couplers = [split.coupler for split in splits_among([action])]
-        return self.without(action, *(split for split in self.splits if split.coupler in couplers))
+        """The topology without the action, and without any action that it excludes."""
+        return Topology(each for each in self if not action.excludes(each))
 
     def line_names(self, case: Case) -> str:
         return names_in_a_cell(case.lines[line].name for line in self.open_lines)
@@ -105,13 +141,13 @@ class Topology(tuple[Action, ...]):
         return "; ".join(split.name(case) for split in self.splits)
 
     def in_words(self, case: Case) -> str:
-        """As in ``opening 7 12 and splitting bus 3 (line 4, line 5)``."""
+        """A phrase such as ``opening 7 12 and splitting bus 3 (line 4, line 5)``."""
         parts = {"opening": self.line_names(case), "splitting": self.split_names(case)}
         return " and ".join(f"{verb} {names}" for verb, names in parts.items() if names)
 
     @property
     def open_lines(self) -> tuple[int, ...]:
-        return tuple(lines_opened_by(self))
+        return tuple(action.line for action in self if isinstance(action, OpenLine))
 
     @property
     def splits(self) -> tuple[SplitBus, ...]:
@@ -121,8 +157,19 @@ class Topology(tuple[Action, ...]):
 UNSWITCHED = Topology()
 
 
-def lines_opened_by(actions: Iterable[Action]) -> list[int]:
-    return [action.line for action in actions if isinstance(action, OpenLine)]
+def lines_and_splits(actions: Iterable[Action]) -> tuple[tuple[int, ...], tuple[SplitBus, ...]]:
+    """The open lines and the splits, for code that must model every action. Any other kind is refused."""
+    lines, splits = [], []
+    for action in actions:
+        if isinstance(action, OpenLine):
+            lines.append(action.line)
+        elif isinstance(action, SplitBus):
+            splits.append(action)
+        else:
+            raise TypeError(
+                f"the grid cannot model {action!r}; the kinds of action are OpenLine and SplitBus"
+            )
+    return tuple(lines), tuple(splits)
 
 
 def splits_among(actions: Iterable[Action]) -> list[SplitBus]:
@@ -130,26 +177,20 @@ def splits_among(actions: Iterable[Action]) -> list[SplitBus]:
 
 
 def as_actions(case: Case, splits: Iterable[Split]) -> list[SplitBus]:
-    """Those at the case's substations. One that is not in its node-breaker form has none."""
+    """The splits that are at the case's substations. Only a case in node-breaker form has substations."""
     return [SplitBus(*place) for place in case.locate(splits)] if isinstance(case, NodeBreakerCase) else []
 
 
-def is_held_by_maintenance(action: Action, case: Case, hour: int) -> bool:
-    """A line's breakers stay as they are while it is out of service, so it takes no operation then."""
-    return isinstance(action, OpenLine) and not action.is_possible(case, hour)
-
-
-def switch_states(case: Case, topologies: Iterable[Topology]) -> list[Topology]:
-    """What is switched before the first hour and in each, with the lines that stay open out of service."""
-    states = [initial_topology(case)]
+def switch_positions(case: Case, topologies: Iterable[Topology]) -> list[Topology]:
+    """The actions that hold before the first hour and in each hour, with those held by maintenance."""
+    positions = [initial_topology(case)]
     for hour, topology in enumerate(topologies):
-        states.append(
-            topology.adding(*(each for each in states[-1] if is_held_by_maintenance(each, case, hour)))
-        )
-    return states
+        held = (action for action in positions[-1] if action.is_held_by_maintenance(case, hour))
+        positions.append(topology.adding(*held))
+    return positions
 
 
 def initial_topology(case: Case) -> Topology:
-    """As the day before left it."""
+    """The topology that the day before left."""
     opened = Topology.opening(index for index, line in enumerate(case.lines) if line.initial_open_h > 0)
     return opened.adding(*as_actions(case, case.initial_splits))

@@ -9,8 +9,7 @@ from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
 from ruc.case.validate import some_of, validate
 from ruc.model.formulation import Formulation, formulate
-from ruc.network.grid import Grid
-from ruc.network.ratings import grids_by_hour
+from ruc.network.grid import Grid, grids_by_hour
 from ruc.runtime.errors import InputError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options

@@ -7,7 +7,7 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
-from ruc.case.substations import LEAST_LINES_A_BAR, splittable_buses
+from ruc.case.substations import splittable_buses
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, OpenLine, SplitBus, as_actions
@@ -47,8 +47,7 @@ class ActionRules:
         if self.listed is not None:
             return split in self.listed[split.coupler]
         lines = [line for line in self.substations[split.coupler].lines if grid.in_service[line]]
-        moved = sum(line in split.moved for line in lines)
-        return min(moved, len(lines) - moved) >= LEAST_LINES_A_BAR
+        return split.leaves_on_each_bar(lines)
 
 
 def action_rules(case: Case, options: SwitchingOptions) -> ActionRules:

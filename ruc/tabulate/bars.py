@@ -46,9 +46,9 @@ def _bars(case: NodeBreakerCase, topologies: Sequence[Topology]) -> np.ndarray:
     """Hours by nodes: 1 or 2."""
     bars = np.ones((case.periods, len(case.buses)), dtype=int)
     for hour, topology in enumerate(topologies):
-        for coupler, moved in topology.splits:
-            bays = [line for line in moved if line in case.substations[coupler].bays]
-            bars[hour, [case.node_of(line) for line in (coupler, *bays)]] = 2
+        for split in topology.splits:
+            bays = [line for line in split.moved if line in case.substations[split.coupler].bays]
+            bars[hour, [case.node_of(line) for line in (split.coupler, *bays)]] = 2
     return bars
 
 

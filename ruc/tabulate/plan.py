@@ -14,7 +14,7 @@ from ruc.network.connectivity import SwitchedGraph
 from ruc.network.radial import largest_radial_load
 from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import Limit
-from ruc.network.topology import Action, SplitBus, Topology, switch_states
+from ruc.network.topology import Action, SplitBus, Topology, switch_positions
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
@@ -48,7 +48,7 @@ def _operations(
 ) -> list[dict[str, Any]]:
     """Within an hour, what is undone comes first, so that no more is switched at once than at either end."""
     begun, steps = {(span.first, span.action): row for span, row in rows.items()}, []
-    for t, (before, now) in enumerate(pairwise(switch_states(job.case, topologies))):
+    for t, (before, now) in enumerate(pairwise(switch_positions(job.case, topologies))):
         for action in (*before.without(*now), *now.without(*before)):
             named, row = _named(job.case, action), begun.get((t, action), {})
             step = {"hour": t + 1, "operation": OPERATIONS[named["kind"]][action not in now]}

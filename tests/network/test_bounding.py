@@ -7,7 +7,8 @@ import pytest
 
 import ruc
 from ruc import Outage
-from ruc.network.ratings import grids_by_hour, ratings_by_hour
+from ruc.network.grid import grids_by_hour
+from ruc.network.ratings import ratings_by_hour
 from ruc.network.single_outages import single_outages
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine, Topology

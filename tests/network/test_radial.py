@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 from ruc.network.connectivity import SwitchedGraph
+from ruc.network.grid import grids_by_hour
 from ruc.network.radial import largest_radial_load
-from ruc.network.ratings import grids_by_hour
 from ruc.network.topology import Topology
 from tests.oracle.cases import random_network
 

@@ -5,7 +5,7 @@ import pytest
 
 from ruc.case.node_breaker import node_breaker
 from ruc.network.connectivity import MOST_LINES_BY_ELIMINATION
-from ruc.network.ratings import grids_by_hour
+from ruc.network.grid import grids_by_hour
 from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology, as_actions

@@ -7,7 +7,8 @@ import pytest
 import ruc
 from ruc.network import grid as grid_module
 from ruc.network.contingencies import Loading, find_overloads
-from ruc.network.ratings import grids_by_hour, ratings_by_hour
+from ruc.network.grid import grids_by_hour
+from ruc.network.ratings import ratings_by_hour
 from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import Limit, SwitchedGrid
 from ruc.network.topology import Topology

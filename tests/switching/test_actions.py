@@ -1,9 +1,9 @@
 """The search's loop and the day's schedule, on a kind of action that is no line."""
 
 import pickle
+from dataclasses import dataclass
 from itertools import combinations, product
 from types import SimpleNamespace
-from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ruc import Options
-from ruc.network.ratings import grids_by_hour
-from ruc.network.topology import UNSWITCHED, Topology
+from ruc.network.grid import grids_by_hour
+from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.runtime.step_options import ScheduleOptions, SwitchingOptions
 from ruc.solver.outcome import Outcome, Status
 from ruc.switching.day.schedule import ScheduleRules, choose_schedule
@@ -22,8 +22,13 @@ from ruc.switching.search import Search
 from tests.oracle.cases import triangle
 
 
-class Lever(NamedTuple):
+@dataclass(frozen=True)
+class Lever(Action):
     label: str
+
+    @property
+    def sort_key(self):
+        return (self.label,)
 
     def name(self, case):
         return self.label
@@ -67,7 +72,12 @@ def test_the_schedule_is_the_cheapest_of_all(seed, least_h):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_search_keeps_the_best_topology_that_is_small_enough(seed):
+def test_a_search_keeps_the_best_topology_that_is_small_enough(seed, monkeypatch):
+    # The real grid refuses a lever, so the evaluator gets one that takes any action.
+    monkeypatch.setattr(
+        "ruc.switching.evaluator.SwitchedGrid",
+        lambda _, topology: SimpleNamespace(topology=topology, open_lines=(), splits=(), admissible=True),
+    )
     costs = dict(zip(ALL, np.random.default_rng(seed).uniform(0, 100, len(ALL)), strict=True))
 
     class Table(Evaluator):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
-from ruc.network.topology import UNSWITCHED, Action, Topology, switch_states
+from ruc.network.topology import UNSWITCHED, Action, Topology, switch_positions
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.ac.tasks import AcDay, ProposalTask, price_proposals
@@ -32,7 +32,7 @@ class Span(NamedTuple):
 
 def spans_of(case: Case, topologies: Sequence[Topology]) -> list[Span]:
     """In the order in which they begin. An open line's span goes on through its maintenance."""
-    spans, states = [], switch_states(case, topologies)[1:]
+    spans, states = [], switch_positions(case, topologies)[1:]
     for action in set().union(*topologies):
         for _, run in groupby(range(len(states)), key=[action in each for each in states].__getitem__):
             if hours := [hour for hour in run if action in topologies[hour]]:

@@ -16,7 +16,7 @@ from ruc.case import Case
 from ruc.case.series import whole_periods
 from ruc.model.compile import compile_program
 from ruc.model.constraints.algebra import pyo
-from ruc.network.topology import Action, Topology, initial_topology, is_held_by_maintenance, switch_states
+from ruc.network.topology import Action, Topology, initial_topology, switch_positions
 from ruc.runtime.step_options import ScheduleOptions
 from ruc.solver.mip import solve_mip
 from ruc.solver.program import MipLimits
@@ -26,7 +26,9 @@ from ruc.switching.search import Pool
 
 def count_operations(case: Case, topologies: Sequence[Topology]) -> int:
     """Actions taken and undone, from the state before the first hour."""
-    return sum(len(earlier.toggling(*later)) for earlier, later in pairwise(switch_states(case, topologies)))
+    return sum(
+        len(earlier.toggling(*later)) for earlier, later in pairwise(switch_positions(case, topologies))
+    )
 
 
 @dataclass(frozen=True)
@@ -57,11 +59,11 @@ class ScheduleRules:
     def held_through(self, action: Action, taken_in: int) -> list[int]:
         """The later hours in which an action must still hold."""
         hours = range(taken_in + 1, min(taken_in + self.least_periods, self.case.periods))
-        later = [hour for hour in hours if not is_held_by_maintenance(action, self.case, hour)]
+        later = [hour for hour in hours if not action.is_held_by_maintenance(self.case, hour)]
         return list(takewhile(partial(action.is_possible, self.case), later))
 
     def allow(self, topologies: Sequence[Topology]) -> bool:
-        before = switch_states(self.case, topologies)
+        before = switch_positions(self.case, topologies)
         return count_operations(self.case, topologies) <= self.most_operations and all(
             self.may_act_in(hour)
             and all(action in topologies[later] for later in self.held_through(action, hour))
@@ -98,7 +100,7 @@ def build_schedule_mip(rules: ScheduleRules, pools: Sequence[Pool]) -> pyo.Concr
     for k, action in enumerate(actions):
         holds, taken_lately = [int(action in rules.initial)], defaultdict(list)
         for t in hours:
-            is_held = is_held_by_maintenance(action, rules.case, t)
+            is_held = action.is_held_by_maintenance(rules.case, t)
             holds.append(holds[t] if is_held else sum(picks_with[action, t]))
             model.take[k, t].setub(int(rules.may_act_in(t)))
             model.operation.add(model.take[k, t] - model.undo[k, t] == holds[t + 1] - holds[t])

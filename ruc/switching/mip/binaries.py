@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_opened_by, splits_among
+from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and_splits
 
 
 class NoGood(NamedTuple):
@@ -33,11 +33,12 @@ class Choices:
     def __init__(self, candidates: Sequence[Action], substations: Sequence[Arranged], own_lines: int) -> None:
         self.candidates, self.substations, self._own_lines = candidates, substations, own_lines
         free = [(at.coupler, line) for at in substations for line in (*at.lines[1:], *at.bays)]
-        listed = [(split.coupler, line) for split in splits_among(candidates) for line in split.moved]
+        opened, splits = lines_and_splits(candidates)
+        listed = [(split.coupler, line) for split in splits for line in split.moved]
         self.ends = list(dict.fromkeys(listed + free))
         """Each coupler and line or bay that may move at it."""
         self.couplers = list(dict.fromkeys(coupler for coupler, _ in self.ends))
-        self.lines = list(dict.fromkeys(lines_opened_by(candidates) + [line for _, line in self.ends]))
+        self.lines = list(dict.fromkeys([*opened, *(line for _, line in self.ends)]))
         self.actions = len(candidates) + len(substations)
         self.count = self.actions + len(free)
         self.free = {end: self.actions + at for at, end in enumerate(free)}
@@ -71,14 +72,15 @@ class Choices:
     def values_of(self, topology: Topology) -> np.ndarray:
         values = np.zeros(self.count)
         values[: len(self.candidates)] = [action in topology for action in self.candidates]
-        for coupler, moved in topology.without(*self.candidates).splits:
-            values[len(self.candidates) + [at.coupler for at in self.substations].index(coupler)] = 1
-            values[[self.free[coupler, line] for line in moved]] = 1
+        for split in topology.without(*self.candidates).splits:
+            values[len(self.candidates) + [at.coupler for at in self.substations].index(split.coupler)] = 1
+            values[[self.free[split.coupler, line] for line in split.moved]] = 1
         return values
 
     def cut(self, no_good: NoGood) -> tuple[np.ndarray, int]:
         """Factors whose sum reaches the given number just where the combination is taken."""
-        opened, moved = lines_opened_by(no_good.taken), dict(splits_among(no_good.taken))
+        opened, splits = lines_and_splits(no_good.taken)
+        moved = {split.coupler: split.moved for split in splits}
         other = -int(no_good.alone)
         by_line = [1 if line in opened else other for line in self.lines]
         by_coupler = [0 if coupler in moved else other for coupler in self.couplers]

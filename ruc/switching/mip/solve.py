@@ -13,7 +13,7 @@ from ruc.model.resources import Role
 from ruc.network.grid import Grid
 from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import Limit, SwitchedGrid
-from ruc.network.topology import Action, Topology, lines_opened_by
+from ruc.network.topology import Action, Topology, lines_and_splits
 from ruc.solver.highs import LEAN
 from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits
@@ -138,7 +138,7 @@ def _unswitched_lp(
     """The LP under the MIP, with the rows and columns that the trials found to matter."""
     problem = evaluator.problem
     unswitched = SwitchedGrid(problem.grid)
-    monitors = range(len(problem.ratings.overload_price)) if complete else lines_opened_by(candidates)
+    monitors = range(len(problem.ratings.overload_price)) if complete else lines_and_splits(candidates)[0]
     intact = [Limit(monitor, NO_OUTAGE, direction) for monitor in monitors for direction in (1, -1)]
     intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.outage == NO_OUTAGE]
     limits = list(dict.fromkeys(intact + best.hour.binding + evaluator.binding_lately()))

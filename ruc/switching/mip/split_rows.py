@@ -45,7 +45,7 @@ class BarRows:
         self._builder, self._grid, self._choices, self._binaries = builder, grid, choices, binaries
         self._max_angle_rad = max_angle_rad
         couplers, self._lines = np.array(choices.ends, dtype=int).reshape(-1, 2).T
-        self._signs = np.where(grid.from_bus[self._lines] == grid.from_bus[couplers], 1.0, -1.0)
+        self._signs = grid.outward_signs(couplers, self._lines)
         self._at_coupler = (couplers[:, None] == np.array(choices.couplers, dtype=int)).astype(float)
 
     def one_arrangement(self) -> None:

@@ -14,14 +14,7 @@ from candidate_screening import Ranking, Snapshot, congestion_rent, production_c
 from candidate_screening.rankings import best_first, binding, violated
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid, as_arrays
-from ruc.network.topology import (
-    Action,
-    OpenLine,
-    SplitBus,
-    Topology,
-    lines_opened_by,
-    splits_among,
-)
+from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and_splits
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.evaluator import HourProblem, Trial
@@ -113,10 +106,11 @@ def measured(problem: DcProblem, trial: DcTrial, candidates: Candidates) -> list
     if not candidates:
         return []
     hour = snapshot(problem, trial)
-    rents, costs, splits = congestion_rent(hour), production_cost(hour), SplitScreening((problem, trial))
+    rents, costs, screening = congestion_rent(hour), production_cost(hour), SplitScreening((problem, trial))
+    lines, splits = lines_and_splits(candidates)
     measures: dict[Action, tuple[float, float]] = {}
-    measures |= {OpenLine(line): (rents[line], costs[line]) for line in lines_opened_by(candidates)}
-    measures |= {split: (splits.rent_of(split), np.nan) for split in splits_among(candidates)}
+    measures |= {OpenLine(line): (rents[line], costs[line]) for line in lines}
+    measures |= {split: (screening.rent_of(split), np.nan) for split in splits}
     return [Screened(action, reason, *measures[action]) for action, reason in candidates.items()]
 
 

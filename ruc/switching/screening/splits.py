@@ -75,7 +75,7 @@ class SplitScreening:
         )
         responses, scores = (lines[:, None] == monitored) - self._switched.transfer_ptdf(lines, monitored), []
         for bus in buses:
-            signs = self._signs(bus.coupler, bus.lines)
+            signs = self._problem.grid.outward_signs(bus.coupler, bus.lines)
             response = responses[np.searchsorted(lines, bus.lines)] * signs[:, None]
             coupling = response[:, np.searchsorted(monitored, bus.lines)] * signs
             risk = np.abs(response).max(axis=0) / least_room_mw[monitored]
@@ -119,16 +119,12 @@ class SplitScreening:
         best = best_first(np.sum(flows_mw * prices, axis=1))[: tuning.MOST_BUSES_SCREENED]
         return self._arranged(self._whole[at] for at in best.tolist())
 
-    def _signs(self, coupler: int, lines: np.ndarray) -> np.ndarray:
-        from_bus = self._problem.grid.from_bus
-        return np.where(from_bus[lines] == from_bus[coupler], 1.0, -1.0)
-
     def _flows_at(self, at: Substation) -> tuple[np.ndarray, np.ndarray, BusFlows]:
         grid, (flows_mw, prices) = self._problem.grid, self._states[:2]
         lines = np.array([line for line in at.lines if self._switched.closed[line]], dtype=int)
         bays = [bay for bay in at.bays if self._can_inject[bay]]
         elements = np.array([*lines, *bays], dtype=int)
-        signs = self._signs(at.coupler, elements)
+        signs = grid.outward_signs(at.coupler, elements)
         flows = BusFlows(
             grid.susceptance[lines], flows_mw[:, elements] * signs, prices[:, lines] * signs[: len(lines)]
         )
