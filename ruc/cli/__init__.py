@@ -15,7 +15,7 @@ from ruc.cli import ac, cases, experiments, report, run
 from ruc.cli.plain_text import plain_output
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
 from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt
-from ruc.runtime.written import noting_writes
+from ruc.runtime.write_log import noting_writes
 
 COLLECT_AFTER_OBJECTS = 100_000
 

@@ -12,7 +12,7 @@ from ruc.cli.printing import dollars, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
-from ruc.schema.claims import failed_solves_sentence, nothing_switched
+from ruc.schema.wording.claims import failed_solves_sentence, nothing_switched
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 
 if TYPE_CHECKING:

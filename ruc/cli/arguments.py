@@ -55,7 +55,7 @@ class Source:
 
     def read_for(self, options: dict[str, Any]) -> "Case":
         """Also refuses names that the case lacks. Call it before naming a study, which loads a solver."""
-        from ruc.studies.names import check_names
+        from ruc.studies.option_names import check_names
 
         case = self.read()
         check_names(case, options)

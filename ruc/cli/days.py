@@ -17,7 +17,7 @@ from ruc.cli.printing import (
 )
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
-from ruc.schema import claims
+from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
     from ruc.results.tableset import TableSet
@@ -59,7 +59,7 @@ def many_days(source: Source, days: str | None, lookahead: float | None, indepen
             flag = "--independent-days" if independent else "--lookahead"
             raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
         return {}
-    from ruc.studies.days.span import check_horizon, list_days
+    from ruc.studies.days.day_range import check_horizon, list_days
 
     keywords = asdict(source)
     for name in ("day", "hours"):

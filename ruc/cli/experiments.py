@@ -12,7 +12,7 @@ from ruc.cli.printing import print_caveats, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_OUT, make_options
-from ruc.schema import claims
+from ruc.schema.wording import claims
 from ruc.studies.papers import defaults
 
 if TYPE_CHECKING:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from ruc.cli.printing import print_list, print_table, say
 from ruc.runtime import words
-from ruc.schema import claims, plan_claims
-from ruc.schema.ac_violations import ac_violations_in_words, schedule_kept_sentence
-from ruc.schema.money import gains_sentence
-from ruc.schema.plan_actions import facts, refusals, saving, title, when
-from ruc.schema.plan_operations import closing_sentences, operations
-from ruc.schema.plan_worse import made_worse, worse_in_words
+from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.ac_violations import ac_violations_in_words, schedule_kept_sentence
+from ruc.schema.wording.money import gains_sentence
+from ruc.schema.wording.plan_actions import facts, refusals, saving, title, when
+from ruc.schema.wording.plan_operations import closing_sentences, operations
+from ruc.schema.wording.plan_worse import made_worse, worse_in_words
 
 if TYPE_CHECKING:
     from ruc.results.result import Result

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ruc.cli.plain_text import on_one_line
 from ruc.runtime import words
-from ruc.schema import claims
+from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,9 +107,9 @@ def print_saving(result: "Result") -> None:
 
 
 def print_verdicts(result: "Result") -> None:
-    from ruc.schema.money import penalty_prices_sentence
     from ruc.schema.security import islanding_in_words, islanding_sentence
-    from ruc.schema.violations import verified_sentence, violations
+    from ruc.schema.wording.money import penalty_prices_sentence
+    from ruc.schema.wording.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
     print_penalties(summary["totals"])

@@ -14,7 +14,7 @@ from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
 from ruc.runtime.words import listed
-from ruc.schema import claims
+from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
     from ruc.results.result import Result

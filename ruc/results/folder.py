@@ -20,7 +20,6 @@ from ruc.results.users_files import carry_over, describe_files, own_files, witho
 from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.folders import claiming, replacing
-from ruc.schema.claims import is_plan
 from ruc.schema.columns import (
     AC_TABLES,
     ADDED_COLUMNS,
@@ -36,6 +35,7 @@ from ruc.schema.columns import (
 )
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.result_csv import map_text, write_table
+from ruc.schema.wording.claims import is_plan
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
 REMEDY = "restore the file, or run the study again"

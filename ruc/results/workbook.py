@@ -12,12 +12,12 @@ from ruc.formats.sheets import MOST_CELL_CHARACTERS, check_workbook_replaceable,
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import check_can_write, replacing_file
 from ruc.runtime.words import names_in_a_cell
-from ruc.schema import claims
 from ruc.schema.columns import AC_TOTALS, COST_COLUMNS
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.times import TIME
 from ruc.schema.totals import total_of_comparison, total_of_costs
-from ruc.schema.violations import verified_sentence, violations
+from ruc.schema.wording import claims
+from ruc.schema.wording.violations import verified_sentence, violations
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from ruc.runtime.errors import InputError, RucError
 from ruc.runtime.interrupts import deferring_interrupt
 from ruc.runtime.locks import sole_writer
-from ruc.runtime.written import note_written, noting_writes
+from ruc.runtime.write_log import note_written, noting_writes
 
 
 def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) -> None:

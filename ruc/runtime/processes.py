@@ -53,7 +53,7 @@ class Processes(WorkerPool):
         import cloudpickle
         from loky import ProcessPoolExecutor
 
-        from ruc.runtime.workers import WorkerContext
+        from ruc.runtime.loky_context import WorkerContext
 
         if self._folder is None:
             self._folder = Path(tempfile.mkdtemp(prefix="ruc-"))

@@ -1,7 +1,7 @@
 """Numbers as a reader wants them. One that does not exist is a dash."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 MISSING = "\N{EN DASH}"
@@ -79,6 +79,16 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     if len(shown) > most + 1:
         shown[most:] = [f"{len(shown) - most} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def some_names(names: Sequence[str], most: int = 10) -> str:
+    """The first few names, as in ``a, b, ...``, for a note that gives their count itself."""
+    return ", ".join(names[:most]) + (", ..." if len(names) > most else "")
+
+
+def flag(option: str) -> str:
+    """An option's name as the command line spells it: ``--max-open`` for ``max_open``."""
+    return "--" + option.replace("_", "-")
 
 
 def quoted(name: str, marks: str) -> str:

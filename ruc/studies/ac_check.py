@@ -18,11 +18,11 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.schema import claims
 from ruc.schema.columns import AC_TABLES
 from ruc.schema.frames import typed_table
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.times import with_times
+from ruc.schema.wording import claims
 from ruc.tabulate.ac_check import ac_row, with_margin_said, with_splits
 from ruc.verify import find_faults
 

@@ -14,10 +14,11 @@ from ruc.runtime.errors import InputError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, ModelOptions
+from ruc.runtime.words import some_names
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.given_commitment import check_fixed
-from ruc.studies.names import check_names
-from ruc.studies.outages import outages_to_withstand, some_names
+from ruc.studies.option_names import check_names
+from ruc.studies.outages import outages_to_withstand
 from ruc.switching.rules import buses_to_split
 
 LEAST_IMPEDANCE_PU = 1e-7

@@ -32,15 +32,9 @@ from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
-from ruc.studies.notes import notes_on_switching
-from ruc.studies.outages import (
-    islanding_outages,
-    notes_on_skipped,
-    outages_to_withstand,
-    replaces_lost_units,
-    skipped_outages,
-)
+from ruc.studies.outages import outages_to_withstand, replaces_lost_units
 from ruc.studies.prepare import prepare, with_substations
+from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
     COMMITMENT_SHARE,
@@ -65,6 +59,7 @@ from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.ac_operation import ac_state_tables
 from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.tabulate.day import percent, tabulate
+from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
 from ruc.tabulate.stage import Stage
 from ruc.verify import find_faults

@@ -4,8 +4,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ruc.runtime.errors import InputError
-from ruc.schema.claims import in_ac, is_plan
 from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.wording.claims import in_ac, is_plan
 from ruc.verify.ac.network import check_bus_limits, check_kirchhoff, check_line_limits
 from ruc.verify.ac.reading import read_ac_record
 from ruc.verify.ac.rules import check_ac_money, check_no_worse

@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ruc.runtime.errors import InputError
-from ruc.schema.claims import in_ac, is_plan
 from ruc.schema.columns import AC_TOTALS, ADDED_TOTALS, COST_COLUMNS, SUMMARY, TEXT_COLUMNS
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.splits import split_table
 from ruc.schema.times import costs_by_method
+from ruc.schema.wording.claims import in_ac, is_plan
 from ruc.verify import find_faults, tolerances
 from ruc.verify.plan import SHARED
 from ruc.verify.seams import find_seam_faults

@@ -6,7 +6,7 @@ from math import asin, cos
 import pytest
 
 import ruc
-from ruc.schema.ac_violations import schedule_kept_sentence
+from ruc.schema.wording.ac_violations import schedule_kept_sentence
 from tests.oracle.ac_grids import line, two_buses, unit
 from tests.oracle.cases import changed
 

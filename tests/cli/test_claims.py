@@ -8,7 +8,7 @@ import pytest
 
 import ruc
 import ruc.studies.study
-from ruc.schema.claims import gap_percent
+from ruc.schema.wording.claims import gap_percent
 from tests.oracle.cases import triangle
 
 

@@ -8,7 +8,7 @@ import pytest
 import ruc
 from ruc import Outage, Reserve, ReserveOffer, Storage
 from ruc.report.pages import page_of
-from ruc.schema.violations import violations
+from ruc.schema.wording.violations import violations
 from ruc.studies.outages import outages_to_withstand
 from tests.oracle.cases import changed, column, one_bus, random_network, triangle, unit
 from tests.verify.corrupt import assert_only, with_cells

@@ -54,7 +54,7 @@ def test_ctrl_c_as_a_folder_takes_its_place_says_that_it_is_written(cli, monkeyp
 
 
 def test_a_study_of_days_that_was_stopped_is_called_unfinished(cli, grid, monkeypatch):
-    monkeypatch.setattr("ruc.studies.days.run.overview", ctrl_c)
+    monkeypatch.setattr("ruc.studies.days.run.tabulate_days", ctrl_c)
     assert "out keeps any finished days" in cli("run", *grid, *DAYS, "--method", "none").err
     for command in (["verify", "out"], ["run", "grid", "--commitment", "out"]):
         assert "unfinished" in cli(*command).err

@@ -8,7 +8,7 @@ import pytest
 import ruc
 from ruc.cli.plan import print_plan
 from ruc.report.pages import page_of
-from ruc.schema.plan_worse import made_worse
+from ruc.schema.wording.plan_worse import made_worse
 from tests.oracle.ac_grids import three_paths
 from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import HUB_SPLIT, hub

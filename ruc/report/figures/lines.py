@@ -18,9 +18,9 @@ from ruc.report.figures.style import (
 )
 from ruc.runtime import words
 from ruc.runtime.words import period_title, period_word
-from ruc.schema import claims
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import split_table
+from ruc.schema.wording import claims
 
 MOST_ACTIONS = 20
 

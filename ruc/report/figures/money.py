@@ -5,7 +5,7 @@ import pandas as pd
 from ruc.report.figures.style import Figure, axis, columns, empty, figure, gain_colours, ranking
 from ruc.runtime import words
 from ruc.schema.contents import ResultTables
-from ruc.schema.money import gains, has_market_prices, profit_changes, without_hours
+from ruc.schema.wording.money import gains, has_market_prices, profit_changes, without_hours
 
 MOST_UNITS = 10
 

@@ -6,8 +6,8 @@ from ruc.report.pages.plan import plan_page
 from ruc.report.pages.result import result_page
 from ruc.report.pages.studies import sample_page, sweep_page
 from ruc.runtime.errors import InputError
-from ruc.schema.claims import is_plan
 from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.wording.claims import is_plan
 
 PAGES = {"sweep": sweep_page, "sample": sample_page, "days": days_page}
 

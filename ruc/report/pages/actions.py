@@ -6,8 +6,8 @@ from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
 from ruc.report.figures import lines
 from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.runtime.words import CENT, number, period_word, round_dollars, sentences
-from ruc.schema import claims
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording import claims
 
 
 def actions_sections(result: ResultTables) -> list[Section]:

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ruc.report.blocks import Column, Table, csv_download, table, text
 from ruc.runtime.words import CENT, number, period_title, period_word, sentences, spans
-from ruc.schema import claims
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.times import TIME, costs_by_method
+from ruc.schema.wording import claims
 
 MOST_PERIODS_UNFOLDED = 48
 

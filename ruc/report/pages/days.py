@@ -12,11 +12,11 @@ from ruc.report.pages.plan import plan_tiles
 from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.report.pages.studies import study_page
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
-from ruc.schema import claims, plan_claims
 from ruc.schema.added import added_sentence
 from ruc.schema.columns import REPORT, STAGES
 from ruc.schema.contents import StudyTables
-from ruc.schema.plan_actions import title
+from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.plan_actions import title
 
 
 def days_page(study: StudyTables) -> Page:

@@ -11,13 +11,13 @@ from ruc.report.pages import sections, shared, verdicts
 from ruc.report.pages.plan_cards import action_card
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
-from ruc.schema import claims, plan_claims
-from ruc.schema.ac_violations import KINDS, ac_violations, schedule_kept_sentence
 from ruc.schema.contents import ResultTables
-from ruc.schema.plan_actions import refusals
-from ruc.schema.plan_operations import closing_sentences, operations
-from ruc.schema.plan_worse import made_worse
-from ruc.schema.violations import violations
+from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.ac_violations import KINDS, ac_violations, schedule_kept_sentence
+from ruc.schema.wording.plan_actions import refusals
+from ruc.schema.wording.plan_operations import closing_sentences, operations
+from ruc.schema.wording.plan_worse import made_worse
+from ruc.schema.wording.violations import violations
 
 MOST_CARDS = 24
 MOST_REFUSALS = 8

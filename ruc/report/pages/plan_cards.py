@@ -6,8 +6,8 @@ from ruc.case import Case
 from ruc.case.substations import LOAD, Element, elements_by_bus
 from ruc.report.blocks import Bar, Card
 from ruc.schema.contents import ResultTables
-from ruc.schema.plan_actions import facts, saving, title, when
 from ruc.schema.splits import splits_by_hour
+from ruc.schema.wording.plan_actions import facts, saving, title, when
 
 MOST_UNITS_NAMED = 3
 

@@ -11,10 +11,10 @@ from ruc.runtime.words import (
     round_dollars,
     sentences,
 )
-from ruc.schema import claims
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import split_table
-from ruc.schema.violations import violations
+from ruc.schema.wording import claims
+from ruc.schema.wording.violations import violations
 
 
 def result_page(result: ResultTables) -> Page:

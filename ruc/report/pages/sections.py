@@ -9,10 +9,10 @@ from ruc.report.figures import costs, lines, money, network
 from ruc.report.pages import shared
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars, sentences
-from ruc.schema import claims
 from ruc.schema.added import added_sentence, hours_by_unit
 from ruc.schema.contents import ResultTables
-from ruc.schema.money import (
+from ruc.schema.wording import claims
+from ruc.schema.wording.money import (
     OTHERS,
     gains,
     gains_sentence,
@@ -21,7 +21,7 @@ from ruc.schema.money import (
     settlement_totals,
     without_hours,
 )
-from ruc.schema.violations import UNREPLACED
+from ruc.schema.wording.violations import UNREPLACED
 
 ACCOUNTS = {
     "load_payment": "Load payment",

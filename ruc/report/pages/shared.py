@@ -12,8 +12,8 @@ from ruc.report.figures import costs
 from ruc.report.pages.comparison import comparison_tables
 from ruc.runtime.options import Options
 from ruc.runtime.words import CENT, dollars, listed, number, percent, quoted, share
-from ruc.schema import claims
 from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.wording import claims
 
 cents = partial(number, decimals=2)
 

@@ -10,8 +10,8 @@ from ruc.report.figures import samples, sweeps
 from ruc.report.pages import shared, verdicts
 from ruc.report.pages.shared import cents
 from ruc.runtime.words import count, dollars, number, percent, round_dollars
-from ruc.schema import claims
 from ruc.schema.contents import StudyTables
+from ruc.schema.wording import claims
 
 
 def sweep_page(study: StudyTables) -> Page:

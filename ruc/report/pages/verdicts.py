@@ -6,11 +6,11 @@ import pandas as pd
 
 from ruc.report.blocks import Badge
 from ruc.runtime.words import count, period_word, sentences
-from ruc.schema import claims, plan_claims
-from ruc.schema.ac_violations import ac_violations_in_words
 from ruc.schema.contents import ResultTables
-from ruc.schema.plan_worse import made_worse, worse_in_words
 from ruc.schema.security import but_for_islanding, islanding_in_words, islanding_sentence
+from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.ac_violations import ac_violations_in_words
+from ruc.schema.wording.plan_worse import made_worse, worse_in_words
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")

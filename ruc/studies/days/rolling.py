@@ -16,8 +16,8 @@ from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.studies.compare import compare_in
-from ruc.studies.days.span import ONE_DAY
-from ruc.studies.days.state import beginning_after
+from ruc.studies.days.day_range import ONE_DAY
+from ruc.studies.days.initial_conditions import beginning_after
 from ruc.studies.study import Study
 
 WARM_UP_GAP = 0.05

@@ -19,18 +19,9 @@ from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.locks import sole_writer
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.written import note_written, noting_writes
+from ruc.runtime.write_log import note_written, noting_writes
 from ruc.studies.circuits import with_separate_circuits
-from ruc.studies.days.folder import (
-    begin,
-    describe,
-    load_day,
-    mark_unfinished,
-    save_day,
-)
-from ruc.studies.days.overview import overview
-from ruc.studies.days.rolling import RollingHorizon
-from ruc.studies.days.span import (
+from ruc.studies.days.day_range import (
     READ_KEYWORDS,
     Days,
     check_horizon,
@@ -39,10 +30,19 @@ from ruc.studies.days.span import (
     read_span,
     with_days_commitment,
 )
+from ruc.studies.days.folder import (
+    begin,
+    describe,
+    load_day,
+    mark_unfinished,
+    save_day,
+)
+from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.stored_settings import stored_case, with_stored_segments
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.method_names import check_method, methods_by_name
+from ruc.tabulate.many_days import tabulate_days
 from ruc.verify.seams import find_seam_faults
 
 log = logging.getLogger(__name__)
@@ -148,7 +148,7 @@ def _fill(
     failed = {day: error for day in days if (error := outcomes.get(day))}
     causes = {str(day): str(error) for day, error in failed.items()}
     if finished := sorted(outcomes.keys() - failed.keys()):
-        study = overview(folder, asked, finished, causes, case.period_h)
+        study = tabulate_days(folder, asked, finished, causes, case.period_h)
         try:
             write_table_set(study, folder)
         except OSError as error:

@@ -13,7 +13,7 @@ from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.options import Options, make_options
 from ruc.runtime.parallel import open_executor
-from ruc.schema.claims import combined
+from ruc.schema.wording.claims import combined
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.compare import method_row
 from ruc.studies.papers.defaults import (

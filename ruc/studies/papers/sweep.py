@@ -19,7 +19,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
-from ruc.schema.claims import combined
+from ruc.schema.wording.claims import combined
 from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.papers.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD

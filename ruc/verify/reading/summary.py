@@ -7,8 +7,8 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.runtime.options import COMMITS
-from ruc.schema.claims import STATUSES, in_ac
 from ruc.schema.columns import AC_TOTALS, ADDED_TOTALS, COST_COLUMNS, FORMAT_VERSION
+from ruc.schema.wording.claims import STATUSES, in_ac
 from ruc.verify.faults import Faults
 
 _ABSENT = object()

@@ -10,8 +10,8 @@ import ruc
 from ruc.case.horizon import window
 from ruc.results.tableset import find_faults_in_days
 from ruc.runtime.options import Options
+from ruc.studies.days.day_range import list_days
 from ruc.studies.days.rolling import RollingHorizon
-from ruc.studies.days.span import list_days
 from tests.oracle.week import DAYS, WEEK, make_week
 
 TWO_DAYS = DAYS[:2]

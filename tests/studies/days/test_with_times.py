@@ -7,7 +7,7 @@ import pytest
 
 import ruc
 from ruc.results.tableset import find_faults_in_days
-from ruc.schema.plan_actions import clock
+from ruc.schema.wording.plan_actions import clock
 from ruc.verify.seams import find_seam_faults
 
 

@@ -10,10 +10,9 @@ import pandas as pd
 from ruc.results.folder import read_table
 from ruc.results.tableset import TableSet
 from ruc.results.users_files import own_files
-from ruc.schema import claims
 from ruc.schema.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
 from ruc.schema.times import costs_by_method
-from ruc.studies.days.folder import KIND
+from ruc.schema.wording import claims
 from ruc.tabulate.day import percent
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
@@ -21,7 +20,7 @@ LINE = ["line", "from_bus", "to_bus"]
 SPLIT = ["bus", "arrangement"]
 
 
-def overview(
+def tabulate_days(
     folder: Path, asked: dict[str, Any], finished: list[date], failed: dict[str, str], period_h: float
 ) -> TableSet:
     def stacked(name: str) -> pd.DataFrame:
@@ -78,7 +77,7 @@ def overview(
     }
     if asked["is_plan"]:
         summary["lacks_for_ac"] = summaries[0]["lacks_for_ac"]
-    return TableSet(KIND, summary, tables)
+    return TableSet("days", summary, tables)
 
 
 def _recurring(actions: pd.DataFrame, period_h: float) -> pd.DataFrame:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
-from ruc.schema import claims
-from ruc.schema.claims import avoids, in_ac, saves
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording import claims
+from ruc.schema.wording.claims import avoids, in_ac, saves
 
 NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
 SEE_EACH_DAY = "Each day's page says what its plan makes worse, what remains, and what is not checked."

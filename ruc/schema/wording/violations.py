@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ruc.runtime.words import listed, noun_for
-from ruc.schema.claims import checked_in_ac, outages_studied
 from ruc.schema.contents import ResultTables
 from ruc.schema.security import but_for_islanding, unreplaced_mw
+from ruc.schema.wording.claims import checked_in_ac, outages_studied
 
 LEAST_SHOWN_MW = 1e-4
 UNREPLACED = "Lost output that nothing can replace"

@@ -9,7 +9,7 @@ from ruc.case.substations import describe
 from ruc.runtime.words import listed, noun_for, sentences
 from ruc.schema.columns import OPERATIONS
 from ruc.schema.contents import ResultTables
-from ruc.schema.plan_actions import clock, radial_load
+from ruc.schema.wording.plan_actions import clock, radial_load
 
 KIND_OF_OPERATION = {operation: kind for kind, both in OPERATIONS.items() for operation in both}
 TAKES = [take for take, _ in OPERATIONS.values()]

@@ -17,8 +17,8 @@ from ruc.runtime.words import (
     sentences,
     spans,
 )
-from ruc.schema.claims import avoids, in_ac
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording.claims import avoids, in_ac
 
 
 def clock(case: Case, periods: int) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from ruc.case import Case
 from ruc.network.topology import splits_among
 from ruc.runtime.step_options import ActionOptions
-from ruc.studies.outages import some_names
+from ruc.runtime.words import some_names
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.worth import Worths
 from ruc.switching.rules import buses_to_split

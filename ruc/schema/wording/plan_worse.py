@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ruc.runtime.words import hours_in_words, listed, number
-from ruc.schema import claims
-from ruc.schema.ac_violations import KINDS
 from ruc.schema.columns import AC_VIOLATIONS, STAGES
 from ruc.schema.contents import ResultTables
-from ruc.schema.violations import violations
+from ruc.schema.wording import claims
+from ruc.schema.wording.ac_violations import KINDS
+from ruc.schema.wording.violations import violations
 
 LEAST_RISE = 0.05
 LEAST_RISE_PU = 5e-4
