@@ -150,7 +150,7 @@ def _flag(name: str) -> str:
 
 
 def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:
-    from ruc.formats.name_list import read_name_list
+    from ruc.formats.native.name_list import read_name_list
 
     for name, what in NAME_LISTS.items():
         if (given := options.pop(name, None)) is not None:

@@ -159,7 +159,7 @@ def compare(
 ) -> None:
     """Switch one commitment by several methods. The result's other tables are the best method's."""
     import ruc
-    from ruc.formats.sheets import check_workbook_replaceable, write_workbook
+    from ruc.formats.files.workbook_writer import check_workbook_replaceable, write_workbook
     from ruc.runtime.folders import check_can_write, replacing_file
     from ruc.switching.method_names import methods_by_name
 

@@ -7,14 +7,14 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.files.source import decode, parse_json, read_bytes
 from ruc.formats.libraries import library_of
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.mat_file import load_mat
 from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Tables
 from ruc.formats.native.sheet.files import is_workbook, list_folder, list_tables
-from ruc.formats.scaling import Scalings
-from ruc.formats.source import decode, parse_json, read_bytes
+from ruc.formats.shared_load import Scalings
 from ruc.runtime.errors import InputError
 
 _FORMATS = (

@@ -14,15 +14,15 @@ from ruc.case.notes import notes_on
 from ruc.case.series import whole_periods
 from ruc.case.validate import MOST_PERIODS, check_case_size, validate
 from ruc.formats import bundled
-from ruc.formats.days import parse_day
+from ruc.formats.dates import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
 from ruc.formats.libraries import Network, library_of
-from ruc.formats.native.overlay import lay_load, lay_units
 from ruc.formats.native.sheet.files import list_folder
-from ruc.formats.overlays import is_hourly_changes, lay_load_changes, lay_outages
-from ruc.formats.profile import apply_profile
+from ruc.formats.overlays.outages import is_hourly_changes, lay_load_changes, lay_outages
+from ruc.formats.overlays.profile import apply_profile
+from ruc.formats.overlays.tables import lay_load, lay_units
 from ruc.formats.rts_gmlc.files import find_source_data
-from ruc.formats.scaling import Scalings, with_scalings
+from ruc.formats.shared_load import Scalings, with_scalings
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import DEFAULT_CASE
 

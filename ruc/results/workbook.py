@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.formats.sheets import MOST_CELL_CHARACTERS, check_workbook_replaceable, write_workbook
+from ruc.formats.files.workbook_writer import MOST_CELL_CHARACTERS, check_workbook_replaceable, write_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import check_can_write, replacing_file
 from ruc.runtime.words import names_in_a_cell

@@ -15,7 +15,7 @@ from ruc.case.times import (
     regular_times,
     start_times,
 )
-from ruc.formats.commitment import Commitment
+from ruc.formats.overlays.commitment import Commitment
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import period_word
 

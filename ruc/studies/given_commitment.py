@@ -13,7 +13,7 @@ from ruc.case.horizon import last_day, window
 from ruc.case.times import has_offset, minutes_between, start_times
 from ruc.case.validate import some_of, validate
 from ruc.case.validate.commitment import commitment_faults
-from ruc.formats.commitment import Commitment, read_commitment
+from ruc.formats.overlays.commitment import Commitment, read_commitment
 from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import is_table_set, load_table_set
 from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean, list_faults

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ruc
-from ruc.formats.profile import read_profile
+from ruc.formats.overlays.profile import read_profile
 
 
 @pytest.fixture(scope="module")

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import ruc
-from ruc.formats.sheets import write_workbook
+from ruc.formats.files.workbook_writer import write_workbook
 from tests.oracle.cases import triangle
 from tests.oracle.week import make_week
 
@@ -30,7 +30,7 @@ def grid(cli):
 
 @pytest.mark.parametrize("command", [["run", "--hours", 4], ["compare", "--methods", "cr", *DAYS]])
 def test_ctrl_c_in_the_workbook_says_that_the_result_is_written(cli, grid, monkeypatch, command):
-    monkeypatch.setattr("ruc.formats.sheets._fill", ctrl_c)
+    monkeypatch.setattr("ruc.formats.files.workbook_writer._fill", ctrl_c)
     ended = cli(*command, *grid, "--xlsx", "book.xlsx")
     assert (ended.code, ended.err) == (130, "interrupted; out is written; nothing else has changed\n")
     assert sorted(os.listdir()) == ["grid", "out"]

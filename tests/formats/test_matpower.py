@@ -242,7 +242,7 @@ def test_a_mat_file_that_would_crash_scipy_is_refused():
 
 
 def test_a_mat_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("ruc.formats.source.MOST_BYTES", 10_000)
+    monkeypatch.setattr("ruc.formats.files.source.MOST_BYTES", 10_000)
     file = io.BytesIO()
     savemat(file, {"bus": np.zeros((1000, 13))}, do_compression=True)
     with pytest.raises(InputError, match="unpacked, is larger"):

@@ -7,7 +7,7 @@ import pytest
 from ruc.case import Bus, Case, Piecewise, Polynomial, Unit
 from ruc.formats import bundled, read
 from ruc.formats.native import write_case
-from ruc.formats.native.overlay import lay_units
+from ruc.formats.overlays.tables import lay_units
 from ruc.runtime.errors import InputError
 
 

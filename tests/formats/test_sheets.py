@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from ruc.formats.sheets import write_workbook
+from ruc.formats.files.workbook_writer import write_workbook
 from ruc.runtime.csv_text import escape, unescape
 
 

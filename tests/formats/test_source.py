@@ -3,8 +3,8 @@ from datetime import date, datetime
 
 import pytest
 
-from ruc.formats import source
-from ruc.formats.days import parse_day
+from ruc.formats.dates import parse_day
+from ruc.formats.files import source
 from ruc.runtime.errors import InputError
 
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ruc.case import Case
-from ruc.formats.days import parse_day
+from ruc.formats.dates import parse_day
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.network import Network
@@ -12,7 +12,7 @@ from ruc.formats.egret.penalties import read_penalties
 from ruc.formats.egret.reserves import Services
 from ruc.formats.egret.storage import read_storage
 from ruc.formats.egret.units import read_generator
-from ruc.formats.records import read_document
+from ruc.formats.files.json_records import read_document
 from ruc.runtime.errors import InputError
 
 __all__ = ["read_egret"]

@@ -7,7 +7,7 @@ from ruc.case.costs import Curve, breakpoints, is_curved
 from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
-from ruc.formats.records import as_array, as_number, combine
+from ruc.formats.files.json_records import as_array, as_number, combine
 
 CHORDS = 2
 """Egret replaces a quadratic cost by so many equal chords."""

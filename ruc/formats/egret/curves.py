@@ -5,7 +5,7 @@ from ruc.case.parts import Trajectory
 from ruc.case.series import as_series, whole_periods
 from ruc.case.trajectories import by_periods_away
 from ruc.formats.egret.element import Element
-from ruc.formats.records import as_number
+from ruc.formats.files.json_records import as_number
 
 
 def read_curve(generator: Element, key: str, period_h: float) -> Trajectory:

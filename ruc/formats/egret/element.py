@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
 from ruc.case.series import Flags
-from ruc.formats.records import Record, combine
+from ruc.formats.files.json_records import Record, combine
 
 T = TypeVar("T")
 

@@ -6,11 +6,11 @@ from math import inf
 
 from ruc.case import Bid, Bus, DcLine, Interface, Line, Outage
 from ruc.case.series import Series
+from ruc.formats.conventions.interface_names import apart_from_lines
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import hard_limit_price
-from ruc.formats.interfaces import apart_from_lines
-from ruc.formats.records import as_number, as_text, combine, copper_plate, total
+from ruc.formats.files.json_records import as_number, as_text, combine, copper_plate, total
 from ruc.runtime.words import count
 
 _FLOW_KEYS = ("pf", "qf", "pt", "qt", "pf_violation", "rating_short_term")

@@ -2,7 +2,7 @@
 
 from ruc.case import Penalties
 from ruc.formats.egret.element import Element
-from ruc.formats.records import HARD_LIMIT_FACTOR
+from ruc.formats.files.json_records import HARD_LIMIT_FACTOR
 
 SHARES = {
     "contingency_flow_violation_cost": 0.5,

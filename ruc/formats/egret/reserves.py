@@ -10,7 +10,7 @@ from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import penalty
-from ruc.formats.records import as_number, combine
+from ruc.formats.files.json_records import as_number, combine
 
 PRODUCTS = {
     "regulation_up": ("regulation", "up", "regulation_penalty_price"),

@@ -10,7 +10,7 @@ from ruc.formats.egret.costs import read_cost, read_startup_costs
 from ruc.formats.egret.curves import read_curve, read_later_start
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.reserves import Services
-from ruc.formats.records import as_number, combine
+from ruc.formats.files.json_records import as_number, combine
 
 REFUSED = {
     "fuel_supply": "fuel supply is",

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from ruc.case import Case, Line, Outage, Unit
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.files.source import check_list_size
 from ruc.formats.matpower.script import parse_matrix
 from ruc.formats.matpower.table import label
-from ruc.formats.outage_lists import check_list_size
 
 Part = TypeVar("Part", Line, Unit)
 

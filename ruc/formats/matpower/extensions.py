@@ -4,8 +4,8 @@ from collections import defaultdict
 from math import inf
 
 from ruc.case import Interface, Line, Reserve, ReserveOffer, Storage, Unit
+from ruc.formats.conventions.interface_names import apart_from_lines
 from ruc.formats.diagnostics import Fault
-from ruc.formats.interfaces import apart_from_lines
 from ruc.formats.matpower.network import Grid
 from ruc.formats.matpower.table import column, label
 from ruc.formats.matpower.units import RAMP_10

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from ruc.formats.source import MOST_BYTES, check_size
+from ruc.formats.files.source import MOST_BYTES, check_size
 from ruc.runtime.errors import InputError
 
 _HEADER_BYTES, _TAG_BYTES, _COMPRESSED = 128, 8, 15

@@ -7,10 +7,10 @@ import numpy as np
 
 from ruc.case import Bus, Case, DcLine, Line
 from ruc.case.graph import find_islands
+from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.costs import linear_price
 from ruc.formats.matpower.table import Row, Tables, column, label
-from ruc.formats.ratings import limits_mw
 from ruc.runtime.words import count
 
 REFERENCE, ISOLATED = 3, 4

@@ -4,8 +4,8 @@ from math import inf
 
 from ruc.case import Unit
 from ruc.case.costs import Curve
+from ruc.formats.conventions.hard_limits import beyond_reach_mw
 from ruc.formats.diagnostics import NO_COST, Diagnostics
-from ruc.formats.hard_limits import beyond_reach_mw
 from ruc.formats.matpower.costs import cost_curve
 from ruc.formats.matpower.network import Grid
 from ruc.formats.matpower.table import Row, column, label

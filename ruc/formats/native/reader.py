@@ -27,7 +27,7 @@ from ruc.formats.native.sheet.files import list_tables
 from ruc.formats.native.sheet.names import notes_on_names
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.table_names import check_table_names, under_own_names
-from ruc.formats.scaling import Scalings, with_part
+from ruc.formats.shared_load import Scalings, with_part
 from ruc.runtime.errors import InputError, did_you_mean
 
 KIND_SPELLINGS = {"generator": "unit", "branch": "line", "transformer": "line", "store": "storage"}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ruc.case.times import is_time, minute_of_day
 from ruc.case.validate import check_size
-from ruc.formats.days import parse_day
+from ruc.formats.dates import parse_day
 from ruc.formats.native import schema
 from ruc.formats.native.builder import CaseBuilder
 from ruc.formats.native.cells import column_key

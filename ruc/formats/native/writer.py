@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 from ruc.case import Case, Piecewise, Polynomial, Unit
 from ruc.case.horizon import series_fields
 from ruc.case.validate.values import noun
+from ruc.formats.files.workbook_writer import check_workbook_replaceable, write_workbook
 from ruc.formats.native import schema
 from ruc.formats.native.cells import quote
-from ruc.formats.sheets import check_workbook_replaceable, write_workbook
 from ruc.runtime.csv_text import escape
 from ruc.runtime.folders import checksum, replacing, replacing_file
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from ruc.case import Case
+from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.hard_limits import bound_output, outbid_costs
 from ruc.formats.libraries import Network
 from ruc.formats.pandapower.checks import check_tables, flags, refuse_features
 from ruc.formats.pandapower.costs import read_costs

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from ruc.formats.diagnostics import Diagnostics, Fault
+from ruc.formats.files.source import parse_json
 from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pandapower.checks import CHARACTERISTICS, NOTED, READ, REFUSED
-from ruc.formats.source import parse_json
 from ruc.runtime.errors import InputError
 
 _SETTINGS = ("name", "version", "format_version", "sn_mva", "f_hz")

@@ -6,7 +6,7 @@ from itertools import islice, permutations
 
 from ruc.case import Case, Outage
 from ruc.formats.diagnostics import Diagnostics, Fault
-from ruc.formats.outage_lists import MOST_OUTAGES, check_list_size
+from ruc.formats.files.source import MOST_OUTAGES, check_list_size
 
 MOST_LINES = 1_000_000
 

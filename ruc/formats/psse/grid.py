@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ruc.case import Bus, Line, Unit
+from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import NO_COST, Diagnostics, Fault
 from ruc.formats.psse.row import Row
 from ruc.formats.psse.sections import Raw
-from ruc.formats.ratings import limits_mw
 
 T = TypeVar("T")
 LOAD_BUS, REFERENCE, ISOLATED = 1, 3, 4

@@ -7,10 +7,10 @@ from math import sqrt
 import numpy as np
 
 from ruc.case import Bus, Line
+from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import Fault
 from ruc.formats.psse.grid import Grid
 from ruc.formats.psse.row import Row
-from ruc.formats.ratings import limits_mw
 
 Corrections = dict[float, list[tuple[float, complex]]]
 """For each table, the factor on the impedance at each ratio or angle."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.validate import check_size, some_of
+from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.hard_limits import bound_output, outbid_costs
 from ruc.formats.libraries import Network
 from ruc.formats.pypsa.branches import BASE_MVA, read_lines
 from ruc.formats.pypsa.components import Components, version_of

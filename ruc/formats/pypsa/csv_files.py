@@ -7,11 +7,11 @@ from collections.abc import Collection
 from datetime import datetime
 from pathlib import Path
 
-from ruc.formats.days import parse_day
+from ruc.formats.dates import parse_day
+from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.files import list_folder
 from ruc.formats.native.sheet.table import Table
-from ruc.formats.source import decode, read_bytes
 from ruc.runtime.errors import InputError
 
 _SEPARATORS = ",;\t|"

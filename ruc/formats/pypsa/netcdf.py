@@ -5,8 +5,8 @@ import sys
 from typing import Any
 
 from ruc.case.validate import check_size
-from ruc.formats import source as limits
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.files import source as limits
 from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pypsa.refusals import CAPACITY, PIECEWISE, PROCESSES
 from ruc.runtime.errors import InputError

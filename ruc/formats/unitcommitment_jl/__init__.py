@@ -6,7 +6,7 @@ from typing import Any
 
 from ruc.case import Case, Penalties
 from ruc.formats.diagnostics import Diagnostics, Fault
-from ruc.formats.records import HARD_LIMIT_FACTOR, Record, read_document
+from ruc.formats.files.json_records import HARD_LIMIT_FACTOR, Record, read_document
 from ruc.formats.unitcommitment_jl.entry import Entry
 from ruc.formats.unitcommitment_jl.network import Network, read_outage
 from ruc.formats.unitcommitment_jl.reserves import Reserves

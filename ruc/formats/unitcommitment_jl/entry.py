@@ -2,7 +2,7 @@
 
 from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
-from ruc.formats.records import Record, combine
+from ruc.formats.files.json_records import Record, combine
 
 
 class Entry(Record):

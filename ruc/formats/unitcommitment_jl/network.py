@@ -6,9 +6,9 @@ from math import degrees, inf, radians
 
 from ruc.case import Bus, Interface, Line, Outage
 from ruc.case.series import Series
+from ruc.formats.conventions.interface_names import apart_from_lines
 from ruc.formats.diagnostics import Fault
-from ruc.formats.interfaces import apart_from_lines
-from ruc.formats.records import as_number, as_text, combine, copper_plate, total
+from ruc.formats.files.json_records import as_number, as_text, combine, copper_plate, total
 from ruc.formats.unitcommitment_jl.entry import Entry
 
 SUSCEPTANCE_TIMES_REACTANCE = radians(100)

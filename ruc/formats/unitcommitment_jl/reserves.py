@@ -8,7 +8,7 @@ from math import inf
 from ruc.case import Reserve, ReserveOffer
 from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
-from ruc.formats.records import as_text, combine
+from ruc.formats.files.json_records import as_text, combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 
 KINDS = {"spinning": "headroom", "non-spinning": "non_spinning"}

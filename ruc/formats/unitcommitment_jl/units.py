@@ -6,7 +6,7 @@ from math import inf
 from ruc.case import Piecewise, Polynomial, Storage, Unit
 from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
-from ruc.formats.records import as_number, combine
+from ruc.formats.files.json_records import as_number, combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 from ruc.formats.unitcommitment_jl.reserves import Reserves
 

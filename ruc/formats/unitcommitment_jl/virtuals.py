@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ruc.case import Bid, Case, DcLine, Polynomial, Unit
 from ruc.case.parts import Part
-from ruc.formats.records import combine
+from ruc.formats.files.json_records import combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 
 P = TypeVar("P", bound=Part)

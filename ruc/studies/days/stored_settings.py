@@ -8,7 +8,7 @@ from typing import Any
 
 from ruc.case import Case, Penalties
 from ruc.case.horizon import day_periods
-from ruc.formats.hard_limits import MOST_PENALTY_POWER, scaled_penalties
+from ruc.formats.conventions.hard_limits import MOST_PENALTY_POWER, scaled_penalties
 from ruc.results.tableset import is_table_set, read_table_set
 from ruc.runtime.options import Options
 from ruc.studies.circuits import separates_circuits

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import ruc
-from ruc.formats import source
+from ruc.formats.files import source
 from tests.formats.libraries.pypsa_networks import random_network, triangle
 
 pytestmark = pytest.mark.filterwarnings("ignore")

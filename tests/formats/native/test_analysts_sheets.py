@@ -12,7 +12,7 @@ import pytest
 from openpyxl import Workbook
 
 import ruc
-from ruc.formats.name_list import read_name_list
+from ruc.formats.native.name_list import read_name_list
 
 SHEETS = Path(__file__).parents[2] / "inputs" / "spreadsheets"
 TWO_BUSES = "name,base_kv\nA,230\nB,230"

@@ -12,7 +12,7 @@ from ruc.formats.native.hourly.values import Hourly
 from ruc.formats.native.sheet.names import spelled_alike
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.sheet.totals import is_whole_system, mismatch
-from ruc.formats.scaling import scaled
+from ruc.formats.shared_load import scaled
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import listed
 

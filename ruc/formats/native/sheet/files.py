@@ -10,11 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.header import TITLE_ROWS, likeness, make_table
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.sheet.workbook import read_workbook
-from ruc.formats.source import decode, read_bytes
 from ruc.runtime.errors import InputError
 
 Opener: TypeAlias = Callable[[Collection[str], list[str]], Table]

@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from ruc.formats.files.source import check_size
 from ruc.formats.native.cells import ShownAsPercent
 from ruc.formats.native.sheet.header import Rows, check_empty_cells
-from ruc.formats.source import check_size
 from ruc.runtime.errors import InputError
 
 _EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*(?:/>|></c>))+')

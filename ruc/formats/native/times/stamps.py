@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from ruc.case.times import MINUTES_A_DAY, as_clock
-from ruc.formats.days import read_date
+from ruc.formats.dates import read_date
 
 START, END = "start", "end"
 """Which edge of its period a time is."""

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import accumulate
 
 from ruc.case.times import MINUTES_A_DAY
-from ruc.formats.days import WEEKDAY, read_date
+from ruc.formats.dates import WEEKDAY, read_date
 from ruc.formats.native.cells import FLAGS
 from ruc.formats.native.times import time_headings as roles
 from ruc.formats.native.times.stamps import Stamp, as_number, from_serial_numbers, read_stamp

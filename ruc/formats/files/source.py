@@ -14,6 +14,7 @@ from ruc.runtime.errors import InputError
 MOST_BYTES = 500_000_000
 """The largest file, before or after unpacking."""
 
+MOST_OUTAGES = 200_000
 _CHUNK_BYTES = 1 << 22
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -47,6 +48,11 @@ def read_bytes(path: Path) -> bytes:
 def check_size(size_bytes: int, subject: str) -> None:
     if size_bytes > MOST_BYTES:
         raise InputError(f"{subject} is larger than the limit of {MOST_BYTES / 1e6:g} MB")
+
+
+def check_list_size(source: str, number: int, noun: str, most: int = MOST_OUTAGES) -> None:
+    if number > most:
+        raise InputError(f"{source} has more than the limit of {most:,} {noun}; list fewer outages")
 
 
 def _read_to_limit(file: io.BufferedIOBase, subject: str) -> bytes:

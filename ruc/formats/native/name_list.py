@@ -3,12 +3,12 @@
 import csv
 from pathlib import Path
 
+from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet import spellings
 from ruc.formats.native.sheet.files import is_workbook
 from ruc.formats.native.sheet.names import without_decimals
 from ruc.formats.native.sheet.workbook import read_workbook
-from ruc.formats.source import decode, read_bytes
 from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import InputError
 

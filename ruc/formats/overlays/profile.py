@@ -15,7 +15,7 @@ from ruc.formats.native.sheet.header import as_usual
 from ruc.formats.native.sheet.headings import as_fractions, interpret, vocabulary
 from ruc.formats.native.sheet.table import UNNAMED, Meaning, Table
 from ruc.formats.native.sheet.totals import check_total
-from ruc.formats.scaling import Scalings, scaled
+from ruc.formats.shared_load import Scalings, scaled
 from ruc.runtime.errors import InputError, did_you_mean, list_faults
 from ruc.runtime.words import count
 

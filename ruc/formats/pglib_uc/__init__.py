@@ -4,7 +4,7 @@ from typing import Any
 
 from ruc.case import Bus, Case, Penalties, Piecewise, Reserve, Unit
 from ruc.formats.diagnostics import Fault
-from ruc.formats.records import Record, read_document
+from ruc.formats.files.json_records import Record, read_document
 
 BUS = "system"
 PENALTIES = Penalties(unserved_price=100_000.0, surplus_price=100_000.0, shortfall_price=50_000.0)

@@ -20,7 +20,7 @@ from ruc.formats.native.series import read_hourly_table, read_series
 from ruc.formats.native.sheet.files import list_tables
 from ruc.formats.native.sheet.names import Names, notes_on_names
 from ruc.formats.native.table_names import check_table_names, under_own_names
-from ruc.formats.scaling import Scalings, scaled
+from ruc.formats.shared_load import Scalings, scaled
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.words import listed, noun_for
 

@@ -9,14 +9,14 @@ from pathlib import Path
 from ruc.case import Case, Outage
 from ruc.formats.detect import matpower_tables
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.matpower.change_table import is_change_table, outages_in_change_table
 from ruc.formats.matpower.hourly_load import lay_hourly_changes
-from ruc.formats.native.overlay import outages_in_table
 from ruc.formats.native.sheet.files import is_workbook, read_csv
 from ruc.formats.native.sheet.names import notes_on_names
 from ruc.formats.native.table_names import lists_outages
+from ruc.formats.overlays.tables import outages_in_table
 from ruc.formats.psse.contingencies import is_contingency_file, outages_in_contingency_file
-from ruc.formats.source import decode, read_bytes
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import count
 

@@ -1,0 +1,1 @@
+"""Conventions that several tools share, translated into the terms of a case."""
