@@ -9,10 +9,9 @@ from benchmarks.harness import clock, measure, print_heading, print_row
 
 def check_outages(source: str) -> dict[str, Any]:
     """Times the factorisation and the check. The dispatch, made without outages, is verified first."""
-    from ruc.network.contingencies import Loading, find_overloads
+    from ruc.network.contingencies import find_overloads
     from ruc.network.grid import grids_by_hour
     from ruc.network.ratings import ratings_by_hour
-    from ruc.network.states import NO_OUTAGE
     from ruc.network.switched import SwitchedGrid
     from ruc.studies.study import open_study
 
@@ -24,10 +23,8 @@ def check_outages(source: str) -> dict[str, Any]:
     with clock():
         (grid,) = grids_by_hour(case)
         (ratings,) = ratings_by_hour(case, [grid], ruc.Options.max_angle)
-        found = find_overloads(
-            SwitchedGrid(grid), Loading(hour.injection_mw, hour.output_mw, ratings, hour.limits)
-        )
-    if any(limit.outage == NO_OUTAGE for limit in found):
+        found = find_overloads(SwitchedGrid(grid), ratings, hour.injection_mw, hour.output_mw, hour.limits)
+    if any(limit.is_intact for limit in found):
         raise SystemExit("a new overload with no outage ended the check early")
     return {"outages": sum(map(bool, grid.outages)), "lines": len(case.lines), "found": len(found)}
 

@@ -12,7 +12,7 @@ from ruc.ac.circuit import Flows, branch_flows
 from ruc.ac.hours import AcHour
 from ruc.ac.security import lines_summed
 from ruc.ac.symbols import pick, times
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 
 DOLLARS = 100.0
 """In one unit of a piecewise cost, which keeps its rows near the size of the others."""

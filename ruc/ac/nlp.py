@@ -10,7 +10,8 @@ from ruc.ac.hours import AcHour
 from ruc.ac.ipopt import open_ipopt, run_ipopt
 from ruc.ac.point import Iterate, OperatingPoint
 from ruc.ac.security import bounds_mw, weights
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.limits import Limit
+from ruc.network.switched import SwitchedGrid
 from ruc.solver.outcome import Outcome
 
 NOISE_MW = 1e-4

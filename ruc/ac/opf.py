@@ -5,7 +5,8 @@ from math import inf
 from ruc.ac.hours import AcHour
 from ruc.ac.point import Iterate, OperatingPoint
 from ruc.ac.security import find_broken
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.limits import Limit
+from ruc.network.switched import SwitchedGrid
 from ruc.solver.outcome import Outcome, Status
 
 

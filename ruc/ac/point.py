@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 from ruc.network.topology import Topology
 
 NO_PROOF = "which does not prove that there is none"

@@ -14,6 +14,7 @@ from ruc.case.series import at
 from ruc.model.resources import ResourceModel
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
+from ruc.network.states import Rating
 
 if TYPE_CHECKING:
     # At run time it would load Pyomo in every worker.
@@ -84,7 +85,9 @@ def scheduled_hours(
             circuit=replace(circuit, shift_rad=formulation.grids[t].shift_rad),
             grid=formulation.grids[t],
             ratings=formulation.ratings[t],
-            limit_mva=np.array([normal, formulation.ratings[t].emergency_mw[0, : len(own_lines)]]),
+            limit_mva=np.array(
+                [normal, formulation.ratings[t].limit_mw[Rating.EMERGENCY, 0, : len(own_lines)]]
+            ),
             resources=resources,
             fixed_cost=float(resources.fixed_cost[0] - hourly_penalty[t] + penalty[resources.columns].sum()),
             is_penalty=formulation.is_penalty[resources.columns],

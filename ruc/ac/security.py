@@ -3,29 +3,31 @@
 Congestion is mostly a matter of these limits, so an AC model without them would find nothing to relieve.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 from scipy import sparse
 
+from ruc.network.contingencies import hour_states
 from ruc.network.grid import Grid
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.state_flows import Loading
+from ruc.network.states import Rating
+from ruc.network.switched import SwitchedGrid
 
 TOLERANCE_MW = 1e-3
 
 
 def thermal_limits_of(lines: np.ndarray) -> list[Limit]:
     """The MVA limits of some lines before any outage. They hold either way, and are named by the first."""
-    return [Limit(line, NO_OUTAGE, 1) for line in lines.tolist()]
+    return [Limit.intact(line, 1) for line in lines.tolist()]
 
 
 def lines_summed(grid: Grid, limit: Limit) -> list[int]:
     """The lines that have a weight in a limit under any topology."""
-    lost = () if limit.outage == NO_OUTAGE else grid.outages[limit.outage]
-    monitored = SwitchedGrid(grid).terms(limit._replace(outage=NO_OUTAGE))
-    return sorted({*lost, *(line for line, _ in monitored)})
+    monitored = SwitchedGrid(grid).terms(Limit.intact(limit.monitor, limit.direction))
+    return sorted({*grid.lines_of(limit.outage), *(line for line, _ in monitored)})
 
 
 def weights(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matrix:
@@ -36,7 +38,7 @@ def weights(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matri
         terms = switched.terms(limit)
         for line, weight in terms:
             rows[row, line] += weight
-        for lost in [] if limit.outage == NO_OUTAGE else switched.lost_in(limit.outage):
+        for lost in switched.lost_in(limit.outage):
             taken_over = switched.after_outage(np.eye(1, line_count, lost)[0], limit.outage)
             rows[row, lost] = sum(weight * taken_over[line] for line, weight in terms)
     return rows.tocsr()
@@ -53,30 +55,20 @@ def find_broken(
 ) -> list[Limit]:
     """The worst broken limit that is not yet known, for each monitor and direction."""
     grid = switched.grid
-    sums = weights(switched, [Limit(grid.line_count + i, NO_OUTAGE, 1) for i in range(len(grid.interfaces))])
-    normal_mw = ratings.normal_mw.copy()
+    sums = weights(switched, [Limit.intact(grid.line_count + i, 1) for i in range(len(grid.interfaces))])
+    allowed_mw = ratings.limit_mw.copy()
     # The MVA limits and the angle limits stand for these.
-    normal_mw[:, : grid.line_count] = np.inf
+    allowed_mw[Rating.NORMAL, :, : grid.line_count] = np.inf
 
     worst: dict[tuple[int, int], tuple[float, Limit]] = {}
-    for outages, flows in _states(switched, flows_mw):
+    for states in hour_states(Loading(switched, ratings, flows_mw, np.zeros(len(grid.unit_bus)))):
+        flows = states.flows_after(np.arange(grid.line_count)).T
         monitored = np.hstack([flows * switched.closed, (sums @ flows.T).T])
-        allowed_mw = normal_mw if outages[0] == NO_OUTAGE else ratings.emergency_mw
         for side, direction in enumerate((1, -1)):
-            excess_mw = direction * monitored - allowed_mw[side]
+            excess_mw = direction * monitored - allowed_mw[states.rating, side]
             for row, monitor in np.argwhere(excess_mw > TOLERANCE_MW).tolist():
-                found = (excess_mw[row, monitor], Limit(monitor, int(outages[row]), direction))
-                if found[1] not in known:
+                limit = Limit(monitor, int(states.outages[row]), direction, states.rating)
+                if limit not in known and switched.can_happen(limit.outage):
+                    found = excess_mw[row, monitor], limit
                     worst[monitor, direction] = max(found, worst.get((monitor, direction), found))
     return sorted(limit for _, limit in worst.values())
-
-
-def _states(switched: SwitchedGrid, flows_mw: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Blocks of outages, with a row of flows for each."""
-    yield np.array([NO_OUTAGE]), flows_mw[None, :]
-    grid = switched.grid
-    if (live := switched.closed[grid.single_lines]).any():
-        factors = switched.lodf(np.arange(grid.line_count)).T[live]
-        yield grid.single_outages[live], flows_mw + factors * flows_mw[grid.single_lines[live], None]
-    for outage in filter(switched.lost_in, switched.grid.multiple_outages):
-        yield np.array([outage]), switched.after_outage(flows_mw, outage)[None, :]

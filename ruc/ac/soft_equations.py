@@ -15,7 +15,7 @@ from ruc.ac.soft_terms import GuardedOutage, SoftTerms
 from ruc.ac.symbols import pick, times
 from ruc.model.resources import Role
 from ruc.model.violation_caps import capped_upper
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 
 EXCESS_MARKUP = 20
 """On the support price, for what an hour lacks beyond its cap."""

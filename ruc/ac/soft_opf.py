@@ -14,7 +14,7 @@ from ruc.ac.network import AcNetwork
 from ruc.ac.security import bounds_mw, find_broken, thermal_limits_of, weights
 from ruc.ac.soft_terms import SoftTerms
 from ruc.model.violation_caps import HourViolations
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 from ruc.solver.outcome import Outcome
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.model.violation_caps import HourViolations
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 
 
 class GuardedOutage(NamedTuple):

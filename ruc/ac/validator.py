@@ -17,8 +17,8 @@ from ruc.ac.scheduled import ScheduledHour
 from ruc.ac.soft_opf import NOISE_MW, SetPoints, solve_soft_opf
 from ruc.ac.soft_terms import GuardedOutage, SoftTerms
 from ruc.ac.violations import in_batches, intact_violations, outage_violations, outages_of
+from ruc.network.limits import Limit
 from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import AcOptions
 from ruc.solver.outcome import Outcome

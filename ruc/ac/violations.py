@@ -10,8 +10,8 @@ from ruc.ac.network import AcNetwork
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.security import bounds_mw
 from ruc.ac.soft_opf import NOISE_MW, SetPoints
+from ruc.network.limits import Limit
 from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit
 from ruc.runtime.step_options import AcOptions
 
 OUTAGES_AT_ONCE = 128

@@ -113,7 +113,7 @@ class NearMargin:
     def _price_hours_alone(self, deadline: Deadline) -> None:
         """An hour's own relaxation knows no start-up cost, but finds most limits and their prices."""
         formulation, ratings = self.formulation, [network.ratings for network in self.networks]
-        has_limits = any(np.isfinite([each.normal_mw, each.emergency_mw]).any() for each in ratings)
+        has_limits = any(np.isfinite(each.limit_mw).any() for each in ratings)
         if self._has_losses or not has_limits:
             return
         solver = HourSolver(formulation.resources, self.networks, self._executor, self._progress)

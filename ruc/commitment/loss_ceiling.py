@@ -14,8 +14,7 @@ from ruc.commitment import tuning
 from ruc.model.lp.hour_block import HourBlock
 from ruc.model.lp.network_rows import tangents_at
 from ruc.model.lp.secure_lp import SecureLP
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 from ruc.solver.program import Program
 
 LEAST_FICTITIOUS_MW = 1e-4
@@ -61,7 +60,7 @@ def _lossy_lines(block: HourBlock) -> np.ndarray:
 
 def _with_secants(program: Program, block: HourBlock, breakpoints_mw: np.ndarray) -> Program:
     grid, lines, injectors = block.switched.grid, _lossy_lines(block), block.injectors
-    flows = block.switched.combine([Limit(int(line), NO_OUTAGE, 1) for line in lines], block.ratings)
+    flows = block.switched.combine([Limit.intact(int(line), 1) for line in lines], block.ratings)
     factors, fixed_mw = injectors.factors(grid, flows), block.fixed_part_mw(flows)
     least_mw, most_mw = fixed_mw + _reach_mw(program, block, factors)
 

@@ -15,8 +15,9 @@ from ruc.model.balance import ARTIFICIAL_MARKUP
 from ruc.model.lp.hour_block import SolvedHour
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import ResourceModel, Role
-from ruc.network.contingencies import Loading, find_overloads
-from ruc.network.switched import Limit
+from ruc.network.contingencies import find_overloads
+from ruc.network.limits import Limit
+from ruc.network.states import Rating
 from ruc.runtime.clock import Deadline
 from ruc.runtime.step_options import CommitmentOptions
 from ruc.runtime.words import CENT
@@ -197,13 +198,9 @@ def _nearly_binding(network: HourNetwork, known: HourCommitment) -> list[Limit]:
     """For each line near its limit, the worst outage. Whole units move flows further than fractions do."""
     if (hour := known.relaxed) is None:
         return []
-    ratings, none, share = network.ratings, network.ratings.unlimited(), tuning.NEARLY_BINDING_SHARE
-    tighter = (
-        replace(none, normal_mw=share * ratings.normal_mw),
-        replace(none, emergency_mw=share * ratings.emergency_mw),
-    )
-    loadings = (Loading(hour.injection_mw, hour.output_mw, each, ()) for each in tighter)
-    return [limit for loading in loadings for limit in find_overloads(network.switched, loading)]
+    tighter = (network.ratings.only(rating, tuning.NEARLY_BINDING_SHARE) for rating in Rating)
+    found = (find_overloads(network.switched, each, hour.injection_mw, hour.output_mw) for each in tighter)
+    return [limit for limits in found for limit in limits]
 
 
 def _bounding_imbalance(lp: SecureLP) -> Program:

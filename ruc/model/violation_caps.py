@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ruc.model.resources import ResourceModel, Role
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 
 CAP_TOLERANCE_MW = 1e-5
 

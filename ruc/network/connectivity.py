@@ -6,6 +6,7 @@ import numpy as np
 
 from ruc.case.graph import disconnects, without
 from ruc.network.grid import Grid
+from ruc.network.states import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED, Topology, lines_and_splits
 
 MOST_LINES_BY_ELIMINATION = 24
@@ -32,11 +33,11 @@ class SwitchedGraph:
 
     def lost_in(self, outage: int) -> list[int]:
         """The closed lines that an outage takes."""
-        return [line for line in self.grid.outages[outage] if self.closed[line]]
+        return [line for line in self.grid.lines_of(outage) if self.closed[line]]
 
     def can_happen(self, outage: int) -> bool:
-        """One whose lines are all open cannot, unless it takes a unit too."""
-        return bool(self.grid.lost_units[outage] or self.lost_in(outage))
+        """An outage whose lines are all open cannot happen, unless it takes a unit too."""
+        return outage == NO_OUTAGE or bool(self.grid.lost_units[outage] or self.lost_in(outage))
 
     @cached_property
     def _labels_before(self) -> np.ndarray:

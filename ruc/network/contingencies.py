@@ -2,45 +2,48 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
 from ruc.network.single_outages import SingleOutages, single_outages
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.state_flows import Loading, StateFlows
+from ruc.network.states import Rating, State
+from ruc.network.switched import SwitchedGrid
 
 TOLERANCE_MW = 1e-6
 MOST_NEW_LIMITS = 60
-"""For each hour and screening. The worst overloads, once relieved, take most of the others with them."""
+"""For one screening of an hour. Relieving the worst overloads also relieves most of the others."""
 BLOCK_FLOWS = 200_000
-"""Lines times outages at once, chosen to stay in the processor's cache."""
+"""The flows, lines times outages, that are computed at once: few enough to stay in the processor's cache."""
 TIE_DECIMALS = 7
-"""Overloads that agree to these are tied, so that rounding does not choose among them."""
+"""Overloads that agree to this many decimals are tied, so that rounding does not choose among them."""
 
 
-class Loading(NamedTuple):
-    """One hour's injections and units' output, its ratings, and the limits that its model already has."""
+def hour_states(hour: Loading) -> Iterator[StateFlows | SingleOutages]:
+    """Every state of an hour, the intact one first. Single outages come in groups, for speed."""
+    switched, grid = hour.switched, hour.switched.grid
+    yield StateFlows(hour, State.of(switched.topology))
+    yield from single_outages(hour, Rating.EMERGENCY)
+    for outage in filter(switched.can_happen, grid.multiple_outages):
+        yield StateFlows(hour, State.of(switched.topology, outage))
 
-    injection_mw: np.ndarray
-    output_mw: np.ndarray
-    ratings: Ratings
-    known: Collection[Limit]
 
-
-def find_overloads(switched: SwitchedGrid, hour: Loading) -> list[Limit]:
-    """The worst new overloads of an hour. Outages wait until it has no other."""
-    flows_mw = switched.redistribute(switched.grid.flows(hour.injection_mw))
-    normal_mw, emergency_mw = switched.bounds_mw(hour.ratings)
-    overloads = _Overloads(switched, hour.known)
-    overloads.note_state(NO_OUTAGE, flows_mw, normal_mw)
-    if not overloads.found and emergency_mw.min(initial=np.inf) < np.inf:
-        for kind in single_outages(switched, hour.ratings, flows_mw, hour.output_mw):
-            overloads.note_each(kind, emergency_mw)
-        for outage in filter(switched.can_happen, switched.grid.multiple_outages):
-            before_mw = flows_mw + switched.make_up(outage, hour.output_mw, hour.ratings)
-            overloads.note_state(outage, switched.after_outage(before_mw, outage), emergency_mw)
+def find_overloads(
+    switched: SwitchedGrid,
+    ratings: Ratings,
+    injection_mw: np.ndarray,
+    output_mw: np.ndarray,
+    known: Collection[Limit] = (),
+) -> list[Limit]:
+    """The worst overloads that are not ``known``. Outages are screened only if the intact state has none."""
+    hour = Loading(switched, ratings, switched.redistribute(switched.grid.flows(injection_mw)), output_mw)
+    overloads, groups = _Overloads(switched, known), hour_states(hour)
+    overloads.note(next(groups))
+    if not overloads.found and hour.bounds_mw[Rating.EMERGENCY].min(initial=np.inf) < np.inf:
+        for states in groups:
+            overloads.note(states)
     return overloads.worst()
 
 
@@ -57,33 +60,38 @@ class _Overloads:
             self._known_count = Counter(limit.monitor for limit in self.known)
         return max(1, self._known_count[monitor])
 
-    def note_state(self, outage: int, flows_mw: np.ndarray, bounds_mw: np.ndarray) -> None:
-        """Those of the intact network, or of one outage."""
+    def note(self, states: StateFlows | SingleOutages) -> None:
+        if isinstance(states, StateFlows):
+            self._note_state(states)
+        else:
+            self._note_each(states)
+
+    def _note_state(self, flows: StateFlows) -> None:
+        flows_mw = flows.flows_mw
         if self.grid.interfaces:
             flows_mw = np.r_[flows_mw, [weights @ flows_mw[lines] for lines, weights in self._interfaces()]]
-        for direction, bound_mw in zip((1, -1), bounds_mw, strict=True):
+        for direction, bound_mw in zip((1, -1), flows.bounds_mw, strict=True):
             excess_mw = direction * flows_mw - bound_mw
             for monitor in np.flatnonzero(excess_mw > TOLERANCE_MW).tolist():
-                if (limit := Limit(monitor, outage, direction)) not in self.known:
+                if (limit := Limit.of(flows.state, monitor, direction)) not in self.known:
                     self.found.append((-round(excess_mw[monitor], TIE_DECIMALS), limit))
 
-    def note_each(self, kind: SingleOutages, bounds_mw: np.ndarray) -> None:
-        at_risk, size = kind.at_risk(bounds_mw), max(1, BLOCK_FLOWS // len(kind.outages))
+    def _note_each(self, states: SingleOutages) -> None:
+        at_risk, size = states.at_risk(states.bounds_mw), max(1, BLOCK_FLOWS // len(states.outages))
         for first in range(0, len(at_risk), size):
             lines = at_risk[first : first + size]
-            self._note(lines, kind.outages, kind.flows_after(lines), bounds_mw)
+            self._note_worst(states, lines, states.flows_after(lines))
         for monitor, (lines, weights) in enumerate(self._interfaces(), start=self.grid.line_count):
-            self._note(np.array([monitor]), kind.outages, weights[None] @ kind.flows_after(lines), bounds_mw)
+            self._note_worst(states, np.array([monitor]), weights[None] @ states.flows_after(lines))
 
     def _interfaces(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         for terms in self.grid.interfaces:
             lines, weights = map(np.array, zip(*terms, strict=True))
             yield lines, weights * self.switched.closed[lines]
 
-    def _note(
-        self, monitors: np.ndarray, outages: np.ndarray, flows_mw: np.ndarray, bounds_mw: np.ndarray
-    ) -> None:
-        """The worst new overloads of each monitor, from its row of flows after the outages."""
+    def _note_worst(self, states: SingleOutages, monitors: np.ndarray, flows_mw: np.ndarray) -> None:
+        """The worst new overloads of each monitor. ``flows_mw`` is monitors by outages."""
+        bounds_mw = states.bounds_mw
         worst_mw = np.array([flows_mw.max(axis=1), -flows_mw.min(axis=1)]) - bounds_mw[:, monitors]
         for side, row in np.argwhere(worst_mw > TOLERANCE_MW).tolist():
             monitor, direction = int(monitors[row]), 1 - 2 * side
@@ -92,7 +100,7 @@ class _Overloads:
             sizes_mw = -excess_mw[over].round(TIE_DECIMALS)
             last = len(self.found) + self._quota(monitor)
             for at in np.argsort(sizes_mw, kind="stable"):
-                limit = Limit(monitor, int(outages[over[at]]), direction)
+                limit = Limit(monitor, int(states.outages[over[at]]), direction, states.rating)
                 if limit not in self.known and self.switched.can_happen(limit.outage):
                     self.found.append((sizes_mw[at], limit))
                     if len(self.found) == last:

@@ -18,6 +18,7 @@ from ruc.case.graph import cycle_labels, disconnects, find_islands
 from ruc.case.node_breaker import bus_branch
 from ruc.case.series import at, by_period
 from ruc.network.row_cache import RowCache
+from ruc.network.states import NO_OUTAGE
 from ruc.runtime.errors import InputError
 
 SINGULAR = 1e-10
@@ -102,6 +103,9 @@ class Grid:
         for outage in singular:
             self.outages[outage] = self.lost_units[outage] = ()
         self._sort_outages()
+
+    def lines_of(self, outage: int) -> tuple[int, ...]:
+        return () if outage == NO_OUTAGE else self.outages[outage]
 
     def holds(self, outage: int) -> bool:
         """Whether it takes anything in service, and leaves the network whole."""

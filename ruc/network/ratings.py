@@ -7,29 +7,32 @@ import numpy as np
 from ruc.case import Case
 from ruc.case.series import at, by_period
 from ruc.network.grid import Grid
+from ruc.network.states import Rating
 
 
 @dataclass(frozen=True, eq=False)
 class Ratings:
-    """Limits on each monitor: the lines, then the interfaces.
+    """One hour's limits on each monitor. The monitors are the lines, and then the interfaces."""
 
-    Row 0 bounds the flow and row 1 its negative, so that either direction is an upper limit.
-    """
-
-    normal_mw: np.ndarray
-    emergency_mw: np.ndarray
+    limit_mw: np.ndarray
+    """By ``Rating``, direction and monitor. Direction 0 bounds the flow, and direction 1 its negative."""
     overload_price: np.ndarray
     max_open_angle_rad: float
     make_up_flows: np.ndarray
-    """On each line, per MW that its island's buses make up of a lost unit's output, to the reference bus."""
+    """Each line's flow per MW that the buses make up for a lost unit, sent to the reference bus."""
 
     def unlimited(self) -> "Ratings":
-        none = np.full_like(self.normal_mw, np.inf)
-        return replace(self, normal_mw=none, emergency_mw=none)
+        return replace(self, limit_mw=np.full_like(self.limit_mw, np.inf))
+
+    def only(self, rating: Rating, share: float) -> "Ratings":
+        """A share of one rating, with no limit under the others."""
+        limit_mw = np.full_like(self.limit_mw, np.inf)
+        limit_mw[rating] = share * self.limit_mw[rating]
+        return replace(self, limit_mw=limit_mw)
 
 
 def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) -> list[Ratings]:
-    """Each hour's ratings. Hours that are alike share one."""
+    """Each hour's ratings. An hour that is like the one before shares its object."""
     normal = by_period((line.limit_mw for line in case.lines), case.periods)
     emergency = by_period(
         (
@@ -50,22 +53,21 @@ def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) ->
                 [at(bound, hour) for bound in (i.max_mw, i.min_mw, i.emergency_max_mw, i.emergency_min_mw)]
                 for i in case.interfaces
             ]
-        ).reshape(-1, 4) * [1, -1, 1, -1]
-        normal_mw = np.hstack(
-            [np.minimum(normal[hour], _angle_limits_mw(grid, angles_rad)), interfaces.T[:2]]
-        )
-        emergency_mw = np.hstack([[emergency[hour], emergency[hour]], interfaces.T[2:]])
-        out_of_service = np.flatnonzero(~grid.in_service)
-        normal_mw[:, out_of_service] = emergency_mw[:, out_of_service] = np.inf
+        ).reshape(-1, len(Rating), 2) * [1, -1]
+        on_lines = {
+            Rating.NORMAL: np.minimum(normal[hour], _angle_limits_mw(grid, angles_rad)),
+            Rating.EMERGENCY: np.tile(emergency[hour], (2, 1)),
+        }
+        limit_mw = np.array([np.hstack([on_lines[rating], interfaces[:, rating].T]) for rating in Rating])
+        limit_mw[..., np.flatnonzero(~grid.in_service)] = np.inf
         make_up_flows = np.zeros(grid.line_count)
         if grid.loses_units:
             make_up_flows = grid.shifted_flows(grid.shares_of(participation, case.load_mw[hour]))
         same = bool(ratings) and (
-            np.array_equal(ratings[-1].normal_mw, normal_mw)
-            and np.array_equal(ratings[-1].emergency_mw, emergency_mw)
+            np.array_equal(ratings[-1].limit_mw, limit_mw)
             and np.array_equal(ratings[-1].make_up_flows, make_up_flows)
         )
-        own = Ratings(normal_mw, emergency_mw, prices, np.radians(max_open_angle_deg), make_up_flows)
+        own = Ratings(limit_mw, prices, np.radians(max_open_angle_deg), make_up_flows)
         ratings.append(ratings[-1] if same else own)
     return ratings
 

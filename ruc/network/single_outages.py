@@ -4,48 +4,41 @@ Either kind is a transfer: across the lost line, or from the buses that make up 
 Its effect under a topology is that on the unswitched grid, plus a low-rank update. Both parts are bounded.
 """
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ruc.network.largest_factors import LargestFactors
-from ruc.network.ratings import Ratings
-from ruc.network.switched import SwitchedGrid
+from ruc.network.state_flows import Loading, StateGroup
+from ruc.network.states import Rating
 
 LEAST_BOUNDED = 50_000
-"""Lines times outages. Fewer are computed sooner than bounded."""
+"""Below this many flows, lines times outages, computing them all is faster than bounding them."""
 ROUNDING_MW = 1e-7
 
 
-@dataclass(frozen=True, eq=False)
-class SingleOutages(ABC):
-    """Those of one kind, in one hour."""
+class SingleOutages(StateGroup):
+    """The states of one hour after the outages of one kind."""
 
-    switched: SwitchedGrid
-    ratings: Ratings
-    flows_mw: np.ndarray
-    outages: np.ndarray
-    lost_mw: np.ndarray
-    """What each takes away: a line's flow, or a unit's output."""
-
-    @abstractmethod
-    def flows_after(self, lines: np.ndarray) -> np.ndarray:
-        """Lines by outages."""
+    def __init__(self, hour: Loading, outages: np.ndarray, rating: Rating, lost_mw: np.ndarray) -> None:
+        """``lost_mw`` is what each outage takes away: a line's flow, or a unit's output."""
+        super().__init__(hour, outages, rating)
+        self.lost_mw = lost_mw
 
     @abstractmethod
     def _unswitched_reach_mw(self, limited: np.ndarray) -> np.ndarray:
-        """Each way, the most that any outage changes each line's flow, but for the low-rank update."""
+        """Directions by lines: the most that any outage changes a flow, without the low-rank update."""
 
     @abstractmethod
     def _cancelled_mw(self) -> np.ndarray:
-        """Actions by outages: the further flow that each must cancel."""
+        """Actions by outages: the further flow that each action must cancel."""
 
     def at_risk(self, bounds_mw: np.ndarray) -> np.ndarray:
-        """The lines that are not sure to stay within their bounds, of which each direction has a row."""
-        switched, bounds_mw = self.switched, bounds_mw[:, : len(self.flows_mw)]
+        """The lines that an outage might take past their bounds. ``bounds_mw`` is directions by monitors."""
+        switched, flows_mw = self.switched, self.hour.flows_mw
+        bounds_mw = bounds_mw[:, : len(flows_mw)]
         limited = np.flatnonzero(bounds_mw.min(axis=0) < np.inf)
         if len(limited) * len(self.outages) < LEAST_BOUNDED:
             return limited
@@ -53,7 +46,7 @@ class SingleOutages(ABC):
         if switched.topology:
             reach_mw += np.abs(self._cancelled_mw()).max(axis=1) @ np.abs(switched.response)
         return np.flatnonzero(
-            (self.flows_mw + reach_mw[0] > bounds_mw[0]) | (reach_mw[1] - self.flows_mw > bounds_mw[1])
+            (flows_mw + reach_mw[0] > bounds_mw[0]) | (reach_mw[1] - flows_mw > bounds_mw[1])
         )
 
 
@@ -61,7 +54,7 @@ class LineOutages(SingleOutages):
     def flows_after(self, lines: np.ndarray) -> np.ndarray:
         flows_mw = self.switched.lodf(lines)
         flows_mw *= self.lost_mw
-        flows_mw += self.flows_mw[lines, None]
+        flows_mw += self.hour.flows_mw[lines, None]
         return flows_mw
 
     @cached_property
@@ -75,7 +68,7 @@ class LineOutages(SingleOutages):
         grid = self.switched.grid
 
         def blocks() -> Iterator[tuple[np.ndarray, np.ndarray]]:
-            # No outage moves the flow on a bridge, and a line's own leaves it none.
+            # No outage moves the flow on a bridge, and a line's own outage leaves it no flow.
             for lines, angles in grid.angle_blocks(limited[grid.labels[limited] != 0]):
                 rows = grid.susceptance[lines, None] * grid.across_outages(angles)
                 rows[lines[:, None] == grid.single_lines] = 0
@@ -100,11 +93,11 @@ class UnitOutages(SingleOutages):
         factors = self._on_grid(lines)
         if self.switched.topology:
             factors += self.switched.response[:, lines].T @ self._by_action
-        return self.flows_mw[lines, None] + factors * self.lost_mw
+        return self.hour.flows_mw[lines, None] + factors * self.lost_mw
 
     def _on_grid(self, lines: np.ndarray) -> np.ndarray:
         grid = self.switched.grid
-        return grid.unit_ptdf(lines, grid.single_units, self.ratings.make_up_flows)
+        return grid.unit_ptdf(lines, grid.single_units, self.hour.ratings.make_up_flows)
 
     @cached_property
     def _by_action(self) -> np.ndarray:
@@ -114,7 +107,7 @@ class UnitOutages(SingleOutages):
         return self._by_action * self.lost_mw
 
     def _unswitched_reach_mw(self, limited: np.ndarray) -> np.ndarray:
-        grid, own_flows = self.switched.grid, self.ratings.make_up_flows
+        grid, own_flows = self.switched.grid, self.hour.ratings.make_up_flows
         units, buses = grid.single_units, grid.unit_bus[grid.single_units]
 
         def make() -> tuple[LargestFactors, np.ndarray]:
@@ -139,18 +132,16 @@ class UnitOutages(SingleOutages):
         return reach_mw + np.abs(own_flows - usual_flows) * np.abs(self.lost_mw).max()
 
 
-def single_outages(
-    switched: SwitchedGrid, ratings: Ratings, flows_mw: np.ndarray, output_mw: np.ndarray
-) -> list[SingleOutages]:
-    """Each kind that the grid has."""
-    grid, hour = switched.grid, (switched, ratings, flows_mw)
+def single_outages(hour: Loading, rating: Rating) -> list[SingleOutages]:
+    """The states after the loss of one line, and those after the loss of one unit, if the grid has any."""
+    grid = hour.switched.grid
     kinds = [
-        LineOutages(*hour, grid.single_outages, flows_mw[grid.single_lines]),
-        UnitOutages(*hour, grid.unit_outages, output_mw[grid.single_units]),
+        LineOutages(hour, grid.single_outages, rating, hour.flows_mw[grid.single_lines]),
+        UnitOutages(hour, grid.unit_outages, rating, hour.output_mw[grid.single_units]),
     ]
     return [kind for kind in kinds if len(kind.outages)]
 
 
 def _usual_mw(lost_mw: np.ndarray) -> np.ndarray:
-    """What is near zero now need not stay so."""
+    """A typical size for each outage. It has a floor, since a flow that is near zero now may grow."""
     return np.abs(lost_mw) + max(np.abs(lost_mw).mean() / 2, 1.0)

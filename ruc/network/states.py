@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from ruc.case import Case
 from ruc.network.topology import Topology
 
 NO_OUTAGE = -1
@@ -29,3 +30,8 @@ class State:
     @property
     def is_intact(self) -> bool:
         return self.outage == NO_OUTAGE
+
+
+def outage_name(case: Case, outage: int) -> str:
+    """The outage's cell in a table, which is empty for the intact network."""
+    return "" if outage == NO_OUTAGE else case.outages[outage].name

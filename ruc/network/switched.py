@@ -12,63 +12,17 @@ as zero.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
 from ruc.network.connectivity import SwitchedGraph
-from ruc.network.grid import SINGULAR, Grid
+from ruc.network.grid import SINGULAR
+from ruc.network.limits import FlowSums, Limit, as_arrays
 from ruc.network.ratings import Ratings
 from ruc.network.states import NO_OUTAGE
-
-
-class Limit(NamedTuple):
-    """One direction of a monitored element, after one outage or none. Interfaces are numbered after lines."""
-
-    monitor: int
-    outage: int
-    direction: int
-
-
-def as_arrays(limits: Sequence[Limit]) -> np.ndarray:
-    """The monitors, the outages and the directions of some limits. The array is shared, and so read-only."""
-    return _as_arrays(tuple(limits))
-
-
-@lru_cache(maxsize=8)
-def _as_arrays(limits: tuple[Limit, ...]) -> np.ndarray:
-    # Each trial of a search asks again for the same.
-    arrays = np.fromiter(chain.from_iterable(limits), dtype=int).reshape(-1, 3).T.copy()
-    arrays.flags.writeable = False
-    return arrays
-
-
-class FlowSums(NamedTuple):
-    """Weighted sums of some lines' flows on the unswitched grid, a row of weights each."""
-
-    lines: np.ndarray
-    weights: np.ndarray
-    by_unit: np.ndarray | None = None
-    """Sums by units: the weight of a lost unit's output. ``None`` where no sum follows the loss of one."""
-
-    def at(self, grid_flows_mw: np.ndarray, output_mw: np.ndarray) -> np.ndarray:
-        sums_mw = self.weights @ grid_flows_mw[self.lines]
-        return sums_mw if self.by_unit is None else sums_mw + self.by_unit @ output_mw
-
-    def unit_price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
-        """What each unit's output is worth beyond its bus's LMP, for the limits after its own loss."""
-        return np.zeros(len(grid.unit_bus)) if self.by_unit is None else -shadow_prices @ self.by_unit
-
-    def price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
-        """The congestion component of each bus's LMP, from the shadow prices of limits on these sums."""
-        if not shadow_prices.any():
-            return np.zeros(grid.bus_count)
-        total = np.zeros(grid.line_count)
-        total[self.lines] = shadow_prices @ self.weights
-        return -grid.sensitivity(total)
 
 
 class SwitchedGrid(SwitchedGraph):
@@ -221,8 +175,7 @@ class SwitchedGrid(SwitchedGraph):
 
     def terms(self, limit: Limit) -> list[tuple[int, float]]:
         """The lines whose flows a limit sums, with their signed weights."""
-        monitor, outage, direction = limit
-        lost = [] if outage == NO_OUTAGE else self.lost_in(outage)
+        monitor, direction, lost = limit.monitor, limit.direction, self.lost_in(limit.outage)
         if monitor < self.grid.line_count:
             return [] if monitor in lost else [(monitor, direction)]
         lines = self.grid.interfaces[monitor - self.grid.line_count]
@@ -232,7 +185,7 @@ class SwitchedGrid(SwitchedGraph):
 
     def combine(self, limits: Sequence[Limit], ratings: Ratings) -> FlowSums:
         """Each limit's flow as a sum of flows on the unswitched grid, and of the output of lost units."""
-        grid, (_, outage, _), count = self.grid, as_arrays(limits), len(self._involved)
+        grid, (_, outage, _, _), count = self.grid, as_arrays(limits), len(self._involved)
         rows, monitored, signs = self._terms_of(limits)
         alone = np.flatnonzero(self._lost_alone[outage] >= 0)
         lost_alone = self._lost_alone[outage[alone]]
@@ -272,7 +225,7 @@ class SwitchedGrid(SwitchedGraph):
 
     def _terms_of(self, limits: Sequence[Limit]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """``terms`` of all: for each term the limit's place, the line and the weight."""
-        grid, (monitor, outage, direction) = self.grid, as_arrays(limits)
+        grid, (monitor, outage, direction, _) = self.grid, as_arrays(limits)
         is_odd = (
             (monitor >= grid.line_count) | (monitor == self._lost_alone[outage]) | grid.takes_several[outage]
         )
@@ -293,7 +246,7 @@ class SwitchedGrid(SwitchedGraph):
         pairs = [
             (row, unit)
             for row, limit in enumerate(limits)
-            if limit.outage != NO_OUTAGE
+            if not limit.is_intact
             for unit in grid.lost_units[limit.outage]
         ]
         if not pairs:
@@ -304,21 +257,18 @@ class SwitchedGrid(SwitchedGraph):
         by_unit[rows, units] = np.einsum("pl,lp->p", weights[rows], factors)
         return by_unit
 
-    def bounds_mw(self, ratings: Ratings) -> tuple[np.ndarray, np.ndarray]:
-        """The ratings before and after outages, with the angle allowed across each open line for its own."""
+    def bounds_mw(self, ratings: Ratings) -> np.ndarray:
+        """Ratings by directions by monitors. The bound of an open line is that of the angle across it."""
         if not self.topology:
-            return ratings.normal_mw, ratings.emergency_mw
-        normal_mw, emergency_mw = ratings.normal_mw.copy(), ratings.emergency_mw.copy()
-        across_mw = np.abs(self.grid.susceptance[self.opened]) * ratings.max_open_angle_rad
-        normal_mw[:, self.opened] = emergency_mw[:, self.opened] = across_mw
-        return normal_mw, emergency_mw
+            return ratings.limit_mw
+        bounds_mw = ratings.limit_mw.copy()
+        bounds_mw[..., self.opened] = np.abs(self.grid.susceptance[self.opened]) * ratings.max_open_angle_rad
+        return bounds_mw
 
     def limits_mw(self, limits: Sequence[Limit], ratings: Ratings) -> np.ndarray:
-        """Each limit's bound; none after an outage that cannot happen."""
-        monitor, outage, direction = as_arrays(limits)
-        normal_mw, emergency_mw = self.bounds_mw(ratings)
-        side = (direction < 0).astype(int)
-        bounds = np.where(outage == NO_OUTAGE, normal_mw[side, monitor], emergency_mw[side, monitor])
+        """Each limit's bound, which is infinite after an outage that cannot happen."""
+        monitor, outage, direction, rating = as_arrays(limits)
+        bounds = self.bounds_mw(ratings)[rating, (direction < 0).astype(int), monitor]
         for row in np.flatnonzero((outage != NO_OUTAGE) & (self._lost_alone[outage] < 0)).tolist():
             if not self.can_happen(outage[row]):
                 bounds[row] = np.inf

@@ -10,8 +10,9 @@ from ruc.model.lp.hour_block import SolvedHour
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import ResourceModel, Role
 from ruc.model.violation_caps import HourViolations
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.runtime.errors import NoSolutionError
 from ruc.solver.highs import TRIAL

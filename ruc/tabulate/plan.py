@@ -11,9 +11,9 @@ from ruc.ac.violations import loading_pct
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.network.connectivity import SwitchedGraph
+from ruc.network.limits import Limit
 from ruc.network.radial import largest_radial_load
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit
+from ruc.network.states import outage_name
 from ruc.network.topology import Action, SplitBus, Topology, switch_positions
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
@@ -120,7 +120,7 @@ class _Actions:
         return row
 
     def _in_words(self, limit: Limit) -> tuple[str, str]:
-        outage = "" if limit.outage == NO_OUTAGE else self.case.outages[limit.outage].name
+        outage = outage_name(self.case, limit.outage)
         return monitor_in_words(self.case, limit.monitor), outage
 
     def _radial_load(self, span: Span) -> dict[str, Any]:

@@ -12,8 +12,9 @@ from ruc.dispatch.sced import Dispatch
 from ruc.model.constraints.reserves import products_of, providers, stacked_under
 from ruc.model.formulation import UNIT_VARIABLES
 from ruc.model.resources import Role
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.limits import Limit
+from ruc.network.states import Rating, outage_name
+from ruc.network.switched import SwitchedGrid
 from ruc.schema.columns import reserve_column
 from ruc.schema.frames import long_table, table_of
 
@@ -154,7 +155,7 @@ class Stage:
                     (
                         t + 1,
                         monitors[limit.monitor].name,
-                        "" if limit.outage == NO_OUTAGE else case.outages[limit.outage].name,
+                        outage_name(case, limit.outage),
                         limit.direction * (limit_mw + violation_mw),
                         limit_mw,
                         hour.shadow_prices[row],
@@ -172,7 +173,7 @@ class Stage:
             return "open_angle"
         if limit.monitor in switched.opened:
             return "split_angle"
-        by_angle = limit.outage == NO_OUTAGE and limit_mw < at(self.case.lines[limit.monitor].limit_mw, t)
+        by_angle = limit.rating is Rating.NORMAL and limit_mw < at(self.case.lines[limit.monitor].limit_mw, t)
         return "angle" if by_angle else "line"
 
 

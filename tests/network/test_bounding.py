@@ -10,6 +10,8 @@ from ruc import Outage
 from ruc.network.grid import grids_by_hour
 from ruc.network.ratings import ratings_by_hour
 from ruc.network.single_outages import single_outages
+from ruc.network.state_flows import Loading
+from ruc.network.states import Rating
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine, Topology
 from tests.oracle.cases import objective, open_lines, random_network
@@ -54,9 +56,8 @@ def test_every_line_that_some_outage_fills_is_at_risk_whatever_the_dispatch(seed
         output_mw = rng.uniform(0, most_mw, len(case.units))
         injection_mw = np.bincount(grid.unit_bus, output_mw, grid.bus_count)
         injection_mw -= output_mw.sum() * rng.dirichlet(np.ones(grid.bus_count))
-        for kind in single_outages(
-            switched, ratings, switched.redistribute(grid.flows(injection_mw)), output_mw
-        ):
+        hour = Loading(switched, ratings, switched.redistribute(grid.flows(injection_mw)), output_mw)
+        for kind in single_outages(hour, Rating.EMERGENCY):
             outages = [case.outages[at] for at in kind.outages]
             worst_mw = worst_flows_mw(case, outages, injection_mw, output_mw, opened)
             carries = np.flatnonzero(worst_mw > 0.01)

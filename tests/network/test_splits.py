@@ -6,8 +6,9 @@ import pytest
 from ruc.case.node_breaker import node_breaker
 from ruc.network.connectivity import MOST_LINES_BY_ELIMINATION
 from ruc.network.grid import grids_by_hour
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.limits import Limit
+from ruc.network.states import NO_OUTAGE, State
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology, as_actions
 from tests.oracle.cases import random_network
 from tests.oracle.splits import arrangements, hub, random_actions, split, typed_in
@@ -55,7 +56,8 @@ def test_flows_before_and_after_each_outage_equal_those_of_an_extra_bus(seed):
         after = flows if outage == NO_OUTAGE else switched.after_outage(flows, outage)
         for found in (after, by_lodf.get(outage, after)):
             assert (found * switched.closed)[:lines] == pytest.approx(expected, abs=1e-7)
-        involved, weights, _ = switched.combine([Limit(line, outage, 1) for line in range(lines)], None)
+        state = State.of(switched.topology, outage)
+        involved, weights, _ = switched.combine([Limit.of(state, line, 1) for line in range(lines)], None)
         assert weights @ grid_flows[involved] * switched.closed[:lines] == pytest.approx(expected, abs=1e-7)
 
 

@@ -6,11 +6,12 @@ import pytest
 
 import ruc
 from ruc.network import grid as grid_module
-from ruc.network.contingencies import Loading, find_overloads
+from ruc.network.contingencies import find_overloads
 from ruc.network.grid import grids_by_hour
+from ruc.network.limits import Limit
 from ruc.network.ratings import ratings_by_hour
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.states import NO_OUTAGE, Rating, State
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from tests.oracle.cases import changed, objective, random_network, triangle
 from tests.oracle.textbook import dispatch_cost, is_admissible, power_flow
@@ -53,7 +54,9 @@ def test_low_rank_flows_equal_those_of_a_fresh_solve(seed):
     assert flows == pytest.approx(power_flow(case, injection_mw, gone), abs=1e-7)
 
     expected = monitored_flows(case, switched, injection_mw)
-    lines, weights, _ = switched.combine([Limit(*key, -1) for key in expected], None)
+    lines, weights, _ = switched.combine(
+        [Limit.of(State.of(switched.topology, outage), k, -1) for k, outage in expected], None
+    )
     assert -weights @ switched.grid.flows(injection_mw)[lines] == pytest.approx(
         list(expected.values()), abs=1e-7
     )
@@ -74,10 +77,11 @@ def test_the_search_finds_every_overload_and_nothing_else(seed):
         else:
             low, high = corridor.emergency_min_mw, corridor.emergency_max_mw
         if not low <= mw <= high:
-            expected.add(Limit(monitor, outage, 1 if mw > high else -1))
+            rating = Rating.NORMAL if outage == NO_OUTAGE else Rating.EMERGENCY
+            expected.add(Limit(monitor, outage, 1 if mw > high else -1, rating))
 
     found, (ratings,) = set(), ratings_by_hour(case, [switched.grid], 360)
-    while new := find_overloads(switched, Loading(injection_mw, np.zeros(0), ratings, found)):
+    while new := find_overloads(switched, ratings, injection_mw, np.zeros(0), found):
         found.update(new)
     assert expected
     assert found == expected

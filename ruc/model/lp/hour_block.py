@@ -15,9 +15,10 @@ from ruc.model.lp.network_rows import (
     tangents_at,
 )
 from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations
-from ruc.network.contingencies import Loading, find_overloads
+from ruc.network.contingencies import find_overloads
+from ruc.network.limits import FlowSums, Limit
 from ruc.network.ratings import Ratings
-from ruc.network.switched import FlowSums, Limit, SwitchedGrid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.solver.highs import Simplex
 from ruc.solver.program import Vertex
@@ -179,8 +180,9 @@ class HourBlock:
 
     def add_overloads(self, lp_values: np.ndarray) -> bool:
         """Screen every contingency, and add rows for the worst overloads; say whether there were any."""
-        loading = Loading(self.injection_mw(lp_values), self.output_mw(lp_values), self.ratings, self.limits)
-        self.add_limits(limits := find_overloads(self.switched, loading))
+        injection_mw, output_mw = self.injection_mw(lp_values), self.output_mw(lp_values)
+        limits = find_overloads(self.switched, self.ratings, injection_mw, output_mw, self.limits)
+        self.add_limits(limits)
         return bool(limits)
 
     def price_parts(self, vertex: Vertex) -> PriceParts:

@@ -9,7 +9,8 @@ from scipy import sparse
 
 from ruc.model.resources import NO_UNIT
 from ruc.network.grid import Grid
-from ruc.network.switched import FlowSums, SwitchedGrid
+from ruc.network.limits import FlowSums
+from ruc.network.switched import SwitchedGrid
 
 MOST_DENSE_ENTRIES = 40_000
 

@@ -20,8 +20,9 @@ from ruc.model.lp.output_columns import OutputColumns
 from ruc.model.resources import ResourceModel, Role, residual_slope
 from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations, capped_upper
 from ruc.network.grid import Grid
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 from ruc.runtime.clock import NEVER, Deadline
 from ruc.solver.highs import Simplex

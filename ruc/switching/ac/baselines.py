@@ -13,7 +13,7 @@ from ruc.ac.scheduled import ScheduledHour, scheduled_hours
 from ruc.ac.soft_opf import SetPoints
 from ruc.ac.validator import AcValidator, baseline_point
 from ruc.ac.violations import Violation, in_batches, intact_violations, outage_violations, outages_of
-from ruc.network.switched import Limit
+from ruc.network.limits import Limit
 from ruc.network.topology import UNSWITCHED
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import AcOptions

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.model.lp.hour_block import SolvedHour
-from ruc.network.contingencies import Loading, find_overloads
+from ruc.network.contingencies import find_overloads
 from ruc.network.grid import Grid
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, OpenLine, Topology
 
 LEAST_RELIEF_MW = 0.01
@@ -30,7 +31,7 @@ def relief_by(
 ) -> Relief | None:
     """Of the limits that the switched dispatch would break without it, the one that it helps most."""
     without, switched = SwitchedGrid(grid, hour.topology.without(action)), SwitchedGrid(grid, hour.topology)
-    broken = find_overloads(without, Loading(hour.injection_mw, hour.output_mw, ratings, ()))
+    broken = find_overloads(without, ratings, hour.injection_mw, hour.output_mw)
     limits = [
         each for each in dict.fromkeys([*baseline.binding, *broken]) if each.monitor not in without.opened
     ]

@@ -143,7 +143,8 @@ class IteratedLocalSearch:
         return now if found is None else self.descend(found)
 
     def _mip_cost_s(self, now: DcTrial) -> float:
-        states = {limit.outage for limit in self.evaluator.binding_lately() or now.hour.binding}
+        limits = self.evaluator.binding_lately() or now.hour.binding
+        states = {(limit.outage, limit.rating) for limit in limits}
         return tuning.TRIALS_A_MIP * max(1, len(states)) * self.evaluator.trial_s
 
     def _search_neighbourhood(self, now: DcTrial, number: int, chain: int) -> DcTrial:

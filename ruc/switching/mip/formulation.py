@@ -16,12 +16,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc.model.lp.secure_lp import SecureLP
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, as_arrays
-from ruc.network.topology import Action, Topology
+from ruc.network.limits import Limit, as_arrays
+from ruc.network.states import State
+from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.solver.builder import ProgramBuilder, Term
 from ruc.switching.mip.binaries import Arranged, Choices, NoGood
-from ruc.switching.mip.split_rows import BarRows, BarState
+from ruc.switching.mip.split_rows import BarColumns, BarRows
 
 
 def build_switching_mip(
@@ -43,27 +43,27 @@ def build_switching_mip(
     mip.bars.one_arrangement()
     mip.bars.move_when_split()
     mip.bars.lines_on_each_bar()
-    for state in mip.states:
-        mip.waive_outage(state)
-        mip.cancel_flows(state)
+    for columns in mip.states:
+        mip.waive_outage(columns)
+        mip.cancel_flows(columns)
         for direction in (1, -1):
-            mip.big_m_angle_across(state, direction)
-            mip.no_flow_when_open(state, direction)
-            mip.bars.shift_when_moved(state.bars, direction)
-            mip.bars.outflow_when_moved(state.bars, direction)
-        mip.bars.second_bar_balance(state.bars)
-        mip.flow_limits(state)
-        mip.loss_tangents(state)
+            mip.big_m_angle_across(columns, direction)
+            mip.no_flow_when_open(columns, direction)
+            mip.bars.shift_when_moved(columns.bars, direction)
+            mip.bars.outflow_when_moved(columns.bars, direction)
+        mip.bars.second_bar_balance(columns.bars)
+        mip.flow_limits(columns)
+        mip.loss_tangents(columns)
     for no_good in no_goods:
         mip.no_good_cut(no_good)
     return mip
 
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """The network intact or after one outage, with the candidates that it leaves and their columns."""
+class StateColumns:
+    """The columns of one state, for the candidates that its outage leaves."""
 
-    outage: int
+    state: State
     slacks: dict[Limit, int]
     """The monitored limits, each with the column of its overload."""
     lines: np.ndarray
@@ -76,7 +76,7 @@ class State:
     flows: np.ndarray
     waived: np.ndarray
     """One column w where every line of the outage is a candidate, and else none."""
-    bars: BarState
+    bars: BarColumns
 
 
 class SwitchingMip:
@@ -94,10 +94,10 @@ class SwitchingMip:
             self.builder, self._grid, choices, self.binaries, self._block.ratings.max_open_angle_rad
         )
 
-        slacks: dict[int, dict[Limit, int]] = {NO_OUTAGE: {}}
+        slacks: dict[State, dict[Limit, int]] = {State.of(UNSWITCHED): {}}
         for limit, slack in zip(self._block.limits, self._block.slacks, strict=True):
-            slacks.setdefault(limit.outage, {})[limit] = slack
-        self.states = [self._add_state(outage, own) for outage, own in slacks.items()]
+            slacks.setdefault(limit.state(UNSWITCHED), {})[limit] = slack
+        self.states = [self._add_state(state, own) for state, own in slacks.items()]
 
     def topology(self, values: np.ndarray) -> Topology:
         return self.choices.topology(values[self.binaries])
@@ -107,60 +107,63 @@ class SwitchingMip:
         actions = self.binaries[: self.choices.actions]
         self.builder.add_rows("limit_actions", (np.ones((1, len(actions))), actions), upper=max_open)
 
-    def waive_outage(self, state: State) -> None:
+    def waive_outage(self, columns: StateColumns) -> None:
         """w ≤ o(k) for each line k of the outage: lines that are all open cannot be lost."""
-        if len(state.waived):
-            lost = self.choices.opens[self._is_lost(state.outage)]
-            terms = (np.ones((len(lost), 1)), state.waived), (-lost, self.binaries)
+        if len(columns.waived):
+            lost = self.choices.opens[self._is_lost(columns.state)]
+            terms = (np.ones((len(lost), 1)), columns.waived), (-lost, self.binaries)
             self.builder.add_rows("waive_outage", *terms, upper=0.0)
 
-    def cancel_flows(self, state: State) -> None:
+    def cancel_flows(self, columns: StateColumns) -> None:
         """(15), in place of (12): f(k) = PTDF(k) · injections + Σ PTDF(k, j) · q(j) - q(k)."""
-        terms, fixed_mw = self._flows(_limits_on(state.lines, state.outage, 1), state)
-        own = -np.eye(len(state.lines)), state.flows
+        terms, fixed_mw = self._flows(_limits_on(columns.lines, columns.state, 1), columns)
+        own = -np.eye(len(columns.lines)), columns.flows
         self.builder.add_rows("cancel_flows", *terms, own, lower=-fixed_mw, upper=-fixed_mw)
 
-    def big_m_angle_across(self, state: State, direction: int) -> None:
+    def big_m_angle_across(self, columns: StateColumns, direction: int) -> None:
         """(8) and (9): ±q(k) ≤ M(k) · o(k). q is b · angle less f, so M = |b| · max angle stands for (11)."""
-        own = direction * np.eye(len(state.lines)), state.transactions
-        shifts = direction * state.bars.shift_factors, state.bars.shifts
-        opens = -state.big_m_mw[:, None] * state.opens, self.binaries
+        own = direction * np.eye(len(columns.lines)), columns.transactions
+        shifts = direction * columns.bars.shift_factors, columns.bars.shifts
+        opens = -columns.big_m_mw[:, None] * columns.opens, self.binaries
         self.builder.add_rows("big_m_angle_across", own, shifts, opens, upper=0.0)
 
-    def no_flow_when_open(self, state: State, direction: int) -> None:
+    def no_flow_when_open(self, columns: StateColumns, direction: int) -> None:
         """(7): ±f(k) ≤ F(k) · (1 - o(k)), where F is the rating plus the most overload that could pay."""
-        own, most_mw = (direction * np.eye(len(state.lines)), state.flows), state.most_flow_mw[direction]
-        opens = most_mw[:, None] * state.opens, self.binaries
+        own, most_mw = (
+            (direction * np.eye(len(columns.lines)), columns.flows),
+            columns.most_flow_mw[direction],
+        )
+        opens = most_mw[:, None] * columns.opens, self.binaries
         self.builder.add_rows("no_flow_when_open", own, opens, upper=most_mw)
 
-    def flow_limits(self, state: State) -> None:
+    def flow_limits(self, columns: StateColumns) -> None:
         """(7), made soft, for each monitored limit: flow ≤ rating + overload + (F - rating) · w."""
-        if not (limits := list(state.slacks)):
+        if not (limits := list(columns.slacks)):
             return
-        terms, fixed_mw = self._flows(limits, state)
+        terms, fixed_mw = self._flows(limits, columns)
         # A candidate's flow has a column of its own, which makes a far shorter row.
-        own = np.array([limit.direction * (state.lines == limit.monitor) for limit in limits], dtype=float)
+        own = np.array([limit.direction * (columns.lines == limit.monitor) for limit in limits], dtype=float)
         by_ptdf = np.count_nonzero(own, axis=1) == 0
         rating_mw = self._unswitched.limits_mw(limits, self._block.ratings)
         waived_mw = np.maximum(self._most_flow_mw(limits, may_be_waived=True) - rating_mw, 0)
         self.builder.add_rows(
             "flow_limits",
-            *((factors * by_ptdf[:, None], columns) for factors, columns in terms),
-            (own, state.flows),
-            (-np.tile(waived_mw[:, None], len(state.waived)), state.waived),
-            (-np.eye(len(limits)), np.array(list(state.slacks.values()))),
+            *((factors * by_ptdf[:, None], places) for factors, places in terms),
+            (own, columns.flows),
+            (-np.tile(waived_mw[:, None], len(columns.waived)), columns.waived),
+            (-np.eye(len(limits)), np.array(list(columns.slacks.values()))),
             upper=rating_mw - np.where(by_ptdf, fixed_mw, 0),
         )
 
-    def loss_tangents(self, state: State) -> None:
+    def loss_tangents(self, columns: StateColumns) -> None:
         """The losses in (2), on the intact network: each tangent, at the switched flows, ≤ the losses."""
         block = self._block
-        if state.outage != NO_OUTAGE or not block.tangents:
+        if not columns.state.is_intact or not block.tangents:
             return
         factors, constants = block.loss_rows(block.tangents, block.injectors)
         slopes = np.array([tangent.slopes for tangent in block.tangents])
-        by_transaction = slopes @ self._grid.transfer_ptdf(state.lines).T - slopes[:, state.lines]
-        terms = (factors, block.injectors.columns), (by_transaction, state.transactions)
+        by_transaction = slopes @ self._grid.transfer_ptdf(columns.lines).T - slopes[:, columns.lines]
+        terms = (factors, block.injectors.columns), (by_transaction, columns.transactions)
         self.builder.add_rows("loss_tangents", *terms, upper=-constants)
 
     def no_good_cut(self, no_good: NoGood) -> None:
@@ -168,26 +171,26 @@ class SwitchingMip:
         factors, reached = self.choices.cut(no_good)
         self.builder.add_rows("no_good_cut", (factors[None], self.binaries), upper=reached - 1)
 
-    def _is_lost(self, outage: int) -> np.ndarray:
-        return np.isin(self._lines, () if outage == NO_OUTAGE else self._grid.outages[outage])
+    def _is_lost(self, state: State) -> np.ndarray:
+        return np.isin(self._lines, self._grid.lines_of(state.outage))
 
-    def _add_state(self, outage: int, slacks: dict[Limit, int]) -> State:
-        is_lost = self._is_lost(outage)
+    def _add_state(self, state: State, slacks: dict[Limit, int]) -> StateColumns:
+        outage, is_lost = state.outage, self._is_lost(state)
         lines = self._lines[~is_lost]
         opens, lost_candidates = self.choices.opens[~is_lost], self.choices.opens[is_lost].sum()
         takes_only_lines = lost_candidates and not self._grid.lost_units[outage]
         may_be_waived = bool(takes_only_lines and lost_candidates >= len(self._grid.outages[outage]))
         big_m_mw = np.abs(self._grid.susceptance[lines]) * self._block.ratings.max_open_angle_rad
         most_flow_mw = {
-            way: self._most_flow_mw(_limits_on(lines, outage, way), may_be_waived) for way in (1, -1)
+            way: self._most_flow_mw(_limits_on(lines, state, way), may_be_waived) for way in (1, -1)
         }
         either_way_mw = np.maximum(*most_flow_mw.values())
         most_transaction_mw = big_m_mw * (opens.sum(axis=1) + self.bars.movable_ends(lines))
         waived = self.builder.add_columns(np.zeros(int(may_be_waived)), np.ones(int(may_be_waived)))
         transactions = self.builder.add_columns(-most_transaction_mw, most_transaction_mw)
         flows = self.builder.add_columns(-either_way_mw, either_way_mw)
-        return State(
-            outage=outage,
+        return StateColumns(
+            state=state,
             slacks=slacks,
             lines=lines,
             big_m_mw=big_m_mw,
@@ -199,26 +202,27 @@ class SwitchingMip:
             bars=self.bars.add_state(lines, flows, either_way_mw),
         )
 
-    def _flows(self, limits: list[Limit], state: State) -> tuple[list[Term], np.ndarray]:
+    def _flows(self, limits: list[Limit], columns: StateColumns) -> tuple[list[Term], np.ndarray]:
         """Each limit's flow: its terms in the injections and the transactions, and its fixed part."""
         grid, block = self._grid, self._block
         sums = self._unswitched.combine(limits, block.ratings)
-        by_transaction = sums.weights @ grid.transfer_ptdf(state.lines, sums.lines).T
+        by_transaction = sums.weights @ grid.transfer_ptdf(columns.lines, sums.lines).T
         for row, limit in enumerate(limits):
             # A line's own transaction is no flow on it.
             for line, weight in self._unswitched.terms(limit):
-                by_transaction[row, state.lines == line] -= weight
+                by_transaction[row, columns.lines == line] -= weight
         terms = [
             (block.injectors.factors(grid, sums), block.injectors.columns),
-            (by_transaction, state.transactions),
+            (by_transaction, columns.transactions),
         ]
         return terms, block.fixed_part_mw(sums)
 
     def _most_flow_mw(self, limits: list[Limit], may_be_waived: bool) -> np.ndarray:
         """F: the most that each flow can be in a better solution. A waived outage leaves it as it was."""
-        ratings, intact = self._block.ratings, [limit._replace(outage=NO_OUTAGE) for limit in limits]
+        ratings = self._block.ratings
         rating_mw = self._unswitched.limits_mw(limits, ratings)
         if may_be_waived:
+            intact = [Limit.intact(limit.monitor, limit.direction) for limit in limits]
             rating_mw = np.maximum(rating_mw, self._unswitched.limits_mw(intact, ratings))
         overload_mw = self._penalty_budget / self._block.overload_costs(limits)
         weights = [sum(abs(weight) for _, weight in self._unswitched.terms(limit)) for limit in limits]
@@ -227,8 +231,8 @@ class SwitchingMip:
         )
 
 
-def _limits_on(lines: np.ndarray, outage: int, direction: int) -> list[Limit]:
-    return [Limit(line, outage, direction) for line in lines.tolist()]
+def _limits_on(lines: np.ndarray, state: State, direction: int) -> list[Limit]:
+    return [Limit.of(state, line, direction) for line in lines.tolist()]
 
 
 def _most_unrated_mw(lp: SecureLP) -> np.ndarray:

@@ -11,8 +11,8 @@ import numpy as np
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import Role
 from ruc.network.grid import Grid
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import Limit, SwitchedGrid
+from ruc.network.limits import Limit
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, Topology, lines_and_splits
 from ruc.solver.highs import LEAN
 from ruc.solver.outcome import Status
@@ -139,8 +139,8 @@ def _unswitched_lp(
     problem = evaluator.problem
     unswitched = SwitchedGrid(problem.grid)
     monitors = range(len(problem.ratings.overload_price)) if complete else lines_and_splits(candidates)[0]
-    intact = [Limit(monitor, NO_OUTAGE, direction) for monitor in monitors for direction in (1, -1)]
-    intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.outage == NO_OUTAGE]
+    intact = [Limit.intact(monitor, direction) for monitor in monitors for direction in (1, -1)]
+    intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.is_intact]
     limits = list(dict.fromkeys(intact + best.hour.binding + evaluator.binding_lately()))
     rated = [limits[at] for at in np.flatnonzero(np.isfinite(unswitched.limits_mw(limits, problem.ratings)))]
     network = HourNetwork(unswitched, problem.ratings, rated, best.hour.tangents, caps=problem.caps)

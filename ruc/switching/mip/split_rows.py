@@ -16,7 +16,7 @@ from ruc.switching.mip.binaries import Choices
 
 
 @dataclass(frozen=True, eq=False)
-class BarState:
+class BarColumns:
     """The columns of one state, for the ends that its outage leaves. A bay needs no shift."""
 
     ends: np.ndarray
@@ -68,36 +68,36 @@ class BarRows:
             factors[:, 0] = LEAST_LINES_A_BAR, LEAST_LINES_A_BAR - len(lines)
             self._builder.add_rows("lines_on_each_bar", (factors, self._binaries[columns]), upper=0.0)
 
-    def shift_when_moved(self, state: BarState, direction: int) -> None:
+    def shift_when_moved(self, columns: BarColumns, direction: int) -> None:
         """±t(e) ≤ max angle · z(e), and ±(t(e) - δ) ≤ max angle · (1 - z(e))."""
-        own = direction * np.eye(len(state.shifts)), state.shifts
-        moves = self._max_angle_rad * self._choices.moves[state.shifted]
-        angle = -direction * self._at_coupler[state.shifted], state.angles
+        own = direction * np.eye(len(columns.shifts)), columns.shifts
+        moves = self._max_angle_rad * self._choices.moves[columns.shifted]
+        angle = -direction * self._at_coupler[columns.shifted], columns.angles
         self._builder.add_rows("shift_when_moved", own, (-moves, self._binaries), upper=0.0)
         self._builder.add_rows(
             "shift_when_moved", own, angle, (moves, self._binaries), upper=self._max_angle_rad
         )
 
-    def outflow_when_moved(self, state: BarState, direction: int) -> None:
+    def outflow_when_moved(self, columns: BarColumns, direction: int) -> None:
         """±y(e) ≤ F(e) · z(e), and ±(y(e) - outflow(e)) ≤ F(e) · (1 - z(e))."""
-        own = direction * np.eye(len(state.ends)), state.outflows
-        moves = state.most_mw[:, None] * self._choices.moves[state.ends]
-        outflow = -direction * state.outflow_factors, state.flows
+        own = direction * np.eye(len(columns.ends)), columns.outflows
+        moves = columns.most_mw[:, None] * self._choices.moves[columns.ends]
+        outflow = -direction * columns.outflow_factors, columns.flows
         self._builder.add_rows("outflow_when_moved", own, (-moves, self._binaries), upper=0.0)
         self._builder.add_rows(
-            "outflow_when_moved", own, outflow, (moves, self._binaries), upper=state.most_mw
+            "outflow_when_moved", own, outflow, (moves, self._binaries), upper=columns.most_mw
         )
 
-    def second_bar_balance(self, state: BarState) -> None:
+    def second_bar_balance(self, columns: BarColumns) -> None:
         """Σ y(e) = 0 at each bus: nothing is left for the coupler."""
-        terms = self._at_coupler[state.ends].T, state.outflows
+        terms = self._at_coupler[columns.ends].T, columns.outflows
         self._builder.add_rows("second_bar_balance", terms, lower=0.0, upper=0.0)
 
     def movable_ends(self, lines: np.ndarray) -> np.ndarray:
         """How many ends of each line may be shifted."""
         return np.sum(lines[:, None] == self._lines, axis=1) * (lines < self._grid.own_lines)
 
-    def add_state(self, lines: np.ndarray, flows: np.ndarray, most_flow_mw: np.ndarray) -> BarState:
+    def add_state(self, lines: np.ndarray, flows: np.ndarray, most_flow_mw: np.ndarray) -> BarColumns:
         """For a state that has these lines, with these columns and bounds of their flows."""
         ends = np.flatnonzero(np.isin(self._lines, lines))
         shifted = ends[self._lines[ends] < self._grid.own_lines]
@@ -107,7 +107,7 @@ class BarRows:
         def within(most: np.ndarray) -> np.ndarray:
             return self._builder.add_columns(-most, most)
 
-        return BarState(
+        return BarColumns(
             ends=ends,
             angles=within(np.full(len(self._choices.couplers), self._max_angle_rad)),
             shifted=shifted,

@@ -7,39 +7,38 @@ import numpy as np
 
 from ruc.model.lp.hour_block import SolvedHour
 from ruc.network.grid import Grid
+from ruc.network.limits import as_arrays
 from ruc.network.ratings import Ratings
-from ruc.network.states import NO_OUTAGE
-from ruc.network.switched import SwitchedGrid, as_arrays
+from ruc.network.state_flows import Loading, StateFlows
+from ruc.network.states import Rating, State
+from ruc.network.switched import SwitchedGrid
 from ruc.switching import tuning
 
 
 class BindingState(NamedTuple):
-    outage: int
-    flows_mw: np.ndarray
+    flows: StateFlows
     prices: np.ndarray
     """The part of each bus's LMP that comes from this state's limits."""
     shadow_prices: np.ndarray
-    """Of each line and then each interface, signed by direction."""
+    """By monitor, signed by direction."""
 
 
 def binding_states(switched: SwitchedGrid, ratings: Ratings, hour: SolvedHour) -> list[BindingState]:
-    """Those with the highest shadow prices, the highest first."""
-    grid = switched.grid
-    (monitor, outage, direction), flows = as_arrays(hour.binding), switched.combine(hour.binding, ratings)
+    """The states whose limits have the highest sum of shadow prices, the highest first."""
+    grid, binding = switched.grid, hour.binding
+    loading = Loading(switched, ratings, hour.flows_mw, hour.output_mw)
+    (monitor, outage, direction, rating), sums = as_arrays(binding), switched.combine(binding, ratings)
     all_shadow_prices = hour.shadow_prices[hour.shadow_prices != 0]
-    weight = np.bincount(outage + 1, all_shadow_prices)
+    state_numbers = (outage + 1) * len(Rating) + rating
+    weight = np.bincount(state_numbers, all_shadow_prices)
     highest = np.argsort(-weight, kind="stable")[: tuning.MOST_OUTAGES_IN_ESTIMATE]
     states = []
-    for lost in (highest[weight[highest] > 0] - 1).tolist():
-        shadow_prices = all_shadow_prices * (outage == lost)
-        flows_mw = hour.flows_mw
-        if lost != NO_OUTAGE:
-            flows_mw = switched.after_outage(flows_mw + switched.make_up(lost, hour.output_mw, ratings), lost)
+    for is_own in highest[weight[highest] > 0, None] == state_numbers:
+        shadow_prices = all_shadow_prices * is_own
         states.append(
             BindingState(
-                lost,
-                flows_mw,
-                flows.price_effects(grid, shadow_prices),
+                StateFlows(loading, binding[is_own.argmax()].state(hour.topology)),
+                sums.price_effects(grid, shadow_prices),
                 np.bincount(monitor, direction * shadow_prices, grid.line_count + len(grid.interfaces)),
             )
         )
@@ -47,23 +46,24 @@ def binding_states(switched: SwitchedGrid, ratings: Ratings, hour: SolvedHour) -
 
 
 def priced_flows(grid: Grid, ratings: Ratings, hour: SolvedHour) -> Iterator[np.ndarray]:
-    """For each state, the lines' flows, what a MW more on each would cost, and its upper and lower limit."""
+    """For each state, 4 by lines: the flows, the cost of one more MW, and the upper and lower limits."""
     switched = SwitchedGrid(grid, hour.topology)
     from_bus, to_bus = switched.ends
 
-    def state(outage: int, flows_mw: np.ndarray, prices: np.ndarray, own: np.ndarray) -> np.ndarray:
-        closed = switched.closed.copy()
-        closed[[] if outage == NO_OUTAGE else switched.lost_in(outage)] = False
-        limits_mw = (ratings.normal_mw if outage == NO_OUTAGE else ratings.emergency_mw)[:, : grid.line_count]
-        priced = np.array([flows_mw, prices[from_bus] - prices[to_bus] + own]) * closed
-        return np.vstack([priced, np.where(closed, limits_mw, np.inf) * [[1], [-1]]])
+    def priced(flows: StateFlows, prices: np.ndarray, own: np.ndarray) -> np.ndarray:
+        by_line = np.array([flows.flows_mw, prices[from_bus] - prices[to_bus] + own]) * flows.closed
+        limits_mw = np.where(flows.closed, flows.bounds_mw[:, : grid.line_count], np.inf)
+        return np.vstack([by_line, limits_mw * [[1], [-1]]])
 
-    for outage, flows_mw, prices, shadow_prices in binding_states(switched, ratings, hour):
+    for flows, prices, shadow_prices in binding_states(switched, ratings, hour):
         own = shadow_prices[: grid.line_count].copy()
         for shadow_price, terms in zip(shadow_prices[grid.line_count :], grid.interfaces, strict=True):
             for line, weight in terms:
                 own[line] += shadow_price * weight
-        yield state(outage, flows_mw, prices, own)
+        yield priced(flows, prices, own)
     if hour.tangents:
+        intact = StateFlows(
+            Loading(switched, ratings, hour.flows_mw, hour.output_mw), State.of(hour.topology)
+        )
         marginal_losses = 2 * grid.loss_per_mw2 * hour.flows_mw
-        yield state(NO_OUTAGE, hour.flows_mw, hour.loss, hour.energy[from_bus] * marginal_losses)
+        yield priced(intact, hour.loss, hour.energy[from_bus] * marginal_losses)

@@ -13,7 +13,8 @@ import numpy as np
 from candidate_screening import Ranking, Snapshot, congestion_rent, production_cost, screen
 from candidate_screening.rankings import best_first, binding, violated
 from ruc.network.grid import Grid
-from ruc.network.switched import SwitchedGrid, as_arrays
+from ruc.network.limits import as_arrays
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and_splits
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
@@ -117,7 +118,7 @@ def measured(problem: DcProblem, trial: DcTrial, candidates: Candidates) -> list
 def snapshot(problem: DcProblem, trial: DcTrial) -> Snapshot:
     """A solved hour as the rankings take it: the case's own lines, with a second bar as a further bus."""
     grid, hour, own = problem.grid, trial.hour, slice(problem.grid.own_lines)
-    monitor, _, direction = as_arrays(hour.limits)
+    monitor, _, direction, _ = as_arrays(hour.limits)
     switched = SwitchedGrid(grid, hour.topology)
     on_line = np.flatnonzero(monitor < grid.own_lines)
     shadow_price, violation_mw = np.zeros((2, grid.own_lines))

@@ -64,8 +64,10 @@ def predicted_saving(problem: DcProblem, hour: SolvedHour, by_line: Snapshot) ->
         unswitched = {name: getattr(grid, name)[own] for name in ("from_bus", "to_bus", "susceptance")}
         _shares[grid] = np.abs(diverted_shares(Snapshot(**vars(by_line) | unswitched)))
     switched, shares, relief = SwitchedGrid(grid, hour.topology), _shares[grid], np.zeros(grid.own_lines)
-    for _, flows_mw, prices, shadow_prices in binding_states(switched, problem.ratings, hour):
-        relief += flows_mw[own] * (prices[by_line.from_bus] - prices[by_line.to_bus] + shadow_prices[own])
+    for flows, prices, shadow_prices in binding_states(switched, problem.ratings, hour):
+        relief += flows.flows_mw[own] * (
+            prices[by_line.from_bus] - prices[by_line.to_bus] + shadow_prices[own]
+        )
     return relief / np.maximum(
         shares - switched.self_ptdf_rise()[own], np.maximum(tuning.LEAST_DIVERTED_SHARE * shares, 1e-9)
     )

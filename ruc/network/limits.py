@@ -1,0 +1,80 @@
+"""Limits on flows. A limit belongs to a state, and its flow is a weighted sum of unswitched flows."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.network.grid import Grid
+from ruc.network.states import NO_OUTAGE, Rating, State
+from ruc.network.topology import Topology
+
+
+class Limit(NamedTuple):
+    """One direction of a monitor in one state. The monitors are the lines, and then the interfaces.
+
+    A limit holds its state's outage and rating but not its topology, so that one row of an LP serves every
+    trial topology. All four fields are integers, for ``as_arrays``.
+    """
+
+    monitor: int
+    outage: int
+    direction: int
+    rating: Rating
+
+    @classmethod
+    def of(cls, state: State, monitor: int, direction: int) -> "Limit":
+        return cls(monitor, state.outage, direction, state.rating)
+
+    @classmethod
+    def intact(cls, monitor: int, direction: int) -> "Limit":
+        return cls(monitor, NO_OUTAGE, direction, Rating.NORMAL)
+
+    @property
+    def is_intact(self) -> bool:
+        return self.outage == NO_OUTAGE
+
+    def state(self, topology: Topology) -> State:
+        """The limit's state in an hour that has this topology."""
+        return State(topology, self.outage, self.rating)
+
+
+def as_arrays(limits: Sequence[Limit]) -> np.ndarray:
+    """The fields of the limits: 4 by limits. The array is shared, and so is read-only."""
+    return _as_arrays(tuple(limits))
+
+
+@lru_cache(maxsize=8)
+def _as_arrays(limits: tuple[Limit, ...]) -> np.ndarray:
+    # Each trial of a search asks again for the same limits.
+    arrays = np.fromiter(chain.from_iterable(limits), dtype=int).reshape(-1, len(Limit._fields)).T.copy()
+    arrays.flags.writeable = False
+    return arrays
+
+
+class FlowSums(NamedTuple):
+    """Weighted sums of some lines' flows on the unswitched grid."""
+
+    lines: np.ndarray
+    weights: np.ndarray
+    """Sums by lines."""
+    by_unit: np.ndarray | None = None
+    """Sums by units: the weight of a lost unit's output. ``None`` where no sum follows the loss of a unit."""
+
+    def at(self, grid_flows_mw: np.ndarray, output_mw: np.ndarray) -> np.ndarray:
+        sums_mw = self.weights @ grid_flows_mw[self.lines]
+        return sums_mw if self.by_unit is None else sums_mw + self.by_unit @ output_mw
+
+    def unit_price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
+        """The price of each unit's output beyond its bus's LMP, from the limits after the unit's own loss."""
+        return np.zeros(len(grid.unit_bus)) if self.by_unit is None else -shadow_prices @ self.by_unit
+
+    def price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
+        """The congestion component of each bus's LMP, from the shadow prices of limits on these sums."""
+        if not shadow_prices.any():
+            return np.zeros(grid.bus_count)
+        total = np.zeros(grid.line_count)
+        total[self.lines] = shadow_prices @ self.weights
+        return -grid.sensitivity(total)
