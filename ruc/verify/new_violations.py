@@ -1,12 +1,12 @@
 """No new violation: the switched stage breaks no limit by more than the baseline does, in any hour."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ruc.verify.ac.reading import AcRecord
 from ruc.verify.faults import Axis, Scope
-from ruc.verify.reading.record import Record, axis, hour_axis
+from ruc.verify.reading.record import NO_OUTAGE, Record, axis, hour_axis
 
 BASELINE = "the baseline's"
 
@@ -28,7 +28,9 @@ def check_no_new_violation_in_ac(record: AcRecord) -> None:
         _check_shortages(record)
         for kind, first in (("overload", 0), ("lodf_overload", 0), ("interface", len(record.case.lines))):
             rows = record.rows_of(kind)
-            excess_mw = (rows["value"] - rows["limit"]) * ((rows["outage"] < 0) | (kind != "overload"))
+            excess_mw = (rows["value"] - rows["limit"]) * (
+                (rows["outage"] == NO_OUTAGE) | (kind != "overload")
+            )
             _check_overloads(record, rows | {"element": first + rows["element"]}, excess_mw)
 
 
@@ -61,21 +63,10 @@ def _check_overloads(
     keys = list(zip(rows["period"], rows["element"], rows["outage"], *more_keys, strict=True))
     baseline = {key: mw for key, mw, stage in zip(keys, excess_mw, rows["stage"], strict=True) if stage == 0}
     before_mw = np.array([baseline.get(key, 0.0) for key in keys])
-    scope = Scope(record.faults, excess_mw.shape, _locator(record, rows))
-    scope.at_most("the overload", excess_mw, BASELINE, before_mw, record.tolerance_mw, rows["stage"] == 1)
-
-
-def _locator(record: Record, rows: Mapping[str, np.ndarray]) -> Callable[[tuple[int, ...]], str]:
-    case = record.case
-    names = [
-        *(f"line {line.name}" for line in case.lines),
-        *(f"interface {interface.name}" for interface in case.interfaces),
-        *(f"bus {name}" for name in record.bars.names),
-    ]
 
     def locate(index: tuple[int, ...]) -> str:
-        period, element, outage = (rows[key][index] for key in ("period", "element", "outage"))
-        after = f" after outage {case.outages[outage].name}" if outage >= 0 else ""
-        return f"switched, hour {period + 1}, {names[element]}{after}"
+        period, element, outage = keys[index[0]][:3]
+        return record.place_of_limit((1, period), element, outage)
 
-    return locate
+    scope = Scope(record.faults, excess_mw.shape, locate)
+    scope.at_most("the overload", excess_mw, BASELINE, before_mw, record.tolerance_mw, rows["stage"] == 1)

@@ -32,7 +32,7 @@ def check_plan(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
     _check_savings(record, plan, actions, steps, held)
 
 
-def _states(record: Record) -> list[set[tuple[str, str, object]]]:
+def _switch_positions(record: Record) -> list[set[tuple[str, str, object]]]:
     """The actions that hold before the first period, and in each."""
     lines, bars = record.case.lines, record.bars
     return [
@@ -45,7 +45,7 @@ def _states(record: Record) -> list[set[tuple[str, str, object]]]:
 
 
 def _changes(record: Record) -> Iterator[tuple[float, str, str]]:
-    for hour, (before, now) in enumerate(pairwise(_states(record)), start=1):
+    for hour, (before, now) in enumerate(pairwise(_switch_positions(record)), start=1):
         for action in before ^ now:
             yield hour, OPERATIONS[action[0]][action in before], action[1]
 

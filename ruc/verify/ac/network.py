@@ -9,6 +9,7 @@ from ruc.verify.faults import place
 from ruc.verify.network.balance import injected_mw
 from ruc.verify.network.bounds import find_bounds, interface_weights, with_interfaces
 from ruc.verify.network.grid import Grid
+from ruc.verify.network.states import states_of
 from ruc.verify.reading.record import STAGE, hour_axis
 
 ENDS = ("from_bus", "to_bus")
@@ -119,25 +120,25 @@ def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None
     flow_mw = np.pad(flow_mw, ((0, 0), (0, 0), (0, len(record.bars.names))))
     rows = record.rows_of("lodf_overload", "interface")
     element = rows["element"] + own * (rows["kind"] == KINDS.index("interface"))
-    names = [*(f"line {line.name}" for line in case.lines), *(f"interface {i.name}" for i in case.interfaces)]
+    names = record.monitor_names[: own + len(case.interfaces)]
     outage_names = np.array([*(outage.name for outage in case.outages), ""], dtype=object)
     for topology in grid:
         weights = interface_weights(record, topology.closed)
-        for block in topology.outage_blocks():
-            outages, lost, factors = block.outages, block.lost, block.factors(np.arange(len(topology.closed)))
+        for states in states_of(topology):
+            lost, factors = states.lost, states.factors(np.arange(len(topology.closed)))
             for moment in filter(lambda moment: record.solved[moment[1]], topology.moments):
                 after_mw = flow_mw[moment] + np.einsum("os,osl->ol", flow_mw[moment][lost], factors)
                 after_mw = with_interfaces(after_mw, weights, own)
-                most, least = (bounds.rating if outages[0] < 0 else bounds.after)[:, moment[1]]
+                most, least = bounds.thermal_mw[states.rating, :, moment[1]]
                 over_mw = np.maximum(np.maximum(after_mw - most, -after_mw - least), 0)[:, : len(names)]
                 # Before any outage, a line's limit is in MVA.
-                over_mw[:, :own] *= record.closed[moment] & (outages[0] >= 0)
-                here = (rows["stage"] == moment[0]) & (rows["period"] == moment[1])
-                here &= np.isin(rows["outage"], outages)
-                listed_mw, at = np.zeros(over_mw.shape), np.searchsorted(outages, rows["outage"][here])
+                over_mw[:, :own] *= record.closed[moment] & (not states.is_intact)
+                now = np.flatnonzero((rows["stage"] == moment[0]) & (rows["period"] == moment[1]))
+                is_here, at = states.find_rows(rows["outage"][now])
+                listed_mw, here = np.zeros(over_mw.shape), now[is_here]
                 listed_mw[at, element[here]] = (rows["value"] - rows["limit"])[here]
                 when: tuple[str, list[str]] = ("stage", [place((STAGE, hour_axis(case)), moment)])
                 scope = record.faults.along(
-                    when, ("outage", outage_names[outages].tolist()), ("stage", names)
+                    when, ("outage", outage_names[states.outages].tolist()), ("stage", names)
                 )
                 scope.equal("its overload in MW in ac_violations", listed_mw, over_mw, record.tolerance_mw)

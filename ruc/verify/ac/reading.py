@@ -12,11 +12,10 @@ from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES, AC_VIOLATIONS, STA
 from ruc.verify import tolerances
 from ruc.verify.faults import Axis, Faults
 from ruc.verify.reading.bars import spread_by_bar
-from ruc.verify.reading.record import STAGE, Record, axis, hour_axis
+from ruc.verify.reading.record import NO_OUTAGE, STAGE, Record, axis, hour_axis
 from ruc.verify.reading.rows import Arrays, Table, whole_tables
 
 KINDS = tuple(AC_VIOLATIONS)
-NO_OUTAGE = -1
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ruc.schema.columns import STAGES
 from ruc.verify import tolerances
-from ruc.verify.ac.reading import KINDS, NO_OUTAGE, AcRecord
+from ruc.verify.ac.reading import KINDS, AcRecord
 from ruc.verify.costs import hourly_cost, start_and_stop_cost
 from ruc.verify.faults import Scope
-from ruc.verify.reading.record import hour_axis
+from ruc.verify.reading.record import NO_OUTAGE, hour_axis
 
 
 def check_no_worse(record: AcRecord) -> None:

@@ -1,4 +1,4 @@
-"""The limits of a case as arrays, sides by periods by elements.
+"""The limits of a case as arrays: ratings by sides by periods by elements.
 
 The elements are the lines, the interfaces and then the couplers. Side 0 is the direction +1, side 1 is -1.
 """
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ruc.verify.network.states import Rating
 from ruc.verify.reading.record import Record
 
 DIRECTIONS = (1, -1)
@@ -15,13 +16,11 @@ DIRECTIONS = (1, -1)
 
 @dataclass(frozen=True)
 class Bounds:
-    rating: np.ndarray
-    angle: np.ndarray
-    """An angle limit, in MW."""
-    before: np.ndarray
-    """The tighter of those two."""
-    after: np.ndarray
-    """After an outage."""
+    thermal_mw: np.ndarray
+    """The ratings of the lines and the interfaces."""
+    angle_mw: np.ndarray
+    """The angle limits of the lines, as flows. They hold only with the normal rating."""
+    tightest_mw: np.ndarray
 
 
 def find_bounds(record: Record) -> Bounds:
@@ -33,13 +32,16 @@ def find_bounds(record: Record) -> Bounds:
         return np.stack([np.c_[line_mw, most, couplers], np.c_[line_mw, -least, couplers]])
 
     limit_mw = record.series(lines, "limit_mw")
-    rating = sides(limit_mw, "")
-    after = sides(record.series(lines, "emergency_limit_mw", limit_mw), "emergency_")
+    by_rating = {
+        Rating.NORMAL: sides(limit_mw, ""),
+        Rating.EMERGENCY: sides(record.series(lines, "emergency_limit_mw", limit_mw), "emergency_"),
+    }
+    thermal_mw = np.stack([by_rating[rating] for rating in Rating])
     ends_deg = [[line.min_angle_deg for line in lines], [line.max_angle_deg for line in lines]]
     ends_mw = record.susceptance * (np.radians(ends_deg)[:, None] - record.shift_rad)
-    angle = np.full(rating.shape, np.inf)
-    angle[..., : len(lines)] = ends_mw.max(axis=0), -ends_mw.min(axis=0)
-    return Bounds(rating, angle, np.minimum(rating, angle), after)
+    angle_mw = np.full(thermal_mw.shape, np.inf)
+    angle_mw[Rating.NORMAL, ..., : len(lines)] = ends_mw.max(axis=0), -ends_mw.min(axis=0)
+    return Bounds(thermal_mw, angle_mw, np.minimum(thermal_mw, angle_mw))
 
 
 def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:

@@ -3,11 +3,10 @@
 A second bar is a further bus. Its coupler is a further line, which is open while the bus is split.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -18,8 +17,6 @@ from ruc.verify.faults import place
 from ruc.verify.network.cuts import hold_a_cut, label_lines
 from ruc.verify.reading.record import STAGE, Record, hour_axis
 
-BLOCK_CELLS = 500_000
-"""The size of the largest dense array of outages by lines."""
 SOLVED_CELLS = 100_000
 LEAST_AT_ONCE = 5
 """Of the right sides in one solve, which slows down once they leave the processor's cache."""
@@ -44,6 +41,13 @@ class Wiring:
     outages: list[list[int]]
     lost_units: list[list[int]]
     """The lines of each outage, and its units that are in service."""
+
+
+class Outages(NamedTuple):
+    enforced: dict[int, list[int]]
+    """The closed lines that each enforced outage takes."""
+    splitting: list[int]
+    """The outages that split the network only because of the switching."""
 
 
 @dataclass(eq=False)
@@ -97,32 +101,18 @@ class Topology:
         return label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
 
     @cached_property
-    def outages(self) -> tuple[dict[int, list[int]], list[int]]:
-        """The enforced outages with the lines that each takes out, and those that switching made split."""
+    def outages(self) -> Outages:
         if not self.wiring.outages:
-            return {}, []
+            return Outages({}, [])
         labels, enforced, splitting = self.labels, {}, []
-        wanted = self.baseline.outages[0].items() if self.baseline else enumerate(self.wiring.outages)
+        wanted = self.baseline.outages.enforced.items() if self.baseline else enumerate(self.wiring.outages)
         for outage, members in wanted:
             lines = [line for line in members if line in labels]
             if hold_a_cut(labels[line] for line in lines):
                 splitting.append(outage)
             elif lines or self.wiring.lost_units[outage]:
                 enforced[outage] = lines
-        return enforced, splitting if self.baseline else []
-
-    def outage_blocks(self) -> Iterator["OutageBlock"]:
-        """Beginning with the intact network, as the outage -1. Those that take units go apart."""
-        yield OutageBlock(self, np.array([-1]), np.zeros((1, 0), dtype=int))
-        alike = defaultdict(list)
-        for outage, lost in self.outages[0].items():
-            alike[len(lost), bool(self.wiring.lost_units[outage])].append(outage)
-        for (size, takes_units), outages in sorted(alike.items()):
-            step = max(1, BLOCK_CELLS // (len(self.closed) * max(size, 1) or 1))
-            for start in range(0, len(outages), step):
-                some = outages[start : start + step]
-                lines = np.array([self.outages[0][outage] for outage in some], dtype=int)
-                yield OutageBlock(self, np.array(some), lines, takes_units)
+        return Outages(enforced, splitting if self.baseline else [])
 
     def angles_across(self, injection_mw: np.ndarray) -> np.ndarray:
         """Across every line, for each row of injections, with the phase shifters at rest."""
@@ -134,50 +124,6 @@ class Topology:
             near, far = (angles.take(buses, 1) for buses in (self.wiring.from_bus, self.wiring.to_bus))
             np.subtract(near, far, out=across[start : start + at_once])
         return across
-
-
-@dataclass(frozen=True, eq=False)
-class OutageBlock:
-    """Outages of equally many lines. A lost line acts as a transfer that equals all it would then carry."""
-
-    topology: Topology
-    outages: np.ndarray
-    lost: np.ndarray
-    """Outages by their lines."""
-    takes_units: bool = False
-
-    @cached_property
-    def _across(self) -> np.ndarray:
-        """Outages by their lines by all lines: the angles for a MW of each transfer."""
-        topology, lost = self.topology, self.lost.ravel()
-        transfers = np.zeros((len(lost), len(topology.free)))
-        transfers[range(len(lost)), topology.wiring.from_bus[lost]] = 1
-        transfers[range(len(lost)), topology.wiring.to_bus[lost]] = -1
-        return topology.angles_across(transfers).reshape(*self.lost.shape, len(topology.closed))
-
-    @cached_property
-    def _transfers(self) -> np.ndarray:
-        """For a MW on each lost line."""
-        own = np.take_along_axis(self._across, self.lost[:, None, :], axis=2)
-        try:
-            return np.linalg.inv(
-                np.eye(self.lost.shape[1]) - own * self.topology.wiring.susceptance[self.lost][:, None, :]
-            )
-        except np.linalg.LinAlgError as error:
-            raise SingularGridError(f"{self.topology.place}: after an outage, reactances cancel") from error
-
-    def factors(self, lines: np.ndarray) -> np.ndarray:
-        """After ``outages[o]``, the flows on some lines are ``flow[lines] + flow[lost[o]] @ factors[o]``."""
-        factors = self._transfers @ (self._across[..., lines] * self.topology.wiring.susceptance[lines])
-        is_lost = self.lost[:, :, None] == lines
-        return np.where(is_lost.any(axis=1, keepdims=True), -1.0 * is_lost, factors)
-
-    def reach_mw(self, most_flow_mw: np.ndarray) -> np.ndarray:
-        """The most that any of them moves each flow that it leaves, given the most that each line carries."""
-        sent_mw = np.einsum("os,ost->ot", most_flow_mw[self.lost], np.abs(self._transfers))
-        reach = np.einsum("ot,otl->ol", sent_mw, np.abs(self._across))
-        np.put_along_axis(reach, self.lost, 0, axis=1)
-        return reach.max(axis=0) * np.abs(self.topology.wiring.susceptance)
 
 
 Grid: TypeAlias = list[Topology]

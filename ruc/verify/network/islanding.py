@@ -32,7 +32,9 @@ def check_islanding_outages(record: Record, grid: Grid, tables: Mapping[str, pd.
     true_mw = np.zeros((2, case.periods, len(outages)))
     for topology in (each for each in grid if each.baseline is None):
         periods = sorted({period for _, period in topology.moments})
-        left_out = {number: own for number, own in enumerate(outages) if number not in topology.outages[0]}
+        left_out = {
+            number: own for number, own in enumerate(outages) if number not in topology.outages.enforced
+        }
         for number, by_part in _parts(topology, _by_bus(record, periods), left_out) if left_out else ():
             true_mw[:, periods, number] += _outside_main_part_mw(by_part)
     scope = record.faults.along(*keys.values())

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ruc.verify import tolerances
-from ruc.verify.faults import Scope, place
+from ruc.verify.faults import Scope
 from ruc.verify.network.bounds import DIRECTIONS, Bounds, find_bounds, interface_weights, with_interfaces
-from ruc.verify.network.grid import Grid, OutageBlock, Topology
+from ruc.verify.network.grid import Grid, Topology
 from ruc.verify.network.outages import LostUnits
-from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, hour_axis
+from ruc.verify.network.states import Rating, States, rating_of_rows, states_of
+from ruc.verify.reading.record import LIMIT_KINDS, Record
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Block:
     """The flows of one stage and period after some outages, and the rows of ``constraints`` on them."""
 
     moment: tuple[int, int]
-    outages: np.ndarray
+    states: States
     elements: np.ndarray
     """In order: those that could be past a limit, and all that have a row."""
     flow_mw: np.ndarray
@@ -57,23 +58,22 @@ def _check_topology(
         (stage, period): np.flatnonzero((table["stage"] == stage) & (table["period"] == period))
         for stage, period in topology.moments
     }
-    prices = {moment: np.zeros(bounds.before.shape[-1]) for moment in topology.moments}
-    for outage_block, chosen in _lines_to_check(record, topology, bounds, flow_mw):
-        outages, lost, own = outage_block.outages, outage_block.lost, int(np.sum(chosen < lines))
+    prices = {moment: np.zeros(bounds.tightest_mw.shape[-1]) for moment in topology.moments}
+    for states, chosen in _lines_to_check(record, topology, bounds, flow_mw):
+        outages, lost, own = states.outages, states.lost, int(np.sum(chosen < lines))
         elements = np.r_[chosen[:own], lines + np.arange(weights.shape[0])]
         summed = weights[:, chosen] if weights.shape[0] else weights
-        factors = with_interfaces(outage_block.factors(chosen), summed, own)
+        factors = with_interfaces(states.factors(chosen), summed, own)
         for moment, rows in rows_at.items():
             before_mw = np.broadcast_to(flow_mw[moment], (len(outages), len(topology.closed)))
-            if outage_block.takes_units:
-                before_mw = before_mw + lost_units.change_mw(outage_block, moment)
+            if states.takes_units:
+                before_mw = before_mw + lost_units.change_mw(states, moment)
             after_mw = np.einsum("os,ose->oe", np.take_along_axis(before_mw, lost, axis=1), factors)
             after_mw += with_interfaces(before_mw[:, chosen], summed, own)
-            outage = np.searchsorted(outages, table["outage"][rows]).clip(max=len(outages) - 1)
-            here = outages[outage] == table["outage"][rows]
-            rows, outage = rows[here], outage[here]
+            is_here, outage = states.find_rows(table["outage"][rows])
+            rows = rows[is_here]
             column = np.searchsorted(elements, table["element"][rows])
-            block = Block(moment, outages, elements, after_mw, rows, (outage, column))
+            block = Block(moment, states, elements, after_mw, rows, (outage, column))
             _check_overloads(record, bounds, block)
             _check_open_angles(record, block)
             _check_split_angles(record, block)
@@ -89,31 +89,29 @@ def _check_topology(
 
 def _lines_to_check(
     record: Record, topology: Topology, bounds: Bounds, flow_mw: np.ndarray
-) -> Iterator[tuple[OutageBlock, np.ndarray]]:
+) -> Iterator[tuple[States, np.ndarray]]:
     """Each block of outages, with the lines and couplers that it could take past a limit in some hour."""
     table, lines = record["constraints"], len(record.case.lines)
     stages, periods = np.transpose(topology.moments)
-    flows_mw, after_mw = flow_mw[stages, periods], bounds.after[:, periods, :lines]
-    room_mw = np.full(len(topology.closed), -np.inf)
-    room_mw[:lines] = np.minimum(after_mw[0] - flows_mw[:, :lines], after_mw[1] + flows_mw[:, :lines]).min(
-        axis=0
-    )
-    room_mw[interface_weights(record, topology.closed).indices] = -np.inf
-    room_mw[np.flatnonzero(record.opened[stages, periods].any(axis=0))] = -np.inf
+    flows_mw, bounds_mw = flow_mw[stages, periods], bounds.tightest_mw[:, :, periods, :lines]
+    room_mw = np.full((len(Rating), len(topology.closed)), -np.inf)
+    room_mw[:, :lines] = (bounds_mw - np.multiply.outer(DIRECTIONS, flows_mw[:, :lines])).min(axis=(1, 2))
+    room_mw[:, interface_weights(record, topology.closed).indices] = -np.inf
+    room_mw[:, np.flatnonzero(record.opened[stages, periods].any(axis=0))] = -np.inf
     listed = table["element"] < lines
     row_outages, row_lines = table["outage"][listed], table["element"][listed]
     most_flow_mw = np.abs(flows_mw).max(axis=0)
-    for block in topology.outage_blocks():
-        if block.outages[0] < 0 or block.takes_units:
-            yield block, np.arange(len(room_mw))
-        elif (room_mw < np.inf).any() or len(row_lines):
-            at_risk = ~(block.reach_mw(most_flow_mw) < room_mw)
-            at_risk[row_lines[np.isin(row_outages, block.outages, kind="table")]] = True
-            yield block, np.flatnonzero(at_risk)
+    for states in states_of(topology):
+        if states.is_intact or states.takes_units:
+            yield states, np.arange(len(topology.closed))
+        elif (room_mw[states.rating] < np.inf).any() or len(row_lines):
+            at_risk = ~(states.reach_mw(most_flow_mw) < room_mw[states.rating])
+            at_risk[row_lines[np.isin(row_outages, states.outages, kind="table")]] = True
+            yield states, np.flatnonzero(at_risk)
 
 
 def _check_overloads(record: Record, bounds: Bounds, block: Block) -> None:
-    bound = (bounds.before if block.outages[0] < 0 else bounds.after)[:, block.moment[1], block.elements]
+    bound = bounds.tightest_mw[block.states.rating][:, block.moment[1], block.elements]
     lines = block.elements[block.elements < len(record.case.lines)]
     bound[:, np.flatnonzero(~record.closed[block.moment][lines])] = np.inf
     worst = np.stack([block.flow_mw.max(axis=0), -block.flow_mw.min(axis=0)])
@@ -152,20 +150,12 @@ def _check_split_angles(record: Record, block: Block) -> None:
 
 def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
     """For arrays that are the block's outages by these elements."""
-    case = record.case
+    outages = block.states.outages
 
     def locate(index: tuple[int, ...]) -> str:
-        outage, element = block.outages[index[0]], elements[index[1]]
-        if element < len(case.lines):
-            name = f"line {case.lines[element].name}"
-        elif (coupler := element - len(case.lines) - len(case.interfaces)) >= 0:
-            name = f"bus {record.bars.names[coupler]}"
-        else:
-            name = f"interface {case.interfaces[element - len(case.lines)].name}"
-        after = f" after outage {case.outages[outage].name}" if outage >= 0 else ""
-        return f"{place((STAGE, hour_axis(case)), block.moment)}, {name}{after}"
+        return record.place_of_limit(block.moment, elements[index[1]], outages[index[0]])
 
-    return Scope(record.faults, (len(block.outages), len(elements)), locate)
+    return Scope(record.faults, (len(outages), len(elements)), locate)
 
 
 def _check_rows(record: Record, bounds: Bounds, flow_mw: np.ndarray) -> None:
@@ -190,13 +180,9 @@ def _check_rows(record: Record, bounds: Bounds, flow_mw: np.ndarray) -> None:
 def _limits_of_rows(record: Record, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
     """The limit that each row of ``constraints`` speaks of, and whether there is one of its kind."""
     table, kind = record["constraints"], np.array(LIMIT_KINDS)[record["constraints"]["kind"]]
-    at, intact = (table["side"], table["period"], table["element"]), table["outage"] < 0
-    limit = np.where(intact, bounds.before[at], bounds.after[at])
-    of_kind = np.where(
-        kind == "angle",
-        np.where(intact, bounds.angle[at], np.inf),
-        np.where(intact, bounds.rating[at], limit),
-    )
+    at = rating_of_rows(table["outage"]), table["side"], table["period"], table["element"]
+    limit = bounds.tightest_mw[at]
+    of_kind = np.where(kind == "angle", bounds.angle_mw[at], bounds.thermal_mw[at])
     applies = np.isfinite(limit) & (of_kind <= limit + record.tolerance_mw)
 
     on_line = table["element"] < len(record.case.lines)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ruc.schema.columns import SKIPPED_OUTAGES
-from ruc.verify.network.grid import Grid, OutageBlock, moments
+from ruc.verify.network.grid import Grid, moments
+from ruc.verify.network.states import States
 from ruc.verify.reading.record import Record, axis, hour_axis
 from ruc.verify.reading.rows import Table, has_columns
 
@@ -23,7 +24,7 @@ def check_skipped_outages(record: Record, grid: Grid, tables: Mapping[str, pd.Da
     holds = np.zeros(listed.shape, dtype=bool)
     for (stage, period), topology in moments(grid):
         if stage == 0:
-            holds[period, list(topology.outages[0])] = True
+            holds[period, list(topology.outages.enforced)] = True
     outages = faults.along(*keys.values())
     outages.forbid(listed & holds, f"holds, but {NAME} lists it")
     outages.forbid(~listed & ~holds, f"does not hold, but {NAME} has no row for it")
@@ -37,12 +38,12 @@ class LostUnits:
         self._bars = record.bars_of(case.units)
         self._weights = (record.with_load(record.series(case.buses, "participation")), record.load_mw)
 
-    def change_mw(self, block: OutageBlock, moment: tuple[int, int]) -> np.ndarray:
+    def change_mw(self, states: States, moment: tuple[int, int]) -> np.ndarray:
         """Outages by lines: what losing each one's units does to the flows, before it loses any line."""
-        topology, output_mw = block.topology, self._record["dispatch"]["output_mw"][moment]
+        topology, output_mw = states.topology, self._record["dispatch"]["output_mw"][moment]
         island, shares = topology.island, self._shares(topology.island, moment)
-        injection_mw = np.zeros((len(block.outages), len(island)))
-        for row, outage in zip(injection_mw, block.outages, strict=True):
+        injection_mw = np.zeros((len(states.outages), len(island)))
+        for row, outage in zip(injection_mw, states.outages, strict=True):
             for unit in topology.wiring.lost_units[outage]:
                 bar = self._bars[moment][unit]
                 row += output_mw[unit] * shares * (island == island[bar])

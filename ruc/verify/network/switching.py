@@ -49,5 +49,5 @@ def check_connectivity(record: Record, grid: Grid) -> None:
             hours.forbid(
                 True, message, topology.islands, topology.baseline.islands, record.bar_names[parted[0]]
             )
-        for outage in topology.outages[1]:
+        for outage in topology.outages.splitting:
             hours.forbid(True, f"with {what}, outage {{}} splits the network", case.outages[outage].name)

@@ -15,11 +15,12 @@ from ruc.case.series import by_period
 from ruc.case.substations import LOAD, TABLE_OF_KIND
 from ruc.schema.columns import STAGES
 from ruc.verify import tolerances
-from ruc.verify.faults import Axis, Faults, Scope
+from ruc.verify.faults import Axis, Faults, Scope, place
 from ruc.verify.reading.bars import Bars
 from ruc.verify.reading.products import Product
 from ruc.verify.reading.rows import Arrays
 
+NO_OUTAGE = -1
 STAGE: Axis = ("stage", STAGES)
 LIMIT_KINDS = ("line", "angle", "open_angle", "interface", "split_angle")
 KIND_OF_PART = {part_tables()[table]: kind for kind, table in TABLE_OF_KIND.items()}
@@ -51,6 +52,20 @@ class Record:
     @cached_property
     def bar_names(self) -> list[str]:
         return [*self.case.bus_index, *(f"{name}, bar 2" for name in self.bars.names)]
+
+    @cached_property
+    def monitor_names(self) -> list[str]:
+        """The names of the elements that can have a limit: the lines, the interfaces, then the couplers."""
+        return [
+            *(f"line {line.name}" for line in self.case.lines),
+            *(f"interface {interface.name}" for interface in self.case.interfaces),
+            *(f"bus {name}" for name in self.bars.names),
+        ]
+
+    def place_of_limit(self, moment: tuple[int, int], element: int, outage: int) -> str:
+        """A place such as ``switched, hour 3, line A1 after outage A2``."""
+        after = "" if outage == NO_OUTAGE else f" after outage {self.case.outages[outage].name}"
+        return f"{place((STAGE, hour_axis(self.case)), moment)}, {self.monitor_names[element]}{after}"
 
     def series(self, parts: Sequence[object], field: str, default: Any = np.nan) -> np.ndarray:
         """A field of the parts, periods by parts, with the default where it is ``None``."""
@@ -151,10 +166,10 @@ class Record:
 
     def open_through_maintenance(self) -> np.ndarray:
         """Periods by lines, in the switched stage: open, or out of service and open before that."""
-        states = [self._open_at_start]
+        is_open = [self._open_at_start]
         for opened, in_service in zip(self.opened[1], self.in_service, strict=True):
-            states.append(opened | (states[-1] & ~in_service))
-        return np.array(states[1:])
+            is_open.append(opened | (is_open[-1] & ~in_service))
+        return np.array(is_open[1:])
 
     @cached_property
     def breakers_open(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from ruc.verify.network import grid
+from ruc.verify.network import states
 from ruc.verify.network.cuts import hold_a_cut, label_lines
 from ruc.verify.network.grid import Topology, Wiring
 from tests.oracle.graphs import islands_without, random_ends
@@ -34,7 +34,7 @@ def test_labels_find_every_cut_of_up_to_three_lines(seed):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_flows_after_outages_equal_a_dense_solve_without_the_lines(seed, monkeypatch):
-    monkeypatch.setattr(grid, "BLOCK_CELLS", 3 * LINES)
+    monkeypatch.setattr(states, "BLOCK_CELLS", 3 * LINES)
     rng, ends, closed = random_lines(seed)
     susceptance = rng.uniform(200, 2000, LINES) * np.r_[-0.1, np.ones(LINES - 1)]
     shift = rng.normal(0, 0.05, LINES)
@@ -46,7 +46,7 @@ def test_flows_after_outages_equal_a_dense_solve_without_the_lines(seed, monkeyp
     flow = topology.flow_mw(injection)
 
     seen = []
-    for block in topology.outage_blocks():
+    for block in states.states_of(topology):
         factors, reach_mw = block.factors(np.arange(LINES)), block.reach_mw(np.abs(flow))
         for number, lines, factor in zip(block.outages, block.lost, factors, strict=True):
             left = susceptance * closed * ~np.isin(np.arange(LINES), outages[number] if number >= 0 else [])
