@@ -1,20 +1,23 @@
 """Dates, as people write them."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime
+from functools import lru_cache
 
 from ruc.runtime.errors import InputError
 
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
 WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
-_MIDNIGHT = re.compile(r"[t ]+(00?:00(:00(\.0+)?)?|12:00(:00)? ?am) ?(z|[+-]\d\d:?\d\d)?$")
+_ORDINAL_OR_MIDNIGHT = re.compile(
+    r"(?<=\d)(st|nd|rd|th)\b|[t ]+(00?:00(:00(\.0+)?)?|12:00(:00)? ?am) ?(z|[+-]\d\d:?\d\d)?$"
+)
+# strptime's own names of the months follow the locale.
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name[:end]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for end in range(3, 10)}
 
 
 def parse_day(day: str | date) -> date:
-    """A date from any spelling that can mean only one."""
+    """A date, from any spelling that can mean only one date."""
     if isinstance(day, date):
         return day.date() if isinstance(day, datetime) else day
     text = str(day).strip()
@@ -26,40 +29,16 @@ def parse_day(day: str | date) -> date:
     return readings[0]
 
 
+@lru_cache(maxsize=1024)
 def read_date(text: str, short_year: bool = False) -> dict[str, date]:
-    """The date that the text is in each order of year, month and day: ``ymd``, ``dmy`` or ``mdy``."""
-    orders = _orders(text.casefold(), short_year)
-    return {order: found for order, parts in orders.items() if (found := _date(*parts))}
-
-
-def _orders(text: str, short_year: bool) -> dict[str, tuple[str, str, str]]:
-    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _MIDNIGHT.sub("", WEEKDAY.sub("", text))).strip()
-    if re.fullmatch(r"\d{8}", text):
-        return {"ymd": (text[:4], text[4:6], text[6:])}
-    words = re.findall(r"\d+|[a-z]+", text)
-    if len(words) != 3:
-        return {}
-    first, second, third = words
-    if first.isdigit() and len(first) == 4:
-        return {"ymd": (first, second, third)}
-    orders = {}
-    if short_year and len(third) == 2:
-        if re.fullmatch(r"\d\d-\d\d-\d\d", text):
-            orders["ymd"] = _whole_year(first), second, third
-        third = _whole_year(third)
-    if len(third) == 4:
-        orders |= {"dmy": (third, second, first), "mdy": (third, first, second)}
-    return orders
-
-
-def _whole_year(digits: str) -> str:
-    """As ``strptime`` reads two digits."""
-    return ("20" if digits < "69" else "19") + digits
-
-
-def _date(year: str, month: str, day: str) -> date | None:
-    named = [number for number, name in enumerate(_MONTHS, 1) if len(month) >= 3 and name.startswith(month)]
-    try:
-        return date(int(year), named[0] if named else int(month), int(day))
-    except (ValueError, OverflowError):
-        return None
+    """The dates that a text may mean, by the order of year, month and day: ``ymd``, ``dmy`` or ``mdy``."""
+    text = _ORDINAL_OR_MIDNIGHT.sub("", WEEKDAY.sub("", text.casefold())).strip()
+    words = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", text))
+    readings = {}
+    for order in ("ymd", "dmy", "mdy") if len(words) == 3 else ():
+        year, month, day = (words[order.index(field)] for field in "ymd")
+        is_short = short_year and len(year) == 2 and (order != "ymd" or re.fullmatch(r"\d\d-\d\d-\d\d", text))
+        with suppress(ValueError):
+            form = "%y %m %d" if is_short else "%Y %m %d"
+            readings[order] = datetime.strptime(f"{year} {_MONTHS.get(month, month)} {day}", form).date()
+    return readings
