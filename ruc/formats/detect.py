@@ -7,13 +7,13 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.files.source import decode, parse_json, read_bytes
+from ruc.formats.files.source import decode, parse_json, read_bytes, read_text
 from ruc.formats.libraries import library_of
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.mat_file import load_mat
 from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Tables
-from ruc.formats.native.sheet.files import is_workbook, list_folder, list_tables
+from ruc.formats.native.sheet.files import is_workbook, list_csv_files, list_tables
 from ruc.formats.shared_load import Scalings
 from ruc.runtime.errors import InputError
 
@@ -25,7 +25,6 @@ _MATPOWER = re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", r
 _PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)(\d+\.?\d*([eE]\+?\d+)?[ \t]*[/,\n\d]|,)")
 _PSSE_SECTION = re.compile(r"^[ \t]*0[ \t]*(/|$)", re.MULTILINE)
 _NETCDF = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
-_CSV = re.compile(r"(.*)\.[ct]sv(\.gz)?")
 _PYPSA_COLUMNS = {
     "network": "pypsa_version",
     "snapshots": "objective|weightings",
@@ -49,13 +48,12 @@ def read_folder(folder: Path, scalings: Scalings) -> Case:
 
 
 def _is_pypsa_folder(folder: Path) -> bool:
-    named = ((_CSV.fullmatch(path.name.casefold()), path) for path in list_folder(folder))
-    files = {match[1]: path for match, path in named if match}
+    files = list_csv_files(folder)
     if "buses" not in files or "units" in files:
         return False
-    heads = {name: decode(read_bytes(files[name])[:10_000]) for name in _PYPSA_COLUMNS if name in files}
     return any(
-        re.search(rf"\b({_PYPSA_COLUMNS[name]})\b", head, re.IGNORECASE) for name, head in heads.items()
+        name in files and re.search(rf"\b({columns})\b", read_text(files[name])[:10_000], re.IGNORECASE)
+        for name, columns in _PYPSA_COLUMNS.items()
     )
 
 
@@ -96,7 +94,7 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
         )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked Excel file; save it as .xlsx, with no password")
-    return replace(_read_text(decode(data), source), name=name)
+    return replace(_read_text(decode(data, source), source), name=name)
 
 
 def matpower_tables(source: Any) -> Tables | None:
@@ -108,7 +106,8 @@ def matpower_tables(source: Any) -> Tables | None:
         return tables_of(source, diagnostics)
     if _is_mat_file(data := read_bytes(source)):
         return tables_of(load_mat(data, source.name), diagnostics)
-    return parse_script(text, diagnostics) if _MATPOWER.search(text := decode(data)) else None
+    text = "" if is_workbook(data) or data.startswith(_NETCDF) else decode(data, source.name)
+    return parse_script(text, diagnostics) if _MATPOWER.search(text) else None
 
 
 def _is_mat_file(data: bytes) -> bool:

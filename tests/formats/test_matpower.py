@@ -9,6 +9,7 @@ from scipy.io import savemat
 
 from ruc.case import Piecewise, Polynomial
 from ruc.case.validate import validate
+from ruc.formats.files.source import decode
 from ruc.formats.matpower import read_case_dict, read_mat, read_matpower
 from ruc.runtime.errors import InputError
 
@@ -90,7 +91,7 @@ def test_comments_commas_continuations_and_strings_are_read_as_matlab_reads_them
 @pytest.mark.parametrize(
     "rewrite",
     [
-        lambda text: "\ufeff" + text.replace("\n", "\r\n"),
+        lambda text: decode(("\ufeff" + text.replace("\n", "\r\n")).encode(), "triangle.m"),
         lambda text: text.replace("mpc", "grid"),
         lambda text: text.replace("function mpc = triangle", "") + "end\n",
         lambda text: text.replace(";\n\t", "; "),

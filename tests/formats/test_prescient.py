@@ -44,8 +44,9 @@ def test_a_folder_has_its_own_name_and_begins_on_its_own_first_day(read):
         by_hour("1"),
         f"Year,Month,Day,{','.join(map(str, HOURS))}\n2020,7,15,{','.join(str(4 * h) for h in HOURS)}",
         "\n".join(["DateTime,1", *(f"2020-07-15 {hour - 1:02}:00:00,{4 * hour}" for hour in HOURS)]),
+        "\n".join(["DateTime,1", *(f"7/15/2020 {hour - 1}:00,{4 * hour}" for hour in HOURS)]),
     ],
-    ids=["a row a period", "a row a day", "times"],
+    ids=["a row a period", "a row a day", "times", "times from a spreadsheet"],
 )
 def test_each_form_of_series_gives_the_same_load(read, load):
     assert read(da_load=load).load_mw[:, 1].tolist() == pytest.approx([4 * hour for hour in HOURS])

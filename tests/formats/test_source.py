@@ -13,11 +13,40 @@ from ruc.runtime.errors import InputError
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
 def test_every_encoding_reads_alike(encoding, newline):
-    assert source.decode(f"name{newline}Zürich €{newline}".encode(encoding)) == "name\nZürich €\n"
+    assert source.decode(f"name{newline}Zürich €{newline}".encode(encoding), "a.csv") == "name\nZürich €\n"
 
 
-def test_a_stray_byte_leaves_the_rest_of_utf_8_whole():
-    assert source.decode("Zürich".encode() + b" \xe9") == "Zürich é"
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("name", ["A", "é", "€", "Café", "Øst", "São João", "“x”", "a\xa0b", "Œuvre"])
+def test_one_accent_in_a_short_file_reads_exactly(name, encoding, caplog):
+    assert (source.decode(f"name\n{name}".encode(encoding), "a.csv"), caplog.text) == (f"name\n{name}", "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_an_accent_at_the_end_of_a_long_file_counts(encoding):
+    text = "1,2.5\n" * 100_000 + "Zürich\n"
+    assert source.decode(text.encode(encoding), "a.csv") == text
+
+
+@pytest.mark.parametrize(
+    ("data", "text"), [(b"", ""), (b"A\r\r\nB\r\r\n\x1a", "A\nB\n"), (b"\x1b[31mA", "\x1b[31mA")]
+)
+def test_an_empty_file_and_control_characters_are_text(data, text):
+    assert source.decode(data, "a.csv") == text
+
+
+@pytest.mark.parametrize("data", ["name\nZürich\n".encode() + b"\xe9\n", "name\n线路亍\n".encode("gbk")])
+def test_a_stray_byte_or_another_code_page_is_warned_of(data, caplog):
+    assert source.decode(data, "a.csv").startswith("name\n")
+    assert "a.csv was read as" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "data", ["name\nA\n".encode("utf-16")[:-1], bytes(range(256))], ids=["cut", "binary"]
+)
+def test_bytes_that_are_no_text_are_refused_with_the_remedy(data):
+    with pytest.raises(InputError, match=r"a\.csv is not text .* save it again as UTF-8"):
+        source.decode(data, "a.csv")
 
 
 def test_gzip_is_known_by_content(tmp_path):

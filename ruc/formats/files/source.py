@@ -1,13 +1,16 @@
-"""From a file to bytes, text or JSON. Every reader starts here, so all share one set of limits."""
+"""A file's bytes, text or JSON. Every reader starts here, so all readers share one set of size limits."""
 
-import codecs
 import gzip
 import io
 import json
+import logging
+import re
 import zlib
 from collections import Counter
 from pathlib import Path
 from typing import Any
+
+import chardet
 
 from ruc.runtime.errors import InputError
 
@@ -16,19 +19,16 @@ MOST_BYTES = 500_000_000
 
 MOST_OUTAGES = 200_000
 _CHUNK_BYTES = 1 << 22
-_WINDOWS_1252 = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1")
+"""The only candidates, since a few accented names are too little to tell one code page from another."""
+_GARBLED = re.compile("[^\0-\x7f]{3}|[Â-Å][^\0-\x7fÀ-ÿ]")
+"""Another code page, or UTF-8 with a stray byte, as it looks when it is read as Windows-1252."""
+
+logger = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path) -> bytes:
-    """What a file holds, unpacked if it is gzip."""
+    """The bytes of a file, unpacked if the file is gzip."""
     try:
         check_size(path.stat().st_size, path.name)
         with path.open("rb") as file:
@@ -56,6 +56,7 @@ def check_list_size(source: str, number: int, noun: str, most: int = MOST_OUTAGE
 
 
 def _read_to_limit(file: io.BufferedIOBase, subject: str) -> bytes:
+    """All the bytes, read in chunks: ``file.read(MOST_BYTES)`` would reserve that much memory at once."""
     chunks, size_bytes = [], 0
     while chunk := file.read(_CHUNK_BYTES):
         size_bytes += len(chunk)
@@ -64,26 +65,22 @@ def _read_to_limit(file: io.BufferedIOBase, subject: str) -> bytes:
     return b"".join(chunks)
 
 
-def decode(data: bytes, *, keep_newlines: bool = False) -> str:
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path.name)
+
+
+def decode(data: bytes, source: str) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as ``\\n``."""
-    text = _decode(data).lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
-    return text if keep_newlines else text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    # Digits and Latin letters leave every other byte of UTF-16 zero.
-    head = data[:4096]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[offset::2].count(0) > len(head) / 4:
-            return data.decode(encoding, errors="replace")
+    found = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, prefer_superset=True)
+    encoding = found["encoding"] or "utf-8"  # chardet takes a short file with a control character for binary.
     try:
-        return data.decode("utf-8")
+        text = data.decode(encoding)
     except UnicodeDecodeError:
-        # Byte by byte, so that one stray byte does not spoil the rest of a UTF-8 file.
-        return data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS_1252)
+        raise InputError(f"{source} is not text in a known encoding; save it again as UTF-8") from None
+    if not (text.isascii() or encoding.lower().startswith("utf")) and _GARBLED.search(text):
+        logger.warning("%s was read as %s; if its names look wrong, save it as UTF-8", source, encoding)
+    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse_json(text: str, source: str) -> Any:

@@ -106,7 +106,7 @@ def _refuse_code(line: int, statement: str, diagnostics: Diagnostics) -> None:
 
 def _without_comments(text: str) -> str:
     """The code alone, each line where it was."""
-    lines = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    lines = text.split("\n")
     depth = 0
     for index, line in enumerate(lines):
         if depth or "%" in line or "#" in line or "..." in line:

@@ -1,12 +1,11 @@
 """A file that lists lines or buses by name."""
 
-import csv
 from pathlib import Path
 
 from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet import spellings
-from ruc.formats.native.sheet.files import is_workbook
+from ruc.formats.native.sheet.files import is_workbook, split_csv
 from ruc.formats.native.sheet.names import without_decimals
 from ruc.formats.native.sheet.workbook import read_workbook
 from ruc.runtime.csv_text import unescape
@@ -41,9 +40,6 @@ def _rows(path: Path, what: str) -> list[list[str]]:
         if len(sheets) > 1:
             raise InputError(f"{path} has {len(sheets)} sheets; give the list of {what} a file of its own")
         return [[cell.strip() for cell in row] for rows in sheets for row in rows]
-    lines = [line for line in decode(data).split("\n") if not line.startswith(("#", "sep="))]
-    separator = max(",;\t|", key=lambda mark: sum(mark in line for line in lines))
-    try:
-        return [[unescape(cell.strip()) for cell in row] for row in csv.reader(lines, delimiter=separator)]
-    except csv.Error as error:
-        raise InputError(f"{path} is no list of {what} ({error}); give one name a row") from None
+    lines = [line for line in decode(data, path.name).split("\n") if not line.startswith(("#", "sep="))]
+    rows, _ = split_csv("\n".join(lines), path.name, HEADINGS[what])
+    return [[unescape(cell.strip()) for cell in row] for row in rows]

@@ -69,4 +69,4 @@ def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:
 
 def _text(path: Path) -> str:
     """Empty for a folder or a workbook."""
-    return "" if path.is_dir() or is_workbook(data := read_bytes(path)) else decode(data)
+    return "" if path.is_dir() or is_workbook(data := read_bytes(path)) else decode(data, path.name)

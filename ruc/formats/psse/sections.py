@@ -21,7 +21,7 @@ class Raw:
 
 
 def parse_raw(text: str, diagnostics: Diagnostics) -> Raw:
-    numbered = enumerate(text.removeprefix("\ufeff").replace("\r\n", "\n").split("\n"), 1)
+    numbered = enumerate(text.split("\n"), 1)
     lines = ((number, line) for number, line in numbered if not line.lstrip().startswith("@!"))
     rows = (row for number, line in lines if (row := Row(number, line)).fields)
     with diagnostics.at(""):

@@ -15,8 +15,9 @@ from ruc.case.validate import check_size
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, failing_as
 from ruc.formats.native.cells import column_key
+from ruc.formats.native.sheet.files import list_csv_files, read_csv
 from ruc.formats.native.sheet.table import Table
-from ruc.formats.pypsa.csv_files import list_files, moment, numbers, read_table
+from ruc.formats.native.times.stamps import read_time
 from ruc.formats.pypsa.refusals import CAPACITY, MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import count
@@ -37,7 +38,7 @@ _WEIGHTINGS = ("objective", "stores", "generators")
 
 
 def load_csv_folder(pypsa: Any, folder: Path, diagnostics: Diagnostics) -> Network:
-    files, network = list_files(folder), pypsa.Network()
+    files, network = list_csv_files(folder), pypsa.Network()
     with failing_as(f"PyPSA cannot load {folder.name}", "write it again with n.export_to_csv_folder"):
         if "scenarios" in files:
             diagnostics.fault("", STOCHASTIC)
@@ -66,7 +67,7 @@ def load_csv_folder(pypsa: Any, folder: Path, diagnostics: Diagnostics) -> Netwo
 
 def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> None:
     weights = (*_WEIGHTINGS, "weightings")
-    table = read_table(path, ("snapshot", "name", "period", *weights), diagnostics.faults)
+    table = read_csv(path, ("snapshot", "name", "period", *weights), diagnostics.faults)
     check_size(path.name, len(table.rows))
     column = table.find("snapshot", "timestep", "name") or 0
     labels = pd.Index(range(len(table.rows)) if table.keys[column] in weights else table.texts(column))
@@ -75,12 +76,11 @@ def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> No
     elif labels.empty or labels.has_duplicates:
         diagnostics.fault(path.name, "it must list each snapshot once")
     else:
-        moments = [moment(str(label)) for label in labels]
+        moments = [read_time(str(label)) for label in labels]
         if None in moments and labels.astype(str).str.contains(r"\d:\d\d|^\d{5}\.\d").any():
             unread = labels[moments.index(None)]
             diagnostics.note(f"The case has no dates, since {unread!r} is not a time as in 2011-01-31 23:00")
-        # PyPSA has no time zones.
-        network.set_snapshots(labels if None in moments else [m.replace(tzinfo=None) for m in moments if m])
+        network.set_snapshots(labels if None in moments else moments)
         for weighting in _WEIGHTINGS:
             if (found := table.find(weighting, "weightings")) is not None:
                 network.snapshot_weightings[weighting] = table.filled_numbers(found)
@@ -95,7 +95,7 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
         components.defaults["default"],
         _LATER_ATTRIBUTES | components.defaults["type"].to_dict(),
     )
-    table = read_table(path, kinds, diagnostics.faults)
+    table = read_csv(path, kinds, diagnostics.faults)
     check_size(path.name, len(network.snapshots), **{name: len(table.rows)})
     named_in = table.find("name") or 0
     names, columns = pd.Index(table.texts(named_in), dtype=object), dict[str, Any]()
@@ -128,7 +128,15 @@ def _hinted(label: str, key: str, known: Iterable[str]) -> str:
 def _cells(table: Table, column: int, kind: str) -> list[Any]:
     if kind == "string":
         return [text or None for text in table.texts(column)]
-    return table.flags(column) if kind == "boolean" else numbers(table, column)
+    return table.flags(column) if kind == "boolean" else _numbers(table, column)
+
+
+def _numbers(table: Table, column: int) -> list[float | None]:
+    """The numbers of a column. As in pandas, ``NaN`` is an empty cell."""
+    for row in table.rows:
+        if row[column].strip().casefold() == "nan":
+            row[column] = ""
+    return table.numbers(column)
 
 
 def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostics) -> None:
@@ -140,7 +148,7 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
     if components.defaults["status"][attribute] == "Output" and attribute not in _SOLVED_LEVELS:
         return
     names, snapshots = components.static.index, network.snapshots
-    table = read_table(path, {"snapshot", *map(column_key, names)}, diagnostics.faults)
+    table = read_csv(path, {"snapshot", *map(column_key, names)}, diagnostics.faults)
     headings = [table.text(heading) for heading in table.header]
     first = 0 if headings[0] in names else 1
     if len(table.rows) != len(snapshots):
@@ -158,7 +166,7 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
             for column in range(first, len(headings))
             if not table.is_comment(column) or headings[column] in names
         ]
-        values = {headings[column]: numbers(table, column) for column in columns}
+        values = {headings[column]: _numbers(table, column) for column in columns}
         components.dynamic[attribute] = pd.DataFrame(values, index=snapshots, dtype=float)
 
 
@@ -175,6 +183,5 @@ def _is_in_order(labels: list[str], snapshots: pd.Index) -> bool:
     if all(label.isdecimal() for label in labels):
         return labels == sorted(labels, key=int)
     if isinstance(snapshots, pd.DatetimeIndex):
-        moments = zip(map(moment, labels), snapshots, strict=True)
-        return all(found is None or found.replace(tzinfo=None) == snapshot for found, snapshot in moments)
+        return all(read_time(label) in (None, at) for label, at in zip(labels, snapshots, strict=True))
     return set(labels) != set(map(str, snapshots))

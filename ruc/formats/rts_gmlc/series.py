@@ -1,13 +1,14 @@
 """The day-ahead series that a folder in the layout of RTS-GMLC points to."""
 
 from collections import Counter
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from ruc.case.series import whole_periods
 from ruc.case.times import MINUTES_A_DAY
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.table import Table
+from ruc.formats.native.times.stamps import read_time
 from ruc.formats.rts_gmlc.files import SETTINGS, Files, Record, column_of
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_DAY
@@ -145,10 +146,8 @@ class TimeSeries:
         return list(zip(*columns, strict=True))
 
     def _stamp(self, table: Table, row: int, text: str) -> tuple[float, ...]:
-        try:
-            time = datetime.fromisoformat(text)
-        except ValueError:
-            raise InputError(f"{table.place(row)}: write the time {text!r} as in 2020-07-15 00:00") from None
+        if (time := read_time(text)) is None:
+            raise InputError(f"{table.place(row)}: write the time {text!r} as in 2020-07-15 00:00")
         return time.year, time.month, time.day, (60 * time.hour + time.minute) / self.period_min + 1
 
 

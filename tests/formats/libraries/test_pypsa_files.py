@@ -51,6 +51,26 @@ def test_a_folder_keeps_the_names_007_and_na_and_may_come_from_a_german_spreadsh
     assert ruc.read(folder) == exported[1]
 
 
+def test_decimal_commas_under_numbered_loads_are_not_taken_for_separators(exported, folder):
+    edit(folder / "loads.csv", "homes", "1")
+    edit(folder / "loads-p_set.csv", "homes", "1")
+    series = folder / "loads-p_set.csv"
+    series.write_text(series.read_text().replace(",", ";").replace(".", ","))
+    assert ruc.read(folder) == exported[1]
+
+
+def test_a_series_of_one_numbered_generator_may_begin_with_gaps(folder):
+    edit(folder / "generators.csv", "gas,town", "1,town")
+    (folder / "generators-p_set.csv").write_text(",1\n0,\n1,\n2,40\n")
+    assert ruc.read(folder).units[1].min_mw == (0, 0, 40)
+
+
+def test_an_empty_cell_may_say_nan(exported, folder):
+    header, *rows = (folder / "generators.csv").read_text().splitlines()
+    (folder / "generators.csv").write_text("\n".join([f"{header},sign", *(f"{row},NaN" for row in rows)]))
+    assert ruc.read(folder) == exported[1]
+
+
 def test_a_folder_with_units_is_rucs_own(tmp_path):
     ruc.write_case(ruc.read("five-bus"), tmp_path / "five")
     (tmp_path / "five" / "network.csv").write_text("pypsa_version\n1.0.0\n")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterable
-from itertools import count
 from typing import TypeAlias
 
 from ruc.formats.native.cells import column_key
@@ -37,7 +36,7 @@ def as_usual(words: Iterable[str]) -> list[str]:
 def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
     """How much a row looks like the header: its known columns, its width, and those under their own names."""
     cells = [cell for cell in row[:100] if 0 < len(cell) < 80 and not cell[0].isdigit()]
-    own = {key for key in map(column_key, cells) if key in known}
+    own = {key for key in map(column_key, cells) if key in known and not key[:1].isdigit()}
     # A line such as "Date:, 15 July" belongs to the title.
     others = [cell for cell in cells if column_key(cell) not in own and not cell.rstrip().endswith(":")]
     spelled = {"".join(words_of(split_measure(cell.strip())[0])) for cell in others}
@@ -98,9 +97,13 @@ def _header_row(rows: Rows, first: list[int], known: Collection[str]) -> int:
             (below for below in first if below > top and column_key(rows[below][0]) in _OWN_FIRST), top
         )
     top = max(first, key=lambda number: min(scores[number][1], 2))
-    # pandas leaves the corner empty, so that a header with one name is one cell wide.
-    is_below = top - 1 in scores and scores[top][1] == 2 and not rows[top - 1][0].strip()
-    return top - 1 if is_below else top
+    # pandas leaves the corner empty, so a header with one name is one cell wide, and begins further right.
+    above = [row for row in first if row < top and _first_filled(rows[row]) > _first_filled(rows[top])]
+    return above[-1] if above and scores[top][1] == 2 else top
+
+
+def _first_filled(row: list[str]) -> int:
+    return next(column for column, cell in enumerate(row) if cell.strip())
 
 
 def _width(row: list[str]) -> int:
@@ -109,7 +112,7 @@ def _width(row: list[str]) -> int:
 
 def _is_row_of_units(row: list[str], header: list[str]) -> bool:
     """A second row of the header. It is told from data by having nothing, or a bracket, where names stand."""
-    first = next(column for column, heading in enumerate(header) if heading)
+    first = _first_filled(header)
     units = [cell for cell in row if cell.strip(" ()[]-")]
     has_no_name = first >= len(row) or not row[first].strip(" ()[]-") or row[first].strip()[0] in "(["
     fits = all(heading for heading, cell in zip(header + [""] * len(row), row, strict=False) if cell.strip())
@@ -118,7 +121,7 @@ def _is_row_of_units(row: list[str], header: list[str]) -> bool:
 
 def _name_first_column(header: list[str], rows: list[list[str]]) -> None:
     """pandas writes its index with no heading, to the left of the others."""
-    column = next(column for column in count() if header[column]) - 1
+    column = _first_filled(header) - 1
     if column >= 0 and rows and all(column < len(row) and row[column].strip() for row in rows):
         header[column] = UNNAMED
 

@@ -1,11 +1,12 @@
 """One cell that says when: a date, a time of day, an hour's number or label, or several of these."""
 
 import re
-from datetime import date, datetime, timedelta
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from ruc.case.times import MINUTES_A_DAY, as_clock
-from ruc.formats.dates import read_date
+from ruc.formats.dates import parse_day, read_date
 
 START, END = "start", "end"
 """Which edge of its period a time is."""
@@ -78,6 +79,17 @@ def read_stamp(cell: str) -> Stamp | None:
     if ":" not in text and read_date(text, short_year=True):
         return Stamp(day=text)
     return _numbered(text) or _timed(text)
+
+
+def read_time(cell: str) -> datetime | None:
+    """The local date and time at which a period begins, or ``None`` unless the cell alone states both."""
+    with suppress(ValueError):
+        return datetime.fromisoformat(cell).replace(tzinfo=None)
+    stamp = read_stamp(cell)
+    if stamp and stamp.number is None and stamp.edge != END and (stamp.minute or 0) < MINUTES_A_DAY:
+        with suppress(ValueError):
+            return datetime.combine(parse_day(stamp.day), time()) + timedelta(minutes=stamp.minute or 0)
+    return None
 
 
 def as_number(cell: str) -> float | None:
