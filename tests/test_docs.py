@@ -1,5 +1,5 @@
-import os
 import re
+import shlex
 import subprocess
 import sys
 from dataclasses import fields
@@ -9,6 +9,7 @@ import pytest
 
 import ruc
 from candidate_screening import RANKINGS
+from ruc.cli import main
 from ruc.cli.arguments import Source
 from ruc.switching.hour.methods import SEARCHES
 
@@ -20,32 +21,43 @@ def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
-def snippets(page):
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+def blocks(page):
+    """Commands, Python, and the output that the page quotes. A block marked ``no-run`` does not match."""
+    return re.findall(r"^```(sh|python|text)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
-def as_program(blocks):
-    """One program for the page, so that a later block sees an earlier one's names and files."""
-    shell = 'subprocess.run(["bash", "-e", "-c", {!r}], check=True)'
-    return "\n".join(
-        ["import subprocess", *(shell.format(code) if kind == "sh" else code for kind, code in blocks)]
-    )
+def run_command(line):
+    """ruc runs in this process, since a new one would spend most of its time on imports."""
+    if not line.startswith("ruc "):
+        subprocess.run(["bash", "-c", line], check=True)
+        return
+    with pytest.raises(SystemExit) as leaving:
+        main(shlex.split(line, comments=True)[1:])
+    assert not leaving.value.code, line
+
+
+def is_quoted_from(quote, output):
+    """Spacing does not count, and ``...`` stands for any text."""
+    pattern = ".*".join(re.escape(" ".join(part.split())) for part in quote.split("..."))
+    return re.search(pattern, " ".join(output.split())) is not None
 
 
 @pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
-@pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)], ids=name_of)
-def test_the_commands_and_snippets_of_a_page_run(page, tmp_path):
-    (tmp_path / "page.py").write_text(as_program(snippets(page)), encoding="utf-8")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(
-        [sys.executable, "page.py"],
-        cwd=tmp_path,
-        env=os.environ | {"PATH": path},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
+def test_the_blocks_of_a_page_run_in_order_and_print_what_it_quotes(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Starting workers takes longer than these small cases.
+    names = {"__name__": "page"}
+    for kind, code in blocks(page):
+        if kind == "text":
+            output = capsys.readouterr().out
+            assert [line for line in code.splitlines() if not is_quoted_from(line, output)] == [], output
+        elif kind == "python":
+            exec(code, names)
+        else:
+            for line in filter(None, code.splitlines()):
+                run_command(line)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -16,7 +16,7 @@ from ruc.formats.native import schema, write_case
 from ruc.runtime.errors import InputError
 
 FIVE_BUS = bundled.cases_folder() / "five-bus"
-DOCS = Path(__file__).parents[3] / "docs/reference/formats.md"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 @pytest.fixture
@@ -254,11 +254,13 @@ def test_a_damaged_workbook_is_explained(tmp_path):
 def test_the_manual_names_every_table_and_column():
     words = {*schema.TABLES, *schema.setting_columns(), *schema.UNIT_COST_COLUMNS}
     words = words.union(*map(schema.columns, schema.PART_TABLES.values()), *schema.LIST_TABLES.values())
-    assert words - set(re.findall(r"`(\w+)`", DOCS.read_text(encoding="utf-8"))) == set()
+    page = (DOCS / "reference/formats.md").read_text(encoding="utf-8")
+    assert words - set(re.findall(r"`(\w+)`", page)) == set()
 
 
 def test_the_manuals_example_is_the_bundled_case(tmp_path):
-    for name, text in re.findall(r"(?s)\*\*(\w+)\*\*\n\n```csv\n(.*?)```", DOCS.read_text(encoding="utf-8")):
+    page = (DOCS / "guides/your-own-data.md").read_text(encoding="utf-8")
+    for name, text in re.findall(r"(?s)\*\*(\w+)\*\*\n\n```csv\n(.*?)```", page):
         (tmp_path / f"{name}.csv").write_text(text)
     typed, case = read(tmp_path), read("five-bus")
     assert (typed.buses, typed.lines, typed.units) == (case.buses, case.lines, case.units)
