@@ -111,13 +111,13 @@ MOST_ARRANGEMENTS = 2_048
 
 # The search for lasting actions. It is judged by ``python -m benchmarks splits days``.
 
-LASTING_BUDGET_S = 8.0
+MULTI_HOUR_BUDGET_S = 8.0
 """At an effort of 1, for each of its two descents: before the hours' own searches, and after."""
-LASTING_HOURS_SHARE = 0.5
+HOURLY_SEARCH_SHARE = 0.5
 """Of their usual budget, which is all that those searches then get."""
-LASTING_PATIENCE = 2
+MULTI_HOUR_PATIENCE = 2
 """Rounds in a row with no gain, each with the next ``--candidates`` actions, before it stops."""
-LEAST_LASTING_GAIN = 0.5
+LEAST_MULTI_HOUR_GAIN = 0.5
 """Of the cost of an operation. A round or an action that gains less is not followed up."""
 MOST_SWAPPED = 2
 """Of an hour's actions, the least valuable, that a new one may replace where there is no room."""
@@ -158,14 +158,9 @@ AC_RUNNERS_UP = 5
 # The search under --ac, judged by ``python -m benchmarks plans``.
 
 
-def ac_opf_s(buses: int, states: int) -> float:
-    """Solves by Ipopt, with so many states of the network in all."""
-    return 8e-4 * states * buses**1.22
-
-
-def ac_power_flow_s(buses: int) -> float:
-    """With its rounds of reactive limits."""
-    return 6e-7 * buses**1.36
+def ac_trial_s(buses: int, states: int, power_flows: int) -> float:
+    """Ipopt's solves, of so many network states in all, and power flows with rounds of reactive limits."""
+    return 8e-4 * states * buses**1.22 + 6e-7 * power_flows * buses**1.36
 
 
 AC_DC_EFFORT = 0.5
@@ -178,22 +173,22 @@ AC_ALTERNATIVES_S = 5.0
 """Beyond the budget, for the trials of each action's next best."""
 AC_FEW_UNTRIED = 20
 """With no more left, a refusal counts against no other topology."""
-AC_LEADING = 6
+AC_NEW_ACTIONS = 6
 """New actions that the schedule's MIP may choose among in a round."""
-AC_PROPOSALS = 2
+AC_SCHEDULES = 2
 """Schedules that are tried in a round, each without the new actions of those before."""
-AC_PROBES = 2
+AC_FIRST_TRIALS = 2
 """Hours in which an action is tried before it has passed in any."""
 AC_PATIENCE = 4
 """Rounds in a row with nothing worth a trial."""
-AC_SCREENED = 2
+PLAN_SCREENED = 2
 """Times ``--candidates``: most of the best in DC are refused."""
-AC_FIRST_SHARE = 0.8
+AC_PRIOR_SHARE = 0.8
 """Of its DC saving, that an action is expected to keep while nothing is known of it."""
-AC_LEAST_FIRST_SHARE = 0.4
+AC_LEAST_PRIOR_SHARE = 0.4
 """However the other arrangements of its bus have fared: one of many may be the one that holds."""
-AC_IDLE_OPERATIONS = 1.0
+AC_NO_SAVING_OPERATIONS = 1.0
 """The risk of an untried hour with no saving in DC, counted in operations."""
 AC_OWN_HOUR_WEIGHT = 4.0
-AC_EVIDENCE_HOURS = 2.0
+AC_HALF_WEIGHT_HOURS = 2.0
 """A verdict counts so much in its own hour, and half at so many periods away."""

@@ -26,7 +26,7 @@ States: TypeAlias = dict[int, tuple[AcNetwork, AcState]]
 
 def ac_state_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
     stages = baseline.topologies, planned.dispatch.topologies
-    return with_stages([_of_stage(baseline, each, planned.states(each)) for each in stages])
+    return with_stages([_of_stage(baseline, each, planned.solutions(each)) for each in stages])
 
 
 def _of_stage(baseline: Dispatch, topologies: Sequence[Topology], states: States) -> dict[str, pd.DataFrame]:

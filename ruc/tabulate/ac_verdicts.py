@@ -51,7 +51,7 @@ def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataF
                 "rank": rank,
             }
             kept = topology == planned.dispatch.topologies[t]
-            trials.append(row | {"dc_saving": hour.dc[topology], "kept": kept})
+            trials.append(row | {"dc_saving": hour.dc_saving(topology), "kept": kept})
             if kept:
                 rows.append(row | {"dc_saving": dc_saving[t]})
     return {

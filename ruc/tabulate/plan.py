@@ -19,8 +19,8 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
 from ruc.schema.frames import typed_table
-from ruc.switching.ac.action_periods import Span, next_best, savings_in_dc, spans_of
 from ruc.switching.ac.search import AcPlan
+from ruc.switching.day.action_intervals import ActionInterval, action_intervals, next_best, price_alternatives
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.relieved_limits import angle_across_deg, binding_instead, opened_place, relief_by
 from ruc.switching.day.worth import UNKNOWN, Worths, in_nearest_hours
@@ -36,7 +36,7 @@ def plan_tables(
 ) -> dict[str, pd.DataFrame]:
     """``planned`` is the search in AC, if there was one."""
     actions = _Actions(job, day, planned, worths, deadline)
-    rows = {span: actions.row(span) for span in actions.spans}
+    rows = {interval: actions.row(interval) for interval in actions.intervals}
     return {
         "plan": typed_table(_operations(job, day.topologies, rows), PLAN_TABLES["plan"]),
         "actions": typed_table([EMPTY_ROW | row for row in rows.values()], PLAN_TABLES["actions"]),
@@ -44,10 +44,10 @@ def plan_tables(
 
 
 def _operations(
-    job: SwitchingJob, topologies: Sequence[Topology], rows: dict[Span, dict[str, Any]]
+    job: SwitchingJob, topologies: Sequence[Topology], rows: dict[ActionInterval, dict[str, Any]]
 ) -> list[dict[str, Any]]:
     """Within an hour, what is undone comes first, so that no more is switched at once than at either end."""
-    begun, steps = {(span.first, span.action): row for span, row in rows.items()}, []
+    begun, steps = {(interval.first, interval.action): row for interval, row in rows.items()}, []
     for t, (before, now) in enumerate(pairwise(switch_positions(job.case, topologies))):
         for action in (*before.without(*now), *now.without(*before)):
             named, row = _named(job.case, action), begun.get((t, action), {})
@@ -68,35 +68,35 @@ class _Actions:
         self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
     ) -> None:
         self.job, self.case, self.day, self.planned = job, job.case, day, planned
-        self.spans = spans_of(job.case, day.topologies)
-        self.baseline_states = planned.states(job.baseline.topologies) if planned else {}
-        self.states = planned.states(day.topologies) if planned else {}
-        self.shares = _shares(self.spans, worths, day.topologies)
+        self.intervals = action_intervals(job.case, day.topologies)
+        self.ac_baseline = planned.solutions(job.baseline.topologies) if planned else {}
+        self.ac_switched = planned.solutions(day.topologies) if planned else {}
+        self.shares = _shares(self.intervals, worths, day.topologies)
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
         # Ramps and stores carry some of a saving into hours that are not switched.
         self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
         self.gains = planned.gains if planned else self.dc_gains
         """In cost and in penalty, a row each, by hour."""
-        self.pools = self._pools(deadline) if self.spans else []
+        self.pools = self._pools(deadline) if self.intervals else []
 
     def _pools(self, deadline: Deadline) -> list[Pool]:
-        """The savings of the topologies that an alternative may use."""
+        """The topologies that an alternative may use."""
         if self.planned:
-            return [hour.passed for hour in self.planned.hours]
-        return savings_in_dc(self.job, self.day, deadline)
+            return [hour.ac_pool for hour in self.planned.hours]
+        return price_alternatives(self.job, self.day, deadline)
 
-    def row(self, span: Span) -> dict[str, Any]:
-        share = self.shares[span]
+    def row(self, interval: ActionInterval) -> dict[str, Any]:
+        share = self.shares[interval]
         saving, avoided = self.gains @ share
-        best = max(span.hours, key=(self.dc_gains.sum(axis=0) * share).__getitem__)
+        best = max(interval.hours, key=(self.dc_gains.sum(axis=0) * share).__getitem__)
         return (
-            _named(self.case, span.action)
-            | {"first_hour": span.first + 1, "last_hour": span.last + 1, "hour": best + 1}
+            _named(self.case, interval.action)
+            | {"first_hour": interval.first + 1, "last_hour": interval.last + 1, "hour": best + 1}
             | {"saving": saving, "dc_saving": self.dc_gains[0] @ share, "penalty_avoided": avoided}
-            | self._relief(span.action, best)
-            | self._radial_load(span)
-            | {"closing_angle_deg": self._closing_angle_deg(span)}
-            | self._alternative(span)
+            | self._relief(interval.action, best)
+            | self._radial_load(interval)
+            | {"closing_angle_deg": self._closing_angle_deg(interval)}
+            | self._alternative(interval)
         )
 
     def _relief(self, action: Action, t: int) -> dict[str, Any]:
@@ -115,7 +115,7 @@ class _Actions:
             if self.planned and (validator := self.planned.validators[t]):
                 row["ac_baseline_pct"], row["ac_switched_pct"] = (
                     loading_pct(network, state.point, relief.limit, validator.options)
-                    for network, state in (self.baseline_states[t], self.states[t])
+                    for network, state in (self.ac_baseline[t], self.ac_switched[t])
                 )
         return row
 
@@ -123,11 +123,11 @@ class _Actions:
         outage = outage_name(self.case, limit.outage)
         return monitor_in_words(self.case, limit.monitor), outage
 
-    def _radial_load(self, span: Span) -> dict[str, Any]:
+    def _radial_load(self, interval: ActionInterval) -> dict[str, Any]:
         found = []
-        for t in span.hours:
+        for t in interval.hours:
             grid, topology = self.job.problem.grids[t], self.day.topologies[t]
-            before = SwitchedGraph(grid, topology.without(span.action))
+            before = SwitchedGraph(grid, topology.without(interval.action))
             found.append(largest_radial_load(SwitchedGraph(grid, topology), before, self.case.load_mw[t]))
         if (worst := max(filter(None, found), key=lambda each: each.load_mw, default=None)) is None:
             return {"radial_load_mw": 0.0}
@@ -138,21 +138,21 @@ class _Actions:
             "radial_line": self.case.lines[worst.line].name,
         }
 
-    def _closing_angle_deg(self, span: Span) -> float:
+    def _closing_angle_deg(self, interval: ActionInterval) -> float:
         """In its last hour."""
-        if span.last not in self.states:
+        if interval.last not in self.ac_switched:
             return angle_across_deg(
-                span.action, self.job.problem.grids[span.last], self.day.solution.hours[span.last]
+                interval.action, self.job.problem.grids[interval.last], self.day.solution.hours[interval.last]
             )
-        network, state = self.states[span.last]
-        place = opened_place(network.topology, span.action)
+        network, state = self.ac_switched[interval.last]
+        place = opened_place(network.topology, interval.action)
         near, far = state.point.angle_rad[network.open_ends[:, place]]
         return float(
             np.degrees(abs(near - far - network.hour.grid.shift_rad[network.switched.opened[place]]))
         )
 
-    def _alternative(self, span: Span) -> dict[str, Any]:
-        instead, loss = next_best(self.job, self.pools, self.day.topologies, span)
+    def _alternative(self, interval: ActionInterval) -> dict[str, Any]:
+        instead, loss = next_best(self.job, self.pools, self.day.topologies, interval)
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
@@ -166,11 +166,13 @@ class _Actions:
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 
-def _shares(held: Sequence[Span], worths: Worths, topologies: Sequence[Topology]) -> dict[Span, np.ndarray]:
+def _shares(
+    held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology]
+) -> dict[ActionInterval, np.ndarray]:
     """Actions save together, so each hour's saving is shared by what undoing each alone would cost in DC."""
     weights = np.zeros((len(held), len(topologies)))
-    for row, span in enumerate(held):
-        for t in span.hours:
-            if span.action in topologies[t]:
-                weights[row, t] = CENT + np.fmax(worths.get((t, span.action), UNKNOWN).sum(), 0)
+    for row, interval in enumerate(held):
+        for t in interval.hours:
+            if interval.action in topologies[t]:
+                weights[row, t] = CENT + np.fmax(worths.get((t, interval.action), UNKNOWN).sum(), 0)
     return dict(zip(held, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))

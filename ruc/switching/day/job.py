@@ -1,9 +1,11 @@
 """Setting up the switching of one baseline by one method."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ruc.ac.validator import AcValidator
 from ruc.case import Case
 from ruc.dispatch.day_violations import violations_of
 from ruc.dispatch.sced import Dispatch
@@ -39,6 +41,10 @@ class SwitchingJob:
         """The same job and record, with a share of the budget."""
         search = replace(self.options.search, effort=share * self.options.search.effort)
         return replace(self, options=replace(self.options, search=search))
+
+    def with_validators(self, validators: Sequence[AcValidator | None]) -> "SwitchingJob":
+        """The same job and record, for trials in AC. Workers keep one shared object: the job's problem."""
+        return replace(self, problem=replace(self.problem, validators=validators))
 
     def subproblems(self, day: Dispatch) -> list[HourSubproblem]:
         hours = list(range(self.case.periods))

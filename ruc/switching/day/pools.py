@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.day.job import SwitchingJob
-from ruc.switching.day.subproblems import PriceTask, price_topologies
+from ruc.switching.day.pricing import PricingTask, listed, price_hours
 from ruc.switching.rules import NOMINAL_SWITCH_COST
 from ruc.switching.search import Pool
 
@@ -18,18 +19,25 @@ log = logging.getLogger(__name__)
 def price_pools(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Pool]:
     log.info("switching: scheduling the day")
     budget_s = tuning.PRICING_SHARE * job.options.search.effort * tuning.DAY_BUDGET_S / job.case.periods
-    tasks = [
-        PriceTask(each, *_to_price(job, day.topologies, each.hour), budget_s, deadline)
-        for each in job.subproblems(day)
-    ]
-    pools = []
-    for record, (pool, solves, failed) in zip(
-        job.record.hours, job.executor.map(price_topologies, job.problem, tasks), strict=True
-    ):
-        record.add_solves(solves, failed)
-        pools.append(pool)
+    tasks = []
+    for each in job.subproblems(day):
+        needed, wanted = _to_price(job, day.topologies, each.hour)
+        neighbourhood = partial(listed, job.problem.in_service(each.hour, wanted))
+        tasks.append(PricingTask(each, needed, neighbourhood, budget_s, deadline))
+    pools = [priced.pool for priced in price_hours(job, tasks).values()]
     job.record.note_time_limit(deadline.passed)
     return pools
+
+
+def with_charges(job: SwitchingJob, pools: Sequence[Pool]) -> list[Pool]:
+    """Pools with a charge on each action, so that a plan holds one only while it saves or spares operations.
+
+    The objectives are taken from the unswitched hour's first, so that rounding a large sum breaks no tie.
+    """
+    charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
+    return [
+        {each: cost - pool[UNSWITCHED] + charge * len(each) for each, cost in pool.items()} for pool in pools
+    ]
 
 
 def nearest_first(job: SwitchingJob, topologies: Sequence[Topology], hour: int) -> list[Topology]:

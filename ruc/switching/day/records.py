@@ -35,6 +35,11 @@ class DayRecord:
     def __init__(self, periods: int) -> None:
         self.hours = [HourRecord() for _ in range(periods)]
         self.timed_out = False
+        self.work_s = 0.0
+        """The seconds spent on pricing and on AC trials, by the run-time model."""
+
+    def add_work(self, seconds: float) -> None:
+        self.work_s += seconds
 
     def note_time_limit(self, reached: bool) -> None:
         self.timed_out |= reached

@@ -56,14 +56,3 @@ def best_day(job: SwitchingJob, days: Sequence[Dispatch | None]) -> Dispatch:
 
 def cost_with_operations(job: SwitchingJob, day: Dispatch) -> float:
     return day.objective + job.options.schedule.switch_cost * count_operations(job.case, day.topologies)
-
-
-def schedule_of(job: SwitchingJob, savings: Sequence[Pool]) -> list[Topology]:
-    """The best schedule from pools of savings."""
-    return choose_schedule(job.schedule_rules, as_costs(job, savings))
-
-
-def as_costs(job: SwitchingJob, savings: Sequence[Pool]) -> list[Pool]:
-    """Pools of costs, by which an action is held while it earns its charge or spares operations."""
-    charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
-    return [{each: charge * len(each) - saving for each, saving in pool.items()} for pool in savings]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,17 @@ from ruc.model.resources import ResourceModel
 from ruc.model.violation_caps import HourViolations
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
-from ruc.network.topology import Action, Topology
+from ruc.network.topology import Topology
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import SearchOptions
-from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.hour.methods import Method
 from ruc.switching.rules import ActionRules
-from ruc.switching.search import Budget, Pool, Search, SearchResult
+from ruc.switching.search import Budget, Search, SearchResult
+
+if TYPE_CHECKING:
+    from ruc.ac.validator import AcValidator
 
 
 class HourSubproblem(NamedTuple):
@@ -55,6 +57,8 @@ class DayProblem:
     rules: ActionRules
     options: SearchOptions
     method: Method
+    validators: Sequence["AcValidator | None"] = ()
+    """By hour, for trials in AC. ``None`` for an hour whose baseline Ipopt could not solve."""
 
     def has_room_for(self, topology: Topology) -> bool:
         """The case may begin with more actions than an hour is allowed."""
@@ -99,64 +103,3 @@ def search_hour(day: DayProblem, task: SearchTask, executor: Executor | None = N
     search = Search(evaluator, start, day.options, deadline, executor=executor, budget=task.budget)
     day.method.search(search)
     return search.result()
-
-
-class PriceTask(NamedTuple):
-    subproblem: HourSubproblem
-    needed: Sequence[Topology]
-    wanted: Sequence[Topology]
-    """Priced in order, for as long as the budget lasts."""
-    budget_s: float
-    deadline: Deadline
-
-
-def price_topologies(day: DayProblem, task: PriceTask) -> tuple[Pool, int, set[Topology]]:
-    """The hour's pool of those that are admissible, the number of solves, and the failures."""
-    evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
-    pool = {present.topology: present.objective}
-    for rank, topology in enumerate(day.in_service(task.subproblem.hour, [*task.needed, *task.wanted])):
-        if rank >= len(task.needed) and (evaluator.work_s > task.budget_s or task.deadline.passed):
-            break
-        if topology not in pool and day.has_room_for(topology) and (trial := evaluator.evaluate(topology)):
-            pool[topology] = trial.objective
-    return pool, evaluator.solves, evaluator.failed
-
-
-class ChangeTask(NamedTuple):
-    subproblem: HourSubproblem
-    needed: Sequence[Topology]
-    actions: Sequence[Action]
-    switch_cost: float
-    budget_s: float
-    deadline: Deadline
-
-
-class Priced(NamedTuple):
-    pool: Pool
-    solves: int
-    failed: set[Topology]
-    work_s: float
-
-
-def price_changes(day: DayProblem, task: ChangeTask) -> Priced:
-    """The hour's topology with each action undone, and with each of some others added or swapped in."""
-    evaluator, present = day.of(task.subproblem).evaluator(), task.subproblem.present
-    now, pool = present.topology, {present.topology: present.objective}
-
-    def price(topology: Topology, cutoff: float = np.inf) -> None:
-        is_new = topology not in pool and day.has_room_for(topology)
-        if is_new and (trial := evaluator.evaluate(topology, cutoff)):
-            pool[topology] = trial.objective
-
-    for topology in (*day.in_service(task.subproblem.hour, task.needed), *map(now.without, now)):
-        price(topology)
-    weakest = sorted(now, key=lambda action: pool.get(now.without(action), np.inf))[: tuning.MOST_SWAPPED]
-    for action in task.actions:
-        if evaluator.work_s > task.budget_s or task.deadline.passed:
-            break
-        room = now.making_room_for(action)
-        for kept in [room] if len(room) < day.options.max_open else map(room.without, weakest):
-            # Where it costs more than undoing the change and making it again would, it is never chosen.
-            topology = kept.adding(action)
-            price(topology, present.objective + 2 * task.switch_cost * len(now.toggling(*topology)))
-    return Priced(pool, evaluator.solves, evaluator.failed, evaluator.work_s)

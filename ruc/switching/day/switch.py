@@ -5,8 +5,8 @@ from dataclasses import replace
 from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
-from ruc.switching.day.column_generation import improve_schedule, seeks_lasting
 from ruc.switching.day.job import SwitchingJob, make_job
+from ruc.switching.day.multi_hour import improve_schedule, seeks_multi_hour_actions
 from ruc.switching.day.passes import hours_to_search, search_day
 from ruc.switching.day.pools import price_pools
 from ruc.switching.day.redispatch import best_day, dispatch_schedule
@@ -17,13 +17,13 @@ def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = N
     """The switched dispatch, whose cost plus penalty is never above the baseline's."""
     if not may_switch(job.case, job.options):
         return job.baseline
-    if not seeks_lasting(job):
+    if not seeks_multi_hour_actions(job):
         return _search_and_schedule(job, start or job.baseline, 1.0, deadline)
     # The hours' own searches find the actions that pay only together, which one change at a time cannot.
-    lasting = improve_schedule(job, start or job.baseline, deadline.share(1 / 3))
-    scheduled = _search_and_schedule(job, lasting, tuning.LASTING_HOURS_SHARE, deadline.share(2 / 3))
-    both = [*lasting.topologies, *scheduled.topologies]
-    return improve_schedule(job, best_day(job, [lasting, scheduled]), deadline, both)
+    multi_hour = improve_schedule(job, start or job.baseline, deadline.share(1 / 3))
+    scheduled = _search_and_schedule(job, multi_hour, tuning.HOURLY_SEARCH_SHARE, deadline.share(2 / 3))
+    both = [*multi_hour.topologies, *scheduled.topologies]
+    return improve_schedule(job, best_day(job, [multi_hour, scheduled]), deadline, both)
 
 
 def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) -> SwitchingJob:

@@ -106,7 +106,7 @@ class SplitScreening:
         return np.stack(states, axis=1) if states else np.zeros((4, 1, self._problem.grid.line_count))
 
     @cached_property
-    def _can_inject(self) -> np.ndarray:
+    def can_inject(self) -> np.ndarray:
         return np.any([problem.can_inject for problem, _ in self._hours], axis=0)
 
     @cached_property
@@ -122,7 +122,7 @@ class SplitScreening:
     def _flows_at(self, at: Substation) -> tuple[np.ndarray, np.ndarray, BusFlows]:
         grid, (flows_mw, prices) = self._problem.grid, self._states[:2]
         lines = np.array([line for line in at.lines if self._switched.closed[line]], dtype=int)
-        bays = [bay for bay in at.bays if self._can_inject[bay]]
+        bays = [bay for bay in at.bays if self.can_inject[bay]]
         elements = np.array([*lines, *bays], dtype=int)
         signs = grid.outward_signs(at.coupler, elements)
         flows = BusFlows(
