@@ -1,8 +1,8 @@
-"""The arrangements of one bus as two bars, and what each would save to first order, in $/h.
+"""The arrangements of one bus as two bars, and the first-order saving of each, in $/h.
 
-Parting the bars lets an angle open between them, until the coupler's flow is gone. That angle is a phase
-shift on each line of the second bar. The coupler's flow and the worth of the shift are both sums over what
-moves, so a bus with n elements needs n numbers of each, and no power flow, for all of its 2ⁿ arrangements.
+Opening the coupler lets an angle grow between the bars, until the coupler's flow is gone. That angle is a
+phase shift on each line of the second bar. The coupler's flow and the worth of the shift are both sums over
+the moved elements. So all 2ⁿ arrangements of n elements need only 2n numbers, and no power flow.
 """
 
 from collections.abc import Sequence
@@ -17,9 +17,9 @@ LEAST_LINES_A_BAR = 2
 MOST_ENUMERATED = 256
 CLIMBERS = 4
 CLIMBING_STEPS = 2
-"""Hill climbing at a large bus: so many times, its best few arrangements each move one more element."""
+"""Hill climbing at a large bus: in each step, each of the best few arrangements moves one more element."""
 CUT_SHARE = 1e-9
-"""Of a bus's susceptance. Bars that the network joins more weakly than this are cut apart."""
+"""A share of a bus's susceptance. Bars that the network joins more weakly count as cut apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +30,11 @@ class BusFlows:
     """
 
     susceptance: np.ndarray
-    """Of each line."""
+    """By line."""
     outflow_mw: np.ndarray
-    """States by elements: what each takes from the bus."""
+    """States by elements: the power that each element takes from the bus."""
     outflow_price: np.ndarray
-    """States by lines: what one MW more on the line costs, where a phase shift drives it."""
+    """States by lines: the cost of one more MW that a phase shift drives out on the line."""
 
     def congestion_rents(self, moved: np.ndarray) -> np.ndarray:
         """The coupler's flow, times the difference between the mean ``outflow_price`` of the two bars."""
@@ -44,21 +44,21 @@ class BusFlows:
         return self._reliefs(moved).sum(axis=1) / np.maximum(in_series, CUT_SHARE * weights.sum())
 
     def lodf_savings(self, moved: np.ndarray, coupling: np.ndarray) -> np.ndarray:
-        """As ``lodf_saving`` is for a line. It is NaN where the split would cut the network.
+        """Each arrangement's first-order saving by LODFs. It is NaN where the split would cut the network.
 
-        ``coupling`` is lines by lines: the outflow on one for each MW that a shift drives out on the other.
+        ``coupling`` is lines by lines: the outflow on one line per MW that a shift drives out on another.
         """
         return self._reliefs(moved).sum(axis=1) / self._across(moved, coupling)
 
     def savings_within(
         self, moved: np.ndarray, coupling: np.ndarray, response: np.ndarray, room_mw: np.ndarray
     ) -> np.ndarray:
-        """That estimate, cut back by a ratio test where the split would overload another line.
+        """The first-order savings, reduced by a ratio test where the split would overload another line.
 
-        The largest estimates are of splits that move too much. So each state's counts by the square of the
-        share of the step that can be taken before a line fills. ``response`` is as ``coupling``, for the
-        flows of some monitored lines. ``room_mw`` is how far those may rise and how far they may fall, each
-        states by lines.
+        The largest estimates are of splits that move too much. So each state's saving is scaled by the
+        square of the share of the step that can be taken before a line fills. ``response`` is like
+        ``coupling``, for the flows of some monitored lines. ``room_mw`` is how far those flows may rise and
+        how far they may fall: 2 by states by lines.
         """
         across = self._across(moved, coupling)[:, None]
         per_mw = (moved[:, : len(self.susceptance)] * self.susceptance) @ response / across
@@ -79,7 +79,7 @@ class BusFlows:
         return np.where(np.abs(across) > CUT_SHARE * np.abs(self.susceptance).sum(), across, np.nan)
 
     def arrangements(self, most: int = MOST_ENUMERATED) -> np.ndarray:
-        """With the first line on the first bar: all of them, or of a large bus those likeliest to pay."""
+        """All arrangements, or the likeliest of a large bus. The first line stays on the first bar."""
         lines, elements = len(self.susceptance), self.outflow_mw.shape[1]
         if 2 ** (elements - 1) <= most or lines < 2 * LEAST_LINES_A_BAR:
             return _every_arrangement(lines, elements - lines)
@@ -99,9 +99,9 @@ class BusFlows:
 
 
 def best_arrangements(scores: Sequence[np.ndarray], count: int) -> list[tuple[int, int]]:
-    """The best with a positive score, from the scores of each bus: the bus's place there, and the row.
+    """The best arrangements with a positive score, each as the bus's place in ``scores`` and a row.
 
-    A bus's best arrangements are much alike and fail together, so its nth has its score divided by √n.
+    A bus's best arrangements are much alike and fail together, so the score of its nth is divided by √n.
     """
     places, discounted = [], []
     for bus, own in enumerate(scores):
@@ -124,7 +124,7 @@ def _every_arrangement(lines: int, injections: int) -> np.ndarray:
 
 
 def _allowed(moved: np.ndarray, lines: int) -> np.ndarray:
-    """Those with enough lines on each bar, once each and with the first line on the first bar."""
+    """The distinct arrangements with enough lines on each bar, with the first line on the first bar."""
     moved = moved ^ moved[:, :1]
     on_second = moved[:, :lines].sum(axis=1)
     moved = moved[np.minimum(on_second, lines - on_second) >= LEAST_LINES_A_BAR]
@@ -145,7 +145,7 @@ def _half_planes(outflow_mw: np.ndarray, worth: np.ndarray) -> np.ndarray:
 
 
 def _ends_of(outflow_mw: np.ndarray) -> np.ndarray:
-    """Sets of injections: so many of those that take the least, or of those that take the most."""
+    """Sets of injections: for each count, those with the least outflow, and all the others."""
     ranks = np.argsort(np.argsort(outflow_mw, kind="stable"))
     lowest = ranks < np.arange(len(ranks))[:, None]
     return np.vstack([lowest, ~lowest])

@@ -24,7 +24,7 @@ def incidence(hour: Snapshot) -> sparse.csr_matrix:
 
 
 def difference_solver(hour: Snapshot, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-    """Solves the Laplacian with these line weights, and gives the solution's difference across each line."""
+    """A solver of the weighted Laplacian, which returns the solution's difference across each line."""
     ends = incidence(hour)
     joined = abs(ends[weights != 0])
     islands = csgraph.connected_components(joined.T @ joined, directed=False)[1]
@@ -41,8 +41,8 @@ def difference_solver(hour: Snapshot, weights: np.ndarray) -> Callable[[np.ndarr
 def diverted_shares(hour: Snapshot, priority: np.ndarray | None = None) -> np.ndarray:
     """One less each line's own PTDF: the share of a transfer between its ends that takes other paths.
 
-    It takes a solve a line. On a large grid, the shares are estimated from a few random loop flows, and
-    solved for only where ``priority`` over the estimate is largest.
+    An exact share takes one solve. On a large grid, the shares are estimated from a few random loop flows,
+    and solved for only where ``priority`` over the estimate is largest.
     """
     susceptance, ends = np.asarray(hour.susceptance, dtype=float), incidence(hour)
     across = difference_solver(hour, susceptance)

@@ -1,4 +1,4 @@
-"""What a ranking is given."""
+"""The input of a ranking."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,15 @@ class Snapshot:
     from_bus: np.ndarray
     to_bus: np.ndarray
     susceptance: np.ndarray
-    """Of each line, in any one unit. Zero for a line that is open."""
+    """By line, in any one unit. It is zero for an open line."""
     flow_mw: np.ndarray
     may_open: np.ndarray
     """False for a bridge, and for any other line that must stay as it is."""
     shadow_price: np.ndarray
-    """Of each line's limits before and after outages, summed, in $/MWh. Negative for flow to the from bus."""
+    """By line, summed over its limits in all states, in $/MWh. It is negative for flow to the from bus."""
     violation_mw: np.ndarray
     """Each line's worst overload."""
     price: np.ndarray
-    """At each bus, in $/MWh."""
+    """Each bus's LMP, in $/MWh."""
     offer_price: np.ndarray
     """The offer prices of the running units, summed by bus."""

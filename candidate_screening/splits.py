@@ -14,7 +14,7 @@ class SplitCandidate(NamedTuple):
     bus: int
     lines: tuple[int, ...]
     injections: tuple[int, ...]
-    """What moves to the second bar: lines by their index, and injections by their place in the bus's list."""
+    """The elements on the second bar: lines by index, and injections by their place in the bus's list."""
     congestion_rent: float
     lodf_saving: float
 

@@ -1,4 +1,4 @@
-"""What stands at each bus beside the units: fixed load, unserved load, surplus and losses."""
+"""The terms of each bus's balance beside the units: fixed load, unserved load, surplus and losses."""
 
 from dataclasses import dataclass
 
@@ -73,7 +73,7 @@ def _net_imports(case: Case) -> np.ndarray:
 
 
 def _imbalance_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
-    """The most that can be drawn and injected at each bus, which is all that can be unserved or spilt."""
+    """The most that each bus can draw and inject, which bound its unserved load and its surplus."""
     imports_mw = _net_imports(case)
     drawn_mw, injected_mw = np.maximum(-imports_mw, 0), np.maximum(imports_mw, 0)
     if isinstance(case, NodeBreakerCase) and case.interchanges:
@@ -97,7 +97,7 @@ def _imbalance_limits(case: Case) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _netted(case: NodeBreakerCase, by_node_mw: np.ndarray, net_mw: np.ndarray) -> np.ndarray:
-    """Scaled down to each bus's net amount, since an import offsets the load beside it."""
+    """The nodes' amounts, scaled down to their bus's net amount, since an import offsets local load."""
     gross_mw = np.array([np.bincount(case.bus_of_node, hour_mw) for hour_mw in by_node_mw])
     return by_node_mw * (np.maximum(net_mw, 0) / np.where(gross_mw > 0, gross_mw, 1))[:, case.bus_of_node]
 

@@ -1,4 +1,4 @@
-"""From a Pyomo model to arrays. It is done once; every later solve changes only bounds and network rows."""
+"""The compiler from a Pyomo model to arrays. It runs once; later solves change only bounds and rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,7 +22,7 @@ ON_A_COLUMN = "put it on a variable whose bounds are equal"
 
 
 class Family(NamedTuple):
-    """The variables or constraints of one name. Each has keys, element and hour first, and a place."""
+    """The variables or constraints of one name: their keys, element and hour first, and their indices."""
 
     keys: np.ndarray
     places: np.ndarray
@@ -35,7 +35,7 @@ class Compiled(NamedTuple):
     hour: np.ndarray
     injection: sparse.csc_matrix
     residual: np.ndarray
-    """Columns by powers: what the true cost curves add to their chords, for an hour."""
+    """Columns by powers: the true cost curve less its chord, as a polynomial in $/h."""
 
 
 class UnsupportedModelError(RucError):
@@ -45,7 +45,7 @@ class UnsupportedModelError(RucError):
 def compile_program(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
     """The arrays of a linear model, in the order of its components, and each variable's column by ``id``.
 
-    A fixed variable is a column with equal bounds, and what is deactivated has no row. An objective to
+    A fixed variable is a column with equal bounds, and a deactivated constraint has no row. An objective to
     maximise is negated.
     """
     if others := model.collect_ctypes(active=True) - KNOWN_COMPONENTS:
@@ -73,7 +73,7 @@ def compile_program(model: pyo.ConcreteModel) -> tuple[Program, dict[int, int]]:
 
 
 def compile_model(model: pyo.ConcreteModel, bus_count: int) -> Compiled:
-    """The formulation's arrays, with the hour of each column and what it injects where."""
+    """The formulation's arrays, with each column's hour and its injections at the buses."""
     program, place = compile_program(model)
     if program.offset:
         raise UnsupportedModelError(f"the objective has a constant, which belongs to no hour; {ON_A_COLUMN}")
@@ -105,7 +105,7 @@ def compile_model(model: pyo.ConcreteModel, bus_count: int) -> Compiled:
 
 @contextmanager
 def _unfixed(columns: Iterable[Any]) -> Iterator[None]:
-    """Pyomo would fold a fixed variable into constants, and its cost would then belong to no hour."""
+    """Free the fixed variables for a while. Pyomo would fold them into constants, which have no hour."""
     fixed = [column for column in columns if column.fixed]
     if unset := [column.name for column in fixed if column.value is None]:
         raise UnsupportedModelError(f"{unset[0]} is fixed at no value; give fix one")
@@ -133,7 +133,7 @@ def _objective(model: pyo.ConcreteModel, place: dict[int, int]) -> tuple[np.ndar
 
 
 def _integers(columns: list[Any]) -> np.ndarray:
-    """Asked once for each domain, since asking a variable is slow."""
+    """Whether each column is integer. Pyomo is asked once for each domain, since each call is slow."""
     by_domain = {id(column.domain): column for column in columns}
     for column in by_domain.values():
         if not (column.is_integer() or column.is_continuous()):
@@ -157,7 +157,7 @@ def _linear(
     starts = [0]
 
     def add(node: Any, factor: float) -> float:
-        """A term's entries, and its constant. Plain sums are most of a model, and quicker to walk here."""
+        """Add a term's entries, and return its constant. Plain sums are faster here than in Pyomo."""
         kind = type(node)
         if kind is expr.MonomialTermExpression and type(node.arg(0)) in NUMBERS:
             multiple, node = node.args

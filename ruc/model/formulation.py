@@ -1,4 +1,4 @@
-"""The one formulation. The SCUC solves it, the SCED freezes its binaries, and OTS takes an hour of that.
+"""The one formulation. The SCUC solves it, the SCED fixes its binaries, and OTS takes an hour of the SCED.
 
 The units follow the tight three-binary forms that are compared in Knueven, Ostrowski and Watson (2020,
 doi:10.1287/ijoc.2019.0944). ``docs/reference/model.md`` has each constraint's equation, under its name here.
@@ -70,24 +70,24 @@ class Formulation:
     grids: list[Grid]
     ratings: list[Ratings]
     residual: np.ndarray
-    """That of the true curves. ``resources`` has it too, unless ``--segments`` asks for equal chords."""
+    """The true curves' residual. ``resources`` has it too, unless ``--segments`` asks for equal chords."""
 
     @cached_property
     def is_choice(self) -> np.ndarray:
-        """By column: the binaries that the others do not imply."""
+        """By column: whether the column is a binary that the other binaries do not imply."""
         chosen = self.resources.program.integer.copy()
         chosen[np.concatenate([self.variables[name].places for name in ("start", "stop")])] = False
         return chosen
 
     @cached_property
     def is_penalty(self) -> np.ndarray:
-        """By column: whether its cost is a penalty. Overloads are no columns of the resources."""
+        """By column: whether the column's cost is a penalty. Overloads have no columns in the resources."""
         penalised = self.resources.role != Role.DECISION
         penalised[self.variables["shortfall"].places] = True
         return penalised
 
     def penalty_by_hour(self, values: np.ndarray, solution: Solution) -> np.ndarray:
-        """Overloads included. ``values`` are the solution's, for every column."""
+        """Each hour's penalty, with overloads. ``values`` has the solution's value of every column."""
         resources = self.resources
         paid = np.bincount(
             resources.hour, resources.program.cost * values * self.is_penalty, len(resources.hours)
@@ -99,14 +99,14 @@ class Formulation:
         return hour_networks(self.grids, topologies or [UNSWITCHED] * len(self.grids), self.ratings)
 
     def total(self, name: str, per_column: np.ndarray, elements: int) -> np.ndarray:
-        """Some number of each column, summed over one family of variables: hours by elements."""
+        """A quantity given by column, summed over one family of variables: hours by elements."""
         keys, places = self.variables[name]
         totals = np.zeros((self.case.periods, elements))
         np.add.at(totals, (keys[:, 1], keys[:, 0]), per_column[places])
         return totals
 
     def output_mw(self, values: np.ndarray) -> np.ndarray:
-        """Hours by units."""
+        """Each unit's output: hours by units."""
         units = self.case.units
         on, above_mw, off_mw = (
             self.total(name, values, len(units)) for name in ("on", "segment", "off_output")
@@ -142,7 +142,7 @@ def _compile_group(shared: tuple[Case, ModelOptions], group: range) -> Compiled:
 def _with_bus_columns(
     compiled: Compiled, case: Case, grids: list[Grid], losses: bool
 ) -> tuple[ResourceModel, dict[str, Family]]:
-    # There are two for each bus and hour, and nearly all stay zero: too many to pass through Pyomo.
+    # Each bus and hour has two such columns, nearly all zero. They are too many to pass through Pyomo.
     groups = bus_columns(case, grids, losses)
     sizes = [len(group.element) for group in groups]
     hour = np.repeat([group.hour for group in groups], sizes)

@@ -1,7 +1,7 @@
 """The resources' part of the formulation, as arrays: units, reserves, stores, DC lines and bids.
 
-It has no network yet. Each column has an hour and injects at some buses, which is all that ``SecureLP`` needs
-to add the balance and the PTDF rows.
+This part has no network. Each column has an hour and injects at some buses, which is all that ``SecureLP``
+needs to add the balance and the PTDF rows.
 """
 
 from dataclasses import dataclass, replace
@@ -20,9 +20,9 @@ NO_UNIT = -1
 class Role(IntEnum):
     DECISION = 0
     IMBALANCE = 1
-    """Unserved load or surplus at a bus. It joins the LP only when the bus's price calls for it."""
+    """Unserved load or surplus at a bus. The column joins the LP only when the bus's price favours it."""
     ARTIFICIAL = 2
-    """As in the big-M method: it balances an island, at a higher price, until those have joined."""
+    """An artificial variable of the big-M method. It balances an island until the imbalance columns join."""
     LOSS = 3
 
 
@@ -31,7 +31,7 @@ def residual_at(residual: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def residual_slope(residual: np.ndarray, low: np.ndarray, high: np.ndarray | None = None) -> np.ndarray:
-    """Of each tangent at ``low``, or of each chord to ``high``. Horner's rule, so no digits cancel."""
+    """The slope of the tangent at ``low``, or of the chord to ``high``. Horner's rule avoids cancellation."""
     slope, rest = np.zeros(len(low)), np.zeros(len(low))
     for coefficients in residual.T[::-1]:
         rest = rest * low + coefficients
@@ -41,7 +41,7 @@ def residual_slope(residual: np.ndarray, low: np.ndarray, high: np.ndarray | Non
 
 @dataclass(frozen=True, eq=False)
 class ResourceModel:
-    """The whole day as it was formulated, or what is left to decide of it, or of one hour."""
+    """The resources of a day as formulated, or with some columns fixed, or of one hour."""
 
     program: Program
     hours: tuple[int, ...]
@@ -51,17 +51,17 @@ class ResourceModel:
     injection: sparse.csc_matrix
     """Buses by columns: MW injected for each unit of a column."""
     fixed_mw: np.ndarray
-    """Hours by buses: what is injected whatever the columns are. Load is negative."""
+    """Hours by buses: the injection that no column changes. Load is negative."""
     unit: np.ndarray
-    """By column: the unit that it belongs to, or ``NO_UNIT``. What it injects is that unit's output."""
+    """By column: the column's unit, or ``NO_UNIT``. The column's injection is that unit's output."""
     fixed_output_mw: np.ndarray
     """Hours by units."""
     fixed_cost: np.ndarray
     columns: np.ndarray
     rows: np.ndarray
-    """Where each column and row stands in the formulation."""
+    """The index of each column and row in the whole formulation."""
     residual: np.ndarray
-    """Columns by powers, from the first: what a true cost curve adds to the chord in the program."""
+    """Columns by powers, from power 1: the true cost curve less the chord in the program."""
 
     @cached_property
     def columns_by_hour(self) -> dict[int, np.ndarray]:
@@ -83,7 +83,7 @@ class ResourceModel:
 
     @cached_property
     def output(self) -> sparse.csc_matrix:
-        """Units by columns, as ``injection`` is buses by columns."""
+        """Units by columns: MW of output for each unit of a column."""
         mw = np.asarray(self.injection.sum(axis=0)).ravel()
         own = np.flatnonzero((self.unit != NO_UNIT) & (mw != 0))
         shape = (self.fixed_output_mw.shape[1], len(self.unit))
@@ -101,7 +101,7 @@ class ResourceModel:
         return (matrix @ by_hour).toarray().T
 
     def earnings(self, prices: np.ndarray, unit_prices: np.ndarray) -> np.ndarray:
-        """What each column is paid for each of its units. Prices are hours by buses, and hours by units."""
+        """Each column's revenue per unit of its value. The prices are hours by buses, and hours by units."""
         at, earned = np.searchsorted(self.hours, self.hour), np.zeros(len(self.hour))
         for matrix, by_hour in ((self.injection, prices), (self.output, unit_prices)):
             if by_hour.any():
@@ -110,13 +110,13 @@ class ResourceModel:
         return self.period_h * earned
 
     def presolved(self) -> tuple["ResourceModel", np.ndarray]:
-        """Without the columns that are fixed already."""
+        """The model without the columns that are fixed already, and the values of those columns."""
         return self.fixing(np.array([], dtype=int), np.array([]))
 
     def fixing(
         self, columns: np.ndarray, values: np.ndarray, keep_rows: np.ndarray | None = None
     ) -> tuple["ResourceModel", np.ndarray]:
-        """With some columns fixed and then presolved, and the value of every column that this removed."""
+        """The model with some columns fixed and then presolved, and the values of the removed columns."""
         presolved = presolve(self.program.fixing(columns, values), keep_rows)
         left, fixed_values = presolved.columns, presolved.fixed_values
         resources = replace(
@@ -157,7 +157,7 @@ class ResourceModel:
         return [self._hour_with_others_within(eased, hour, values, values).presolved()[0] for hour in hours]
 
     def hour_relaxed(self, hour: int) -> "ResourceModel":
-        """An hour, with the others' columns wherever suits each row. It is exact if nothing ties hours."""
+        """One hour, with the other hours' columns relaxed row by row. It is exact if no row ties hours."""
         return self._hour_with_others_within(self.program, hour, self.program.lower, self.program.upper)
 
     def _hour_with_others_within(

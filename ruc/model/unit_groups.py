@@ -1,6 +1,6 @@
-"""A large model, compiled a group of units at a time. Pyomo then needs little memory, and every core.
+"""Compilation of a large model a group of units at a time, which saves memory and uses every core.
 
-Units meet only in the reserve requirements, whose rows are the sum of the groups'.
+Units meet only in the reserve requirements, whose rows are the sums of the groups' rows.
 """
 
 from collections.abc import Sequence
@@ -25,13 +25,13 @@ def unit_groups(case: Case) -> list[range]:
 
 
 def case_of(case: Case, group: range) -> Case:
-    """The last group has all that is no unit."""
+    """The case with only one group's units. The last group also has the stores, DC lines and bids."""
     part = replace(case, units=case.units[group.start : group.stop])
     return part if group.stop == len(case.units) else replace(part, storage=(), dc_lines=(), bids=())
 
 
 def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: Sequence[str]) -> Compiled:
-    """With the columns in the order that one model of all the units would have."""
+    """The groups as one model, with the columns in the order that a model of all the units would have."""
     if len(parts) == 1:
         return parts[0]
     firsts = np.cumsum([0, *(part.program.column_count for part in parts)])
@@ -69,7 +69,7 @@ def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: S
 
 
 def _side_by_side(parts: Sequence[Compiled]) -> Program:
-    """Each part's own rows, and then the requirements."""
+    """One block-diagonal program of the parts' own rows, followed by the shared requirements."""
     programs, last = [part.program for part in parts], parts[-1]
     own = [np.setdiff1d(np.arange(len(part.program.row_lower)), part.requirements.places) for part in parts]
     matrix = sparse.vstack(

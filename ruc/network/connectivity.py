@@ -1,5 +1,6 @@
-"""A grid under a topology, as a graph: what is joined to what, and whether it stays whole under outages."""
+"""A grid under a topology as a graph: the ends of its lines, and its connectivity under outages."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -41,7 +42,7 @@ class SwitchedGraph:
 
     @cached_property
     def _labels_before(self) -> np.ndarray:
-        """With lines moved but none open. A coupler is in the cycles that pass from one bar to the other."""
+        """Cycle labels with lines moved but none open. A coupler is in the cycles that pass between bars."""
         labels = self.grid.labels.copy() if self.splits else self.grid.labels
         for split in self.splits:
             labels[split.coupler] = np.bitwise_xor.reduce(labels[list(split.moved)])
@@ -49,7 +50,7 @@ class SwitchedGraph:
 
     @cached_property
     def _labels(self) -> np.ndarray | None:
-        """Cycle labels of the closed lines, or ``None`` where the open ones split the network."""
+        """Cycle labels of the closed lines, or ``None`` where the open lines split the network."""
         labels: np.ndarray | None = self.grid.labels
         closed = self.grid.in_service.copy()
         for first in range(0, len(self.opened), MOST_LINES_BY_ELIMINATION):
@@ -62,7 +63,7 @@ class SwitchedGraph:
 
     @cached_property
     def is_whole(self) -> bool:
-        """Whether the network stays whole, before and after each outage that it could stand before."""
+        """Whether the network stays connected, intact and after each outage that it withstood unswitched."""
         grid = self.grid
         if len({split.coupler for split in self.splits}) < len(self.splits):
             return False
@@ -82,29 +83,30 @@ class SwitchedGraph:
         # Two lines with one label form a cut, so neither may open if the other is a listed outage.
         _, series = np.unique(labels, return_inverse=True)
         allowed = (labels != 0) & (np.bincount(series, listed & self.closed)[series] - listed == 0)
-        for outage in grid.multiple_outages:
-            lost = self.lost_in(outage)
-            after = without(labels, lost)
-            assert after is not None
+        for lost, after in self._labels_after_multiple_outages():
             allowed &= (after != 0) | np.isin(np.arange(grid.line_count), lost)
         return allowed & self.closed
 
     def may_split(self, lines: np.ndarray, moved: np.ndarray) -> np.ndarray:
-        """Whether each arrangement of a whole bus, a row over its lines, leaves the topology admissible."""
+        """Whether each arrangement of an unsplit bus is admissible. ``moved`` is arrangements by lines."""
         allowed = np.ones(len(moved), dtype=bool)
-        for labels, forbidden in self._labels_by_outage:
+        for labels, forbidden in self._cut_labels:
             couplers = np.bitwise_xor.reduce(labels[lines] * moved, axis=1)
             allowed &= np.array([label not in forbidden for label in couplers.tolist()], dtype=bool)
         return allowed
 
     @cached_property
-    def _labels_by_outage(self) -> list[tuple[np.ndarray, set[int]]]:
-        """Intact and after each outage of several lines, with the labels that would make a coupler a cut."""
+    def _cut_labels(self) -> list[tuple[np.ndarray, set[int]]]:
+        """The labels, intact and after each multiple outage, with those that would make a coupler a cut."""
         labels = self._labels
         assert labels is not None
-        found = [(labels, {0, *labels[self.grid.single_lines].tolist()})]
-        for outage in self.grid.multiple_outages:
-            after = without(labels, self.lost_in(outage))
+        intact = labels, {0, *labels[self.grid.single_lines].tolist()}
+        return [intact, *((after, {0}) for _, after in self._labels_after_multiple_outages())]
+
+    def _labels_after_multiple_outages(self) -> Iterator[tuple[list[int], np.ndarray]]:
+        """The lost lines of each multiple outage, and the labels of the lines that are left."""
+        assert self._labels is not None
+        for lost in map(self.lost_in, self.grid.multiple_outages):
+            after = without(self._labels, lost)
             assert after is not None
-            found.append((after, {0}))
-        return found
+            yield lost, after

@@ -1,6 +1,6 @@
 """DC power flow and PTDFs (power transfer distribution factors, or shift factors) of the unswitched grid.
 
-Its susceptance matrix is factorised once, by sparse LU. No PTDF matrix is formed: a row is solved for when it
+The susceptance matrix is factorised once, by sparse LU. No PTDF matrix is formed: a row is solved for when it
 is first needed.
 """
 
@@ -31,7 +31,7 @@ Made = TypeVar("Made")
 
 
 def susceptances(case: Case) -> np.ndarray:
-    """Each line's MW per radian."""
+    """Each line's susceptance, in MW per radian."""
     reactance_pu = np.array([(line.reactance_pu or TIE_REACTANCE_PU) * line.tap for line in case.lines])
     return case.base_mva / reactance_pu
 
@@ -46,7 +46,7 @@ class Grid:
         self.name = case.name
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
         self.own_buses, self.own_lines = len(bus_branch(case).buses), len(bus_branch(case).lines)
-        """How many there are without the nodes, couplers and bays of a node-breaker case."""
+        """The counts without the nodes, couplers and bays that a node-breaker case adds."""
         self.from_bus = np.array([case.bus_index[line.from_bus] for line in case.lines], dtype=int)
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service
@@ -86,12 +86,12 @@ class Grid:
         self.single_lines = np.array([self.outages[c][0] for c in self.single_outages], dtype=int)
         self.single_units = np.array([self.lost_units[c][0] for c in self.unit_outages], dtype=int)
         self.takes_several = np.append(sizes.sum(axis=0) > 1, False)
-        """By outage, and last for the intact network."""
+        """Whether each outage takes several elements. The last entry, for ``NO_OUTAGE``, is false."""
         self.multiple_outages: list[int] = np.flatnonzero(self.takes_several).tolist()
         self.loses_units = any(self.lost_units)
 
     def _drop_singular_outages(self) -> None:
-        """An outage that leaves reactances which cancel splits the network, as far as flows can tell."""
+        """Drop each outage that leaves reactances which cancel. Its flows are undefined, as after a cut."""
         own = self.outage_self_ptdfs()
         is_singular = np.abs(1 - own) < SINGULAR
         singular = self.single_outages[is_singular].tolist()
@@ -108,7 +108,7 @@ class Grid:
         return () if outage == NO_OUTAGE else self.outages[outage]
 
     def holds(self, outage: int) -> bool:
-        """Whether it takes anything in service, and leaves the network whole."""
+        """Whether an outage takes anything that is in service, and leaves the network connected."""
         return bool(self.outages[outage] or self.lost_units[outage])
 
     def __getstate__(self) -> dict[str, Any]:
@@ -140,7 +140,7 @@ class Grid:
         return sparse.csr_matrix((np.ones(self.bus_count), (self.island, np.arange(self.bus_count))))
 
     def shares_of(self, *weights: np.ndarray) -> np.ndarray:
-        """Each bus's share in its island: by the first weights that are above 0 there, or else even."""
+        """Each bus's share of its island, by the first of ``weights`` that is positive there, or even."""
         chosen = (np.arange(self.bus_count) < self.own_buses).astype(float)
         for each in reversed(weights):
             positive = np.maximum(each, 0)
@@ -191,7 +191,7 @@ class Grid:
         return self.susceptance * (angles[self.from_bus] - angles[self.to_bus])
 
     def sensitivity(self, weights: np.ndarray) -> np.ndarray:
-        """How a weighted sum of all the flows changes with the injection at each bus."""
+        """The derivative of a weighted sum of all the flows with respect to each bus's injection."""
         return self.solve(self.incidence @ (self.susceptance * weights))
 
     def ptdf(self, lines: np.ndarray, buses: np.ndarray) -> np.ndarray:
@@ -227,7 +227,7 @@ class Grid:
 
     @cached_property
     def _angles(self) -> RowCache:
-        """Those that 1 MW between a line's ends causes."""
+        """The bus angles that a transfer of 1 MW between a line's ends causes: lines by buses."""
         return RowCache(self._transfer_angles, self.line_count, self.bus_count)
 
     def _transfer_angles(self, line: int) -> np.ndarray:
@@ -236,7 +236,7 @@ class Grid:
         return self.solve(transfer)
 
     def angle_blocks(self, lines: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For one pass over many lines: a few at a time, with a row of angles for a transfer across each."""
+        """Blocks of a few lines, each with the bus angles of a transfer across it: lines by buses."""
         size = max(LEAST_BLOCK_LINES, BLOCK_NUMBERS // self.bus_count)
         for first in range(0, len(lines), size):
             some = lines[first : first + size]
@@ -245,13 +245,13 @@ class Grid:
             yield some, self.solve(transfers.T).T
 
     def made_once(self, name: str, make: Callable[[], Made]) -> Made:
-        """For what takes a pass over the whole grid. Unlike the other caches, it travels to the workers."""
+        """A cache for results that take a pass over the whole grid. Only this cache is sent to workers."""
         if name not in self.slow_to_make:
             self.slow_to_make[name] = make()
         return self.slow_to_make[name]
 
     def outage_self_ptdfs(self) -> np.ndarray:
-        """For each one-line outage, the share of a transfer across its line that the line itself carries."""
+        """For each single-line outage, the share of a transfer across its line that the line carries."""
         return self.made_once("self_ptdfs", self._self_ptdfs)
 
     def _self_ptdfs(self) -> np.ndarray:
@@ -262,11 +262,11 @@ class Grid:
         return np.concatenate([[], *across]) * self.susceptance[self.single_lines]
 
     def outage_ptdf(self, lines: np.ndarray) -> np.ndarray:
-        """Lines by one-line outages: flow per MW sent between the ends of the lost line."""
+        """PTDFs for a transfer across each single-line outage: lines by outages."""
         return self._by_outage.of(lines)
 
     def across_outages(self, angles: np.ndarray) -> np.ndarray:
-        """Angles, buses last, across each one-line outage. By reciprocity they give a line's PTDFs."""
+        """The angle across each single-line outage, from angles by bus. By reciprocity these give PTDFs."""
         from_bus, to_bus = self.from_bus[self.single_lines], self.to_bus[self.single_lines]
         return angles.take(from_bus, -1) - angles.take(to_bus, -1)
 

@@ -1,6 +1,6 @@
 """The load that an outage would cut off, where it splits an island.
 
-Of the parts that have a unit, the one with the most buses is the main one. All other load is cut off.
+The main part is the one with the most buses among the parts that have a unit. All other load is cut off.
 """
 
 from collections.abc import Sequence
@@ -18,9 +18,9 @@ def cut_off_mw(
     flows_mw: np.ndarray,
     has_unit: np.ndarray,
 ) -> np.ndarray:
-    """The load, and that less the generation beside it: two arrays of hours by outages.
+    """The load that is cut off, and that load net of local generation: two arrays of hours by outages.
 
-    An outage is its lines. The loads and flows have a row for each hour, and ``has_unit`` is by bus.
+    Each outage is a list of lines. The loads and flows have a row for each hour, and ``has_unit`` is by bus.
     """
     by_bus = np.vstack([has_unit, np.ones(grid.bus_count), load_mw, -flows_mw @ grid.incidence.T])
     found_mw, behind_bridges_mw = np.zeros((2, len(load_mw), len(outages))), _behind_bridges_mw(grid, by_bus)
@@ -34,7 +34,7 @@ def cut_off_mw(
 
 
 def _behind_bridges_mw(grid: Grid, by_bus: np.ndarray) -> np.ndarray:
-    """By line. A bridge carries all that is injected beyond it, so one power flow sums every far side."""
+    """The amounts cut off by each line's loss. One power flow gives all: a bridge carries its far side."""
     flows = np.array([grid.shifted_flows(row) for row in by_bus])
     far = flows * np.sign(flows[1])
     near = (by_bus @ grid.islands.T)[:, grid.island[grid.from_bus]] - far
@@ -53,10 +53,10 @@ def _behind_cut_mw(grid: Grid, lines: list[int], by_bus: np.ndarray) -> np.ndarr
 
 
 def _outside_main_part_mw(by_part: np.ndarray) -> np.ndarray:
-    """The rows are the units, the buses, each hour's load and each hour's net load. The parts are last."""
+    """The load outside the main part. Rows: units, buses, hourly load, hourly net load. Parts are last."""
     units, buses, amounts_mw = by_part[0], by_part[1], np.stack(np.split(by_part[2:], 2))
     size = np.round(buses + (units > 0.5) * buses.sum(axis=-1, keepdims=True))
-    # Of parts as large, the one with more load is the main one.
+    # Among parts of equal size, the one with more load is the main part.
     main = np.where(size == size.max(axis=-1, keepdims=True), amounts_mw[:1].round(6), -np.inf).argmax(
         -1, keepdims=True
     )

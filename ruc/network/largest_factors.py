@@ -1,8 +1,8 @@
-"""Bounding, as in Brandwajn (1988): the lines that no outage can fill are ruled out before any is computed.
+"""Bounding (Brandwajn, 1988): lines that no outage can overload are ruled out before screening.
 
-Each line keeps the few outages that move its flow most, and one number that bounds all the others. That
-takes one pass over the PTDFs, and then serves any dispatch. The bound is safe whatever the dispatch; it is
-tight near the one that it was made for.
+Each line keeps the few outages that move its flow most, and one number that bounds all the others. Finding
+them takes one pass over the PTDFs. The bound is then safe for any dispatch, and tight near the dispatch that
+it was made for.
 """
 
 from collections.abc import Callable, Iterable
@@ -10,15 +10,15 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 KEPT = 24
-"""Outages for each line."""
+"""The number of outages that each line keeps."""
 USUAL_SCALE = 2.0
 MOST_UNUSUAL = 32
-"""An outage that sends over twice its usual MW would loosen every line's bound, so a few are computed."""
+"""An outage that sends over twice its usual MW would loosen every bound, so a few are computed exactly."""
 
 
 class LargestFactors:
     def __init__(self, blocks: Iterable[tuple[np.ndarray, np.ndarray]], usual_mw: np.ndarray) -> None:
-        """``blocks`` are some lines, each with its row of flow per MW sent by each outage."""
+        """Each block is some lines, with their flow per MW that each outage sends: lines by outages."""
         self.usual_mw = usual_mw
         kept = min(KEPT, len(usual_mw) - 1)
         lines, rest_mw = [np.zeros(0, dtype=int)], [np.zeros(0)]
@@ -36,7 +36,7 @@ class LargestFactors:
     def reach_mw(self, sent_mw: np.ndarray, columns: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The most that any outage adds to the flow of each of ``lines``, and the most that any takes away.
 
-        ``columns`` gives a row of factors on all the lines for each of some outages.
+        ``columns`` gives the exact factors of some outages: outages by all lines.
         """
         scale = np.abs(sent_mw) / self.usual_mw
         unusual = np.flatnonzero(scale > USUAL_SCALE)

@@ -1,6 +1,6 @@
 """The load that switching leaves one outage away from hanging on a single line.
 
-Two lines with one cycle label form a cut: once either is lost, the other is a bridge.
+Two lines with one cycle label form a cut: once either line is lost, the other is a bridge.
 """
 
 from collections import defaultdict
@@ -16,14 +16,14 @@ from ruc.network.connectivity import SwitchedGraph
 class RadialLoad(NamedTuple):
     load_mw: float
     lost: int | None
-    """The line whose loss leaves it so. ``None`` where it hangs on one line already."""
+    """The line whose loss leaves the load on one line. ``None`` where the load is radial already."""
     line: int
 
 
 def largest_radial_load(
     switched: SwitchedGraph, before: SwitchedGraph, load_mw: np.ndarray
 ) -> RadialLoad | None:
-    """Behind any cut of one or two lines that ``before`` does not have. ``load_mw`` is by bus."""
+    """The most load behind a cut of one or two lines that ``before`` lacks. ``load_mw`` is by bus."""
     grid = switched.grid
     labels, earlier = (grid.labels_of(each.closed, each.ends).tolist() for each in (switched, before))
     alike = defaultdict(list)
@@ -38,7 +38,7 @@ def largest_radial_load(
 
 
 def _load_beyond(switched: SwitchedGraph, lost: int | None, line: int, load_mw: np.ndarray) -> float:
-    """On the side with fewer buses."""
+    """The load on the side of the cut that has fewer buses."""
     grid, closed = switched.grid, switched.closed.copy()
     closed[[line] if lost is None else [lost, line]] = False
     island = find_islands(grid.bus_count, *switched.ends[:, closed])

@@ -1,11 +1,11 @@
-"""The rows of a matrix that is too large to form, each worked out when it is first asked for."""
+"""A cache of the rows of a matrix that is too large to form. A row is computed when first needed."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 CACHED_NUMBERS = 30_000_000
-"""The most that one cache holds: 240 MB."""
+"""The most numbers that one cache holds: 240 MB."""
 
 
 class RowCache:
@@ -28,7 +28,7 @@ class RowCache:
     def _fill(self, rows: np.ndarray) -> np.ndarray:
         if self._used + (self._slot[rows] < 0).sum() > len(self._store):
             self._slot[:], self._used = -1, 0
-        # One at a time, so that the last bit of a row never depends on what was asked beside it.
+        # Rows are computed one at a time, so that a row's rounding never depends on the other rows asked.
         for row in np.unique(rows[self._slot[rows] < 0]).tolist():
             self._store[self._used], self._slot[row] = self._row(row), self._used
             self._used += 1

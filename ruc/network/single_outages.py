@@ -1,7 +1,8 @@
-"""Flows after each outage of one line or one unit, for the lines that any of them could overload.
+"""Flows after the outage of one line or one unit, for the lines that such an outage could overload.
 
-Either kind is a transfer: across the lost line, or from the buses that make up the output to the lost unit.
-Its effect under a topology is that on the unswitched grid, plus a low-rank update. Both parts are bounded.
+Either kind of outage is a transfer: across the lost line, or from the buses that make up the output to the
+lost unit. Under a topology, a transfer's effect is its effect on the unswitched grid plus a low-rank update.
+Both parts are bounded.
 """
 
 from abc import abstractmethod
@@ -23,7 +24,7 @@ class SingleOutages(StateGroup):
     """The states of one hour after the outages of one kind."""
 
     def __init__(self, hour: Loading, outages: np.ndarray, rating: Rating, lost_mw: np.ndarray) -> None:
-        """``lost_mw`` is what each outage takes away: a line's flow, or a unit's output."""
+        """``lost_mw`` is the power that each outage takes away: a line's flow, or a unit's output."""
         super().__init__(hour, outages, rating)
         self.lost_mw = lost_mw
 

@@ -1,11 +1,11 @@
 """LODFs (line outage distribution factors), and a grid under a topology, by low-rank updates.
 
 A line that is open or lost is a flow-cancelling transaction: a pair of injections at its ends that carries
-its flow. So one factorisation serves every topology and every contingency, of one line or of several (Guo et
-al., 2009, doi:10.1109/TPWRS.2009.2023273).
+the line's flow. So one factorisation serves every topology and every contingency, of one line or of several
+(Guo et al., 2009, doi:10.1109/TPWRS.2009.2023273).
 
 A split is the opening of a coupler of zero impedance, and of rank one too. The angle between the bars acts as
-a phase shift on each line of the second, and takes the value that cancels the coupler's flow.
+a phase shift on each line of the second bar, and takes the value that cancels the coupler's flow.
 
 An open line's or coupler's "flow" here is its susceptance times the angle across it. Only ``flows`` gives it
 as zero.
@@ -33,7 +33,7 @@ class SwitchedGrid(SwitchedGraph):
 
     @cached_property
     def _involved(self) -> np.ndarray:
-        """What is open, and then the other lines on second bars."""
+        """The open lines and couplers, and then the other lines on second bars."""
         if not self.splits:
             return self.opened
         moved = (line for split in self.splits for line in split.moved)
@@ -41,7 +41,7 @@ class SwitchedGrid(SwitchedGraph):
 
     @cached_property
     def _signs(self) -> np.ndarray:
-        """Actions by involved lines: the flow that each cancels. A coupler's is all that leaves its bar."""
+        """Actions by involved lines: the flow that each action cancels. A split cancels its bar's outflow."""
         signs = np.eye(len(self.opened), len(self._involved))
         place = {line: index for index, line in enumerate(self._involved.tolist())}
         for row, split in enumerate(self.splits, start=len(self.open_lines)):
@@ -58,33 +58,42 @@ class SwitchedGrid(SwitchedGraph):
     def _cancelled(self, by_involved: np.ndarray) -> np.ndarray:
         return by_involved @ self._signs.T if self.splits else by_involved
 
-    def _effects(self, lines: np.ndarray | None = None) -> np.ndarray:
-        """Each action's effect on the flows of ``lines``, which begin with the involved ones, or of all."""
-        grid, involved = self.grid, self._involved
+    @cached_property
+    def _shifts(self) -> np.ndarray:
+        """The part of ``_shares`` that is a phase shift: a transaction that its own line does not carry."""
+        return self._shares - np.eye(*self._shares.shape)
+
+    def _effects(self, ptdfs: np.ndarray) -> np.ndarray:
+        """Each action's effect on the flows of some lines, which begin with the involved lines.
+
+        ``ptdfs`` has a row for a transfer across each involved line, and a column for each of those lines.
+        """
         if not self.splits:
-            return grid.transfer_ptdf(involved, lines)
-        if lines is None:
-            effects, own = grid.joint_transfer_ptdf(involved, self._shares), involved
-        else:
-            effects, own = self._shares @ grid.transfer_ptdf(involved, lines), np.arange(len(involved))
-        # A phase shift is a transaction that its own line does not carry.
-        shifts = self._shares - np.eye(*self._shares.shape)
-        effects[:, own] -= shifts
+            return ptdfs
+        effects = self._shares @ ptdfs
+        effects[:, : len(self._involved)] -= self._shifts
+        return effects
+
+    def _effects_on_all(self) -> np.ndarray:
+        if not self.splits:
+            return self.grid.transfer_ptdf(self._involved)
+        effects = self.grid.joint_transfer_ptdf(self._involved, self._shares)
+        effects[:, self._involved] -= self._shifts
         return effects
 
     @cached_property
     def _cancelling(self) -> np.ndarray:
-        """Turns the flows to cancel, as the unswitched grid has them, into the size of each action."""
-        own = self._signs[:, : len(self.opened)]
-        return _inverse(own - self._cancelled(self._effects(self._involved)).T)
+        """The matrix that turns the unswitched flows to be cancelled into the size of each action."""
+        effects = self._effects(self.grid.transfer_ptdf(self._involved, self._involved))
+        return _inverse(self._signs[:, : len(self.opened)] - self._cancelled(effects).T)
 
     @cached_property
     def response(self) -> np.ndarray:
-        """Change in every flow per MW that each action cancels, a row each."""
-        return self._cancelling.T @ self._effects()
+        """Actions by lines: the change in each flow per MW that an action cancels."""
+        return self._cancelling.T @ self._effects_on_all()
 
     def redistribute(self, grid_flows: np.ndarray) -> np.ndarray:
-        """Flows on the unswitched grid, lines last, as they become under this topology."""
+        """The flows under this topology, from the flows on the unswitched grid. The last axis is lines."""
         if not self.topology:
             return grid_flows
         return grid_flows + self._cancelled(grid_flows[..., self._involved]) @ self.response
@@ -92,55 +101,54 @@ class SwitchedGrid(SwitchedGraph):
     def _transfers(
         self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray, response: np.ndarray
     ) -> np.ndarray:
-        """PTDFs for transfers across some lines, as they become here. A transfer follows a moved end."""
+        """Transfer PTDFs under this topology, from the unswitched ones. A transfer follows a moved end."""
         by_involved = factors[:, involved]
         if self.splits:
             by_involved = by_involved - (across[:, None] == self._involved)
         return factors + self._cancelled(by_involved) @ response
 
     def transfer_ptdf(self, across: np.ndarray, lines: np.ndarray) -> np.ndarray:
-        """As that of ``Grid``."""
+        """The flow per MW sent between the ends of each line of ``across``: ``across`` by ``lines``."""
         count, lines = len(self._involved), np.r_[self._involved, lines]
-        factors, response = self.grid.transfer_ptdf(across, lines), self._cancelling.T @ self._effects(lines)
+        response = self._cancelling.T @ self._effects(self.grid.transfer_ptdf(self._involved, lines))
+        factors = self.grid.transfer_ptdf(across, lines)
         return self._transfers(factors, across, np.arange(count), response)[:, count:]
 
-    def _across(self, factors: np.ndarray, lines: np.ndarray) -> np.ndarray:
-        return self._transfers(factors, lines, self._involved, self.response) if self.topology else factors
-
     def self_ptdf_rise(self) -> np.ndarray:
-        """How much each line's PTDF for a transfer between its own ends has risen by switching."""
+        """The rise that switching causes in each line's PTDF for a transfer between the line's own ends."""
         grid = self.grid
-        across = self._effects() * grid.susceptance[self.opened, None]
+        across = self._effects_on_all() * grid.susceptance[self.opened, None]
         return np.sum(across * self.response, axis=0) / np.where(grid.in_service, grid.susceptance, 1)
 
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
         return self.redistribute(self.grid.flows(injection_mw)) * self.closed
 
     def grid_weights(self, weights: np.ndarray) -> np.ndarray:
-        """A weighted sum of all flows here, as one of the flows on the unswitched grid."""
+        """Weights on the unswitched flows that give the same sum as ``weights`` on the switched flows."""
         weights = weights * self.closed
         weights[self._involved] += self.response @ weights @ self._signs
         return weights
 
     def actions_by_transfer(self, by_involved: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """Actions by transfers: what each must cancel per MW sent, from PTDFs on the unswitched grid."""
+        """Actions by transfers: the flow that each action must cancel per MW sent, from unswitched PTDFs."""
         rows = by_involved(self._involved)
         return self._signs @ rows if self.splits else rows
 
     @cached_property
     def actions_by_outage(self) -> np.ndarray:
-        """That, for the transfers across the one-line outages. A transfer follows a moved end."""
+        """Actions by single-line outages: the flow to cancel per MW sent across the lost line."""
         grid = self.grid
 
         def by_involved(lines: np.ndarray) -> np.ndarray:
             rows = grid.outage_ptdf(lines)
+            # A transfer follows a moved end.
             return rows - (lines[:, None] == grid.single_lines) if self.splits else rows
 
         return self.actions_by_transfer(by_involved)
 
     @cached_property
     def transfer_per_mw(self) -> np.ndarray:
-        """For each one-line outage, the transaction that cancels a MW on its line; none if that is open."""
+        """For each single-line outage, the transaction that cancels 1 MW on its line; 0 for an open line."""
         lines = self.grid.single_lines
         left = 1 - self.grid.outage_self_ptdfs()
         if self.topology:
@@ -148,7 +156,7 @@ class SwitchedGrid(SwitchedGraph):
         return self.closed[lines] / np.where(np.abs(left) < SINGULAR, SINGULAR, left)
 
     def lodf(self, lines: np.ndarray) -> np.ndarray:
-        """Lines by one-line outages: the share of the lost line's flow that each takes over."""
+        """LODFs, lines by single-line outages: the share of the lost line's flow that a line takes over."""
         factors = self.grid.outage_ptdf(lines)
         if self.topology:
             factors += self.response[:, lines].T @ self.actions_by_outage
@@ -157,9 +165,11 @@ class SwitchedGrid(SwitchedGraph):
         return factors
 
     def after_outage(self, flows: np.ndarray, outage: int) -> np.ndarray:
-        """The flows once all the lines of an outage are lost. ``make_up`` has the part of its units."""
+        """The flows after all the lines of an outage are lost. ``make_up`` handles the outage's units."""
         lost = np.array(self.lost_in(outage), dtype=int)
-        factors = self._across(self.grid.transfer_ptdf(lost), lost)
+        factors = self.grid.transfer_ptdf(lost)
+        if self.topology:
+            factors = self._transfers(factors, lost, self._involved, self.response)
         flows = flows + _inverse(np.eye(len(lost)) - factors[:, lost].T) @ flows[lost] @ factors
         flows[lost] = 0
         return flows
@@ -203,28 +213,31 @@ class SwitchedGrid(SwitchedGraph):
         weights = np.bincount(rows * len(lines) + place[monitored], signs, shape[0] * shape[1])
         weights = weights.astype(float, copy=False).reshape(shape)
 
-        response = self._cancelling.T @ self._effects(lines)
+        across = lines[: len(removed)]
+        ptdfs = grid.transfer_ptdf(across, lines)
+        response = self._cancelling.T @ self._effects(ptdfs[:count])
         if len(alone) or several:
-            across = lines[: len(removed)]
-            factors = self._transfers(grid.transfer_ptdf(across, lines), across, np.arange(count), response)
+            factors = self._transfers(ptdfs, across, np.arange(count), response)
             _cancel_outages(
                 weights, factors, alone, place[lost_alone], {r: place[c] for r, c in several.items()}
             )
-        through_actions = weights @ response.T @ self._signs
-        # What a second bar injects leaves by its lines, and none of it by the open coupler.
-        weights[:, len(self.open_lines) : len(self.opened)] = 0
+        through_actions = weights @ response.T
+        if self.splits:
+            through_actions = through_actions @ self._signs
+            # A second bar's injection leaves by its lines, and not by the open coupler.
+            weights[:, len(self.open_lines) : len(self.opened)] = 0
         weights[:, :count] += through_actions
         return FlowSums(lines, weights, self._by_unit(limits, lines, weights, ratings))
 
     @cached_property
     def _lost_alone(self) -> np.ndarray:
-        """By outage, with ``NO_OUTAGE`` last: its line, if it is of one closed line and no more; else -1."""
+        """By outage, with ``NO_OUTAGE`` last: the lost line, if one closed line is all it takes, or -1."""
         grid, lines = self.grid, np.full(len(self.grid.outages) + 1, -1)
         lines[grid.single_outages] = np.where(self.closed[grid.single_lines], grid.single_lines, -1)
         return lines
 
     def _terms_of(self, limits: Sequence[Limit]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """``terms`` of all: for each term the limit's place, the line and the weight."""
+        """The ``terms`` of all the limits as three arrays: the limit's row, the line and the weight."""
         grid, (monitor, outage, direction, _) = self.grid, as_arrays(limits)
         is_odd = (
             (monitor >= grid.line_count) | (monitor == self._lost_alone[outage]) | grid.takes_several[outage]
@@ -239,7 +252,7 @@ class SwitchedGrid(SwitchedGraph):
     def _by_unit(
         self, limits: Sequence[Limit], lines: np.ndarray, weights: np.ndarray, ratings: Ratings
     ) -> np.ndarray | None:
-        """Generation shift factors: a lost unit changes the injections, and none of the weights."""
+        """Generation shift factors, limits by units. A lost unit changes injections, and no weight."""
         grid = self.grid
         if not grid.loses_units:
             return None
@@ -282,9 +295,9 @@ def _cancel_outages(
     lost: np.ndarray,
     several: dict[int, np.ndarray],
 ) -> None:
-    """Add to rows of weights the share of their lost lines' flows that their own lines take over.
+    """Apply LODFs to ``weights`` in place, so that each row gives its flow after its own outage.
 
-    Each of ``rows`` loses one line, and each of ``several`` any number.
+    Each row of ``rows`` loses its one line of ``lost``. Each row of ``several`` loses any number of lines.
     """
     weights[rows, lost] += np.einsum("rl,rl->r", weights[rows], factors[lost]) / (1 - factors[lost, lost])
     for row, lines in several.items():
@@ -295,6 +308,6 @@ def _cancel_outages(
 def _inverse(matrix: np.ndarray) -> np.ndarray:
     if not matrix.size:
         return matrix
-    # NumPy's own spends longer on its checks than on a matrix so small.
+    # On a matrix this small, numpy.linalg.inv spends longer on its checks than on the inverse.
     *_, inverse, failed = dgesv(matrix, np.eye(len(matrix)))
     return np.full_like(matrix, 1 / SINGULAR) if failed else inverse

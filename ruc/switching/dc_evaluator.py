@@ -57,7 +57,7 @@ class DcProblem(HourProblem[DcTrial]):
 
     @cached_property
     def can_inject(self) -> np.ndarray:
-        """By line: whether there is anything at its to bus. The bay of a unit that is off has nothing."""
+        """By line: whether anything can inject at the line's to bus. An off unit's bay has no injection."""
         resources = self.resources
         reached = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
         return (reached | (np.abs(resources.fixed_mw[0]) > 1e-9))[self.grid.to_bus]
@@ -86,9 +86,9 @@ class DcEvaluator(Evaluator[DcTrial]):
     def __init__(self, problem: DcProblem, near: DcTrial) -> None:
         super().__init__(problem)
         self.work_s = 0.0
-        """The seconds spent, by the run-time model."""
+        """The work so far, in seconds as the run-time model estimates them."""
         self._last_bound_in: dict[Limit, int] = {}
-        """The limits that bound in some trial, and the last solve in which each did."""
+        """The limits that bound in some trial, each with the last solve in which it bound."""
         self._rebuild(near, near.hour.limits)
 
     def _rebuild(self, near: DcTrial, limits: Sequence[Limit]) -> None:
@@ -117,7 +117,7 @@ class DcEvaluator(Evaluator[DcTrial]):
     def _solve_once(self, switched: SwitchedGrid, cutoff: float) -> Outcome[Solution]:
         rounds, checks = self.lp.rounds, self.lp.checks
         try:
-            # Every pool needs the unswitched hour, which its neighbours' ramps may keep from the baseline.
+            # Every pool needs the unswitched hour, though its neighbours' ramps may make it exceed the caps.
             self.lp.switch_to(switched, self.problem.caps if switched.topology else None)
             outcome = self.lp.solve(cutoff)
         except NoSolutionError as refusal:
@@ -141,7 +141,7 @@ class DcEvaluator(Evaluator[DcTrial]):
 
     @property
     def trial_s(self) -> float:
-        """What a trial has cost so far, or before the first what one solve would."""
+        """The mean work of a trial so far, or the estimate for one LP solve before the first trial."""
         return (
             self.work_s / self.solves
             if self.solves
@@ -173,7 +173,7 @@ class DcEvaluator(Evaluator[DcTrial]):
 
     @cached_property
     def uncongested_bound(self) -> float:
-        """What no topology can beat: the objective with no line limits, and with whatever losses suit it."""
+        """A lower bound on every topology: the objective with no line limits, and with free losses."""
         problem, role = self.problem, self.problem.resources.role
         resources = replace(problem.resources, role=np.where(role == Role.LOSS, Role.DECISION, role))
         network = HourNetwork(SwitchedGrid(problem.grid), problem.ratings.unlimited())

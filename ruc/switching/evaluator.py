@@ -1,4 +1,4 @@
-"""What every search asks of an hour, in DC or in AC: the cost of a topology."""
+"""The interface that every search uses, in DC or in AC: the cost of a topology in one hour."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ruc.switching.rules import ActionRules
 
 
 class Trial(Protocol):
-    """A topology, solved with all limits checked. This much is known of it in either model."""
+    """A topology, solved with all limits checked. The DC and the AC model both give these fields."""
 
     @property
     def topology(self) -> Topology: ...
@@ -38,7 +38,7 @@ AnyTrial = TypeVar("AnyTrial", bound=Trial)
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HourProblem(ABC, Generic[AnyTrial]):
-    """One hour to switch. It can be sent to a worker, which makes its own evaluator of it."""
+    """One hour to switch. A worker that receives the problem makes its own evaluator."""
 
     grid: Grid
     rules: ActionRules
@@ -49,7 +49,7 @@ class HourProblem(ABC, Generic[AnyTrial]):
 
 
 class Evaluator(ABC, Generic[AnyTrial]):
-    """Solves topologies, and remembers enough to turn down a loser without solving it twice."""
+    """A solver of topologies. It keeps a lower bound on each, so that no loser is solved twice."""
 
     def __init__(self, problem: HourProblem[AnyTrial]) -> None:
         self.problem = problem
@@ -60,19 +60,19 @@ class Evaluator(ABC, Generic[AnyTrial]):
 
     @abstractmethod
     def solve(self, switched: SwitchedGrid, cutoff: float) -> Outcome[AnyTrial]:
-        """It may end with no solution once that would not beat ``cutoff``."""
+        """Solve one topology. The solve may end with no solution once it cannot beat ``cutoff``."""
 
     @abstractmethod
     def warm_start(self, trial: AnyTrial) -> None:
-        """The next trials will be near this one."""
+        """Prepare for trials of topologies near this one."""
 
     def tolerance(self, objective: float) -> float:
-        """In dollars: how far above its topology's true optimum a trial may be."""
+        """The dollars by which a trial may exceed its topology's true optimum."""
         return 0.0
 
     @property
     def failed(self) -> set[Topology]:
-        """Those on which the solver failed. Their cost is unknown, so they may be the best."""
+        """The topologies on which the solver failed. Their cost is unknown, so one may be the best."""
         return {topology for topology, status in self.statuses.items() if status is Status.FAILED}
 
     def evaluate(self, topology: Topology, cutoff: float = np.inf) -> AnyTrial | None:

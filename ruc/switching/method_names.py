@@ -1,4 +1,4 @@
-"""Which methods exist, and users' own rankings. This loads no solver, so a misspelt name fails at once."""
+"""The names of the methods, and users' own rankings. No solver is loaded, so a wrong name fails at once."""
 
 import importlib
 import sys
@@ -23,7 +23,7 @@ def method_name(method: str | Callable[..., Any]) -> str:
 
 
 def check_method(method: str | Callable[..., Any], actions: str = "lines") -> None:
-    """A name, a ``module:function`` or a ranking function must exist, and take these actions."""
+    """Refuse a name, ``module:function`` or ranking that does not exist or cannot take these actions."""
     if not isinstance(method, str) and not callable(method):
         raise InputError(f"a method is a name or a ranking function, not {method!r}; compare takes several")
     if isinstance(method, str) and method not in (*SEARCH_NAMES, *RANKINGS):

@@ -1,4 +1,4 @@
-"""Which actions a search may take, and what each must save."""
+"""The rules on actions: the actions that a search may take, and the least that each must save."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, SwitchingOptions
 
 NOMINAL_SWITCH_COST = Options.switch_cost
-"""The default, which only keeps an action from being taken to save a cent."""
+"""The default switch cost, which only keeps an action from being taken to save a cent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +25,14 @@ class ActionRules:
     has_injection: np.ndarray
     """Whether each bus has load or a unit."""
     charge: float
-    """What each action must save in an hour to be taken."""
+    """The dollars that an action must save in an hour to be taken."""
     order: tuple[Action, ...]
-    """Those that the user wants tried, in order."""
+    """The actions that the user wants tried, in order."""
 
     substations: Mapping[int, Substation]
-    """Those that may split, by coupler."""
+    """The substations that may split, by coupler."""
     listed: Mapping[int, Sequence[SplitBus]] | None
-    """The only arrangements of each, by coupler. ``None`` where they are assumed."""
+    """The only allowed arrangements of each substation, by coupler. ``None`` where the case lists none."""
 
     def permit(self, switched: SwitchedGrid) -> bool:
         return (

@@ -1,4 +1,4 @@
-"""The state and the loop that all searches share: an incumbent topology, and steps that try to beat it."""
+"""The loop that all searches share: an incumbent topology, and steps that try to beat it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -29,11 +29,11 @@ class Gap(NamedTuple):
 
     dollars: float
     share: float
-    """Of the hour's cost of congestion."""
+    """The gap's share of the hour's cost of congestion."""
 
 
 class Budget(NamedTuple):
-    """For a search that goes on while it has work to spend, as auto does. The published ones ignore it."""
+    """The work that a search such as auto may spend. The published searches ignore it."""
 
     work_s: float = 0.0
     chains: int = 1
@@ -46,7 +46,7 @@ class SearchResult(Generic[AnyTrial]):
     pool: Pool
     """Each topology that was the incumbent at some time."""
     objectives: list[float]
-    """The incumbent's, after each iteration."""
+    """The incumbent's objective after each iteration."""
     screenings: list[list[Screened]]
     solves: int
     failed: set[Topology]
@@ -57,7 +57,7 @@ class SearchResult(Generic[AnyTrial]):
 class Search(Generic[AnyTrial]):
     """A search of one hour, which starts at ``start`` and never ends worse.
 
-    Savings are counted from ``baseline``. That is the start, unless this is part of a wider search.
+    Savings are counted from ``baseline``. The baseline is the start, unless a wider search gives its own.
     """
 
     def __init__(
@@ -84,7 +84,7 @@ class Search(Generic[AnyTrial]):
         self._failed_apart: set[Topology] = set()
 
     def out_of_time(self) -> bool:
-        """Once it has said so, the result says that the time limit was reached."""
+        """Whether the deadline has passed. If so, the result will report that the time limit was reached."""
         self._timed_out |= self.deadline.passed
         return self._timed_out
 
@@ -106,7 +106,7 @@ class Search(Generic[AnyTrial]):
         return next(filter(None, (self.attempt(topology, to_beat) for topology in topologies)), None)
 
     def best_of(self, topologies: Iterable[Topology], to_beat: AnyTrial) -> AnyTrial | None:
-        """Best improvement: the best of them, if it beats ``to_beat``. A long list goes to the workers."""
+        """Best improvement: the best topology, if it beats ``to_beat``. A long list goes to the workers."""
         listed = [topology for topology in topologies if len(topology) <= self.options.max_open]
         best = to_beat
         if len(listed) > tuning.BATCH:
@@ -140,7 +140,7 @@ class Search(Generic[AnyTrial]):
         return True
 
     def iterate(self, steps: Iterator[AnyTrial | None]) -> None:
-        """The one loop. Each step gives what it found from the incumbent, which may be nothing."""
+        """Run the steps. Each step yields the trial that it found from the incumbent, or ``None``."""
         most = self.options.iterations or np.inf
         while len(self._objectives) < most and not self.out_of_time():
             try:

@@ -1,4 +1,4 @@
-"""Checks a result against its own case, with none of the code that solved it."""
+"""The check of a result against its own case, with none of the code that solved it."""
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -34,9 +34,9 @@ __all__ = ["find_faults"]
 
 
 def find_faults(result: ResultTables) -> list[str]:
-    """Every way in which a result breaks the rules of its case, one line each. Empty where it holds.
+    """Every way in which a result breaks the rules of its case, one line each. Empty if there is none.
 
-    Where a table or the summary is incomplete, only that is reported, since the rest depends on it.
+    Where a table or the summary is incomplete, only that fault is reported: the other checks need both.
     """
     if isinstance(result, StudyTables):
         raise InputError(

@@ -1,6 +1,6 @@
-"""A comparison: each method's topologies keep the rules of switching, and its tables agree.
+"""The check of a comparison: each method's topologies keep the rules of switching, and the tables agree.
 
-Only the best method's dispatch is stored, so the costs of the others are not recomputed.
+Only the best method's dispatch is stored, so the other methods' costs are not recomputed.
 """
 
 import re
@@ -128,7 +128,7 @@ def _read_topologies(record: Record, table: Table, names: list[str]) -> list[Rec
 
 
 def _second_bar(case: Case, bus: str, arrangement: str, at_bus: list[Element]) -> Arrangement:
-    """From the name of one of the case's splits, or from a list of the bus's elements. Empty if neither."""
+    """The moved elements, from the name of a listed split or from a list of elements. Empty if neither."""
     for split in case.splits:
         if (split.bus, split.name) == (bus, arrangement):
             return frozenset(split.elements)

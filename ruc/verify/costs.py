@@ -22,7 +22,7 @@ def check_unit_costs(record: Record) -> None:
 
 
 def _production_cost(record: Record) -> np.ndarray:
-    """In $/h, were every unit on."""
+    """Each unit's cost of its output in $/h, as if every unit were on."""
     output = record["dispatch"]["output_mw"]
     cost, segments = np.zeros(output.shape), record.options["segments"]
     for index, unit in enumerate(record.case.units):
@@ -85,7 +85,7 @@ def check_hourly_costs(record: Record) -> None:
 
 
 def hourly_cost(record: Record) -> np.ndarray:
-    """Stages by periods."""
+    """The cost of each hour: stages by periods."""
     case, storage = record.case, record["storage"]
     hourly = (
         storage["charge_mw"] * record.series(case.storage, "charge_price"),
@@ -97,7 +97,7 @@ def hourly_cost(record: Record) -> np.ndarray:
 
 
 def _penalty(record: Record) -> np.ndarray:
-    """Stages by periods."""
+    """The penalty of each hour: stages by periods."""
     case, prices, rows = record.case, record.case.penalties, record["constraints"]
     shortfall_price = record.series(case.reserves, "shortfall_price", prices.shortfall_price)
     hourly = (

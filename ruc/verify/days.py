@@ -1,4 +1,4 @@
-"""Checks a study of many days: each day, each seam, and the tables over them."""
+"""The check of a study of many days: each day, each seam, and the tables over the days."""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
@@ -41,7 +41,7 @@ def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
         if day in study.summary["failed"]:
             yield f"{day} failed: {study.summary['failed'][day]}"
         elif not (folder / day).exists():
-            yield f"{day} is not there; the same command goes on with it"
+            yield f"{day} is not there; run the study's command again to solve that day"
         else:
             result = yield from _checked_day(folder, day, load)
         if result is None:

@@ -1,4 +1,4 @@
-"""Turns comparisons of arrays into lines that name the stage, the hour, the element and the numbers."""
+"""Faults: comparisons of arrays, worded as lines that name the stage, hour, element and numbers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ Axis: TypeAlias = tuple[str, Sequence[Any]]
 
 
 class Faults:
-    """The faults found so far. It keeps the first few of each kind, and counts the rest."""
+    """The faults found so far. The first few of each kind are kept, and the rest are counted."""
 
     def __init__(self) -> None:
         self._shown: dict[str, list[str]] = {}
@@ -33,7 +33,7 @@ class Faults:
             self._counts[kind] = self._counts.get(kind, 0) + count
 
     def along(self, *axes: Axis) -> "Scope":
-        """For arrays with one dimension for each axis."""
+        """A scope for arrays with one dimension for each axis."""
         return Scope(self, tuple(len(names) for _, names in axes), lambda index: place(axes, index))
 
     def lines(self) -> list[str]:
@@ -45,7 +45,7 @@ class Faults:
 
 
 def place(axes: Sequence[Axis], index: Sequence[int]) -> str:
-    """``baseline, hour 3, unit G1``. An empty name is left out."""
+    """A place such as ``baseline, hour 3, unit G1``. An empty name is left out."""
     named = ((noun, names[at]) for (noun, names), at in zip(axes, index, strict=True))
     return ", ".join(name if noun == "stage" else f"{noun} {name}" for noun, name in named if name != "")
 
@@ -108,7 +108,7 @@ class Scope:
 
 
 def _literal(text: str) -> str:
-    """A reserve product's name may hold braces."""
+    """The text with its braces escaped for ``format``. A reserve product's name may hold braces."""
     return text.replace("{", "{{").replace("}", "}}")
 
 

@@ -19,9 +19,9 @@ def check_no_new_violation(record: Record) -> None:
 
 
 def check_no_new_violation_in_ac(record: AcRecord) -> None:
-    """Of the OPF. ``ac_rules`` has the tolerances of the power flows after outages."""
+    """The rule for the AC OPF. ``ac/rules.py`` has the tolerances of the power flows after outages."""
     if record.has_earlier_rules:
-        # It was called no worse than its baseline, which is false if an hour sheds more load in all.
+        # Such a result claims to be no worse than its baseline, which is false if an hour sheds more load.
         before, after = _by_bus(record, "unserved_mw").sum(axis=2)
         _switched(record).at_most("unserved_mw", after, BASELINE, before, record.tolerance_mw)
     elif not record.options["allow_violations"]:
@@ -39,7 +39,7 @@ def _switched(record: Record, *elements: Axis) -> Scope:
 
 
 def _by_bus(record: Record, column: str) -> np.ndarray:
-    """Stages by periods by buses, with both bars of a bus together."""
+    """A column of ``imbalance`` as stages by periods by buses, with both bars of a bus summed."""
     by_bar, buses = record["imbalance"][column], len(record.case.buses)
     by_bus = by_bar[..., :buses].copy()
     by_bus[..., record.bars.buses] += by_bar[..., buses:]

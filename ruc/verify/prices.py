@@ -1,4 +1,4 @@
-"""Prices, their components, and who pays whom."""
+"""The checks of prices, their components, and the settlement."""
 
 from collections.abc import Mapping
 
@@ -53,7 +53,7 @@ def check_settlement(record: Record) -> None:
 
 
 def check_penalty_prices(record: Record, tables: Mapping[str, pd.DataFrame]) -> None:
-    """An hour that pays a penalty is marked, unless a stored result lacks the column."""
+    """Check that each hour that pays a penalty is marked, unless a stored result lacks the column."""
     columns = ("stage", "hour", "penalty_priced")
     if columns[-1] not in tables["settlement"]:
         return
@@ -85,7 +85,7 @@ def _revenue(record: Record) -> np.ndarray:
 
 
 def _reserve_revenue(record: Record) -> np.ndarray:
-    """Each requirement pays its price for all that counts towards it."""
+    """Each unit's reserve revenue. A requirement pays its price for all reserve that counts towards it."""
     hourly = np.zeros(record.on.shape)
     for index, reserve in enumerate(record.case.reserves):
         held = record["dispatch"][reserve_column(product_of(reserve))] * eligible_units(record.case, reserve)

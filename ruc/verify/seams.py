@@ -1,4 +1,4 @@
-"""Midnight: a day's initial conditions must be the end of the day before.
+"""The seam between two days: a day's initial conditions must be the end of the day before.
 
 Each day's own check then holds its first hours to those conditions, so ramps and up and down times hold too.
 """
@@ -23,7 +23,7 @@ HOURS = 1e-6
 
 
 def find_seam_faults(earlier: ResultTables, later: ResultTables) -> list[str]:
-    """Every way in which a day does not begin where the switched stage of the one before it ends."""
+    """Every way in which a day does not begin where the switched stage of the day before ends."""
     faults = Faults()
     before, after = read_record(earlier, Faults()), read_record(later, Faults())
     if before is None or after is None:
@@ -55,7 +55,7 @@ def _names(parts: Sequence[Part]) -> list[str]:
 
 
 def _hours_so_far(flags: np.ndarray, hours: np.ndarray, period_h: float) -> np.ndarray:
-    """Count through periods by elements: up while a flag is set, and down while it is not."""
+    """The hours that each flag has been set, or minus the hours it has not. ``flags`` is by period."""
     for now in flags:
         hours = np.where(now, np.maximum(hours, 0) + period_h, np.minimum(hours, 0) - period_h)
     return hours
@@ -65,7 +65,7 @@ def _check_units(before: Record, after: Record, units: Scope) -> None:
     on, began_h = before.on[1], before.series(before.case.units, "initial_h")[0]
     true_h = _hours_so_far(on, np.nan_to_num(began_h), before.case.period_h)
     given_h = after.series(after.case.units, "initial_h")[0]
-    # A unit with no initial condition, which never changed, may have been so for any longer time.
+    # A unit with no initial condition that never changed may have had its status for any longer time.
     timeless = np.isnan(began_h) & (on == on[-1]).all(axis=0) & (given_h / true_h >= 1)
     units.equal("initial_h", given_h, np.where(timeless, given_h, true_h), HOURS)
     given_mw = after.series(after.case.units, "initial_mw", np.where(on[-1], np.nan, 0.0))[0]
@@ -78,7 +78,7 @@ def _check_lines(before: Record, after: Record, lines: Scope) -> None:
     open_h = np.maximum(_hours_so_far(was_open, began_h, before.case.period_h), 0)
     lines.equal("initial_open_h", after.series(after.case.lines, "initial_open_h")[0], open_h, HOURS)
 
-    # What was open when the study began owes no time, since nobody knows why it was.
+    # A line that was open when the study began owes no time, since nobody knows why it was open.
     owed_h = np.where((began_h > 0) & was_open.all(axis=0), 0, after.options["min_open_hours"] - open_h)
     stays = np.logical_and.accumulate(after.breakers_open, axis=0).sum(axis=0)
     closes = (open_h > 0) & np.vstack([after.closed[1], np.zeros_like(open_h, dtype=bool)])[

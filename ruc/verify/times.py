@@ -1,4 +1,4 @@
-"""The column ``time``, which must be that of each row's hour."""
+"""The check of the column ``time``, which must give the time of each row's hour."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""How far a reported value may be from the recomputed one. ``docs/reference/results.md`` lists the same."""
+"""The tolerances between a reported and a recomputed value. ``docs/reference/results.md`` lists them too."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,11 +8,11 @@ from ruc.case import Case
 MW = 1e-4
 DOLLARS = 0.01
 RELATIVE = 1e-8
-"""Of the peak load for MW, and of the sum itself for dollars."""
+"""Relative to the peak load for MW, and to the sum itself for dollars."""
 
 PRICE = 1e-3
 PRICE_RELATIVE = 1e-6
-"""Of the hour's largest price."""
+"""Relative to the hour's largest price."""
 
 LOSS_MW = 0.01
 LOSS_RELATIVE = 1e-5
@@ -20,9 +20,9 @@ LOSS_RELATIVE = 1e-5
 
 AC_MW = 0.01
 AC_PU = 1e-5
-"""Of a voltage, and in radians. An interior point method stops a little short of its solution."""
+"""For a voltage in p.u., and an angle in radians. An interior point method stops short of its solution."""
 ROUNDING_PU = 2e-8
-"""Of a stored voltage. Across a line of almost no impedance, that is some MVA."""
+"""The rounding of a stored voltage. Across a line of almost no impedance, it amounts to some MVA."""
 
 ANGLE_RAD = 1e-7
 RATIO = 1e-4
@@ -38,7 +38,7 @@ def for_dollars(amount: ArrayLike) -> np.ndarray:
 
 
 def for_penalty(case: Case, amount: ArrayLike) -> np.ndarray:
-    """The dollars, plus what the MW tolerance is worth for one period at the highest penalty price."""
+    """The tolerance for dollars, plus the MW tolerance for one period at the highest penalty price."""
     penalties = case.penalties
     highest = max(
         penalties.unserved_price,

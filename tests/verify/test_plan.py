@@ -34,7 +34,7 @@ def split():
         ("ac_buses", SWITCHED_B, {"voltage_pu": 0.9501}, "injection_mvar plus support_mvar is"),
         ("ac_buses", SWITCHED_B, {"support_mvar": 3.0}, "support in ac_violations is 0 but should be 3"),
         ("ac_buses", SWITCHED_B, {"bar": 2}, "has a row for it, but the bus is not split"),
-        ("ac_dispatch", SWITCHED_B, {"output_mw": 5.0}, "what is dispatched less the load is -145"),
+        ("ac_dispatch", SWITCHED_B, {"output_mw": 5.0}, "the dispatch less the load is -145"),
         ("ac_dispatch", SWITCHED_B, {"cost": 5.0}, "in AC, switched, hour 1, unit dear: cost is 5"),
         ("ac_dispatch", SWITCHED_B, {"on": 0}, "on is 0 but 1 in DC"),
         ("ac", "hour == 1", {"saving": 1.0}, "in AC, hour 1: saving is 1 but"),

@@ -8,7 +8,7 @@ from types import ModuleType
 import scipy.sparse  # noqa: F401
 
 UNUSED = ("scipy.stats", "scipy.integrate", "scipy.spatial")
-"""Pyomo imports them as soon as it finds SciPy. SciPy still loads each for whoever asks later."""
+"""Pyomo imports these modules as soon as it finds SciPy. They still load for any later importer."""
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""What units produce and what it costs."""
+"""The units' output and its cost."""
 
 from typing import Any
 
@@ -47,7 +47,7 @@ def room_between(
     *,
     with_headroom: bool = False,
 ) -> list[Any]:
-    """Bounds on the part of a unit's output between two levels, less what a near start or stop rules out.
+    """Bounds on the part of a unit's output between two levels, tightened for a nearby start or stop.
 
     A start ``i`` periods ago caps output at the start-up limit plus ``i`` ramps, and a coming stop likewise.
     All the cuts go in one row as long as the minimum up time lets no two of them happen together.

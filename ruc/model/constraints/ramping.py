@@ -1,4 +1,4 @@
-"""How fast output may change."""
+"""Ramp limits on the units' output."""
 
 from math import inf
 from typing import Any
@@ -58,7 +58,7 @@ def _add_ramp_down(model: pyo.ConcreteModel, case: Case, g: UnitTerms, t: int, s
 
 
 def _shared_ramp(model: pyo.ConcreteModel, case: Case, g: UnitTerms, t: int, products: list[Product]) -> Any:
-    """The ramp that delivering reserves would take. One of the cascade counts by its mean over the step."""
+    """The ramp that delivering reserves would take. A product of the cascade counts by its mean."""
     total = 0
     for p in products:
         hours = (t - 1, t) if t > 0 and p.kind in CASCADE else (t,)

@@ -1,4 +1,4 @@
-"""Reserves: what each unit holds, and what the system needs."""
+"""Reserves: each unit's holdings, and the system's requirements."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -50,13 +50,13 @@ def providers(case: Case, reserve: Reserve) -> list[int]:
 
 
 def faster(first: Product, second: Product) -> bool:
-    """Whether the first comes before the second in the cascade of upward reserves."""
+    """Whether the first product comes before the second in the cascade of upward reserves."""
     in_cascade = all(product.upward and product.kind in CASCADE for product in (first, second))
     return in_cascade and CASCADE.index(first.kind) < CASCADE.index(second.kind)
 
 
 def stacked_under(case: Case, reserve: Reserve) -> list[int]:
-    """The requirements of the same zone whose excess counts towards this one."""
+    """The requirements of the same zone whose excess counts towards this requirement."""
     products = products_of(case)
     return [
         index

@@ -1,4 +1,4 @@
-"""When units are on, start and stop, and what starting and stopping cost."""
+"""The units' status, starts and stops, and the costs of starting and stopping."""
 
 from ruc.case import Case, Unit
 from ruc.model.constraints.algebra import pyo

@@ -11,9 +11,9 @@ from ruc.case.costs import Curve, breakpoints, convex_hull, is_curved
 from ruc.case.series import Series, at, whole_periods
 
 FIRST_CHORDS = 4
-"""Of a polynomial cost, before any is refined. More would tighten the relaxation, and slow it."""
+"""The chords of a polynomial cost before refinement. More would tighten the relaxation, and slow it."""
 CHORD_ERROR = 1e-3
-"""Of a unit's cost at full output."""
+"""Relative to a unit's cost at full output."""
 
 
 class Segment(NamedTuple):
@@ -28,7 +28,7 @@ class Offer(NamedTuple):
     minimum_cost: float
     segments: tuple[Segment, ...]
     residuals: tuple[tuple[float, ...], ...] = ()
-    """Where the segments are chords: the curve less each, as coefficients of its output, from power 1."""
+    """For segments that are chords: the curve less the chord, as a polynomial in output from power 1."""
 
 
 @dataclass(frozen=True)
@@ -41,22 +41,22 @@ class UnitTerms:
     offers: list[Offer]
     on_bounds: list[tuple[int, int]]
     may_run: list[bool]
-    """In service, and past the down time left at the start. A fixed commitment may still hold it off."""
+    """Whether the unit is in service and past its initial down time. A fixed commitment may hold it off."""
     min_up: int
     min_down: int
     ramp_up_mw: float
     ramp_down_mw: float
-    """In a period."""
+    """Both ramps are per period."""
     startup_mw: list[float]
     shutdown_mw: list[float]
     shutdown_reserve_mw: list[float]
-    """As ``shutdown_mw``, for output plus headroom."""
+    """The shut-down limit on output plus headroom."""
     initial_mw: float | None
-    """Output before the start, where the unit is on then and it is known."""
+    """The output before the first period, if the unit is on then and the case gives it."""
 
     @cached_property
     def is_intertemporal(self) -> bool:
-        """Whether one period bears on the next. A unit with none needs no start and stop variables."""
+        """Whether the unit links one period to the next. Only such a unit needs start and stop variables."""
         unit = self.unit
         return (
             (unit.committable and bool(unit.shutdown_cost or any(cost for _, cost in unit.startup_costs)))
@@ -120,7 +120,7 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
 
 
 def _chords_to_commit(curve: Curve, low_mw: float, high_mw: float) -> int:
-    """Fewer for a curve that is nearly straight, since each is a column and a row of the MIP."""
+    """The number of chords: fewer for a nearly straight curve, since each is a column and a row."""
     if not isinstance(curve, Polynomial):
         return FIRST_CHORDS
     ends = curve(low_mw), curve(high_mw)

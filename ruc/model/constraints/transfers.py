@@ -1,4 +1,4 @@
-"""Power that moves by choice: DC lines, and load that bids."""
+"""Dispatchable transfers and demand: DC lines and bids."""
 
 from ruc.case import Case
 from ruc.case.series import at

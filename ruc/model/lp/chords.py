@@ -1,7 +1,7 @@
 """Adaptive piecewise-linear approximation of polynomial costs, by column generation.
 
 A curved column costs its chord plus a residual: the true curve less that chord, a polynomial in the column's
-value. In the LP it is one or more pieces, each a copy of the column with the slope of a shorter chord, and
+value. In the LP the column is one or more pieces, each a copy with the slope of a shorter chord, and
 the piece on which the dispatch lies is cut up again.
 
 Chords lie above a convex curve, so an LP's solution costs no more than its objective. The tangents at a
@@ -21,10 +21,10 @@ from ruc.solver.highs import Simplex
 from ruc.solver.program import Program
 
 PRICE_TOLERANCE = 2e-4
-"""Of a unit's marginal cost, or of $1/MWh where that is less."""
+"""Relative to a unit's marginal cost, or to $1/MWh where the marginal cost is less."""
 COST_TOLERANCE = 1e-7
 ROUGH_COST_TOLERANCE = 1e-4
-"""Of the objective."""
+"""Both are relative to the objective."""
 MOST_ERROR_AN_HOUR = 0.01
 CUTS = np.array([0.25, 0.5, 0.75])
 NARROWEST_MW = 1e-6
@@ -34,11 +34,11 @@ NO_BREAKPOINTS = np.zeros((2, 0))
 
 
 class Errors(NamedTuple):
-    """Of the pieces that straddle their price: the true curve's slope meets it between their ends."""
+    """The errors of the pieces that straddle their price: the true curve's slope meets it within them."""
 
     pieces: np.ndarray
     gains: np.ndarray
-    """The most that the true curve could save on each."""
+    """The most that the true curve could save on each piece."""
     mispriced: np.ndarray
 
 
@@ -65,11 +65,11 @@ class Chords:
         self._base = np.array([])
         """The LP's value of an empty piece."""
         self._chord = self._at_low = self._at_high = np.array([])
-        """The slope of the residual across each piece, and how much steeper it is at either end."""
+        """The residual's slope across each piece, and the excess of its slope at either end."""
         self._residual_when_empty = residual_at(resources.residual, held).sum()
 
     def adopt(self, columns: np.ndarray, places: np.ndarray) -> None:
-        """Take note of columns that have joined the LP, each as the change from its held value."""
+        """Register columns that have joined the LP, each as the change from its held value."""
         columns, places = columns[self.curved[columns]], places[self.curved[columns]]
         if not len(columns):
             return
@@ -93,7 +93,7 @@ class Chords:
         self._cut(columns[known], breakpoints[1][known])
 
     def breakpoints(self, errors: Errors | None = None, hour: int | None = None) -> np.ndarray:
-        """The ends of the pieces that straddle their price, or without ``errors`` of all."""
+        """The ends of the pieces that straddle their price, or of all pieces without ``errors``."""
         pieces = np.arange(len(self._column)) if errors is None else errors.pieces
         if hour is not None:
             pieces = pieces[self.resources.hour[self._column[pieces]] == hour]
@@ -101,17 +101,17 @@ class Chords:
         return np.array([np.r_[columns, columns], np.r_[self._low[pieces], self._high[pieces]]])
 
     def totals(self, lp_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The curved columns that are in the LP, and the sum of each one's pieces."""
+        """The curved columns that are in the LP, and the sum of each column's pieces."""
         columns, first = np.unique(self._column, return_index=True)
         return columns, np.add.reduceat(lp_values[self._place], first) if len(first) else np.array([])
 
     @property
     def offset(self) -> float:
-        """What the LP's objective lacks of the cost on these chords."""
+        """The constant that turns the LP's objective into the cost on these chords."""
         return float(self._residual_when_empty - self._chord @ self._base)
 
     def to_true_cost(self, lp_values: np.ndarray, values: np.ndarray) -> float:
-        """What the LP's objective lacks of the true cost of its solution."""
+        """The correction that turns the LP's objective into the true cost of its solution."""
         return float(
             residual_at(self.resources.residual, values).sum() - self._chord @ lp_values[self._place]
         )
@@ -130,7 +130,7 @@ class Chords:
         return Errors(pieces, gains, np.abs(reduced + slope - self._chord[pieces]) > PRICE_TOLERANCE * scale)
 
     def tolerance(self, objective: float, *, rough: bool = False) -> float:
-        """In dollars: how far above the true optimum a solution may be."""
+        """The dollars by which a solution may exceed the true optimum."""
         if not self.curved.any():
             return 0.0
         if rough:
@@ -152,7 +152,7 @@ class Chords:
     def on_tangents(self, program: Program) -> tuple[Program, Callable[[np.ndarray], np.ndarray]]:
         """Outer approximation: a program built on the LP, with each chord as the two tangents at its ends.
 
-        Its bound holds for the true curves. The function gives its values as those of ``program``.
+        The new program's bound holds for the true curves. The function maps its values to ``program``'s.
         """
         if not len(self._column):
             return program, lambda values: values
@@ -174,7 +174,7 @@ class Chords:
         return replace(both, matrix=sparse.hstack([program.matrix, program.matrix[:, place]], "csr")), fold
 
     def _kinks(self, pieces: np.ndarray) -> np.ndarray:
-        """How far into each piece the tangents at its ends meet."""
+        """The distance into each piece at which the tangents at its two ends meet."""
         at_low, at_high = self._at_low[pieces], self._at_high[pieces]
         return (self._high - self._low)[pieces] * np.clip(at_high / (at_high - at_low), 0, 1)
 
@@ -197,7 +197,7 @@ class Chords:
         return True
 
     def _insert(self, *pieces: np.ndarray) -> None:
-        """Columns, places, lows, highs and bases. Each piece then ends where the next begins."""
+        """Add pieces, given as columns, places, lows, highs and bases. A piece ends where the next begins."""
         before = (self._column, self._place, self._low, self._high, self._base)
         joined = [np.r_[old, new] for old, new in zip(before, pieces, strict=True)]
         order = np.lexsort((joined[2], joined[0]))

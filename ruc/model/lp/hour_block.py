@@ -29,7 +29,7 @@ NO_PRICE = 1e-9
 
 
 class PriceParts(NamedTuple):
-    """The components of each bus's LMP, and what each unit's output is worth beyond that."""
+    """The components of each bus's LMP, and the price of each unit's output beyond its bus's LMP."""
 
     energy: np.ndarray
     congestion: np.ndarray
@@ -43,7 +43,7 @@ class PriceParts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SolvedHour:
-    """One hour's flows and LMPs. Prices are in $/MWh, by bus; the rest is by limit."""
+    """One hour's flows and LMPs. Prices are in $/MWh by bus; shadow prices and violations are by limit."""
 
     topology: Topology
     injection_mw: np.ndarray
@@ -54,14 +54,14 @@ class SolvedHour:
     congestion: np.ndarray
     loss: np.ndarray
     unit_prices: np.ndarray
-    """By unit: what the limits after its own loss add to its bus's LMP."""
+    """By unit: the price that the limits after the unit's own loss add to its bus's LMP."""
     limits: tuple[Limit, ...]
     shadow_prices: np.ndarray
     violations_mw: np.ndarray
     overload_penalty: float
     tangents: tuple[Tangent, ...]
     breakpoints: np.ndarray
-    """Of the chords of cost curves, on either side of the dispatch."""
+    """The breakpoints of the cost curves' chords, on either side of the dispatch."""
 
     @property
     def prices(self) -> np.ndarray:
@@ -77,7 +77,7 @@ class SolvedHour:
 
 
 class HourBlock:
-    """Keeps track of one hour's balance rows, limit rows with their slacks, and loss tangents."""
+    """One hour's balance rows, limit rows with their slacks, and loss tangents."""
 
     def __init__(
         self,
@@ -104,7 +104,7 @@ class HourBlock:
         self._caps: HourViolations | None = None
 
     def add_limits(self, limits: Iterable[Limit]) -> None:
-        """A row for each limit that has none yet."""
+        """Add a row for each limit that has none yet."""
         limits = [limit for limit in limits if limit not in self.limits]
         if not limits:
             return
@@ -125,7 +125,7 @@ class HourBlock:
         self._tangent_bounds.update(zip(rows.tolist(), -constants, strict=True))
 
     def rewrite(self, switched: SwitchedGrid) -> None:
-        """Put back the rows, which were dropped, as they are under another topology."""
+        """Write the limits and tangents again for another topology, after their rows were dropped."""
         self.switched, limits, tangents = switched, list(self.limits), self.tangents
         self.cap_overloads(None)
         if limits:
@@ -140,7 +140,7 @@ class HourBlock:
         return overloads_mw.any() and (overloads_mw > caps.of_limits(self.limits) + CAP_TOLERANCE_MW).any()
 
     def cap_overloads(self, caps: HourViolations | None) -> None:
-        """Bound the overload of each limit, and of those to come. ``None`` makes them all soft again."""
+        """Cap the overload of each limit, present or future. ``None`` makes all the limits soft again."""
         self._caps, limits = caps, list(self.limits)
         self.simplex.bound_columns(self.slacks, np.zeros(len(limits)), self._most_overload_mw(limits))
 
@@ -153,7 +153,7 @@ class HourBlock:
         upper: np.ndarray,
         in_own_rows: sparse.csc_matrix | None = None,
     ) -> np.ndarray:
-        """New columns, with their entries in the resources' rows if they have any."""
+        """Add columns that inject, with their entries in the resources' rows if they have any."""
         new = Injectors(self.simplex.column_count + np.arange(len(cost)), injection, units)
         entries = [(self.switched.grid.islands @ injection).toarray()]
         if self.limits:
@@ -186,7 +186,7 @@ class HourBlock:
         return bool(limits)
 
     def price_parts(self, vertex: Vertex) -> PriceParts:
-        """Cheung and Wu (16), from the duals of the balance, the limits and the loss tangents."""
+        """The LMP components of Cheung and Wu (16), from the duals of the balance, limits and tangents."""
         switched, flows = self.switched, self._flows()
         shadow_prices = self._shadow_prices(vertex, self.limit_rows)
         return PriceParts(
@@ -197,7 +197,7 @@ class HourBlock:
         )
 
     def refine_losses(self, vertex: Vertex, rough: bool) -> bool:
-        """Linearise again wherever the LP's losses are not those of its flows; say whether any was."""
+        """Add a tangent for each island whose losses differ from those of its flows; say whether any did."""
         if not len(self.loss_columns):
             return False
         changed = False
@@ -220,9 +220,9 @@ class HourBlock:
         return any(row is not None for row in self._pinned.values())
 
     def _pin(self, island: int, pinned: int | None) -> None:
-        """Hold an island's losses to one tangent alone, or with ``None`` let them rest on all again.
+        """Hold an island's losses to one tangent, or with ``None`` bound them by all the tangents again.
 
-        Where energy is free or its price negative, the LP would book it as fictitious losses.
+        Where energy is free or its price negative, the LP would book energy as fictitious losses.
         """
         for row, tangent in zip(self.tangent_rows.tolist(), self.tangents, strict=True):
             if tangent.island == island:
@@ -268,7 +268,7 @@ class HourBlock:
         return most_mw if self._caps is None else np.minimum(most_mw, self._caps.of_limits(limits))
 
     def _flows(self) -> FlowSums:
-        """The flows of all the limits, which are at hand unless limits were added since they were written."""
+        """The flows of all the limits. They are computed again only if limits were added since."""
         if len(self._combined.weights) != len(self.limits):
             self._combined = self.switched.combine(list(self.limits), self.ratings)
         return self._combined
@@ -280,11 +280,11 @@ class HourBlock:
         return self.simplex.add_rows(factors, self.injectors.columns, upper, slacks)
 
     def fixed_part_mw(self, flows: FlowSums) -> np.ndarray:
-        """What some sums of flows are with every column at zero."""
+        """The value of some sums of flows with every column at zero."""
         return flows.at(self.fixed_flows_mw, self.fixed_output_mw)
 
     def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:
-        """Each tangent less its island's losses."""
+        """The factors and the constant of each tangent less its island's losses."""
         factors, constants = tangent_rows(self.switched, tangents, injectors, self.fixed_flows_mw)
         own = self.loss_columns[[tangent.island for tangent in tangents]]
         return factors - (own[:, None] == injectors.columns), constants

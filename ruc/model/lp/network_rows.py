@@ -16,17 +16,17 @@ MOST_DENSE_ENTRIES = 40_000
 
 
 class Tangent(NamedTuple):
-    """Losses are convex in the flows, so their tangent at any flows is a lower bound under any topology."""
+    """A tangent of an island's losses. Losses are convex in the flows, so it bounds them in any topology."""
 
     island: int
     slopes: np.ndarray
     """MW lost for each further MW on each line."""
     loss_mw: float
-    """At the point of contact. The tangent is ``slopes @ flows - loss_mw``."""
+    """The losses at the point of contact. The tangent is ``slopes @ flows - loss_mw``."""
 
 
 def tangents_at(grid: Grid, flows_mw: np.ndarray) -> list[Tangent]:
-    """One for each island."""
+    """Each island's loss tangent at these flows."""
     island_of_line = grid.island[grid.from_bus]
     tangents = []
     for island in range(len(grid.references)):
@@ -36,7 +36,7 @@ def tangents_at(grid: Grid, flows_mw: np.ndarray) -> list[Tangent]:
 
 
 class Injectors:
-    """Some columns of an LP: what they inject at the buses that they reach, and whose output that is."""
+    """Some columns of an LP, with their injections at the buses and the unit of each column."""
 
     def __init__(self, columns: np.ndarray, injection: sparse.csc_matrix, units: np.ndarray) -> None:
         """``injection`` is all buses by these columns."""
@@ -59,7 +59,7 @@ class Injectors:
         return (self._at_buses @ np.ones(len(self.buses))) * (self.units != NO_UNIT)
 
     def output_mw(self, values: np.ndarray, unit_count: int) -> np.ndarray:
-        """By unit, from the values of these columns."""
+        """Each unit's output, from the values of these columns."""
         return np.bincount(self.units + 1, self._output_mw * values, unit_count + 1)[1:]
 
     def factors(self, grid: Grid, flows: FlowSums) -> np.ndarray:
@@ -83,7 +83,7 @@ def tangent_rows(
 
 
 def loss_prices(switched: SwitchedGrid, tangents: Sequence[Tangent], shadow_prices: np.ndarray) -> np.ndarray:
-    """What marginal losses add to each bus's price."""
+    """The loss component of each bus's LMP."""
     if not tangents:
         return np.zeros(switched.grid.bus_count)
     slopes = shadow_prices @ np.array([tangent.slopes for tangent in tangents])

@@ -1,7 +1,7 @@
 """One column for each unit's output in an hour, so that a dense PTDF row has one entry a unit.
 
-Without it the row has one for the unit's status and one for each segment of its cost curve. It costs a short
-row for each unit and hour, which pays in a commitment's LP and MIP.
+Otherwise the row has an entry for the unit's status and one for each segment of its cost curve. The column
+costs a short row for each unit and hour, which pays in a commitment's LP and MIP.
 """
 
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class OutputColumns:
 
     @classmethod
     def of(cls, resources: ResourceModel, chosen: np.ndarray) -> "OutputColumns":
-        """For each unit and hour in which two or more of the chosen columns inject."""
+        """An output for each unit and hour in which two or more of the chosen columns inject."""
         injects = np.diff(resources.injection.indptr) > 0
         columns = np.flatnonzero(chosen & injects & (resources.unit != NO_UNIT))
         key = resources.unit[columns] * (resources.hours[-1] + 1) + resources.hour[columns]
@@ -39,7 +39,7 @@ class OutputColumns:
         return self.sums.indptr[columns + 1] > self.sums.indptr[columns]
 
     def added_to(self, program: Program, inside: np.ndarray) -> Program:
-        """``program`` has those of the resources' columns that are ``inside``."""
+        """``program`` with the outputs and their rows. It has the resources' columns that are ``inside``."""
         count, sums = len(self.first), self.sums[:, inside]
         ends_mw = [sums @ sparse.diags(end) for end in (program.lower, np.minimum(program.upper, 1e20))]
         least_mw, most_mw = ends_mw[0].minimum(ends_mw[1]), ends_mw[0].maximum(ends_mw[1])

@@ -1,6 +1,6 @@
 """Lazy security constraints: solve, screen every contingency by LODFs, add the worst as PTDF rows, repeat.
 
-That is the constraint filtering of Xavier et al. (2019). Columns that are seldom used join in the same way,
+This is the constraint filtering of Xavier et al. (2019). Columns that are seldom used join in the same way,
 by column generation: unserved load, surplus, offers far from the margin, and finer pieces of a cost curve.
 Caps on violations are lazy too: they become bounds only once a solution exceeds one.
 """
@@ -47,10 +47,10 @@ class HourNetwork(NamedTuple):
     tangents: Sequence[Tangent] = ()
     breakpoints: np.ndarray = NO_BREAKPOINTS
     caps: HourViolations | None = None
-    """With none, any limit may be broken at its penalty."""
+    """Without caps, any limit may be broken at its penalty."""
 
     def with_rows_of(self, solved: SolvedHour) -> "HourNetwork":
-        """With the rows of a solution."""
+        """The network with the limits, tangents and breakpoints of a solution."""
         return self._replace(limits=solved.limits, tangents=solved.tangents, breakpoints=solved.breakpoints)
 
     def unlimited(self) -> "HourNetwork":
@@ -60,7 +60,7 @@ class HourNetwork(NamedTuple):
 def hour_networks(
     grids: Iterable[Grid], topologies: Iterable[Topology], ratings: Iterable[Ratings]
 ) -> list[HourNetwork]:
-    """Hours that are alike share their factors."""
+    """Each hour's network. Hours with the same grid and topology share their factors."""
     switched = cache(SwitchedGrid)
     return [
         HourNetwork(switched(grid, topology), hour_ratings)
@@ -79,16 +79,16 @@ class Solution:
     """Cost plus penalty."""
     values: np.ndarray
     duals: np.ndarray
-    """Of the resources' columns and rows."""
+    """``values`` are by column of the resources, and ``duals`` by row."""
     hours: tuple[SolvedHour, ...]
 
 
 class SecureLP:
     """The LP of some resources on their network, with every limit holding or paid for. Binaries are relaxed.
 
-    It is the restricted master of column generation. A column that is in no row but the network's can wait
-    outside it, ``held`` at a value, until its bus's LMP gives it a favourable reduced cost. Unserved load and
-    surplus always begin so.
+    The LP is the restricted master of column generation. A column that is in no row but the network's can
+    wait outside the LP, ``held`` at a value, until its bus's LMP gives it a favourable reduced cost. Unserved
+    load and surplus always begin by waiting.
     """
 
     def __init__(
@@ -105,7 +105,7 @@ class SecureLP:
         """``by_output`` writes the network's rows on ``OutputColumns``. ``per_unit`` suits a relaxation."""
         self.resources = resources
         self.rounds = self.checks = 0
-        """How many LPs were solved, and how many of them checked for overloads."""
+        """The number of LP solves, and the number of screenings for overloads."""
         self.waiting = resources.role == Role.IMBALANCE if waiting is None else waiting.copy()
         self.held = np.zeros(len(self.waiting)) if held is None else held * self.waiting
         inside = np.flatnonzero(~self.waiting)
@@ -199,7 +199,7 @@ class SecureLP:
     ) -> Outcome[Solution]:
         """Solve, and add columns, limits, tangents and chords until the solution needs no more.
 
-        The bound holds for the true cost curves and losses, and the solve ends once it reaches ``cutoff``.
+        The bound holds for the true cost curves and losses, and ends the solve once it reaches ``cutoff``.
         A ``rough`` solution may understate losses and overstate curved costs by a little, and may use the
         artificial columns.
         """
@@ -284,19 +284,19 @@ class SecureLP:
         )
 
     def _columns_untried(self) -> int:
-        """The waiting columns that might restore feasibility. Only caps and open angles are hard limits."""
+        """How many waiting columns might restore feasibility. Only caps and open angles are hard limits."""
         has_hard_limits = self._is_capped or any(block.switched.topology for block in self.blocks)
         return int(np.sum(self.waiting & (self._upper > self.resources.program.lower))) * has_hard_limits
 
     def values_of(self, lp_values: np.ndarray) -> np.ndarray:
-        """The resources' columns, from the LP's."""
+        """The values of the resources' columns, from the values of the LP's columns."""
         changes = lp_values[self.place] * ~self.waiting
         curved, totals = self.chords.totals(lp_values)
         changes[curved] = totals
         return self.held + changes
 
     def _gains(self, at: int, parts: PriceParts) -> tuple[np.ndarray, np.ndarray]:
-        """Pricing: an hour's waiting columns that should move, by reduced cost, and what each could save."""
+        """Pricing: an hour's waiting columns that should move, by reduced cost, and each column's gain."""
         resources = self.resources
         own, program = resources.columns_by_hour[resources.hours[at]], resources.program
         earned = self._injections[at] @ parts.prices
@@ -385,7 +385,7 @@ class SecureLP:
     def solve_mip(
         self, program: Program, limits: MipLimits, start: np.ndarray | None, solver: str, **settings: Any
     ) -> Outcome[Incumbent]:
-        """A MIP that was built on ``program()``, with a bound that holds for the true cost curves."""
+        """Solve a MIP that was built on ``program()``, with a bound that holds for the true cost curves."""
         relaxed, fold = self.chords.on_tangents(program)
         outcome = solve_mip(relaxed, limits, start, solver, **settings)
         return outcome.map(lambda incumbent: incumbent._replace(values=fold(incumbent.values)))

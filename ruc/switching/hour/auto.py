@@ -1,4 +1,4 @@
-"""The default search: a local search that screens at every step, then iterated while its budget lasts."""
+"""The default search: a local search that screens at every step, then iterated local search."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def auto(search: Search[DcTrial]) -> None:
     if not proven and budget.chains == 1:
         local.iterate(budget.work_s)
     elif not proven:
-        # The best lines leave little room for splits, so the other chains do not begin there.
+        # The best lines leave little room for splits, so the other chains begin at the baseline.
         afresh = search.problem.rules.substations and any(budget.warm_starts)
         chains = [(chain, budget.work_s, bool(chain and afresh)) for chain in range(budget.chains)]
         search.accept(search.in_parallel(_run_chain, chains, search.best))

@@ -20,7 +20,7 @@ from ruc.switching.screening.candidates import (
 from ruc.switching.search import Search
 
 Choice: TypeAlias = Callable[[dict[Action, float]], Action | None]
-"""Picks the next action to try, from the congestion rents of those that are left."""
+"""A rule that picks the next action to try, from the congestion rents of the untried actions."""
 
 
 def line_profit(search: Search[AnyTrial]) -> None:
@@ -35,7 +35,7 @@ def line_profit(search: Search[AnyTrial]) -> None:
 
 
 def line_profit_in_ac(search: Search[AnyTrial], descending: bool) -> None:
-    """Losses give nearly every line some profit in AC, so the list does not end at the first that has any."""
+    """``line_profit`` in AC, where losses give nearly every line some profit, so every line is listed."""
 
     def choose(rents: dict[Action, float]) -> Action | None:
         scores = {action: -rent for action, rent in rents.items()} if descending else rents

@@ -26,11 +26,11 @@ class IteratedLocalSearch:
         self.search, self.rng, self.evaluator = search, rng, dc_evaluator(search)
         self.problem, self.count = self.evaluator.problem, search.options.candidates
         self._swept: Counter[Topology] = Counter()
-        """How far down its ranking of splits each topology has been tried."""
+        """For each topology, the number of ranked splits that have been tried."""
 
     @property
     def is_uncongested(self) -> bool:
-        """Whether what congestion is left could not pay for one more action."""
+        """Whether the remaining cost of congestion is too small to pay for one more action."""
         left = self.search.best.objective - self.evaluator.uncongested_bound
         return left <= self.problem.rules.charge + 1e-6
 
@@ -42,7 +42,7 @@ class IteratedLocalSearch:
         *,
         record: bool = False,
     ) -> DcTrial:
-        """Take the best candidate, or else undo an action or rearrange a split, while any of that helps."""
+        """Take the best candidate, or else undo an action or rearrange a split, until no such move helps."""
         search = self.search
         settled: set[Action] = set()
         while True:
@@ -72,7 +72,7 @@ class IteratedLocalSearch:
         return screen_combined(self.problem, trial, count)
 
     def _rearrange(self, now: DcTrial, tabu: Collection[Action], settled: set[Action]) -> DcTrial | None:
-        """Each split in turn, until it is ``settled``: no other arrangement paid, so none is tried again."""
+        """Rearrange each split until no other arrangement pays. It is then ``settled``, and not retried."""
         best = now
         for split in now.topology.splits:
             while split not in settled:
@@ -128,7 +128,7 @@ class IteratedLocalSearch:
         return self.descend(self.descend(start, undone[:1], forced))
 
     def _sweep(self, now: DcTrial) -> DcTrial:
-        """Undo one action, and try the next splits down the ranking: the best may be far from its head."""
+        """Undo one action, and try the next splits down the ranking: the best may be ranked low."""
         start = self.search.attempt(now.topology.without(*self._shuffled(now.topology)[:1]), None)
         if start is None:
             return now
@@ -148,7 +148,7 @@ class IteratedLocalSearch:
         return tuning.TRIALS_A_MIP * max(1, len(states)) * self.evaluator.trial_s
 
     def _search_neighbourhood(self, now: DcTrial, number: int, chain: int) -> DcTrial:
-        """The published rankings' MIPs first. Then MIPs over the actions taken and a draw of others."""
+        """One neighbourhood MIP: first over published rankings, later over the actions taken and a draw."""
         search, first = self.search, tuning.FIRST_RANKINGS[chain]
         if number < len(first):
             candidates = screen_by(RANKINGS[first[number]], self.problem, search.baseline, self.count)

@@ -23,7 +23,7 @@ from ruc.switching.search import Search
 class Method(NamedTuple):
     search: Callable[[Search[DcTrial]], None]
     pass_shares: tuple[float, ...] = (1.0,)
-    """Of the budget, for each pass over the day. A published method makes one."""
+    """The share of the budget for each pass over the day. A published method makes one pass."""
     shares_topologies: bool = False
     """Whether the day's schedule may give an hour a topology that was found for another."""
 
@@ -72,7 +72,7 @@ def _summary(function: Callable[..., Any]) -> str:
 
 
 class _Guarded:
-    """Someone else's ranking, whose mistakes are reported as theirs."""
+    """A user's ranking, wrapped so that its mistakes are reported as input errors under its name."""
 
     def __init__(self, ranking: Ranking, name: str) -> None:
         self.ranking, self.__name__ = ranking, name

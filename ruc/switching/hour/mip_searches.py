@@ -65,7 +65,7 @@ def solve_over_all(search: Search[DcTrial], nodes: int | None, local_search: boo
 
 
 def count_choices(problem: DcProblem) -> int:
-    """The size of a MIP over everything: its actions, and the elements of each assumed layout."""
+    """The size of a MIP over all actions: the actions, and the elements of each substation it arranges."""
     actions, substations = _all_choices(problem)
     return len(actions) + sum(len(at.lines) + len(at.bays) for at in substations)
 

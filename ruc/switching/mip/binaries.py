@@ -10,7 +10,7 @@ from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and
 
 
 class NoGood(NamedTuple):
-    """A combination of actions to cut off: ``alone``, or else together with whatever others."""
+    """A combination of actions to cut off: only by itself if ``alone``, or else with any other actions."""
 
     taken: Collection[Action]
     alone: bool = False
@@ -25,9 +25,10 @@ class Arranged(NamedTuple):
 
 
 class Choices:
-    """A binary for each candidate, for each arranged substation, and for each element that one may move.
+    """A binary for each candidate, for each arranged substation, and for each movable element there.
 
-    ``opens``, ``splits`` and ``moves`` have a row of factors on them, which sums to 1 where that is done.
+    ``opens``, ``splits`` and ``moves`` are lines, couplers and ends by binaries. A row times the binaries is
+    1 where the line opens, the bus splits or the end moves.
     """
 
     def __init__(self, candidates: Sequence[Action], substations: Sequence[Arranged], own_lines: int) -> None:
@@ -36,13 +37,13 @@ class Choices:
         opened, splits = lines_and_splits(candidates)
         listed = [(split.coupler, line) for split in splits for line in split.moved]
         self.ends = list(dict.fromkeys(listed + free))
-        """Each coupler and line or bay that may move at it."""
+        """The movable ends, each as a coupler and a line or bay."""
         self.couplers = list(dict.fromkeys(coupler for coupler, _ in self.ends))
         self.lines = list(dict.fromkeys([*opened, *(line for _, line in self.ends)]))
         self.actions = len(candidates) + len(substations)
         self.count = self.actions + len(free)
         self.free = {end: self.actions + at for at, end in enumerate(free)}
-        """The binary of each end that has its own."""
+        """The binary of each end at an arranged substation."""
 
         self.opens, self.splits, self.moves = (
             np.zeros((len(rows), self.count)) for rows in (self.lines, self.couplers, self.ends)
@@ -78,13 +79,13 @@ class Choices:
         return values
 
     def cut(self, no_good: NoGood) -> tuple[np.ndarray, int]:
-        """Factors whose sum reaches the given number just where the combination is taken."""
+        """Factors on the binaries, and the sum that they reach only where the combination is taken."""
         opened, splits = lines_and_splits(no_good.taken)
         moved = {split.coupler: split.moved for split in splits}
         other = -int(no_good.alone)
         by_line = [1 if line in opened else other for line in self.lines]
         by_coupler = [0 if coupler in moved else other for coupler in self.couplers]
-        # What is cut off with any others is so for its lines alone, wherever the injections are.
+        # An inadmissible split is inadmissible for its lines alone, wherever its injections are.
         by_end = [
             (2 * (line in moved[coupler]) - 1) * (no_good.alone or line < self._own_lines)
             if coupler in moved

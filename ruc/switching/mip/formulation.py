@@ -7,7 +7,7 @@ those of the unswitched grid. Each state, intact or after a monitored outage, ha
 A split is a phase shift on each line of the second bar, by the angle between the bars, and a balance of that
 bar. Both are products of a binary and a bounded column, and are written in the big-M way too.
 
-Numbers in brackets are their equations. The dispatch, (1) to (6), (13) and (14), comes with the LP.
+Numbers in brackets are Cheung and Wu's equations. The dispatch, (1) to (6), (13) and (14), comes with the LP.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,7 +33,7 @@ def build_switching_mip(
     no_goods: Iterable[NoGood] = (),
     substations: Sequence[Arranged] = (),
 ) -> "SwitchingMip":
-    """On one hour's LP of the unswitched grid. Each action taken adds ``charge`` to its objective.
+    """The MIP, on one hour's LP of the unswitched grid. Each action adds ``charge`` to the objective.
 
     ``penalty_budget`` is the most that a better solution can pay in penalties, which bounds every overload.
     """
@@ -71,11 +71,11 @@ class StateColumns:
     most_flow_mw: dict[int, np.ndarray]
     """By direction."""
     opens: np.ndarray
-    """Lines by binaries: 1 for the one that opens it. A line that can only be moved has none."""
+    """Lines by binaries: 1 for the binary that opens the line. A line that can only be moved has none."""
     transactions: np.ndarray
     flows: np.ndarray
     waived: np.ndarray
-    """One column w where every line of the outage is a candidate, and else none."""
+    """One column w if every line of the outage is a candidate, and otherwise empty."""
     bars: BarColumns
 
 
@@ -167,7 +167,7 @@ class SwitchingMip:
         self.builder.add_rows("loss_tangents", *terms, upper=-constants)
 
     def no_good_cut(self, no_good: NoGood) -> None:
-        """Σ over the binaries that it sets - Σ over those that it clears ≤ the number set - 1."""
+        """Σ of the binaries that the combination sets - Σ of those that it clears ≤ the number set - 1."""
         factors, reached = self.choices.cut(no_good)
         self.builder.add_rows("no_good_cut", (factors[None], self.binaries), upper=reached - 1)
 
@@ -218,7 +218,7 @@ class SwitchingMip:
         return terms, block.fixed_part_mw(sums)
 
     def _most_flow_mw(self, limits: list[Limit], may_be_waived: bool) -> np.ndarray:
-        """F: the most that each flow can be in a better solution. A waived outage leaves it as it was."""
+        """F: the most that each flow can be in a better solution. A waived outage changes no flow."""
         ratings = self._block.ratings
         rating_mw = self._unswitched.limits_mw(limits, ratings)
         if may_be_waived:
@@ -236,9 +236,9 @@ def _limits_on(lines: np.ndarray, state: State, direction: int) -> list[Limit]:
 
 
 def _most_unrated_mw(lp: SecureLP) -> np.ndarray:
-    """By monitor, a bound that needs no rating: twice all that can be injected, and all that shifters drive.
+    """By monitor, a flow bound with no rating: twice all possible injections and phase shifters' flows.
 
-    A bay carries only what its own element can, unless that may have a lost unit's output to make up.
+    A bay carries only its own element's power, unless the element may have to make up for a lost unit.
     """
     resources, grid = lp.resources, lp.blocks[0].switched.grid
     extent = np.maximum(np.abs(resources.program.lower), np.abs(resources.program.upper))

@@ -1,7 +1,7 @@
-"""Solving the OTS MIP by lazy constraints.
+"""The solve of the OTS MIP, by lazy constraints.
 
-The MIP has only the limits that the trials found to matter. Each of its incumbents is solved again as a plain
-LP with all limits checked, and the next round has the limits that it broke and a no-good cut against it.
+The MIP has only the limits that the trials found to matter. Each incumbent is solved again as a plain LP with
+all limits checked. The next round has the limits that the incumbent broke, and a no-good cut against it.
 """
 
 from collections.abc import Sequence
@@ -24,7 +24,7 @@ from ruc.switching.mip.formulation import build_switching_mip
 from ruc.switching.search import Gap, Search
 
 UNPROVEN = (Status.FAILED, Status.STOPPED, Status.LOCALLY_OPTIMAL)
-"""After these, a topology may cost less than its trial says."""
+"""The statuses after which a topology may cost less than its trial says."""
 
 
 def solve_ots(
@@ -39,7 +39,7 @@ def solve_ots(
 ) -> None:
     """Move to the best topology that differs from the incumbent in ``actions`` alone, and state its gap.
 
-    A ``local_search`` among them first gives the MIP its start, and finds most of its limits. The MIP
+    A ``local_search`` among the actions first gives the MIP its start, and finds most of its limits. The MIP
     arranges ``substations`` itself, element by element.
     """
     if local_search:
@@ -54,7 +54,7 @@ def solve_ots(
     no_goods: dict[Topology, NoGood] = {}
     bound = evaluator.uncongested_bound if actions or substations else search.score(search.best)
     unproven_bound = np.inf
-    """Of the topologies that were cut off with their cost unknown."""
+    """The bound of the topologies that were cut off with their cost unknown."""
 
     while search.score(search.best) - bound > tolerance and rounds > 0 and not search.out_of_time():
         if nodes is not None and not is_small:
@@ -92,7 +92,7 @@ def solve_ots(
 
 
 def gap_tolerance(search: Search[DcTrial]) -> float:
-    """In dollars."""
+    """The gap at which the MIP stops, in dollars."""
     return max(tuning.OTS_GAP * congestion_cost(search), 1e-6)
 
 
@@ -106,7 +106,7 @@ def state_gap(search: Search[DcTrial], dollars: float) -> None:
 
 
 def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
-    """Solve the MIP's topology as a plain LP, give its rows to the MIP's LP, and say what to cut off."""
+    """Solve the MIP's topology as a plain LP, give its rows to the MIP's LP, and return the cut to add."""
     evaluator, grid = dc_evaluator(search), search.problem.grid
     if not SwitchedGrid(grid, topology).admissible:
         return NoGood(_least_inadmissible(grid, topology))
@@ -125,7 +125,7 @@ def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
 
 
 def _least_inadmissible(grid: Grid, topology: Topology) -> Topology:
-    """A minimal subset that is inadmissible too. Its cut rules out every topology that holds it."""
+    """A minimal subset that is inadmissible too. Its cut rules out every topology that holds the subset."""
     for action in topology:
         if not SwitchedGrid(grid, fewer := topology.without(action)).admissible:
             topology = fewer

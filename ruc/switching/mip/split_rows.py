@@ -22,7 +22,7 @@ class BarColumns:
     ends: np.ndarray
     angles: np.ndarray
     shifted: np.ndarray
-    """The ends that are of lines."""
+    """The ends of lines, without the bays."""
     shifts: np.ndarray
     shift_factors: np.ndarray
     """The state's lines by shifts: MW for each radian."""
@@ -60,7 +60,7 @@ class BarRows:
         self._builder.add_rows("move_when_split", (factors, self._binaries), upper=0.0)
 
     def lines_on_each_bar(self) -> None:
-        """2 · s ≤ Σ z over its n lines ≤ (n - 2) · s, at such a bus."""
+        """2 · s ≤ Σ z over the n lines ≤ (n - 2) · s, at a bus that the MIP arranges."""
         choices = self._choices
         for split, (coupler, lines, _) in enumerate(choices.substations, start=len(choices.candidates)):
             columns = [split, *(choices.free[coupler, line] for line in lines[1:])]
@@ -94,11 +94,11 @@ class BarRows:
         self._builder.add_rows("second_bar_balance", terms, lower=0.0, upper=0.0)
 
     def movable_ends(self, lines: np.ndarray) -> np.ndarray:
-        """How many ends of each line may be shifted."""
+        """The number of each line's ends that may be shifted."""
         return np.sum(lines[:, None] == self._lines, axis=1) * (lines < self._grid.own_lines)
 
     def add_state(self, lines: np.ndarray, flows: np.ndarray, most_flow_mw: np.ndarray) -> BarColumns:
-        """For a state that has these lines, with these columns and bounds of their flows."""
+        """Add the columns of a state that has these lines, with these flow columns and flow bounds."""
         ends = np.flatnonzero(np.isin(self._lines, lines))
         shifted = ends[self._lines[ends] < self._grid.own_lines]
         outflow_factors = (self._lines[:, None] == lines) * self._signs[:, None]

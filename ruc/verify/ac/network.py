@@ -16,7 +16,7 @@ ENDS = ("from_bus", "to_bus")
 
 
 def check_kirchhoff(record: AcRecord) -> np.ndarray:
-    """What leaves each bus by Ohm's law is what is injected there. Gives the MVA into each line's ends."""
+    """Check that each bus's outflow by Ohm's law is its injection. Returns the MVA into each line's ends."""
     case, table, buses = record.case, record["ac_buses"], record.about_buses()
     flows_mva = _flows_mva(record)
     shunt_mva = record.with_load(np.array([bus.shunt_mw for bus in case.buses]))
@@ -33,7 +33,7 @@ def check_kirchhoff(record: AcRecord) -> np.ndarray:
 
     # The DC model counts a shunt as load.
     dispatched_mw = (injected_mw(record) + shunt_mva.real) * record.solved[:, None]
-    buses.equal("what is dispatched less the load", dispatched_mw, table["injection_mw"], record.tolerance_mw)
+    buses.equal("the dispatch less the load", dispatched_mw, table["injection_mw"], record.tolerance_mw)
     return flows_mva
 
 
@@ -51,7 +51,7 @@ def _at_ends(record: AcRecord, by_bus: np.ndarray) -> list[np.ndarray]:
 
 
 def _flows_mva(record: AcRecord) -> np.ndarray:
-    """Each line is a pi section, behind an ideal transformer at its from end."""
+    """The MVA into both ends of each line: a pi section, behind an ideal transformer at its from end."""
     lines, table = record.case.lines, record["ac_buses"]
     near, far = _at_ends(record, table["voltage_pu"] * np.exp(1j * np.radians(table["angle_deg"])))
     near = near / (np.array([line.tap or 1 for line in lines]) * np.exp(1j * record.shift_rad))
@@ -62,7 +62,7 @@ def _flows_mva(record: AcRecord) -> np.ndarray:
 
 
 def check_bus_limits(record: AcRecord) -> None:
-    """Voltages and the units' reactive power hold, and all that is lacking is listed."""
+    """Check the limits on voltages and reactive power, and that every deficit is listed."""
     case, table, buses = record.case, record["ac_buses"], record.about_buses()
     live, bus_of_bar = table["voltage_pu"] > 0, record.bus_of_bar
     least, most = (record.series(case.buses, f"{end}_voltage_pu")[:, bus_of_bar] for end in ("min", "max"))
@@ -115,7 +115,7 @@ def _check_angles(record: AcRecord) -> None:
 
 
 def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None:
-    """On interfaces, and by LODFs after each outage: what is past a limit is what is listed."""
+    """Check that the listed overloads are the true ones, on interfaces and by LODFs after each outage."""
     case, bounds, own = record.case, find_bounds(record), len(record.case.lines)
     flow_mw = np.pad(flow_mw, ((0, 0), (0, 0), (0, len(record.bars.names))))
     rows = record.rows_of("lodf_overload", "interface")

@@ -1,4 +1,4 @@
-"""The tables of ``--ac`` as a ``Record`` whose dispatch is that in AC, so that the same checks apply."""
+"""The tables of ``--ac`` as a ``Record`` with the AC dispatch, so that the DC checks apply to it too."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
@@ -20,10 +20,10 @@ KINDS = tuple(AC_VIOLATIONS)
 
 @dataclass(frozen=True, eq=False)
 class AcRecord(Record):
-    """An hour with no AC solution keeps its DC dispatch, and has no voltages."""
+    """A result's AC tables as arrays. An hour with no AC solution has its DC dispatch and no voltages."""
 
     solved: np.ndarray
-    """By period."""
+    """Whether each period has an AC solution."""
 
     @cached_property
     def tolerance_mw(self) -> float:
@@ -31,7 +31,7 @@ class AcRecord(Record):
 
     @cached_property
     def is_switched(self) -> np.ndarray:
-        """By period."""
+        """Whether each period has any action."""
         return self.opened[1].any(axis=1) | self.bars.is_split[1].any(axis=1)
 
     @cached_property
@@ -39,13 +39,13 @@ class AcRecord(Record):
         return np.r_[np.arange(len(self.case.buses)), self.bars.buses]
 
     def rows_of(self, *kinds: str) -> Arrays:
-        """Those of ``ac_violations``."""
+        """The rows of ``ac_violations`` that are of these kinds."""
         table = self["ac_violations"]
         chosen = np.isin(table["kind"], [KINDS.index(kind) for kind in kinds])
         return {column: values[chosen] for column, values in table.items()}
 
     def listed(self, kind: str) -> np.ndarray:
-        """By how much each limit is said to be broken before any outage: stages by periods by elements."""
+        """The listed excess over each limit before any outage: stages by periods by elements."""
         noun, rows = AC_VIOLATIONS[kind], self.rows_of(kind)
         excess = np.zeros((2, self.case.periods, len(_elements(self)[noun])))
         intact = rows["outage"] == NO_OUTAGE
@@ -55,7 +55,7 @@ class AcRecord(Record):
 
 
 def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: Faults) -> AcRecord | None:
-    """``None`` where the tables are not whole."""
+    """The AC tables as arrays, or ``None`` where the tables are incomplete."""
     columns = {name: AC_TABLES[name] for name in ("ac", "ac_buses", "ac_violations")}
     for name in AC_DISPATCH_TABLES:
         added = [column for column in record[name] if column not in (*TABLES[name], "listed")]
@@ -90,7 +90,7 @@ def _elements(record: Record) -> dict[str, Sequence[str]]:
 
 
 def _read_violations(record: Record, table: Table) -> Arrays:
-    """``element`` counts within its kind, and a second bar comes after the buses."""
+    """The rows of ``ac_violations``. ``element`` counts within its kind, with second bars after buses."""
     kind = table.find("kind", KINDS)
     nouns, element = np.array([*AC_VIOLATIONS.values(), "unknown"])[kind], np.zeros(len(kind), dtype=int)
     for noun, names in _elements(record).items():
@@ -137,7 +137,7 @@ def _twin(record: Record, table: Table, solved: np.ndarray) -> Arrays:
 
 
 def _read_buses(record: Record, table: Table, solved: np.ndarray) -> Arrays:
-    """A bus that has no row, or no voltage, is dead."""
+    """The table ``ac_buses`` as arrays. A bus that has no row, or no voltage, is de-energised."""
     arrays = spread_by_bar(table, _when(record) | {"bus": axis("bus", record.case.buses)}, record.bars)
     whole = np.ones((2, record.case.periods, len(record.case.buses)), dtype=bool)
     wanted = np.concatenate([whole, record.bars.is_split], axis=2) & solved[:, None]

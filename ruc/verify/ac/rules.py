@@ -1,4 +1,4 @@
-"""What ``--ac`` claims of a switched hour: that it saves, and is no worse than its baseline.
+"""The claims of ``--ac`` for a switched hour: it saves money, and it is no worse than its baseline.
 
 The power flows after outages are not repeated. The rules are applied to their results in ``ac_violations``.
 """
@@ -32,7 +32,7 @@ def check_no_worse(record: AcRecord) -> None:
 def _check_outages(record: AcRecord) -> None:
     case, options, rows = record.case, record.options, record.rows_of("no_solution", "voltage", "overload")
     kind, value, limit = np.array(KINDS)[rows["kind"]], rows["value"], rows["limit"]
-    # A second bar is held to what its bus had.
+    # Both bars of a split bus are compared with the voltage that the bus had in the baseline.
     element = rows["element"].copy()
     element[kind == "voltage"] = record.bus_of_bar[element[kind == "voltage"]]
     keys = list(zip(rows["period"].tolist(), rows["outage"].tolist(), kind, element.tolist(), strict=True))
@@ -64,12 +64,12 @@ def _check_outages(record: AcRecord) -> None:
 
 
 def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
-    """The table ``ac``, and the totals."""
+    """Check the table ``ac``, and the summary's AC totals."""
     table, hours, switched = record["ac"], record.faults.along(hour_axis(record.case)), record.is_switched
     cost = (hourly_cost(record) - start_and_stop_cost(record).sum(axis=2)) * record.solved
     penalty, voltage_pu = _penalty(record), record["ac_buses"]["voltage_pu"][1]
     hours.forbid(
-        switched != (table["listed"] > 0), "ac must have a row for it if, and only if, it is switched"
+        switched != (table["listed"] > 0), "the table ac must list an hour if, and only if, it is switched"
     )
     true = {"saving": cost[0] - cost[1]}
     for name, by_stage in (
@@ -95,7 +95,7 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
 
 
 def _penalty(record: AcRecord) -> np.ndarray:
-    """Stages by periods. The reserve and the support that an hour lacks are not money."""
+    """The AC penalty: stages by periods. Reserve shortfall and reactive deficits have no price here."""
     case, prices, imbalance = record.case, record.case.penalties, record["imbalance"]
     hourly = prices.unserved_price * imbalance["unserved_mw"] + prices.surplus_price * imbalance["surplus_mw"]
     hourly = hourly.sum(axis=2) * record.solved

@@ -9,7 +9,7 @@ from ruc.verify.resources.devices import delivered_mw
 
 
 def check_imbalance(record: Record) -> None:
-    """Neither may be more than the bus could really go without, or get rid of."""
+    """Check that unserved load is at most a bus's demand, and surplus at most its supply."""
     case, table = record.case, record["imbalance"]
     sent = np.stack([record.series(case.dc_lines, "min_mw"), record.series(case.dc_lines, "max_mw")])
     delivered = delivered_mw(record, sent)
@@ -41,7 +41,7 @@ def _net_load_mw(record: Record) -> np.ndarray:
 
 
 def _fixed_mw(record: Record, sign: int) -> np.ndarray:
-    """What each bar must draw (sign 1) or inject. An import offsets the load only at a bus that is whole."""
+    """Each bar's fixed demand (sign 1) or supply. An import offsets the load only at an unsplit bus."""
     imports, bars = record.case.interchanges, record.bars
     most_mw = np.maximum(sign * _net_load_mw(record), 0)
     gross_mw = np.maximum(sign * record.load_mw, 0)
@@ -75,7 +75,7 @@ def check_losses(record: Record, grid: Grid) -> None:
 
 
 def check_balance(record: Record, grid: Grid) -> np.ndarray:
-    """Checks each island, and returns ``Topology.flow_mw`` for every stage and period."""
+    """Check each island's balance. Returns ``Topology.flow_mw`` for every stage and period."""
     injection = injected_mw(record)
     excess, flow_mw = np.zeros(injection.shape), np.zeros((*injection.shape[:2], len(grid[0].closed)))
     for moment, topology in moments(grid):

@@ -45,7 +45,7 @@ def find_bounds(record: Record) -> Bounds:
 
 
 def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:
-    """Interfaces and couplers, by lines and couplers."""
+    """The weights that sum flows into elements: interfaces and couplers by lines and couplers."""
     case, couplers = record.case, len(record.bars.names)
     weights = sparse.lil_matrix((len(case.interfaces) + couplers, len(closed)))
     for coupler in range(couplers):
@@ -57,7 +57,7 @@ def interface_weights(record: Record, closed: np.ndarray) -> sparse.csr_matrix:
 
 
 def with_interfaces(by_line: np.ndarray, weights: sparse.csr_matrix, own: int) -> np.ndarray:
-    """Turns the last dimension into the elements, from the case's ``own`` lines and the couplers."""
+    """Values by element, from values whose last axis is the case's ``own`` lines and then the couplers."""
     if not weights.shape[0]:
         return by_line
     *leading, lines = by_line.shape

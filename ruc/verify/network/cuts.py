@@ -1,8 +1,9 @@
-"""Which sets of lines split a network.
+"""Cuts: the sets of lines that split a network, found by cycle labels.
 
-Each line outside a spanning forest gets a random label, and each line in it the XOR of the labels whose loops
-run through it. A loop crosses a cut an even number of times, so lines hold a cut just where some of their
-labels XOR to 0. A bridge has the label 0. With 128 bits, chance plays no part in practice.
+Each line outside a spanning forest gets a random label, and each line of the forest gets the XOR of the
+labels whose loops run through it. A loop crosses a cut an even number of times, so a set of lines holds a cut
+just where some of their labels XOR to 0. A bridge has the label 0. With 128 bits, a false cut never occurs in
+practice.
 """
 
 import random
@@ -31,7 +32,7 @@ def label_lines(buses: int, from_bus: np.ndarray, to_bus: np.ndarray, closed: np
 
 
 def _spanning_forest(buses: int, ends: dict[int, list[int]]) -> list[tuple[int, int, int]]:
-    """``(line, parent, child)``, parents first."""
+    """The lines of a spanning forest as ``(line, parent, child)``, parents first."""
     neighbours: list[list[tuple[int, int]]] = [[] for _ in range(buses)]
     for line, (first, second) in ends.items():
         neighbours[first].append((line, second))

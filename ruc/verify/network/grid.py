@@ -19,9 +19,9 @@ from ruc.verify.reading.record import STAGE, Record, hour_axis
 
 SOLVED_CELLS = 100_000
 LEAST_AT_ONCE = 5
-"""Of the right sides in one solve, which slows down once they leave the processor's cache."""
+"""The size of a block of right sides. A solve slows down once they leave the processor's cache."""
 DEGREES_A_RADIAN = 180 / np.pi
-"""As a coupler's susceptance, it makes its "flow" the angle across it."""
+"""A coupler's susceptance, which makes the coupler's "flow" the angle across it in degrees."""
 
 
 class SingularGridError(ArithmeticError):
@@ -30,14 +30,14 @@ class SingularGridError(ArithmeticError):
 
 @dataclass(frozen=True)
 class Wiring:
-    """The lines, and then the couplers."""
+    """The data of a network's branches, which are the lines and then the couplers."""
 
     from_bus: np.ndarray
     to_bus: np.ndarray
     susceptance: np.ndarray
     shift_rad: np.ndarray
     references_first: np.ndarray
-    """The buses, in their order of claim to be an island's reference."""
+    """The buses, in order of preference as an island's reference."""
     outages: list[list[int]]
     lost_units: list[list[int]]
     """The lines of each outage, and its units that are in service."""
@@ -56,9 +56,9 @@ class Topology:
     closed: np.ndarray
     place: str
     baseline: "Topology | None" = None
-    """The same hours with nothing switched. ``None`` where that is this topology."""
+    """The unswitched topology of the same hours. ``None`` where this topology is unswitched."""
     moments: list[tuple[int, int]] = field(default_factory=list)
-    """Each stage and period that has it."""
+    """Each stage and period that has this topology."""
 
     def __post_init__(self) -> None:
         wiring, buses, lines = self.wiring, len(self.wiring.references_first), len(self.closed)
@@ -115,7 +115,7 @@ class Topology:
         return Outages(enforced, splitting if self.baseline else [])
 
     def angles_across(self, injection_mw: np.ndarray) -> np.ndarray:
-        """Across every line, for each row of injections, with the phase shifters at rest."""
+        """The angle across every line for each row of injections, with no phase shifts: rows by lines."""
         injection_mw = injection_mw * self.free
         at_once = max(LEAST_AT_ONCE, SOLVED_CELLS // len(self.free))
         across = np.empty((len(injection_mw), len(self.closed)))

@@ -1,4 +1,4 @@
-"""The load that the outages which are left out would cut off."""
+"""The check of the load that is cut off by the outages that split the network, and so are left out."""
 
 import csv
 from collections.abc import Iterator, Mapping
@@ -17,7 +17,7 @@ NAME = "islanding_outages"
 
 
 def check_islanding_outages(record: Record, grid: Grid, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Of the case's outages, and of those that the table lists, which the case may no longer have."""
+    """Check the case's outages, and also those that the table lists and the case may no longer have."""
     case, lines_of = record.case, {outage.name: list(outage.lines) for outage in record.case.outages}
     frame = tables.get(NAME, pd.DataFrame(columns=list(ISLANDING_OUTAGES)))
     if record.has_earlier_rules or not has_columns({NAME: frame}, NAME, ISLANDING_OUTAGES, record.faults):
@@ -43,7 +43,7 @@ def check_islanding_outages(record: Record, grid: Grid, tables: Mapping[str, pd.
 
 
 def _by_bus(record: Record, periods: list[int]) -> np.ndarray:
-    """A row each: whether there is a unit, a 1, each period's load, and what its lines bring to it."""
+    """Rows by bus: whether it has a unit, a 1, each period's load, and each period's net inflow."""
     case, flow_mw = record.case, record["flows"]["flow_mw"][1, periods]
     amounts = np.zeros((2 + 2 * len(periods), len(record.bar_names)))
     amounts[0, record.buses_of([unit for unit in case.units if np.max(unit.max_mw) > 0])] = 1
@@ -78,7 +78,7 @@ def _summed(by_bus: np.ndarray, part: np.ndarray) -> np.ndarray:
 
 
 def _outside_main_part_mw(by_part: np.ndarray) -> np.ndarray:
-    """Load and net load, by period. The main part has a unit, then the most buses, then the most load."""
+    """Load and net load outside the main part, which has a unit, then most buses, then most load."""
     ranks = [(round(units) > 0, round(buses)) for units, buses in by_part[:2].T]
     amounts_mw = by_part[2:].reshape(2, -1, len(ranks))
     main = np.where([rank == max(ranks) for rank in ranks], amounts_mw[0].round(6), -np.inf).argmax(axis=1)

@@ -1,4 +1,4 @@
-"""Limits before and after every outage: each overload is listed, and each listed row is true."""
+"""The limits in every state: each overload is listed, and each listed row is true."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,24 +16,24 @@ from ruc.verify.reading.record import LIMIT_KINDS, Record
 
 @dataclass(frozen=True)
 class Block:
-    """The flows of one stage and period after some outages, and the rows of ``constraints`` on them."""
+    """The flows of one stage and period in some states, and the rows of ``constraints`` on those flows."""
 
     moment: tuple[int, int]
     states: States
     elements: np.ndarray
-    """In order: those that could be past a limit, and all that have a row."""
+    """In order: the elements that could be past a limit, and all elements that have a row."""
     flow_mw: np.ndarray
     """Outages by those elements."""
     rows: np.ndarray
     cells: tuple[np.ndarray, np.ndarray]
-    """Where each of those rows is in ``flow_mw``."""
+    """The index of each of ``rows`` in ``flow_mw``."""
 
     def on(self, elements: np.ndarray) -> np.ndarray:
         return self.flow_mw[:, np.searchsorted(self.elements, elements)]
 
 
 def check_limits(record: Record, grid: Grid, flow_mw: np.ndarray) -> np.ndarray:
-    """Returns the shadow prices as one price on each line's flow before outages, for ``check_prices``."""
+    """Check all limits. Returns the shadow prices as one price on each intact flow, for ``check_prices``."""
     bounds, lost_units = find_bounds(record), LostUnits(record)
     listed_mw, flow_price = np.full(len(record["constraints"]["stage"]), np.nan), np.zeros(flow_mw.shape)
     for topology in grid:
@@ -51,7 +51,7 @@ def _check_topology(
     listed_mw: np.ndarray,
     flow_price: np.ndarray,
 ) -> None:
-    """Also fills in the true flow of each listed row, and the prices. Hours share each block's factors."""
+    """Check one topology, and fill in ``listed_mw`` and ``flow_price``. Its hours share the LODFs."""
     table, lines = record["constraints"], len(record.case.lines)
     weights = interface_weights(record, topology.closed)
     rows_at = {
@@ -90,7 +90,7 @@ def _check_topology(
 def _lines_to_check(
     record: Record, topology: Topology, bounds: Bounds, flow_mw: np.ndarray
 ) -> Iterator[tuple[States, np.ndarray]]:
-    """Each block of outages, with the lines and couplers that it could take past a limit in some hour."""
+    """Each group of states, with the lines and couplers that could be past a limit there in some hour."""
     table, lines = record["constraints"], len(record.case.lines)
     stages, periods = np.transpose(topology.moments)
     flows_mw, bounds_mw = flow_mw[stages, periods], bounds.tightest_mw[:, :, periods, :lines]
@@ -149,7 +149,7 @@ def _check_split_angles(record: Record, block: Block) -> None:
 
 
 def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
-    """For arrays that are the block's outages by these elements."""
+    """A scope for arrays of the block's outages by these elements."""
     outages = block.states.outages
 
     def locate(index: tuple[int, ...]) -> str:
@@ -178,7 +178,7 @@ def _check_rows(record: Record, bounds: Bounds, flow_mw: np.ndarray) -> None:
 
 
 def _limits_of_rows(record: Record, bounds: Bounds) -> tuple[np.ndarray, np.ndarray]:
-    """The limit that each row of ``constraints`` speaks of, and whether there is one of its kind."""
+    """The limit of each row of ``constraints``, and whether a limit of the row's kind applies."""
     table, kind = record["constraints"], np.array(LIMIT_KINDS)[record["constraints"]["kind"]]
     at = rating_of_rows(table["outage"]), table["side"], table["period"], table["element"]
     limit = bounds.tightest_mw[at]

@@ -1,4 +1,4 @@
-"""Outages: the list of those that do not hold in some hour, and how a lost unit is made up."""
+"""Outages: the list of those that are not enforced in some hour, and the make-up of a lost unit."""
 
 from collections.abc import Mapping
 
@@ -15,7 +15,7 @@ NAME = "skipped_outages"
 
 
 def check_skipped_outages(record: Record, grid: Grid, tables: Mapping[str, pd.DataFrame]) -> None:
-    """A stored result may lack the table, but one that is there must be whole."""
+    """Check ``skipped_outages``. A stored result may lack the table, but not some of its rows."""
     case, faults = record.case, record.faults
     if NAME not in tables or not has_columns(tables, NAME, SKIPPED_OUTAGES, faults):
         return
@@ -31,7 +31,7 @@ def check_skipped_outages(record: Record, grid: Grid, tables: Mapping[str, pd.Da
 
 
 class LostUnits:
-    """The buses of its island make up a lost unit's output: by participation, by load, or else evenly."""
+    """The make-up of a lost unit by the buses of its island: by participation, by load, or else evenly."""
 
     def __init__(self, record: Record) -> None:
         case, self._record = record.case, record
@@ -39,7 +39,7 @@ class LostUnits:
         self._weights = (record.with_load(record.series(case.buses, "participation")), record.load_mw)
 
     def change_mw(self, states: States, moment: tuple[int, int]) -> np.ndarray:
-        """Outages by lines: what losing each one's units does to the flows, before it loses any line."""
+        """Outages by lines: the change in the flows from the lost units alone, before any line is lost."""
         topology, output_mw = states.topology, self._record["dispatch"]["output_mw"][moment]
         island, shares = topology.island, self._shares(topology.island, moment)
         injection_mw = np.zeros((len(states.outages), len(island)))

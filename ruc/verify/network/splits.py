@@ -1,4 +1,4 @@
-"""Split buses: which may split, in what arrangement, and for how long."""
+"""The checks of split buses: the buses that may split, their arrangements, and their durations."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from ruc.verify.reading.record import Record, hour_axis
 
 
 def check_bars(record: Record) -> None:
-    """The column ``bar`` of units, stores and bids."""
+    """Check the column ``bar`` of units, stores and bids."""
     case = record.case
     for table, noun, parts in (
         ("dispatch", "unit", case.units),
@@ -53,7 +53,7 @@ def check_splits(record: Record) -> None:
 
 
 def has_lines_enough(record: Record, period: int, bus: str, moved: Arrangement) -> bool:
-    """On each bar: one where the case lists its arrangements, and two where they are assumed."""
+    """Whether each bar has lines enough: one where the case lists arrangements, and otherwise two."""
     lines = record.case.lines
     serving = [lines[at].name for at in np.flatnonzero(record.in_service[period] & record.lines_at(bus))]
     second = sum(("line", name) in moved for name in serving)
@@ -61,13 +61,13 @@ def has_lines_enough(record: Record, period: int, bus: str, moved: Arrangement) 
 
 
 def count_split_operations(record: Record) -> int:
-    """Another arrangement is a join and a split."""
+    """The number of splits and joins. A change of arrangement is a join and a split."""
     pairs = zip(record.bars.before, record.bars.by_period, strict=True)
     return sum(len(before.items() ^ now.items()) for before, now in pairs)
 
 
 def _joined_early(record: Record) -> Iterator[tuple[int, str, int]]:
-    """The period, the bus, and by how many periods. A lack of lines in service may end a split."""
+    """Each early join: its period, its bus and the periods left. Lines out of service excuse a join."""
     least, free_from = whole_periods(record.options["min_open_hours"], record.case.period_h), dict[str, int]()
     for period, (before, now) in enumerate(zip(record.bars.before, record.bars.by_period, strict=True)):
         for bus, moved in before.items() - now.items():

@@ -48,14 +48,14 @@ class States:
         return self.outages[0] == NO_OUTAGE
 
     def find_rows(self, outage: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Which rows of a table, given by their outages, are in these states, and the state of each."""
+        """A mask of the rows, given by their outages, that are in these states, and each such row's state."""
         state = np.searchsorted(self.outages, outage).clip(max=len(self.outages) - 1)
         is_here = (self.outages[state] == outage) & (rating_of_rows(outage) == self.rating)
         return is_here, state[is_here]
 
     @cached_property
     def _across(self) -> np.ndarray:
-        """Outages by their lines by all lines: the angles for a MW of each transfer."""
+        """The angles for 1 MW across each lost line: outages by their lines by all lines."""
         topology, lost = self.topology, self.lost.ravel()
         transfers = np.zeros((len(lost), len(topology.free)))
         transfers[range(len(lost)), topology.wiring.from_bus[lost]] = 1
@@ -64,7 +64,7 @@ class States:
 
     @cached_property
     def _transfers(self) -> np.ndarray:
-        """For a MW on each lost line."""
+        """The transfers that cancel 1 MW on each lost line: outages by their lines by their lines."""
         own = np.take_along_axis(self._across, self.lost[:, None, :], axis=2)
         try:
             return np.linalg.inv(
@@ -80,7 +80,7 @@ class States:
         return np.where(is_lost.any(axis=1, keepdims=True), -1.0 * is_lost, factors)
 
     def reach_mw(self, most_flow_mw: np.ndarray) -> np.ndarray:
-        """The most that any of them moves each flow that it leaves, given the most that each line carries."""
+        """The most that any outage changes each remaining line's flow, given each line's largest flow."""
         sent_mw = np.einsum("os,ost->ot", most_flow_mw[self.lost], np.abs(self._transfers))
         reach = np.einsum("ot,otl->ol", sent_mw, np.abs(self._across))
         np.put_along_axis(reach, self.lost, 0, axis=1)

@@ -1,4 +1,4 @@
-"""Open lines: which may open, how many, for how long, and what they must leave connected."""
+"""The checks of open lines: the lines that may open, their number, their durations, and connectivity."""
 
 import numpy as np
 

@@ -20,7 +20,7 @@ Arrangement: TypeAlias = frozenset[tuple[str, str]]
 class Bars:
     case: Case
     by_period: list[dict[str, Arrangement]]
-    """Of the switched stage, by bus."""
+    """The switched stage's splits in each period, by bus."""
 
     @cached_property
     def names(self) -> list[str]:
@@ -42,7 +42,7 @@ class Bars:
 
     @cached_property
     def before(self) -> list[dict[str, Arrangement]]:
-        """In the period before each."""
+        """The splits in the period before each period."""
         return [
             {split.bus: frozenset(split.elements) for split in self.case.initial_splits},
             *self.by_period[:-1],

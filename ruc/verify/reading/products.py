@@ -1,4 +1,4 @@
-"""The reserve products of a case: who may provide each, and on what terms."""
+"""The reserve products of a case, with their eligible units and the units' offers."""
 
 from dataclasses import dataclass
 from math import inf
@@ -18,7 +18,7 @@ class Product:
     upward: bool
     response_min: float
     rank: int
-    """Its place in the cascade, or -1."""
+    """The product's place in the cascade, or -1."""
     eligible: np.ndarray
     """By unit. The offers' terms that follow are periods by units."""
     price: np.ndarray

@@ -33,7 +33,7 @@ class Record:
     totals: Mapping[str, float]
     products: list[Product]
     arrays: Mapping[str, Arrays]
-    """By table and column. ``constraints`` stays one value a row. What is by bus has the second bars too."""
+    """By table and column. ``constraints`` has one value a row. Arrays by bus include the second bars."""
     constraint_rows: Scope
     faults: Faults
     bars: Bars
@@ -42,11 +42,11 @@ class Record:
         return self.arrays[table]
 
     def about(self, noun: str, parts: Sequence[Part]) -> Scope:
-        """For arrays that are stages by periods by these parts."""
+        """A scope for arrays of stages by periods by these parts."""
         return self.faults.along(STAGE, hour_axis(self.case), axis(noun, parts))
 
     def about_buses(self, noun: str = "bus") -> Scope:
-        """For arrays that are stages by periods by buses and second bars."""
+        """A scope for arrays of stages by periods by buses and second bars."""
         return self.faults.along(STAGE, hour_axis(self.case), (noun, self.bar_names))
 
     @cached_property
@@ -91,7 +91,7 @@ class Record:
         return total
 
     def with_load(self, by_bus: np.ndarray) -> np.ndarray:
-        """Values by bus, on the bar that has its load."""
+        """Values by bus, each put on the bar that has the bus's load."""
         names = list(self.case.bus_index)
         return self._summed(by_bus, self.bars.of(LOAD, names, names))
 
@@ -114,7 +114,7 @@ class Record:
         return self.options.get("actions", "lines")
 
     def reserve_mw(self, chosen: Callable[[Product], bool]) -> np.ndarray:
-        """What each unit holds of the chosen products together."""
+        """Each unit's reserve, summed over the chosen products."""
         dispatch = self["dispatch"]
         held = (dispatch[product.column] for product in self.products if chosen(product))
         return sum(held, np.zeros(self.on.shape))
@@ -129,7 +129,7 @@ class Record:
 
     @cached_property
     def was_on(self) -> np.ndarray:
-        """In the period before. With no initial state, the first period is its own past."""
+        """``on`` in the period before. With no initial condition, the first period is its own past."""
         initial_h = self.series(self.case.units, "initial_h")[0]
         return previous(self.on, np.where(np.isnan(initial_h), self.on[:, 0], initial_h > 0))
 
@@ -157,7 +157,7 @@ class Record:
 
     @property
     def has_earlier_rules(self) -> bool:
-        """A stored result with no such option may add violations, and closes a line for its maintenance."""
+        """Whether the result predates ``allow_violations``. If so, maintenance closes an open line too."""
         return "allow_violations" not in self.options
 
     @cached_property
@@ -173,7 +173,7 @@ class Record:
 
     @cached_property
     def breakers_open(self) -> np.ndarray:
-        """Periods by lines: the state whose changes are operations."""
+        """Periods by lines: the breakers' positions, whose changes are the operations."""
         return self.opened[1] if self.has_earlier_rules else self.open_through_maintenance()
 
     @cached_property

@@ -1,4 +1,4 @@
-"""From a result's tables to its ``Record``, with whatever is missing, repeated or unknown as a fault."""
+"""A result's tables as a ``Record``. Any row that is missing, repeated or unknown is a fault."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ from ruc.verify.reading.summary import check_summary
 
 
 def read_record(result: ResultTables, faults: Faults) -> Record | None:
-    """The result as arrays, or ``None`` where it is not whole."""
+    """The result as arrays, or ``None`` where the result is incomplete."""
     case, products = result.case, list_products(result.case)
     check_summary(result.summary, case, faults, "added" in result.tables)
     columns = {**TABLES, "dispatch": (*TABLES["dispatch"], *(product.column for product in products))}

@@ -1,4 +1,4 @@
-"""Turns the rows of a table into arrays, and finds what is missing, repeated, unknown or not a number."""
+"""A table's rows as arrays, with a fault for what is missing, repeated, unknown or not a number."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Table:
 
     @property
     def rows(self) -> Scope:
-        """For arrays with one value for each row."""
+        """A scope for arrays with one value for each row."""
         return Scope(self.faults, (len(self.frame),), lambda index: self._describe_row(index[0]))
 
     def _describe_row(self, row: int) -> str:
@@ -115,7 +115,7 @@ class Table:
 def whole_tables(
     frames: Mapping[str, pd.DataFrame], columns: Mapping[str, Sequence[str]], faults: Faults
 ) -> dict[str, Table] | None:
-    """``None`` unless each of some tables has all its columns."""
+    """The named tables, or ``None`` unless each of them has all its columns."""
     tables = {
         name: Table(name, frames[name], names, faults)
         for name, names in columns.items()

@@ -1,4 +1,4 @@
-"""Finds what the summary lacks, of all that readers and the other checks rely on."""
+"""The check that the summary has every field that readers and the other checks rely on."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -52,7 +52,7 @@ _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
     "options.allow_violations": lambda value: value in (True, False),
     "options.ac": lambda value: value in ("none", "intact", "n-1"),
 }
-"""Of what a stored result may lack."""
+"""The rules for the fields that a stored result may lack."""
 
 _AC_THRESHOLDS = (
     "support_tolerance",

@@ -1,4 +1,4 @@
-"""A given commitment: what it has on stays on, and what else runs is listed as added."""
+"""The check of a given commitment: its units stay on, and any other running unit is listed as added."""
 
 from collections.abc import Mapping
 

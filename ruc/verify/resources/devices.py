@@ -42,6 +42,6 @@ def check_dc_lines(record: Record) -> None:
 
 
 def delivered_mw(record: Record, flow_mw: np.ndarray) -> np.ndarray:
-    """What each DC line's to bus gets of a flow."""
+    """The power that each DC line delivers to its to bus, after losses."""
     links = record.case.dc_lines
     return flow_mw * (1 - record.series(links, "loss_fraction")) - record.series(links, "loss_mw")

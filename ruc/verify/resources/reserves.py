@@ -1,4 +1,4 @@
-"""Reserves: what each unit may hold, and whether each requirement is met."""
+"""The checks of reserves: the limits on each unit's reserve, and the requirements."""
 
 import numpy as np
 

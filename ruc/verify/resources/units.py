@@ -1,4 +1,4 @@
-"""Units: who is on, for how long, at what output, and how fast that changes."""
+"""The checks of units: status, minimum up and down times, output and ramps."""
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def must_stay_off(record: Record) -> np.ndarray:
 
 
 def _periods_held(record: Record) -> np.ndarray:
-    """For how many more periods each unit must stay as it was in the one before."""
+    """The number of further periods for which each unit must keep its status of the period before."""
     case = record.case
     up = np.array([whole_periods(unit.min_up_h, case.period_h) for unit in case.units])
     down = np.array([whole_periods(unit.min_down_h, case.period_h) for unit in case.units])
@@ -51,7 +51,7 @@ def _periods_held(record: Record) -> np.ndarray:
 
 
 def _initial_hold(record: Record) -> np.ndarray:
-    """How many periods each unit must stay as it was before the horizon."""
+    """The number of periods for which each unit must keep its initial status."""
     hours = [
         0.0
         if unit.initial_h is None
@@ -84,7 +84,7 @@ def check_output(record: Record) -> None:
 
 
 def _curve_mw(record: Record) -> np.ndarray:
-    """What each unit's start-up and shut-down curves give in the periods when it is off."""
+    """Each unit's output by its start-up and shut-down curves, in the periods when the unit is off."""
     period_h, curve_mw = record.case.period_h, np.zeros(record.on.shape)
 
     def step_mw(curve: Trajectory, periods_away: int) -> float:
