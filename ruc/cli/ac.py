@@ -12,6 +12,7 @@ from ruc.cli.printing import dollars, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
+from ruc.runtime.words import flag
 from ruc.schema.wording.claims import failed_solves_sentence, nothing_switched
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 
@@ -96,7 +97,7 @@ def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
     for name, value in (asdict(source) | given).items():
         if value != defaults.get(name):
             raise InputError(
-                f"--{name.replace('_', '-')} is for switching a case, and {source.case} is a result, "
+                f"{flag(name)} is for switching a case, and {source.case} is a result, "
                 "which is checked as it was solved; leave it out"
             )
 

@@ -15,6 +15,7 @@ from ruc.cli.help import GroupedHelp
 from ruc.cli.outputs import check_inputs_survive
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_CASE, DEFAULT_DAY, NAME_LISTS, Options, make_options
+from ruc.runtime.words import flag
 
 if TYPE_CHECKING:
     from ruc.case import Case
@@ -122,20 +123,20 @@ def _check_outputs(given: dict[str, Any]) -> None:
 def _parameters(holder: type, without: Collection[str]) -> list[inspect.Parameter]:
     hints, parameters = get_type_hints(holder), []
     for each in fields(holder):
-        kind, default, meaning, flag = hints[each.name], each.default, each.metadata["help"], _flag(each.name)
+        kind, default, meaning, name = hints[each.name], each.default, each.metadata["help"], flag(each.name)
         if each.name == "case":
             about = typer.Argument(help=meaning)
         elif each.name in NAME_LISTS:
             kind, default = str | None, None
             about = typer.Option(
-                flag, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
+                name, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
             )
         elif each.name == "commitment":
-            kind, about = str | None, typer.Option(flag, help=meaning, metavar="RESULT|FILE")
+            kind, about = str | None, typer.Option(name, help=meaning, metavar="RESULT|FILE")
         else:
             kind = str if each.name == "method" else kind
             about = typer.Option(
-                flag, help=meaning, metavar="|".join(each.metadata.get("choices", ())) or None
+                name, help=meaning, metavar="|".join(each.metadata.get("choices", ())) or None
             )
         if each.name not in without:
             keyword = inspect.Parameter.KEYWORD_ONLY
@@ -143,10 +144,6 @@ def _parameters(holder: type, without: Collection[str]) -> list[inspect.Paramete
                 inspect.Parameter(each.name, keyword, default=default, annotation=Annotated[kind, about])
             )
     return parameters
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """``ruc run``, ``ruc plan``, ``ruc compare`` and ``ruc verify``."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -59,10 +60,41 @@ def _end(study: "Result | TableSet", out: Path, xlsx: Path | None, quiet: bool) 
         print(f"Written to {xlsx}" + (f", without {listed(left_out)}: too large" if left_out else ""))
 
 
-def _claim(out: Path) -> AbstractContextManager[None]:
+def _solve(
+    name: str,
+    print_result: Callable[["Result"], None],
+    source: Source,
+    keywords: dict[str, Any],
+    days: dict[str, Any],
+    out: Path,
+    showing_progress: AbstractContextManager[None],
+) -> "Result | TableSet":
+    """Solve, save and print the study ``ruc.<name>``, or ``ruc.<name>_days`` if ``days`` has keywords."""
+    import ruc
     from ruc.results.folder import claim_for_result
 
-    return claim_for_result(out)
+    if days:
+        with showing_progress:
+            study = getattr(ruc, f"{name}_days")(out=out, **days, **keywords)
+        print_days(study)
+        return study
+    with claim_for_result(out), showing_progress:
+        case = source.read_for(keywords)
+        result = getattr(ruc, name)(case, **keywords)
+        result.save(out)
+    print_result(result)
+    print_verdicts(result)
+    return result
+
+
+def _print_run(result: "Result") -> None:
+    print_costs(result.hourly_costs, result.summary["totals"])
+    _print_outcome(result)
+
+
+def _print_comparison(result: "Result") -> None:
+    print_comparison(result.comparison, result.methods)
+    _print_outcome(result)
 
 
 def _print_outcome(result: "Result") -> None:
@@ -76,7 +108,6 @@ def _print_outcome(result: "Result") -> None:
             print()
             print_ac_check(result.ac)
         print_saving(result)
-    print_verdicts(result)
 
 
 @command(app)
@@ -92,22 +123,10 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Commit, dispatch and switch a case, and write a verified result."""
-    import ruc
-
     _check_xlsx(xlsx)
-    if span := many_days(source, days, lookahead, independent_days):
-        with progress(quiet, verbose):
-            study = ruc.run_days(out=out, **span, **options)
-        print_days(study)
-        _end(study, out, xlsx, quiet)
-    else:
-        with _claim(out), progress(quiet, verbose):
-            case = source.read_for(options)
-            result = ruc.run(case, **options)
-            result.save(out)
-        print_costs(result.hourly_costs, result.summary["totals"])
-        _print_outcome(result)
-        _end(result, out, xlsx, quiet)
+    asked = many_days(source, days, lookahead, independent_days)
+    study = _solve("run", _print_run, source, options, asked, out, progress(quiet, verbose))
+    _end(study, out, xlsx, quiet)
 
 
 @command(app, without=NOT_WITH_AC, defaults=PLAN_DEFAULTS)
@@ -123,23 +142,12 @@ def plan(
     verbose: Verbose = False,
 ) -> None:
     """Find a few lasting operations that hold in AC, and write a page to act on."""
-    import ruc
     from ruc.cli.plan import print_plan
 
     _check_xlsx(xlsx)
-    if span := many_days(source, days, lookahead, independent_days):
-        with progress(quiet, verbose):
-            study = ruc.plan_days(out=out, **span, **options)
-        print_days(study)
-        _end(study, out, xlsx, quiet)
-    else:
-        with _claim(out), progress(quiet, verbose):
-            case = source.read_for(options)
-            result = ruc.plan(case, **options)
-            result.save(out)
-        print_plan(result)
-        print_verdicts(result)
-        _end(result, out, xlsx, quiet)
+    asked = many_days(source, days, lookahead, independent_days)
+    study = _solve("plan", print_plan, source, options, asked, out, progress(quiet, verbose))
+    _end(study, out, xlsx, quiet)
 
 
 @command(app, without=["method"])
@@ -158,7 +166,6 @@ def compare(
     verbose: Verbose = False,
 ) -> None:
     """Switch one commitment by several methods. The result's other tables are the best method's."""
-    import ruc
     from ruc.formats.files.workbook_writer import check_workbook_replaceable, write_workbook
     from ruc.runtime.folders import check_can_write, replacing_file
     from ruc.switching.method_names import methods_by_name
@@ -170,19 +177,10 @@ def compare(
 
     methods_by_name(methods, options)
     check_xlsx()
-    if span := many_days(source, days, lookahead, independent_days):
-        with progress(quiet, verbose):
-            study = ruc.compare_days(out=out, methods=methods, **span, **options)
-        print_days(study)
-        tables = study.tables
-    else:
-        with _claim(out), progress(quiet, verbose):
-            case = source.read_for(options)
-            result = ruc.compare(case, methods, **options)
-            result.save(out)
-        print_comparison(result.comparison, result.methods)
-        _print_outcome(result)
-        tables = result.tables
+    asked, keywords = many_days(source, days, lookahead, independent_days), options | {"methods": methods}
+    tables = _solve(
+        "compare", _print_comparison, source, keywords, asked, out, progress(quiet, verbose)
+    ).tables
     print(f"Written to {out}")
     if xlsx:
         check_xlsx()  # It may have been edited during the solve.

@@ -8,13 +8,13 @@ them, with a breakpoint at each flow at which they had some.
 from collections import defaultdict
 
 import numpy as np
-from scipy import sparse
 
 from ruc.commitment import tuning
 from ruc.model.lp.hour_block import HourBlock
 from ruc.model.lp.network_rows import tangents_at
 from ruc.model.lp.secure_lp import SecureLP
 from ruc.network.limits import Limit
+from ruc.solver.builder import ProgramBuilder
 from ruc.solver.program import Program
 
 LEAST_FICTITIOUS_MW = 1e-4
@@ -64,36 +64,27 @@ def _with_secants(program: Program, block: HourBlock, breakpoints_mw: np.ndarray
     factors, fixed_mw = injectors.factors(grid, flows), block.fixed_part_mw(flows)
     least_mw, most_mw = fixed_mw + _reach_mw(program, block, factors)
 
-    rows: list[tuple[np.ndarray, np.ndarray, float, float]] = []
-    losses = [(np.array([column]), np.ones(1), 0.0) for column in block.loss_columns]
+    builder, most_loss_mw = ProgramBuilder(program), np.zeros(len(block.loss_columns))
+    losses = [[(np.ones((1, 1)), np.array([column]))] for column in block.loss_columns]
     for at, line in enumerate(lines):
         inner = np.unique((breakpoints_mw[:, line] / NEAREST_BREAKPOINTS_MW).round()) * NEAREST_BREAKPOINTS_MW
         ends = np.r_[least_mw[at], inner[(least_mw[at] < inner) & (inner < most_mw[at])], most_mw[at]]
-        count, widths = len(ends) - 1, np.diff(ends)
-        fills, full = np.split(program.column_count + np.arange(2 * count - 1), [count])
-        program = program.with_columns(np.zeros(count), widths, np.zeros(count))
-        program = program.with_columns(0.0 * full, np.ones(count - 1), 0.0 * full, integer=True)
-        start_mw = ends[0] - fixed_mw[at]
-        rows.append(
-            (np.r_[injectors.columns, fills], np.r_[factors[at], -np.ones(count)], start_mw, start_mw)
-        )
-        for k, binary in enumerate(full):
-            rows.append((np.array([fills[k], binary]), np.array([1, -widths[k]]), 0.0, np.inf))
-            rows.append((np.array([fills[k + 1], binary]), np.array([1, -widths[k + 1]]), -np.inf, 0.0))
+        count, widths, start_mw = len(ends) - 1, np.diff(ends), ends[0] - fixed_mw[at]
+        fills = builder.add_columns(np.zeros(count), widths)
+        binaries = builder.add_columns(np.zeros(count - 1), np.ones(count - 1), integer=True)
+        flow = (factors[[at]], injectors.columns), (-np.ones((1, count)), fills)
+        builder.add_rows("flow", *flow, lower=start_mw, upper=start_mw)
+        # A segment may fill only once the segment before it is full.
+        for k, is_full in enumerate(binaries):
+            this, following = ((np.array([[1, -widths[n]]]), np.r_[fills[n], is_full]) for n in (k, k + 1))
+            builder.add_rows("full", this, lower=0.0, upper=np.inf)
+            builder.add_rows("empty", following, upper=0.0)
         island, loss_per_mw2 = grid.island[grid.from_bus[line]], grid.loss_per_mw2[line]
-        columns, entries, most_loss_mw = losses[island]
-        slopes = loss_per_mw2 * (ends[:-1] + ends[1:])
-        losses[island] = (
-            np.r_[columns, fills],
-            np.r_[entries, -slopes],
-            most_loss_mw + loss_per_mw2 * ends[0] ** 2,
-        )
-    rows += [(columns, entries, -np.inf, most_loss_mw) for columns, entries, most_loss_mw in losses]
-
-    places, values, lower, upper = zip(*rows, strict=True)
-    packed = (np.concatenate(values), np.concatenate(places), np.cumsum([0, *map(len, places)]))
-    matrix = sparse.csr_matrix(packed, shape=(len(rows), program.column_count))
-    return program.with_rows(matrix, np.array(lower), np.array(upper))
+        losses[island].append((-loss_per_mw2 * (ends[None, :-1] + ends[1:]), fills))
+        most_loss_mw[island] += loss_per_mw2 * ends[0] ** 2
+    for terms, upper_mw in zip(losses, most_loss_mw, strict=True):
+        builder.add_rows("ceiling", *terms, upper=upper_mw)
+    return builder.program()
 
 
 def _reach_mw(program: Program, block: HourBlock, factors: np.ndarray) -> np.ndarray:

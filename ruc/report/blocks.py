@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from ruc.report.figures.style import Figure
-from ruc.runtime.words import MISSING
+from ruc.runtime.words import MISSING, number
 from ruc.schema.result_csv import write_table
 
 MOST_ROWS = 400
@@ -135,6 +135,10 @@ def csv_download(name: str, frame: pd.DataFrame) -> Download | None:
         return None
     write_table(frame, content := BytesIO())
     return Download(f"{name}.csv", f"data:text/csv;base64,{b64encode(content.getvalue()).decode()}")
+
+
+def cents(cell: float | None) -> str:
+    return number(cell, 2)
 
 
 def text(cell: Any) -> str:

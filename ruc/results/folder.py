@@ -4,7 +4,7 @@ import json
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
@@ -65,8 +65,7 @@ def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> P
     """Write the folder. Of an earlier result there, only what the user added or edited is kept."""
     if missing := [name for name in TABLES if name not in result.tables]:
         raise RucError(f"cannot save a result that lacks the table {missing[0]}")
-    if odd := [name for name in result.tables if not TABLE_NAME.fullmatch(name)]:
-        raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
+    check_table_names(result.tables)
     log.info("writing the result")
     with replacing(folder, is_result, "a result", carry_over) as new:
         for name, frame in result.tables.items():
@@ -77,8 +76,7 @@ def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> P
         if report:
             write_report_if_possible(result, new / REPORT, folder)
         files = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
-        text = json.dumps(as_json(result.summary | describe_files(new, files)), indent=2, allow_nan=False)
-        (new / SUMMARY).write_text(text + "\n", encoding="utf-8")
+        write_summary(result.summary | describe_files(new, files), new / SUMMARY)
     return folder
 
 
@@ -89,8 +87,7 @@ def read_result(folder: Path) -> ResultTables:
             f"{folder} has format_version {summary['format_version']}, and this ruc reads up to "
             f"{FORMAT_VERSION}; upgrade ruc"
         )
-    listed = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
-    names = dict.fromkeys([*TABLES, *filter(TABLE_NAME.fullmatch, listed)])
+    names = dict.fromkeys([*TABLES, *stored_tables(summary)])
     tables = {name: read_table(folder / f"{name}.csv") for name in names}
     for name, columns in TABLES.items():
         added = [column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name]]
@@ -102,6 +99,21 @@ def read_result(folder: Path) -> ResultTables:
     if not (folder / CASE).is_dir():
         raise InputError(f"{folder / CASE} is missing; restore the folder, or run the study again")
     return ResultTables(read(folder / CASE), without_files(summary), tables)
+
+
+def check_table_names(names: Iterable[str]) -> None:
+    if odd := [name for name in names if not TABLE_NAME.fullmatch(name)]:
+        raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
+
+
+def stored_tables(summary: dict[str, Any]) -> list[str]:
+    """The names of the tables whose files a summary lists."""
+    names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
+    return list(filter(TABLE_NAME.fullmatch, names))
+
+
+def write_summary(summary: Mapping[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(_as_json(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def read_table(path: Path) -> pd.DataFrame:
@@ -152,14 +164,14 @@ def _check_columns(frame: pd.DataFrame, columns: tuple[str, ...], path: Path) ->
             raise InputError(f"{path}, line {row + 2}: {name} {frame[name][row]!r} is not a number; {REMEDY}")
 
 
-def as_json(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     """As strict JSON has it, with null for what is not finite."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): as_json(item) for key, item in value.items()}
+        return {str(key): _as_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [as_json(item) for item in value]
+        return [_as_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -11,15 +11,16 @@ from typing import Any
 from ruc.report.plots import Plots, plots_of
 from ruc.results.folder import (
     REMEDY,
-    TABLE_NAME,
-    as_json,
+    check_table_names,
     described,
     read_result,
     read_table,
+    stored_tables,
     write_report_if_possible,
+    write_summary,
     write_table,
 )
-from ruc.results.users_files import carry_over, describe_files, own_files, without_files
+from ruc.results.users_files import carry_over, describe_files, without_files
 from ruc.results.workbook import save_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import claiming, replacing, replacing_file
@@ -61,8 +62,7 @@ def claim_for_table_set(folder: Path, kind: str) -> AbstractContextManager[None]
 
 def write_table_set(table_set: TableSet, folder: Path) -> None:
     """Write the tables, the report and the summary into an existing folder, the summary last."""
-    if odd := [name for name in table_set.tables if not TABLE_NAME.fullmatch(name)]:
-        raise InputError(f"cannot save a table named {odd[0]!r}; use only letters, digits, - and _")
+    check_table_names(table_set.tables)
     for name, frame in table_set.tables.items():
         with replacing_file(folder / f"{name}.csv") as path:
             write_table(frame, path)
@@ -70,7 +70,7 @@ def write_table_set(table_set: TableSet, folder: Path) -> None:
     summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
     summary |= describe_files(folder, (f"{name}.csv" for name in table_set.tables))
     with replacing_file(folder / SUMMARY) as path:
-        path.write_text(json.dumps(as_json(summary), indent=2, allow_nan=False) + "\n", encoding="utf-8")
+        write_summary(summary, path)
 
 
 def is_table_set(folder: str | PathLike[str], kind: str | None = None) -> bool:
@@ -97,8 +97,7 @@ def read_table_set(folder: Path) -> TableSet:
     summary = _read_summary(folder)
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
-    names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
-    tables = {name: read_table(folder / f"{name}.csv") for name in filter(TABLE_NAME.fullmatch, names)}
+    tables = {name: read_table(folder / f"{name}.csv") for name in stored_tables(summary)}
     return TableSet(summary.pop("kind"), without_files(summary), tables)
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ruc.formats.files.workbook_writer import MOST_CELL_CHARACTERS, check_workbook_replaceable, write_workbook
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import check_can_write, replacing_file
-from ruc.runtime.words import names_in_a_cell
+from ruc.runtime.words import flag, names_in_a_cell
 from ruc.schema.columns import AC_TOTALS, COST_COLUMNS
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.times import TIME
@@ -103,5 +103,5 @@ def _summary_rows(study: ResultTables | StudyTables, left_out: list[str]) -> Ite
     yield from (("note", f"{name} is too large for a sheet, and is left out") for name in left_out)
     for name, value in summary["options"].items():
         shown = names_in_a_cell(map(str, value), ",") if isinstance(value, list) else value
-        yield f"--{name.replace('_', '-')}", None if shown is None else str(shown)
+        yield flag(name), None if shown is None else str(shown)
     yield from summary.get("versions", {}).items()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.words import flag
 
 DEFAULT_CASE = "rts-gmlc"
 DEFAULT_DAY = "2020-07-15"
@@ -169,7 +170,7 @@ class Options:
                 names = [value] if isinstance(value, str | int) else value
                 object.__setattr__(self, option.name, tuple(map(str, names)))
             elif fault := _fault(value, dict(option.metadata)):
-                raise InputError(f"--{option.name.replace('_', '-')} {fault}")
+                raise InputError(f"{flag(option.name)} {fault}")
         if self.splittable is not None and "splits" not in self.actions:
             raise InputError("--splittable names buses, but none may split; add --actions lines,splits")
         if not set(str(self.solver).split("_")).intersection(SOLVERS):
@@ -180,10 +181,8 @@ class Options:
             raise InputError("--recommit cannot change a commitment that --commit fixed holds; leave one out")
         for name, why in NOT_WITH_AC.items():
             if self.ac != "none" and getattr(self, name):
-                flag = name.replace("_", "-")
-                raise InputError(
-                    f"--{flag} cannot go with --ac {self.ac}, which {why}; leave it out, or give --ac none"
-                )
+                remedy = "leave it out, or give --ac none"
+                raise InputError(f"{flag(name)} cannot go with --ac {self.ac}, which {why}; {remedy}")
 
 
 def _in_order(actions: Any) -> str:

@@ -7,6 +7,7 @@ from ruc.case import Case
 from ruc.case.circuits import circuit_names, each_circuit
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import NAME_LISTS
+from ruc.runtime.words import flag
 from ruc.studies.circuits import separates_circuits
 
 
@@ -19,4 +20,4 @@ def check_names(case: Case, options: Mapping[str, Any]) -> None:
         for name in options.get(option) or ():
             if name not in known:
                 hint = did_you_mean(name, known) or f"; 'ruc convert' writes a table of its {what}"
-                raise InputError(f"--{option.replace('_', '-')}: {case.name} has no {noun} {name}{hint}")
+                raise InputError(f"{flag(option)}: {case.name} has no {noun} {name}{hint}")

@@ -34,7 +34,7 @@ def outages_to_withstand(case: Case, security: str) -> tuple[Outage, ...]:
 
 
 def replaces_lost_units(day: Dispatch, baseline: Dispatch) -> bool:
-    """Whether a dispatch can replace each lost unit as fully as the baseline. The SCUC does not enforce it."""
+    """Whether a dispatch can replace each lost unit as fully as the baseline. The SCUC has no such rule."""
     case = day.frozen.formulation.case
     if not any(outage.units for outage in case.outages):
         return True

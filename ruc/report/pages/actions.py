@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Section, Table, cents, table, text
 from ruc.report.figures import lines
-from ruc.report.pages.shared import LINE_COLUMNS, cents
+from ruc.report.pages.cost_blocks import LINE_COLUMNS
 from ruc.runtime.words import CENT, number, period_word, round_dollars, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims

@@ -1,12 +1,13 @@
-"""The tables of a comparison: what each method costs in each hour or day, and what it switches."""
+"""A comparison of methods: the best method, the costs by hour or day, and each method's actions."""
 
 from dataclasses import replace
-from functools import partial
 
 import pandas as pd
 
-from ruc.report.blocks import Column, Table, csv_download, table, text
-from ruc.runtime.words import CENT, number, period_title, period_word, sentences, spans
+from ruc.report.blocks import Blocks, Chart, Column, Section, Table, cents, csv_download, table, text
+from ruc.report.figures.costs import methods
+from ruc.report.pages.cost_blocks import outcome_table
+from ruc.runtime.words import CENT, listed, number, period_title, period_word, sentences, spans
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.times import TIME, costs_by_method
 from ruc.schema.wording import claims
@@ -14,7 +15,40 @@ from ruc.schema.wording import claims
 MOST_PERIODS_UNFOLDED = 48
 
 
-def comparison_tables(study: ResultTables | StudyTables) -> list[Table]:
+def _best_methods(study: ResultTables | StudyTables) -> pd.DataFrame:
+    """By cost plus penalty, in AC where there is that. No rows unless it is a comparison."""
+    if "methods" not in study.tables:
+        return pd.DataFrame()
+    rows = study.methods[study.methods.method != "none"]
+    if "ac_saving" in rows:
+        outcome = -(rows.ac_saving + rows.ac_penalty_avoided).round(2)
+    else:
+        outcome = (rows.cost + rows.get("penalty", 0)).round(2)
+    return rows[outcome == outcome.min()]
+
+
+def comparison_headline(study: ResultTables | StudyTables) -> str | None:
+    if not len(best := _best_methods(study)) or (compared := (study.methods.method != "none").sum()) < 2:
+        return None
+    if len(best) == compared:
+        return f"The {compared} methods do equally well"
+    return f"Of {compared} methods, {listed(best.method)} {'does' if len(best) == 1 else 'do'} best"
+
+
+def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
+    if not len(best := _best_methods(study)):
+        return []
+    lowest = "The lowest cost plus penalty in AC" if "ac_saving" in best else "The lowest cost plus penalty"
+    lead = f"{lowest} is that of {', '.join(best.method)}. All methods start from one commitment."
+    blocks: Blocks = [
+        Chart(methods(study)),
+        outcome_table("methods", "Methods", study.methods, {"method": ("Method", text)}),
+        *_tables(study),
+    ]
+    return [Section("methods", "Methods", "Which method does best?", lead, blocks)]
+
+
+def _tables(study: ResultTables | StudyTables) -> list[Table]:
     shown = {"comparison": _costs, "topologies": _topologies}
     return [
         replace(build(study), download=csv_download(name, study.tables[name]))
@@ -34,7 +68,7 @@ def _costs(study: ResultTables | StudyTables) -> Table:
         }
     else:
         word, columns = "day", {"day": ("Day", text)}
-    columns |= {name: ("Baseline" if name == "none" else name, partial(number, decimals=2)) for name in costs}
+    columns |= {name: ("Baseline" if name == "none" else name, cents) for name in costs}
     has_penalty = "penalty" in study.methods and (study.methods.penalty >= CENT).any()
     caption = sentences(
         "These costs leave out the penalties, which the table of methods has." if has_penalty else None,

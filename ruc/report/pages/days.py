@@ -5,11 +5,11 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, table, text
+from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, cents, table, text
 from ruc.report.figures import days
-from ruc.report.pages import shared
+from ruc.report.pages import comparison, cost_blocks
+from ruc.report.pages.cost_blocks import LINE_COLUMNS
 from ruc.report.pages.plan import plan_tiles
-from ruc.report.pages.shared import LINE_COLUMNS, cents
 from ruc.report.pages.studies import study_page
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
 from ruc.schema.added import added_sentence
@@ -45,7 +45,7 @@ def days_page(study: StudyTables) -> Page:
     by_day: Blocks = [
         Chart(days.savings(study)),
         Chart(days.calendar(study)),
-        shared.cost_table(
+        cost_blocks.cost_table(
             "Costs by day, with each day's report" if links else "Costs by day",
             daily,
             {"day": ("Day", text)},
@@ -57,17 +57,17 @@ def days_page(study: StudyTables) -> Page:
     page = study_page(
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
-        headline=shared.saving_headline(totals),
+        headline=cost_blocks.saving_headline(totals),
         lead=sentences(
             f"That is {round_dollars(daily.saving.mean())} a day on average.",
             claims.commitment_saving_sentence(study.summary),
             added_sentence(study.summary, study.tables.get("added")),
         ),
-        tiles=shared.cost_tiles(totals, study.summary),
+        tiles=cost_blocks.cost_tiles(totals, study.summary),
         badges=badges,
         sections=[
             *failures,
-            *shared.methods_sections(study),
+            *comparison.methods_sections(study),
             *(_recurring_actions(study) if is_plan else []),
             Section("days", "Days", "On which days?", most, by_day),
             *([] if is_plan else [*_lines_over_days(study), *_splits_over_days(study)]),
@@ -81,7 +81,7 @@ def days_page(study: StudyTables) -> Page:
             lead=sentences(plan_claims.saving_sentences(study.summary), plan_claims.SEE_EACH_DAY),
             tiles=plan_tiles(study.summary),
         )
-    if compared := shared.comparison_headline(study):
+    if compared := comparison.comparison_headline(study):
         return replace(page, headline=compared, lead=f"{page.headline}. {page.lead}")
     return page
 

@@ -5,11 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents, table, text
 from ruc.report.figures import costs
-from ruc.report.pages import sections, shared, verdicts
+from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
 from ruc.report.pages.plan_cards import action_card
-from ruc.report.pages.shared import cents
 from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims, plan_claims
@@ -28,7 +27,7 @@ prose_table = partial(table, is_prose=True)
 def plan_page(result: ResultTables) -> Page:
     summary, unmet = result.summary, violations(result)
     headline, lead = plan_claims.opening(result)
-    if compared := shared.comparison_headline(result):
+    if compared := comparison.comparison_headline(result):
         headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
     in_ac = [*_refused(result), _baseline(result)] if claims.in_ac(summary) else []
     return Page(
@@ -40,7 +39,7 @@ def plan_page(result: ResultTables) -> Page:
         tiles=plan_tiles(summary),
         badges=verdicts.badges(result, unmet),
         sections=[
-            *shared.methods_sections(result),
+            *comparison.methods_sections(result),
             *_operations(result),
             *_actions(result),
             *_worse(result),
@@ -52,14 +51,14 @@ def plan_page(result: ResultTables) -> Page:
             _not_checked(result),
             _costs(result),
         ],
-        notes=shared.notes(summary),
-        settings=shared.settings(summary),
+        notes=footer.notes(summary),
+        settings=footer.settings(summary),
     )
 
 
 def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
     totals = summary["totals"]
-    saving, baseline, switched, _ = shared.cost_tiles(totals, summary)
+    saving, baseline, switched, _ = cost_blocks.cost_tiles(totals, summary)
     operations = Tile(
         "operations", "Operations", number(totals["switchings"]), "to open, close, split or join"
     )

@@ -2,7 +2,7 @@
 
 from ruc.report.blocks import Blocks, Chart, Page, Section, table, text
 from ruc.report.figures import costs, fuels
-from ruc.report.pages import sections, shared, verdicts
+from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
 from ruc.report.pages.actions import actions_sections
 from ruc.runtime.words import (
     count,
@@ -22,12 +22,12 @@ def result_page(result: ResultTables) -> Page:
     return Page(
         name=result.case.name,
         facts=sections.case_facts(result),
-        headline=shared.comparison_headline(result) or headline,
+        headline=comparison.comparison_headline(result) or headline,
         lead=sentences(lead, claims.commitment_saving_sentence(result.summary)),
-        tiles=shared.cost_tiles(result.summary["totals"], result.summary),
+        tiles=cost_blocks.cost_tiles(result.summary["totals"], result.summary),
         badges=verdicts.badges(result, unmet),
         sections=[
-            *shared.methods_sections(result),
+            *comparison.methods_sections(result),
             *sections.violations_sections(result, unmet),
             *sections.added_sections(result),
             sections.costs_section(result),
@@ -37,8 +37,8 @@ def result_page(result: ResultTables) -> Page:
             _fuels(result),
             *_ac(result),
         ],
-        notes=shared.notes(result.summary),
-        settings=shared.settings(result.summary),
+        notes=footer.notes(result.summary),
+        settings=footer.settings(result.summary),
     )
 
 
@@ -59,10 +59,10 @@ def _opening(result: ResultTables) -> tuple[str, str]:
         why = f"the AC check confirms no {action}" if len(result.tables.get("ac", ())) else why
         return nothing, f"The network is congested, but {why}."
     done = _done(result.switching.line.nunique(), split_table(result).bus.nunique())
-    return shared.saving_headline(totals), (
+    return cost_blocks.saving_headline(totals), (
         f"{done}, with {count(totals['switchings'], 'operation')}, removes "
         f"{percent(summary.get('congestion_removed_pct'), 1)} of the cost of congestion"
-        f"{', penalties included' * shared.has_penalty(totals)}. The method is {method}."
+        f"{', penalties included' * cost_blocks.has_penalty(totals)}. The method is {method}."
     )
 
 

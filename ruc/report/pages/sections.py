@@ -4,10 +4,9 @@ from functools import partial
 
 import pandas as pd
 
-from ruc.report.blocks import Blocks, Chart, Column, Section, Table, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Section, Table, cents, table, text
 from ruc.report.figures import costs, lines, money, network
-from ruc.report.pages import shared
-from ruc.report.pages.shared import cents
+from ruc.report.pages import cost_blocks
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars, sentences
 from ruc.schema.added import added_sentence, hours_by_unit
 from ruc.schema.contents import ResultTables
@@ -38,7 +37,7 @@ def hour_column(result: ResultTables) -> dict[str, Column]:
 
 def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Section]:
     totals = result.summary["totals"]
-    if not ((has_penalty := shared.has_penalty(totals)) or len(unmet)):
+    if not ((has_penalty := cost_blocks.has_penalty(totals)) or len(unmet)):
         return []
     penalties = (
         f"Penalties are {round_dollars(totals['baseline_penalty'])} before switching and "
@@ -80,7 +79,7 @@ def costs_section(result: ResultTables) -> Section:
     blocks: Blocks = [
         Chart(costs.congestion(result), half=True),
         Chart(costs.costs(result), half=True),
-        shared.cost_table(f"Costs by {word}", hourly, hour_column(result) | {"time": ("Begins", text)}),
+        cost_blocks.cost_table(f"Costs by {word}", hourly, hour_column(result) | {"time": ("Begins", text)}),
     ]
     title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(lead), blocks)

@@ -5,10 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile, table, text
+from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile, cents, table, text
 from ruc.report.figures import samples, sweeps
-from ruc.report.pages import shared, verdicts
-from ruc.report.pages.shared import cents
+from ruc.report.pages import cost_blocks, footer, verdicts
 from ruc.runtime.words import count, dollars, number, percent, round_dollars
 from ruc.schema.contents import StudyTables
 from ruc.schema.wording import claims
@@ -22,7 +21,7 @@ def sweep_page(study: StudyTables) -> Page:
         "candidates": ("Candidates", number),
         "max_open": ("Most open", number),
     }
-    outcomes = shared.outcome_table(
+    outcomes = cost_blocks.outcome_table(
         "sweep", "Settings", rows, settings | {"baseline_cost": ("Baseline ($)", cents)}
     )
     blocks: Blocks = [
@@ -64,7 +63,7 @@ def sample_page(study: StudyTables) -> Page:
         "cost_ci": ("± ($)", cents),
         "mean_saving_pct": ("Mean saving", percent),
         "saving_pct_ci": ("± (points)", cents),
-        "congestion_removed_pct": shared.OUTCOME_COLUMNS["congestion_removed_pct"],
+        "congestion_removed_pct": cost_blocks.OUTCOME_COLUMNS["congestion_removed_pct"],
         "median_lines_open": ("Median lines", partial(number, decimals=1)),
         "mean_solves": ("Mean solves", partial(number, decimals=1)),
         "mean_seconds": ("Mean time (s)", cents),
@@ -119,5 +118,5 @@ def study_page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -
         badges.append(Badge("warn", "Time limit reached", "These are the best results found by then."))
     if summary.get("status") == "gap_not_reached":
         badges.append(Badge("warn", "Gap not reached", claims.gap_not_reached_sentence(summary)))
-    name, notes = str(summary.get("case") or study.kind), shared.notes(summary)
-    return Page(name=name, badges=badges, notes=notes, settings=shared.settings(summary), **parts)
+    name, notes = str(summary.get("case") or study.kind), footer.notes(summary)
+    return Page(name=name, badges=badges, notes=notes, settings=footer.settings(summary), **parts)

@@ -1,19 +1,19 @@
 """The folder of a study that may have been begun before: what it was asked, and which days it has."""
 
-import json
 import shutil
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from ruc.report import write_report
-from ruc.results.folder import described, is_result, save_result
+from ruc.results.folder import described, is_result, save_result, write_summary
 from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import TableSet, is_table_set, read_table_set
 from ruc.results.users_files import keep_edits
 from ruc.runtime.errors import InputError
 from ruc.runtime.folders import replacing, replacing_file
 from ruc.runtime.options import Options
+from ruc.runtime.words import flag
 from ruc.schema.columns import FORMAT_VERSION, REPORT, SUMMARY
 from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.study import options_as_json
@@ -67,7 +67,7 @@ def mark_unfinished(folder: Path, entries: dict[str, Any]) -> None:
         {"format_version": FORMAT_VERSION, "kind": KIND, "failed": {}} | entries | {"status": "unfinished"}
     )
     with replacing_file(folder / SUMMARY) as path:
-        path.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        write_summary(summary, path)
 
 
 def save_day(result: Result, folder: Path, day: date, days: int) -> None:
@@ -100,7 +100,7 @@ def _check_same_study(
     for name, value in asked["options"].items():
         if name not in FREE_TO_CHANGE and (was := began_with.get(name, value)) != value:
             raise InputError(
-                f"{folder} was begun with --{name.replace('_', '-')} {_shown(was)}, not {_shown(value)}; "
+                f"{folder} was begun with {flag(name)} {_shown(was)}, not {_shown(value)}; "
                 f"use the same options to go on, or {_ELSEWHERE}"
             )
     if earlier.get("is_plan", False) != asked["is_plan"]:

@@ -67,8 +67,7 @@ def run_days(
     ``"2020-07-01..2020-07-31"``, or a list of days. The other keywords are those of ``run`` and of ``read``.
     A day that fails raises its error once the others, and the tables over them, are written.
     """
-    with sole_writer(Path(out)):
-        return _study(case, days, Path(out), None, lookahead, independent_days, options)
+    return _study(case, days, Path(out), None, lookahead, independent_days, options)
 
 
 def plan_days(
@@ -82,8 +81,7 @@ def plan_days(
 ) -> TableSet:
     """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks those that recur."""
     options = with_plan_defaults(options)
-    with sole_writer(Path(out)):
-        return _study(case, days, Path(out), None, lookahead, independent_days, options, as_plan=True)
+    return _study(case, days, Path(out), None, lookahead, independent_days, options, as_plan=True)
 
 
 def compare_days(
@@ -98,8 +96,7 @@ def compare_days(
 ) -> TableSet:
     """As ``run_days``, with each day a ``compare``. The next day begins where the best method ends."""
     named = methods_by_name(methods, options)
-    with sole_writer(Path(out)):
-        return _study(case, days, Path(out), named, lookahead, independent_days, options)
+    return _study(case, days, Path(out), named, lookahead, independent_days, options)
 
 
 def _study(
@@ -112,25 +109,26 @@ def _study(
     keywords: dict[str, Any],
     as_plan: bool = False,
 ) -> TableSet:
-    reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
-    options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
-    check_method(options.method, options.actions)
-    check_horizon(days, lookahead, independent)
-    deadline = Deadline.after(options.time_limit)
-    log.info("reading the days")
-    case = read_span(source, days, lookahead, independent, reading)
-    case, options = with_days_commitment(case, options, days, independent)
-    options = as_far_as_data_allows(case, options) if as_plan else options
-    if options.ac != "none":
-        require_ac(case, options.ac, options.security)
-    horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
-    case, options = with_separate_circuits(stored_case(horizon, folder), options)
-    horizon = replace(horizon, case=case, options=options)
-    asked = describe(horizon, days)
-    note_written(folder, "keeps any finished days, and the same command goes on from them")
-    with noting_writes({}):
-        study = _fill(folder, horizon, days, asked, deadline)
-    note_written(folder)
+    with sole_writer(folder):
+        reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
+        options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
+        check_method(options.method, options.actions)
+        check_horizon(days, lookahead, independent)
+        deadline = Deadline.after(options.time_limit)
+        log.info("reading the days")
+        case = read_span(source, days, lookahead, independent, reading)
+        case, options = with_days_commitment(case, options, days, independent)
+        options = as_far_as_data_allows(case, options) if as_plan else options
+        if options.ac != "none":
+            require_ac(case, options.ac, options.security)
+        horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)
+        case, options = with_separate_circuits(stored_case(horizon, folder), options)
+        horizon = replace(horizon, case=case, options=options)
+        asked = describe(horizon, days)
+        note_written(folder, "keeps any finished days, and the same command goes on from them")
+        with noting_writes({}):
+            study = _fill(folder, horizon, days, asked, deadline)
+        note_written(folder)
     return study
 
 

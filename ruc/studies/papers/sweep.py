@@ -19,6 +19,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import make_options
 from ruc.runtime.parallel import open_executor
+from ruc.runtime.words import flag
 from ruc.schema.wording.claims import combined
 from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
@@ -81,7 +82,7 @@ def _listed(name: str, values: Any) -> list[Any]:
     many = isinstance(values, Iterable) and not isinstance(values, str)
     listed = list(dict.fromkeys(values)) if many else [values]
     if not listed:
-        raise InputError(f"--{name.replace('_', '-')} needs at least one value")
+        raise InputError(f"{flag(name)} needs at least one value")
     return listed
 
 
