@@ -15,11 +15,11 @@ from ruc.results.result import Result
 from ruc.runtime.options import DEFAULT_COMPARED, make_options
 from ruc.schema.columns import TOPOLOGIES
 from ruc.schema.frames import typed_table
+from ruc.schema.totals import percent_of
 from ruc.studies.study import Study, Switched, open_study
 from ruc.switching.day.schedule import count_operations
 from ruc.switching.method_names import methods_by_name
 from ruc.tabulate.ac_verdicts import ac_totals
-from ruc.tabulate.day import percent
 from ruc.tabulate.stage import Stage
 
 
@@ -52,7 +52,7 @@ def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> 
             "cost": cost,
             "penalty": penalty,
             "saving": baseline_cost - cost,
-            "saving_pct": float(percent(baseline_cost - cost, baseline_cost)),
+            "saving_pct": float(percent_of(baseline_cost - cost, baseline_cost)),
             "congestion_removed_pct": study.uncongested.congestion(day.dispatch, rivals).removed_pct,
             "lines_open": len(taken.open_lines),
             "switchings": count_operations(study.formulation.case, topologies),

@@ -5,7 +5,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from ruc.dispatch.sced import Dispatch, Frozen, dispatch
-from ruc.tabulate.day import percent
+from ruc.schema.totals import percent_of
 from ruc.tabulate.stage import Stage
 
 
@@ -19,7 +19,7 @@ class Congestion(NamedTuple):
 
     @property
     def removed_pct(self) -> float:
-        return min(float(percent(self.removed, self.cost)), 100.0)
+        return min(float(percent_of(self.removed, self.cost)), 100.0)
 
 
 class Uncongested:

@@ -28,6 +28,7 @@ from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOption
 from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.times import with_times
+from ruc.schema.totals import percent_of
 from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
@@ -58,7 +59,7 @@ from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.ac_operation import ac_state_tables
 from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
-from ruc.tabulate.day import percent, tabulate
+from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
 from ruc.tabulate.stage import Stage
@@ -298,7 +299,7 @@ class Study:
             return {"chord_error": None, "chord_error_pct": None}
         true = dispatch_on_true_curves(self.baseline).objective
         error = max(0.0, self.baseline.objective - true)
-        return {"chord_error": error, "chord_error_pct": float(percent(error, true))}
+        return {"chord_error": error, "chord_error_pct": float(percent_of(error, true))}
 
     def _status(self, records: Iterable[DayRecord]) -> str:
         if self.commitment.status is Status.TIME_LIMIT or any(record.timed_out for record in records):

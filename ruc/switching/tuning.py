@@ -1,7 +1,7 @@
 """The tuning constants of the switching searches, and the run-time model that decides their budgets.
 
-They trade time for saving, and none decides whether a result is feasible or its gap true. A change is judged
-by ``python -m benchmarks auto``, which has cases that they were not tuned on, and by ``methods``.
+The constants trade time for saving. None decides whether a result is feasible or its gap true. A change is
+judged by ``python -m benchmarks auto``, which has cases that were not tuned on, and by ``methods``.
 """
 
 # The run-time model. Budgets are counted in seconds estimated from sizes, not on the clock, so that a search
@@ -9,7 +9,7 @@ by ``python -m benchmarks auto``, which has cases that they were not tuned on, a
 # of the machine in docs/performance.md.
 
 LOOKUP_S = 2e-5
-"""For asking after a topology. It lets a budget run out where every answer is already known."""
+"""The cost of looking up a topology. It lets a budget run out where every answer is already known."""
 
 
 def lp_solve_s(entries: int, buses: int) -> float:
@@ -26,17 +26,17 @@ def contingency_screening_s(lines: int, outages: int) -> float:
 
 
 def low_rank_update_s(moved: int, buses: int) -> float:
-    """What splits add to writing the rows: the PTDFs of each element that moves, at each bus that injects."""
+    """The extra cost of a split's rows: the PTDFs of each element that moves, at each bus that injects."""
     return moved * (1e-5 + 1e-7 * buses)
 
 
 def split_screening_s(substations: int, lines: int) -> float:
-    """The arrangements of the buses that are screened. That of lines is small beside its trials."""
+    """The screening of the buses' arrangements. The screening of lines is small beside their trials."""
     return 4e-4 * min(substations, MOST_BUSES_SCREENED) + 3e-6 * lines
 
 
 def mip_solve_s(simplex_iterations: int, entries: int) -> float:
-    """Building it, and then its pivots, which cost more in a denser MIP."""
+    """The building of a MIP, and its pivots, which cost more in a denser MIP."""
     return 0.05 + simplex_iterations * (4e-5 + 8e-9 * entries)
 
 
@@ -44,34 +44,34 @@ def mip_solve_s(simplex_iterations: int, entries: int) -> float:
 
 HOUR_BUDGET_S = 10.0
 DAY_BUDGET_S = 24.0
-"""The congested hours share it evenly, so that a day takes about as long whatever its congestion."""
+"""The congested hours share this evenly, so that a day takes about as long whatever its congestion."""
 PASS_SHARES = (0.5, 0.3, 0.2)
-"""Of the budget, for each pass over the day. A later pass starts from the topologies of the one before."""
+"""The budget's share for each pass over the day. A pass starts from the topologies of the one before."""
 LEAST_PASS_GAIN = 0.005
-"""Of the saving so far. A pass that gains less is the last."""
+"""A pass that gains less than this share of the saving so far is the last."""
 PRICING_SHARE = 0.2
-"""Of the day's budget, on top of it: for pricing the pools, so that the schedule has a choice."""
+"""The pricing of the pools gets this share of the day's budget, on top of that budget."""
 SEARCH_TIME_SHARE = 0.9
-"""Of a time limit, under any method. The rest is for the day's schedule."""
+"""The searches' share of a time limit, under any method. The rest is for the day's schedule."""
 AFTER_LINES_SHARE = 0.7
-"""Of an hour's budget, for both kinds of action once lines alone have had all of theirs."""
+"""The share of an hour's budget for lines and splits together, after a full search of lines alone."""
 CHAINS = 2
-"""Searches side by side on a case of one hour. It is fixed, so that workers never change the answer."""
+"""Parallel searches on a case of one hour. The number is fixed, so that workers never change the answer."""
 
 # The iterated local search of auto.
 
 FIRST_RANKINGS = (("cr", "pc"), ("pccr", "binding_cr"))
-"""For each chain. No ranking wins on every case, so the first MIPs try four."""
+"""The rankings for each chain's first MIPs. No ranking wins on every case, so four are tried."""
 MIP_SHARE = 0.4
-"""Of the work so far, at most. MIPs find actions that pay only together, but cost hundreds of trials."""
+"""The MIPs' largest share of the work so far. A MIP finds actions that pay only together, but it is dear."""
 TRIALS_A_MIP = 400
-"""About what a MIP costs for each state of the network, intact or after an outage, in which a limit binds."""
+"""A MIP's rough cost in trials, for each state, intact or after an outage, in which a limit binds."""
 NEIGHBOURHOOD_NODES = 400
-"""Such a MIP is a heuristic and proves nothing, so it stops early."""
+"""The node limit of a neighbourhood MIP, which is a heuristic and need prove nothing."""
 NEIGHBOURHOOD_DRAW = 1.5
-"""Its candidates are drawn from so many times ``--candidates``, so that no two MIPs are the same."""
+"""A neighbourhood MIP draws from so many times ``--candidates``, so that no two MIPs are the same."""
 MOST_UNDONE = 4
-"""By one perturbation: enough to leave a local optimum, and few enough to keep most of it."""
+"""Actions that one perturbation undoes: enough to leave a local optimum, and few enough to keep most."""
 FORCING_PROBABILITY = 0.5
 FORCING_DRAW = 3
 FORCING_TRIES = 5
@@ -79,55 +79,55 @@ FORCING_TRIES = 5
 FORCED_LOSS = 0.3
 """The share of the congestion cost that a forced action may add."""
 KEPT_AFTER_PERTURBATION = 0.7
-"""Of the candidates, at random, so that the local search does not rebuild what was just undone."""
+"""The random share of candidates kept, so that the local search does not return to the same optimum."""
 TEMPERATURE = 0.01
 """As in simulated annealing: the share of the saving that the search gives up, on average, to move on."""
 PATIENCE = 2
-"""Moves with no gain, for each available action, before it stops: a small grid needs little budget."""
+"""Moves with no gain before the search stops, for each available action: a small grid needs few."""
 
 # The screening of auto.
 
 VIOLATED_SHARE = 1 / 2
 BINDING_SHARE = 1 / 5
-"""Of the candidates, at most. Opening a line at its limit seldom pays: see the ranking ``binding``."""
+"""The most violated and binding lines, as shares of the candidates. Opening a binding line seldom pays."""
 MOST_OUTAGES_IN_ESTIMATE = 8
-"""Those with the highest shadow prices. Each costs a sparse solve at every screening."""
+"""The outages with the highest shadow prices are taken. Each costs a sparse solve at every screening."""
 LEAST_DIVERTED_SHARE = 0.05
-"""Of a line's diverted share on the unswitched grid. It keeps a large grid's estimate away from zero."""
+"""A floor on a line's estimated diverted share, as a fraction of its value on the unswitched grid."""
 
 # The screening of splits.
 
 MOST_BUSES_SCREENED = 30
-"""Those where a split could gain most. Each costs a sparse solve for each of its lines, once."""
+"""The buses where a split could gain most are taken. Each costs one sparse solve for each of its lines."""
 MOST_LINES_IN_RATIO_TEST = 1_000
-"""Those with the least room, beside the screened buses' own. A large grid's others are far from any limit."""
+"""The lines with the least headroom are taken, beside the screened buses' own. The rest seldom bind."""
 LINES_AT_RISK = 16
-"""Of those, for each bus: the ones that its lines move most for the room that they have."""
+"""The lines of the ratio test that one bus is checked against: those most sensitive for their headroom."""
 SWEEP_PROBABILITY = 0.4
 SWEPT_SPLITS = 100
 """In place of a perturbation, auto may try the next so many splits down the ranking."""
 MOST_ARRANGEMENTS = 2_048
-"""Of a bus, that such a sweep ranks and that ``greedy`` tries. A larger bus gives only its likeliest."""
+"""Arrangements of one bus that a sweep ranks and ``greedy`` tries. A larger bus gives only its likeliest."""
 
-# The search for lasting actions. It is judged by ``python -m benchmarks splits days``.
+# The search for multi-hour actions. It is judged by ``python -m benchmarks splits days``.
 
 MULTI_HOUR_BUDGET_S = 8.0
-"""At an effort of 1, for each of its two descents: before the hours' own searches, and after."""
+"""The budget at an effort of 1, for each of two descents: before the hours' own searches, and after."""
 HOURLY_SEARCH_SHARE = 0.5
-"""Of their usual budget, which is all that those searches then get."""
+"""The share of their usual budget that the hours' own searches get between the two descents."""
 MULTI_HOUR_PATIENCE = 2
-"""Rounds in a row with no gain, each with the next ``--candidates`` actions, before it stops."""
+"""Rounds in a row with no gain, each with the next ``--candidates`` actions, before a descent stops."""
 LEAST_MULTI_HOUR_GAIN = 0.5
-"""Of the cost of an operation. A round or an action that gains less is not followed up."""
+"""A round or an action that gains less than this share of an operation's cost is not followed up."""
 MOST_SWAPPED = 2
-"""Of an hour's actions, the least valuable, that a new one may replace where there is no room."""
+"""The number of an hour's least valuable actions that a new one may replace where there is no room."""
 
 # Trial LPs.
 
 BATCH = 256
-"""Trials in one task. It does not depend on the workers, so neither does the result."""
+"""Trials in one task. The number does not depend on the workers, so neither does the result."""
 NEAR_MARGIN_COLUMNS = 150
-"""The offers that start in the LP. The rest wait until a price calls for them, which keeps its rows short."""
+"""The offers that start in the LP. The rest wait until a price calls for them, so the rows stay short."""
 MOST_GROWTH = 1.5
 """An LP that has grown by this factor is built again, without the rows and columns of old trials."""
 RECENT_SOLVES = 300
@@ -136,24 +136,24 @@ RECENT_SOLVES = 300
 # The MIPs.
 
 OTS_GAP = 1e-5
-"""Of the congestion cost. A gap on the whole cost, which is mostly constant, would hide the saving."""
+"""The gap as a share of the congestion cost. A gap on the whole cost would hide the saving."""
 OTS_ROUNDS = 4
 NEIGHBOURHOOD_ROUNDS = 2
-"""Of a MIP with a node limit, each with the limits that the last one's incumbent broke."""
+"""Rounds of a MIP with a node limit. Each adds the limits that the last round's incumbent broke."""
 SMALL_GRID_BUSES = 30
-"""Up to here a MIP is cheap, so it gets every limit, every column, and as many rounds as its proof takes."""
+"""Up to this size a MIP is cheap, so it gets every limit, every column, and the rounds that a proof takes."""
 SCHEDULE_NODES = 500
 
 
 def ots_nodes(node_limit: int, states: int) -> int:
-    """Each monitored outage makes a node slower and the bound weaker, so the trials are left to do more."""
+    """The OTS MIP's node limit. Each monitored outage slows a node and weakens the bound, so it falls."""
     return max(1, node_limit // states**2)
 
 
 # The AC check.
 
 AC_RUNNERS_UP = 5
-"""The next best of an hour's pool that are tried, before only the best of each size is. Each is an AC OPF."""
+"""The next best topologies of an hour that are tried, beside the best of each size. Each costs an AC OPF."""
 
 # The search under --ac, judged by ``python -m benchmarks plans``.
 
@@ -164,15 +164,15 @@ def ac_trial_s(buses: int, states: int, power_flows: int) -> float:
 
 
 AC_DC_EFFORT = 0.5
-"""For the search in DC that comes first. Its best topologies are seldom those that hold."""
+"""The effort of the search in DC that comes first. Its best topologies seldom hold in AC."""
 AC_HOUR_BUDGET_S = 15.0
 AC_DAY_BUDGET_S = 140.0
 AC_LEAST_TRIALS = 5
-"""The budget of a large grid, in topologies that go through every outage."""
+"""The least budget, for a large grid: so many trials that go through every outage."""
 AC_ALTERNATIVES_S = 5.0
-"""Beyond the budget, for the trials of each action's next best."""
+"""A further budget, for the trials of each action's next best."""
 AC_FEW_UNTRIED = 20
-"""With no more left, a refusal counts against no other topology."""
+"""With so few untried topologies left, a refusal counts against no other topology."""
 AC_NEW_ACTIONS = 6
 """New actions that the schedule's MIP may choose among in a round."""
 AC_SCHEDULES = 2
@@ -180,15 +180,15 @@ AC_SCHEDULES = 2
 AC_FIRST_TRIALS = 2
 """Hours in which an action is tried before it has passed in any."""
 AC_PATIENCE = 4
-"""Rounds in a row with nothing worth a trial."""
+"""Rounds in a row with nothing worth a trial, before the search stops."""
 PLAN_SCREENED = 2
-"""Times ``--candidates``: most of the best in DC are refused."""
+"""A plan screens so many times ``--candidates``, since AC refuses most of the best actions in DC."""
 AC_PRIOR_SHARE = 0.8
-"""Of its DC saving, that an action is expected to keep while nothing is known of it."""
+"""The share of its DC saving that an action with no verdict is expected to keep in AC."""
 AC_LEAST_PRIOR_SHARE = 0.4
-"""However the other arrangements of its bus have fared: one of many may be the one that holds."""
+"""A split's least prior share, however its bus's other arrangements fared: one of many may hold."""
 AC_NO_SAVING_OPERATIONS = 1.0
-"""The risk of an untried hour with no saving in DC, counted in operations."""
+"""The expected loss on an untried topology with no saving in DC, counted in operations."""
 AC_OWN_HOUR_WEIGHT = 4.0
 AC_HALF_WEIGHT_HOURS = 2.0
-"""A verdict counts so much in its own hour, and half at so many periods away."""
+"""A verdict's weight in its own hour, and the distance in periods at which its weight is one half."""

@@ -1,4 +1,4 @@
-"""From the nodes of a node-breaker case back to the user's buses, each with its bar."""
+"""The tables of a node-breaker case, with each node given as the user's bus and its bar."""
 
 from collections.abc import Sequence
 
@@ -43,7 +43,7 @@ def by_bus_and_bar(
 
 
 def _bars(case: NodeBreakerCase, topologies: Sequence[Topology]) -> np.ndarray:
-    """Hours by nodes: 1 or 2."""
+    """The bar of each node, 1 or 2: hours by nodes."""
     bars = np.ones((case.periods, len(case.buses)), dtype=int)
     for hour, topology in enumerate(topologies):
         for split in topology.splits:

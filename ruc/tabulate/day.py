@@ -13,6 +13,7 @@ from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import Action, OpenLine, SplitBus, Topology
 from ruc.schema.columns import SPLIT_COLUMNS, SPLIT_TABLES, TABLES
 from ruc.schema.frames import table_of, typed_table, with_stages
+from ruc.schema.totals import percent_of
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.records import DayRecord
 from ruc.switching.day.worth import UNKNOWN, Worths
@@ -32,11 +33,6 @@ def tabulate(
         return ordered
     ordered["hourly_costs"]["buses_split"] = [len(topology.splits) for topology in switched.topologies]
     return ordered | _split_tables(job.case, switched.topologies, worths)
-
-
-def percent(part: np.ndarray | float, whole: np.ndarray | float) -> np.ndarray:
-    """Zero where the whole is."""
-    return 100 * part / np.where(np.abs(whole) > 1e-6, np.abs(whole), np.inf)
 
 
 def _both_stages(stages: list[Stage]) -> dict[str, pd.DataFrame]:
@@ -68,7 +64,7 @@ def _hourly_costs(
             "baseline_cost": baseline_cost,
             "switched_cost": switched_cost,
             "saving": baseline_cost - switched_cost,
-            "saving_pct": percent(baseline_cost - switched_cost, baseline_cost),
+            "saving_pct": percent_of(baseline_cost - switched_cost, baseline_cost),
             "uncongested_cost": uncongested.cost_and_penalty[0],
             "baseline_penalty": baseline_penalty,
             "switched_penalty": switched_penalty,
@@ -104,7 +100,7 @@ def _switching_tables(record: DayRecord, switched: Dispatch, worths: Worths) -> 
 
 
 def _named(case: Case, action: Action) -> tuple[str, ...]:
-    """Its line, and where buses can be split, its bus and arrangement."""
+    """An action's cells in ``candidates``: its line and, if buses can split, its bus and arrangement."""
     if isinstance(action, SplitBus):
         return "", action.bus(case), action.arrangement(case)
     return (action.name(case), "", "") if isinstance(case, NodeBreakerCase) else (action.name(case),)

@@ -12,8 +12,8 @@ from ruc.results.tableset import TableSet
 from ruc.results.users_files import own_files
 from ruc.schema.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
 from ruc.schema.times import costs_by_method
+from ruc.schema.totals import percent_of
 from ruc.schema.wording import claims
-from ruc.tabulate.day import percent
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]
@@ -30,14 +30,12 @@ def tabulate_days(
     summaries = [json.loads((folder / str(day) / SUMMARY).read_bytes()) for day in finished]
     hourly = stacked("hourly_costs")
     daily = hourly.groupby("day", as_index=False)[list(COST_COLUMNS)].sum()
-    daily["saving_pct"] = percent(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
+    daily["saving_pct"] = percent_of(daily.saving.to_numpy(), daily.baseline_cost.to_numpy())
     by_day = pd.DataFrame(summaries, index=daily.day)
     commitment_savings = pd.Series([each.get("commitment_saving") for each in summaries], daily.day, float)
     savings = daily.set_index("day").saving - commitment_savings.fillna(0)
-    tables = {
-        "daily_costs": daily[["day", *DAILY_COLUMNS]],
-        "hourly_costs": hourly,
-    }
+    in_ac = {name: [each["totals"][name] for each in summaries] for name in AC_TOTALS if claims.in_ac(asked)}
+    tables = {"daily_costs": daily[["day", *DAILY_COLUMNS]].assign(**in_ac), "hourly_costs": hourly}
     with_splits = claims.splits_buses(asked)
     taken = [stacked("switching"), *([stacked("split_buses")] if with_splits else [])]
     shares = _shares(pd.concat(taken, ignore_index=True), savings, period_h)
@@ -50,10 +48,6 @@ def tabulate_days(
         tables["added"] = stacked("added")
     if asked["is_plan"]:
         tables["actions"] = _recurring(stacked("actions"), period_h)
-    for name in AC_TOTALS if claims.in_ac(asked) else ():
-        tables["daily_costs"] = tables["daily_costs"].assign(
-            **{name: [each["totals"][name] for each in summaries]}
-        )
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
@@ -81,7 +75,7 @@ def tabulate_days(
 
 
 def _recurring(actions: pd.DataFrame, period_h: float) -> pd.DataFrame:
-    """By the days on which each is taken, and then by its dollars."""
+    """The actions of all the days, by the number of days on which each is taken, and then by its saving."""
     actions = actions.assign(hours=(actions.last_hour - actions.first_hour + 1) * period_h)
     sums = {name: (name, "sum") for name in ("hours", "saving", "dc_saving", "penalty_avoided")}
     rows = actions.groupby(["kind", "element", "detail"], as_index=False).agg(days=("day", "nunique"), **sums)
@@ -89,13 +83,13 @@ def _recurring(actions: pd.DataFrame, period_h: float) -> pd.DataFrame:
 
 
 def _removed_pct(daily_pct: pd.Series, congestion: pd.Series) -> float:
-    """Both are by day. A stored day may claim more than all of it."""
+    """The share of all the days' congestion cost that was removed. A stored day may claim over 100%."""
     removed = (daily_pct.clip(upper=100) / 100 * congestion).sum()
-    return min(float(percent(removed, congestion.sum())), 100.0)
+    return min(float(percent_of(removed, congestion.sum())), 100.0)
 
 
 def _shares(taken: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.DataFrame:
-    """Actions save money together, so each day's saving is shared by what undoing each alone would cost."""
+    """Each action's hours and saving by day. Actions save together, so they share by their worth."""
     # A stored day with no worth_penalty has penalties in its worth, so it is shared by the hours open.
     is_cost_alone = taken.worth_penalty.notna() if "worth_penalty" in taken else False
     taken = taken.assign(worth=taken.worth * is_cost_alone)
@@ -110,7 +104,7 @@ def _shares(taken: pd.DataFrame, savings: pd.Series, period_h: float) -> pd.Data
 
 
 def _summed(shares: pd.DataFrame, keys: list[str], state: str) -> pd.DataFrame:
-    """Over the days, for the kind of action that has these keys."""
+    """The sums over the days, for the kind of action that ``keys`` name."""
     sums = {f"hours_{state}": ("hours", "sum"), f"days_{state}": ("day", "size"), "saving": ("saving", "sum")}
     rows = shares.groupby(keys, as_index=False).agg(**sums)
     return rows.sort_values(["saving", f"hours_{state}"], ascending=False, kind="stable", ignore_index=True)
@@ -122,6 +116,6 @@ def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: pd.Series
     methods = rows.groupby("method", as_index=False, sort=False).agg(ways)
     daily_pct = rows.pivot(index="day", columns="method", values="congestion_removed_pct")
     return methods.assign(
-        saving_pct=percent(methods.saving.to_numpy(), totals["baseline_cost"]),
+        saving_pct=percent_of(methods.saving.to_numpy(), totals["baseline_cost"]),
         congestion_removed_pct=[_removed_pct(daily_pct[name], congestion) for name in methods.method],
     )

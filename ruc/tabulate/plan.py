@@ -1,4 +1,4 @@
-"""The tables ``actions`` and ``plan``: each action with what it does, and the operations in order of time."""
+"""The tables ``actions`` and ``plan``: each action with its effects, and the operations in order of time."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -34,7 +34,7 @@ EMPTY_ROW = dict.fromkeys(TEXT_COLUMNS.intersection(PLAN_TABLES["actions"]), "")
 def plan_tables(
     job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
 ) -> dict[str, pd.DataFrame]:
-    """``planned`` is the search in AC, if there was one."""
+    """The two tables. ``planned`` is the result of the search in AC, if there was one."""
     actions = _Actions(job, day, planned, worths, deadline)
     rows = {interval: actions.row(interval) for interval in actions.intervals}
     return {
@@ -46,7 +46,7 @@ def plan_tables(
 def _operations(
     job: SwitchingJob, topologies: Sequence[Topology], rows: dict[ActionInterval, dict[str, Any]]
 ) -> list[dict[str, Any]]:
-    """Within an hour, what is undone comes first, so that no more is switched at once than at either end."""
+    """The rows of ``plan``. An hour's undoings come first, so that the fewest actions hold at once."""
     begun, steps = {(interval.first, interval.action): row for interval, row in rows.items()}, []
     for t, (before, now) in enumerate(pairwise(switch_positions(job.case, topologies))):
         for action in (*before.without(*now), *now.without(*before)):
@@ -76,7 +76,7 @@ class _Actions:
         # Ramps and stores carry some of a saving into hours that are not switched.
         self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
         self.gains = planned.gains if planned else self.dc_gains
-        """In cost and in penalty, a row each, by hour."""
+        """The savings in cost and in penalty: 2 by hours."""
         self.pools = self._pools(deadline) if self.intervals else []
 
     def _pools(self, deadline: Deadline) -> list[Pool]:
@@ -139,7 +139,7 @@ class _Actions:
         }
 
     def _closing_angle_deg(self, interval: ActionInterval) -> float:
-        """In its last hour."""
+        """The angle difference across an action's open line or coupler, in the interval's last hour."""
         if interval.last not in self.ac_switched:
             return angle_across_deg(
                 interval.action, self.job.problem.grids[interval.last], self.day.solution.hours[interval.last]
@@ -169,7 +169,7 @@ class _Actions:
 def _shares(
     held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology]
 ) -> dict[ActionInterval, np.ndarray]:
-    """Actions save together, so each hour's saving is shared by what undoing each alone would cost in DC."""
+    """Each interval's share of each hour's saving. Actions save together, so they share by their DC worth."""
     weights = np.zeros((len(held), len(topologies)))
     for row, interval in enumerate(held):
         for t in interval.hours:

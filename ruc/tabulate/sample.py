@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 
 from ruc.case import Case
 from ruc.network.topology import Topology
-from ruc.tabulate.day import percent
+from ruc.schema.totals import percent_of
 
 CONFIDENCE = 0.95
 
@@ -24,11 +24,11 @@ class Run(NamedTuple):
     congestion: list[float]
     """Cost plus penalty above the uncongested dispatch's: at the start, and after each iteration."""
     claims: dict[str, Any]
-    """Its status and its caveats."""
+    """The run's status and its caveats."""
 
 
 def times_opened(runs: Sequence[Run]) -> list[tuple[int, int]]:
-    """Each line that opens and in how many runs, the most often first, and else in the case's order."""
+    """Each line that opens, with its count of runs: the highest count first, and ties in the case's order."""
     return Counter(sorted(line for run in runs for line in run.topology.open_lines)).most_common()
 
 
@@ -60,7 +60,7 @@ def tabulate_sample(
 
 
 def _saving(variant: str, baseline_cost: pd.Series, cost: pd.Series) -> dict[str, str | float]:
-    saving_pct = pd.Series(percent(baseline_cost - cost, baseline_cost))
+    saving_pct = pd.Series(percent_of(baseline_cost - cost, baseline_cost))
     return {
         "variant": variant,
         "mean_cost": cost.mean(),
@@ -84,16 +84,16 @@ def _effort(samples: pd.DataFrame) -> dict[str, float]:
 
 
 def _half_interval(values: pd.Series) -> float:
-    """Of the mean, by Student's t. One sample gives none."""
+    """The half-width of the mean's confidence interval, by Student's t. NaN for one sample."""
     return stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2) * values.sem() if len(values) > 1 else math.nan
 
 
 def _congestion_left_pct(runs: Sequence[Run]) -> np.ndarray:
-    """Of all the samples together. A search that has ended stays at its last cost."""
+    """The congestion cost left after each iteration, over all samples. An ended search keeps its last."""
     longest = max(len(run.congestion) for run in runs)
     padded = [np.pad(run.congestion, (0, longest - len(run.congestion)), mode="edge") for run in runs]
     total = np.sum(padded, axis=0)
-    return np.asarray(percent(total, total[0]))
+    return np.asarray(percent_of(total, total[0]))
 
 
 def _lines(case: Case, runs: Mapping[str, Sequence[Run]]) -> pd.DataFrame:

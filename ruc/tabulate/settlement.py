@@ -1,4 +1,4 @@
-"""Who pays and who is paid, at one stage's prices."""
+"""The market settlement: payments, revenues and rents at one stage's prices."""
 
 import numpy as np
 import pandas as pd

@@ -18,7 +18,8 @@ from ruc.network.switched import SwitchedGrid
 from ruc.schema.columns import reserve_column
 from ruc.schema.frames import long_table, table_of
 
-NOISE_MW = 1e-7
+LEAST_LISTED_MW = 1e-7
+"""A smaller imbalance or violation is the LP's rounding, and gets no row."""
 
 
 class Stage:
@@ -54,7 +55,7 @@ class Stage:
 
     @cached_property
     def held_mw(self) -> dict[str, np.ndarray]:
-        """Each reserve product, by unit."""
+        """The reserve held, by product: hours by units."""
         products = products_of(self.case)
         held_mw = np.zeros((len(products), self.case.periods, len(self.case.units)))
         for name in ("reserve", "offline_reserve"):
@@ -64,7 +65,7 @@ class Stage:
 
     @cached_property
     def reserve_prices(self) -> np.ndarray:
-        """What one more MW of each requirement costs: its own row's dual, and those of the rows it is in."""
+        """Prices, hours by reserves: a requirement's dual, plus the duals of the rows that it counts in."""
         case, (keys, rows) = self.case, self.formulation.requirements
         duals = np.zeros((case.periods, len(case.reserves)))
         kept = np.searchsorted(self.dispatch.frozen.resources.rows, rows)
@@ -81,6 +82,7 @@ class Stage:
             buses, unserved_mw=total("unserved", case.buses), surplus_mw=total("surplus", case.buses)
         )
         losses = long_table(buses, loss_mw=self._losses_mw())
+        is_listed = np.maximum(imbalance.unserved_mw, imbalance.surplus_mw) > LEAST_LISTED_MW
         return {
             "dispatch": self._dispatch(),
             "flows": self._flows(),
@@ -90,7 +92,7 @@ class Stage:
                 **{part: self._by_hour(part) for part in ("energy", "congestion", "loss")},
             ),
             "constraints": self._constraints(),
-            "imbalance": imbalance[(imbalance.unserved_mw > NOISE_MW) | (imbalance.surplus_mw > NOISE_MW)],
+            "imbalance": imbalance[is_listed],
             "losses": losses[losses.loss_mw > 0],
             "reserves": self._reserves(),
             "dc_flows": long_table(_ends(case.dc_lines), flow_mw=total("dc_flow", case.dc_lines)),
@@ -145,7 +147,7 @@ class Stage:
         case, rows = self.case, []
         monitors = (*case.lines, *case.interfaces)
         for t, (hour, network) in enumerate(zip(self.hours, self.dispatch.networks(), strict=True)):
-            active = np.flatnonzero((hour.shadow_prices != 0) | (hour.violations_mw > NOISE_MW))
+            active = np.flatnonzero((hour.shadow_prices != 0) | (hour.violations_mw > LEAST_LISTED_MW))
             limits = [hour.limits[row] for row in active]
             for limit, row, limit_mw in sorted(
                 zip(limits, active, network.switched.limits_mw(limits, network.ratings), strict=True)

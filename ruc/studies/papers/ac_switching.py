@@ -24,6 +24,7 @@ from ruc.runtime.options import Options, make_options
 from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import SwitchingOptions
 from ruc.schema.frames import typed_table
+from ruc.schema.totals import percent_of
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.studies.papers.load_levels import at_level, hour_alone, parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study
@@ -39,7 +40,6 @@ from ruc.switching.rules import ActionRules
 from ruc.switching.screening.combined import screen_splits_combined
 from ruc.switching.search import Search
 from ruc.tabulate.ac_check import figures_of, with_splits
-from ruc.tabulate.day import percent
 
 log = logging.getLogger(__name__)
 
@@ -175,10 +175,10 @@ class _Level:
             "splits": topology.split_names(case),
             "status": both.status if topology else unswitched,
             "saving": saving,
-            "saving_pct": saving if np.isnan(saving) else float(percent(saving, baseline_cost)),
+            "saving_pct": saving if np.isnan(saving) else float(percent_of(saving, baseline_cost)),
             "dc_cost": dc_cost,
             "dc_saving": dc_baseline_cost - dc_cost,
-            "dc_saving_pct": float(percent(dc_baseline_cost - dc_cost, dc_baseline_cost)),
+            "dc_saving_pct": float(percent_of(dc_baseline_cost - dc_cost, dc_baseline_cost)),
             "dc_penalty": dc_penalty,
             **figures._asdict(),
             **(_settlement(wired, under(self.model, topology)[0], point) if point else {}),

@@ -1,4 +1,4 @@
-"""Setting up the switching of one baseline by one method."""
+"""The switching job: one baseline, one method, and the rules and the record that its steps share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ from ruc.switching.rules import action_rules
 
 @dataclass(frozen=True, eq=False)
 class SwitchingJob:
-    """What the steps share: the passes over the hours, the pools, the schedule and the AC check."""
+    """The inputs and the record that the hours' searches, the pricing, the schedule and AC trials share."""
 
     baseline: Dispatch
     options: SwitchingOptions
@@ -31,7 +31,7 @@ class SwitchingJob:
     executor: Executor
     record: DayRecord
     warm_starts: tuple[Topology, ...] = ()
-    """For every hour's search, beside the other hours' topologies."""
+    """Topologies that every hour's search starts from, beside those of the other hours."""
 
     @property
     def case(self) -> Case:
@@ -54,7 +54,7 @@ class SwitchingJob:
 def make_job(
     baseline: Dispatch, options: SwitchingOptions, executor: Executor, *, continues: bool = False
 ) -> SwitchingJob:
-    """``continues`` says that another day will begin where this one ends."""
+    """A job with an empty record. ``continues`` says that another day will begin where this one ends."""
     formulation = baseline.frozen.formulation
     case = formulation.case
     problem = DayProblem(
@@ -71,7 +71,7 @@ def make_job(
 
 
 def _offer_prices(baseline: Dispatch) -> np.ndarray:
-    """Hours by buses: the summed prices of the last segment that each running unit uses, or its first."""
+    """The summed prices of each running unit's last segment in use, or else its first: hours by buses."""
     formulation, values = baseline.frozen.formulation, baseline.values
     case, (keys, places) = formulation.case, formulation.variables["segment"]
     used = (values[places] > 1e-6) | (keys[:, 2] == 0)

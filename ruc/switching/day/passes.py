@@ -35,7 +35,7 @@ def search_day(job: SwitchingJob, now: Dispatch, deadline: Deadline, budget_shar
 
 
 def hours_to_search(job: SwitchingJob, day: Dispatch) -> list[int]:
-    """Where no limit binds, a topology can still lower the losses."""
+    """The congested or switched hours. With losses it is every hour, since a topology can lower them."""
     hours = enumerate(day.solution.hours)
     return [at for at, hour in hours if hour.binding or hour.topology or job.options.losses]
 
@@ -76,7 +76,7 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
 
 
 def _search_hours(job: SwitchingJob, tasks: list[SearchTask]) -> Iterable[SearchResult[DcTrial]]:
-    """An hour to a worker; but an hour that is alone has the workers for its own trials."""
+    """The searches, one hour to a worker. A single hour has all the workers for its own trials."""
     if len(tasks) == 1:
         return [search_hour(job.problem, tasks[0], job.executor)]
     return job.executor.map(search_hour, job.problem, tasks)

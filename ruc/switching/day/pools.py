@@ -32,7 +32,7 @@ def price_pools(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Po
 def with_charges(job: SwitchingJob, pools: Sequence[Pool]) -> list[Pool]:
     """Pools with a charge on each action, so that a plan holds one only while it saves or spares operations.
 
-    The objectives are taken from the unswitched hour's first, so that rounding a large sum breaks no tie.
+    The unswitched objective is subtracted first, so that the rounding of a large sum breaks no tie.
     """
     charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
     return [
@@ -41,7 +41,7 @@ def with_charges(job: SwitchingJob, pools: Sequence[Pool]) -> list[Pool]:
 
 
 def nearest_first(job: SwitchingJob, topologies: Sequence[Topology], hour: int) -> list[Topology]:
-    """The topologies of the hours and of the day before, each once, by their distance from this hour."""
+    """The distinct topologies of the hours and of the day before, by their distance in time from an hour."""
     known = dict(enumerate([job.schedule_rules.initial, *topologies], start=-1))
     return list(dict.fromkeys(known[other] for other in sorted(known, key=lambda other: abs(other - hour))))
 
@@ -49,12 +49,12 @@ def nearest_first(job: SwitchingJob, topologies: Sequence[Topology], hour: int) 
 def _to_price(
     job: SwitchingJob, topologies: Sequence[Topology], hour: int
 ) -> tuple[list[Topology], list[Topology]]:
-    """Those that the schedule needs, and those that it could use, the likeliest first."""
+    """The topologies that the schedule needs in an hour, and those that it could use, the likeliest first."""
     needed, own = [UNSWITCHED, job.schedule_rules.initial], list(job.record.hours[hour].pool)[::-1]
     reach = job.schedule_rules.least_periods
-    # A rule or a real cost that favours lasting actions needs the other hours' topologies, under any method.
-    favours_lasting = reach > 1 or job.options.schedule.switch_cost > NOMINAL_SWITCH_COST
-    if not (job.problem.method.shares_topologies or favours_lasting):
+    # A rule or a real cost that favours multi-hour actions needs other hours' topologies, under any method.
+    favours_multi_hour = reach > 1 or job.options.schedule.switch_cost > NOMINAL_SWITCH_COST
+    if not (job.problem.method.shares_topologies or favours_multi_hour):
         return needed, own
     needed += topologies[max(0, hour - reach) : hour + reach + 1]
     found_anywhere = sorted((topology for record in job.record.hours for topology in record.pool), key=len)

@@ -104,13 +104,12 @@ def screened(
 ) -> Iterator[Cutoffs]:
     """The neighbourhood of some given topologies, and of each base with each of its candidates added.
 
-    A base has ``PLAN_SCREENED`` times ``count`` candidates. No topology may cost more than the present one.
+    A base has ``PLAN_SCREENED`` times ``count`` candidates. The cutoff is the present objective.
     """
     wanted, objective = list(topologies), evaluator.problem.present.objective
     for base in bases:
         if trial := evaluator.evaluate(base):
             evaluator.count_screening()
-            wanted += map(
-                base.adding, screen_combined(evaluator.problem, trial, tuning.PLAN_SCREENED * count)
-            )
+            candidates = screen_combined(evaluator.problem, trial, tuning.PLAN_SCREENED * count)
+            wanted += map(base.adding, candidates)
     yield dict.fromkeys(wanted, objective + CENT + evaluator.tolerance(objective))

@@ -1,4 +1,4 @@
-"""What the switching of a day tried and proved, for the result's tables and its claims."""
+"""The record of a day's switching: its trials, screenings and gaps, for the result's tables and claims."""
 
 from dataclasses import dataclass, field
 
@@ -13,11 +13,11 @@ class HourRecord:
     pool: Pool = field(default_factory=dict)
     screenings: list[list[Screened]] = field(default_factory=list)
     objectives: list[float] = field(default_factory=list)
-    """After each iteration of its searches."""
+    """The incumbent's objective after each iteration of the hour's searches."""
     solves: int = 0
     failed: set[Topology] = field(default_factory=set)
     gaps: dict[tuple[Frozen, Topology], Gap | None] = field(default_factory=dict)
-    """By commitment and topology: a gap says nothing of any other."""
+    """By commitment and topology, since a gap holds only for the pair that it was proven for."""
 
     def add_search(self, result: SearchResult[DcTrial], frozen: Frozen) -> None:
         self.pool |= result.pool
@@ -53,6 +53,6 @@ class DayRecord:
         return sum(len(hour.failed) for hour in self.hours)
 
     def gaps(self, day: Dispatch) -> list[Gap | None]:
-        """What each hour's search proved of the topology that the hour ends with."""
+        """Each hour's gap, where a search proved one for the topology that the hour has in ``day``."""
         hours = zip(self.hours, day.topologies, strict=True)
         return [hour.gaps.get((day.frozen, topology)) for hour, topology in hours]

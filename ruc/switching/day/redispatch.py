@@ -1,4 +1,4 @@
-"""Choosing among days: the same commitment on other topologies, and the best of some."""
+"""The SCED of one commitment on other topologies, and the choice among such dispatched days."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -14,7 +14,7 @@ from ruc.switching.search import Pool
 
 
 def redispatch(job: SwitchingJob, day: Dispatch, topologies: list[Topology]) -> Dispatch | None:
-    """A day's commitment on some topologies, if it can be dispatched on them within the caps."""
+    """The dispatch of a day's commitment on some topologies, if there is one within the violation caps."""
     if topologies == day.topologies and not hours_past_caps(day, job.problem.caps):
         return day
     return dispatch(day.frozen, job.problem.with_caps(day.networks(topologies))).unless_failed()
@@ -23,7 +23,7 @@ def redispatch(job: SwitchingJob, day: Dispatch, topologies: list[Topology]) -> 
 def dispatch_schedule(
     job: SwitchingJob, day: Dispatch, pools: Sequence[Pool], chosen: list[Topology] | None = None
 ) -> Dispatch | None:
-    """A day's commitment on the pools' best schedule. ``chosen`` is that schedule, where it is known.
+    """The dispatch of a day's commitment on the pools' best schedule, which is ``chosen`` if that is given.
 
     Each hour was priced with its neighbours fixed, so ramps may force a violation on the picks together. The
     pick nearest to each such violation then leaves its pool, and the day is scheduled again.
@@ -42,7 +42,7 @@ def dispatch_schedule(
 
 
 def best_day(job: SwitchingJob, days: Sequence[Dispatch | None]) -> Dispatch:
-    """The best of the baseline and of those days that keep the rules and the caps, and cost no more."""
+    """The cheapest day with its operations: the baseline, or a day no dearer that keeps rules and caps."""
     allowed = [
         day
         for day in days

@@ -1,4 +1,4 @@
-"""What an action does in one hour, in DC: the limit that it relieves, and the one that binds instead."""
+"""An action's effect in one hour, in DC: the limit that it relieves, and the limit that binds instead."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,19 +17,19 @@ LEAST_RELIEF_MW = 0.01
 
 
 class Relief(NamedTuple):
-    """Loadings are in percent of the limit."""
+    """A relieved limit, and its loadings in percent."""
 
     limit: Limit
     baseline_pct: float
     without_pct: float
-    """At the switched dispatch, were this action not taken."""
+    """The loading at the switched dispatch, with the action undone."""
     switched_pct: float
 
 
 def relief_by(
     action: Action, grid: Grid, ratings: Ratings, baseline: SolvedHour, hour: SolvedHour
 ) -> Relief | None:
-    """Of the limits that the switched dispatch would break without it, the one that it helps most."""
+    """The limit that an action relieves most, of those that the switched dispatch would break without it."""
     without, switched = SwitchedGrid(grid, hour.topology.without(action)), SwitchedGrid(grid, hour.topology)
     broken = find_overloads(without, ratings, hour.injection_mw, hour.output_mw)
     limits = [
@@ -60,13 +60,13 @@ def _flows_mw(
 
 
 def binding_instead(hour: SolvedHour, baseline: SolvedHour) -> Limit | None:
-    """The dearest of those that did not bind before, or else of those that still do."""
+    """The limit with the highest shadow price, of the newly binding ones or else of all that bind."""
     prices = dict(zip(hour.limits, np.abs(hour.shadow_prices), strict=True))
     return max(hour.binding, key=lambda limit: (limit not in baseline.binding, prices[limit]), default=None)
 
 
 def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
-    """Across the open line or coupler."""
+    """The angle difference across the line or the coupler that an action opens."""
     switched = SwitchedGrid(grid, hour.topology)
     line = switched.opened[opened_place(hour.topology, action)]
     return float(
@@ -75,6 +75,6 @@ def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
 
 
 def opened_place(topology: Topology, action: Action) -> int:
-    """Where it stands among what a ``SwitchedGrid`` has opened."""
+    """The index of an action's line or coupler in ``SwitchedGrid.opened``."""
     opened: list[Action] = [*map(OpenLine, topology.open_lines), *topology.splits]
     return opened.index(action)

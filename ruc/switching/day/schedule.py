@@ -1,6 +1,6 @@
 """The day's schedule: a small MIP picks each hour's topology from its pool.
 
-It pays for each operation, and keeps an action for its least time, as a unit's minimum up time does.
+The MIP pays for each operation, and holds an action for its minimum time, as with a unit's minimum up time.
 """
 
 from collections import defaultdict
@@ -25,7 +25,7 @@ from ruc.switching.search import Pool
 
 
 def count_operations(case: Case, topologies: Sequence[Topology]) -> int:
-    """Actions taken and undone, from the state before the first hour."""
+    """The number of actions taken and undone, from the topology before the first hour."""
     return sum(
         len(earlier.toggling(*later)) for earlier, later in pairwise(switch_positions(case, topologies))
     )
@@ -36,11 +36,11 @@ class ScheduleRules:
     case: Case
     options: ScheduleOptions
     continues: bool = False
-    """Whether another day follows. That one may undo any action, so each must have lasted by then."""
+    """Whether another day follows. It may undo any action, so every minimum time must end within this day."""
 
     @cached_property
     def initial(self) -> Topology:
-        """Before the first hour."""
+        """The topology before the first hour."""
         return initial_topology(self.case)
 
     @property
@@ -49,7 +49,7 @@ class ScheduleRules:
 
     @property
     def most_operations(self) -> float:
-        """What the day before left may always be undone."""
+        """The cap on operations. It always allows undoing the actions that the day before left."""
         most = self.options.max_operations
         return inf if most is None else max(most, len(self.initial))
 
@@ -73,7 +73,7 @@ class ScheduleRules:
 
 
 def choose_schedule(rules: ScheduleRules, pools: Sequence[Pool]) -> list[Topology]:
-    """The cheapest schedule that the pools allow. Each holds the unswitched grid, the MIP's start."""
+    """The cheapest schedule that the pools allow. Every pool has the unswitched grid, the MIP's start."""
     program, _ = compile_program(build_schedule_mip(rules, pools))
     unswitched = np.array([not topology for pool in pools for topology in pool], dtype=float)
     limits = MipLimits(nodes=tuning.SCHEDULE_NODES)

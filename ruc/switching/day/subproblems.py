@@ -1,4 +1,4 @@
-"""A day's hours as subproblems, and the tasks that workers do on them. None of it loads Pyomo."""
+"""A day's hours as subproblems, and the task that searches one. Workers load no Pyomo for them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class HourSubproblem(NamedTuple):
-    """An hour with every other hour's dispatch fixed, and its own as it stands."""
+    """An hour's model with every other hour's dispatch fixed, and the hour's present solution."""
 
     resources: ResourceModel
     present: DcTrial
@@ -48,7 +48,7 @@ def hour_subproblems(
 
 @dataclass(frozen=True, eq=False)
 class DayProblem:
-    """What all the hours' tasks share."""
+    """The data that the tasks of all the hours share. Each worker gets it once."""
 
     grids: list[Grid]
     ratings: list[Ratings]
@@ -61,7 +61,7 @@ class DayProblem:
     """By hour, for trials in AC. ``None`` for an hour whose baseline Ipopt could not solve."""
 
     def has_room_for(self, topology: Topology) -> bool:
-        """The case may begin with more actions than an hour is allowed."""
+        """Whether a topology is within ``--max-open``. A case's initial topology may not be."""
         return len(topology) <= self.options.max_open
 
     def in_service(self, hour: int, topologies: Iterable[Topology]) -> list[Topology]:

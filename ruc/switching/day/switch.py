@@ -1,4 +1,4 @@
-"""Switching a whole day: search its hours, schedule the topologies found, and dispatch again."""
+"""The switching of a whole day: search its hours, schedule the topologies found, and dispatch again."""
 
 from dataclasses import replace
 
@@ -27,9 +27,9 @@ def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = N
 
 
 def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) -> SwitchingJob:
-    """With the best of lines alone as a warm start, where ``auto`` searches one hour for both kinds.
+    """The job, warm-started from a search of lines alone if ``auto`` searches one hour for lines and splits.
 
-    So allowing splits never makes its answer worse. ``unsplit`` is the baseline of a study with no splits.
+    Allowing splits then never makes the answer worse. ``unsplit`` is the baseline of a study with no splits.
     """
     allowed, is_one_hour = job.options.allowed, len(unsplit.topologies) == 1
     if not (
@@ -45,7 +45,7 @@ def after_lines_alone(job: SwitchingJob, unsplit: Dispatch, deadline: Deadline) 
 
 
 def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadline: Deadline) -> Dispatch:
-    """With a share of the usual budget."""
+    """The day after the hours' own searches, on a share of their usual budget, and the schedule's MIP."""
     searched = search_day(job, start, deadline, share)
     rules = job.schedule_rules
     is_alone = job.case.periods == 1 and len(searched.topologies[0]) <= rules.most_operations
@@ -55,7 +55,7 @@ def _search_and_schedule(job: SwitchingJob, start: Dispatch, share: float, deadl
 
 
 def largest_gap(job: SwitchingJob, day: Dispatch) -> float | None:
-    """In dollars, if every hour that could gain has a gap."""
+    """The largest gap of an hour in dollars, if every hour that could gain has a gap."""
     gaps, hours = job.record.gaps(day), hours_to_search(job, day)
     dollars = [gap.dollars for hour in hours if (gap := gaps[hour]) is not None]
     return max(dollars) if hours and len(dollars) == len(hours) else None

@@ -1,7 +1,7 @@
-"""What each action is worth: the day is dispatched again with that action alone undone, in all its hours.
+"""The worth of each action: the day is dispatched again with that action alone undone, in all its hours.
 
-An hour alone will not do where ramps or storage tie it to the next. With its neighbours fixed it cannot
-adapt, and it pays penalties that the day would avoid.
+The hours are solved apart only if no ramp or store ties them. A tied hour with its neighbours fixed would
+pay penalties that the whole day avoids.
 """
 
 import logging
@@ -28,26 +28,26 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 Worths: TypeAlias = dict[tuple[int, Action], np.ndarray]
-"""By hour and action: what undoing it adds to cost, and to penalties. NaN where that is not known."""
+"""By hour and action: the rise in cost and in penalty if the action is undone. NaN where it is not known."""
 
 UNKNOWN = np.full(2, np.nan)
 
 
 class _Switched(NamedTuple):
-    """What the workers need of the switched day."""
+    """The parts of the switched day that the workers need."""
 
     day: DayProblem
     resources: ResourceModel
     values: np.ndarray
     hours: Sequence[SolvedHour]
     is_penalty: np.ndarray
-    """By column of the formulation."""
+    """Whether each column of the formulation is a penalty."""
     deadline: Deadline
 
     def cost_and_penalty(
         self, resources: ResourceModel, values: np.ndarray, hours: Sequence[SolvedHour]
     ) -> np.ndarray:
-        """A row for each of the resources' hours, without what no dispatch changes."""
+        """Cost and penalty, without the constant costs: the resources' hours by 2."""
         costs, is_penalty = resources.costs(values), self.is_penalty[resources.columns]
         at = np.searchsorted(resources.hours, resources.hour)
         cost, penalty = (np.bincount(at, costs * part, len(hours)) for part in (~is_penalty, is_penalty))
@@ -57,7 +57,7 @@ class _Switched(NamedTuple):
 def worth_of_actions(day: DayProblem, switched: "Dispatch", executor: Executor, deadline: Deadline) -> Worths:
     resources, solution = switched.frozen.resources, switched.solution
     is_penalty = switched.frozen.formulation.is_penalty
-    # An action may be all that keeps a limit, and its worth then has the penalty for breaking that.
+    # A limit may hold only because of an action, whose worth then includes the penalty for breaking it.
     shared = _Switched(
         day.allowing_violations(), resources, solution.values, solution.hours, is_penalty, deadline
     )
@@ -87,7 +87,7 @@ def _worths_in_hour(switched: _Switched, subproblem: HourSubproblem) -> Worths:
 
 
 def _worth_over_the_day(switched: _Switched, action: Action) -> Worths:
-    """What changes in an hour without the action counts in the nearest one that has it."""
+    """An action's worths. A change in an hour that lacks the action counts in the nearest hour with it."""
     day, resources = switched.day, switched.resources
     own = np.flatnonzero([action in hour.topology for hour in switched.hours])
     topologies = [hour.topology.without(action) for hour in switched.hours]
@@ -105,7 +105,7 @@ def _worth_over_the_day(switched: _Switched, action: Action) -> Worths:
 
 
 def in_nearest_hours(by_hour: np.ndarray, hours: np.ndarray) -> np.ndarray:
-    """Each hour's row, added to that of the nearest of some hours."""
+    """The rows of ``by_hour``, each added into the row of the nearest of ``hours``."""
     gathered = np.zeros(by_hour.shape)
     if len(hours):
         np.add.at(gathered, hours[np.abs(np.arange(len(by_hour))[:, None] - hours).argmin(axis=1)], by_hour)
