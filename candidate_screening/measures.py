@@ -13,7 +13,14 @@ def congestion_rent(hour: Snapshot) -> np.ndarray:
 
     This is Cheung and Wu's (17), and minus Ruiz's line profit: the measure is negative for a profitable line.
     """
-    return hour.flow_mw * (hour.price[hour.from_bus] - hour.price[hour.to_bus])
+    return rent_of_flows(hour.flow_mw, hour.price, hour.from_bus, hour.to_bus)
+
+
+def rent_of_flows(
+    flow_mw: np.ndarray, price: np.ndarray, from_bus: np.ndarray, to_bus: np.ndarray
+) -> np.ndarray:
+    """``congestion_rent`` without a snapshot, for flows and prices such as those of an AC solution."""
+    return flow_mw * (price[from_bus] - price[to_bus])
 
 
 def production_cost(hour: Snapshot) -> np.ndarray:

@@ -41,6 +41,10 @@ class ActionRules:
             and switched.admissible
         )
 
+    def may_open(self, switched: SwitchedGrid) -> np.ndarray:
+        """Whether each line may open in addition to a topology's actions."""
+        return switched.may_open() & self.switchable
+
     def permit_split(self, grid: Grid, split: SplitBus) -> bool:
         if split.coupler not in self.substations:
             return False

@@ -38,6 +38,7 @@ from ruc.switching.hour.methods import none
 from ruc.switching.method_names import check_method
 from ruc.switching.rules import ActionRules
 from ruc.switching.screening.combined import screen_splits_combined
+from ruc.switching.screening.screened_hour import ScreenedHour
 from ruc.switching.search import Search
 from ruc.tabulate.ac_check import figures_of, with_splits
 
@@ -136,7 +137,7 @@ class _Level:
         if rules.listed is not None:
             return rules
         splits = splits_among(
-            screen_splits_combined(self.dc_problem, self.dc_baseline, self.options.candidates)
+            screen_splits_combined(ScreenedHour(self.dc_problem, self.dc_baseline), self.options.candidates)
         )
         return replace(
             rules, listed={at: [each for each in splits if each.coupler == at] for at in rules.substations}

@@ -14,7 +14,7 @@ import numpy as np
 
 from candidate_screening.rankings import NOISE, best_first
 from ruc.dispatch.sced import Dispatch
-from ruc.network.topology import UNSWITCHED, Action, OpenLine, Topology, splits_among
+from ruc.network.topology import UNSWITCHED, Action, OpenLine, Topology
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.day.column_generation import Round, StoppingRule, gains_by_action, generate_columns
@@ -22,10 +22,10 @@ from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.pricing import PricingTask, added_or_swapped, price_hours
 from ruc.switching.day.redispatch import best_day, cost_with_operations, dispatch_schedule
 from ruc.switching.day.subproblems import HourSubproblem
-from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.rules import NOMINAL_SWITCH_COST
-from ruc.switching.screening.candidates import in_turn, snapshot
+from ruc.switching.screening.candidates import in_turn
 from ruc.switching.screening.combined import predicted_saving
+from ruc.switching.screening.screened_hour import ScreenedHour
 from ruc.switching.screening.splits import SplitScreening, rearrangements
 from ruc.switching.search import Pool
 
@@ -71,20 +71,22 @@ def _propose(job: SwitchingJob, incumbent: _Incumbent, tabu: set[Action]) -> lis
     searches took, and other arrangements of the buses that are split.
     """
     log.info("switching: searching for multi-hour actions")
-    hours = [(job.problem.of(each), each.present) for each in incumbent.subproblems]
-    taken = dict(Counter(action for _, trial in hours for action in trial.topology).most_common())
+    hours = [ScreenedHour(job.problem.of(each), each.present) for each in incumbent.subproblems]
+    taken = dict(Counter(action for hour in hours for action in hour.solved.topology).most_common())
     found = Counter(action for hour in job.record.hours for action in sorted(set().union(*hour.pool)))
-    hours.sort(key=lambda hour: -hour[1].hour.shadow_prices.sum())
+    hours.sort(key=lambda hour: -hour.solved.shadow_prices.sum())
     screening, count = SplitScreening(*hours), job.options.search.candidates
     lists: list[Iterable[Action]] = [
         screening.by_saving(count + len(tabu)),
-        _lines_by_saving([hour for hour in hours if hour[1].hour.binding and hour[0].rules.switchable.any()]),
+        _lines_by_saving(
+            [hour for hour in hours if hour.solved.binding and hour.problem.rules.switchable.any()]
+        ),
         screening.by_rent(count + len(tabu)),
         [action for action, _ in found.most_common()],
         [
             other
-            for split in splits_among(taken)
-            for other in rearrangements(hours[0][0], split, screening.can_inject)
+            for action in taken
+            for other in rearrangements(hours[0].problem, action, screening.can_inject)
         ],
     ]
     left_out = tabu.union(taken)
@@ -92,11 +94,8 @@ def _propose(job: SwitchingJob, incumbent: _Incumbent, tabu: set[Action]) -> lis
     return [*taken, *in_turn(*untried, count=count)]
 
 
-def _lines_by_saving(hours: Sequence[tuple[DcProblem, DcTrial]]) -> list[OpenLine]:
-    savings = []
-    for problem, trial in hours:
-        by_line = snapshot(problem, trial)
-        savings.append(np.maximum(predicted_saving(problem, trial.hour, by_line), 0) * by_line.may_open)
+def _lines_by_saving(hours: Sequence[ScreenedHour]) -> list[OpenLine]:
+    savings = [np.maximum(predicted_saving(hour), 0) * hour.snapshot.may_open for hour in hours]
     saving = np.sum(savings or np.zeros((0, 0)), axis=0)
     return [OpenLine(line) for line in best_first(saving, saving > NOISE).tolist()]
 

@@ -17,6 +17,7 @@ from ruc.switching.hour.mip_searches import count_choices
 from ruc.switching.mip.solve import congestion_cost, solve_ots
 from ruc.switching.screening.candidates import Candidates, congestion_rents, measured, ranked, screen_by
 from ruc.switching.screening.combined import screen_combined
+from ruc.switching.screening.screened_hour import ScreenedHour
 from ruc.switching.screening.splits import SplitScreening, rearrangements
 from ruc.switching.search import Search
 
@@ -72,18 +73,18 @@ class IteratedLocalSearch:
         return screen_combined(self.problem, trial, count)
 
     def _rearrange(self, now: DcTrial, tabu: Collection[Action], settled: set[Action]) -> DcTrial | None:
-        """Rearrange each split until no other arrangement pays. It is then ``settled``, and not retried."""
+        """Rearrange each action until no other arrangement pays. It is then ``settled``, and not retried."""
         best = now
-        for split in now.topology.splits:
-            while split not in settled:
-                rest, others = best.topology.without(split), rearrangements(self.problem, split)
+        for action in now.topology:
+            while action not in settled and (others := rearrangements(self.problem, action)):
+                rest = best.topology.without(action)
                 if found := self.search.best_of(
                     (rest.adding(each) for each in others if each not in tabu), best
                 ):
-                    best, (split,) = found, found.topology.without(*rest).splits
+                    best, (action,) = found, found.topology.without(*rest)
                     self.evaluator.warm_start(best)
                 else:
-                    settled.add(split)
+                    settled.add(action)
         return None if best is now else best
 
     def iterate(self, budget_s: float, chain: int = 0, afresh: bool = False) -> None:
@@ -136,7 +137,9 @@ class IteratedLocalSearch:
         self.evaluator.count_screening()
         self._swept[start.topology] += tuning.SWEPT_SPLITS
         depth = self._swept[start.topology]
-        screening = SplitScreening((self.problem, start), most_enumerated=tuning.MOST_ARRANGEMENTS)
+        screening = SplitScreening(
+            ScreenedHour(self.problem, start), most_enumerated=tuning.MOST_ARRANGEMENTS
+        )
         splits = screening.by_saving(depth)[depth - tuning.SWEPT_SPLITS :]
         others = (start.topology.adding(split) for split in splits if split not in now.topology)
         found = self.search.best_of(others, start)

@@ -1,43 +1,38 @@
 """The screening of auto: several rankings in turn, led by an LODF estimate of the saving."""
 
-from weakref import WeakKeyDictionary
+from dataclasses import replace
 
 import numpy as np
 
-from candidate_screening import Snapshot
 from candidate_screening.laplacian import diverted_shares
 from candidate_screening.rankings import NOISE, best_first, binding, cr, violated
-from ruc.model.lp.hour_block import SolvedHour
-from ruc.network.grid import Grid
-from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
-from ruc.switching.screening.binding_limits import binding_states
-from ruc.switching.screening.candidates import Candidates, in_turn, snapshot
+from ruc.switching.screening.candidates import Candidates, in_turn
+from ruc.switching.screening.screened_hour import ScreenedHour
 from ruc.switching.screening.splits import SplitScreening
-
-_shares: WeakKeyDictionary[Grid, np.ndarray] = WeakKeyDictionary()
 
 
 def screen_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
-    """Lines and splits in turn."""
-    lines = _screen_lines(problem, trial, count) if problem.rules.switchable.any() else {}
-    return in_turn(lines, screen_splits_combined(problem, trial, count), count=count)
+    """The best lines and the best splits, in turn."""
+    hour = ScreenedHour(problem, trial)
+    lines = _screen_lines(hour, count) if problem.rules.switchable.any() else {}
+    splits = screen_splits_combined(hour, count) if problem.rules.substations else {}
+    return in_turn(lines, splits, count=count)
 
 
-def screen_splits_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
-    """Two by predicted saving for each one by congestion rent."""
-    screening = SplitScreening((problem, trial))
+def screen_splits_combined(hour: ScreenedHour, count: int) -> Candidates:
+    """The best splits: two by predicted saving for each one by congestion rent."""
+    screening = SplitScreening(hour)
     by_saving, by_rent = screening.by_saving(count), screening.by_rent(count)
     lists = (by_saving[::2], "lodf"), (by_saving[1::2], "lodf"), (by_rent, "cr")
     return in_turn(*(dict.fromkeys(*each) for each in lists), count=count)
 
 
-def _screen_lines(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
+def _screen_lines(screened: ScreenedHour, count: int) -> Candidates:
     """Violated lines, then in turn the best by predicted saving, by congestion rent and by shadow price."""
-    hour = snapshot(problem, trial)
-    saving = predicted_saving(problem, trial.hour, hour)
+    hour, saving = screened.snapshot, predicted_saving(screened)
 
     def allowed(lines: np.ndarray, most: int) -> list[int]:
         return lines[hour.may_open[lines]][:most].tolist()
@@ -57,17 +52,18 @@ def _screen_lines(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
     return dict(list(reasons.items())[:count])
 
 
-def predicted_saving(problem: DcProblem, hour: SolvedHour, by_line: Snapshot) -> np.ndarray:
-    """Ruiz's estimate, with each binding limit taken in the network after its own outage."""
-    grid, own = problem.grid, slice(problem.grid.own_lines)
-    if grid not in _shares:
+def predicted_saving(hour: ScreenedHour) -> np.ndarray:
+    """Ruiz's estimate of the saving from opening each line, with each binding limit in its own state."""
+    grid, by_line, own = hour.problem.grid, hour.snapshot, slice(hour.problem.grid.own_lines)
+
+    def unswitched_shares() -> np.ndarray:
         unswitched = {name: getattr(grid, name)[own] for name in ("from_bus", "to_bus", "susceptance")}
-        _shares[grid] = np.abs(diverted_shares(Snapshot(**vars(by_line) | unswitched)))
-    switched, shares, relief = SwitchedGrid(grid, hour.topology), _shares[grid], np.zeros(grid.own_lines)
-    for flows, prices, shadow_prices in binding_states(switched, problem.ratings, hour):
+        return np.abs(diverted_shares(replace(by_line, **unswitched)))
+
+    shares, relief = grid.made_once("diverted_shares", unswitched_shares), np.zeros(grid.own_lines)
+    for flows, prices, shadow_prices in hour.binding_states:
         relief += flows.flows_mw[own] * (
             prices[by_line.from_bus] - prices[by_line.to_bus] + shadow_prices[own]
         )
-    return relief / np.maximum(
-        shares - switched.self_ptdf_rise()[own], np.maximum(tuning.LEAST_DIVERTED_SHARE * shares, 1e-9)
-    )
+    least = np.maximum(tuning.LEAST_DIVERTED_SHARE * shares, 1e-9)
+    return relief / np.maximum(shares - hour.switched.self_ptdf_rise()[own], least)

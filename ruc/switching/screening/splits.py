@@ -1,7 +1,7 @@
-"""Screening splits: the arrangements that are worth a trial, judged from solved hours' flows and prices.
+"""The screening of splits: the arrangements worth a trial, judged from solved hours' flows and prices.
 
-``candidate_screening`` does the arithmetic of one bus. Here it is given each binding limit in the network
-after its own outage, and its arrangements become actions.
+``candidate_screening`` does the arithmetic of one bus. Here that package is given each binding state, and
+its arrangements become actions.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,22 +14,21 @@ import numpy as np
 from candidate_screening.arrangements import MOST_ENUMERATED, BusFlows, best_arrangements
 from candidate_screening.rankings import best_first
 from ruc.case.node_breaker import Substation
-from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import SplitBus
+from ruc.network.topology import Action, SplitBus
 from ruc.switching import tuning
-from ruc.switching.dc_evaluator import DcProblem, DcTrial
-from ruc.switching.screening.binding_limits import priced_flows
+from ruc.switching.dc_evaluator import DcProblem
+from ruc.switching.screening.screened_hour import ScreenedHour
 
 AT_LIMIT_MW = 1e-3
 
 
 class _Bus(NamedTuple):
-    """A substation that is whole, with the arrangements that it could take."""
+    """An unsplit substation, with the arrangements that it could take."""
 
     coupler: int
     lines: np.ndarray
     elements: np.ndarray
-    """Those lines, and then its bays."""
+    """The closed lines, and then the bays."""
     flows: BusFlows
     moved: np.ndarray
     """Arrangements by elements."""
@@ -42,17 +41,16 @@ class _Bus(NamedTuple):
 
 
 class SplitScreening:
-    """Of one hour, or of several for what a split saves in all. It must fit the first one's topology."""
+    """The splits ranked for one hour, or by their sum over several. Each fits the first hour's topology."""
 
-    def __init__(self, *hours: tuple[DcProblem, DcTrial], most_enumerated: int = MOST_ENUMERATED) -> None:
+    def __init__(self, *hours: ScreenedHour, most_enumerated: int = MOST_ENUMERATED) -> None:
         self._hours, self._most_enumerated = hours, most_enumerated
-        self._problem, trial = hours[0]
-        self._switched = SwitchedGrid(self._problem.grid, trial.topology)
+        self._problem, self._switched = hours[0].problem, hours[0].switched
         taken = {split.coupler for split in self._switched.splits}
         self._whole = [each for each in self._problem.rules.substations.values() if each.coupler not in taken]
 
     def by_rent(self, count: int, buses: np.ndarray | None = None) -> list[SplitBus]:
-        """By congestion rent, at any bus or only at those that are flagged."""
+        """The best splits by congestion rent, at any bus or only at the buses that ``buses`` flags."""
         among = (
             self._likeliest
             if buses is None
@@ -61,7 +59,7 @@ class SplitScreening:
         return _best(among, [bus.flows.congestion_rents(bus.moved) for bus in among], count)
 
     def by_saving(self, count: int) -> list[SplitBus]:
-        """By the first-order estimate of the saving, less where the split would overload another line."""
+        """The best splits by their first-order saving, reduced where a split would overload another line."""
         if not (buses := self._likeliest):
             return []
         lines = np.unique(np.concatenate([bus.lines for bus in buses]))
@@ -97,21 +95,17 @@ class SplitScreening:
 
     @cached_property
     def _states(self) -> np.ndarray:
-        """Flows, their prices, and their upper and lower limits: each states by lines."""
-        states = [
-            state
-            for problem, trial in self._hours
-            for state in priced_flows(problem.grid, problem.ratings, trial.hour)
-        ]
+        """The flows, their prices, and their upper and lower limits: 4 by states by lines."""
+        states = [state for hour in self._hours for state in hour.priced_flows()]
         return np.stack(states, axis=1) if states else np.zeros((4, 1, self._problem.grid.line_count))
 
     @cached_property
     def can_inject(self) -> np.ndarray:
-        return np.any([problem.can_inject for problem, _ in self._hours], axis=0)
+        return np.any([hour.problem.can_inject for hour in self._hours], axis=0)
 
     @cached_property
     def _likeliest(self) -> list[_Bus]:
-        """Where much power passes and prices differ most, whose product bounds any arrangement's rent."""
+        """The buses with the largest product of flow and price difference, which bounds any split's rent."""
         if not self._whole:
             return []
         at_buses = abs(self._problem.grid.incidence)[[each.bus for each in self._whole]]
@@ -146,21 +140,24 @@ class SplitScreening:
 
 
 def rearrangements(
-    problem: DcProblem, split: SplitBus, can_inject: np.ndarray | None = None
+    problem: DcProblem, action: Action, can_inject: np.ndarray | None = None
 ) -> list[SplitBus]:
-    """The other listed arrangements of its bus, or else those with one element on the other bar."""
+    """The other listed arrangements of a split's bus, or else those with one element on the other bar.
+
+    Any other kind of action has none.
+    """
     rules, grid = problem.rules, problem.grid
-    if split.coupler not in rules.substations:
+    if not isinstance(action, SplitBus) or action.coupler not in rules.substations:
         return []
     if rules.listed is not None:
-        return [other for other in rules.listed[split.coupler] if other != split]
-    lines, bays = movable(problem, rules.substations[split.coupler], can_inject)
+        return [other for other in rules.listed[action.coupler] if other != action]
+    lines, bays = movable(problem, rules.substations[action.coupler], can_inject)
     found = []
     for element in (*lines, *bays) if lines else ():
-        moved = set(split.moved) ^ {element}
+        moved = set(action.moved) ^ {element}
         if lines[0] in moved:
             moved = {*lines, *bays} - moved
-        found.append(SplitBus(split.coupler, tuple(sorted(moved))))
+        found.append(SplitBus(action.coupler, tuple(sorted(moved))))
     return [other for other in found if rules.permit_split(grid, other)]
 
 
