@@ -29,6 +29,17 @@ def part_tables() -> dict[str, type]:
     return {name: kind for name, kind in kinds.items() if kind is not str}
 
 
+def series_of(case: Case) -> list[tuple[Any, str, tuple[Any, ...]]]:
+    """Every field that has a value for each period: its part, its name and its values."""
+    return [
+        (part, name, values)
+        for table, kind in part_tables().items()
+        for part in getattr(case, table)
+        for name in series_fields(kind)
+        if isinstance(values := getattr(part, name), tuple)
+    ]
+
+
 def day_periods(case: Case, day: date) -> range:
     """The periods of a dated case that begin on a day, counted from 0. Empty where it has none."""
     if case.times:

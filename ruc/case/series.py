@@ -24,6 +24,11 @@ def at(series: Series | Flags, period: int) -> float:
     return series[period] if isinstance(series, tuple) else series
 
 
+def extremes(series: Series) -> tuple[float, float]:
+    """The least and the greatest value over the horizon."""
+    return (min(series), max(series)) if isinstance(series, tuple) else (series, series)
+
+
 def by_period(rows: Iterable[Series | Flags], periods: int) -> np.ndarray:
     """Many series as one array, periods by rows. Read-only, since a constant is stored once."""
     rows = list(rows)

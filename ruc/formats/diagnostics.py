@@ -1,13 +1,13 @@
 """What a reader finds on its way through a file: faults that stop it, and notes for the user."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
 from ruc.case import Case, Piecewise, Polynomial
-from ruc.case.validate import validate
+from ruc.case.validate import some_of, validate
 from ruc.runtime.errors import InputError, list_faults
 
 NO_COST = Piecewise(())
@@ -67,10 +67,7 @@ class Diagnostics:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(f"{text}: {_some(names)}" if names else text for text, names in self._notes.items())
-
-
-def _some(names: Sequence[str]) -> str:
-    names = list(dict.fromkeys(names))
-    more = len(names) - MOST_NAMES_SHOWN
-    return ", ".join(names[:MOST_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+        return tuple(
+            f"{text}: {some_of(list(dict.fromkeys(names)), MOST_NAMES_SHOWN)}" if names else text
+            for text, names in self._notes.items()
+        )

@@ -6,7 +6,8 @@ from math import inf
 
 from ruc.case.case import Case
 from ruc.case.parts import Unit
-from ruc.case.series import Series, at, whole_periods
+from ruc.case.ramps import shutdown_limit_mw, startup_limit_mw
+from ruc.case.series import at, whole_periods
 from ruc.runtime.words import hours_in_words
 
 ROUNDING_MW = 1e-6
@@ -48,10 +49,6 @@ def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
 def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
     """Follows the range of output that the unit can have reached, hour by hour."""
     up_mw, down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
-
-    def limit_mw(given: Series | None, ramp_mw: float, t: int) -> float:
-        return at(unit.min_mw, t) + ramp_mw if given is None else at(given, t)
-
     was_on = _was_on(unit, on)
     low_mw, high_mw = -inf, inf
     if unit.initial_h is not None and unit.initial_mw is not None:
@@ -60,9 +57,9 @@ def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
         if is_on and was_on:
             low_mw, high_mw = low_mw - down_mw, high_mw + up_mw
         elif is_on:
-            low_mw, high_mw = -inf, limit_mw(unit.startup_limit_mw, up_mw, t)
+            low_mw, high_mw = -inf, startup_limit_mw(unit, t, case.period_h)
         elif was_on:
-            most_mw = limit_mw(unit.shutdown_limit_mw, down_mw, max(t - 1, 0))
+            most_mw = shutdown_limit_mw(unit, max(t - 1, 0), case.period_h)
             if low_mw > most_mw + ROUNDING_MW:
                 yield (
                     f"stops in {_hour(t, case)} from {low_mw:g} MW or more, "

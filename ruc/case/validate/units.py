@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ruc.case.costs import Curve, Piecewise, Polynomial, breakpoints, convex_hull
 from ruc.case.parts import Storage, Trajectory, Unit
-from ruc.case.series import at, whole_periods
+from ruc.case.series import at, extremes, whole_periods
 from ruc.case.validate.values import LARGEST, in_hour
 from ruc.runtime.words import count
 
@@ -40,11 +40,11 @@ def unit_faults(unit: Unit, periods: int, period_h: float) -> Iterator[str]:
 
 def lowest_mwh(store: Storage) -> float:
     """0, or less for a store that may run a debt of energy, as load that is put off does."""
-    return min(0.0, min(store.min_mwh) if isinstance(store.min_mwh, tuple) else store.min_mwh)
+    return min(0.0, extremes(store.min_mwh)[0])
 
 
 def storage_faults(store: Storage) -> Iterator[str]:
-    most_mwh = max(store.max_mwh) if isinstance(store.max_mwh, tuple) else store.max_mwh
+    most_mwh = extremes(store.max_mwh)[1]
     if store.initial_mwh > most_mwh:
         yield f"initial_mwh {store.initial_mwh:g} is above max_mwh {most_mwh:g}"
     if store.initial_mwh < (floor_mwh := lowest_mwh(store)):

@@ -3,16 +3,18 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from itertools import pairwise
-from math import ceil, isfinite, isinf, log10
+from math import ceil, inf, isfinite, log10
 
 import numpy as np
 
 from ruc.case import Case, Penalties, Polynomial, Unit
 from ruc.case.costs import Curve
-from ruc.case.series import Series, as_series
+from ruc.case.series import Series, as_series, extremes
 from ruc.case.validate.values import LARGEST
 from ruc.formats.diagnostics import Diagnostics
 
+NO_LIMIT_MW = 1e9
+"""The value that pandapower writes where a limit is not given, in its exports to MATPOWER too."""
 OVERLOAD_MARKUP = 10
 """A line's shadow price is a difference of offers over one of PTDFs, so it may be many times any offer."""
 MOST_PENALTY_POWER = 10
@@ -21,27 +23,31 @@ LEAST_EFFICIENCY = 1e-4
 """A DC line or a store that delivers less is only a place to dump power."""
 
 
-def beyond_reach_mw(sizes_mw: Iterable[float]) -> float:
-    """A round number past all load and capacity. A limit of 10⁹ MW would cost the solver its digits."""
-    return 10.0 ** ceil(log10(max(2 * sum(sizes_mw), 1000)))
+def output_range(min_mw: float, max_mw: float) -> tuple[float, float]:
+    """Limits of output from MATPOWER or pandapower, infinite where either stands for no limit."""
+    return -inf if min_mw <= -NO_LIMIT_MW else min_mw, inf if max_mw >= NO_LIMIT_MW else max_mw
 
 
-def bound_output(case: Case, diagnostics: Diagnostics) -> Case:
-    """The case with a limit beyond reach in place of each infinite limit of a unit."""
-    endless = {unit.name for unit in case.units if isinf(_size(unit.min_mw)) or isinf(_size(unit.max_mw))}
+def bound_output(
+    case: Case, diagnostics: Diagnostics, sizes_mw: Iterable[float] = (), noun: str = ""
+) -> Case:
+    """The case with each infinite limit of a unit replaced by a round number past all load and capacity.
+
+    A limit of 10⁹ MW would cost the solver its digits. ``sizes_mw`` are the loads and capacities, by default
+    those of the case. ``noun`` is the source's word for a unit, for the note.
+    """
+    endless = {u.name for u in case.units if extremes(u.min_mw)[0] == -inf or extremes(u.max_mw)[1] == inf}
     if not endless:
         return case
-    sizes = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
-    sizes += [_size(mw) for unit in case.units for mw in (unit.min_mw, unit.max_mw)]
-    sizes += [_size(mw) for store in case.storage for mw in (store.max_charge_mw, store.max_discharge_mw)]
-    most_mw = beyond_reach_mw(mw for mw in sizes if mw < LARGEST)
-
-    def held(limit_mw: Series) -> Series:
-        return as_series(np.nan_to_num(np.atleast_1d(limit_mw), nan=np.nan, posinf=most_mw, neginf=-most_mw))
+    total_mw = sum(mw for mw in sizes_mw or _sizes_mw(case) if mw < LARGEST)
+    most_mw = 10.0 ** ceil(log10(max(2 * total_mw, 1000)))
 
     def bounded(unit: Unit) -> Unit:
-        diagnostics.note(f"Output that has no limit is held within {most_mw:,.0f} MW", unit.name)
-        return replace(unit, min_mw=held(unit.min_mw), max_mw=held(unit.max_mw))
+        note = f"Output that has no limit is held within {most_mw:,.0f} MW"
+        diagnostics.note(note, f"{noun} {unit.name}" if noun else unit.name)
+        min_mw = as_series(-most_mw if mw == -inf else mw for mw in np.atleast_1d(unit.min_mw))
+        max_mw = as_series(most_mw if mw == inf else mw for mw in np.atleast_1d(unit.max_mw))
+        return replace(unit, min_mw=min_mw, max_mw=max_mw)
 
     return replace(case, units=tuple(bounded(unit) if unit.name in endless else unit for unit in case.units))
 
@@ -88,7 +94,7 @@ def _commitment_prices(case: Case) -> Iterator[float]:
     """A start, the shortest run and a stop of each unit, as if they were all for one MW in one period."""
     for unit in case.units:
         if unit.committable and unit.must_run is not True:
-            running = max(abs(curve(mw)) for mw in _extremes(unit.min_mw) for curve in _curves(unit))
+            running = max(abs(curve(mw)) for mw in extremes(unit.min_mw) for curve in _curves(unit))
             starting = max((abs(cost) for _, cost in unit.startup_costs), default=0.0)
             run_h = min(max(unit.min_up_h, case.period_h), case.periods * case.period_h)
             yield (starting + running * run_h + abs(unit.shutdown_cost)) / case.period_h
@@ -97,16 +103,18 @@ def _commitment_prices(case: Case) -> Iterator[float]:
 def _demand_mw(case: Case) -> float:
     """All that could be drawn at once, but for losses. No unit gives more, whatever its limit."""
     drawn = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
-    drawn += [max(-_extremes(unit.min_mw)[0], 0.0) for unit in case.units]
+    drawn += [max(-extremes(unit.min_mw)[0], 0.0) for unit in case.units]
     return sum(drawn) + sum(_size(store.max_charge_mw) for store in case.storage)
 
 
+def _sizes_mw(case: Case) -> list[float]:
+    sizes = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
+    sizes += [_size(mw) for unit in case.units for mw in (unit.min_mw, unit.max_mw)]
+    return sizes + [_size(mw) for each in case.storage for mw in (each.max_charge_mw, each.max_discharge_mw)]
+
+
 def _size(series: Series) -> float:
-    return max(map(abs, _extremes(series)))
-
-
-def _extremes(series: Series) -> tuple[float, float]:
-    return (min(series), max(series)) if isinstance(series, tuple) else (series, series)
+    return max(map(abs, extremes(series)))
 
 
 def _curves(unit: Unit) -> Iterable[Curve]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from ruc.case import Interchange, Polynomial, Unit
-from ruc.case.series import Series, at
+from ruc.case.series import Series, at, extremes
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.costs import read_cost, read_startup_costs
 from ruc.formats.egret.curves import read_curve, read_later_start
@@ -42,17 +42,13 @@ def _unit(generator: Element, period_h: float, services: Services) -> Unit:
         min_mw=generator.series("p_min", 0),
         max_mw=generator.series("p_max"),
         fuel=generator.text("fuel", ""),
-        min_mvar=_extreme(generator.series("q_min", -inf))[0],
-        max_mvar=_extreme(generator.series("q_max", inf))[1],
+        min_mvar=extremes(generator.series("q_min", -inf))[0],
+        max_mvar=extremes(generator.series("q_max", inf))[1],
     )
     if kind == "thermal":
         return services.enrol(generator, _thermal(generator, unit, period_h))
     cost = combine(lambda price: Polynomial((0.0, price) if price else ()), generator.series("p_cost", 0))
     return replace(unit, committable=False, cost=cost)
-
-
-def _extreme(series: Series) -> tuple[float, float]:
-    return (min(series), max(series)) if isinstance(series, tuple) else (series, series)
 
 
 def _thermal(generator: Element, unit: Unit, period_h: float) -> Unit:

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ruc.case import Case
+from ruc.formats.conventions.hard_limits import bound_output
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.callbacks import without_own_callbacks
 from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read_storage
@@ -15,7 +16,7 @@ from ruc.formats.matpower.network import (
     read_switches,
 )
 from ruc.formats.matpower.table import Table, Tables
-from ruc.formats.matpower.units import read_units
+from ruc.formats.matpower.units import read_units, sizes_mw
 from ruc.formats.matpower.versions import as_version_2
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import count
@@ -75,7 +76,7 @@ def build_case(tables: Tables, diagnostics: Diagnostics) -> Case:
         interfaces=read_interfaces(grid, lines),
     )
     note_shared_references(case, diagnostics)
-    return diagnostics.finish(case)
+    return diagnostics.finish(bound_output(case, diagnostics, sizes_mw(grid), "generator"))
 
 
 def _check_shapes(tables: Tables, diagnostics: Diagnostics) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ruc.case import Case, Piecewise, Polynomial, Unit
 from ruc.case.costs import Curve
-from ruc.case.horizon import part_tables, series_fields
+from ruc.case.horizon import series_of
 from ruc.case.series import as_series, at
 from ruc.case.validate import check_size, some_of
 from ruc.formats.diagnostics import Diagnostics
@@ -44,7 +44,10 @@ def lay_hourly_changes(
         else:
             by_hour[int(change.label)].append((place, change))
     diagnostics.stop_if_faulty()
-    _require_one_hour(case, source)
+    if series_of(case) or case.period_min != 60:
+        raise InputError(
+            f"{source} changes a case of one hour, which {case.name} is not; give a table of load"
+        )
     wanted = _hours_wanted(source, max(by_hour), day, hours)
     if missing := [str(hour) for hour in wanted if hour not in by_hour]:
         raise InputError(f"{source} has no row for hour {some_of(missing)}; give every hour a label")
@@ -88,17 +91,6 @@ def _stretched(curve: Curve, factor: float) -> Curve:
     if isinstance(curve, Piecewise):
         return Piecewise(tuple((factor * mw, factor * cost) for mw, cost in curve.points))
     return Polynomial(tuple(value * factor ** (1 - power) for power, value in enumerate(curve.coefficients)))
-
-
-def _require_one_hour(case: Case, source: str) -> None:
-    parts = ((part, kind) for table, kind in part_tables().items() for part in getattr(case, table))
-    varies = any(
-        isinstance(getattr(part, name), tuple) for part, kind in parts for name in series_fields(kind)
-    )
-    if varies or case.period_min != 60:
-        raise InputError(
-            f"{source} changes a case of one hour, which {case.name} is not; give a table of load"
-        )
 
 
 def _hours_wanted(source: str, last: int, day: date | None, hours: int | None) -> range:

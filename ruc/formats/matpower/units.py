@@ -4,7 +4,7 @@ from math import inf
 
 from ruc.case import Unit
 from ruc.case.costs import Curve
-from ruc.formats.conventions.hard_limits import beyond_reach_mw
+from ruc.formats.conventions.hard_limits import NO_LIMIT_MW, output_range
 from ruc.formats.diagnostics import NO_COST, Diagnostics
 from ruc.formats.matpower.costs import cost_curve
 from ruc.formats.matpower.network import Grid
@@ -13,8 +13,6 @@ from ruc.runtime.words import count
 
 PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
 QMAX, QMIN, PMAX, PMIN = 3, 4, 8, 9
-NO_LIMIT_MW = 1e9
-"""What pandapower writes where a limit is not given."""
 
 
 def read_units(grid: Grid) -> tuple[Unit, ...]:
@@ -26,7 +24,7 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
         )
     if any(any(row[4:]) for row in costs.rows[listed:]):
         grid.diagnostics.note("The costs of reactive power in gencost are not used, in AC either")
-    fuels, most_mw = _fuels(grid, listed), _most_mw(grid)
+    fuels = _fuels(grid, listed)
     units = []
     for name, place, row in grid.in_service("gen", "generator", status=7, ends=1):
         index = int(name) - 1
@@ -41,18 +39,14 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
                 "Reactive limits are Qmin and Qmax, not the capability curve", f"generator {name}"
             )
         ramp = _ramp_mw_per_h(name, row, grid.diagnostics)
-        min_mw, max_mw = row[PMIN], row[PMAX]
-        if min_mw <= -NO_LIMIT_MW or max_mw >= NO_LIMIT_MW:
-            grid.diagnostics.note(
-                f"Output that has no limit is held within {most_mw:,.0f} MW", f"generator {name}"
-            )
+        min_mw, max_mw = output_range(row[PMIN], row[PMAX])
         units.append(
             Unit(
                 name=name,
                 place=place,
                 bus=label(row[0]),
-                max_mw=most_mw if max_mw >= NO_LIMIT_MW else max_mw,
-                min_mw=-most_mw if min_mw <= -NO_LIMIT_MW else min_mw,
+                max_mw=max_mw,
+                min_mw=min_mw,
                 cost=cost,
                 fuel=fuels[index],
                 ramp_up_mw_per_h=ramp,
@@ -67,10 +61,11 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
     return tuple(units)
 
 
-def _most_mw(grid: Grid) -> float:
+def sizes_mw(grid: Grid) -> list[float]:
+    """The size of every load, shunt and stated limit of output, in service or not."""
     sizes = [mw for row in grid.tables["bus"].rows for mw in (row[2], row[4])]
     sizes += [mw for row in grid.tables["gen"].rows for mw in (row[PMIN], row[PMAX])]
-    return beyond_reach_mw(abs(mw) for mw in sizes if abs(mw) < NO_LIMIT_MW)
+    return [abs(mw) for mw in sizes if abs(mw) < NO_LIMIT_MW]
 
 
 def _mvar_per_mw(name: str, row: Row, diagnostics: Diagnostics) -> float | None:

@@ -14,6 +14,7 @@ SERVICE_FLAGS = {
     **dict.fromkeys(("out", "out of service", "open"), False),
 }
 
+_DECIMALS = re.compile(r"(-?\d+)(?:[.,]0+|\.)")
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
@@ -42,6 +43,11 @@ def is_total(label: str) -> bool:
 def column_key(heading: str) -> str:
     """A heading without its case, spaces and punctuation: ``Max (MW)`` is ``max_mw``."""
     return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
+
+
+def without_decimals(name: str) -> str:
+    """A name without the ``.0`` that pandas gives a whole number in a column with empty cells."""
+    return found[1] if name.endswith(("0", ".")) and (found := _DECIMALS.fullmatch(name)) else name
 
 
 def quote(text: str) -> str:

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from ruc.formats.files.source import decode, read_bytes
-from ruc.formats.native.cells import column_key
+from ruc.formats.native.cells import column_key, without_decimals
 from ruc.formats.native.sheet import spellings
 from ruc.formats.native.sheet.files import is_workbook, split_csv
-from ruc.formats.native.sheet.names import without_decimals
 from ruc.formats.native.sheet.workbook import read_workbook
 from ruc.runtime.csv_text import unescape
 from ruc.runtime.errors import InputError

@@ -36,7 +36,8 @@ _UNIT_SIGNS = {"max_mw", "min_mw", "heat_rate", "price", "startup_cost", "no_loa
 
 def under_own_names(tables: dict[str, Opener]) -> dict[str, Opener]:
     """``Generators`` as units, and so on, where only one table can be meant."""
-    meant = {name: _meant(name, tables[name]) for name in tables if name not in schema.TABLES}
+    spelled = {name: _by_spelling(name) for name in tables if name not in schema.TABLES}
+    meant = {name: own for name, own in spelled.items() if own and _may_be(own, _peek(tables[name]))}
     wanted = list(meant.values())
     return {
         own if (own := meant.get(name)) and own not in tables and wanted.count(own) == 1 else name: opener
@@ -57,7 +58,7 @@ def check_table_names(
     for name, opener in tables.items():
         if name in schema.TABLES or name.startswith("#"):
             continue
-        like, hint = _looks_like(name, opener, names), did_you_mean(name, missing)
+        like, hint = _looks_like(name, _peek(opener), names), did_you_mean(name, missing)
         is_slip = hint.endswith(f" {like}?") and not _by_word(name)
         if like and like in (only or _NEVER_LEFT_OUT) and not is_slip:
             faults.append(
@@ -83,23 +84,24 @@ def _remedy(name: str, like: str, tables: Collection[str]) -> str:
     return f"move its rows to the table {like}" if like in tables else f"name it {like} to have it read"
 
 
-def _looks_like(name: str, opener: Opener, names: dict[str, Collection[str]]) -> str | None:
-    if not (table := _peek(opener)) or not table.header:
-        return None
-    return _meant(name, opener) or _by_word(name) or _by_headings(table, names)
+def _looks_like(name: str, table: Table | None, names: dict[str, Collection[str]]) -> str | None:
+    if (own := _by_spelling(name)) and _may_be(own, table):
+        return own
+    return (_by_word(name) or _by_headings(table, names)) if table else None
 
 
-def _meant(name: str, opener: Opener) -> str | None:
+def _may_be(own: str, table: Table | None) -> bool:
+    """Whether a table may be the format's table ``own``. Many workbooks have settings of their own."""
+    return table is not None and (own != schema.SETTINGS or {"setting", "value"} <= set(table.keys))
+
+
+def _by_spelling(name: str) -> str | None:
     words = [] if name.startswith("#") else name.split("_")
     bare = "".join(
         word for word in words if word not in _FILLERS and not re.fullmatch(r"(19|20)?\d\d?", word)
     )
     spelled = ("".join(words), bare, re.sub(_JOINED_FILLER, "", bare))
-    own = next((_BY_SPELLING[each] for each in spelled if each in _BY_SPELLING), None)
-    if own is None or not (table := _peek(opener)) or not table.header:
-        return None
-    # Many a workbook has a sheet of this name for its own ends.
-    return None if own == schema.SETTINGS and not {"setting", "value"} <= set(table.keys) else own
+    return next((_BY_SPELLING[each] for each in spelled if each in _BY_SPELLING), None)
 
 
 def _by_word(name: str) -> str | None:
@@ -111,9 +113,11 @@ def _by_word(name: str) -> str | None:
 
 
 def _peek(opener: Opener) -> Table | None:
+    """A table of unknown kind, with its faults ignored. ``None`` if the table is empty or unreadable."""
     known = [word for table, columns in _COLUMNS.items() for word in as_usual(vocabulary(table, columns))]
     with suppress(InputError):
-        return opener((*known, *header_keys("bus", ("load_mw", "load"))), [])
+        table = opener((*known, *header_keys("bus", ("load_mw", "load"))), [])
+        return table if table.header else None
     return None
 
 

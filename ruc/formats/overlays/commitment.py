@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ruc.case import Case
-from ruc.formats.native.cells import is_total
 from ruc.formats.native.hourly.horizon import Horizon, hints_of
 from ruc.formats.native.hourly.layouts import header_keys, read_hourly
 from ruc.formats.native.sheet.files import Opener, list_tables
@@ -33,7 +32,7 @@ def read_commitment(path: Path, case: Case) -> Commitment:
     """A unit with one value and no hours has it in all of the case's."""
     faults: list[str] = []
     # No word for the status may mark the header, since "on" is a value too.
-    table = _without_totals(_status_alone(_find_table(path)(header_keys("unit", ()), faults)), case)
+    table = _status_alone(_find_table(path)(header_keys("unit", ()), faults))
     rows = read_hourly(table, "unit", ON_KEYS, case.unit_index, hints_of(case), flags=True)
     horizon, on = Horizon(), dict[str, tuple[bool, ...]]()
     for name, values, place, timeline, *_ in rows:
@@ -60,19 +59,6 @@ def _find_table(path: Path) -> Opener:
     if len(tables) != 1 or path.is_dir():
         raise InputError(f"{path.name} is no result, and has no table named commitment; give one of those")
     return next(iter(tables.values()))
-
-
-def _without_totals(table: Table, case: Case) -> Table:
-    """They count the units that are on, or a unit's hours."""
-
-    def is_count(label: str) -> bool:
-        return is_total(label) and label.strip() not in case.unit_index
-
-    rows = [row for row, cell in enumerate(table.texts(0)) if not is_count(cell)]
-    columns = [column for column, heading in enumerate(table.header) if is_count(heading)]
-    if columns or len(rows) < len(table.rows):
-        table.notes.append(f"{table.source}: its totals were left out")
-    return table.take(rows).leave_out(columns)
 
 
 def _status_alone(table: Table) -> Table:

@@ -8,13 +8,12 @@ import pandas as pd
 
 from ruc.case import DcLine, Polynomial, Unit
 from ruc.case.costs import Curve
+from ruc.formats.conventions.hard_limits import output_range
 from ruc.formats.pandapower.checks import flags
 from ruc.formats.pandapower.costs import TAKING
 from ruc.formats.pandapower.grid import Grid
 from ruc.formats.pandapower.names import label
 
-NO_LIMIT = 1e9
-"""What pandapower writes where a limit is not given."""
 NOT_FUELS = ("wye", "delta", "sync", "async")
 """What ``type`` holds where it tells how a machine is built."""
 
@@ -124,7 +123,4 @@ def _in_service(grid: Grid, table: str, *ends: str) -> Iterator[tuple[int, dict[
 
 def _range(row: dict[str, Any], quantity: str) -> tuple[float, float]:
     low, high = row.get(f"min_{quantity}"), row.get(f"max_{quantity}")
-    return (
-        -inf if low is None or pd.isna(low) or low <= -NO_LIMIT else float(low),
-        inf if high is None or pd.isna(high) or high >= NO_LIMIT else float(high),
-    )
+    return output_range(-inf if pd.isna(low) else float(low), inf if pd.isna(high) else float(high))

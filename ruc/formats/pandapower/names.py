@@ -7,6 +7,7 @@ import pandas as pd
 
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network
+from ruc.formats.native.cells import without_decimals
 from ruc.formats.pandapower.checks import flags
 
 Names: TypeAlias = dict[tuple[str, int], str]
@@ -25,7 +26,7 @@ def label(value: Any) -> str:
     """A cell as text. pandas holds the number 7 as 7.0 beside a gap."""
     if not pd.api.types.is_scalar(value) or pd.isna(value):
         return ""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    return without_decimals(str(value)) if isinstance(value, float) else str(value).strip()
 
 
 def name_elements(net: Network, diagnostics: Diagnostics) -> Names:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from ruc.case import Bus
 from ruc.case.series import Series, as_series
 from ruc.case.validate import some_of
-from ruc.formats.rts_gmlc.files import Files, Record, plain
+from ruc.formats.native.cells import without_decimals
+from ruc.formats.rts_gmlc.files import Files, Record
 from ruc.formats.rts_gmlc.series import POINTERS, Key, TimeSeries
 
 
@@ -35,7 +36,7 @@ def _loads(files: Files, series: TimeSeries) -> list[tuple[Series, Series]]:
     loads: list[tuple[Series, Series]] = list(peaks)
     given_by: dict[int, Key] = {}
     labels = {
-        heading: [plain(bus.text(heading, "")) for bus in files.buses]
+        heading: [without_decimals(bus.text(heading, "")) for bus in files.buses]
         for heading in ("Area", "Zone", "Bus ID", "Bus Name")
     }
     for key, pointer in series.pointers.items():
@@ -69,7 +70,7 @@ def _loads(files: Files, series: TimeSeries) -> list[tuple[Series, Series]]:
 
 def _members(key: Key, pointer: Record, labels: dict[str, list[str]], faults: list[str]) -> list[int]:
     for heading in ("Bus ID", "Bus Name") if key.load_by == "Bus" else (key.load_by,):
-        name = plain(key.name)
+        name = without_decimals(key.name)
         if members := [index for index, label in enumerate(labels[heading]) if label == name]:
             return members
     faults.append(f"{pointer.place}: bus.csv has no {key.load_by} {key.name}; correct or remove this row")

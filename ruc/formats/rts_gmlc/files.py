@@ -1,13 +1,12 @@
 """The source tables of a folder in the layout of RTS-GMLC, which is also Prescient's."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ruc.formats.native.cells import column_key
+from ruc.formats.native.cells import column_key, without_decimals
 from ruc.formats.native.sheet.files import list_folder, read_csv
 from ruc.formats.native.sheet.table import Table
 from ruc.runtime.errors import InputError, list_faults
@@ -39,13 +38,8 @@ def find_file(folder: Path, relative: str) -> Path | None:
     return folder
 
 
-def plain(label: str) -> str:
-    """pandas writes zone 11 as 11.0, and so does RTS-GMLC."""
-    return re.sub(r"^(\d+)\.0*$", r"\1", label)
-
-
 def column_of(table: Table, heading: str) -> int:
-    column = table.find(*(column_key(each) for each in (heading, plain(heading), f"{heading}.0")))
+    column = table.find(*(column_key(each) for each in (heading, without_decimals(heading), f"{heading}.0")))
     if column is None:
         raise InputError(f"{table.source}: column {heading} is missing")
     return column
@@ -102,7 +96,7 @@ class Files:
         self._tables: dict[str, Table] = {}
         self._lacking: dict[str, dict[str, None]] = defaultdict(dict)
         self.buses = self.records("bus.csv", "Bus ID")
-        self._bus_names = {plain(bus.text("Bus ID")): bus.text("Bus ID") for bus in self.buses}
+        self._bus_names = {without_decimals(bus.text("Bus ID")): bus.text("Bus ID") for bus in self.buses}
         own_names = [part for part in folder.parts if part.casefold() not in ("sourcedata", "rts_data")]
         is_rts_gmlc = {bus.text("Bus ID") for bus in self.buses} == _RTS_GMLC_BUSES
         self.subject = RTS_GMLC if is_rts_gmlc else own_names[-1]
@@ -116,7 +110,7 @@ class Files:
 
     def bus(self, record: Record, heading: str) -> str:
         """The bus that a cell names, as bus.csv spells it."""
-        return self._bus_names.get(plain(record.text(heading)), record.text(heading))
+        return self._bus_names.get(without_decimals(record.text(heading)), record.text(heading))
 
     def has(self, name: str) -> bool:
         return find_file(self.folder, name) is not None

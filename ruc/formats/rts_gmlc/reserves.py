@@ -7,7 +7,8 @@ from dataclasses import replace
 from ruc.case import Case, Reserve
 from ruc.case.parts import RESPONSE_MIN
 from ruc.case.series import as_series
-from ruc.formats.rts_gmlc.files import Files, Record, plain
+from ruc.formats.native.cells import without_decimals
+from ruc.formats.rts_gmlc.files import Files, Record
 from ruc.formats.rts_gmlc.series import TimeSeries
 
 PROVIDERS = ("Gas CT", "Gas CC", "Oil CT", "Oil ST", "Coal")
@@ -21,7 +22,7 @@ _NAMING = "name it Spin_Up, Reg_Up, Reg_Down, Flex_Up or Flex_Down, with _R and 
 
 def read_reserves(files: Files, series: TimeSeries, case: Case, categories: list[str]) -> tuple[Reserve, ...]:
     """``categories`` are those of the case's units."""
-    zones = {bus.name: plain(bus.zone) for bus in case.buses}
+    zones = {bus.name: without_decimals(bus.zone) for bus in case.buses}
     reserves = []
     for reserve, areas, providers in _requirements(files, series, case, set(categories) - {""}):
         eligible = (
@@ -29,7 +30,7 @@ def read_reserves(files: Files, series: TimeSeries, case: Case, categories: list
             for unit, category in zip(case.units, categories, strict=True)
             if unit.committable
             and (not providers or category in providers)
-            and (not areas or zones.get(unit.bus, "") in map(plain, areas))
+            and (not areas or zones.get(unit.bus, "") in map(without_decimals, areas))
         )
         reserves.append(replace(reserve, zone=areas[0] if len(areas) == 1 else "", units=tuple(eligible)))
     return tuple(reserves)
@@ -67,7 +68,7 @@ def _requirements(
             areas = [named["area"]]
             # As in Egret, what an area holds counts towards the system's requirement too.
             reserve = replace(reserve, product=system_wide.get(named["product"].casefold(), ""))
-            if plain(named["area"]) not in {plain(bus.zone) for bus in case.buses}:
+            if without_decimals(named["area"]) not in {without_decimals(bus.zone) for bus in case.buses}:
                 files.faults.append(f"{place}: bus.csv has no Area {named['area']}; correct or remove {name}")
         if providers and not categories:
             files.notes.append(f"reserve {name}: gen.csv has no Category, so any thermal unit may provide it")

@@ -4,7 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from ruc.case import Piecewise, Polynomial, Storage, Unit
-from ruc.case.series import Series
+from ruc.case.series import Series, extremes
 from ruc.formats.diagnostics import Fault
 from ruc.formats.files.json_records import as_number, combine
 from ruc.formats.unitcommitment_jl.entry import Entry
@@ -133,7 +133,7 @@ def _status(value: object) -> bool | None:
 
 def _startup_limit(unit: Entry, min_mw: Series) -> float:
     limit_mw = unit.number("Startup limit (MW)", inf)
-    least_mw = max(min_mw) if isinstance(min_mw, tuple) else min_mw
+    least_mw = extremes(min_mw)[1]
     if limit_mw < least_mw:
         unit.diagnostics.note(
             "As in UnitCommitment.jl, a start-up limit is raised to the minimum output", unit.name

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ruc.case import Case, Polynomial, Unit
 from ruc.case.costs import Curve, breakpoints, convex_hull, is_curved
-from ruc.case.series import Series, at, whole_periods
+from ruc.case.ramps import shutdown_limit_mw, startup_limit_mw
+from ruc.case.series import at, whole_periods
 
 FIRST_CHORDS = 4
 """The chords of a polynomial cost before refinement. More would tighten the relaxation, and slow it."""
@@ -86,16 +87,10 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
         )
         return Offer(corners[0][1], tuple(parts), residuals)
 
-    def edge_limits(given: Series | None, ramp_mw: float) -> list[float]:
-        if not unit.committable:
-            return [inf for _ in hours]
-        return [min_mw[t] + ramp_mw if given is None else at(given, t) for t in hours]
-
     curves = unit.cost if isinstance(unit.cost, tuple) else [unit.cost] * case.periods
-    shutdown_mw, with_reserve = (
-        edge_limits(unit.shutdown_limit_mw, ramp_down_mw),
-        unit.shutdown_reserve_limit_mw,
-    )
+    startup_mw = [startup_limit_mw(unit, t, case.period_h) if unit.committable else inf for t in hours]
+    shutdown_mw = [shutdown_limit_mw(unit, t, case.period_h) if unit.committable else inf for t in hours]
+    with_reserve = unit.shutdown_reserve_limit_mw
     may_run = _may_run(case, unit)
     return UnitTerms(
         index=index,
@@ -110,11 +105,11 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
         min_down=max(1, whole_periods(unit.min_down_h * unit.committable, case.period_h)),
         ramp_up_mw=ramp_up_mw,
         ramp_down_mw=ramp_down_mw,
-        startup_mw=edge_limits(unit.startup_limit_mw, ramp_up_mw),
+        startup_mw=startup_mw,
         shutdown_mw=shutdown_mw,
         shutdown_reserve_mw=shutdown_mw
         if with_reserve is None
-        else list(map(max, shutdown_mw, edge_limits(with_reserve, inf))),
+        else [max(shutdown_mw[t], at(with_reserve, t)) for t in hours],
         initial_mw=unit.initial_mw if (unit.initial_h or 0) > 0 else None,
     )
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ruc.case import Case
-from ruc.case.horizon import part_tables, series_fields
+from ruc.case.horizon import series_of
 from ruc.case.times import as_clock, has_offset, minute_of_day, minutes_between
 from ruc.case.validate import check_size
 from ruc.case.validate.values import label
@@ -91,7 +91,8 @@ def hints_of(case: Case) -> Horizon:
 
 def with_horizon(before: Case, case: Case, given: Horizon) -> Case:
     """Tables that were laid over ``before`` set the horizon, unless what is left of it has another."""
-    periods, series = given.periods or case.periods, _series_of(case)
+    periods = given.periods or case.periods
+    series = [(f"{label(part)}: {name}", values) for part, name, values in series_of(case)]
     if odd := next(((what, len(values)) for what, values in series if len(values) != periods), None):
         if periods == case.periods:
             return case
@@ -100,7 +101,7 @@ def with_horizon(before: Case, case: Case, given: Horizon) -> Case:
             f"but the case has {odd[1]} ({odd[0]}); make them alike"
         )
     # Values that the tables left alone are still the same objects.
-    earlier = {id(values) for _, values in _series_of(before)}
+    earlier = {id(values) for *_, values in series_of(before)}
     first_minute = minute_of_day(case.times[0]) if case.times else 0 if case.day else None
     own = replace(hints_of(case), period_min=case.period_min, first_minute=first_minute)
     own = replace(own, start_source="the case", times=case.times, is_dated=bool(case.times))
@@ -120,13 +121,3 @@ def with_horizon(before: Case, case: Case, given: Horizon) -> Case:
         times=times,
         notes=(*case.notes, *notes),
     )
-
-
-def _series_of(case: Case) -> list[tuple[str, tuple[object, ...]]]:
-    return [
-        (f"{label(part)}: {name}", values)
-        for table, kind in part_tables().items()
-        for part in getattr(case, table)
-        for name in series_fields(kind)
-        if isinstance(values := getattr(part, name), tuple)
-    ]

@@ -20,7 +20,7 @@ from ruc.formats.native.sheet.headings import note_labels
 from ruc.formats.native.sheet.measures import split_measure, words_of
 from ruc.formats.native.sheet.names import Names
 from ruc.formats.native.sheet.table import UNNAMED, Table
-from ruc.formats.native.sheet.totals import is_summary, is_whole_system
+from ruc.formats.native.sheet.totals import is_summary, is_whole_system, without_counts
 from ruc.formats.native.times.stamps import as_number, read_stamp
 from ruc.formats.native.times.time_column import shows_clock
 from ruc.runtime.words import listed
@@ -49,10 +49,11 @@ def read_hourly(
 
     ``horizon`` gives the day and the period to hours that lack them. With ``flags``, cells are yes or no.
     """
+    parts = known if isinstance(known, Names) else Names(known)
+    table = without_counts(table, parts.known) if flags else table
     if not table.rows:
         table.faults.append(f"{table.source} has no rows under its header")
         return []
-    parts = known if isinstance(known, Names) else Names(known)
     values = Values(table, name_key, parts, Names(zones), horizon or Horizon(), flags)
     times = time_columns(table, values.folded)
     names = _find(table, (name_key, "name"), _name_words(name_key), values.folded)

@@ -1,15 +1,13 @@
 """The names of parts, as other tables call them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from unicodedata import normalize
 
 from ruc.case import Case
 from ruc.case.horizon import part_tables
+from ruc.formats.native.cells import without_decimals
 from ruc.runtime.words import listed
-
-_DECIMALS = re.compile(r"(\d+)[.,]0+")
 
 
 class Names:
@@ -23,11 +21,6 @@ class Names:
     def resolve(self, name: str) -> str:
         """The known name that a cell means, or else the cell as it is."""
         return name if name in self.known else self._others.get(without_decimals(name), name)
-
-
-def without_decimals(name: str) -> str:
-    """pandas writes 7 as 7.0 in a column that has empty cells."""
-    return found[1] if name[-1:] == "0" and (found := _DECIMALS.fullmatch(name)) else name
 
 
 def notes_on_names(case: Case, tables: Iterable[str] = ()) -> Iterator[str]:

@@ -80,3 +80,12 @@ def without_total_rows(table: Table, is_part: Collection[str]) -> Table:
         f"{table.source}: its row {table.rows[totals[0]][names].strip()} was left out, as totals"
     )
     return parts
+
+
+def without_counts(table: Table, names: Collection[str]) -> Table:
+    """A table of flags without its totals, which count the flags and so are no flags themselves."""
+    counts = {label for label in (*table.header, *table.texts(0)) if is_total(label) and label not in names}
+    if counts:
+        table.notes.append(f"{table.source}: its totals were left out")
+    table = table.take(row for row, label in enumerate(table.texts(0)) if label not in counts)
+    return table.leave_out(column for column, heading in enumerate(table.header) if heading in counts)
