@@ -1,4 +1,4 @@
-"""Whether a case has the data without which an AC solution would mean nothing."""
+"""The data that a case needs for an AC solution to be meaningful."""
 
 from math import inf
 
@@ -6,7 +6,7 @@ from ruc.case import Case
 
 
 def lacking_ac_data(case: Case) -> dict[str, str]:
-    """What it lacks, each with what to give it."""
+    """The kinds of AC data that the case lacks, each with the columns that would supply it."""
     lacking = {}
     if not any(line.resistance_pu for line in case.lines):
         lacking["resistances"] = "the lines a resistance_pu"

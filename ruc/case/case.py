@@ -23,12 +23,12 @@ from ruc.case.parts import (
 from ruc.case.series import by_period
 
 TIE_REACTANCE_PU = 1e-5
-"""Stands in for a reactance of zero, which the DC model cannot divide by."""
+"""The reactance that replaces zero, which the DC model cannot divide by."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Case:
-    """Everything that a study is given. Change one with ``dataclasses.replace``."""
+    """The whole input of a study. Change a case with ``dataclasses.replace``."""
 
     name: str = "case"
     buses: tuple[Bus, ...]
@@ -43,9 +43,9 @@ class Case:
     outages: tuple[Outage, ...] = ()
     interfaces: tuple[Interface, ...] = ()
     splits: tuple[Split, ...] = field(default=(), repr=False)
-    """The only arrangements that its substations allow. With none, they are assumed."""
+    """The only splits that the substations allow. With none listed, the splits are assumed."""
     initial_splits: tuple[Split, ...] = field(default=(), repr=False)
-    """Those that hold when the horizon begins. Neither is in the digest of a day while it is empty."""
+    """The splits in place at the start. Neither field of splits is in a day's digest while empty."""
     periods: int = 1
     period_min: float = 60.0
     day: str = ""
@@ -58,9 +58,9 @@ class Case:
     base_mva: float = 100.0
     penalties: Penalties = field(default=Penalties())
     reserves_share_ramp: bool = False
-    """Whether holding a reserve takes from the ramp between periods."""
+    """Whether reserve that a unit holds uses up its ramp between periods."""
     notes: tuple[str, ...] = field(default=(), compare=False)
-    """What the user should know of how the case was read."""
+    """Notes for the user on how the case was read."""
 
     def __repr__(self) -> str:
         return (

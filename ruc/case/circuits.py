@@ -14,14 +14,14 @@ from ruc.case.validate import check_size
 from ruc.runtime.errors import InputError
 
 MOST_CIRCUITS = 100
-"""Of one line. Each circuit is monitored after the outage of each other, so the work grows as the square."""
+"""The most circuits in one line. Each is monitored after the outage of each other: quadratic work."""
 
 CircuitNames: TypeAlias = Mapping[str, tuple[str, ...]]
-"""By line, for the lines of several circuits."""
+"""The names of the circuits, by line, for the lines of several circuits."""
 
 
 def circuit_names(case: Case) -> CircuitNames:
-    """The first circuit keeps the line's name, and the next ends in ``_2``, or ``__2`` if that is taken."""
+    """Names for circuits: the line's own, then with ``_2`` and so on, or ``__2`` if that is taken."""
     parallel = [line for line in case.lines if line.parallel_circuits > 1]
     for line in parallel:
         if line.parallel_circuits > MOST_CIRCUITS:
@@ -43,7 +43,7 @@ def circuit_names(case: Case) -> CircuitNames:
 
 
 def each_circuit(lines: Iterable[str], names: CircuitNames) -> tuple[str, ...]:
-    """A list of lines, with all the circuits of each."""
+    """The names of all the circuits of some lines."""
     return tuple(dict.fromkeys(circuit for line in lines for circuit in names.get(line, (line,))))
 
 

@@ -1,4 +1,4 @@
-"""What a unit costs to run, in $/h against MW. The cost at minimum output includes the no-load cost."""
+"""A unit's running cost, in $/h against MW. The cost at minimum output includes the no-load cost."""
 
 from bisect import bisect_right
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Polynomial:
         return cost
 
     def corners_mw(self, min_mw: float, max_mw: float, segments: int) -> list[float]:
-        """The outputs strictly between the limits at which so many equal chords meet."""
+        """The outputs strictly between the limits at which ``segments`` equal chords meet."""
         if not is_curved(self):
             return []
         return [min_mw + (max_mw - min_mw) * step / segments for step in range(1, segments)]
@@ -61,7 +61,7 @@ def breakpoints(curve: Curve, min_mw: float, max_mw: float, segments: int) -> li
 
 
 def convex_hull(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """The corners that remain when those on or above a chord are dropped."""
+    """The lower convex hull of points in rising order of MW, by the monotone chain algorithm."""
     hull: list[tuple[float, float]] = []
     for mw, cost in points:
         while len(hull) > 1:

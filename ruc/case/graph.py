@@ -23,7 +23,7 @@ def find_bridges(bus_count: int, from_index: np.ndarray, to_index: np.ndarray) -
 
 
 def cycle_labels(bus_count: int, from_index: np.ndarray, to_index: np.ndarray) -> np.ndarray:
-    """A label for each line. A bridge has zero, and two lines that form a cut have the same."""
+    """A cycle-space label for each line. A bridge has zero, and two lines that form a cut are equal."""
     # One extra bus joins the islands, so that one search spans them all.
     roots = np.unique(find_islands(bus_count, from_index, to_index), return_index=True)[1]
     joined = _graph(bus_count + 1, np.r_[from_index, roots], np.r_[to_index, np.full(len(roots), bus_count)])
@@ -47,7 +47,7 @@ def cycle_labels(bus_count: int, from_index: np.ndarray, to_index: np.ndarray) -
 
 
 def without(labels: np.ndarray, removed: Iterable[int]) -> np.ndarray | None:
-    """The labels once some lines are gone, or ``None`` where losing them splits the network."""
+    """The labels after some lines are removed, or ``None`` if their removal splits the network."""
     for line in removed:
         label = int(labels[line])
         if label == 0:
@@ -58,7 +58,7 @@ def without(labels: np.ndarray, removed: Iterable[int]) -> np.ndarray | None:
 
 
 def disconnects(labels: np.ndarray, lines: Iterable[int]) -> bool:
-    """Whether losing these lines together splits the network."""
+    """Whether the loss of these lines together splits the network, by Gaussian elimination over GF(2)."""
     basis: list[int] = []
     for label in labels[list(lines)].tolist():
         for earlier in basis:

@@ -1,4 +1,4 @@
-"""A case's horizon: which periods make a day, and cutting a window out of it."""
+"""A case's horizon: the periods of each day, and windows of periods."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import fields, replace
@@ -41,7 +41,7 @@ def series_of(case: Case) -> list[tuple[Any, str, tuple[Any, ...]]]:
 
 
 def day_periods(case: Case, day: date) -> range:
-    """The periods of a dated case that begin on a day, counted from 0. Empty where it has none."""
+    """The periods of a dated case that begin on a day, counted from 0. The range may be empty."""
     if case.times:
         first, end = (
             find(case.times, str(day), key=lambda time: time[:10]) for find in (bisect_left, bisect_right)
@@ -60,7 +60,7 @@ def last_day(case: Case) -> date:
 
 
 def minutes_of_day(case: Case, periods: range) -> tuple[float, float]:
-    """When some periods of one day begin and end, in minutes of the clock since midnight."""
+    """The start and the end of some periods of one day, in minutes of the clock since midnight."""
     if case.times:
         return minute_of_day(case.times[periods[0]]), minute_of_day(case.times[periods[-1]]) + case.period_min
     start_min = periods[0] * case.period_min % MINUTES_A_DAY
@@ -68,7 +68,7 @@ def minutes_of_day(case: Case, periods: range) -> tuple[float, float]:
 
 
 def part_day_notes(case: Case, day: date) -> list[str]:
-    """A note where the times cover only some of a day that the case has."""
+    """A note if the case's times cover only part of the day."""
     periods = day_periods(case, day)
     if not case.times or minutes_of_day(case, periods) == (0, MINUTES_A_DAY):
         return []

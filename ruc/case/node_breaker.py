@@ -19,16 +19,16 @@ from ruc.case.parts import Bus, Line, Split
 from ruc.case.substations import LOAD, TABLE_OF_KIND, Element, bus_fields, elements_by_bus
 
 ADDED = "\x1f"
-"""Begins the names of the added nodes and lines, to keep them apart from the case's own."""
+"""The prefix of the added nodes and lines, which keeps their names apart from the case's own."""
 BAY_REACTANCE_PU = 0.1
-"""Any value would do."""
+"""The reactance of a bay. A bay is radial, so any value would do."""
 COUPLER_SUSCEPTANCE = 180 / math.pi
-"""An open line's "flow" is its susceptance times the angle across it. So a coupler's is in degrees."""
+"""An open line's "flow" is its susceptance times its angle, so a coupler's "flow" is in degrees."""
 LOAD_FIELDS = ("load_mw", "load_mvar", "shunt_mw", "shunt_mvar", "participation")
 
 
 class Substation(NamedTuple):
-    """By index. The coupler and the bays run from the bus, which is the first bar."""
+    """A splittable bus, by indices. The coupler and the bays run from the bus, which is the first bar."""
 
     bus: int
     coupler: int
@@ -38,14 +38,14 @@ class Substation(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NodeBreakerCase(Case):
-    """The added nodes and lines come after the case's own, and in the same order as each other."""
+    """A case with couplers and bays. Added nodes and lines follow the case's own, in matching order."""
 
     bus_branch: Case
-    """The case that it was made from."""
+    """The original case, without couplers and bays."""
     substations: dict[int, Substation]
-    """By coupler."""
+    """The substations, by the index of their coupler."""
     elements: tuple[Element, ...]
-    """What each line stands for. A coupler has the name of its bus."""
+    """The element that each line stands for. A coupler has the name of its bus."""
 
     @cached_property
     def bus_of_node(self) -> np.ndarray:
@@ -58,11 +58,11 @@ class NodeBreakerCase(Case):
         return {self.buses[each.bus].name: each for each in self.substations.values()}
 
     def node_of(self, added_line: int) -> int:
-        """At the far end of a bay or a coupler."""
+        """The index of the node at the far end of a bay or a coupler."""
         return added_line - len(self.bus_branch.lines) + len(self.bus_branch.buses)
 
     def locate(self, splits: Iterable[Split]) -> dict[tuple[int, tuple[int, ...]], str]:
-        """The names of those at its substations, by their coupler and the lines and bays that they move."""
+        """The names of the splits at substations, by their coupler and the lines and bays that move."""
         found: dict[tuple[int, tuple[int, ...]], str] = {}
         for split in splits:
             if (at := self._at_bus.get(split.bus)) is not None:
@@ -76,12 +76,12 @@ class NodeBreakerCase(Case):
 
 
 def bus_branch(case: Case) -> Case:
-    """The case as the user gave it, whichever form this is."""
+    """The case as the user gave it, without couplers and bays."""
     return case.bus_branch if isinstance(case, NodeBreakerCase) else case
 
 
 def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = ()) -> NodeBreakerCase:
-    """With a substation at each of some buses, and wherever some splits or the initial ones need one."""
+    """The case with a substation at ``buses``, and at the buses of ``splits`` and the initial splits."""
     needed = (*splits, *case.initial_splits)
     wanted, at_bus = {*buses, *(split.bus for split in needed)}, elements_by_bus(case)
     named = {element for split in (*case.splits, *needed) for element in split.elements}
@@ -113,7 +113,7 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
 
 
 def with_second_bars(case: Case, splits: Iterable[tuple[str, Iterable[Element]]]) -> Case:
-    """Some splits typed in: a further bus for each, with what moves, and a further line as its coupler."""
+    """The case with some splits built in: each second bar is a new bus, and its coupler a new line."""
     nodes, lines = [], []
     places: dict[tuple[str, Element], str] = {}
     for bus, elements in splits:
@@ -137,7 +137,7 @@ def _without_load(bus: Bus) -> Bus:
 def _reconnected(
     case: Case, places: dict[tuple[str, Element], str], nodes: list[Bus], lines: list[Line]
 ) -> dict[str, Any]:
-    """The case's tables with further nodes and lines, and with some elements of a bus at one of those."""
+    """The case's tables with the new nodes and lines, and each element in ``places`` moved to its node."""
 
     def moved(part: Any, kind: str) -> Any:
         ends = {field: places.get((getattr(part, field), (kind, part.name))) for field in bus_fields(kind)}

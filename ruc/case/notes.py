@@ -1,4 +1,4 @@
-"""What is legal in a valid case, but may not be what the user meant."""
+"""Notes on data that is valid, but may not be what the user meant."""
 
 from collections.abc import Iterator
 
@@ -10,9 +10,9 @@ from ruc.case.series import by_period
 from ruc.case.validate import some_of
 
 MOST_TYPICAL_REACTANCE_PU = 1.0
-"""Of the median line, on 100 MVA. Transmission grids have 0.01 to 0.3."""
+"""The largest plausible reactance of the median line, on 100 MVA. Transmission has 0.01 to 0.3."""
 MOST_RATED_ANGLE_RAD = 2 * np.pi
-"""Across one line at its rating."""
+"""The largest plausible angle across a line at its rating."""
 
 
 def notes_on(case: Case) -> list[str]:
@@ -44,7 +44,7 @@ def notes_on(case: Case) -> list[str]:
 
 
 def notes_on_ratings(case: Case) -> list[str]:
-    """Raising or lifting a line's ``limit_mw`` leaves its emergency rating as it was."""
+    """A note on emergency ratings below the normal limit, as raising ``limit_mw`` alone can leave them."""
     names = [
         f"line {line.name}"
         for line in case.lines
@@ -55,7 +55,7 @@ def notes_on_ratings(case: Case) -> list[str]:
 
 
 def _with_large_reactance(case: Case) -> list[Line]:
-    """Feeders and equivalents do have large ones, but not with the load or the rating of a main line."""
+    """Lines whose reactance is too large for their load or rating. Lightly loaded feeders pass."""
     reactance_pu = np.array([abs(line.reactance_pu) * 100 / case.base_mva for line in case.lines])
     large = reactance_pu > MOST_TYPICAL_REACTANCE_PU
     if not large.any():
@@ -65,7 +65,7 @@ def _with_large_reactance(case: Case) -> list[Line]:
     if np.median(reactance_pu) > MOST_TYPICAL_REACTANCE_PU:
         large &= np.median(reactance_pu) * peak_mw / 100 > 1
     else:
-        # A rating above all the load stands for none.
+        # A rating above all the load means no limit.
         rated_mw = np.where(limit_mw < 2 * np.abs(case.load_mw).sum(axis=1).max(), limit_mw, 0)
         large &= reactance_pu * rated_mw / 100 > MOST_RATED_ANGLE_RAD
     return [case.lines[index] for index in np.flatnonzero(large)]

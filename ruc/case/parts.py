@@ -18,14 +18,14 @@ RESPONSE_MIN = {
 """The kinds of reserve, each with its usual response time."""
 
 CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
-"""Upward reserves, fastest first. Within a zone, what is left over of one counts towards the next."""
+"""Upward reserves, fastest first. Within a zone, a surplus of one kind counts towards the next."""
 
 Trajectory: TypeAlias = tuple[tuple[float, float], ...]
-"""``(hours, MW)``, nearest first. Each holds from the step before it up to so many hours away."""
+"""Steps of ``(hours, MW)``, nearest first. A step holds from the step before it up to its hours."""
 
 
 def _added(default: Any) -> Any:
-    """A field that came after format version 1. It is not in ``repr``, on which stored digests rest."""
+    """A field added after format version 1. It is left out of ``repr``, on which stored digests rest."""
     return field(default=default, repr=False)
 
 
@@ -33,27 +33,27 @@ def _added(default: Any) -> Any:
 class Part:
     name: str
     place: str = field(default="", compare=False, repr=False)
-    """Where a reader found it, for messages: ``line 41, branch 4``."""
+    """The part's place in its file, for messages: ``line 41, branch 4``."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bus(Part):
     load_mw: Series = 0.0
     shunt_mw: float = 0.0
-    """Drawn at 1 p.u. voltage. The DC model counts it as load."""
+    """The power drawn at 1 p.u. voltage. The DC model counts it as load."""
     zone: str = ""
     reference: bool = False
-    """Its price is the energy component in its island. An island with none takes its first bus."""
+    """Whether the bus's LMP is its island's energy component. The default is the island's first bus."""
     base_kv: float = 0.0
     latitude: float | None = None
     longitude: float | None = None
     load_mvar: Series = 0.0
     shunt_mvar: float = 0.0
-    """Injected at 1 p.u. voltage."""
+    """The reactive power injected at 1 p.u. voltage."""
     min_voltage_pu: float = 0.9
     max_voltage_pu: float = 1.1
     participation: float = _added(0.0)
-    """Its weight in making up a lost unit's output. In an island where no bus has one, load is the weight."""
+    """The bus's weight in replacing a lost unit's output. If an island has none, load is the weight."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -65,21 +65,21 @@ class Line(Part):
     reactance_pu: float
     limit_mw: Series = inf
     emergency_limit_mw: Series | None = None
-    """Holds after an outage. ``None`` is the same as ``limit_mw``."""
+    """The limit after an outage. ``None`` is the same as ``limit_mw``."""
     tap: float = 1.0
     shift_deg: Series = 0.0
     min_angle_deg: float = -inf
     max_angle_deg: float = inf
-    """Bounds the from bus's angle less the to bus's, while the line is closed and before any outage."""
+    """Limits on the from bus's angle minus the to bus's, for a closed line before any outage."""
     in_service: Flags = True
     switchable: bool = True
     initial_open_h: float = 0.0
-    """How long switching has held it open when the horizon begins."""
+    """The hours for which switching has held the line open when the horizon begins."""
     overload_price: float | None = None
     resistance_pu: float = 0.0
     charging_pu: float = 0.0
     parallel_circuits: float = _added(1.0)
-    """How many equal circuits in parallel it stands for. Its other fields are those of all together."""
+    """The number of equal circuits in parallel. The other fields describe all the circuits together."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -108,15 +108,15 @@ class Unit(Part):
     """False for wind, sun and the like, which are on whenever they are in service."""
     must_run: Flags = False
     in_service: Flags = True
-    """False forces it off, whatever ``must_run`` says."""
+    """False forces the unit off, whatever ``must_run`` says."""
     min_up_h: float = 0.0
     min_down_h: float = 0.0
     ramp_up_mw_per_h: float = inf
     ramp_down_mw_per_h: float = inf
     startup_limit_mw: Series | None = None
-    """Most output in its first period on. ``None`` is its minimum plus one period's ramp."""
+    """The most output in the first period on. ``None`` is the minimum plus one period's ramp."""
     shutdown_limit_mw: Series | None = None
-    """Most output in its last period on. ``None`` is its minimum plus one period's ramp."""
+    """The most output in the last period on. ``None`` is the minimum plus one period's ramp."""
     startup_costs: tuple[tuple[float, float], ...] = ()
     """``(hours off, $)``, hottest first. A start pays the last step reached, and at least the first."""
     shutdown_cost: float = 0.0
@@ -126,18 +126,18 @@ class Unit(Part):
     """Output just before the start. ``None``: no ramp or shut-down limit binds the first period."""
     regulation_min_mw: Series | None = None
     regulation_max_mw: Series | None = None
-    """The band that output and reserves stay within while it regulates. ``None`` is its own limit."""
+    """The band for output and reserves while the unit regulates. ``None`` is the unit's own limit."""
     min_mvar: float = -inf
     max_mvar: float = inf
     mvar_per_mw: float | None = _added(None)
-    """Holds its power factor constant, in place of the reactive limits."""
+    """The ratio of MVAr to MW of a constant power factor, which replaces the reactive limits."""
     shutdown_reserve_limit_mw: Series | None = _added(None)
-    """Most output plus headroom reserve in its last period on, where that is above its shut-down limit."""
+    """The most output plus headroom reserve in the last period on, if above the shut-down limit."""
     committed: Flags | None = _added(None)
-    """Where a given commitment has it on. It stays on there, and its other hours count as added."""
+    """The hours on in a given commitment. The unit stays on in them, and other hours count as added."""
     startup_curve: Trajectory = _added(())
     shutdown_curve: Trajectory = _added(())
-    """What it gives, at no cost, while it is off before a start and after a stop."""
+    """The unit's output, at no cost, while it is off before a start and after a stop."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -155,7 +155,7 @@ class Storage(Part):
     min_mwh: Series = 0.0
     min_charge_mw: Series = 0.0
     min_discharge_mw: Series = 0.0
-    """The least while it charges or discharges at all."""
+    """The least rates while the store charges or discharges at all."""
     charge_efficiency: Series = 1.0
     discharge_efficiency: Series = 1.0
     leak_per_h: Series = 0.0
@@ -166,12 +166,12 @@ class Storage(Part):
     charge_price: Series = 0.0
     discharge_price: Series = 0.0
     simultaneous: Flags = False
-    """Whether it may charge and discharge in one period."""
+    """Whether the store may charge and discharge in one period."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Bid(Part):
-    """Load that is served only up to a price. What it pays counts against the cost."""
+    """Load that is served only up to a price. The bid's value is subtracted from the cost."""
 
     bus: str
     max_mw: Series
@@ -199,26 +199,26 @@ class Reserve(Part):
     kind: str = "spinning"
     direction: str = "up"
     response_min: float | None = None
-    """``None`` is the usual time of its kind."""
+    """The response time. ``None`` is the usual time for the kind of reserve."""
     zone: str = ""
     units: tuple[str, ...] | None = None
-    """Who may provide it. ``None`` is every committable unit in ``zone``, or anywhere without one."""
+    """The eligible units. ``None`` is every committable unit in ``zone``, or in the case if no zone."""
     product: str = ""
-    """Requirements on one product, as a zone's and the system's, count the same MW. Default: its name."""
+    """The product, by default the reserve's name. Requirements on one product count the same MW."""
     shortfall_price: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ReserveOffer:
-    """A unit's terms for a reserve product. With none, it offers all it can while on, for nothing."""
+    """A unit's terms for a reserve product. A unit with no offer gives all it can while on, for free."""
 
     unit: str
     product: str
     price: Series = 0.0
     max_mw: Series = inf
-    """Most while on, the faster products of the cascade included."""
+    """The most reserve while the unit is on, including the faster products of the cascade."""
     offline_mw: Series = 0.0
-    """Most while off, the faster products of the cascade included."""
+    """The most reserve while the unit is off, including the faster products of the cascade."""
     place: str = field(default="", compare=False, repr=False)
 
 
@@ -236,7 +236,7 @@ class Split(Part):
 
     bus: str
     elements: tuple[tuple[str, str], ...]
-    """``(kind, name)`` of what moves to the second bar. The bus's load has the bus's name."""
+    """The ``(kind, name)`` of each element on the second bar. The bus's load has the bus's name."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -249,13 +249,13 @@ class Interface(Part):
     max_mw: Series = inf
     emergency_min_mw: Series = -inf
     emergency_max_mw: Series = inf
-    """Hold after an outage."""
+    """The limits after an outage."""
     overload_price: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Penalties:
-    """What a MWh of each violation costs, where a line, an interface or a reserve has no price of its own."""
+    """The price of a MWh of each violation, unless a line, an interface or a reserve has its own price."""
 
     unserved_price: float = 10_000.0
     surplus_price: float = 10_000.0

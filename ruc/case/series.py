@@ -42,5 +42,5 @@ def by_period(rows: Iterable[Series | Flags], periods: int) -> np.ndarray:
 
 
 def whole_periods(hours: float, period_h: float) -> int:
-    """The fewest periods that last at least so many hours."""
+    """The fewest periods that last at least ``hours``."""
     return max(0, math.ceil(hours / period_h - 1e-9))

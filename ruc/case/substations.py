@@ -1,4 +1,4 @@
-"""What is connected at each bus, and which buses may be split."""
+"""The elements at each bus, and the buses that may be split."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable
@@ -9,10 +9,10 @@ from ruc.case.series import by_period
 from ruc.runtime.words import quoted
 
 Element: TypeAlias = tuple[str, str]
-"""Its kind and its name."""
+"""The kind and the name of something that is connected at a bus."""
 
 LOAD = "load"
-"""A bus's load and shunts, which go to one bar together. It has the bus's name."""
+"""The kind of a bus's load and shunts, which go to one bar together under the bus's name."""
 TABLE_OF_KIND = {
     "line": "lines",
     "unit": "units",
@@ -23,7 +23,7 @@ TABLE_OF_KIND = {
 }
 KINDS = (*TABLE_OF_KIND, LOAD)
 LEAST_LINES_A_BAR = 2
-"""Of an assumed arrangement. A bar with one line is little more than that line opened."""
+"""The fewest lines on a bar of an assumed split. A bar with one line is much like that line opened."""
 
 
 def bus_fields(kind: str) -> tuple[str, ...]:
@@ -31,7 +31,7 @@ def bus_fields(kind: str) -> tuple[str, ...]:
 
 
 def elements_by_bus(case: Case) -> dict[str, list[Element]]:
-    """In the order of ``KINDS``, and then of the case. Every bus has a load, though it may be zero."""
+    """The elements at each bus, in the order of ``KINDS``. Every bus has a load, though it may be zero."""
     found: dict[str, list[Element]] = {bus.name: [] for bus in case.buses}
     for kind, table in TABLE_OF_KIND.items():
         for part in getattr(case, table):
@@ -41,7 +41,7 @@ def elements_by_bus(case: Case) -> dict[str, list[Element]]:
 
 
 def splittable_buses(case: Case, among: Collection[str] | None = None) -> list[str]:
-    """Those of the case's table of splits. With no table, those with enough lines for both bars."""
+    """The buses in the case's table of splits or, with no table, those with enough lines for two bars."""
     if case.splits:
         able = {split.bus for split in case.splits}
     else:
@@ -55,5 +55,5 @@ def splittable_buses(case: Case, among: Collection[str] | None = None) -> list[s
 
 
 def describe(elements: Iterable[Element]) -> str:
-    """As in ``line C8, unit 309_WIND_1, load``."""
+    """Elements in words, as in ``line C8, unit 309_WIND_1, load``."""
     return ", ".join(kind if kind == LOAD else f"{kind} {quoted(name, ',;')}" for kind, name in elements)

@@ -9,13 +9,13 @@ from ruc.case.case import Case
 
 MINUTES_A_DAY = 24 * 60
 CLOCK_CHANGE_MIN = 60
-"""How far daylight saving time moves the clocks."""
+"""The minutes by which daylight saving time moves the clocks."""
 
 _FORM = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d([+-]\d\d:\d\d)?", re.ASCII)
 
 
 def is_time(text: object) -> bool:
-    """Whether it has the form of ``Case.times``."""
+    """Whether a value has the form of ``Case.times``."""
     try:
         return isinstance(text, str) and bool(_FORM.fullmatch(text) and datetime.fromisoformat(text))
     except ValueError:
@@ -35,7 +35,7 @@ def has_offset(time: str) -> bool:
 
 
 def minutes_between(earlier: str, later: str) -> float:
-    """True minutes where both have an offset, and otherwise minutes of the clock."""
+    """The minutes that pass if both times have an offset, and otherwise the minutes of the clock."""
     end = None if has_offset(earlier) and has_offset(later) else 16
     return (datetime.fromisoformat(later[:end]) - datetime.fromisoformat(earlier[:end])) / timedelta(
         minutes=1
@@ -43,20 +43,20 @@ def minutes_between(earlier: str, later: str) -> float:
 
 
 def start_times(case: Case) -> tuple[str, ...]:
-    """Its times, or those that its day implies. Empty for a case with no dates."""
+    """The start of each period, from the case's ``times`` or its ``day``. Empty if it has no dates."""
     if case.times or not case.day:
         return case.times
     return regular_times(case.day, case.period_min, case.periods)
 
 
 def regular_times(day: str, period_min: float, periods: int) -> tuple[str, ...]:
-    """From the midnight that begins a day, on a clock that never changes."""
+    """The starts of periods from the midnight that begins a day, with no change of the clocks."""
     midnight, step = datetime.fromisoformat(day), timedelta(minutes=period_min)
     return tuple((midnight + t * step).isoformat(timespec="minutes") for t in range(periods))
 
 
 def time_faults(case: Case) -> Iterator[str]:
-    """For a case whose ``periods`` and ``period_min`` are sound."""
+    """The faults of ``Case.times``. The case's ``periods`` and ``period_min`` must be valid."""
     times = case.times
     if not isinstance(times, tuple):
         yield f"times must be a tuple of text, not {type(times).__name__}"
@@ -75,7 +75,7 @@ def time_faults(case: Case) -> Iterator[str]:
 
 
 def _step_faults(times: tuple[str, ...], period_min: float) -> Iterator[str]:
-    """Without offsets, a change of the clocks shows as a jump, of which a day can have one."""
+    """The first wrong step between times. Without offsets, the clocks may jump once a day."""
     jumped_on = ""
     for earlier, later in pairwise(times):
         jump_min = abs(minutes_between(earlier, later) - period_min)

@@ -1,4 +1,4 @@
-"""What units give while they are off: on the way up to a start, and on the way down from a stop."""
+"""Start-up and shut-down curves: the output of units that are off, before a start and after a stop."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from ruc.case.series import whole_periods
 
 
 def by_periods_away(curve: Trajectory, period_h: float) -> list[float]:
-    """The MW of each period, from the one next to the start or the stop."""
+    """A curve's MW by period, beginning with the period next to the start or the stop."""
     output_mw: list[float] = []
     for hours, mw in curve:
         output_mw += [mw] * (whole_periods(hours, period_h) - len(output_mw))
@@ -18,20 +18,20 @@ def by_periods_away(curve: Trajectory, period_h: float) -> list[float]:
 
 
 def left_of_earlier_stop(unit: Unit, period_h: float) -> list[float]:
-    """The MW in the first periods of a unit that stopped shortly before them."""
+    """The output in the first periods of a unit that stopped shortly before the horizon."""
     if unit.initial_h is None or unit.initial_h > 0:
         return []
     return by_periods_away(unit.shutdown_curve, period_h)[whole_periods(-unit.initial_h, period_h) :]
 
 
 def most_off_mw(unit: Unit) -> float:
-    """The two curves add up where they overlap."""
+    """An upper bound on a unit's output while off. The two curves add up where they overlap."""
     curves = (unit.startup_curve, unit.shutdown_curve)
     return sum(max((mw for _, mw in curve), default=0.0) for curve in curves)
 
 
 def off_output_mw(case: Case, on: np.ndarray) -> np.ndarray:
-    """Periods by units, as ``on`` is."""
+    """The output of units that are off, under the commitment ``on``. Both arrays are periods by units."""
     output_mw = np.zeros(on.shape)
 
     def add(periods_mw: np.ndarray, curve_mw: list[float]) -> None:
@@ -51,6 +51,6 @@ def off_output_mw(case: Case, on: np.ndarray) -> np.ndarray:
 
 
 def without_curves(case: Case) -> Case:
-    """For a study of one hour, in which nothing starts or stops."""
+    """The case without start-up and shut-down curves, for a study of one hour."""
     units = [replace(u, startup_curve=(), shutdown_curve=()) if most_off_mw(u) else u for u in case.units]
     return replace(case, units=tuple(units))

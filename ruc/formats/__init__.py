@@ -1,4 +1,4 @@
-"""Reading a case, from any format."""
+"""The readers of a case, for every format."""
 
 from ruc.formats.libraries import Network
 from ruc.formats.reading import as_case, read

@@ -10,7 +10,7 @@ PGLIB_PREFIX = "pglib:"
 
 
 def cases_folder() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
+    """The folder of bundled cases: inside the package in a wheel, and beside the package in a checkout."""
     package = Path(__file__).resolve().parents[1]
     return package / "cases" if (package / "cases").is_dir() else package.parent / "cases"
 

@@ -1,4 +1,4 @@
-"""Telling the formats apart by what a file holds, whatever its name."""
+"""Detection of a case's format from its content, whatever the file's name."""
 
 import re
 from dataclasses import replace
@@ -98,7 +98,7 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
 
 
 def matpower_tables(source: Any) -> Tables | None:
-    """The matrices of a case that has been read, where it is a file or a dictionary of MATPOWER's."""
+    """The matrices of a case that has been read, or ``None`` if its source is not MATPOWER's."""
     diagnostics = Diagnostics("")
     if library_of(source) or (isinstance(source, Path) and source.is_dir()):
         return None

@@ -1,4 +1,4 @@
-"""What a reader finds on its way through a file: faults that stop it, and notes for the user."""
+"""A reader's findings in a file: faults, which stop the reading, and notes for the user."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,11 +17,11 @@ MOST_NAMES_SHOWN = 8
 
 
 class Fault(Exception):
-    """What is wrong with the record being read. ``Diagnostics.at`` gives it its place."""
+    """A fault in the record that is being read. ``Diagnostics.at`` adds the record's place."""
 
 
 class Diagnostics:
-    """Collects faults, so that all are reported at once, and notes, so that each kind is said once."""
+    """A file's faults, to be reported all at once, and its notes, to be given once for each kind."""
 
     def __init__(self, source: str) -> None:
         self.source = source
@@ -33,14 +33,14 @@ class Diagnostics:
         self.faults.append(f"{place}: {message}" if place else message)
 
     def note(self, message: str, *names: str) -> None:
-        """Names given with the same message are listed together after it."""
+        """Add a note. All the names that are given with one message are listed after that message."""
         self._notes[message].extend(names)
 
     @contextmanager
     def at(self, place: str, *, vital: bool = False) -> Iterator[None]:
-        """Records a ``Fault`` raised in the block, and goes on after the block.
+        """A block whose ``Fault`` is recorded at ``place``. Reading goes on after the block.
 
-        Other parts refer to a ``vital`` one, so without it the case is not validated.
+        Other parts refer to a ``vital`` part, so a fault in such a part skips the case's validation.
         """
         try:
             yield
@@ -49,7 +49,7 @@ class Diagnostics:
             self._whole &= not vital
 
     def stop_if_faulty(self) -> None:
-        """For faults after which no case can be built."""
+        """Raise the faults so far as one error. Call this where no case could be built after them."""
         if self.faults:
             raise InputError(list_faults(self.source, self.faults))
 

@@ -1,4 +1,4 @@
-"""PyPSA and pandapower: knowing their objects without importing them, and keeping them quiet."""
+"""PyPSA and pandapower as optional libraries: their objects, their import, their logs and errors."""
 
 import logging
 import warnings
@@ -16,7 +16,7 @@ _LIBRARY_OF = {("pypsa", "Network"): "pypsa", ("pandapower", "pandapowerNet"): "
 
 
 def library_of(source: object) -> str | None:
-    """``pypsa`` or ``pandapower``, for a network of either."""
+    """The library that a network belongs to, ``pypsa`` or ``pandapower``, found without importing it."""
     kinds = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__)
     return next((_LIBRARY_OF[kind] for kind in kinds if kind in _LIBRARY_OF), None)
 
@@ -39,7 +39,7 @@ def using(library: str, source: str) -> Iterator[Any]:
 
 @contextmanager
 def failing_as(failure: str, remedy: str) -> Iterator[None]:
-    """Around a library's own code, which can fail on damaged input with an error of any kind."""
+    """A block that turns any error into an ``InputError``, for a library's code on damaged input."""
     try:
         yield
     except InputError:

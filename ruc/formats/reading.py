@@ -1,4 +1,4 @@
-"""From a name, a file or a folder to a valid case."""
+"""The way from a name, a file or a folder to a valid case."""
 
 import math
 import os
@@ -86,7 +86,7 @@ def read(
 
 
 def as_case(given: Case | Network) -> Case:
-    """For a study, which takes a network of PyPSA or pandapower in place of its case."""
+    """The case that a study is given, read first if it is a network of PyPSA or pandapower."""
     if library_of(given):
         return read(given)
     if not isinstance(given, Case):
@@ -95,7 +95,7 @@ def as_case(given: Case | Network) -> Case:
 
 
 def _locate(source: str | Path) -> Path:
-    """A bundled name wins over a file of that name, which ``./name`` still reaches."""
+    """The path of a source. A bundled name wins over a file of that name, which ``./name`` reaches."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"a case is read from a name, a path, a network or a dictionary, not {type(source).__name__}"
@@ -154,7 +154,7 @@ def _cut(case: Case, subject: str, day: date | None, hours: float | None) -> Cas
         if not case.day:
             raise InputError(f"--day does not apply to {subject}, which has no dates")
         of_day = day_periods(case, day)
-        # A period of more than a day may leave none to begin on it.
+        # With periods longer than a day, a day may have no period that begins on it.
         if not (of_day if case.times else case.day <= str(day) and of_day.start < case.periods):
             raise InputError(f"{subject} has no data for {day}; its days are {case.day} to {last_day(case)}")
         first = of_day.start

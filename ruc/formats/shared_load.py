@@ -1,7 +1,7 @@
 """Load that many buses share by weights, which is multiplied out only for the periods that are studied.
 
-A year of one system's load is small, and a year of each bus's is not. So until the horizon is cut, such a
-bus holds the series that it shares, which is one object for them all, and its entry in ``Scalings`` waits.
+A year of the system's load is small, but a year of each bus's load is not. So until the horizon is cut,
+those buses all hold the same series, and ``Scalings`` holds the function that gives each bus its share.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from ruc.case.series import Series
 from ruc.case.validate import check_case_size
 
 Scalings: TypeAlias = dict[str, Callable[[Bus], Bus]]
-"""By a bus's name, the function that gives the bus its own part of the series that it holds."""
+"""The function that gives a bus its share of the series that it holds, by the bus's name."""
 
 
 def scaled(values: Series, weight: ArrayLike, total_weight: ArrayLike = 1.0) -> Series:

@@ -66,7 +66,7 @@ def test_the_rows_of_a_case_in_another_format_are_its_order(read, inputs, tmp_pa
         ("CT_TLOAD 7 CT_LOAD_FIX_P CT_REL 2", "no row 7; give a bus's row"),
         ("CT_TAREALOAD 0 CT_LOAD_FIX_P CT_REL 2", "no area 0"),
         ("CT_TLOAD 1 CT_LOAD_FIX_P CT_REP 5", "bus row 1 has no load to scale to 5 MW"),
-        ("CT_TAREALOAD 2 CT_LOAD_DIS_P CT_REP 5", "a generator of a dispatchable load"),
+        ("CT_TAREALOAD 2 CT_LOAD_DIS_P CT_REP 5", "a dispatchable load into a generator"),
     ],
 )
 def test_a_change_that_fits_no_load_is_refused(read, row, message):

@@ -1,4 +1,4 @@
-"""Finding every fault of a case at once."""
+"""Validation, which reports every fault of a case at once."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ from ruc.case.validate.values import LARGEST, is_number, label, value_faults
 from ruc.runtime.errors import InputError, list_faults
 
 MOST_PARTS = 1_000_000
-"""Of each kind: buses, lines, units and so on."""
+"""The most parts of each kind: buses, lines, units and so on."""
 MOST_PERIODS = 110_000
 MOST_PART_PERIODS = 200_000_000
 
@@ -31,7 +31,7 @@ def validate(case: Case, source: str, faults: Sequence[str] = (), *, is_studied:
 
 
 def check_size(source: str, periods: int, **counts: int) -> None:
-    """Refuse a case past the size limits. A reader calls it before it builds anything that large."""
+    """Refuse a case past the size limits. Readers call this before they build anything large."""
     for table, count in counts.items():
         if count > MOST_PARTS:
             raise InputError(f"{source} has {count:,} {table}; the limit is {MOST_PARTS:,}")
@@ -45,7 +45,7 @@ def check_size(source: str, periods: int, **counts: int) -> None:
 
 
 def check_case_size(case: Case, source: str, periods: int) -> None:
-    """Refuse a study of so many of the case's periods, if that is past the size limits."""
+    """Refuse a study of ``periods`` periods of the case, if it would pass the size limits."""
     check_size(source, case.periods)
     check_size(source, periods, **{table: len(getattr(case, table)) for table in part_tables()})
 

@@ -14,7 +14,7 @@ ROUNDING_MW = 1e-6
 
 
 def commitment_faults(unit: Unit, case: Case) -> Iterator[str]:
-    """Were it on in the hours that are ``committed``, and in no others."""
+    """The rules that a unit would break if it were on in exactly its ``committed`` hours."""
     on = [bool(at(unit.committed or False, t)) for t in range(case.periods)]
     faults = [*_status_faults(unit, on, case), *_time_faults(unit, on, case)]
     return (f"unit {unit.name} {fault}" for fault in faults or _ramp_faults(unit, on, case))
@@ -29,7 +29,7 @@ def _status_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
 
 
 def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
-    """With no initial condition, a unit may have been as it is for any time."""
+    """Breaches of the minimum up and down times. With no initial condition, the first run is exempt."""
     was_on = _was_on(unit, on)
     lasted_h, t = inf if unit.initial_h is None else abs(unit.initial_h), 0
     for is_on, run in groupby(on):
@@ -47,7 +47,7 @@ def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
 
 
 def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
-    """Follows the range of output that the unit can have reached, hour by hour."""
+    """The first breach of a ramp limit, found by tracking the reachable range of output by hour."""
     up_mw, down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
     was_on = _was_on(unit, on)
     low_mw, high_mw = -inf, inf

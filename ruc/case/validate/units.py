@@ -11,13 +11,13 @@ from ruc.runtime.words import count
 
 ROUNDING_COST = 0.01
 ROUNDING_SHARE = 1e-6
-"""A corner may lie above the convex hull by the larger of these: $/h, and a share of its cost."""
+"""The tolerance of a corner above the convex hull is the larger of $/h and a share of its cost."""
 
 _CHORDS = 16
 
 
 def lacks_cost(unit: Unit) -> bool:
-    """Whether its source gave no cost, which a reader marks with a curve of no points."""
+    """Whether the unit's source gave no cost, which a reader marks with a curve of no points."""
     return isinstance(unit.cost, Piecewise) and not unit.cost.points
 
 
@@ -39,7 +39,7 @@ def unit_faults(unit: Unit, periods: int, period_h: float) -> Iterator[str]:
 
 
 def lowest_mwh(store: Storage) -> float:
-    """0, or less for a store that may run a debt of energy, as load that is put off does."""
+    """A store's lowest possible level: 0, or less if it may run a debt of energy, as deferred load does."""
     return min(0.0, extremes(store.min_mwh)[0])
 
 

@@ -16,7 +16,7 @@ from ruc.case.series import at
 from ruc.runtime.words import count
 
 LARGEST = 1e15
-"""Solvers take anything larger for infinite."""
+"""The largest finite value. Solvers take anything larger for infinite."""
 
 
 class Range(NamedTuple):
@@ -65,7 +65,7 @@ RANGES: dict[type, dict[Range, str]] = {
         POSITIVE: "overload_price",
     },
 }
-"""The fields that each range holds for. Any other number must be finite."""
+"""The fields that must lie in each range. Any other number must be finite."""
 
 ORDERED: dict[type, tuple[tuple[str, str], ...]] = {
     Bus: (("min_voltage_pu", "max_voltage_pu"),),
@@ -87,14 +87,14 @@ def noun(kind: type) -> str:
 
 
 def label(part: Any) -> str:
-    """How a message points at a part."""
+    """A part's place in its file, or else its kind and name, for a message."""
     if isinstance(part, ReserveOffer):
         return part.place or f"offer of {part.product} by unit {part.unit}"
     return part.place or f"{noun(type(part))} {part.name}"
 
 
 def in_hour(period: int, *values: Any) -> str:
-    """Names the hour, where any of the values changes with it."""
+    """The words that name the hour in a message, or nothing if all the values are constant."""
     return f" in hour {period + 1}" if any(isinstance(value, tuple) for value in values) else ""
 
 
@@ -105,7 +105,7 @@ def is_number(kind: type) -> bool:
 def value_faults(
     parts: Sequence[Any], kind: type, periods: int, unsound: set[int]
 ) -> Iterator[tuple[Any, str]]:
-    """Faults of parts of one kind. Adds to ``unsound`` the ids of those unfit for further checks."""
+    """The faults of parts of one kind. The ids of parts unfit for further checks join ``unsound``."""
     for name, (allowed, optional) in _numeric_fields(kind).items():
         values = list(map(attrgetter(name), parts))
         length = periods if name in series_fields(kind) else None

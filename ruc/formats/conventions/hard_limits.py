@@ -1,4 +1,4 @@
-"""For a source whose limits are all hard, and whose units may have none."""
+"""Bounds and penalties for formats whose limits are all hard, and whose units may have no limits."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
@@ -16,11 +16,11 @@ from ruc.formats.diagnostics import Diagnostics
 NO_LIMIT_MW = 1e9
 """The value that pandapower writes where a limit is not given, in its exports to MATPOWER too."""
 OVERLOAD_MARKUP = 10
-"""A line's shadow price is a difference of offers over one of PTDFs, so it may be many times any offer."""
+"""The ratio of penalty to dearest offer. A shadow price is a difference of offers over one of PTDFs."""
 MOST_PENALTY_POWER = 10
-"""Of ten, by which penalties may grow. One more would make a price that solvers take for infinite."""
+"""The largest power of ten that multiplies penalties. Solvers take a higher price for infinite."""
 LEAST_EFFICIENCY = 1e-4
-"""A DC line or a store that delivers less is only a place to dump power."""
+"""The least efficiency that counts. A DC line or a store that delivers less only dumps power."""
 
 
 def output_range(min_mw: float, max_mw: float) -> tuple[float, float]:
@@ -53,7 +53,7 @@ def bound_output(
 
 
 def outbid_costs(case: Case, diagnostics: Diagnostics) -> Case:
-    """The case with penalties above all that it could pay to keep a limit, since the source would pay it."""
+    """The case with penalties above any cost of keeping a limit, since its source's limits are hard."""
     dearest = max(filter(isfinite, (_delivered_price(case), *_commitment_prices(case))), default=0.0)
     needed = OVERLOAD_MARKUP * dearest / case.penalties.overload_price
     if needed <= 1:
@@ -71,7 +71,7 @@ def scaled_penalties(penalties: Penalties, factor: float) -> Penalties:
 
 
 def _delivered_price(case: Case) -> float:
-    """Of a MWh from the dearest unit, through the dearest and the least efficient DC line and store."""
+    """The price of a MWh from the dearest unit, through the dearest and lossiest DC line and store."""
     reach_mw = _demand_mw(case)
     most_mw = (min(max(_size(unit.min_mw), _size(unit.max_mw)), reach_mw) for unit in case.units)
     offers = (
@@ -91,7 +91,7 @@ def _delivered_price(case: Case) -> float:
 
 
 def _commitment_prices(case: Case) -> Iterator[float]:
-    """A start, the shortest run and a stop of each unit, as if they were all for one MW in one period."""
+    """Each unit's cost of a start, its shortest run and a stop, as the price of one MW for one period."""
     for unit in case.units:
         if unit.committable and unit.must_run is not True:
             running = max(abs(curve(mw)) for mw in extremes(unit.min_mw) for curve in _curves(unit))
@@ -101,7 +101,7 @@ def _commitment_prices(case: Case) -> Iterator[float]:
 
 
 def _demand_mw(case: Case) -> float:
-    """All that could be drawn at once, but for losses. No unit gives more, whatever its limit."""
+    """The most power that could be drawn at once, without losses. No unit gives more than this."""
     drawn = [_size(mw) for bus in case.buses for mw in (bus.load_mw, bus.shunt_mw)]
     drawn += [max(-extremes(unit.min_mw)[0], 0.0) for unit in case.units]
     return sum(drawn) + sum(_size(store.max_charge_mw) for store in case.storage)
@@ -122,7 +122,7 @@ def _curves(unit: Unit) -> Iterable[Curve]:
 
 
 def _prices(curve: Curve, most_mw: float) -> tuple[float, ...]:
-    """Marginal costs, among them the largest that the curve has within so many MW of no output."""
+    """Marginal costs of a curve, including its largest within ``most_mw`` of zero output."""
     if isinstance(curve, Polynomial):
         return (Polynomial(tuple(n * abs(term) for n, term in enumerate(curve.coefficients))[1:])(most_mw),)
     return tuple((b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(curve.points) if b[0] > a[0])

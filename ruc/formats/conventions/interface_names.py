@@ -1,4 +1,4 @@
-"""Names for interfaces, in formats that let one share its name with a line."""
+"""Names for interfaces, in formats that let an interface share its name with a line."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from ruc.formats.diagnostics import Diagnostics
 def apart_from_lines(
     interfaces: Sequence[Interface], lines: Sequence[Line], diagnostics: Diagnostics
 ) -> tuple[Interface, ...]:
-    """A result lists both in one column, so if any name is shared, all become ``interface NAME``."""
+    """The interfaces, all as ``interface NAME`` if any has a line's name. A result lists both together."""
     line_names = {line.name for line in lines}
     prefix = ""
     while any(prefix + interface.name in line_names for interface in interfaces):

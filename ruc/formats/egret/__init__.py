@@ -75,7 +75,7 @@ def _build(document: Element) -> Case:
 
 
 def _day(time_key: str) -> str:
-    """The date in a time key, which may as well be a mere label."""
+    """The date in a time key, or nothing if the key is only a label."""
     try:
         return parse_day(re.sub(r"[ T]\d\d?:.*", "", time_key)).isoformat()
     except InputError:

@@ -10,11 +10,11 @@ from ruc.formats.egret.element import Element
 from ruc.formats.files.json_records import as_array, as_number, combine
 
 CHORDS = 2
-"""Egret replaces a quadratic cost by so many equal chords."""
+"""The number of equal chords by which Egret replaces a quadratic cost."""
 
 
 def read_cost(unit: Element, min_mw: Series, max_mw: Series) -> Curve | tuple[Curve, ...]:
-    """A fuel curve, where there is one, takes the place of the cost curve."""
+    """A unit's running cost, from its fuel curve if it has one, and otherwise from its cost curve."""
     unit.skip("p_cost", "fuel_cost")
     key, price = ("p_fuel", unit.series("fuel_cost")) if unit.has("p_fuel") else ("p_cost", 1.0)
     curve: Curve | tuple[Curve, ...] = Polynomial()
@@ -49,7 +49,7 @@ def _priced(curve: Curve, price: float, no_load: float, min_mw: float, max_mw: f
 
 
 def read_startup_costs(unit: Element, period_h: float) -> tuple[tuple[float, float], ...]:
-    """Each lag is rounded to whole periods, as Egret rounds it."""
+    """A unit's start-up costs, with each lag rounded to whole periods as in Egret."""
     unit.skip("startup_fuel")
     by_fuel = unit.has("startup_fuel") and not unit.has("startup_cost")
     key, price = ("startup_fuel", unit.number("fuel_cost")) if by_fuel else ("startup_cost", 1.0)

@@ -9,7 +9,7 @@ from ruc.formats.files.json_records import as_number
 
 
 def read_curve(generator: Element, key: str, period_h: float) -> Trajectory:
-    """Egret lists one value a period, from the one next to the start or the stop."""
+    """A start-up or shut-down curve. Egret lists one value a period, nearest period first."""
     listed = [as_number(mw, key) for mw in generator.array(key, [])]
     kept = listed[: whole_periods(generator.number("min_down_time", 0), period_h)]
     distinct = list(dict.fromkeys(kept))
@@ -21,7 +21,7 @@ def read_curve(generator: Element, key: str, period_h: float) -> Trajectory:
 
 
 def read_later_start(generator: Element, unit: Unit, period_h: float) -> Interchange | None:
-    """The part within the horizon of a start that "future_status" puts after it. No decision changes it."""
+    """A fixed import for the start-up curve of a start that "future_status" puts after the horizon."""
     if not unit.startup_curve or (hours := generator.number("future_status", 0)) <= 0:
         return None
     within_mw = by_periods_away(unit.startup_curve, period_h)[max(whole_periods(hours, period_h), 1) - 1 :]

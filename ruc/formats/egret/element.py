@@ -19,7 +19,7 @@ class Element(Record):
     def each(
         self, key: str, noun: str, build: Callable[[Self], T | None], *, vital: bool = False
     ) -> tuple[T, ...]:
-        """Leaves out the members that are out of service."""
+        """As ``Record.each``, without the members that are out of service."""
         return super().each(
             key, noun, lambda item: build(item) if item.flag("in_service", True) else None, vital=vital
         )

@@ -69,7 +69,7 @@ class Network:
         self._at_bus[bus][field].append(combine(lambda value: share * value, amount))
 
     def _load(self, load: Element) -> list[Bid]:
-        """Adds a fixed load to its buses. One with a price is a bid instead."""
+        """A bid for a load with a price. A fixed load is added to its buses, and gives no bid."""
         load.skip("area", "zone", "p_load_shed", "q_load_shed", "q_price")
         load_mw, load_mvar = load.series("p_load"), load.series("q_load", 0)
         if load.has("p_price"):

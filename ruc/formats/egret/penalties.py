@@ -14,11 +14,11 @@ SHARES = {
     "reserve_shortfall_cost": 0.1,
 }
 SOFT_LIMIT_KEYS = ("transmission_flow_violation_cost", "interface_flow_violation_cost")
-"""Egret uses these only when it is called with a slack_type other than its default."""
+"""Penalties that Egret uses only when it is called with a slack_type other than its default."""
 
 
 def penalty(system: Element, key: str) -> float | None:
-    """The stated price, else its share of a stated mismatch cost, else None."""
+    """The stated penalty, or else its share of a stated mismatch cost, or else ``None``."""
     mismatch = system.optional("load_mismatch_cost")
     if system.has(key) or mismatch is None:
         return system.optional(key)
@@ -26,7 +26,7 @@ def penalty(system: Element, key: str) -> float | None:
 
 
 def hard_limit_price(system: Element) -> float | None:
-    """For a line or an interface with no penalty of its own, which Egret never overloads."""
+    """The overload price of a line or an interface with no penalty, which Egret never overloads."""
     mismatch = system.optional("load_mismatch_cost")
     return None if mismatch is None else mismatch * HARD_LIMIT_FACTOR
 

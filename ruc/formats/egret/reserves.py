@@ -1,4 +1,4 @@
-"""Egret's reserve requirements for the system, its areas and its zones, and what units offer towards them."""
+"""Egret's reserve requirements for the system, its areas and its zones, and the units' offers."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -30,7 +30,7 @@ _OFFER_KEYS = (
 
 
 class Services:
-    """Reads the requirements first, since only the products that are required need offers."""
+    """Reserve requirements and offers. Requirements are read first, as only their products need offers."""
 
     def __init__(self, system: Element, elements: Element) -> None:
         self._system = system
@@ -61,7 +61,7 @@ class Services:
         ]
 
     def enrol(self, generator: Element, unit: Unit) -> Unit:
-        """Records a thermal unit's offers, and gives it its band if it regulates."""
+        """Record a thermal unit's offers, and return the unit with its regulation band, if any."""
         generator.skip(*_OFFER_KEYS)
         regions = [
             "",
@@ -96,7 +96,7 @@ class Services:
 
 
 def _offer(generator: Element, product: str) -> ReserveOffer | None:
-    """A unit's terms, or None where it cannot provide the product."""
+    """A unit's offer, or ``None`` if the unit cannot provide the product."""
     offer = ReserveOffer(unit=generator.name, product=product, place=generator.place)
     series = generator.series
     match PRODUCTS[product][0]:

@@ -17,7 +17,7 @@ def read_storage(store: Element, period_h: float) -> Storage:
         store.diagnostics.note(
             "Storage leaks in the first period too, where in Egret it does not", store.name
         )
-    # Egret 0.6 reads this key only as it misspells it.
+    # Egret 0.6 reads only the misspelt form of this key.
     discharge_efficiency = store.number("discharge_efficiency", store.number("discharge_efficienty", 1))
     return Storage(
         name=store.name,

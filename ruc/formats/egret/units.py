@@ -89,7 +89,7 @@ def _commitment(value: object) -> float | None:
 
 
 def _transition_limit(generator: Element, key: str, unit: Unit, ramp: float, period_h: float) -> Series:
-    """Egret states the limit for an hour, by default half an hour's ramp above the minimum."""
+    """A start-up or shut-down limit. Egret's is hourly: by default, the minimum plus half a ramp."""
     hourly = generator.series(key) if generator.has(key) else combine(lambda mw: mw + ramp / 2, unit.min_mw)
     return combine(
         lambda limit, low, high: min(low + (limit - low) * period_h, high), hourly, unit.min_mw, unit.max_mw
@@ -97,7 +97,7 @@ def _transition_limit(generator: Element, key: str, unit: Unit, ramp: float, per
 
 
 def _check_first_stop(generator: Element, unit: Unit, period_h: float) -> None:
-    """Egret can give the period before the first its own shut-down limit. A case has the first period's."""
+    """Refuse a shut-down limit before the first period, if it decides whether the unit may stop."""
     low = generator.number("initial_p_min", at(unit.min_mw, 0))
     hourly = generator.optional("initial_shutdown_capacity")
     if hourly is None or not unit.initial_mw or unit.shutdown_limit_mw is None:

@@ -1,4 +1,4 @@
-"""Typed access to the objects of a JSON case. It remembers which keys were read, so that none goes unseen."""
+"""Typed access to the objects of a JSON case. A record tracks its keys, so that none goes unread."""
 
 import json
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +17,7 @@ T = TypeVar("T")
 R = TypeVar("R", bound="Record")
 
 HARD_LIMIT_FACTOR = 100
-"""A limit that its format never lets be broken is priced at so many times unserved load."""
+"""The price of breaking a limit that the format holds hard, as a multiple of unserved load's price."""
 
 MISSPELLING_SIMILARITY = 0.92
 
@@ -45,7 +45,7 @@ class Record:
         return self.get(key) is not None
 
     def need(self, key: str, default: Any = None) -> Any:
-        """The value, which is required unless there is a default."""
+        """The value of a key, which is required unless there is a default."""
         value = self.get(key, default)
         if value is None:
             raise Fault(f'"{key}" is missing')
@@ -102,7 +102,7 @@ class Record:
     def each(
         self, key: str, noun: str, build: Callable[[Self], T | None], *, vital: bool = False
     ) -> tuple[T, ...]:
-        """What ``build`` makes of each member of a section. A fault in one does not stop the others."""
+        """The parts that ``build`` makes of a section's members. One fault does not stop the others."""
         parts = []
         section = self.get(key) or {}
         if not isinstance(section, dict):
@@ -116,11 +116,11 @@ class Record:
         return tuple(parts)
 
     def skip(self, *keys: str) -> None:
-        """Marks keys that have no bearing on the answer."""
+        """Mark keys as read, since they cannot change the result."""
         self._asked.update({_fold(key): key for key in keys})
 
     def refuse(self, key: str, feature: str) -> None:
-        """A fault if the key holds anything but zeros."""
+        """Record a fault if the key holds anything but zeros."""
         value = self.get(key)
         values = self.time_series(value)
         if any([value] if values is None else values):
@@ -134,7 +134,7 @@ class Record:
         ]
 
     def close(self) -> None:
-        """Refuses a key that looks like a misspelling of an absent one, and notes other unknown keys."""
+        """Refuse a key that looks like a misspelling of an absent key, and note other unknown keys."""
         for key in self.unread():
             absent = [folded for folded in self._asked if folded not in self._fields]
             if near := get_close_matches(_fold(key), absent, n=1, cutoff=MISSPELLING_SIMILARITY):
@@ -146,7 +146,7 @@ class Record:
 
 
 def read_document(document: Any, source: str, build: Callable[[R], Case], kind: type[R]) -> Case:
-    """The case that ``build`` makes of a whole document, or one error with all that is wrong."""
+    """The case that ``build`` makes of a whole document, or one error with all the faults."""
     diagnostics = Diagnostics(source)
     with diagnostics.at(""):
         case = build(kind(document, "", "", diagnostics))
@@ -183,7 +183,7 @@ def shown(value: Any) -> str:
 
 
 def combine(function: Callable[..., T], *series: Any) -> T | tuple[T, ...]:
-    """The function of several series, period by period where any of them varies."""
+    """A function's value over several series, period by period if any of the series varies."""
     periods = next((len(values) for values in series if isinstance(values, tuple)), 0)
     if not periods:
         return function(*series)

@@ -20,7 +20,7 @@ MOST_BYTES = 500_000_000
 MOST_OUTAGES = 200_000
 _CHUNK_BYTES = 1 << 22
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1")
-"""The only candidates, since a few accented names are too little to tell one code page from another."""
+"""The only candidates, since a few accented names are too little to tell code pages apart."""
 _GARBLED = re.compile("[^\0-\x7f]{3}|[Â-Å][^\0-\x7fÀ-ÿ]")
 """Another code page, or UTF-8 with a stray byte, as it looks when it is read as Windows-1252."""
 
@@ -100,7 +100,7 @@ def parse_json(text: str, source: str) -> Any:
             f"{source} is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg}"
         ) from None
     except RecursionError:
-        raise InputError(f"{source} is JSON nested far deeper than any case") from None
+        raise InputError(f"{source} is JSON that is nested far more deeply than any case") from None
     except InputError:
         raise
     except ValueError:

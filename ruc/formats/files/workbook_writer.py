@@ -1,4 +1,4 @@
-"""Writing for spreadsheets, in which a user's text must stay text."""
+"""The writer of .xlsx workbooks, in which a user's text must stay text."""
 
 import math
 import os
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 from ruc.runtime.errors import InputError, RucError
 
 NumberFormat: TypeAlias = Callable[[str, list[Any]], str]
-"""Of a column, from its name and its values."""
+"""A function that gives a column's number format, from the column's name and values."""
 
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -35,7 +35,7 @@ def check_workbook_replaceable(path: Path, first_sheet: str, what: str) -> None:
 
 
 def _first_sheet_if_unedited(path: Path) -> str | None:
-    """``write_workbook`` streams its sheets, so they state no size. Any program that edits one does."""
+    """The first sheet's name, if ruc saved the workbook last. Only ruc's streamed sheets state no size."""
     from openpyxl import load_workbook
 
     try:
@@ -44,7 +44,7 @@ def _first_sheet_if_unedited(path: Path) -> str | None:
             is_ours = book.properties.creator == "openpyxl" and not book.properties.lastModifiedBy
             streamed = all(sheet.max_row is None for sheet in book.worksheets)
             return str(book.sheetnames[0]) if is_ours and streamed else None
-    except Exception:  # Whatever cannot be read as a workbook is not ours.
+    except Exception:  # A file that cannot be read as a workbook is not ruc's.
         return None
 
 
@@ -54,7 +54,7 @@ def write_workbook(
     totals: Mapping[str, Mapping[str, Any]] = {},
     number_format: NumberFormat | None = None,
 ) -> None:
-    """One sheet for each table, without its index, and with any last row of ``totals`` by column.
+    """Write a sheet for each table, without its index, and with any last row of ``totals`` by column.
 
     A missing value is an empty cell.
     """

@@ -1,4 +1,4 @@
-"""Finds the tables of a MATPOWER case in a dictionary of arrays."""
+"""The tables of a MATPOWER case in a dictionary of arrays."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,8 +10,8 @@ from ruc.formats.matpower.table import Table, Tables
 
 
 def tables_of(mapping: Mapping[str, Any], diagnostics: Diagnostics) -> Tables:
-    """The fields of a case dictionary, those of a nested one as ``reserves.req``."""
-    if isinstance(mapping.get("mpc"), Mapping):  # As pandapower's to_mpc wraps it.
+    """The fields of a case dictionary. A nested field has a dotted name, such as ``reserves.req``."""
+    if isinstance(mapping.get("mpc"), Mapping):  # pandapower's to_mpc wraps the case so.
         mapping = mapping["mpc"]
     order = mapping.get("order")
     if isinstance(order, Mapping) and str(order.get("state")) == "i":
@@ -40,7 +40,7 @@ def _callbacks(userfcn: Mapping[str, Any]) -> Iterator[tuple[str, Table]]:
 
 
 def _function_name(entry: Any) -> str:
-    """Of a name, one of PYPOWER's functions, or a function handle as scipy reads it."""
+    """The name of a callback, given as text, as a PYPOWER function or as scipy's function handle."""
     function = entry.get("fcn") if isinstance(entry, Mapping) else None
     if isinstance(function, np.ndarray) and function.size == 1:
         function = getattr(getattr(function.item(), "function_handle", None), "function", None)

@@ -1,4 +1,4 @@
-"""Turns the tables of a MATPOWER case into a Case."""
+"""The case that MATPOWER's tables describe."""
 
 from collections import Counter
 
@@ -80,7 +80,7 @@ def build_case(tables: Tables, diagnostics: Diagnostics) -> Case:
 
 
 def _check_shapes(tables: Tables, diagnostics: Diagnostics) -> None:
-    """Stops where a table is missing or misshapen, since its columns cannot then be told apart."""
+    """Stop if a table is missing or misshapen, since its columns cannot then be told apart."""
     before = len(diagnostics.faults)
     for name in ("baseMVA", "bus", "gen", "branch"):
         if name not in tables or (name in ("baseMVA", "bus") and not tables[name]):
@@ -101,7 +101,7 @@ def _check_shapes(tables: Tables, diagnostics: Diagnostics) -> None:
 
 
 def _is_pandapowers_stub(tables: Tables) -> bool:
-    """Its exports have a table ``svc``, and a ``dcline`` far narrower than MATPOWER's."""
+    """Whether ``dcline`` is pandapower's, which is far narrower than MATPOWER's and comes with ``svc``."""
     return "svc" in tables and any(len(row) < LEAST_COLUMNS["dcline"] for row in tables["dcline"].rows)
 
 

@@ -6,14 +6,14 @@ from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.table import Table, Tables
 
 EXTENSIONS = {"dcline": ("dcline", "dclinecost"), "iflims": ("if",), "reserves": ("reserves",)}
-"""Those that ruc models, each with its fields."""
+"""The extensions that ruc models, each with its fields."""
 
 _OWN_CALLBACK = re.compile(rf"userfcn_({'|'.join(EXTENSIONS)})_(ext2int|formulation|int2ext)")
 _HARMLESS = ("userfcn.printpf", "userfcn.savecase", "userfcn.status")
 
 
 def without_own_callbacks(tables: Tables, diagnostics: Diagnostics) -> Tables:
-    """The tables, less the callbacks that ruc's model stands for, and any extension that is switched off."""
+    """The tables without the callbacks of modelled extensions, and without extensions that are off."""
     off = [name for name in EXTENSIONS if tables[f"userfcn.status.{name}"].values() == [0]]
     unused = {field for name in off for field in EXTENSIONS[name]}
     kept = Tables()

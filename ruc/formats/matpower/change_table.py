@@ -39,7 +39,7 @@ class Change(NamedTuple):
     probability: float
     table: float
     row: float
-    """Of the matrix, with 0 for all of them. In the tables of areas it is the area's number."""
+    """The row of the matrix, or 0 for all rows. In the tables of areas, the area's number."""
     column: float
     kind: float
     value: float
@@ -53,7 +53,7 @@ def is_change_table(text: str) -> bool:
 
 
 def read_changes(text: str, diagnostics: Diagnostics) -> Iterator[tuple[str, Change]]:
-    """Each row with its place."""
+    """The changes in a change table, each with its place."""
     table = parse_matrix(text, CONSTANTS, diagnostics)
     if not table.rows:
         diagnostics.fault("", "it has no rows; a change table is a matrix of seven columns")
@@ -68,7 +68,7 @@ def read_changes(text: str, diagnostics: Diagnostics) -> Iterator[tuple[str, Cha
 
 
 def outages_in_change_table(case: Case, text: str, diagnostics: Diagnostics) -> tuple[Outage, ...]:
-    """An outage for each label. What is out of service in the case is passed over, with a note."""
+    """An outage for each label. Equipment that is out of service is left out, with a note."""
     check_list_size(diagnostics.source, max(text.count("\n"), text.count(";")), "lines")
     names = _names_by_row(case)
     lost: dict[str, dict[str, dict[str, None]]] = {}
@@ -120,7 +120,7 @@ def _names_by_row(case: Case) -> dict[tuple[float, str], list[str]]:
 
 
 def _by_row(parts: Sequence[Part]) -> dict[str, Part]:
-    """A MATPOWER case names its lines and units by their rows. In any other, their order has to serve."""
+    """The parts by row: by name in a MATPOWER case, whose names are rows, and otherwise in order."""
     if any(part.name.isdigit() for part in parts):
         return {part.name: part for part in parts}
     return {str(row): part for row, part in enumerate(parts, start=1)}

@@ -12,7 +12,7 @@ PIECEWISE, POLYNOMIAL = 1, 2
 
 
 def cost_curve(row: Row) -> Curve:
-    """The curve in a row. What follows its stated terms is padding."""
+    """The cost curve in a row. Values after the stated number of terms are padding."""
     model, _, _, n, *terms = row
     if model not in (PIECEWISE, POLYNOMIAL):
         raise Fault(f"cost model {model:g} is neither 1 (piecewise) nor 2 (polynomial)")

@@ -36,7 +36,7 @@ def read_interfaces(grid: Grid, lines: tuple[Line, ...]) -> tuple[Interface, ...
 def read_reserves(
     grid: Grid, units: tuple[Unit, ...]
 ) -> tuple[tuple[Reserve, ...], tuple[ReserveOffer, ...]]:
-    """One product that every zone counts, as in MATPOWER's fixed zonal reserves."""
+    """MATPOWER's fixed zonal reserves and their offers, as one product that every zone counts."""
     zones, requirements = grid.tables["reserves.zones"], grid.tables["reserves.req"].values()
     generators = grid.tables["gen"].rows
     if not zones and not requirements:

@@ -1,4 +1,4 @@
-"""A change table as hourly load. Each hour is what ``apply_changes`` makes of the case for its label."""
+"""A change table as hourly load. Each hour is the result of ``apply_changes`` for one label."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -28,9 +28,9 @@ def lay_hourly_changes(
     day: date | None,
     hours: int | None,
 ) -> Case:
-    """Each label is an hour, from 1 January of the day's year. Only those that are asked for are made.
+    """The case with the hours that are asked for. Labels count hours from 1 January of the day's year.
 
-    ``tables`` are those that the case was built from, where it is MATPOWER's.
+    ``tables`` are the matrices that the case was built from, if it is MATPOWER's.
     """
     source = diagnostics.source
     by_hour: dict[int, list[tuple[str, Change]]] = defaultdict(list)
@@ -85,7 +85,7 @@ def _scaled_load(unit: Unit, changed: list[Hour], index: int, diagnostics: Diagn
 
 
 def _stretched(curve: Curve, factor: float) -> Curve:
-    """The same prices over so many times the MW."""
+    """A curve with the same prices over ``factor`` times the MW."""
     if not factor:
         return Polynomial()
     if isinstance(curve, Piecewise):

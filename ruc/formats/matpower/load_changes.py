@@ -1,4 +1,4 @@
-"""What one label of a change table does to load, by the rules of ``apply_changes`` and ``scale_load``."""
+"""The effect on load of one label of a change table, as in ``apply_changes`` and ``scale_load``."""
 
 from typing import NamedTuple
 
@@ -18,9 +18,9 @@ ALL_PQ, FIXED_PQ, DISPATCHABLE_PQ, ALL_P, FIXED_P, DISPATCHABLE_P = LOAD_COLUMNS
 
 class Hour(NamedTuple):
     fixed: np.ndarray
-    """Fixed load: MW and MVAr, by row of the bus table."""
+    """Fixed load in MW and MVAr: 2 by rows of the bus table."""
     factors: np.ndarray
-    """What multiplies the MW, the MVAr and the cost curve, by dispatchable load."""
+    """The factors on the MW, the MVAr and the cost curve: 3 by dispatchable loads."""
 
 
 def changes_load(change: Change) -> bool:
@@ -45,7 +45,7 @@ class Loads:
         self._most_mw, self._drawn_mw = np.array([load[2:] for load in loads]).reshape(-1, 2).T
 
     def changed(self, changes: list[tuple[str, Change]]) -> Hour:
-        """The case's own load after the changes, each with its place, in their order."""
+        """The case's own load after the changes, applied in order. Each change comes with its place."""
         hour = Hour(self._own.copy(), np.ones((3, len(self.dispatchable))))
         for place, change in changes:
             with self._diagnostics.at(place):
@@ -58,7 +58,7 @@ class Loads:
         return hour
 
     def _buses(self, change: Change) -> np.ndarray:
-        """A mask of the rows that a change is for."""
+        """A mask of the rows of the bus table that a change applies to."""
         if change.table in (AREA_BUS, AREA_LOAD):
             buses = self._areas == label(change.row)
             if not buses.any():
@@ -83,7 +83,7 @@ class Loads:
         if scales[1]:
             loads = buses[self._rows] & (hour.factors[0] > 0)
             if factor < 0 and loads.any():
-                raise Fault("it would make a generator of a dispatchable load; check its value")
+                raise Fault("the change would turn a dispatchable load into a generator; check its value")
             hour.factors[parts, loads] *= factor
             if change.column < 0:
                 hour.factors[2, loads] *= factor
@@ -91,7 +91,7 @@ class Loads:
     def _factor(self, hour: Hour, change: Change, buses: np.ndarray, scales: tuple[bool, bool]) -> float:
         """The factor that brings fixed and dispatchable load together to the change's total.
 
-        ``scales`` says which of the two it multiplies.
+        ``scales`` says whether the factor multiplies the fixed load, and whether the dispatchable load.
         """
         loads_mw = np.array([hour.fixed[0, buses].sum(), self._most_mw * hour.factors[0] @ buses[self._rows]])
         total_mw = change.value

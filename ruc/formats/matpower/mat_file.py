@@ -39,7 +39,7 @@ def load_mat(data: bytes, source: str) -> Mapping[str, Any]:
 
 
 def _check_unpacked_size(data: bytes, source: str) -> None:
-    """Variables are compressed one by one, and scipy would unpack them without limit."""
+    """Refuse a file that unpacks past the size limit, since scipy would unpack it without limit."""
     order = "<" if data[_HEADER_BYTES - 2 : _HEADER_BYTES] == b"IM" else ">"
     position, size_bytes = _HEADER_BYTES, 0
     while position + _TAG_BYTES <= len(data):

@@ -18,7 +18,7 @@ PANDAPOWER_RATING_MW = 100.0
 
 
 class Grid:
-    """The tables, and which of their rows take part."""
+    """MATPOWER's tables, with the rows that are in service."""
 
     def __init__(self, tables: Tables, diagnostics: Diagnostics) -> None:
         self.tables = tables
@@ -74,7 +74,7 @@ def read_buses(grid: Grid) -> tuple[Bus, ...]:
 
 
 def note_shared_references(case: Case, diagnostics: Diagnostics) -> None:
-    """MATPOWER holds the angle of every reference bus, which steers the flows between two of them."""
+    """Note islands with several reference buses. MATPOWER fixes all their angles, which steers flows."""
     references = [index for index, bus in enumerate(case.buses) if bus.reference]
     if len(references) < 2:
         return
@@ -121,7 +121,7 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
 
 
 def _placeholder_rating_mw(grid: Grid) -> float | None:
-    """Exported for a power flow, a pandapower net has 100 MW wherever it has no rating."""
+    """The rating that means no limit: 100 MW in pandapower's export for a power flow."""
     ratings = {row[5] for row in grid.tables["branch"].rows} - {0}
     if "svc" not in grid.tables or grid.tables["gencost"] or PANDAPOWER_RATING_MW not in ratings:
         return None

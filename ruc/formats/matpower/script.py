@@ -1,4 +1,4 @@
-"""Finds the tables in the text of a MATPOWER case without running it."""
+"""The tables in the text of a MATPOWER case, which is parsed and never run."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ _CELL = re.compile(rf"{_STRING}|\.\.\.\n|[;\n]|[^\s,;]+")
 _FUNCTION = re.compile(r"function\b\s*(?:\[?\s*(\w+)\s*\]?\s*=)?")
 _ASSIGNMENT = re.compile(r"([A-Za-z][\w.]*+)\s*=(?!=)(?:\s|\.\.\.)*(.*)", re.DOTALL)
 _CELLSTR = re.compile(rf"cellstr\(\s*[\[{{]((?:{_STRING}|[\s,;]|\.\.\.)*+)[\]}}]\s*\)")
-# These name nothing here, so no code that sets them can change the case.
+# ruc does not use these names, so code that sets them cannot change the case.
 _SETS_NAMES = re.compile(r"\w+\.(?:(?:bus|branch)_name|gen_name(?=\s*[{(]))\s*(?:[{(][^=]*[})]\s*)?=(?!=)")
 _NAME = re.compile(r"\b[A-Z][A-Z_]+\b")
 _SETS_CONSTANTS = re.compile(r"\[[\w\s,.~]*\]\s*=\s*idx_")
@@ -29,7 +29,7 @@ _TOGGLE = re.compile(
 
 
 def parse_script(text: str, diagnostics: Diagnostics) -> Tables:
-    """The fields that the text sets to plain values. Code that could change one is a fault."""
+    """The fields that the text sets to plain values. Code that could change a field is a fault."""
     tables = Tables()
     struct, depth, may_have_returned = "", 0, False
     for line, statement in _statements(_without_comments(text), diagnostics):
@@ -67,7 +67,7 @@ def parse_script(text: str, diagnostics: Diagnostics) -> Tables:
 
 
 def parse_matrix(text: str, constants: Mapping[str, int], diagnostics: Diagnostics) -> Table:
-    """The one matrix that a function such as a change table returns. It may use some named constants."""
+    """The one matrix that a function such as a change table returns, with ``constants`` substituted."""
     table = Table()
     for line, statement in _statements(_without_comments(text), diagnostics):
         assignment = _ASSIGNMENT.match(statement)
@@ -105,7 +105,7 @@ def _refuse_code(line: int, statement: str, diagnostics: Diagnostics) -> None:
 
 
 def _without_comments(text: str) -> str:
-    """The code alone, each line where it was."""
+    """The code without its comments, with the line numbers unchanged."""
     lines = text.split("\n")
     depth = 0
     for index, line in enumerate(lines):
@@ -138,7 +138,7 @@ def _statements(code: str, diagnostics: Diagnostics) -> Iterator[tuple[int, str]
 
 
 def _literal(value: str, line: int, name: str, diagnostics: Diagnostics) -> Table | None:
-    """The value as a table, or None where it is an expression."""
+    """A literal value as a table, or ``None`` for an expression."""
     if value.endswith(("]'", "}'", "].'", "}.'")):
         return _transposed(_literal(value[:-1].removesuffix("."), line, name, diagnostics), line)
     if names := _CELLSTR.fullmatch(value):

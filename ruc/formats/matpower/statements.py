@@ -1,4 +1,4 @@
-"""Which statements of MATLAB code cannot change a case."""
+"""The statements of MATLAB code that cannot change a case."""
 
 import re
 from collections.abc import Set

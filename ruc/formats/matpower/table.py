@@ -12,7 +12,7 @@ class Table:
     rows: list[list[float]] = field(default_factory=list)
     texts: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
-    """The line of the file on which each row begins, where there is a file of text."""
+    """The line of the file on which each row begins, if the file is text."""
 
     def __bool__(self) -> bool:
         return bool(self.rows or self.texts)
@@ -31,7 +31,7 @@ class Table:
 
 
 class Tables(dict[str, Table]):
-    """The fields of a case by name, as ``bus`` or ``if.map``. One that is absent is empty."""
+    """The fields of a case by name, such as ``bus`` or ``if.map``. An absent field is empty."""
 
     def __missing__(self, name: str) -> Table:
         return Table()

@@ -69,7 +69,7 @@ def sizes_mw(grid: Grid) -> list[float]:
 
 
 def _mvar_per_mw(name: str, row: Row, diagnostics: Diagnostics) -> float | None:
-    """A dispatchable load keeps the power factor of Pmin and of its one reactive limit."""
+    """The power factor of a dispatchable load, as MVAr per MW: its one reactive limit over its Pmin."""
     if not (-NO_LIMIT_MW < row[PMIN] < 0 and row[PMAX] == 0 and (row[QMIN] or row[QMAX])):
         return None
     if (row[QMIN] and row[QMAX]) or abs(row[QMIN] + row[QMAX]) == inf:

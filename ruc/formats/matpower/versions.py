@@ -6,14 +6,14 @@ from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.table import Tables, label
 
 VERSION_1_COLUMNS = {"gen": 10, "branch": 11}
-"""Those that hold data."""
+"""The number of columns that hold data."""
 VERSION_1_BRANCH_WIDTHS = (11, 15, 17)
-"""As written, after a power flow, and after an OPF."""
+"""The widths of the branch table: as written, after a power flow, and after an OPF."""
 VERSION_2_GEN_COLUMNS = 21
 
 
 def as_version_2(tables: Tables, diagnostics: Diagnostics) -> Tables:
-    """The tables, less the results that a solved case of version 1 carries."""
+    """The tables without the results that a solved case of version 1 carries."""
     stated = tables["version"]
     version = "".join([*(text for row in stated.texts for text in row), *map(label, stated.values())]).strip()
     if version not in ("", "1", "2"):
@@ -33,7 +33,7 @@ def as_version_2(tables: Tables, diagnostics: Diagnostics) -> Tables:
 
 
 def _looks_like_version_1(tables: Tables) -> bool:
-    """MATPOWER goes by the generators alone, and would drop the angle limits of a case typed in short."""
+    """Whether both tables have version 1's widths. MATPOWER tests ``gen`` alone, and loses angle limits."""
     return all(len(row) < VERSION_2_GEN_COLUMNS for row in tables["gen"].rows) and all(
         len(row) in VERSION_1_BRANCH_WIDTHS for row in tables["branch"].rows
     )

@@ -1,4 +1,4 @@
-"""Parts as they are gathered from several tables, before each becomes a dataclass."""
+"""The records of parts, gathered from several tables before each part becomes a dataclass."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ class CaseBuilder:
     by_key: dict[type, dict[tuple[str, ...], Record]] = field(default_factory=dict)
     headers: dict[type, Table] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
-    """The names of the parts that each is about."""
+    """The names of the parts that each note is about, by note."""
     names: dict[type, Names] = field(default_factory=dict)
     opened: list[Table] = field(default_factory=list)
     load_parts: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -43,7 +43,7 @@ class CaseBuilder:
         self.notes.setdefault(message, []).append(record["name"])
 
     def read(self, name: str, known: Collection[str]) -> Table:
-        """A table as it was typed, whose header is known by these keys."""
+        """A table as it was typed. ``known`` are the column keys that mark its header."""
         self.opened.append(self.tables[name](known, self.faults))
         return self.opened[-1]
 
@@ -57,7 +57,7 @@ class CaseBuilder:
         return table
 
     def open(self, name: str, known: Iterable[str], required: Iterable[str] = ()) -> Table | None:
-        """A table whose columns have been checked, unless it is absent, empty or lacks a required one."""
+        """A table with its columns checked, or ``None`` if it is absent, empty or lacks a required one."""
         if name not in self.tables:
             return None
         known = tuple(known)
@@ -65,7 +65,7 @@ class CaseBuilder:
         return table if table.header and table.check_columns(known, required) else None
 
     def named(self, table: Table, key: str, kind: type | None) -> list[str]:
-        """A column that names parts of one kind, each as its own table has it."""
+        """A column of names of one kind of part, each spelled as in that kind's own table."""
         texts = table.texts(table.find(key))
         return list(map(self.names[kind].resolve, texts)) if kind in self.names else texts
 
@@ -82,7 +82,7 @@ class CaseBuilder:
         return list(dict.fromkeys(notes))
 
     def find(self, kind: type, key: tuple[str, ...], place: str) -> Record | None:
-        """The part that another table names."""
+        """The record of the part that another table names, or ``None`` with a fault."""
         known = self.by_key.get(kind, {})
         if key not in known:
             names = (other[0] for other in islice(known, 2000 if len(self.faults) < MOST_FAULTS_SHOWN else 0))
@@ -93,7 +93,7 @@ class CaseBuilder:
         return known.get(key)
 
     def fits_horizon(self, periods: int, source: str) -> bool:
-        """The first series sets the horizon, unless a setting has."""
+        """Whether a series fits the horizon. The first series sets the horizon, unless a setting has."""
         if fault := self.horizon.count_fault(periods, source):
             self.faults.append(fault)
         return not fault
@@ -104,7 +104,7 @@ class CaseBuilder:
         given.add(name)
         values: Series = hourly.values
         whose = hourly.place if source == self.horizon.start_source else source
-        is_new = hourly.timeline is not self._last_timeline  # A table's parts mostly share theirs.
+        is_new = hourly.timeline is not self._last_timeline  # Parts mostly share a timeline.
         if is_new and (fault := self.horizon.time_fault(hourly.timeline, whose)):
             self.faults.append(fault)
         self._last_timeline = hourly.timeline
@@ -113,7 +113,7 @@ class CaseBuilder:
 
 
 def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any, ...]:
-    """The parts. A required value that is missing gets a stand-in, so that validation can go on."""
+    """The parts of one kind. A missing required value gets a stand-in, so that validation can go on."""
     required = {key: column for key, column in schema.columns(kind).items() if column.required}
     parts = []
     for record in rows:
@@ -134,5 +134,5 @@ def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any
 
 
 def stand_in(key: str) -> float:
-    """A value that brings no further fault."""
+    """A stand-in for a missing value, which causes no further fault."""
     return -1e9 if key.startswith("min") else 1e9

@@ -1,4 +1,4 @@
-"""The text of one cell, and what it means."""
+"""The text of one cell, as a name, a number or a flag."""
 
 import json
 import re
@@ -66,7 +66,7 @@ def unquote(cell: str) -> str:
 
 
 def as_flag(cell: str) -> bool | None:
-    """0 or 1 in any spelling, to within what a solver leaves of a binary."""
+    """A flag from 0 or 1 in any spelling, within a solver's integrality tolerance."""
     try:
         value = float(cell.replace(",", ".") if cell and not is_ambiguous(cell) else cell)
     except ValueError:
@@ -75,7 +75,7 @@ def as_flag(cell: str) -> bool | None:
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks of those cells that can be read in only one way."""
+    """The decimal marks in the cells that can be read in only one way."""
     marks = set()
     for cell in cells:
         fits = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(cell.strip())]
@@ -85,12 +85,12 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 
 def is_ambiguous(cell: str) -> bool:
-    """Whether its one mark may be a decimal mark or may set off thousands."""
+    """Whether a number's one point or comma may be either a decimal mark or a thousands separator."""
     return bool(_EITHER_MARK.fullmatch(bare_number(cell)))
 
 
 def bare_number(cell: str) -> str:
-    """A number without what a spreadsheet's formats put around it."""
+    """A number without the currency sign, brackets, spaces and percent sign of a spreadsheet's format."""
     text = (
         cell.translate(_FULL_WIDTH)
         .removeprefix("'")
@@ -105,7 +105,7 @@ def bare_number(cell: str) -> str:
 
 
 def parse_number(cell: str, mark: str = ".") -> float:
-    """A number as people write it, with ``mark`` deciding a doubt. Raises ``ValueError``."""
+    """A number as people write it. ``mark`` is the decimal mark in case of doubt. Raises ``ValueError``."""
     text = bare_number(cell)
     if text.lstrip("+-").casefold() in ("inf", "infinity"):
         return float(text)

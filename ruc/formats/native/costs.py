@@ -17,7 +17,7 @@ from ruc.formats.native.sheet.table import Table
 def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
     """Give each unit that has any cost in the tables its ``cost`` and its ``startup_costs``.
 
-    Where the tables lie over ``earlier`` units, those keep whatever the tables leave empty.
+    If the tables lie over ``earlier`` units, those units keep the values that the tables leave empty.
     """
     curves: dict[str, dict[float | None, Curve]] = defaultdict(dict)
     sources = {}
@@ -43,7 +43,7 @@ def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
 
 
 def _by_hour(unit: Unit | None) -> dict[float | None, Curve]:
-    """An earlier unit's curves, with ``None`` for the one of every hour."""
+    """An earlier unit's cost curves by hour. The key ``None`` is for a curve of all hours."""
     if unit is None or lacks_cost(unit):
         return {}
     return dict(enumerate(unit.cost, 1)) if isinstance(unit.cost, tuple) else {None: unit.cost}
@@ -66,7 +66,7 @@ def _own_running_cost(builder: CaseBuilder, record: Record, earlier: Unit | None
 
 
 def _with_terms(curve: Curve, terms: list[float | None]) -> Curve:
-    """A no-load cost alone lifts a piecewise curve until its first segment meets 0 MW there."""
+    """A curve with new terms. A no-load cost alone shifts a piecewise curve to that cost at 0 MW."""
     no_load_cost, price, _ = terms
     if isinstance(curve, Piecewise) and price is None:
         rise = 0.0 if no_load_cost is None else no_load_cost - curve(0.0)
@@ -79,7 +79,7 @@ def _with_terms(curve: Curve, terms: list[float | None]) -> Curve:
 
 
 def _no_load_cost(curve: Curve) -> float:
-    """Offers that begin above 0 MW state none."""
+    """A curve's cost at 0 MW. Offers that begin above 0 MW state no no-load cost."""
     return 0.0 if isinstance(curve, Piecewise) and curve.points[0][0] > 0 else curve(0.0)
 
 
@@ -153,7 +153,7 @@ def _offers(
 
 
 def _unsound(table: Table, row: int) -> Curve:
-    """Stands in for a curve with a cell at fault. Infinite cells can also add up to no number."""
+    """A stand-in for a curve with a faulty cell, or with infinite cells whose sum is NaN."""
     if not table.faults:
         table.fault(row, None, "the offer has a value that is not finite")
     return Polynomial()
@@ -174,7 +174,7 @@ def _polynomials(builder: CaseBuilder) -> Iterator[tuple[Table, int, Record, flo
 def _over_horizon(
     builder: CaseBuilder, by_hour: dict[float | None, Curve], source: str
 ) -> Curve | tuple[Curve, ...]:
-    """A curve with no hour holds in the hours that have none of their own."""
+    """One curve, or a curve for each hour. A curve with no hour fills the hours that have no other."""
     hours = [int(hour) for hour in by_hour if hour is not None]
     if not hours:
         return by_hour[None]

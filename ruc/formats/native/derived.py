@@ -1,4 +1,4 @@
-"""Columns that a case does not keep, turned into those that it does: heat rates, ohms and the like."""
+"""Columns that a case does not keep, such as heat rates and ohms, converted to the case's fields."""
 
 import math
 from collections import Counter
@@ -26,13 +26,13 @@ COLUMNS: dict[type, dict[str, type]] = {
     ),
 }
 HEAT_RATES = (2.0, 100.0)
-"""In MMBtu/MWh. A perfect engine has 3.412, and an incremental rate may be a little less."""
+"""The plausible heat rates, in MMBtu/MWh. A perfect engine has 3.412; an increment may be less."""
 _METRIC_HEAT = {"gj", "mj", "kj", "gcal", "kcal"}
 _HEAT = {*_METRIC_HEAT, "mmbtu", "btu", "dth", "therm"}
 
 
 def with_line_names(table: Table) -> Table:
-    """Lines with no names are named by their ends and any circuit."""
+    """The table of lines, with names made of their buses and circuit if it has no column of names."""
     ends = table.find("from_bus"), table.find("to_bus")
     if "name" in table.keys or None in ends:
         return table
@@ -86,9 +86,7 @@ def _set_price(unit: dict[str, Any]) -> str:
         unit.pop(key, None) for key in ("heat_rate", "fuel_price", "fuel_cost_per_mwh", "variable_cost")
     ]
     if rate and not HEAT_RATES[0] <= rate <= HEAT_RATES[1]:
-        return (
-            f"a heat rate of {rate:g} MMBtu/MWh is no plant's; check the unit in its heading, such as Btu/kWh"
-        )
+        return f"a heat rate of {rate:g} MMBtu/MWh is implausible; check its heading's unit, such as Btu/kWh"
     if rate and fuel_price is None:
         return "its heat rate needs a fuel_price, in $/MMBtu or $/GJ"
     if fuel_price and rate is None:
@@ -111,7 +109,7 @@ def _set_ramps(unit: dict[str, Any]) -> str:
     if (ramp := unit.pop("ramp_mw_per_h", None)) is None:
         return ""
     if unit.keys() >= {"ramp_up_mw_per_h", "ramp_down_mw_per_h"}:
-        return "it has a ramp for both ways, and one for each; keep either"
+        return "it has a ramp rate, and separate rates up and down too; keep one or the other"
     unit.setdefault("ramp_up_mw_per_h", ramp)
     unit.setdefault("ramp_down_mw_per_h", ramp)
     return ""
@@ -120,7 +118,7 @@ def _set_ramps(unit: dict[str, Any]) -> str:
 def convert_lines(
     table: Table, lines: list[dict[str, Any]], kv_of: dict[str, float], base_mva: float
 ) -> None:
-    """To per unit on the case's base, from ohms or from a line's own base."""
+    """Convert impedances to per unit on the case's base, from ohms or from a line's own base."""
     in_percent = any(each.key == "reactance_pu" and each.scale == PERCENT for each in table.meanings.values())
     if in_percent and "base_mva" not in table.keys:
         table.notes.append(
@@ -153,7 +151,9 @@ def _from_ohms(line: dict[str, Any], name: str, ohms: float, levels_kv: set[floa
     line.setdefault(f"{name}_pu", 1.0)
     if not all(1e-3 < kv < 1e4 for kv in levels_kv):
         return (
-            "" if given is not None else "ohms need a voltage; give both its buses a base_kv, or give it one"
+            ""
+            if given is not None
+            else "ohms need a voltage; give a base_kv to the line or to both its buses"
         )
     if len(levels_kv) > 1:
         levels = " and ".join(f"{kv:g}" for kv in sorted(levels_kv))

@@ -18,7 +18,7 @@ _USUAL = {
 
 
 def read_name_list(path: Path, what: str = "lines") -> list[str]:
-    """The names under a heading such as ``line`` or ``name``, or with none, every name in the file."""
+    """The names under a heading such as ``line`` or ``name``, or every name if the file has no heading."""
     rows, headings = _rows(path, what), (*HEADINGS[what], *_USUAL[what].split())
     for number, row in enumerate(rows):
         keys = [column_key(cell).replace("_", "") for cell in row]
@@ -28,7 +28,7 @@ def read_name_list(path: Path, what: str = "lines") -> list[str]:
 
 
 def _under_heading(rows: list[list[str]], column: int) -> list[str]:
-    """With no case to ask, 7.0 is taken for 7 only where pandas writes it so: beside empty cells."""
+    """The names in a column. 7.0 is read as 7 only beside empty cells, where pandas writes it so."""
     names = [row[column] for row in rows if row[column:] and row[column]]
     return list(dict.fromkeys(map(without_decimals, names) if len(names) < len(rows) else names))
 

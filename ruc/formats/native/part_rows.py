@@ -25,7 +25,7 @@ _NAMED = {"bus": Bus, "from_bus": Bus, "to_bus": Bus, "unit": Unit}
 def read_parts(
     builder: CaseBuilder, name: str, kind: type, names_only: bool = False, base_mva: float = 100.0
 ) -> None:
-    """One record for each row. With ``names_only``, no other column is required."""
+    """Add a record for each row of a table. With ``names_only``, no other column is required."""
     if name not in builder.tables:
         return
     columns = _columns(kind)
@@ -67,7 +67,7 @@ def _columns(kind: type) -> dict[str, schema.Column]:
 
 
 def _with_name_column(table: Table, kind: type) -> Table:
-    """The first column of the reserves may be headed ``reserve``, and so on."""
+    """The table with a column such as ``reserve``, in the table of reserves, as its column of names."""
     column = table.find(noun(kind))
     if column is None or "name" in table.keys:
         return table
@@ -75,7 +75,7 @@ def _with_name_column(table: Table, kind: type) -> Table:
 
 
 def _real_names(builder: CaseBuilder, table: Table, kind: type) -> Collection[str]:
-    """Names like Total that are a part's after all: one of the case, or a bus that has something at it."""
+    """Names like Total that belong to real parts: parts of the case, or buses that other tables use."""
     like_totals = {name for name in table.texts(table.find("name")) if is_total(name)}
     if kind is not Bus or not like_totals:
         return builder.names[kind].known if kind in builder.names else ()
@@ -87,7 +87,7 @@ def _real_names(builder: CaseBuilder, table: Table, kind: type) -> Collection[st
 
 
 def _other_names(table: Table, keys: list[tuple[str, ...]]) -> dict[str, str]:
-    """A number that several parts have, as machines at different buses do, names none of them."""
+    """The parts' names by their numbers. A number that several parts share, like a machine ID, is unused."""
     others, names = table.texts(table.find(OTHER_NAME)), {key[0] for key in keys}
     counts = Counter(others)
     for row, (other, key) in enumerate(zip(others, keys, strict=True)):

@@ -1,4 +1,4 @@
-"""Reading ruc's own format: a folder of CSV tables, or a workbook with a sheet for each."""
+"""The reader of ruc's own format: a folder of CSV tables, or a workbook with a sheet for each table."""
 
 import math
 from collections import Counter, defaultdict
@@ -34,7 +34,7 @@ KIND_SPELLINGS = {"generator": "unit", "branch": "line", "transformer": "line", 
 
 
 def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
-    """The case, under ``name`` unless it names itself. It is validated only if its tables have faults."""
+    """The case, named ``name`` unless a setting names it. It is validated only if its tables have faults."""
     builder = CaseBuilder(path.name, under_own_names(list_tables(path)), [])
     settings = {"name": name, "notes": [], **read_settings(builder)}
     if "buses" not in builder.tables:
@@ -100,7 +100,7 @@ def _read_interface_lines(builder: CaseBuilder) -> None:
 
 
 def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
-    """Rows with one name fail together. A row with no name is an outage named as its line or its unit."""
+    """The outages. Rows with one name fail together, and a row with no name takes its equipment's."""
     table = builder.open("outages", schema.LIST_TABLES["outages"])
     if table is None:
         return ()
@@ -130,7 +130,7 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
 
 
 def _group_names(table: Table, column: int | None) -> list[str]:
-    """The names that join rows. Merged cells are saved as a name with empty cells below it."""
+    """The names that group rows, with a note on an empty cell below a name, as merged cells leave."""
     names = table.texts(column)
     if row := next((row for row in range(1, len(names)) if names[row - 1] and not names[row]), None):
         table.notes.append(
@@ -141,9 +141,9 @@ def _group_names(table: Table, column: int | None) -> list[str]:
 
 
 def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
-    """Rows with one name move together. A row with no name belongs to a split named as its bus.
+    """The splits. Rows with one name move together, and a row with no name takes its bus's name.
 
-    A result's table has such rows for each hour, and gives each of its arrangements once.
+    A result's table repeats such rows for each hour, and each of its arrangements is read once.
     """
     if name not in builder.tables:
         return ()

@@ -23,7 +23,7 @@ UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
 
 SPLIT_TABLES = ("splits", "initial_splits")
 TRAJECTORY_TABLES = {"startup_curves": "startup_curve", "shutdown_curves": "shutdown_curve"}
-"""Each with the field of a unit that it holds."""
+"""The tables of start-up and shut-down curves, each with the field of ``Unit`` that it fills."""
 LIST_TABLES = {
     "offers": ("unit", "hour", "mw", "cost", "price"),
     "polynomials": ("unit", "hour", "coefficients"),

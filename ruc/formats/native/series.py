@@ -26,7 +26,7 @@ from ruc.runtime.words import listed
 
 
 def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] = ()) -> None:
-    """The table of availability, or that of the load of these ``buses``."""
+    """Read the table of availability, or the table of load for these ``buses``."""
     if name not in builder.tables:
         return
     kind, column = schema.HOURLY_TABLES[name]
@@ -47,7 +47,7 @@ def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] =
 
 
 def read_series(builder: CaseBuilder, only: type | None = None) -> None:
-    """The table of every other value that varies by hour, or its rows for one kind of part."""
+    """Read the table of all other values by hour, or its rows for ``only`` one kind of part."""
     if schema.SERIES not in builder.tables:
         return
     table = builder.read(schema.SERIES, schema.SERIES_COLUMNS)

@@ -18,7 +18,7 @@ from ruc.runtime.errors import InputError, did_you_mean
 
 
 def read_settings(builder: CaseBuilder) -> dict[str, Any]:
-    """The settings that are given. Those of the horizon are the builder's too."""
+    """The settings that are given. The settings of the horizon also go to the builder."""
     table = builder.open(schema.SETTINGS, ("setting", "value"), ("setting", "value"))
     if table is None:
         return {}
@@ -56,7 +56,7 @@ def read_settings(builder: CaseBuilder) -> dict[str, Any]:
 
 
 def _meaning(label: str, known: tuple[str, ...]) -> Meaning:
-    """A label with underscores is meant as one of ruc's own, so a near miss stays one."""
+    """The setting that a label means. A label with underscores must match one of ruc's own exactly."""
     usual = (
         None if label.isidentifier() and "_" in label else read_heading(label, vocabulary("settings", known))
     )
@@ -64,7 +64,7 @@ def _meaning(label: str, known: tuple[str, ...]) -> Meaning:
 
 
 def read_times(builder: CaseBuilder) -> None:
-    """Times in the case's own form are taken as they stand, so that a written case reads back equal."""
+    """Read the table of times. The form of ``Case.times`` is kept, so a written case reads back equal."""
     if schema.TIMES not in builder.tables:
         return
     table = builder.read(schema.TIMES, schema.TIMES_COLUMNS)

@@ -1,4 +1,4 @@
-"""Which table each sheet or file is. One that looks like load, units, lines or outages is never left out."""
+"""The table that each sheet or file is. Load, units, lines and outages are never left out unseen."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -35,7 +35,7 @@ _UNIT_SIGNS = {"max_mw", "min_mw", "heat_rate", "price", "startup_cost", "no_loa
 
 
 def under_own_names(tables: dict[str, Opener]) -> dict[str, Opener]:
-    """``Generators`` as units, and so on, where only one table can be meant."""
+    """The tables under ruc's own names, such as units for ``Generators``, wherever there is no doubt."""
     spelled = {name: _by_spelling(name) for name in tables if name not in schema.TABLES}
     meant = {name: own for name, own in spelled.items() if own and _may_be(own, _peek(tables[name]))}
     wanted = list(meant.values())
@@ -52,7 +52,7 @@ def check_table_names(
     faults: list[str],
     only: Collection[str] = (),
 ) -> list[str]:
-    """Notes on the tables that are left out. One that may be ours, or one of these ``only``, is a fault."""
+    """Notes on the tables left out. A table that looks like one of ruc's, or of ``only``, is a fault."""
     names = {"load": {name for bus in buses for name in (bus.name, bus.zone) if name}, "availability": units}
     notes, missing = [], set(only or schema.TABLES) - tables.keys() - {schema.TIMES}
     for name, opener in tables.items():
@@ -80,7 +80,7 @@ def lists_outages(opener: Opener) -> bool:
 
 def _remedy(name: str, like: str, tables: Collection[str]) -> str:
     if like == "outages" and re.search("plan|schedule|maintenance", name):
-        return "what is out in any case is given by in_service, and only contingencies are outages"
+        return "give planned outages as in_service, since the table of outages lists contingencies"
     return f"move its rows to the table {like}" if like in tables else f"name it {like} to have it read"
 
 

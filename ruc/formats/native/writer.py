@@ -1,4 +1,4 @@
-"""Writing a case in ruc's own format, so that it reads back equal."""
+"""The writer of ruc's own format. A written case reads back equal."""
 
 import csv
 from collections.abc import Iterator, Sequence
@@ -22,7 +22,7 @@ Rows: TypeAlias = list[Sequence[Any]]
 
 CHECKSUMS = ".checksums"
 OPTIONAL_COLUMNS = {("offers", "hour"), ("offers", "price"), ("polynomials", "hour"), ("outages", "unit")}
-"""Left out where they are empty."""
+"""Columns that are left out if they are empty."""
 _EMPTY_TEXT = object()
 
 
@@ -51,7 +51,7 @@ def _filled_tables(case: Case) -> dict[str, Rows]:
 
 
 def _loses_nothing(case: Case, folder: Path) -> bool:
-    """Whether a folder is as ruc left it, or else holds just what it would be given."""
+    """Whether a folder is as ruc left it, or already holds exactly this case's tables."""
     if not folder.is_dir():
         return False
     if (folder / CHECKSUMS).is_file():
@@ -125,7 +125,7 @@ def _settings(case: Case) -> Iterator[tuple[str, Any]]:
 
 
 def _part_rows(parts: Sequence[Any], kind: type) -> Rows:
-    """A column in which every part has the default is left out."""
+    """The table of one kind of part, without the columns in which every part has the default."""
     columns = {}
     for key, column in schema.columns(kind).items():
         values = [None if type(value) is tuple else value for value in map(attrgetter(key), parts)]

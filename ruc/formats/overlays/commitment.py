@@ -1,4 +1,4 @@
-"""A commitment that exists, as a table: which units are on in which hours."""
+"""A given commitment, as a table of the units that are on in each hour."""
 
 import re
 from pathlib import Path
@@ -22,14 +22,14 @@ class Commitment(NamedTuple):
     periods: int
     period_min: float | None = None
     starts: tuple[str, ...] = ()
-    """When each period begins, where that is known."""
+    """The start of each period, if known."""
     notes: tuple[str, ...] = ()
     first_minute: int | None = None
-    """Of the day, for a table whose hours are times or labels such as ``HE 1``, and have no dates."""
+    """The minute of the day at which undated times, or labels such as ``HE 1``, begin."""
 
 
 def read_commitment(path: Path, case: Case) -> Commitment:
-    """A unit with one value and no hours has it in all of the case's."""
+    """The commitment in a file. A unit with one value and no hours has that value in every hour."""
     faults: list[str] = []
     # No word for the status may mark the header, since "on" is a value too.
     table = _status_alone(_find_table(path)(header_keys("unit", ()), faults))
@@ -57,12 +57,14 @@ def _find_table(path: Path) -> Opener:
     if name := next((name for name in TABLE_NAMES if name in tables), None):
         return tables[name]
     if len(tables) != 1 or path.is_dir():
-        raise InputError(f"{path.name} is no result, and has no table named commitment; give one of those")
+        raise InputError(
+            f"{path.name} is not a result, and has no table named commitment; give a result or such a table"
+        )
     return next(iter(tables.values()))
 
 
 def _status_alone(table: Table) -> Table:
-    """Of a table with a row for each value, as a result's ``dispatch``: the baseline's, without its MW."""
+    """The baseline's statuses alone, if the table has a row for each value like a result's ``dispatch``."""
     if table.find(*ON_KEYS) is None:
         return table
     others = [column for column, key in enumerate(table.keys) if _OF_A_DISPATCH.fullmatch(key)]

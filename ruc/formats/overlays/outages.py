@@ -29,14 +29,14 @@ def is_hourly_changes(load: str | Path | None) -> bool:
 
 
 def lay_load_changes(case: Case, source: object, path: Path, day: date | None, hours: int | None) -> Case:
-    """``source`` is what the case was read from: a change table counts its rows, in service or not."""
+    """The case with a change table's load. The table counts the rows of ``source``, in service or not."""
     diagnostics, tables = Diagnostics(path.name), matpower_tables(source)
     case = lay_hourly_changes(replace(case, times=()), tables, _text(path), diagnostics, day, hours)
     return replace(case, notes=(*case.notes, *diagnostics.notes))
 
 
 def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
-    """The case keeps its own, but for those with the name or the equipment of a new one."""
+    """The case with a file's outages. These replace any of its own with the same name or equipment."""
     text, diagnostics, faults_before = _text(path), Diagnostics(path.name), len(faults)
     if is_change_table(text):
         outages = outages_in_change_table(case, text, diagnostics)
@@ -59,7 +59,7 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
 
 
 def _is_table(path: Path, text: str) -> bool:
-    """A table may begin as a .con file does, with ``Contingency Name``, but it has no END."""
+    """Whether a file that begins like a .con file, with ``Contingency Name``, is a table with no END."""
     return not _END.search(text) and (path.suffix.lower() == ".csv" or lists_outages(partial(read_csv, path)))
 
 
@@ -68,5 +68,5 @@ def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:
 
 
 def _text(path: Path) -> str:
-    """Empty for a folder or a workbook."""
+    """A file's text. Empty for a folder or a workbook."""
     return "" if path.is_dir() or is_workbook(data := read_bytes(path)) else decode(data, path.name)

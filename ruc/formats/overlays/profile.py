@@ -1,4 +1,4 @@
-"""Making a day of a one-hour case, from the shape of its load."""
+"""Load profiles, which make a day of a one-hour case."""
 
 from dataclasses import replace
 from functools import partial
@@ -24,7 +24,7 @@ _VALUE_KEYS = ("share", "load_mw", "load_mwh")
 
 
 def apply_profile(case: Case, profile: str | Path, scalings: Scalings) -> Case:
-    """The case with each bus's load as its peak."""
+    """The case with a profile's hours, in which each bus's own load is its peak."""
     horizon, notes = hints_of(case), list[str]()
     shares = read_profile(profile, horizon, notes)
     if any(isinstance(load, tuple) for bus in case.buses for load in (bus.load_mw, bus.load_mvar)):
@@ -47,7 +47,7 @@ def read_profile(
 ) -> list[float]:
     """Each hour's share of the peak: a ``share`` column as it is, or ``load_mw`` over its largest value.
 
-    Its hours are added to ``horizon``, and what the user should know to ``notes``.
+    The profile's hours are added to ``horizon``, and notes for the user to ``notes``.
     """
     bundled = list_profiles()
     path = bundled.get(profile, Path(profile)) if isinstance(profile, str) else profile
@@ -74,7 +74,7 @@ def read_profile(
 
 
 def _open(path: Path) -> tuple[Table, int, list[int]]:
-    """The table, its column of values, and those that say when."""
+    """The profile's table, its column of values, and its columns of times."""
     faults: list[str] = []
     known = (*HOUR_KEYS, *_VALUE_KEYS, "load", "mw", *as_usual(vocabulary("profile", _VALUE_KEYS)))
     tables = [table for opener in list_tables(path).values() if (table := opener(known, faults)).rows]

@@ -1,4 +1,4 @@
-"""Laying tables of units, of load and of outages over a case that was read from elsewhere."""
+"""Tables of units, load and outages, laid over a case that was read from elsewhere."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -31,7 +31,7 @@ _UNIT_TABLES = (
 
 
 def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> Case:
-    """The buses that the table names take its load, at their own power factor. The others keep theirs."""
+    """The case with a table's load, at each bus's own power factor. Unlisted buses keep their load."""
     builder, notes = _open(case, path, "load", faults)
     builder.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
     read_hourly_table(builder, "load", _members(case))
@@ -53,7 +53,7 @@ def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> C
 
 
 def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
-    """A row fills in the unit of its name, or adds one. An unlisted unit stays only if it has a cost."""
+    """The case with a table's units. A row updates or adds a unit; an unlisted unit needs a cost to stay."""
     builder, notes = _open(case, path, "units", faults)
     existing = {unit.name: unit for unit in case.units}
     builder.by_key[Unit] = {(name,): {"name": name} for name in existing}
@@ -88,7 +88,7 @@ def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
 
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
-    """Where one cell lies over values by hour. Availability is a table apart, so a maximum only caps it."""
+    """Note each cell that replaces values by hour. A ``max_mw`` only caps the unit's availability."""
     for name in sorted(record.keys() - by_hour - {"cost", "startup_costs", *TRAJECTORY_TABLES.values()}):
         if not isinstance(hourly := getattr(unit, name), tuple):
             continue
@@ -102,7 +102,7 @@ def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hou
 
 
 def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBuilder, list[str]]:
-    """With notes on what is left out. A lone table is the one wanted, unless it is named as another."""
+    """A builder for a file's tables, and notes on those left out. A lone table is ``name`` by default."""
     tables = list_tables(path)
     usable = (name, "offers", "availability") if name == "units" else (name,)
     if len(tables) == 1 and not path.is_dir() and not tables.keys() & set(usable):
@@ -156,7 +156,7 @@ def _changes_load(
 def _with_load_or_part(
     bus: Bus, load_mw: Series, part: tuple[float, float] | None, scalings: Scalings
 ) -> Bus:
-    """A part of a zone's load waits in ``scalings``, unless the bus has a power factor for each hour."""
+    """The bus with its load. A share of a zone's waits in ``scalings``, unless power factors are hourly."""
     if part is None:
         return _with_load(bus, load_mw)
     if _periods(load_mw) in map(_periods, (bus.load_mw, bus.load_mvar)):
@@ -167,7 +167,7 @@ def _with_load_or_part(
 
 
 def _with_load(bus: Bus, load_mw: Series) -> Bus:
-    """Each hour keeps its power factor. Over another number of hours, the mean one holds."""
+    """The bus with a new load, at each hour's power factor, or at the mean one if the hours differ."""
     old_mw, old_mvar, new_mw = map(np.atleast_1d, (bus.load_mw, bus.load_mvar, load_mw))
     mean_mw, mean_mvar = _mean(bus.load_mw), _mean(bus.load_mvar)
     same_hours = len({len(old_mw), len(old_mvar), len(new_mw)} - {1}) <= 1

@@ -1,4 +1,4 @@
-"""Turns a pandapower net into a Case."""
+"""The case that a pandapower net describes."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""What a net has that is not modelled, and the faults on which pandapower would fail or go wrong."""
+"""Checks of a net: features that are not modelled, and faults that pandapower would mishandle."""
 
 from numbers import Real
 
@@ -54,10 +54,10 @@ BUS_COLUMNS = {
     "trafo3w": ("hv_bus", "mv_bus", "lv_bus"),
     **dict.fromkeys(("bus", "poly_cost", "pwl_cost"), ()),
 }
-"""Any other table has ``bus``."""
+"""The columns that name buses, for each table that has no plain column ``bus``."""
 SWITCHED = {"b": "bus", "l": "line", "t": "trafo", "t3": "trafo3w"}
 MOST_INDEX = 50_000_000
-"""pandapower allocates arrays as long as the largest index of a bus."""
+"""The largest index of a row. pandapower allocates arrays as long as the largest index of a bus."""
 
 
 def flags(table: pd.DataFrame, column: str, default: bool) -> pd.Series:
@@ -85,7 +85,7 @@ def refuse_features(net: Network, diagnostics: Diagnostics) -> None:
 
 
 def check_tables(net: Network, diagnostics: Diagnostics) -> None:
-    """Stops at any fault, since pandapower would pass over an unknown bus or spread a NaN to other rows."""
+    """Stop at any fault, since pandapower would ignore an unknown bus or spread a NaN to other rows."""
     check_size(diagnostics.source, 1, **{f"rows of {name}": len(net[name]) for name in READ})
     before = len(diagnostics.faults)
     for setting in ("sn_mva", "f_hz"):

@@ -12,7 +12,7 @@ GIVING, TAKING = ("ext_grid", "gen", "sgen"), ("load", "storage", "dcline")
 
 
 def read_costs(net: Network, diagnostics: Diagnostics) -> dict[tuple[str, int], Curve]:
-    """By table and index, as a curve of the power that the bus gets."""
+    """The cost curves by table and index, against the power that the element gives its bus."""
     costs: dict[tuple[str, int], Curve] = {}
     # Beside a piecewise cost, rundcopp keeps only the slope of a linear one. With a quadratic one it fails.
     has_constants = net.pwl_cost.empty or net.poly_cost["cp2_eur_per_mw2"].any()

@@ -1,4 +1,4 @@
-"""What an OPF dispatches: external grids, generators, controllable loads and stores, and DC lines."""
+"""The elements that an OPF dispatches: grids, generators, controllable loads and stores, DC lines."""
 
 from collections.abc import Iterator, Mapping
 from math import inf
@@ -15,11 +15,11 @@ from ruc.formats.pandapower.grid import Grid
 from ruc.formats.pandapower.names import label
 
 NOT_FUELS = ("wye", "delta", "sync", "async")
-"""What ``type`` holds where it tells how a machine is built."""
+"""Values of ``type`` that describe a machine's construction, and not its fuel."""
 
 
 def read_units(grid: Grid, costs: Mapping[tuple[str, int], Curve]) -> tuple[Unit, ...]:
-    """Each runs whenever it is in service, since pandapower has no commitment."""
+    """The units. A unit runs whenever it is in service, since pandapower has no commitment."""
     net, usual_cost = grid.net, Polynomial()
     if net.poly_cost.empty and net.pwl_cost.empty:
         grid.diagnostics.note(
@@ -32,7 +32,7 @@ def read_units(grid: Grid, costs: Mapping[tuple[str, int], Curve]) -> tuple[Unit
         for index, row in _in_service(grid, table, "bus"):
             is_free, place = table == "ext_grid" or controllable[index], f"{table} {index}"
             if table in TAKING and not is_free:
-                continue  # It is in its bus's load.
+                continue  # A fixed load is part of its bus's load.
             (min_mw, max_mw), (min_mvar, max_mvar) = _range(row, "p_mw"), _range(row, "q_mvar")
             cost = costs.get((table, index), usual_cost)
             if table in TAKING:
@@ -73,7 +73,7 @@ def read_units(grid: Grid, costs: Mapping[tuple[str, int], Curve]) -> tuple[Unit
 
 
 def read_dc_lines(grid: Grid, costs: Mapping[tuple[str, int], Curve]) -> tuple[DcLine, ...]:
-    """In ``rundcopp`` the to bus gets ``(flow - loss_mw) / (1 + loss_percent / 100)``."""
+    """The DC lines. In ``rundcopp`` the to bus gets ``(flow - loss_mw) / (1 + loss_percent / 100)``."""
     lines = []
     for index, row in _in_service(grid, "dcline", "from_bus", "to_bus"):
         place, most_mw = f"dcline {index}", _range(row, "p_mw")[1]

@@ -22,12 +22,12 @@ NO_RATING_MW = 1e10
 NO_LIMIT = "Branches that lack max_loading_percent or a rating have no limit, before or after an outage"
 NO_NORMAL_LIMIT = "Branches that lack max_loading_percent have no limit before an outage"
 SWITCH_RX_RATIO = 0.5
-"""That of ``rundcopp``."""
+"""The ratio of a switch's resistance to its reactance in ``rundcopp``."""
 WINDINGS = ("hv", "mv", "lv")
 
 
 class Grid:
-    """A net's MATPOWER tables. ``bus_names`` has, by its index in the net, each bus that takes part."""
+    """A net as MATPOWER's tables. ``bus_names`` names each connected bus, by its index in the net."""
 
     def __init__(self, pandapower: Any, net: Network, names: Names, diagnostics: Diagnostics) -> None:
         self.net, self.names, self.diagnostics = net, names, diagnostics
@@ -59,7 +59,7 @@ class Grid:
         zones = self.net.bus["zone"].to_dict() if "zone" in self.net.bus else {}
         buses = []
         for row, name in self._row_names.items():
-            members = self._members.get(row, [])  # A star point has none.
+            members = self._members.get(row, [])  # A star point has no members.
             first = members[0] if members else None
             for other in members[1:]:
                 joined = f"{self.names['bus', other]} to {name}"
@@ -141,7 +141,7 @@ class Grid:
                     yield f"{self.names.get((table, index), '')} {winding}".strip(), table, index
 
     def _coordinates(self) -> dict[Any, tuple[float, float]]:
-        """Longitude and latitude. A net does not say what its coordinates are, so only their size can."""
+        """Each bus's longitude and latitude. A net states no unit, so only their size shows degrees."""
         points = dict(self.net.bus["geo"].dropna().map(_point)) if "geo" in self.net.bus else {}
         older = self.net.get("bus_geodata")
         if not points and older is not None and {"x", "y"} <= set(older):
@@ -172,8 +172,8 @@ def _point(geo: Any) -> tuple[float, float] | None:
 
 
 def _passive_copy(pandapower: Any, net: Network) -> Network:
-    """A net for pandapower to write in, with no costs and no dispatch: those are read from the net itself."""
-    # Its default base of 1 MVA would cost an AC solution of a transmission grid its digits.
+    """A scratch copy of the net without costs and dispatch, which are read from the net itself."""
+    # pandapower's default base of 1 MVA would cost an AC solution of a transmission grid its digits.
     base_mva = 100.0 if net.sn_mva == 1 and net.bus.vn_kv.max() >= 100 else net.sn_mva
     copy = pandapower.create_empty_network(sn_mva=base_mva, f_hz=net.f_hz, add_stdtypes=False)
     for name in {*READ, *CHARACTERISTICS} - {"sgen", "dcline", "poly_cost", "pwl_cost"}:
@@ -187,7 +187,7 @@ def _passive_copy(pandapower: Any, net: Network) -> Network:
     for name in ("load", "storage"):
         copy[name] = copy[name][~flags(copy[name], "controllable", False)]
     for name in ("ext_grid", "gen"):
-        # pandapower mistakes their indices for positions.
+        # pandapower mistakes these tables' indices for positions.
         table = copy[name][flags(copy[name], "in_service", True)].reset_index(drop=True)
         copy[name] = table.assign(
             controllable=flags(table, "controllable", name == "gen"),

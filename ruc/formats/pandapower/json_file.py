@@ -27,7 +27,9 @@ def load_net(pandapower: Any, document: dict[str, Any], diagnostics: Diagnostics
     if not isinstance(fields, dict) or "bus" not in fields:
         raise InputError(f"{source} has no table of buses; write it again with pandapower.to_json")
     if "poly_cost" not in fields and "polynomial_cost" in fields:
-        raise InputError(f"{source} is of pandapower 1; open it in a later one, and write it with to_json")
+        raise InputError(
+            f"{source} is from pandapower 1; open it in a later version, and write it with to_json"
+        )
     tables = {}
     for name in (*READ, *REFUSED, *NOTED, *CHARACTERISTICS, "bus_geodata"):
         with diagnostics.at(f"table {name}"):
@@ -50,7 +52,7 @@ def load_net(pandapower: Any, document: dict[str, Any], diagnostics: Diagnostics
 
 
 def _setting(value: Any) -> Any:
-    """A number of numpy's comes wrapped, and as text."""
+    """A setting's value. The file holds a numpy number as text, wrapped in an object."""
     if not isinstance(value, dict):
         return value
     return pd.to_numeric(str(value.get("_object")), errors="coerce")
@@ -79,7 +81,7 @@ def _table(value: Any, source: str) -> pd.DataFrame:
 
 
 def _column(cells: pd.Series, dtype: str) -> pd.Series:
-    """Typed as the file says, where that changes no value. Any other cell is for the checks to name."""
+    """A column in the file's stated type, if that changes no value. The checks name any other cell."""
     kinds = set(map(type, cells))
     if dtype == "bool" and kinds <= {bool}:
         return cells.astype(bool)

@@ -11,7 +11,7 @@ from ruc.formats.native.cells import without_decimals
 from ruc.formats.pandapower.checks import flags
 
 Names: TypeAlias = dict[tuple[str, int], str]
-"""By table and index."""
+"""The names of elements, by table and index."""
 
 KINDS = (
     ("bus",),
@@ -30,9 +30,9 @@ def label(value: Any) -> str:
 
 
 def name_elements(net: Network, diagnostics: Diagnostics) -> Names:
-    """Each has its own name if no other of its kind does, and otherwise its table and index: ``line 3``.
+    """Each element's own name if it is unique in its kind, and otherwise its table and index: ``line 3``.
 
-    Those out of service count too, so that taking one out renames no other.
+    Elements out of service count too, so that taking one element out renames no other.
     """
     names: Names = {}
     for tables in KINDS:
@@ -51,7 +51,7 @@ def name_elements(net: Network, diagnostics: Diagnostics) -> Names:
 
 
 def _parts(net: Network, table: str) -> pd.DataFrame:
-    """Most switches, loads and stores are no part of their own."""
+    """The rows of a table that become parts. Most switches, loads and stores do not."""
     rows = net[table]
     if table == "switch":
         return rows[(rows["et"] == "b") & (rows.get("z_ohm", 0) > 0)] if len(rows) else rows

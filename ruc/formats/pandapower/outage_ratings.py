@@ -6,7 +6,7 @@ from ruc.formats.libraries import Network
 
 RATED = ("line", "trafo", "trafo3w")
 COLUMNS = ("max_loading_nminus1_percent", "max_loading_percent_nminus1")
-"""``get_element_limits`` reads the first, and ``run_contingency`` the second, which wins here."""
+"""The columns that ``get_element_limits`` and ``run_contingency`` read. The second wins here."""
 
 
 def rates_outages(net: Network) -> bool:
@@ -14,7 +14,7 @@ def rates_outages(net: Network) -> bool:
 
 
 def with_outage_ratings(copy: Network) -> Network:
-    """Changes a scratch net, so that ``max_loading_percent`` is the limit after an outage."""
+    """A scratch net, changed in place so that ``max_loading_percent`` is the limit after an outage."""
     for table in (copy[name] for name in RATED):
         for column in table.filter(items=COLUMNS):
             percent = pd.to_numeric(table[column]).astype(float).fillna(0)

@@ -8,7 +8,7 @@ from ruc.formats.files.json_records import Record, read_document
 
 BUS = "system"
 PENALTIES = Penalties(unserved_price=100_000.0, surplus_price=100_000.0, shortfall_price=50_000.0)
-"""The benchmark allows no shortfall, so each is priced far above any unit."""
+"""Penalties far above any unit's price, since the benchmark allows no shortfall."""
 
 
 def read_pglib_uc(document: Any, source: str) -> Case:
@@ -58,7 +58,7 @@ def _thermal(unit: Record) -> Unit:
         # The benchmark's ramp limits bind in the hours of starting and stopping too.
         startup_limit_mw=min(unit.number("ramp_startup_limit"), min_mw + ramp_up, max_mw),
         shutdown_limit_mw=min(shutdown_mw, min_mw + ramp_down),
-        # Reserve counts against the shut-down limit there, but not against the ramp down.
+        # In the benchmark, reserve counts against the shut-down limit, but not against the ramp down.
         shutdown_reserve_limit_mw=shutdown_mw if shutdown_mw > min_mw + ramp_down else None,
         startup_costs=_steps(unit, "startup", "lag"),
         initial_h=hours if on else -hours,

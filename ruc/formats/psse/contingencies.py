@@ -29,7 +29,7 @@ def is_contingency_file(text: str) -> bool:
 
 
 def outages_in_contingency_file(case: Case, text: str, diagnostics: Diagnostics) -> tuple[Outage, ...]:
-    """An outage for each block. What is out of service in the case is passed over, with a note."""
+    """An outage for each block. Equipment that is out of service is left out, with a note."""
     blocks = sum(1 for _ in islice(_BLOCK.finditer(text), MOST_OUTAGES + 1))
     check_list_size(diagnostics.source, blocks, "outages")
     check_list_size(diagnostics.source, text.count("\n"), "lines", MOST_LINES)
@@ -79,7 +79,7 @@ def _refuse_twins(name: str, names: dict[str, str]) -> None:
 
 
 class _Equipment:
-    """A RAW file's names hold its circuit and machine IDs. In any other case, ID 2 is the second there."""
+    """A case's lines and units by ID. A RAW file's names hold their IDs; elsewhere, ID 2 is the second."""
 
     def __init__(self, case: Case) -> None:
         self._buses = {name.upper(): name for name in case.bus_index}
@@ -95,7 +95,7 @@ class _Equipment:
                 self._unnamed[frozenset([unit.bus])].append(unit.name)
 
     def taken_by(self, words: list[str], is_inside: bool) -> tuple[list[str], list[str]]:
-        """The lines and the units."""
+        """The lines and the units that one event of a contingency takes out."""
         event = " ".join(words).upper()
         if words[0].upper() in ("SINGLE", "DOUBLE"):
             raise Fault("outages of a whole subsystem are not read; list them, or give --security n-1 or all")
@@ -120,7 +120,7 @@ class _Equipment:
         return self._buses[name]
 
     def _branch(self, buses: list[str], circuit: str, one_winding: bool) -> list[str]:
-        """With ``one_winding``, only the winding at the first bus."""
+        """The lines of a branch between buses. With ``one_winding``, only the winding at the first bus."""
         if one_winding and len(buses) < 3:
             raise Fault("THREEWINDING needs the transformer's three buses, that of the winding first")
         for ends in permutations(buses):

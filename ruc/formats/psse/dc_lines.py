@@ -1,4 +1,4 @@
-"""The DC lines of a RAW file. It states their schedules and no ratings, so each is held at its schedule."""
+"""The DC lines of a RAW file. The file gives them no ratings, so each line is held at its schedule."""
 
 from functools import partial
 from math import sqrt
@@ -50,7 +50,7 @@ def _vsc(grid: Grid, place: str, head: Row, *converters: Row) -> DcLine | None:
 
 
 def _current_ka(mw: float, kv: float, ohms: float) -> float:
-    """Solves ``mw = ka · (kv + ka · ohms)``."""
+    """The current that solves ``mw = ka · (kv + ka · ohms)``."""
     square = kv**2 + 4 * ohms * mw
     if kv <= 0 or square < 0:
         raise Fault(f"the line cannot carry {mw:g} MW at its scheduled {kv:g} kV")

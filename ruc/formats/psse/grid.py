@@ -14,7 +14,7 @@ from ruc.formats.psse.sections import Raw
 T = TypeVar("T")
 LOAD_BUS, REFERENCE, ISOLATED = 1, 3, 4
 NOT_GIVEN = 9999.0
-"""The default of a generator's limits. Files have it written out, and 99999 too."""
+"""The default of a generator's limits. Files often write it out, or write 99999."""
 
 
 class Grid:
@@ -38,7 +38,7 @@ class Grid:
         return ((f"line {record[0].line}, {section}", record) for record in self.raw.sections[section])
 
     def each(self, section: str, build: Callable[..., T | None]) -> tuple[T, ...]:
-        """What ``build`` makes of the place and the lines of each record."""
+        """The parts that ``build`` makes of the place and the lines of each record."""
         parts = []
         for place, record in self.records(section):
             with self.diagnostics.at(place):
@@ -47,14 +47,14 @@ class Grid:
         return tuple(parts)
 
     def connected(self, what: str, *buses: str) -> bool:
-        """False, with a note, for equipment on an isolated bus."""
+        """Whether equipment is clear of isolated buses. If it is not, a note is added."""
         if not self._isolated.keys().isdisjoint(buses):
             self.diagnostics.note("Left out with their isolated buses", what)
             return False
         return True
 
     def own_name(self, kind: str, name: str) -> str:
-        """Some exporters give parallel circuits one ID. The second in service gets ``_2``, and so on."""
+        """A unique name. Some exporters give parallel circuits one ID, so the second gets ``_2``."""
         self._times_named[kind, name] += 1
         if (times := self._times_named[kind, name]) == 1:
             return name

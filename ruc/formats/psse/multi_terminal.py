@@ -20,7 +20,7 @@ def read_multi_terminal(grid: Grid) -> tuple[DcLine, ...]:
 
 
 def _legs(grid: Grid, place: str, head: Row, *rows: Row) -> list[DcLine | None]:
-    """The converter that holds the voltage takes the balance, so each line has one end there."""
+    """A DC line between each other converter and the one that holds the voltage and takes the balance."""
     if (mode := head.code(4, "MDC", (BLOCKED, POWER, CURRENT), BLOCKED)) == BLOCKED:
         return []
     converters, rest = rows[: int(head.number(1))], rows[int(head.number(1)) :]
@@ -48,7 +48,7 @@ def _legs(grid: Grid, place: str, head: Row, *rows: Row) -> list[DcLine | None]:
 def _transfer_ohms(
     dc_buses: tuple[Row, ...], links: tuple[Row, ...], slack: int, revision: int
 ) -> np.ndarray:
-    """How each DC bus's voltage rises above the slack's with the current that is fed in at each."""
+    """The transfer resistances, DC buses by DC buses: the rise in kV above the slack for each kA fed in."""
     node_of = {bus.bus(0): node for node, bus in enumerate(dc_buses)}
     siemens = np.zeros((len(dc_buses), len(dc_buses)))
     for link in links:

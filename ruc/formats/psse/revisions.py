@@ -1,4 +1,4 @@
-"""Which revision a RAW file is in, and the sections that each revision has."""
+"""The revision of a RAW file, and the sections of each revision."""
 
 import re
 
@@ -12,7 +12,7 @@ _SECTIONS = (
     *("multi-section line", "zone", "inter-area transfer", "owner", "FACTS device", "switched shunt"),
 )
 OPTIONAL_SECTIONS = ("GNE device", "induction machine", "substation")
-"""From revision 31 on, a file may go on with these or end before them."""
+"""The sections that a file may have or omit at its end, from revision 31 on."""
 
 _IN_COMMENT = re.compile(r"PSS[^\s\d]{0,5}E[- ]?(\d\d)\b", re.IGNORECASE)
 _REMEDY = "write the true one third in the header, as in `0, 100.0, 33`"
@@ -31,7 +31,7 @@ def sections_of(revision: int) -> list[str]:
 
 
 def find_revision(header: Row, buses: list[Row], diagnostics: Diagnostics) -> int:
-    """Up to revision 30 a header need not state it. Then its comment tells, or else the bus records."""
+    """The revision from the header, or else from its comment, or else from the layout of the buses."""
     named = _IN_COMMENT.search(header.comment)
     revision = header.number(2) or (int(named[1]) if named else 0)
     if revision and revision not in REVISIONS:
@@ -47,9 +47,7 @@ def find_revision(header: Row, buses: list[Row], diagnostics: Diagnostics) -> in
     if revision:
         return int(revision)
     if new or not old:
-        raise Fault(
-            f"line {header.line}: the header states no revision, and the buses do not tell; {_REMEDY}"
-        )
+        raise Fault(f"line {header.line}: the header states no revision, and the buses show none; {_REMEDY}")
     diagnostics.note("The header states no revision. It is read as 30, since the bus records hold shunts")
     return 30
 
@@ -69,5 +67,5 @@ def _has_area_and_voltage(bus: Row, area: int, voltage: int) -> bool:
         number = bus.number(area, 1.0)
         is_isolated = bus.number(3) == 4
         return number >= 1 and number.is_integer() and (is_isolated or 0 < bus.number(voltage, 1) < 2)
-    except Fault:  # It is reported when the bus is read.
+    except Fault:  # The fault is reported when the bus is read.
         return True

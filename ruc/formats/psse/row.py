@@ -7,7 +7,7 @@ from ruc.formats.diagnostics import Fault
 
 
 def _fields(in_apostrophes: str) -> re.Pattern[str]:
-    """A field ends at a comma or at blanks. Two commas in a row leave a field at its default."""
+    """The pattern of a field, which ends at a comma or at blanks. Two commas leave a field's default."""
     return re.compile(rf"""\s*+(?:(/.*)|({in_apostrophes}|"[^"]*+"?|[^\s,/]++)\s*+,?|,)""")
 
 
@@ -64,7 +64,7 @@ class Row:
         return str(abs(int(number)))
 
     def code(self, index: int, name: str, allowed: tuple[int, ...], default: int = 1) -> int:
-        """One of a few whole numbers. Where 0 is not among them, it stands for the default."""
+        """A code from ``allowed``. If 0 is not allowed, 0 stands for the default."""
         number = self.number(index, default)
         if number == 0 and 0 not in allowed:
             return default

@@ -1,4 +1,4 @@
-"""Splits a RAW file into its sections, and each section into records of one or more lines."""
+"""The sections of a RAW file, each as records of one or more lines."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -57,7 +57,7 @@ def _read_sections(raw: Raw, rows: Iterator[Row], diagnostics: Diagnostics) -> N
             raw.sections[section].append(_record(section, row, rows, raw.revision))
             if section == "GNE device":
                 diagnostics.fault(f"line {row.line}", "GNE devices are not modelled; replace them by loads")
-            if section in ("GNE device", "substation"):  # Their records have layouts of their own.
+            if section in ("GNE device", "substation"):  # These have layouts of their own.
                 return
             row = next(rows, None)
         if row is None and section not in OPTIONAL_SECTIONS:
@@ -73,7 +73,7 @@ def _read_sections(raw: Raw, rows: Iterator[Row], diagnostics: Diagnostics) -> N
 
 
 def _record(section: str, first: Row, rows: Iterator[Row], revision: int) -> list[Row]:
-    """All the lines of a record. The later ones may begin with 0 and yet not end the section."""
+    """All the lines of a record. A later line may begin with 0 and yet not end the section."""
     more = 0
     if section == "transformer":
         more = 4 if first.number(2) else 3

@@ -20,7 +20,7 @@ WINDING_OUT = {2: 2, 3: 3, 4: 1}
 
 PHASE_CONTROL = (3, 5)
 RATIOS = (0.5, 1.5)
-"""PSS/E takes a correction table that reaches outside these for one of angles, whatever the control mode."""
+"""The range of a correction table of ratios. PSS/E takes a wider table for angles, in any mode."""
 
 
 def read_transformers(grid: Grid) -> tuple[Line, ...]:

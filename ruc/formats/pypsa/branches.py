@@ -11,14 +11,14 @@ from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pypsa.components import NOISE, Components, each_series, names_beside, scaled, version_of
 
 BASE_MVA = 100.0
-"""PyPSA's own per-unit values are on 1 MVA."""
+"""The base of the case. PyPSA's own per-unit values are on 1 MVA."""
 SHIFTS_SINCE, ANGLE_LIMITS_SINCE, INACTIVE_BRANCHES_SINCE = (1, 3), (1, 4), (1, 4)
-"""The versions from which PyPSA's optimisation has them."""
+"""The versions from which PyPSA's optimisation models each of these features."""
 
 
 def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -> tuple[Line, ...]:
     buses, lines, transformers = tables["buses"], tables["lines"], tables["transformers"]
-    # PyPSA writes the impedances of standard types into the network itself, so it gets one of its own.
+    # PyPSA writes the impedances of standard types into the network itself, so it gets a scratch network.
     scratch = pypsa.Network(ignore_standard_types=True)
     scratch.components["buses"].static = buses.static.copy()
     for branches in (lines, transformers):
@@ -45,7 +45,7 @@ def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -
 def _branches(
     branches: Components, given: Components, buses: Components, names: list[str], version: tuple[int, ...]
 ) -> list[Line]:
-    """``branches`` has the impedances, and ``given`` the time series and the counts of circuits."""
+    """The lines of one table. ``branches`` has the impedances, and ``given`` the series and circuits."""
     rows = given.static.index.get_indexer(branches.static.index)
     limit_mw = each_series(scaled(given.filled("s_max_pu", 1.0)[:, rows], branches.numbers("s_nom")))
     circuits = _circuits(branches, given.numbers("num_parallel", 1.0)[rows]).tolist()
@@ -112,7 +112,7 @@ def _circuits(branches: Components, parallel: np.ndarray) -> np.ndarray:
 def _shifts_deg(
     branches: Components, given: Components, rows: np.ndarray, version: tuple[int, ...]
 ) -> np.ndarray:
-    """Snapshots by branches. A type replaces a branch's own ``phase_shift``, but not a series of it."""
+    """Phase shifts, snapshots by branches. A type replaces a static ``phase_shift``, but not a series."""
     has_series = branches.static.index.isin(list(given.dynamic.get("phase_shift", ())))
     is_of_type = np.array(branches.texts("type"), dtype=bool) & ~has_series
     shift_deg = np.where(is_of_type, branches.numbers("phase_shift"), given.series("phase_shift")[:, rows])

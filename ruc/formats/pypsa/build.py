@@ -1,4 +1,4 @@
-"""Turns a PyPSA network into a Case."""
+"""The case that a PyPSA network describes."""
 
 from dataclasses import replace
 from typing import Any

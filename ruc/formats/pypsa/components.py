@@ -12,17 +12,17 @@ from ruc.formats.libraries import Network
 from ruc.runtime.errors import InputError
 
 NOISE = 1e-6
-"""How far past a bound a value may lie and be taken for the bound: so much, and that share of the bound."""
+"""The absolute and relative tolerance within which a value past a bound is taken for the bound."""
 BOUNDS = {
     **dict.fromkeys(("p_nom", "s_nom", "e_nom", "max_hours", "s_max_pu", "num_parallel", "inflow"), (0, inf)),
     **dict.fromkeys(("ramp_limit_up", "ramp_limit_down", "marginal_cost_quadratic"), (0, inf)),
     **dict.fromkeys(("efficiency_store", "efficiency_dispatch", "standing_loss"), (0, 1)),
 }
-"""Of the attributes whose bounds depend on no other."""
+"""The bounds of the attributes whose bounds depend on no other attribute."""
 
 
 class Components:
-    """An attribute that this version of PyPSA lacks has the default that its caller gives."""
+    """One table of a network. An attribute that this version of PyPSA lacks has the caller's default."""
 
     def __init__(self, network: Network, table: str, diagnostics: Diagnostics) -> None:
         self.table = table
@@ -52,7 +52,7 @@ class Components:
         return np.nan_to_num(self.numbers(attribute)) != 0
 
     def series(self, attribute: str, default: float = 0.0) -> np.ndarray:
-        """Snapshots by components, or one row where none of them has a time series."""
+        """An attribute as snapshots by components, or as one row if no component has a time series."""
         values = self.numbers(attribute, default)[np.newaxis]
         frame = self.dynamic.get(attribute)
         if frame is None or frame.empty:
@@ -66,13 +66,13 @@ class Components:
         return self._bounded(attribute, values)
 
     def filled(self, attribute: str, default: float = 0.0) -> np.ndarray:
-        """As ``series``, of an attribute that needs a value in every snapshot."""
+        """As ``series``, for an attribute that needs a value in every snapshot."""
         values = self.series(attribute, default)
         self.refuse(np.isnan(values), f"{attribute} has a gap", "give it a number in every snapshot")
         return np.where(np.isnan(values), default, values)
 
     def constant(self, attribute: str, default: float = 0.0, where: Any = True) -> np.ndarray:
-        """Of an attribute that PyPSA lets change by snapshot, and a case does not."""
+        """One value a component, for an attribute that may vary by snapshot in PyPSA but not in a case."""
         values = self.series(attribute, default)
         changes = (values != values[0]) & ~(np.isnan(values) & np.isnan(values[0]))
         self.refuse(
@@ -88,18 +88,18 @@ class Components:
         return scaled(low, nominal), scaled(high, nominal)
 
     def denoised(self, attribute: str, values: np.ndarray, low: Any, high: Any) -> np.ndarray:
-        """The values, with a bound in place of each that passes it by a solver's or a file's rounding."""
+        """The values, clipped to their bounds where they pass them only by rounding."""
         nearest = np.clip(values, low, high)
         is_noise = (values != nearest) & np.isclose(values, nearest, rtol=NOISE, atol=NOISE)
         self.note(is_noise, f"Where {attribute} is past a bound by a rounding error, the bound is taken")
         return np.where(is_noise, nearest, values)
 
     def those(self, chosen: np.ndarray) -> list[str]:
-        """The names of the components for which it holds in any snapshot."""
+        """The names of the components that are ``chosen`` in any snapshot."""
         return [self.names[index] for index in np.flatnonzero(np.atleast_2d(chosen).any(axis=0))]
 
     def refuse(self, chosen: np.ndarray, fault: str, remedy: str) -> None:
-        """One fault for all of them, since a network may have a thousand alike."""
+        """Record one fault for all the ``chosen`` components, since a network may have a thousand."""
         if names := self.those(chosen):
             self.diagnostics.fault(f"{self.noun} {some_of(names)}", f"{fault}; {remedy}")
 
@@ -120,19 +120,19 @@ class Components:
 
 
 def version_of(pypsa: Any) -> tuple[int, ...]:
-    """Its optimisation takes some attributes differently from one release to the next."""
+    """PyPSA's major and minor version. Its optimisation reads some attributes differently by release."""
     return tuple(map(int, pypsa.__version__.split(".")[:2]))
 
 
 def each_series(values: np.ndarray) -> list[Series]:
-    """The columns of an array of snapshots by components, each one value where it does not change."""
+    """The columns of an array of snapshots by components. A constant column becomes one value."""
     changes = (values != values[0]).any(axis=0).tolist()
     first = values[0].tolist()
     return [tuple(values[:, i].tolist()) if changes[i] else first[i] for i in range(len(first))]
 
 
 def scaled(per_unit: np.ndarray, nominal: np.ndarray) -> np.ndarray:
-    """As in PyPSA, none of an infinite capacity is none."""
+    """Per-unit values times their capacity. As in PyPSA, zero times an infinite capacity is zero."""
     return np.where(per_unit == 0, 0.0, per_unit * nominal)
 
 
@@ -148,7 +148,7 @@ def hold_at_set_point(
 
 
 def names_beside(components: Components, others: Components) -> list[str]:
-    """Two kinds that PyPSA names apart become one kind of part, in which a name must be unique."""
+    """The components' names, with their kind as a prefix if any name is also one of the ``others``."""
     if set(components.names).isdisjoint(others.names):
         return components.names
     components.diagnostics.note(

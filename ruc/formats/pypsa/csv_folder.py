@@ -1,7 +1,7 @@
-"""Loading a network from a folder of CSV files.
+"""A network from a folder of CSV files.
 
-PyPSA's own loader takes the bus 007 for 7 and NA for none, and a file with semicolons for one column. So the
-cells are read as those of ruc's own tables are, and PyPSA is handed the columns.
+PyPSA's own loader takes the bus 007 for 7 and NA for none, and a file with semicolons for one column. So
+ruc's own reader of tables reads the cells, and PyPSA is handed the columns.
 """
 
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ _LATER_ATTRIBUTES = {
     **dict.fromkeys((f"bus{port}" for port in range(2, 10)), "string"),
     "maintainable": "boolean",
 }
-"""Those that change the answer, and that the installed version may not list."""
+"""Attributes that change the result, and that the installed version of PyPSA may not list."""
 _SOLVED_LEVELS = ("state_of_charge", "e")
 _WEIGHTINGS = ("objective", "stores", "generators")
 
@@ -112,7 +112,7 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
                 defaults.get(key, "" if kinds[key] == "string" else np.nan),
             )
             columns[key] = [default if cell is None else cell for cell in cells]
-        elif not table.is_comment(column) and key != "v_nom":  # PyPSA copies that of its bus to a line.
+        elif not table.is_comment(column) and key != "v_nom":  # PyPSA copies a bus's v_nom to its lines.
             heading = _hinted(table.header[column], key, set(kinds).difference(table.keys))
             diagnostics.note(f"Columns of {path.name} that are not used", heading)
     if len(names) and not diagnostics.faults:
@@ -120,7 +120,7 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
 
 
 def _hinted(label: str, key: str, known: Iterable[str]) -> str:
-    """PyPSA lets users add attributes of their own, so a near miss is no fault."""
+    """A label with any near miss beside it. That is no fault, since users may add their own attributes."""
     hint = did_you_mean(key, known).removeprefix("; ")
     return f"{label} ({hint})" if hint else label
 
@@ -177,7 +177,7 @@ def _misspelt(headings: list[str], names: pd.Index) -> str:
 
 
 def _is_in_order(labels: list[str], snapshots: pd.Index) -> bool:
-    """PyPSA goes by position and never looks at these labels, which may be times or row numbers."""
+    """Whether a series' labels, times or row numbers, follow the snapshots. PyPSA goes by position alone."""
     if labels == [str(snapshot) for snapshot in snapshots]:
         return True
     if all(label.isdecimal() for label in labels):

@@ -9,14 +9,14 @@ from ruc.case import Polynomial, Unit
 from ruc.formats.pypsa.components import NOISE, Components, each_series, hold_at_set_point, scaled
 
 DOWN_WINS_SINCE = (1, 4)
-"""``up_time_before`` is 1 unless it is set, so a unit with a ``down_time_before`` often has both."""
+"""The version from which ``down_time_before`` wins over ``up_time_before``, which defaults to 1."""
 
 Fields: TypeAlias = dict[str, list[Any]]
 """Fields of ``Unit``, each with a value for every generator."""
 
 
 def read_generators(generators: Components, period_h: float, version: tuple[int, ...]) -> tuple[Unit, ...]:
-    """A unit's output is what its bus gets: ``sign`` times PyPSA's ``p``."""
+    """The units. A unit's output is the power that its bus gets: ``sign`` times PyPSA's ``p``."""
     sign, committable = generators.numbers("sign", 1.0), generators.flags("committable")
     generators.refuse(sign == 0, "sign is 0", "set it to 1")
     sign[sign == 0] = 1
@@ -43,7 +43,7 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
         **_commitment(generators, committable, was_on, period_h),
     }
     ramps = _ramps(generators, low, high, sign, committable, was_on, period_h)
-    # Only a ramp ties a unit that is not committed to what came before.
+    # Only a ramp ties a unit that is not committable to its initial output.
     for i, initial_mw in enumerate(ramps["initial_mw"]):
         if initial_mw is not None and not committable[i]:
             fields["initial_h"][i] = period_h
@@ -52,7 +52,7 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
 
 
 def _limits(generators: Components, committable: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The least and the most ``p`` while on, and when it must be on or off."""
+    """The least and the most ``p`` while on, and masks of must-run and off: snapshots by generators."""
     (low, high), point = generators.limits("p"), generators.series("p_set", np.nan)
     point = np.where(abs(point) <= NOISE, 0.0, point)
     is_off = committable & ((low > high) | ((point == 0) & ((low > 0) | (high < 0))))
@@ -80,7 +80,7 @@ def _costs(generators: Components, sign: np.ndarray, committable: np.ndarray) ->
 def _commitment(
     generators: Components, committable: np.ndarray, was_on: np.ndarray, period_h: float
 ) -> Fields:
-    """PyPSA counts times in snapshots. A unit that was neither up nor down is off, and free to start."""
+    """The fields of commitment. PyPSA counts snapshots; a unit neither up nor down is free to start."""
     min_up, min_down = (generators.numbers(f"min_{state}_time") * committable for state in ("up", "down"))
     up, down = generators.numbers("up_time_before"), generators.numbers("down_time_before")
     initial_h = period_h * np.where(was_on, up, -np.where(down > 0, down, np.maximum(min_down, 1)))
@@ -98,7 +98,7 @@ def _commitment(
 
 
 def _held_off(generators: Components, begins_on: np.ndarray) -> np.ndarray:
-    """In an older PyPSA, a unit that was both up and down begins on, and stops if it has down time left."""
+    """A mask of the snapshots in which an older PyPSA holds off a unit that was both up and down."""
     down = generators.numbers("down_time_before")
     is_both = begins_on & (down > 0)
     generators.note(is_both, "As in PyPSA before 1.4, a unit begins on unless its up_time_before is 0")
@@ -121,7 +121,7 @@ def _ramps(
     least, most = np.fmin(low.min(axis=0), initial), np.fmax(high.max(axis=0), initial)
 
     def limits(ramp_name: str, edge_name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The step and the limit at a start or a stop. Where PyPSA has one, the other is ``p_nom``."""
+        """The ramp, the start or stop limit, and whether it binds. If one is unset, it is ``p_nom``."""
         shares = np.array([generators.constant(ramp_name, np.nan), generators.numbers(edge_name, np.nan)])
         step, edge = np.where(
             np.isnan(shares).all(axis=0), inf, scaled(np.nan_to_num(shares, nan=1), capacity)

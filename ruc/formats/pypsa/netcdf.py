@@ -1,4 +1,4 @@
-"""Loading a network from the bytes of a netCDF file."""
+"""A network from the bytes of a netCDF file."""
 
 import subprocess
 import sys
@@ -14,7 +14,7 @@ from ruc.runtime.errors import InputError
 # PyPSA sets any other attribute that a file names on the network itself.
 _ATTRIBUTES = ("network_name", "network_pypsa_version", "crs")
 _LEAST_BYTES = 8
-"""Of a value once it is loaded. A text's own length is not known before that."""
+"""The least size of a loaded value. The length of a text is not known before it is loaded."""
 TRIAL_S, TRIAL_BYTES_PER_S = 30.0, 1e6
 _TRIAL = """
 import contextlib, sys
@@ -40,17 +40,17 @@ def load_netcdf(pypsa: Any, data: bytes, diagnostics: Diagnostics) -> Network:
             dataset = xarray.open_dataset(xarray.backends.NetCDF4DataStore(file), engine="store").load()
         dataset.attrs = {name: value for name, value in dataset.attrs.items() if name in _ATTRIBUTES}
         network = pypsa.Network()
-        # It asks GitHub for its newest version on every import.
+        # PyPSA asks GitHub for its newest version on every import.
         with pypsa.option_context("general.allow_network_requests", False):
             network.import_from_netcdf(_without_piecewise(dataset, diagnostics))
-    # An older PyPSA drops them from a newer one's file without a word.
+    # An older PyPSA silently drops the processes in a newer PyPSA's file.
     if "processes_i" in dataset and not hasattr(network, "processes"):
         diagnostics.fault("", PROCESSES)
     return network
 
 
 def _without_piecewise(dataset: Any, diagnostics: Diagnostics) -> Any:
-    """An older PyPSA would fail on them."""
+    """The dataset without its piecewise attributes, on which an older PyPSA would fail."""
     names = [name for name in map(str, dataset.data_vars) if name.partition("_pw_")[0] in CAPACITY]
     for name in names:
         if not name.endswith("capital_cost"):
@@ -59,7 +59,7 @@ def _without_piecewise(dataset: Any, diagnostics: Diagnostics) -> Any:
 
 
 def _try_apart(data: bytes) -> None:
-    """HDF5 loops for ever on some damaged files, so a process that can be stopped reads them first."""
+    """Read the file first in a process that can be stopped, since HDF5 loops on some damaged files."""
     command = [sys.executable, "-P", "-c", _TRIAL, str(limits.MOST_BYTES / _LEAST_BYTES)]
     limit_s = TRIAL_S + len(data) / TRIAL_BYTES_PER_S
     try:

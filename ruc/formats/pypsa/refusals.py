@@ -1,4 +1,4 @@
-"""What changes PyPSA's answer and has no place in a case."""
+"""Features that change PyPSA's result, and that a case cannot hold."""
 
 from collections.abc import Iterator, Mapping
 from math import inf
@@ -46,7 +46,7 @@ ONLY_AT_DEFAULT: dict[str, dict[str, float]] = {
 
 
 def shape_faults(network: Network) -> Iterator[str]:
-    """Those that give its tables another dimension, so that they cannot be read."""
+    """Faults of features that give a network's tables another dimension, so that they cannot be read."""
     if network.snapshots.nlevels > 1:
         yield MULTI_PERIOD
     if network.has_scenarios:

@@ -8,7 +8,7 @@ from ruc.formats.libraries import Network
 
 
 def period_minutes(network: Network, has_storage: bool, diagnostics: Diagnostics) -> float:
-    """PyPSA takes the length of a snapshot from its weightings, whatever the clock says."""
+    """The length of a snapshot. PyPSA takes it from the weightings, whatever the times say."""
     weightings = network.snapshot_weightings[["objective", "stores"] if has_storage else ["objective"]]
     hours = weightings.to_numpy(dtype=float)
     if hours.min() > 0 and hours.max() - hours.min() <= 1e-9 * hours.min():
@@ -24,7 +24,7 @@ def period_minutes(network: Network, has_storage: bool, diagnostics: Diagnostics
 
 
 def start_times(network: Network, period_min: float, diagnostics: Diagnostics) -> tuple[str, ...]:
-    """None where the snapshots are mere labels, or disagree with their weightings."""
+    """The start of each period. Empty if the snapshots are only labels, or disagree with the weightings."""
     snapshots = network.snapshots
     if not isinstance(snapshots, pd.DatetimeIndex):
         return ()

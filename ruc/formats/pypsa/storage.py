@@ -1,4 +1,4 @@
-"""Storage units and stores. PyPSA lets either charge and discharge at once."""
+"""Storage units and stores. PyPSA lets both kinds charge and discharge at once."""
 
 from math import inf
 from typing import Any
@@ -77,7 +77,7 @@ def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: 
 
 
 def _floor(low: np.ndarray) -> np.ndarray:
-    """Each store's lowest level in any snapshot where that is a debt, and otherwise 0."""
+    """Each store's lowest level in any snapshot if that level is negative, and otherwise 0."""
     return np.where((low < 0).any(axis=0), low.min(axis=0), 0.0)
 
 

@@ -25,7 +25,7 @@ def packaged_source_data() -> Path:
 
 
 def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage: bool = False) -> Case:
-    """The hours from the start of a day, or as many of them as the data has. The case is not validated."""
+    """The case over ``hours`` from the start of a day, or as many as the data has, not yet validated."""
     files = Files(source_data)
     series = TimeSeries(files, day, hours)
     generators = files.records("gen.csv", "GEN UID")
@@ -71,7 +71,7 @@ def _costs_beyond_egret(generators: list[Record], units: tuple[Unit, ...]) -> li
 
 
 def _unused_series(series: TimeSeries) -> list[str]:
-    """The inflow of a store is read only with --storage."""
+    """A note on series that were not read, except the inflow of a store, which needs --storage."""
     unused = [
         f"{pointer.text('Parameter')} of {pointer.text('Object')}"
         for pointer in series.unused_pointers()
@@ -108,7 +108,7 @@ def _read_dc_line(record: Record, files: Files) -> DcLine:
 
 
 def _outages(case: Case) -> tuple[Outage, ...]:
-    """Every line whose loss leaves the network in one piece."""
+    """An outage of every line that is no bridge."""
     lines = [line for line in case.lines if {line.from_bus, line.to_bus} <= case.bus_index.keys()]
     from_index = np.array([case.bus_index[line.from_bus] for line in lines], dtype=int)
     to_index = np.array([case.bus_index[line.to_bus] for line in lines], dtype=int)

@@ -31,7 +31,7 @@ def read_buses(files: Files, series: TimeSeries) -> Iterator[Bus]:
 
 
 def _loads(files: Files, series: TimeSeries) -> list[tuple[Series, Series]]:
-    """MW and MVAr by bus. A series is shared among its buses as their peak loads are."""
+    """The MW and MVAr of each bus. A series is shared among its buses in proportion to their peaks."""
     peaks = [(bus.number("MW Load", 0.0), bus.number("MVAR Load", 0.0)) for bus in files.buses]
     loads: list[tuple[Series, Series]] = list(peaks)
     given_by: dict[int, Key] = {}

@@ -62,13 +62,13 @@ class Record:
         return column_key(heading) in self.table.keys
 
     def text(self, heading: str, default: str | None = None) -> str:
-        """Without a default, the column is required."""
+        """A cell's text. Without a default, the column is required."""
         if default is not None and not self.has(heading):
             return default
         return self.table.text(self.table.rows[self.row][column_of(self.table, heading)])
 
     def number(self, heading: str, default: float | None = None) -> float:
-        """Without a default, the value is required."""
+        """A cell's number. Without a default, the value is required."""
         if (value := self.optional(heading)) is not None:
             return value
         if not self.has(heading) and default is None:
@@ -87,7 +87,7 @@ class Record:
 
 
 class Files:
-    """One folder, with the faults and notes of all that has been read from it."""
+    """One folder, with the faults and notes of all the tables that have been read from it."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -131,7 +131,7 @@ class Files:
         return self.records(name, heading) if self.has(name) else []
 
     def all_notes(self) -> list[str]:
-        """A column that is misspelt passes for one that is left out, so those are named."""
+        """The notes, and the names of missing columns, since a misspelt column passes for a missing one."""
         return self.notes + [
             f"{name} has no column {', '.join(headings)}: each is read as not given"
             for name, headings in self._lacking.items()

@@ -21,7 +21,7 @@ _NAMING = "name it Spin_Up, Reg_Up, Reg_Down, Flex_Up or Flex_Down, with _R and 
 
 
 def read_reserves(files: Files, series: TimeSeries, case: Case, categories: list[str]) -> tuple[Reserve, ...]:
-    """``categories`` are those of the case's units."""
+    """The reserves, each with its eligible units. ``categories`` has the category of each unit."""
     zones = {bus.name: without_decimals(bus.zone) for bus in case.buses}
     reserves = []
     for reserve, areas, providers in _requirements(files, series, case, set(categories) - {""}):
@@ -39,7 +39,7 @@ def read_reserves(files: Files, series: TimeSeries, case: Case, categories: list
 def _requirements(
     files: Files, series: TimeSeries, case: Case, categories: set[str]
 ) -> Iterator[tuple[Reserve, list[str], Sequence[str]]]:
-    """Each with the areas and the categories of unit that may meet it. With none of either, any may."""
+    """The requirements, each with its eligible areas and categories of unit. An empty list allows all."""
     rows = _rows(files, series)
     system_wide = {name.casefold(): name for name, row in rows if not (row and row.has("Eligible Regions"))}
     for name, row in rows:
@@ -53,7 +53,9 @@ def _requirements(
         )
         place = row.place if row else f"timeseries_pointers.csv, reserve {name}"
         if not named and not (direction and regions and seconds is not None):
-            files.faults.append(f"{place}: the name {name} does not tell what reserve it is; {_NAMING}")
+            files.faults.append(
+                f"{place}: the name {name} does not say which kind of reserve this is; {_NAMING}"
+            )
             continue
         reserve = Reserve(
             name=name,
@@ -66,7 +68,7 @@ def _requirements(
         areas = _listed(regions)
         if named and named["area"] and not areas:
             areas = [named["area"]]
-            # As in Egret, what an area holds counts towards the system's requirement too.
+            # As in Egret, an area's reserve counts towards the system's requirement too.
             reserve = replace(reserve, product=system_wide.get(named["product"].casefold(), ""))
             if without_decimals(named["area"]) not in {without_decimals(bus.zone) for bus in case.buses}:
                 files.faults.append(f"{place}: bus.csv has no Area {named['area']}; correct or remove {name}")
@@ -78,7 +80,7 @@ def _requirements(
 
 
 def _rows(files: Files, series: TimeSeries) -> list[tuple[str, Record | None]]:
-    """As in Egret, a series is a requirement in any case, and Reserve_Products chooses among the others."""
+    """The reserves' names and rows: as in Egret, all with a series, and those in Reserve_Products."""
     scheduled, with_series = files.setting("Reserve_Products"), series.objects("Requirement")
     chosen = _listed(scheduled.text("DAY_AHEAD")) if scheduled else None
     rows: list[tuple[str, Record | None]] = []

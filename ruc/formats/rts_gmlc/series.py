@@ -24,11 +24,11 @@ class Key(NamedTuple):
     name: str
     parameter: str
     load_by: str = ""
-    """Area, Zone or Bus, for a load: each of them may have an object named 1."""
+    """The kind of a load's object: Area, Zone or Bus. Each kind may have an object named 1."""
 
 
 class TimeSeries:
-    """Over one horizon. With no day, that is the default day, or the first where the data lacks it."""
+    """The series over one horizon. It begins on ``day``, the default day, or else the data's first day."""
 
     def __init__(self, files: Files, day: date | None, hours: int) -> None:
         self._files = files
@@ -41,7 +41,7 @@ class TimeSeries:
         self.periods = whole_periods(self.hours, self.period_min / 60)
 
     def objects(self, parameter: str) -> list[str]:
-        """Those that have a series of a parameter."""
+        """The objects that have a series of a parameter."""
         return [key.name for key in self.pointers if key.parameter == column_key(parameter)]
 
     def unused_pointers(self) -> list[Record]:
@@ -86,7 +86,7 @@ class TimeSeries:
         return round(DAY_S / seconds)
 
     def _span(self, day: date | None, hours: int) -> tuple[date, int]:
-        """The first day, and as many of the hours as the first series of load has, or else of anything."""
+        """The first day, and the hours that the first series of load, or else any series, covers."""
         default = date.fromisoformat(DEFAULT_DAY)
         if not self.pointers:
             return day or default, hours
@@ -96,7 +96,9 @@ class TimeSeries:
         try:
             days = {date(*map(int, each)) for each in dates}
         except (ValueError, OverflowError):
-            raise InputError(f"{table.source} has a Year, Month and Day that are no date") from None
+            raise InputError(
+                f"{table.source} has a Year, Month and Day that make no date; correct them"
+            ) from None
         if day is None and days and default not in days:
             day = min(days)
             self._files.notes.append(

@@ -17,7 +17,7 @@ _ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
 
 
 def is_storage(record: Record) -> bool:
-    """Egret goes by the fuel too."""
+    """Whether a generator is a store, by its type or, as in Egret, by its fuel."""
     return record.text("Unit Type").upper() in STORAGE_TYPES or (
         record.text("Fuel", "").upper() == "STORAGE" and record.optional("Output_pct_0") is None
     )
@@ -59,7 +59,7 @@ def read_unit(record: Record, files: Files, series: TimeSeries) -> Unit:
 
 
 def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
-    """Prescient's table has a column for each unit: its hours on or off, and under that its output."""
+    """The units with Prescient's initial status: a column each, of hours on or off and then output."""
     if not files.has(INITIAL_STATUS):
         return units
     known = {unit.name: unit for unit in units}
@@ -90,7 +90,7 @@ def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
 
 
 def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
-    """The battery, or the solar plant whose heat store fills from the sun. Each ends at least as full."""
+    """The battery, or the solar plant with a heat store. A store ends at least as full as it began."""
     name = record.text("GEN UID")
     heads = [
         row
@@ -118,7 +118,7 @@ def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
 
 
 def _cost(record: Record, max_mw: float) -> Piecewise:
-    """The heat rate, in BTU/kWh, is an average up to the first point and an increment after it."""
+    """A unit's cost curve. Its heat rate, in BTU/kWh, is average at the first point, then incremental."""
     fuel_price, upkeep_price = record.number("Fuel Price $/MMBTU"), record.optional("VOM") or 0.0
     points = [(0.0, 0.0)]
     for step in count():
@@ -133,7 +133,7 @@ def _cost(record: Record, max_mw: float) -> Piecewise:
 
 
 def _startup_costs(record: Record) -> tuple[tuple[float, float], ...]:
-    """No start comes before the minimum down time, and of two that begin together the colder holds."""
+    """Start-up costs. No step begins before the minimum down time, and in a tie the colder step holds."""
     min_down_h, fuel_price = record.number("Min Down Time Hr", 0.0), record.number("Fuel Price $/MMBTU")
     fixed_cost = record.optional("Non Fuel Start Cost $") or 0.0
     steps = {}

@@ -66,7 +66,7 @@ def _build(document: Entry) -> Case:
 
 
 def _hard_balance_price(case: Case, hard_price: float, diagnostics: Diagnostics) -> float:
-    """Well above every other penalty, so that load is the last to give way."""
+    """A price for imbalance well above every other penalty, so that load is the last to give way."""
     others = [
         *(line.overload_price for line in case.lines),
         *(interface.overload_price for interface in case.interfaces),

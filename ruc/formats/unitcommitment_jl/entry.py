@@ -11,7 +11,7 @@ class Entry(Record):
         return combine(lambda amount: amount / period_h, self.series(key, default))
 
     def spelt(self, *spellings: str) -> str:
-        """Whichever of a key's spellings the entry uses. They differ between versions of the format."""
+        """The spelling of a key that the entry uses. Spellings differ between versions of the format."""
         given = [key for key in spellings if self.has(key)]
         if len({self.series(key) for key in given}) > 1:
             raise Fault(f'"{given[0]}" differs from "{given[1]}"; keep one')

@@ -13,7 +13,7 @@ from ruc.formats.unitcommitment_jl.entry import Entry
 
 KINDS = {"spinning": "headroom", "non-spinning": "non_spinning"}
 OLD_NAME = "spinning"
-"""Files from before version 0.3 have one reserve, without a name."""
+"""The name for the one unnamed reserve of a file from before version 0.3."""
 
 _OLD_KEYS = ("Spinning (MW)", "Up-flexiramp (MW)", "Down-flexiramp (MW)")
 
@@ -54,7 +54,7 @@ class Reserves:
         return self._priced(reserve, reserve.name, KINDS[kind], reserve.series("Amount (MW)"), penalty)
 
     def _chain(self, name: str) -> list[str]:
-        """A reserve and all that it counts towards. They become requirements on one product, the last."""
+        """A reserve and its parents in order. All become requirements on one product, the last parent's."""
         chain = [name]
         while parent := self._parents.get(chain[-1]):
             if parent not in self._reserves or parent in chain:
@@ -75,7 +75,7 @@ class Reserves:
         )
 
     def enrol(self, unit: Entry) -> None:
-        """Records which reserves a thermal unit may provide."""
+        """Record the reserves that a thermal unit may provide."""
         unit.skip("Provides flexible capacity?")
         provides = unit.series("Provides spinning reserves?", True)
         offline_mw = unit.series("Non-spinning reserve capacity (MW)", 0)

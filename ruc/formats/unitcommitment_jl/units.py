@@ -23,7 +23,7 @@ def read_unit(
 
 
 def _with_reactive_limits(entry: Entry, unit: Unit, has_ac_data: bool) -> Unit:
-    """They came with "Branches", and with a default of 0. A file without those has no say on them."""
+    """The unit with its reactive limits. These default to 0 in a file with "Branches", and else to none."""
     unstated = 0.0 if has_ac_data else inf
     return replace(
         unit,
@@ -72,7 +72,7 @@ def _thermal(unit: Entry, period_h: float) -> Unit:
 
 
 def _with_ramps_at_start_and_stop(entry: Entry, unit: Unit, version: tuple[int, ...]) -> Unit:
-    """The format's ramps bound output above the minimum, so they bind on a start and on a stop too."""
+    """The unit with start-up and shut-down limits that include its ramps, which bind then too."""
     stated_mw, with_reserve_mw = unit.shutdown_limit_mw, unit.max_mw
     startup_mw, shutdown_mw = unit.startup_limit_mw, stated_mw
     # With a minimum that varies, the format bounds whole output, as ruc does.
@@ -95,7 +95,7 @@ def _with_ramps_at_start_and_stop(entry: Entry, unit: Unit, version: tuple[int, 
 
 
 def _kept_on_if_it_cannot_stop(entry: Entry, unit: Unit, period_h: float) -> Unit:
-    """Published instances have shut-down limits below the minimum output, which no running unit can meet."""
+    """The unit, kept on once started if its shut-down limit is below its minimum, as in some instances."""
     if combine(lambda limit, low: limit < low, unit.shutdown_limit_mw, unit.min_mw) is not True:
         return unit
     entry.diagnostics.note("Once on, a unit whose shut-down limit is below its minimum stays on", unit.name)

@@ -22,7 +22,7 @@ def read_bid(load: Entry, period_h: float, amount: str = "Demand (MW)", price: s
 
 
 def with_virtuals(case: Case, document: Entry) -> Case:
-    """An increment offer is a unit, a decrement bid a bid, and an up-to-congestion bid a DC line."""
+    """The case with its virtuals: increments as units, decrements as bids, up-to-congestion as DC lines."""
     parts = document.each(
         "Virtual transactions", "virtual transaction", lambda entry: _virtual(entry, case.period_h)
     )
@@ -52,7 +52,7 @@ def _virtual(entry: Entry, period_h: float) -> Unit | Bid | DcLine:
             min_mvar=0.0,
             max_mvar=0.0,
         )
-    # It injects at its source, which is where a DC line ends.
+    # The bid injects at its source bus, which is therefore the DC line's to bus.
     return DcLine(
         name=entry.name,
         place=entry.place,

@@ -72,7 +72,7 @@ def test_heat_and_fuel_may_be_in_different_units(one_bus):
         ("Ramp rate", "4", "it needs a unit in its heading; give it in MW/h or MW/min"),
         ("Heat rate", "7", "its heat rate needs a fuel_price"),
         ("Fuel price", "7", "its fuel price needs a heat_rate"),
-        ("Heat rate (Btu/kWh),Fuel price", "7,3", "a heat rate of 0.007 MMBtu/MWh is no plant's"),
+        ("Heat rate (Btu/kWh),Fuel price", "7,3", "a heat rate of 0.007 MMBtu/MWh is implausible"),
         ("price,Heat rate,Fuel price", "5,7,3", "its price is 5, but its fuel and variable cost come to 21"),
         ("Price (€/MWh),Startup cost ($)", "5,7", "the headings have money in $ and €"),
         ("Pmax", "5", "columns max_mw and Pmax both give max_mw"),

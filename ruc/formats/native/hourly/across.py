@@ -17,7 +17,7 @@ _LABELS = f"{spellings.LABELS['']} {spellings.ZONE}".split()
 
 
 def read_across(values: Values, others: Sequence[int | None], corner: str = "") -> list[Hourly]:
-    """Each row's values, with no name, from the columns that are headed by hours: all but ``others``."""
+    """Each row's series, with no name. Every column but ``others`` is headed by an hour."""
     table = values.table
     columns, totals = _hour_columns(values, others)
     headings, measure = _headings(values, columns, corner)
@@ -44,7 +44,7 @@ def read_across(values: Values, others: Sequence[int | None], corner: str = "") 
 
 
 def read_across_days(values: Values, names: int | None, dates: list[int]) -> list[Hourly]:
-    """With no column of names, the rows are those of the whole system."""
+    """Each part's series, from a row for each day. With no column of names, the rows are the system's."""
     table, corner = values.table, "" if names is None else values.table.header[names]
     if not dates:
         rows = zip(table.texts(names), read_across(values, [names], corner), strict=True)
@@ -56,7 +56,7 @@ def read_across_days(values: Values, names: int | None, dates: list[int]) -> lis
     cells: list[Cell] = []
     places_of, owners = defaultdict[str, list[int]](list), table.texts(names)
     for row in days:
-        # A day lacks the hours that only others have, and any other gap shows in the times.
+        # An empty cell is an hour that only other days have, or else a gap that the times will show.
         filled = [column for column in columns if table.rows[row][column].strip()] or columns[:1]
         if filled[0] != columns[0] or filled[-1] < columns[:24][-1]:
             table.notes.append(f"{table.source}: its empty cells are taken as hours that the data lacks")
@@ -76,7 +76,7 @@ def read_across_days(values: Values, names: int | None, dates: list[int]) -> lis
 
 
 def _hour_columns(values: Values, others: Sequence[int | None]) -> tuple[list[int], list[int]]:
-    """Those of the hours, and those of their totals."""
+    """The columns of the hours, and the columns of their totals."""
     table = values.table
     columns = [at for at in range(len(table.header)) if at not in others and not table.is_comment(at)]
     labels = [at for at in columns if table.keys[at].replace("_", "") in _LABELS]
@@ -91,7 +91,7 @@ def _hour_columns(values: Values, others: Sequence[int | None]) -> tuple[list[in
 
 
 def _headings(values: Values, columns: list[int], corner: str) -> tuple[list[str], Measure | None]:
-    """The hours, and the unit that they or the corner state."""
+    """The headings of the hours, and the unit that those headings or the corner cell state."""
     split = [split_measure(values.table.header[column]) for column in columns]
     measures = {measure for _, measure in (*split, split_measure(corner)) if measure}
     if len(measures) > 1:

@@ -1,4 +1,4 @@
-"""The horizon that tables give a case. The first to speak sets it, and the others must agree."""
+"""The horizon that tables give a case. The first table to state it sets it; the others must agree."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from ruc.runtime.words import count
 
 @dataclass
 class Horizon:
-    """Each value has a source, for messages."""
+    """The periods and times that are known so far, each with its source for messages."""
 
     periods: int | None = None
     periods_source: str = ""
@@ -22,7 +22,7 @@ class Horizon:
     period_source: str = ""
     day: str = ""
     day_source: str = ""
-    """Empty where the day only dates hours that have no date, and a table may bring another."""
+    """The source of ``day``. Empty if the day is only a default, which a dated table may replace."""
     first_minute: int | None = None
     start_source: str = ""
     times: tuple[str, ...] = ()
@@ -37,7 +37,7 @@ class Horizon:
         return f"{source} has {count(periods, 'hour')}, but {self.periods_source} has {self.periods}"
 
     def time_fault(self, timeline: Timeline, source: str) -> str:
-        """Takes on a table's times, unless they disagree with those so far."""
+        """The fault of a table whose times disagree with the horizon. Times that agree are adopted."""
         if fault := self._disagreement(timeline, source):
             return f"{fault}; make them alike"
         if self.period_min is None and timeline.period_min:
@@ -80,7 +80,7 @@ class Horizon:
 
 
 def hints_of(case: Case) -> Horizon:
-    """What a table that is laid over a case is read by: the day, and any period that is not the default."""
+    """The defaults for a table that is laid over a case: the case's day, and its period if not 60 min."""
     return Horizon(
         period_min=None if case.period_min == 60 else case.period_min,
         period_source="the case",
@@ -90,7 +90,7 @@ def hints_of(case: Case) -> Horizon:
 
 
 def with_horizon(before: Case, case: Case, given: Horizon) -> Case:
-    """Tables that were laid over ``before`` set the horizon, unless what is left of it has another."""
+    """The case on the horizon of the tables laid over ``before``. Its remaining series must agree."""
     periods = given.periods or case.periods
     series = [(f"{label(part)}: {name}", values) for part, name, values in series_of(case)]
     if odd := next(((what, len(values)) for what, values in series if len(values) != periods), None):

@@ -31,7 +31,7 @@ _VALUE_NOUNS = {"load_mw": "load", "max_mw": "availability"}
 
 
 def header_keys(name_key: str, value_keys: Sequence[str]) -> tuple[str, ...]:
-    """What to open a table with, so that its header is found."""
+    """The column keys that mark the header of a table of values by hour."""
     usual = (*_name_words(name_key), *spellings.ZONE.split(), *_value_words(value_keys))
     return (*HOUR_KEYS, name_key, "name", *value_keys, *as_usual(usual))
 
@@ -89,7 +89,7 @@ def _value_words(value_keys: Sequence[str]) -> list[str]:
 
 
 def _find(table: Table, keys: Sequence[str], words: Collection[str], names: Collection[str]) -> int | None:
-    """A column by its own key, or else by a usual one that is no part's name."""
+    """The column with one of ruc's own ``keys``, or else with a usual word that is no part's name."""
     if (own := table.find(*keys)) is not None:
         return own
     for column, heading in enumerate(table.header[:_FIRST_COLUMNS]):
@@ -102,7 +102,7 @@ def _find(table: Table, keys: Sequence[str], words: Collection[str], names: Coll
 def _with_corner(
     table: Table, times: list[int], names: int | None, values: Values
 ) -> tuple[list[int], int | None]:
-    """The first column holds the hours or the names, under no heading or under one that is for the others."""
+    """The columns of times and of names, where the first column's heading is absent or names the others."""
     cells = table.texts(0)
     if table.header[0] == UNNAMED and names is None and not times:
         if not are_times(cells):
@@ -128,7 +128,7 @@ def _with_corner(
 
 
 def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -> bool:
-    """A row for each day, with its hours across."""
+    """Whether the table has a row for each day, with the hours across the columns."""
     others = [
         heading
         for column, heading in enumerate(table.header)

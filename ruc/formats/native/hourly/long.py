@@ -1,4 +1,4 @@
-"""A row for each value: a name, any hour, and the value."""
+"""The long layout, with a row for each value: a name, an hour if any, and the value."""
 
 from collections import defaultdict
 
@@ -24,7 +24,7 @@ def read_long(values: Values, times: list[int], names: int, column: int) -> list
             values.constant(name, (row, column), measure) for name, rows in rows_of.items() for row in rows
         ]
     split = {name: split_summaries(table, times, rows) for name, rows in rows_of.items()}
-    # The grand total has no hour, and no name or that of a total.
+    # The grand total has no hour, and its name is empty or like Total.
     for name, (rows, _) in list(split.items()):
         cells = [table.rows[rows[0]][at].strip() for at in times]
         if len(rows) == 1 < len(split) and (is_total(name) or not name) and not are_times(cells[:1]):
@@ -49,7 +49,7 @@ def _measure_of(heading: str) -> Measure | None:
 
 
 def _check_others(table: Table, used: list[int], name_key: str) -> None:
-    """Beside a column of buses, their zones cannot change the result."""
+    """Note the unused columns that are labels, such as a bus's zone, and refuse any others."""
     words = (*spellings.LABELS[""].split(), *spellings.ZONE.split(), "name", "period")
     others = [
         column for column in range(len(table.header)) if column not in used and not table.is_comment(column)

@@ -22,7 +22,7 @@ class Order(NamedTuple):
 
 
 def time_columns(table: Table, names: Collection[str] = ()) -> list[int]:
-    """The columns that say when. One that is headed by any of ``names``, in lower case, is a part's."""
+    """The columns of dates and times. A column headed by one of ``names``, in lower case, is a part's."""
     numbered = table.find(*HOUR_KEYS)
     found = [
         column
@@ -35,18 +35,18 @@ def time_columns(table: Table, names: Collection[str] = ()) -> list[int]:
 
 
 def are_times(cells: Sequence[str]) -> bool:
-    """Whether some cells, by the first few, are hours or times."""
+    """Whether cells are hours or times, judged by the first few."""
     cells = [cell for cell in cells[:5] if not is_summary(cell)]
     return bool(cells) and all(map(read_stamp, cells))
 
 
 class Hours:
-    """When each of some rows or columns is. A fault is reported once, and they then stay as they stand."""
+    """The times of some rows or columns. After a fault, reported once, they keep the table's order."""
 
     def __init__(
         self, table: Table, cells: list[tuple[str, list[str]]], horizon: Horizon, rows: Sequence[int] = ()
     ) -> None:
-        """``cells`` has a heading and its texts for each thing that says when, from these ``rows`` if any."""
+        """``cells`` has a heading and its texts for each column of times, from ``rows`` if any."""
         self._table, self._rows, self._period_min = table, rows, horizon.period_min
         self._orders: dict[tuple[Moment, ...], Order] = {}
         self._moments: Moments | None = None
@@ -65,7 +65,7 @@ class Hours:
         return cls(table, cells, horizon, rows)
 
     def order(self, places: list[int], whose: str = "") -> Order:
-        """Some of them in order of time. Parts mostly have the same hours, which are then sorted once."""
+        """The given rows or columns in order of time. Parts mostly share their hours, so it is cached."""
         if self._doubt:
             self._settle(self._doubt, places)
         if self._moments is None:
@@ -82,7 +82,7 @@ class Hours:
         return Order([places[place] for place in order], timeline)
 
     def _settle(self, doubt: DateInDoubt, places: list[int]) -> None:
-        """A day of 23 or 25 hours tells 11/03 from 03/11, since the clocks change on only one of them."""
+        """Tell 11/03 from 03/11 by a day of 23 or 25 hours, since the clocks change on only one."""
         self._doubt = None
         for day in doubt.first_days:
             with suppress(TimeFault):
@@ -103,12 +103,12 @@ class Hours:
 
 
 def order_down(table: Table, times: Sequence[int], rows: Sequence[int], horizon: Horizon) -> Order:
-    """Of rows that are one period each. The places count among these ``rows``."""
+    """The order in time of rows that are one period each, as positions within ``rows``."""
     return Hours.down(table, times, rows, horizon).order(list(range(len(rows))))
 
 
 def split_summaries(table: Table, times: Sequence[int], rows: Sequence[int]) -> tuple[list[int], list[int]]:
-    """The rows of hours, and those of totals or means, which stand below or above them."""
+    """The rows of hours, and the rows of totals or means above or below them."""
 
     def is_hour(row: int) -> bool:
         return not any(is_summary(table.rows[row][column]) for column in times)

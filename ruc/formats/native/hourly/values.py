@@ -44,7 +44,7 @@ class Hourly(NamedTuple):
     is_zone: bool | None = None
     """Whether the name is a zone's or a part's, where the table says."""
     part: tuple[float, float] | None = None
-    """Of a bus whose ``values`` are still those of its zone: its weight, and the sum of the weights."""
+    """A bus's weight and the sum of all weights, while its ``values`` are still its zone's."""
 
 
 @dataclass
@@ -75,7 +75,7 @@ class Values:
         return self.resolve(name).casefold() in self.folded
 
     def read_heading(self, heading: str) -> tuple[str, bool | None, Measure | None]:
-        """A name may be in any case that leaves no doubt, and have words and a unit beside it."""
+        """A heading's name, whether that is a zone's, and its unit. Letter case counts only in doubt."""
         bare, measure = split_measure(heading)
         readings: list[tuple[str, bool | None, Measure | None]] = [
             (heading, None, None),
@@ -92,7 +92,7 @@ class Values:
         return bare, None, measure
 
     def cell(self, row: int, column: int) -> float:
-        """A cell at fault is reported here, and then stands as 1 so that it is not reported again."""
+        """A cell's value. A faulty cell is reported here, and is then 1 to cause no further fault."""
         if column not in self._columns:
             self.table.refuse_percentages(column, None if self.flags else self.quantity)
             self._columns[column] = (self.table.flags if self.flags else self.table.numbers)(column)
@@ -120,7 +120,7 @@ class Values:
         totals: Iterable[Cell] = (),
         is_zone: bool | None = None,
     ) -> Hourly:
-        """The values of these cells, whose ``totals`` over the hours are checked."""
+        """The series in ``cells``, in MW. Its ``totals`` over the hours are checked."""
         faults, period_min = len(self.table.faults), timeline.period_min or self.horizon.period_min or 60.0
         values = tuple(self.cell(*cell) for cell in cells)
         for row, column in totals if len(self.table.faults) == faults else ():
@@ -155,7 +155,7 @@ class Values:
 
 
 def without_totals(values: Values, found: list[Hourly]) -> list[Hourly]:
-    """Leaves out the sum of the others. A part or a zone that is named as a total is never taken for one."""
+    """The series without their total. A part or a zone with a name like Total is kept."""
     table, unknown = values.table, [each for each in found if not values.is_known(each.name)]
     totals = [each for each in unknown if each.name and is_whole_system(each.name) and not values.flags]
     # A market's own name often heads its total.
@@ -179,7 +179,7 @@ def without_totals(values: Values, found: list[Hourly]) -> list[Hourly]:
 
 
 def _is_sum(values: Values, total: Hourly, among: list[Hourly]) -> bool:
-    """Of all the others, or where zones stand beside their buses, of either."""
+    """Whether a series is the sum of all the others, or of the buses alone, or of the zones alone."""
     others = [each for each in among if each is not total]
     groups = [
         others,

@@ -18,7 +18,7 @@ from ruc.runtime.words import listed
 
 
 class Member(NamedTuple):
-    """A bus, with what its part of a zone's load goes by."""
+    """A bus, with the weights that set its share of its zone's load."""
 
     name: str
     zone: str
@@ -27,7 +27,7 @@ class Member(NamedTuple):
 
 
 def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[Hourly]:
-    """The loads, with those of zones shared out. One of an unknown name stays, for the caller to refuse."""
+    """The loads by bus, with zones' loads shared out. An unknown name is kept for the caller to refuse."""
     names, zones = {bus.name for bus in buses}, defaultdict(list)
     for bus in (bus for bus in buses if bus.zone):
         zones[bus.zone].append(bus)
@@ -43,7 +43,7 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
             return []
     of_zones, found = list[Hourly](), list[Hourly]()
     for load in loads:
-        # Under the heading bus, a number that is no bus's is a slip, whatever the areas are numbered.
+        # Under the heading bus, an unknown number is a mistake, even if an area has that number.
         may_be_zone = load.name not in names and not (load.is_zone is False and load.name.isdigit())
         (of_zones if load.is_zone or (may_be_zone and load.name in zones) else found).append(load)
     _check_doubts(table, found, zones, beside_zones=bool(of_zones))
@@ -63,7 +63,7 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
 
 
 def _tell_of_sharing(table: Table, shared: list[str], buses: Sequence[Member], given: set[str]) -> None:
-    """A bus whose zone is misspelled would keep its own load, while the others took all of the zone's."""
+    """Note how load was shared. Refuse a misspelled zone, whose bus would keep its own load on top."""
     basis = _basis([bus for bus in buses if bus.zone in shared])
     table.notes.append(
         f"{table.source}: the load of zone {listed(shared)} is shared among the buses by their {basis}"
@@ -82,7 +82,7 @@ def _tell_of_sharing(table: Table, shared: list[str], buses: Sequence[Member], g
 def _check_doubts(
     table: Table, loads: list[Hourly], zones: dict[str, list[Member]], beside_zones: bool
 ) -> None:
-    """Names of both a bus and a zone, as in MATPOWER. They are buses, unless the table has zones too."""
+    """Report names of both a bus and a zone, as in MATPOWER. They mean buses, if the table has no zones."""
     both = [
         each.name
         for each in loads
@@ -142,7 +142,7 @@ def _shared(table: Table, load: Hourly, buses: Sequence[Member], whose: str) -> 
 
 
 def _weights(buses: Sequence[Member], periods: int) -> np.ndarray:
-    """Buses by hours, where their own load has the same hours. Otherwise buses by one."""
+    """The buses' weights: buses by hours if their own load has the same hours, or else buses by 1."""
     if _basis(buses) == "load_share":
         return np.array([[bus.share or 0.0] for bus in buses])
     own_mw = [np.atleast_1d(bus.load_mw) for bus in buses]

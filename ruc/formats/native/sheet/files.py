@@ -1,4 +1,4 @@
-"""Finding tables in CSV files and workbooks, however they were saved."""
+"""The tables in CSV files and workbooks, however they were saved."""
 
 import csv
 import io
@@ -72,7 +72,9 @@ def split_csv(text: str, source: str, known: Collection[str]) -> tuple[list[list
     except csv.Error as error:
         raise InputError(f"{source} is not a table in CSV ({error}); save it again as CSV") from None
     if rows.pop() != [_END]:
-        raise InputError(f'{source}, row {len(rows) + 1}: a quotation mark (") is never closed')
+        raise InputError(
+            f'{source}, row {len(rows) + 1}: a quotation mark (") is never closed; close or remove it'
+        )
     return rows, separator
 
 

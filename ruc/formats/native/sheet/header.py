@@ -1,4 +1,4 @@
-"""Finding the header among a table's first rows, and fitting the rows below to it."""
+"""The header among a table's first rows, and the rows below fitted to that header."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -11,30 +11,30 @@ from ruc.formats.native.times.time_headings import read_time_heading
 from ruc.runtime.errors import InputError
 
 Rows: TypeAlias = dict[int, list[str]]
-"""By their numbers from 0, in order. Empty ones may be absent."""
+"""Rows by their numbers from 0, in order. Empty rows may be absent."""
 
 TITLE_ROWS = 30
 MOST_EMPTY_CELLS = 5_000_000
-"""That a file does not hold and reading would add, in a table that is nearly all such cells."""
+"""The most empty cells that reading may add to a table that is nearly all empty."""
 _OWN_FIRST = ("name", "hour", "setting")
 _FENCE = "```"
-"""What stands around a table that was copied from Markdown."""
+"""The line above and below a table that was copied from Markdown."""
 _OTHER_UNITS = re.compile(
     r"(?<![a-z])(?:[kg] ?(?:wh?|var?)|(?<!/)(?<!per )mwh|(?:kilo|giga)watts?|watts|ohms?|p\.?u|per[ -]unit"
     r"|per ?cent|thousands?|millions?|cents|[kmg]j|[kg]cal|btu|therms?|radians|minutes|mw ?/ ?min|eur|gbp)"
     r"(?![a-z])|(?<![a-z])k\$|\$ ?(?:k\b|'?000)|[%¢€£Ω]",
     re.IGNORECASE,
 )
-"""Those that a column without a unit is not read in."""
+"""Units of measure that differ from those assumed for a heading with no unit."""
 
 
 def as_usual(words: Iterable[str]) -> list[str]:
-    """Marks the usual names among the keys that a header is known by. They count for less than ruc's own."""
+    """Usual names, marked as such among the keys of a header. They count for less than ruc's own names."""
     return [f"~{word}" for word in words]
 
 
 def likeness(row: list[str], known: Collection[str]) -> tuple[int, int, int]:
-    """How much a row looks like the header: its known columns, its width, and those under their own names."""
+    """A row's score as a header: its known columns, its width, and its columns with ruc's own names."""
     cells = [cell for cell in row[:100] if 0 < len(cell) < 80 and not cell[0].isdigit()]
     own = {key for key in map(column_key, cells) if key in known and not key[:1].isdigit()}
     # A line such as "Date:, 15 July" belongs to the title.
@@ -48,7 +48,7 @@ def check_empty_cells(source: str, spanned: int, held: int) -> None:
     if spanned - held > max(MOST_EMPTY_CELLS, 50 * held):
         raise InputError(
             f"{source} has {spanned - held:,} empty cells among {held:,} others; "
-            f"the limit is {MOST_EMPTY_CELLS:,}, so delete the columns and rows that are no part of its table"
+            f"the limit is {MOST_EMPTY_CELLS:,}, so delete the columns and rows that lie outside its table"
         )
 
 
@@ -111,7 +111,7 @@ def _width(row: list[str]) -> int:
 
 
 def _is_row_of_units(row: list[str], header: list[str]) -> bool:
-    """A second row of the header. It is told from data by having nothing, or a bracket, where names stand."""
+    """Whether a row holds the columns' units. Such a row has nothing, or a bracket, in place of a name."""
     first = _first_filled(header)
     units = [cell for cell in row if cell.strip(" ()[]-")]
     has_no_name = first >= len(row) or not row[first].strip(" ()[]-") or row[first].strip()[0] in "(["
@@ -120,14 +120,14 @@ def _is_row_of_units(row: list[str], header: list[str]) -> bool:
 
 
 def _name_first_column(header: list[str], rows: list[list[str]]) -> None:
-    """pandas writes its index with no heading, to the left of the others."""
+    """Give a heading to pandas's index, which pandas writes with none, to the left of the other columns."""
     column = _first_filled(header) - 1
     if column >= 0 and rows and all(column < len(row) and row[column].strip() for row in rows):
         header[column] = UNNAMED
 
 
 def _fit(row: list[str], columns: list[int], place: str, faults: list[str]) -> list[str]:
-    """The cells under the headings. Any other must be empty."""
+    """The cells of a row that are under headings. Any other filled cell is a fault."""
     fitted = [row[column] if column < len(row) else "" for column in columns]
     if _width(row) > _width(fitted):
         faults.append(f"{place}: a cell has no heading above it; add one, or quote a value that has a comma")

@@ -1,4 +1,4 @@
-"""What a table's headings mean: usual names become ruc's own, and units are converted or refused."""
+"""The meaning of a table's headings: usual names become ruc's own; units are converted or refused."""
 
 import re
 from collections import defaultdict
@@ -27,13 +27,13 @@ OTHER_NAME = "#id"
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 _AMPERES = re.compile(r"[(\[]A[)\]]$")
-"""``Rating (A)`` is not ``Rating A``."""
+"""The unit of amperes. ``Rating (A)`` is not ``Rating A``."""
 _HINTS = ("yesperno", "ypern", "trueperfalse", "1per0", "0per1", "optional", "required", "")
-"""What may stand in brackets and is no unit, as in ``Must run (yes/no)``."""
+"""Words in brackets that are no unit, as in ``Must run (yes/no)``."""
 
 
 class HeadingFault(Exception):
-    """A column is known, but not its unit."""
+    """A heading that names a known column, but no unit that can be converted."""
 
     def __init__(self, message: str, column: str) -> None:
         super().__init__(message)
@@ -42,7 +42,7 @@ class HeadingFault(Exception):
 
 @cache
 def vocabulary(table: str, known: tuple[str, ...]) -> dict[str, list[str]]:
-    """The columns that each spelling may be, the likeliest first. A unit chooses among them."""
+    """The columns that each spelling may mean, the likeliest first. A heading's unit chooses among them."""
     columns = defaultdict(list)
     for column in known:
         columns[column.replace("_", "")].append(column)
@@ -55,7 +55,7 @@ def vocabulary(table: str, known: tuple[str, ...]) -> dict[str, list[str]]:
 
 
 def read_heading(heading: str, spelled: Mapping[str, list[str]]) -> Meaning | None:
-    """``None`` for a heading that names no column. Raises ``HeadingFault``."""
+    """A heading's column and scale, or ``None`` if it names no column. Raises ``HeadingFault``."""
     words, refused = words_of(heading), list[str]()
     if _AMPERES.search(heading) and _examples(rated := spelled.get("".join(words[:-1]), [])):
         raise HeadingFault(f"amperes are not converted; give it in {_examples(rated)}", rated[0])
@@ -103,7 +103,7 @@ def _bare(stem: str, columns: list[str]) -> Meaning:
 
 
 def interpret(table: Table, name: str, known: Collection[str]) -> Table:
-    """The table with ruc's own keys and units. ``name`` is its own in the format."""
+    """The table with ruc's own keys and units. ``name`` is the table's name in ruc's format."""
     spelled, meanings, labels = vocabulary(name, tuple(known)), dict(table.meanings), []
     for column, heading in enumerate(table.header):
         if table.is_comment(column):
@@ -127,7 +127,7 @@ def interpret(table: Table, name: str, known: Collection[str]) -> Table:
 
 
 def as_fractions(table: Table, keys: Collection[str], most: float) -> Table:
-    """Under a heading with %, columns whose values all lie within ``most`` hold fractions: 0.9 for 90%."""
+    """The table with each column in % read as fractions, 0.9 for 90%, if no value is above ``most``."""
     for column, meaning in table.meanings.items():
         if meaning.key in keys and meaning.scale == PERCENT:
             as_typed = replace(table, meanings={**table.meanings, column: Meaning(meaning.key)})

@@ -1,4 +1,4 @@
-"""Units of measure in headings, and how each converts to the unit of its column."""
+"""Units of measure in headings, and their conversion to the unit of a column."""
 
 import re
 from fractions import Fraction
@@ -53,14 +53,14 @@ _SIGNS = (
 
 class Measure(NamedTuple):
     bases: tuple[str, ...]
-    """The first is divided by the others."""
+    """The base quantities, such as money and energy. The first is divided by the others."""
     size: Fraction
     currency: str = ""
 
 
 class Quantity(NamedTuple):
     sizes: dict[tuple[str, ...], Fraction | int]
-    """What a measure with these bases is multiplied by."""
+    """The factor to the column's unit, by the bases of a measure."""
     examples: str
 
 
@@ -111,13 +111,13 @@ def quantity_of(column: str) -> Quantity | None:
 
 
 def without_unit(column: str) -> str:
-    """``min_up`` for ``min_up_h``."""
+    """A column's key without its unit: ``min_up`` for ``min_up_h``."""
     return next((column.removesuffix(suffix) for suffix in _OF_SUFFIX if column.endswith(suffix)), column)
 
 
 @lru_cache(maxsize=4096)
 def words_of(heading: str) -> tuple[str, ...]:
-    """With its signs spelled out: ``Price ($/MWh)`` is price, usd, per, mwh."""
+    """A heading's words, with signs spelled out: ``Price ($/MWh)`` is price, usd, per, mwh."""
     text = heading.casefold()
     for sign, word in _SIGNS:
         text = re.sub(sign, word, text)
@@ -125,7 +125,7 @@ def words_of(heading: str) -> tuple[str, ...]:
 
 
 def read_measure(words: tuple[str, ...]) -> Measure | None:
-    """``None`` unless all the words are one unit, as in kW, MW per min or per MWh."""
+    """The unit that all the words make together, such as kW, MW per min or per MWh, or else ``None``."""
     if words[:1] == ("per",):
         words = ("dollars", *words)
     words = tuple(word for word in words if word not in ("per", "in", "start", "stop"))
@@ -139,7 +139,7 @@ def read_measure(words: tuple[str, ...]) -> Measure | None:
 
 
 def scale_to(quantity: Quantity | None, measure: Measure | None) -> Fraction | None:
-    """``None`` where it measures something else."""
+    """The factor from a measure to a quantity's unit, or ``None`` if their dimensions differ."""
     if quantity is None or measure is None or measure.bases not in quantity.sizes:
         return None
     return measure.size * quantity.sizes[measure.bases]

@@ -11,7 +11,7 @@ from ruc.runtime.words import listed
 
 
 class Names:
-    """Those of one kind of part. ``others`` are their numbers or codes, where they have both."""
+    """The names of one kind of part. ``others`` are their numbers or codes, for parts that have both."""
 
     def __init__(self, known: Iterable[str], others: Mapping[str, str] = {}) -> None:
         self.known = dict.fromkeys(known)
@@ -24,7 +24,7 @@ class Names:
 
 
 def notes_on_names(case: Case, tables: Iterable[str] = ()) -> Iterator[str]:
-    """On names that are spelled alike and yet stay apart, in some tables or in all."""
+    """Notes on names that are spelled alike but kept apart, in ``tables`` or by default in all tables."""
     named = {
         table: [part.name for part in getattr(case, table)]
         for table in tables or part_tables()

@@ -103,7 +103,7 @@ COLUMNS: dict[str, dict[str, str]] = {
 }
 
 NEED_A_UNIT = ("initial", "initialstatus", "shunt", "cost", "mvar")
-"""Without one, each could be two columns."""
+"""Spellings that could mean two columns unless their heading has a unit."""
 
 _LABELS = (
     "owner operator company utility county country address manufacturer author contact colour color url "
@@ -146,6 +146,6 @@ TABLE_WORDS = {
     "lines": "line lines branch branches transformer transformers transmission",
     "outages": "outage outages contingency contingencies",
 }
-"""A table with one of these in its name is never left out."""
+"""Words that mark a table's name. A table with one of these words is never left out."""
 PROSE_TABLES = "notes note readme about cover contents sources comments changes index"
-"""However near to one of ours, these names are no slips."""
+"""Names of sheets of prose, which are never taken for a misspelling of one of ruc's tables."""

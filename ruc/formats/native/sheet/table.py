@@ -23,25 +23,25 @@ UNNAMED = "Unnamed: 0"
 class Meaning(NamedTuple):
     key: str
     scale: Fraction = ONE
-    """From the unit in the heading to that of the key. 0 where the heading is at fault."""
+    """The factor from the heading's unit to the key's unit, or 0 if the heading is at fault."""
     currency: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    """A cell that cannot be read adds to ``faults``, and reading goes on."""
+    """A header and its rows. A cell that cannot be read adds to ``faults``, and reading goes on."""
 
     source: str
     header: list[str]
     rows: list[list[str]]
-    """Each as long as the header."""
+    """The rows, each as long as the header."""
     row_numbers: list[int]
     separator: str
-    """Empty for a sheet of a workbook."""
+    """The CSV file's separator. Empty for a sheet of a workbook."""
     faults: list[str]
     notes: list[str] = field(default_factory=list)
     meanings: Mapping[int, Meaning] = field(default_factory=dict)
-    """Of the columns whose headings have been interpreted."""
+    """The meanings of the headings that have been interpreted, by column."""
 
     @cached_property
     def keys(self) -> list[str]:
@@ -95,7 +95,7 @@ class Table:
 
     def is_comment(self, column: int) -> bool:
         heading, key = self.header[column], self.keys[column]
-        if heading == UNNAMED and column not in self.meanings:  # pandas counts the rows there.
+        if heading == UNNAMED and column not in self.meanings:  # pandas's index numbers the rows.
             return all(row[column].strip().isdigit() for row in self.rows)
         return heading.startswith(LEFT_OUT) or key.startswith(LEFT_OUT) or key in COMMENT_COLUMNS
 
@@ -104,14 +104,14 @@ class Table:
         return cells.unquote(unescape(cell) if self.separator else cell)
 
     def texts(self, column: int | None) -> list[str]:
-        """Empty text for each row, where the column is absent."""
+        """A column's cells as text. An absent column is all empty."""
         if column is None:
             return [""] * len(self.rows)
         found = [row[column].strip() for row in self.rows]
         return [self.text(cell) if cell[:1] in ("'", '"') else cell for cell in found]
 
     def numbers(self, column: int | None) -> list[float | None]:
-        """``None`` for an empty cell, and NaN for one at fault."""
+        """A column's numbers, with ``None`` for an empty cell and NaN for a faulty one."""
         if column is None:
             return [None] * len(self.rows)
         if column in self.meanings and self._scale(column):
@@ -124,7 +124,7 @@ class Table:
         return [self.number(row, column, cell[column]) for row, cell in enumerate(self.rows)]
 
     def refuse_percentages(self, column: int, quantity: Quantity | None) -> None:
-        """Only a ratio may be one: a cell does not say what 40% is a part of. The cause is reported once."""
+        """Refuse percentages, once, unless the column is a ratio: a cell does not say 40% of what."""
         if quantity is None or ("ratio",) in quantity.sizes:
             return
         for row, cell in enumerate(each[column] for each in self.rows):
@@ -154,7 +154,7 @@ class Table:
         return found
 
     def number(self, row: int, column: int, cell: str) -> float | None:
-        """In the unit of the column's key."""
+        """A cell's number, in the unit of the column's key."""
         value, scale = self._as_typed(row, column, cell.strip()), self._scale(column)
         if value is None or scale == ONE or (cells.is_percent(cell) and scale == PERCENT):
             return value
@@ -178,7 +178,7 @@ class Table:
             return math.nan
 
     def _decimal_mark(self, cell: str) -> str:
-        """How to read ``1.234`` or ``1,234``: as the table's other numbers show, or not at all."""
+        """The decimal mark in ``1.234`` or ``1,234``, by the table's other numbers. Empty if in doubt."""
         if "." in cell and self.separator in (",", ""):
             return "."
         if self.separator and len(self._marks) == 1:

@@ -1,4 +1,4 @@
-"""Rows and columns of totals. Each is checked against what it sums, and then left out."""
+"""Rows and columns of totals. A total is checked against its terms, and then left out."""
 
 import math
 import re
@@ -26,7 +26,7 @@ def is_whole_system(label: str) -> bool:
 
 
 def mismatch(total: Sequence[float], terms: Sequence[Sequence[float]]) -> int | None:
-    """The first place at which a total is not the sum of the terms, but for their rounding."""
+    """The first position at which a total differs from the sum of its terms by more than rounding."""
     values = np.array([total, *terms], dtype=float)
     if not np.isfinite(values).all():
         return None
@@ -47,7 +47,7 @@ def total_fault(total: float, terms: Sequence[float], what: str) -> str:
 
 
 def check_total(table: Table, row: int, column: int, terms: Sequence[float], period_h: float = 1.0) -> None:
-    """One cell that sums some hours, in MW or in MWh. It may be empty."""
+    """Check a cell that sums some hours, in MW or in MWh. The cell may be empty."""
     total = table.number(row, column, table.rows[row][column])
     ways = ([[term * scale] for term in terms] for scale in (1.0, period_h))
     if total is not None and all(mismatch([total], way) is not None for way in ways):
@@ -55,7 +55,7 @@ def check_total(table: Table, row: int, column: int, terms: Sequence[float], per
 
 
 def without_total_rows(table: Table, is_part: Collection[str]) -> Table:
-    """Parts or offers without their rows named Total. One that ``is_part``, or is at a bus, is no total."""
+    """Parts or offers without their rows of totals. A row that ``is_part``, or has a bus, is kept."""
     names, places = table.find("name", "unit"), table.find("bus", "from_bus")
     if names is None:
         return table

@@ -38,7 +38,7 @@ def read_workbook(data: bytes, source: str) -> dict[str, Rows]:
 
 
 def _without_empty_cells(archive: zipfile.ZipFile) -> bytes:
-    """A sheet that is formatted to its edge has a million cells with no value, and openpyxl parses each."""
+    """The workbook without empty cells. A sheet formatted to its edge has millions, all slow to parse."""
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as smaller:
         for name in dict.fromkeys(archive.namelist()):
@@ -61,7 +61,7 @@ def _filled_part(sheet: bytes) -> bytes:
 
 
 def _read_sheet(sheet: Any, source: str) -> Rows:
-    """Without its empty rows and columns. Formulas have the values that the spreadsheet last saved."""
+    """A sheet's filled rows and columns. A formula has the value that the spreadsheet last saved."""
     cells = list(_cells(sheet, computed=False))
     if formulas := {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}:
         cells = list(_cells(sheet, computed=True))
@@ -81,7 +81,7 @@ def _read_sheet(sheet: Any, source: str) -> Rows:
 
 
 def _cells(sheet: Any, computed: bool) -> Iterator[Any]:
-    """Those that the file has. openpyxl's ``iter_rows`` would add every empty one before them."""
+    """The cells that the file holds. openpyxl's ``iter_rows`` would add every empty cell before them."""
     from openpyxl.cell.read_only import ReadOnlyCell
     from openpyxl.worksheet._reader import WorkSheetParser
 

@@ -1,1 +1,1 @@
-"""From the cells that say when, to the order of their rows and the times of the periods."""
+"""Dates and times in tables: from their cells to the order of the rows and the start of each period."""

@@ -1,4 +1,4 @@
-"""The days on which clocks change, which alone may lack an hour or have one twice."""
+"""The days on which clocks change. Only these days may lack an hour or have an hour twice."""
 
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ _ZONES = (
 
 @cache
 def clock_changes(day: int, shift_min: int) -> tuple[int, ...]:
-    """The minutes of a day, given by its ordinal, at which clocks somewhere move by so much."""
+    """The minutes of a day, given by its ordinal, at which clocks in some zone move by ``shift_min``."""
     midnight, minutes = datetime.fromordinal(day), []
     for name in _ZONES:
         with suppress(ZoneInfoNotFoundError):

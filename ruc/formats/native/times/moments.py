@@ -1,4 +1,4 @@
-"""When each row is, from all the columns that say so: a date here, an hour there, a flag beside them."""
+"""The time of each row, combined from its columns of dates, hours, zones and daylight-saving flags."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,7 +11,7 @@ from ruc.formats.native.times.stamps import END, START, read_offset
 from ruc.formats.native.times.time_column import YEARS, TimeColumn, TimeFault, read_columns
 
 UNDATED = date(1800, 1, 1).toordinal()
-"""Stands in for the date of hours that have none. No clocks changed then, and no table's date is so early."""
+"""The date given to hours that have none. No clocks changed then, and no table's date is so early."""
 
 
 class Moment(NamedTuple):
@@ -19,7 +19,7 @@ class Moment(NamedTuple):
     """The date's ordinal."""
     minute: int | None
     number: int | None
-    """Of an hour or a period. Beside a time of day, it is only checked."""
+    """The number of an hour or a period. Beside a time of day, the number is only checked."""
     offset_min: int | None
     is_repeat: bool
 
@@ -45,7 +45,7 @@ class Moments:
     edge: str
     is_dated: bool
     role: str
-    """What its heading says that a number counts: hours, periods, or neither."""
+    """The heading's word for what the numbers count: hours, periods, or neither."""
     counts_days: bool = False
 
     def take(self, rows: list[int]) -> "Moments":
@@ -53,7 +53,7 @@ class Moments:
 
 
 def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
-    """From each column's heading and cells. ``first_day`` is the case's, if it is known by now."""
+    """The rows' times, from each column's heading and cells. ``first_day`` is the case's day, if known."""
     columns, aside = read_columns(cells, first_day)
     clocks = sorted((each for each in columns if each.has_clock), key=_precedence)
     numbered = sorted(
@@ -86,12 +86,12 @@ def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
 
 
 def _precedence(column: TimeColumn) -> tuple[bool, bool, int]:
-    """Local time says which day it is, and a start says more than an end."""
+    """A sort key, best column first: local before UTC, dated before undated, and starts before ends."""
     return column.is_utc, not column.days, (START, "", END).index(column.edge)
 
 
 def _days_passed(aside: dict[str, list[str]], rows: int) -> list[int]:
-    """Days may be numbered 1, 2, 3 in place of dates."""
+    """The days since the first day for each row, where days are numbered 1, 2, 3 in place of dates."""
     cells = aside.get(roles.DAY, ["1"] * rows)
     first = min(map(int, cells))
     return [int(cell) - first for cell in cells]
@@ -100,7 +100,7 @@ def _days_passed(aside: dict[str, list[str]], rows: int) -> list[int]:
 def _with_offsets(
     each: list[Moment], main: TimeColumn, others: list[TimeColumn], zones: list[str] | None
 ) -> list[Moment]:
-    """Offsets from a column of zones, from the same time in UTC, or from a heading that says UTC."""
+    """The moments with offsets, from a column of zones, the same time in UTC, or a heading in UTC."""
     utc = next((other for other in others if other.is_utc and other.days and other.edge == main.edge), None)
     offsets: list[int | None]
     if any(moment.offset_min is not None for moment in each):
@@ -115,7 +115,7 @@ def _with_offsets(
 
 
 def _edge_by_others(each: list[Moment], others: list[TimeColumn]) -> str:
-    """A time under a bare heading is the edge that it shares, or does not, with a column that names one."""
+    """The edge, start or end, of times under a bare heading, from another column that names its edge."""
     for other in (other for other in others if other.edge and not other.is_utc):
         minutes = [60 * stamp.number if stamp.number else stamp.minute or 0 for stamp in other.stamps]
         alike = sum(
@@ -131,7 +131,7 @@ def _edge_by_others(each: list[Moment], others: list[TimeColumn]) -> str:
 def _within_hours(
     each: list[Moment], hours: TimeColumn, others: list[TimeColumn], minutes: list[str] | None
 ) -> tuple[list[Moment], str]:
-    """An hour beside its minutes, or beside the number of an interval within it."""
+    """The moments and their edge, from an hour and its minutes, or the number of an interval within it."""
     numbers = [moment.number or 0 for moment in each]
     if minutes is not None:
         if hours.edge == END:
@@ -152,7 +152,7 @@ def _within_hours(
 
 
 def _with_repeats(each: list[Moment], cells: list[str]) -> list[Moment]:
-    """A flag marks the repeated hour alone, as ERCOT's does, or else every hour of daylight time."""
+    """The moments with the repeated hour marked. A flag marks that hour (ERCOT), or all daylight time."""
     flags = [bool(FLAGS.get(cell.casefold())) for cell in cells]
     marked = {moment for moment, flag in zip(each, flags, strict=True) if flag}
     twins = marked & {moment for moment, flag in zip(each, flags, strict=True) if not flag}

@@ -16,7 +16,7 @@ _USUAL_PERIODS_MIN = (30, 15, 10, 5, 1)
 
 
 def as_clock_times(moments: Moments, set_min: float | None, notes: list[str]) -> tuple[Moments, int]:
-    """The moments by their ends or their starts, and the minutes in a period. ``set_min`` is the case's."""
+    """The moments as ends or starts on the clock, and the period in minutes. ``set_min`` is the case's."""
     numbers = [moment.number or 0 for moment in moments.each]
     if (
         moments.role == HOUR
@@ -67,7 +67,7 @@ def _period_min(moments: Moments, most: int, set_min: float | None, notes: list[
         period_min = 0 if MINUTES_A_DAY % most else MINUTES_A_DAY // most
     if not period_min:
         raise TimeFault(
-            f"{most} periods make no whole day, so their length is unknown; give the setting period_min"
+            f"{most} periods do not make a whole day, so their length is unknown; give the setting period_min"
         )
     notes.append(f"its periods are taken to last {period_min} minutes; the setting period_min says otherwise")
     return period_min
@@ -78,7 +78,7 @@ def _falls_back(day: int) -> bool:
 
 
 def _on_the_clock(day: int, passed: list[int], period_min: int, notes: list[str]) -> list[tuple[int, bool]]:
-    """Each start, and whether it is a repeat. Markets number a day's hours by the clock, or as they pass."""
+    """Each start on the clock, and whether it is a repeat. Hours may be numbered by clock or as elapsed."""
     length_min = max(passed) + period_min
     if length_min == LONG_DAY_MIN and (_falls_back(day) or day == UNDATED):
         place = passed.index(max(passed))

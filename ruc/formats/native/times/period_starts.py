@@ -1,4 +1,4 @@
-"""When each period begins, from times in order. Only a change of the clocks may break their step."""
+"""The start of each period, from times in order. Only a change of the clocks may break their step."""
 
 from datetime import date
 from itertools import pairwise
@@ -31,7 +31,7 @@ def period_starts(
 
 
 def _shifts(each: list[Moment], period_min: int, back_min: int) -> dict[int, int]:
-    """By how much the clocks move, at each time that they do."""
+    """The minutes by which the clocks move, by the time of each change."""
     shifts: dict[int, int] = {}
     faults, may_be_change = [], False
     for before, moment in pairwise(each):
@@ -53,7 +53,7 @@ def _shifts(each: list[Moment], period_min: int, back_min: int) -> dict[int, int
 
 
 def _clock_change(moment: Moment, due: int, shift_min: int, back_min: int) -> int | None:
-    """When the clocks change, if that explains why a period does not begin when it is ``due``."""
+    """The time of a change of the clocks that explains why a period does not begin when ``due``, if any."""
     if moment.offset_min is not None or abs(shift_min) != CLOCK_CHANGE_MIN:
         return None
     day, minute = divmod(due, MINUTES_A_DAY)

@@ -1,4 +1,4 @@
-"""One cell that says when: a date, a time of day, an hour's number or label, or several of these."""
+"""One cell of time: a date, a time of day, an hour's number or label, or several of these."""
 
 import re
 from contextlib import suppress
@@ -9,7 +9,7 @@ from ruc.case.times import MINUTES_A_DAY, as_clock
 from ruc.formats.dates import parse_day, read_date
 
 START, END = "start", "end"
-"""Which edge of its period a time is."""
+"""The two edges of a period that a time may mark."""
 
 ZONE_OFFSETS_H = {
     **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
@@ -17,7 +17,7 @@ ZONE_OFFSETS_H = {
     **{"pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
 }
 PREVAILING_ZONES = ("ept", "cpt", "mpt", "ppt", "et", "ct", "mt", "pt")
-"""Whichever of standard and daylight time holds, so they give no offset."""
+"""Zones that mean standard or daylight time, whichever holds, and so give no offset."""
 
 _LABELS = {
     **dict.fromkeys(("he", "hourending", "hourend"), END),
@@ -48,18 +48,18 @@ _UNIX_SECONDS = range(10**9, 19 * 10**8)
 
 class Stamp(NamedTuple):
     day: str = ""
-    """As it was typed: only the whole column tells the day from the month."""
+    """The date as it was typed, since only the whole column tells the day from the month."""
     minute: int | None = None
-    """Of the clock, since midnight."""
+    """The minutes of the clock since midnight."""
     number: int | None = None
     offset_min: int | None = None
     edge: str = ""
     is_repeat: bool = False
-    """Marked as the second of the two hours that share a name when the clocks go back."""
+    """Whether the cell marks the second of the two hours with one name when the clocks go back."""
 
 
 def read_stamp(cell: str) -> Stamp | None:
-    """``None`` for a cell that is no time."""
+    """The parts of a date or time in a cell, or ``None`` if the cell is no time."""
     if (value := as_number(cell)) is not None and not re.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?", cell):
         return Stamp(number=int(value)) if value.is_integer() else None
     text = " ".join(cell.casefold().replace("\N{EN DASH}", "-").replace("\N{MINUS SIGN}", "-").split())
@@ -110,7 +110,7 @@ def read_offset(text: str) -> int | None:
 
 
 def from_serial_numbers(cells: list[str]) -> list[str]:
-    """A column as text, where it holds a spreadsheet's dates or times with no format, or Unix times."""
+    """A column with any Unix times, or a spreadsheet's serial dates and times, written out as text."""
     values = [value for cell in cells if (value := as_number(cell)) is not None and 0 <= value < 1e13]
     if not values or len(values) < len(cells):
         return cells
@@ -125,7 +125,7 @@ def from_serial_numbers(cells: list[str]) -> list[str]:
 
 
 def as_time(day: int, minute: int, offset_min: int | None = None) -> str:
-    """In the form of ``Case.times``, from a date's ordinal and the minutes since it began."""
+    """A time in the form of ``Case.times``, from a date's ordinal and the minutes since its midnight."""
     days, minute = divmod(minute, MINUTES_A_DAY)
     offset = "" if offset_min is None else f"{'-' if offset_min < 0 else '+'}{as_clock(abs(offset_min))}"
     return f"{date.fromordinal(day + days)}T{as_clock(minute)}{offset}"

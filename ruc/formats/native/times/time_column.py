@@ -1,4 +1,4 @@
-"""A whole column that says when. Only the whole of it tells the day from the month."""
+"""A whole column of dates or times. Only the whole column tells the day from the month."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -15,7 +15,7 @@ _MOST = {roles.YEAR: 9999, roles.MONTH: 12, roles.DAY: 366, roles.MINUTE: 60}
 
 
 class TimeFault(Exception):
-    """What is wrong with some times. The caller knows in which table, and whether they run down or across."""
+    """A fault in some times. The caller adds the table, and whether the times run down or across."""
 
     def __init__(self, message: str, row: int | None = None, heading: str = "") -> None:
         super().__init__(message)
@@ -23,7 +23,7 @@ class TimeFault(Exception):
 
 
 class DateInDoubt(TimeFault):
-    """The day and the month can be read either way round."""
+    """Dates whose day and month can be read either way round."""
 
     def __init__(self, message: str, row: int, heading: str, first_days: list[date]) -> None:
         super().__init__(message, row, heading)
@@ -56,14 +56,14 @@ class TimeColumn:
 
 
 def shows_clock(stamps: list[Stamp]) -> bool:
-    """A spreadsheet's dates are all at midnight, which says no time of day."""
+    """Whether stamps give times of day. A spreadsheet's dates are all at midnight, which does not count."""
     return any(stamp.minute or (stamp.minute == 0 and not stamp.day) for stamp in stamps)
 
 
 def read_columns(
     cells: list[tuple[str, list[str]]], first_day: str
 ) -> tuple[list[TimeColumn], dict[str, list[str]]]:
-    """The columns of dates, times and hours, and by their roles the cells of those that only add to them."""
+    """The columns of dates, times and hours, and by role the cells of the others, such as zones."""
     columns, aside = [], {}
     for heading, texts in cells:
         meaning = roles.read_time_heading(heading) or roles.TimeHeading(roles.TIME)
@@ -110,7 +110,7 @@ def _column(heading: str, meaning: roles.TimeHeading, texts: list[str], first_da
 
 
 def _filled_down(texts: list[str]) -> list[str]:
-    """A date may stand only in the first row of its day, as in merged cells."""
+    """A column with empty cells filled from above, since merged cells date only a day's first row."""
     return list(accumulate(texts, lambda above, text: text or above, initial=""))[1:]
 
 
@@ -134,7 +134,7 @@ def _flags(heading: str, texts: list[str]) -> list[str]:
 
 
 def _dates(heading: str, texts: list[str], first_day: str) -> list[int]:
-    """In the one order of day and month that fits every row, leaves no gap, or begins on the case's day."""
+    """Ordinals, in the one order of day and month that fits all rows, has no gap, or fits ``first_day``."""
     readings = {text: read_date(text, short_year=True) for text in dict.fromkeys(texts)}
     ways: list[dict[str, date]] = []
     for order in ("dmy", "mdy", "ymd"):
@@ -163,7 +163,7 @@ def _dates(heading: str, texts: list[str], first_day: str) -> list[int]:
 
 
 def _in_order(text: str, readings: dict[str, date], order: str) -> date | None:
-    """A date with its year first, or its month in letters, says nothing about the order of the others."""
+    """A date in one order. A date with its year first, or its month in letters, fits every order."""
     if len(readings) == 1 and (text[:4].isdigit() or any(map(str.isalpha, WEEKDAY.sub("", text)))):
         return next(iter(readings.values()))
     return readings.get(order)

@@ -1,4 +1,4 @@
-"""The headings of the columns that say when, as markets and their tools write them."""
+"""The headings of columns of dates and times, as markets and their tools write them."""
 
 import re
 from functools import lru_cache
@@ -46,13 +46,13 @@ class TimeHeading(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def read_time_heading(heading: str) -> TimeHeading | None:
-    """``None`` for a heading with any word that is not about time: ``Start cost``, ``Day ahead load``."""
+    """A heading's role, or ``None`` if any word is not about time: ``Start cost``, ``Day ahead load``."""
     text = heading.casefold()
     if len(text) > 50 or text.startswith("#"):
         return None
     if role := _WHOLE_HEADINGS.get(_letters(text)):
         return TimeHeading(role)
-    # What stands in brackets may be a format or a zone, as in Date (DD/MM/YYYY).
+    # Brackets may hold a format or a zone, as in Date (DD/MM/YYYY).
     words = _split(_letters(text)) or _split(_letters(_ASIDE.sub("", text)))
     meanings = {_MEANINGS.get(word) for word in words}
     is_utc = bool({"utc", "gmt"} & set(words)) and not re.search(r"(utc|gmt) ?[+-]", text)
@@ -67,7 +67,7 @@ def _letters(text: str) -> str:
 
 
 def _split(letters: str) -> list[str]:
-    """Headings such as ``INTERVALSTARTTIME_GMT`` have no spaces to go by."""
+    """The words of a heading, which may have no spaces, as in ``INTERVALSTARTTIME_GMT``."""
     words = []
     while found := _FIRST_WORD.match(letters):
         words.append(found[1])

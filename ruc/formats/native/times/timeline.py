@@ -1,4 +1,4 @@
-"""Putting rows in order of time, and finding what that says of the horizon: its period and its times."""
+"""The order of rows in time, and the period and the start times that follow from it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -16,11 +16,11 @@ from ruc.formats.native.times.time_column import TimeFault
 
 
 class Timeline(NamedTuple):
-    """What a table says of its periods. Plain numbers say nothing."""
+    """The length and the times of a table's periods. Plainly numbered hours give neither."""
 
     period_min: float | None = None
     first_minute: int | None = None
-    """Of the day, at which the first period begins."""
+    """The minute of the day at which the first period begins."""
     times: tuple[str, ...] = ()
     is_dated: bool = False
     """Whether the dates are the table's own. Otherwise any times rest on the case's day."""
@@ -53,7 +53,7 @@ def put_in_order(moments: Moments, set_min: float | None, notes: list[str]) -> t
 
 
 def shows_clock_change(timeline: Timeline) -> bool:
-    """Whether its clock jumps on a date when clocks somewhere do."""
+    """Whether the timeline's clock jumps on a date when the clocks change in some zone."""
     for earlier, later in pairwise(timeline.times):
         shift_min = round(minutes_between(earlier[:16], later[:16]) - (timeline.period_min or 60))
         if shift_min and clock_changes(date.fromisoformat(later[:10]).toordinal(), shift_min):
@@ -77,7 +77,7 @@ def _by_number(numbers: list[int]) -> list[int]:
 
 
 def _past_midnight(moments: Moments) -> list[Moment]:
-    """Where the clock goes round and the date does not: 00:00 for 24:00, or a night with no dates."""
+    """The moments with a day added where only the clock goes round: 00:00 for 24:00, or an undated night."""
     each, days = list(moments.each), 0
     for row, (before, moment) in enumerate(pairwise(moments.each), 1):
         back_min = before.clock_min - moment.clock_min
@@ -101,7 +101,7 @@ def _check_offsets(each: list[Moment]) -> None:
 
 
 def _sorted(each: list[Moment]) -> list[int]:
-    """An hour that comes twice with no offsets comes whole, and then whole again."""
+    """The rows in order of time. With no offsets, a repeated hour follows the whole of its first pass."""
     rows = list(range(len(each)))
     if each[0].offset_min is not None:
         return sorted(rows, key=lambda row: each[row].utc_min)
@@ -124,7 +124,7 @@ def _sorted(each: list[Moment]) -> list[int]:
 
 
 def _edge(each: list[Moment], typed: Sequence[Moment], period_min: int, notes: list[str]) -> str:
-    """Under a heading that names neither, times are starts, unless 24:00 or whole days show them as ends."""
+    """The edge of times under a bare heading: the start, unless 24:00 or whole days show the end."""
     first, last = each[0].clock_min % MINUTES_A_DAY, each[-1].clock_min % MINUTES_A_DAY
     if first and any(moment.minute == MINUTES_A_DAY for moment in typed):
         return END
@@ -141,7 +141,7 @@ def _edge(each: list[Moment], typed: Sequence[Moment], period_min: int, notes: l
 def _check_numbers(
     typed: Sequence[Moment], starts: list[tuple[int, int | None]], period_min: int, rows: list[int]
 ) -> None:
-    """A number beside a time counts the periods, or those of its day, or the hours of the clock."""
+    """Check that a number beside a time counts the periods, those of its day, or the clock's hours."""
     if typed[0].minute is None or typed[0].number is None:
         return
     # A count of the periods may begin anywhere, as in rows that were cut from a longer table.
