@@ -18,7 +18,8 @@ from ruc.formats.dates import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
 from ruc.formats.libraries import Network, library_of
 from ruc.formats.native.sheet.files import list_folder
-from ruc.formats.overlays.outages import is_hourly_changes, lay_load_changes, lay_outages
+from ruc.formats.overlays.change_table import is_hourly_changes, lay_load_changes
+from ruc.formats.overlays.outages import lay_outages
 from ruc.formats.overlays.profile import apply_profile
 from ruc.formats.overlays.tables import lay_load, lay_units
 from ruc.formats.rts_gmlc.files import find_source_data

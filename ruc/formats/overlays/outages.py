@@ -1,18 +1,14 @@
-"""Files that are laid over a case, each told apart by what it holds: hourly changes of load, and outages."""
+"""A file of outages laid over a case: a table, a MATPOWER change table or a PSS/E .con file."""
 
 import re
 from dataclasses import replace
-from datetime import date
 from functools import partial
 from pathlib import Path
 
 from ruc.case import Case, Outage
-from ruc.formats.detect import matpower_tables
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.files.source import decode, read_bytes
 from ruc.formats.matpower.change_table import is_change_table, outages_in_change_table
-from ruc.formats.matpower.hourly_load import lay_hourly_changes
-from ruc.formats.native.sheet.files import is_workbook, read_csv
+from ruc.formats.native.sheet.files import read_csv, text_if_any
 from ruc.formats.native.sheet.names import notes_on_names
 from ruc.formats.native.table_names import lists_outages
 from ruc.formats.overlays.tables import outages_in_table
@@ -23,21 +19,9 @@ from ruc.runtime.words import count
 _END = re.compile(r"^[ \t]*end[ \t]*($|[/!])", re.IGNORECASE | re.MULTILINE)
 
 
-def is_hourly_changes(load: str | Path | None) -> bool:
-    """Whether the load is a MATPOWER change table, whose hours have dates of their own."""
-    return load is not None and is_change_table(_text(Path(load)))
-
-
-def lay_load_changes(case: Case, source: object, path: Path, day: date | None, hours: int | None) -> Case:
-    """The case with a change table's load. The table counts the rows of ``source``, in service or not."""
-    diagnostics, tables = Diagnostics(path.name), matpower_tables(source)
-    case = lay_hourly_changes(replace(case, times=()), tables, _text(path), diagnostics, day, hours)
-    return replace(case, notes=(*case.notes, *diagnostics.notes))
-
-
 def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
     """The case with a file's outages. These replace any of its own with the same name or equipment."""
-    text, diagnostics, faults_before = _text(path), Diagnostics(path.name), len(faults)
+    text, diagnostics, faults_before = text_if_any(path), Diagnostics(path.name), len(faults)
     if is_change_table(text):
         outages = outages_in_change_table(case, text, diagnostics)
     elif is_contingency_file(text) and not _is_table(path, text):
@@ -65,8 +49,3 @@ def _is_table(path: Path, text: str) -> bool:
 
 def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:
     return frozenset(outage.lines), frozenset(outage.units)
-
-
-def _text(path: Path) -> str:
-    """A file's text. Empty for a folder or a workbook."""
-    return "" if path.is_dir() or is_workbook(data := read_bytes(path)) else decode(data, path.name)

@@ -18,7 +18,7 @@ from ruc.case.validate import MOST_PERIODS, some_of, validate
 from ruc.formats import read
 from ruc.formats.bundled import RTS_GMLC
 from ruc.formats.dates import parse_day
-from ruc.formats.overlays.outages import is_hourly_changes
+from ruc.formats.overlays.change_table import is_hourly_changes
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import Options

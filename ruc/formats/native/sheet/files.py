@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from ruc.formats.files.source import read_bytes, read_text
+from ruc.formats.files.source import decode, read_bytes, read_text
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.header import TITLE_ROWS, likeness, make_table
 from ruc.formats.native.sheet.table import Table
@@ -26,6 +26,11 @@ _END = "\ufffe"
 
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
+
+
+def text_if_any(path: Path) -> str:
+    """A file's text. Empty for a folder or a workbook."""
+    return "" if path.is_dir() or is_workbook(data := read_bytes(path)) else decode(data, path.name)
 
 
 def list_tables(path: Path) -> dict[str, Opener]:
