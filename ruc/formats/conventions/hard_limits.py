@@ -1,6 +1,6 @@
 """Bounds and penalties for formats whose limits are all hard, and whose units may have no limits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from itertools import pairwise
 from math import ceil, inf, isfinite, log10
@@ -29,7 +29,7 @@ def output_range(min_mw: float, max_mw: float) -> tuple[float, float]:
 
 
 def bound_output(
-    case: Case, diagnostics: Diagnostics, sizes_mw: Iterable[float] = (), noun: str = ""
+    case: Case, diagnostics: Diagnostics, sizes_mw: Sequence[float] = (), noun: str = ""
 ) -> Case:
     """The case with each infinite limit of a unit replaced by a round number past all load and capacity.
 
@@ -39,8 +39,8 @@ def bound_output(
     endless = {u.name for u in case.units if extremes(u.min_mw)[0] == -inf or extremes(u.max_mw)[1] == inf}
     if not endless:
         return case
-    total_mw = sum(mw for mw in sizes_mw or _sizes_mw(case) if mw < LARGEST)
-    most_mw = 10.0 ** ceil(log10(max(2 * total_mw, 1000)))
+    finite_mw = [mw for mw in sizes_mw or _sizes_mw(case) if mw < LARGEST]
+    most_mw = 10.0 ** ceil(log10(max(2 * sum(finite_mw), 1000)))
 
     def bounded(unit: Unit) -> Unit:
         note = f"Output that has no limit is held within {most_mw:,.0f} MW"

@@ -122,5 +122,5 @@ def _in_service(grid: Grid, table: str, *ends: str) -> Iterator[tuple[int, dict[
 
 
 def _range(row: dict[str, Any], quantity: str) -> tuple[float, float]:
-    low, high = row.get(f"min_{quantity}"), row.get(f"max_{quantity}")
+    low, high = row.get(f"min_{quantity}", -inf), row.get(f"max_{quantity}", inf)
     return output_range(-inf if pd.isna(low) else float(low), inf if pd.isna(high) else float(high))
