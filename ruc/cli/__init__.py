@@ -49,13 +49,13 @@ def _before_any_command(
 
 
 def _say_interrupted(written: dict[Path, str]) -> None:
-    rest = "nothing else has changed" if written else "any earlier result is as it was"
+    rest = "nothing else has changed" if written else "any earlier result is unchanged"
     print("; ".join(["interrupted", *written.values(), rest]), file=sys.stderr, flush=True)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit 0: solved. 1: a result does not hold, or could not be written. 2: bad input. 3: no solution."""
-    # Python's collections of cycles, the last at exit, would take a sixth of a small run.
+    """Run a command. Exit 0: solved; 1: verification or a write failed; 2: bad input; 3: no solution."""
+    # Python's garbage collections, the last of them at exit, would take a sixth of a small run.
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
@@ -82,5 +82,5 @@ def _run(arguments: list[str] | None) -> None:
         print("error: out of memory; try --workers 1 or fewer --hours", file=sys.stderr)
         sys.exit(3)
     except BrokenPipeError:
-        # Whoever read the table has had enough of it; Python would complain again when it flushes.
+        # The reader of stdout has closed it, and Python would complain again when it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

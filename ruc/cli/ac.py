@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ruc.cli.arguments import Quiet, Source, Verbose, command
-from ruc.cli.printing import dollars, print_table
+from ruc.cli.printing import print_table, say
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
 from ruc.runtime.words import flag
-from ruc.schema.wording.claims import failed_solves_sentence, nothing_switched
+from ruc.schema.wording.claims import (
+    AT_TIME_LIMIT,
+    ac_saving_sentence,
+    failed_solves_sentence,
+    nothing_switched,
+)
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ruc.results.result import Result
 
 app = typer.Typer()
 
@@ -60,7 +67,7 @@ def ac(
     load_levels: Annotated[str, typer.Option(help="Shares of the load, with commas: 0.8,0.9,1.")] = "1",
     hour: Annotated[int | None, typer.Option(help="The hour to switch. Default: the peak.")] = None,
     voltage_margin: Annotated[
-        float, typer.Option(help="Widen every bus's voltage limits by so many p.u., above and below.")
+        float, typer.Option(help="Widen every bus's voltage limits by this many p.u., above and below.")
     ] = 0.0,
     out: Annotated[Path | None, typer.Option(help="Also write the table as CSV.", metavar="FILE")] = None,
     quiet: Quiet = False,
@@ -113,15 +120,15 @@ def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -
     with sole_writer(folder), progress(quiet, verbose):
         result = ruc.check_ac(load_one_result(folder), **settings)
         result.save(folder)
-    print_ac_check(result.ac)
+    print_ac_check(result)
     if result.ac.baseline_cost.isna().any():
-        print("A commitment made in DC may lack voltage support; --voltage-margin allows for that.")
+        print("A commitment made in DC may lack voltage support; --voltage-margin widens the limits.")
     print(f"Written to {folder / 'ac.csv'}")
 
 
-def print_ac_check(table: "pd.DataFrame") -> None:
-    """The table ``ac``, each hour's verdict, and what the day comes to."""
-    if table.empty:
+def print_ac_check(result: "Result") -> None:
+    """Print the table ``ac``, each hour's verdict, and the day's saving."""
+    if (table := result.ac).empty:
         print(f"{nothing_switched('splits' in table)}, so there is nothing to check in AC.")
         return
     hidden = ["baseline_penalty", "switched_penalty", "lines", "verdict", "splits"]
@@ -129,11 +136,7 @@ def print_ac_check(table: "pd.DataFrame") -> None:
     print()
     for hour, verdict in zip(table.hour, table.verdict, strict=True):
         print(f"hour {hour}: {verdict}")
-    solved = table[table.saving.notna()]
-    print(
-        f"\nHours solved both ways: {len(solved)} of {len(table)}. In those, switching saves "
-        f"{dollars(float(solved.saving.sum()))} in AC and {dollars(float(solved.dc_saving.sum()))} in DC."
-    )
+    say(f"\n{ac_saving_sentence(result)}")
 
 
 def _print_study(table: "pd.DataFrame") -> None:
@@ -153,7 +156,7 @@ def _print_study(table: "pd.DataFrame") -> None:
     if table.attrs["failed_solves"]:
         print(failed_solves_sentence(table.attrs["failed_solves"]))
     if table.attrs["timed_out"]:
-        print("The time limit was reached: these are the best found so far, and another run may differ.")
+        print(AT_TIME_LIMIT)
 
 
 def _print(table: "pd.DataFrame") -> None:
@@ -166,12 +169,12 @@ def _print(table: "pd.DataFrame") -> None:
 
 
 def _check_out(out: Path | None) -> None:
-    """Refuse a place before the solve, not after it."""
+    """Refuse a bad ``--out`` before the solve."""
     if out and (out.is_dir() or out.suffix.lower() != ".csv"):
         raise InputError(f"--out takes the name of a CSV file, such as levels.csv, not {out}")
     if out and out.is_file() and not _is_as_written(out):
         raise InputError(
-            f"{out} is there already, and not as ruc ac wrote it; choose another name, or delete it"
+            f"{out} exists, and is not a table as ruc ac writes it; choose another name, or delete it"
         )
 
 

@@ -1,4 +1,4 @@
-"""The arguments that several commands share, made from the one home of their defaults."""
+"""The arguments that several commands share, built from the fields of ``Source`` and ``Options``."""
 
 import csv
 import inspect
@@ -55,7 +55,7 @@ class Source:
         return read(given.pop("case"), **given)
 
     def read_for(self, options: dict[str, Any]) -> "Case":
-        """Also refuses names that the case lacks. Call it before naming a study, which loads a solver."""
+        """Read the case, and refuse names that it lacks. Call this before a study's import loads a solver."""
         from ruc.studies.option_names import check_names
 
         case = self.read()
@@ -101,7 +101,7 @@ def command(
 
 
 def _check_options(options: dict[str, Any]) -> None:
-    """Before any solver is loaded."""
+    """Refuse bad options before any solver is loaded."""
     from ruc.switching.method_names import check_method
 
     chosen = make_options(options)
@@ -158,5 +158,5 @@ def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _names_between_commas(text: str) -> list[str]:
-    """As a row of CSV, so a name with a comma stands in double quotes."""
+    """The names in a list, read as a row of CSV, so that a name with a comma can be quoted."""
     return [name for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]

@@ -7,16 +7,16 @@ import typer
 
 from ruc.cli.arguments import Source
 from ruc.cli.printing import (
-    dollars,
     print_caveats,
     print_comparison,
     print_costs,
     print_penalties,
-    print_sentences,
     print_table,
+    say,
 )
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
+from ruc.runtime.words import dollars
 from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ ACTION_HEADINGS = {
 Days = Annotated[
     str | None,
     typer.Option(
-        help="Study many days, each from the end of the last. The same command resumes.",
+        help="Study many days, each from the end of the day before. Repeat the command to resume.",
         metavar="FIRST..LAST",
     ),
 ]
@@ -47,13 +47,13 @@ Lookahead = Annotated[
 IndependentDays = Annotated[
     bool,
     typer.Option(
-        "--independent-days", help="With --days: start each from a warm-up, so they run in parallel."
+        "--independent-days", help="With --days: start each day from a warm-up, to run in parallel."
     ),
 ]
 
 
 def many_days(source: Source, days: str | None, lookahead: float | None, independent: bool) -> dict[str, Any]:
-    """The keywords that say which days of which case to study; none without ``--days``."""
+    """The keywords that say which days of which case to study. Without ``--days`` there are none."""
     if days is None:
         if lookahead is not None or independent:
             flag = "--independent-days" if independent else "--lookahead"
@@ -83,13 +83,14 @@ def print_days(study: "TableSet") -> None:
     else:
         print_costs(study.daily_costs, totals)
     _print_actions(study)
-    print_sentences([claims.commitment_saving_sentence(summary)])
+    say(claims.commitment_saving_sentence(summary))
     print_penalties(totals)
     if claims.in_ac(summary):
-        in_ac = "each day's ac_violations.csv says what it lacks in AC"
+        in_ac = "each day's ac_violations.csv lists its violations in AC"
     else:
         in_ac = "each day's ac.csv has its AC check" if summary["options"]["ac_check"] else claims.NOT_IN_AC
-    print_sentences([added_sentence(summary, study.tables.get("added")), claims.commitment_sentence(summary)])
+    say(added_sentence(summary, study.tables.get("added")))
+    say(claims.commitment_sentence(summary))
     print(f"Each day is verified in DC; {in_ac}.")
     print_caveats(
         summary,
@@ -111,7 +112,4 @@ def _print_actions(study: "TableSet") -> None:
     elif claims.is_plan(summary):
         print()
     else:
-        print(
-            f"\nSwitching saves {dollars(summary['totals']['saving'])}, and removes "
-            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion."
-        )
+        say(f"\nSwitching saves {dollars(summary['totals']['saving'])}, and {claims.removes(summary)}.")

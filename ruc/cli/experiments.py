@@ -12,6 +12,7 @@ from ruc.cli.printing import print_caveats, print_table
 from ruc.cli.progress import progress
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_OUT, make_options
+from ruc.runtime.words import count, dollars
 from ruc.schema.wording import claims
 from ruc.studies.papers import defaults
 
@@ -69,7 +70,7 @@ def sweep(
     quiet: Quiet = False,
     verbose: Verbose = False,
 ) -> None:
-    """Saving and time for each number of candidates, most lines open and load level."""
+    """Tabulate the saving and the time for each number of candidates, limit on actions and load level."""
     import ruc
     from ruc.results.tableset import claim_for_table_set
     from ruc.studies.papers.load_levels import parse_levels
@@ -92,26 +93,26 @@ def sweep(
 def sample(
     source: Source,
     options: dict[str, Any],
-    samples: Annotated[int, typer.Option(help="How many draws.")] = defaults.SAMPLES,
+    samples: Annotated[int, typer.Option(help="The number of random samples.")] = defaults.SAMPLES,
     variants: Annotated[str, _list_of("Ruiz's variants or names from 'ruc methods'")] = _joined(
         defaults.VARIANTS
     ),
     hour: Annotated[int | None, typer.Option(help="The hour to study. Default: the peak.")] = None,
-    fuel_prices: Annotated[str, _list_of("The $/MMBtu that the case's costs stand for")] = _joined(
+    fuel_prices: Annotated[str, _list_of("Fuel prices behind the case's costs, in $/MMBtu")] = _joined(
         f"{fuel}={price:g}" for fuel, price in defaults.FUEL_PRICES.items()
     ),
     wind_correlation: Annotated[
-        float, typer.Option(help="Between the wind of two zones.")
+        float, typer.Option(help="Correlation of the wind in two zones.")
     ] = defaults.WIND_CORRELATION,
     max_open: Annotated[int | None, typer.Option(help="Most lines open. Default: no limit.")] = None,
     iterations: Annotated[
         int | None,
         typer.Option(
-            help=f"Most steps of limited and pre_ordered ({defaults.LIMITED_ITERATIONS} by default), "
+            help=f"Most iterations of limited and pre_ordered ({defaults.LIMITED_ITERATIONS} by default), "
             "and of any method that is named."
         ),
     ] = None,
-    two_lines: Annotated[bool, typer.Option(help="A load or generator bus keeps two lines.")] = True,
+    two_lines: Annotated[bool, typer.Option(help="Keep two lines closed at a load or generator bus.")] = True,
     commit: Annotated[str | None, typer.Option(help="Default: all-on.", metavar="optimize|all-on")] = None,
     out: Out = Path(f"{DEFAULT_OUT}-sample"),
     quiet: Quiet = False,
@@ -133,12 +134,12 @@ def sample(
         _without_idle_penalties(sampled.variants.drop(columns=["max_iterations", "mean_solves"])), HEADINGS
     )
     print(
-        f"\nMeans of {samples:,} in hour {summary['hour']}, with {summary['confidence']:.0%} confidence "
-        "intervals. Iterations and open lines are medians."
+        f"\nMeans of {count(samples, 'sample')} in hour {summary['hour']}, with "
+        f"{summary['confidence']:.0%} confidence intervals. Iterations and open lines are medians."
     )
     if sampled.samples.baseline_penalty.any():
         penalty = sampled.samples.baseline_penalty.mean()
-        print(f"Penalties are no part of the costs above. Before switching, their mean is ${penalty:,.2f}.")
+        print(f"The costs do not include penalties, whose mean before switching is {dollars(penalty)}.")
     _print_ending(sampled, out)
 
 
@@ -160,6 +161,5 @@ def _without_idle_penalties(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _print_ending(study: "TableSet", out: Path) -> None:
-    hurried = "The time limit was reached: some rows are the best found so far, and another run may differ."
-    print_caveats(study.summary, hurried)
+    print_caveats(study.summary)
     print(f"Every run is verified in DC, and {claims.study_checked_in_ac(study.summary)}. Written to {out}")

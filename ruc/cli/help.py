@@ -18,7 +18,7 @@ GROUPS = {
     "Penalties": "unserved_price surplus_price shortfall_price overload_price",
     "Time and machines": "time_limit workers scheduler solver",
 }
-"""A command's other options are its own, and come first."""
+"""The options under each heading. A command's other options come first, under "Options"."""
 
 EXAMPLES = {
     "run": {

@@ -1,4 +1,4 @@
-"""No output may take the place of an input."""
+"""The check that no output of a command overwrites one of its inputs."""
 
 import os
 from collections.abc import Iterable
@@ -31,6 +31,6 @@ def _replaces(output: Path, path: Path) -> bool:
         return True
     if not (is_result(output) or is_table_set(output)):
         return True
-    # A study's folder keeps what the user added to it.
+    # A study's folder keeps the files that the user added to it.
     name = path.relative_to(holder).as_posix()
     return name in written_by_ruc(output) or (is_result(output) and name.partition("/")[0] == CASE)

@@ -1,4 +1,4 @@
-"""Users' names stay text on the terminal: a control character in one is shown, and never obeyed."""
+"""Output that escapes control characters, so that a name in a case cannot command the terminal."""
 
 import sys
 from collections.abc import Iterator

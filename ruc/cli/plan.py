@@ -1,4 +1,4 @@
-"""A plan in brief, on stdout."""
+"""The summary of a plan on stdout."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from ruc.cli.printing import print_list, print_table, say
 from ruc.runtime import words
 from ruc.schema.wording import claims, plan_claims
-from ruc.schema.wording.ac_violations import ac_violations_in_words, schedule_kept_sentence
+from ruc.schema.wording.ac_violations import ac_violations_in_words, baseline_sentences
 from ruc.schema.wording.money import gains_sentence
-from ruc.schema.wording.plan_actions import facts, refusals, saving, title, when
+from ruc.schema.wording.plan_actions import facts, refusals, refused_sentence, saving, title, when
 from ruc.schema.wording.plan_operations import closing_sentences, operations
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
 
@@ -27,7 +27,7 @@ def print_plan(result: "Result") -> None:
         say(f"\n{gains_sentence(result, 'DC')}")
     if claims.in_ac(result.summary):
         _print_refusals(result)
-        _print_baseline(result)
+        print_list(f"\n{baseline_sentences(result)}", ac_violations_in_words(result, "baseline"))
     print()
     worse = worse_in_words(made_worse(result))
     print_list(plan_claims.against_baseline_sentence(result, bool(worse)), worse)
@@ -37,11 +37,11 @@ def print_plan(result: "Result") -> None:
         and (left := ac_violations_in_words(result, "switched"))
     ):
         print_list(plan_claims.remains_sentence(result), left)
-    say(plan_claims.not_checked_sentence(result))
+    say(f"Not checked: {plan_claims.not_checked(result)}.")
 
 
 def print_plans(summary: Mapping[str, Any]) -> None:
-    """What a study of days begins with."""
+    """Print the opening lines of a plan of many days."""
     _print_opening(summary, plan_claims.headline(summary), plan_claims.saving_sentences(summary))
     print(f"{plan_claims.SEE_EACH_DAY}\n")
 
@@ -53,10 +53,10 @@ def _print_opening(summary: Mapping[str, Any], headline: str, lead: str) -> None
 
 def _print_operations(result: "Result") -> None:
     if len(steps := operations(result).drop(columns="radial_load")):
-        model = "AC" if claims.in_ac(result.summary) else "DC"
+        model = claims.model_name(result.summary)
         shown = steps if steps.radial_load_mw.any() else steps.drop(columns="radial_load_mw")
         print()
-        print_table(shown, {"saving": f"saving $ in {model}", "radial_load_mw": "MW on one line"})
+        print_table(shown, {"saving": f"saving $ in {model}", "radial_load_mw": "radial load MW"})
         print(plan_claims.set_points_sentence(result))
     if len(result.actions):
         say(closing_sentences(result))
@@ -76,14 +76,7 @@ def _print_actions(result: "Result") -> None:
 
 def _print_refusals(result: "Result") -> None:
     if len(refused := refusals(result)):
-        many, tried = (result.ac_trials.status != "saves").sum(), words.count(len(result.ac_trials), "trial")
-        print(f"\nAC refused {many} of {tried}; ac_trials.csv has them all. Those that promised most:")
+        print(f"\n{refused_sentence(result)} ac_trials.csv has them all. These gain the most in DC:")
         for row in refused.head(MOST_REFUSALS_SHOWN).itertuples():
             hour = words.hours_in_words([row.hour], result.case.period_min)
             say(f"  {row.topology} in {hour}: {row.reason}")
-
-
-def _print_baseline(result: "Result") -> None:
-    rows = ac_violations_in_words(result, "baseline")
-    finding = "has violations of its own in AC" if len(rows) else "has no violation in AC"
-    print_list(f"\nThe baseline {finding}. {schedule_kept_sentence(result, 'baseline')}", rows)

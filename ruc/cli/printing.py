@@ -35,7 +35,7 @@ MOST_UNITS_SHOWN = 20
 def print_table(
     table: "pd.DataFrame", headings: Mapping[str, str] | None = None, total: Mapping[str, Any] | None = None
 ) -> None:
-    """Aligned plain text, never cut to the terminal's width: a clipped number is a wrong one."""
+    """Print a table as aligned text. It is never cut to the terminal's width, which could clip a number."""
     columns = []
     for name in table.columns:
         cells = [(headings or {}).get(name, name), *map(_cell, table[name].tolist())]
@@ -57,7 +57,7 @@ def _cell(value: Any) -> str:
 
 
 def say(text: str | None) -> None:
-    """Not every terminal's encoding has the longer dashes."""
+    """Print any text, with hyphens for dashes and minus signs, which some terminals' encodings lack."""
     if text:
         print(text.replace(words.MINUS, "-").replace("\N{EN DASH}", "-"))
 
@@ -68,13 +68,8 @@ def print_list(heading: str | None, items: Iterable[str]) -> None:
         say(f"  {item[0].lower()}{item[1:]}")
 
 
-def dollars(amount: float) -> str:
-    """With a hyphen for the minus sign, which not every terminal's encoding has."""
-    return words.dollars(amount).replace(words.MINUS, "-")
-
-
 def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
-    """A table of hourly or daily costs. The penalty columns show only where there is a penalty."""
+    """Print a table of hourly or daily costs, with the penalty columns only if there is a penalty."""
     from ruc.schema.totals import total_of_costs
 
     penalties = ["baseline_penalty", "switched_penalty"]
@@ -94,16 +89,16 @@ def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> Non
 def print_saving(result: "Result") -> None:
     summary, totals = result.summary, result.summary["totals"]
     if taken := claims.actions_taken(result):
-        print(
-            f"\nSwitching by {summary['options']['method']} saves {dollars(totals['saving'])}, and removes "
-            f"{summary['congestion_removed_pct']:.1f}% of the cost of congestion, with "
-            f"{', '.join(taken)} and {words.count(totals['switchings'], 'operation')}."
+        say(
+            f"\nSwitching by {summary['options']['method']} saves {words.dollars(totals['saving'])}, and "
+            f"{claims.removes(summary)}, with {', '.join(taken)} and "
+            f"{words.count(totals['switchings'], 'operation')}."
         )
         _print_splits(result)
     else:
         nothing = claims.nothing_switched(claims.splits_buses(summary))
         print(f"\n{nothing}" + ("." if len(result.constraints) else ", and no limit binds."))
-    print_sentences([claims.commitment_saving_sentence(summary)])
+    say(claims.commitment_saving_sentence(summary))
 
 
 def print_verdicts(result: "Result") -> None:
@@ -115,15 +110,14 @@ def print_verdicts(result: "Result") -> None:
     print_penalties(summary["totals"])
     _print_violations(unmet)
     say(penalty_prices_sentence(result))
-    print_sentences([claims.switching_gap_sentence(result) if claims.actions_taken(result) else None])
+    if claims.actions_taken(result):
+        say(claims.switching_gap_sentence(result))
     _print_added(result)
     print(claims.commitment_sentence(summary))
     print(verified_sentence(result, unmet))
     if sentence := islanding_sentence(result):
         print_list(sentence, islanding_in_words(result))
-    print_caveats(
-        summary, "The time limit was reached: this is the best found so far, and another run may differ."
-    )
+    print_caveats(summary)
 
 
 def _print_added(result: "Result") -> None:
@@ -139,7 +133,7 @@ def _print_added(result: "Result") -> None:
 
 
 def _print_splits(result: "Result") -> None:
-    """Those that last longest."""
+    """Print the bus splits that last longest."""
     if "split_buses" not in result.tables:
         return
     by_split = result.split_buses.groupby(["bus", "arrangement"], sort=False).hour
@@ -153,25 +147,18 @@ def _print_splits(result: "Result") -> None:
 
 def print_penalties(totals: Mapping[str, float]) -> None:
     if totals["baseline_penalty"] or totals["switched_penalty"]:
-        before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
-        print(
-            f"Penalties, which are no part of the costs above: {before} before switching and {after} after."
-        )
+        say(claims.penalties_sentence(totals))
 
 
-def print_caveats(summary: Mapping[str, Any], at_time_limit: str) -> None:
-    """What any study ends with: a status other than solved, what its figures leave out, and its notes."""
+def print_caveats(summary: Mapping[str, Any], at_time_limit: str = claims.AT_TIME_LIMIT) -> None:
+    """Print the end of any study: a status other than solved, the caveats and the notes."""
     if summary["status"] == "time_limit":
         print(at_time_limit)
     elif summary["status"] == "gap_not_reached":
         print(claims.gap_not_reached_sentence(summary))
-    print_sentences(claims.caveats(summary))
+    for caveat in claims.caveats(summary):
+        say(caveat)
     print_notes(summary["notes"])
-
-
-def print_sentences(sentences: Iterable[str | None]) -> None:
-    for sentence in sentences:
-        say(sentence)
 
 
 def print_notes(notes: Collection[str]) -> None:
@@ -185,4 +172,4 @@ def _print_violations(unmet: "pd.DataFrame") -> None:
             place = words.limit_in_words(row.place, row.outage)
             print(f"  {what.lower()}: {row.mw:,.2f} MW at {place} in hour {row.hour}")
         if len(rows) > MOST_VIOLATIONS_SHOWN:
-            print(f"  {what.lower()}: {len(rows) - MOST_VIOLATIONS_SHOWN} smaller, in the result's tables")
+            print(f"  {what.lower()}: {len(rows) - MOST_VIOLATIONS_SHOWN} more in the result's tables")

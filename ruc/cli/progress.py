@@ -10,9 +10,9 @@ from contextlib import ExitStack, contextmanager
 from ruc.cli.plain_text import on_one_line
 
 PAUSE_S = 5.0
-"""Between two plain lines of one step."""
+"""The least time between two plain lines of one step."""
 LONGEST_SILENCE_S = 8.0
-"""After it, the latest line is shown again with the time."""
+"""After this long with no output, the latest line is repeated with the elapsed time."""
 
 
 class _Progress(logging.Handler):
@@ -36,7 +36,7 @@ class _Progress(logging.Handler):
 
     @contextmanager
     def never_silent(self) -> Iterator[None]:
-        """A solve may take minutes, and says nothing meanwhile."""
+        """Repeat the latest line during a long solve, which logs nothing."""
         ended = threading.Event()
 
         def repeat() -> None:

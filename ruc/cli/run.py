@@ -106,7 +106,7 @@ def _print_outcome(result: "Result") -> None:
     else:
         if "ac" in result.tables:
             print()
-            print_ac_check(result.ac)
+            print_ac_check(result)
         print_saving(result)
 
 
@@ -191,7 +191,7 @@ def compare(
 
 @command(app)
 def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metavar="DIR")]) -> None:
-    """Check a result, or many days and their seams, with none of the model's code."""
+    """Check a result, or a study of many days, with none of the model's code."""
     import ruc
     from ruc.results.folder import described
     from ruc.results.result import load_one_result
@@ -199,7 +199,10 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
 
     checked = "units, reserves, balance, flows, outages, switching and costs"
     if is_table_set(folder, "days"):
-        study, checked = read_table_set(folder), f"each day's {checked}; any seams; the totals"
+        study, checked = (
+            read_table_set(folder),
+            f"each day's {checked}; the continuity between days; the totals",
+        )
         faults, summary = find_faults_in_days(folder, study), study.summary
     elif is_table_set(folder):
         raise InputError(
@@ -211,10 +214,10 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
         faults, summary = ruc.find_faults(result), result.summary
     if faults:
         raise VerificationError(list_faults(str(folder), faults))
-    print(f"{folder} holds: {checked}")
+    print(f"{folder} is verified: {checked}")
     if (level := claims.ac_level(summary)) != "none":
         print(
             "In AC: the dispatch, Kirchhoff's laws, the limits and their listed violations, and the saving."
         )
         if level == "n-1":
-            print("The power flows after outages are not repeated; their listed results keep the rules.")
+            print("The power flows after outages are not repeated; their listed results meet the rules.")

@@ -1,6 +1,7 @@
-"""A band of prices around a relaxation's own, which leaves a dive only the units and hours near the margin.
+"""Variable fixing by a band of prices around the LP relaxation's, so that a dive has only marginal units.
 
-A unit whose subproblem has one status at both ends of the band, as the relaxation has, is held so.
+A unit's status in an hour is fixed if the relaxation and the unit's subproblems at both ends of the band all
+agree on it.
 """
 
 from collections.abc import Sequence
@@ -22,7 +23,7 @@ def within_band(
     networks: Sequence[HourNetwork],
     deadline: Deadline,
 ) -> Relaxation | None:
-    """The same relaxation, with the statuses held that the band does not change."""
+    """The relaxation again, with each status fixed that does not change across the band."""
     formulation, values = subproblems.formulation, whole.values
     prices = Prices.of_relaxation(formulation, whole)
     on = formulation.variables["on"].places.reshape(-1, formulation.case.periods)

@@ -12,9 +12,10 @@ from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits, Program
 
 ADVICE = {
-    "unit": "cannot keep to its limits, ramps and up and down times from its initial state, in the hours "
-    "when it must run or is out of service; ease one of them",
-    "storage": "cannot keep to its levels and reach its final one at its rates; ease one of them",
+    "unit": "cannot meet its limits, ramps and up and down times from its initial state, in the hours "
+    "when it must run or is out of service; relax one of them",
+    "storage": "cannot meet its limits on level, and its final level, at its charge and discharge rates; "
+    "relax one of them",
 }
 
 

@@ -17,16 +17,16 @@ def dive(
     deadline: Deadline,
     weights: np.ndarray | None = None,
 ) -> Solution | None:
-    """An integral solution of the LP, which is left as it was but for the rows found on the way.
+    """An integral solution of the LP. The LP keeps the rows found on the way, and is otherwise unchanged.
 
-    It rounds up, the nearest to on first, and the LP then drops the units that it no longer needs. Rounding
-    down would leave hours short, at the price of unserved load.
+    The dive rounds up, beginning with the binaries nearest to one, and the LP then drops the units that it no
+    longer needs. Rounding down would leave hours short of capacity, at the price of unserved load.
     """
     rounding, now, size = _Rounding(lp, deadline), relaxed, 1
     while runs := _runs(now.values, choices, weights):
         objective, limits = now.objective, lp.limit_count
         unchecked: list[np.ndarray] = []
-        # Contingency screening can cost more than a step, so it waits for one that changed something.
+        # Contingency screening can cost more than a step, so it waits for a step that raises the objective.
         while runs:
             step, found = rounding.step(runs[:size], objective + tuning.BACKTRACK_RISE * abs(objective))
             if found is None:
@@ -41,7 +41,7 @@ def dive(
             and lp.limit_count > limits
             and solution.objective - objective > tuning.BACKTRACK_RISE * abs(objective)
         ):
-            # Those steps were taken blind to the new limits.
+            # Those steps did not know the new limits, so they are taken back.
             rounding.release(np.concatenate(unchecked))
             solution, size = lp.solve(deadline=deadline, rough=True).unless_failed(), 1
         if solution is None:
@@ -51,14 +51,14 @@ def dive(
 
 
 class _Rounding:
-    """Fixes binaries, and solves the LP with the rows and columns that it has."""
+    """The steps of a dive: fix binaries, and solve the LP without adding rows or columns."""
 
     def __init__(self, lp: SecureLP, deadline: Deadline) -> None:
         self._lp, self._deadline = lp, deadline
         self._is_fixed = np.zeros(len(lp.place), dtype=bool)
 
     def step(self, runs: list[np.ndarray], most_objective: float) -> tuple[list[np.ndarray], Vertex | None]:
-        """All of some runs on. If that costs too much, one of them either way."""
+        """Fix all the runs on. If that costs too much, fix only the first run, on or off."""
         if len(runs) > 1:
             if found := self._solve_with(np.concatenate(runs), 1.0, most_objective):
                 return runs, found
@@ -96,7 +96,7 @@ class _Rounding:
 
 
 def _runs(values: np.ndarray, choices: np.ndarray, weights: np.ndarray | None) -> list[np.ndarray]:
-    """The decisions left, the nearest to on first. A unit's run of hours at one share is one decision."""
+    """The fractional binaries, nearest to one first, in runs: a unit's adjacent hours at one value."""
     shares = values[choices]
     fractional = np.flatnonzero(np.abs(shares - shares.round()) > INTEGRALITY)
     if not len(fractional):

@@ -9,7 +9,7 @@ from ruc.schema.added import has_commitment
 
 
 def with_nothing_added(formulation: Formulation) -> Formulation | None:
-    """Each unit is off where it need not be on. ``None`` where no commitment is given, or it is fixed."""
+    """The model with each unit off unless it must run. ``None`` with no given commitment, or a fixed one."""
     program, on = formulation.resources.program, formulation.variables["on"].places
     if not has_commitment(formulation.case) or np.array_equal(program.lower[on], program.upper[on]):
         return None

@@ -1,7 +1,7 @@
-"""The SCUC an hour at a time, in parallel. None of it loads Pyomo.
+"""The SCUC decomposed by hour and solved in parallel, without Pyomo.
 
-Where no constraint ties the hours, each is a MIP of its own, and their bounds add up. Elsewhere their
-relaxations find the limits before the day's LP has to.
+With no intertemporal constraint, each hour is a MIP of its own, and the hours' bounds add up. Otherwise the
+hours' LP relaxations find the binding limits before the day's LP has to.
 """
 
 from collections.abc import Iterator, Sequence
@@ -49,7 +49,7 @@ class HourSolver:
 
     @property
     def networks(self) -> list[HourNetwork]:
-        """With the limits that each hour found."""
+        """Each hour's network, with the limits that were found in that hour."""
         return [n._replace(limits=hour.limits) for n, hour in zip(self._networks, self.hours, strict=True)]
 
     def relax(self, deadline: Deadline) -> list[SolvedHour] | None:
@@ -59,12 +59,12 @@ class HourSolver:
         return solved if len(solved) == len(self.hours) else None
 
     def commit(self, options: CommitmentOptions, deadline: Deadline, last_moment: Deadline) -> None:
-        """Each pass works harder, and begins with the widest gaps."""
+        """Commit every hour, in passes with ever more nodes. Each pass begins with the widest gaps."""
         self._begin(last_moment, options)
         for nodes in tuning.HOUR_NODES:
             wide = [at for at, hour in enumerate(self.hours) if hour.gap > options.gap]
             wide.sort(key=lambda at: -self.hours[at].gap)
-            # The narrow gaps of some hours leave room for others, so the day may be proven part of the way.
+            # Narrow gaps in some hours offset wide ones, so the day's gap may close before the pass ends.
             for first in range(0, len(wide), tuning.HOURS_AT_ONCE):
                 if _gap(self.hours) <= options.gap or deadline.passed:
                     return
@@ -75,7 +75,7 @@ class HourSolver:
                 )
 
     def polish(self, is_penalty: np.ndarray, options: CommitmentOptions, deadline: Deadline) -> None:
-        """Rid hours of the penalties that came of rounding. ``is_penalty`` is by formulation column."""
+        """Remove the penalties that rounding caused. ``is_penalty`` is by column of the formulation."""
         tasks = {}
         for at, (alone, hour) in enumerate(zip(self._alone, self.hours, strict=True)):
             own = is_penalty[alone.columns]
@@ -88,7 +88,7 @@ class HourSolver:
                 ):
                     tasks[at] = HourTask(alone, hour, deadline, options, tuning.HOUR_NODES[0]), is_penalty
         answers = self._executor.map(polish_hour, self._networks, tasks.values())
-        self._take_within(options.gap, "ridding hours of penalties", list(tasks), answers)
+        self._take_within(options.gap, "removing penalties", list(tasks), answers)
 
     def break_ties(self, options: CommitmentOptions, deadline: Deadline) -> None:
         some = [at for at, hour in enumerate(self.hours) if idle_at_no_cost(self._alone[at], hour).size]
@@ -97,7 +97,7 @@ class HourSolver:
         self._take_within(options.gap, "switching on units that cost nothing", some, answers)
 
     def values(self) -> np.ndarray | None:
-        """Of the resources' columns, if every hour has a commitment."""
+        """The value of each of the resources' columns, or ``None`` if some hour has no commitment."""
         values = self._fixed_values.copy()
         for alone, hour in zip(self._alone, self.hours, strict=True):
             if hour.values is None:
@@ -106,7 +106,7 @@ class HourSolver:
         return values
 
     def _begin(self, deadline: Deadline, options: CommitmentOptions | None) -> None:
-        """The peak comes first, and here: it makes the grid's factors, and limits for the others."""
+        """Relax every hour. The peak is solved first and here, to factorise the grid and find limits."""
         doing, peak = "solving each hour's relaxation", int(self._resources.fixed_mw.sum(axis=1).argmin())
         self._progress.step(doing, of=(0, len(self.hours)))
         task = HourTask(self._alone[peak], self.hours[peak], deadline, options)
@@ -128,7 +128,7 @@ class HourSolver:
     def _take_within(
         self, gap: float, doing: str, hours: list[int], answers: Iterator[HourCommitment]
     ) -> None:
-        """Keep each answer that leaves the day's gap within ``gap``, or no wider."""
+        """Keep each answer that leaves the day's gap within ``gap``, or no wider than it was."""
         for done, (at, answer) in enumerate(zip(hours, answers, strict=True), start=1):
             changed = [*self.hours[:at], answer, *self.hours[at + 1 :]]
             if _gap(changed) <= max(gap, _gap(self.hours) + SAME_GAP):

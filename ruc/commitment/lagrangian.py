@@ -24,7 +24,7 @@ from ruc.runtime.executor import Executor
 
 
 class NearMargin:
-    """Its bounds and limits go to ``progress`` as they are found."""
+    """A large system's LP relaxation by column generation. Each new bound goes to ``progress``."""
 
     def __init__(
         self,
@@ -39,19 +39,19 @@ class NearMargin:
         self._has_losses = bool((formulation.resources.role == Role.LOSS).any())
         case, rows = formulation.case, len(formulation.requirements.places)
         self._least_price = 0.0 if self._has_losses else -np.inf
-        """At a negative price, losses would pay, which the bound of uniform prices leaves out."""
+        """A negative price would reward losses, which the bound at uniform prices leaves out."""
         self._prices = Prices(
             np.outer(_merit_order_prices(formulation).clip(min=self._least_price), np.ones(len(case.buses))),
             np.zeros((case.periods, len(case.units))),
             np.full(rows, tuning.LEAST_RESERVE_PRICE),
             0.0,
         )
-        """The stability centre: those with the best bound so far."""
+        """The stability centre: the prices with the best Lagrangian bound so far."""
         self._bound = -np.inf
         self._kept_on = np.zeros(len(formulation.resources.hour), dtype=bool)
 
     def relaxations(self, deadline: Deadline) -> Iterator[Relaxation]:
-        """Ever wider ones, until the subproblems agree with the last."""
+        """LP relaxations over ever more columns, until the Lagrangian bound is close to the last one."""
         self._price_hours_alone(deadline)
         self._balance_prices(deadline)
         high, low = self._on_one_side(1, deadline), self._on_one_side(-1, deadline)
@@ -83,9 +83,9 @@ class NearMargin:
             in_use |= values != 0
 
     def _move_prices_towards(self, relaxation: Relaxation, deadline: Deadline) -> np.ndarray:
-        """A line search on the bound. It gives the columns that the subproblems would change on the way.
+        """A line search on the Lagrangian bound. It returns the columns that the subproblems would change.
 
-        An LP that holds a column wrongly has wild prices, at which nearly every column would seem wrong.
+        An LP with a wrongly fixed column has extreme prices, at which nearly every column would seem wrong.
         """
         formulation, solution, values = self.formulation, relaxation.solution, relaxation.values
         start, end = self._prices, Prices.of_relaxation(formulation, relaxation)
@@ -101,7 +101,7 @@ class NearMargin:
         return wrong
 
     def rough_commitment(self) -> np.ndarray | None:
-        """For when time has run out: what the last LP, or else high prices, would run."""
+        """A commitment for when time has run out: the units that the last LP, or else high prices, run."""
         return self._subproblems.schedule(self._prices, self._kept_on)
 
     def _respond(self, prices: Prices) -> Response | None:
@@ -111,7 +111,7 @@ class NearMargin:
         return response
 
     def _price_hours_alone(self, deadline: Deadline) -> None:
-        """An hour's own relaxation knows no start-up cost, but finds most limits and their prices."""
+        """Take first prices from each hour's own relaxation, which has no start-ups but finds most limits."""
         formulation, ratings = self.formulation, [network.ratings for network in self.networks]
         has_limits = any(np.isfinite(each.limit_mw).any() for each in ratings)
         if self._has_losses or not has_limits:
@@ -122,7 +122,7 @@ class NearMargin:
             self._prices = Prices.of(formulation, hours, 0 * self._kept_on, self._prices.reserve_duals)
 
     def _balance_prices(self, deadline: Deadline) -> None:
-        """Subgradient steps on each hour's energy price. A step shrinks when its hour's imbalance turns."""
+        """Subgradient steps on each hour's energy price. A step halves when the imbalance changes sign."""
         prices, hours = self._prices, self.formulation.case.periods
         step, before = np.full(hours, tuning.FIRST_PRICE_STEP), np.zeros(hours)
         for _ in range(tuning.PRICE_STEPS):
@@ -135,7 +135,7 @@ class NearMargin:
             prices = prices._replace(by_bus=(by_bus + change[:, None]).clip(min=self._least_price))
 
     def _on_one_side(self, side: int, deadline: Deadline) -> np.ndarray | None:
-        """Each column at prices that give clearly too much power in every hour (side 1), or too little."""
+        """Column values at prices that give a clear surplus in every hour (side 1), or a deficit (-1)."""
         by_bus, steps = self._prices.by_bus, np.full(self.formulation.case.periods, tuning.PRICE_BAND)
         scale = np.maximum(np.abs(by_bus), _price_levels(by_bus)[:, None])
         for _ in range(tuning.PRICE_STEPS):
@@ -151,7 +151,7 @@ class NearMargin:
         return None if response is None else response.values
 
     def _surplus_share(self, values: np.ndarray) -> np.ndarray:
-        """Output less load and less any upward reserve that is lacking, as a share of each hour's load."""
+        """Each hour's output less its load and any shortfall of upward reserve, as a share of its load."""
         case, (keys, _) = self.formulation.case, self.formulation.requirements
         is_upward = np.array([reserve.direction == "up" for reserve in case.reserves], dtype=bool)[keys[:, 0]]
         lacking_mw = np.zeros(case.periods)
@@ -162,7 +162,7 @@ class NearMargin:
         return surplus_mw / np.maximum(np.abs(case.load_mw).sum(axis=1), 1.0)
 
     def _worth_freeing(self, wanted: Response, values: np.ndarray, objective: float) -> np.ndarray:
-        """The columns that the subproblems would change, in the units that gain more than a trifle."""
+        """The columns that the subproblems would change, in the units whose gain is not negligible."""
         resources = self.formulation.resources
         is_decision, owner = resources.role == Role.DECISION, resources.unit + 1
         gains = np.bincount(owner, wanted.net_cost * (values - wanted.values) * is_decision)
@@ -171,13 +171,13 @@ class NearMargin:
 
 
 def _price_levels(by_bus: np.ndarray) -> np.ndarray:
-    """Of each hour, and never zero, so that a step can be a share of it."""
+    """A typical price for each hour. It is never zero, so that a step can be a share of it."""
     levels = np.abs(np.median(by_bus, axis=1))
     return np.maximum(levels, max(levels.mean() / 2, 1e-3))
 
 
 def _merit_order_prices(formulation: Formulation) -> np.ndarray:
-    """For each hour, the average cost at full output of the last unit that the load calls for."""
+    """Each hour's merit-order price: the marginal unit's average cost at full output."""
     case, program = formulation.case, formulation.resources.program
     most = program.cost * np.where(np.isfinite(program.upper), program.upper, 0) / case.period_h
     cost = sum(formulation.total(name, most, len(case.units)) for name in ("on", "segment"))

@@ -1,8 +1,8 @@
-"""An upper bound on losses, against fictitious ones: surplus that a MIP books as losses.
+"""An upper bound on losses, against fictitious losses: surplus power that a MIP books as losses.
 
 Tangents bound losses from below only. Secants bound them from above, but each choice of a secant takes a
 binary (the incremental form of a piecewise-linear function). So only the hours with fictitious losses get
-them, with a breakpoint at each flow at which they had some.
+secants, with a breakpoint at each flow at which such losses occurred.
 """
 
 from collections import defaultdict
@@ -26,10 +26,10 @@ class LossCeiling:
         self.lp = lp
         self.binaries = 0
         self._breakpoints_mw: dict[HourBlock, list[np.ndarray]] = defaultdict(list)
-        """Flows on all lines, for each time that the hour had fictitious losses."""
+        """By hour, the flows on all lines in each solution that had fictitious losses."""
 
     def fictitious(self, lp_values: np.ndarray) -> dict[HourBlock, np.ndarray]:
-        """The hours whose losses are above those of their flows, with those flows."""
+        """The hours whose booked losses exceed the losses of their flows, each with its flows."""
         found = {}
         for block in (block for block in self.lp.blocks if len(block.loss_columns)):
             flows_mw = block.switched.flows(block.injection_mw(lp_values))
@@ -39,7 +39,7 @@ class LossCeiling:
         return found
 
     def tighten(self, fictitious: dict[HourBlock, np.ndarray]) -> bool:
-        """Add breakpoints at these flows, unless the MIP would grow too large; say whether it did."""
+        """Add breakpoints at these flows, unless the MIP would grow too large. Return whether it did."""
         added = sum(len(_lossy_lines(block)) for block in fictitious)
         if not added or self.binaries + added > tuning.MOST_CEILING_BINARIES:
             return False
@@ -88,7 +88,7 @@ def _with_secants(program: Program, block: HourBlock, breakpoints_mw: np.ndarray
 
 
 def _reach_mw(program: Program, block: HourBlock, factors: np.ndarray) -> np.ndarray:
-    """The least and the most that the columns add to each flow. Losses cannot pass all that is injected."""
+    """The least and the most that the columns add to each flow. Losses cannot exceed the total injection."""
     columns = block.injectors.columns
     lower, upper = program.lower[columns], program.upper[columns]
     size = np.where(np.isin(columns, block.loss_columns), 0, np.maximum(-lower, upper))

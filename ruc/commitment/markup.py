@@ -1,4 +1,4 @@
-"""Penalties marked up, so that a heuristic does not pay one that fits within the gap."""
+"""Marked-up penalties, so that a heuristic does not accept a penalty that fits within the MIP gap."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -16,7 +16,10 @@ def marked_up(
     hours: Collection[int],
     markup: float,
 ) -> tuple[ResourceModel, list[HourNetwork]]:
-    """In some hours. ``networks`` are the whole day's, and ``is_penalty`` is by column of the formulation."""
+    """The resources and the day's networks, with the penalties of ``hours`` multiplied by ``markup``.
+
+    ``is_penalty`` is indexed by the formulation's columns.
+    """
     is_marked = is_penalty[resources.columns] & np.isin(resources.hour, list(hours))
     program = replace(resources.program, cost=resources.program.cost * np.where(is_marked, markup, 1))
     dearer = list(networks)

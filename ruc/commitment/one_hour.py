@@ -28,7 +28,7 @@ from ruc.solver.program import MipLimits, Program
 
 
 class HourCommitment(NamedTuple):
-    """What is known of one hour. Values are of its columns."""
+    """One hour's limits, bound, relaxation and incumbent so far. Values are indexed by the hour's columns."""
 
     limits: Sequence[Limit]
     bound: float = -np.inf
@@ -43,7 +43,7 @@ class HourCommitment(NamedTuple):
         return np.inf if self.values is None else relative_gap(self.objective, self.bound)
 
     def with_schedule(self, solution: Solution) -> "HourCommitment":
-        """With that as the best, if it is."""
+        """This hour with ``solution`` as its incumbent, if that lowers the objective."""
         if solution.objective >= self.objective:
             return self
         penalty = solution.hours[0].overload_penalty
@@ -58,12 +58,12 @@ class HourTask(NamedTuple):
     known: HourCommitment
     deadline: Deadline
     options: CommitmentOptions | None = None
-    """Without them, only the relaxation is solved."""
+    """Without options, only the relaxation is solved."""
     nodes: int | None = None
 
 
 def relax_hour(networks: Sequence[HourNetwork], task: HourTask) -> HourCommitment:
-    """The relaxation, and a first commitment by a dive."""
+    """Solve an hour's LP relaxation, and find a first commitment by a dive."""
     lp = _lp(networks, task.resources, task.known)
     outcome = lp.solve(deadline=task.deadline, rough=True)
     if (solution := outcome.unless_failed()) is None:
@@ -72,7 +72,7 @@ def relax_hour(networks: Sequence[HourNetwork], task: HourTask) -> HourCommitmen
     known = HourCommitment(hour.binding, outcome.bound, hour, solution.values)
     if task.options is None:
         return known
-    # Afresh, without the rows and columns that only the first rounds needed.
+    # A new LP, without the rows and columns that only the first rounds needed.
     lp = _lp(networks, task.resources, known)
     found = dive(lp, solution, np.flatnonzero(task.resources.program.integer), task.deadline)
     if found is None:
@@ -81,7 +81,7 @@ def relax_hour(networks: Sequence[HourNetwork], task: HourTask) -> HourCommitmen
 
 
 def solve_hour_mip(networks: Sequence[HourNetwork], task: HourTask) -> HourCommitment:
-    """With no limit on its nodes, it is solved again while its solutions break limits that it lacked."""
+    """Solve an hour's MIP. With no node limit, repeat while its solutions violate limits that it lacked."""
     assert task.options is not None
     resources, options = task.resources, task.options
     known = task.known.with_limits(_nearly_binding(networks[resources.hours[0]], task.known))
@@ -108,7 +108,7 @@ def polish_hour(networks: Sequence[HourNetwork], marked: tuple[HourTask, np.ndar
     )
     afresh = task.known._replace(objective=np.inf, values=None)
     found = solve_hour_mip(networks, task._replace(resources=resources, known=afresh))
-    # With no penalty left, its objective is the true one.
+    # If no penalty is left, the mark-up does not affect the objective.
     paid = resources.program.cost * is_penalty[resources.columns]
     is_clear = found.values is not None and found.overload_penalty + paid @ found.values < CENT
     return found._replace(bound=task.known.bound) if is_clear else task.known
@@ -125,7 +125,7 @@ def idle_at_no_cost(resources: ResourceModel, known: HourCommitment) -> np.ndarr
 
 
 def switch_on_free_units(networks: Sequence[HourNetwork], task: HourTask) -> HourCommitment:
-    """Break ties by curtailing a unit rather than stopping it: switching can use only what is on."""
+    """Break ties by curtailing a unit rather than stopping it, since switching can only use running units."""
     resources, known = task.resources, task.known
     assert known.values is not None
     binaries, idle = np.flatnonzero(resources.program.integer), idle_at_no_cost(resources, known)
@@ -154,7 +154,7 @@ def _lp(networks: Sequence[HourNetwork], resources: ResourceModel, known: HourCo
 
 
 def _repaired(networks: Sequence[HourNetwork], task: HourTask, values: np.ndarray) -> HourCommitment:
-    """Dispatch a commitment under all limits. If it breaks new ones, a small MIP chooses again there."""
+    """Dispatch a commitment under all limits. If new limits bind, a small MIP recommits units near them."""
     assert task.options is not None
     resources, known = task.resources, task.known
     is_binary = resources.program.integer
@@ -185,7 +185,7 @@ def _repaired(networks: Sequence[HourNetwork], task: HourTask, values: np.ndarra
 
 
 def _units_near(network: HourNetwork, limits: Sequence[Limit]) -> np.ndarray:
-    """Those whose output moves each limit's flow most, either way."""
+    """The units with the largest shift factors on each limit, in either direction."""
     grid, flows = network.switched.grid, network.switched.combine(limits, network.ratings)
     factors = flows.weights @ grid.ptdf(flows.lines, grid.unit_bus) + (
         0 if flows.by_unit is None else flows.by_unit
@@ -195,7 +195,7 @@ def _units_near(network: HourNetwork, limits: Sequence[Limit]) -> np.ndarray:
 
 
 def _nearly_binding(network: HourNetwork, known: HourCommitment) -> list[Limit]:
-    """For each line near its limit, the worst outage. Whole units move flows further than fractions do."""
+    """The worst outage of each line near its limit. Rounding a commitment moves the relaxation's flows."""
     if (hour := known.relaxed) is None:
         return []
     tighter = (network.ratings.only(rating, tuning.NEARLY_BINDING_SHARE) for rating in Rating)
@@ -204,10 +204,10 @@ def _nearly_binding(network: HourNetwork, known: HourCommitment) -> list[Limit]:
 
 
 def _bounding_imbalance(lp: SecureLP) -> Program:
-    """A relaxation that spares the MIP a dense column for unserved load and surplus at every bus.
+    """A relaxation of the MIP that needs no dense column for unserved load and surplus at every bus.
 
-    Each artificial column stands for all of its kind: at their price, it relieves every limit as much as the
-    best bus for that limit would.
+    One artificial column stands for all the columns of its kind. At their price, it relieves every limit as
+    much as the best bus for that limit would.
     """
     program, (block,), resources = lp.program(), lp.blocks, lp.resources
     if not lp.waiting.any():

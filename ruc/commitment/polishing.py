@@ -1,7 +1,7 @@
-"""Solution polishing by fix-and-optimise, to rid an incumbent of the penalties that came of rounding.
+"""Solution polishing by fix-and-optimise, to remove the penalties that rounding left in an incumbent.
 
-A megawatt of reserve short costs less than the gap, so the search would leave it, and its hour would then be
-priced as if reserve were scarce.
+A reserve shortfall of a megawatt costs less than the MIP gap, so the search would leave it, and its hour
+would then be priced as if reserve were scarce.
 """
 
 from collections.abc import Iterator, Sequence
@@ -30,7 +30,7 @@ def polish(
     options: CommitmentOptions,
     deadline: Deadline,
 ) -> Dispatch:
-    """A schedule that pays less penalty in ``clear_hours`` and costs little more, or else the same one."""
+    """A schedule with less penalty in ``clear_hours`` at little more cost, or else ``schedule`` itself."""
     formulation = schedule.frozen.formulation
 
     def needless(dispatched: Dispatch) -> np.ndarray:
@@ -55,7 +55,7 @@ def _commitments_around(
     options: CommitmentOptions,
     deadline: Deadline,
 ) -> Iterator[Dispatch]:
-    """Choose again ever further from some hours, with their penalties marked up: by a dive, then a MIP."""
+    """Recommit ever further around ``hours``, with their penalties marked up: by a dive, then by a MIP."""
     formulation, whole = schedule.frozen.formulation, schedule.frozen.formulation.resources
     away_h = whole.period_h * np.abs(np.subtract.outer(whole.hours, hours)).min(axis=1)
     networks = with_rows_of(networks, schedule.solution.hours)

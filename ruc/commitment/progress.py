@@ -26,7 +26,7 @@ class Progress:
         self._best = min(self._best, objective)
 
     def step(self, doing: str, hours: Iterable[Any] = (), *, of: tuple[int, int] | None = None) -> None:
-        """``hours`` are networks, blocks or solved hours, where their limits have changed."""
+        """Log a step. ``hours`` are networks, blocks or solved hours, whose limits are counted again."""
         self._limits = sum(len(hour.limits) for hour in hours) or self._limits
         known = [f"bound ${self.bound:,.0f}"] if isfinite(self.bound) else []
         if isfinite(self._best):

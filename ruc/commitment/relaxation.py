@@ -1,4 +1,4 @@
-"""The SCUC's LP relaxation: of the whole day, or with some of its columns held."""
+"""The SCUC's LP relaxation, of the whole day or with some columns fixed."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,11 +17,11 @@ class Relaxation(NamedTuple):
     lp: SecureLP
     solution: Solution
     fixed_values: np.ndarray
-    """Of the formulation's columns: the values of those that were fixed before the LP."""
+    """The values of the columns that were fixed before the LP, indexed by the formulation's columns."""
 
     @property
     def values(self) -> np.ndarray:
-        """Of every column of the formulation."""
+        """The value of every column of the formulation."""
         return self.lp.resources.expand(self.solution.values, self.fixed_values)
 
 
@@ -33,7 +33,10 @@ def relax(
     deadline: Deadline,
     in_use: np.ndarray | None = None,
 ) -> Outcome[Relaxation]:
-    """With the columns ``held`` at some values. Unserved load and surplus wait, unless ``in_use``."""
+    """Solve the LP relaxation with the columns ``held`` fixed at ``values``.
+
+    The columns of unserved load and surplus enter by column generation, except those that are ``in_use``.
+    """
     resources, fixed_values = formulation.resources.fixing(held, values, formulation.requirements.places)
     waiting = resources.role == Role.IMBALANCE
     if in_use is not None:

@@ -55,13 +55,13 @@ def commit(
     start: Dispatch | None = None,
     executor: Executor | None = None,
 ) -> Outcome[Dispatch]:
-    """The SCUC's incumbent, dispatched, and its bound. It is optimal where the gap was reached.
+    """The SCUC's incumbent, dispatched, and its bound. The status is optimal if the gap was reached.
 
-    It improves an incumbent until ``deadline``, but seeks a first one until ``last_moment``.
+    The search improves an incumbent until ``deadline``, but looks for a first one until ``last_moment``.
     """
     executor = executor or Serial()
     if start is None and (given := with_nothing_added(formulation)):
-        # No unit is then added unless that lowers the cost, whatever the gap.
+        # From this start, a unit is added only if that lowers the cost, whatever the gap.
         outcome = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None).run()
         if found := outcome.solution:
             start = replace(found, frozen=replace(found.frozen, formulation=formulation))
@@ -79,11 +79,11 @@ class _Search:
     incumbent: Dispatch | None
     progress: Progress = field(default_factory=Progress)
     clear_hours: np.ndarray = field(default_factory=lambda: np.array([], dtype=int))
-    """Those in which the whole relaxation pays no penalty."""
+    """The hours in which the LP relaxation pays no penalty."""
     dived: list[np.ndarray] = field(default_factory=list)
-    """The values that each dive ended at."""
+    """The column values at the end of each dive."""
     polished: Dispatch | None = None
-    """The incumbent with fewer penalties, once that was sought. It is the answer if it can be proven."""
+    """The incumbent after polishing, once that has run. It is the answer if it is within the gap."""
 
     @property
     def bound(self) -> float:
@@ -95,12 +95,12 @@ class _Search:
 
     @property
     def premium(self) -> float:
-        """What polishing the incumbent costs."""
+        """The cost that polishing adds to the incumbent."""
         return self.polished.objective - self.incumbent.objective if self.polished and self.incumbent else 0.0
 
     @property
     def target(self) -> float:
-        """The objective that the bound proves good enough, with room to polish it."""
+        """The highest objective that is within the gap of the bound, less the cost of polishing."""
         is_curved = self.options.losses or self.formulation.resources.residual.size
         gap = self.options.gap + (CURVE_ROUNDING if is_curved else ROUNDING)
         most = self.bound / (1 + gap) if self.bound < 0 else self.bound / max(1 - gap, ROUNDING)
@@ -234,7 +234,7 @@ class _Search:
         ]
 
     def _consider(self, lp: SecureLP, fixed_values: np.ndarray, values: np.ndarray) -> Dispatch | None:
-        """Dispatch a commitment with all limits checked, learn its rows, and keep it if it is the best."""
+        """Dispatch a commitment under all limits, add its rows to the LP, and keep it if it is the best."""
         self._learn_limits(lp)
         if (found := self._dispatch(lp.resources.expand(values, fixed_values))) is None:
             return None
@@ -266,7 +266,7 @@ class _Search:
                 self.incumbent = self.polished
 
     def _incumbent_in(self, lp: SecureLP) -> np.ndarray:
-        """The incumbent's binaries, at their places among an LP's columns."""
+        """The incumbent's binaries, indexed by an LP's columns."""
         assert self.incumbent is not None
         values, binaries = np.zeros(lp.simplex.column_count), np.flatnonzero(lp.resources.program.integer)
         values[lp.place[binaries]] = self.incumbent.values[lp.resources.columns[binaries]].round()
@@ -280,7 +280,7 @@ class _Search:
             yield
 
     def _search_neighbourhood(self, relaxation: Relaxation, nodes: int, **settings: Any) -> None:
-        """A small MIP, over the choices on which the dives, the incumbent and the relaxation differ."""
+        """Solve a small MIP over the binaries on which the dives, the incumbent and the relaxation differ."""
         if self.incumbent is None:
             return
         self.progress.step("searching a neighbourhood")
@@ -317,7 +317,7 @@ class _Search:
     def _solve_whole(
         self, lp: SecureLP, fixed_values: np.ndarray, tried: set[bytes], ceiling: LossCeiling
     ) -> bool:
-        """The whole MIP on the rows so far; say whether there may be more to learn from another."""
+        """Solve the whole MIP with the rows found so far. Return whether another solve may improve on it."""
         self._polish()
         if self.proven:
             return False
@@ -343,7 +343,7 @@ class _Search:
         return ceiling.tighten(fictitious) or is_new
 
     def _learn_from(self, lp: SecureLP, fixed_values: np.ndarray, lp_values: np.ndarray) -> bool:
-        """Dispatch a MIP's solution; say whether it broke limits that the MIP lacked."""
+        """Dispatch a MIP's solution. Return whether it violated limits that the MIP lacked."""
         limits_before = lp.limit_count
         lp.add_overloads(lp_values)
         if found := self._consider(lp, fixed_values, lp.values_of(lp_values)):
@@ -351,7 +351,7 @@ class _Search:
         return lp.limit_count > limits_before
 
     def _solve_with_capped_losses(self, lp: SecureLP, fixed_values: np.ndarray) -> None:
-        """A cap keeps out fictitious losses. It may cut off the optimum too, so it proves nothing."""
+        """Cap the losses to keep out fictitious ones. A cap may cut off the optimum, so it gives no bound."""
         for share in tuning.LOSS_CAPS:
             if self.incumbent is None or self.proven or not self._choices(lp).size:
                 return
@@ -364,7 +364,7 @@ class _Search:
 
 
 def _learn_breakpoints(lp: SecureLP, schedule: Dispatch) -> None:
-    """Cut the chords where a schedule lies, so that the MIP costs it as its dispatch does."""
+    """Add breakpoints at a schedule's outputs, so that the MIP and the dispatch agree on its cost."""
     # Once the commitment is frozen a ramp may be a bound, where the dispatch rests with no breakpoint near.
     curved = lp.resources.columns[lp.chords.curved]
     own = np.array([curved, schedule.values[curved]])

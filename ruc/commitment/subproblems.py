@@ -1,7 +1,7 @@
-"""The Lagrangian subproblems: each unit's best schedule at given prices, and the bound that those prove.
+"""The Lagrangian subproblems: each unit's best schedule at given prices, and the resulting bound.
 
-There is no balance, no limit and no reserve requirement, but a price on each. What is left falls apart by
-unit, so it is solved in small LPs, each from its last basis.
+The power balance, the line limits and the reserve requirements are replaced by prices. The rest separates by
+unit, so it is solved in small LPs, each warm-started from its last basis.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,13 +23,13 @@ from ruc.solver.program import MipLimits, Program
 
 
 class Prices(NamedTuple):
-    """Lagrange multipliers. The first two are in $/MWh, with a row for each hour."""
+    """Lagrange multipliers. ``by_bus`` and ``by_unit`` are in $/MWh: hours by buses, and hours by units."""
 
     by_bus: np.ndarray
     by_unit: np.ndarray
     reserve_duals: np.ndarray
     network_cost: float
-    """What the limits and the losses add to the Lagrangian: the congestion rent, negated."""
+    """The constant that the limits and the losses add to the Lagrangian: the congestion rent, negated."""
 
     @classmethod
     def of(
@@ -39,7 +39,7 @@ class Prices(NamedTuple):
         values: np.ndarray,
         reserve_duals: np.ndarray,
     ) -> "Prices":
-        """From an LP's solution, with its values of the formulation's columns."""
+        """The prices of an LP's solution. ``values`` is indexed by the formulation's columns."""
         resources = formulation.resources
         by_bus, by_unit = (
             np.array([hour.prices for hour in hours]),
@@ -67,7 +67,7 @@ class Prices(NamedTuple):
 
 class Response(NamedTuple):
     values: np.ndarray
-    """Of the formulation's columns."""
+    """The value of each column of the formulation."""
     net_cost: np.ndarray
     """Each column's cost less its earnings."""
     bound: float
@@ -78,7 +78,7 @@ class _Group:
     columns: np.ndarray
     program: Program
     basis: Any = None
-    """All that is kept of the last solve: the solvers of a large system would take gigabytes."""
+    """Only the basis is kept between solves: the solvers of a large system would take gigabytes."""
 
     def best(self, net_cost: np.ndarray) -> np.ndarray | None:
         simplex = Simplex(replace(self.program, cost=net_cost[self.columns]), **REDUCED)
@@ -107,11 +107,11 @@ class Subproblems:
             self._groups.append(_Group(columns, part))
 
     def reserve_surplus_mw(self, values: np.ndarray) -> np.ndarray:
-        """Of each requirement's row."""
+        """The reserve that is provided beyond each requirement."""
         return self._requirements @ values - self._required_mw
 
     def best(self, prices: Prices) -> Response | None:
-        """Nothing, if some unit has no schedule at all."""
+        """Every unit's best response to the prices, or ``None`` if some unit has no feasible schedule."""
         resources, net_cost = self.resources, self._net_cost(prices)
         if (values := self._gathered(lambda group: group.best(net_cost))) is None:
             return None
@@ -125,7 +125,7 @@ class Subproblems:
         )
 
     def schedule(self, prices: Prices, kept_on: np.ndarray) -> np.ndarray | None:
-        """The best with whole binaries, and with some columns at one. It is a commitment, if a rough one."""
+        """A rough commitment: the best integral response to the prices, with ``kept_on`` on if feasible."""
         net_cost = self._net_cost(prices)
 
         def solve(group: _Group) -> np.ndarray | None:
@@ -135,7 +135,7 @@ class Subproblems:
                 is_whole = np.abs(vertex.values - vertex.values.round()) < INTEGRALITY
                 if is_whole[free.integer].all():
                     return vertex.values
-                # Only the units that are in doubt are left to the MIP.
+                # Only the units with fractional binaries are left to the MIP.
                 units = self.resources.unit[group.columns]
                 settled = np.flatnonzero(~np.isin(units, [NO_UNIT, *units[free.integer & ~is_whole]]))
                 held = held.fixing(settled, vertex.values[settled])
@@ -145,7 +145,7 @@ class Subproblems:
         return self._gathered(solve)
 
     def _gathered(self, solve: Callable[[_Group], np.ndarray | None]) -> np.ndarray | None:
-        # Threads, since the groups are too large to send, and HiGHS lets go of Python's lock.
+        # Threads, since the groups are too large to send to processes, and HiGHS releases the GIL.
         with ThreadPoolExecutor(self._threads) as pool:
             parts = list(pool.map(solve, self._groups))
         values = np.zeros(len(self.resources.hour))
@@ -162,7 +162,10 @@ class Subproblems:
         return self._on_tangents(self.resources.program.cost - earned)
 
     def _on_tangents(self, net_cost: np.ndarray) -> np.ndarray:
-        """With each chord as the tangent where output pays best. The unit's status pays its constant."""
+        """The net costs with each chord replaced by its curve's tangent at the most profitable output.
+
+        The tangent's constant is charged to the unit's status.
+        """
         variables = self.formulation.variables
         (keys, segments), on = variables["segment"], variables["on"].places
         curved = self.resources.residual[segments].any(axis=1)

@@ -9,7 +9,7 @@ from ruc.model.violation_caps import HourViolations
 
 
 def violations_of(day: Dispatch) -> list[HourViolations]:
-    """Each hour's, as caps for another day."""
+    """Each hour's violations, in the form that caps those of another dispatch."""
     formulation, values = day.frozen.formulation, day.values
     is_listed = formulation.is_penalty & (values > 0)
     is_listed[formulation.variables["shortfall"].places] = True

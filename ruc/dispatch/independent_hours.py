@@ -1,4 +1,4 @@
-"""The SCED of a large day whose hours nothing ties: an LP for each, in parallel. None of it loads Pyomo."""
+"""The SCED of a large day with no intertemporal constraint: one LP an hour, in parallel, without Pyomo."""
 
 from collections.abc import Sequence
 
@@ -18,7 +18,7 @@ def dispatch_each_hour(
 ) -> Outcome[Solution]:
     alone = [resources.hour_relaxed(hour) for hour in resources.hours]
     tasks = [(each, deadline) for each in alone]
-    # The first is solved here, so that the workers get the grid's factors with the grid.
+    # The first hour is solved here, so that the workers receive the grid already factorised.
     outcomes = [_dispatch_hour(networks, tasks[0]), *executor.map(_dispatch_hour, networks, tasks[1:])]
     values, duals, objective = np.zeros(len(resources.hour)), np.zeros(len(resources.rows)), 0.0
     hours: list[SolvedHour] = []

@@ -9,13 +9,14 @@ from ruc.dispatch.sced import Dispatch, dispatch, freeze
 from ruc.model.formulation import Formulation
 
 
-def dispatch_within(plan: Dispatch, day: Formulation) -> Dispatch:
-    """The day alone, with the commitment of a longer plan, and bound to end where that plan can go on.
+def dispatch_within(ahead: Dispatch, day: Formulation) -> Dispatch:
+    """The day's dispatch under a longer horizon's commitment, ending where that schedule can continue.
 
-    The day gets every row of the plan's model that reaches across midnight, with the later hours at their
-    planned values. That holds ramps, start-up and shut-down limits, up and down times and storage alike.
+    The day gets every row of the longer model that reaches across midnight, with the later hours fixed at
+    their values in ``ahead``. This covers ramps, start-up and shut-down limits, up and down times and
+    storage.
     """
-    longer, values = plan.frozen.formulation, plan.values
+    longer, values = ahead.frozen.formulation, ahead.values
     same = _same_columns(longer, day)
     program = longer.resources.program.admitting(values)
     is_own, reach = same.getnnz(axis=1) > 0, abs(program.matrix)
@@ -32,7 +33,7 @@ def dispatch_within(plan: Dispatch, day: Formulation) -> Dispatch:
 
 
 def _same_columns(longer: Formulation, day: Formulation) -> sparse.csr_matrix:
-    """The longer model's columns by the day's: 1 where both are the same variable."""
+    """A matrix of the longer model's columns by the day's, with 1 where both are the same variable."""
     pairs = []
     for name, (keys, places) in day.variables.items():
         family = longer.variables[name]

@@ -1,4 +1,4 @@
-"""The hours whose prices a penalty sets. Such prices say how a shortage was priced, not what power costs."""
+"""The hours whose LMPs are set by a penalty. Such LMPs reflect the penalty, not the cost of power."""
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from ruc.model.lp.secure_lp import SecureLP
 from ruc.solver.highs import REDUCED
 
 MARKUP = 1e-3
-"""On the penalties: small enough to keep the LP's basis, and large enough to show above its rounding."""
+"""The relative rise of the penalties: small enough to keep the LP's basis, and large against rounding."""
 LEAST_PENALTY_PART = 1.0
-"""In $/MWh of an LMP."""
+"""In $/MWh. An LMP with a larger part from penalties counts as set by them."""
 
 
 def hours_priced_by_penalties(day: Dispatch) -> np.ndarray:
-    """By hour: whether it pays a penalty, has a price at or above one, or takes a price from such an hour."""
+    """Whether each hour pays a penalty, has a price at or above one, or has a price that one moves."""
     formulation = day.frozen.formulation
     pays = formulation.penalty_by_hour(day.values, day.solution) > 1e-4
     marked = pays | _reaches_a_penalty(day)
@@ -24,7 +24,7 @@ def hours_priced_by_penalties(day: Dispatch) -> np.ndarray:
 
 
 def _reaches_a_penalty(day: Dispatch) -> np.ndarray:
-    """By hour. A limit that may not be broken can be worth more than the penalty for breaking it."""
+    """Whether each hour has a price at or above a penalty, as a capped violation can have."""
     formulation, resources = day.frozen.formulation, day.frozen.resources
     penalties, reached = formulation.case.penalties, []
     for hour, ratings in zip(day.solution.hours, formulation.ratings, strict=True):
@@ -38,7 +38,7 @@ def _reaches_a_penalty(day: Dispatch) -> np.ndarray:
 
 
 def _penalty_parts(day: Dispatch) -> np.ndarray:
-    """By hour, the largest part of an LMP that is due to penalties, by sensitivity analysis of the LP.
+    """The largest part of an LMP that is due to penalties in each hour, by sensitivity analysis of the LP.
 
     Ramps and stores carry a penalty into the prices of hours that pay none.
     """

@@ -17,12 +17,12 @@ from ruc.solver.highs import REDUCED
 from ruc.solver.outcome import Outcome
 
 LEAST_BUS_HOURS_APART = 10_000
-"""A smaller day is quicker as one LP."""
+"""Buses times hours. A smaller day is quicker as one LP than as an LP for each hour."""
 
 
 @dataclass(frozen=True, eq=False)
 class Frozen:
-    """A frozen commitment: the columns that it leaves to the SCED, and the values of those that it fixes."""
+    """A frozen commitment: the columns that are left to the SCED, and the values of the fixed columns."""
 
     formulation: Formulation
     resources: ResourceModel
@@ -49,17 +49,17 @@ class Dispatch:
 
     @property
     def values(self) -> np.ndarray:
-        """Of every column of the formulation."""
+        """The value of every column of the formulation."""
         return self.frozen.resources.expand(self.solution.values, self.frozen.fixed_values)
 
     def networks(self, topologies: Sequence[Topology] | None = None) -> list[HourNetwork]:
-        """These topologies or others, with the rows that this dispatch needed."""
+        """Each hour's network under this dispatch's topologies or others, with the rows that it needed."""
         networks = self.frozen.formulation.networks(topologies or self.topologies)
         return with_rows_of(networks, self.solution.hours)
 
 
 def freeze(formulation: Formulation, values: np.ndarray) -> Frozen:
-    """Fix every binary at its value among the formulation's columns."""
+    """Fix every binary at its value in ``values``, which has one for each column of the formulation."""
     resources = formulation.resources
     binaries = np.flatnonzero(resources.program.integer)
     # The requirements stay even where they cannot bind, since their duals are the reserve prices.
@@ -75,7 +75,7 @@ def dispatch(
     deadline: Deadline = NEVER,
     executor: Executor | None = None,
 ) -> Outcome[Dispatch]:
-    """The SCED. Its limits are soft, so only caps or the angle across an open line can make it infeasible."""
+    """Solve the SCED. Its limits are soft: only caps or an open line's angle limit can make it infeasible."""
     resources = frozen.resources
     if len(networks) > 1 and resources.fixed_mw.size >= LEAST_BUS_HOURS_APART and not resources.ties_hours:
         outcome = dispatch_each_hour(resources, networks, deadline, executor or Serial())
@@ -85,7 +85,7 @@ def dispatch(
 
 
 def dispatch_on_true_curves(day: Dispatch) -> Dispatch:
-    """The same commitment, where ``--segments`` had put equal chords for the cost curves."""
+    """The same commitment dispatched on the true cost curves, in place of the chords of ``--segments``."""
     formulation = day.frozen.formulation
     curved = replace(formulation, resources=replace(formulation.resources, residual=formulation.residual))
     return dispatch(freeze(curved, day.values), day.networks()).unless_failed() or day

@@ -20,7 +20,7 @@ __all__ = ["plots_of", "write_report"]
 def write_report(study: ResultTables | StudyTables, path: Path, folder: Path | None = None) -> None:
     """Write the page. It holds its own scripts and data, so it opens offline.
 
-    ``folder`` is where the page will be kept. There, a day of a study links to the study's page.
+    ``folder`` is where the page will be kept. If that is a day of a study, the page links to the study's.
     """
     page = page_of(study)
     if folder is not None and _is_day_of_study(folder := folder.resolve()):

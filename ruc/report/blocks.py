@@ -1,4 +1,4 @@
-"""What a page is made of. All text is plain, and the template escapes it."""
+"""The blocks that make up a page. All their text is plain, and the template escapes it."""
 
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
@@ -17,7 +17,7 @@ MOST_ROWS_UNFOLDED = 12
 MOST_CELLS_DOWNLOADED = 200_000
 
 Column = tuple[str, Callable[[Any], str]]
-"""A heading, and how to write a cell. ``text`` goes to the left, and all else to the right."""
+"""A column's heading, and the function that writes its cells. Only ``text`` is aligned to the left."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +46,12 @@ class Chart:
     figure: Figure
     caption: str = ""
     half: bool = False
-    """Whether it shares a row on a wide screen."""
+    """Whether the chart shares its row with another on a wide screen."""
 
 
 @dataclass(frozen=True)
 class Download:
-    """A file that the page holds."""
+    """A file that is embedded in the page."""
 
     name: str
     url: str
@@ -67,10 +67,10 @@ class Table:
     total: list[str]
     caption: str
     links: Sequence[str]
-    """Where the first cell of each row leads."""
+    """The link of each row's first cell."""
     folded: bool
     is_prose: bool = False
-    """Its cells are phrases. They wrap, and on a phone each row is a paragraph."""
+    """Whether the cells are phrases. Phrases wrap, and on a phone each row becomes a paragraph."""
     download: Download | None = None
     key_columns: int = 1
     """How many of the first columns name a row. A table that is cut to fit on paper repeats them."""
@@ -84,7 +84,7 @@ class Bar:
 
 @dataclass(frozen=True)
 class Card:
-    """One action, with a diagram of the two bars that it parts."""
+    """One action, with a diagram of the two busbars that it separates."""
 
     title: str
     when: str
@@ -124,13 +124,13 @@ class Page:
     notes: Sequence[str] = ()
     settings: Mapping[str, str] = field(default_factory=dict)
     warning: str | None = None
-    """Above the headline."""
+    """A warning above the headline."""
     day_in_study: str | None = None
     """The name of the page's folder, if the folder above holds a study of many days."""
 
 
 def csv_download(name: str, frame: pd.DataFrame) -> Download | None:
-    """A table as its file in the folder has it, unless that would make the page too large."""
+    """A table's CSV file for download, unless it would make the page too large."""
     if frame.size > MOST_CELLS_DOWNLOADED:
         return None
     write_table(frame, content := BytesIO())
@@ -157,7 +157,7 @@ def table(
     most_unfolded: int = MOST_ROWS_UNFOLDED,
     is_prose: bool = False,
 ) -> Table:
-    """Those of the columns that the frame has. A long table is folded, and a very long one cut."""
+    """A table of those ``columns`` that the frame has. A long table is folded, and a very long one is cut."""
     shown = {name: column for name, column in columns.items() if name in frame}
     if len(frame) > MOST_ROWS:
         caption = f"The first {MOST_ROWS} of {len(frame):,} rows. {caption}"

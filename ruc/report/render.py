@@ -26,7 +26,7 @@ def render(page: Page) -> str:
 
 @cache
 def _template() -> "Template":
-    # Imported late: opening a result should not wait for it.
+    # Imported late, so that loading a result does not wait for jinja2.
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(

@@ -52,17 +52,17 @@ def is_result(folder: str | PathLike[str]) -> bool:
 
 
 def described(kind: str) -> str:
-    """A kind of table set, for a message."""
+    """The name of a kind of table set, for a message."""
     return "a study of many days" if kind == "days" else f"a {kind} study"
 
 
 def claim_for_result(folder: Path) -> AbstractContextManager[None]:
-    """Refuses a folder that ``save_result`` would refuse, before the solve and not after it."""
+    """Lock a folder before the solve, and refuse it if ``save_result`` would refuse it afterwards."""
     return claiming(folder, is_result, "a result")
 
 
 def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> Path:
-    """Write the folder. Of an earlier result there, only what the user added or edited is kept."""
+    """Write a result's folder. Of an earlier result there, only files that the user added or edited stay."""
     if missing := [name for name in TABLES if name not in result.tables]:
         raise RucError(f"cannot save a result that lacks the table {missing[0]}")
     check_table_names(result.tables)
@@ -71,7 +71,7 @@ def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> P
         for name, frame in result.tables.items():
             write_table(frame, new / f"{name}.csv")
         write_case(result.case, new / CASE)
-        # The summary has them, and no other case may take this one's place.
+        # The summary holds the checksums. Without this file, no other case can be written over this one.
         (new / CASE / CHECKSUMS).unlink()
         if report:
             write_report_if_possible(result, new / REPORT, folder)
@@ -117,7 +117,7 @@ def write_summary(summary: Mapping[str, Any], path: Path) -> None:
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    """What ``write_table`` wrote. Identifiers stay text, even ``007``, ``NA`` or an empty one."""
+    """Read a table that ``write_table`` wrote. Identifiers stay text, even ``007``, ``NA`` or a blank."""
     try:
         header = pd.read_csv(path, nrows=0, encoding="utf-8-sig").columns
         frame = pd.read_csv(
@@ -145,7 +145,7 @@ def read_table(path: Path) -> pd.DataFrame:
 def write_report_if_possible(
     result: ResultTables | StudyTables, path: Path, folder: Path | None = None
 ) -> None:
-    """A page that cannot be drawn is no reason to lose a long solve."""
+    """Write the report, or only warn if it cannot be drawn, so that a long solve is not lost."""
     try:
         write_report(result, path, folder)
     except OSError:
@@ -165,7 +165,7 @@ def _check_columns(frame: pd.DataFrame, columns: tuple[str, ...], path: Path) ->
 
 
 def _as_json(value: Any) -> Any:
-    """As strict JSON has it, with null for what is not finite."""
+    """A value in the types of strict JSON, with null for a number that is not finite."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""What a study returns."""
+"""``Result``, the type that a study of one day returns, and the functions that load one."""
 
 from dataclasses import dataclass
 from os import PathLike
@@ -32,7 +32,7 @@ class Result(ResultTables):
         return save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write the result folder. An earlier result there stays whole until this one is complete."""
+        """Write the result's folder. An earlier result there stays intact until this one is complete."""
         return save_result(self, Path(folder))
 
 

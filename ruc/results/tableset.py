@@ -1,4 +1,4 @@
-"""What a study of many runs returns: tables and a summary, with no one dispatch behind them."""
+"""``TableSet``, the type that a study of many runs returns: a summary and tables, with no dispatch."""
 
 import json
 from contextlib import AbstractContextManager
@@ -42,11 +42,11 @@ class TableSet(StudyTables):
         return plots_of(self)
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
-        """Write the tables as a workbook. Of many days, the hourly costs come first, with their totals."""
+        """Write the tables as a workbook. A study of days has its hourly costs first, with their totals."""
         return save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str]) -> Path:
-        """Write the folder. An earlier study of this kind there stays whole until this one is complete."""
+        """Write the folder. An earlier study of this kind there stays intact until this one is complete."""
         folder = Path(folder)
         with replacing(
             folder, partial(is_table_set, kind=self.kind), described(self.kind), carry_over
@@ -56,7 +56,7 @@ class TableSet(StudyTables):
 
 
 def claim_for_table_set(folder: Path, kind: str) -> AbstractContextManager[None]:
-    """Refuses a folder that ``save`` would refuse, before the solve and not after it."""
+    """Lock a folder before the solve, and refuse it if ``TableSet.save`` would refuse it afterwards."""
     return claiming(folder, partial(is_table_set, kind=kind), described(kind))
 
 
@@ -87,13 +87,13 @@ def load_table_set(folder: str | PathLike[str]) -> TableSet:
     if not study.tables:
         raise InputError(
             f"{folder} is {described(study.kind)} that is unfinished, and has no tables yet; "
-            "run the same command again to go on, or give the folder of one of its days"
+            "run the same command again to resume, or give the folder of one of its days"
         )
     return study
 
 
 def read_table_set(folder: Path) -> TableSet:
-    """As far as it is written: a study of days that was stopped may have no tables."""
+    """Read a table set, finished or not: a study of days that was stopped may have no tables."""
     summary = _read_summary(folder)
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
@@ -116,5 +116,5 @@ def _read_summary(folder: Path) -> dict[str, Any]:
 
 
 def find_faults_in_days(folder: Path, study: TableSet | None = None) -> list[str]:
-    """Every way in which a stored study of days does not hold, one line each. ``study`` is it, once read."""
+    """The faults of a stored study of days, one line each. Pass ``study`` if it is already read."""
     return check_days(study or read_table_set(folder), folder, read_result)

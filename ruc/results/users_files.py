@@ -1,4 +1,4 @@
-"""What a user added to a study's folder, or edited there, outlives the study."""
+"""Keeping the files that a user added to a study's folder, or edited there, when the study is replaced."""
 
 import json
 import logging
@@ -15,13 +15,13 @@ log = logging.getLogger(__name__)
 
 
 def describe_files(folder: Path, files: Iterable[str]) -> dict[str, Any]:
-    """For the summary: the study's own files, and what they held. The report can be drawn again."""
+    """The summary's list of a study's files, with checksums. The report has none: it can be redrawn."""
     files = list(files)
     return {"files": files, "checksums": {file: checksum(folder / file) for file in files if file != REPORT}}
 
 
 def without_files(summary: dict[str, Any]) -> dict[str, Any]:
-    """The summary as it is outside its folder."""
+    """The summary without the entries that ``describe_files`` adds."""
     return {key: value for key, value in summary.items() if key not in ("files", "checksums")}
 
 
@@ -38,7 +38,7 @@ def written_by_ruc(folder: Path) -> set[str]:
 
 
 def carry_over(earlier: Path, new: Path) -> None:
-    """Copy what the user added or edited. It gets the suffix ``.kept`` where the new study would claim it."""
+    """Copy the files that the user added or edited. A name that the new study claims gains ``.kept``."""
     entries = _entries(earlier)
     untouched = written_by_ruc(earlier) - _edited(earlier)
     for name in sorted(entries.keys() - untouched):

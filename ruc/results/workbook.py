@@ -23,13 +23,13 @@ log = logging.getLogger(__name__)
 
 FIRST_SHEET = "hourly_costs"
 LEADING = ("daily_costs", "summary", "plan", "actions", "comparison", "methods", "switching", "lines")
-"""They follow it, even with no rows. The rest come in the result's order."""
+"""The sheets that follow the first, even with no rows. The others come in the result's order."""
 MOST_CELLS = 1_000_000
-"""Of a sheet of details. A larger one takes minutes to write and to open."""
+"""The most cells of any other sheet. A larger sheet takes minutes to write and to open."""
 
 
 def check_workbook(path: Path, first_sheet: str = FIRST_SHEET) -> None:
-    """Refuse a place before the solve, not after it."""
+    """Refuse a path that cannot take the workbook. Commands call this before the solve."""
     if path.suffix.lower() != ".xlsx" or os.path.isdir(path):
         raise InputError(f"a workbook needs the name of a file that ends in .xlsx, not {path}")
     check_can_write(path)
@@ -59,7 +59,7 @@ def save_workbook(study: ResultTables | StudyTables, path: Path) -> Path:
 
 
 def _in_cells(value: Any) -> list[Any]:
-    """A text that is too long for one cell, such as a list of every line, goes on in the next rows."""
+    """A value as cells. Text that is too long for one cell, such as a list of every line, is split."""
     size = MOST_CELL_CHARACTERS // 2  # Excel counts some characters twice.
     if not isinstance(value, str) or len(value) <= size:
         return [value]
@@ -67,7 +67,7 @@ def _in_cells(value: Any) -> list[Any]:
 
 
 def _totals(name: str, table: pd.DataFrame) -> dict[str, Any]:
-    """As values: a formula has none until a spreadsheet opens it, so programs would read a blank."""
+    """A table's totals as values, since programs read a formula as blank until a spreadsheet opens it."""
     if name == "comparison":
         return total_of_comparison(table)
     if name not in (FIRST_SHEET, "daily_costs"):
@@ -77,7 +77,7 @@ def _totals(name: str, table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _with_dates(table: pd.DataFrame) -> pd.DataFrame:
-    """A spreadsheet's times have no offset, so those with one stay text."""
+    """The table with its days and times as dates. Times with a UTC offset stay text: a sheet has none."""
     dates = {"day": pd.to_datetime(table.day).dt.date} if "day" in table else {}
     if TIME in table and (table[TIME].str.len() <= len("2024-03-10 03:00:00")).all():
         dates[TIME] = pd.to_datetime(table[TIME], format="ISO8601")

@@ -1,1 +1,1 @@
-"""What every step runs on: options, errors, deadlines, executors, clusters and safe folders."""
+"""The services that every step uses: options, errors, deadlines, executors, clusters and safe writing."""

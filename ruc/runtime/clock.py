@@ -1,4 +1,4 @@
-"""The time limit of a run, and what each step took."""
+"""Deadlines for a run's time limit, and a timer for its steps."""
 
 import math
 import time
@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Deadline:
-    """A moment on the wall clock, so that it means the same in every worker."""
+    """A moment on the wall clock, which is the same in every worker process."""
 
     at: float = math.inf
     is_shared: bool = True
-    """If not, each step may take all of the time that is left."""
+    """Whether ``share`` divides the time. If not, each step may take all the time that is left."""
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -28,7 +28,7 @@ class Deadline:
         return time.time() >= self.at
 
     def share(self, fraction: float) -> "Deadline":
-        """The moment when that much of the time left is used."""
+        """The deadline by which ``fraction`` of the time that is left is used."""
         return Deadline.after(self.seconds_left * fraction) if self.is_shared else self
 
 

@@ -30,12 +30,12 @@ log = logging.getLogger(__name__)
 
 CONNECT_S = 5.0
 
-# Pyomo and a grid's caches are not for two threads at once, and a Dask worker may have many.
+# Pyomo and a grid's caches are not thread-safe, and a Dask worker may have many threads.
 _one_at_a_time = threading.Lock()
 
 
 class Cluster(WorkerPool):
-    """Everything travels as bytes, since Dask would look inside tuples and lists for its own tasks."""
+    """A pool of Dask workers. Arguments travel pickled, since Dask searches tuples and lists for tasks."""
 
     def __init__(self, address: str) -> None:
         self.address = address
@@ -60,11 +60,12 @@ class Cluster(WorkerPool):
             return max(1, len(self._client.nthreads()))
 
     def publish(self, shared: Any) -> Future:
-        # As a task, not by scatter: the scheduler can then make it again if all who hold it die.
+        # Sent as a task, not by scatter, so that the scheduler can remake it if every worker that holds it
+        # dies.
         return self._send(_hold, cloudpickle.dumps(shared), key=f"ruc-shared-{uuid.uuid4().hex}")
 
     def submit(self, task: Callable[[Any, Any], Any], handle: Future, item: Any) -> Future:
-        # Dask spreads the tasks of one name over all workers, and not only over those that hold their input.
+        # Dask spreads tasks that share a name over all workers, not only over those that hold their input.
         return self._send(
             _run, handle, cloudpickle.dumps((task, item)), key=(self._name, next(self._numbers))
         )
@@ -92,7 +93,7 @@ class Cluster(WorkerPool):
             yield
         except KilledWorker:
             raise RucError(
-                "every worker that tried one task died, most likely for want of memory; raise --memory-limit"
+                "every worker that tried one task died, most likely from lack of memory; raise --memory-limit"
             ) from None
         except (CancelledError, CommClosedError):
             raise lost from None
@@ -115,6 +116,6 @@ def _run(shared: bytes, work: bytes) -> bytes:
     with _one_at_a_time:
         task, item = pickle.loads(work)
         received = _receive(shared)
-        # Only now are the task's libraries loaded, and there to be limited.
+        # The task's libraries are loaded only now, so their threads cannot be limited earlier.
         with threadpool_limits(1):
             return cloudpickle.dumps(task(received, item))

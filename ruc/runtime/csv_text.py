@@ -7,7 +7,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def escape(text: str) -> str:
-    """The text for a CSV cell: behind an apostrophe where a spreadsheet would run it as a formula."""
+    """The text of a CSV cell, with a leading apostrophe if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 

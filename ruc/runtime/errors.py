@@ -9,7 +9,7 @@ MOST_FAULTS_SHOWN = 30
 
 
 class RucError(Exception):
-    """Any failure that is explained by its message."""
+    """A failure whose message explains it to the user, with no traceback."""
 
 
 class InputError(RucError, ValueError):
@@ -17,7 +17,7 @@ class InputError(RucError, ValueError):
 
 
 class NoSolutionError(RucError):
-    """The input is sound, but the solver ended with no schedule."""
+    """The input is valid, but the solver found no schedule."""
 
 
 class VerificationError(RucError):
@@ -33,7 +33,7 @@ def list_faults(subject: str, faults: Sequence[str]) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message, or nothing where no known word is near."""
+    """A spelling hint to append to a message. It is empty if no known word is close."""
     by_folded = {name.casefold(): name for name in known}
     near = get_close_matches(word.casefold(), by_folded, n=1)
     return f"; did you mean {by_folded[near[0]]}?" if near else ""

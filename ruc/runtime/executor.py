@@ -1,4 +1,4 @@
-"""A parallel map, the same whether its work runs in this process, in local ones, or on a cluster.
+"""A parallel map that gives the same answers in this process, in local processes and on a cluster.
 
 A task's result depends only on its arguments, never on where it ran or on what ran there before.
 """
@@ -16,7 +16,7 @@ Answer = TypeVar("Answer")
 Task: TypeAlias = Callable[[Shared, Item], Answer]
 
 AHEAD = 8
-"""Tasks under way for each worker: enough that a slow one idles nobody, and few enough to bound memory."""
+"""Tasks queued for each worker: enough that a slow task idles no worker, and few enough to bound memory."""
 
 
 class Executor(Protocol):
@@ -28,14 +28,14 @@ class Executor(Protocol):
     def map(
         self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
-        """``task(shared, item)`` for each item, in order or else as they end.
+        """``task(shared, item)`` for each item, in the items' order or else as the tasks finish.
 
-        One ``shared`` object reaches each worker once.
+        The object ``shared`` is sent to each worker once.
         """
         ...
 
     def preload(self, task: Callable[..., Any]) -> None:
-        """Start the workers on importing a task's code, while this process has other work."""
+        """Have the workers import a task's code, while this process does other work."""
         ...
 
 
@@ -52,7 +52,7 @@ class Serial:
 
 
 class WorkerPool(ABC):
-    """Workers in other processes. They keep the latest shared object, and any that a map still uses."""
+    """Workers in other processes. They keep the latest shared object, and any other that a map still uses."""
 
     _latest: tuple[Any, Any] | None = None
 
@@ -62,18 +62,18 @@ class WorkerPool(ABC):
 
     @abstractmethod
     def publish(self, shared: Any) -> Any:
-        """A handle by which workers get the object, for as long as the handle lives."""
+        """A handle by which the workers can fetch ``shared``, for as long as the handle lives."""
 
     @abstractmethod
     def submit(self, task: Callable[[Any, Any], Any], handle: Any, item: Any) -> Any:
-        """The task's future."""
+        """Queue ``task`` on the shared object and one item, and return its future."""
 
     @abstractmethod
     def collect(self, future: Any) -> Any:
         """The task's answer. A failure of the workers themselves is a ``RucError``."""
 
     def preload(self, task: Callable[..., Any]) -> None:
-        """A cluster's workers are running already."""
+        """Do nothing: a cluster's workers are already running."""
         return
 
     def map(
@@ -99,7 +99,7 @@ class WorkerPool(ABC):
 
 
 def _bring_forward_one_that_is_done(futures: deque[Any]) -> None:
-    # Loky's futures and Dask's have no way to be waited for in common.
+    # No one function waits for both loky's futures and Dask's, so this polls.
     while (done := next((future for future in futures if future.done()), None)) is None:
         time.sleep(0.01)
     futures.remove(done)

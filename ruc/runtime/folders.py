@@ -1,4 +1,4 @@
-"""Writing a folder or a file so that a failure loses neither the earlier one nor the new."""
+"""Atomic replacement of a folder or a file: a failure loses neither the earlier version nor the new one."""
 
 import hashlib
 import os
@@ -16,7 +16,7 @@ from ruc.runtime.write_log import note_written, noting_writes
 
 
 def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) -> None:
-    """Refuse a target that holds something else, or that cannot be written. ``what`` is as in "a result"."""
+    """Refuse a target that holds other files, or that cannot be written. ``what`` is as in "a result"."""
     place = Path(os.path.realpath(target))
     try:
         if place.exists() and not place.is_dir():
@@ -40,7 +40,7 @@ def check_can_write(target: Path) -> None:
 
 @contextmanager
 def claiming(target: Path, is_ours: Callable[[Path], bool], what: str) -> Iterator[None]:
-    """Keeps other writers from a folder that may be replaced. A command claims it before the solve."""
+    """Lock a folder and check that it may be replaced. A command does this before the solve."""
     with sole_writer(target):
         check_replaceable(target, is_ours, what)
         yield
@@ -53,7 +53,7 @@ def replacing(
     what: str,
     carry_over: Callable[[Path, Path], None] | None = None,
 ) -> Iterator[Path]:
-    """An empty folder to fill, which takes the target's place if the block ends well.
+    """An empty folder to fill, which replaces the target if the block raises no error.
 
     ``carry_over(earlier, new)`` copies what must outlive the earlier folder.
     """
@@ -79,7 +79,7 @@ def replacing(
 
 @contextmanager
 def replacing_file(target: Path) -> Iterator[Path]:
-    """A path to write, which takes the target's place if the block ends well."""
+    """A path to write, which replaces the target if the block raises no error."""
     with _beside(target) as (place, scratch):
         new = scratch / place.name
         yield new
@@ -89,18 +89,21 @@ def replacing_file(target: Path) -> Iterator[Path]:
 
 
 def checksum(path: Path) -> str:
-    """A short text by which to tell whether a file was edited."""
+    """A short hash of a file, which shows whether the file was edited."""
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 class NotReplacedError(RucError):
-    """The work is finished and kept, but not in its place."""
+    """The output is complete and was kept, but it could not be moved to its target."""
 
 
 @contextmanager
 def _kept_on_failure(new: Path, place: Path, target: Path) -> Iterator[None]:
-    """Windows moves no folder while a program has one of its files open, as Excel does."""
+    """Keep the new output beside a target that cannot be replaced.
+
+    Windows cannot move a folder while a program, such as Excel, has one of its files open.
+    """
     try:
         yield
     except (OSError, InputError) as error:
@@ -114,12 +117,12 @@ def _kept_on_failure(new: Path, place: Path, target: Path) -> Iterator[None]:
         cause = str(error)
         if isinstance(error, OSError):
             cause = f"cannot replace {target}: {error.strerror or error}; close any program that uses it"
-        raise NotReplacedError(f"{cause}. The new one is whole, and is kept as {kept}") from error
+        raise NotReplacedError(f"{cause}. The new output is complete, and is kept as {kept}") from error
 
 
 @contextmanager
 def _beside(target: Path) -> Iterator[tuple[Path, Path]]:
-    """The target's true place, and a scratch folder on the same disk, so that a move is one step."""
+    """The target's resolved path, and a scratch folder on the same disk, so that a move is atomic."""
     place, scratch, holds_new = Path(os.path.realpath(target)), None, False
     try:
         place.parent.mkdir(parents=True, exist_ok=True)
@@ -130,9 +133,9 @@ def _beside(target: Path) -> Iterator[tuple[Path, Path]]:
         raise
     except OSError as error:
         cause = error.strerror or error
-        raise RucError(f"cannot write {target}: {cause}; any earlier one is as it was") from error
+        raise RucError(f"cannot write {target}: {cause}; any earlier version is unchanged") from error
     finally:
-        # What could not be moved out of the scratch folder has its only copy there.
+        # A file that could not be moved out of the scratch folder has its only copy there.
         if scratch and not holds_new and (place.exists() or not (scratch / "earlier").exists()):
             with deferring_interrupt():
                 shutil.rmtree(scratch, ignore_errors=True)

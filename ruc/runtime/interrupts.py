@@ -1,4 +1,4 @@
-"""Ctrl-C while compiled code runs, which may lose the exception or not return for minutes."""
+"""Handling of Ctrl-C during compiled code, which may lose the exception or not return for minutes."""
 
 import multiprocessing
 import os
@@ -12,13 +12,13 @@ from types import FrameType
 from ruc.runtime.locks import remove_lock_files
 
 INTERRUPTED = 130
-"""The exit code."""
+"""The exit code after Ctrl-C."""
 GRACE_S = 3.0
 
 
 @contextmanager
 def deferring_interrupt() -> Iterator[list[BaseException]]:
-    """Holds what Ctrl-C would raise in the list that it gives, and raises it after the block."""
+    """Defer Ctrl-C until the block ends. The list that is yielded holds the exception meanwhile."""
     held: list[BaseException] = []
     if (usual := _usual_handler()) is None:
         yield held
@@ -45,7 +45,7 @@ def ending_on_interrupt(last_words: Callable[[], None]) -> Iterator[None]:
     if _usual_handler() is None:
         yield
         return
-    # Python writes each signal's number here at once, even while its own handler has to wait.
+    # Python writes each signal's number to this socket at once, even while its handler has to wait.
     heard, told = socket.socketpair()
     told.setblocking(False)
     pressed, ended = threading.Event(), threading.Event()
@@ -78,14 +78,14 @@ def ending_on_interrupt(last_words: Callable[[], None]) -> Iterator[None]:
 
 
 def _usual_handler() -> Callable[[int, FrameType | None], object] | None:
-    """``None`` where Ctrl-C is ignored, or is another thread's business."""
+    """The handler of Ctrl-C, or ``None`` if Ctrl-C is ignored or this is not the main thread."""
     handler = signal.getsignal(signal.SIGINT)
     return handler if callable(handler) and threading.current_thread() is threading.main_thread() else None
 
 
 def _exit_at_once() -> None:
     remove_lock_files()
-    # Elsewhere the workers see that their parent is gone, and clear up after it.
+    # On POSIX the workers notice that their parent is gone, and clean up themselves.
     if os.name != "posix":
         for worker in multiprocessing.active_children():
             worker.terminate()

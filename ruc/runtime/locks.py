@@ -1,4 +1,4 @@
-"""One writer for a folder at a time, among processes and threads."""
+"""File locks that give a folder one writer at a time, among processes and threads."""
 
 import logging
 import os
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 SUFFIX = ".ruc-lock"
 WAIT_S = 0.2
-"""Outlasts the moment for which another writer takes a lock only to try it."""
+"""Long enough to outlast another writer that takes a lock only to test it."""
 
 _holders: dict[Path, int] = {}
 """The thread that holds each of this process's locks, by lock file."""
@@ -21,9 +21,9 @@ _holders: dict[Path, int] = {}
 
 @contextmanager
 def sole_writer(folder: Path) -> Iterator[None]:
-    """Refuses a folder that has another writer, as does one around it or directly in it.
+    """Lock a folder. Refuse it if another writer has it, a folder above it, or a folder directly in it.
 
-    The lock file stands beside the folder, since a new result takes the place of the whole folder.
+    The lock file is beside the folder, since a new result replaces the whole folder.
     """
     place = Path(os.path.realpath(folder))
     files = [each.parent / f".{each.name}{SUFFIX}" for each in (place, *place.parents)]
@@ -40,7 +40,7 @@ def sole_writer(folder: Path) -> Iterator[None]:
 
 
 def remove_lock_files() -> None:
-    """For a process that is about to end without leaving its blocks."""
+    """Remove this process's lock files, before an exit that skips the usual clean-up."""
     for file in list(_holders):
         with suppress(OSError):
             file.unlink()
@@ -48,7 +48,7 @@ def remove_lock_files() -> None:
 
 @contextmanager
 def _locked(file: Path, folder: Path) -> Iterator[None]:
-    """The system holds the lock, and frees it when the process ends, however that happens."""
+    """Hold one file lock. The operating system frees it when the process ends, even by a kill."""
     from filelock import FileLock, Timeout
 
     with ExitStack() as stack:
@@ -68,7 +68,7 @@ def _locked(file: Path, folder: Path) -> Iterator[None]:
 
 
 def _let_go(file: Path) -> None:
-    """Removes the file while it is still locked. Windows forbids that, and there filelock removes it."""
+    """Remove a lock file while it is still locked. Windows forbids this, and there filelock removes it."""
     del _holders[file]
     with suppress(OSError):
         file.unlink()
@@ -76,7 +76,7 @@ def _let_go(file: Path) -> None:
 
 @contextmanager
 def _parents_made(place: Path) -> Iterator[None]:
-    """filelock makes the folders above its file. Those that stay empty are removed again."""
+    """Remove the parent folders that filelock creates for its file, if they stay empty."""
     missing = [parent for parent in place.parents if not os.path.lexists(parent)]
     try:
         yield

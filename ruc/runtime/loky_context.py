@@ -1,4 +1,4 @@
-"""Loky's processes, made able to end where there is neither psutil nor pgrep, as in a slim container."""
+"""Loky's processes, patched so that they can be killed without psutil or pgrep, as in a slim container."""
 
 import os
 import signal
@@ -11,7 +11,7 @@ from loky.backend.process import LokyProcess
 
 class Worker(LokyProcess):
     def kill(self) -> None:
-        """Loky falls back on this method, yet lacks it on POSIX, and would then wait for ever."""
+        """Kill the process. Loky falls back on this method but lacks it on POSIX, and would wait for ever."""
         if self.pid is not None:
             with suppress(ProcessLookupError):
                 os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
@@ -21,5 +21,5 @@ class WorkerContext(LokyContext):
     Process = Worker
 
     def __init__(self) -> None:
-        # Loky gives that warning from a thread of its own, so the filter has to last.
+        # Loky gives this warning from a thread of its own, so the filter must stay in place.
         warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")

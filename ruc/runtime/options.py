@@ -1,4 +1,4 @@
-"""The options of a study. This is the one home of their defaults."""
+"""The options of a study, each with its default, its help and its rule."""
 
 import math
 from collections.abc import Callable
@@ -17,12 +17,13 @@ MOST_WORKERS = 10_000
 SOLVERS = ("highs", "gurobi", "cplex", "xpress", "scip", "cbc")
 COMMITS = ("optimize", "all-on", "fixed")
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
-"""The options that are lists of names, and what they name."""
+"""The options that are lists of names, with the kind of part that each names."""
 NOT_WITH_AC = {
     "ac_check": "has a check of its own",
-    "voltage_margin": "keeps the case's voltage limits and says what support they lack",
+    "voltage_margin": "keeps the case's voltage limits and reports the reactive deficits",
     "recommit": "compares each hour with the baseline on one commitment",
 }
+"""The options that conflict with ``--ac``, each with what ``--ac`` does instead."""
 PLAN_DEFAULTS: dict[str, Any] = {
     "actions": "lines,splits",
     "max_open": 3,
@@ -30,7 +31,7 @@ PLAN_DEFAULTS: dict[str, Any] = {
     "max_operations": 8,
     "ac": "n-1",
 }
-"""Where a plan's differ from a run's."""
+"""The defaults of a plan that differ from those of a run."""
 
 
 def _option(default: Any, meaning: str, **rule: Any) -> Any:
@@ -40,7 +41,7 @@ def _option(default: Any, meaning: str, **rule: Any) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to study a case. Each is a keyword of ``ruc.run`` and, with hyphens, an option of ``ruc run``."""
+    """The options of a study. Each is a keyword of ``ruc.run`` and, with hyphens, a flag of ``ruc run``."""
 
     method: str | Callable[..., Any] = _option(
         "auto", "How to choose actions: a name from 'ruc methods', none, or module:function."
@@ -186,7 +187,7 @@ class Options:
 
 
 def _in_order(actions: Any) -> str:
-    """Kinds of action as the choices spell them, from text with commas or from a list."""
+    """The kinds of action, spelt as one of the option's choices, from a list or from text with commas."""
     words = actions if isinstance(actions, list | tuple | set) else str(actions).replace(",", " ").split()
     return ",".join(sorted({str(word).strip().casefold() for word in words})) or "empty"
 

@@ -12,7 +12,7 @@ from ruc.runtime.processes import Processes
 
 @contextmanager
 def open_executor(options: Options, *, small: bool = False) -> Iterator[Executor]:
-    """The executor that the options ask for. ``small`` work gets no processes unless they are asked for."""
+    """The executor that the options ask for. ``small`` work stays in this process by default."""
     from loky import cpu_count
 
     workers = options.workers or (1 if small else cpu_count())

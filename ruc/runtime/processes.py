@@ -21,7 +21,7 @@ from ruc.runtime.executor import WorkerPool
 
 WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    # Loky would take a large task after a small one for a leak, and restart the worker with a warning.
+    # Loky would mistake a large task after a small one for a leak, and restart the worker with a warning.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
 }
 
@@ -34,10 +34,10 @@ class _File:
 
 
 class Processes(WorkerPool):
-    """Local workers, started at first need.
+    """A pool of local worker processes, started when first needed.
 
-    They are loky's: spawned, since a forked HiGHS can deadlock, yet with no need of a ``__main__`` guard in
-    the user's script, and able to receive a ranking that was defined in a notebook.
+    Loky spawns them, since a forked HiGHS can deadlock. It needs no ``__main__`` guard in the user's script,
+    and can send a ranking that was defined in a notebook.
     """
 
     def __init__(self, workers: int) -> None:
@@ -93,20 +93,20 @@ def _explaining_death() -> Iterator[None]:
     try:
         yield
     except BrokenProcessPool:
-        raise RucError("a worker process died, most likely for want of memory; try --workers 1") from None
+        raise RucError("a worker process died, most likely from lack of memory; try --workers 1") from None
 
 
 def _start_worker(parent: int, folder: Path) -> None:
-    # The terminal sends Ctrl-C to every process; the parent answers for all.
+    # The terminal sends Ctrl-C to every process, and only the parent should handle it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
-        # Pyomo makes a lock on import. Under another method, killing the worker warns of its leak.
+        # Pyomo makes a lock on import. Under another start method, killing the worker warns of a leaked lock.
         multiprocessing.set_start_method("fork", force=True)
         threading.Thread(target=_end_with_parent, args=(parent, folder), daemon=True).start()
 
 
 def _end_with_parent(parent: int, folder: Path) -> None:
-    """A parent that is killed outright cannot stop its workers, but it leaves them to another."""
+    """End this worker once its parent is gone. A parent that is killed cannot stop its workers itself."""
     while os.getppid() == parent:
         time.sleep(0.2)
     shutil.rmtree(folder, ignore_errors=True)

@@ -1,13 +1,13 @@
-"""Numbers as a reader wants them. One that does not exist is a dash."""
+"""Numbers, hours and lists as text for a reader. A missing number is shown as a dash."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 MISSING = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
 CENT = 0.005
-"""A smaller sum rounds to nothing."""
+"""Half a cent: a smaller amount rounds to $0.00."""
 
 
 def number(value: float | None, decimals: int = 0, prefix: str = "", suffix: str = "") -> str:
@@ -18,12 +18,12 @@ def number(value: float | None, decimals: int = 0, prefix: str = "", suffix: str
 
 
 def dollars(amount: float | None) -> str:
-    """To the cent."""
+    """An amount in dollars and cents."""
     return number(amount, 2, "$")
 
 
 def round_dollars(amount: float) -> str:
-    """For a sentence: with cents only where the sum is small."""
+    """An amount for a sentence: in whole dollars, or with cents if it is under $100."""
     return number(amount, 2 if CENT <= abs(amount) < 100 else 0, "$")
 
 
@@ -44,7 +44,7 @@ def count(many: float, thing: str) -> str:
 
 
 def spans(hours: Iterable[int], dash: str = "\N{EN DASH}") -> str:
-    """Runs of whole numbers, each by its first and its last."""
+    """Whole numbers as ranges, as in ``3-5, 9``."""
     runs = [
         [hour for _, hour in run] for _, run in groupby(enumerate(sorted(hours)), lambda at: at[1] - at[0])
     ]
@@ -64,7 +64,7 @@ def period_title(period_min: float) -> str:
 
 
 def hours_in_words(hours: Iterable[int], period_min: float, dash: str = "\N{EN DASH}") -> str:
-    """As in ``hours 3-5, 9``."""
+    """Hours or periods with their noun, as in ``hours 3-5, 9``."""
     listed = set(hours)
     return f"{period_word(period_min)}{'s' if len(listed) > 1 else ''} {spans(listed, dash)}"
 
@@ -74,11 +74,16 @@ def limit_in_words(monitor: str, outage: str) -> str:
 
 
 def listed(names: Iterable[str], most: int = 5) -> str:
-    """As in ``a, b and c``, or ``a, b and 7 more``."""
+    """Names as a list in a sentence, as in ``a, b and c`` or ``a, b and 7 more``."""
     shown = list(names)
     if len(shown) > most + 1:
         shown[most:] = [f"{len(shown) - most} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def named(noun: str, names: Collection[str], most: int = 5) -> str:
+    """Names after their noun, as in ``bus 1`` or ``buses 1 and 2``."""
+    return f"{noun_for(len(names), noun)} {listed(names, most)}"
 
 
 def some_names(names: Sequence[str], most: int = 10) -> str:
@@ -92,7 +97,7 @@ def flag(option: str) -> str:
 
 
 def quoted(name: str, marks: str) -> str:
-    """In double quotes, as in CSV, where it holds a mark that sets the names of its list apart."""
+    """A name, quoted as in CSV if it holds a double quote or one of the separators in ``marks``."""
     is_plain = not any(mark in name for mark in f'{marks}"') and (" " not in marks or name.split() == [name])
     return name if is_plain else '"' + name.replace('"', '""') + '"'
 

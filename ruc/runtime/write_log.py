@@ -1,22 +1,22 @@
-"""What a command has written so far, so that it can tell the truth when it is interrupted."""
+"""A log of the outputs that a command has written, for the message that it prints after Ctrl-C."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-_states: ContextVar[dict[Path, str]] = ContextVar("states")
+_log: ContextVar[dict[Path, str]] = ContextVar("write_log")
 
 
 @contextmanager
-def noting_writes(states: dict[Path, str]) -> Iterator[None]:
-    """Fills ``states`` with the words for each output of the block. An outer block hears of none of them."""
-    token = _states.set(states)
+def noting_writes(log: dict[Path, str]) -> Iterator[None]:
+    """Fill ``log`` with a phrase for each output that the block writes. An outer block gets none of them."""
+    token = _log.set(log)
     try:
         yield
     finally:
-        _states.reset(token)
+        _log.reset(token)
 
 
-def note_written(target: Path, state: str = "is written") -> None:
-    _states.get({})[target] = f"{target} {state}"
+def note_written(target: Path, phrase: str = "is written") -> None:
+    _log.get({})[target] = f"{target} {phrase}"

@@ -1,1 +1,1 @@
-"""The tables of a result: their columns, and what may be claimed from them."""
+"""The tables of a result: their columns, and the claims that may be made from them."""

@@ -1,4 +1,4 @@
-"""What a study adds to a commitment that it was given."""
+"""The units that a study adds to a given commitment."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ def has_commitment(case: Case) -> bool:
 
 
 def added_rows(case: Case, dispatch: pd.DataFrame) -> pd.DataFrame:
-    """The baseline's rows of ``dispatch`` in which a unit is on that was not committed, by unit and hour."""
+    """The baseline's rows of ``dispatch`` in which a unit is on beyond its given commitment."""
     rows = dispatch[(dispatch.stage == "baseline") & (dispatch.on == 1)]
     given = by_period((not unit.committable or unit.committed or False for unit in case.units), case.periods)
     hours, units = rows.hour.to_numpy(dtype=int) - 1, rows.generator.map(case.unit_index).to_numpy(dtype=int)
@@ -29,7 +29,7 @@ def added_totals(case: Case, rows: pd.DataFrame) -> dict[str, float]:
 
 
 def added_sentence(summary: Mapping[str, Any], added: pd.DataFrame | None) -> str | None:
-    """``added`` is the table of that name, which only a study with a given commitment has."""
+    """The sentence on the table ``added``, which only a study with a given commitment has."""
     if added is None or summary["options"]["commit"] == "fixed":
         return None
     who = "The baseline adds" if summary["options"]["recommit"] else "The study adds"
@@ -39,8 +39,8 @@ def added_sentence(summary: Mapping[str, Any], added: pd.DataFrame | None) -> st
     hours = totals["added_unit_hours"]
     return (
         f"{who} {count(added.generator.nunique(), 'unit')} to the given commitment, for "
-        f"{number(hours, 2 if hours % 1 else 0)} h in all. Their starts and their output in those hours cost "
-        f"{dollars(totals['added_cost'])} of the baseline."
+        f"{number(hours, 2 if hours % 1 else 0)} h in all. Their starts and their output in those hours "
+        f"account for {dollars(totals['added_cost'])} of the baseline cost."
     )
 
 

@@ -4,7 +4,7 @@ FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 REPORT = "report.html"
 CASE = "case"
-"""Beside the tables in a result's folder."""
+"""The names of the summary, the report and the case's folder, which are beside a result's tables."""
 
 STAGES = ("baseline", "switched")
 
@@ -39,23 +39,23 @@ _TABLES = {
     "unit_settlement": "stage generator energy_mwh revenue reserve_revenue cost profit make_whole",
 }
 TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
-"""In every result, though some may have no rows. ``dispatch`` adds a column for each reserve product."""
+"""The tables of every result. Some may have no rows. ``dispatch`` adds a column for each reserve product."""
 
 ADDED_COLUMNS = {"switching": ("worth_penalty",), "settlement": ("penalty_priced",)}
-"""Those that a stored result may lack."""
+"""The columns that a stored result may lack."""
 
 SPLIT_TABLES = {
     "splits": ("hour", "bus", "kind", "element"),
     "split_buses": ("hour", "bus", "arrangement", "worth", "worth_penalty"),
 }
-"""In a result whose buses could be split."""
+"""The further tables of a result whose buses could be split."""
 BY_BAR = ("dispatch", "prices", "imbalance", "losses", "storage", "bids")
 SPLIT_COLUMNS = {
     **dict.fromkeys(BY_BAR, ("bar",)),
     "hourly_costs": ("buses_split",),
     "candidates": ("bus", "arrangement"),
 }
-"""The last columns of such a result's other tables."""
+"""The columns that such a result adds at the end of its other tables."""
 
 _PLAN_TABLES = {
     "plan": "step hour operation element detail relieves saving",
@@ -64,9 +64,9 @@ _PLAN_TABLES = {
     "radial_load_mw radial_outage radial_line closing_angle_deg alternative alternative_loss",
 }
 PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.items()}
-"""In a plan, and in any result with ``--ac``."""
+"""The further tables of a plan, and of any result with ``--ac``."""
 OPERATIONS = {"line": ("open", "close"), "split": ("split", "join")}
-"""For each kind of action: the one that takes it, and the one that undoes it."""
+"""For each kind of action: the operation that takes it, and the operation that undoes it."""
 
 _AC_TABLES = {
     "ac": "hour baseline_cost switched_cost saving dc_saving baseline_loss_mw switched_loss_mw min_voltage "
@@ -76,7 +76,7 @@ _AC_TABLES = {
     "ac_violations": "stage hour outage kind element value limit bar",
 }
 AC_TABLES = {name: tuple(columns.split()) for name, columns in _AC_TABLES.items()}
-"""With ``--ac``. ``--ac-check`` gives the first two. Where buses can be split, those end with ``splits``."""
+"""The tables of ``--ac``. ``--ac-check`` has the first two, which gain ``splits`` if buses can split."""
 AC_VIOLATIONS = {
     "support": "bus",
     "voltage": "bus",
@@ -91,9 +91,9 @@ AC_VIOLATIONS = {
 }
 """The kinds in ``ac_violations``, each with what its ``element`` names."""
 AC_TOTALS = ("ac_saving", "ac_penalty_avoided")
-"""What ``--ac`` adds to the summary's totals."""
+"""The totals that ``--ac`` adds to the summary."""
 AC_DISPATCH_TABLES = ("dispatch", "reserves", "imbalance", "dc_flows", "storage", "bids")
-"""With ``--ac``, each has a twin whose name begins with ``ac_``."""
+"""The tables that ``--ac`` also gives for the AC dispatch, under names that begin with ``ac_``."""
 
 ADDED_UNITS = ("generator", "hour")
 """The columns of ``added``, which a result has where a commitment was given."""
@@ -106,7 +106,7 @@ SKIPPED_OUTAGES = ("hour", "outage", "reason")
 """The columns of ``skipped_outages``, which a result has only where it would have rows."""
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw", "net_load_mw")
-"""Likewise of ``islanding_outages``."""
+"""The columns of ``islanding_outages``, which a result also has only where it would have rows."""
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905

@@ -1,4 +1,4 @@
-"""What a result or a study holds, as the report and the verification read it."""
+"""The contents of a result or a study, as the report and the verification read them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from ruc.runtime.errors import did_you_mean
 
 
 class _NamedTables:
-    """Each table is also an attribute."""
+    """A holder of tables, each of which is also an attribute."""
 
     tables: Mapping[str, pd.DataFrame]
     _noun: ClassVar[str]
@@ -28,7 +28,7 @@ class _NamedTables:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ResultTables(_NamedTables):
-    """Of one run."""
+    """The case, the summary and the tables of one run."""
 
     case: Case
     """The case as it was solved: with the outages that were enforced and the penalties that applied."""
@@ -40,7 +40,7 @@ class ResultTables(_NamedTables):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StudyTables(_NamedTables):
-    """Of many runs: a sweep, a sample or a study of days."""
+    """The summary and the tables of many runs: a sweep, a sample or a study of days."""
 
     kind: str
     summary: dict[str, Any]

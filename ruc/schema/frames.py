@@ -39,13 +39,13 @@ def table_of(name: str, rows: Sequence[tuple[Any, ...]], *, staged: bool = False
 
 
 def typed_table(rows: Sequence[tuple[Any, ...] | dict[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
-    """With the same types whether or not it has rows."""
+    """A table whose columns have the same types whether or not it has rows."""
     types = {c: str if c in TEXT_COLUMNS else int if c in WHOLE_COLUMNS else float for c in columns}
     return pd.DataFrame(rows, columns=list(columns)).astype(types)
 
 
 def with_stages(by_stage: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
-    """The baseline's tables above the switched ones, behind a column ``stage``."""
+    """Each baseline table stacked on its switched table, with a first column ``stage``."""
     parts: dict[str, list[pd.DataFrame]] = {}
     for stage, tables in zip(STAGES, by_stage, strict=True):
         for name, frame in tables.items():

@@ -13,10 +13,10 @@ DECIMALS = 8
 
 
 def write_table(frame: pd.DataFrame, path: Path | BytesIO) -> None:
-    """As UTF-8 CSV, without the index. A missing value is an empty cell, and text is never a formula."""
+    """Write a table as UTF-8 CSV with no index. A missing value is a blank, and text is never a formula."""
     cells = pd.DataFrame({at: _cells(column) for at, (_, column) in enumerate(frame.items())}, copy=False)
     header = [escape(str(name)) for name in frame.columns]
-    # With CRLF, as the CSV standard has it, every version of Python quotes a name that holds either.
+    # With CRLF, as the CSV standard has it, every version of Python quotes a name that holds a CR or an LF.
     cells.to_csv(path, index=False, header=header, encoding="utf-8", lineterminator="\r\n")
 
 
@@ -30,7 +30,7 @@ def _cells(column: pd.Series) -> np.ndarray:
 
 
 def map_text(column: pd.Series, change: Callable[[str], str]) -> pd.Series:
-    """Looks at each distinct cell once, since a million rows hold a few thousand names."""
+    """A column with ``change`` applied to its text, once for each distinct cell: few names fill many rows."""
     changes = {
         cell: change(cell) for cell in column.unique() if isinstance(cell, str) and change(cell) != cell
     }

@@ -1,4 +1,4 @@
-"""What speaks against calling a dispatch secure, though every limit holds."""
+"""Risks that remain when every limit holds: lost units that cannot be replaced, and islanded load."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ MOST_OUTAGES_NAMED = 5
 
 
 def unreplaced_mw(result: ResultTables, stage: str) -> np.ndarray:
-    """Hours by outages: the output that is lost, less what its island has to spare."""
+    """The output that each outage takes beyond the spare capacity of its island: hours by outages."""
     case = result.case
     short_mw = np.zeros((case.periods, len(case.outages)))
     pairs = [
@@ -40,7 +40,10 @@ def unreplaced_mw(result: ResultTables, stage: str) -> np.ndarray:
 
 
 def _output_and_spare_mw(result: ResultTables, stage: str) -> tuple[np.ndarray, np.ndarray]:
-    """Hours by units, and hours by units and then stores. A unit that is off spares its offline reserve."""
+    """Output, as hours by units, and spare capacity, as hours by units and then stores.
+
+    The spare capacity of a unit that is off is its offline reserve.
+    """
     case = result.case
 
     def by_hour(table: pd.DataFrame, column: str) -> np.ndarray:
@@ -73,24 +76,24 @@ def _islands(case: Case, in_service: np.ndarray) -> np.ndarray:
 
 
 def _islanding_count(result: ResultTables) -> int:
-    """How many outages are left out that would cut off load."""
+    """The number of outages that are not enforced because they would cut off load."""
     return result.islanding_outages.outage.nunique() if "islanding_outages" in result.tables else 0
 
 
 def but_for_islanding(result: ResultTables) -> str:
-    """What must follow the word secure."""
+    """The exception that must follow the word "secure", or an empty string."""
     many = _islanding_count(result)
-    return f", but for {count(many, 'outage')} that would cut off load" if many else ""
+    return f", except for {count(many, 'outage')} that would cut off load" if many else ""
 
 
 def islanding_sentence(result: ResultTables) -> str | None:
     if not (many := _islanding_count(result)):
         return None
-    return f"{count(many, 'outage')} would cut off load, and {'is' if many == 1 else 'are'} left out:"
+    return f"{count(many, 'outage')} would cut off load, and {'is' if many == 1 else 'are'} not enforced:"
 
 
 def islanding_in_words(result: ResultTables) -> list[str]:
-    """The outages that would cut off most load, a phrase each."""
+    """A phrase for each of the outages that would cut off the most load."""
     rows = result.islanding_outages
     most_mw = rows.groupby("outage", sort=False).load_at_risk_mw.max()
     phrases = []

@@ -11,12 +11,12 @@ from ruc.schema.frames import typed_table
 
 
 def split_table(result: ResultTables, name: str = "split_buses") -> pd.DataFrame:
-    """That or ``splits``, with no rows where the result lacks it."""
+    """The table ``split_buses`` or ``splits``, with no rows if the result lacks it."""
     return result.tables[name] if name in result.tables else typed_table([], SPLIT_TABLES[name])
 
 
 def splits_by_hour(result: ResultTables) -> dict[int, list[Split]]:
-    """By the hour's number, from 1. Each has the name of its bus."""
+    """The splits in each hour, counted from 1. Each split is named after its bus."""
     found = defaultdict(list)
     for (hour, bus), rows in split_table(result, "splits").groupby(["hour", "bus"], sort=False):
         elements = tuple(zip(rows.kind, rows.element, strict=True))

@@ -13,12 +13,12 @@ AFTER_TIME = ("penalty_priced",)
 
 
 def time_of(case: Case, hours: pd.Series) -> np.ndarray:
-    """With a space after the date, which spreadsheets read as a time too."""
+    """The start time of each hour, with a space after the date so that spreadsheets read it as a time."""
     return np.array([time.replace("T", " ") for time in case.times], dtype=object)[hours.to_numpy(int) - 1]
 
 
 def with_times(case: Case, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Where the case has times, in each table by hour. A row of ``actions`` spans many."""
+    """The tables with a column ``time`` in each hourly one, if the case has times. ``actions`` has none."""
     return {
         name: _with_time(case, table) if case.times and "hour" in table and name != "actions" else table
         for name, table in tables.items()

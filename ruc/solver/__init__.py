@@ -1,1 +1,1 @@
-"""LPs and MIPs as arrays, the solvers that take them, and the outcome of a solve. It knows no grid."""
+"""LPs and MIPs as arrays, their solvers, and the outcome of a solve. Nothing here knows of a grid."""

@@ -1,4 +1,4 @@
-"""Adding named families of rows to a program, as arrays."""
+"""A builder that adds columns and named families of rows to a program, as arrays."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -36,7 +36,7 @@ class ProgramBuilder:
     def add_rows(
         self, name: str, *terms: Term, lower: np.ndarray | float = -np.inf, upper: np.ndarray | float
     ) -> None:
-        """``lower <= sum(factors @ x[columns] for factors, columns in terms) <= upper``."""
+        """Add the rows ``lower <= sum(factors @ x[columns] for factors, columns in terms) <= upper``."""
         factors, columns = map(np.hstack, zip(*terms, strict=True))
         count = len(factors)
         if count:

@@ -22,16 +22,18 @@ MIP_STATUSES = {
     ModelStatus.kSolutionLimit: Status.STOPPED,
     ModelStatus.kObjectiveTarget: Status.STOPPED,
 }
-"""The endings that leave a true bound. A node limit counts as a solution limit."""
+"""The statuses after which a MIP's bound is valid. HiGHS reports a node limit as a solution limit."""
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
-"""Exact edge weights cost more than they save on a day's LP, which is solved again and again."""
+"""Devex pricing. Exact edge weights cost more than they save on a day's LP, which is solved many times."""
 REDUCED: dict[str, Any] = DEVEX | {"presolve": "off"}
-"""For an LP that is little but offers: presolve would spend minutes comparing them."""
+"""Settings for an LP that is mostly offers, which presolve would spend minutes comparing."""
 TRIAL: dict[str, Any] = REDUCED | {"simplex_scale_strategy": 0}
-"""For an LP in MW whose rows are written again for each solve, and so would be scaled again."""
+"""Settings for an LP in MW whose rows change before each solve, and so would be scaled again."""
 RETRIES: tuple[dict[str, Any], ...] = ({}, {"simplex_strategy": 4}, {"solver": "ipm"})
-"""Of an LP that failed. An old basis may be ill-conditioned; and on PTDFs of many magnitudes the dual simplex
-may miss its tolerance where the primal simplex or an interior point does not."""
+"""Settings with which to retry a failed LP: a cold start, the primal simplex, and an interior point.
+
+An old basis may be ill-conditioned, and the dual simplex may miss its tolerance on PTDFs of many magnitudes.
+"""
 LEAN: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
     **{
@@ -39,11 +41,11 @@ LEAN: dict[str, Any] = {
         for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
     },
 }
-"""For a MIP of a few binaries with a good start, where branching is cheaper than any preparation for it."""
+"""Settings for a MIP of a few binaries with a good start, where branching is cheaper than heuristics."""
 PROVING: dict[str, Any] = LEAN | {"mip_heuristic_effort": 0.0, "mip_allow_restart": False}
-"""For a MIP whose start is good enough, so that only its bound has to rise."""
+"""Settings for a MIP whose start is good enough, so that only its bound has to rise."""
 QUICK: dict[str, Any] = PROVING | {"mip_heuristic_run_rens": True, "mip_allow_cut_separation_at_nodes": False}
-"""For a MIP that is a heuristic itself, and has to prove nothing."""
+"""Settings for a MIP that is itself a heuristic, and need prove no bound."""
 
 
 def _highs(program: Program, *, relax: bool, **settings: Any) -> Any:
@@ -85,7 +87,7 @@ def _run(highs: Any) -> None:
 
 
 def _run_afresh(highs: Any, settings: dict[str, Any]) -> None:
-    """With no basis, and some settings for this once."""
+    """Solve from a cold start, with ``settings`` for this solve only."""
     usual = {name: highs.getOptionValue(name)[1] for name in settings}
     _set_options(highs, settings)
     highs.clearSolver()
@@ -99,7 +101,7 @@ def _check(status: Any) -> None:
 
 
 class Simplex:
-    """A linear program that grows and changes, each solve starting from the basis of the last."""
+    """An LP that gains rows and columns between solves. Each solve is warm-started from the last basis."""
 
     def __init__(self, program: Program, **settings: Any) -> None:
         self._highs = _highs(program, relax=True, **settings)
@@ -110,7 +112,7 @@ class Simplex:
     def add_rows(
         self, factors: np.ndarray, columns: np.ndarray, upper: np.ndarray, slacks: np.ndarray | None = None
     ) -> np.ndarray:
-        """Rows ``factors @ x[columns] - x[slack] <= upper``, with a slack column each or none."""
+        """Add the rows ``factors @ x[columns] - x[slack] <= upper``, with one slack column each or none."""
         count, width = len(upper), len(columns) + (slacks is not None)
         places, entries = np.empty((count, width), dtype=np.int32), np.full((count, width), -1.0)
         places[:, : len(columns)], entries[:, : len(columns)] = columns, factors
@@ -144,14 +146,14 @@ class Simplex:
         self._highs.changeColsCost(len(cost), columns.astype(np.int32), cost)
 
     def reduced_costs(self) -> np.ndarray:
-        """Of the last solve."""
+        """The reduced cost of each column in the last solve."""
         return np.array(self._highs.getSolution().col_dual)
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
     def basis(self) -> Any:
-        """For ``start_from``, in another of the same shape."""
+        """The current basis, for ``start_from`` on another LP of the same shape."""
         return self._highs.getBasis()
 
     def start_from(self, basis: Any) -> None:
@@ -161,7 +163,7 @@ class Simplex:
         self._basis, self._basis_shape = self._highs.getBasis(), (self.row_count, self.column_count)
 
     def recall_basis(self) -> None:
-        """Go back to the remembered basis, with the rows and columns added since left idle."""
+        """Restore the remembered basis. Newer rows are basic, and newer columns at their lower bounds."""
         if self._basis is None:
             return
         rows, columns = self._basis_shape
@@ -172,7 +174,7 @@ class Simplex:
         self._highs.setBasis(self._basis)
 
     def solve(self, deadline: Deadline = NEVER, cutoff: float = np.inf) -> Outcome[Vertex]:
-        """The dual simplex method ends as soon as its objective passes ``cutoff``."""
+        """Solve the LP. The dual simplex method stops as soon as its objective passes ``cutoff``."""
         highs = self._highs
         highs.setOptionValue("objective_bound", float(cutoff))
         # The run clock adds up over the solves of one object.
@@ -195,7 +197,7 @@ class Simplex:
         return Outcome(Status.OPTIMAL, vertex, vertex.objective)
 
     def program(self) -> Program:
-        """The program as it now stands, with no column integer."""
+        """The current LP as arrays, with no column marked integer."""
         lp = self._highs.getLp()
         stored = lp.a_matrix_
         kind = sparse.csc_matrix if stored.format_ == highspy.MatrixFormat.kColwise else sparse.csr_matrix

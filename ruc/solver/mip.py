@@ -1,4 +1,4 @@
-"""A MIP, on the solver that the options name."""
+"""Solving a MIP on the solver that the options name."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from ruc.solver.outcome import Outcome
 from ruc.solver.program import Incumbent, MipLimits, Program
 
 MOST_NODES = 2**31 - 1
-"""Solvers count nodes in 32 bits, so a higher limit is none."""
+"""Solvers count nodes in 32 bits, so a higher node limit means no limit."""
 
 
 def solve_mip(
@@ -28,7 +28,7 @@ def solve_mip(
         limits = replace(limits, nodes=None)
     if solver == "highs":
         return solve_on_highs(program, limits, start, **settings)
-    # Pyomo takes a second to load, which a worker is spared.
+    # Imported late: Pyomo takes a second to load, and most workers never need it.
     from ruc.solver.other_solvers import solve_through_pyomo
 
     return solve_through_pyomo(program, limits, solver)

@@ -1,4 +1,4 @@
-"""A MIP on any solver that Pyomo can drive. LPs stay on HiGHS, whose warm starts the design leans on."""
+"""Solving a MIP on any solver that Pyomo can drive. LPs stay on HiGHS, for its warm starts."""
 
 import logging
 import math
@@ -55,8 +55,8 @@ def solve_through_pyomo(program: Program, limits: MipLimits, name: str) -> Outco
         return Outcome(Status.INFEASIBLE, bound=np.inf)
     status = Status.TIME_LIMIT if ending == pyo.TerminationCondition.maxTimeLimit else Status.STOPPED
     found = np.clip([model.x[column].value or 0.0 for column in model.x], program.lower, program.upper)
-    # Stopped before any solution, CBC hands back the relaxation's, and SCIP zeros.
-    if not len(results.solution) or not _obeys(program, found):
+    # If stopped before any incumbent, CBC returns the relaxation's solution, and SCIP returns zeros.
+    if not len(results.solution) or not _is_feasible(program, found):
         return Outcome(status, bound=bound)
     objective = program.cost @ found + program.offset
     if ending == pyo.TerminationCondition.optimal:
@@ -71,19 +71,19 @@ def _solve(solver: Any, model: pyo.ConcreteModel, options: dict[str, float]) -> 
         solver.set_instance(model)
     results = solver.solve(model, options=options, load_solutions=False)
     if len(results.solution):
-        # Pyomo takes CPLEX's node limit for an error, and would load nothing. The values are checked here.
+        # Pyomo treats CPLEX's node limit as an error, and would load nothing. The caller checks the values.
         results.solver.status = pyo.SolverStatus.ok
         model.solutions.load_from(results)
     return results
 
 
 def _reported_bound(results: Any) -> float:
-    """SCIP's has a place of its own, unless it closed the gap whole."""
+    """The solver's dual bound. SCIP reports it in a field of its own, unless it closed the gap fully."""
     bounds = results.problem.lower_bound, getattr(results.solver, "dual_bound", None)
     return max((bound for bound in bounds if isinstance(bound, int | float)), default=-np.inf)
 
 
-def _obeys(program: Program, values: np.ndarray) -> bool:
+def _is_feasible(program: Program, values: np.ndarray) -> bool:
     rows, slack = program.matrix @ values, TOLERANCE * (1 + abs(program.matrix) @ np.abs(values))
     within = (program.row_lower - slack <= rows) & (rows <= program.row_upper + slack)
     return bool(within.all() and (np.abs(values - values.round())[program.integer] <= TOLERANCE).all())

@@ -14,16 +14,16 @@ Other = TypeVar("Other")
 
 class Status(Enum):
     OPTIMAL = auto()
-    """Within the gap that was asked for."""
+    """The solution is within the gap that was asked for."""
     LOCALLY_OPTIMAL = auto()
     """The problem is not convex, so there may be a better solution."""
     CUTOFF = auto()
-    """It ended early, since it would not beat the cutoff."""
+    """The solve stopped early, since its objective could not beat the cutoff."""
     INFEASIBLE = auto()
     STOPPED = auto()
-    """A limit on its work came before any proof. There may be an incumbent."""
+    """A limit on the work, such as on nodes, came before any proof. There may be an incumbent."""
     TIME_LIMIT = auto()
-    """There may be an incumbent."""
+    """The time ran out. There may be an incumbent."""
     FAILED = auto()
     """The solver gave up, which proves nothing."""
 
@@ -33,7 +33,7 @@ class Outcome(Generic[Found]):
     status: Status
     solution: Found | None = None
     bound: float = -inf
-    """Proven: no solution has a lower objective."""
+    """A proven lower bound on the objective."""
     reason: str = ""
     """Why there is no solution, for the user."""
 
@@ -46,7 +46,7 @@ class Outcome(Generic[Found]):
         raise NoSolutionError(self.reason or f"the solver found no solution ({self.status.name.lower()})")
 
     def unless_failed(self) -> Found | None:
-        """The solution if there is one, for a caller that must not take a failure for infeasibility."""
+        """The solution or ``None``. A failed solve raises, so that it is not mistaken for infeasibility."""
         return self.require() if self.status is Status.FAILED else self.solution
 
     def map(self, convert: Callable[[Found], Other]) -> "Outcome[Other]":

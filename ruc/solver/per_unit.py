@@ -1,4 +1,4 @@
-"""Scaling by the per-unit system: an LP of shares and megawatts, solved with the megawatts on a base.
+"""Per-unit scaling of an LP that mixes fractions and megawatts: the megawatts are put on a base.
 
 HiGHS's own equilibration sees only the matrix. On a commitment's relaxation it leaves the simplex method with
 two or three times the work.
@@ -15,14 +15,14 @@ from ruc.solver.outcome import Outcome
 from ruc.solver.program import Program, Vertex
 
 BASE_MW = 256.0
-"""About a large unit's size. A power of two changes no digit."""
+"""About a large unit's size. Scaling by a power of two causes no rounding."""
 
 
 class PerUnitSimplex(Simplex):
-    """It takes and gives everything unscaled. Rows and columns that are added later are in MW."""
+    """A simplex that scales internally. Arguments and answers are unscaled, and later additions are in MW."""
 
     def __init__(self, program: Program, **settings: Any) -> None:
-        """A column from 0 to 1 is taken for a share, and a row with any other for one in MW."""
+        """Columns within 0 to 1 are taken for fractions. Any other column, and any row with one, is in MW."""
         is_mw = (program.lower < 0) | (program.upper > 1)
         self._columns = np.where(is_mw, BASE_MW, 1.0)
         self._rows = np.where(abs(program.matrix) @ is_mw > 0, BASE_MW, 1.0)
@@ -70,7 +70,7 @@ class PerUnitSimplex(Simplex):
 
 
 def _scaled(program: Program, rows: np.ndarray, columns: np.ndarray) -> Program:
-    """With each row and each column counted in a unit of so many of its own."""
+    """The program with each row and each column expressed on its base in ``rows`` or ``columns``."""
     return Program(
         (sparse.diags(1 / rows) @ program.matrix @ sparse.diags(columns)).tocsr(),
         program.row_lower / rows,

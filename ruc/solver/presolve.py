@@ -1,4 +1,4 @@
-"""Presolve: what is left of a program once some of its columns are fixed."""
+"""Presolve: the reduction of a program once some of its columns are fixed."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,18 +11,18 @@ from ruc.solver.program import Program
 NEGLIGIBLE = 1e-9
 PASSES = 4
 MOST_CONFLICT = 1e-4
-"""Bounds that cross by less are a solver's tolerance; by more, a contradiction."""
+"""Bounds that cross by less than this are a solver's tolerance. By more, the program is infeasible."""
 
 
 @dataclass(frozen=True, eq=False)
 class Presolved:
-    """A program without its fixed columns and redundant rows, and where the rest stood in it."""
+    """A program without its fixed columns and redundant rows, and the original indices of those left."""
 
     program: Program
     columns: np.ndarray
     rows: np.ndarray
     fixed_values: np.ndarray
-    """Over all the original columns, with zero for those that remain."""
+    """A value for each original column: its fixed value, or zero if the column remains."""
 
     def expand(self, values: np.ndarray) -> np.ndarray:
         whole = self.fixed_values.copy()
@@ -38,7 +38,7 @@ def presolve(program: Program, keep_rows: np.ndarray | None = None) -> Presolved
     matrix, lower, upper = program.matrix, program.lower.copy(), program.upper.copy()
     row_lower, row_upper = program.row_lower, program.row_upper
     height, width = matrix.shape
-    # The entries that are left, as plain arrays: slicing a sparse matrix would cost more than all the rest.
+    # The nonzeros that are left, as plain arrays: slicing a sparse matrix would cost more than all the rest.
     entries = _Entries.of(matrix)
     is_free, is_needed, kept = np.ones(width, dtype=bool), np.ones(height, dtype=bool), np.zeros(height, bool)
     kept[[] if keep_rows is None else keep_rows] = True
@@ -72,7 +72,7 @@ def presolve(program: Program, keep_rows: np.ndarray | None = None) -> Presolved
         upper = np.maximum(upper, lower)
 
         least, most = entries.activity_bounds(lower, upper, height)
-        # A row that holds only with all its columns at one end, as a sum of starts held to zero, fixes them.
+        # A forcing row, such as a sum of starts held to zero, fixes each of its columns at a bound.
         forcing = entries.where(((least >= row_upper - NEGLIGIBLE) & ~kept)[entries.row])
         down, up = forcing.column[forcing.factor > 0], forcing.column[forcing.factor < 0]
         upper[down], lower[up] = lower[down], upper[up]
@@ -125,7 +125,7 @@ class _Entries(NamedTuple):
 def activity_bounds(
     matrix: sparse.csr_matrix, lower: np.ndarray, upper: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The least and the most that each row can be."""
+    """The lowest and the highest activity of each row, given the bounds on the columns."""
     return _Entries.of(matrix).activity_bounds(lower, upper, matrix.shape[0])
 
 

@@ -1,4 +1,4 @@
-"""An LP or a MIP as arrays, what limits its solve, and what a solve finds."""
+"""An LP or a MIP as arrays, the limits on its solve, and its solutions."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Program:
         return len(self.cost)
 
     def part(self, columns: np.ndarray) -> "Program":
-        """With the other columns at zero."""
+        """The program over some of its columns, as if the others were zero."""
         return replace(
             self,
             matrix=self.matrix[:, columns],
@@ -45,7 +45,7 @@ class Program:
     def with_columns(
         self, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray, *, integer: bool = False
     ) -> "Program":
-        """With further columns, which are in no row yet."""
+        """The program with more columns, which are in no row yet."""
         matrix = self.matrix
         shape = (matrix.shape[0], self.column_count + len(cost))
         return replace(
@@ -71,7 +71,7 @@ class Program:
         return replace(self, lower=lower, upper=upper)
 
     def admitting(self, values: np.ndarray) -> "Program":
-        """With bounds eased just enough that a solution, true only to the solver's tolerance, is feasible."""
+        """The program with its bounds widened to admit ``values``, which a solver met only to a tolerance."""
         activity = self.matrix @ values
         return replace(
             self,
@@ -84,7 +84,7 @@ class Program:
 
 @dataclass(frozen=True)
 class MipLimits:
-    """When a MIP may stop."""
+    """The stopping criteria of a MIP."""
 
     relative_gap: float = 0.0
     absolute_gap: float = 1e-6

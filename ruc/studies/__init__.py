@@ -1,1 +1,1 @@
-"""Studies arrange the steps, and make tables of what those find."""
+"""The studies, each of which arranges the steps: commitment, dispatch, switching, tables and checks."""

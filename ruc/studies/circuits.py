@@ -1,4 +1,4 @@
-"""Parallel circuits fail one at a time, so a study of every line's outage has a line for each circuit."""
+"""Parallel circuits fail one at a time, so an n-1 study makes each circuit a line of its own."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,7 +14,7 @@ def separates_circuits(case: Case, security: str | None) -> bool:
 
 
 def with_separate_circuits(case: Case, options: Options) -> tuple[Case, Options]:
-    """An option that named a line names all its circuits. A second call changes nothing."""
+    """The case with a line for each circuit, and options that name those lines. It is idempotent."""
     if not separates_circuits(case, options.security):
         return case, options
     validate(case, case.name)

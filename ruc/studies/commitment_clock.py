@@ -1,4 +1,4 @@
-"""Which period of a given commitment each period of a case is, by the clock."""
+"""Matching the periods of a given commitment to those of a case, by the clock."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -21,7 +21,7 @@ from ruc.runtime.words import period_word
 
 
 def match_periods(given: Commitment, case: Case) -> tuple[Sequence[int], list[str]]:
-    """The commitment's period for each of the case's, up to the first that it lacks, and notes."""
+    """The commitment's period for each period of the case, up to the first that it lacks, and any notes."""
     if given.period_min not in (None, case.period_min):
         raise InputError(
             f"{given.source} has periods of {given.period_min:g} min, and {case.name} of "
@@ -39,7 +39,7 @@ def match_periods(given: Commitment, case: Case) -> tuple[Sequence[int], list[st
             f"only {case.name if has_offset(own[0]) else given.source} has offsets from UTC, so the "
             "commitment is matched by the times as written; if the zones differ, give offsets to both"
         )
-    # Another day's clocks may change when the case's do not, and its units follow the local clock.
+    # A commitment of another day may cross a change of the clocks, and its units follow local time.
     end = None if first is not None and has_offset(own[0]) and has_offset(starts[0]) else 16
     period_of = {key: period for period, key in enumerate(_passed(starts[first:], end), first or 0)}
     matched = []
@@ -51,7 +51,7 @@ def match_periods(given: Commitment, case: Case) -> tuple[Sequence[int], list[st
 
 
 def _notes_on_order(given: Commitment, case: Case) -> Iterator[str]:
-    """Where either has no clock, periods are matched in order."""
+    """The notes for periods that are matched in order, since the case or the commitment has no times."""
     begins_min = minute_of_day(given.starts[0]) if given.starts else given.first_minute
     if begins_min is not None:
         yield (
@@ -63,7 +63,7 @@ def _notes_on_order(given: Commitment, case: Case) -> Iterator[str]:
 
 
 def _first_period(given: Commitment, starts: Sequence[str], begins: str) -> int | None:
-    """The period in which the case begins. Hours with no dates are those of any day."""
+    """The commitment's period in which the case begins. Times with no date match any day."""
     if given.first_minute is None:
         alike = (not minutes_between(start, begins) for start in starts)
     else:
@@ -72,7 +72,7 @@ def _first_period(given: Commitment, starts: Sequence[str], begins: str) -> int 
 
 
 def _days_apart(given: Commitment, start: str, case: Case, begins: str) -> int:
-    """Of a commitment that begins at the case's time of day, but for daylight saving time."""
+    """The days from a commitment to the case. Both must begin at one time of day, or this raises."""
     gap_min = minutes_between(start, begins)
     days = round(gap_min / MINUTES_A_DAY)
     allowed_min = CLOCK_CHANGE_MIN if minute_of_day(start) == minute_of_day(begins) else 0
@@ -86,7 +86,10 @@ def _days_apart(given: Commitment, start: str, case: Case, begins: str) -> int:
 
 
 def _passed(times: Sequence[str], end: int | None) -> Iterator[tuple[float, int]]:
-    """Minutes since the first time, each cut at ``end``, and 2 in place of 1 for an hour that is repeated."""
+    """The minutes from the first time to each time, and the count of that minute: 2 in a repeated hour.
+
+    Each time is cut to ``end`` characters, which can drop its offset from UTC.
+    """
     seen = Counter[float]()
     for time in times:
         seen[minutes := minutes_between(times[0][:end], time[:end])] += 1

@@ -1,4 +1,4 @@
-"""Several methods on one commitment."""
+"""A comparison of several switching methods on one commitment."""
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
@@ -26,7 +26,7 @@ from ruc.tabulate.stage import Stage
 def compare(
     case: Case | Network, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
 ) -> Result:
-    """The result of the best of some methods, with ``comparison``, ``methods`` and ``topologies`` of all."""
+    """The best method's result, with the tables ``comparison``, ``methods`` and ``topologies`` of all."""
     named = methods_by_name(methods, options)
     with open_study(as_case(case), make_options(options if named else options | {"method": "none"})) as study:
         return compare_in(study, named)
@@ -41,7 +41,7 @@ def compare_in(study: Study, named: dict[str, Any]) -> Result:
 
 
 def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> dict[str, float]:
-    """What one method did over the whole day."""
+    """One method's totals over the day, as a row of the table ``methods``."""
     baseline_cost = Stage(study.baseline).cost_and_penalty[0].sum()
     cost, penalty = map(np.sum, Stage(day.dispatch).cost_and_penalty)
     topologies = day.dispatch.topologies

@@ -1,4 +1,4 @@
-"""What line limits cost a day, and how much of that switching removes."""
+"""The cost of congestion in a day, and the part of it that switching removes."""
 
 from collections.abc import Sequence
 from functools import cache, partial
@@ -10,12 +10,12 @@ from ruc.tabulate.stage import Stage
 
 
 class Congestion(NamedTuple):
-    """In cost plus penalty, since a saving that an overload pays for is none."""
+    """The cost of congestion and the part removed. Both include penalties, so an overload is no saving."""
 
     cost: float
     removed: float
     uncongested: Dispatch
-    """The cheapest of the dispatches with no line limits that these figures rest on."""
+    """The cheapest dispatch with no line limits, from which the cost of congestion is measured."""
 
     @property
     def removed_pct(self) -> float:
@@ -28,13 +28,13 @@ class Uncongested:
     def __init__(self, baseline: Dispatch, losses: bool) -> None:
         self.baseline, self.losses = baseline, losses
         self.closed = cache(partial(_closed_and_unlimited, baseline))
-        """That of a commitment with every line closed."""
+        """The uncongested dispatch of a commitment, with every line closed."""
         self._switched = cache(_unlimited)
 
     def congestion(self, switched: Dispatch, rivals: Sequence[Dispatch] = ()) -> Congestion:
-        """Counted from the cheapest commitment of the baseline, this day and those that it is compared with.
+        """The cost of congestion, from the cheapest commitment among the baseline, this day and its rivals.
 
-        What the topology would save in losses with no limits at all is no congestion removed.
+        A saving in losses that the topology would make even with no line limits is not congestion removed.
         """
         days = (self.baseline, switched, *rivals)
         least = min((self.closed(day.frozen) for day in days), key=lambda day: day.objective)
@@ -56,7 +56,7 @@ def _unlimited(day: Dispatch) -> Dispatch:
 
 
 def commitment_saving(baseline: Dispatch, switched: Dispatch) -> float:
-    """The part of the saving that a new commitment makes with every line closed, and pays no penalty for."""
+    """The part of the saving that a new commitment makes with every line closed, net of added penalties."""
     if switched.frozen is baseline.frozen:
         return 0.0
     closed = dispatch(switched.frozen, baseline.networks()).require()

@@ -1,4 +1,4 @@
-"""Reliability unit commitment: laying a commitment that exists over a case, as its units' ``committed``."""
+"""Reliability unit commitment: laying an existing commitment over a case, as its units' ``committed``."""
 
 import os
 from collections.abc import Sequence
@@ -25,9 +25,9 @@ from ruc.studies.commitment_clock import match_periods
 
 
 def with_commitment(case: Case, options: Options, least_periods: int | None = None) -> tuple[Case, Options]:
-    """The case with that of ``--commitment``, and options that only name it.
+    """The case with the commitment of ``--commitment``, and options that hold only its source's name.
 
-    It must cover ``least_periods``, by default all. The case ends where it does.
+    The commitment must cover ``least_periods``, by default all. The case is cut where the commitment ends.
     """
     if options.commitment is None:
         return case, options
@@ -93,7 +93,7 @@ def _consecutive_days(folder: Path, case: Case) -> list[Result]:
 
 
 def _of_results(source: str, results: Sequence[Result]) -> Commitment:
-    """Their baselines', one after the other."""
+    """The baseline commitments of some results, joined end to end."""
     case, on = results[0].case, dict[str, tuple[bool, ...]]()
     for result in results:
         rows = result.dispatch[result.dispatch.stage == "baseline"].sort_values("hour", kind="stable")
@@ -129,7 +129,8 @@ def _laid_over(case: Case, on: dict[str, tuple[bool, ...]], given: Commitment, o
         if unit.committable:
             unit = replace(unit, committed=flags if len(set(flags)) > 1 else flags[0])
             unlisted += [] if unit.name in on else [unit.name]
-            # One that is left out is ruc's to add, unless nothing may be.
+            # A unit that is not listed is checked only under --commit fixed: otherwise the SCUC may commit
+            # it.
             if unit.name in on or options.commit == "fixed":
                 faults += commitment_faults(unit, case)
         elif unit.name in on and not all(flags):

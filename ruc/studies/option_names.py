@@ -1,4 +1,4 @@
-"""The lines and buses that options name must be the case's."""
+"""The check that every line and bus that an option names is in the case."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""A plan: a few lasting actions that hold in AC, with what an operator must know of each."""
+"""A plan: a few lasting actions that are checked in AC, with the facts that an operator needs."""
 
 from dataclasses import replace
 from typing import Any

@@ -22,11 +22,11 @@ from ruc.studies.outages import outages_to_withstand
 from ruc.switching.rules import buses_to_split
 
 LEAST_IMPEDANCE_PU = 1e-7
-"""Across a smaller one, a flow is lost in the rounding of the angles."""
+"""Across a smaller impedance, a flow is lost in the rounding of the angles."""
 
 
 def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
-    """The model of the case as it will be solved, and the options with nothing left to a default."""
+    """The model of the case as it will be solved, and the options with every default resolved."""
     validate(case, case.name)
     check_names(case, vars(options))
     case = replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on_ratings(case)))))
@@ -56,7 +56,7 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
 def with_substations(
     formulation: Formulation, options: Options, executor: Executor | None = None
 ) -> Formulation:
-    """The model of the node-breaker case, where any bus may split or begins so. Its binaries are the same."""
+    """The model of the node-breaker case, if a bus may split or begins split. Its binaries are unchanged."""
     case, allowed = formulation.case, ActionOptions.of(options)
     if not (allowed.splits_buses or case.initial_splits):
         return formulation
@@ -71,7 +71,7 @@ def _has_commitment_data(unit: Unit) -> bool:
 
 
 def _with_penalties(case: Case, given: dict[str, float]) -> Case:
-    """A price that the user gives holds everywhere, over those of single lines and reserves too."""
+    """The case with the user's penalty prices, which also override those of single lines and reserves."""
     case = replace(case, penalties=replace(case.penalties, **given))
     if "overload_price" in given:
         lines = tuple(replace(line, overload_price=None) for line in case.lines)
@@ -98,7 +98,7 @@ def _with_least_impedance(case: Case) -> Case:
 
 
 def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:
-    """The outages that hold in no hour, since they would split the network or their lines are out."""
+    """The outages that are enforced in no hour: they would split the network, or their lines are out."""
     holds = np.any([list(map(grid.holds, range(len(case.outages)))) for grid in set(grids)], axis=0)
     return [outage.name for outage, held in zip(case.outages, holds, strict=True) if not held]
 

@@ -1,4 +1,4 @@
-"""What a user should know of a day's switching."""
+"""A result's notes on its switching: options that allow nothing, unknown worths and assumed layouts."""
 
 import numpy as np
 
@@ -14,12 +14,12 @@ from ruc.switching.rules import buses_to_split
 def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
     notes, case, allowed = [], job.case, job.options.allowed
     if allowed.switchable == ():
-        notes.append("--switchable names no line, so none may open; leave it out to let all")
+        notes.append("--switchable names no line, so none may open; leave it out to allow all")
     if unknown := sorted({action for (_, action), worth in worths.items() if np.isnan(worth).any()}):
         what, undone = ("actions", "undone") if splits_among(unknown) else ("lines", "closed")
         notes.append(
-            f"{what} with no worth, since no dispatch was found with each alone {undone}, or none in "
-            f"time ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
+            f"{what} whose worth is unknown, since no dispatch was found, or none in time, with that one "
+            f"{undone} ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
         )
     return notes + _notes_on_splits(case, allowed)
 
@@ -34,14 +34,14 @@ def _notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:
             f"buses of --splittable that cannot split, with {why} ({len(unable)}): {some_names(unable)}"
         )
     elif allowed.splittable == ():
-        notes.append("--splittable names no bus, so none may split; leave it out to let all")
+        notes.append("--splittable names no bus, so none may split; leave it out to allow all")
     elif not buses:
         notes.append(
-            "no bus may split, since none has four lines; a table splits can list other arrangements"
+            "no bus may split, since none has four lines; the case's table splits can list other arrangements"
         )
     if buses and not case.splits:
         notes.append(
             "the substations' layouts were assumed: a bus with four lines or more may split in any way that "
-            "leaves two on each bar. A table splits in the case lists the arrangements that exist"
+            "leaves two on each bar. List the real arrangements in the case's table splits"
         )
     return notes

@@ -1,23 +1,23 @@
-"""How a study shares out its time limit."""
+"""The shares of a study's time limit that go to its steps."""
 
 from ruc.case import Case
 from ruc.runtime.clock import Deadline
 
 COMMITMENT_SHARE = 0.6
-"""Where there is switching to do."""
+"""The commitment's share, if there is switching to do."""
 AC_DC_TIME_SHARE = 0.25
-"""Of the time that is left for switching under ``--ac``, for the search in DC."""
+"""Under ``--ac``, the DC search's share of the time that is left for switching."""
 LEAST_RETRY_SHARE = 0.2
-"""Of the time for switching. With less left, a search that was cut short is not begun again."""
+"""A share of the time for switching. With less left, a search that was cut short is not repeated."""
 WORTH_SHARE = 0.1
 LEAST_WORTH_S = 5.0
-"""What the actions' worth may take beyond a deadline that the search has used up."""
+"""The time for pricing the actions' worth, even after the search has used up the limit."""
 MOST_FINISHING_SHARE = 0.5
-"""Of the time that the commitment leaves."""
+"""The largest share of the time after the commitment that is kept back for finishing the result."""
 
 
 def for_switching(case: Case, deadline: Deadline, time_limit: float | None) -> Deadline:
-    """Early enough that a large result is valued, verified and written by about ``deadline``."""
+    """The deadline for switching, which leaves time to price, verify and write a large result."""
     finishing_s = _finishing_s(case)
     finishing_s += min(finishing_s, _worth_s(time_limit))
     return Deadline(deadline.at - min(finishing_s, MOST_FINISHING_SHARE * deadline.seconds_left))
@@ -32,6 +32,6 @@ def _worth_s(time_limit: float | None) -> float:
 
 
 def _finishing_s(case: Case) -> float:
-    """Roughly: the check of every outage under each hour's topology, and the rows of the tables."""
+    """An estimate of the seconds to verify every outage in every hour, and to write the tables."""
     lines = len(case.lines)
     return case.periods * (1e-8 * lines * len(case.outages) + 1e-5 * (lines + len(case.buses)))

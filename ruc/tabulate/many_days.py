@@ -1,4 +1,4 @@
-"""The tables over all the days, from the small files of each day's folder."""
+"""The tables of a study of many days, from the small files in each day's folder."""
 
 import json
 from datetime import date

@@ -55,7 +55,10 @@ def test_the_losses_are_not_taken_from_the_reserve_where_another_unit_can_carry_
     result = baseline(with_reserve(unit("cheap", "A", 10.0, 120.0), unit("dear", "B", 50.0)))
     output = result.ac_dispatch.query("stage == 'baseline'").output_mw.tolist()
     assert output == [pytest.approx(100, abs=1e-3), pytest.approx(1, abs=0.05)]
-    assert schedule_kept_sentence(result, "baseline") == "Its AC dispatch keeps the reserves and ramps."
+    assert (
+        schedule_kept_sentence(result, "baseline")
+        == "Its AC dispatch meets the reserve requirements and ramp limits."
+    )
 
 
 def test_reserve_that_the_losses_take_is_listed():

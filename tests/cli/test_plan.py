@@ -25,8 +25,8 @@ def test_a_plan_is_printed_written_and_verified(cli):
     )
     assert "Open line direct in hour 1, from 00:00 to 01:00" in done.out
     assert "no worse than its baseline before and after each outage" in done.out
-    assert "Not checked: stability, protection, faults on a bar" in done.out
-    assert "after an outage, a line is overloaded: line direct; hour 1" in done.out
+    assert "Not checked: stability, protection, busbar faults" in done.out
+    assert "line overload after an outage: line direct; hour 1" in done.out
     assert done.out.isascii()
     assert (
         Path("results/plan.csv").read_text().split()[0]
@@ -38,7 +38,7 @@ def test_a_plan_is_printed_written_and_verified(cli):
 
 def test_a_plan_that_ac_refuses_says_why(cli):
     out = cli("plan", write(weak_paths())).out
-    assert out.startswith("Nothing to switch. The network is congested, but AC refused")
+    assert out.startswith("Nothing to switch. The network is congested, but the AC check refused")
     assert "open direct in hour 1: after outage storm" in out
 
 

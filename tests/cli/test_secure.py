@@ -64,7 +64,7 @@ def test_an_outage_that_maintenance_makes_islanding_stands_beside_the_verdict(cl
     case = changed(triangle((40.0, 50.0, 30.0)), "lines", "ac", in_service=(True, False, False))
     ruc.write_case(replace(case, units=case.units[:1]), "grid")
     out = cli("run", "grid", "--security", "n-1").out
-    assert "secure in DC, but for 2 outages that would cut off load" in out
+    assert "secure in DC, except for 2 outages that would cut off load" in out
     assert "outage ab: up to 50 MW in hours 2-3\n  outage bc: up to 50 MW in hours 2-3" in out
     result = ruc.load_result("results")
     secure, at_risk = page_of(result).badges[:2]

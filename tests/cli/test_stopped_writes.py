@@ -39,7 +39,7 @@ def test_ctrl_c_in_the_workbook_says_that_the_result_is_written(cli, grid, monke
 
 def test_ctrl_c_before_the_result_is_whole_says_that_nothing_is_replaced(cli, grid, monkeypatch):
     monkeypatch.setattr("ruc.results.folder.describe_files", ctrl_c)
-    assert cli("run", *grid, "--hours", 4).err == "interrupted; any earlier result is as it was\n"
+    assert cli("run", *grid, "--hours", 4).err == "interrupted; any earlier result is unchanged\n"
     assert os.listdir() == ["grid"]
 
 

@@ -131,7 +131,7 @@ def test_a_plan_shows_its_steps_and_the_two_bars_with_names_as_text(tmp_path, vi
     )
     assert page.locator(".action .first li").all_text_contents() == ["line strong, to A", "line short, to B"]
     assert page.locator(".action .second li").all_text_contents() == [f"line {name}, to A", "line long, to B"]
-    assert "faults on a bar" in page.text_content("#unchecked")
+    assert "busbar faults" in page.text_content("#unchecked")
     assert page.locator("main img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == width
 

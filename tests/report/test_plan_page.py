@@ -40,7 +40,7 @@ def test_an_overload_within_the_tolerance_is_named_with_it(capsys):
         [f"New {said}"],
     )
     assert section(page, "worse").blocks[0].rows[0][1:3] == ["line south", "storm"]
-    assert f"but for these:\n  new {said}" in printed(result, capsys)
+    assert f"except for these:\n  new {said}" in printed(result, capsys)
 
 
 @pytest.fixture(scope="module")
@@ -92,10 +92,10 @@ def test_what_remains_stands_under_its_badge_and_on_the_terminal(clean, capsys):
     badge = page_of(result).badges[1]
     assert (badge.tone, badge.title) == ("warn", "Secure in DC; violations remain in AC")
     assert badge.items == [
-        "Load is not served: bus B; hour 1; at worst 5.3 MW",
-        "After an outage, a voltage is out of range: bus B; hour 1; at worst 0.550 p.u.",
+        "Unserved load: bus B; hour 1; at worst 5.3 MW",
+        "Voltage violation after an outage: bus B; hour 1; at worst 0.550 p.u.",
     ]
-    assert "With the plan, these remain in AC:\n  load is not served: bus B" in printed(result, capsys)
+    assert "With the plan, these violations remain in AC:\n  unserved load: bus B" in printed(result, capsys)
 
 
 def test_a_violation_that_was_allowed_is_named_in_a_plan_in_dc():
@@ -128,10 +128,10 @@ def test_the_operations_say_that_a_layout_was_assumed():
 def test_the_operations_mark_load_that_is_left_on_one_line(capsys):
     result = ruc.plan(changed(triangle((150.0, 50.0)), "lines", "bc", limit_mw=(200, 20)))
     operations = section(page_of(result), "plan")
-    at = operations.blocks[0].headings.index("On a single line")
+    at = operations.blocks[0].headings.index("Radial load")
     assert [row[at] for row in operations.blocks[0].rows] == [
-        "150 MW of load hangs on line bc",
+        "150 MW of load is connected only by line bc",
         "\N{EN DASH}",
     ]
     assert "Nothing is left switched at the end." in operations.lead
-    assert "MW on one line" in printed(result, capsys)
+    assert "radial load MW" in printed(result, capsys)

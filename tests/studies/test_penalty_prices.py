@@ -50,7 +50,7 @@ def test_verify_finds_a_missing_mark(short_in_hour_2):
 
 def test_nobody_is_said_to_gain_where_every_hour_has_such_prices():
     money = section(page_of(ruc.run(changed(triangle(200.0), "units", "dear", max_mw=70))), "money")
-    assert ("Who gains and who pays is not given" in money.lead, money.blocks) == (True, ())
+    assert ("Gains and payments are not given" in money.lead, money.blocks) == (True, ())
 
 
 def test_a_ramp_carries_a_penalty_into_the_hour_before():

@@ -107,7 +107,7 @@ def test_a_worth_that_there_was_no_time_for_is_empty_and_noted(monkeypatch, tmp_
     case = changed(triangle((150.0, 150.0)), "units", "dear", ramp_up_mw_per_h=ramp_mw_per_h)
     result = ruc.load_result(ruc.run(case, method="greedy").save(tmp_path / "out"))
     assert result.switching.worth.isna().tolist() == [True, True]
-    assert result.summary["notes"][-1].startswith("lines with no worth")
+    assert result.summary["notes"][-1].startswith("lines whose worth is unknown")
     assert ruc.find_faults(result) == []
 
 

@@ -1,4 +1,4 @@
-"""Second bars on the map: each a square beside its bus, at its own price, with the lines that it takes."""
+"""The second bars of split buses on the map: a square beside the bus, with its own price and its lines."""
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ TRACES: list[Trace] = [
 
 
 def second_bars(result: ResultTables, places: Places, hours: list[int]) -> dict[int, list[Trace]]:
-    """What the two traces hold in each hour."""
+    """The data of the two ``TRACES`` in each hour."""
     case, splits = result.case, splits_by_hour(result)
     prices = result.prices[result.prices.bar == 2].set_index(["hour", "bus"]).lmp
     facts = result.split_buses.set_index(["hour", "bus"])

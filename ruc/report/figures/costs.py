@@ -1,4 +1,4 @@
-"""What each hour costs, by stage and by method."""
+"""Figures of each hour's cost, by stage and by method."""
 
 from ruc.report.figures.style import (
     BLUE,
@@ -81,7 +81,7 @@ def ac(result: ResultTables) -> Figure:
 
 
 def methods(study: ResultTables | StudyTables) -> Figure:
-    """What each of the compared methods saves."""
+    """The saving of each of the compared methods."""
     column, name = ("ac_saving", "Saving in AC") if "ac_saving" in study.methods else ("saving", "Saving")
     rows = study.methods[study.methods.method != "none"].sort_values(column, ascending=False, kind="stable")
     labels = map(words.round_dollars, rows[column])
@@ -89,7 +89,7 @@ def methods(study: ResultTables | StudyTables) -> Figure:
 
 
 def _pair(result: ResultTables, title: str, table: str, **names: str) -> Figure:
-    """Two columns of an hourly table, side by side."""
+    """A figure of two columns of an hourly table, side by side."""
     rows, colours = result.tables[table], [GREY, BLUE]
     if result.case.periods == 1:
         amounts = rows[list(names)].iloc[0]

@@ -1,4 +1,4 @@
-"""A study of many days."""
+"""The figures of a study of many days."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -1,4 +1,4 @@
-"""Names on the map, each placed greedily where it covers no other, no marked point and few buses."""
+"""Labels on the map, each placed greedily where it covers no other label, no marked point and few buses."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,13 +9,13 @@ from ruc.report.figures.places import SIZE
 from ruc.report.figures.style import plain, shortened
 
 PANELS_PX = np.array([280, 480])
-"""On a phone and on a laptop. Points move apart with the panel, but a label keeps its offset."""
+"""A panel's width on a phone and on a laptop. Points move apart with the width, but offsets do not."""
 LETTER_PX, HEIGHT_PX = 6.2, 16
 DIRECTIONS = np.array([(1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1)])
-"""In order of preference."""
+"""The directions from a point to its label, in order of preference."""
 DISTANCES_PX = (10, 26, 44, 64)
 PX_A_HIDDEN_BUS = 50
-"""How much further a label goes to hide one bus less."""
+"""How much further a label may move in order to hide one bus fewer."""
 
 
 class Label(NamedTuple):
@@ -25,7 +25,10 @@ class Label(NamedTuple):
 
 
 def annotations(labels: Sequence[Label], panel: int, buses_xy: np.ndarray) -> list[dict[str, Any]]:
-    """The first have the best places. One with no free place is left out, but for the very first."""
+    """Plotly's annotations, with the best places for the first labels.
+
+    A label with no free place is left out, unless it is the very first.
+    """
     labels = [label for label in labels if np.isfinite(label.xy).all()]
     scales = (PANELS_PX / SIZE)[:, None]
     centres, halves = [label.xy * scales for label in labels], [np.full(2, 5.0)] * len(labels)

@@ -1,4 +1,4 @@
-"""Which lines open and which buses split when, and which limits bind."""
+"""The timeline of open lines and split buses, and the limits that bind."""
 
 import math
 from typing import NamedTuple

@@ -45,6 +45,6 @@ def unit_profits(result: ResultTables) -> Figure:
 
 
 def largest_changes(change: pd.Series, most: int) -> pd.Series:
-    """Those largest in size, from the greatest rise to the greatest fall."""
+    """The changes that are largest in size, from the greatest rise to the greatest fall."""
     sizes = change.abs().astype(float)
     return change[sizes[sizes >= words.CENT].nlargest(most).index].sort_values(ascending=False, kind="stable")

@@ -1,4 +1,4 @@
-"""The network hour by hour, baseline beside switched."""
+"""The map of the network in each hour, with the baseline beside the switched stage."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -38,13 +38,13 @@ MOST_MARKS = 50
 MOST_NOTABLE = 12
 MOST_BUSES_NAMED = 15
 MOST_NAMED = 4
-"""Of each kind, in a panel."""
+"""The most labels of each kind in a panel."""
 
 PRICES = [[0, "#fdf3a8"], [0.25, "#9bdc8c"], [0.5, "#35b7a4"], [0.75, "#2f78c4"], [1, "#43177a"]]
 MARKS = {"Binding": (VERMILION, "solid", "diamond"), "Open": (INK, "dot", "x-thin")}
 """The colour, the dash and the symbol of each kind of marked line."""
 TRACES = 6
-"""In each panel: lines, binding lines, open lines, buses, and a symbol on each binding and open line."""
+"""The traces of a panel: lines, binding lines, open lines, buses, and symbols on binding and open lines."""
 
 
 def network(result: ResultTables, hour: int | None = None) -> Figure:
@@ -99,7 +99,7 @@ def _notable_lines(result: ResultTables, hours: list[int]) -> list[int]:
 
 
 def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict[str, Any]]:
-    """For each hour, only what changes in the traces and the layout."""
+    """Plotly's frame for each hour, which holds only the parts of the traces and the layout that change."""
     case, names = result.case, [result.case.buses[bus].name for bus in places.buses]
     rows = on_first_bars(result.prices[result.prices.bus.isin(names)])
     prices = rows.pivot(index=["stage", "hour"], columns="bus", values="lmp").reindex(columns=names)
@@ -142,7 +142,7 @@ def _frames(result: ResultTables, places: Places, hours: list[int]) -> list[dict
 def _labels(
     case: Case, places: Places, marked: list[dict[str, str]], split: Iterable[str], prices: np.ndarray
 ) -> list[Label]:
-    """By rank: the dearest binding line, split buses, other marked lines, and the extremes of price."""
+    """A panel's labels by priority: the costliest binding line, split buses, other lines, extreme prices."""
     named = {bus: (f"Split {bus}", DARK_PURPLE) for bus in islice(split, MOST_NAMED)}
     if len(places.buses) > MOST_BUSES_NAMED and np.ptp(prices) >= 1:
         for at in (prices.round(2).argmax(), prices.round(2).argmin()):
@@ -159,7 +159,7 @@ def _labels(
 
 
 def _notes(result: ResultTables) -> list[dict[tuple[str, int], dict[str, str]]]:
-    """What to say of each binding line and of each open one, by stage and hour."""
+    """The hover text of each binding line and of each open line, by stage and hour."""
     binding: dict[tuple[str, int], dict[str, str]] = {}
     for row in _line_limits(result).drop_duplicates(["stage", "hour", "line"]).itertuples():
         after = f" after outage {plain(row.outage)}" if isinstance(row.outage, str) and row.outage else ""
@@ -193,7 +193,7 @@ def _strokes(places: Places, lines: np.ndarray | list[int]) -> Trace:
 
 
 def _panel(result: ResultTables, places: Places, panel: int) -> list[Trace]:
-    """What stays the same in every hour."""
+    """A panel's traces, with the data that is the same in every hour."""
     many, north = len(places.buses), places.xy[places.buses, 1]
     stroke = {"mode": "lines", "hoverinfo": "skip"}
     buses = {
@@ -250,7 +250,7 @@ def _title(panel: int, stage: str, facts: str) -> dict[str, Any]:
 
 
 def _scale(prices: np.ndarray) -> dict[str, Any]:
-    """Both panels share the hour's range. It spans at least a dollar, lest rounding look like congestion."""
+    """The hour's colour range for both panels. It spans at least $1, so that rounding shows no congestion."""
     low, high = np.min(prices), np.max(prices)
     margin = max(0.0, (1 - (high - low)) / 2)
     cmin, cmax = numbers([low - margin, high + margin])

@@ -1,4 +1,4 @@
-"""Which buses a map shows, and where it puts them."""
+"""The buses that a map shows, and their positions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,24 +15,24 @@ LAYOUT_STEPS = 80
 BOW = 0.07
 """How far each of two parallel lines bends, as a share of its length."""
 SIZE = 1000
-"""Of the longer side, so that a position needs one decimal."""
+"""The length of the map's longer side, chosen so that a position needs one decimal."""
 GAP_A_PX = 3.4
 """The least distance between two buses, in the units of ``SIZE``, for each pixel of a bus's marker."""
 WIDE_GAP = 1.9
-"""In such distances: room for the symbol on a line, or for a second bar."""
+"""A multiple of that distance, which leaves room for the symbol on a line or for a second bar."""
 PARTING_STEPS = 200
 
 
 @dataclass(frozen=True)
 class Places:
     buses: np.ndarray
-    """The indices of those shown."""
+    """The indices of the buses that are shown."""
     xy: np.ndarray
-    """For each bus of the case; NaN where it is not shown."""
+    """The position of each bus of the case, or NaN if it is not shown: buses by 2."""
     ends: np.ndarray
     """The two buses of each line of the case."""
     lines: np.ndarray
-    """The indices of those with both ends shown."""
+    """The indices of the lines with both ends shown."""
     middles: np.ndarray
     """A point halfway along each line of the case, off to one side where lines are parallel."""
     is_geographic: bool
@@ -41,7 +41,7 @@ class Places:
 
 
 def place_buses(case: Case, notable_lines: list[int], split_buses: Sequence[int] = ()) -> Places:
-    """A small grid whole, and of a large one the buses nearest to the notable lines."""
+    """The places of all the buses of a small grid, or of those nearest to a large grid's notable lines."""
     index, size = case.bus_index, len(case.buses)
     ends = np.array([(index[line.from_bus], index[line.to_bus]) for line in case.lines], np.int32).reshape(
         -1, 2
@@ -64,7 +64,7 @@ def place_buses(case: Case, notable_lines: list[int], split_buses: Sequence[int]
 
 
 def _need_room(buses: np.ndarray, notable_ends: np.ndarray, split_buses: Sequence[int]) -> np.ndarray:
-    """Buses by buses: the two ends of a notable line, and a split bus with any other."""
+    """The pairs of buses that need a wide gap: the ends of a notable line, and a split bus with any other."""
     is_from, is_to = (buses[:, None] == ends for ends in notable_ends.T)
     pairs = (is_from @ is_to.T) | np.isin(buses, split_buses)
     return pairs | pairs.T
@@ -113,7 +113,7 @@ def _coordinates(case: Case, buses: np.ndarray) -> np.ndarray | None:
 
 
 def _lay_out(graph: csr_array) -> np.ndarray:
-    """Each connected piece by itself, then the pieces in rows, largest first."""
+    """A schematic layout: each connected component alone, and then the components in rows, largest first."""
     hops = csgraph.shortest_path(graph, directed=False, unweighted=True)
     _, labels = csgraph.connected_components(graph, directed=False)
     pieces = sorted((np.flatnonzero(labels == label) for label in np.unique(labels)), key=len, reverse=True)

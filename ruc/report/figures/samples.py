@@ -1,4 +1,4 @@
-"""Variants of a method over random samples of a case."""
+"""The figures of a sample: the variants of a method over random draws of a case."""
 
 from ruc.report.figures.style import (
     BLUE,

@@ -1,4 +1,4 @@
-"""The look that the figures share, and their few shapes."""
+"""The colours, axes and kinds of trace that the figures share."""
 
 import html
 import math
@@ -26,7 +26,7 @@ LONGEST_LABEL = 26
 
 
 def plain(name: object) -> str:
-    """Text that Plotly shows as it is. It would otherwise read tags, and mathematics between dollars."""
+    """Text escaped for Plotly, which would otherwise read HTML tags, and LaTeX between dollar signs."""
     return html.escape(str(name), quote=False).replace("$", "&#36;")
 
 
@@ -52,13 +52,13 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
 
 
 def whole_axis(title: str, last: int, first: int = 1) -> dict[str, Any]:
-    """For hours and other counts, which have no halves."""
+    """An axis of whole numbers, such as hours."""
     ticks = {"dtick": 1} if last - first < 12 else {}
     return axis(title, showgrid=False, zeroline=False, range=[first - 0.6, last + 0.6], **ticks)
 
 
 def names_axis(names: Iterable[object], title: str = "") -> dict[str, Any]:
-    """Rows 0, 1, 2... from the top. Positions keep apart names that look like numbers, or alike."""
+    """An axis with a name on each row, from the top. Row numbers keep equal or numeric names apart."""
     labels = [shortened(str(name)) for name in names]
     return axis(
         title,
@@ -124,7 +124,7 @@ def curve(
 
 
 def marked_curve(at: int, name: str, x: Iterable[Any], y: ArrayLike, hover: str = "%{y:$,.2f}") -> Trace:
-    """One of several, told from the others by its marker as well as its colour."""
+    """One of several curves, which differ in their markers as well as their colours."""
     marker = {"symbol": SYMBOLS[at % len(SYMBOLS)], "size": 7}
     return curve(name, x, y, SERIES[at % len(SERIES)], hover) | {"mode": "lines+markers", "marker": marker}
 
@@ -148,7 +148,7 @@ def ranking(
         "customdata": [f"{plain(name)}: {label}" for name, label in zip(names, labels, strict=True)],
         "hovertemplate": "%{customdata}<extra></extra>",
     }
-    # The labels are a second axis, where they meet no name on a narrow screen. An axis needs a trace.
+    # The labels are a second axis, so they overlap no name on a narrow screen. Plotly needs a trace on it.
     right = names_axis(labels) | {
         "overlaying": "y",
         "side": "right",
@@ -166,7 +166,7 @@ def gain_colours(amounts: Iterable[float]) -> list[str]:
 
 
 def heatmap(x: Iterable[Any], rows: ArrayLike, unit: str, hover: str) -> Trace:
-    """Rows 0, 1, 2... by ``x``. A cell with no number stays blank."""
+    """A heat map of rows by ``x``. A cell with no number stays blank."""
     return {
         "type": "heatmap",
         "x": list(x),

@@ -10,7 +10,7 @@ SETTINGS = {
     "candidates": ("Candidates", "{:g} candidates"),
     "load_level": ("Load level (share of the case's load)", "load level {:g}"),
 }
-"""The title of each as an axis, and its words in a legend."""
+"""Each setting's title as an axis, and its wording in a legend."""
 
 
 def saving(sweep: StudyTables) -> Figure:

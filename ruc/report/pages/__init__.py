@@ -1,4 +1,4 @@
-"""What each kind of study says, and in which order."""
+"""The page of each kind of study: its sentences, tables and figures, in order."""
 
 from ruc.report.blocks import Page
 from ruc.report.pages.days import days_page

@@ -42,13 +42,13 @@ def _action_table(
 
 def _about_splits(best: pd.Series) -> str:
     meaning = (
-        "A split runs a substation as two bars, and takes nothing out of service. An action's worth is what "
-        "undoing it alone, and dispatching again, adds to the cost, apart from penalties. The others may "
-        "depend on it, so worths need not sum to the saving."
+        "A split runs a substation as two bars, and takes nothing out of service. An action's worth is the "
+        "rise in cost, without penalties, if that action alone is undone and the units are dispatched again. "
+        "Other actions may depend on it, so worths need not sum to the saving."
     )
     if pd.isna(best.worth):
         return meaning
-    return f"Of the splits, that of bus {best.bus} is worth the most: {round_dollars(best.worth)}. {meaning}"
+    return f"The split that is worth the most is at bus {best.bus}: {round_dollars(best.worth)}. {meaning}"
 
 
 def _about_worth(result: ResultTables, best: pd.Series) -> str:
@@ -56,12 +56,12 @@ def _about_worth(result: ResultTables, best: pd.Series) -> str:
         word = period_word(result.case.period_min)
         return (
             "In this result, a line's worth is what closing it alone would add to cost and penalties in each "
-            f"{word}, with the others held fixed. That can overstate it many times: "
+            f"{word}, with the others held fixed. That can overstate the worth many times: "
             "run the study again for its worth over the day."
         )
     meaning = (
-        "A line's worth is what closing it alone, and dispatching again, adds to the cost, apart from "
-        "penalties. The other open lines may depend on it, so worths need not sum to the saving."
+        "A line's worth is the rise in cost, without penalties, if that line alone is closed and the units "
+        "are dispatched again. The other open lines may depend on it, so worths need not sum to the saving."
     )
     if pd.isna(best.worth):
         return meaning

@@ -16,7 +16,7 @@ MOST_PERIODS_UNFOLDED = 48
 
 
 def _best_methods(study: ResultTables | StudyTables) -> pd.DataFrame:
-    """By cost plus penalty, in AC where there is that. No rows unless it is a comparison."""
+    """The methods with the lowest cost plus penalty, in AC if known. Only a comparison has any."""
     if "methods" not in study.tables:
         return pd.DataFrame()
     rows = study.methods[study.methods.method != "none"]
@@ -58,7 +58,7 @@ def _tables(study: ResultTables | StudyTables) -> list[Table]:
 
 
 def _costs(study: ResultTables | StudyTables) -> Table:
-    """As Cheung and Wu's Table 3, with their Table 4 as the last row."""
+    """The cost by hour or day and by method: Cheung and Wu's Table 3, with their Table 4 as the last row."""
     costs = costs_by_method(study.comparison)
     if isinstance(study, ResultTables):
         word = period_word(study.case.period_min)
@@ -71,7 +71,7 @@ def _costs(study: ResultTables | StudyTables) -> Table:
     columns |= {name: ("Baseline" if name == "none" else name, cents) for name in costs}
     has_penalty = "penalty" in study.methods and (study.methods.penalty >= CENT).any()
     caption = sentences(
-        "These costs leave out the penalties, which the table of methods has." if has_penalty else None,
+        "These costs leave out the penalties, which are in the table of methods." if has_penalty else None,
         "Each day's own result has the cost of each hour." if word == "day" else None,
     )
     return table(

@@ -9,6 +9,7 @@ import pandas as pd
 from ruc.report.blocks import Column, Table, Tile, cents, table, text
 from ruc.runtime.words import CENT, dollars, number, percent, share
 from ruc.schema.wording import claims
+from ruc.schema.wording.claims import has_penalty
 
 LINE_COLUMNS: dict[str, Column] = {"line": ("Line", text), "from_bus": ("From", text), "to_bus": ("To", text)}
 AC_COLUMNS: dict[str, Column] = {
@@ -43,12 +44,8 @@ COST_COLUMNS: dict[str, Column] = {
 }
 
 
-def has_penalty(totals: Mapping[str, float]) -> bool:
-    return bool(max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT)
-
-
 def saving_headline(totals: Mapping[str, float]) -> str:
-    """Costs and penalties are never added up: an avoided penalty is called one."""
+    """The headline of a run. An avoided penalty is named apart, and never added to the saving."""
     saving, avoided = totals["saving"], totals["baseline_penalty"] - totals["switched_penalty"]
     cost = claims.saves(saving)
     if abs(avoided) < CENT:
@@ -75,7 +72,7 @@ def cost_tiles(totals: Mapping[str, float], summary: Mapping[str, Any]) -> list[
 
 
 def cost_table(title: str, rows: pd.DataFrame, first: dict[str, Column], **more: Any) -> Table:
-    """Hourly or daily costs, with penalties only where there are some."""
+    """A table of hourly or daily costs, with the penalty columns only if there is a penalty."""
     totals = rows[[name for name in rows if name.endswith(("cost", "saving", "penalty", "avoided"))]].sum()
     shown = {
         name: it for name, it in COST_COLUMNS.items() if has_penalty(totals) or not name.endswith("penalty")

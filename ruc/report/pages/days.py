@@ -18,18 +18,20 @@ from ruc.schema.contents import StudyTables
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.plan_actions import title
 
+SHARED_BY_WORTH = "Each day's saving is divided among its actions by their worth."
+
 
 def days_page(study: StudyTables) -> Page:
     failed = study.summary.get("failed") or {}
     causes = pd.DataFrame({"day": list(failed), "cause": list(failed.values())})
     unsolved = table("failed", "Causes", causes, {"day": ("Day", text), "cause": ("Cause", text)})
-    left_out = "They are left out of every total."
+    left_out = "The failed days are left out of every total."
     failures = [Section("failed", "Failures", "Which days failed?", left_out, [unsolved])] if failed else []
     badges = [Badge("warn", f"{count(len(failed), 'day')} failed", left_out)] if failed else []
     if not failed and study.summary.get("status") == "unfinished":
         badges.append(Badge("warn", "Unfinished", "Some of the days that were asked for are not solved yet."))
     if "daily_costs" not in study.tables:
-        lead = "The command that began this study goes on with it, and then writes this page."
+        lead = "Repeat the command that began this study to finish it, and to write this page."
         return Page(study.summary["case"], [], "The study is unfinished", lead, failures)
     daily = study.daily_costs
     totals, best = (
@@ -53,7 +55,7 @@ def days_page(study: StudyTables) -> Page:
         ),
     ]
     is_plan = claims.is_plan(study.summary)
-    most = f"The best day{' in DC' if is_plan else ''} is {best.day}, with {round_dollars(best.saving)}."
+    most = f"Switching saves most{' in DC' if is_plan else ''} on {best.day}: {round_dollars(best.saving)}."
     page = study_page(
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
@@ -69,7 +71,7 @@ def days_page(study: StudyTables) -> Page:
             *failures,
             *comparison.methods_sections(study),
             *(_recurring_actions(study) if is_plan else []),
-            Section("days", "Days", "On which days?", most, by_day),
+            Section("days", "Days", "On which days does switching save?", most, by_day),
             *([] if is_plan else [*_lines_over_days(study), *_splits_over_days(study)]),
         ],
     )
@@ -102,7 +104,7 @@ def _recurring_actions(study: StudyTables) -> list[Section]:
     columns |= {"days": ("Days", number), "hours": ("Hours", number)}
     columns |= {"saving": ("Saving in AC ($)", cents)} if claims.in_ac(study.summary) else {}
     columns |= {"dc_saving": ("Saving in DC ($)", cents), "penalty_avoided": ("Penalty avoided ($)", cents)}
-    lead = "By the days on which each is taken, and then by dollars. Each day's page has its operations."
+    lead = "Actions are ranked by days of use, and then by saving. Each day's page has its operations."
     listing = table("actions", "Actions", rows, columns, most_unfolded=40)
     return [Section("actions", "Actions", "Which actions recur?", lead, [listing])]
 
@@ -112,7 +114,7 @@ def _lines_over_days(study: StudyTables) -> list[Section]:
         return []
     columns = LINE_COLUMNS | _recurrence("open")
     blocks: Blocks = [Chart(days.lines(study)), table("lines", "Lines opened", study.lines, columns)]
-    lead = f"Switching opens {count(len(study.lines), 'line')}. Each day's saving is shared by worth."
+    lead = f"Switching opens {count(len(study.lines), 'line')}. {SHARED_BY_WORTH}"
     return [Section("lines", "Lines", "Which lines open?", lead, blocks)]
 
 
@@ -124,7 +126,7 @@ def _splits_over_days(study: StudyTables) -> list[Section]:
         Chart(days.splits(study)),
         table("splits", "Buses split", rows, columns | _recurrence("split")),
     ]
-    lead = f"Switching splits {count(rows.bus.nunique(), 'bus')}. Each day's saving is shared by worth."
+    lead = f"Switching splits {count(rows.bus.nunique(), 'bus')}. {SHARED_BY_WORTH}"
     return [Section("splits", "Splits", "Which buses split?", lead, blocks)]
 
 

@@ -1,4 +1,4 @@
-"""The page of a plan: what to do and when, why, and what it does not prove."""
+"""The page of a plan: its operations, the reasons for them, and the limits of its checks."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,11 +9,11 @@ from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents,
 from ruc.report.figures import costs
 from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
 from ruc.report.pages.plan_cards import action_card
-from ruc.runtime.words import count, dollars, listed, number, period_word, sentences
+from ruc.runtime.words import dollars, number, period_word, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims, plan_claims
-from ruc.schema.wording.ac_violations import KINDS, ac_violations, schedule_kept_sentence
-from ruc.schema.wording.plan_actions import refusals
+from ruc.schema.wording.ac_violations import KINDS, ac_violations, baseline_sentences
+from ruc.schema.wording.plan_actions import refusals, refused_sentence
 from ruc.schema.wording.plan_operations import closing_sentences, operations
 from ruc.schema.wording.plan_worse import made_worse
 from ruc.schema.wording.violations import violations
@@ -72,7 +72,7 @@ def plan_tiles(summary: Mapping[str, Any]) -> list[Tile]:
 def _operations(result: ResultTables) -> list[Section]:
     if result.plan.empty and result.actions.empty:
         return []
-    case, steps, model = result.case, operations(result), "AC" if claims.in_ac(result.summary) else "DC"
+    case, steps, model = result.case, operations(result), claims.model_name(result.summary)
     is_bus = steps.operation.isin(["split", "join"])
     named = zip(steps.operation, is_bus, steps.element, strict=True)
     rows = steps.assign(
@@ -85,10 +85,10 @@ def _operations(result: ResultTables) -> list[Section]:
         "detail": ("On the second bar" if is_bus.all() else "Detail", text),
         "relieves": ("Relieves", text),
     }
-    columns |= {"radial_load": ("On a single line", text)} if steps.radial_load_mw.any() else {}
+    columns |= {"radial_load": ("Radial load", text)} if steps.radial_load_mw.any() else {}
     columns |= {"saving": (f"Saving in {model} ($)", cents)}
     word = period_word(case.period_min)
-    timing = f"Each is done as its {word} begins." if len(steps) else "No operation is needed."
+    timing = f"Each operation is done as its {word} begins." if len(steps) else "No operation is needed."
     lead = sentences(timing, plan_claims.set_points_sentence(result), closing_sentences(result))
     listing = prose_table(
         "plan", "In order of time", rows, columns, total={"saving": steps.saving.sum()}, most_unfolded=48
@@ -110,7 +110,7 @@ def _worse(result: ResultTables) -> list[Section]:
     listing = prose_table(
         "worse", "Against the baseline", rows, columns | {"allowed_by": ("Allowed by", text)}
     )
-    lead = "Each violation that is new with the plan, or larger than in the baseline."
+    lead = "These violations are new with the plan, or larger than in the baseline."
     return [Section("worse", "Worse", "What does the plan make worse?", lead, [listing])]
 
 
@@ -119,9 +119,9 @@ def _actions(result: ResultTables) -> list[Section]:
         return []
     shown = result.actions.nlargest(MOST_CARDS, "saving").sort_index()
     lead = sentences(
-        "Actions that hold together share the saving by what undoing each would cost in DC.",
-        "The next best is the best schedule, of those that were tried, without the action.",
-        f"These are the {len(shown)} that save most; actions.csv has all {len(result.actions)}."
+        "Actions that are in place together share the saving, by the cost in DC of undoing each one.",
+        "The next best is the best schedule without the action, among the schedules that were tried.",
+        f"These {len(shown)} actions save the most; actions.csv has all {len(result.actions)}."
         if len(shown) < len(result.actions)
         else None,
     )
@@ -132,18 +132,20 @@ def _actions(result: ResultTables) -> list[Section]:
 def _refused(result: ResultTables) -> list[Section]:
     if not len(rows := refusals(result)):
         return []
-    word, trials = period_word(result.case.period_min), result.ac_trials
+    word = period_word(result.case.period_min)
     columns: dict[str, Column] = {"topology": ("Proposal", text)} | sections.hour_column(result)
-    columns |= {"dc_saving": ("Promised in DC ($)", cents), "reason": ("Why", text)}
+    columns |= {"dc_saving": ("Gain in DC ($)", cents), "reason": ("Why", text)}
     columns |= {"refused_in": (f"All {word}s refused", text)} if result.case.periods > 1 else {}
     lead = (
-        f"AC refused {(trials.status != 'saves').sum()} of {count(len(trials), 'trial')}. A trial is one "
-        f"topology in one {word}. What DC promised includes any penalty avoided."
+        f"{refused_sentence(result)} A trial is one topology in one {word}. "
+        "The gain in DC includes any penalty avoided."
     )
-    blocks: Blocks = [prose_table("refused", "Those that promised most", rows[:MOST_REFUSALS], columns)]
+    blocks: Blocks = [prose_table("refused", "Largest gains in DC", rows[:MOST_REFUSALS], columns)]
     if len(rows) > MOST_REFUSALS:
         blocks.append(
-            prose_table("refused-rest", "The others", rows[MOST_REFUSALS:], columns, most_unfolded=0)
+            prose_table(
+                "refused-rest", "Other refused topologies", rows[MOST_REFUSALS:], columns, most_unfolded=0
+            )
         )
     return [Section("refused", "Refused", "What was refused, and why?", lead, blocks)]
 
@@ -151,25 +153,21 @@ def _refused(result: ResultTables) -> list[Section]:
 def _baseline(result: ResultTables) -> Section:
     before = ac_violations(result, "baseline")
     lead = sentences(
-        "With nothing switched, the baseline has these violations in AC."
-        if len(before)
-        else "None was found.",
-        schedule_kept_sentence(result, "baseline"),
-        "Reactive support is power that a bus needs and no running unit can give. Every AC figure here "
-        "assumes that it is there."
+        baseline_sentences(result),
+        "A reactive deficit is reactive power that a bus needs and no running unit can supply. Every AC "
+        "figure here assumes that another source supplies it."
         if (result.ac_violations.kind == "support").any()
         else None,
     )
     columns: dict[str, Column] = {name: (name.title(), text) for name in ("what", "where", "when", "worst")}
     listing = prose_table("baseline", "In the baseline", before, columns, most_unfolded=len(KINDS))
     return Section(
-        "baseline", "Baseline", "What does the baseline lack in AC?", lead, [listing] * bool(len(before))
+        "baseline", "Baseline", "Does the baseline hold in AC?", lead, [listing] * bool(len(before))
     )
 
 
 def _not_checked(result: ResultTables) -> Section:
-    what = listed(plan_claims.not_checked(result), most=9)
-    lead = f"{what[0].upper()}{what[1:]}. Study them before acting."
+    lead = f"The plan does not check {plan_claims.not_checked(result)}. Study them before acting."
     return Section("unchecked", "Not checked", "What is not checked?", lead)
 
 

@@ -1,4 +1,4 @@
-"""One action of a plan, with what stays on each of the two bars."""
+"""The card of one action of a plan, with the elements on each of the two bars."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ MOST_UNITS_NAMED = 3
 
 
 def action_card(result: ResultTables, action: Any) -> Card:
-    """``action`` is a row of the table ``actions``."""
+    """The card of ``action``, which is a row of the table ``actions``."""
     case = result.case
     if action.kind == "split":
         bars, breaker = _split_bars(result, action.element, action.first_hour), "open the coupler"

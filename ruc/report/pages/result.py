@@ -6,9 +6,6 @@ from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
 from ruc.report.pages.actions import actions_sections
 from ruc.runtime.words import (
     count,
-    percent,
-    period_word,
-    round_dollars,
     sentences,
 )
 from ruc.schema.contents import ResultTables
@@ -60,9 +57,8 @@ def _opening(result: ResultTables) -> tuple[str, str]:
         return nothing, f"The network is congested, but {why}."
     done = _done(result.switching.line.nunique(), split_table(result).bus.nunique())
     return cost_blocks.saving_headline(totals), (
-        f"{done}, with {count(totals['switchings'], 'operation')}, removes "
-        f"{percent(summary.get('congestion_removed_pct'), 1)} of the cost of congestion"
-        f"{', penalties included' * cost_blocks.has_penalty(totals)}. The method is {method}."
+        f"{done}, with {count(totals['switchings'], 'operation')}, {claims.removes(summary)}. "
+        f"The method is {method}."
     )
 
 
@@ -72,29 +68,22 @@ def _done(lines: int, buses: int) -> str:
 
 
 def _fuels(result: ResultTables) -> Section:
-    lead = "Output after switching."
+    lead = "This is the dispatch after switching."
     if fuels.grouped_by(result) == "unit":
         lead += " The case names no fuels, so the largest units are shown one by one."
     blocks: Blocks = [Chart(fuels.dispatch(result), half=True), Chart(fuels.redispatch(result), half=True)]
     if result.case.periods > 1:
         blocks.append(Chart(fuels.commitment(result)))
-    return Section("dispatch", "Dispatch", "What runs?", lead, blocks)
+    return Section("dispatch", "Dispatch", "Which units run?", lead, blocks)
 
 
 def _ac(result: ResultTables) -> list[Section]:
     if not len(result.tables.get("ac", ())):
         return []
-    rows, word = result.ac, period_word(result.case.period_min)
-    solved = rows[rows.saving.notna()]
-    lead = (
-        f"Over the {count(len(solved), word)} with an AC solution for both topologies, the saving is "
-        f"{round_dollars(solved.saving.sum())} in AC and {round_dollars(solved.dc_saving.sum())} in DC."
-        if len(solved)
-        else f"No {word} has an AC solution for both topologies."
-    )
+    rows, lead = result.ac, claims.ac_saving_sentence(result)
     blocks: Blocks = [
         Chart(costs.ac(result)),
         table("verdicts", "Verdicts", rows, sections.hour_column(result) | {"verdict": ("Verdict", text)}),
         sections.ac_table(result),
     ]
-    return [Section("ac", "AC", "Does it hold in AC?", lead, blocks)]
+    return [Section("ac", "AC", "Does the saving hold in AC?", lead, blocks)]

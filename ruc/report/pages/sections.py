@@ -37,16 +37,12 @@ def hour_column(result: ResultTables) -> dict[str, Column]:
 
 def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Section]:
     totals = result.summary["totals"]
-    if not ((has_penalty := cost_blocks.has_penalty(totals)) or len(unmet)):
+    if not ((has_penalty := claims.has_penalty(totals)) or len(unmet)):
         return []
-    penalties = (
-        f"Penalties are {round_dollars(totals['baseline_penalty'])} before switching and "
-        f"{round_dollars(totals['switched_penalty'])} after. They price what could not be met, "
-        "and are no part of the costs on this page."
-    )
+    penalties = f"A penalty is the price of a violation. {claims.penalties_sentence(totals)}"
     unreplaced = (
-        "The rest of a lost unit's island has too little to spare, counting running units, stores and "
-        "offline reserve. A reserve requirement as large as that unit would keep the room."
+        "The rest of a lost unit's island has too little spare capacity, counting running units, storage and "
+        "offline reserve. A reserve requirement as large as that unit would keep enough free."
     )
     lead = sentences(penalties * has_penalty, unreplaced * int((unmet.what == UNREPLACED).any()))
     blocks: Blocks = [Chart(costs.penalties(result))] if has_penalty else []
@@ -54,7 +50,7 @@ def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Secti
         columns: dict[str, Column] = {"what": ("What", text), "place": ("Where", text)}
         columns |= {"outage": ("After outage", text)} if any(unmet.outage) else {}
         columns |= hour_column(result) | {"mw": ("Amount (MW)", cents)}
-        blocks.append(table("violations", "Left after switching", unmet, columns))
+        blocks.append(table("violations", "Violations left after switching", unmet, columns))
     return [Section("violations", "Violations", "What could not be met?", lead, blocks)]
 
 
@@ -81,7 +77,7 @@ def costs_section(result: ResultTables) -> Section:
         Chart(costs.costs(result), half=True),
         cost_blocks.cost_table(f"Costs by {word}", hourly, hour_column(result) | {"time": ("Begins", text)}),
     ]
-    title = f"In which {word}s?" if len(hourly) > 1 else "What does congestion cost?"
+    title = f"In which {word}s does switching save?" if len(hourly) > 1 else "What does congestion cost?"
     return Section("hours", "Costs", title, " ".join(lead), blocks)
 
 
@@ -110,11 +106,12 @@ def network_section(result: ResultTables) -> Section:
                 {f"{stage}_hours": (f"{stage.title()} {word}s", number)} if result.case.periods > 1 else {}
             )
             columns[f"{stage}_price"] = (f"{stage.title()} shadow price ($/MWh)", cents)
-        caption = f"A shadow price is the highest of any {word}." if result.case.periods > 1 else ""
+        caption = f"Each shadow price is the highest of any {word}." if result.case.periods > 1 else ""
         blocks.append(
             table("limits", "Limits that bind", lines.binding_limits(result), columns, caption=caption)
         )
-    return Section("network", "Network", "Where?", sentences(lead, penalty_prices_sentence(result)), blocks)
+    lead = sentences(lead, penalty_prices_sentence(result))
+    return Section("network", "Network", "Where is the congestion?", lead, blocks)
 
 
 def money_section(result: ResultTables) -> Section:

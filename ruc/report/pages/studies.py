@@ -73,7 +73,10 @@ def sample_page(study: StudyTables) -> Page:
         Chart(samples.savings(study), "A box spans the middle half of the samples.", half=True),
         table("variants", "Variants", all_rows, columns),
     ]
-    steps = "Cost plus penalty above the uncongested cost, as a share of the baseline's, over all samples."
+    steps = (
+        "The cost of congestion is the cost plus penalty above the uncongested cost. "
+        "It is shown as a share of the baseline's, over all samples."
+    )
     variant = f"{best.variant}, the best variant," if len(rows) > 1 else best.variant
     often = "A line that opens in most samples is worth a planner's look."
     return study_page(
@@ -96,11 +99,17 @@ def sample_page(study: StudyTables) -> Page:
             Section(
                 "savings",
                 "Savings",
-                "How much, and how surely?",
-                "Every variant meets the same samples.",
+                "How large is the saving, and how certain?",
+                "Every variant is run on the same samples.",
                 savings,
             ),
-            Section("iterations", "Iterations", "How fast?", steps, [Chart(samples.iterations(study))]),
+            Section(
+                "iterations",
+                "Iterations",
+                "How fast is congestion removed?",
+                steps,
+                [Chart(samples.iterations(study))],
+            ),
             Section("lines", "Lines", "Which lines open?", often, [Chart(samples.lines(study))]),
         ],
     )

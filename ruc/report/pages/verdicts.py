@@ -1,4 +1,4 @@
-"""Whether a result can be trusted: its violations, its check and its gap."""
+"""The badges that say whether a result can be trusted: its violations, its verification and its gap."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_violations import ac_violations_in_words
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
 
-VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed apart from the model.")
+VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed independently of the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
 
 
@@ -49,7 +49,7 @@ def _islanding(result: ResultTables) -> list[Badge]:
 
 
 def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
-    """The verdict in DC, with what remains in AC under it."""
+    """The badge of security in DC, with any violations that remain in AC listed under it."""
     badge = _security_in_dc(result, unmet)
     if not (claims.in_ac(result.summary) and (remains := ac_violations_in_words(result, "switched"))):
         return badge
@@ -77,7 +77,9 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
 
 def _verification(result: ResultTables) -> Badge:
     if result.summary.get("verified") and plan_claims.runs_outages(result):
-        return replace(VERIFIED, detail=f"{VERIFIED.detail} The AC outages were not run again.")
+        return replace(
+            VERIFIED, detail=f"{VERIFIED.detail} The AC power flows after outages were not repeated."
+        )
     if result.summary.get("verified"):
         return VERIFIED
     return Badge("warn", "Not verified", "The tables have not passed the check; ruc verify lists the faults.")
@@ -86,7 +88,7 @@ def _verification(result: ResultTables) -> Badge:
 def _optimality(result: ResultTables) -> Badge:
     summary, within = result.summary, claims.commitment_sentence(result.summary)
     if summary.get("status") == "time_limit":
-        return Badge("warn", "Time limit reached", f"This is the best found by then. {within}")
+        return Badge("warn", "Time limit reached", f"This is the best result found by then. {within}")
     if summary.get("status") == "gap_not_reached":
         return Badge("warn", "Gap not reached", f"{within} {claims.gap_not_reached_sentence(summary)}")
     return Badge("good", "Solved", within)

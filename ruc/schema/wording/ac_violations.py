@@ -1,11 +1,11 @@
-"""What one stage lacks or breaks in AC, a row for each kind."""
+"""The AC violations of one stage in words, with a row for each kind."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import pandas as pd
 
-from ruc.runtime.words import hours_in_words, listed, noun_for, number, percent
+from ruc.runtime.words import count, hours_in_words, named, number, percent
 from ruc.schema.columns import AC_VIOLATIONS
 from ruc.schema.contents import ResultTables
 
@@ -32,35 +32,35 @@ def _voltage(rows: pd.DataFrame) -> str:
 
 
 def _outages(rows: pd.DataFrame) -> str:
-    return f"{rows.groupby('hour').size().max()} at once"
+    return f"{count(rows.groupby('hour').size().max(), 'outage')} in one period"
 
 
 KINDS = {
-    ("no_solution", False): Kind("No solution was found", "lack of a solution", lambda _: ""),
-    ("support", False): Kind("Reactive support is lacking", "reactive deficit", _in_an_hour("MVAr")),
-    ("unserved", False): Kind("Load is not served", "unserved load", _in_an_hour("MW")),
-    ("surplus", False): Kind("Power is in surplus", "surplus", _in_an_hour("MW")),
-    ("overload", False): Kind("A line is overloaded", "overload", _loading),
-    ("interface", False): Kind("An interface is overloaded", "overload", _loading),
-    ("shortfall", False): Kind("Reserve is lacking", "reserve shortfall", _in_an_hour("MW")),
+    ("no_solution", False): Kind("No AC solution found", "lack of a solution", lambda _: ""),
+    ("support", False): Kind("Reactive deficit", "reactive deficit", _in_an_hour("MVAr")),
+    ("unserved", False): Kind("Unserved load", "unserved load", _in_an_hour("MW")),
+    ("surplus", False): Kind("Surplus power", "surplus", _in_an_hour("MW")),
+    ("overload", False): Kind("Line overload", "overload", _loading),
+    ("interface", False): Kind("Interface overload", "overload", _loading),
+    ("shortfall", False): Kind("Reserve shortfall", "reserve shortfall", _in_an_hour("MW")),
     ("ramp", False): Kind(
-        "A ramp is exceeded", "ramp violation", lambda rows: f"{number(rows.value.max(), 1)} MW"
+        "Ramp violation", "ramp violation", lambda rows: f"{number(rows.value.max(), 1)} MW"
     ),
     ("lodf_overload", True): Kind(
-        "After an outage, a real flow by LODFs is too high", "overload by LODFs", _loading
+        "Real-power overload after an outage, by LODFs", "overload by LODFs", _loading
     ),
-    ("interface", True): Kind("After an outage, an interface is overloaded", "overload", _loading),
+    ("interface", True): Kind("Interface overload after an outage", "overload", _loading),
     ("no_solution", True): Kind(
-        "After an outage, the power flow finds no solution", "lack of a solution", _outages
+        "No power flow solution found after an outage", "lack of a solution", _outages
     ),
-    ("voltage", True): Kind("After an outage, a voltage is out of range", "voltage violation", _voltage),
-    ("overload", True): Kind("After an outage, a line is overloaded", "overload", _loading),
+    ("voltage", True): Kind("Voltage violation after an outage", "voltage violation", _voltage),
+    ("overload", True): Kind("Line overload after an outage", "overload", _loading),
 }
-"""By the kind, and whether it follows an outage."""
+"""The wording of each kind of violation, by its kind and whether it follows an outage."""
 
 
 def ac_violations(result: ResultTables, stage: str) -> pd.DataFrame:
-    """``what``, ``where`` with the worst first, ``when``, and the ``worst`` of any hour."""
+    """A row for each kind: ``what``, ``where`` (the worst first), ``when``, and the ``worst`` amount."""
     table, found = result.ac_violations[result.ac_violations.stage == stage], []
     for (kind, after_outage), (title, _, worst) in KINDS.items():
         if len(rows := table[(table.kind == kind) & ((table.outage != "") == after_outage)]):
@@ -71,7 +71,7 @@ def ac_violations(result: ResultTables, stage: str) -> pd.DataFrame:
 
 
 def ac_violations_in_words(result: ResultTables, stage: str) -> list[str]:
-    """A phrase for each kind."""
+    """A phrase for each kind of AC violation in a stage."""
     return [
         f"{row.what}: {'; '.join(filter(None, [row.where, row.when, row.worst and f'at worst {row.worst}']))}"
         for row in ac_violations(result, stage).itertuples()
@@ -84,14 +84,21 @@ def _where(rows: pd.DataFrame, kind: str) -> str:
     else:
         noun, sizes = "outage", rows.outage[rows.outage != ""].value_counts(sort=False)
     names = sizes.sort_values(ascending=False, kind="stable").index
-    return f"{noun_for(len(names), noun)} {listed(names)}" if len(names) else ""
+    return named(noun, names) if len(names) else ""
+
+
+def baseline_sentences(result: ResultTables) -> str:
+    """Whether the baseline has violations in AC, and whether it meets its reserves and ramps there."""
+    has_some = (result.ac_violations.stage == "baseline").any()
+    finding = "violations of its own" if has_some else "no violation"
+    return f"The baseline has {finding} in AC. {schedule_kept_sentence(result, 'baseline')}"
 
 
 def schedule_kept_sentence(result: ResultTables, stage: str) -> str:
     kinds = set(result.ac_violations.kind[result.ac_violations.stage == stage])
-    parts = {"reserves": "shortfall", "ramps": "ramp"}
+    parts = {"reserve requirements": "shortfall", "ramp limits": "ramp"}
     kept = " and ".join(name for name, kind in parts.items() if kind not in kinds)
     broken = " or ".join(name for name, kind in parts.items() if kind in kinds)
     if not broken:
-        return f"Its AC dispatch keeps the {kept}."
-    return f"Its AC dispatch keeps {f'the {kept}, but ' if kept else ''}not all of the {broken}."
+        return f"Its AC dispatch meets the {kept}."
+    return f"Its AC dispatch meets {f'the {kept}, but ' if kept else ''}not all of the {broken}."

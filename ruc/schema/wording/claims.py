@@ -1,4 +1,4 @@
-"""What a result may be said to prove. The terminal and the report both take their sentences from here."""
+"""The claims that a result's summary and tables support, as phrases and sentences."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -10,9 +10,10 @@ if TYPE_CHECKING:
     from ruc.schema.contents import ResultTables
 
 STATUSES = ("solved", "gap_not_reached", "time_limit")
-"""From the best to the worst."""
+"""The statuses of a result, from the best to the worst."""
 NOT_IN_AC = "not checked in AC"
 VIOLATIONS_IN_AC = "violations remain in AC"
+AT_TIME_LIMIT = "The time limit was reached: these results are the best so far, and another run may differ."
 
 
 def combined(summaries: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
@@ -31,7 +32,7 @@ def splits_buses(summary: Mapping[str, Any]) -> bool:
 
 
 def ac_level(summary: Mapping[str, Any]) -> str:
-    """That of ``--ac``."""
+    """The value of ``--ac``: none, intact or n-1."""
     return str(summary.get("options", {}).get("ac", "none"))
 
 
@@ -39,13 +40,18 @@ def in_ac(summary: Mapping[str, Any]) -> bool:
     return ac_level(summary) != "none"
 
 
+def model_name(summary: Mapping[str, Any]) -> str:
+    """The model in which a plan's saving is measured."""
+    return "AC" if in_ac(summary) else "DC"
+
+
 def allows_violations(summary: Mapping[str, Any]) -> bool:
-    """A stored result that lacks the option was made with no rule against new violations."""
+    """Whether new violations were allowed, as they were in a stored result that lacks the option."""
     return bool(summary.get("options", {}).get("allow_violations", True))
 
 
 def is_plan(summary: Mapping[str, Any]) -> bool:
-    """Made by ``ruc plan``, or with ``--ac``."""
+    """Whether a result was made by ``ruc plan``, or with ``--ac``."""
     return "lacks_for_ac" in summary
 
 
@@ -57,6 +63,21 @@ def avoids(amount: float) -> str:
     return f"{'avoids' if amount > 0 else 'adds'} {round_dollars(abs(amount))} of penalties"
 
 
+def has_penalty(totals: Mapping[str, float]) -> bool:
+    return bool(max(totals["baseline_penalty"], totals["switched_penalty"]) >= CENT)
+
+
+def penalties_sentence(totals: Mapping[str, float]) -> str:
+    before, after = dollars(totals["baseline_penalty"]), dollars(totals["switched_penalty"])
+    return f"Penalties, which the costs do not include, are {before} before switching and {after} after."
+
+
+def removes(summary: Mapping[str, Any]) -> str:
+    """The share of the cost of congestion that switching removes, as a predicate."""
+    penalties = ", penalties included" if has_penalty(summary["totals"]) else ""
+    return f"removes {percent(summary.get('congestion_removed_pct'), 1)} of the cost of congestion{penalties}"
+
+
 def nothing_switched(with_splits: bool) -> str:
     return "No line is opened and no bus is split" if with_splits else "No line is opened"
 
@@ -66,23 +87,23 @@ def unswitched(summary: Mapping[str, Any]) -> str:
 
 
 def actions_taken(result: "ResultTables") -> list[str]:
-    """As in ``3 lines`` and ``1 split bus``, for each kind that was used."""
+    """A count of each kind of action that was taken, as in ``3 lines`` and ``1 split bus``."""
     buses = result.split_buses.bus.nunique() if "split_buses" in result.tables else 0
     kinds = {"line": result.switching.line.nunique(), "split bus": buses}
     return [count(many, kind) for kind, many in kinds.items() if many]
 
 
 def gap_percent(gap: float) -> str:
-    """Rounded up, since it is a bound. The solver's own rounding is no gap."""
+    """A gap as a percentage. It is a bound, so it is rounded up, except for the solver's own rounding."""
     return percent(math.ceil(1e4 * gap - 0.01) / 100)
 
 
 def commitment_sentence(summary: Mapping[str, Any]) -> str:
-    """Of a result, or of a study of days."""
+    """The sentence on the commitment's optimality gap, for a result or a study of days."""
     options, is_of_days = summary["options"], "largest_gap" in summary
     gap = summary["largest_gap"] if is_of_days else summary.get("commitment", {}).get("gap")
     if options.get("commit") == "fixed":
-        rest = f" Its stores and reserves are within {gap_percent(gap)} of their best use."
+        rest = f" Its use of storage and reserves is within {gap_percent(gap)} of optimal."
         return "The commitment is the given one." + (rest if gap and gap > 1e-6 else "")
     baseline = "baseline's " if options.get("recommit") else ""
     whose = f"{'Each' if is_of_days else 'The'} {baseline}commitment"
@@ -92,9 +113,7 @@ def commitment_sentence(summary: Mapping[str, Any]) -> str:
 
 def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:
     asked = f"{100 * summary['options']['gap']:g}%"
-    return (
-        f"The gap of {asked} was not reached: the search ended without that proof, and there may be better."
-    )
+    return f"The gap of {asked} was not reached: the search ended first, and a cheaper commitment may exist."
 
 
 def switching_gap_sentence(result: "ResultTables") -> str | None:
@@ -113,15 +132,15 @@ def commitment_saving_sentence(summary: Mapping[str, Any]) -> str | None:
             f"The new commitment saves nothing {unswitched(summary)}, so all of the saving needs switching."
         )
     needs = "no switching" if splits_buses(summary) else "no line open"
-    return f"Of the saving, {dollars(saving)} is only a better commitment, and needs {needs}."
+    return f"Of the saving, {dollars(saving)} comes from a better commitment alone, and needs {needs}."
 
 
 def failed_solves_sentence(failed_solves: int) -> str:
-    return f"The solver failed on {failed_solves:,} of the topologies that were tried, which might save more."
+    return f"The solver failed on {failed_solves:,} of the topologies that were tried; they might save more."
 
 
 def caveats(summary: Mapping[str, Any]) -> list[str]:
-    """Of a result or of any study."""
+    """Sentences on the chords' error and on failed solves, for a result or any study."""
     sentences = []
     if (error_pct := summary.get("chord_error_pct")) is not None:
         error = summary.get("chord_error")
@@ -145,11 +164,11 @@ def outages_studied(result: "ResultTables") -> str:
         return studied
     skipped = result.skipped_outages
     word = period_word(result.case.period_min)
-    return f"{studied} (but for {skipped.outage.nunique()} in the {word}s that the notes list)"
+    return f"{studied} (except {skipped.outage.nunique()} in the {word}s that the notes list)"
 
 
 def checked_in_ac(result: "ResultTables") -> str:
-    """An hour counts once its reported topology has an AC solution."""
+    """The verdict in AC, as a phrase. Under ``--ac-check``, it counts the hours whose topology solved."""
     if in_ac(result.summary):
         if (result.ac_violations.stage == "switched").any():
             return VIOLATIONS_IN_AC
@@ -158,6 +177,17 @@ def checked_in_ac(result: "ResultTables") -> str:
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()
     return f"solved in AC in {solved} of {count(result.case.periods, period_word(result.case.period_min))}"
+
+
+def ac_saving_sentence(result: "ResultTables") -> str:
+    """The saving in AC and in DC, over the rows of the table ``ac`` that solved with both topologies."""
+    solved, word = result.ac[result.ac.saving.notna()], period_word(result.case.period_min)
+    if solved.empty:
+        return f"No {word} has an AC solution for both topologies."
+    return (
+        f"Both topologies solve in AC in {len(solved)} of {count(len(result.ac), word)} checked. There, "
+        f"switching saves {dollars(solved.saving.sum())} in AC and {dollars(solved.dc_saving.sum())} in DC."
+    )
 
 
 def study_checked_in_ac(summary: Mapping[str, Any]) -> str:

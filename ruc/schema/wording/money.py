@@ -12,11 +12,11 @@ PARTIES = {
     "Generators": ("generator_profit", 1),
     "Congestion rent": ("congestion_rent", 1),
 }
-"""Each party's column of the settlement, and whether it gains where that rises."""
+"""Each party's column of the settlement, with 1 if the party gains when the column rises, or -1."""
 
 
 def penalty_priced_hours(result: ResultTables) -> list[int]:
-    """Those of either stage. For a stored result with no such column, the hours that pay a penalty."""
+    """The hours of either stage whose prices a penalty sets. In an older result, those that pay one."""
     rows, hourly = result.settlement, result.hourly_costs
     if "penalty_priced" in rows:
         return sorted(set(rows.hour[rows.penalty_priced == 1]))
@@ -35,7 +35,7 @@ def penalty_prices_sentence(result: ResultTables) -> str | None:
 
 
 def without_hours(result: ResultTables) -> str:
-    """For the end of a title: the hours that its figures leave out."""
+    """A phrase for the end of a title, naming the hours that its figures leave out."""
     hours = penalty_priced_hours(result)
     return f", without {hours_in_words(hours, result.case.period_min)}" if hours else ""
 
@@ -51,7 +51,7 @@ def settlement_totals(result: ResultTables) -> pd.DataFrame:
 
 
 def profit_changes(result: ResultTables) -> pd.Series:
-    """By unit. Where hours are left out, so is the revenue from reserves, which is not stored by hour."""
+    """Each unit's change in profit. If hours are left out, so is reserve revenue, which is not hourly."""
     units = result.unit_settlement
     if penalty_priced_hours(result):
         units = _at_market_prices(result, result.dispatch)
@@ -66,7 +66,10 @@ def profit_changes(result: ResultTables) -> pd.Series:
 
 
 def gains(result: ResultTables) -> dict[str, float]:
-    """They sum to those hours' saving. The rest goes to DC lines, storage, bids, interchange and losses."""
+    """Each party's gain in the hours with market prices. The gains sum to the saving in those hours.
+
+    "Others" are DC lines, storage, bids, interchange and losses.
+    """
     totals = settlement_totals(result)
     change = totals.switched - totals.baseline
     gain = {party: sign * float(change[column]) for party, (column, sign) in PARTIES.items()}
@@ -75,7 +78,7 @@ def gains(result: ResultTables) -> dict[str, float]:
 
 
 def gains_sentence(result: ResultTables, prices: str) -> str:
-    """``prices`` says which, as in ``DC``."""
+    """The sentence on who gains and who pays. ``prices`` names the prices, as in ``DC``."""
 
     def by(gain: float, better: str, worse: str) -> str:
         return (
@@ -84,7 +87,7 @@ def gains_sentence(result: ResultTables, prices: str) -> str:
 
     if not has_market_prices(result):
         word = period_word(result.case.period_min)
-        return f"Who gains and who pays is not given, since no {word} is free of prices that a penalty sets."
+        return f"Gains and payments are not given, since a penalty sets prices in every {word}."
     consumers, generators, rent, *_ = gains(result).values()
     return (
         f"At {prices} prices{without_hours(result)}, consumers pay {by(consumers, 'less', 'more')}, "

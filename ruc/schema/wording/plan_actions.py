@@ -8,6 +8,7 @@ from ruc.case import Case
 from ruc.case.times import MINUTES_A_DAY, as_clock, minute_of_day
 from ruc.runtime.words import (
     CENT,
+    count,
     dollars,
     hours_in_words,
     limit_in_words,
@@ -18,11 +19,11 @@ from ruc.runtime.words import (
     spans,
 )
 from ruc.schema.contents import ResultTables
-from ruc.schema.wording.claims import avoids, in_ac
+from ruc.schema.wording.claims import avoids, in_ac, model_name
 
 
 def clock(case: Case, periods: int) -> str:
-    """The time of day once some periods have passed. Empty unless the case is one dated day at most."""
+    """The time of day after some periods. It is empty unless the case has a date and at most one day."""
     is_one_date = bool(case.times) and case.times[-1].startswith(case.day)
     if not case.day or (case.periods * case.period_min > MINUTES_A_DAY and not is_one_date):
         return ""
@@ -42,7 +43,7 @@ def title(kind: str, element: str) -> str:
 
 
 def when(case: Case, action: Any) -> str:
-    """``action`` is a row of the table ``actions``, here and below."""
+    """The hours of an action. ``action`` is a row of the table ``actions``, here and below."""
     hours = hours_in_words(range(action.first_hour, action.last_hour + 1), case.period_min)
     if start := clock(case, action.first_hour - 1):
         return f"{hours}, from {start} to {clock(case, action.last_hour)}"
@@ -57,7 +58,7 @@ def saving(result: ResultTables, action: Any) -> str:
 
 
 def facts(result: ResultTables, action: Any) -> dict[str, str]:
-    """What an operator must know of it, by heading."""
+    """The facts that an operator needs about an action, by heading."""
     case = result.case
     hour = (
         f", in {period_word(case.period_min)} {action.hour}" if action.first_hour < action.last_hour else ""
@@ -66,16 +67,16 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
         relief = {"Relieves": limit_in_words(action.line, action.outage) + hour, "Loading": _loading(action)}
     else:
         relief = {
-            "Relieves": f"no limit by itself{hour}: it spares operations, lowers losses or helps another"
+            "Relieves": f"no limit by itself{hour}: it saves operations or losses, or helps another action"
         }
-    angle = f"{number(action.closing_angle_deg, 1)} degrees, in {'AC' if in_ac(result.summary) else 'DC'}"
+    angle = f"{number(action.closing_angle_deg, 1)} degrees, in {model_name(result.summary)}"
     instead = limit_in_words(action.binding_line, action.binding_outage)
     is_same = instead and instead == limit_in_words(action.line, action.outage)
     if action.last_hour == case.periods:
-        angle += "; the plan ends before it is undone"
+        angle += "; the plan ends before this action is undone"
     return relief | {
         "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
-        "On a single line": radial_load(action),
+        "Radial load": radial_load(action),
         "Closing angle": angle,
         "Next best": _alternative(action),
     }
@@ -95,19 +96,29 @@ def _loading(action: Any) -> str:
 
 def radial_load(action: Any) -> str:
     if not action.radial_load_mw:
-        return "no further load, after any one outage"
-    load = f"{number(action.radial_load_mw)} MW of load hangs on line {action.radial_line}"
+        return "none is added, after any single outage"
+    load = f"{number(action.radial_load_mw)} MW of load is connected only by line {action.radial_line}"
     return f"{load} if line {action.radial_outage} is lost" if action.radial_outage else load
 
 
 def _alternative(action: Any) -> str:
     loss = action.alternative_loss
-    less = "as much" if abs(loss) < CENT else f"{dollars(abs(loss))} {'less' if loss > 0 else 'more'}"
-    return f"{action.alternative or 'leaving it out'}, which gains {less}, counting penalties and operations"
+    than = (
+        f"{dollars(abs(loss))} {'worse' if loss > 0 else 'better'} than"
+        if abs(loss) >= CENT
+        else "as good as"
+    )
+    instead = action.alternative or "leaving this action out"
+    return f"{instead}. This is {than} the plan, counting penalties and operations"
+
+
+def refused_sentence(result: ResultTables) -> str:
+    trials = result.ac_trials
+    return f"The AC check refused {(trials.status != 'saves').sum()} of {count(len(trials), 'trial')}."
 
 
 def refusals(result: ResultTables) -> pd.DataFrame:
-    """Each topology that AC refused, in the hour in which DC promised most. The highest first."""
+    """Each topology that was refused in AC, in its hour of largest gain in DC. The largest gain is first."""
     trials = result.ac_trials[result.ac_trials.status != "saves"]
     parts = zip(trials.lines, trials.get("splits", [""] * len(trials)), strict=True)
     names = [

@@ -1,4 +1,4 @@
-"""What a plan may be said to save and to prove, for the terminal and the page alike."""
+"""The claims that a plan supports: its saving, its comparison with the baseline, and what is unchecked."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,8 +8,10 @@ from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
 from ruc.schema.wording.claims import avoids, in_ac, saves
 
-NEVER_CHECKED = ("stability", "protection", "faults on a bar", "the states between two steps of one hour")
-SEE_EACH_DAY = "Each day's page says what its plan makes worse, what remains, and what is not checked."
+NEVER_CHECKED = ("stability", "protection", "busbar faults", "the topologies between one hour's operations")
+SEE_EACH_DAY = (
+    "Each day's page says what its plan makes worse, which violations remain, and what is not checked."
+)
 
 
 def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
@@ -21,7 +23,7 @@ def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
 
 
 def opening(result: ResultTables) -> tuple[str, str]:
-    """The headline, and what follows it."""
+    """A plan's headline, and the sentences that follow it."""
     if len(result.actions):
         return headline(result.summary), saving_sentences(result.summary)
     undone = count(len(result.plan), "operation")
@@ -30,7 +32,7 @@ def opening(result: ResultTables) -> tuple[str, str]:
 
 
 def headline(summary: Mapping[str, Any]) -> str:
-    """Of one day or of many."""
+    """The headline of a plan of one day or of many."""
     where = {"none": "in DC", "intact": "in AC, with the grid intact", "n-1": "in AC"}[
         claims.ac_level(summary)
     ]
@@ -38,14 +40,14 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 
 def saving_sentences(summary: Mapping[str, Any]) -> str:
-    """Costs and penalties are never added up."""
+    """Sentences on the DC saving, the operations and the penalties. Costs and penalties are never added."""
     totals = summary["totals"]
     in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
     avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
     penalties = [f"{avoids(amount)} in {model}" for model, amount in avoided.items() if abs(amount) >= CENT]
     operations = count(totals["switchings"], "operation")
     if totals["switch_cost"] >= CENT:
-        operations += f", whose {round_dollars(totals['switch_cost'])} is not deducted"
+        operations += f", whose cost of {round_dollars(totals['switch_cost'])} is not deducted"
     return sentences(
         f"In DC it {saves(totals['saving'])}." if in_ac(summary) else None,
         f"It takes {operations}.",
@@ -60,8 +62,8 @@ def _why_nothing(result: ResultTables) -> str:
     if options["method"] == "none" or options["max_open"] == 0 or options["max_operations"] == 0:
         return "The network is congested, but the options allow no switching."
     if len(trials) and not (result.ac_trials.status == "saves").any():
-        return f"The network is congested, but AC refused all that was tried: {count(len(trials), 'trial')}."
-    return "The network is congested, but no action was found that is worth its operations."
+        return f"The network is congested, but the AC check refused every trial ({len(trials):,})."
+    return "The network is congested, but no action was found that is worth the cost of its operations."
 
 
 def set_points_sentence(result: ResultTables) -> str:
@@ -75,28 +77,25 @@ def runs_outages(result: ResultTables) -> bool:
 
 
 def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | None:
-    """``is_worse`` says that a list follows of what the plan makes worse."""
+    """The sentence that compares a plan with its baseline. If ``is_worse``, a list of exceptions follows."""
     if not in_ac(result.summary) or result.ac.empty:
         return "The plan is worse than its baseline in these ways:" if is_worse else None
     when = "before and after each outage" if runs_outages(result) else "with the grid intact"
     word = period_word(result.case.period_min)
-    end = ", but for these:" if is_worse else "."
+    end = ", except for these:" if is_worse else "."
     return f"In AC, each switched {word} is no worse than its baseline {when}{end}"
 
 
 def remains_sentence(result: ResultTables) -> str:
-    """Before the list of the switched stage's violations in AC."""
-    return "With the plan, these remain in AC:" if len(result.actions) else "These remain in AC:"
+    """The sentence that introduces the switched stage's violations in AC."""
+    return f"{'With the plan, these' if len(result.actions) else 'These'} violations remain in AC:"
 
 
-def not_checked(result: ResultTables) -> list[str]:
+def not_checked(result: ResultTables) -> str:
+    """The things that a plan does not check, as a list in a sentence."""
     more = [] if in_ac(result.summary) else ["voltages", "reactive power"]
     if not result.case.outages:
         more.append("outages (give --security n-1)")
     elif claims.ac_level(result.summary) == "intact":
         more.append("outages in AC (give --ac n-1)")
-    return [*more, *NEVER_CHECKED]
-
-
-def not_checked_sentence(result: ResultTables) -> str:
-    return f"Not checked: {listed(not_checked(result), most=9)}."
+    return listed([*more, *NEVER_CHECKED], most=9)

@@ -1,22 +1,21 @@
-"""A plan's operations for an operator: what moves, what is put at risk, and what stays switched."""
-
-from collections.abc import Collection
+"""A plan's operations for an operator: the elements that move, the radial load, and the final topology."""
 
 import pandas as pd
 
 from ruc.case import Case
 from ruc.case.substations import describe
-from ruc.runtime.words import listed, noun_for, sentences
+from ruc.runtime.words import named, sentences
 from ruc.schema.columns import OPERATIONS
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording.plan_actions import clock, radial_load
 
+MOST_NAMED = 12
 KIND_OF_OPERATION = {operation: kind for kind, both in OPERATIONS.items() for operation in both}
 TAKES = [take for take, _ in OPERATIONS.values()]
 
 
 def operations(result: ResultTables) -> pd.DataFrame:
-    """The table ``plan``, with the time ``at``, each named split's elements, and the load on one line."""
+    """The table ``plan``, with the time ``at``, each named split's elements, and the radial load."""
     case, steps = result.case, result.plan.drop(columns="time", errors="ignore")
     begun = {(each.first_hour, each.kind, each.element): each for each in result.actions.itertuples()}
     actions = [
@@ -36,12 +35,12 @@ def operations(result: ResultTables) -> pd.DataFrame:
 
 
 def _with_elements(case: Case, bus: str, detail: str) -> str:
-    named = next((split for split in case.splits if (split.bus, split.name) == (bus, detail)), None)
-    return f"{detail}: {describe(named.elements)}" if named else detail
+    listed = next((split for split in case.splits if (split.bus, split.name) == (bus, detail)), None)
+    return f"{detail}: {describe(listed.elements)}" if listed else detail
 
 
 def closing_sentences(result: ResultTables) -> str:
-    """What is still switched at the end, and whether the substations' layouts are known."""
+    """Sentences on the actions still in place at the end, and on whether the layouts were assumed."""
     return sentences(_left_switched(result), _layouts(result))
 
 
@@ -58,13 +57,13 @@ def _left_switched(result: ResultTables) -> str:
         else:
             names.pop(step.element, None)
     parts = [
-        f"{_named(noun, names)} {'is' if len(names) == 1 else 'are'} still {state}"
+        f"{named(noun, names, MOST_NAMED)} {'is' if len(names) == 1 else 'are'} still {state}"
         for noun, state, names in (("line", "open", left["line"]), ("bus", "split", left["split"]))
         if names
     ]
     if not parts:
         return "Nothing is left switched at the end."
-    return f"At the end, {' and '.join(parts)}; undoing that is no part of this plan."
+    return f"At the end, {' and '.join(parts)}; this plan does not restore the network."
 
 
 def _layouts(result: ResultTables) -> str | None:
@@ -72,9 +71,6 @@ def _layouts(result: ResultTables) -> str | None:
         return None
     if result.case.splits:
         return "Each split is an arrangement that the case lists."
-    were = "layout of {} was" if len(buses) == 1 else "layouts of {} were"
-    return f"The {were.format(_named('bus', buses))} assumed: check that the real switches allow each split."
-
-
-def _named(noun: str, names: Collection[str]) -> str:
-    return f"{noun_for(len(names), noun)} {listed(names, most=12)}"
+    which = named("bus", buses, MOST_NAMED)
+    layouts = f"layout of {which} was" if len(buses) == 1 else f"layouts of {which} were"
+    return f"The {layouts} assumed: check that the real switches allow each split."

@@ -1,4 +1,4 @@
-"""Whatever a plan makes worse than its baseline, with the tolerance or the option that let it pass."""
+"""The violations that a plan adds or enlarges, each with the tolerance or the option that allowed it."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from ruc.schema.wording.violations import violations
 
 LEAST_RISE = 0.05
 LEAST_RISE_PU = 5e-4
-"""In MW, MVAr or points, and in p.u. A violation that grows by less is not named."""
+"""The least growth of a violation that is named: in MW, MVAr or percentage points, and in p.u."""
 DECIMALS = {" MW": 2, " MVAr": 2, "%": 1, " p.u.": 3}
 
 
@@ -30,7 +30,7 @@ class Worse(NamedTuple):
 
 
 def made_worse(result: ResultTables) -> pd.DataFrame:
-    """New violations come first."""
+    """A row of ``Worse`` for each violation that a plan adds or enlarges, the new ones first."""
     in_ac = _in_ac(result) if claims.in_ac(result.summary) else ()
     rows = pd.DataFrame([*_in_dc(result), *in_ac], columns=list(Worse._fields))
     return rows.sort_values("what", key=lambda what: what.str.startswith("Larger"), kind="stable")
@@ -46,7 +46,7 @@ def worse_in_words(worse: pd.DataFrame) -> list[str]:
 def _grown(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The rows of ``after`` whose ``excess`` is new or larger, the largest rise first.
 
-    Each has its ``amount`` in its ``unit``, and gains the baseline's as ``amount_before``.
+    Each row has an ``amount`` in its ``unit``, and gains the baseline's amount as ``amount_before``.
     """
     worst_before = before.sort_values("excess").drop_duplicates(keys, keep="last")
     rows = after.merge(
@@ -81,7 +81,10 @@ def _in_dc(result: ResultTables) -> Iterator[Worse]:
 
 
 def _in_ac(result: ResultTables) -> Iterator[Worse]:
-    """A second bar is set against its bus. An outage with no solution in the baseline cannot be compared."""
+    """The AC violations that are new or larger. A second bar is compared with its bus in the baseline.
+
+    An outage with no solution in the baseline cannot be compared, and is left out.
+    """
     table = result.ac_violations
     is_loading = table.kind.isin(["overload", "lodf_overload"]) & (table.limit > 0)
     scale, excess = (100 / table.limit).where(is_loading, 1), (table.value - table.limit).abs()
@@ -110,7 +113,7 @@ def _allowed_by(result: ResultTables, kind: str, after_outage: bool) -> str:
     if kind == "support":
         return f"--support-tolerance ({options['support_tolerance']:g} MVAr on the sum over all buses)"
     if kind == "ramp":
-        return "the AC model, which holds a ramp only to the DC dispatch of the hours on either side"
+        return "the AC model, which limits ramps only against the DC dispatch of the adjacent hours"
     return _no_rule(result.summary)
 
 

@@ -1,9 +1,9 @@
-"""What a result leaves unmet."""
+"""A result's violations in DC, and the sentence that says whether it is secure."""
 
 import numpy as np
 import pandas as pd
 
-from ruc.runtime.words import listed, noun_for
+from ruc.runtime.words import named
 from ruc.schema.contents import ResultTables
 from ruc.schema.security import but_for_islanding, unreplaced_mw
 from ruc.schema.wording.claims import checked_in_ac, outages_studied
@@ -26,14 +26,14 @@ def violations(result: ResultTables, stage: str = "switched") -> pd.DataFrame:
     short_mw = unreplaced_mw(result, stage)
     for hour, number in np.argwhere(short_mw > LEAST_SHOWN_MW).tolist():
         outage = result.case.outages[number]
-        units = f"{noun_for(len(outage.units), 'unit')} {listed(outage.units)}"
+        units = named("unit", outage.units)
         found.append((UNREPLACED, units, outage.name, hour + 1, short_mw[hour, number]))
     rows = pd.DataFrame(found, columns=["what", "place", "outage", "hour", "mw"])
     return rows.sort_values("mw", ascending=False, kind="stable")
 
 
 def verified_sentence(result: ResultTables, unmet: pd.DataFrame) -> str:
-    """Of a result that passed its check, with its ``violations``."""
+    """The verdict on a result that passed verification. ``unmet`` is the table of its ``violations``."""
     in_dc = "not secure" if len(unmet) else "secure" if result.case.outages else "within limits"
     but = but_for_islanding(result) if in_dc == "secure" else ""
     return f"Verified, with {outages_studied(result)}: {in_dc} in DC{but}; {checked_in_ac(result)}."

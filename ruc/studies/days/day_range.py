@@ -1,4 +1,4 @@
-"""Which days are asked for, and a case that covers them."""
+"""The days that ``--days`` asks for, and a case that covers them."""
 
 import math
 import os
@@ -32,7 +32,7 @@ READ_KEYWORDS = ("profile", "units", "load", "storage", "outages")
 
 
 def list_days(days: Days) -> list[date]:
-    """In order and each once, from days and ranges ``FIRST..LAST``, in a list or between commas."""
+    """The sorted, distinct days among single days and ranges ``FIRST..LAST``, in a list or with commas."""
     if isinstance(days, str):
         try:
             # A day such as "July 1, 2020" has a comma of its own.
@@ -71,7 +71,7 @@ def check_horizon(days: list[date], lookahead: float, independent: bool) -> None
             )
 
 
-def read_span(
+def read_days(
     source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
 ) -> Case:
     """One case that holds the days and, as far as the data goes, their look-ahead and warm-up."""
@@ -97,20 +97,20 @@ def read_span(
 def with_days_commitment(
     case: Case, options: Options, days: list[date], independent: bool
 ) -> tuple[Case, Options]:
-    """A given commitment follows from the initial conditions, which are those of the first day asked for."""
+    """The case from the first day asked for, with the given commitment, which starts from that day."""
     if options.commitment is None:
         return case, options
     if independent:
         raise InputError(
-            "--independent-days cannot go with --commitment, since a warm-up would not end where that "
-            "begins; leave it out"
+            "--independent-days cannot go with --commitment, since a warm-up would not end where the "
+            "given commitment begins; leave it out"
         )
     first, end = day_periods(case, days[0]).start, day_periods(case, days[-1]).stop
     return with_commitment(window(case, first, case.periods - first), options, end - first)
 
 
 def periods_a_day(case: Case) -> int:
-    """Of a day on which the clocks do not change."""
+    """The periods in a day on which the clocks do not change."""
     return round(24 / case.period_h)
 
 
@@ -127,8 +127,8 @@ def _read_from_day(
         hours = 24 * ((days[-1] - first).days + 1) + math.ceil(lookahead_h)
         return read(source, day=first, hours=min(hours, MOST_PERIODS), **reading)
 
-    # Tables that are laid over the case count their hours from the first day, so nothing may come before it.
-    # Nor does a year of changes have a day before 1 January.
+    # Tables that are laid over the case count their hours from the first day, so no warm-up day may precede
+    # it. A year of MATPOWER changes has no day before 1 January.
     is_yearly = is_hourly_changes(reading.get("load"))
     has_day_before = days[0].timetuple().tm_yday > 1 if is_yearly else not reading.get("load")
     if warm_up and has_day_before and not reading.get("units"):

@@ -1,4 +1,4 @@
-"""The folder of a study that may have been begun before: what it was asked, and which days it has."""
+"""The folder of a study of days that can be resumed: its settings, and the days that are finished."""
 
 import shutil
 from datetime import date
@@ -20,15 +20,15 @@ from ruc.studies.study import options_as_json
 
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")
-"""They say where and for how long to work. A commitment is only named there: the digests hold it."""
+"""The options that may change when a study resumes. The digests cover a given commitment's content."""
 MOST_DAY_REPORTS = 31
-"""A report is 5 MB, so the days of a longer study go without."""
+"""A report is 5 MB, so a longer study writes no report for each day."""
 
 _ELSEWHERE = "choose another --out"
 
 
 def describe(horizon: RollingHorizon, days: list[date]) -> dict[str, Any]:
-    """What a study was asked, as its summary has it."""
+    """A study's case, options, days and digests, as entries of its summary."""
     options = options_as_json(horizon.options) | {
         "methods": None if horizon.methods is None else list(horizon.methods),
         "lookahead": horizon.lookahead_h,
@@ -45,7 +45,7 @@ def describe(horizon: RollingHorizon, days: list[date]) -> dict[str, Any]:
 
 
 def begin(folder: Path, asked: dict[str, Any]) -> list[date]:
-    """Mark the study as unfinished, and give its finished days. Days of another study are refused."""
+    """Mark the study as unfinished, and return its finished days. Refuse the days of a different study."""
     if not is_table_set(folder, KIND):
         with replacing(folder, lambda _: False, described(KIND)) as new:
             mark_unfinished(new, asked)
@@ -92,20 +92,20 @@ def finished_days(folder: Path, summary: dict[str, Any]) -> list[str]:
 def _check_same_study(
     folder: Path, earlier: dict[str, Any], asked: dict[str, Any], finished: list[str]
 ) -> None:
-    # An option that is newer than the study had its default there.
+    # An option that is newer than the stored study had its default there.
     began_with = options_as_json(Options()) | earlier["options"]
     if "allow_violations" not in earlier["options"]:
-        # Its days were solved with no rule against new violations, so either setting may go on from them.
+        # The stored days were solved with no rule against new violations, so either setting may resume them.
         del began_with["allow_violations"]
     for name, value in asked["options"].items():
         if name not in FREE_TO_CHANGE and (was := began_with.get(name, value)) != value:
             raise InputError(
                 f"{folder} was begun with {flag(name)} {_shown(was)}, not {_shown(value)}; "
-                f"use the same options to go on, or {_ELSEWHERE}"
+                f"use the same options to resume, or {_ELSEWHERE}"
             )
     if earlier.get("is_plan", False) != asked["is_plan"]:
         command = "plan" if earlier.get("is_plan") else "run"
-        raise InputError(f"{folder} was begun by ruc {command}; go on with that, or {_ELSEWHERE}")
+        raise InputError(f"{folder} was begun by ruc {command}; resume with that command, or {_ELSEWHERE}")
     if left_out := [day for day in finished if day not in asked["input"]]:
         raise InputError(
             f"{folder} holds {left_out[0]}, which --days leaves out; include it, or {_ELSEWHERE}"
@@ -129,7 +129,7 @@ def _shown(value: Any) -> str:
 
 
 def _remove_half_written(folder: Path) -> None:
-    """What a run that was killed left of the files that it was writing."""
+    """Remove the scratch folders that a killed run left behind."""
     for pattern in ("????-??-??", "*.csv", "*.html", SUMMARY):
         for scratch in folder.glob(f".{pattern}.*.partial"):
             shutil.rmtree(scratch, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""What one day hands to the next."""
+"""The initial conditions of a day, taken from the end of the day before."""
 
 from dataclasses import replace
 
@@ -39,7 +39,7 @@ def beginning_after(earlier: Result, case: Case) -> Case:
     in_service = by_period((line.in_service for line in before.lines), before.periods) > 0
     was_open = np.array([line.initial_open_h > 0 for line in before.lines], dtype=bool)
     for hour in range(before.periods):
-        # An open line stays so while it is out of service.
+        # An open line stays open while it is out of service.
         was_open = opened[:, hour] = np.where(in_service[hour], opened[:, hour], was_open)
     lines = tuple(
         replace(line, initial_open_h=_hours_open(was, is_open, period_h))
@@ -50,7 +50,7 @@ def beginning_after(earlier: Result, case: Case) -> Case:
 
 
 def _last_run(flags: np.ndarray) -> int:
-    """How many periods at the end are like the last."""
+    """The number of periods at the end that have the same value as the last."""
     return int(np.logical_and.accumulate(flags[::-1] == flags[-1]).sum())
 
 
@@ -59,7 +59,7 @@ def _hours_in_status(unit: Unit, on: np.ndarray, period_h: float) -> float:
     if _last_run(on) < len(on):
         return sign * hours
     if unit.initial_h is None:
-        # It had no initial condition and never changed, so it may change now, and any start is cold.
+        # The unit had no initial condition and never changed, so it may change now, and any start is cold.
         waits_h = [unit.min_up_h] if on[-1] else [unit.min_down_h, *(h for h, _ in unit.startup_costs)]
         return sign * max(hours, *waits_h)
     return sign * (hours + max(0.0, sign * unit.initial_h))
@@ -72,5 +72,5 @@ def _hours_open(line: Line, is_open: np.ndarray, period_h: float) -> float:
 
 
 def _within_bounds(store: Storage, level_mwh: float) -> float:
-    """A solver's level may pass a bound by its tolerance, and a case's may not."""
+    """A store's level clipped to its bounds, which a solver may pass by its tolerance but a case may not."""
     return min(max(level_mwh, at(store.min_mwh, -1)), at(store.max_mwh, -1))

@@ -1,4 +1,4 @@
-"""A rolling horizon: each day is committed with a look-ahead, from the state that the last one left."""
+"""A rolling horizon: each day is committed with a look-ahead, from the end of the day before."""
 
 import hashlib
 from dataclasses import dataclass, fields, replace
@@ -21,26 +21,26 @@ from ruc.studies.days.initial_conditions import beginning_after
 from ruc.studies.study import Study
 
 WARM_UP_GAP = 0.05
-"""A warm-up need only end in a likely state, and proving 1% can take many minutes on a windy day."""
+"""A warm-up need only give likely initial conditions, and proving 1% can take minutes on a windy day."""
 WARM_UP_SHARE = 0.35
-"""Of a day's time."""
+"""The warm-up's share of a day's time limit."""
 
 
 @dataclass(frozen=True, eq=False)
 class RollingHorizon:
-    """All that a worker needs to solve any one day."""
+    """Everything that a worker needs to solve any one day."""
 
     case: Case
-    """Over all the days."""
+    """The case over all the days."""
     options: Options
     methods: dict[str, Any] | None
-    """Those to compare, or ``None`` for a run."""
+    """The methods to compare, or ``None`` for a run."""
     lookahead_h: float
     independent: bool
     as_plan: bool = False
 
     def solve(self, day: date, earlier: Result | None, executor: Executor, deadline: Deadline) -> Result:
-        """The day, from the end of an earlier one, or else of a warm-up, or else as the case begins."""
+        """Solve a day from the end of ``earlier``, of a warm-up, or from the case's initial conditions."""
         if self._warms_up(day):
             earlier = self._warm_up(day - ONE_DAY, executor, deadline.share(WARM_UP_SHARE))
         options = replace(self.options, method="none") if self.methods == {} else self.options
@@ -51,7 +51,7 @@ class RollingHorizon:
         return result
 
     def digest(self, day: date) -> str:
-        """A short text that changes with any input that the day depends on."""
+        """A hash of all the input that a day depends on."""
         case = self._hours_from(day - ONE_DAY, days=2) if self._warms_up(day) else self._hours_from(day)
         data = [
             getattr(case, field.name)
@@ -61,7 +61,7 @@ class RollingHorizon:
         return hashlib.sha256(repr(data + _added_fields(case)).encode()).hexdigest()[:16]
 
     def longest_first(self, days: list[date]) -> list[date]:
-        """A guess, by net load: where few units run, the gap is slower to prove."""
+        """The days by likely solve time. With a low net load few units run, and the gap closes slowly."""
         case = self.case
         free_mw = by_period((unit.max_mw for unit in case.units if not unit.committable), case.periods)
         net_mw = case.load_mw.sum(axis=1) - free_mw.sum(axis=1)
@@ -81,7 +81,7 @@ class RollingHorizon:
         return study.result(study.switch())
 
     def _hours_from(self, day: date, days: int = 1) -> Case:
-        """Some days and their look-ahead, as far as the data goes."""
+        """The case over some days and their look-ahead, as far as the data goes."""
         first, end = (
             day_periods(self.case, day).start,
             day_periods(self.case, day + (days - 1) * ONE_DAY).stop,
@@ -102,7 +102,8 @@ class RollingHorizon:
             note = f"the look-ahead of {day} is cut to {ahead_h:g} h, where the data ends"
             case = replace(case, notes=(*case.notes, note))
         if ahead_h:
-            # The final level belongs to the end of the look-ahead, and that decides the level at midnight.
+            # A store's final level applies at the end of the look-ahead, which then decides the level at
+            # midnight.
             free = tuple(
                 replace(store, final_min_mwh=lowest_mwh(store), final_max_mwh=inf) for store in case.storage
             )
@@ -119,12 +120,12 @@ class RollingHorizon:
 
 
 def _added_fields(case: Case) -> list[tuple[Any, ...]]:
-    """The fields that ``repr`` leaves out. A default adds nothing, so that earlier digests hold."""
+    """The fields that ``repr`` leaves out, unless at their defaults, so that stored digests still match."""
     of_parts = [
         (table, index, field.name, value)
         for table, kind in part_tables().items()
         for field in fields(kind)
-        # Where circuits bear on a day, each is a line already.
+        # Where parallel circuits affect a day, each circuit is already a line.
         if field.compare and not field.repr and field.name != "parallel_circuits"
         for index, part in enumerate(getattr(case, table))
         if (value := getattr(part, field.name)) != field.default

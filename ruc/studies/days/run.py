@@ -1,4 +1,4 @@
-"""Solve the days that a folder still lacks."""
+"""Studies of many days, which solve only the days that their folder still lacks."""
 
 import logging
 import math
@@ -27,7 +27,7 @@ from ruc.studies.days.day_range import (
     check_horizon,
     list_days,
     periods_a_day,
-    read_span,
+    read_days,
     with_days_commitment,
 )
 from ruc.studies.days.folder import (
@@ -49,7 +49,7 @@ log = logging.getLogger(__name__)
 
 
 SolvedDays: TypeAlias = Iterator[tuple[date, RucError | None]]
-"""Each day once it is in the folder, or with the reason why it is not."""
+"""Each day with ``None`` once it is saved, or with the error that stopped it."""
 
 
 def run_days(
@@ -61,11 +61,11 @@ def run_days(
     independent_days: bool = False,
     **options: Any,
 ) -> TableSet:
-    """Study each day into the folder ``out``, keeping those that are finished there.
+    """Study each day into the folder ``out``, keeping the days that are already finished there.
 
-    ``case`` is a case that covers the days, or what ``read`` takes. ``days`` is as in
+    ``case`` is a case that covers the days, or a source for ``read``. ``days`` is as in
     ``"2020-07-01..2020-07-31"``, or a list of days. The other keywords are those of ``run`` and of ``read``.
-    A day that fails raises its error once the others, and the tables over them, are written.
+    A day that fails raises its error once the other days and their tables are written.
     """
     return _study(case, days, Path(out), None, lookahead, independent_days, options)
 
@@ -79,7 +79,7 @@ def plan_days(
     independent_days: bool = False,
     **options: Any,
 ) -> TableSet:
-    """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks those that recur."""
+    """As ``run_days``, with each day a ``plan``. The table ``actions`` ranks the actions that recur."""
     options = with_plan_defaults(options)
     return _study(case, days, Path(out), None, lookahead, independent_days, options, as_plan=True)
 
@@ -116,7 +116,7 @@ def _study(
         check_horizon(days, lookahead, independent)
         deadline = Deadline.after(options.time_limit)
         log.info("reading the days")
-        case = read_span(source, days, lookahead, independent, reading)
+        case = read_days(source, days, lookahead, independent, reading)
         case, options = with_days_commitment(case, options, days, independent)
         options = as_far_as_data_allows(case, options) if as_plan else options
         if options.ac != "none":
@@ -125,7 +125,7 @@ def _study(
         case, options = with_separate_circuits(stored_case(horizon, folder), options)
         horizon = replace(horizon, case=case, options=options)
         asked = describe(horizon, days)
-        note_written(folder, "keeps any finished days, and the same command goes on from them")
+        note_written(folder, "keeps any finished days, and the same command resumes from them")
         with noting_writes({}):
             study = _fill(folder, horizon, days, asked, deadline)
         note_written(folder)
@@ -151,7 +151,7 @@ def _fill(
             write_table_set(study, folder)
         except OSError as error:
             cause = f"cannot write {error.filename or folder}: {error.strerror}"
-            raise RucError(f"{cause}; the days are kept, and the same command goes on from them") from error
+            raise RucError(f"{cause}; the days are kept, and the same command resumes from them") from error
     else:
         mark_unfinished(folder, asked | {"failed": causes})
     if failed:
@@ -167,7 +167,7 @@ def _solve_in_turn(
     executor: Executor,
     deadline: Deadline,
 ) -> SolvedDays:
-    """One day after the other, with the workers on its hours. A day that fails ends the chain."""
+    """Solve the days in order, with the workers on each day's hours. A day that fails ends the study."""
     earlier = None
     for number, day in enumerate(days):
         stored = load_day(folder, day) if day in kept else None
@@ -178,7 +178,7 @@ def _solve_in_turn(
                 yield day, result
                 return
             save_day(result, folder, day, len(days))
-            # The stored tables are rounded, and they are all that a resumed run has to go on from.
+            # Continue from the stored tables, which are rounded, exactly as a resumed run would.
             stored = load_day(folder, day)
         earlier = stored
         yield day, None
@@ -192,7 +192,7 @@ def _solve_apart(
     executor: Executor,
     deadline: Deadline,
 ) -> SolvedDays:
-    """A day to a worker, kept as soon as it ends. Only this process writes, so workers need no folder."""
+    """Solve each day on one worker, and save it at once. Only this process needs the folder."""
     yield from ((day, None) for day in kept)
     waiting = [day for day in days if day not in kept]
     ended: Iterable[tuple[date, Result | RucError]]
@@ -223,7 +223,7 @@ def _day_alone(horizon: RollingHorizon, task: tuple[date, float, Deadline]) -> t
 def _attempt(
     horizon: RollingHorizon, day: date, earlier: Result | None, executor: Executor, deadline: Deadline
 ) -> Result | RucError:
-    """A failure is returned as a plain error, which can travel between processes and holds no model."""
+    """Solve a day. A failure is returned as a plain error, which holds no model and can be pickled."""
     try:
         return horizon.solve(day, earlier, executor, deadline)
     except RucError as error:
@@ -242,6 +242,6 @@ def _failure(folder: Path, failed: dict[date, RucError], finished: int, days: in
     for day, error in failed.items():
         days_by_cause.setdefault(str(error).replace("\n", "\n  "), []).append(str(day))
     faults = [f"{', '.join(named)}: {cause}" for cause, named in days_by_cause.items()]
-    kept = f"\n{finished} of {days} days are finished there, and the same command goes on from them"
+    kept = f"\n{finished} of {days} days are finished there, and the same command resumes from them"
     kind = kinds.pop() if len(kinds) == 1 else NoSolutionError
     return kind(list_faults(str(folder), faults) + (kept if finished else ""))

@@ -1,4 +1,4 @@
-"""A stored study goes on as it was begun, where a default or a reader has changed since."""
+"""Resuming a stored study as it was begun, although a default or a reader has changed since."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,14 +19,14 @@ FORMER_SEGMENTS = 4
 
 
 def with_stored_segments(options: Options, folder: Path) -> Options:
-    """A study that was begun on four equal chords goes on with them: that was once the default."""
+    """The options with four equal chords, if the stored study was begun when that was the default."""
     if options.segments is None and _begun(folder).get("options", {}).get("segments") == FORMER_SEGMENTS:
         return replace(options, segments=FORMER_SEGMENTS)
     return options
 
 
 def stored_case(horizon: RollingHorizon, folder: Path) -> Case:
-    """The horizon's case, or an earlier reading of it if the study's finished days were solved from that."""
+    """The horizon's case, or an earlier reading of it that matches the digest of a finished day."""
     earlier = _begun(folder)
     days = map(date.fromisoformat, finished_days(folder, earlier))
     if day := next((day for day in days if day_periods(horizon.case, day)), None):
@@ -43,7 +43,7 @@ def _begun(folder: Path) -> dict[str, Any]:
 
 
 def _earlier_readings(case: Case, security: str) -> Iterator[Case]:
-    """Readers once gave no parallel circuits, and raised the penalties above fewer costs."""
+    """The case as earlier releases read it: with no parallel circuits, or with lower penalties."""
     if separates_circuits(case, security):
         note = "the study goes on as it was begun, with all the parallel circuits of a line failing together"
         lines = tuple(replace(line, parallel_circuits=1.0) for line in case.lines)

@@ -5,7 +5,7 @@ from dataclasses import fields
 from ruc.runtime.step_options import AcOptions
 
 SWEEP_METHOD = "cr"
-"""A ranking screens once and solves one MIP, so that its candidates are all the lines that can open."""
+"""A ranking screens once and solves one MIP, so only its candidates can open."""
 SWEEP_CANDIDATES = (5, 10, 20)
 SWEEP_MAX_OPEN = (1, 5, 10)
 SWEEP_LOAD_LEVELS = (1.0,)

@@ -35,12 +35,12 @@ log = logging.getLogger(__name__)
 HELD_CLOSED = 6
 """How many of the lines that open most often the variant ``reduced_set`` holds closed."""
 LEARNED = ("reduced_set", "pre_ordered")
-"""The variants that are made from what ``limited`` opened."""
+"""The variants that are built from the lines that ``limited`` opened."""
 MOST_SAMPLES = 100_000
 
 
 class _Design(NamedTuple):
-    """What all the samples share."""
+    """The data that all the samples share."""
 
     sampler: Sampler
     options: Options
@@ -60,9 +60,9 @@ def sample(
 ) -> TableSet:
     """Switch one hour, by default the peak, under many draws of fuel prices and wind.
 
-    A variant is one of Ruiz's four forms of ``line_profit``, or any method. ``fuel_prices`` are those that
-    the case's costs stand for. The other keywords are the fields of ``Options``; as in his study, all units
-    are on, any number of lines may open and ``two_lines`` holds, unless they say otherwise.
+    A variant is one of Ruiz's four forms of ``line_profit``, or any method. ``fuel_prices`` are the prices
+    behind the case's costs. The other keywords are the fields of ``Options``; by default, as in Ruiz's
+    study, all units are on, any number of lines may open and ``two_lines`` holds.
     """
     case = as_case(case)
     if not hasattr(samples, "__index__") or not 1 <= samples <= MOST_SAMPLES:
@@ -172,7 +172,7 @@ def _run_variant(study: Study, changes: dict[str, Any]) -> Run:
 
 @contextmanager
 def _without_progress() -> Iterator[None]:
-    """The steps of each sample would drown the count of samples."""
+    """Silence the progress of each sample's steps, which would hide the count of samples."""
     logger = logging.getLogger("ruc")
     level = logger.level
     logger.setLevel(logging.WARNING)

@@ -17,7 +17,7 @@ from ruc.runtime.errors import InputError
 from ruc.studies.papers.defaults import FUEL_PRICES
 
 PRICE_RANGES = {"coal": (0.5, 3.0), "gas": (2.0, 10.0), "oil": (5.0, 12.0)}
-"""In $/MMBtu, the cheapest fuel first. Each is uniform in its range, and no cheaper than the one before."""
+"""In $/MMBtu, the cheapest fuel first. Each price is uniform in its range, and above the one before."""
 FUEL_WORDS = {
     "oil": {"oil", "dfo", "rfo", "diesel", "pel"},
     "gas": {"gas", "ng", "lng", "naturalgas"},
@@ -27,7 +27,7 @@ FUEL_WORDS = {
 
 
 def fuel_of(unit: Unit) -> str:
-    """Which of the four its label names, if any."""
+    """The key of ``FUEL_WORDS`` that a unit's fuel names, or an empty string."""
     words = set(re.findall("[a-z]+", unit.fuel.casefold()))
     return next((fuel for fuel, known in FUEL_WORDS.items() if words & known), "")
 
@@ -35,15 +35,15 @@ def fuel_of(unit: Unit) -> str:
 @dataclass(frozen=True, eq=False)
 class Sampler:
     hour: int
-    """Counted from 1."""
+    """The hour that is sampled, counted from 1."""
     case: Case
-    """That hour alone with no initial conditions, with its wind farms at their capacity."""
+    """The case of that hour alone, with no initial conditions and with its wind farms at their capacity."""
     fuel_prices: dict[str, float]
     wind_correlation: float
     seed: int
 
     def draw(self, number: int) -> dict[str, float]:
-        """The fuel prices and each zone's share of its wind capacity. They depend on no other sample."""
+        """One sample's fuel prices, and each zone's share of its wind capacity. Samples are independent."""
         rng = np.random.default_rng([self.seed, number])
         drawn, price = {}, 0.0
         for fuel, (least, most) in PRICE_RANGES.items():
@@ -104,7 +104,7 @@ def _alone(case: Case, hour: int) -> Case:
 
 
 def _free_to_idle(store: Storage, case: Case) -> Storage:
-    """A store of one hour, which need not reach in it the levels that take it a whole horizon."""
+    """A store whose final level is relaxed, so that it may stay idle in the one hour that is sampled."""
     initial_mwh = min(max(store.initial_mwh, at(store.min_mwh, 0)), at(store.max_mwh, 0))
     idle_mwh = max(initial_mwh * (1 - at(store.leak_per_h, 0)) ** case.period_h, at(store.min_mwh, 0))
     return replace(

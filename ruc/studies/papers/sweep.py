@@ -38,7 +38,7 @@ def sweep(
     load_levels: str | float | Iterable[float | str] = SWEEP_LOAD_LEVELS,
     **options: Any,
 ) -> TableSet:
-    """Switch a case for every combination of the three, on one commitment for each load level.
+    """Switch a case for every combination of the three settings, on one commitment for each load level.
 
     A load level, such as 0.8 or ``"80%"``, multiplies every bus's load. The other keywords are the fields
     of ``Options``.
