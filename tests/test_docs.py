@@ -1,8 +1,11 @@
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+import sysconfig
 from dataclasses import fields
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -47,7 +50,6 @@ def is_quoted_from(quote, output):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
 def test_the_blocks_of_a_page_run_in_order_and_print_what_it_quotes(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Starting workers takes longer than these small cases.
     names = {"__name__": "page"}
     for kind, code in blocks(page):
         if kind == "text":
@@ -58,6 +60,17 @@ def test_the_blocks_of_a_page_run_in_order_and_print_what_it_quotes(page, tmp_pa
         else:
             for line in filter(None, code.splitlines()):
                 run_command(line)
+
+
+def test_the_installed_command_starts():
+    command = shutil.which("ruc", path=sysconfig.get_path("scripts"))
+    done = subprocess.run([command, "--version"], capture_output=True, text=True, check=True)
+    assert done.stdout == f"ruc {version('ruc')}\n"
+
+
+def test_the_readme_links_to_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [name_of(page) for page in PAGES[1:] if f"]({name_of(page)})" not in readme] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
