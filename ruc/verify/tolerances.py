@@ -1,4 +1,4 @@
-"""The tolerances between a reported and a recomputed value. ``docs/reference/results.md`` lists them too."""
+"""The tolerances of each recomputed value. ``docs/reference/verification.md`` lists the same."""
 
 import numpy as np
 from numpy.typing import ArrayLike
