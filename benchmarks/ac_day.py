@@ -9,7 +9,7 @@ from benchmarks.harness import print_heading, print_row
 from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import NEVER
 from ruc.runtime.options import Options
-from ruc.runtime.step_options import AcCheckOptions
+from ruc.runtime.step_options import AcOptions
 from ruc.studies.study import open_study
 from ruc.switching.ac.check import keep_what_saves_in_ac
 from ruc.tabulate.ac_check import ac_check_tables
@@ -34,7 +34,7 @@ def main(hours: str = "24") -> None:
             print_row(limits, "as switched", *_cells(table, study.baseline, switched.dispatch, began))
 
             began = time.perf_counter()
-            options = AcCheckOptions.of(Options(voltage_margin=margin_pu))
+            options = AcOptions.of(Options(ac_check=True, voltage_margin=margin_pu))
             checked = keep_what_saves_in_ac(switched.job, switched.dispatch, options, NEVER)
             table = ac_check_tables(checked, study.baseline, switched.dispatch, margin_pu)["ac"]
             table = table[table.status != "baseline"]

@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ruc.ac.solution import solve_ac
     from ruc.case import (
         Bid,
         Bus,
@@ -32,6 +31,7 @@ if TYPE_CHECKING:
     from ruc.runtime.errors import InputError, NoSolutionError, RucError, VerificationError
     from ruc.runtime.options import Options
     from ruc.studies.ac_check import check_ac
+    from ruc.studies.ac_opf import solve_ac
     from ruc.studies.compare import compare
     from ruc.studies.days.run import compare_days, plan_days, run_days
     from ruc.studies.papers.ac_switching import switch_ac
@@ -56,7 +56,7 @@ _HOMES = {
     "ruc.studies.plan": "plan",
     "ruc.studies.papers.sample": "sample",
     "ruc.studies.papers.sweep": "sweep",
-    "ruc.ac.solution": "solve_ac",
+    "ruc.studies.ac_opf": "solve_ac",
     "ruc.studies.ac_check": "check_ac",
     "ruc.studies.papers.ac_switching": "switch_ac",
     "ruc.verify": "find_faults",

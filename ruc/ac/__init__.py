@@ -1,1 +1,1 @@
-"""The AC OPF of one hour under a topology. Solving needs the extra ``ac``."""
+"""The AC model of one hour: its OPF, its power flows after outages, and the validator of a topology."""

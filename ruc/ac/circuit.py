@@ -27,7 +27,7 @@ class Circuit:
 
 
 class Flows(NamedTuple):
-    """Into each line, at its two ends, per unit."""
+    """The power into each line at its two ends, per unit."""
 
     from_real: Any
     from_reactive: Any
@@ -40,10 +40,11 @@ class Flows(NamedTuple):
         return self.from_real**2 + self.from_reactive**2, self.to_real**2 + self.to_reactive**2
 
 
-def circuit_of(case: Case) -> Circuit:
-    """In the first hour. Only the phase shifts differ in another, and its grid has them."""
+def circuit_of(case: Case, voltage_margin_pu: float) -> Circuit:
+    """The circuit of the first hour. Other hours differ only in the phase shifts, which their grids have."""
     lines, buses = case.lines, case.buses
     impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
+    least_pu, most_pu = np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T
     return Circuit(
         base_mva=case.base_mva,
         series=1 / np.array(impedance),
@@ -52,14 +53,14 @@ def circuit_of(case: Case) -> Circuit:
         shift_rad=np.radians([at(line.shift_deg, 0) for line in lines]),
         angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
         shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
-        voltage_pu=np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T,
+        voltage_pu=np.array([np.maximum(least_pu - voltage_margin_pu, 0), most_pu + voltage_margin_pu]),
     )
 
 
 def branch_flows(
     circuit: Circuit, from_pu: Any, to_pu: Any, across_rad: Any, closed: Any, maths: Any = np
 ) -> Flows:
-    """In polar form, of numbers or of symbols. ``maths`` is the module that has their cosine and sine."""
+    """The flows in polar form, as numbers or as symbols. ``maths`` is the module that has cos and sin."""
     near = from_pu / circuit.tap
     g, b = closed * circuit.series.real, closed * circuit.series.imag
     own_b = b + closed * (circuit.charging / 2)

@@ -1,4 +1,4 @@
-"""The AC network of a scheduled hour under a topology. The second bar of a split bus is a further bus."""
+"""The AC network of an hour under a topology. The second bar of a split bus is a further bus."""
 
 from functools import cached_property
 from math import inf
@@ -7,16 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from ruc.ac.circuit import Circuit, branch_flows
-from ruc.ac.scheduled import ScheduledHour
+from ruc.ac.hour import AcHour
 from ruc.model.resources import Role
+from ruc.network.states import State
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 
 
 class AcNetwork:
-    """Its buses are the case's own and then the second bars, and its lines are the case's own."""
+    """The buses are the case's own and then the second bars. The lines are the case's own."""
 
-    def __init__(self, hour: ScheduledHour, topology: Topology) -> None:
+    def __init__(self, hour: AcHour, topology: Topology) -> None:
         self.hour, self.topology, self.switched = hour, topology, SwitchedGrid(hour.grid, topology)
         grid, own = hour.grid, slice(hour.grid.own_lines)
         couplers = [split.coupler for split in topology.splits]
@@ -28,9 +29,11 @@ class AcNetwork:
         joined = [line for line in range(grid.own_lines, grid.line_count) if line not in couplers]
         self.bar_of_node[grid.to_bus[joined]] = self.bar_of_node[self.switched.ends[0, joined]]
         self.by_bar = incidence_of(self.bar_of_node, self.bus_count)
-        """Sums what is by node."""
+        """Buses by nodes: it sums an array that is indexed by node."""
 
-        self.from_bus, self.to_bus = self.bar_of_node[self.switched.ends[:, own]]
+        self.ends = self.bar_of_node[self.switched.ends]
+        """The from bus and the to bus of each line of the grid, couplers included: a row each."""
+        self.from_bus, self.to_bus = self.ends[:, own]
         self.island = grid.island[self.bus_of_bar]
         self.closed = self.switched.closed[own] & self.energised[self.from_bus]
         self.unit_mvar = (self.by_bar @ hour.unit_mvar.T).T
@@ -55,7 +58,7 @@ class AcNetwork:
 
     @cached_property
     def slack_shares(self) -> np.ndarray:
-        """Each bus's share of a change in its island's losses. With no unit to share it, the reference's."""
+        """Each bus's share of a change in its island's losses. With no unit, the reference takes all."""
         weights, references = self.by_bar @ self.hour.capacity_mw, self.hour.grid.references
         weights = np.where(np.isfinite(weights), weights, 0.0)
         weights[references] += np.bincount(self.island, weights) == 0
@@ -63,21 +66,24 @@ class AcNetwork:
 
     @cached_property
     def regulating_mvar(self) -> np.ndarray:
-        """As ``unit_mvar``. In an island where no unit holds a voltage, the reference does, with no limit."""
+        """Reactive limits in a power flow. An island with no regulating unit is held by its reference bus."""
         limits_mvar, references = self.unit_mvar.copy(), self.hour.grid.references
         unheld = np.bincount(self.island, limits_mvar[1] > limits_mvar[0]) == 0
         limits_mvar[:, references[unheld]] = [[-inf], [inf]]
         return limits_mvar
 
-    @property
-    def open_ends(self) -> np.ndarray:
-        """The buses at the two sides of each open line, and then of each open coupler: a row a side."""
-        return self.bar_of_node[self.switched.ends[:, self.switched.opened]]
-
-    def closed_after(self, outage: int) -> np.ndarray:
+    def closed_in(self, state: State) -> np.ndarray:
+        """Whether each line is closed in a state whose topology has this network's splits."""
         closed = self.closed.copy()
-        closed[self.switched.lost_in(outage)] = False
+        closed[[*state.topology.open_lines, *self.hour.grid.lines_of(state.outage)]] = False
         return closed
+
+    @property
+    def outage_states(self) -> list[State]:
+        """A state for each outage that takes a line in service. That line may be open under this topology."""
+        return [
+            State.of(self.topology, outage) for outage, lines in enumerate(self.hour.grid.outages) if lines
+        ]
 
     def flows_mva(self, voltage: np.ndarray, closed: np.ndarray) -> np.ndarray:
         """Complex power into the from ends and the to ends, from complex voltages with the buses last."""

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.ac.network import AcNetwork, incidence_of
-from ruc.ac.soft_opf import SetPoints
+from ruc.ac.opf.point import OperatingPoint
+from ruc.network.states import State
 
 MOST_ITERATIONS = 20
 MOST_LIMIT_ROUNDS = 40
@@ -22,9 +23,8 @@ FOOTING_MW = 1e4
 
 
 class AfterOutages(NamedTuple):
-    """A row for each outage, which is NaN where its power flow has no solution."""
+    """A row for each state, which is NaN where its power flow has no solution."""
 
-    outages: np.ndarray
     voltage_pu: np.ndarray
     loading_mva: np.ndarray
     """At each line's higher end."""
@@ -35,17 +35,15 @@ class AfterOutages(NamedTuple):
 
 
 class PowerFlows:
-    """From one hour's set-points."""
+    """The power flows of one hour's states, from the set-points of its OPF."""
 
-    def __init__(self, network: AcNetwork, point: SetPoints) -> None:
+    def __init__(self, network: AcNetwork, point: OperatingPoint) -> None:
         self.network, self.point = network, point
         self._islands: dict[int, _Island] = {}
 
-    def after(self, outages: Sequence[int]) -> AfterOutages:
-        network, voltage = self.network, np.tile(self.point.voltage, (len(outages), 1))
-        closed = np.array([network.closed_after(outage) for outage in outages]).reshape(
-            len(outages), len(network.closed)
-        )
+    def solve(self, states: Sequence[State]) -> AfterOutages:
+        network, voltage = self.network, np.tile(self.point.voltage, (len(states), 1))
+        closed = np.array([network.closed_in(state) for state in states])
         lost, island_of_line = network.closed & ~closed, network.island[network.from_bus]
         for number in np.unique(island_of_line[lost.any(axis=0)]).tolist():
             if number not in self._islands:
@@ -54,11 +52,11 @@ class PowerFlows:
             rows = np.flatnonzero(lost[:, island.lines].any(axis=1))
             voltage[np.ix_(rows, island.buses)] = island.solve(lost[np.ix_(rows, island.lines)])
         flows_mva, voltage_pu = network.flows_mva(voltage, closed), np.abs(voltage)
-        loading_mva, failed = np.abs(flows_mva).max(axis=0), self._lacks_mvar(voltage_pu, flows_mva)
+        loading_mva, failed = np.abs(flows_mva).max(axis=0), self._past_reactive_limits(voltage_pu, flows_mva)
         voltage_pu[failed] = loading_mva[failed] = np.nan
-        return AfterOutages(np.array(outages, dtype=int), voltage_pu, loading_mva)
+        return AfterOutages(voltage_pu, loading_mva)
 
-    def _lacks_mvar(self, voltage_pu: np.ndarray, flows_mva: np.ndarray) -> np.ndarray:
+    def _past_reactive_limits(self, voltage_pu: np.ndarray, flows_mva: np.ndarray) -> np.ndarray:
         """Where every unit is at a limit, lightsim2grid lets one go past it. That is no solution."""
         network, point = self.network, self.point
         needed_mvar = -network.circuit.base_mva * network.circuit.shunt.imag * voltage_pu**2
@@ -70,7 +68,7 @@ class PowerFlows:
 
 
 class _Island:
-    def __init__(self, network: AcNetwork, point: SetPoints, number: int) -> None:
+    def __init__(self, network: AcNetwork, point: OperatingPoint, number: int) -> None:
         from lightsim2grid.network import LSGrid
 
         self.buses = np.flatnonzero(network.island == number)
@@ -81,7 +79,7 @@ class _Island:
         self._choose_algorithm()
 
     def _add_lines(self, network: AcNetwork) -> None:
-        """Each as a transformer, which is the general case."""
+        """Every line is given as a transformer, which is the general case."""
         circuit, lines, count = network.circuit, self.lines, len(self.buses)
         self.grid.set_sn_mva(circuit.base_mva)
         self.grid.init_bus(count, 1, np.ones(count), 0, len(lines))
@@ -100,7 +98,7 @@ class _Island:
         shunt_mva = circuit.base_mva * circuit.shunt[self.buses]
         self.grid.init_shunt(shunt_mva.real, -shunt_mva.imag, np.arange(count))
 
-    def _add_injections(self, network: AcNetwork, point: SetPoints) -> None:
+    def _add_injections(self, network: AcNetwork, point: OperatingPoint) -> None:
         """One load at each bus for all that stays fixed, and one unit wherever something responds."""
         buses = self.buses
         limits_mvar = np.clip(network.regulating_mvar[:, buses], -NO_LIMIT_MVAR, NO_LIMIT_MVAR)
@@ -150,9 +148,9 @@ class _Island:
         try:
             analysis.compute(self.start.copy(), MOST_ITERATIONS, TOLERANCE_MVA)
         except RuntimeError:
-            # It first solves the intact grid, and raises if that does not converge.
+            # lightsim2grid first solves the intact grid, and raises if that does not converge.
             return np.full((len(lost), len(self.buses)), np.nan)
         voltage = np.where(np.array(analysis.converged_mask())[:, None], analysis.get_voltages(), np.nan)
-        # It has its own order, and solves equal outages once.
+        # lightsim2grid has its own order, and solves equal outages once.
         row_of = {tuple(sorted(lines)): row for row, lines in enumerate(analysis.my_defaults())}
         return voltage[[row_of[lines] for lines in asked]]

@@ -1,9 +1,9 @@
 """Limits after outages and on interfaces, as weighted sums of an AC solution's real flows.
 
-Congestion is mostly a matter of these limits, so an AC model without them would find nothing to relieve.
+These limits cause most congestion, so an AC model without them would find nothing to relieve.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -16,24 +16,37 @@ from ruc.network.state_flows import Loading
 from ruc.network.states import Rating
 from ruc.network.switched import SwitchedGrid
 
-TOLERANCE_MW = 1e-3
+VIOLATION_TOLERANCE_MW = 1e-3
+"""An interior point method leaves every soft limit broken by a little."""
 
 
 def thermal_limits_of(lines: np.ndarray) -> list[Limit]:
-    """The MVA limits of some lines before any outage. They hold either way, and are named by the first."""
+    """The MVA limits of some lines before any outage. Each holds both ways, and has direction 1."""
     return [Limit.intact(line, 1) for line in lines.tolist()]
 
 
-def lines_summed(grid: Grid, limit: Limit) -> list[int]:
-    """The lines that have a weight in a limit under any topology."""
-    monitored = SwitchedGrid(grid).terms(Limit.intact(limit.monitor, limit.direction))
-    return sorted({*grid.lines_of(limit.outage), *(line for line, _ in monitored)})
+def lodf_limits(grid: Grid, limits: Iterable[Limit]) -> tuple[Limit, ...]:
+    """The DC limits for which the AC OPF has no row of its own, each once."""
+    return tuple(
+        limit
+        for limit in dict.fromkeys(limits)
+        if limit.monitor >= grid.line_count or (not limit.is_intact and limit.monitor < grid.own_lines)
+    )
+
+
+def weight_pattern(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matrix:
+    """Limits by the case's own lines: where ``weights`` may be nonzero, here or with more lines open."""
+    pattern = np.zeros((len(limits), switched.grid.own_lines))
+    for row, limit in enumerate(limits):
+        monitored = [line for line, _ in switched.terms(Limit.intact(limit.monitor, limit.direction))]
+        pattern[row, monitored + switched.lost_in(limit.outage)] = 1
+    return sparse.csr_matrix(pattern)
 
 
 def weights(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matrix:
     """Limits by lines: each limit's flow for each MW that a line carries before the outage."""
     line_count = switched.grid.line_count
-    rows = sparse.lil_matrix((len(limits), line_count))
+    rows = np.zeros((len(limits), line_count))
     for row, limit in enumerate(limits):
         terms = switched.terms(limit)
         for line, weight in terms:
@@ -41,7 +54,7 @@ def weights(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matri
         for lost in switched.lost_in(limit.outage):
             taken_over = switched.after_outage(np.eye(1, line_count, lost)[0], limit.outage)
             rows[row, lost] = sum(weight * taken_over[line] for line, weight in terms)
-    return rows.tocsr()
+    return sparse.csr_matrix(rows)
 
 
 def bounds_mw(switched: SwitchedGrid, ratings: Ratings, limits: Sequence[Limit]) -> np.ndarray:
@@ -57,7 +70,7 @@ def find_broken(
     grid = switched.grid
     sums = weights(switched, [Limit.intact(grid.line_count + i, 1) for i in range(len(grid.interfaces))])
     allowed_mw = ratings.limit_mw.copy()
-    # The MVA limits and the angle limits stand for these.
+    # Before an outage, a line has its MVA limit and its angle limits in place of these.
     allowed_mw[Rating.NORMAL, :, : grid.line_count] = np.inf
 
     worst: dict[tuple[int, int], tuple[float, Limit]] = {}
@@ -66,7 +79,7 @@ def find_broken(
         monitored = np.hstack([flows * switched.closed, (sums @ flows.T).T])
         for side, direction in enumerate((1, -1)):
             excess_mw = direction * monitored - allowed_mw[states.rating, side]
-            for row, monitor in np.argwhere(excess_mw > TOLERANCE_MW).tolist():
+            for row, monitor in np.argwhere(excess_mw > VIOLATION_TOLERANCE_MW).tolist():
                 limit = Limit(monitor, int(states.outages[row]), direction, states.rating)
                 if limit not in known and switched.can_happen(limit.outage):
                     found = excess_mw[row, monitor], limit

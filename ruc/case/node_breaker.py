@@ -112,18 +112,6 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
     return NodeBreakerCase(**given, bus_branch=case, substations=substations, elements=tuple(elements))
 
 
-def with_second_bars(case: Case, splits: Iterable[tuple[str, Iterable[Element]]]) -> Case:
-    """The case with some splits built in: each second bar is a new bus, and its coupler a new line."""
-    nodes, lines = [], []
-    places: dict[tuple[str, Element], str] = {}
-    for bus, elements in splits:
-        name = f"{ADDED}{bus}"
-        places |= {(bus, element): name for element in elements}
-        nodes.append(_node(case.buses[case.bus_index[bus]], name, with_load=(bus, (LOAD, bus)) in places))
-        lines.append(Line(name=name, from_bus=bus, to_bus=name, reactance_pu=BAY_REACTANCE_PU))
-    return replace(case, splits=(), initial_splits=(), **_reconnected(case, places, nodes, lines))
-
-
 def _node(bus: Bus, name: str, with_load: bool) -> Bus:
     node = replace(bus, name=name, reference=False)
     return node if with_load else _without_load(node)

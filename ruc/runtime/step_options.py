@@ -94,16 +94,13 @@ class SwitchingOptions(_Group):
 
 
 @dataclass(frozen=True)
-class AcCheckOptions(_Group):
-    max_angle: float
-    voltage_margin: float
-
-
-@dataclass(frozen=True)
 class AcOptions(_Group):
-    """The rules by which a switched hour is no worse in AC than its baseline."""
+    """The AC model's settings, and the rules by which a switched hour is no worse than its baseline."""
 
     ac: str
+    ac_check: bool
+    voltage_margin: float
+    max_angle: float
     support_price: float
     support_tolerance: float
     outage_min_voltage: float
@@ -111,6 +108,11 @@ class AcOptions(_Group):
     voltage_tolerance: float
     loading_tolerance: float
     allow_violations: bool
+
+    @property
+    def hard_limits(self) -> bool:
+        """``--ac-check`` is the validator with hard limits, and with no power flows after outages."""
+        return self.ac_check
 
     @property
     def runs_outages(self) -> bool:

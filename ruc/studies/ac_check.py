@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 import pandas as pd
 
-from ruc.ac.comparison import Comparison, compare, solve_baseline
-from ruc.ac.hours import AcHour, ac_hours, with_voltage_margin
+from ruc.ac.check import CheckTask, check_in_turn
 from ruc.ac.requirements import require_ac
+from ruc.ac.unlinked import unlinked_day
 from ruc.case.node_breaker import node_breaker
 from ruc.case.parts import Part
 from ruc.network.topology import Topology, as_actions
@@ -18,6 +18,7 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
+from ruc.runtime.step_options import AcOptions
 from ruc.schema.columns import AC_TABLES
 from ruc.schema.frames import typed_table
 from ruc.schema.splits import splits_by_hour
@@ -35,20 +36,26 @@ SMALL_BUS_HOURS = 1000
 def check_ac(
     result: Result, *, voltage_margin: float = 0.0, workers: int | None = None, scheduler: str | None = None
 ) -> Result:
-    """The result with a table ``ac``: each switched hour solved in AC as it was and as it is switched.
+    """The result with a table ``ac``: each switched hour solved in AC, unswitched and switched.
 
-    ``voltage_margin`` widens every bus's limits by so many p.u., both ways alike.
+    ``voltage_margin`` widens every bus's limits by so many p.u., in both solves.
     """
     if not isinstance(result, Result):
         raise InputError(f"check_ac takes a Result, not a {type(result).__name__}; make one with ruc.run")
     if (level := claims.ac_level(result.summary)) != "none":
         raise InputError(f"this result was made with --ac {level}, so its table ac has its AC check already")
     require_ac(result.case)
-    case = with_voltage_margin(result.case, voltage_margin)
+    case, max_angle = result.case, result.summary["options"]["max_angle"]
+    options = Options(
+        ac_check=True,
+        voltage_margin=voltage_margin,
+        max_angle=max_angle,
+        allow_violations=claims.allows_violations(result.summary),
+        workers=workers,
+        scheduler=scheduler,
+    )
     if faults := find_faults(result):
         raise VerificationError(list_faults("the result cannot be checked in AC, since it", faults))
-    max_angle, allowed = result.summary["options"]["max_angle"], claims.allows_violations(result.summary)
-    options = Options(workers=workers, scheduler=scheduler)
 
     splits, opened = splits_by_hour(result), result.switching
     if "splits" in result.tables:
@@ -61,12 +68,16 @@ def check_ac(
     storage = storage.assign(output_mw=storage.discharge_mw - storage.charge_mw)
     on = _by_hour(result, dispatch[dispatch.stage == "switched"], "generator", case.units, "on") > 0.5
     storage_mw = _by_hour(result, storage[storage.stage == "baseline"], "storage", case.storage, "output_mw")
-    tasks = zip(ac_hours(case, list(topologies), on, storage_mw, max_angle), topologies.values(), strict=True)
 
     dc_saving, rows = result.hourly_costs.set_index("hour").saving, []
     with open_executor(options, small=len(case.buses) * len(topologies) < SMALL_BUS_HOURS) as executor:
-        for hour, found in zip(topologies, executor.map(_both_ways, allowed, tasks), strict=True):
-            rows.append(ac_row(found, hour, dc_saving[hour + 1], topologies[hour], case))
+        executor.preload(check_in_turn)
+        hours = unlinked_day(case, on, storage_mw, in_ac := AcOptions.of(options)).hours
+        tasks = [CheckTask(hours[t], [topology]) for t, topology in topologies.items()]
+        for t, (baseline, verdicts) in zip(
+            topologies, executor.map(check_in_turn, in_ac, tasks), strict=True
+        ):
+            rows.append(ac_row(case, t, topologies[t], baseline, verdicts[topologies[t]], dc_saving[t + 1]))
             log.info("AC check: %d of %d switched hours solved", len(rows), len(topologies))
     table = with_margin_said(typed_table(rows, with_splits(AC_TABLES["ac"], case)), voltage_margin)
     return replace(result, tables={**result.tables, **with_times(case, {"ac": table})})
@@ -78,8 +89,3 @@ def _by_hour(
     table = rows.pivot(index="hour", columns=label, values=column)
     table = table.reindex(index=range(1, result.case.periods + 1), columns=[part.name for part in parts])
     return table.to_numpy(dtype=float)
-
-
-def _both_ways(allow_violations: bool, task: tuple[AcHour, Topology]) -> Comparison:
-    hour, topology = task
-    return compare(hour, solve_baseline(hour), topology, allow_violations)

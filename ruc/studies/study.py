@@ -24,7 +24,7 @@ from ruc.runtime.errors import VerificationError, list_faults
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.step_options import AcCheckOptions, AcOptions, CommitmentOptions, SwitchingOptions
+from ruc.runtime.step_options import AcOptions, CommitmentOptions, SwitchingOptions
 from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.times import with_times
@@ -57,7 +57,7 @@ from ruc.switching.method_names import method_name
 from ruc.switching.rules import may_switch
 from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.tabulate.ac_check import ac_check_tables
-from ruc.tabulate.ac_operation import ac_state_tables
+from ruc.tabulate.ac_operation import ac_operation_tables
 from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
@@ -206,7 +206,7 @@ class Study:
         tables: dict[str, pd.DataFrame] = {}
         if options.ac_check:
             with timed(seconds, "ac"):
-                checked = keep_what_saves_in_ac(job, day, AcCheckOptions.of(options), deadline)
+                checked = keep_what_saves_in_ac(job, day, AcOptions.of(options), deadline)
                 day, tables = (
                     checked.kept,
                     ac_check_tables(checked, self.baseline, day, options.voltage_margin),
@@ -289,7 +289,7 @@ class Study:
         return (
             tables
             | ac_verdict_tables(switched.planned, self.baseline)
-            | ac_state_tables(switched.planned, self.baseline)
+            | ac_operation_tables(switched.planned, self.baseline)
         )
 
     @cached_property

@@ -1,59 +1,41 @@
-"""The tables ``ac`` and ``ac_trials``: each hour's AC figures, and a verdict in words."""
+"""The tables ``ac`` and ``ac_trials`` of a check with hard limits: what was kept in each hour, and why."""
 
-import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from ruc.ac.comparison import LEAST_SAVING, Comparison
-from ruc.ac.point import NO_PROOF, OperatingPoint
+from ruc.ac.opf.point import NO_PROOF
+from ruc.ac.rules import least_saving
+from ruc.ac.validator import Verdict
+from ruc.ac.violations import SecurityAnalysis
 from ruc.case import Case
-from ruc.case.node_breaker import NodeBreakerCase
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.schema.columns import AC_TABLES
 from ruc.schema.frames import typed_table
-from ruc.solver.outcome import Outcome
 from ruc.switching.ac.check import AcCheck, AcTrials
+from ruc.tabulate.ac_rows import STATUS_OF_RULE, compared, figures_of, money_in_ac, with_splits
 from ruc.tabulate.stage import Stage
-
-
-class Figures(NamedTuple):
-    """What the tables say of an AC OPF. Each is NaN, an empty cell, where it has no solution."""
-
-    cost: float = math.nan
-    penalty: float = math.nan
-    loss_mw: float = math.nan
-    min_voltage: float = math.nan
-    max_voltage: float = math.nan
-
-
-def figures_of(outcome: Outcome[OperatingPoint]) -> Figures:
-    if (point := outcome.solution) is None:
-        return Figures()
-    return Figures(point.cost, point.penalty, point.loss_mw, point.min_voltage, point.max_voltage)
 
 
 def ac_check_tables(
     checked: AcCheck, baseline: Dispatch, proposed: Dispatch, margin_pu: float
 ) -> dict[str, pd.DataFrame]:
-    """Of ``--ac-check``."""
     case, rows, trials = baseline.frozen.formulation.case, [], []
     dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(checked.kept).cost_and_penalty[0]
     for t, hour in enumerate(checked.hours):
-        if hour.baseline is None:
+        if not hour.verdicts:
             continue
         kept = checked.kept.topologies[t]
-        comparison = hour.tried[kept] if kept else Comparison(hour.baseline, hour.baseline)
+        verdict = hour.verdicts[kept] if kept else Verdict(hour.baseline)
         rows.append(
-            ac_row(comparison, t, dc_saving[t], kept, case)
+            ac_row(case, t, kept, hour.baseline, verdict, dc_saving[t])
             | _decision(hour, proposed.topologies[t], kept, kept.in_words(case))
         )
         trials += [
-            ac_row(trial, t, hour.pool[UNSWITCHED] - hour.pool[tried], tried, case)
+            ac_row(case, t, tried, hour.baseline, trial, hour.pool[UNSWITCHED] - hour.pool[tried])
             | {"rank": rank, "kept": tried == kept}
-            for rank, (tried, trial) in enumerate(hour.tried.items(), start=1)
+            for rank, (tried, trial) in enumerate(hour.verdicts.items(), start=1)
         ]
     tables = {
         "ac": typed_table(rows, with_splits(AC_TABLES["ac"], case)),
@@ -62,47 +44,29 @@ def ac_check_tables(
     return {name: with_margin_said(table, margin_pu) for name, table in tables.items()}
 
 
-def with_splits(columns: Sequence[str], case: Case) -> list[str]:
-    return [*columns, "splits"] if isinstance(case, NodeBreakerCase) else list(columns)
-
-
 def ac_row(
-    comparison: Comparison, hour: int, dc_saving: float, topology: Topology, case: Case
+    case: Case,
+    hour: int,
+    topology: Topology,
+    baseline: SecurityAnalysis | None,
+    verdict: Verdict,
+    dc_saving: float,
 ) -> dict[str, Any]:
-    """For the table ``ac``, with the hour counted from 0."""
-    baseline, switched = figures_of(comparison.baseline), figures_of(comparison.switched)
-    row = compared(case, topology, baseline, switched, _verdict(comparison))
-    return row | {"hour": hour + 1, "dc_saving": dc_saving, "status": comparison.status}
+    """A row of either table. The hour is counted from 0."""
+    row = compared(
+        case, topology, figures_of(baseline), figures_of(verdict.analysis), _in_words(baseline, verdict)
+    )
+    return row | {"hour": hour + 1, "dc_saving": dc_saving, "status": status_of(verdict)}
 
 
-def compared(
-    case: Case, topology: Topology, baseline: Figures, switched: Figures, verdict: str
-) -> dict[str, Any]:
-    """``verdict`` follows the topology's name in a sentence."""
-    words = topology.in_words(case)
-    return {
-        "lines": topology.line_names(case),
-        "splits": topology.split_names(case),
-        "verdict": f"{words[:1].upper()}{words[1:]} {verdict}.",
-        "baseline_cost": baseline.cost,
-        "switched_cost": switched.cost,
-        "saving": baseline.cost - switched.cost,
-        "baseline_loss_mw": baseline.loss_mw,
-        "switched_loss_mw": switched.loss_mw,
-        "min_voltage": switched.min_voltage,
-        "max_voltage": switched.max_voltage,
-        "baseline_penalty": baseline.penalty,
-        "switched_penalty": switched.penalty,
-    }
-
-
-def money_in_ac(baseline: Figures, switched: Figures, penalty: str = "penalty") -> str:
-    saving, relief = baseline.cost - switched.cost, baseline.penalty - switched.penalty
-    money = f"{'saves' if saving >= 0 else 'loses'} ${abs(saving):,.2f} in AC"
-    if abs(relief) >= LEAST_SAVING:
-        link = "and" if (saving >= 0) == (relief > 0) else "but"
-        money += f" {link} {'avoids' if relief > 0 else 'adds'} ${abs(relief):,.2f} of {penalty}"
-    return money
+def status_of(verdict: Verdict) -> str:
+    if (refusal := verdict.refusal) is None:
+        return "saves"
+    if refusal.rule == "no_baseline" and verdict.analysis is None:
+        return "neither_solved"
+    if refusal.rule == "costs_more" and refusal.value - refusal.allowed < least_saving(refusal.allowed):
+        return "no_change"
+    return STATUS_OF_RULE[refusal.rule]
 
 
 def with_margin_said(table: pd.DataFrame, margin_pu: float) -> pd.DataFrame:
@@ -113,9 +77,9 @@ def with_margin_said(table: pd.DataFrame, margin_pu: float) -> pd.DataFrame:
     return table.assign(verdict=table.verdict.str.removesuffix(".") + said)
 
 
-def _verdict(comparison: Comparison) -> str:
-    """What follows the switching's name in a sentence."""
-    money = money_in_ac(figures_of(comparison.baseline), figures_of(comparison.switched), "overload penalty")
+def _in_words(baseline: SecurityAnalysis | None, verdict: Verdict) -> str:
+    """The rest of a sentence that begins with the topology's name."""
+    money = money_in_ac(figures_of(baseline), figures_of(verdict.analysis), "overload penalty")
     return {
         "saves": money,
         "costs_more": money,
@@ -125,7 +89,7 @@ def _verdict(comparison: Comparison) -> str:
         "baseline_not_solved": "solves in AC, but its saving is unknown, as Ipopt found no solution "
         f"without it, {NO_PROOF}",
         "neither_solved": f"is unconfirmed, as Ipopt found no solution with it or without, {NO_PROOF}",
-    }[comparison.status]
+    }[status_of(verdict)]
 
 
 def _decision(hour: AcTrials, proposed: Topology, kept: Topology, words: str) -> dict[str, Any]:
@@ -133,18 +97,18 @@ def _decision(hour: AcTrials, proposed: Topology, kept: Topology, words: str) ->
     if kept and kept == proposed:
         return {
             "status": "kept",
-            "verdict": f"Kept the first choice: {words} {_verdict(hour.tried[kept])}.",
+            "verdict": f"Kept the first choice: {words} {_in_words(hour.baseline, hour.verdicts[kept])}.",
         }
     if not proposed:
         why = "the first choice opened nothing"
     else:
-        why = f"the first choice {_verdict(hour.tried[proposed])}"
+        why = f"the first choice {_in_words(hour.baseline, hour.verdicts[proposed])}"
         if hour.passed(proposed):
             why += ", yet the day's schedule is better without it"
     if kept:
-        verdict = f"Fell back on {words}, which {_verdict(hour.tried[kept])}; {why}."
+        verdict = f"Fell back on {words}, which {_in_words(hour.baseline, hour.verdicts[kept])}; {why}."
         return {"status": "next_best", "verdict": verdict}
-    others = [topology for topology in hour.tried if topology != proposed]
+    others = [topology for topology in hour.verdicts if topology != proposed]
     if any(map(hour.passed, others)):
         why += "; another saves in AC, but does not fit the day's schedule"
     elif others:

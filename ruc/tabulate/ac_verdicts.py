@@ -5,36 +5,20 @@ from typing import Any
 import pandas as pd
 
 from ruc.ac.network import AcNetwork
-from ruc.ac.point import NO_PROOF
-from ruc.ac.rules import AcState, Refusal
+from ruc.ac.opf.point import NO_PROOF
+from ruc.ac.rules import Refusal
 from ruc.ac.validator import Verdict
 from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
-from ruc.network.states import NO_OUTAGE
-from ruc.network.topology import UNSWITCHED
+from ruc.network.states import outage_name
 from ruc.runtime.words import CENT, limit_in_words, quoted
 from ruc.schema.columns import AC_TABLES, AC_TOTALS
 from ruc.schema.frames import typed_table
 from ruc.switching.ac.search import AcPlan
-from ruc.tabulate.ac_check import Figures, compared, money_in_ac, with_splits
 from ruc.tabulate.ac_operation import bus_and_bar
+from ruc.tabulate.ac_rows import STATUS_OF_RULE, Figures, compared, figures_of, money_in_ac, with_splits
 from ruc.tabulate.stage import Stage
-
-STATUS_OF_RULE = {
-    "not_solved": "switched_not_solved",
-    "costs_more": "costs_more",
-    "support": "lacks_support",
-    "reserve": "lacks_reserve",
-    "one_reserve": "lacks_reserve",
-    "unserved": "sheds_load",
-    "surplus": "has_surplus",
-    "new_overload": "new_overload",
-    "more_overload": "new_overload",
-    "no_solution": "outage_not_solved",
-    "voltage": "outage_voltage",
-    "overload": "outage_overload",
-}
 
 
 def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
@@ -44,7 +28,7 @@ def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataF
     for t, (hour, validator) in enumerate(zip(planned.hours, planned.validators, strict=True)):
         if validator is None or not hour.verdicts:
             continue
-        before = _figures(validator.baseline, AcNetwork(validator.hour, UNSWITCHED), starts[t])
+        before = figures_of(validator.baseline, starts[t])
         for rank, (topology, verdict) in enumerate(hour.verdicts.items(), start=1):
             row = _row(case, AcNetwork(validator.hour, topology), verdict, before, starts[t]) | {
                 "hour": t + 1,
@@ -65,24 +49,17 @@ def ac_totals(planned: AcPlan) -> dict[str, float]:
 
 
 def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, starts: float) -> dict[str, Any]:
-    refusal, after = verdict.refusal, _figures(verdict.state, network, starts)
+    refusal, after = verdict.refusal, figures_of(verdict.analysis, starts)
     reason = _reason(case, network, refusal) if refusal else ""
     said = f"is refused: {reason}" if refusal else money_in_ac(before, after)
-    if verdict.guarded:
-        guarded = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.guarded)
-        said += f", with set-points chosen to withstand outage {guarded}"
+    if verdict.enforced:
+        enforced = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.enforced)
+        said += f", with set-points chosen to withstand outage {enforced}"
     return compared(case, network.topology, before, after, said) | {
         "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",
-        "outage": case.outages[refusal.outage].name if refusal and refusal.outage != NO_OUTAGE else "",
+        "outage": outage_name(case, refusal.outage) if refusal else "",
         "reason": reason,
     }
-
-
-def _figures(state: AcState | None, network: AcNetwork, starts: float) -> Figures:
-    if state is None:
-        return Figures()
-    point, voltage_pu = state.point, state.point.voltage_pu[network.energised]
-    return Figures(point.cost - starts, point.penalty, point.loss_mw, voltage_pu.min(), voltage_pu.max())
 
 
 def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
@@ -120,8 +97,7 @@ def _past_cap(case: Case, network: AcNetwork, refusal: Refusal) -> str:
     if rule == "one_reserve":
         return f"it lacks {mw} of a reserve of which the baseline lacks {before}"
     if rule == "more_overload":
-        lost = "" if outage == NO_OUTAGE else case.outages[outage].name
-        limit = limit_in_words(monitor_in_words(case, element), lost)
+        limit = limit_in_words(monitor_in_words(case, element), outage_name(case, outage))
         return f"it overloads {limit} by {mw}, where the baseline's overload is {before}"
     verb = "sheds" if rule == "unserved" else "spills"
     return f"it {verb} {mw} at {_bar_in_words(case, network, element)}, where the baseline {verb} {before}"

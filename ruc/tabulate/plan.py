@@ -114,8 +114,8 @@ class _Actions:
             row["relieves"] = limit_in_words(row["line"], row["outage"])
             if self.planned and (validator := self.planned.validators[t]):
                 row["ac_baseline_pct"], row["ac_switched_pct"] = (
-                    loading_pct(network, state.point, relief.limit, validator.options)
-                    for network, state in (self.ac_baseline[t], self.ac_switched[t])
+                    loading_pct(network, analysis.point, relief.limit, validator.options)
+                    for network, analysis in (self.ac_baseline[t], self.ac_switched[t])
                 )
         return row
 
@@ -144,12 +144,10 @@ class _Actions:
             return angle_across_deg(
                 interval.action, self.job.problem.grids[interval.last], self.day.solution.hours[interval.last]
             )
-        network, state = self.ac_switched[interval.last]
-        place = opened_place(network.topology, interval.action)
-        near, far = state.point.angle_rad[network.open_ends[:, place]]
-        return float(
-            np.degrees(abs(near - far - network.hour.grid.shift_rad[network.switched.opened[place]]))
-        )
+        network, analysis = self.ac_switched[interval.last]
+        line = network.switched.opened[opened_place(network.topology, interval.action)]
+        near, far = analysis.point.angle_rad[network.ends[:, line]]
+        return float(np.degrees(abs(near - far - network.hour.grid.shift_rad[line])))
 
     def _alternative(self, interval: ActionInterval) -> dict[str, Any]:
         instead, loss = next_best(self.job, self.pools, self.day.topologies, interval)

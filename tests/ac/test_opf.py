@@ -7,6 +7,14 @@ import pytest
 
 import ruc
 from ruc import Bid, Bus, DcLine, Interchange, Interface, Outage, Piecewise, Polynomial
+from ruc.ac.network import AcNetwork
+from ruc.ac.opf.formulation import program_of
+from ruc.ac.opf.problem import Opf
+from ruc.ac.opf.solve import solve_opf
+from ruc.ac.unlinked import unlinked_day
+from ruc.model.formulation import build_model
+from ruc.network.topology import Topology
+from ruc.runtime.step_options import AcOptions
 from tests.oracle.ac_grids import bypassed, line, random_ac_grid, two_buses, unit
 
 PGLIB = {
@@ -198,3 +206,30 @@ def test_without_the_extra_the_command_says_how_to_get_it():
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert ran.returncode == 2
     assert 'pip install ".[ac]"' in ran.stderr
+
+
+def test_a_unit_keeps_its_start_up_and_shut_down_limits_and_no_ramp_between():
+    limits = {"ramp_up_mw_per_h": 30.0, "shutdown_limit_mw": 45.0, "in_service": (False, *[True] * 3, False)}
+    case = two_buses(periods=5, units=(unit("cheap", "A", 10.0, **limits), unit("dear", "B", 50.0)))
+    assert [cheap_mw(case, hour=hour) for hour in (2, 3, 4)] == pytest.approx([30, 100, 45], abs=1e-3)
+
+
+def test_a_constraint_that_is_added_to_the_formulation_holds_under_hard_limits(monkeypatch):
+    def with_cap(case, options):
+        model = build_model(case, options)
+        model.segment_limit.add(model.segment[0, 0, 0] + 0.5 * model.segment[1, 0, 0] <= 80)
+        return model
+
+    monkeypatch.setattr("ruc.model.formulation.build_model", with_cap)
+    assert cheap_mw(two_buses()) == pytest.approx(60, abs=1e-3)
+
+
+def test_one_program_serves_every_open_line_and_gives_what_a_new_one_gives():
+    options = AcOptions.of(ruc.Options(ac_check=True))
+    case = random_ac_grid(3)
+    (hour,) = unlinked_day(case, np.ones((1, 3), dtype=bool), np.zeros((1, 0)), options).hours
+    opfs = [Opf.of(AcNetwork(hour, Topology.opening([opened])), options) for opened in (7, 6, 7)]
+    assert len({program_of(opf) for opf in opfs}) == 1
+    costs = [solve_opf(opf).solution.cost for opf in opfs]
+    assert costs == [ruc.solve_ac(case, open_lines=name).cost for name in ("L7", "L6", "L7")]
+    assert costs[0] != costs[1]

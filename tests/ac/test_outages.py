@@ -83,7 +83,7 @@ def test_set_points_are_moved_to_withstand_an_outage_at_a_price():
 
 
 def test_a_large_grid_tightens_its_voltage_limits_to_withstand_an_outage(monkeypatch):
-    monkeypatch.setattr(validator, "MOST_GUARDED_BUSES", 0)
+    monkeypatch.setattr(validator, "MOST_BUSES_TO_ENFORCE", 0)
     # B's capacitor lifts its voltage once it hangs on one line.
     case = changed(
         three_paths(most_mvar=1.0), "buses", "B", load_mvar=0.0, shunt_mvar=70.0, max_voltage_pu=1.1

@@ -6,22 +6,22 @@ import numpy as np
 import pytest
 
 from ruc import Options
-from ruc.ac.rules import AcState, Rules
-from ruc.ac.violations import Violation
+from ruc.ac.rules import Rules
+from ruc.ac.violations import SecurityAnalysis, Violation
 from ruc.network.states import NO_OUTAGE
 from ruc.runtime.step_options import AcOptions
 
 HOUR = SimpleNamespace(limit_mva=np.full((2, 1), 200.0), grid=SimpleNamespace(own_buses=1))
-NETWORK = SimpleNamespace(hour=HOUR, bus_of_bar=np.array([0, 0]))
+NETWORK = SimpleNamespace(hour=HOUR, topology=(), bus_of_bar=np.array([0, 0]))
 UNSOLVED = ("no_solution", -1, np.nan)
 
 
-def point(objective=1000.0, lacks_mvar=5.0, shortfall_mw=2.0):
-    return SimpleNamespace(objective=objective, lacks_mvar=lacks_mvar, shortfall_mw=shortfall_mw)
+def point(objective=1000.0, deficit_mvar=5.0, shortfall_mw=2.0):
+    return SimpleNamespace(objective=objective, deficit_mvar=deficit_mvar, shortfall_mw=shortfall_mw)
 
 
 def rules(*before, **options):
-    return Rules(AcState(point(), before), AcOptions.of(Options(**options)))
+    return Rules(SecurityAnalysis(point(), before), AcOptions.of(Options(**options)))
 
 
 @pytest.mark.parametrize(
@@ -59,9 +59,9 @@ def test_another_outage_of_the_baseline_excuses_nothing():
 @pytest.mark.parametrize(
     ("switched", "overloaded", "broken"),
     [
-        (point(999.0, lacks_mvar=5.99), [0], []),
+        (point(999.0, deficit_mvar=5.99), [0], []),
         (point(1000.0), [], ["costs_more"]),
-        (point(999.0, lacks_mvar=6.01), [], ["support"]),
+        (point(999.0, deficit_mvar=6.01), [], ["support"]),
         (point(999.0, shortfall_mw=2.1), [], ["reserve"]),
         (point(999.0), [1], ["new_overload"]),
     ],

@@ -162,3 +162,20 @@ def test_the_next_best_of_the_pool_is_tried_before_the_baseline():
         ["direct", "saves"],
     ]
     assert ruc.check_ac(result).ac.saving[0] == pytest.approx(result.ac.saving[0])
+
+
+def test_a_unit_on_its_start_up_curve_gives_that_output():
+    case = bypassed((220.0, 200.0), periods=2)
+    late = replace(case.units[1], name="late", in_service=(False, True), startup_curve=((1.0, 20.0),))
+    table = ruc.check_ac(run(replace(case, units=(*case.units, late)))).ac
+    assert table.baseline_cost[0] == pytest.approx(ruc.solve_ac(bypassed(200.0)).cost)
+
+
+def test_a_topology_is_solved_and_not_kept_where_the_baseline_has_no_solution():
+    # The unit at A must give more than the direct line's rating lets through while that line is closed.
+    case = bypassed()
+    case = replace(case, units=(replace(case.units[0], min_mw=190.0), case.units[1]))
+    (row,) = ruc.check_ac(run(case)).ac.itertuples()
+    assert (row.status, pd.isna(row.saving)) == ("baseline_not_solved", True)
+    assert row.switched_cost == pytest.approx(ruc.solve_ac(case, open_lines="direct").cost)
+    assert run(case, ac_check=True).switching.empty

@@ -1,7 +1,7 @@
 """Potluri's study: switch one hour on each model, and price each model's choices in the other."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeAlias
@@ -9,12 +9,14 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ruc.ac.comparison import Comparison, compare, solve_baseline
-from ruc.ac.hours import AcHour, under, with_voltage_margin
-from ruc.ac.point import OperatingPoint
+from ruc.ac.check import judge_against
+from ruc.ac.network import AcNetwork
+from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.requirements import require_ac
-from ruc.ac.solution import check_hour
-from ruc.case import Case
+from ruc.ac.rules import Rules
+from ruc.ac.unlinked import UnlinkedDay
+from ruc.ac.validator import Verdict, solve_hour
+from ruc.case import Bid, Case, Unit
 from ruc.case.validate import validate
 from ruc.formats import Network, as_case
 from ruc.network.topology import UNSWITCHED, Topology, splits_among
@@ -22,13 +24,14 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import Options, make_options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.step_options import SwitchingOptions
+from ruc.runtime.step_options import AcOptions, SwitchingOptions
 from ruc.schema.frames import typed_table
 from ruc.schema.totals import percent_of
+from ruc.studies.ac_opf import check_hour
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.studies.papers.load_levels import at_level, hour_alone, parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study
-from ruc.switching.ac.check import hours_of_dispatch
+from ruc.switching.ac.check import unlinked_dispatch
 from ruc.switching.ac.evaluator import AcProblem
 from ruc.switching.day.job import make_job
 from ruc.switching.dc_evaluator import DcTrial
@@ -40,7 +43,8 @@ from ruc.switching.rules import ActionRules
 from ruc.switching.screening.combined import screen_splits_combined
 from ruc.switching.screening.screened_hour import ScreenedHour
 from ruc.switching.search import Search
-from ruc.tabulate.ac_check import figures_of, with_splits
+from ruc.tabulate.ac_check import status_of
+from ruc.tabulate.ac_rows import figures_of, with_splits
 
 log = logging.getLogger(__name__)
 
@@ -81,13 +85,16 @@ def switch_ac(
     hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
     check_hour(case, hour)
 
-    alone = with_voltage_margin(replace(hour_alone(case, hour - 1), initial_splits=()), voltage_margin)
+    alone, ac_options = (
+        hour_alone(case, hour - 1),
+        AcOptions.of(replace(chosen, ac_check=True, voltage_margin=voltage_margin)),
+    )
     deadline, rows, timed_out, failed_solves = Deadline.after(chosen.time_limit), [], False, 0
     with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
         for done, share in enumerate(levels):
             log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
             study = Study(at_level(alone, share), replace(chosen, time_limit=None), executor)
-            level = _Level(study, search, deadline.share(1 / (len(levels) - done)))
+            level = _Level(study, search, ac_options, deadline.share(1 / (len(levels) - done)))
             rows += [{"load_level": share, **row} for row in level.rows()]
             timed_out |= level.timed_out
             failed_solves += level.failed_solves
@@ -110,25 +117,28 @@ def _find_search(method: str, descending: bool) -> Searcher:
 class _Level:
     """One load level, with the DC model's commitment in both models."""
 
-    def __init__(self, study: Study, search: Searcher, deadline: Deadline) -> None:
+    def __init__(self, study: Study, search: Searcher, ac_options: AcOptions, deadline: Deadline) -> None:
         self.study, self.search, self.deadline, self.timed_out = study, search, deadline, False
         self.failed_solves, day = 0, study.baseline
         job = make_job(day, SwitchingOptions.of(study.options), study.executor)
         (subproblem,) = job.subproblems(day)
-        (self.model,) = hours_of_dispatch(day, day, study.options.max_angle)
+        self.ac_options, self.unlinked = ac_options, unlinked_dispatch(day, day, ac_options)
+        (self.hour,) = self.unlinked.hours
         self.options = job.options.search
         self.dc_problem, self.dc_baseline = job.problem.of(subproblem), subproblem.present
-        self.baseline = solve_baseline(self.model)
+        self.baseline = solve_hour(self.hour, ac_options)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         yield self._row("baseline", UNSWITCHED)
         dc_choices = self._choices(self.dc_problem, self.dc_baseline)
-        if start := self.baseline.solution:
-            caps = None if self.study.options.allow_violations else start
+        if self.baseline:
             problem = AcProblem(
-                grid=self.dc_problem.grid, rules=self._rules_in_ac(), model=self.model, caps=caps
+                grid=self.dc_problem.grid,
+                rules=self._rules_in_ac(),
+                hour=self.hour,
+                ac_rules=Rules(self.baseline, self.ac_options),
             )
-            yield from (self._row("ac", topology) for topology in self._choices(problem, start))
+            yield from (self._row("ac", topology) for topology in self._choices(problem, self.baseline.point))
         yield from (self._row("dc", topology) for topology in dc_choices)
 
     def _rules_in_ac(self) -> ActionRules:
@@ -154,27 +164,26 @@ class _Level:
         return [topology for topology in result.pool if topology]
 
     def _row(self, model: str, topology: Topology) -> dict[str, Any]:
-        both = (
-            compare(self.model, self.baseline, topology, self.study.options.allow_violations)
+        verdict = (
+            judge_against(self.baseline, self.hour, self.ac_options, topology)
             if topology
-            else Comparison(self.baseline, self.baseline)
+            else Verdict(self.baseline)
         )
-        point, figures, case = both.switched.solution, figures_of(both.switched), self.study.formulation.case
+        solved, figures, case = verdict.analysis, figures_of(verdict.analysis), self.study.formulation.case
         baseline_cost = figures_of(self.baseline).cost
         saving = baseline_cost - figures.cost
         dc_cost, dc_penalty = self._dc_money(
             replace(self.dc_problem, caps=None).evaluator().evaluate(topology)
         )
         dc_baseline_cost, _ = self._dc_money(self.dc_baseline)
-        wired = self.model.origin.typed_in(topology) if self.model.origin else case
-        unswitched = "not_solved" if point is None else "solved"
+        unswitched = "solved" if solved else "not_solved"
         return {
             "load_mw": case.load_mw.sum(),
             "model": model,
             "lines_open": len(topology.open_lines),
             "lines": topology.line_names(case),
             "splits": topology.split_names(case),
-            "status": both.status if topology else unswitched,
+            "status": status_of(verdict) if topology else unswitched,
             "saving": saving,
             "saving_pct": saving if np.isnan(saving) else float(percent_of(saving, baseline_cost)),
             "dc_cost": dc_cost,
@@ -182,7 +191,7 @@ class _Level:
             "dc_saving_pct": float(percent_of(dc_baseline_cost - dc_cost, dc_baseline_cost)),
             "dc_penalty": dc_penalty,
             **figures._asdict(),
-            **(_settlement(wired, under(self.model, topology)[0], point) if point else {}),
+            **(_settlement(self.unlinked, solved.point) if solved else {}),
         }
 
     def _dc_money(self, trial: DcTrial | None) -> tuple[float, float]:
@@ -195,17 +204,25 @@ class _Level:
         return trial.objective - penalty, penalty
 
 
-def _settlement(case: Case, model: AcHour, point: OperatingPoint) -> dict[str, float]:
-    """As the table ``settlement`` has it. The lines' rent here includes the surplus on marginal losses."""
-    paid = model.period_h * (point.prices @ model.injection) * point.output_mw
-    units, bids = slice(len(model.units)), slice(len(model.units), len(model.units) + len(case.bids))
-    shunt_mw = case.base_mva * model.circuit.shunt.real
-    load_mw = case.load_mw[0] + shunt_mw * (np.nan_to_num(point.voltage_pu) ** 2 - 1)
-    grid = model.grid
-    taken = point.prices[grid.from_bus] @ point.from_mva.real + point.prices[grid.to_bus] @ point.to_mva.real
+def _settlement(day: UnlinkedDay, point: OperatingPoint) -> dict[str, float]:
+    """The sums of the table ``settlement``. The lines' rent here includes the surplus on marginal losses."""
+    case, network, dispatch = (
+        day.formulation.case,
+        AcNetwork(day.hours[0], point.topology),
+        day.dispatch_table(0, point),
+    )
+    prices = case.period_h * point.prices
+
+    def paid(kind: str, parts: Sequence[Unit | Bid]) -> float:
+        rows, nodes = dispatch[dispatch.kind == kind], {part.name: case.bus_index[part.bus] for part in parts}
+        return prices[network.bar_of_node[[nodes[name] for name in rows.name]]] @ rows.output_mw
+
+    shunt_mw = case.base_mva * network.circuit.shunt.real
+    load_mw = network.by_bar @ case.load_mw[0] + shunt_mw * (point.voltage_pu**2 - 1)
+    revenue = paid("unit", case.units)
     return {
-        "load_payment": model.period_h * point.prices @ load_mw - paid[bids].sum(),
-        "generator_revenue": paid[units].sum(),
-        "generator_profit": (paid - point.source_costs)[units].sum(),
-        "congestion_rent": -model.period_h * taken,
+        "load_payment": prices @ load_mw + paid("bid", case.bids),
+        "generator_revenue": revenue,
+        "generator_profit": revenue - dispatch.cost[dispatch.kind == "unit"].sum(),
+        "congestion_rent": -np.sum(prices[[network.from_bus, network.to_bus],] * point.flows_mva.real),
     }

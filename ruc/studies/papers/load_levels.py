@@ -34,7 +34,7 @@ def _share(level: float | str, most: float) -> float:
 def hour_alone(case: Case, hour: int) -> Case:
     """One hour of a longer case, counted from 0, with no initial conditions."""
     if case.periods == 1:
-        return case
+        return replace(case, initial_splits=())
     alone = window(case, hour, 1)
     units = [
         replace(unit, initial_h=None, initial_mw=None, startup_costs=(), shutdown_cost=0.0)

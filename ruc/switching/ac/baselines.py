@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ruc.ac.hour import AcHour, ac_hours
 from ruc.ac.network import AcNetwork
+from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
-from ruc.ac.rules import AcState
-from ruc.ac.scheduled import ScheduledHour, scheduled_hours
-from ruc.ac.soft_opf import SetPoints
-from ruc.ac.validator import AcValidator, baseline_point
-from ruc.ac.violations import Violation, in_batches, intact_violations, outage_violations, outages_of
+from ruc.ac.validator import AcValidator, solve_hour
+from ruc.ac.violations import SecurityAnalysis, Violation, in_batches, outage_violations
 from ruc.network.limits import Limit
+from ruc.network.states import State
 from ruc.network.topology import UNSWITCHED
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import AcOptions
@@ -31,35 +31,36 @@ def solve_baselines(
     """Each hour's OPF, and then its outages in batches, so that one large hour has all the workers too."""
     resources, solution = baseline.frozen.resources, baseline.solution
     alone = resources.each_hour_alone(solution.values, list(resources.hours))
-    hours = list(scheduled_hours(baseline.frozen.formulation, baseline.values, alone, reserve_prices))
-    binding, points = [hour.binding for hour in solution.hours], []
-    for point in executor.map(_baseline_opf, (hours, options), enumerate(binding)):
-        points.append(point)
-        log.info("AC: the baseline is solved in %d of %d hours", len(points), len(hours))
-    networks = {t: AcNetwork(hours[t], UNSWITCHED) for t, point in enumerate(points) if point}
-    solved = {t: (networks[t], point) for t, point in enumerate(points) if point}
-    violations = {t: intact_violations(*each) for t, each in solved.items()}
+    hours = list(
+        ac_hours(baseline.frozen.formulation, baseline.values, alone, reserve_prices, options.voltage_margin)
+    )
+    binding, intact = [hour.binding for hour in solution.hours], []
+    for analysis in executor.map(_solve_opf, (hours, options), enumerate(binding)):
+        intact.append(analysis)
+        log.info("AC: the baseline is solved in %d of %d hours", len(intact), len(hours))
+    solved = {t: (AcNetwork(hours[t], UNSWITCHED), each.point) for t, each in enumerate(intact) if each}
+    after: dict[int, list[Violation]] = {t: [] for t in solved}
     batches = [
-        (t, batch) for t in solved if options.runs_outages for batch in in_batches(outages_of(networks[t]))
+        (t, batch) for t in solved if options.runs_outages for batch in in_batches(solved[t][0].outage_states)
     ]
-    for done, found in enumerate(executor.map(_baseline_outages, (solved, options), batches)):
-        violations[batches[done][0]] += found
+    for done, found in enumerate(executor.map(_solve_outages, (solved, options), batches)):
+        after[batches[done][0]] += found
         log.info("AC: %d%% of the baseline's outages are solved", 100 * (done + 1) / len(batches))
     return [
-        AcValidator(hours[t], AcState(point, violations[t]), options) if point else None
-        for t, point in enumerate(points)
+        AcValidator(hours[t], each._replace(violations=each.violations + after[t]), options) if each else None
+        for t, each in enumerate(intact)
     ]
 
 
-def _baseline_opf(
-    shared: tuple[Sequence[ScheduledHour], AcOptions], task: tuple[int, Sequence[Limit]]
-) -> SetPoints | None:
+def _solve_opf(
+    shared: tuple[Sequence[AcHour], AcOptions], task: tuple[int, Sequence[Limit]]
+) -> SecurityAnalysis | None:
     (hours, options), (t, binding) = shared, task
-    return baseline_point(hours[t], binding, options).solution
+    return solve_hour(hours[t], options, binding=binding)
 
 
-def _baseline_outages(
-    shared: tuple[dict[int, tuple[AcNetwork, SetPoints]], AcOptions], task: tuple[int, Sequence[int]]
+def _solve_outages(
+    shared: tuple[dict[int, tuple[AcNetwork, OperatingPoint]], AcOptions], task: tuple[int, Sequence[State]]
 ) -> list[Violation]:
-    (solved, options), (t, outages) = shared, task
-    return outage_violations(PowerFlows(*solved[t]), outages, options)
+    (solved, options), (t, states) = shared, task
+    return outage_violations(PowerFlows(*solved[t]), states, options)

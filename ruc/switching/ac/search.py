@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.ac.network import AcNetwork
-from ruc.ac.rules import AcState
 from ruc.ac.validator import AcValidator
+from ruc.ac.violations import SecurityAnalysis
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.runtime.clock import Deadline
@@ -39,14 +39,14 @@ class AcPlan(NamedTuple):
     hours: list[HourTrials]
     validators: Sequence[AcValidator | None]
 
-    def solutions(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, AcState]]:
+    def solutions(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, SecurityAnalysis]]:
         """The AC solution of each hour that has one, on topologies that passed."""
         solutions = {}
         for t, (validator, topology) in enumerate(zip(self.validators, topologies, strict=True)):
             if validator and (
-                state := self.hours[t].verdicts[topology].state if topology else validator.baseline
+                analysis := self.hours[t].verdicts[topology].analysis if topology else validator.baseline
             ):
-                solutions[t] = AcNetwork(validator.hour, topology), state
+                solutions[t] = AcNetwork(validator.hour, topology), analysis
         return solutions
 
     @property
@@ -56,9 +56,9 @@ class AcPlan(NamedTuple):
         for t, (validator, topology) in enumerate(
             zip(self.validators, self.dispatch.topologies, strict=True)
         ):
-            if validator and topology and (state := self.hours[t].verdicts[topology].state):
+            if validator and topology and (analysis := self.hours[t].verdicts[topology].analysis):
                 before = validator.baseline.point
-                gains[:, t] = before.cost - state.point.cost, before.penalty - state.point.penalty
+                gains[:, t] = before.cost - analysis.point.cost, before.penalty - analysis.point.penalty
         return gains
 
 
@@ -215,7 +215,8 @@ def _limit_first_trials(
     """The trials by falling expected gain. An action that has passed nowhere gets only its best few hours."""
     counts: Counter[Action] = Counter()
     trials = []
-    for hour, topology in sorted(untried, key=lambda at: -expected.gain(*at, expected.plan[at[0]])):
+    gains = {(hour, each): expected.gain(hour, each, expected.plan[hour]) for hour, each in untried}
+    for hour, topology in sorted(gains, key=gains.__getitem__, reverse=True):
         unproven = [action for action in topology if action not in expected.proven]
         if all(counts[action] < tuning.AC_FIRST_TRIALS for action in unproven):
             trials.append((hour, topology))

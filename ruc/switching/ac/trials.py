@@ -47,8 +47,8 @@ class HourTrials:
 
     def add_verdict(self, topology: Topology, verdict: Verdict) -> None:
         self.verdicts[topology] = verdict
-        if verdict.state and not verdict.refusal:
-            self.ac_pool[topology] = verdict.state.point.objective
+        if verdict.analysis and not verdict.refusal:
+            self.ac_pool[topology] = verdict.analysis.point.objective
 
 
 class TrialTask(NamedTuple):

@@ -1,4 +1,4 @@
-"""An hour of the DC schedule as the AC model takes it, with its reserves and its ramps."""
+"""One hour of the formulation, with the data that the AC model adds to it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -22,40 +22,45 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class ScheduledHour:
-    """What is by node is by bus too, unless the case is in its node-breaker form."""
+class AcHour:
+    """Arrays are indexed by node. Nodes and buses are the same, except in a node-breaker case."""
 
     circuit: Circuit
     grid: Grid
     ratings: Ratings
     limit_mva: np.ndarray
-    """Before and after an outage, a row each, for the case's own lines."""
+    """Ratings by the case's own lines."""
     resources: ResourceModel
-    """The SCED's columns and rows, with the other hours fixed."""
+    """The SCED's columns and rows for this hour alone."""
     fixed_cost: float
-    """That of the resources, less the penalty for any shortfall that no dispatch can avoid."""
+    """The resources' fixed cost, less the penalty for any shortfall that no dispatch can avoid."""
     is_penalty: np.ndarray
     is_shortfall: np.ndarray
-    dc_values: np.ndarray
-    """By column of the resources."""
+    start_values: np.ndarray
+    """By column of the resources: where the OPF starts."""
     reserve_price: float
-    """The highest in the DC dispatch."""
+    """The highest reserve price in the DC dispatch."""
     fixed_mva: np.ndarray
     """Complex power that is injected at each node whatever the dispatch, shunts aside."""
+    load_mvar: np.ndarray
     reactive_injection: sparse.csc_matrix
     """Nodes by columns: the MVAr of units with a constant power factor."""
     unit_mvar: np.ndarray
     """The least and the most that each node's other running units give together, a row each."""
     capacity_mw: np.ndarray
-    """Of each node's running units that can be committed. They share the slack in these proportions."""
+    """The capacity of each node's running, committable units. They share the slack in these proportions."""
 
 
-def scheduled_hours(
-    formulation: "Formulation", values: np.ndarray, hours: Sequence[ResourceModel], reserve_prices: np.ndarray
-) -> Iterator[ScheduledHour]:
-    """``values`` are the DC dispatch's, for every column of the formulation, and its prices are by hour."""
+def ac_hours(
+    formulation: "Formulation",
+    values: np.ndarray,
+    hours: Sequence[ResourceModel],
+    reserve_prices: np.ndarray,
+    voltage_margin_pu: float,
+) -> Iterator[AcHour]:
+    """``values`` has every column of the formulation, and ``reserve_prices`` is hours by reserves."""
     case, units = formulation.case, formulation.case.units
-    circuit, own_lines = circuit_of(case), bus_branch(case).lines
+    circuit, own_lines = circuit_of(case, voltage_margin_pu), bus_branch(case).lines
     on = formulation.total("on", values, len(units)) > 0.5
     output_mw = formulation.output_mw(values)
     ratio = np.array([unit.mvar_per_mw or 0.0 for unit in units])
@@ -75,27 +80,25 @@ def scheduled_hours(
         (t,), own = resources.hours, values[resources.columns]
         reactive = sparse.csc_matrix(resources.injection.multiply(ratio_by_column[resources.columns]))
         reactive.eliminate_zeros()
-        fixed_mvar = (
-            at_nodes(ratio * output_mw[t] * on[t])
-            - reactive @ own
-            - [at(bus.load_mvar, t) for bus in case.buses]
-        )
-        normal = [at(line.limit_mw, t) for line in own_lines]
-        yield ScheduledHour(
+        load_mvar = np.array([at(bus.load_mvar, t) for bus in case.buses], dtype=float)
+        fixed_mvar = at_nodes(ratio * output_mw[t] * on[t]) - reactive @ own - load_mvar
+        limit_mva = formulation.ratings[t].limit_mw[:, 0, : len(own_lines)].copy()
+        # The DC rating has the angle limits folded in, and here they have rows of their own.
+        limit_mva[Rating.NORMAL] = [at(line.limit_mw, t) for line in own_lines]
+        yield AcHour(
             circuit=replace(circuit, shift_rad=formulation.grids[t].shift_rad),
             grid=formulation.grids[t],
             ratings=formulation.ratings[t],
-            limit_mva=np.array(
-                [normal, formulation.ratings[t].limit_mw[Rating.EMERGENCY, 0, : len(own_lines)]]
-            ),
+            limit_mva=limit_mva,
             resources=resources,
             fixed_cost=float(resources.fixed_cost[0] - hourly_penalty[t] + penalty[resources.columns].sum()),
             is_penalty=formulation.is_penalty[resources.columns],
             is_shortfall=np.isin(resources.columns, formulation.variables["shortfall"].places),
-            dc_values=own,
+            start_values=own,
             reserve_price=float(reserve_prices[t].max(initial=0)),
             # The DC model counts a shunt as load.
             fixed_mva=resources.fixed_mw[0] + case.base_mva * circuit.shunt.real + 1j * fixed_mvar,
+            load_mvar=load_mvar,
             reactive_injection=reactive,
             unit_mvar=np.array([at_nodes(np.where(on[t], end, 0.0)) for end in mvar.T]),
             capacity_mw=at_nodes(on[t] * [max(at(unit.max_mw, t), 0) * unit.committable for unit in units]),

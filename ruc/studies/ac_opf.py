@@ -7,11 +7,14 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
-from ruc.ac.hours import AcHour, ac_hours, under
-from ruc.ac.opf import Opf
-from ruc.ac.point import NO_PROOF, OperatingPoint
+from ruc.ac.network import AcNetwork
+from ruc.ac.opf.point import NO_PROOF, OperatingPoint
+from ruc.ac.opf.problem import Opf
+from ruc.ac.opf.solve import solve_opf
 from ruc.ac.requirements import require_ac
+from ruc.ac.unlinked import unlinked_day
 from ruc.case import Case
+from ruc.case.horizon import window
 from ruc.case.node_breaker import node_breaker
 from ruc.case.parts import Split
 from ruc.case.series import by_period
@@ -22,6 +25,7 @@ from ruc.formats import Network, as_case
 from ruc.network.topology import Topology, as_actions
 from ruc.runtime.errors import InputError, NoSolutionError, did_you_mean, list_faults
 from ruc.runtime.options import Options
+from ruc.runtime.step_options import AcOptions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,7 +37,7 @@ class AcSolution:
     """For overloads after outages and on interfaces. It is no part of ``cost``."""
     loss_mw: float
     buses: pd.DataFrame
-    """``bus, voltage_pu, angle_deg, lmp, output_mvar``, the last for its running units together.
+    """``bus, voltage_pu, angle_deg, lmp, output_mvar``. The output is that of all the bus's running units.
 
     With splits, second bars follow, and a last column is the ``bar``.
     """
@@ -59,38 +63,38 @@ def solve_ac(
 ) -> AcSolution:
     """The AC OPF of one hour, with some lines open and the units in ``on`` running (default: all in service).
 
-    ``splits`` are arrangements, or names from the case's table of them. It keeps the case's outages and
-    leaves storage idle. ``NoSolutionError`` says that Ipopt found nothing.
+    ``splits`` are arrangements, or names from the case's table of them. The OPF keeps the case's outages
+    and leaves storage idle. ``NoSolutionError`` says that Ipopt found nothing.
     """
     case = as_case(case)
     require_ac(case)
     validate(case, case.name)
     check_hour(case, hour)
-    Options(max_angle=max_angle)  # It refuses a bad value.
-    case = without_curves(case)
+    options = AcOptions.of(Options(ac_check=True, max_angle=max_angle))
+    # The hours on either side say whether a unit is starting or stopping.
+    t = min(hour - 1, 1)
+    case = without_curves(window(case, hour - 1 - t, t + 1 + (hour < case.periods)))
     running = by_period((unit.in_service for unit in case.units), case.periods) > 0
     if on is not None:
-        unit_index = {unit.name: index for index, unit in enumerate(case.units)}
-        running &= np.isin(np.arange(len(case.units)), _find(case, "unit", on, unit_index))
+        running &= np.isin(np.arange(len(case.units)), _find(case, "unit", on, case.unit_index))
     chosen = _find_splits(case, splits)
     wired = node_breaker(case, (), chosen) if chosen else case
-    (whole,) = ac_hours(wired, [hour - 1], running, np.zeros((case.periods, len(case.storage))), max_angle)
+    lines = Topology.opening(_find(case, "line", open_lines, case.line_index))
+    asked = lines.adding(*as_actions(wired, chosen))
 
-    lines, split = (
-        Topology.opening(_find(case, "line", open_lines, case.line_index)),
-        as_actions(wired, chosen),
+    day = unlinked_day(wired, running, np.zeros((case.periods, len(case.storage))), options)
+    network = AcNetwork(
+        day.hours[t], asked.without(*(each for each in lines if not each.is_possible(case, t)))
     )
-    topology = Topology(each for each in lines if each.is_possible(case, hour - 1)).adding(*split)
-    alone, switched = under(whole, topology)
-    if not switched.admissible:
-        asked = lines.adding(*split).in_words(wired)
-        raise InputError(f"{asked} would split {case.name}, as it is or after an outage")
-    outcome = Opf(alone).solve(switched)
-    if outcome.solution is None:
+    if not network.switched.admissible:
+        raise InputError(f"{asked.in_words(wired)} would split {case.name}, as it is or after an outage")
+    outcome = solve_opf(Opf.of(network, options))
+    if (point := outcome.solution) is None:
         raise NoSolutionError(
             f"Ipopt found no solution for hour {hour} of {case.name} ({outcome.reason}), {NO_PROOF}"
         )
-    return _tabulate(case, alone, outcome.solution, [each.bus(wired) for each in topology.splits])
+    buses, dispatch = _bus_table(case, network, point), day.dispatch_table(t, point)
+    return AcSolution(point.cost, point.penalty, point.loss_mw, buses, dispatch, _flow_table(case, point))
 
 
 def check_hour(case: Case, hour: int) -> None:
@@ -120,26 +124,22 @@ def _find_splits(case: Case, given: Iterable[Split | str]) -> tuple[Split, ...]:
     return splits
 
 
-def _tabulate(case: Case, hour: AcHour, point: OperatingPoint, split_buses: list[str]) -> AcSolution:
-    sources = [(case.units[unit].name, "unit") for unit in hour.units]
-    sources += [(bid.name, "bid") for bid in case.bids] + [(line.name, "dc_line") for line in case.dc_lines]
-    buses = pd.DataFrame({"bus": [*case.bus_index, *split_buses]}).assign(
-        voltage_pu=point.voltage_pu,
-        angle_deg=np.degrees(point.angle_rad),
-        lmp=np.where(hour.energised, point.prices, np.nan),
-        output_mvar=point.unit_mvar,
+def _bus_table(case: Case, network: AcNetwork, point: OperatingPoint) -> pd.DataFrame:
+    dead = np.where(point.energised, 0.0, np.nan)
+    buses = pd.DataFrame({"bus": [case.buses[bus].name for bus in network.bus_of_bar]}).assign(
+        voltage_pu=point.voltage_pu + dead,
+        angle_deg=np.degrees(point.angle_rad) + dead,
+        lmp=point.prices + dead,
+        output_mvar=point.injection_mva.imag + network.by_bar @ network.hour.load_mvar,
     )
-    if split_buses:
-        buses["bar"] = 1 + (buses.index >= len(case.buses))
-    from_mva, to_mva = point.from_mva[: len(case.lines)], point.to_mva[: len(case.lines)]
-    dispatch = pd.DataFrame(sources, columns=["name", "kind"]).assign(
-        output_mw=point.output_mw, cost=point.source_costs
+    return buses.assign(bar=1 + (buses.index >= len(case.buses))) if point.topology.splits else buses
+
+
+def _flow_table(case: Case, point: OperatingPoint) -> pd.DataFrame:
+    ends, (from_mva, to_mva) = (
+        [(line.name, line.from_bus, line.to_bus) for line in case.lines],
+        point.flows_mva,
     )
-    ends = [(line.name, line.from_bus, line.to_bus) for line in case.lines]
-    flows = pd.DataFrame(ends, columns=["line", "from_bus", "to_bus"]).assign(
-        from_mw=from_mva.real,
-        from_mvar=from_mva.imag,
-        to_mw=to_mva.real,
-        to_mvar=to_mva.imag,
+    return pd.DataFrame(ends, columns=["line", "from_bus", "to_bus"]).assign(
+        from_mw=from_mva.real, from_mvar=from_mva.imag, to_mw=to_mva.real, to_mvar=to_mva.imag
     )
-    return AcSolution(point.cost, point.penalty, point.loss_mw, buses, dispatch, flows)

@@ -1,0 +1,1 @@
+"""The AC OPF. ``formulation``, ``blocks`` and ``ipopt`` need casadi, which the extra ``ac`` installs."""
