@@ -40,14 +40,22 @@ def table_of(name: str, rows: Sequence[tuple[Any, ...]], *, staged: bool = False
 
 def typed_table(rows: Sequence[tuple[Any, ...] | dict[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A table whose columns have the same types whether or not it has rows."""
-    types = {c: str if c in TEXT_COLUMNS else int if c in WHOLE_COLUMNS else float for c in columns}
-    return pd.DataFrame(rows, columns=list(columns)).astype(types)
+    cells = pd.DataFrame(rows, columns=list(columns), dtype=object).to_numpy()
+    return pd.DataFrame({name: _typed(name, column) for name, column in zip(columns, cells.T, strict=True)})
+
+
+def _typed(name: str, cells: np.ndarray) -> pd.Series | np.ndarray:
+    if name in TEXT_COLUMNS:
+        return pd.Series(cells, dtype=str)
+    return cells.astype(int if name in WHOLE_COLUMNS else float)
 
 
 def with_stages(by_stage: Sequence[Mapping[str, pd.DataFrame]]) -> dict[str, pd.DataFrame]:
     """Each baseline table stacked on its switched table, with a first column ``stage``."""
-    parts: dict[str, list[pd.DataFrame]] = {}
-    for stage, tables in zip(STAGES, by_stage, strict=True):
-        for name, frame in tables.items():
-            parts.setdefault(name, []).append(frame.assign(stage=stage)[["stage", *frame.columns]])
-    return {name: pd.concat(frames, ignore_index=True) for name, frames in parts.items()}
+    stacked = {}
+    for name in by_stage[0]:
+        frames = [tables[name] for tables in by_stage]
+        stacked[name] = pd.concat(frames, ignore_index=True)
+        stages = np.array(STAGES, dtype=object).repeat([len(frame) for frame in frames])
+        stacked[name].insert(0, "stage", pd.Series(stages, dtype=str))
+    return stacked

@@ -63,7 +63,7 @@ class Table:
 
     def find(self, column: str, names: Sequence[object], where: np.ndarray | bool = True) -> np.ndarray:
         """The position of each row's cell among the names, or -1, which is a fault."""
-        codes, distinct = pd.factorize(self.frame[column])
+        codes, distinct = pd.factorize(self.frame[column].values)
         positions = {name: position for position, name in enumerate(names)}
         found = np.array([*(positions.get(name, -1) for name in distinct.tolist()), -1])[codes]
         if ((found < 0) & where).any():
@@ -75,12 +75,12 @@ class Table:
         arrays = {}
         for column in self.columns:
             if column not in keys and column not in TEXT_COLUMNS:
-                cells = self.frame[column]
-                values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+                cells = self.frame[column].to_numpy()
+                values = pd.to_numeric(cells, errors="coerce").astype(float)
                 wrong = ~np.isfinite(values)
                 excused = may_be_empty.get(column, (self.name, column) in MAY_BE_EMPTY)
-                wrong &= ~(cells.isna().to_numpy() & excused)
-                self.rows.forbid(wrong, "{} is {}, not a finite number", column, cells.to_numpy())
+                wrong &= ~(pd.isna(cells) & excused)
+                self.rows.forbid(wrong, "{} is {}, not a finite number", column, cells)
                 arrays[column] = values
         return arrays
 
