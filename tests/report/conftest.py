@@ -35,28 +35,33 @@ def chromium():
 
 
 @pytest.fixture(scope="module")
-def browser(chromium):
+def tab(chromium):
+    """One tab for all the tests of a file, since a new tab costs several times as much as a page in it."""
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
 
 
 @pytest.fixture
-def visit(browser):
+def visit(tab):
     """Opens a folder's report. The test fails if the page logs an error or asks for anything but itself."""
-    pages, complaints = [], []
+    urls, complaints = [], []
+    listeners = {
+        "pageerror": lambda error: complaints.append(error),
+        "console": lambda message: message.type == "error" and complaints.append(message.text),
+        "request": lambda request: request.url not in urls[-1:] and complaints.append(request.url),
+    }
 
     def open_report(folder, width=1280):
-        url = (folder / "report.html").as_uri()
-        page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
-        pages.append(page)
-        page.on("pageerror", complaints.append)
-        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-        page.on("request", lambda request: request.url != url and complaints.append(request.url))
-        page.goto(url)
-        page.wait_for_selector("body.drawn")
-        return page
+        urls.append((folder / "report.html").as_uri())
+        tab.set_viewport_size({"width": width, "height": 800})
+        tab.goto(urls[-1])
+        tab.wait_for_selector("body.drawn")
+        return tab
 
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     yield open_report
-    for page in pages:
-        page.close()
+    tab.goto("about:blank")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     assert complaints == []
