@@ -107,6 +107,8 @@ class Problem:
             self.highs.setOptionValue("mip_rel_gap", 0.0)
             self.highs.setOptionValue("mip_feasibility_tolerance", 1e-7)
             self.highs.setOptionValue("threads", 1)
+            # On a MIP of a few binaries, this heuristic takes as long as the whole solve.
+            self.highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
             self.highs.addVars(len(cost), low, high)
             self.highs.changeColsCost(len(cost), every, cost)
             self.highs.changeColsIntegrality(len(cost), every, integer.astype(np.uint8))

@@ -1,12 +1,14 @@
 """The optima, bounds and prices that the tests of Egret and UnitCommitment.jl publish."""
 
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 import pytest
 
 import ruc
 from ruc.model.lp.secure_lp import SecureLP
+from ruc.solver.highs import PROVING, solve_on_highs
 from ruc.studies.prepare import prepare
 from tests.oracle.cases import column, objective
 
@@ -26,6 +28,12 @@ OPTIMA = {
     "tiny_uc_tc_8": 415_176.729,
 }
 BOUNDS = {"test_case_1": 4_194_720.23, "test_case_2": 5_441_076.85, "test_case_3": 5_988_496.93}
+FEW_CUTS = {
+    "mip_pool_soft_limit": 20,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 2,
+}
+"""Settings of HiGHS that prove the same gap on Egret's small cases in half the time, by cheaper nodes."""
 
 
 def egret(reference_data, name):
@@ -38,7 +46,8 @@ def optimum(case):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", OPTIMA)
-def test_egrets_optimum_is_reached(reference_data, name):
+def test_egrets_optimum_is_reached(reference_data, name, monkeypatch):
+    monkeypatch.setattr("ruc.solver.mip.solve_on_highs", partial(solve_on_highs, **PROVING | FEW_CUTS))
     assert optimum(egret(reference_data, name)) == pytest.approx(OPTIMA[name], rel=1e-4)
 
 
