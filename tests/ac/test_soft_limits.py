@@ -66,7 +66,9 @@ def test_reserve_that_the_losses_take_is_listed():
     lost_mw = result.ac_buses.query("stage == 'baseline'").injection_mw.sum()
     assert lost_mw == pytest.approx(1, abs=0.05)
     assert lacking(result) == {("shortfall", "spin"): pytest.approx(lost_mw, abs=1e-3)}
-    assert "the ramps, but not all of the reserves" in schedule_kept_sentence(result, "baseline")
+    assert "the ramp limits, but not all of the reserve requirements" in schedule_kept_sentence(
+        result, "baseline"
+    )
 
 
 def test_a_shortfall_that_no_dispatch_avoids_is_no_part_of_the_cost():

@@ -41,7 +41,7 @@ def test_a_gap_that_was_not_reached_is_not_called_solved(cli, inputs, monkeypatc
 def test_secure_means_in_dc_and_names_the_hours_in_which_an_outage_does_not_hold(cli, inputs):
     done = cli("run", inputs / "own/planned_outage", "--security", "n-1", "--out", "out")
     assert (
-        "3 outages (but for 3 in the hours that the notes list): secure in DC; not checked in AC." in done.out
+        "3 outages (except 3 in the hours that the notes list): secure in DC; not checked in AC." in done.out
     )
     assert "Secure in DC; not checked in AC" in report()
     for text in (done.out, report()):

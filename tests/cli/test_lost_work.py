@@ -97,7 +97,9 @@ def test_a_case_folder_without_checksums_is_written_only_with_what_it_holds(cli)
 
 def test_the_table_of_an_ac_study_never_replaces_another_file(cli):
     Path("levels.csv").write_text("my,own\n1,2\n")
-    assert_refused(cli, "ac", "five-bus", "--out", "levels.csv", words="there already")
+    assert_refused(
+        cli, "ac", "five-bus", "--out", "levels.csv", words="exists, and is not a table as ruc ac writes it"
+    )
 
 
 @pytest.mark.parametrize(

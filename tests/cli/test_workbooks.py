@@ -51,7 +51,7 @@ def test_an_earlier_commitment_is_held_or_added_to(cli, tmp_path):
     assert "optimal" not in fixed
     added = cli(*again, "--load", "forecast.csv", "--out", "added").out
     assert "adds 1 unit to the given commitment, for 1 h in all" in added
-    assert f"cost ${100 + 50 * 60:,}.00 of the baseline.\n  dear: hour 2\n" in added
+    assert f"account for ${100 + 50 * 60:,}.00 of the baseline cost.\n  dear: hour 2\n" in added
     assert (tmp_path / "added" / "added.csv").read_text().split() == ["generator,hour", "dear,2"]
     assert "Which units are added?" in (tmp_path / "added" / "report.html").read_text(encoding="utf-8")
 

@@ -41,7 +41,7 @@ def test_a_time_limit_and_a_missing_check_are_warnings():
 @pytest.mark.parametrize(
     ("saving", "status", "tone", "lead"),
     [
-        (2000.0, "saves", "good", "$2,000 in AC and $2,400 in DC"),
+        (2000.0, "saves", "good", "$2,000.00 in AC and $2,400.00 in DC"),
         (np.nan, "switched_not_solved", "warn", "No hour has an AC solution"),
     ],
 )

@@ -130,7 +130,10 @@ def _lay_out(graph: csr_array) -> np.ndarray:
 
 
 def _spread(hops: np.ndarray) -> np.ndarray:
-    """Positions whose distances are near the hops: classical scaling, then stress majorisation."""
+    """Positions whose distances are near the buses' hops: classical scaling, then stress majorisation.
+
+    networkx's Kamada-Kawai layout minimises the same stress, but with its imports it doubles a report's time.
+    """
     size = len(hops)
     if size == 1:
         return np.zeros((1, 2))
