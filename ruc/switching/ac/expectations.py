@@ -9,6 +9,7 @@ import numpy as np
 from ruc.network.topology import Action, Topology, splits_among
 from ruc.switching import tuning
 from ruc.switching.ac.trials import HourTrials
+from ruc.switching.day.pools import above_unswitched
 from ruc.switching.search import Pool
 
 UNTRIED_DOLLARS = 1.0
@@ -71,7 +72,7 @@ class Expectations:
     def pool(self, hour: int, allowed: set[Action], switch_cost: float) -> Pool:
         """An hour's AC pool, and the expected objectives of its untried topologies of allowed actions."""
         trials, present = self._hours[hour], self.plan[hour]
-        pool = dict(trials.ac_pool)
+        pool = above_unswitched(trials.ac_pool)
         for each in filter(allowed.issuperset, trials.untried):
             pool[each] = pool[present] - self.gain(hour, each, present)
             # With no saving in DC a topology passes only if it lowers the losses, and few do.

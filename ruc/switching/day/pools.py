@@ -30,14 +30,15 @@ def price_pools(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Po
 
 
 def with_charges(job: SwitchingJob, pools: Sequence[Pool]) -> list[Pool]:
-    """Pools with a charge on each action, so that a plan holds one only while it saves or spares operations.
-
-    The unswitched objective is subtracted first, so that the rounding of a large sum breaks no tie.
-    """
+    """Pools with each action charged, so that a plan holds one only while it saves or spares operations."""
     charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
-    return [
-        {each: cost - pool[UNSWITCHED] + charge * len(each) for each, cost in pool.items()} for pool in pools
-    ]
+    relative = map(above_unswitched, pools)
+    return [{each: cost + charge * len(each) for each, cost in pool.items()} for pool in relative]
+
+
+def above_unswitched(pool: Pool) -> Pool:
+    """A pool's objectives less the unswitched hour's, so that adding to them rounds away no near tie."""
+    return {each: cost - pool[UNSWITCHED] for each, cost in pool.items()}
 
 
 def nearest_first(job: SwitchingJob, topologies: Sequence[Topology], hour: int) -> list[Topology]:
