@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import sparse
 from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case.node_breaker import bus_branch
 from ruc.case.series import at
-from ruc.model.resources import ResourceModel
+from ruc.model.resources import ResourceModel, Role
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
 from ruc.network.states import Rating
@@ -49,6 +49,13 @@ class AcHour:
     """The least and the most that each node's other running units give together, a row each."""
     capacity_mw: np.ndarray
     """The capacity of each node's running, committable units. They share the slack in these proportions."""
+
+    @cached_property
+    def energised(self) -> np.ndarray:
+        """Whether each node is in an island with something to serve or to dispatch."""
+        resources, island = self.resources, self.grid.island
+        dispatched = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
+        return np.isin(island, island[dispatched | (np.abs(self.fixed_mva) > 1e-9)])
 
 
 def ac_hours(

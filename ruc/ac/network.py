@@ -8,7 +8,6 @@ from scipy import sparse
 
 from ruc.ac.circuit import Circuit, branch_flows
 from ruc.ac.hour import AcHour
-from ruc.model.resources import Role
 from ruc.network.states import State
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
@@ -35,6 +34,7 @@ class AcNetwork:
         """The from bus and the to bus of each line of the grid, couplers included: a row each."""
         self.from_bus, self.to_bus = self.ends[:, own]
         self.island = grid.island[self.bus_of_bar]
+        self.energised = hour.energised[self.bus_of_bar]
         self.closed = self.switched.closed[own] & self.energised[self.from_bus]
         self.unit_mvar = (self.by_bar @ hour.unit_mvar.T).T
         given = hour.circuit
@@ -48,13 +48,6 @@ class AcNetwork:
             self.by_bar @ given.shunt,
             given.voltage_pu[:, self.bus_of_bar],
         )
-
-    @cached_property
-    def energised(self) -> np.ndarray:
-        """Whether each bus is in an island with something to serve or to dispatch."""
-        hour, resources = self.hour, self.hour.resources
-        dispatched = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
-        return np.isin(self.island, hour.grid.island[dispatched | (np.abs(hour.fixed_mva) > 1e-9)])
 
     @cached_property
     def slack_shares(self) -> np.ndarray:

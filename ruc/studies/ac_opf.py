@@ -86,7 +86,7 @@ def solve_ac(
     network = AcNetwork(
         day.hours[t], asked.without(*(each for each in lines if not each.is_possible(case, t)))
     )
-    if not network.switched.admissible:
+    if asked and not network.switched.admissible:
         raise InputError(f"{asked.in_words(wired)} would split {case.name}, as it is or after an outage")
     outcome = solve_opf(Opf.of(network, options))
     if (point := outcome.solution) is None:

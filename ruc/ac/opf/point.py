@@ -88,20 +88,23 @@ def point_of(opf: Opf, iterate: Iterate) -> OperatingPoint:
     else:
         support_mvar = _without_noise(base_mva * (found["support_given"] - found["support_taken"]))
 
-    over_mw = _without_noise(
-        np.r_[loading_mva - rating_mva, limit_flows_mw - opf.limit_bounds_mw].clip(min=0)
-    )
-    monitored = [*thermal_limits_of(np.arange(len(loading_mva))), *opf.limits]
-    overload_prices = resources.period_h * hour.ratings.overload_price[[each.monitor for each in monitored]]
+    over_mva = _without_noise(np.maximum(loading_mva - rating_mva, 0))
+    over_mw = _without_noise(np.maximum(limit_flows_mw - opf.limit_bounds_mw, 0))
+    overloaded = np.flatnonzero(over_mva)
+    overloads_mw = dict(zip(thermal_limits_of(overloaded), over_mva[overloaded], strict=True))
+    overloads_mw |= {limit: mw for limit, mw in zip(opf.limits, over_mw, strict=True) if mw}
+    overload_per_h = sum(hour.ratings.overload_price[each.monitor] * mw for each, mw in overloads_mw.items())
     listed = hour.is_shortfall | (hour.is_penalty & (values > 0))
     return OperatingPoint(
         topology=network.topology,
         values=values,
         cost=float(hour.fixed_cost + costs[~hour.is_penalty].sum()),
-        penalty=float(costs[hour.is_penalty & ~hour.is_shortfall].sum() + overload_prices @ over_mw),
+        penalty=float(
+            costs[hour.is_penalty & ~hour.is_shortfall].sum() + resources.period_h * overload_per_h
+        ),
         shortfall_mw=float(values[hour.is_shortfall].sum()),
         violations=HourViolations(
-            {monitored[row]: over_mw[row] for row in np.flatnonzero(over_mw)},
+            overloads_mw,
             dict(zip(resources.columns[listed].tolist(), values[listed].tolist(), strict=True)),
         ),
         energised=network.energised,
