@@ -4,7 +4,7 @@ PyPSA's own loader takes the bus 007 for 7 and NA for none, and a file with semi
 ruc's own reader of tables reads the cells, and PyPSA is handed the columns.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -65,9 +65,19 @@ def load_csv_folder(pypsa: Any, folder: Path, diagnostics: Diagnostics) -> Netwo
     return network
 
 
+def _read(path: Path, known: Collection[str], diagnostics: Diagnostics) -> Table:
+    """A table of the folder. A unit in a heading, or in a row below the header, would hide its column."""
+    table = read_csv(path, known, diagnostics.faults)
+    for heading, key in zip(table.header, table.keys, strict=True):
+        bare = column_key(heading.partition("(")[0])
+        if key not in known and bare in known and bare not in table.keys:
+            diagnostics.fault(f"{path.name}, column {heading}", "PyPSA takes no unit here; remove the unit")
+    return table
+
+
 def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> None:
     weights = (*_WEIGHTINGS, "weightings")
-    table = read_csv(path, ("snapshot", "name", "period", *weights), diagnostics.faults)
+    table = _read(path, ("snapshot", "name", "period", *weights), diagnostics)
     check_size(path.name, len(table.rows))
     column = table.find("snapshot", "timestep", "name") or 0
     labels = pd.Index(range(len(table.rows)) if table.keys[column] in weights else table.texts(column))
@@ -95,7 +105,7 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
         components.defaults["default"],
         _LATER_ATTRIBUTES | components.defaults["type"].to_dict(),
     )
-    table = read_csv(path, kinds, diagnostics.faults)
+    table = _read(path, kinds, diagnostics)
     check_size(path.name, len(network.snapshots), **{name: len(table.rows)})
     named_in = table.find("name") or 0
     names, columns = pd.Index(table.texts(named_in), dtype=object), dict[str, Any]()
@@ -148,7 +158,7 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
     if components.defaults["status"][attribute] == "Output" and attribute not in _SOLVED_LEVELS:
         return
     names, snapshots = components.static.index, network.snapshots
-    table = read_csv(path, {"snapshot", *map(column_key, names)}, diagnostics.faults)
+    table = _read(path, {"snapshot", *map(column_key, names)}, diagnostics)
     headings = [table.text(heading) for heading in table.header]
     first = 0 if headings[0] in names else 1
     if len(table.rows) != len(snapshots):

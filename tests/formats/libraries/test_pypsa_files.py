@@ -65,6 +65,11 @@ def test_a_series_of_one_numbered_generator_may_begin_with_gaps(folder):
     assert ruc.read(folder).units[1].min_mw == (0, 0, 40)
 
 
+def test_the_row_numbers_of_snapshots_may_have_a_gap(exported, folder):
+    edit(folder / "snapshots.csv", "\n1,", "\n,")
+    assert ruc.read(folder) == exported[1]
+
+
 def test_an_empty_cell_may_say_nan(exported, folder):
     header, *rows = (folder / "generators.csv").read_text().splitlines()
     (folder / "generators.csv").write_text("\n".join([f"{header},sign", *(f"{row},NaN" for row in rows)]))
@@ -91,6 +96,13 @@ def test_a_folder_with_units_is_rucs_own(tmp_path):
         ("loads-p_set.csv", "150.0", "", "load homes: p_set has a gap"),
         ("loads-p_set.csv", "150.0", "150,5", "row 3: a cell has no heading"),
         ("loads-p_set.csv", "homes", "HOMES", "HOMES is not in loads.csv; did you mean homes"),
+        ("loads-p_set.csv", "homes", "homes (kW)", r"column homes \(kW\): PyPSA takes no unit"),
+        (
+            "generators.csv",
+            "marginal_cost",
+            "marginal_cost\n,,GW,,",
+            r"column p_nom \(GW\): PyPSA takes no unit",
+        ),
         ("snapshots.csv", "02:00", "01:00", "snapshots.csv: it must list each snapshot once"),
         ("buses.csv", "town", '"town', "quotation mark"),
     ],

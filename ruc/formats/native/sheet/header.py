@@ -122,7 +122,7 @@ def _is_row_of_units(row: list[str], header: list[str]) -> bool:
 def _name_first_column(header: list[str], rows: list[list[str]]) -> None:
     """Give a heading to pandas's index, which pandas writes with none, to the left of the other columns."""
     column = _first_filled(header) - 1
-    if column >= 0 and rows and all(column < len(row) and row[column].strip() for row in rows):
+    if column >= 0 and any(column < len(row) and row[column].strip() for row in rows):
         header[column] = UNNAMED
 
 
