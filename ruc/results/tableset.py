@@ -92,11 +92,16 @@ def load_table_set(folder: str | PathLike[str]) -> TableSet:
     return study
 
 
-def read_table_set(folder: Path) -> TableSet:
-    """Read a table set, finished or not: a study of days that was stopped may have no tables."""
+def read_study_summary(folder: Path) -> dict[str, Any]:
     summary = _read_summary(folder)
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
+    return summary
+
+
+def read_table_set(folder: Path) -> TableSet:
+    """Read a table set, finished or not: a study of days that was stopped may have no tables."""
+    summary = read_study_summary(folder)
     tables = {name: read_table(folder / f"{name}.csv") for name in stored_tables(summary)}
     return TableSet(summary.pop("kind"), without_files(summary), tables)
 

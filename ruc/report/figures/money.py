@@ -1,4 +1,4 @@
-"""Who gains from switching, and who pays."""
+"""The figures of the settlement: each party's gain from switching, and each unit's."""
 
 import pandas as pd
 

@@ -40,15 +40,20 @@ def _action_table(
     return table(key, title, rows, columns | {"worth": ("Worth ($)", cents)})
 
 
-def _about_splits(best: pd.Series) -> str:
-    meaning = (
-        "A split runs a substation as two bars, and takes nothing out of service. An action's worth is the "
-        "rise in cost, without penalties, if that action alone is undone and the units are dispatched again. "
-        "Other actions may depend on it, so worths need not sum to the saving."
+def _meaning_of_worth(action: str, undone: str) -> str:
+    return (
+        f"An {action}'s worth is the rise in cost, without penalties, if it alone is {undone} and the units "
+        f"are dispatched again. Other {action}s may depend on it, so worths need not sum to the saving."
     )
-    if pd.isna(best.worth):
-        return meaning
-    return f"The split that is worth the most is at bus {best.bus}: {round_dollars(best.worth)}. {meaning}"
+
+
+def _about_splits(best: pd.Series) -> str:
+    most = f"The split that is worth the most is at bus {best.bus}: {round_dollars(best.worth)}."
+    return sentences(
+        most if pd.notna(best.worth) else None,
+        "A split runs a substation as two bars, and takes nothing out of service.",
+        _meaning_of_worth("action", "undone"),
+    )
 
 
 def _about_worth(result: ResultTables, best: pd.Series) -> str:
@@ -59,11 +64,6 @@ def _about_worth(result: ResultTables, best: pd.Series) -> str:
             f"{word}, with the others held fixed. That can overstate the worth many times: "
             "run the study again for its worth over the day."
         )
-    meaning = (
-        "A line's worth is the rise in cost, without penalties, if that line alone is closed and the units "
-        "are dispatched again. The other open lines may depend on it, so worths need not sum to the saving."
-    )
-    if pd.isna(best.worth):
-        return meaning
     which = f"Line {best.line}, from {best.from_bus} to {best.to_bus}"
-    return f"{which}, is worth the most: {round_dollars(best.worth)}. {meaning}"
+    most = f"{which}, is worth the most: {round_dollars(best.worth)}."
+    return sentences(most if pd.notna(best.worth) else None, _meaning_of_worth("open line", "closed"))

@@ -167,7 +167,7 @@ def _baseline(result: ResultTables) -> Section:
 
 
 def _not_checked(result: ResultTables) -> Section:
-    lead = f"The plan does not check {plan_claims.not_checked(result)}. Study them before acting."
+    lead = f"These are not checked: {plan_claims.not_checked(result)}. Study them before acting."
     return Section("unchecked", "Not checked", "What is not checked?", lead)
 
 

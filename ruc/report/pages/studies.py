@@ -77,7 +77,7 @@ def sample_page(study: StudyTables) -> Page:
         "The cost of congestion is the cost plus penalty above the uncongested cost. "
         "It is shown as a share of the baseline's, over all samples."
     )
-    variant = f"{best.variant}, the best variant," if len(rows) > 1 else best.variant
+    variant = f"{best.variant}, the best variant," if len(rows) > 1 else f"the variant {best.variant}"
     often = "A line that opens in most samples is worth a planner's look."
     return study_page(
         study,
