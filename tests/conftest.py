@@ -21,3 +21,12 @@ def reference_data():
 def inputs():
     """The folder of small, awkward MATPOWER files."""
     return Path(__file__).parent / "inputs"
+
+
+@pytest.fixture
+def blank_reports(monkeypatch):
+    """For tests that save results and read only their tables: drawing a report takes longer than a small run.
+
+    A report that cannot be drawn is only logged, so such tests would not notice one.
+    """
+    monkeypatch.setattr("ruc.results.folder.write_report", lambda study, path, folder: path.touch())

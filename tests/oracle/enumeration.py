@@ -1,5 +1,6 @@
 """Every schedule and every topology, tried one by one."""
 
+from functools import cache
 from itertools import combinations, product
 from math import inf
 
@@ -40,8 +41,9 @@ def commitments(case):
     return [([on for on, _ in choice], sum(cost for _, cost in choice)) for choice in product(*allowed)]
 
 
-def best_commitment_cost(case, opened=None):
-    return min((dispatch_cost(case, on, opened) + cost for on, cost in commitments(case)), default=inf)
+@cache
+def best_commitment_cost(case):
+    return min((dispatch_cost(case, on) + cost for on, cost in commitments(case)), default=inf)
 
 
 def topologies(case, max_open, among=None, hour=0):

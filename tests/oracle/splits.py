@@ -33,7 +33,7 @@ def typed_in(case, splits):
             ends = [
                 end for end in ENDS if getattr(part, end, None) == each.bus and (kind, part.name) in moved
             ]
-            return replace(part, **dict.fromkeys(ends, second))
+            return replace(part, **dict.fromkeys(ends, second)) if ends else part
 
         tables = {
             name: tuple(rewired(part, kind) for part in getattr(case, name)) for kind, name in TABLES.items()

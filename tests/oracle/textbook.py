@@ -8,6 +8,7 @@ import highspy
 import networkx as nx
 import numpy as np
 from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
 
 from ruc import Polynomial
 
@@ -21,9 +22,10 @@ def susceptance(case, line):
 
 
 def count_islands(case, lines):
-    graph = nx.MultiGraph([(line.from_bus, line.to_bus) for line in lines])
-    graph.add_nodes_from(bus.name for bus in case.buses)
-    return nx.number_connected_components(graph)
+    islands = DisjointSet(bus.name for bus in case.buses)
+    for line in lines:
+        islands.merge(line.from_bus, line.to_bus)
+    return islands.n_subsets
 
 
 def lines_left(case, hour, gone=()):

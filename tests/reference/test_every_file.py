@@ -6,7 +6,7 @@ import ruc
 from ruc.formats.psse import read_psse
 from tests.oracle.cases import objective
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.usefixtures("blank_reports")
 
 FILES = {
     "matpower/{}.m": "RTS_GMLC case118Blumsack pm_case24 pm_case3_oltc_pst pm_case5 pm_case5_dc pm_case5_ext "

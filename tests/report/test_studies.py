@@ -74,6 +74,12 @@ def test_the_terminal_says_that_a_study_is_not_checked_in_ac(arguments, tmp_path
     assert "not checked in AC" in command(*arguments, tmp_path / "case", "--out", tmp_path / "out")
 
 
+def test_the_days_of_a_long_study_carry_no_report(tmp_path, monkeypatch):
+    monkeypatch.setattr("ruc.studies.days.folder.MOST_DAY_REPORTS", 1)
+    study_days(tmp_path)
+    assert list(tmp_path.rglob("*.html")) == [tmp_path / "report.html"]
+
+
 def test_a_day_leads_back_to_its_study(folder, visit):
     assert (
         visit(folder / DAYS[0]).eval_on_selector("#study", "a => a.href") == (folder / "report.html").as_uri()

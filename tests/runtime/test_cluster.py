@@ -15,9 +15,12 @@ import ruc
 from ruc.runtime.parallel import open_executor
 from tests.oracle.week import make_week, tables_in
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 distributed = pytest.importorskip("distributed")
 
-DAYS = [f"2021-03-0{day}" for day in range(1, 6)]
+DAYS = [f"2021-03-0{day}" for day in range(1, 4)]
+"""One more than the workers, so that a worker solves a day after another."""
 APART = {"independent_days": True, "lookahead": 4, "method": "cr"}
 
 

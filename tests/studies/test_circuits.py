@@ -5,6 +5,8 @@ import pytest
 import ruc
 from ruc import Bus, Case, Interface, Line, Outage, Polynomial, Split, Unit
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 
 def corridor(circuits=2, load_mw=900.0, **others):
     """A line of 1,000 MW from power at $10 to a load that can also buy at $50."""

@@ -8,6 +8,8 @@ from ruc.runtime.options import Options
 from ruc.studies.given_commitment import with_commitment
 from tests.oracle.cases import one_bus, unit
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 NEW_YORK = "America/New_York"
 
 

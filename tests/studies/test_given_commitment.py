@@ -15,6 +15,8 @@ from tests.oracle.cases import changed, objective, one_bus, random_commitment, r
 from tests.oracle.enumeration import commitments, transition_cost
 from tests.oracle.textbook import dispatch_cost
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 BASE = unit("base", 10, 100, min_mw=20, no_load=50)
 PEAK = unit("peak", 40, 60, min_mw=10, no_load=30, startup_costs=((0, 200),), min_up_h=2, initial_h=-5)
 

@@ -12,6 +12,8 @@ from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case, random_options
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub, typed_in
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 pytest.importorskip("casadi")
 pytest.importorskip("lightsim2grid")
 

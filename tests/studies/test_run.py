@@ -29,9 +29,8 @@ def test_the_output_is_the_same_for_any_number_of_workers(method):
 )
 def test_one_hour_split_among_workers_is_the_same_too(options):
     case = random_day(2, 1, buses=16, lines=28)
-    assert_same_tables(
-        *(ruc.run(case, workers=workers, max_open=4, effort=0.1, **options) for workers in (1, 2))
-    )
+    options = options | {"max_open": 4, "effort": 0.1, "node_limit": 50}
+    assert_same_tables(*(ruc.run(case, workers=workers, **options) for workers in (1, 2)))
 
 
 @pytest.mark.parametrize("target", ["tables", "case.xlsx"])

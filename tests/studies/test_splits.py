@@ -12,6 +12,8 @@ from tests.oracle.cases import changed, objective
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub, split, typed_in
 from tests.verify.corrupt import with_case, with_summary
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 SAVING = HUB_COSTS[0] - HUB_COSTS[1]
 DAYS = "2021-03-01..2021-03-02"
 

@@ -8,6 +8,8 @@ from ruc.verify import find_faults
 from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case, random_options
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 34, 76])
 def test_a_random_study_holds_after_a_round_trip(seed, tmp_path):

@@ -6,6 +6,8 @@ import pytest
 import ruc
 from tests.oracle.splits import HUB_SPLIT, hub, split
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 HEADER = "name,bus,kind,element\n"
 
 

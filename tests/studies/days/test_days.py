@@ -14,6 +14,8 @@ from ruc.studies.days.day_range import list_days
 from ruc.studies.days.rolling import RollingHorizon
 from tests.oracle.week import DAYS, WEEK, make_week
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 TWO_DAYS = DAYS[:2]
 
 
@@ -126,12 +128,6 @@ def test_the_tables_over_the_days_add_up(week):
     assert study.summary["status"] == "solved"
     assert (folder / "report.html").is_file()
     assert (folder / DAYS[0] / "report.html").is_file()
-
-
-def test_the_days_of_a_long_study_carry_no_report(tmp_path, monkeypatch):
-    monkeypatch.setattr("ruc.studies.days.folder.MOST_DAY_REPORTS", 1)
-    ruc.run_days(one_bus([100] * 8, unit("Only", 0, 10)), TWO_DAYS, tmp_path)
-    assert list(tmp_path.rglob("*.html")) == [tmp_path / "report.html"]
 
 
 def test_a_line_does_not_open_so_late_that_the_next_day_would_owe_it_time(tmp_path):

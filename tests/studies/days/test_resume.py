@@ -14,6 +14,8 @@ from ruc.results.tableset import find_faults_in_days
 from tests.oracle.cases import changed, triangle
 from tests.oracle.week import DAYS, WEEK, make_week, tables_in
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 OPTIONS = {"method": "cr"}
 
 

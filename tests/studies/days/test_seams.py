@@ -10,6 +10,8 @@ from ruc.results.tableset import find_faults_in_days
 from ruc.verify.seams import find_seam_faults
 from tests.oracle.week import DAYS, make_week
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

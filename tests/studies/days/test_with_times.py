@@ -10,6 +10,8 @@ from ruc.results.tableset import find_faults_in_days
 from ruc.schema.wording.plan_actions import clock
 from ruc.verify.seams import find_seam_faults
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 
 @pytest.fixture(params=[("2024-03-09", 23), ("2024-11-02", 25)], ids=["spring", "fall"])
 def span(request, tmp_path):

@@ -10,6 +10,8 @@ from ruc.results.tableset import find_faults_in_days
 from tests.oracle.cases import changed, triangle
 from tests.verify.corrupt import assert_among, with_summary
 
+pytestmark = pytest.mark.usefixtures("blank_reports")
+
 
 def steps(result):
     return list(result.plan[["hour", "operation"]].itertuples(index=False, name=None))

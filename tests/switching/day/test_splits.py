@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import pairwise, product
 
 import pytest
 
@@ -9,6 +8,8 @@ from tests.oracle.cases import changed, objective, random_network
 from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case, random_options
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, arrangements, cost_with, hub
+
+pytestmark = pytest.mark.usefixtures("blank_reports")
 
 SAVING = HUB_COSTS[0] - HUB_COSTS[1]
 
@@ -55,12 +56,15 @@ def test_the_days_schedule_is_the_best_of_all(seed):
     case, switch_cost = random_network(seed, 5, 9, periods=3, outages=seed % 2, stress=1.6), 150
     actions = [*case.line_index, *(each for bus in case.bus_index for each in arrangements(case, bus))]
     choices = [frozenset(), *(frozenset([action]) for action in actions)]
-    costs = [{each: cost_with(hour_of(case, hour), each) for each in choices} for hour in range(3)]
-    least = min(
-        sum(hour[each] for hour, each in zip(costs, day, strict=True))
-        + switch_cost * sum(len(one ^ other) for one, other in pairwise([frozenset(), *day]))
-        for day in product([each for each in choices if costs[0][each] is not None], repeat=3)
-    )
+    # The least cost of the hours so far, for each topology that they may end in.
+    so_far = {frozenset(): 0.0}
+    for hour in range(3):
+        so_far = {
+            now: cost + min(before + switch_cost * len(was ^ now) for was, before in so_far.items())
+            for now in choices
+            if (cost := cost_with(hour_of(case, hour), now)) is not None
+        }
+    least = min(so_far.values())
     result = ruc.run(
         case, actions="lines,splits", max_open=1, switch_cost=switch_cost, effort=0.2, allow_violations=True
     )

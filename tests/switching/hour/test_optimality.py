@@ -58,6 +58,11 @@ def test_exact_equals_the_angle_form_with_big_m(seed):
     assert result.search.gap.item() <= 1e-4
 
 
+@cache
+def lossy_scores(case):
+    return [lossy_cost(case, opened) + CHARGE * len(opened) for opened in topologies(case, 2)]
+
+
 @pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 6, 8])
 def test_with_losses_the_best_of_all_topologies_is_found(seed, method):
@@ -66,24 +71,27 @@ def test_with_losses_the_best_of_all_topologies_is_found(seed, method):
         # Nothing binds, and opening a line of high resistance pays by its losses alone.
         free = (replace(line, limit_mw=inf, emergency_limit_mw=None) for line in case.lines)
         case = changed(replace(case, lines=tuple(free)), "lines", "L1", resistance_pu=0.2, reactance_pu=0.05)
-    scores = {opened: lossy_cost(case, opened) + CHARGE * len(opened) for opened in topologies(case, 2)}
     result = ruc.run(case, method=method, max_open=2, losses=True, allow_violations=True)
-    assert score(result) == pytest.approx(min(scores.values()), rel=2e-5)
+    assert score(result) == pytest.approx(min(lossy_scores(case)), rel=2e-5)
     assert seed < 4 or len(result.switching)
     assert result.summary["congestion_removed_pct"] <= 100
     assert result.summary["totals"]["uncongested_cost"] <= objective(result, "switched") + 0.01
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("method", ["cr", "greedy", "auto"])
-def test_switching_a_grid_with_hundreds_of_offers_reaches_the_best_single_line(method):
+@pytest.fixture(scope="module")
+def large_grid():
+    """A case, some of its lines, and the least cost with one of those lines open."""
     case = random_network(5, 120, 170)
-    best = min(
-        topology_costs(case, 1, among := [line.name for line in case.lines[::8]]).items(), key=lambda x: x[1]
-    )
+    among = [line.name for line in case.lines[::8]]
+    return case, among, min(topology_costs(case, 1, among).values())
+
+
+@pytest.mark.parametrize("method", ["cr", "greedy", "auto"])
+def test_switching_a_grid_with_hundreds_of_offers_reaches_the_best_single_line(large_grid, method):
+    case, among, best = large_grid
     options = {"max_open": 1, "switchable": among, "candidates": len(among), "effort": 0.1, "workers": 1}
     result = ruc.run(case, method=method, allow_violations=True, **options)
-    assert objective(result, "switched") == pytest.approx(best[1], rel=1e-7)
+    assert objective(result, "switched") == pytest.approx(best, rel=1e-7)
 
 
 @pytest.mark.parametrize("method", ["exact", "cr", "auto"])

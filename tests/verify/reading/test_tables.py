@@ -11,13 +11,13 @@ from ruc.verify import find_faults
 from ruc.verify.faults import Faults
 from tests.verify.by_hand import triangle
 
-FILLED = [name for name, frame in triangle().tables.items() if len(frame)]
+SOUND = triangle()
+FILLED = [name for name, frame in SOUND.tables.items() if len(frame)]
 COLUMNS = [(name, column) for name in FILLED for column in TABLES[name]]
 
 
 def faults_with(name, change):
-    result = triangle()
-    return find_faults(replace(result, tables={**result.tables, name: change(result.tables[name])}))
+    return find_faults(replace(SOUND, tables={**SOUND.tables, name: change(SOUND.tables[name])}))
 
 
 def test_a_result_worked_by_hand_holds():
