@@ -16,6 +16,7 @@ from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["run", "plan"])
 def test_a_day_and_many_days_give_a_workbook(cli, command):
     ruc.write_case(triangle((150.0,) * 4, day="2021-03-01", period_min=720.0), "grid")

@@ -5,13 +5,10 @@ import numpy as np
 import pytest
 
 import ruc
+from tests.marks import slow_at
 from tests.oracle.cases import objective, random_commitment, random_price_taker, unit
 from tests.oracle.enumeration import best_commitment_cost, commitments
 from tests.oracle.textbook import lossy_bound
-
-
-def seeds(quick, slow):
-    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(quick + slow)]
 
 
 def assert_optimal(case):
@@ -25,19 +22,19 @@ def assert_optimal(case):
         assert result.summary["status"] == "solved"
 
 
-@pytest.mark.parametrize("seed", seeds(8, 70))
+@pytest.mark.parametrize("seed", range(78))
 def test_one_unit_against_wild_prices_follows_the_best_of_all_schedules(seed):
     assert_optimal(random_price_taker(seed))
 
 
-@pytest.mark.parametrize("seed", seeds(4, 20))
+@pytest.mark.parametrize("seed", slow_at(range(24), 15))
 def test_commitment_on_a_network_is_the_best_of_all_schedules(seed):
     assert_optimal(
         random_commitment(seed, outages=seed % 2, odd=seed % 4 > 1, stress=2.5 if seed > 15 else 1)
     )
 
 
-@pytest.mark.parametrize("seed", seeds(1, 5))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_loose_gap_is_kept_and_its_bound_is_true(seed):
     case = random_commitment(seed, outages=True)
     found = ruc.run(case, method="none", gap=0.05).summary["commitment"]
@@ -46,7 +43,7 @@ def test_a_loose_gap_is_kept_and_its_bound_is_true(seed):
     assert found["gap"] <= 0.05
 
 
-@pytest.mark.parametrize("seed", seeds(4, 12))
+@pytest.mark.parametrize("seed", range(16))
 @pytest.mark.parametrize("gap", [0, 0.3])
 def test_the_bound_from_the_units_near_the_margin_is_true(seed, gap, monkeypatch):
     monkeypatch.setattr("ruc.commitment.tuning.LARGE_ROWS", 0)
@@ -56,7 +53,7 @@ def test_the_bound_from_the_units_near_the_margin_is_true(seed, gap, monkeypatch
     assert found["objective"] * (1 - gap) <= best + 1e-3
 
 
-@pytest.mark.parametrize("seed", seeds(2, 8))
+@pytest.mark.parametrize("seed", range(10))
 def test_with_losses_the_bound_is_true_and_solved_means_the_best_of_all_schedules(seed):
     case = random_commitment(seed, outages=seed % 2)
     relaxed = [(*lossy_bound(case, (), on), moves) for on, moves in commitments(case)]
@@ -68,7 +65,7 @@ def test_with_losses_the_bound_is_true_and_solved_means_the_best_of_all_schedule
     assert (summary["status"] == "solved") == (summary["commitment"]["gap"] <= 1e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 7))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_minimum_above_the_load_is_never_burnt_as_losses(seed):
     rng = np.random.default_rng(seed)
     loads_mw, min_mw, r = rng.uniform(20, 120, 3), rng.uniform(50, 110), rng.uniform(0.01, 0.05) / 100

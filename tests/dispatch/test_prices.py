@@ -44,7 +44,7 @@ def test_prices_after_switching_are_those_of_the_switched_network(seed):
         assert down - 1e-3 <= price <= up + 1e-3
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(3, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seed", [0, 3])
 def test_prices_with_losses_are_finite_differences_of_cost(seed):
     case = random_network(seed, outages=seed % 2, odd=seed > 1)
     prices = column(ruc.run(case, method="none", losses=True), "prices", "lmp")[0]

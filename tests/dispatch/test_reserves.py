@@ -4,6 +4,7 @@ import pytest
 
 import ruc
 from ruc import Reserve, ReserveOffer
+from tests.marks import slow_at
 from tests.oracle.cases import changed, column, objective, one_bus, triangle, unit
 from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case
@@ -69,8 +70,7 @@ def test_a_shared_ramp_leaves_less_for_energy():
     assert objective(solve(replace(case, reserves_share_ramp=True))) == pytest.approx(80 * 10 + 70 * 50)
 
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.slow
+@pytest.mark.parametrize("seed", slow_at(range(4), 2, 3))
 def test_reserve_prices_are_finite_differences_of_cost(seed):
     case, hour, step_mw = random_case(Draw(seed)), seed % 4, 0.001
     case = replace(case, storage=(), units=tuple(replace(g, regulation_max_mw=None) for g in case.units))

@@ -6,6 +6,7 @@ import pytest
 from ruc.formats import read
 from ruc.formats.psse import read_psse
 from ruc.runtime.errors import InputError
+from tests.marks import slow_at
 
 REFUSED = {"tiny_uc_2.json": "fuel supply", "tiny_uc_tc_5.json": "generic security constraints"}
 
@@ -37,7 +38,9 @@ def assert_same_flows(first, second):
     assert dc_flows(second, injection_mw) == expected
 
 
-@pytest.mark.parametrize("folder", ["matpower", "egret", "unitcommitment-jl", "psse"])
+@pytest.mark.parametrize(
+    "folder", slow_at(["matpower", "egret", "unitcommitment-jl", "psse"], "unitcommitment-jl")
+)
 def test_every_file_is_read_or_refused_with_its_cause(reference_data, folder):
     paths = [path for path in (reference_data / folder).iterdir() if not path.name.startswith("LICENSE")]
     assert paths

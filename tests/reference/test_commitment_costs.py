@@ -10,6 +10,7 @@ import ruc
 from ruc.model.lp.secure_lp import SecureLP
 from ruc.solver.highs import PROVING, solve_on_highs
 from ruc.studies.prepare import prepare
+from tests.marks import slow_at
 from tests.oracle.cases import column, objective
 
 OPTIMA = {
@@ -44,8 +45,9 @@ def optimum(case):
     return objective(ruc.run(case, method="none", gap=1e-4, workers=1))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize(
+    "name", slow_at(OPTIMA, *OPTIMA.keys() - {"tiny_uc_9", "tiny_uc_tc_3", "tiny_uc_tc_4"})
+)
 def test_egrets_optimum_is_reached(reference_data, name, monkeypatch):
     monkeypatch.setattr("ruc.solver.mip.solve_on_highs", partial(solve_on_highs, **PROVING | FEW_CUTS))
     assert optimum(egret(reference_data, name)) == pytest.approx(OPTIMA[name], rel=1e-4)
@@ -62,7 +64,6 @@ def test_egrets_optimum_with_only_lines_of_300_kv_monitored_is_reached(reference
     assert optimum(replace(case, lines=lines)) == pytest.approx(661_510.531, rel=1e-4)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", BOUNDS)
 def test_the_relaxation_is_as_tight_as_egrets(reference_data, name):
     formulation, _ = prepare(egret(reference_data, name), ruc.Options())

@@ -39,8 +39,8 @@ def test_matpower_files_cost_what_other_tools_say(reference_data, name, cost):
         ("118_ieee", 93_132.68, 93_026.73),
         ("118_ieee__api", 234_168.63, 171_940.03),
         ("300_ieee", 517_585.53, 481_087.85),
-        pytest.param("1354_pegase", 1_218_096.86, 1_173_590.63, marks=pytest.mark.slow),
-        pytest.param("2869_pegase", 2_386_235.33, 2_338_915.61, marks=pytest.mark.slow),
+        ("1354_pegase", 1_218_096.86, 1_173_590.63),
+        ("2869_pegase", 2_386_235.33, 2_338_915.61),
     ],
 )
 def test_pglib_cases_cost_what_a_separate_implementation_says(name, cost, uncongested):
@@ -51,7 +51,7 @@ def test_pglib_cases_cost_what_a_separate_implementation_says(name, cost, uncong
     )
 
 
-@pytest.mark.parametrize("steps", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 3, 4, 5))])
+@pytest.mark.parametrize("steps", range(1, 6))
 def test_greedy_takes_the_known_steps_on_blumsacks_case(reference_data, steps):
     case = ruc.read(reference_data / "matpower" / "case118Blumsack.m")
     result = ruc.run(case, method="greedy", iterations=steps, workers=1)

@@ -4,6 +4,7 @@ import pytest
 
 import ruc
 from ruc.formats.psse import read_psse
+from tests.marks import slow_at
 from tests.oracle.cases import objective
 
 pytestmark = pytest.mark.usefixtures("blank_reports")
@@ -17,6 +18,8 @@ FILES = {
     "lmp_simple_test_1 lmp_simple_test_3 case118-2017-02-01",
     "egret/{}.json": "tiny_uc_tc_disconnected test_scuc_masked rts-gmlc-2020-07-15 rts-gmlc-2020-07-15-n1",
 }
+NAMES = [form.format(name) for form, names in FILES.items() for name in names.split()]
+LARGE = ["unitcommitment-jl/case118-2017-02-01.json.gz", "egret/test_scuc_masked.json"]
 
 
 def priced_units(path, table):
@@ -25,9 +28,7 @@ def priced_units(path, table):
     return table
 
 
-@pytest.mark.parametrize(
-    "name", [form.format(name) for form, names in FILES.items() for name in names.split()]
-)
+@pytest.mark.parametrize("name", slow_at(NAMES, *LARGE))
 def test_a_published_file_solves_and_verifies(reference_data, tmp_path, name):
     path = reference_data / name
     units = priced_units(path, tmp_path / "units.csv") if name.startswith("psse") else None

@@ -11,6 +11,8 @@ from tests.oracle.cases import changed
 from tests.oracle.splits import HUB_COSTS, HUB_SPLIT, hub
 from tests.verify.by_hand import triangle
 
+pytestmark = pytest.mark.slow
+
 MAP = "#network .chart"
 FILLS = "points => points.map(point => point.style.fill)"
 

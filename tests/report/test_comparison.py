@@ -34,6 +34,7 @@ def rows(page, key):
     )
 
 
+@pytest.mark.slow
 def test_the_page_has_each_methods_hours_and_downloads_them_with_no_folder(tmp_path, visit):
     def idle(hour):
         return []

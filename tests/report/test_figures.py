@@ -79,6 +79,7 @@ def test_a_layout_keeps_neighbours_close_and_parallel_lines_apart():
     assert np.linalg.norm(places.middles[0] - places.middles[-1]) > 0.1 * distances.min()
 
 
+@pytest.mark.slow
 def test_a_day_of_30_000_buses_stays_under_10_mb(day, tmp_path):
     small, rng = day[0], np.random.default_rng(0)
     case = replace(lattice(150, 200), periods=24, units=small.case.units)

@@ -14,6 +14,7 @@ from tests.oracle.cases import changed, triangle
 from tests.oracle.splits import hub
 
 pdfplumber = pytest.importorskip("pdfplumber")
+pytestmark = pytest.mark.slow
 
 MARGIN_PT = 28
 """10 mm, which any printer reaches."""

@@ -80,6 +80,7 @@ def test_the_days_of_a_long_study_carry_no_report(tmp_path, monkeypatch):
     assert list(tmp_path.rglob("*.html")) == [tmp_path / "report.html"]
 
 
+@pytest.mark.slow
 def test_a_day_leads_back_to_its_study(folder, visit):
     assert (
         visit(folder / DAYS[0]).eval_on_selector("#study", "a => a.href") == (folder / "report.html").as_uri()
@@ -96,6 +97,7 @@ def test_a_day_drawn_again_links_back_only_inside_its_study(folder, tmp_path, mo
         assert (BACK in (place / "report.html").read_text("utf-8")) == is_linked
 
 
+@pytest.mark.slow
 def test_a_page_copied_out_of_its_day_drops_the_link(folder, tmp_path, visit):
     shutil.copy(folder / DAYS[0] / "report.html", tmp_path)
     assert visit(tmp_path).locator("#study").count() == 0

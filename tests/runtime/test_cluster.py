@@ -53,6 +53,7 @@ def tasks_done(cluster):
     return cluster.scheduler.n_tasks
 
 
+@pytest.mark.slow
 def test_days_on_a_cluster_equal_a_serial_run(cluster, serial_days, tmp_path):
     before = tasks_done(cluster)
     ruc.run_days(make_week(), DAYS, tmp_path, scheduler=cluster.scheduler_address, **APART)
@@ -60,11 +61,13 @@ def test_days_on_a_cluster_equal_a_serial_run(cluster, serial_days, tmp_path):
     assert tasks_done(cluster) - before == 1 + len(DAYS)
 
 
+@pytest.mark.slow
 def test_days_on_local_workers_equal_a_serial_run(serial_days, tmp_path):
     ruc.run_days(make_week(), DAYS, tmp_path, workers=2, **APART)
     assert tables_in(tmp_path) == serial_days
 
 
+@pytest.mark.slow
 def test_the_hours_of_each_method_on_a_cluster_equal_a_serial_run(cluster):
     case, methods, before = ruc.read("five-bus", hours=12), ["auto", "cr"], tasks_done(cluster)
     serial = ruc.compare(case, methods, workers=1)
@@ -75,6 +78,7 @@ def test_the_hours_of_each_method_on_a_cluster_equal_a_serial_run(cluster):
         pd.testing.assert_frame_equal(spread.tables[name][kept], table[kept], check_exact=True)
 
 
+@pytest.mark.slow
 def test_each_worker_receives_the_shared_object_once_and_uses_it_on_one_thread(cluster):
     def task(shared, item):
         shared["users"] += 1
@@ -89,6 +93,7 @@ def test_each_worker_receives_the_shared_object_once_and_uses_it_on_one_thread(c
     assert all(users == 1 and threads == {1} for *_, users, threads in answers)
 
 
+@pytest.mark.slow
 def test_an_error_in_a_task_arrives_as_itself(cluster):
     def ranking(hour):
         return [-1]
@@ -97,6 +102,7 @@ def test_an_error_in_a_task_arrives_as_itself(cluster):
         ruc.run(ruc.read("five-bus"), method=ranking, scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_worker_killed_midway_changes_nothing(cluster, tmp_path):
     serial, spread, victim = tmp_path / "serial", tmp_path / "spread", tmp_path / "victim"
     test_pid, workers = os.getpid(), {worker.pid for worker in cluster.workers.values()}

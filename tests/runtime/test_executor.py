@@ -79,6 +79,7 @@ def test_an_earlier_shared_object_is_let_go_but_serves_a_map_that_still_runs(pro
     assert held() is None
 
 
+@pytest.mark.slow
 def test_a_worker_whose_memory_grows_is_kept(processes):
     def task(shared, megabytes):
         # Loky looks at a worker's memory once a second.

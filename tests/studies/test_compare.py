@@ -52,6 +52,7 @@ def test_a_bad_list_of_methods_is_refused(methods, message):
         ruc.compare(triangle(), methods)
 
 
+@pytest.mark.slow
 def test_each_methods_topologies_are_those_that_it_gives_alone():
     case, methods = random_day(8), ["line_profit", "cr", "greedy"]
     kept = ruc.compare(case, methods).topologies

@@ -208,6 +208,7 @@ def test_a_table_that_is_no_commitment_is_refused(text, fault, tmp_path):
         run(day(80, 80), commitment=tmp_path / "cleared.csv")
 
 
+@pytest.mark.slow
 def test_days_keep_the_commitment_of_an_earlier_study_and_add_to_it(tmp_path):
     halves = {"day": "2021-03-01", "period_min": 720.0}
     case, more = day(80, 80, 80, 130, 80, 80, **halves), day(80, 80, 130, 130, 80, 80, **halves)

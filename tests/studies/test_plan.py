@@ -94,6 +94,7 @@ def test_a_comparison_is_judged_in_ac():
     assert result.methods.ac_saving.tolist() == [0, *[pytest.approx(result.ac.saving.sum())] * 2]
 
 
+@pytest.mark.slow
 def test_days_rank_their_actions_by_days_and_dollars(tmp_path):
     case = changed(triangle((150.0, 50.0, 120.0)), "lines", "bc", limit_mw=(200, 20, 200))
     study = ruc.plan_days(
@@ -121,6 +122,7 @@ def test_the_plan_is_the_same_on_two_workers(monkeypatch):
         pd.testing.assert_frame_equal(one.tables[name], two.tables[name], check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 6])
 def test_a_random_plan_holds_after_a_round_trip(seed, tmp_path):
     draw = Draw(seed)

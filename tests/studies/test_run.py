@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import ruc
+from tests.marks import slow_at
 from tests.oracle.cases import objective, one_bus, random_day, triangle, unit
 from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case, random_options
@@ -13,9 +14,8 @@ def assert_same_tables(first, second):
         pd.testing.assert_frame_equal(table, second.tables[name], check_exact=True, obj=name)
 
 
-@pytest.mark.parametrize(
-    "method", ["auto", *(pytest.param(m, marks=pytest.mark.slow) for m in ("cr", "random"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["auto", "cr", "random"])
 def test_the_output_is_the_same_for_any_number_of_workers(method):
     case = random_day(1, 4, buses=8, lines=14, outages=True, stress=1.8)
     one, two = (ruc.run(case, method=method, workers=workers, effort=0.05) for workers in (1, 2))
@@ -42,8 +42,7 @@ def test_a_converted_case_solves_to_the_same_result(target, tmp_path):
         assert objective(second, stage) == pytest.approx(objective(first, stage), rel=1e-9)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 116))
+@pytest.mark.parametrize("seed", slow_at(range(100, 116), 104, 106, 109, 112, 114))
 def test_every_method_gives_a_verified_result_on_a_case_with_every_feature(seed):
     method = ("auto", "cr", "exact", "greedy", "priority", "partition", "line_profit", "lodf")[seed % 8]
     draw = Draw(seed)

@@ -48,6 +48,7 @@ def test_a_new_commitment_drops_the_unit_that_a_split_makes_idle():
     assert objective(again, "switched") == pytest.approx(135 * 10)
 
 
+@pytest.mark.slow
 def test_a_split_is_carried_over_midnight(tmp_path):
     study = ruc.run_days(two_days(), DAYS, tmp_path / "out", actions="splits", switch_cost=100, lookahead=12)
     assert study.summary["totals"]["switchings"] == 1

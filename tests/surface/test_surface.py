@@ -50,21 +50,25 @@ def test_a_signature_may_only_accept_more(now, accepted):
     assert accepts_every_call(now.split(), ["case", "hour=", "*", "gap=", "**options"]) == accepted
 
 
+@pytest.mark.slow
 def test_every_pinned_call_is_still_accepted(surface):
     now, pinned = surface["signatures"], PINNED["signatures"]
     assert [name for name in pinned if not accepts_every_call(now[name], pinned[name])] == []
 
 
+@pytest.mark.slow
 def test_no_pinned_name_command_or_flag_is_gone(surface):
     gone = {name: set(words) - set(surface["names"][name]) for name, words in PINNED["names"].items()}
     assert {name: words for name, words in gone.items() if words} == {}
 
 
+@pytest.mark.slow
 def test_every_pinned_column_is_in_its_place(surface):
     first = {name: surface["columns"][name][: len(words)] for name, words in PINNED["columns"].items()}
     assert first == PINNED["columns"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", PINNED)
 def test_nothing_is_public_without_being_pinned(surface, kind):
     new = {name: set(words) - set(PINNED[kind].get(name, ())) for name, words in surface[kind].items()}

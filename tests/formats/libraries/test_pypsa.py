@@ -19,6 +19,7 @@ from tests.formats.libraries.pypsa_networks import (
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [4, 11])
 def test_a_random_network_costs_what_pypsa_says(seed):
     network = random_network(seed)

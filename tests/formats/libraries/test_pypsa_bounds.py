@@ -87,6 +87,7 @@ def test_a_storage_unit_that_keeps_nothing_can_still_take_power():
     assert cost(network) == pytest.approx(optimum(network))
 
 
+@pytest.mark.slow
 def test_noise_past_any_bound_is_taken_for_the_bound():
     network = triangle()
     add = network.add

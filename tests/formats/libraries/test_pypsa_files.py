@@ -28,6 +28,7 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
+@pytest.mark.slow
 def test_each_form_of_a_network_is_the_same_case_and_converts(tmp_path):
     network = random_network(0)
     network.export_to_netcdf(tmp_path / "network.nc")

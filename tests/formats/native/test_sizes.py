@@ -40,6 +40,7 @@ def test_a_load_table_may_have_20000_columns(one_bus):
     assert case.load_mw.tolist() == [[0, *range(20_000)]]
 
 
+@pytest.mark.slow
 def test_a_system_load_past_the_limit_is_refused_before_it_is_shared_out(one_bus):
     with within(150), pytest.raises(ruc.InputError, match="2,001 parts over 105,120 periods; the limit is"):
         one_bus(buses=BUSES, load=rising(105_120))

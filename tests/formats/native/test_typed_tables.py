@@ -224,6 +224,7 @@ def mangle(random, text):
     return "".join(pieces)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(st.randoms(use_true_random=True))
 def test_a_mangled_table_gives_a_case_or_a_clear_error(random):

@@ -85,6 +85,7 @@ def test_a_unit_ramps_down_before_midnight_for_an_outage_after_it(tmp_path):
     assert list(output.output_mw) == pytest.approx([200, 200, 140, 80, 20, 0, 0, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_days_that_see_to_the_end_cost_what_one_long_horizon_does(tmp_path, seed):
     case = make_week(seed, days=3)
@@ -101,6 +102,7 @@ def test_one_day_with_no_lookahead_is_a_plain_run(tmp_path):
     assert list(study.hourly_costs.switched_cost) == pytest.approx(list(plain.hourly_costs.switched_cost))
 
 
+@pytest.mark.slow
 def test_a_week_keeps_ramps_and_minimum_times_across_every_midnight(week):
     folder, study = week
     dispatch = stitched(folder, DAYS, "dispatch").query("stage == 'switched'")
@@ -117,6 +119,7 @@ def test_a_week_keeps_ramps_and_minimum_times_across_every_midnight(week):
     assert find_faults_in_days(folder) == []
 
 
+@pytest.mark.slow
 def test_the_tables_over_the_days_add_up(week):
     folder, study = week
     hourly = stitched(folder, DAYS, "hourly_costs")
@@ -141,6 +144,7 @@ def test_a_line_does_not_open_so_late_that_the_next_day_would_owe_it_time(tmp_pa
     assert {3, 4} <= set(ruc.load_result(tmp_path / DAYS[0]).switching.hour)
 
 
+@pytest.mark.slow
 def test_an_independent_day_starts_from_a_warm_up_whatever_other_days_are_asked_for(tmp_path):
     case, options = make_week(), {"independent_days": True, "method": "greedy"}
     ruc.run_days(case, f"{DAYS[0]},{DAYS[4]}", tmp_path / "two", **options)
@@ -157,6 +161,7 @@ def test_an_independent_day_starts_from_a_warm_up_whatever_other_days_are_asked_
     assert find_faults_in_days(tmp_path / "two") == []
 
 
+@pytest.mark.slow
 def test_compare_sums_each_method_over_the_days(tmp_path):
     study = ruc.compare_days(make_week(), TWO_DAYS, tmp_path, ["pccr", "greedy"])
     by_hour = stitched(tmp_path, TWO_DAYS, "comparison")
@@ -172,6 +177,7 @@ def test_compare_sums_each_method_over_the_days(tmp_path):
     assert find_faults_in_days(tmp_path) == []
 
 
+@pytest.mark.slow
 def test_committing_again_still_hands_over_a_day_that_can_go_on(tmp_path):
     ruc.run_days(make_week(), DAYS[:3], tmp_path, recommit=True, method="greedy")
     assert find_faults_in_days(tmp_path) == []

@@ -45,6 +45,7 @@ def exit_code(*arguments):
     return leaving.value.code
 
 
+@pytest.mark.slow
 def test_a_week_that_is_killed_and_run_again_equals_an_unbroken_one(unbroken, tmp_path):
     out, rng = tmp_path / "out", random.Random(1)
     arguments = ["run", str(unbroken[0]), "--days", WEEK, "--out", str(out), "--method", "cr", "--quiet"]
@@ -64,6 +65,7 @@ def test_a_week_that_is_killed_and_run_again_equals_an_unbroken_one(unbroken, tm
     assert not list(out.glob(".*"))
 
 
+@pytest.mark.slow
 def test_a_study_grows_by_later_days_and_fills_a_hole(unbroken, tmp_path):
     ruc.run_days(unbroken[0], DAYS[:3], tmp_path, **OPTIONS)
     shutil.rmtree(tmp_path / DAYS[1])
@@ -77,6 +79,7 @@ def test_a_study_grows_by_later_days_and_fills_a_hole(unbroken, tmp_path):
     assert (tmp_path / "mine.txt").read_text() == "a note"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -93,6 +96,7 @@ def test_other_options_are_refused_and_nothing_is_touched(unbroken, copy, change
     assert (copy / "summary.json").read_bytes() == (unbroken[1] / "summary.json").read_bytes()
 
 
+@pytest.mark.slow
 def test_other_input_is_refused_by_the_days_that_see_it(unbroken, copy):
     case = ruc.read(unbroken[0])
     load_mw = list(case.buses[-1].load_mw)
@@ -102,6 +106,7 @@ def test_other_input_is_refused_by_the_days_that_see_it(unbroken, copy):
         ruc.run_days(changed, WEEK, copy, **OPTIONS)
 
 
+@pytest.mark.slow
 def test_a_folder_of_something_else_is_left_alone(unbroken, copy):
     with pytest.raises(ruc.InputError, match="not a study of many days"):
         ruc.run_days(unbroken[0], WEEK, copy / DAYS[0])
@@ -119,6 +124,7 @@ def with_impossible_day():
     return replace(case, storage=(store,))
 
 
+@pytest.mark.slow
 def test_a_day_that_fails_is_named_and_the_finished_ones_stay(tmp_path):
     with pytest.raises(ruc.NoSolutionError, match=r"(?s)2021-03-03: .*Battery.*2 of 4 days are finished"):
         ruc.run_days(with_impossible_day(), DAYS[:4], tmp_path, **OPTIONS)
@@ -144,6 +150,7 @@ def test_a_wrong_option_that_fails_every_day_does_not_claim_the_folder(tmp_path)
     assert ruc.run_days(make_week(), DAYS[:2], tmp_path, method="none").summary["status"] == "solved"
 
 
+@pytest.mark.slow
 def test_the_commands_print_the_days_and_verify_them(unbroken, copy, tmp_path, capsys):
     assert exit_code("run", unbroken[0], "--days", WEEK, "--out", copy, "--method", "cr") == 0
     assert DAYS[6] in capsys.readouterr().out

@@ -10,7 +10,7 @@ from ruc.results.tableset import find_faults_in_days
 from ruc.verify.seams import find_seam_faults
 from tests.oracle.week import DAYS, make_week
 
-pytestmark = pytest.mark.usefixtures("blank_reports")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_reports")]
 
 
 @pytest.fixture(scope="module")

@@ -36,6 +36,7 @@ def test_a_day_has_its_own_hours(span):
         ruc.read(folder, day="2024-01-01")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("independent", [False, True])
 def test_days_are_solved_resumed_and_verified(span, tmp_path, independent):
     (folder, days, numbers), out = span, tmp_path / "out"

@@ -54,6 +54,7 @@ def test_the_intervals_are_those_of_students_t(sampled):
         assert (mean - half, mean + half) == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_workers(small):
     one, two = (
         ruc.sample(small, 3, "random,pre_ordered", two_lines=False, workers=count) for count in (1, 2)

@@ -74,9 +74,7 @@ def test_a_line_that_begins_open_costs_nothing_to_keep_open(method):
     assert (hours_open(result), result.summary["totals"]["switchings"]) == ([1, 1], 0)
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 2)) for seed in range(16)]
-)
+@pytest.mark.parametrize("seed", range(16))
 def test_the_schedule_of_a_small_day_is_the_best_of_all(seed):
     case = random_network(seed, 4, 6, periods=4, stress=1.6)
     switch_cost, least_hours = (0.25, 40, 300)[seed % 3], (2, 0, 3, 0)[seed % 4]

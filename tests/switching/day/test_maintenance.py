@@ -17,6 +17,7 @@ def steps(result):
     return list(result.plan[["hour", "operation"]].itertuples(index=False, name=None))
 
 
+@pytest.mark.slow
 def test_a_line_is_not_closed_for_its_maintenance(inputs):
     result = ruc.plan(ruc.read(inputs / "own" / "open_then_out"), ac="none")
     assert (steps(result), result.summary["totals"]["switchings"]) == ([(1, "open")], 1)

@@ -4,6 +4,7 @@ import pytest
 
 import ruc
 from ruc.results.result import load_result
+from tests.marks import slow_at
 from tests.oracle.cases import changed, objective, random_network
 from tests.oracle.draw import Draw
 from tests.oracle.every_feature import random_case, random_options
@@ -49,9 +50,7 @@ def hour_of(case, hour):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 1)) for seed in range(4)]
-)
+@pytest.mark.parametrize("seed", slow_at(range(4), 0))
 def test_the_days_schedule_is_the_best_of_all(seed):
     case, switch_cost = random_network(seed, 5, 9, periods=3, outages=seed % 2, stress=1.6), 150
     actions = [*case.line_index, *(each for bus in case.bus_index for each in arrangements(case, bus))]
@@ -73,9 +72,7 @@ def test_the_days_schedule_is_the_best_of_all(seed):
     )
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 1)) for seed in (0, 1, 4, 5)]
-)
+@pytest.mark.parametrize("seed", slow_at([0, 1, 4, 5], 0, 1, 5))
 def test_a_random_study_with_every_feature_holds_after_a_round_trip(seed, tmp_path):
     draw = Draw(seed)
     case, options = random_case(draw), random_options(draw)
@@ -90,6 +87,7 @@ def test_a_random_study_with_every_feature_holds_after_a_round_trip(seed, tmp_pa
     assert objective(result) == pytest.approx(objective(ruc.run(case, method="none", **options)), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_tables_do_not_depend_on_the_workers():
     case = random_network(3, 12, 26, periods=6, outages=True, stress=1.5)
     one, two = (

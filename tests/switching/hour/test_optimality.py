@@ -10,7 +10,7 @@ from tests.oracle.enumeration import topologies, topology_costs
 from tests.oracle.textbook import big_m_cost, lossy_cost
 
 CHARGE = ruc.Options().switch_cost
-SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed not in (0, 1, 3, 6))) for seed in range(24)]
+SEEDS = range(24)
 
 
 @cache
@@ -48,9 +48,7 @@ def test_a_ranking_finds_the_best_topology_among_its_candidates(seed):
     assert score(result) == pytest.approx(min(v for k, v in scores.items() if k <= candidates), rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 0)) for seed in (0, 1, 2, 3, 4, 6, 7)]
-)
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 7])
 def test_exact_equals_the_angle_form_with_big_m(seed):
     case = random_network(seed, 8, 13, outages=seed % 2, odd=seed % 4 > 1, stress=1.4)
     result = ruc.run(case, method="exact", max_open=5)
@@ -86,6 +84,7 @@ def large_grid():
     return case, among, min(topology_costs(case, 1, among).values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cr", "greedy", "auto"])
 def test_switching_a_grid_with_hundreds_of_offers_reaches_the_best_single_line(large_grid, method):
     case, among, best = large_grid

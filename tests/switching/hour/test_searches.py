@@ -24,7 +24,7 @@ METHODS = [
     "lodf",
 ]
 CHARGE = ruc.Options().switch_cost
-SEEDS = [0, pytest.param(8, marks=pytest.mark.slow), pytest.param(11, marks=pytest.mark.slow)]
+SEEDS = [0, 8, 11]
 
 
 @cache
