@@ -161,6 +161,8 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
     table = _read(path, {"snapshot", *map(column_key, names)}, diagnostics)
     headings = [table.text(heading) for heading in table.header]
     first = 0 if headings[0] in names else 1
+    if not headings[first:]:  # pandas writes a series of no components as its index alone.
+        return
     if len(table.rows) != len(snapshots):
         fault = f"it has {count(len(table.rows), 'row')} for {count(len(snapshots), 'snapshot')}"
         diagnostics.fault(path.name, f"{fault}; give one for each row of snapshots.csv")

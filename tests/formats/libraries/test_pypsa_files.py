@@ -71,6 +71,11 @@ def test_the_row_numbers_of_snapshots_may_have_a_gap(exported, folder):
     assert ruc.read(folder) == exported[1]
 
 
+def test_a_series_of_no_components_changes_nothing(exported, folder):
+    (folder / "generators-p_set.csv").write_text('""\n0\n1\n2\n')
+    assert ruc.read(folder) == exported[1]
+
+
 def test_an_empty_cell_may_say_nan(exported, folder):
     header, *rows = (folder / "generators.csv").read_text().splitlines()
     (folder / "generators.csv").write_text("\n".join([f"{header},sign", *(f"{row},NaN" for row in rows)]))
