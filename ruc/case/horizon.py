@@ -75,6 +75,17 @@ def part_day_notes(case: Case, day: date) -> list[str]:
     return [f"the data has {len(periods) * case.period_h:g} h of {day}, from {case.times[periods[0]][11:16]}"]
 
 
+def chosen_hour(case: Case, hour: int | None) -> int:
+    """The hour of ``--hour``, counted from 1. By default it is the hour of the peak load."""
+    if hour is None:
+        return int(case.load_mw.sum(axis=1).argmax()) + 1
+    if not hasattr(hour, "__index__") or not 1 <= hour <= case.periods:
+        raise InputError(
+            f"--hour must be a whole number from 1 to {case.periods} for {case.name}, not {hour}"
+        )
+    return hour
+
+
 def window(case: Case, first: int, periods: int) -> Case:
     """The case over some of its periods, ``first`` counted from 0. Initial conditions stay as they are."""
     if first < 0 or periods < 1 or first + periods > case.periods:

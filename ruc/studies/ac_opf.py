@@ -14,7 +14,7 @@ from ruc.ac.opf.solve import solve_opf
 from ruc.ac.requirements import require_ac
 from ruc.ac.unlinked import unlinked_day
 from ruc.case import Case
-from ruc.case.horizon import window
+from ruc.case.horizon import chosen_hour, window
 from ruc.case.node_breaker import node_breaker
 from ruc.case.parts import Split
 from ruc.case.series import by_period
@@ -69,7 +69,7 @@ def solve_ac(
     case = as_case(case)
     require_ac(case)
     validate(case, case.name)
-    check_hour(case, hour)
+    hour = chosen_hour(case, hour)
     options = AcOptions.of(Options(ac_check=True, max_angle=max_angle))
     # The hours on either side say whether a unit is starting or stopping.
     t = min(hour - 1, 1)
@@ -95,13 +95,6 @@ def solve_ac(
         )
     buses, dispatch = _bus_table(case, network, point), day.dispatch_table(t, point)
     return AcSolution(point.cost, point.penalty, point.loss_mw, buses, dispatch, _flow_table(case, point))
-
-
-def check_hour(case: Case, hour: int) -> None:
-    if not isinstance(hour, Integral) or not 1 <= hour <= case.periods:
-        raise InputError(
-            f"--hour must be a whole number from 1 to {case.periods} for {case.name}, not {hour}"
-        )
 
 
 def _find(case: Case, noun: str, given: Iterable[str | int], index: dict[str, int]) -> list[int]:

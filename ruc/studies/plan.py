@@ -10,13 +10,11 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_WITH_AC, PLAN_DEFAULTS, Options, make_options
 from ruc.studies.study import open_study
-from ruc.switching.method_names import check_method
 
 
 def plan(case: Case | Network, **options: Any) -> Result:
     """As ``run``, with a plan's defaults, tables and page. A case with no AC data is planned in DC."""
     chosen = make_options(with_plan_defaults(options))
-    check_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
     case = as_case(case)
     with open_study(case, as_far_as_data_allows(case, chosen), as_plan=True) as study:
         return study.result(study.switch())

@@ -7,12 +7,9 @@ from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.runtime.options import make_options
 from ruc.studies.study import open_study
-from ruc.switching.method_names import check_method
 
 
 def run(case: Case | Network, **options: Any) -> Result:
     """Commit, dispatch, switch and verify a case. The keywords are the fields of ``Options``."""
-    chosen = make_options(options)
-    check_method(chosen.method, chosen.actions)  # A misspelt method should not wait for the commitment.
-    with open_study(as_case(case), chosen) as study:
+    with open_study(as_case(case), make_options(options)) as study:
         return study.result(study.switch())

@@ -53,7 +53,7 @@ from ruc.switching.day.schedule import count_operations
 from ruc.switching.day.subproblems import search_hour
 from ruc.switching.day.switch import after_lines_alone, largest_gap, switch_day
 from ruc.switching.day.worth import Worths, worth_of_actions
-from ruc.switching.method_names import method_name
+from ruc.switching.method_names import check_method, method_name
 from ruc.switching.rules import may_switch
 from ruc.switching.tuning import AC_DC_EFFORT
 from ruc.tabulate.ac_check import ac_check_tables
@@ -346,6 +346,7 @@ class Study:
 @contextmanager
 def open_study(case: Case, options: Options, *, as_plan: bool = False) -> Iterator[Study]:
     """A study with the workers that the options ask for."""
+    check_method(options.method, options.actions)  # A misspelt method should not wait for the commitment.
     case, options = with_commitment(case, options)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         yield Study(case, options, executor, as_plan=as_plan)

@@ -100,11 +100,8 @@ class _Actions:
         )
 
     def _relief(self, action: Action, t: int) -> dict[str, Any]:
-        baseline, hour, problem = (
-            self.job.baseline.solution.hours[t],
-            self.day.solution.hours[t],
-            self.job.problem,
-        )
+        baseline, hour = self.job.baseline.solution.hours[t], self.day.solution.hours[t]
+        problem = self.job.problem
         row: dict[str, Any] = {}
         if instead := binding_instead(hour, baseline):
             row["binding_line"], row["binding_outage"] = self._in_words(instead)

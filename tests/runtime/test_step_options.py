@@ -30,5 +30,5 @@ def test_each_option_reaches_a_step_or_is_one_that_the_studies_read():
         "shortfall_price",
         "overload_price",
     }
-    on_the_run = {"time_limit", "recommit", "ac_check", "workers", "scheduler"}
+    on_the_run = {"time_limit", "recommit", "workers", "scheduler"}
     assert {option.name for option in fields(Options)} - read == on_the_case | on_the_run

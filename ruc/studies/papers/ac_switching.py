@@ -17,6 +17,7 @@ from ruc.ac.rules import Rules
 from ruc.ac.unlinked import UnlinkedDay
 from ruc.ac.validator import Verdict, solve_hour
 from ruc.case import Bid, Case, Unit
+from ruc.case.horizon import chosen_hour
 from ruc.case.validate import validate
 from ruc.formats import Network, as_case
 from ruc.network.topology import UNSWITCHED, Topology, splits_among
@@ -27,7 +28,6 @@ from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import AcOptions, SwitchingOptions
 from ruc.schema.frames import typed_table
 from ruc.schema.totals import percent_of
-from ruc.studies.ac_opf import check_hour
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.studies.papers.load_levels import at_level, hour_alone, parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study
@@ -82,8 +82,7 @@ def switch_ac(
     if foreign := [name for name in options if name not in AC_OPTIONS]:
         raise InputError(f"AC switching takes no option {foreign[0]}; it takes {', '.join(AC_OPTIONS)}")
     check_method(method, chosen.actions)
-    hour = int(case.load_mw.sum(axis=1).argmax()) + 1 if hour is None else hour
-    check_hour(case, hour)
+    hour = chosen_hour(case, hour)
 
     alone, ac_options = (
         hour_alone(case, hour - 1),

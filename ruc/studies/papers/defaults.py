@@ -16,6 +16,7 @@ LIMITED_ITERATIONS = 15
 WIND_CORRELATION = 0.75
 FUEL_PRICES = {"coal": 1.75, "gas": 6.0, "oil": 9.5}
 """In $/MMBtu: the prices that a case's costs are taken to stand for, near the means of the draws."""
+ALSO_IN_DC = ("allow_violations", "max_angle", "voltage_margin")
 NOT_FOR_SAMPLES = {
     "method": "name it among the variants",
     "actions": "Ruiz's study is of lines; compare methods on a run of the hour instead",
@@ -26,8 +27,8 @@ NOT_FOR_SAMPLES = {
     "recommit": "a sample is one hour on one commitment",
     "min_open_hours": "a sample is one hour",
     "max_operations": "a sample is one hour, so give max_open",
+    **{each.name: "plan the hour instead" for each in fields(AcOptions) if each.name not in ALSO_IN_DC},
     "ac_check": "check a run of the hour instead",
-    **{each.name: "plan the hour instead" for each in fields(AcOptions) if each.name != "allow_violations"},
 }
 """The options that a sample refuses, each with the remedy."""
 

@@ -1,12 +1,14 @@
-"""The cases of AC switching: one hour alone, at several levels of load."""
+"""The cases of a sweep and of AC switching: several levels of load, and one hour alone."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from ruc.case import Case
 from ruc.case.horizon import window
-from ruc.case.series import at
+from ruc.case.series import Series, as_series
 from ruc.runtime.errors import InputError
 
 
@@ -49,9 +51,10 @@ def hour_alone(case: Case, hour: int) -> Case:
 
 
 def at_level(case: Case, share: float) -> Case:
-    """A one-hour case with real and reactive load scaled alike."""
-    buses = [
-        replace(bus, load_mw=share * at(bus.load_mw, 0), load_mvar=share * at(bus.load_mvar, 0))
-        for bus in case.buses
-    ]
+    """The case with real and reactive load scaled alike."""
+
+    def scaled(load: Series) -> Series:
+        return as_series(share * np.atleast_1d(load))
+
+    buses = (replace(bus, load_mw=scaled(bus.load_mw), load_mvar=scaled(bus.load_mvar)) for bus in case.buses)
     return replace(case, buses=tuple(buses))

@@ -11,7 +11,7 @@ from scipy.special import ndtr
 
 from ruc.case import Case, Piecewise, Polynomial, Storage, Unit
 from ruc.case.costs import Curve
-from ruc.case.horizon import window
+from ruc.case.horizon import chosen_hour, window
 from ruc.case.series import at
 from ruc.runtime.errors import InputError
 from ruc.studies.papers.defaults import FUEL_PRICES
@@ -80,10 +80,7 @@ def make_sampler(
             f"no unit of {case.name} has the fuel coal, gas, oil or wind, so nothing would vary; "
             "give --units a table with the columns name and fuel, or try the case ieee118"
         )
-    if hour is None:
-        hour = int(case.load_mw.sum(axis=1).argmax()) + 1
-    if not hasattr(hour, "__index__") or not 1 <= hour <= case.periods:
-        raise InputError(f"--hour must be a whole number from 1 to {case.periods}, not {hour}")
+    hour = chosen_hour(case, hour)
     if not isinstance(wind_correlation, Real) or not 0 <= float(wind_correlation) <= 1:
         raise InputError(f"--wind-correlation must be from 0 to 1, not {wind_correlation}")
     for fuel, price in fuel_prices.items():

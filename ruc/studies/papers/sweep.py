@@ -7,11 +7,9 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ruc.case import Case
-from ruc.case.series import Series, as_series
 from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
@@ -24,7 +22,7 @@ from ruc.schema.wording.claims import combined
 from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.papers.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
-from ruc.studies.papers.load_levels import parse_levels
+from ruc.studies.papers.load_levels import at_level, parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
 from ruc.switching.method_names import check_method
 
@@ -59,7 +57,7 @@ def sweep(
     with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         for done, level in enumerate(levels):
             log.info("load level %g (%d of %d)", level, done + 1, len(levels))
-            study = Study(_with_load(case, level), chosen, executor, deadline.share(1 / (len(levels) - done)))
+            study = Study(at_level(case, level), chosen, executor, deadline.share(1 / (len(levels) - done)))
             for row, result in _switch_each(study, sizes):
                 rows.append({"load_level": float(level)} | row)
                 summaries.append(result.summary)
@@ -84,11 +82,3 @@ def _listed(name: str, values: Any) -> list[Any]:
     if not listed:
         raise InputError(f"{flag(name)} needs at least one value")
     return listed
-
-
-def _with_load(case: Case, level: float) -> Case:
-    def scaled(load: Series) -> Series:
-        return as_series(level * np.atleast_1d(load))
-
-    buses = (replace(bus, load_mw=scaled(bus.load_mw), load_mvar=scaled(bus.load_mvar)) for bus in case.buses)
-    return replace(case, buses=tuple(buses))
