@@ -43,7 +43,10 @@ def commitments(case):
 
 @cache
 def best_commitment_cost(case):
-    return min((dispatch_cost(case, on) + cost for on, cost in commitments(case)), default=inf)
+    best = inf
+    for on, cost in commitments(case):
+        best = min(best, dispatch_cost(case, on, cutoff=best - cost) + cost)
+    return best
 
 
 def topologies(case, max_open, among=None, hour=0):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations, product
+from math import inf
 
 from ruc import Bus, Case, Line, Split
 from tests.oracle.cases import unit
@@ -66,7 +67,7 @@ def arrangements(case, bus):
             yield split(bus, *moved)
 
 
-def cost_with(case, actions, max_angle=60.0):
+def cost_with(case, actions, max_angle=60.0, cutoff=inf):
     """Cost plus penalty with some splits and some names of open lines, all day. ``None`` if inadmissible."""
     splits = [each for each in actions if isinstance(each, Split)]
     if len({each.bus for each in splits}) < len(splits):
@@ -74,19 +75,19 @@ def cost_with(case, actions, max_angle=60.0):
     typed, couplers = typed_in(case, splits)
     opened = [*couplers, *(each for each in actions if isinstance(each, str))]
     return (
-        dispatch_cost(typed, None, [opened] * case.periods, max_angle)
+        dispatch_cost(typed, None, [opened] * case.periods, max_angle, cutoff=cutoff)
         if is_admissible(typed, opened)
         else None
     )
 
 
 def least_score(case, actions, max_open, charge, max_angle=60.0):
-    costs = (
-        (cost_with(case, some, max_angle), size)
-        for size in range(max_open + 1)
-        for some in combinations(actions, size)
-    )
-    return min(cost + charge * size for cost, size in costs if cost is not None)
+    best = inf
+    for size in range(max_open + 1):
+        for some in combinations(actions, size):
+            if (cost := cost_with(case, some, max_angle, best - charge * size)) is not None:
+                best = min(best, cost + charge * size)
+    return best
 
 
 def actions_of(result, hour=1):

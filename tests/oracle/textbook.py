@@ -88,9 +88,9 @@ class Problem:
             slope = sum(power * c * mw ** (power - 1) for power, c in enumerate(curve.coefficients) if power)
             self.row([(cost, 1), (output, -slope)], low=curve(mw) - slope * mw)
 
-    def minimum(self):
-        """No column may be added after the first call."""
-        while (least := self._solve()) < inf:
+    def minimum(self, cutoff=inf):
+        """The minimum, or a lower bound that reaches ``cutoff``. No column may be added afterwards."""
+        while (least := self._solve()) < cutoff:
             below = [curve(self.values[output]) - self.values[cost] for cost, output, curve in self.curves]
             if max(below, default=0) < 1e-6:
                 break
@@ -319,14 +319,14 @@ class Day(Problem):
             self.row([*terms, (self.violation((t, -1, part.name, outage), inf, price), 1)], low=low)
 
 
-def dispatch_cost(case, on=None, opened=None, max_angle=60.0, chords=None, caps=None):
+def dispatch_cost(case, on=None, opened=None, max_angle=60.0, chords=None, caps=None, cutoff=inf):
     """Cost plus penalty, with ``opened[hour]`` the names of the open lines."""
     day = Day(case, on, max_angle, chords)
     for t in day.hours:
         day.add_network(t, opened[t] if opened else ())
     if caps is not None:
         day.cap_violations(caps)
-    return day.minimum()
+    return day.minimum(cutoff)
 
 
 def lossy_bound(case, opened=(), on=None):
