@@ -1,11 +1,11 @@
 """The records of parts, gathered from several tables before each part becomes a dataclass."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, TypeAlias
 
-from ruc.case.series import Series
 from ruc.case.validate.values import noun
 from ruc.formats.native import schema
 from ruc.formats.native.hourly.horizon import Horizon
@@ -28,12 +28,12 @@ class CaseBuilder:
     tables: dict[str, Opener]
     faults: list[str]
     horizon: Horizon = field(default_factory=Horizon)
-    rows: dict[type, list[Record]] = field(default_factory=dict)
-    by_key: dict[type, dict[tuple[str, ...], Record]] = field(default_factory=dict)
+    rows: dict[type, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    by_key: dict[type, dict[tuple[str, ...], Record]] = field(default_factory=lambda: defaultdict(dict))
     headers: dict[type, Table] = field(default_factory=dict)
     notes: dict[str, list[str]] = field(default_factory=dict)
     """The names of the parts that each note is about, by note."""
-    names: dict[type, Names] = field(default_factory=dict)
+    names: dict[type, Names] = field(default_factory=lambda: defaultdict(Names))
     opened: list[Table] = field(default_factory=list)
     load_parts: dict[str, tuple[float, float]] = field(default_factory=dict)
     """The ``Hourly.part`` of each bus that holds its zone's load."""
@@ -47,20 +47,16 @@ class CaseBuilder:
         self.opened.append(self.tables[name](known, self.faults))
         return self.opened[-1]
 
-    def interpreted(self, name: str, known: Iterable[str]) -> Table:
+    def interpreted(self, name: str, known: Collection[str]) -> Table:
         """A table under the keys and in the units of its ``known`` columns."""
-        known = tuple(known)
-        table = interpret(
-            self.tables[name]((*known, *as_usual(vocabulary(name, known))), self.faults), name, known
-        )
-        self.opened.append(table)
-        return table
+        typed = self.tables[name]((*known, *as_usual(vocabulary(name, tuple(known)))), self.faults)
+        self.opened.append(interpret(typed, name, known))
+        return self.opened[-1]
 
-    def open(self, name: str, known: Iterable[str], required: Iterable[str] = ()) -> Table | None:
+    def open(self, name: str, known: Collection[str], required: Iterable[str] = ()) -> Table | None:
         """A table with its columns checked, or ``None`` if it is absent, empty or lacks a required one."""
         if name not in self.tables:
             return None
-        known = tuple(known)
         table = self.interpreted(name, known)
         return table if table.header and table.check_columns(known, required) else None
 
@@ -83,7 +79,7 @@ class CaseBuilder:
 
     def find(self, kind: type, key: tuple[str, ...], place: str) -> Record | None:
         """The record of the part that another table names, or ``None`` with a fault."""
-        known = self.by_key.get(kind, {})
+        known = self.by_key[kind]
         if key not in known:
             names = (other[0] for other in islice(known, 2000 if len(self.faults) < MOST_FAULTS_SHOWN else 0))
             hint = did_you_mean(key[0], names) if len(key) == 1 else ""
@@ -102,7 +98,7 @@ class CaseBuilder:
         if name in (given := record.setdefault("given", set())):
             self.faults.append(f"{hourly.place}: {name} is given a second time")
         given.add(name)
-        values: Series = hourly.values
+        values = hourly.values
         whose = hourly.place if source == self.horizon.start_source else source
         is_new = hourly.timeline is not self._last_timeline  # Parts mostly share a timeline.
         if is_new and (fault := self.horizon.time_fault(hourly.timeline, whose)):
@@ -121,14 +117,12 @@ def build(builder: CaseBuilder, kind: type, rows: Iterable[Record]) -> tuple[Any
         record.pop("load_share", None)
         for key in required.keys() - record.keys():
             record[key] = "" if required[key].holds is str else stand_in(key)
-            if required[key].holds is not str:
-                table = builder.headers[kind]
-                missing = (
-                    f"{record['place']}: {key} is empty"
-                    if key in table.keys
-                    else f"{table.source}: column {key} is missing"
-                )
-                builder.faults.append(missing)
+            if required[key].holds is str:
+                continue
+            if key in builder.headers[kind].keys:
+                builder.faults.append(f"{record['place']}: {key} is empty")
+            else:
+                builder.headers[kind].refuse(f"column {key} is missing")
         parts.append(kind(**record))
     return tuple(parts)
 

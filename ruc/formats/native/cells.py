@@ -65,11 +65,16 @@ def unquote(cell: str) -> str:
         return cell
 
 
+def as_number(cell: str) -> float | None:
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
+
+
 def as_flag(cell: str) -> bool | None:
     """A flag from 0 or 1 in any spelling, within a solver's integrality tolerance."""
-    try:
-        value = float(cell.replace(",", ".") if cell and not is_ambiguous(cell) else cell)
-    except ValueError:
+    if (value := as_number(cell)) is None or ("," in cell and is_ambiguous(cell)):
         return None
     return next((flag for flag in (False, True) if abs(value - flag) <= 1e-6), None)
 

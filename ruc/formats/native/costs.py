@@ -36,7 +36,7 @@ def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
         record["cost"] = _over_horizon(builder, by_hour, f"unit {name} in {sources[name]}")
     for name, field in {"startup_costs": "startup_costs", **schema.TRAJECTORY_TABLES}.items():
         _steps(builder, name, field)
-    for record in builder.rows.get(Unit, ()):
+    for record in builder.rows[Unit]:
         unit = earlier.get(record.get("name", ""))
         _own_running_cost(builder, record, unit)
         _own_startup_cost(builder, record, unit)
@@ -100,12 +100,11 @@ def _own_startup_cost(builder: CaseBuilder, record: Record, earlier: Unit | None
 def _groups(builder: CaseBuilder, table: Table) -> Iterator[tuple[Record, float | None, list[int]]]:
     """The rows of each unit and hour."""
     groups = defaultdict(list)
-    for row, key in enumerate(
-        zip(builder.named(table, "unit", Unit), table.numbers(table.find("hour")), strict=True)
-    ):
-        if key[1] is None or (key[1].is_integer() and key[1] >= 1):
-            groups[key].append(row)
-        elif not math.isnan(key[1]):
+    names = builder.named(table, "unit", Unit)
+    for row, hour in enumerate(table.numbers(table.find("hour"))):
+        if hour is None or (hour.is_integer() and hour >= 1):
+            groups[names[row], hour].append(row)
+        elif not math.isnan(hour):
             table.fault(row, table.find("hour"), "hours are whole numbers from 1")
     for (name, hour), rows in groups.items():
         if (record := builder.find(Unit, (name,), table.place(rows[0]))) is not None:
@@ -114,27 +113,22 @@ def _groups(builder: CaseBuilder, table: Table) -> Iterator[tuple[Record, float 
 
 def _offers(
     builder: CaseBuilder, earlier: Mapping[str, Unit]
-) -> list[tuple[Table, int, Record, float | None, Curve]]:
+) -> Iterator[tuple[Table, int, Record, float | None, Curve]]:
     table = open_by_hour(builder, "offers", ("unit", "mw"))
     if table is None:
-        return []
-    steps = list(
-        zip(
-            table.filled_numbers(table.keys.index("mw")),
-            *(table.numbers(table.find(key)) for key in ("cost", "price")),
-            strict=True,
-        )
-    )
-    found, priced = [], []
+        return
+    output_mw = table.filled_numbers(table.keys.index("mw"))
+    costs, prices = (table.numbers(table.find(key)) for key in ("cost", "price"))
+    priced = []
     for record, hour, rows in _groups(builder, table):
         points = []
-        if steps[rows[0]][1] is None:
+        if costs[rows[0]] is None:
             curves = _by_hour(earlier.get(record["name"]))
             was = curves.get(hour) or next(iter(curves.values()), Polynomial())
             points.append((0.0, record.get("no_load_cost", _no_load_cost(was))))
             priced.append(record)
         for row in rows:
-            mw, cost, price = steps[row]
+            mw, cost, price = output_mw[row], costs[row], prices[row]
             if cost is not None and price is None:
                 points.append((mw, cost))
             elif price is not None and cost is None:
@@ -144,19 +138,11 @@ def _offers(
                 table.fault(row, None, "it needs either a cost in $/h or a price in $/MWh")
                 points.append((mw, math.nan))
         is_sound = not any(math.isnan(mw + cost) for mw, cost in points)
-        found.append(
-            (table, rows[0], record, hour, Piecewise(tuple(points)) if is_sound else _unsound(table, rows[0]))
-        )
+        if not (is_sound or table.faults):  # A faulty cell is reported already, but infinite cells are not.
+            table.fault(rows[0], None, "the offer has a value that is not finite")
+        yield table, rows[0], record, hour, Piecewise(tuple(points)) if is_sound else Polynomial()
     for record in priced:
         record.pop("no_load_cost", None)
-    return found
-
-
-def _unsound(table: Table, row: int) -> Curve:
-    """A stand-in for a curve with a faulty cell, or with infinite cells whose sum is NaN."""
-    if not table.faults:
-        table.fault(row, None, "the offer has a value that is not finite")
-    return Polynomial()
 
 
 def _polynomials(builder: CaseBuilder) -> Iterator[tuple[Table, int, Record, float | None, Curve]]:

@@ -3,14 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import permutations
 from typing import Any
 
 from ruc.case import Bus, Line, Unit
 from ruc.case.validate import some_of
 from ruc.formats.native.sheet.measures import PERCENT, words_of
-from ruc.formats.native.sheet.table import Meaning, Table
+from ruc.formats.native.sheet.table import Table
 
 COLUMNS: dict[type, dict[str, type]] = {
     Bus: {"load_share": float},
@@ -36,21 +35,19 @@ def with_line_names(table: Table) -> Table:
     ends = table.find("from_bus"), table.find("to_bus")
     if "name" in table.keys or None in ends:
         return table
-    labels = zip(*map(table.texts, (*ends, table.find("circuit"))), strict=True)
-    seen, rows = Counter[str](), []
-    for row, words in zip(table.rows, labels, strict=True):
+    seen, names = Counter[str](), []
+    for words in zip(*map(table.texts, (*ends, table.find("circuit"))), strict=True):
         seen[name := "-".join(filter(None, words))] += 1
-        rows.append([*row, name if seen[name] == 1 else f"{name}-{seen[name]}"])
+        names.append(name if seen[name] == 1 else f"{name}-{seen[name]}")
     table.notes.append(f"{table.source} has no column name, so each line is named by its buses")
-    meanings = {**table.meanings, len(table.header): Meaning("name")}
-    return replace(table, header=[*table.header, "name"], rows=rows, meanings=meanings)
+    return table.with_column("name", names)
 
 
 def convert_units(table: Table, units: list[dict[str, Any]]) -> None:
     rates = [unit["heat_rate"] for unit in units if unit.get("heat_rate")]
     has_no_unit = rates and words_of(table.header[table.keys.index("heat_rate")])[-1].endswith("rate")
     if in_btu := bool(has_no_unit and min(rates) >= 1000 * HEAT_RATES[0]):
-        table.notes.append(f"{table.source}: by their size, its heat rates are taken as Btu/kWh")
+        table.note("by their size, its heat rates are taken as Btu/kWh")
     table.notes.extend(_notes_on_prices(table, units))
     for unit in units:
         if in_btu and "heat_rate" in unit:
@@ -121,47 +118,36 @@ def convert_lines(
     """Convert impedances to per unit on the case's base, from ohms or from a line's own base."""
     in_percent = any(each.key == "reactance_pu" and each.scale == PERCENT for each in table.meanings.values())
     if in_percent and "base_mva" not in table.keys:
-        table.notes.append(
-            f"{table.source}: its percentages are taken on {base_mva:g} MVA; "
-            "a column base_mva gives a line its own"
-        )
+        table.note(f"its percentages are taken on {base_mva:g} MVA; a column base_mva gives a line its own")
     for line in lines:
         line.pop("circuit", None)
         own_mva, own_kv = line.pop("base_mva", None), line.pop("base_kv", None)
         if own_mva is not None and not own_mva > 0:
             table.faults.append(f"{line['place']}: base_mva must be above 0")
         elif own_mva and base_mva > 0:
-            line |= {
-                key: line[key] * base_mva / own_mva
-                for key in ("reactance_pu", "resistance_pu")
-                if key in line
-            }
-            line |= {key: line[key] * own_mva / base_mva for key in ("charging_pu",) if key in line}
-        levels_kv = (
-            {own_kv} if own_kv else {kv_of.get(line.get(end, ""), 0.0) for end in ("from_bus", "to_bus")}
-        )
+            for key in line.keys() & {"reactance_pu", "resistance_pu"}:
+                line[key] = line[key] * base_mva / own_mva
+            if "charging_pu" in line:
+                line["charging_pu"] = line["charging_pu"] * own_mva / base_mva
+        levels_kv = {own_kv or kv_of.get(line.get(end, ""), 0.0) for end in ("from_bus", "to_bus")}
         for name in ("reactance", "resistance"):
-            if (ohms := line.pop(f"{name}_ohm", None)) is not None:
-                fault = _from_ohms(line, name, ohms, levels_kv, base_mva)
-                table.faults.extend([f"{line['place']}: {fault}"] if fault else [])
+            if fault := _set_from_ohms(line, name, levels_kv, base_mva):
+                table.faults.append(f"{line['place']}: {fault}")
 
 
-def _from_ohms(line: dict[str, Any], name: str, ohms: float, levels_kv: set[float], base_mva: float) -> str:
+def _set_from_ohms(line: dict[str, Any], name: str, levels_kv: set[float], base_mva: float) -> str:
+    if (ohms := line.pop(f"{name}_ohm", None)) is None:
+        return ""
+    has_voltage = all(1e-3 < kv < 1e4 for kv in levels_kv)
     given = line.get(f"{name}_pu")
+    if given is not None and not (has_voltage and len(levels_kv) == 1):
+        return ""
     line.setdefault(f"{name}_pu", 1.0)
-    if not all(1e-3 < kv < 1e4 for kv in levels_kv):
-        return (
-            ""
-            if given is not None
-            else "ohms need a voltage; give a base_kv to the line or to both its buses"
-        )
+    if not has_voltage:
+        return "ohms need a voltage; give a base_kv to the line or to both its buses"
     if len(levels_kv) > 1:
         levels = " and ".join(f"{kv:g}" for kv in sorted(levels_kv))
-        return (
-            ""
-            if given is not None
-            else f"its buses are at {levels} kV; give it the base_kv of the side that its ohms are on"
-        )
+        return f"its buses are at {levels} kV; give it the base_kv of the side that its ohms are on"
     value_pu = ohms / (min(levels_kv) ** 2 / base_mva) if base_mva > 0 else 1.0
     if given is None:
         line[f"{name}_pu"] = value_pu

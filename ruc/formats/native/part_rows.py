@@ -28,7 +28,7 @@ def read_parts(
     """Add a record for each row of a table. With ``names_only``, no other column is required."""
     if name not in builder.tables:
         return
-    columns = _columns(kind)
+    columns = columns_read(kind)
     table = _with_name_column(builder.interpreted(name, columns), kind)
     if not table.header:
         return
@@ -53,14 +53,15 @@ def read_parts(
     if kind is Unit:
         derived.convert_units(table, rows)
     elif kind is Line:
-        kv_of = {bus.get("name", ""): bus.get("base_kv", 0.0) for bus in builder.rows.get(Bus, ())}
+        kv_of = {bus.get("name", ""): bus.get("base_kv", 0.0) for bus in builder.rows[Bus]}
         derived.convert_lines(table, rows, kv_of, base_mva)
     builder.rows[kind], builder.headers[kind] = rows, table
-    builder.by_key.setdefault(kind, {}).update(zip(keys, rows, strict=True))
+    builder.by_key[kind].update(zip(keys, rows, strict=True))
     builder.names[kind] = Names((key[0] for key in builder.by_key[kind]), _other_names(table, keys))
 
 
-def _columns(kind: type) -> dict[str, schema.Column]:
+def columns_read(kind: type) -> dict[str, schema.Column]:
+    """A table's columns: the part's own fields, and those that are converted to its fields."""
     costs = dict.fromkeys(schema.UNIT_COST_COLUMNS if kind is Unit else (), float)
     others = costs | derived.COLUMNS.get(kind, {})
     return schema.columns(kind) | {key: schema.Column(holds, None) for key, holds in others.items()}
@@ -78,7 +79,7 @@ def _real_names(builder: CaseBuilder, table: Table, kind: type) -> Collection[st
     """Names like Total that belong to real parts: parts of the case, or buses that other tables use."""
     like_totals = {name for name in table.texts(table.find("name")) if is_total(name)}
     if kind is not Bus or not like_totals:
-        return builder.names[kind].known if kind in builder.names else ()
+        return builder.names[kind].known
     placed = [name for name, other in schema.PART_TABLES.items() if _NAMED.keys() & schema.columns(other)]
     tables = [builder.tables[name](("name",), []) for name in placed if name in builder.tables]
     used = {each.text(cell) for each in tables for row in each.rows if not is_total(row[0]) for cell in row}
@@ -103,13 +104,11 @@ def _values(builder: CaseBuilder, table: Table, key: str, column: schema.Column,
     if column.holds is bool:
         return table.flags(index)
     if key == "zone" and kind is not Bus:
-        zones = Names(bus["zone"] for bus in builder.rows.get(Bus, ()) if "zone" in bus)
+        zones = Names(bus["zone"] for bus in builder.rows[Bus] if "zone" in bus)
         return [zones.resolve(text) or None for text in table.texts(index)]
     if column.holds is str:
         fold = column_key if key in ("kind", "direction") else str
-        return [
-            fold(text) or None
-            for text in builder.named(table, key, kind if key == "name" else _NAMED.get(key))
-        ]
+        texts = builder.named(table, key, kind if key == "name" else _NAMED.get(key))
+        return [fold(text) or None for text in texts]
     at_fault = stand_in(key) if column.required else None
     return [at_fault if value and math.isnan(value) else value for value in table.numbers(index)]

@@ -45,9 +45,9 @@ def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
         read_parts(builder, table, kind, base_mva=settings.get("base_mva", Case.base_mva))
     buses = [
         Member(bus.get("name", ""), bus.get("zone", ""), bus.get("load_mw", 0.0), bus.get("load_share"))
-        for bus in builder.rows.get(Bus, ())
+        for bus in builder.rows[Bus]
     ]
-    units = [unit.get("name", "") for unit in builder.rows.get(Unit, ())]
+    units = [unit.get("name", "") for unit in builder.rows[Unit]]
     notes = check_table_names(builder.tables, buses, units, builder.faults)
     read_hourly_table(builder, "load", buses)
     scalings |= {bus: partial(with_part, part) for bus, part in builder.load_parts.items()}
@@ -57,7 +57,7 @@ def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     _read_reserve_units(builder)
     _read_interface_lines(builder)
     parts: dict[str, Any] = {
-        table: build(builder, kind, builder.rows.get(kind, ())) for table, kind in schema.PART_TABLES.items()
+        table: build(builder, kind, builder.rows[kind]) for table, kind in schema.PART_TABLES.items()
     }
     parts |= {table: _read_splits(builder, table) for table in schema.SPLIT_TABLES}
     penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
@@ -89,7 +89,7 @@ def _read_reserve_units(builder: CaseBuilder) -> None:
 
 
 def _read_interface_lines(builder: CaseBuilder) -> None:
-    for interface in builder.rows.get(Interface, ()):
+    for interface in builder.rows[Interface]:
         interface["lines"] = ()
     keys = schema.LIST_TABLES["interface_lines"]
     if table := builder.open("interface_lines", keys, keys[:2]):
@@ -105,7 +105,7 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
     if table is None:
         return ()
     if table.find("line", "unit") is None:
-        builder.faults.append(f"{table.source}: column line is missing; give that, or unit, or both")
+        table.refuse("column line is missing; give that, or unit, or both")
         return ()
     lines, units = builder.named(table, "line", Line), builder.named(table, "unit", Unit)
     rows_of, own_names = defaultdict(list), names_of_losses(case)
@@ -114,8 +114,8 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
         rows_of[name or lines[row] or own_names.get(units[row], units[row])].append(row)
     together = [name for name, rows in rows_of.items() if rows[1:]]
     if together and column is not None and column_key(table.header[column]) == "id":
-        table.notes.append(
-            f"{table.source}: rows with one ID fail together, as outage {some_of(together)}; "
+        table.note(
+            f"rows with one ID fail together, as outage {some_of(together)}; "
             "if the ID is that of a machine or a circuit, head it #ID"
         )
     return tuple(
@@ -153,13 +153,13 @@ def _read_splits(builder: CaseBuilder, name: str) -> tuple[Split, ...]:
     if not (table.header and table.leave_out(times).check_columns((*keys, "split"), keys[1:])):
         return ()
     if times and table.rows:
-        Hours.down(table, times, range(len(table.rows)), builder.horizon)  # Reports a cell that is no time.
+        Hours(table, times, range(len(table.rows)), builder.horizon)  # Reports a cell that is no time.
     hours = [tuple(row[at].strip() for at in times) for row in table.rows]
     if name == "initial_splits" and len(set(hours)) > 1:
         builder.faults.append(f"{table.source} has several hours; keep the rows that hold at the start")
         return ()
     if name == "splits" and any(hours):
-        table.notes.append(f"{table.source}: its hours were left out, so each split may be taken in any hour")
+        table.note("its hours were left out, so each split may be taken in any hour")
     buses = builder.named(table, "bus", Bus)
     kinds, elements = (table.texts(table.find(key)) for key in keys[2:])
     names_of = {noun(kind).replace(" ", "_").lower(): names for kind, names in builder.names.items()}

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from ruc.case import Bus, Unit
 from ruc.case.horizon import series_fields
@@ -10,7 +9,7 @@ from ruc.case.validate import some_of
 from ruc.case.validate.values import noun
 from ruc.formats.native import schema
 from ruc.formats.native.builder import CaseBuilder, Record
-from ruc.formats.native.cells import column_key
+from ruc.formats.native.cells import as_number, column_key
 from ruc.formats.native.hourly.across import read_across
 from ruc.formats.native.hourly.layouts import header_keys, read_hourly
 from ruc.formats.native.hourly.time_axis import order_down, time_columns
@@ -18,9 +17,8 @@ from ruc.formats.native.hourly.values import Values
 from ruc.formats.native.hourly.zones import Member, by_bus
 from ruc.formats.native.sheet.measures import quantity_of
 from ruc.formats.native.sheet.names import Names
-from ruc.formats.native.sheet.table import Meaning, Table
+from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.sheet.totals import without_total_rows
-from ruc.formats.native.times.stamps import as_number
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import listed
 
@@ -32,7 +30,7 @@ def read_hourly_table(builder: CaseBuilder, name: str, buses: Sequence[Member] =
     kind, column = schema.HOURLY_TABLES[name]
     value_keys = (column, name, "mw")
     table = builder.read(name, header_keys(noun(kind), value_keys))
-    known, zones = builder.names.get(kind, Names(())), {bus.zone: None for bus in buses if bus.zone}
+    known, zones = builder.names[kind], {bus.zone: None for bus in buses if bus.zone}
     found, shares = read_hourly(table, noun(kind), value_keys, known, builder.horizon, zones), []
     for hourly in by_bus(table, found, buses) if kind is Bus else found:
         if (record := builder.find(kind, (hourly.name,), hourly.place)) is not None:
@@ -53,9 +51,7 @@ def read_series(builder: CaseBuilder, only: type | None = None) -> None:
     table = builder.read(schema.SERIES, schema.SERIES_COLUMNS)
     labels = [table.find(key) for key in schema.SERIES_COLUMNS]
     if table.rows and not {"table", "name", "column"} <= set(table.keys):
-        builder.faults.append(
-            f"{table.source}: it needs the columns table, name and column, and then the hours"
-        )
+        table.refuse("it needs the columns table, name and column, and then the hours")
         return
     groups, others = defaultdict[tuple[str, bool], list[tuple[int, Record]]](list), dict[str, None]()
     for row, (name, part, product, column) in enumerate(zip(*map(table.texts, labels), strict=True)):
@@ -67,17 +63,14 @@ def read_series(builder: CaseBuilder, only: type | None = None) -> None:
         elif only not in (None, kind):
             others[column_key(name)] = None
         else:
-            part = builder.names[kind].resolve(part) if kind in builder.names else part
-            key = (part, product)[: len(schema.key_columns(kind))]
+            key = (builder.names[kind].resolve(part), product)[: len(schema.key_columns(kind))]
             if (record := builder.find(kind, key, table.place(row))) is not None:
                 groups[column, schema.columns(kind)[column].holds is bool].append((row, record))
     if others:
-        table.notes.append(
-            f"{table.source}: --units does not read its rows of {listed(others)}; put them in the case"
-        )
+        table.note(f"--units does not read its rows of {listed(others)}; put them in the case")
     for (column, flags), group in groups.items():
         rows = table.take(row for row, _ in group)
-        values = Values(rows, "name", Names(()), Names(()), builder.horizon, flags, quantity_of(column))
+        values = Values(rows, "name", Names(), Names(), builder.horizon, flags, quantity_of(column))
         for (_, record), hourly in zip(group, read_across(values, labels), strict=True):
             builder.set_series(record, column, hourly, table.source)
 
@@ -87,7 +80,7 @@ def open_by_hour(builder: CaseBuilder, name: str, required: Sequence[str]) -> Ta
     if name not in builder.tables:
         return None
     table = builder.interpreted(name, schema.LIST_TABLES[name])
-    table = without_total_rows(table, builder.names.get(Unit, Names(())).known)
+    table = without_total_rows(table, builder.names[Unit].known)
     times = time_columns(table)
     is_plain = [table.keys[at] for at in times] == ["hour"] and all(
         as_number(cell) is not None for cell in table.texts(times[0]) if cell
@@ -106,6 +99,4 @@ def _numbered(builder: CaseBuilder, table: Table, times: list[int]) -> Table:
         hour_of = {when[rows[place]]: str(hour) for hour, place in enumerate(order, 1)}
         if fault := builder.horizon.time_fault(timeline, table.source):
             builder.faults.append(f"{fault}, or number its hours 1, 2, 3 and so on")
-    meanings = {**table.leave_out(times).meanings, len(table.header): Meaning("hour")}
-    numbered = [[*row, hour_of.get(cells, "")] for row, cells in zip(table.rows, when, strict=True)]
-    return replace(table, header=[*table.header, "hour"], rows=numbered, meanings=meanings)
+    return table.leave_out(times).with_column("hour", (hour_of.get(cells, "") for cells in when))

@@ -5,10 +5,12 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from ruc.case import Line, Unit
-from ruc.formats.native import derived, schema
+from ruc.formats.native import schema
+from ruc.formats.native.cells import as_number
 from ruc.formats.native.hourly.layouts import header_keys
 from ruc.formats.native.hourly.time_axis import are_times, time_columns
 from ruc.formats.native.hourly.zones import Member
+from ruc.formats.native.part_rows import columns_read
 from ruc.formats.native.sheet import spellings
 from ruc.formats.native.sheet.files import Opener
 from ruc.formats.native.sheet.header import as_usual
@@ -16,7 +18,6 @@ from ruc.formats.native.sheet.headings import interpret, vocabulary
 from ruc.formats.native.sheet.measures import split_measure
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.sheet.totals import is_whole_system
-from ruc.formats.native.times.stamps import as_number
 from ruc.runtime.errors import InputError, did_you_mean
 
 _BY_SPELLING = {
@@ -26,11 +27,12 @@ _BY_SPELLING = {
 _FILLERS = spellings.TABLE_FILLERS.split()
 _JOINED_FILLER = re.compile(r"(data|list|table|forecast|(?<=load)bus|(?<=demand)bus)$|^bus(?=load|demand)")
 _COLUMNS = {
-    "lines": (*schema.columns(Line), *derived.COLUMNS[Line]),
-    "units": (*schema.columns(Unit), *schema.UNIT_COST_COLUMNS, *derived.COLUMNS[Unit]),
+    "lines": tuple(columns_read(Line)),
+    "units": tuple(columns_read(Unit)),
     "outages": schema.LIST_TABLES["outages"],
 }
 _NEVER_LEFT_OUT = ("buses", "lines", "units", "offers", "load", "availability", "outages")
+_LINE_SIGNS = {"reactance_pu", "reactance_ohm", "limit_mw"}
 _UNIT_SIGNS = {"max_mw", "min_mw", "heat_rate", "price", "startup_cost", "no_load_cost", "min_up_h"}
 
 
@@ -106,10 +108,8 @@ def _by_spelling(name: str) -> str | None:
 
 def _by_word(name: str) -> str | None:
     words = set(re.findall(r"[a-z]+", name))
-    return next(
-        (table for table, signs in reversed(spellings.TABLE_WORDS.items()) if words & set(signs.split())),
-        None,
-    )
+    marked = [table for table, signs in spellings.TABLE_WORDS.items() if words & set(signs.split())]
+    return marked[-1] if marked else None
 
 
 def _peek(opener: Opener) -> Table | None:
@@ -125,11 +125,7 @@ def _by_headings(table: Table, names: dict[str, Collection[str]]) -> str | None:
     if not table.rows:
         return None
     keys = {name: set(interpret(table, name, columns).keys) for name, columns in _COLUMNS.items()}
-    if keys["lines"] >= {"from_bus", "to_bus"} and keys["lines"] & {
-        "reactance_pu",
-        "reactance_ohm",
-        "limit_mw",
-    }:
+    if keys["lines"] >= {"from_bus", "to_bus"} and keys["lines"] & _LINE_SIGNS:
         return "lines"
     has_hours = bool(time_columns(table)) or (len(table.header) > 2 and are_times(table.header[1:]))
     if not has_hours and keys["units"] & {"name", "bus"} and keys["units"] & _UNIT_SIGNS:

@@ -116,7 +116,7 @@ def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBui
         others = f"{noun_for(len(unread), 'table')} {listed(unread, len(TABLES))}"
         notes.append(f"{path.name}: --{name} does not read its {others}")
     builder = CaseBuilder(path.name, tables, faults, hints_of(case))
-    builder.names = {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
+    builder.names |= {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
     return builder, notes
 
 

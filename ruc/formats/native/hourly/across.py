@@ -21,26 +21,18 @@ def read_across(values: Values, others: Sequence[int | None], corner: str = "") 
     table = values.table
     columns, totals = _hour_columns(values, others)
     headings, measure = _headings(values, columns, corner)
-    hours = (
-        Hours(table, [(corner if read_time_heading(corner) else "hour", headings)], values.horizon)
-        if columns
-        else None
-    )
+    axis = corner if read_time_heading(corner) else "hour"
+    hours = Hours(table, [], [], values.horizon, (axis, headings)) if columns else None
     if hours is None or not all(map(read_stamp, headings)):
         stand_in = (1.0,) * max(len(columns), 1)
         return [Hourly("", stand_in, table.place(row)) for row in range(len(table.rows))]
     places, timeline = hours.order(list(range(len(columns))))
-    return [
-        values.series(
-            "",
-            [(row, columns[at]) for at in places],
-            timeline,
-            table.place(row),
-            measure,
-            [(row, at) for at in totals],
-        )
-        for row in range(len(table.rows))
-    ]
+    found = []
+    for row in range(len(table.rows)):
+        cells = [(row, columns[at]) for at in places]
+        sums = [(row, at) for at in totals]
+        found.append(values.series("", cells, timeline, table.place(row), measure, sums))
+    return found
 
 
 def read_across_days(values: Values, names: int | None, dates: list[int]) -> list[Hourly]:
@@ -59,15 +51,14 @@ def read_across_days(values: Values, names: int | None, dates: list[int]) -> lis
         # An empty cell is an hour that only other days have, or else a gap that the times will show.
         filled = [column for column in columns if table.rows[row][column].strip()] or columns[:1]
         if filled[0] != columns[0] or filled[-1] < columns[:24][-1]:
-            table.notes.append(f"{table.source}: its empty cells are taken as hours that the data lacks")
+            table.note("its empty cells are taken as hours that the data lacks")
         places_of[owners[row]] += range(len(cells), len(cells) + len(filled))
         cells += [(row, column) for column in filled]
         for total in totals:
             check_total(table, row, total, [values.cell(row, column) for column in filled])
     labels = dict(zip(columns, headings, strict=True))
-    when = [(table.header[at], [table.rows[row][at].strip() for row, _ in cells]) for at in dates]
-    when.append(("hour" if len(columns) <= 25 else "period", [labels[column] for _, column in cells]))
-    hours, found = Hours(table, when, values.horizon, [row for row, _ in cells]), []
+    across = "hour" if len(columns) <= 25 else "period", [labels[column] for _, column in cells]
+    hours, found = Hours(table, dates, [row for row, _ in cells], values.horizon, across), []
     for name, places in places_of.items():
         order, timeline = hours.order(places, f", {values.name_key} {name}" if name else "")
         place = table.place(cells[places[0]][0])
@@ -84,9 +75,7 @@ def _hour_columns(values: Values, others: Sequence[int | None]) -> tuple[list[in
     note_labels(table, [table.header[at] for at in labels])
     values.note_summaries(table.header[at] for at in summaries)
     if not (hours := [at for at in columns if at not in (*labels, *summaries)]):
-        table.faults.append(
-            f"{table.source}: the other columns must be the hours 1, 2, 3 and so on, but there are none"
-        )
+        table.refuse("the other columns must be the hours 1, 2, 3 and so on, but there are none")
     return hours, [at for at in summaries if is_total(table.header[at])]
 
 
@@ -95,5 +84,5 @@ def _headings(values: Values, columns: list[int], corner: str) -> tuple[list[str
     split = [split_measure(values.table.header[column]) for column in columns]
     measures = {measure for _, measure in (*split, split_measure(corner)) if measure}
     if len(measures) > 1:
-        values.table.faults.append(f"{values.table.source}: its hours have different units; give them one")
+        values.table.refuse("its hours have different units; give them one")
     return [heading for heading, _ in split], min(measures, default=None)

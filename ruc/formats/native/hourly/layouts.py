@@ -2,31 +2,23 @@
 
 from collections.abc import Collection, Sequence
 
-from ruc.formats.native.cells import is_total
+from ruc.formats.native.cells import as_number
 from ruc.formats.native.hourly.across import read_across_days
+from ruc.formats.native.hourly.down import LABELS, read_long, read_wide
 from ruc.formats.native.hourly.horizon import Horizon
-from ruc.formats.native.hourly.long import read_long
-from ruc.formats.native.hourly.time_axis import (
-    HOUR_KEYS,
-    are_times,
-    order_down,
-    split_summaries,
-    time_columns,
-)
+from ruc.formats.native.hourly.time_axis import HOUR_KEYS, are_times, time_columns
 from ruc.formats.native.hourly.values import Hourly, Values, without_totals
 from ruc.formats.native.sheet import spellings
 from ruc.formats.native.sheet.header import as_usual
-from ruc.formats.native.sheet.headings import note_labels
 from ruc.formats.native.sheet.measures import split_measure, words_of
 from ruc.formats.native.sheet.names import Names
 from ruc.formats.native.sheet.table import UNNAMED, Table
-from ruc.formats.native.sheet.totals import is_summary, is_whole_system, without_counts
-from ruc.formats.native.times.stamps import as_number, read_stamp
+from ruc.formats.native.sheet.totals import is_whole_system, without_counts
+from ruc.formats.native.times.stamps import read_stamp
 from ruc.formats.native.times.time_column import shows_clock
 from ruc.runtime.words import listed
 
 _FIRST_COLUMNS = 100
-_LABELS = spellings.LABELS[""].split()
 _VALUE_NOUNS = {"load_mw": "load", "max_mw": "availability"}
 
 
@@ -67,11 +59,11 @@ def read_hourly(
         found = read_long(values, times, names, column)
     elif times and not _are_dates_beside_hours(table, times, names):
         if question := _unknown_heading(values, times, names, column, value_keys[0]):
-            table.faults.append(f"{table.source}: {question}")
+            table.refuse(f"{question}")
             return []
-        found = _read_down(values, times)
+        found = read_wide(values, times)
     elif names is None and not times:
-        table.faults.append(f"{table.source}: it needs a column named hour, or one named {name_key}")
+        table.refuse(f"it needs a column named hour, or one named {name_key}")
         return []
     else:
         found = read_across_days(values, names, times)
@@ -109,20 +101,13 @@ def _with_corner(
             return [], 0
         others_are_names = all(map(values.is_known, table.header[1:])) and not are_times(table.header[1:])
         if all(map(values.is_known, cells)) and not others_are_names:
-            table.faults.append(
-                f"{table.source}: its first column may be hours or names; head it hour or {values.name_key}"
-            )
+            table.refuse(f"its first column may be hours or names; head it hour or {values.name_key}")
         return [0], None
     if table.header[0] == UNNAMED and not table.is_comment(0):
         return ([0, *times], names) if are_times(cells) else (times, names)
     is_name = values.is_known(cells[0]) or (cells[0] and is_whole_system(cells[0]))
-    if (
-        names is None
-        and times == [0]
-        and is_name
-        and not are_times(cells[:1])
-        and are_times(table.header[1:])
-    ):
+    names_the_hours = names is None and times == [0] and are_times(table.header[1:])
+    if names_the_hours and is_name and not are_times(cells[:1]):
         return [], 0
     return times, names
 
@@ -138,10 +123,8 @@ def _are_dates_beside_hours(table: Table, times: list[int], names: int | None) -
         return False
     for column in times:
         stamps = [stamp for cell in set(table.texts(column)) if (stamp := read_stamp(cell))]
-        is_of_date = table.keys[column] in ("year", "month", "day")
-        if shows_clock(stamps) or any(
-            0 <= (stamp.number or -1) < 10_000 and not is_of_date for stamp in stamps
-        ):
+        is_numbered = any(0 <= (stamp.number or -1) < 10_000 for stamp in stamps)
+        if shows_clock(stamps) or (is_numbered and table.keys[column] not in ("year", "month", "day")):
             return False
     return True
 
@@ -155,7 +138,7 @@ def _unknown_heading(
         at
         for at, heading in enumerate(table.header[:_FIRST_COLUMNS])
         if not (at in (*times, column) or table.is_comment(at) or values.is_known(heading))
-        and table.keys[at].replace("_", "") not in _LABELS
+        and table.keys[at].replace("_", "") not in LABELS
     ]
     if names in others:
         others.remove(names)
@@ -179,26 +162,3 @@ def _unknown_heading(
     else:
         remedy = f"Add one named {key}"
     return f"which column is the {asked}? {remedy}"
-
-
-def _read_down(values: Values, times: list[int]) -> list[Hourly]:
-    table = values.table
-    rows, summaries = split_summaries(table, times, range(len(table.rows)))
-    order = order_down(table, times, rows, values.horizon)
-    found, labels = [], []
-    rows = [rows[place] for place in order.places]
-    for column, heading in enumerate(table.header):
-        name, is_zone, measure = values.read_heading(table.text(heading))
-        is_known = values.is_known(name) and heading != UNNAMED
-        if column in times or (table.is_comment(column) and not is_known):
-            continue
-        if not is_known and table.keys[column].replace("_", "") in _LABELS:
-            labels.append(heading)
-            continue
-        cells = [(row, column) for row in rows]
-        totals = [(row, column) for row in summaries if any(is_total(table.rows[row][at]) for at in times)]
-        place = f"{table.source}, column {heading}"
-        found.append(values.series(name, cells, order.timeline, place, measure, totals, is_zone))
-    note_labels(table, labels)
-    values.note_summaries(next(filter(is_summary, table.rows[row])) for row in summaries)
-    return found

@@ -9,7 +9,7 @@ from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.sheet.totals import is_summary
 from ruc.formats.native.times.moments import Moment, Moments, read_moments
 from ruc.formats.native.times.stamps import read_stamp
-from ruc.formats.native.times.time_column import DateInDoubt, TimeFault
+from ruc.formats.native.times.time_column import Cells, DateInDoubt, TimeFault
 from ruc.formats.native.times.time_headings import read_time_heading
 from ruc.formats.native.times.timeline import Timeline, put_in_order, shows_clock_change
 
@@ -44,25 +44,21 @@ class Hours:
     """The times of some rows or columns. After a fault, reported once, they keep the table's order."""
 
     def __init__(
-        self, table: Table, cells: list[tuple[str, list[str]]], horizon: Horizon, rows: Sequence[int] = ()
+        self, table: Table, columns: Sequence[int], rows: Sequence[int], horizon: Horizon, *across: Cells
     ) -> None:
-        """``cells`` has a heading and its texts for each column of times, from ``rows`` if any."""
+        """The times are in ``columns`` at ``rows``, in the headings ``across`` the table, or in both."""
         self._table, self._rows, self._period_min = table, rows, horizon.period_min
         self._orders: dict[tuple[Moment, ...], Order] = {}
         self._moments: Moments | None = None
-        self._cells = cells
+        self._cells = [(table.header[at], [table.rows[row][at].strip() for row in rows]) for at in columns]
+        self._cells += across
         self._doubt: DateInDoubt | None = None
         try:
-            self._moments = read_moments(cells, horizon.day)
+            self._moments = read_moments(self._cells, horizon.day)
         except DateInDoubt as doubt:
             self._doubt = doubt
         except TimeFault as fault:
             self._report(fault, fault.row, "")
-
-    @classmethod
-    def down(cls, table: Table, columns: Sequence[int], rows: Sequence[int], horizon: Horizon) -> "Hours":
-        cells = [(table.header[at], [table.rows[row][at].strip() for row in rows]) for at in columns]
-        return cls(table, cells, horizon, rows)
 
     def order(self, places: list[int], whose: str = "") -> Order:
         """The given rows or columns in order of time. Parts mostly share their hours, so it is cached."""
@@ -104,7 +100,7 @@ class Hours:
 
 def order_down(table: Table, times: Sequence[int], rows: Sequence[int], horizon: Horizon) -> Order:
     """The order in time of rows that are one period each, as positions within ``rows``."""
-    return Hours.down(table, times, rows, horizon).order(list(range(len(rows))))
+    return Hours(table, times, rows, horizon).order(list(range(len(rows))))
 
 
 def split_summaries(table: Table, times: Sequence[int], rows: Sequence[int]) -> tuple[list[int], list[int]]:

@@ -106,7 +106,7 @@ class Values:
     def constant(self, name: str, cell: Cell, measure: Measure | None) -> Hourly:
         place = self.table.place(cell[0])
         if measure and measure.bases == ("energy",):
-            self.table.faults.append(f"{self.table.source}: energy with no hours gives no MW; add the hours")
+            self.table.refuse("energy with no hours gives no MW; add the hours")
         [value] = self._in_mw((self.cell(*cell),), measure, 1.0, self.table.source)
         return Hourly(self.resolve(name, self.are_zones), value, place, is_zone=self.are_zones)
 
@@ -131,14 +131,9 @@ class Values:
         values = self._in_mw(values, measure, period_min / 60, place)
         return Hourly(self.resolve(name, is_zone), values, place, timeline, is_zone)
 
-    def check_grand_total(self, total: Cell, rows: list[int]) -> None:
-        check_total(self.table, *total, [self.cell(row, total[1]) for row in rows])
-        self.note_summaries(["Total"])
-
     def note_summaries(self, labels: Iterable[str]) -> None:
-        self.table.notes.extend(
-            f"{self.table.source}: {label.strip()} is no hour, and was left out" for label in labels
-        )
+        for label in labels:
+            self.table.note(f"{label.strip()} is no hour, and was left out")
 
     def _in_mw(
         self, values: tuple[float, ...], measure: Measure | None, period_h: float, place: str
@@ -166,13 +161,13 @@ def without_totals(values: Values, found: list[Hourly]) -> list[Hourly]:
         return found
     for total in totals:
         if _is_sum(values, total, others):
-            table.notes.append(f"{table.source}: {total.name} is the sum of the others, and was left out")
+            table.note(f"{total.name} is the sum of the others, and was left out")
         elif not table.faults:
-            table.faults.append(f"{total.place}{_first_mismatch(total, others)}")
+            table.faults.append(f"{total.place}{first_mismatch(total, others)}")
     for each in others:
         if is_total(each.name) and len(others) > 2 and _is_sum(values, each, others):
-            table.notes.append(
-                f"{table.source}: {each.name} is the sum of the others, "
+            table.note(
+                f"{each.name} is the sum of the others, "
                 f"but is read as the {values.name_key} of that name; remove it if it is only their total"
             )
     return others
@@ -181,21 +176,14 @@ def without_totals(values: Values, found: list[Hourly]) -> list[Hourly]:
 def _is_sum(values: Values, total: Hourly, among: list[Hourly]) -> bool:
     """Whether a series is the sum of all the others, or of the buses alone, or of the zones alone."""
     others = [each for each in among if each is not total]
-    groups = [
-        others,
-        *(
-            [each for each in others if (each.name in values.parts.known) == is_part]
-            for is_part in (True, False)
-        ),
-    ]
-    return any(group and not _first_mismatch(total, group) for group in groups)
+    parts = [each for each in others if each.name in values.parts.known]
+    zones = [each for each in others if each.name not in values.parts.known]
+    return any(group and not first_mismatch(total, group) for group in (others, parts, zones))
 
 
-def _first_mismatch(total: Hourly, others: list[Hourly]) -> str:
-    sums, terms = (
-        np.atleast_1d(total.values).tolist(),
-        [np.atleast_1d(each.values).tolist() for each in others],
-    )
+def first_mismatch(total: Hourly, others: list[Hourly]) -> str:
+    """The first hour in which a series is not the sum of others, as a message to follow its place."""
+    sums, *terms = (np.atleast_1d(each.values).tolist() for each in (total, *others))
     if any(len(each) != len(sums) for each in terms):
         return ": the total has other hours than the rest; correct it, or remove it"
     if (at := mismatch(sums, terms)) is None:

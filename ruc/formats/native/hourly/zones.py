@@ -8,10 +8,10 @@ import numpy as np
 
 from ruc.case.series import Series
 from ruc.case.validate import some_of
-from ruc.formats.native.hourly.values import Hourly
+from ruc.formats.native.hourly.values import Hourly, first_mismatch
 from ruc.formats.native.sheet.names import spelled_alike
 from ruc.formats.native.sheet.table import Table
-from ruc.formats.native.sheet.totals import is_whole_system, mismatch
+from ruc.formats.native.sheet.totals import is_whole_system
 from ruc.formats.shared_load import scaled
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import listed
@@ -33,9 +33,7 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
         zones[bus.zone].append(bus)
     if len(loads) == 1 and (only := loads[0]).name not in names | zones.keys():
         if is_whole_system(only.name):
-            table.notes.append(
-                f"{table.source}: the system's load is shared among the buses by their {_basis(buses)}"
-            )
+            table.note(f"the system's load is shared among the buses by their {_basis(buses)}")
             return list(_shared(table, only, buses, "the system"))
         if not (only.is_zone or did_you_mean(only.name, list(names)[:2000])):
             hint = did_you_mean(only.name, zones) or "; name it System if it is the whole load"
@@ -65,9 +63,7 @@ def by_bus(table: Table, loads: list[Hourly], buses: Sequence[Member]) -> list[H
 def _tell_of_sharing(table: Table, shared: list[str], buses: Sequence[Member], given: set[str]) -> None:
     """Note how load was shared. Refuse a misspelled zone, whose bus would keep its own load on top."""
     basis = _basis([bus for bus in buses if bus.zone in shared])
-    table.notes.append(
-        f"{table.source}: the load of zone {listed(shared)} is shared among the buses by their {basis}"
-    )
+    table.note(f"the load of zone {listed(shared)} is shared among the buses by their {basis}")
     outside = [bus for bus in buses if bus.name not in given and bus.zone not in shared]
     for alike in spelled_alike([*shared, *(bus.zone for bus in outside)]):
         if alike[0] in shared and alike[-1] not in shared:
@@ -89,20 +85,16 @@ def _check_doubts(
         if each.is_zone is None and [bus.name for bus in zones.get(each.name, ())] not in ([], [each.name])
     ]
     if both and beside_zones:
-        table.faults.append(
-            f"{table.source}: {both[0]} is both a bus and a zone; write Bus {both[0]} or Zone {both[0]}"
-        )
+        table.refuse(f"{both[0]} is both a bus and a zone; write Bus {both[0]} or Zone {both[0]}")
     elif both and len(both) == len(loads):
-        table.notes.append(
-            f"{table.source}: {listed(both)} read as buses, though zones have such names too; "
-            f"write Zone {both[0]} for a zone"
+        table.note(
+            f"{listed(both)} read as buses, though zones have such names too; write Zone {both[0]} for a zone"
         )
 
 
 def _check_subtotal(table: Table, load: Hourly, own: list[Hourly]) -> None:
-    total, *terms = (np.atleast_1d(each.values).tolist() for each in (load, *own))
-    if all(len(each) == len(total) for each in terms) and mismatch(total, terms) is None:
-        table.notes.append(f"{table.source}: {load.name} is the sum of its buses, and was left out")
+    if not first_mismatch(load, own):
+        table.note(f"{load.name} is the sum of its buses, and was left out")
     else:
         table.faults.append(
             f"{load.place}: zone {load.name} may or may not include the load of its bus {own[0].name}; "
@@ -117,11 +109,10 @@ def _basis(buses: Sequence[Member]) -> str:
 def _shared(table: Table, load: Hourly, buses: Sequence[Member], whose: str) -> Iterator[Hourly]:
     total_mw = np.atleast_1d(load.values)
     weights = _weights(buses, len(total_mw))
+    lacking = [bus.name for bus in buses if bus.load_mw and bus.share is None]
     if len(buses) == 1:
         yield load._replace(name=buses[0].name)
-    elif _basis(buses) == "load_share" and (
-        lacking := [bus.name for bus in buses if bus.load_mw and bus.share is None]
-    ):
+    elif lacking and _basis(buses) == "load_share":
         table.faults.append(
             f"{load.place}: bus {some_of(lacking)} has load but no load_share; give it one, or 0"
         )

@@ -133,9 +133,7 @@ def as_fractions(table: Table, keys: Collection[str], most: float) -> Table:
             as_typed = replace(table, meanings={**table.meanings, column: Meaning(meaning.key)})
             if all(value <= most for value in as_typed.numbers(column) if value):
                 if as_typed.numbers(column) != table.numbers(column):
-                    table.notes.append(
-                        f"{table.source}: by its size, {table.header[column]} is read as fractions"
-                    )
+                    table.note(f"by its size, {table.header[column]} is read as fractions")
                 table = as_typed
     return table
 
@@ -144,7 +142,7 @@ def note_labels(table: Table, headings: list[str]) -> None:
     if headings:
         columns = f"{noun_for(len(headings), 'column')} {listed(headings)}"
         verb = "were" if headings[1:] else "was"
-        table.notes.append(f"{table.source}: {columns} cannot change the result, and {verb} left out")
+        table.note(f"{columns} cannot change the result, and {verb} left out")
 
 
 def _is_label(heading: str, name: str) -> bool:

@@ -1,5 +1,6 @@
 """Units of measure in headings, and their conversion to the unit of a column."""
 
+import math
 import re
 from fractions import Fraction
 from functools import lru_cache
@@ -132,10 +133,7 @@ def read_measure(words: tuple[str, ...]) -> Measure | None:
     if not words or any(word not in _BY_WORD for word in words):
         return None
     bases, sizes = zip(*map(_BY_WORD.__getitem__, words), strict=True)
-    size = sizes[0]
-    for below in sizes[1:]:
-        size /= below
-    return Measure(bases, size, _CURRENCIES.get(words[0][-3:], ""))
+    return Measure(bases, sizes[0] / math.prod(sizes[1:]), _CURRENCIES.get(words[0][-3:], ""))
 
 
 def scale_to(quantity: Quantity | None, measure: Measure | None) -> Fraction | None:

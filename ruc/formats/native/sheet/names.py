@@ -13,7 +13,7 @@ from ruc.runtime.words import listed
 class Names:
     """The names of one kind of part. ``others`` are their numbers or codes, for parts that have both."""
 
-    def __init__(self, known: Iterable[str], others: Mapping[str, str] = {}) -> None:
+    def __init__(self, known: Iterable[str] = (), others: Mapping[str, str] = {}) -> None:
         self.known = dict.fromkeys(known)
         self._others = {without_decimals(other): name for other, name in others.items()}
         self._others |= {without_decimals(name): name for name in self.known}

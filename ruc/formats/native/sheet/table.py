@@ -63,6 +63,18 @@ class Table:
     def leave_out(self, columns: Iterable[int]) -> "Table":
         return replace(self, meanings={**self.meanings, **dict.fromkeys(columns, Meaning(LEFT_OUT))})
 
+    def with_column(self, key: str, texts: Iterable[str]) -> "Table":
+        rows = [[*row, text] for row, text in zip(self.rows, texts, strict=True)]
+        return replace(self, header=[*self.header, key], rows=rows)
+
+    def note(self, message: str) -> None:
+        if (note := f"{self.source}: {message}") not in self.notes:
+            self.notes.append(note)
+
+    def refuse(self, message: str) -> None:
+        """Report a fault of the table as a whole."""
+        self.faults.append(f"{self.source}: {message}")
+
     def place(self, row: int) -> str:
         return f"{self.source}, row {self.row_numbers[row]}"
 
@@ -77,20 +89,20 @@ class Table:
             if self.is_comment(column):
                 continue
             if heading == UNNAMED:
-                self.faults.append(f"{self.source}: its first column has no heading; add one")
+                self.refuse("its first column has no heading; add one")
             elif key not in known:
                 hint = did_you_mean(key, known)
                 hints += hint
                 advice = hint or f"; the columns are {', '.join(known)}, and any that begins with #"
-                self.faults.append(f"{self.source}: column {heading} is not known{advice}")
+                self.refuse(f"column {heading} is not known{advice}")
             elif (first := self.header[self.keys.index(key)]) != heading:
-                self.faults.append(f"{self.source}: columns {first} and {heading} both give {key}; keep one")
+                self.refuse(f"columns {first} and {heading} both give {key}; keep one")
             elif self.keys.index(key) != column:
-                self.faults.append(f"{self.source}: column {heading} is there twice")
+                self.refuse(f"column {heading} is there twice")
         missing = [key for key in required if key not in self.keys]
-        self.faults.extend(
-            f"{self.source}: column {key} is missing" for key in missing if f" {key}?" not in hints
-        )
+        for key in missing:
+            if f" {key}?" not in hints:
+                self.refuse(f"column {key} is missing")
         return not missing
 
     def is_comment(self, column: int) -> bool:
@@ -144,11 +156,9 @@ class Table:
     def flags(self, column: int | None) -> list[bool | None]:
         is_service = column is not None and self.keys[column] == "in_service"
         words = cells.FLAGS | cells.SERVICE_FLAGS if is_service else cells.FLAGS
-        found = [
-            words[word] if word in words else cells.as_flag(word)
-            for word in map(str.casefold, self.texts(column))
-        ]
-        for row, cell in enumerate(self.texts(column)):
+        texts = self.texts(column)
+        found = [words[word] if word in words else cells.as_flag(word) for word in map(str.casefold, texts)]
+        for row, cell in enumerate(texts):
             if cell and found[row] is None:
                 self.fault(row, column, f"{cell!r} is not yes or no")
         return found
@@ -185,10 +195,7 @@ class Table:
             return next(iter(self._marks))
         if self.separator == "," and not self._marks:
             # Where the comma is the decimal mark, spreadsheets put semicolons between the cells.
-            if (
-                note := f"{self.source}: a comma in a number is taken to set off thousands"
-            ) not in self.notes:
-                self.notes.append(note)
+            self.note("a comma in a number is taken to set off thousands")
             return "."
         return "." if "." in cell and self.separator != ";" and not self._marks else ""
 

@@ -76,9 +76,7 @@ def without_total_rows(table: Table, is_part: Collection[str]) -> Table:
             total = table.number(row, column, table.rows[row][column])
             if total is not None and mismatch([total], [[term] for term in terms]) is not None:
                 table.fault(row, column, total_fault(total, terms, "the other rows"))
-    table.notes.append(
-        f"{table.source}: its row {table.rows[totals[0]][names].strip()} was left out, as totals"
-    )
+    table.note(f"its row {table.rows[totals[0]][names].strip()} was left out, as totals")
     return parts
 
 
@@ -86,6 +84,6 @@ def without_counts(table: Table, names: Collection[str]) -> Table:
     """A table of flags without its totals, which count the flags and so are no flags themselves."""
     counts = {label for label in (*table.header, *table.texts(0)) if is_total(label) and label not in names}
     if counts:
-        table.notes.append(f"{table.source}: its totals were left out")
+        table.note("its totals were left out")
     table = table.take(row for row, label in enumerate(table.texts(0)) if label not in counts)
     return table.leave_out(column for column, heading in enumerate(table.header) if heading in counts)

@@ -8,7 +8,14 @@ from ruc.case.times import MINUTES_A_DAY, as_clock
 from ruc.formats.native.cells import FLAGS
 from ruc.formats.native.times import time_headings as roles
 from ruc.formats.native.times.stamps import END, START, read_offset
-from ruc.formats.native.times.time_column import YEARS, TimeColumn, TimeFault, read_columns
+from ruc.formats.native.times.time_column import (
+    YEARS,
+    Cells,
+    TimeColumn,
+    TimeFault,
+    read_columns,
+    shows_clock,
+)
 
 UNDATED = date(1800, 1, 1).toordinal()
 """The date given to hours that have none. No clocks changed then, and no table's date is so early."""
@@ -52,13 +59,12 @@ class Moments:
         return replace(self, each=tuple(self.each[row] for row in rows))
 
 
-def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
+def read_moments(cells: list[Cells], first_day: str) -> Moments:
     """The rows' times, from each column's heading and cells. ``first_day`` is the case's day, if known."""
     columns, aside = read_columns(cells, first_day)
-    clocks = sorted((each for each in columns if each.has_clock), key=_precedence)
-    numbered = sorted(
-        (each for each in columns if each.has_numbers), key=lambda each: each.role != roles.HOUR
-    )
+    clocks = sorted((each for each in columns if shows_clock(each.stamps)), key=_precedence)
+    numbered = [each for each in columns if each.stamps[0].number is not None]
+    numbered.sort(key=lambda each: each.role != roles.HOUR)
     if not (clocks or numbered):
         clocks = [each for each in columns if len(set(each.stamps)) == 1 and each.stamps[0].minute == 0]
     if not (clocks or numbered):
@@ -68,7 +74,10 @@ def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
     is_dated = bool(days)
     if not is_dated:
         first = date.fromisoformat(first_day).toordinal() if first_day else UNDATED
-        days = [first + passed for passed in _days_passed(aside, len(main.stamps))]
+        # Days may be numbered 1, 2, 3 in place of dates.
+        day_numbers = list(map(int, aside.get(roles.DAY, ["1"] * len(main.stamps))))
+        before_first = first - min(day_numbers)
+        days = [before_first + number for number in day_numbers]
     numbers = numbered[0].stamps if numbered else main.stamps
     each = [
         Moment(day, (stamp.minute or 0) if clocks else None, other.number, stamp.offset_min, stamp.is_repeat)
@@ -88,13 +97,6 @@ def read_moments(cells: list[tuple[str, list[str]]], first_day: str) -> Moments:
 def _precedence(column: TimeColumn) -> tuple[bool, bool, int]:
     """A sort key, best column first: local before UTC, dated before undated, and starts before ends."""
     return column.is_utc, not column.days, (START, "", END).index(column.edge)
-
-
-def _days_passed(aside: dict[str, list[str]], rows: int) -> list[int]:
-    """The days since the first day for each row, where days are numbered 1, 2, 3 in place of dates."""
-    cells = aside.get(roles.DAY, ["1"] * rows)
-    first = min(map(int, cells))
-    return [int(cell) - first for cell in cells]
 
 
 def _with_offsets(

@@ -18,12 +18,8 @@ _USUAL_PERIODS_MIN = (30, 15, 10, 5, 1)
 def as_clock_times(moments: Moments, set_min: float | None, notes: list[str]) -> tuple[Moments, int]:
     """The moments as ends or starts on the clock, and the period in minutes. ``set_min`` is the case's."""
     numbers = [moment.number or 0 for moment in moments.each]
-    if (
-        moments.role == HOUR
-        and set_min in (None, 60)
-        and max(numbers) > 25
-        and len(set(numbers)) == len(numbers)
-    ):
+    are_hours = moments.role == HOUR and set_min in (None, 60)
+    if are_hours and max(numbers) > 25 and len(set(numbers)) == len(numbers):
         # The count runs on from one day into the next.
         first_day = min(moment.day for moment in moments.each)
         numbers = [(moment.number or 0) - 24 * (moment.day - first_day) for moment in moments.each]

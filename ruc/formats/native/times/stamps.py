@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ruc.case.times import MINUTES_A_DAY, as_clock
 from ruc.formats.dates import parse_day, read_date
+from ruc.formats.native.cells import as_number
 
 START, END = "start", "end"
 """The two edges of a period that a time may mark."""
@@ -92,13 +93,6 @@ def read_time(cell: str) -> datetime | None:
     return None
 
 
-def as_number(cell: str) -> float | None:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return None
-
-
 def read_offset(text: str) -> int | None:
     """The minutes by which a zone, such as ``EST`` or ``-05:00``, is ahead of UTC."""
     text = text.strip().casefold()
@@ -124,11 +118,11 @@ def from_serial_numbers(cells: list[str]) -> list[str]:
     return cells
 
 
-def as_time(day: int, minute: int, offset_min: int | None = None) -> str:
-    """A time in the form of ``Case.times``, from a date's ordinal and the minutes since its midnight."""
-    days, minute = divmod(minute, MINUTES_A_DAY)
+def as_time(clock_min: int, offset_min: int | None) -> str:
+    """A time in the form of ``Case.times``, from the minutes of the clock since the calendar began."""
+    day, minute = divmod(clock_min, MINUTES_A_DAY)
     offset = "" if offset_min is None else f"{'-' if offset_min < 0 else '+'}{as_clock(abs(offset_min))}"
-    return f"{date.fromordinal(day + days)}T{as_clock(minute)}{offset}"
+    return f"{date.fromordinal(day)}T{as_clock(minute)}{offset}"
 
 
 def _numbered(text: str) -> Stamp | None:

@@ -3,12 +3,16 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import accumulate
+from typing import TypeAlias
 
 from ruc.case.times import MINUTES_A_DAY
 from ruc.formats.dates import WEEKDAY, read_date
-from ruc.formats.native.cells import FLAGS
+from ruc.formats.native.cells import FLAGS, as_number
 from ruc.formats.native.times import time_headings as roles
-from ruc.formats.native.times.stamps import Stamp, as_number, from_serial_numbers, read_stamp
+from ruc.formats.native.times.stamps import Stamp, from_serial_numbers, read_stamp
+
+Cells: TypeAlias = tuple[str, list[str]]
+"""A heading, and the times under it."""
 
 YEARS = range(1900, 2200)
 _MOST = {roles.YEAR: 9999, roles.MONTH: 12, roles.DAY: 366, roles.MINUTE: 60}
@@ -41,14 +45,6 @@ class TimeColumn:
     """Each date's ordinal, where the column has dates."""
 
     @property
-    def has_clock(self) -> bool:
-        return shows_clock(self.stamps)
-
-    @property
-    def has_numbers(self) -> bool:
-        return self.stamps[0].number is not None
-
-    @property
     def clock_min(self) -> list[int]:
         return [
             day * MINUTES_A_DAY + (at.minute or 0) for day, at in zip(self.days, self.stamps, strict=True)
@@ -60,9 +56,7 @@ def shows_clock(stamps: list[Stamp]) -> bool:
     return any(stamp.minute or (stamp.minute == 0 and not stamp.day) for stamp in stamps)
 
 
-def read_columns(
-    cells: list[tuple[str, list[str]]], first_day: str
-) -> tuple[list[TimeColumn], dict[str, list[str]]]:
+def read_columns(cells: list[Cells], first_day: str) -> tuple[list[TimeColumn], dict[str, list[str]]]:
     """The columns of dates, times and hours, and by role the cells of the others, such as zones."""
     columns, aside = [], {}
     for heading, texts in cells:
@@ -94,10 +88,8 @@ def _column(heading: str, meaning: roles.TimeHeading, texts: list[str], first_da
         if (stamp := read[text]) is None:
             said = f"{text[:40]!r} is not an hour or a date" if text else "it is empty"
             raise TimeFault(f"{said}; write hours as in 1, HE 1, 01:00 or 2024-07-15 01:00", row, heading)
-        if stamps and (bool(stamp.day), stamp.number is None) != (
-            bool(stamps[0].day),
-            stamps[0].number is None,
-        ):
+        first = stamps[0] if stamps else stamp
+        if bool(stamp.day) != bool(first.day) or (stamp.number is None) != (first.number is None):
             raise TimeFault(f"{text!r} is not written as {texts[0]!r} is; write them alike", row, heading)
         stamps.append(stamp)
     edges = {meaning.edge, *(stamp.edge for stamp in stamps)} - {""}

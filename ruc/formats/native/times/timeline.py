@@ -41,14 +41,14 @@ def put_in_order(moments: Moments, set_min: float | None, notes: list[str]) -> t
     each = [each[row] for row in order]
     steps = Counter(step for a, b in pairwise(each) if (step := b.utc_min - a.utc_min) > 0)
     period_min = period_min or min(steps, key=lambda step: (-steps[step], step), default=None)
-    length_min = period_min or _whole_minutes(set_min)
+    length_min = period_min or (round(set_min) if set_min and 1 <= set_min <= MINUTES_A_DAY else 60)
     edge = moments.edge or _edge(each, typed, length_min, notes)
     starts = period_starts(each, length_min, edge == END, notes)
     _check_numbers([typed[row] for row in order], starts, length_min, order)
     first_minute = starts[0][0] % MINUTES_A_DAY
     is_plain = not first_minute and starts[-1][0] - starts[0][0] == (len(starts) - 1) * length_min
     has_times = moments.is_dated or not (is_plain or typed[0].day == UNDATED)
-    times = tuple(as_time(0, *start) for start in starts) if has_times else ()
+    times = tuple(as_time(*start) for start in starts) if has_times else ()
     return order, Timeline(period_min and float(period_min), first_minute, times, moments.is_dated)
 
 
@@ -59,10 +59,6 @@ def shows_clock_change(timeline: Timeline) -> bool:
         if shift_min and clock_changes(date.fromisoformat(later[:10]).toordinal(), shift_min):
             return True
     return False
-
-
-def _whole_minutes(set_min: float | None) -> int:
-    return round(set_min) if set_min and 1 <= set_min <= MINUTES_A_DAY else 60
 
 
 def _by_number(numbers: list[int]) -> list[int]:
@@ -116,9 +112,9 @@ def _sorted(each: list[Moment]) -> list[int]:
 
     def place(row: int) -> tuple[int, int]:
         minute, last = each[row].clock_min, last_repeat.get(each[row].day, 0)
-        return (
-            (last if last - minute < CLOCK_CHANGE_MIN else minute, minute) if row in repeats else (minute, 0)
-        )
+        if row not in repeats:
+            return minute, 0
+        return last if last - minute < CLOCK_CHANGE_MIN else minute, minute
 
     return sorted(rows, key=place)
 
