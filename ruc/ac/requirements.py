@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 from ruc.case import Case
-from ruc.case.ac_data import lacking_ac_data
+from ruc.case.notes import lacking_ac_data
 from ruc.runtime.errors import InputError
 
 PACKAGES = {"casadi": "which carries Ipopt", "lightsim2grid": "for its power flows"}

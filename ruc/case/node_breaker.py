@@ -91,7 +91,7 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
 
     def add(bus: Bus, element: Element, reactance_pu: float) -> int:
         name = places[bus.name, element] = f"{ADDED}{len(lines)}"
-        nodes.append(_node(bus, name, with_load=element[0] == LOAD))
+        nodes.append(replace(bus if element[0] == LOAD else _without_load(bus), name=name, reference=False))
         lines.append(
             Line(name=name, from_bus=bus.name, to_bus=name, reactance_pu=reactance_pu, switchable=False)
         )
@@ -110,11 +110,6 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
     tables = _reconnected(case, places, nodes, lines)
     given = {field.name: getattr(case, field.name) for field in fields(Case)} | tables
     return NodeBreakerCase(**given, bus_branch=case, substations=substations, elements=tuple(elements))
-
-
-def _node(bus: Bus, name: str, with_load: bool) -> Bus:
-    node = replace(bus, name=name, reference=False)
-    return node if with_load else _without_load(node)
 
 
 def _without_load(bus: Bus) -> Bus:

@@ -1,4 +1,4 @@
-"""Notes on data that is valid, but may not be what the user meant."""
+"""Notes on data that is valid, but may be incomplete or not what the user meant."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ MOST_RATED_ANGLE_RAD = 2 * np.pi
 
 def notes_on(case: Case) -> list[str]:
     parallel = {line.name for line in case.lines if line.parallel_circuits > 1}
+    lacks_lines = len(case.buses) > 1 and not (case.lines or case.dc_lines)
     notes = {
         f"zero reactance, treated as {TIE_REACTANCE_PU:g} p.u.": [
             f"line {line.name}" for line in case.lines if line.reactance_pu == 0
@@ -34,9 +35,7 @@ def notes_on(case: Case) -> list[str]:
             f"storage {store.name}" for store in case.storage if np.min(store.charge_efficiency) == 0
         ],
         "each balances by itself, since the case has no lines": [
-            f"bus {bus.name}"
-            for bus in case.buses
-            if len(case.buses) > 1 and not (case.lines or case.dc_lines)
+            f"bus {bus.name}" for bus in case.buses if lacks_lines
         ],
     }
     found = [f"{some_of(names)}: {note}" for note, names in notes.items() if names]
@@ -52,6 +51,16 @@ def notes_on_ratings(case: Case) -> list[str]:
     ]
     note = "the limit after an outage is below the normal one"
     return [f"{some_of(names)}: {note}"] if names else []
+
+
+def lacking_ac_data(case: Case) -> dict[str, str]:
+    """The kinds of AC data that the case lacks, each with the columns that would supply it."""
+    lacking = {}
+    if not any(line.resistance_pu for line in case.lines):
+        lacking["resistances"] = "the lines a resistance_pu"
+    if not any(0 < abs(limit) < np.inf for unit in case.units for limit in (unit.min_mvar, unit.max_mvar)):
+        lacking["reactive limits"] = "the units a min_mvar and a max_mvar"
+    return lacking
 
 
 def _with_large_reactance(case: Case) -> list[Line]:

@@ -37,9 +37,8 @@ def has_offset(time: str) -> bool:
 def minutes_between(earlier: str, later: str) -> float:
     """The minutes that pass if both times have an offset, and otherwise the minutes of the clock."""
     end = None if has_offset(earlier) and has_offset(later) else 16
-    return (datetime.fromisoformat(later[:end]) - datetime.fromisoformat(earlier[:end])) / timedelta(
-        minutes=1
-    )
+    passed = datetime.fromisoformat(later[:end]) - datetime.fromisoformat(earlier[:end])
+    return passed / timedelta(minutes=1)
 
 
 def start_times(case: Case) -> tuple[str, ...]:

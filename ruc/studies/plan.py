@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from ruc.case import Case
-from ruc.case.ac_data import lacking_ac_data
+from ruc.case.notes import lacking_ac_data
 from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.runtime.errors import InputError

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
-from ruc.case.ac_data import lacking_ac_data
+from ruc.case.notes import lacking_ac_data
 from ruc.commitment.progress import relative_gap
 from ruc.commitment.scuc import commit
 from ruc.dispatch.lookahead import dispatch_within

@@ -1,6 +1,5 @@
 """Validation, which reports every fault of a case at once."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
@@ -85,11 +84,8 @@ def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
 def _setting_faults(case: Case) -> Iterator[str]:
     if not case.buses:
         yield "there are no buses"
-    for name, value in {
-        "period_min": case.period_min,
-        "base_mva": case.base_mva,
-        **asdict(case.penalties),
-    }.items():
+    positive = {"period_min": case.period_min, "base_mva": case.base_mva, **asdict(case.penalties)}
+    for name, value in positive.items():
         if not _is_positive(value):
             yield f"{name} must be a number above 0, not {value}"
     try:
@@ -102,4 +98,4 @@ def _setting_faults(case: Case) -> Iterator[str]:
 
 
 def _is_positive(value: float) -> bool:
-    return is_number(type(value)) and math.isfinite(value) and 1 / LARGEST < value < LARGEST
+    return is_number(type(value)) and 1 / LARGEST < value < LARGEST

@@ -1,7 +1,7 @@
 """Checks that a unit's or a store's own data agree with one another."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from ruc.case.costs import Curve, Piecewise, Polynomial, breakpoints, convex_hull
 from ruc.case.parts import Storage, Trajectory, Unit
@@ -127,9 +127,7 @@ def _cost_fault(unit: Unit, periods: int) -> str:
 
 
 def _form_fault(curve: Curve) -> str:
-    numbers = (
-        curve.coefficients if isinstance(curve, Polynomial) else [x for point in curve.points for x in point]
-    )
+    numbers = curve.coefficients if isinstance(curve, Polynomial) else chain.from_iterable(curve.points)
     if not all(abs(number) <= LARGEST for number in numbers):
         return "has a value that is not a finite number"
     if isinstance(curve, Polynomial):

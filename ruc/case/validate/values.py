@@ -156,9 +156,8 @@ def _fault(value: Any, allowed: Range, length: int | None) -> str:
         return f"has {count(len(value), 'value')}, but the case has {count(length, 'period')}"
     for period, number in enumerate(value if is_series else (value,)):
         if not is_number(type(number)):
-            return (
-                f"must be a number{' or a tuple of numbers' if length else ''}, not {type(number).__name__}"
-            )
+            wanted = "a number or a tuple of numbers" if length else "a number"
+            return f"must be {wanted}, not {type(number).__name__}"
         if not allowed.least <= number <= allowed.most:
             return f"must be {allowed.wording}, not {number:g}{in_hour(period, value)}"
     return ""

@@ -16,6 +16,7 @@ SERVICE_FLAGS = {
 
 _DECIMALS = re.compile(r"(-?\d+)(?:[.,]0+|\.)")
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
+_PLAIN_SIGNS = _FULL_WIDTH | {ord("\N{MINUS SIGN}"): "-", ord("$"): ""}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
     ".": re.compile(r"[+-]?([1-9]\d{0,2}(,\d{2,3})*,\d{3}|\d*)(\.\d*)?(e[+-]?\d+)?", re.IGNORECASE),
@@ -81,12 +82,8 @@ def as_flag(cell: str) -> bool | None:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks in the cells that can be read in only one way."""
-    marks = set()
-    for cell in cells:
-        fits = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(cell.strip())]
-        if len(fits) == 1:
-            marks.add(fits[0])
-    return marks
+    fitting = ([mark for mark, form in _WITH_MARK.items() if form.fullmatch(cell.strip())] for cell in cells)
+    return {marks[0] for marks in fitting if len(marks) == 1}
 
 
 def is_ambiguous(cell: str) -> bool:
@@ -96,14 +93,7 @@ def is_ambiguous(cell: str) -> bool:
 
 def bare_number(cell: str) -> str:
     """A number without the currency sign, brackets, spaces and percent sign of a spreadsheet's format."""
-    text = (
-        cell.translate(_FULL_WIDTH)
-        .removeprefix("'")
-        .replace("\u2212", "-")
-        .replace("$", "")
-        .removesuffix("%")
-        .strip()
-    )
+    text = cell.removeprefix("'").translate(_PLAIN_SIGNS).removesuffix("%").strip()
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
     return _SPACED_THOUSANDS.sub("", text)

@@ -41,10 +41,8 @@ def read_parts(
     if kind is Bus or "bus" in columns or "from_bus" in columns:
         table = without_total_rows(table, _real_names(builder, table, kind))
     given = {key: _values(builder, table, key, columns[key], kind) for key in columns if key in table.keys}
-    keys = [
-        tuple(name or "" for name in key)
-        for key in zip(*map(given.__getitem__, schema.key_columns(kind)), strict=True)
-    ]
+    naming = ([name or "" for name in given[key]] for key in schema.key_columns(kind))
+    keys = list(zip(*naming, strict=True))
     given["place"] = [f"{table.place(row)}, {noun(kind)} {key[0]}".rstrip() for row, key in enumerate(keys)]
     rows = [
         {key: value for key, value in zip(given, row, strict=True) if value is not None}

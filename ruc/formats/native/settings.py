@@ -57,9 +57,8 @@ def read_settings(builder: CaseBuilder) -> dict[str, Any]:
 
 def _meaning(label: str, known: tuple[str, ...]) -> Meaning:
     """The setting that a label means. A label with underscores must match one of ruc's own exactly."""
-    usual = (
-        None if label.isidentifier() and "_" in label else read_heading(label, vocabulary("settings", known))
-    )
+    is_own = label.isidentifier() and "_" in label
+    usual = None if is_own else read_heading(label, vocabulary("settings", known))
     return usual or Meaning(column_key(label))
 
 

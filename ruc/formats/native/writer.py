@@ -108,12 +108,9 @@ def _tables(case: Case) -> Iterator[tuple[str, Rows]]:
     for name, row in _list_rows(case):
         lists[name].append(row)
     for name, rows in lists.items():
-        used = [
-            i
-            for i, key in enumerate(rows[0])
-            if (name, key) not in OPTIONAL_COLUMNS or any(row[i] for row in rows[1:])
-        ]
-        yield name, [[row[column] for column in used] for row in rows]
+        columns = zip(*rows, strict=True)
+        used = [cells for cells in columns if (name, cells[0]) not in OPTIONAL_COLUMNS or any(cells[1:])]
+        yield name, list(zip(*used, strict=True))
 
 
 def _settings(case: Case) -> Iterator[tuple[str, Any]]:

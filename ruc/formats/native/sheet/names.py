@@ -31,10 +31,8 @@ def notes_on_names(case: Case, tables: Iterable[str] = ()) -> Iterator[str]:
         if table != "reserve_offers"
     }
     if not tables:
-        named |= {
-            "zones": [bus.zone for bus in case.buses],
-            "products": [each.product for each in case.reserves],
-        }
+        named["zones"] = [bus.zone for bus in case.buses]
+        named["products"] = [each.product for each in case.reserves]
     for table, names in named.items():
         alike = [" and ".join(group) for group in spelled_alike(names)]
         if alike and table == "outages":

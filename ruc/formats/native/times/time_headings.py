@@ -34,7 +34,7 @@ _WORDS = {
 _MEANINGS = {word: role for role, words in _WORDS.items() for word in words.split()}
 _ZONES = (*(zone for zone in ZONE_OFFSETS_H if zone != "z"), *PREVAILING_ZONES)
 _WORD = "|".join(sorted((*_MEANINGS, *_ZONES), key=len, reverse=True))
-_FIRST_WORD = re.compile(f"({_WORD})(?=(?:{_WORD})*$)")
+_NEXT_WORD = re.compile(f"({_WORD})(?=(?:{_WORD})*$)")
 _ASIDE = re.compile(r"[(\[].*[)\]]")
 
 
@@ -68,8 +68,4 @@ def _letters(text: str) -> str:
 
 def _split(letters: str) -> list[str]:
     """The words of a heading, which may have no spaces, as in ``INTERVALSTARTTIME_GMT``."""
-    words = []
-    while found := _FIRST_WORD.match(letters):
-        words.append(found[1])
-        letters = letters[found.end() :]
-    return words
+    return _NEXT_WORD.findall(letters) if _NEXT_WORD.match(letters) else []
