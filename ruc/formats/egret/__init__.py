@@ -15,8 +15,6 @@ from ruc.formats.egret.units import read_generator
 from ruc.formats.files.json_records import read_document
 from ruc.runtime.errors import InputError
 
-__all__ = ["read_egret"]
-
 REFUSED = {"fuel_supply": "fuel supply is", "security_constraint": "generic security constraints are"}
 
 

@@ -21,10 +21,10 @@ def read_cost(unit: Element, min_mw: Series, max_mw: Series) -> Curve | tuple[Cu
     if unit.has(key):
         curve = unit.varying(unit.get(key), key, lambda value: _curve(value, key))
     else:
-        unit.diagnostics.note("As in Egret, a thermal generator with no cost runs for nothing", unit.name)
+        unit.note("As in Egret, a thermal generator with no cost runs for nothing")
     curves = curve if isinstance(curve, tuple) else (curve,)
     if any(map(is_curved, curves)):
-        unit.diagnostics.note("As in Egret, a quadratic cost is two equal chords", unit.name)
+        unit.note("As in Egret, a quadratic cost is two equal chords")
     return combine(_priced, curve, price, unit.series("non_fuel_no_load_cost", 0), min_mw, max_mw)
 
 

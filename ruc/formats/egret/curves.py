@@ -5,18 +5,17 @@ from ruc.case.parts import Trajectory
 from ruc.case.series import as_series, whole_periods
 from ruc.case.trajectories import by_periods_away
 from ruc.formats.egret.element import Element
-from ruc.formats.files.json_records import as_number
 
 
 def read_curve(generator: Element, key: str, period_h: float) -> Trajectory:
     """A start-up or shut-down curve. Egret lists one value a period, nearest period first."""
-    listed = [as_number(mw, key) for mw in generator.array(key, [])]
+    listed = generator.numbers(key, [])
     kept = listed[: whole_periods(generator.number("min_down_time", 0), period_h)]
     distinct = list(dict.fromkeys(kept))
     if len(kept) < len(listed):
-        generator.diagnostics.note(f'As in Egret, "{key}" is cut to the minimum down time', generator.name)
+        generator.note(f'As in Egret, "{key}" is cut to the minimum down time')
     if len(distinct) < len(kept):
-        generator.diagnostics.note(f'As in Egret, a value that "{key}" repeats counts once', generator.name)
+        generator.note(f'As in Egret, a value that "{key}" repeats counts once')
     return tuple((periods * period_h, mw) for periods, mw in enumerate(distinct, 1))
 
 
@@ -27,7 +26,7 @@ def read_later_start(generator: Element, unit: Unit, period_h: float) -> Interch
     within_mw = by_periods_away(unit.startup_curve, period_h)[max(whole_periods(hours, period_h), 1) - 1 :]
     if not any(within_mw):
         return None
-    generator.diagnostics.note('The curve of a start that "future_status" gives is a fixed import', unit.name)
+    generator.note('The curve of a start that "future_status" gives is a fixed import')
     from_the_end_mw = [*within_mw, *[0.0] * generator.periods][: generator.periods]
     return Interchange(
         name=f"start of {unit.name}",

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Self, TypeVar
 
-from ruc.case.series import Flags
-from ruc.formats.files.json_records import Record, combine
+from ruc.formats.files.json_records import Record
 
 T = TypeVar("T")
 
@@ -23,6 +22,3 @@ class Element(Record):
         return super().each(
             key, noun, lambda item: build(item) if item.flag("in_service", True) else None, vital=vital
         )
-
-    def available(self) -> Flags:
-        return combine(lambda out: not out, self.series("planned_outage", 0))

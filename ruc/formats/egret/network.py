@@ -5,12 +5,12 @@ from dataclasses import replace
 from math import inf
 
 from ruc.case import Bid, Bus, DcLine, Interface, Line, Outage
-from ruc.case.series import Series
+from ruc.case.series import Flags, Series
 from ruc.formats.conventions.interface_names import apart_from_lines
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import hard_limit_price
-from ruc.formats.files.json_records import as_number, as_text, combine, copper_plate, total
+from ruc.formats.files.json_records import as_number, combine, copper_plate, total
 from ruc.runtime.words import count
 
 _FLOW_KEYS = ("pf", "qf", "pt", "qt", "pf_violation", "rating_short_term")
@@ -86,7 +86,7 @@ class Network:
 
     def _shunt(self, shunt: Element) -> Element | None:
         if shunt.choice("shunt_type", ("fixed", "variable"), "fixed") != "fixed":
-            shunt.diagnostics.note("As in Egret, shunts that are not fixed are left out", shunt.name)
+            shunt.note("As in Egret, shunts that are not fixed are left out")
             return None
         self._add(shunt.text("bus"), "shunt_mw", shunt.number("gs", 0))
         self._add(shunt.text("bus"), "shunt_mvar", shunt.number("bs", 0))
@@ -95,19 +95,17 @@ class Network:
     def _outage(self, contingency: Element) -> Outage | None:
         contingency.refuse("violation_penalty", "a penalty for one contingency is")
         contingency.skip("monitored_branches")
-        named = contingency.need("branch_contingency")
-        names = [
-            as_text(name, "branch_contingency") for name in (named if isinstance(named, list) else [named])
-        ]
+        key = "branch_contingency"
+        names = contingency.texts(key) if isinstance(contingency.need(key), list) else [contingency.text(key)]
         if lines := tuple(name for name in names if name not in self._out_of_service):
             return Outage(name=contingency.name, place=contingency.place, lines=lines)
-        contingency.diagnostics.note("Contingencies with no branch in service are left out", contingency.name)
+        contingency.note("Contingencies with no branch in service are left out")
         return None
 
     def _interface(self, interface: Element) -> Interface | None:
         interface.skip(*_FLOW_KEYS)
-        names = [as_text(name, "lines") for name in interface.array("lines")]
-        weights = [as_number(sign, "line_orientation") for sign in interface.array("line_orientation")]
+        names = interface.texts("lines")
+        weights = interface.numbers("line_orientation")
         if len(names) != len(weights):
             raise Fault(f'has {len(names)} "lines" but {count(len(weights), "value")} of "line_orientation"')
         lines = [
@@ -117,9 +115,7 @@ class Network:
         ]
         price = interface.optional("violation_penalty")
         if not lines or (price is not None and price <= 0):
-            interface.diagnostics.note(
-                "Interfaces with no line in service, or no penalty, are left out", interface.name
-            )
+            interface.note("Interfaces with no line in service, or no penalty, are left out")
             return None
         return Interface(
             name=interface.name,
@@ -133,12 +129,10 @@ class Network:
     def _line(self, branch: Element) -> Line:
         branch.skip(*_FLOW_KEYS, "transformer_tap_ratio", "transformer_phase_shift")
         if max(branch.number("angle_diff_min", -inf), -branch.number("angle_diff_max", inf)) > -90:
-            branch.diagnostics.note("As in Egret's unit commitment, angle limits do not hold", branch.name)
+            branch.note("As in Egret's unit commitment, angle limits do not hold")
         limit_mw, price = branch.series("rating_long_term", inf), branch.optional("violation_penalty")
         if price is not None and price <= 0:
-            branch.diagnostics.note(
-                "As in Egret, a branch whose penalty is not above 0 has no limit", branch.name
-            )
+            branch.note("As in Egret, a branch whose penalty is not above 0 has no limit")
             limit_mw, price = inf, None
         # Egret leaves a branch with no emergency rating free after a contingency.
         emergency = branch.has("rating_emergency") or self._has_outages
@@ -153,7 +147,7 @@ class Network:
             emergency_limit_mw=branch.series("rating_emergency", inf) if emergency else None,
             tap=branch.number("transformer_tap_ratio", 1) if transformer else 1.0,
             shift_deg=branch.number("transformer_phase_shift", 0) if transformer else 0.0,
-            in_service=branch.available(),
+            in_service=_available(branch),
             overload_price=price,
             resistance_pu=branch.number("resistance", 0),
             charging_pu=branch.number("charging_susceptance", 0),
@@ -163,7 +157,7 @@ class Network:
 def _dc_line(branch: Element) -> DcLine:
     branch.skip(*_FLOW_KEYS, "rating_emergency")
     limit_mw = combine(
-        lambda mw, on: mw if on else 0.0, branch.series("rating_long_term"), branch.available()
+        lambda mw, on: mw if on else 0.0, branch.series("rating_long_term"), _available(branch)
     )
     return DcLine(
         name=branch.name,
@@ -173,3 +167,7 @@ def _dc_line(branch: Element) -> DcLine:
         min_mw=combine(lambda mw: 0.0 - mw, limit_mw),
         max_mw=limit_mw,
     )
+
+
+def _available(branch: Element) -> Flags:
+    return combine(lambda out: not out, branch.series("planned_outage", 0))

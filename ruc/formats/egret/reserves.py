@@ -10,7 +10,7 @@ from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.penalties import penalty
-from ruc.formats.files.json_records import as_number, combine
+from ruc.formats.files.json_records import combine
 
 PRODUCTS = {
     "regulation_up": ("regulation", "up", "regulation_penalty_price"),
@@ -34,17 +34,16 @@ class Services:
 
     def __init__(self, system: Element, elements: Element) -> None:
         self._system = system
-        self._required = self._requirements(system, "")
+        self._required = self._requirements(system)
         for kind in ("area", "zone"):
-            for reserves in elements.each(
-                kind, kind, lambda region: self._requirements(region, region.place)
-            ):
+            for reserves in elements.each(kind, kind, self._requirements):
                 self._required += reserves
         self.products = {reserve.product for reserve in self._required}
         self.offers: list[ReserveOffer] = []
         self._providers: dict[tuple[str, str], list[str]] = defaultdict(list)
 
-    def _requirements(self, region: Element, zone: str) -> list[Reserve]:
+    def _requirements(self, region: Element) -> list[Reserve]:
+        zone = "" if region is self._system else region.place
         return [
             Reserve(
                 name=f"{product} {zone}".strip(),
@@ -128,11 +127,11 @@ def _regulation_mw(generator: Element) -> Series:
         lambda low, high, allowed: min(reach_mw, (high - low) / 2) if allowed else 0.0,
         generator.series("p_min_agc"),
         generator.series("p_max_agc"),
-        generator.varying(generator.get("fixed_regulation"), "fixed_regulation", _may_regulate),
+        combine(_may_regulate, generator.states("fixed_regulation")),
     )
 
 
-def _may_regulate(fixed: object) -> bool:
-    if fixed is not None and as_number(fixed, "fixed_regulation"):
+def _may_regulate(fixed: float | None) -> bool:
+    if fixed:
         raise Fault('regulation that is fixed on is not modelled; remove "fixed_regulation"')
     return fixed is None

@@ -14,9 +14,7 @@ def read_storage(store: Element, period_h: float) -> Storage:
     initial = store.number("initial_state_of_charge", 0.5)
     leak_per_h = 1 - store.number("retention_rate_60min", 1)
     if leak_per_h:
-        store.diagnostics.note(
-            "Storage leaks in the first period too, where in Egret it does not", store.name
-        )
+        store.note("Storage leaks in the first period too, where in Egret it does not")
     # Egret 0.6 reads only the misspelt form of this key.
     discharge_efficiency = store.number("discharge_efficiency", store.number("discharge_efficienty", 1))
     return Storage(
@@ -44,6 +42,4 @@ def _refuse_binding_ramps(store: Element, period_h: float) -> None:
         span_mw = store.number(f"max_{rate}", 0) - store.number(f"min_{rate}", 0)
         for key in (f"ramp_up_{side}_60min", f"ramp_down_{side}_60min"):
             if store.number(key, inf) * period_h < span_mw:
-                store.diagnostics.fault(
-                    store.place, f'ramp limits of storage are not modelled; remove "{key}"'
-                )
+                store.fault(f'ramp limits of storage are not modelled; remove "{key}"')

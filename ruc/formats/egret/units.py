@@ -10,7 +10,7 @@ from ruc.formats.egret.costs import read_cost, read_startup_costs
 from ruc.formats.egret.curves import read_curve, read_later_start
 from ruc.formats.egret.element import Element
 from ruc.formats.egret.reserves import Services
-from ruc.formats.files.json_records import as_number, combine
+from ruc.formats.files.json_records import combine
 
 REFUSED = {
     "fuel_supply": "fuel supply is",
@@ -28,11 +28,7 @@ _UNUSED = (
 def read_generator(
     generator: Element, period_h: float, services: Services
 ) -> tuple[Unit, Interchange | None]:
-    unit = _unit(generator, period_h, services)
-    return unit, read_later_start(generator, unit, period_h)
-
-
-def _unit(generator: Element, period_h: float, services: Services) -> Unit:
+    """The unit, and any import that stands for its start after the horizon."""
     generator.skip(*_UNUSED)
     kind = generator.choice("generator_type", ("thermal", "renewable", "virtual"))
     unit = Unit(
@@ -46,17 +42,18 @@ def _unit(generator: Element, period_h: float, services: Services) -> Unit:
         max_mvar=extremes(generator.series("q_max", inf))[1],
     )
     if kind == "thermal":
-        return services.enrol(generator, _thermal(generator, unit, period_h))
+        unit = services.enrol(generator, _thermal(generator, unit, period_h))
+        return unit, read_later_start(generator, unit, period_h)
     cost = combine(lambda price: Polynomial((0.0, price) if price else ()), generator.series("p_cost", 0))
-    return replace(unit, committable=False, cost=cost)
+    return replace(unit, committable=False, cost=cost), None
 
 
 def _thermal(generator: Element, unit: Unit, period_h: float) -> Unit:
     for key, feature in REFUSED.items():
         generator.refuse(key, feature)
     if generator.flag("must_run"):
-        generator.diagnostics.note('As in Egret, "must_run" has no effect; use "fixed_commitment"', unit.name)
-    fixed = generator.varying(generator.get("fixed_commitment"), "fixed_commitment", _commitment)
+        generator.note('As in Egret, "must_run" has no effect; use "fixed_commitment"')
+    fixed = combine(_commitment, generator.states("fixed_commitment"))
     ramp_up, ramp_down = generator.number("ramp_up_60min", inf), generator.number("ramp_down_60min", inf)
     initial_h, initial_mw = generator.optional("initial_status"), generator.optional("initial_p_output")
     unit = replace(
@@ -81,8 +78,7 @@ def _thermal(generator: Element, unit: Unit, period_h: float) -> Unit:
     return unit
 
 
-def _commitment(value: object) -> float | None:
-    state = None if value is None else as_number(value, "fixed_commitment")
+def _commitment(state: float | None) -> float | None:
     if state not in (None, 0, 1):
         raise Fault(f'"fixed_commitment" must be 0, 1 or null, not {state:g}')
     return state

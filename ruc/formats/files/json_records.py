@@ -80,6 +80,16 @@ class Record:
     def array(self, key: str, default: list | None = None) -> list:
         return as_array(self.need(key, default), key)
 
+    def numbers(self, key: str, default: list | None = None) -> list[float]:
+        return [as_number(item, key) for item in self.array(key, default)]
+
+    def texts(self, key: str, default: list | None = None) -> list[str]:
+        return [as_text(item, key) for item in self.array(key, default)]
+
+    def states(self, key: str) -> float | tuple[float | None, ...] | None:
+        """A series of fixed states, which is ``None`` in a period that is left free."""
+        return self.varying(self.get(key), key, lambda item: None if item is None else as_number(item, key))
+
     def varying(self, value: Any, key: str, convert: Callable[[Any], T]) -> T | tuple[T, ...]:
         """One converted value, or one for each period where they differ."""
         values = self.time_series(value)
@@ -119,12 +129,19 @@ class Record:
         """Mark keys as read, since they cannot change the result."""
         self._asked.update({_fold(key): key for key in keys})
 
+    def note(self, message: str) -> None:
+        """Add a note that names this record."""
+        self.diagnostics.note(message, self.name)
+
+    def fault(self, message: str) -> None:
+        self.diagnostics.fault(self.place, message)
+
     def refuse(self, key: str, feature: str) -> None:
         """Record a fault if the key holds anything but zeros."""
         value = self.get(key)
         values = self.time_series(value)
         if any([value] if values is None else values):
-            self.diagnostics.fault(self.place, f'{feature} not modelled; remove "{key}"')
+            self.fault(f'{feature} not modelled; remove "{key}"')
 
     def unread(self) -> list[str]:
         return [
@@ -138,9 +155,7 @@ class Record:
         for key in self.unread():
             absent = [folded for folded in self._asked if folded not in self._fields]
             if near := get_close_matches(_fold(key), absent, n=1, cutoff=MISSPELLING_SIMILARITY):
-                self.diagnostics.fault(
-                    self.place, f'"{key}" is not known; did you mean "{self._asked[near[0]]}"?'
-                )
+                self.fault(f'"{key}" is not known; did you mean "{self._asked[near[0]]}"?')
             else:
                 self.diagnostics.note("Keys that are not known and not used", f'"{key}"')
 

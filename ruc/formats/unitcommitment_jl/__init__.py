@@ -13,8 +13,6 @@ from ruc.formats.unitcommitment_jl.reserves import Reserves
 from ruc.formats.unitcommitment_jl.units import read_storage, read_unit
 from ruc.formats.unitcommitment_jl.virtuals import read_bid, with_virtuals
 
-__all__ = ["read_unitcommitment_jl"]
-
 BALANCE_PENALTY = 1000.0
 
 

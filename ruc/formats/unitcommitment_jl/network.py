@@ -8,7 +8,7 @@ from ruc.case import Bus, Interface, Line, Outage
 from ruc.case.series import Series
 from ruc.formats.conventions.interface_names import apart_from_lines
 from ruc.formats.diagnostics import Fault
-from ruc.formats.files.json_records import as_number, as_text, combine, copper_plate, total
+from ruc.formats.files.json_records import as_number, combine, copper_plate, total
 from ruc.formats.unitcommitment_jl.entry import Entry
 
 SUSCEPTANCE_TIMES_REACTANCE = radians(100)
@@ -41,7 +41,7 @@ class Network:
         admittance = complex(shunt.number("Conductance (p.u.)", 0), shunt.number("Susceptance (p.u.)"))
         status = combine(lambda on: float(bool(on)), shunt.series("Status", True))
         if isinstance(status, tuple):
-            shunt.diagnostics.note("Shunts whose status varies are load, as at 1 p.u. voltage", shunt.name)
+            shunt.note("Shunts whose status varies are load, as at 1 p.u. voltage")
         self._shunts[bus].append((status, self._base_mva * admittance))
         return shunt
 
@@ -84,7 +84,7 @@ class Network:
         if not isinstance(weights, dict):
             raise Fault('"Branches" must be an object with a weight for each line')
         if not weights:
-            interface.diagnostics.note("Interfaces with no branch are left out", interface.name)
+            interface.note("Interfaces with no branch are left out")
             return None
         return Interface(
             name=interface.name,
@@ -98,9 +98,7 @@ class Network:
     def _overload_price(self, entry: Entry) -> float:
         if (penalty := entry.number("Flow limit penalty ($/MW)", FLOW_PENALTY)) >= 0:
             return penalty / self._period_h
-        entry.diagnostics.note(
-            f"Limits that must hold may be passed at ${self._hard_price:,.0f} a MWh", entry.name
-        )
+        entry.note(f"Limits that must hold may be passed at ${self._hard_price:,.0f} a MWh")
         return self._hard_price
 
 
@@ -137,25 +135,19 @@ def _with_pi_model(branch: Entry, line: Line) -> Line:
         max_angle_deg=_angle_limit_deg(branch, "Maximum", inf),
     )
     if line.resistance_pu or line.tap != 1 or line.shift_deg:
-        branch.diagnostics.note(
-            "DC flows follow 1/(x · tap) and the phase shift, where UnitCommitment.jl takes x/(r² + x²)",
-            line.name,
+        branch.note(
+            "DC flows follow 1/(x · tap) and the phase shift, where UnitCommitment.jl takes x/(r² + x²)"
         )
     if branch.number("Shunt conductance (p.u.)", 0):
-        branch.diagnostics.note("The shunt conductance of a branch is not used, in AC either", line.name)
+        branch.note("The shunt conductance of a branch is not used, in AC either")
     return line
 
 
 def read_outage(contingency: Entry) -> Outage | None:
-    def names(*keys: str) -> tuple[str, ...]:
-        return tuple(as_text(name, key) for key in keys for name in contingency.array(key, []))
-
-    lines, units = (
-        names("Affected lines", "Affected branches"),
-        names("Affected generators", "Affected units"),
-    )
+    lines = (*contingency.texts("Affected lines", []), *contingency.texts("Affected branches", []))
+    units = (*contingency.texts("Affected generators", []), *contingency.texts("Affected units", []))
     if lines or units:
         return Outage(name=contingency.name, place=contingency.place, lines=lines, units=units)
     contingency.close()
-    contingency.diagnostics.note("Contingencies that affect nothing are left out", contingency.name)
+    contingency.note("Contingencies that affect nothing are left out")
     return None

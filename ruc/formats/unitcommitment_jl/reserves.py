@@ -8,7 +8,7 @@ from math import inf
 from ruc.case import Reserve, ReserveOffer
 from ruc.case.series import Series
 from ruc.formats.diagnostics import Fault
-from ruc.formats.files.json_records import as_text, combine
+from ruc.formats.files.json_records import combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 
 KINDS = {"spinning": "headroom", "non-spinning": "non_spinning"}
@@ -79,7 +79,7 @@ class Reserves:
         unit.skip("Provides flexible capacity?")
         provides = unit.series("Provides spinning reserves?", True)
         offline_mw = unit.series("Non-spinning reserve capacity (MW)", 0)
-        names = [as_text(name, "Reserve eligibility") for name in unit.array("Reserve eligibility", [])]
+        names = unit.texts("Reserve eligibility", [])
         if self._old:
             names = list(self._reserves) if provides else []
         elif unknown := set(names) - self._listed:

@@ -10,20 +10,20 @@ from ruc.formats.files.json_records import as_number, combine
 from ruc.formats.unitcommitment_jl.entry import Entry
 from ruc.formats.unitcommitment_jl.reserves import Reserves
 
+CURVE_MW, CURVE_COST = "Production cost curve (MW)", "Production cost curve ($)"
+
 
 def read_unit(
-    unit: Entry, period_h: float, reserves: Reserves, version: tuple[int, ...], has_ac_data: bool
+    entry: Entry, period_h: float, reserves: Reserves, version: tuple[int, ...], has_ac_data: bool
 ) -> Unit:
-    unit.refuse_investment()
-    if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
-        return _with_reactive_limits(unit, _profiled(unit, period_h), has_ac_data)
-    thermal = _kept_on_if_it_cannot_stop(unit, _thermal(unit, period_h), period_h)
-    reserves.enrol(unit)
-    return _with_reactive_limits(unit, _with_ramps_at_start_and_stop(unit, thermal, version), has_ac_data)
-
-
-def _with_reactive_limits(entry: Entry, unit: Unit, has_ac_data: bool) -> Unit:
-    """The unit with its reactive limits. These default to 0 in a file with "Branches", and else to none."""
+    entry.refuse_investment()
+    if entry.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
+        unit = _profiled(entry, period_h)
+    else:
+        unit = _kept_on_if_it_cannot_stop(entry, _thermal(entry, period_h), period_h)
+        reserves.enrol(entry)
+        unit = _with_ramps_at_start_and_stop(entry, unit, version)
+    # Reactive limits default to 0 in a file with "Branches", and else to none.
     unstated = 0.0 if has_ac_data else inf
     return replace(
         unit,
@@ -47,8 +47,10 @@ def _profiled(unit: Entry, period_h: float) -> Unit:
 def _thermal(unit: Entry, period_h: float) -> Unit:
     unit.refuse("Maximum daily energy (MWh)", "a daily energy limit is")
     unit.refuse("Maximum daily starts", "a limit on daily starts is")
-    outputs, costs = _columns(unit, "Production cost curve (MW)", "Production cost curve ($)")
-    status = unit.varying(unit.get("Commitment status"), "Commitment status", _status)
+    outputs, costs = _column(unit, CURVE_MW), _column(unit, CURVE_COST)
+    if not outputs or len(outputs) != len(costs):
+        raise Fault(f'"{CURVE_MW}" and "{CURVE_COST}" must have the same number of entries, and at least one')
+    status = unit.states("Commitment status")
     return Unit(
         name=unit.name,
         place=unit.place,
@@ -57,7 +59,7 @@ def _thermal(unit: Entry, period_h: float) -> Unit:
         max_mw=outputs[-1],
         cost=combine(lambda *values: _curve(values, period_h), *outputs, *costs),
         must_run=combine(lambda must, fixed: bool(must or fixed), unit.series("Must run?", False), status),
-        in_service=combine(lambda fixed: fixed is not False, status),
+        in_service=combine(lambda fixed: fixed != 0, status),
         min_up_h=unit.number("Minimum uptime (h)", 1),
         min_down_h=unit.number("Minimum downtime (h)", 1),
         ramp_up_mw_per_h=unit.number("Ramp up limit (MW)", inf) / period_h,
@@ -98,21 +100,14 @@ def _kept_on_if_it_cannot_stop(entry: Entry, unit: Unit, period_h: float) -> Uni
     """The unit, kept on once started if its shut-down limit is below its minimum, as in some instances."""
     if combine(lambda limit, low: limit < low, unit.shutdown_limit_mw, unit.min_mw) is not True:
         return unit
-    entry.diagnostics.note("Once on, a unit whose shut-down limit is below its minimum stays on", unit.name)
+    entry.note("Once on, a unit whose shut-down limit is below its minimum stays on")
     to_the_end_h = entry.periods * period_h + max(unit.initial_h or 0.0, 0.0)
     return replace(unit, shutdown_limit_mw=unit.min_mw, min_up_h=max(unit.min_up_h, to_the_end_h))
 
 
-def _columns(unit: Entry, first: str, second: str) -> tuple[list[Series], list[Series]]:
-    """Two lists that pair up, each entry of which may vary by period."""
-
-    def column(key: str) -> list[Series]:
-        return [unit.varying(item, key, lambda value: as_number(value, key)) for item in unit.array(key)]
-
-    columns = column(first), column(second)
-    if not columns[0] or len(columns[0]) != len(columns[1]):
-        raise Fault(f'"{first}" and "{second}" must have the same number of entries, and at least one')
-    return columns
+def _column(unit: Entry, key: str) -> list[Series]:
+    """A list, each entry of which may vary by period."""
+    return [unit.varying(item, key, lambda value: as_number(value, key)) for item in unit.array(key)]
 
 
 def _curve(outputs_then_costs: tuple[float, ...], period_h: float) -> Piecewise:
@@ -127,25 +122,17 @@ def _curve(outputs_then_costs: tuple[float, ...], period_h: float) -> Piecewise:
     return Piecewise(tuple(costs.items()))
 
 
-def _status(value: object) -> bool | None:
-    return None if value is None else bool(as_number(value, "Commitment status"))
-
-
 def _startup_limit(unit: Entry, min_mw: Series) -> float:
     limit_mw = unit.number("Startup limit (MW)", inf)
     least_mw = extremes(min_mw)[1]
     if limit_mw < least_mw:
-        unit.diagnostics.note(
-            "As in UnitCommitment.jl, a start-up limit is raised to the minimum output", unit.name
-        )
+        unit.note("As in UnitCommitment.jl, a start-up limit is raised to the minimum output")
     return max(limit_mw, least_mw)
 
 
 def _startup_costs(unit: Entry) -> tuple[tuple[float, float], ...]:
-    delays = [as_number(delay, "Startup delays (h)") for delay in unit.array("Startup delays (h)", [1])]
-    costs = [
-        as_number(cost, "Startup costs ($)") for cost in unit.array("Startup costs ($)", [0] * len(delays))
-    ]
+    delays = unit.numbers("Startup delays (h)", [1])
+    costs = unit.numbers("Startup costs ($)", [0] * len(delays))
     if len(delays) != len(costs):
         raise Fault(f'has {len(delays)} "Startup delays (h)" but {len(costs)} "Startup costs ($)"')
     return tuple(zip(delays, costs, strict=True)) if any(costs) else ()
@@ -156,7 +143,7 @@ def read_storage(store: Entry, period_h: float) -> Storage:
     ac_keys = ("Minimum reactive power (MVAr)", "Maximum reactive power (MVAr)", "Apparent power limit (MVA)")
     store.skip(*ac_keys)
     if any(map(store.get, ac_keys)):
-        store.diagnostics.note("In AC, storage gives no reactive power and has no limit in MVA", store.name)
+        store.note("In AC, storage gives no reactive power and has no limit in MVA")
     return Storage(
         name=store.name,
         place=store.place,
