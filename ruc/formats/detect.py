@@ -9,11 +9,14 @@ from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.files.source import decode, parse_json, read_bytes, read_text
 from ruc.formats.libraries import library_of
+from ruc.formats.matpower import read_case_dict, read_mat, read_matpower
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.mat_file import load_mat
 from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Tables
+from ruc.formats.native.reader import read_tables
 from ruc.formats.native.sheet.files import is_workbook, list_csv_files, list_tables
+from ruc.formats.psse import read_psse
 from ruc.formats.shared_load import Scalings
 from ruc.runtime.errors import InputError
 
@@ -37,8 +40,6 @@ _PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 def read_folder(folder: Path, scalings: Scalings) -> Case:
     """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
-    from ruc.formats.native.reader import read_tables
-
     if _is_pypsa_folder(folder):
         from ruc.formats.pypsa import read_pypsa_folder
 
@@ -67,8 +68,6 @@ def read_object(source: Any, subject: str) -> Case:
         from ruc.formats.pandapower import read_pandapower
 
         return read_pandapower(source, subject)
-    from ruc.formats.matpower import read_case_dict
-
     return read_case_dict(source, subject)
 
 
@@ -76,12 +75,8 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
     """The case in a file of any format, not yet validated."""
     data, source = read_bytes(path), path.name
     if is_workbook(data):
-        from ruc.formats.native.reader import read_tables
-
         return read_tables(path, name, scalings)
     if _is_mat_file(data):
-        from ruc.formats.matpower import read_mat
-
         return replace(read_mat(data, source), name=name)
     if data.startswith(_NETCDF):
         from ruc.formats.pypsa import read_netcdf
@@ -120,12 +115,8 @@ def _read_text(text: str, source: str) -> Case:
     if text.lstrip()[0] in "{[":
         return _read_document(parse_json(text, source), source)
     if _MATPOWER.search(text):
-        from ruc.formats.matpower import read_matpower
-
         return read_matpower(text, source)
     if _PSSE.match(text) and _PSSE_SECTION.search(text):
-        from ruc.formats.psse import read_psse
-
         return read_psse(text, source)
     if ".csv" in source.lower():
         raise InputError(f"{source} is one table, not a case; give the folder that holds all its tables")

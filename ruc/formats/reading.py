@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from ruc.case import Case
 from ruc.case.horizon import day_periods, last_day, part_day_notes, window
@@ -22,12 +22,11 @@ from ruc.formats.overlays.change_table import is_hourly_changes, lay_load_change
 from ruc.formats.overlays.outages import lay_outages
 from ruc.formats.overlays.profile import apply_profile
 from ruc.formats.overlays.tables import lay_load, lay_units
+from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.formats.shared_load import Scalings, with_scalings
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import DEFAULT_CASE
-
-Given: TypeAlias = str | Path | None
 
 _CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx", ".nc")
 _SUBJECTS = {"pypsa": "the PyPSA network", "pandapower": "the pandapower net", None: "the case dictionary"}
@@ -61,21 +60,25 @@ def read(
     source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
     scalings: Scalings = {}
     if source_data:
-        from ruc.formats.rts_gmlc import read_rts_gmlc
-
         case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage)
         subject = "RTS-GMLC" if case.name == bundled.RTS_GMLC else case.name
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
     else:
         case = _read_source(place, subject, scalings)
+    faults: list[str] = []
+    has_horizon = is_hourly_changes(load)
     if load is not None:
         # The new load is shared out by the case's own, and takes its power factor.
         case, scalings = with_scalings(case, scalings, subject), {}
-    has_horizon = is_hourly_changes(load)
-    if has_horizon and load is not None:
-        case = lay_load_changes(case, place, Path(load), first_day, math.ceil(hours) if hours else None)
-    case, faults = _lay_over(case, units, None if has_horizon else load, outages, scalings)
+        if has_horizon:
+            case = lay_load_changes(case, place, Path(load), first_day, math.ceil(hours) if hours else None)
+        else:
+            case = lay_load(case, Path(load), faults, scalings)
+    if units is not None:
+        case = lay_units(case, Path(units), faults)
+    if outages is not None:
+        case = lay_outages(case, Path(outages), faults)
     if profile is not None and not faults:
         case = apply_profile(case, profile, scalings)
     is_cut = bool(not (source_data or has_horizon) and (first_day or hours))
@@ -102,8 +105,6 @@ def _locate(source: str | Path) -> Path:
             f"a case is read from a name, a path, a network or a dictionary, not {type(source).__name__}"
         )
     if source == bundled.RTS_GMLC:
-        from ruc.formats.rts_gmlc import packaged_source_data
-
         return packaged_source_data()
     if isinstance(source, str) and source.startswith(bundled.PGLIB_PREFIX):
         return bundled.find_pglib(source.removeprefix(bundled.PGLIB_PREFIX))
@@ -131,18 +132,6 @@ def _read_source(place: Path | Mapping[str, Any] | Network, subject: str, scalin
 def _stem(path: Path) -> str:
     name = path.stem if path.suffix.lower() == ".gz" else path.name
     return Path(name).stem if name.lower().endswith(_CASE_SUFFIXES) else name
-
-
-def _lay_over(
-    case: Case, units: Given, load: Given, outages: Given, scalings: Scalings
-) -> tuple[Case, list[str]]:
-    faults: list[str] = []
-    if load is not None:
-        case = lay_load(case, Path(load), faults, scalings)
-    for lay, path in ((lay_units, units), (lay_outages, outages)):
-        if path is not None:
-            case = lay(case, Path(path), faults)
-    return case, faults
 
 
 def _cut(case: Case, subject: str, day: date | None, hours: float | None) -> Case:

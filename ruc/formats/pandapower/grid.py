@@ -7,13 +7,13 @@ from math import inf
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ruc.case import Bus, Line
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pandapower.checks import CHARACTERISTICS, PARALLEL, READ, flags
 from ruc.formats.pandapower.names import Names, label
-from ruc.formats.pandapower.outage_ratings import RATED, rates_outages, with_outage_ratings
 
 REFERENCE = 3
 NO_VOLTAGE_LIMITS = (0.0, 2.0)
@@ -24,6 +24,9 @@ NO_NORMAL_LIMIT = "Branches that lack max_loading_percent have no limit before a
 SWITCH_RX_RATIO = 0.5
 """The ratio of a switch's resistance to its reactance in ``rundcopp``."""
 WINDINGS = ("hv", "mv", "lv")
+RATED = ("line", "trafo", "trafo3w")
+OUTAGE_RATINGS = ("max_loading_nminus1_percent", "max_loading_percent_nminus1")
+"""The columns that ``get_element_limits`` and ``run_contingency`` read. The second wins here."""
 
 
 class Grid:
@@ -34,8 +37,8 @@ class Grid:
         with failing_as(f"pandapower cannot model {diagnostics.source}", "see pandapower.diagnostic(net)"):
             self._copy = _passive_copy(pandapower, net)
             self._tables = self._after_outage = _matpower_tables(self._copy)
-            if rates_outages(net):
-                self._after_outage = _matpower_tables(with_outage_ratings(_passive_copy(pandapower, net)))
+            if any(column in net[table] for table in RATED for column in OUTAGE_RATINGS):
+                self._after_outage = _matpower_tables(_with_outage_ratings(_passive_copy(pandapower, net)))
         self.base_mva = float(self._tables["baseMVA"])
         self._lookups = self._copy["_pd2ppc_lookups"]
         self._members: dict[int, list[int]] = defaultdict(list)
@@ -193,4 +196,13 @@ def _passive_copy(pandapower: Any, net: Network) -> Network:
             controllable=flags(table, "controllable", name == "gen"),
             **dict.fromkeys(("min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar"), np.nan),
         )
+    return copy
+
+
+def _with_outage_ratings(copy: Network) -> Network:
+    """A scratch net, changed in place so that ``max_loading_percent`` is the limit after an outage."""
+    for table in (copy[name] for name in RATED):
+        for column in table.filter(items=OUTAGE_RATINGS):
+            percent = pd.to_numeric(table[column]).astype(float).fillna(0)
+            table["max_loading_percent"] = percent.where(percent != 0, table.get("max_loading_percent", 0))
     return copy

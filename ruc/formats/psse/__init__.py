@@ -9,8 +9,6 @@ from ruc.formats.psse.multi_terminal import read_multi_terminal
 from ruc.formats.psse.sections import Raw, parse_raw
 from ruc.formats.psse.transformers import read_transformers
 
-__all__ = ["read_psse"]
-
 
 def read_psse(text: str, source: str) -> Case:
     """The network, loads and generators in the text of a RAW file."""
