@@ -1,14 +1,14 @@
 """A reader's findings in a file: faults, which stop the reading, and notes for the user."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
 from ruc.case import Case, Piecewise, Polynomial
 from ruc.case.validate import some_of, validate
-from ruc.runtime.errors import InputError, list_faults
+from ruc.runtime.errors import InputError, did_you_mean, list_faults
 
 NO_COST = Piecewise(())
 """The cost of a unit whose file states none."""
@@ -71,3 +71,14 @@ class Diagnostics:
             f"{text}: {some_of(list(dict.fromkeys(names)), MOST_NAMES_SHOWN)}" if names else text
             for text, names in self._notes.items()
         )
+
+
+def hinted(label: str, key: str, known: Iterable[str]) -> str:
+    """A label with any near miss beside it. That is no fault, since users may add fields of their own."""
+    hint = did_you_mean(key, known).removeprefix("; ")
+    return f"{label} ({hint})" if hint else label
+
+
+def note_on(noun: str, names: Sequence[str], text: str) -> list[str]:
+    """A note such as ``unit a, b: text``, or no note if there are no names. The noun may be empty."""
+    return [f"{noun} {some_of(names)}: {text}".lstrip()] if names else []

@@ -6,7 +6,7 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.conventions.hard_limits import bound_output
-from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.diagnostics import Diagnostics, hinted
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.callbacks import without_own_callbacks
 from ruc.formats.matpower.extensions import read_interfaces, read_reserves, read_storage
@@ -23,7 +23,6 @@ from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Table, Tables
 from ruc.formats.matpower.units import read_units, sizes_mw
 from ruc.formats.matpower.versions import as_version_2
-from ruc.runtime.errors import did_you_mean
 from ruc.runtime.words import count
 
 LEAST_COLUMNS = {
@@ -149,5 +148,5 @@ def _check_other_fields(tables: Tables, diagnostics: Diagnostics) -> None:
         if feature := features.get(name.partition(".")[0]):
             diagnostics.fault(table.place(0, f"mpc.{name}"), f"{feature} are not modelled; remove the field")
         else:
-            hint = did_you_mean(name, set(LEAST_COLUMNS) - set(tables)).removeprefix("; ")
-            diagnostics.note("Fields that are not used", f"mpc.{name}" + (f" ({hint})" if hint else ""))
+            absent = set(LEAST_COLUMNS) - set(tables)
+            diagnostics.note("Fields that are not used", hinted(f"mpc.{name}", name, absent))

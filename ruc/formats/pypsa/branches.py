@@ -8,7 +8,7 @@ import numpy as np
 
 from ruc.case import Line
 from ruc.formats.libraries import Network, failing_as
-from ruc.formats.pypsa.components import NOISE, Components, each_series, names_beside, scaled, version_of
+from ruc.formats.pypsa.components import NOISE, Components, names_beside, scaled, version_of
 
 BASE_MVA = 100.0
 """The base of the case. PyPSA's own per-unit values are on 1 MVA."""
@@ -44,12 +44,12 @@ def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -
 
 def _branches(
     branches: Components, given: Components, buses: Components, names: list[str], version: tuple[int, ...]
-) -> list[Line]:
+) -> tuple[Line, ...]:
     """The lines of one table. ``branches`` has the impedances, and ``given`` the series and circuits."""
     rows = given.static.index.get_indexer(branches.static.index)
-    limit_mw = each_series(scaled(given.filled("s_max_pu", 1.0)[:, rows], branches.numbers("s_nom")))
-    circuits = _circuits(branches, given.numbers("num_parallel", 1.0)[rows]).tolist()
-    shift_deg = each_series(_shifts_deg(branches, given, rows, version))
+    limit_mw = scaled(given.filled("s_max_pu", 1.0)[:, rows], branches.numbers("s_nom"))
+    circuits = _circuits(branches, given.numbers("num_parallel", 1.0)[rows])
+    shift_deg = _shifts_deg(branches, given, rows, version)
     if version < INACTIVE_BRANCHES_SINCE and given.inactive:
         given.diagnostics.note(
             "Inactive branches are left out. PyPSA before 1.4 holds their ends at one angle, at a cost",
@@ -61,28 +61,22 @@ def _branches(
     ratio = branches.numbers("tap_ratio", 1.0)
     tap = np.where(branches.numbers("tap_side") == 1, 1 / ratio, ratio)
     resistance_pu = BASE_MVA * branches.numbers("r_pu_eff") / tap
-    reactance_pu = np.where(is_dc, resistance_pu, BASE_MVA * branches.numbers("x_pu_eff") / tap)
-    charging_pu = np.where(is_dc, 0.0, branches.numbers("b_pu") / BASE_MVA * tap / ratio)
-    ends = zip(names, branches.places(), branches.texts("bus0"), branches.texts("bus1"), strict=True)
-    return [
-        Line(
-            name=name,
-            place=place,
-            from_bus=from_bus,
-            to_bus=to_bus,
-            reactance_pu=float(reactance_pu[i]),
-            resistance_pu=float(resistance_pu[i]),
-            charging_pu=float(charging_pu[i]),
-            limit_mw=limit_mw[i],
-            tap=float(tap[i]),
-            shift_deg=shift_deg[i],
-            min_angle_deg=-float(angle_deg[i]),
-            max_angle_deg=float(angle_deg[i]),
-            in_service=circuits[i] > 0,
-            parallel_circuits=max(circuits[i], 1.0),
-        )
-        for i, (name, place, from_bus, to_bus) in enumerate(ends)
-    ]
+    return branches.parts(
+        Line,
+        name=names,
+        from_bus=branches.texts("bus0"),
+        to_bus=branches.texts("bus1"),
+        reactance_pu=np.where(is_dc, resistance_pu, BASE_MVA * branches.numbers("x_pu_eff") / tap),
+        resistance_pu=resistance_pu,
+        charging_pu=np.where(is_dc, 0.0, branches.numbers("b_pu") / BASE_MVA * tap / ratio),
+        limit_mw=limit_mw,
+        tap=tap,
+        shift_deg=shift_deg,
+        min_angle_deg=-angle_deg,
+        max_angle_deg=angle_deg,
+        in_service=circuits > 0,
+        parallel_circuits=np.maximum(circuits, 1.0),
+    )
 
 
 def _is_built(parallel: np.ndarray) -> np.ndarray:

@@ -1,15 +1,19 @@
 """The active components of one kind, with their attributes as arrays."""
 
+from collections.abc import Callable
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from ruc.case.series import Series
 from ruc.case.validate import some_of
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network
 from ruc.runtime.errors import InputError
+
+T = TypeVar("T")
+Column: TypeAlias = list[Any] | np.ndarray
+"""A field's value for every component. An array may also be snapshots by components."""
 
 NOISE = 1e-6
 """The absolute and relative tolerance within which a value past a bound is taken for the bound."""
@@ -107,6 +111,12 @@ class Components:
         if names := self.those(chosen):
             self.diagnostics.note(message, *(f"{self.noun} {name}" for name in names))
 
+    def parts(self, kind: Callable[..., T], **fields: Column) -> tuple[T, ...]:
+        """A part for each component, by default with the component's name."""
+        fields = {"name": self.names, "place": self.places(), **fields}
+        rows = zip(*map(each_series, fields.values()), strict=True)
+        return tuple(kind(**dict(zip(fields, row, strict=True))) for row in rows)
+
     def _bounded(self, attribute: str, values: np.ndarray) -> np.ndarray:
         return self.denoised(attribute, values, *BOUNDS[attribute]) if attribute in BOUNDS else values
 
@@ -124,8 +134,12 @@ def version_of(pypsa: Any) -> tuple[int, ...]:
     return tuple(map(int, pypsa.__version__.split(".")[:2]))
 
 
-def each_series(values: np.ndarray) -> list[Series]:
-    """The columns of an array of snapshots by components. A constant column becomes one value."""
+def each_series(values: Column) -> list[Any]:
+    """Each component's value or series. A series that is constant becomes one value."""
+    if isinstance(values, list):
+        return values
+    if values.ndim == 1:
+        return values.tolist()
     changes = (values != values[0]).any(axis=0).tolist()
     first = values[0].tolist()
     return [tuple(values[:, i].tolist()) if changes[i] else first[i] for i in range(len(first))]
@@ -156,3 +170,7 @@ def names_beside(components: Components, others: Components) -> list[str]:
         f"since some share theirs with a {others.noun}"
     )
     return components.places()
+
+
+def or_none(values: np.ndarray, where: np.ndarray) -> list[float | None]:
+    return [value if is_given else None for value, is_given in zip(values.tolist(), where, strict=True)]

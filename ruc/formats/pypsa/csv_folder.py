@@ -4,7 +4,7 @@ PyPSA's own loader takes the bus 007 for 7 and NA for none, and a file with semi
 ruc's own reader of tables reads the cells, and PyPSA is handed the columns.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.case.validate import check_size
-from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.diagnostics import Diagnostics, hinted
 from ruc.formats.libraries import Network, failing_as
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.files import list_csv_files, read_csv
@@ -101,10 +101,8 @@ def _set_snapshots(network: Network, path: Path, diagnostics: Diagnostics) -> No
 
 def _add_components(network: Network, name: str, path: Path, diagnostics: Diagnostics) -> None:
     components = network.components[name]
-    defaults, kinds = (
-        components.defaults["default"],
-        _LATER_ATTRIBUTES | components.defaults["type"].to_dict(),
-    )
+    defaults = components.defaults["default"]
+    kinds = _LATER_ATTRIBUTES | components.defaults["type"].to_dict()
     table = _read(path, kinds, diagnostics)
     check_size(path.name, len(network.snapshots), **{name: len(table.rows)})
     named_in = table.find("name") or 0
@@ -117,22 +115,13 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
         if key in columns:
             diagnostics.fault(path.name, f"column {table.header[column]} is there twice")
         elif key in kinds:
-            cells, default = (
-                _cells(table, column, kinds[key]),
-                defaults.get(key, "" if kinds[key] == "string" else np.nan),
-            )
-            columns[key] = [default if cell is None else cell for cell in cells]
+            default = defaults.get(key, "" if kinds[key] == "string" else np.nan)
+            columns[key] = [default if cell is None else cell for cell in _cells(table, column, kinds[key])]
         elif not table.is_comment(column) and key != "v_nom":  # PyPSA copies a bus's v_nom to its lines.
-            heading = _hinted(table.header[column], key, set(kinds).difference(table.keys))
+            heading = hinted(table.header[column], key, set(kinds).difference(table.keys))
             diagnostics.note(f"Columns of {path.name} that are not used", heading)
     if len(names) and not diagnostics.faults:
         network.add(components.name, names.tolist(), **columns)
-
-
-def _hinted(label: str, key: str, known: Iterable[str]) -> str:
-    """A label with any near miss beside it. That is no fault, since users may add their own attributes."""
-    hint = did_you_mean(key, known).removeprefix("; ")
-    return f"{label} ({hint})" if hint else label
 
 
 def _cells(table: Table, column: int, kind: str) -> list[Any]:
@@ -153,7 +142,7 @@ def _add_series(network: Network, name: str, path: Path, diagnostics: Diagnostic
     kind, _, attribute = name.partition("-")
     components = network.components[kind]
     if attribute not in components.dynamic:
-        diagnostics.note("Files that are not used", _hinted(path.name, attribute, components.dynamic))
+        diagnostics.note("Files that are not used", hinted(path.name, attribute, components.dynamic))
         return
     if components.defaults["status"][attribute] == "Output" and attribute not in _SOLVED_LEVELS:
         return

@@ -1,18 +1,15 @@
 """Generators: their limits, costs, commitment and ramps."""
 
 from math import inf
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from ruc.case import Polynomial, Unit
-from ruc.formats.pypsa.components import NOISE, Components, each_series, hold_at_set_point, scaled
+from ruc.formats.pypsa.components import NOISE, Components, each_series, hold_at_set_point, or_none, scaled
 
 DOWN_WINS_SINCE = (1, 4)
 """The version from which ``down_time_before`` wins over ``up_time_before``, which defaults to 1."""
-
-Fields: TypeAlias = dict[str, list[Any]]
-"""Fields of ``Unit``, each with a value for every generator."""
 
 
 def read_generators(generators: Components, period_h: float, version: tuple[int, ...]) -> tuple[Unit, ...]:
@@ -29,16 +26,14 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
     was_on = generators.numbers("up_time_before") > 0
     if version >= DOWN_WINS_SINCE:
         was_on &= ~(committable & (generators.numbers("down_time_before") > 0))
-    fields: Fields = {
-        "name": generators.names,
-        "place": generators.places(),
+    fields: dict[str, Any] = {
         "bus": generators.texts("bus"),
         "fuel": generators.texts("carrier"),
-        "committable": committable.tolist(),
-        "min_mw": each_series(sign * np.where(sign > 0, low, high)),
-        "max_mw": each_series(sign * np.where(sign > 0, high, low)),
-        "must_run": each_series(must_run),
-        "in_service": each_series(~(is_off | _held_off(generators, committable & was_on))),
+        "committable": committable,
+        "min_mw": sign * np.where(sign > 0, low, high),
+        "max_mw": sign * np.where(sign > 0, high, low),
+        "must_run": must_run,
+        "in_service": ~(is_off | _held_off(generators, committable & was_on)),
         "cost": _costs(generators, sign, committable),
         **_commitment(generators, committable, was_on, period_h),
     }
@@ -47,8 +42,7 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
     for i, initial_mw in enumerate(ramps["initial_mw"]):
         if initial_mw is not None and not committable[i]:
             fields["initial_h"][i] = period_h
-    fields |= ramps
-    return tuple(Unit(**dict(zip(fields, row, strict=True))) for row in zip(*fields.values(), strict=True))
+    return generators.parts(Unit, **fields, **ramps)
 
 
 def _limits(generators: Components, committable: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -79,7 +73,7 @@ def _costs(generators: Components, sign: np.ndarray, committable: np.ndarray) ->
 
 def _commitment(
     generators: Components, committable: np.ndarray, was_on: np.ndarray, period_h: float
-) -> Fields:
+) -> dict[str, Any]:
     """The fields of commitment. PyPSA counts snapshots; a unit neither up nor down is free to start."""
     min_up, min_down = (generators.numbers(f"min_{state}_time") * committable for state in ("up", "down"))
     up, down = generators.numbers("up_time_before"), generators.numbers("down_time_before")
@@ -89,9 +83,9 @@ def _commitment(
         for cost in ("start_up_cost", "shut_down_cost")
     )
     return {
-        "min_up_h": (min_up * period_h).tolist(),
-        "min_down_h": (min_down * period_h).tolist(),
-        "initial_h": _or_none(initial_h, committable),
+        "min_up_h": min_up * period_h,
+        "min_down_h": min_down * period_h,
+        "initial_h": or_none(initial_h, committable),
         "startup_costs": [((0.0, cost),) if cost else () for cost in start],
         "shutdown_cost": stop,
     }
@@ -114,7 +108,7 @@ def _ramps(
     committable: np.ndarray,
     was_on: np.ndarray,
     period_h: float,
-) -> Fields:
+) -> dict[str, Any]:
     capacity = generators.numbers("p_nom")
     initial = np.where(was_on, generators.numbers("p_init", np.nan), np.nan)
     initial = generators.denoised("p_init", initial, low[0], high[0])
@@ -155,13 +149,9 @@ def _ramps(
         "set up_time_before to 1, and p_init to its output before the first snapshot",
     )
     return {
-        "ramp_up_mw_per_h": (abs(sign) * np.where(sign > 0, rise, fall) / period_h).tolist(),
-        "ramp_down_mw_per_h": (abs(sign) * np.where(sign > 0, fall, rise) / period_h).tolist(),
-        "startup_limit_mw": _or_none(sign * start, binds_start & (sign > 0)),
-        "shutdown_limit_mw": _or_none(sign * stop, binds_stop & (sign > 0)),
-        "initial_mw": _or_none(sign * initial, is_limited & ~np.isnan(initial)),
+        "ramp_up_mw_per_h": abs(sign) * np.where(sign > 0, rise, fall) / period_h,
+        "ramp_down_mw_per_h": abs(sign) * np.where(sign > 0, fall, rise) / period_h,
+        "startup_limit_mw": or_none(sign * start, binds_start & (sign > 0)),
+        "shutdown_limit_mw": or_none(sign * stop, binds_stop & (sign > 0)),
+        "initial_mw": or_none(sign * initial, is_limited & ~np.isnan(initial)),
     }
-
-
-def _or_none(values: np.ndarray, where: np.ndarray) -> list[float | None]:
-    return [value if is_given else None for value, is_given in zip(values.tolist(), where, strict=True)]

@@ -1,12 +1,15 @@
 """Storage units and stores. PyPSA lets both kinds charge and discharge at once."""
 
+from functools import partial
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from ruc.case import Storage
-from ruc.formats.pypsa.components import Components, each_series, hold_at_set_point, names_beside, scaled
+from ruc.formats.pypsa.components import Components, hold_at_set_point, names_beside, scaled
+
+_store = partial(Storage, simultaneous=True)
 
 
 def read_storage_units(units: Components) -> tuple[Storage, ...]:
@@ -14,10 +17,10 @@ def read_storage_units(units: Components) -> tuple[Storage, ...]:
     charge_mw = scaled(-units.denoised("p_min_pu", units.filled("p_min_pu"), -inf, 0), capacity_mw)
     discharge_mw = scaled(units.denoised("p_max_pu", units.filled("p_max_pu", 1.0), 0, inf), capacity_mw)
     high = scaled(units.numbers("max_hours"), capacity_mw)[np.newaxis]
-    return _stores(
-        units,
-        units.names,
-        _levels(units, "state_of_charge", "cyclic_state_of_charge", np.zeros_like(high), high),
+    return units.parts(
+        _store,
+        bus=units.texts("bus"),
+        **_levels(units, "state_of_charge", "cyclic_state_of_charge", np.zeros_like(high), high),
         max_charge_mw=charge_mw,
         max_discharge_mw=discharge_mw,
         # A reservoir that cannot pump is often given an efficiency of 0.
@@ -31,12 +34,13 @@ def read_storage_units(units: Components) -> tuple[Storage, ...]:
 def read_stores(stores: Components, units: Components, period_h: float) -> tuple[Storage, ...]:
     (low, high), initial = stores.limits("e"), stores.numbers("e_initial")
     # A store has no limit on its power, but can do no more than fill or empty in one period.
-    rate_mw = (np.maximum(high.max(axis=0), initial).clip(min=0) - _floor(low))[np.newaxis] / period_h
+    rate_mw = (np.maximum(high.max(axis=0), initial).clip(min=0) - _floor(low)) / period_h
     price = stores.filled("marginal_cost")
-    return _stores(
-        stores,
-        names_beside(stores, units),
-        _levels(stores, "e", "e_cyclic", low, high),
+    return stores.parts(
+        _store,
+        name=names_beside(stores, units),
+        bus=stores.texts("bus"),
+        **_levels(stores, "e", "e_cyclic", low, high),
         max_charge_mw=rate_mw,
         max_discharge_mw=rate_mw,
         charge_price=0.0 - price,
@@ -70,21 +74,12 @@ def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: 
         "min_mwh": low,
         "max_mwh": high,
         "leak_per_h": leak,
-        "initial_mwh": initial[np.newaxis],
-        "final_min_mwh": np.where(np.isnan(final), floor, final)[np.newaxis],
-        "final_max_mwh": np.nan_to_num(final, nan=inf)[np.newaxis],
+        "initial_mwh": initial,
+        "final_min_mwh": np.where(np.isnan(final), floor, final),
+        "final_max_mwh": np.nan_to_num(final, nan=inf),
     }
 
 
 def _floor(low: np.ndarray) -> np.ndarray:
     """Each store's lowest level in any snapshot if that level is negative, and otherwise 0."""
     return np.where((low < 0).any(axis=0), low.min(axis=0), 0.0)
-
-
-def _stores(
-    stores: Components, names: list[str], levels: dict[str, Any], **rates: Any
-) -> tuple[Storage, ...]:
-    fields: dict[str, Any] = {name: each_series(values) for name, values in (levels | rates).items()}
-    fields |= {"name": names, "place": stores.places(), "bus": stores.texts("bus")}
-    rows = zip(*fields.values(), strict=True)
-    return tuple(Storage(**dict(zip(fields, row, strict=True)), simultaneous=True) for row in rows)
