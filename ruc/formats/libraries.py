@@ -29,8 +29,7 @@ def using(library: str, source: str) -> Iterator[Any]:
     logging.root.addHandler(handler)
     logging.disable()
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             yield _import(library, source)
     finally:
         logging.disable(disabled)

@@ -9,6 +9,7 @@ from ruc.case import Bus, Case, Line, Unit
 from ruc.case.series import Series, as_series
 from ruc.case.validate import some_of
 from ruc.case.validate.units import lacks_cost
+from ruc.formats.diagnostics import note_on
 from ruc.formats.native.builder import CaseBuilder, Record, build
 from ruc.formats.native.costs import read_costs
 from ruc.formats.native.hourly.horizon import hints_of, with_horizon
@@ -46,7 +47,7 @@ def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> C
             for bus in buses
         )
     kept = [bus.name for bus in case.buses if bus.load_mw and bus.name not in given]
-    notes += [f"bus {some_of(kept)}: not in {path.name}, so the case's own load holds"] if kept else []
+    notes += note_on("bus", kept, f"not in {path.name}, so the case's own load holds")
     notes += builder.finish()
     untouched = replace(case, buses=tuple(bus for bus in case.buses if bus.name not in given))
     return with_horizon(untouched, replace(case, buses=buses, notes=(*case.notes, *notes)), builder.horizon)
@@ -72,7 +73,7 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
         else:
             units.append(replace(unit, **record))
     added = build(builder, Unit, _new_rows(builder, existing))
-    notes += [f"unit {some_of(dropped)}: left out, with no cost and no row in {path.name}"] if dropped else []
+    notes += note_on("unit", dropped, f"left out, with no cost and no row in {path.name}")
     notes += free_units(added)
     notes += [f"unit {some_of(names)}: {note}" for note, names in builder.notes.items()]
     laid = replace(case, units=(*units, *added))

@@ -6,7 +6,7 @@ from ruc.formats.psse.dc_lines import read_dc_lines
 from ruc.formats.psse.facts import read_facts
 from ruc.formats.psse.grid import Grid
 from ruc.formats.psse.multi_terminal import read_multi_terminal
-from ruc.formats.psse.sections import Raw, parse_raw
+from ruc.formats.psse.sections import parse_raw
 from ruc.formats.psse.transformers import read_transformers
 
 
@@ -17,7 +17,7 @@ def read_psse(text: str, source: str) -> Case:
     grid = Grid(raw, diagnostics)
     lines = grid.read_lines() + read_transformers(grid)
     facts_lines, facts_flows = read_facts(grid)
-    _note_unused(raw, grid)
+    grid.note_unused()
     case = Case(
         base_mva=raw.base_mva,
         units=grid.read_units(),
@@ -26,13 +26,3 @@ def read_psse(text: str, source: str) -> Case:
         buses=grid.buses(),
     )
     return diagnostics.finish(case)
-
-
-def _note_unused(raw: Raw, grid: Grid) -> None:
-    diagnostics = grid.diagnostics
-    for place, (row,) in grid.records("area"):
-        with diagnostics.at(place):
-            if row.number(2):
-                diagnostics.note("Desired interchange (PDES) is not enforced", f"area {row.text(0)}")
-    if raw.sections["substation"]:
-        diagnostics.note("Substation data is not used: buses are as the bus data gives them")

@@ -1,8 +1,9 @@
 """The buses of a RAW file with their loads and shunts, and its generators and lines."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from ruc.case import Bus, Line, Unit
@@ -34,13 +35,11 @@ class Grid:
         self.each("fixed shunt", self._add_fixed_shunt)
         self.each("switched shunt", self._add_switched_shunt)
 
-    def records(self, section: str) -> Iterator[tuple[str, list[Row]]]:
-        return ((f"line {record[0].line}, {section}", record) for record in self.raw.sections[section])
-
     def each(self, section: str, build: Callable[..., T | None]) -> tuple[T, ...]:
         """The parts that ``build`` makes of the place and the lines of each record."""
         parts = []
-        for place, record in self.records(section):
+        for record in self.raw.sections[section]:
+            place = f"line {record[0].line}, {section}"
             with self.diagnostics.at(place):
                 if (part := build(place, *record)) is not None:
                     parts.append(part)
@@ -91,11 +90,17 @@ class Grid:
             for bus in self._buses
         )
 
+    def note_unused(self) -> None:
+        self.each("area", self._note_interchange)
+        if self.raw.sections["substation"]:
+            self.diagnostics.note("Substation data is not used: buses are as the bus data gives them")
+
     def read_units(self) -> tuple[Unit, ...]:
         return self.each("generator", self._unit)
 
     def read_lines(self) -> tuple[Line, ...]:
-        return self.each("branch", self._branch) + self.each("switching device", self._switch)
+        switch = partial(self._line, reactance=3, rates=4, status=16)
+        return self.each("branch", self._branch) + self.each("switching device", switch)
 
     def _bus(self, place: str, row: Row) -> Bus | None:
         name, kind = row.bus(0), abs(row.number(3, 1))
@@ -142,6 +147,10 @@ class Grid:
         if in_service:
             self.add_shunt(row.bus(0), complex(0, row.number(initial)))
 
+    def _note_interchange(self, place: str, row: Row) -> None:
+        if row.number(2):
+            self.diagnostics.note("Desired interchange (PDES) is not enforced", f"area {row.text(0)}")
+
     def _unit(self, place: str, row: Row) -> Unit | None:
         name = f"{row.bus(0)}_{row.text(1, '1')}"
         status = 15 if self.raw.revision == 35 else 14
@@ -182,9 +191,6 @@ class Grid:
         for bus, index in ((line.from_bus, shunts), (line.to_bus, shunts + 2)):
             self.add_shunt(bus, self.raw.base_mva * complex(row.number(index), row.number(index + 1)))
         return replace(line, resistance_pu=row.number(3), charging_pu=row.number(5))
-
-    def _switch(self, place: str, row: Row) -> Line | None:
-        return self._line(place, row, reactance=3, rates=4, status=16)
 
     def _line(self, place: str, row: Row, *, reactance: int, rates: int, status: int) -> Line | None:
         """A line from a record that has these fields at these positions."""

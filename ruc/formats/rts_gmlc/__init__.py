@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ruc.case import Case, DcLine, Line, Outage, Unit
+from ruc.case import Case, DcLine, Line, Outage
 from ruc.case.graph import find_bridges
-from ruc.case.validate import some_of
 from ruc.formats import bundled
+from ruc.formats.diagnostics import note_on
 from ruc.formats.native.cells import column_key
 from ruc.formats.rts_gmlc.buses import read_buses
 from ruc.formats.rts_gmlc.files import RTS_GMLC, Files, Record
@@ -48,26 +48,19 @@ def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage:
     reserves = read_reserves(files, series, case, [record.text("Category", "") for record in others])
     files.raise_faults()
     notes = [f"the data ends after {series.hours} of the {hours} hours"] if series.hours < hours else []
-    if stores and not storage and files.subject != RTS_GMLC:
-        names = some_of([record.text("GEN UID") for record in stores])
-        notes.append(f"{names}: left out, as in Egret, unless --storage is given")
-    notes += _unrated_lines(branches) + _costs_beyond_egret(others, case.units)
+    if not storage and files.subject != RTS_GMLC:
+        names = [record.text("GEN UID") for record in stores]
+        notes += note_on("", names, "left out, as in Egret, unless --storage is given")
+    unrated = [record.text("UID") for record in branches if record.optional("Cont Rating") is None]
+    notes += note_on("line", unrated, "Cont Rating is blank, which is no limit")
+    thermal = [record for record, unit in zip(others, case.units, strict=True) if unit.committable]
+    for heading in ("VOM", "Non Fuel Shutdown Cost $"):
+        names = [record.text("GEN UID") for record in thermal if record.optional(heading)]
+        notes += note_on(
+            "unit", names, f"{heading} is added to its cost, where Egret and Prescient leave it out"
+        )
     notes += files.all_notes() + _unused_series(series)
     return replace(case, reserves=reserves, outages=_outages(case), notes=tuple(notes))
-
-
-def _unrated_lines(branches: list[Record]) -> list[str]:
-    names = [record.text("UID") for record in branches if record.optional("Cont Rating") is None]
-    return [f"line {some_of(names)}: Cont Rating is blank, which is no limit"] if names else []
-
-
-def _costs_beyond_egret(generators: list[Record], units: tuple[Unit, ...]) -> list[str]:
-    thermal = [record for record, unit in zip(generators, units, strict=True) if unit.committable]
-    return [
-        f"unit {some_of(names)}: {heading} is added to its cost, where Egret and Prescient leave it out"
-        for heading in ("VOM", "Non Fuel Shutdown Cost $")
-        if (names := [record.text("GEN UID") for record in thermal if record.optional(heading)])
-    ]
 
 
 def _unused_series(series: TimeSeries) -> list[str]:
@@ -77,7 +70,7 @@ def _unused_series(series: TimeSeries) -> list[str]:
         for pointer in series.unused_pointers()
         if column_key(pointer.text("Parameter")) != "natural_inflow"
     ]
-    return [f"{some_of(unused)}: in {POINTERS}, but not used"] if unused else []
+    return note_on("", unused, f"in {POINTERS}, but not used")
 
 
 def _read_line(record: Record, files: Files) -> Line:

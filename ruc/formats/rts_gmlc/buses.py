@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ruc.case import Bus
 from ruc.case.series import Series, as_series
-from ruc.case.validate import some_of
+from ruc.formats.diagnostics import note_on
 from ruc.formats.native.cells import without_decimals
 from ruc.formats.rts_gmlc.files import Files, Record
 from ruc.formats.rts_gmlc.series import POINTERS, Key, TimeSeries
@@ -61,10 +61,12 @@ def _loads(files: Files, series: TimeSeries) -> list[tuple[Series, Series]]:
                 f"{pointer.place}: bus.csv has no MW Load in {key.load_by} {key.name} to share this by; "
                 "give its buses their peak loads"
             )
-    constant = [index for index, (mw, _) in enumerate(peaks) if index not in given_by and mw]
-    if constant:
-        names = some_of([labels["Bus ID"][index] for index in constant])
-        files.notes.append(f"bus {names}: no DAY_AHEAD series in {POINTERS}, so its MW Load holds all day")
+    constant = [
+        labels["Bus ID"][index] for index, (mw, _) in enumerate(peaks) if index not in given_by and mw
+    ]
+    files.notes += note_on(
+        "bus", constant, f"no DAY_AHEAD series in {POINTERS}, so its MW Load holds all day"
+    )
     return loads
 
 

@@ -6,7 +6,7 @@ from itertools import count
 
 from ruc.case import Piecewise, Storage, Unit
 from ruc.case.series import as_series
-from ruc.case.validate import some_of
+from ruc.formats.diagnostics import note_on
 from ruc.formats.rts_gmlc.files import Files, Record
 from ruc.formats.rts_gmlc.series import TimeSeries
 from ruc.runtime.errors import InputError
@@ -80,12 +80,8 @@ def with_initial_status(units: list[Unit], files: Files) -> list[Unit]:
             given = table.take([1]).numbers(column)[0] if len(table.rows) > 1 else None
             output_mw = None if hours < 0 else known[name].initial_mw if given is None else given
             known[name] = replace(known[name], initial_h=hours, initial_mw=output_mw)
-    if unknown:
-        files.notes.append(f"{some_of(unknown)}: in {table.source}, but not among the units")
-    if unlisted:
-        files.notes.append(
-            f"unit {some_of(list(unlisted))}: not in {table.source}, so it begins on, at minimum"
-        )
+    files.notes += note_on("", unknown, f"in {table.source}, but not among the units")
+    files.notes += note_on("unit", list(unlisted), f"not in {table.source}, so it begins on, at minimum")
     return [known[unit.name] for unit in units]
 
 
