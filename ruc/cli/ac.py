@@ -1,15 +1,15 @@
 """``ruc ac``."""
 
 import csv
-from dataclasses import asdict, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ruc.cli.arguments import Quiet, Source, Verbose, command
+from ruc.cli.arguments import Source, argument, command
 from ruc.cli.printing import print_table, say
-from ruc.cli.progress import progress
+from ruc.cli.progress import Verbosity, progress
 from ruc.runtime.errors import InputError, NoSolutionError
 from ruc.runtime.options import Options
 from ruc.runtime.words import flag
@@ -50,48 +50,43 @@ HEADINGS = {
     "generator_profit": "units' profit $",
     "congestion_rent": "rent $",
 }
-SEARCH_DEFAULTS = {"method": AC_METHODS[0], "max_open": AC_MAX_OPEN, "descending": False, "load_levels": "1"}
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to switch a case on the AC model."""
+
+    method: str = argument("none solves the AC OPF alone.", AC_METHODS[0], "|".join(AC_METHODS))
+    max_open: int = argument("Most actions to take.", AC_MAX_OPEN)
+    descending: bool = argument("line_profit: try the most profitable line first.", False)
+    load_levels: str = argument("Shares of the load, with commas: 0.8,0.9,1.", "1")
+    hour: int | None = argument("The hour to switch. Default: the peak.")
 
 
 @command(app, without=[option.name for option in fields(Options) if option.name not in AC_OPTIONS])
 def ac(
     source: Source,
     options: dict[str, Any],
-    method: Annotated[
-        str, typer.Option(help="none solves the AC OPF alone.", metavar="|".join(AC_METHODS))
-    ] = AC_METHODS[0],
-    max_open: Annotated[int, typer.Option(help="Most actions to take.")] = AC_MAX_OPEN,
-    descending: Annotated[
-        bool, typer.Option("--descending", help="line_profit: try the most profitable line first.")
-    ] = False,
-    load_levels: Annotated[str, typer.Option(help="Shares of the load, with commas: 0.8,0.9,1.")] = "1",
-    hour: Annotated[int | None, typer.Option(help="The hour to switch. Default: the peak.")] = None,
+    verbosity: Verbosity,
+    search: Search,
     voltage_margin: Annotated[
         float, typer.Option(help="Widen every bus's voltage limits by this many p.u., above and below.")
     ] = 0.0,
     out: Annotated[Path | None, typer.Option(help="Also write the table as CSV.", metavar="FILE")] = None,
-    quiet: Quiet = False,
-    verbose: Verbose = False,
 ) -> None:
     """Check a result folder's switching in AC, or switch one hour of a case on the AC model."""
     import ruc
     from ruc.schema.columns import SUMMARY
 
-    search: dict[str, Any] = {
-        "method": method,
-        "max_open": max_open,
-        "descending": descending,
-        "load_levels": load_levels,
-    }
     if (Path(source.case) / SUMMARY).is_file():
         settings = {name: options.pop(name) for name in ("workers", "scheduler")}
-        _refuse_case_options(source, options | search | {"hour": hour, "out": out})
-        _check(Path(source.case), settings | {"voltage_margin": voltage_margin}, quiet, verbose)
+        _refuse_case_options(source, options | asdict(search) | {"out": out})
+        _check(Path(source.case), settings | {"voltage_margin": voltage_margin}, verbosity)
         return
     _check_out(out)
-    with progress(quiet, verbose):
+    with progress(verbosity):
         case = source.read_for(options)
-        table = ruc.switch_ac(case, hour=hour, voltage_margin=voltage_margin, **search, **options)
+        table = ruc.switch_ac(case, voltage_margin=voltage_margin, **asdict(search), **options)
     _print_study(table)
     if out:
         _write(table, out)
@@ -100,7 +95,7 @@ def ac(
 
 
 def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
-    defaults = asdict(Options()) | asdict(Source(source.case)) | SEARCH_DEFAULTS
+    defaults = asdict(Options()) | asdict(Source(source.case)) | asdict(Search())
     for name, value in (asdict(source) | given).items():
         if value != defaults.get(name):
             raise InputError(
@@ -109,7 +104,7 @@ def _refuse_case_options(source: Source, given: dict[str, Any]) -> None:
             )
 
 
-def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -> None:
+def _check(folder: Path, settings: dict[str, Any], verbosity: Verbosity) -> None:
     import ruc
     from ruc.results.result import load_one_result
     from ruc.results.tableset import is_table_set
@@ -117,7 +112,7 @@ def _check(folder: Path, settings: dict[str, Any], quiet: bool, verbose: bool) -
 
     if is_table_set(folder):
         raise InputError(f"{folder} holds many studies, and ruc ac checks one; give the folder of one result")
-    with sole_writer(folder), progress(quiet, verbose):
+    with sole_writer(folder), progress(verbosity):
         result = ruc.check_ac(load_one_result(folder), **settings)
         result.save(folder)
     print_ac_check(result)

@@ -1,10 +1,10 @@
-"""The arguments that several commands share, built from the fields of ``Source`` and ``Options``."""
+"""The arguments that several commands share, built from the fields of dataclasses such as ``Source``."""
 
 import csv
 import inspect
 import os
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
@@ -20,33 +20,31 @@ from ruc.runtime.words import flag
 if TYPE_CHECKING:
     from ruc.case import Case
 
-INPUTS = ("case", "profile", "units", "load", "outages", "commitment", *NAME_LISTS)
-OUTPUTS = ("out", "xlsx", "target")
 
-Quiet = Annotated[bool, typer.Option("--quiet", help="Show no progress.")]
-Verbose = Annotated[bool, typer.Option("--verbose", help="Keep every step's progress on the screen.")]
-
-
-def _about(meaning: str, default: Any = None) -> Any:
-    return field(default=default, metadata={"help": meaning})
+def argument(meaning: str, default: Any = None, metavar: str | None = None) -> Any:
+    return field(default=default, metadata={"help": meaning, "metavar": metavar})
 
 
 @dataclass(frozen=True)
 class Source:
     """The case to read, and how."""
 
-    case: str = _about("A bundled name (see 'ruc cases'), a file or a folder.", DEFAULT_CASE)
-    day: str | None = _about(f"The day to study, if the data has many. Default for RTS-GMLC: {DEFAULT_DAY}.")
-    hours: int | None = _about("How many hours to take from the start of that day.")
-    profile: str | None = _about("Make a day of a one-hour case: market-day, or a CSV of shares of the peak.")
-    units: str | None = _about("A table of units to lay over the case.")
-    load: str | None = _about(
+    case: str = argument("A bundled name (see 'ruc cases'), a file or a folder.", DEFAULT_CASE)
+    day: str | None = argument(
+        f"The day to study, if the data has many. Default for RTS-GMLC: {DEFAULT_DAY}."
+    )
+    hours: int | None = argument("How many hours to take from the start of that day.")
+    profile: str | None = argument(
+        "Make a day of a one-hour case: market-day, or a CSV of shares of the peak."
+    )
+    units: str | None = argument("A table of units to lay over the case.")
+    load: str | None = argument(
         "A table of load to lay over the case, or a MATPOWER change table of hourly load."
     )
-    outages: str | None = _about(
+    outages: str | None = argument(
         "Outages to lay over the case: a table, a MATPOWER change table or a .con file."
     )
-    storage: bool = _about("RTS-GMLC: include the battery and the CSP plant.", False)
+    storage: bool = argument("RTS-GMLC: include the battery and the CSP plant.", False)
 
     def read(self) -> "Case":
         from ruc.formats import read
@@ -66,35 +64,36 @@ class Source:
 def command(
     app: typer.Typer, *, without: Collection[str] = (), defaults: Mapping[str, Any] = {}
 ) -> Callable[[Callable[..., None]], Any]:
-    """Register a command whose ``source`` and ``options`` parameters stand for many arguments.
+    """Register a command in which some parameters stand for many arguments.
 
-    ``source`` becomes the fields of ``Source``, and ``options`` those of ``Options`` less ``without``,
-    with any ``defaults`` of its own.
+    A parameter whose type is a dataclass stands for its fields. The dictionary ``options`` stands for the
+    fields of ``Options`` less ``without``, with any ``defaults`` of the command's own.
     """
 
     def register(function: Callable[..., None]) -> Any:
         own = inspect.signature(function).parameters
-        source = _parameters(Source, without) if "source" in own else []
-        options = _parameters(Options, without) if "options" in own else []
+        groups = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
+        options = [each for each in _parameters(Options) if "options" in own and each.name not in without]
         options = [each.replace(default=defaults.get(each.name, each.default)) for each in options]
 
         @wraps(function)
         def call(**given: Any) -> None:
-            _check_outputs(given)
-            if source:
-                given["source"] = Source(**{each.name: given.pop(each.name) for each in source})
+            check_inputs_survive(given)
+            for name, group in groups.items():
+                given[name] = group(**{each.name: given.pop(each.name) for each in fields(group)})
             if options:
                 given["options"] = _with_name_lists({each.name: given.pop(each.name) for each in options})
                 _check_options(given["options"])
             function(**given)
 
-        rest = [
-            each.replace(kind=each.KEYWORD_ONLY)
-            for name, each in own.items()
-            if name not in ("source", "options")
-        ]
-        call.__signature__ = inspect.Signature(source + rest + options)  # type: ignore[attr-defined]
-        call.__annotations__ = {each.name: each.annotation for each in source + rest + options}
+        flat = []
+        for name, each in own.items():
+            if name in groups:
+                flat += _parameters(groups[name])
+            elif name != "options":
+                flat.append(each.replace(kind=each.KEYWORD_ONLY))
+        call.__signature__ = inspect.Signature(flat + options)  # type: ignore[attr-defined]
+        call.__annotations__ = {each.name: each.annotation for each in flat + options}
         return app.command(cls=GroupedHelp)(call)
 
     return register
@@ -110,39 +109,22 @@ def _check_options(options: dict[str, Any]) -> None:
         raise InputError(f"--commitment: there is no result or file named {chosen.commitment}")
 
 
-def _check_outputs(given: dict[str, Any]) -> None:
-    if outputs := [given[name] for name in OUTPUTS if given.get(name)]:
-        from ruc.formats.bundled import list_cases
-
-        inputs = {name: given[name] for name in INPUTS if given.get(name)}
-        if inputs.get("case") in list_cases():
-            del inputs["case"]
-        check_inputs_survive(inputs.values(), outputs)
-
-
-def _parameters(holder: type, without: Collection[str]) -> list[inspect.Parameter]:
-    hints, parameters = get_type_hints(holder), []
-    for each in fields(holder):
+def _parameters(group: Any) -> list[inspect.Parameter]:
+    hints, parameters = get_type_hints(group), []
+    for each in fields(group):
         kind, default, meaning, name = hints[each.name], each.default, each.metadata["help"], flag(each.name)
-        if each.name == "case":
-            about = typer.Argument(help=meaning)
-        elif each.name in NAME_LISTS:
-            kind, default = str | None, None
-            about = typer.Option(
-                name, help=f"{meaning} A file of names, or names with commas.", metavar="FILE"
-            )
+        metavar = each.metadata.get("metavar") or "|".join(each.metadata.get("choices", ())) or None
+        if each.name in NAME_LISTS:
+            kind, default, metavar = str | None, None, "FILE"
+            meaning += " A file of names, or names with commas."
         elif each.name == "commitment":
-            kind, about = str | None, typer.Option(name, help=meaning, metavar="RESULT|FILE")
-        else:
-            kind = str if each.name == "method" else kind
-            about = typer.Option(
-                name, help=meaning, metavar="|".join(each.metadata.get("choices", ())) or None
-            )
-        if each.name not in without:
-            keyword = inspect.Parameter.KEYWORD_ONLY
-            parameters.append(
-                inspect.Parameter(each.name, keyword, default=default, annotation=Annotated[kind, about])
-            )
+            kind, metavar = str | None, "RESULT|FILE"
+        elif each.name == "method":
+            kind = str
+        about = typer.Option(name, help=meaning, metavar=metavar)
+        hint = Annotated[kind, typer.Argument(help=meaning) if each.name == "case" else about]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters.append(inspect.Parameter(each.name, keyword, default=default, annotation=hint))
     return parameters
 
 

@@ -1,19 +1,10 @@
 """The arguments and the output of ``--days``, which ``ruc run``, ``plan`` and ``compare`` share."""
 
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from ruc.cli.arguments import Source
-from ruc.cli.printing import (
-    print_caveats,
-    print_comparison,
-    print_costs,
-    print_penalties,
-    print_table,
-    say,
-)
+from ruc.cli.arguments import Source, argument
+from ruc.cli.printing import print_caveats, print_costs, print_penalties, print_table, say
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
 from ruc.runtime.words import dollars
@@ -30,44 +21,39 @@ ACTION_HEADINGS = {
     "penalty_avoided": "penalty avoided $",
 }
 
-Days = Annotated[
-    str | None,
-    typer.Option(
-        help="Study many days, each from the end of the day before. Repeat the command to resume.",
+
+@dataclass(frozen=True)
+class Days:
+    days: str | None = argument(
+        "Study many days, each from the end of the day before. Repeat the command to resume.",
         metavar="FIRST..LAST",
-    ),
-]
-Lookahead = Annotated[
-    float | None,
-    typer.Option(
-        help=f"With --days: hours past midnight that each commitment sees. Default: {DEFAULT_LOOKAHEAD_H}.",
+    )
+    lookahead: float | None = argument(
+        f"With --days: hours past midnight that each commitment sees. Default: {DEFAULT_LOOKAHEAD_H}.",
         metavar="HOURS",
-    ),
-]
-IndependentDays = Annotated[
-    bool,
-    typer.Option(
-        "--independent-days", help="With --days: start each day from a warm-up, to run in parallel."
-    ),
-]
+    )
+    independent_days: bool = argument(
+        "With --days: start each day from a warm-up, to run in parallel.", False
+    )
 
+    def keywords(self, source: Source) -> dict[str, Any]:
+        """The keywords that say which days of which case to study. Without ``--days`` there are none."""
+        if self.days is None:
+            if self.lookahead is not None or self.independent_days:
+                flag = "--independent-days" if self.independent_days else "--lookahead"
+                raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
+            return {}
+        from ruc.studies.days.day_range import check_horizon, list_days
 
-def many_days(source: Source, days: str | None, lookahead: float | None, independent: bool) -> dict[str, Any]:
-    """The keywords that say which days of which case to study. Without ``--days`` there are none."""
-    if days is None:
-        if lookahead is not None or independent:
-            flag = "--independent-days" if independent else "--lookahead"
-            raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
-        return {}
-    from ruc.studies.days.day_range import check_horizon, list_days
-
-    keywords = asdict(source)
-    for name in ("day", "hours"):
-        if keywords.pop(name) is not None:
-            raise InputError(f"--days studies whole days, and cannot go with --{name}; leave one of them out")
-    lookahead = DEFAULT_LOOKAHEAD_H if lookahead is None else lookahead
-    check_horizon(list_days(days), lookahead, independent)
-    return keywords | {"days": days, "lookahead": lookahead, "independent_days": independent}
+        keywords = asdict(source) | asdict(self)
+        for name in ("day", "hours"):
+            if keywords.pop(name) is not None:
+                raise InputError(
+                    f"--days studies whole days, and cannot go with --{name}; leave one of them out"
+                )
+        lookahead = DEFAULT_LOOKAHEAD_H if self.lookahead is None else self.lookahead
+        check_horizon(list_days(self.days), lookahead, self.independent_days)
+        return keywords | {"lookahead": lookahead}
 
 
 def print_days(study: "TableSet") -> None:
@@ -78,10 +64,7 @@ def print_days(study: "TableSet") -> None:
         from ruc.cli.plan import print_plans
 
         print_plans(summary)
-    if "comparison" in study.tables:
-        print_comparison(study.comparison, study.methods)
-    else:
-        print_costs(study.daily_costs, totals)
+    print_costs(study, study.daily_costs)
     _print_actions(study)
     say(claims.commitment_saving_sentence(summary))
     print_penalties(totals)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ruc.cli.arguments import Quiet, Source, Verbose, command
+from ruc.cli.arguments import Source, command
 from ruc.cli.printing import print_caveats, print_table
-from ruc.cli.progress import progress
+from ruc.cli.progress import Verbosity, progress
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_OUT, make_options
 from ruc.runtime.words import count, dollars
@@ -62,13 +62,12 @@ def _joined(values: Iterable[object]) -> str:
 def sweep(
     source: Source,
     options: dict[str, Any],
+    verbosity: Verbosity,
     candidates: Annotated[str, _list_of("Numbers of candidates")] = _joined(defaults.SWEEP_CANDIDATES),
     max_open: Annotated[str, _list_of("Most actions in any hour")] = _joined(defaults.SWEEP_MAX_OPEN),
     load_levels: Annotated[str, _list_of("Multiples of the load")] = _joined(defaults.SWEEP_LOAD_LEVELS),
     method: Annotated[str, typer.Option(help="A name from 'ruc methods'.")] = defaults.SWEEP_METHOD,
     out: Out = Path(f"{DEFAULT_OUT}-sweep"),
-    quiet: Quiet = False,
-    verbose: Verbose = False,
 ) -> None:
     """Tabulate the saving and the time for each number of candidates, limit on actions and load level."""
     import ruc
@@ -80,7 +79,7 @@ def sweep(
     most = _split(max_open, int, "--max-open takes whole numbers, as in 1,5,10")
     levels = parse_levels(load_levels, most=math.inf)
     check_method(method, make_options(options).actions)
-    with claim_for_table_set(out, "sweep"), progress(quiet, verbose):
+    with claim_for_table_set(out, "sweep"), progress(verbosity):
         case = source.read_for(options)
         swept = ruc.sweep(case, counts, most, levels, method=method, **options)
         swept.save(out)
@@ -93,6 +92,7 @@ def sweep(
 def sample(
     source: Source,
     options: dict[str, Any],
+    verbosity: Verbosity,
     samples: Annotated[int, typer.Option(help="The number of random samples.")] = defaults.SAMPLES,
     variants: Annotated[str, _list_of("Ruiz's variants or names from 'ruc methods'")] = _joined(
         defaults.VARIANTS
@@ -115,8 +115,6 @@ def sample(
     two_lines: Annotated[bool, typer.Option(help="Keep two lines closed at a load or generator bus.")] = True,
     commit: Annotated[str | None, typer.Option(help="Default: all-on.", metavar="optimize|all-on")] = None,
     out: Out = Path(f"{DEFAULT_OUT}-sample"),
-    quiet: Quiet = False,
-    verbose: Verbose = False,
 ) -> None:
     """Switch one hour under random fuel prices and wind."""
     import ruc
@@ -125,7 +123,7 @@ def sample(
     prices = dict(_split(fuel_prices, _fuel_price, "--fuel-prices takes pairs, as in coal=2,gas=4"))
     options |= {"max_open": max_open, "iterations": iterations, "two_lines": two_lines, "commit": commit}
     options |= {"hour": hour, "fuel_prices": prices, "wind_correlation": wind_correlation}
-    with claim_for_table_set(out, "sample"), progress(quiet, verbose):
+    with claim_for_table_set(out, "sample"), progress(verbosity):
         case = source.read_for(options)
         sampled = ruc.sample(case, samples, variants, **options)
         sampled.save(out)

@@ -1,14 +1,25 @@
 """The check that no output of a command overwrites one of its inputs."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from ruc.runtime.errors import InputError
+from ruc.runtime.options import NAME_LISTS
+
+INPUTS = ("case", "profile", "units", "load", "outages", "commitment", *NAME_LISTS)
+OUTPUTS = ("out", "xlsx", "target")
 
 
-def check_inputs_survive(inputs: Iterable[str], outputs: Iterable[Path]) -> None:
-    existing = [Path(path) for path in map(os.path.expanduser, inputs) if os.path.exists(path)]
+def check_inputs_survive(given: dict[str, Any]) -> None:
+    if not (outputs := [given[name] for name in OUTPUTS if given.get(name)]):
+        return
+    from ruc.formats.bundled import list_cases
+
+    inputs = {name: given[name] for name in INPUTS if given.get(name)}
+    if inputs.get("case") in list_cases():
+        del inputs["case"]
+    existing = [Path(path) for path in map(os.path.expanduser, inputs.values()) if os.path.exists(path)]
     for output in filter(os.path.exists, outputs):
         for path in existing:
             if _replaces(output, path):
@@ -27,9 +38,7 @@ def _replaces(output: Path, path: Path) -> bool:
     holder = next((place for place in (path, *path.parents) if os.path.samefile(place, output)), None)
     if holder is None:
         return False
-    if holder == path:
-        return True
-    if not (is_result(output) or is_table_set(output)):
+    if holder == path or not (is_result(output) or is_table_set(output)):
         return True
     # A study's folder keeps the files that the user added to it.
     name = path.relative_to(holder).as_posix()

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ruc.results.result import Result
+    from ruc.schema.contents import ResultTables, StudyTables
 
 HOURLY_HEADINGS = {
     "load_mw": "load MW",
@@ -68,22 +69,21 @@ def print_list(heading: str | None, items: Iterable[str]) -> None:
         say(f"  {item[0].lower()}{item[1:]}")
 
 
-def print_costs(costs: "pd.DataFrame", totals: Mapping[str, float]) -> None:
-    """Print a table of hourly or daily costs, with the penalty columns only if there is a penalty."""
-    from ruc.schema.totals import total_of_costs
+def print_costs(study: "ResultTables | StudyTables", costs: "pd.DataFrame") -> None:
+    """Print a comparison's costs by method, or else ``costs``, which are hourly or daily."""
+    from ruc.schema.totals import total_of_comparison, total_of_costs
 
-    penalties = ["baseline_penalty", "switched_penalty"]
+    if (compared := study.tables.get("comparison")) is not None:
+        print_table(compared, total=total_of_comparison(compared) if len(compared) > 1 else None)
+        print()
+        print_table(
+            study.methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"}
+        )
+        return
+    totals, penalties = study.summary["totals"], ["baseline_penalty", "switched_penalty"]
     hidden = [] if any(totals[name] for name in penalties) else penalties
     total = total_of_costs(costs, totals) if len(costs) > 1 else None
     print_table(costs.drop(columns=hidden), HOURLY_HEADINGS, total)
-
-
-def print_comparison(comparison: "pd.DataFrame", methods: "pd.DataFrame") -> None:
-    from ruc.schema.totals import total_of_comparison
-
-    print_table(comparison, total=total_of_comparison(comparison) if len(comparison) > 1 else None)
-    print()
-    print_table(methods, {"saving_pct": "saving %", "congestion_removed_pct": "congestion removed %"})
 
 
 def print_saving(result: "Result") -> None:

@@ -6,7 +6,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 
+from ruc.cli.arguments import argument
 from ruc.cli.plain_text import on_one_line
 
 PAUSE_S = 5.0
@@ -53,13 +55,19 @@ class _Progress(logging.Handler):
             thread.join()
 
 
+@dataclass(frozen=True)
+class Verbosity:
+    quiet: bool = argument("Show no progress.", False)
+    verbose: bool = argument("Keep every step's progress on the screen.", False)
+
+
 @contextmanager
-def progress(quiet: bool, verbose: bool) -> Iterator[None]:
-    if quiet:
+def progress(verbosity: Verbosity) -> Iterator[None]:
+    if verbosity.quiet:
         yield
         return
     with ExitStack() as stack:
-        if sys.stderr.isatty() and not verbose:
+        if sys.stderr.isatty() and not verbosity.verbose:
             from rich.console import Console
             from rich.text import Text
 
@@ -69,12 +77,12 @@ def progress(quiet: bool, verbose: bool) -> Iterator[None]:
             handler = _Progress(lambda line: status.update(Text(on_one_line(line))), 0)
         else:
             handler = _Progress(
-                lambda line: print(line, file=sys.stderr, flush=True), 0 if verbose else PAUSE_S
+                lambda line: print(line, file=sys.stderr, flush=True), 0 if verbosity.verbose else PAUSE_S
             )
         logger = logging.getLogger("ruc")
         stack.callback(logger.setLevel, logger.level)
         stack.callback(logger.removeHandler, handler)
-        logger.setLevel(logging.DEBUG if verbose else logging.INFO)
+        logger.setLevel(logging.DEBUG if verbosity.verbose else logging.INFO)
         logger.addHandler(handler)
         for other in logging.getLogger().handlers:
             other.setLevel(logging.WARNING)
