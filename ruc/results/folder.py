@@ -39,16 +39,15 @@ from ruc.schema.wording.claims import is_plan
 
 TABLE_NAME = re.compile(r"[\w-]+", re.ASCII)
 REMEDY = "restore the file, or run the study again"
+NOT_A_SUMMARY = "is not the summary of a result: it lacks a format_version or the totals"
 
 log = logging.getLogger(__name__)
 
 
 def is_result(folder: str | PathLike[str]) -> bool:
     """Whether the folder holds a result, of any format version."""
-    try:
-        return _has_totals(_read_summary(Path(folder)))
-    except InputError:
-        return False
+    summary = summary_if_any(folder)
+    return "kind" not in summary and _has_totals(summary)
 
 
 def described(kind: str) -> str:
@@ -81,12 +80,14 @@ def save_result(result: ResultTables, folder: Path, *, report: bool = True) -> P
 
 
 def read_result(folder: Path) -> ResultTables:
-    summary = _read_summary(folder)
-    if summary["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            f"{folder} has format_version {summary['format_version']}, and this ruc reads up to "
-            f"{FORMAT_VERSION}; upgrade ruc"
+    summary = read_summary(folder)
+    if "kind" in summary:
+        remedy = (
+            "the folder of one of its days" if summary["kind"] == "days" else "a folder that ruc run wrote"
         )
+        raise InputError(f"{folder} is {described(summary['kind'])}, and not one result; give {remedy}")
+    if not _has_totals(summary):
+        raise InputError(f"{folder / SUMMARY} {NOT_A_SUMMARY}")
     names = dict.fromkeys([*TABLES, *stored_tables(summary)])
     tables = {name: read_table(folder / f"{name}.csv") for name in names}
     for name, columns in TABLES.items():
@@ -110,6 +111,24 @@ def stored_tables(summary: dict[str, Any]) -> list[str]:
     """The names of the tables whose files a summary lists."""
     names = (file.removesuffix(".csv") for file in own_files(summary) if file.endswith(".csv"))
     return list(filter(TABLE_NAME.fullmatch, names))
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a result or a table set, in a format version that this release reads."""
+    summary = _summary_of_any_version(folder)
+    if summary["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format_version {summary['format_version']}, and this ruc reads up to "
+            f"{FORMAT_VERSION}; upgrade ruc"
+        )
+    return summary
+
+
+def summary_if_any(folder: str | PathLike[str]) -> dict[str, Any]:
+    try:
+        return _summary_of_any_version(Path(folder))
+    except InputError:
+        return {}
 
 
 def write_summary(summary: Mapping[str, Any], path: Path) -> None:
@@ -175,25 +194,19 @@ def _as_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _read_summary(folder: Path) -> dict[str, Any]:
+def _summary_of_any_version(folder: Path) -> dict[str, Any]:
     path = folder / SUMMARY
     try:
-        if not path.is_file():
-            reason = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
-            raise InputError(f"{folder} is not a result: {reason}; give a folder that ruc run wrote")
         summary = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        reason = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder} is not a result: {reason}; give a folder that ruc run wrote") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
-    version = summary.get("format_version") if isinstance(summary, dict) else None
-    if isinstance(version, int) and "kind" in summary:
-        remedy = (
-            "the folder of one of its days" if summary["kind"] == "days" else "a folder that ruc run wrote"
-        )
-        raise InputError(f"{folder} is {described(summary['kind'])}, and not one result; give {remedy}")
-    if not isinstance(version, int) or (version <= FORMAT_VERSION and not _has_totals(summary)):
-        raise InputError(f"{path} is not the summary of a result: it lacks a format_version or the totals")
+    if not isinstance(summary, dict) or not isinstance(summary.get("format_version"), int):
+        raise InputError(f"{path} {NOT_A_SUMMARY}")
     return summary
 
 

@@ -1,21 +1,20 @@
 """``TableSet``, the type that a study of many runs returns: a summary and tables, with no dispatch."""
 
-import json
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from ruc.report.plots import Plots, plots_of
 from ruc.results.folder import (
-    REMEDY,
     check_table_names,
     described,
     read_result,
+    read_summary,
     read_table,
     stored_tables,
+    summary_if_any,
     write_report_if_possible,
     write_summary,
     write_table,
@@ -75,10 +74,8 @@ def write_table_set(table_set: TableSet, folder: Path) -> None:
 
 def is_table_set(folder: str | PathLike[str], kind: str | None = None) -> bool:
     """Whether the folder holds a table set, of any format version, and of this kind if one is given."""
-    try:
-        return kind in (_read_summary(Path(folder))["kind"], None)
-    except InputError:
-        return False
+    found = summary_if_any(folder).get("kind")
+    return isinstance(found, str) and kind in (found, None)
 
 
 def load_table_set(folder: str | PathLike[str]) -> TableSet:
@@ -92,32 +89,11 @@ def load_table_set(folder: str | PathLike[str]) -> TableSet:
     return study
 
 
-def read_study_summary(folder: Path) -> dict[str, Any]:
-    summary = _read_summary(folder)
-    if summary["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{folder} has format_version {summary['format_version']}; upgrade ruc to read it")
-    return summary
-
-
 def read_table_set(folder: Path) -> TableSet:
     """Read a table set, finished or not: a study of days that was stopped may have no tables."""
-    summary = read_study_summary(folder)
+    summary = read_summary(folder)
     tables = {name: read_table(folder / f"{name}.csv") for name in stored_tables(summary)}
     return TableSet(summary.pop("kind"), without_files(summary), tables)
-
-
-def _read_summary(folder: Path) -> dict[str, Any]:
-    path = folder / SUMMARY
-    try:
-        summary = json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; give a folder that ruc wrote") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
-    entries = summary if isinstance(summary, dict) else {}
-    if not isinstance(entries.get("format_version"), int) or not isinstance(entries.get("kind"), str):
-        raise InputError(f"{path} is not the summary of a sweep, a sample or many days: it names no kind")
-    return entries
 
 
 def find_faults_in_days(folder: Path, study: TableSet | None = None) -> list[str]:

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -19,12 +19,13 @@ AHEAD = 8
 """Tasks queued for each worker: enough that a slow task idles no worker, and few enough to bound memory."""
 
 
-class Executor(Protocol):
+class Executor(ABC):
     @property
     def workers(self) -> int:
         """How many tasks run at once."""
-        ...
+        return 1
 
+    @abstractmethod
     def map(
         self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
@@ -32,33 +33,23 @@ class Executor(Protocol):
 
         The object ``shared`` is sent to each worker once.
         """
-        ...
 
     def preload(self, task: Callable[..., Any]) -> None:
-        """Have the workers import a task's code, while this process does other work."""
-        ...
+        """Have any new workers import a task's code, while this process does other work."""
+        return
 
 
-class Serial:
-    workers = 1
-
+class Serial(Executor):
     def map(
         self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True
     ) -> Iterator[Answer]:
         return (task(shared, item) for item in items)
 
-    def preload(self, task: Callable[..., Any]) -> None:
-        pass
 
-
-class WorkerPool(ABC):
+class WorkerPool(Executor):
     """Workers in other processes. They keep the latest shared object, and any other that a map still uses."""
 
     _latest: tuple[Any, Any] | None = None
-
-    @property
-    @abstractmethod
-    def workers(self) -> int: ...
 
     @abstractmethod
     def publish(self, shared: Any) -> Any:
@@ -71,10 +62,6 @@ class WorkerPool(ABC):
     @abstractmethod
     def collect(self, future: Any) -> Any:
         """The task's answer. A failure of the workers themselves is a ``RucError``."""
-
-    def preload(self, task: Callable[..., Any]) -> None:
-        """Do nothing: a cluster's workers are already running."""
-        return
 
     def map(
         self, task: Task[Shared, Item, Answer], shared: Shared, items: Iterable[Item], in_order: bool = True

@@ -9,7 +9,8 @@ from typing import Any
 from ruc.case import Case, Penalties
 from ruc.case.horizon import day_periods
 from ruc.formats.conventions.hard_limits import MOST_PENALTY_POWER, scaled_penalties
-from ruc.results.tableset import is_table_set, read_study_summary
+from ruc.results.folder import read_summary
+from ruc.results.tableset import is_table_set
 from ruc.runtime.options import Options
 from ruc.studies.circuits import separates_circuits
 from ruc.studies.days.folder import KIND, finished_days
@@ -38,7 +39,7 @@ def stored_case(horizon: RollingHorizon, folder: Path) -> Case:
 
 def _begun(folder: Path) -> dict[str, Any]:
     """The study's summary. It is empty unless a day is finished."""
-    summary = read_study_summary(folder) if is_table_set(folder, KIND) else {}
+    summary = read_summary(folder) if is_table_set(folder, KIND) else {}
     return summary if finished_days(folder, summary) else {}
 
 
