@@ -9,12 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from ruc.report.pages import page_of
-from ruc.report.plots import plots_of
 from ruc.report.render import render
 from ruc.schema.columns import REPORT, SUMMARY
 from ruc.schema.contents import ResultTables, StudyTables
-
-__all__ = ["plots_of", "write_report"]
 
 
 def write_report(study: ResultTables | StudyTables, path: Path, folder: Path | None = None) -> None:

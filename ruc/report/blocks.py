@@ -50,14 +50,6 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Download:
-    """A file that is embedded in the page."""
-
-    name: str
-    url: str
-
-
-@dataclass(frozen=True)
 class Table:
     key: str
     title: str
@@ -71,7 +63,8 @@ class Table:
     folded: bool
     is_prose: bool = False
     """Whether the cells are phrases. Phrases wrap, and on a phone each row becomes a paragraph."""
-    download: Download | None = None
+    download: str | None = None
+    """The data URL of the table's CSV file, which is named after the key."""
     key_columns: int = 1
     """How many of the first columns name a row. A table that is cut to fit on paper repeats them."""
 
@@ -129,12 +122,12 @@ class Page:
     """The name of the page's folder, if the folder above holds a study of many days."""
 
 
-def csv_download(name: str, frame: pd.DataFrame) -> Download | None:
+def csv_download(frame: pd.DataFrame) -> str | None:
     """A table's CSV file for download, unless it would make the page too large."""
     if frame.size > MOST_CELLS_DOWNLOADED:
         return None
     write_table(frame, content := BytesIO())
-    return Download(f"{name}.csv", f"data:text/csv;base64,{b64encode(content.getvalue()).decode()}")
+    return f"data:text/csv;base64,{b64encode(content.getvalue()).decode()}"
 
 
 def cents(cell: float | None) -> str:
@@ -167,10 +160,8 @@ def table(
     ]
     last = []
     if total is not None and len(frame) > 1:
-        last = [
-            "Total",
-            *[write(total[name]) if name in total else "" for name, (_, write) in shown.items()][1:],
-        ]
+        last = [write(total[name]) if name in total else "" for name, (_, write) in shown.items()]
+        last[0] = "Total"
     headings, is_text = [heading for heading, _ in shown.values()], [w is text for _, w in shown.values()]
     return Table(
         key, title, headings, is_text, rows, last, caption, links, len(rows) > most_unfolded, is_prose

@@ -1,6 +1,6 @@
 """The report's figures for Python: ``result.plot.network()``."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ruc.report.figures import costs, days, fuels, lines, money, network, samples, sweeps
@@ -49,8 +49,10 @@ BUILDERS: dict[str, dict[Builder, str]] = {
 class Plots:
     """A study's figures. Each is a method that returns a ``plotly.graph_objects.Figure``."""
 
-    def __init__(self, study: ResultTables | StudyTables, builders: Mapping[str, Builder]) -> None:
-        self._study, self._builders = study, builders
+    def __init__(self, study: ResultTables | StudyTables) -> None:
+        builders = BUILDERS.get(study.kind if isinstance(study, StudyTables) else "result", {})
+        self._study = study
+        self._builders = {build.__name__: build for build, table in builders.items() if table in study.tables}
 
     def __getattr__(self, name: str) -> "Callable[..., go.Figure]":
         builders = self.__dict__.get("_builders", {})
@@ -74,8 +76,3 @@ class Plots:
             name: (builder.__doc__ or "").partition("\n")[0] for name, builder in self._builders.items()
         }
         return "\n".join(f"{f'plot.{name}()':<26}{summary}" for name, summary in summaries.items())
-
-
-def plots_of(study: ResultTables | StudyTables) -> Plots:
-    builders = BUILDERS.get(study.kind if isinstance(study, StudyTables) else "result", {})
-    return Plots(study, {build.__name__: build for build, table in builders.items() if table in study.tables})

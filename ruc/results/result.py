@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from ruc.report.plots import Plots, plots_of
+from ruc.report.plots import Plots
 from ruc.results.folder import read_result, save_result
 from ruc.results.tableset import TableSet, is_table_set, load_table_set
 from ruc.results.workbook import save_workbook
@@ -25,7 +25,7 @@ class Result(ResultTables):
     @property
     def plot(self) -> Plots:
         """The report's figures, each as a method: ``result.plot.network()``."""
-        return plots_of(self)
+        return Plots(self)
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
         """Write the tables as a workbook, the hourly costs first and with their totals."""

@@ -6,7 +6,7 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from ruc.report.plots import Plots, plots_of
+from ruc.report.plots import Plots
 from ruc.results.folder import (
     check_table_names,
     described,
@@ -38,7 +38,7 @@ class TableSet(StudyTables):
     @property
     def plot(self) -> Plots:
         """The report's figures, each as a method."""
-        return plots_of(self)
+        return Plots(self)
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
         """Write the tables as a workbook. A study of days has its hourly costs first, with their totals."""

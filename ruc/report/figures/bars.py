@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.report.figures.places import GAP_A_PX, Places
-from ruc.report.figures.style import PURPLE, Trace, numbers, plain
+from ruc.report.figures.style import PURPLE, Trace, numbers, plain, points
 from ruc.runtime import words
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import splits_by_hour
@@ -46,21 +46,16 @@ def second_bars(result: ResultTables, places: Places, hours: list[int]) -> dict[
                 strokes += [spot, places.middles[line], places.xy[places.ends[line].sum() - bus], strokes[0]]
             shown.append((hour, split.bus))
         # The closing gap keeps an empty trace in the legend.
-        markers = _points([*spots, strokes[0]]) | {
+        markers = points([*spots, strokes[0]]) | {
             "marker": {"color": numbers([*(prices[key] for key in shown), 0.0])},
             "text": [_about(key[1], prices[key], facts.loc[key]) for key in shown],
         }
-        by_hour[hour] = [_points(strokes), markers]
+        by_hour[hour] = [points(strokes), markers]
     return by_hour
 
 
 def _unit(vector: np.ndarray) -> np.ndarray:
     return vector / length if (length := np.hypot(*vector)) > 1e-9 else np.array([1.0, 0.0])
-
-
-def _points(points: list[np.ndarray]) -> Trace:
-    x, y = np.transpose(points)
-    return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
 
 
 def _about(bus: str, price: float, facts: pd.Series) -> str:

@@ -15,14 +15,17 @@ from ruc.report.figures.style import (
     ranking,
     whole_axis,
 )
-from ruc.runtime import words
-from ruc.runtime.words import period_title
+from ruc.runtime.words import CENT, period_title
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.times import costs_by_method
 
 
+def hour_axis(result: ResultTables) -> dict[str, object]:
+    return whole_axis(period_title(result.case.period_min), result.case.periods)
+
+
 def by_hour(result: ResultTables, title: str, traces: list[Trace], y_title: str, **more: object) -> Figure:
-    hours = whole_axis(period_title(result.case.period_min), result.case.periods)
+    hours = hour_axis(result)
     return figure(title, traces, hours, axis(y_title), hovermode="x unified", showlegend=True, **more)
 
 
@@ -31,8 +34,8 @@ def costs(result: ResultTables) -> Figure:
     hourly = result.hourly_costs
     if len(hourly) == 1:
         amounts = hourly[["baseline_cost", "switched_cost", "uncongested_cost"]].iloc[0]
-        names, labels = ["Baseline", "Switched", "Uncongested"], map(words.round_dollars, amounts)
-        return ranking("Cost", names, amounts, "Cost ($)", labels, [GREY, BLUE, GREEN])
+        names = ["Baseline", "Switched", "Uncongested"]
+        return ranking("Cost", names, amounts, "Cost ($)", colours=[GREY, BLUE, GREEN])
     traces = [
         curve("Baseline", hourly.hour, hourly.baseline_cost, GREY, width=5),
         curve("Switched", hourly.hour, hourly.switched_cost, BLUE),
@@ -52,12 +55,11 @@ def congestion(result: ResultTables) -> Figure:
     )
     baseline = hourly.baseline_cost - hourly.uncongested_cost
     excess = {str(name): cost - hourly.uncongested_cost for name, cost in stages.items()}
-    if all(cost.abs().max() < words.CENT for cost in (baseline, *excess.values())):
+    if all(cost.abs().max() < CENT for cost in (baseline, *excess.values())):
         return empty(title, "Congestion adds nothing to the cost")
     if len(hourly) == 1:
         amounts = [cost.iloc[0] for cost in (baseline, *excess.values())]
-        labels, colours = map(words.round_dollars, amounts), [GREY] + [BLUE] * len(excess)
-        return ranking(title, ["Baseline", *excess], amounts, y_title, labels, colours)
+        return ranking(title, ["Baseline", *excess], amounts, y_title, colours=[GREY] + [BLUE] * len(excess))
     traces = [columns("Baseline", hourly.hour, baseline, GREY)]
     for at, (name, cost) in enumerate(excess.items()):
         traces.append(
@@ -84,18 +86,14 @@ def methods(study: ResultTables | StudyTables) -> Figure:
     """The saving of each of the compared methods."""
     column, name = ("ac_saving", "Saving in AC") if "ac_saving" in study.methods else ("saving", "Saving")
     rows = study.methods[study.methods.method != "none"].sort_values(column, ascending=False, kind="stable")
-    labels = map(words.round_dollars, rows[column])
-    return ranking(f"{name} by method", rows.method, rows[column], f"{name} ($)", labels)
+    return ranking(f"{name} by method", rows.method, rows[column], f"{name} ($)")
 
 
 def _pair(result: ResultTables, title: str, table: str, **names: str) -> Figure:
     """A figure of two columns of an hourly table, side by side."""
     rows, colours = result.tables[table], [GREY, BLUE]
     if result.case.periods == 1:
-        amounts = rows[list(names)].iloc[0]
-        return ranking(
-            title, names.values(), amounts, f"{title} ($)", map(words.round_dollars, amounts), colours
-        )
+        return ranking(title, names.values(), rows[list(names)].iloc[0], f"{title} ($)", colours=colours)
     traces = [
         columns(name, rows.hour, rows[column], colour)
         for (column, name), colour in zip(names.items(), colours, strict=True)

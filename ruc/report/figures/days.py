@@ -1,6 +1,5 @@
 """The figures of a study of many days."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from ruc.report.figures.style import (
@@ -15,7 +14,6 @@ from ruc.report.figures.style import (
     ranking,
     whole_axis,
 )
-from ruc.runtime import words
 from ruc.schema.contents import StudyTables
 
 MOST_LINES = 20
@@ -27,8 +25,8 @@ def savings(days: StudyTables) -> Figure:
     """Each day's saving, beside the cost of congestion that bounds it."""
     daily = days.daily_costs
     traces = [
-        columns("Cost of congestion", _dates(daily.day), daily.baseline_cost - daily.uncongested_cost, GREY),
-        columns("Saving", _dates(daily.day), daily.saving, BLUE),
+        columns("Cost of congestion", daily.day, daily.baseline_cost - daily.uncongested_cost, GREY),
+        columns("Saving", daily.day, daily.saving, BLUE),
     ]
     y = axis("Amount ($ a day)")
     return figure("Saving by day", traces, _day_axis(len(daily)), y, barmode="overlay", hovermode="x unified")
@@ -38,7 +36,7 @@ def calendar(days: StudyTables) -> Figure:
     """The saving in each hour of each day."""
     title = "Saving by day and hour"
     saving = days.hourly_costs.pivot(index="hour", columns="day", values="saving")
-    cells = heatmap(_dates(saving.columns), saving, "Saving<br>($)", "%{x|%e %b %Y}, hour %{y}: %{z:$,.2f}")
+    cells = heatmap(saving.columns, saving, "Saving<br>($)", "%{x|%e %b %Y}, hour %{y}: %{z:$,.2f}")
     gap = int(saving.shape[1] <= 62)
     cells |= {"y": saving.index.tolist(), "xgap": gap, "ygap": gap}
     return figure(title, [cells], _day_axis(saving.shape[1]), whole_axis("Hour", int(saving.index.max())))
@@ -50,7 +48,7 @@ def lines(days: StudyTables) -> Figure:
     if days.lines.empty:
         return empty(title, "No line is opened")
     rows = days.lines.nlargest(MOST_LINES, "saving")
-    return ranking(title, rows.line, rows.saving, "Saving ($)", map(words.round_dollars, rows.saving))
+    return ranking(title, rows.line, rows.saving, "Saving ($)")
 
 
 def splits(days: StudyTables) -> Figure:
@@ -59,11 +57,7 @@ def splits(days: StudyTables) -> Figure:
     if days.split_buses.empty:
         return empty(title, "No bus is split")
     saving = days.split_buses.groupby("bus").saving.sum().nlargest(MOST_LINES)
-    return ranking(title, saving.index, saving, "Saving ($)", map(words.round_dollars, saving))
-
-
-def _dates(days: Iterable[object]) -> list[str]:
-    return [str(day) for day in days]
+    return ranking(title, saving.index, saving, "Saving ($)")
 
 
 def _day_axis(many: int) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Commitment and dispatch by fuel. A case that names no fuels is shown by unit."""
 
+from functools import partial
+
 import pandas as pd
 
-from ruc.report.figures.costs import by_hour
+from ruc.report.figures.costs import by_hour, hour_axis
 from ruc.report.figures.money import MOST_UNITS, largest_changes
 from ruc.report.figures.style import (
     BLUE,
@@ -25,10 +27,8 @@ from ruc.report.figures.style import (
     plain,
     ranking,
     rows_height,
-    whole_axis,
 )
-from ruc.runtime import words
-from ruc.runtime.words import period_title
+from ruc.runtime.words import number, unit_label
 from ruc.schema.columns import STAGES
 from ruc.schema.contents import ResultTables
 
@@ -60,8 +60,7 @@ def dispatch(result: ResultTables) -> Figure:
     if output_mw.empty:
         return empty(title, "No unit runs")
     if result.case.periods == 1:
-        labels = [words.number(mw, suffix=" MW") for mw in output_mw[1]]
-        return ranking(title, output_mw.index, output_mw[1], "Output (MW)", labels)
+        return ranking(title, output_mw.index, output_mw[1], "Output (MW)", partial(number, suffix=" MW"))
     hover, hourly, colours = "%{y:,.0f} MW", result.hourly_costs, _colours(list(output_mw.index))
     traces = [
         columns(str(group), output_mw.columns, mw, colour, hover)
@@ -78,8 +77,8 @@ def redispatch(result: ResultTables) -> Figure:
     change = largest_changes((switched - baseline) * result.case.period_h, MOST_UNITS)
     if change.empty:
         return empty(title, "Switching shifts no energy")
-    labels = [words.number(mwh, 1, suffix=" MWh") for mwh in change]
-    return ranking(title, change.index, change, "Change in energy (MWh)", labels)
+    in_mwh = partial(number, decimals=1, suffix=" MWh")
+    return ranking(title, change.index, change, "Change in energy (MWh)", in_mwh)
 
 
 def commitment(result: ResultTables) -> Figure:
@@ -100,14 +99,14 @@ def commitment(result: ResultTables) -> Figure:
         "customdata": [[plain(group)] * on.shape[1] for group in on.index],
         "texttemplate": "%{text}" if on.shape[1] <= MOST_HOURS_LABELLED and on.to_numpy().max() > 1 else "",
     }
-    hours = whole_axis(period_title(result.case.period_min), result.case.periods)
+    hours = hour_axis(result)
     return figure(title, [cells], hours, names_axis(on.index), height=rows_height(max(len(on), 4)) + 20)
 
 
 def _with_groups(result: ResultTables) -> pd.DataFrame:
     by_fuel = grouped_by(result) == "fuel"
     groups = {
-        unit.name: (unit.fuel or "Unknown") if by_fuel else words.unit_label(unit.name)
+        unit.name: (unit.fuel or "Unknown") if by_fuel else unit_label(unit.name)
         for unit in result.case.units
     }
     rows = result.dispatch[["stage", "hour", "generator", "on", "output_mw"]]

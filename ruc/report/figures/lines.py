@@ -5,19 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ruc.report.figures.style import (
-    Figure,
-    empty,
-    figure,
-    heatmap,
-    names_axis,
-    plain,
-    ranking,
-    rows_height,
-    whole_axis,
-)
+from ruc.report.figures.costs import hour_axis
+from ruc.report.figures.style import Figure, empty, figure, heatmap, names_axis, plain, ranking, rows_height
 from ruc.runtime import words
-from ruc.runtime.words import period_title, period_word
+from ruc.runtime.words import period_word
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
@@ -90,15 +81,12 @@ def _timeline(result: ResultTables) -> list[_Row]:
 def switching(result: ResultTables) -> Figure:
     """Which lines are open and which buses split in which hours, and what each is worth."""
     rows, has_splits = _timeline(result), not split_table(result).empty
-    title, labels = (
-        f"What each {'action' if has_splits else 'open line'} is worth",
-        [row.label for row in rows],
-    )
+    title = f"What each {'action' if has_splits else 'open line'} is worth"
+    labels = [row.label for row in rows]
     if not rows:
         return empty(title, claims.nothing_switched(claims.splits_buses(result.summary)))
     if result.case.periods == 1:
-        worths = [row.worth for row in rows]
-        return ranking(title, labels, worths, "Worth ($)", map(words.round_dollars, worths))
+        return ranking(title, labels, [row.worth for row in rows], "Worth ($)")
     hours = list(range(1, result.case.periods + 1))
     cells = heatmap(
         hours,
@@ -109,6 +97,5 @@ def switching(result: ResultTables) -> Figure:
     # An action with no known worth is drawn as 0, but must not say so.
     cells["customdata"] = [row.by_hour.reindex(hours).map(words.dollars).tolist() for row in rows]
     cells["text"] = [[row.hover] * len(hours) for row in rows]
-    x = whole_axis(period_title(result.case.period_min), len(hours))
     y = names_axis(labels, "" if has_splits else "Line") | {"showgrid": True}
-    return figure(title, [cells], x, y, height=rows_height(max(len(rows), 5), 22) + 20)
+    return figure(title, [cells], hour_axis(result), y, height=rows_height(max(len(rows), 5), 22) + 20)

@@ -35,13 +35,7 @@ def unit_profits(result: ResultTables) -> Figure:
         return empty(title, "A penalty sets the prices")
     if change.empty:
         return empty(title, "No unit's profit changes")
-    return ranking(
-        title,
-        map(words.unit_label, change.index),
-        change,
-        "Change in profit ($)",
-        map(words.round_dollars, change),
-    )
+    return ranking(title, map(words.unit_label, change.index), change, "Change in profit ($)")
 
 
 def largest_changes(change: pd.Series, most: int) -> pd.Series:

@@ -24,6 +24,7 @@ from ruc.report.figures.style import (
     figure,
     numbers,
     plain,
+    points,
 )
 from ruc.runtime import words
 from ruc.runtime.errors import InputError
@@ -177,19 +178,16 @@ def _marks(places: Places, line_index: dict[str, int], notes: dict[str, str]) ->
     """The strokes along some lines, and the symbols at their middles."""
     names = [name for name in notes if np.isfinite(places.middles[line_index[name], 0])][:MOST_MARKS]
     lines = [line_index[name] for name in names]
-    x, y = places.middles[lines].T
     # The closing gap keeps an empty trace in the legend.
-    symbols = {"type": "scatter", "x": [*numbers(x, 1), None], "y": [*numbers(y, 1), None]}
-    return _strokes(places, lines), symbols | {
-        "text": [f"<b>Line {plain(n)}</b><br>{notes[n]}" for n in names]
-    }
+    symbols = points([*places.middles[lines], np.full(2, np.nan)])
+    symbols["text"] = [f"<b>Line {plain(name)}</b><br>{notes[name]}" for name in names]
+    return _strokes(places, lines), symbols
 
 
 def _strokes(places: Places, lines: np.ndarray | list[int]) -> Trace:
-    points = np.full((len(lines), 4, 2), np.nan)
-    points[:, [0, 2]], points[:, 1] = places.xy[places.ends[lines]], places.middles[lines]
-    x, y = points.reshape(-1, 2).T
-    return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
+    xy = np.full((len(lines), 4, 2), np.nan)
+    xy[:, [0, 2]], xy[:, 1] = places.xy[places.ends[lines]], places.middles[lines]
+    return points(xy.reshape(-1, 2))
 
 
 def _panel(result: ResultTables, places: Places, panel: int) -> list[Trace]:

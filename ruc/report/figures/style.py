@@ -2,11 +2,13 @@
 
 import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from ruc.runtime.words import round_dollars
 
 Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
@@ -123,6 +125,12 @@ def curve(
     }
 
 
+def points(xy: ArrayLike) -> Trace:
+    """A trace's positions on the map, from an array of points by 2. A point of NaN is a gap."""
+    x, y = np.transpose(xy)
+    return {"type": "scatter", "x": numbers(x, 1), "y": numbers(y, 1)}
+
+
 def marked_curve(at: int, name: str, x: Iterable[Any], y: ArrayLike, hover: str = "%{y:$,.2f}") -> Trace:
     """One of several curves, which differ in their markers as well as their colours."""
     marker = {"symbol": SYMBOLS[at % len(SYMBOLS)], "size": 7}
@@ -134,11 +142,12 @@ def ranking(
     names: Iterable[object],
     values: ArrayLike,
     x_title: str,
-    labels: Iterable[str],
+    write: Callable[[float], str] = round_dollars,
     colours: Sequence[str] | None = None,
 ) -> Figure:
-    """A labelled bar for each name. Unless colours are given, a gain is blue and a loss orange."""
-    names, labels, amounts = list(names), list(labels), np.asarray(values, dtype=float)
+    """A bar for each name, labelled by ``write``. Without ``colours``, a gain is blue and a loss orange."""
+    names, amounts = list(names), np.asarray(values, dtype=float)
+    labels = [write(amount) for amount in amounts.tolist()]
     bars = {
         "type": "bar",
         "orientation": "h",

@@ -51,7 +51,7 @@ def methods_sections(study: ResultTables | StudyTables) -> list[Section]:
 def _tables(study: ResultTables | StudyTables) -> list[Table]:
     shown = {"comparison": _costs, "topologies": _topologies}
     return [
-        replace(build(study), download=csv_download(name, study.tables[name]))
+        replace(build(study), download=csv_download(study.tables[name]))
         for name, build in shown.items()
         if len(study.tables.get(name, ()))
     ]

@@ -7,10 +7,9 @@ import pandas as pd
 
 from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, cents, table, text
 from ruc.report.figures import days
-from ruc.report.pages import comparison, cost_blocks
+from ruc.report.pages import comparison, cost_blocks, frame
 from ruc.report.pages.cost_blocks import LINE_COLUMNS
 from ruc.report.pages.plan import plan_tiles
-from ruc.report.pages.studies import study_page
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
 from ruc.schema.added import added_sentence
 from ruc.schema.columns import REPORT, STAGES
@@ -34,10 +33,8 @@ def days_page(study: StudyTables) -> Page:
         lead = "Repeat the command that began this study to finish it, and to write this page."
         return Page(study.summary["case"], [], "The study is unfinished", lead, failures)
     daily = study.daily_costs
-    totals, best = (
-        daily.drop(columns="day").sum(numeric_only=True).to_dict(),
-        daily.loc[daily.saving.idxmax()],
-    )
+    totals = daily.drop(columns="day").sum(numeric_only=True).to_dict()
+    best = daily.loc[daily.saving.idxmax()]
     badges += _penalty_badges(daily)
     links = (
         [f"{quote(str(day), safe='')}/{REPORT}" for day in daily.day]
@@ -56,7 +53,7 @@ def days_page(study: StudyTables) -> Page:
     ]
     is_plan = claims.is_plan(study.summary)
     most = f"Switching saves most{' in DC' if is_plan else ''} on {best.day}: {round_dollars(best.saving)}."
-    page = study_page(
+    page = frame.of_study(
         study,
         facts=[f"{daily.day.min()} to {daily.day.max()}", count(len(daily), "day")],
         headline=cost_blocks.saving_headline(totals),

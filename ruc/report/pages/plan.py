@@ -7,7 +7,7 @@ from typing import Any
 
 from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents, table, text
 from ruc.report.figures import costs
-from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
+from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.plan_cards import action_card
 from ruc.runtime.words import dollars, number, period_word, sentences
 from ruc.schema.contents import ResultTables
@@ -30,14 +30,13 @@ def plan_page(result: ResultTables) -> Page:
     if compared := comparison.comparison_headline(result):
         headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
     in_ac = [*_refused(result), _baseline(result)] if claims.in_ac(summary) else []
-    return Page(
-        name=result.case.name,
-        facts=sections.case_facts(result),
+    return frame.of_result(
+        result,
+        unmet,
         warning=plan_claims.no_ac_sentence(summary),
         headline=headline,
         lead=lead,
         tiles=plan_tiles(summary),
-        badges=verdicts.badges(result, unmet),
         sections=[
             *comparison.methods_sections(result),
             *_operations(result),
@@ -51,8 +50,6 @@ def plan_page(result: ResultTables) -> Page:
             _not_checked(result),
             _costs(result),
         ],
-        notes=footer.notes(summary),
-        settings=footer.settings(summary),
     )
 
 
@@ -99,17 +96,15 @@ def _operations(result: ResultTables) -> list[Section]:
 def _worse(result: ResultTables) -> list[Section]:
     if (rows := made_worse(result)).empty:
         return []
-    headings = {
-        "what": "What",
-        "where": "Where",
-        "outages": "After outage",
-        "when": "When",
-        "worst": "Largest change",
+    columns: dict[str, Column] = {
+        "what": ("What", text),
+        "where": ("Where", text),
+        "outages": ("After outage", text),
+        "when": ("When", text),
+        "worst": ("Largest change", text),
+        "allowed_by": ("Allowed by", text),
     }
-    columns: dict[str, Column] = {name: (heading, text) for name, heading in headings.items()}
-    listing = prose_table(
-        "worse", "Against the baseline", rows, columns | {"allowed_by": ("Allowed by", text)}
-    )
+    listing = prose_table("worse", "Against the baseline", rows, columns)
     lead = "These violations are new with the plan, or larger than in the baseline."
     return [Section("worse", "Worse", "What does the plan make worse?", lead, [listing])]
 

@@ -2,12 +2,9 @@
 
 from ruc.report.blocks import Blocks, Chart, Page, Section, table, text
 from ruc.report.figures import costs, fuels
-from ruc.report.pages import comparison, cost_blocks, footer, sections, verdicts
+from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.actions import actions_sections
-from ruc.runtime.words import (
-    count,
-    sentences,
-)
+from ruc.runtime.words import count, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
@@ -16,13 +13,12 @@ from ruc.schema.wording.violations import violations
 
 def result_page(result: ResultTables) -> Page:
     unmet, (headline, lead) = violations(result), _opening(result)
-    return Page(
-        name=result.case.name,
-        facts=sections.case_facts(result),
+    return frame.of_result(
+        result,
+        unmet,
         headline=comparison.comparison_headline(result) or headline,
         lead=sentences(lead, claims.commitment_saving_sentence(result.summary)),
         tiles=cost_blocks.cost_tiles(result.summary["totals"], result.summary),
-        badges=verdicts.badges(result, unmet),
         sections=[
             *comparison.methods_sections(result),
             *sections.violations_sections(result, unmet),
@@ -34,8 +30,6 @@ def result_page(result: ResultTables) -> Page:
             _fuels(result),
             *_ac(result),
         ],
-        notes=footer.notes(result.summary),
-        settings=footer.settings(result.summary),
     )
 
 

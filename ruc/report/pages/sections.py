@@ -141,12 +141,6 @@ def money_section(result: ResultTables) -> Section:
     return Section("money", "Money", title, lead, blocks)
 
 
-def case_facts(result: ResultTables) -> list[str]:
-    case = result.case
-    size = [count(len(case.buses), "bus"), count(len(case.lines), "line"), count(len(case.units), "unit")]
-    return [*filter(None, [case.day]), count(case.periods, period_word(case.period_min)), *size]
-
-
 def ac_table(result: ResultTables) -> Table:
     voltage = partial(number, decimals=3)
     columns: dict[str, Column] = hour_column(result) | {

@@ -1,16 +1,13 @@
 """The pages of a sweep and of a sample."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, Tile, cents, table, text
+from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents, table, text
 from ruc.report.figures import samples, sweeps
-from ruc.report.pages import cost_blocks, footer, verdicts
+from ruc.report.pages import cost_blocks, frame
 from ruc.runtime.words import count, dollars, number, percent, round_dollars
 from ruc.schema.contents import StudyTables
-from ruc.schema.wording import claims
 
 
 def sweep_page(study: StudyTables) -> Page:
@@ -32,7 +29,7 @@ def sweep_page(study: StudyTables) -> Page:
     ]
     split = f"and {count(best.buses_split, 'bus')} split, " if "buses_split" in rows else ""
     lead = "Each saving is against the baseline at the same load level, and leaves out penalties."
-    return study_page(
+    return frame.of_study(
         study,
         facts=[f"sweep of {count(len(rows), 'setting')}"],
         headline=f"Switching saves up to {round_dollars(best.saving)}",
@@ -79,7 +76,7 @@ def sample_page(study: StudyTables) -> Page:
     )
     variant = f"{best.variant}, the best variant," if len(rows) > 1 else f"the variant {best.variant}"
     often = "A line that opens in most samples is worth a planner's look."
-    return study_page(
+    return frame.of_study(
         study,
         facts=[drawn, count(len(rows), "variant")],
         headline=f"Switching saves {percent(best.mean_saving_pct)} on average",
@@ -113,19 +110,3 @@ def sample_page(study: StudyTables) -> Page:
             Section("lines", "Lines", "Which lines open?", often, [Chart(samples.lines(study))]),
         ],
     )
-
-
-def study_page(study: StudyTables, badges: Sequence[Badge] = (), **parts: Any) -> Page:
-    summary = study.summary
-    badges = list(badges)
-    if summary.get("verified"):
-        badges.append(verdicts.VERIFIED)
-    if claims.study_checked_in_ac(summary) == claims.NOT_IN_AC:
-        detail = "Every figure is from the DC model, which has no voltages and no reactive power."
-        badges.append(Badge("warn", "Not checked in AC", detail))
-    if summary.get("status") == "time_limit":
-        badges.append(Badge("warn", "Time limit reached", "These are the best results found by then."))
-    if summary.get("status") == "gap_not_reached":
-        badges.append(Badge("warn", "Gap not reached", claims.gap_not_reached_sentence(summary)))
-    name, notes = str(summary.get("case") or study.kind), footer.notes(summary)
-    return Page(name=name, badges=badges, notes=notes, settings=footer.settings(summary), **parts)

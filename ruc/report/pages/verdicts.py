@@ -76,13 +76,11 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
 
 
 def _verification(result: ResultTables) -> Badge:
-    if result.summary.get("verified") and plan_claims.runs_outages(result):
-        return replace(
-            VERIFIED, detail=f"{VERIFIED.detail} The AC power flows after outages were not repeated."
-        )
-    if result.summary.get("verified"):
-        return VERIFIED
-    return Badge("warn", "Not verified", "The tables have not passed the check; ruc verify lists the faults.")
+    if not result.summary.get("verified"):
+        detail = "The tables have not passed the check; ruc verify lists the faults."
+        return Badge("warn", "Not verified", detail)
+    but = "The AC power flows after outages were not repeated." if plan_claims.runs_outages(result) else None
+    return replace(VERIFIED, detail=sentences(VERIFIED.detail, but))
 
 
 def _optimality(result: ResultTables) -> Badge:
