@@ -14,8 +14,7 @@ import typer
 from ruc.cli import ac, cases, experiments, report, run
 from ruc.cli.plain_text import plain_output
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
-from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt
-from ruc.runtime.write_log import noting_writes
+from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt, noting_writes
 
 COLLECT_AFTER_OBJECTS = 100_000
 

@@ -197,14 +197,15 @@ def _as_json(value: Any) -> Any:
 def _summary_of_any_version(folder: Path) -> dict[str, Any]:
     path = folder / SUMMARY
     try:
-        summary = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
-        reason = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
-        raise InputError(f"{folder} is not a result: {reason}; give a folder that ruc run wrote") from None
+        is_there = path.is_file()
+        summary = json.loads(path.read_bytes()) if is_there else None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error}); {REMEDY}") from None
+    if not is_there:
+        reason = f"it has no {SUMMARY}" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder} is not a result: {reason}; give a folder that ruc run wrote")
     if not isinstance(summary, dict) or not isinstance(summary.get("format_version"), int):
         raise InputError(f"{path} {NOT_A_SUMMARY}")
     return summary

@@ -10,9 +10,8 @@ from itertools import count
 from pathlib import Path
 
 from ruc.runtime.errors import InputError, RucError
-from ruc.runtime.interrupts import deferring_interrupt
+from ruc.runtime.interrupts import deferring_interrupt, note_written, noting_writes
 from ruc.runtime.locks import sole_writer
-from ruc.runtime.write_log import note_written, noting_writes
 
 
 def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) -> None:

@@ -7,6 +7,8 @@ import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
 from types import FrameType
 
 from ruc.runtime.locks import remove_lock_files
@@ -14,6 +16,23 @@ from ruc.runtime.locks import remove_lock_files
 INTERRUPTED = 130
 """The exit code after Ctrl-C."""
 GRACE_S = 3.0
+
+_written: ContextVar[dict[Path, str]] = ContextVar("written")
+"""The outputs that a command has written, for the message that it prints after Ctrl-C."""
+
+
+@contextmanager
+def noting_writes(log: dict[Path, str]) -> Iterator[None]:
+    """Fill ``log`` with a phrase for each output that the block writes. An outer block gets none of them."""
+    token = _written.set(log)
+    try:
+        yield
+    finally:
+        _written.reset(token)
+
+
+def note_written(target: Path, phrase: str = "is written") -> None:
+    _written.get({})[target] = f"{target} {phrase}"
 
 
 @contextmanager

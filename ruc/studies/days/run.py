@@ -16,10 +16,10 @@ from ruc.results.tableset import TableSet, write_table_set
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import InputError, NoSolutionError, RucError, list_faults
 from ruc.runtime.executor import Executor, Serial
+from ruc.runtime.interrupts import note_written, noting_writes
 from ruc.runtime.locks import sole_writer
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_LOOKAHEAD_H, make_options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.write_log import note_written, noting_writes
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.days.day_range import (
     READ_KEYWORDS,
