@@ -72,14 +72,15 @@ def command(
 
     def register(function: Callable[..., None]) -> Any:
         own = inspect.signature(function).parameters
-        groups = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
+        groups = [name for name in own if is_dataclass(own[name].annotation)]
         options = [each for each in _parameters(Options) if "options" in own and each.name not in without]
         options = [each.replace(default=defaults.get(each.name, each.default)) for each in options]
 
         @wraps(function)
         def call(**given: Any) -> None:
             check_inputs_survive(given)
-            for name, group in groups.items():
+            for name in groups:
+                group = own[name].annotation
                 given[name] = group(**{each.name: given.pop(each.name) for each in fields(group)})
             if options:
                 given["options"] = _with_name_lists({each.name: given.pop(each.name) for each in options})
@@ -89,7 +90,7 @@ def command(
         flat = []
         for name, each in own.items():
             if name in groups:
-                flat += _parameters(groups[name])
+                flat += _parameters(each.annotation)
             elif name != "options":
                 flat.append(each.replace(kind=each.KEYWORD_ONLY))
         call.__signature__ = inspect.Signature(flat + options)  # type: ignore[attr-defined]
@@ -109,7 +110,7 @@ def _check_options(options: dict[str, Any]) -> None:
         raise InputError(f"--commitment: there is no result or file named {chosen.commitment}")
 
 
-def _parameters(group: Any) -> list[inspect.Parameter]:
+def _parameters(group: type) -> list[inspect.Parameter]:
     hints, parameters = get_type_hints(group), []
     for each in fields(group):
         kind, default, meaning, name = hints[each.name], each.default, each.metadata["help"], flag(each.name)
@@ -121,10 +122,12 @@ def _parameters(group: Any) -> list[inspect.Parameter]:
             kind, metavar = str | None, "RESULT|FILE"
         elif each.name == "method":
             kind = str
-        about = typer.Option(name, help=meaning, metavar=metavar)
-        hint = Annotated[kind, typer.Argument(help=meaning) if each.name == "case" else about]
+        option = typer.Option(name, help=meaning, metavar=metavar)
+        about = typer.Argument(help=meaning) if each.name == "case" else option
         keyword = inspect.Parameter.KEYWORD_ONLY
-        parameters.append(inspect.Parameter(each.name, keyword, default=default, annotation=hint))
+        parameters.append(
+            inspect.Parameter(each.name, keyword, default=default, annotation=Annotated[kind, about])
+        )
     return parameters
 
 
