@@ -68,7 +68,9 @@ def _source_data(folder: Path) -> Path:
     """A copy of the data package's day-ahead files, with the table of reserves that it lacks."""
     import pandas as pd
 
-    from ruc.formats.rts_gmlc import PROVIDERS, STANDARD_RESERVES, packaged_source_data
+    import ruc
+    from ruc.formats.rts_gmlc import packaged_source_data
+    from ruc.formats.rts_gmlc.reserves import PROVIDERS
 
     copy = folder / "rts-gmlc" / "SourceData"
     if copy.exists():
@@ -80,15 +82,15 @@ def _source_data(folder: Path) -> Path:
     pointers[pointers.Simulation == "DAY_AHEAD"].to_csv(copy / "timeseries_pointers.csv", index=False)
     reserves = pd.DataFrame(
         {
-            "Reserve Product": name,
-            "Timeframe (sec)": seconds,
+            "Reserve Product": reserve.name,
+            "Timeframe (sec)": 60 * reserve.response_min,
             "Requirement (MW)": 0,  # The hourly series take its place.
-            "Eligible Regions": f"({areas})" if "," in areas else areas,
+            "Eligible Regions": reserve.zone or "(1,2,3)",
             "Eligible Device Categories": "(Generator)",
             "Eligible Device SubCategories": f"({','.join(PROVIDERS)})",
-            "Direction": direction.title(),
+            "Direction": reserve.direction.title(),
         }
-        for name, seconds, areas, direction in STANDARD_RESERVES
+        for reserve in ruc.read(hours=1).reserves
     )
     reserves.to_csv(copy / "reserves.csv", index=False)
     return copy
