@@ -23,12 +23,11 @@ from ruc.verify.new_violations import check_no_new_violation, check_no_new_viola
 from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading.record import Record
-from ruc.verify.reading.result import read_record
+from ruc.verify.reading.result import check_times, read_record
 from ruc.verify.resources.added import check_added
 from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
-from ruc.verify.times import check_times
 
 __all__ = ["find_faults"]
 
@@ -108,8 +107,7 @@ def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
         check_no_worse(record)
         check_no_new_violation_in_ac(record)
         check_ac_money(record, flows_mva)
-    for line in faults.lines():
-        in_dc.faults.add(f"in AC, {line}")
+    in_dc.faults.include(faults, "in AC, ")
 
 
 def _check_money(record: Record) -> None:

@@ -34,8 +34,7 @@ def check_comparison(record: Record, frames: Mapping[str, pd.DataFrame]) -> None
     # The faults of the other tables are no reason to skip these.
     faults = Faults()
     _check_tables(replace(record, faults=faults), frames)
-    for line in faults.lines():
-        record.faults.add(line)
+    record.faults.include(faults)
 
 
 def _check_tables(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
@@ -71,8 +70,7 @@ def _check_tables(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
             check_open_lines(own)
             check_splits(own)
             check_connectivity(own, build_grid(own))
-        for line in own.faults.lines():
-            faults.add(f"method {name}, {line}")
+        faults.include(own.faults, f"method {name}, ")
 
 
 def _check_costs(
@@ -103,9 +101,7 @@ def _read_topologies(record: Record, table: Table, names: list[str]) -> list[Rec
     line = table.find("line", list(case.line_index), where=~is_split)
     table.find("bus", list(case.bus_index), where=is_split)
     table.rows.forbid(np.where(is_split, lines, arrangements) != "", "has both a line and a split")
-    table.rows.forbid(
-        table.frame.duplicated(["method", "hour", "line", "bus"]).to_numpy(), "repeats an earlier row"
-    )
+    table.forbid_repeats("method", "hour", "line", "bus")
     if table.faults:
         return []
     opened = np.zeros((len(names), case.periods, len(case.lines)))

@@ -1,5 +1,7 @@
 """Costs and penalties: of each unit, of each hour, and of the horizon."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ruc.case import Polynomial, Unit
@@ -10,6 +12,7 @@ from ruc.verify import tolerances
 from ruc.verify.faults import Scope
 from ruc.verify.network.splits import count_split_operations
 from ruc.verify.reading.record import Record, hour_axis
+from ruc.verify.reading.rows import Arrays
 
 
 def check_unit_costs(record: Record) -> None:
@@ -63,7 +66,10 @@ def start_and_stop_cost(record: Record) -> np.ndarray:
 def check_hourly_costs(record: Record) -> None:
     case, table, rows = record.case, record["hourly_costs"], record["constraints"]
     hours = record.faults.along(hour_axis(case))
-    for stage, cost, penalty in zip(STAGES, hourly_cost(record), _penalty(record), strict=True):
+    shortfall_price = record.series(case.reserves, "shortfall_price", case.penalties.shortfall_price)
+    shortages = imbalance_penalty(record) + (shortfall_price * record["reserves"]["shortfall_mw"]).sum(axis=2)
+    penalties = hourly_penalty(record, shortages, [rows])
+    for stage, cost, penalty in zip(STAGES, hourly_cost(record), penalties, strict=True):
         hours.equal(f"{stage}_cost", table[f"{stage}_cost"], cost, tolerances.for_dollars(cost))
         tolerance = tolerances.for_penalty(case, penalty)
         hours.equal(f"{stage}_penalty", table[f"{stage}_penalty"], penalty, tolerance)
@@ -96,18 +102,20 @@ def hourly_cost(record: Record) -> np.ndarray:
     return record["dispatch"]["cost"].sum(axis=2) + case.period_h * sum(part.sum(axis=2) for part in hourly)
 
 
-def _penalty(record: Record) -> np.ndarray:
-    """The penalty of each hour: stages by periods."""
-    case, prices, rows = record.case, record.case.penalties, record["constraints"]
-    shortfall_price = record.series(case.reserves, "shortfall_price", prices.shortfall_price)
-    hourly = (
-        prices.unserved_price * record["imbalance"]["unserved_mw"].sum(axis=2)
-        + prices.surplus_price * record["imbalance"]["surplus_mw"].sum(axis=2)
-        + (shortfall_price * record["reserves"]["shortfall_mw"]).sum(axis=2)
-    )
-    overload_price = record.series((*case.lines, *case.interfaces), "overload_price", prices.overload_price)
-    overloads = np.pad(overload_price[0], (0, len(record.bars.names)))[rows["element"]] * rows["violation_mw"]
-    np.add.at(hourly, (rows["stage"], rows["period"]), overloads)
+def imbalance_penalty(record: Record) -> np.ndarray:
+    """The penalty for unserved load and surplus, in $/h: stages by periods."""
+    prices, table = record.case.penalties, record["imbalance"]
+    by_bus = prices.unserved_price * table["unserved_mw"] + prices.surplus_price * table["surplus_mw"]
+    return by_bus.sum(axis=2)
+
+
+def hourly_penalty(record: Record, shortages: np.ndarray, overloads: Iterable[Arrays]) -> np.ndarray:
+    """The penalty of each hour, from the shortages' in $/h and the rows of overloads: stages by periods."""
+    case, hourly = record.case, shortages.copy()
+    price = record.series((*case.lines, *case.interfaces), "overload_price", case.penalties.overload_price)
+    price = np.pad(price[0], (0, len(record.bars.names)))
+    for rows in overloads:
+        np.add.at(hourly, (rows["stage"], rows["period"]), price[rows["element"]] * rows["violation_mw"])
     return case.period_h * hourly
 
 
@@ -128,9 +136,8 @@ def check_totals(record: Record) -> None:
 
 def check_operations(record: Record, scope: Scope, what: str, stated: float) -> int:
     """The number of operations, checked against the stated one and ``max_operations``."""
-    switchings = int(np.count_nonzero(record.breakers_open != record.was_opened)) + count_split_operations(
-        record
-    )
+    switchings = int(np.count_nonzero(record.breakers_open != record.was_opened))
+    switchings += count_split_operations(record)
     scope.equal(what, stated, switchings, 0)
     if (most := record.options.get("max_operations")) is not None:
         left = np.count_nonzero(record.was_opened[0]) + len(record.case.initial_splits)

@@ -102,11 +102,10 @@ def _total_faults(
     daily, lines = study.daily_costs, study.lines
     if list(daily.day) != study.summary["days"]:
         yield "daily_costs.csv does not have one row for each day"
-    for column in (*COST_COLUMNS, *(name for name in AC_TOTALS if name in daily)):
-        if not _agree([study.summary["totals"][column]], [daily[column].sum()]):
-            yield f"summary: totals.{column} is not the sum of the days"
-    for name in ADDED_TOTALS if "added" in study.tables else ():
-        if not _agree([study.summary["totals"][name]], [sum(each[name] for each in totals)]):
+    sums = {name: daily[name].sum() for name in (*COST_COLUMNS, *(ac for ac in AC_TOTALS if ac in daily))}
+    sums |= {name: sum(each[name] for each in totals) for name in ADDED_TOTALS if "added" in study.tables}
+    for name, total in sums.items():
+        if not _agree([study.summary["totals"][name]], [total]):
             yield f"summary: totals.{name} is not the sum of the days"
     if set(lines.line) != set(hours_open) or not _agree(
         lines.hours_open, [hours_open[k] for k in lines.line]

@@ -32,9 +32,13 @@ class Faults:
             shown += map(describe, range(min(count, MOST_OF_A_KIND - len(shown))))
             self._counts[kind] = self._counts.get(kind, 0) + count
 
+    def include(self, other: "Faults", prefix: str = "") -> None:
+        for line in other.lines():
+            self.add(prefix + line)
+
     def along(self, *axes: Axis) -> "Scope":
         """A scope for arrays with one dimension for each axis."""
-        return Scope(self, tuple(len(names) for _, names in axes), lambda index: place(axes, index))
+        return Scope(self, tuple(len(names) for _, names in axes), lambda *index: place(axes, index))
 
     def lines(self) -> list[str]:
         lines = []
@@ -56,7 +60,8 @@ class Scope:
 
     faults: Faults
     shape: tuple[int, ...]
-    locate: Callable[[tuple[int, ...]], str]
+    locate: Callable[..., str]
+    """The place of a fault, from its index in each dimension."""
 
     def forbid(self, wrong: ArrayLike, message: str, *values: ArrayLike) -> None:
         """A fault wherever ``wrong`` is true, with the values there in the message's ``{}``."""
@@ -67,7 +72,7 @@ class Scope:
         def describe(number: int) -> str:
             index = tuple(found[number])
             shown = (_show(np.broadcast_to(value, self.shape)[index]) for value in values)
-            return f"{self.locate(index)}: {message.format(*shown)}"
+            return f"{self.locate(*index)}: {message.format(*shown)}"
 
         self.faults.add_many(message, len(found), describe)
 
@@ -101,10 +106,16 @@ class Scope:
         self.forbid(wrong, f"{_literal(what)} is {{}}, below {_literal(bound)} of {{}}", value, limit)
 
     def within(
-        self, what: str, value: ArrayLike, least: ArrayLike, most: ArrayLike, tolerance: float
+        self,
+        what: str,
+        value: ArrayLike,
+        least: ArrayLike,
+        most: ArrayLike,
+        tolerance: float,
+        where: Any = True,
     ) -> None:
-        self.at_least(what, value, "its minimum", least, tolerance)
-        self.at_most(what, value, "its maximum", most, tolerance)
+        self.at_least(what, value, "its minimum", least, tolerance, where)
+        self.at_most(what, value, "its maximum", most, tolerance, where)
 
 
 def _literal(text: str) -> str:

@@ -1,21 +1,19 @@
 """No new violation: the switched stage breaks no limit by more than the baseline does, in any hour."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ruc.verify.ac.reading import AcRecord
-from ruc.verify.faults import Axis, Scope
-from ruc.verify.reading.record import NO_OUTAGE, Record, axis, hour_axis
+from ruc.verify.faults import Scope
+from ruc.verify.reading.record import Record, axis
+from ruc.verify.reading.rows import Arrays
 
 BASELINE = "the baseline's"
 
 
 def check_no_new_violation(record: Record) -> None:
     if not record.options.get("allow_violations", True):
-        rows = record["constraints"]
         _check_shortages(record)
-        _check_overloads(record, rows, rows["violation_mw"], rows["side"])
+        _check_overloads(record, record["constraints"], record["constraints"]["side"])
 
 
 def check_no_new_violation_in_ac(record: AcRecord) -> None:
@@ -23,19 +21,11 @@ def check_no_new_violation_in_ac(record: AcRecord) -> None:
     if record.has_earlier_rules:
         # Such a result claims to be no worse than its baseline, which is false if an hour sheds more load.
         before, after = _by_bus(record, "unserved_mw").sum(axis=2)
-        _switched(record).at_most("unserved_mw", after, BASELINE, before, record.tolerance_mw)
+        record.about_switched().at_most("unserved_mw", after, BASELINE, before, record.tolerance_mw)
     elif not record.options["allow_violations"]:
         _check_shortages(record)
-        for kind, first in (("overload", 0), ("lodf_overload", 0), ("interface", len(record.case.lines))):
-            rows = record.rows_of(kind)
-            excess_mw = (rows["value"] - rows["limit"]) * (
-                (rows["outage"] == NO_OUTAGE) | (kind != "overload")
-            )
-            _check_overloads(record, rows | {"element": first + rows["element"]}, excess_mw)
-
-
-def _switched(record: Record, *elements: Axis) -> Scope:
-    return record.faults.along(("stage", ["switched"]), hour_axis(record.case), *elements)
+        for rows in record.soft_overloads():
+            _check_overloads(record, rows)
 
 
 def _by_bus(record: Record, column: str) -> np.ndarray:
@@ -53,19 +43,18 @@ def _check_shortages(record: Record) -> None:
         (buses, "surplus_mw", _by_bus(record, "surplus_mw")),
         (reserves, "shortfall_mw", record["reserves"]["shortfall_mw"]),
     ):
-        _switched(record, elements).at_most(column, after, BASELINE, before, record.tolerance_mw)
+        record.about_switched(elements).at_most(column, after, BASELINE, before, record.tolerance_mw)
 
 
-def _check_overloads(
-    record: Record, rows: Mapping[str, np.ndarray], excess_mw: np.ndarray, *more_keys: np.ndarray
-) -> None:
+def _check_overloads(record: Record, rows: Arrays, *more_keys: np.ndarray) -> None:
     """``rows`` have a stage, a period, an outage, and an element among the lines and then the interfaces."""
+    excess_mw = rows["violation_mw"]
     keys = list(zip(rows["period"], rows["element"], rows["outage"], *more_keys, strict=True))
     baseline = {key: mw for key, mw, stage in zip(keys, excess_mw, rows["stage"], strict=True) if stage == 0}
     before_mw = np.array([baseline.get(key, 0.0) for key in keys])
 
-    def locate(index: tuple[int, ...]) -> str:
-        period, element, outage = keys[index[0]][:3]
+    def locate(row: int) -> str:
+        period, element, outage = keys[row][:3]
         return record.place_of_limit((1, period), element, outage)
 
     scope = Scope(record.faults, excess_mw.shape, locate)

@@ -11,7 +11,7 @@ import pandas as pd
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES
 from ruc.verify import tolerances
 from ruc.verify.reading.record import Record
-from ruc.verify.reading.rows import Table, whole_tables
+from ruc.verify.reading.rows import Arrays, Table, whole_tables
 
 SHARED = ("saving", "dc_saving", "penalty_avoided")
 ACTION_COLUMNS = ("kind", "element", "detail", "first_hour", "last_hour", *SHARED)
@@ -56,9 +56,7 @@ def _compare(record: Record, name: str, listed: Counter, true: Counter) -> None:
             record.faults.add(f"{name} {fault}: {what} {element} in hour {hour:g}")
 
 
-def _check_details(
-    record: Record, frames: Mapping[str, pd.DataFrame], actions: Table, held: Mapping[str, np.ndarray]
-) -> None:
+def _check_details(record: Record, frames: Mapping[str, pd.DataFrame], actions: Table, held: Arrays) -> None:
     """Each action covers its own hours, and a split moves what ``split_buses`` says."""
     true = Counter((hour, "line", line) for hour, line in frames["switching"][["hour", "line"]].to_numpy())
     if "split_buses" in frames:
@@ -74,13 +72,7 @@ def _check_details(
     _compare(record, "actions", listed, true)
 
 
-def _check_savings(
-    record: Record,
-    plan: Table,
-    actions: Table,
-    steps: Mapping[str, np.ndarray],
-    held: Mapping[str, np.ndarray],
-) -> None:
+def _check_savings(record: Record, plan: Table, actions: Table, steps: Arrays, held: Arrays) -> None:
     totals, summary = record.totals, record.faults.along(("stage", ["actions"]))
     true = {
         "saving": totals.get("ac_saving", totals["saving"]),

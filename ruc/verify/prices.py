@@ -34,7 +34,7 @@ def check_settlement(record: Record) -> None:
     hours, flow = record.faults.along(STAGE, hour_axis(case)), record["flows"]["flow_mw"] * record.closed
     bids = record.at_buses(record["bids"]["served_mw"], case.bids)
     served = record.load_mw - record["imbalance"]["unserved_mw"] + bids
-    rise = record.lmp_of(case.lines, "to_bus") - record.lmp_of(case.lines, "from_bus")
+    rise = record.at_parts(lmp, case.lines, "to_bus") - record.at_parts(lmp, case.lines, "from_bus")
     revenue, cost = _revenue(record), record["dispatch"]["cost"]
     for column, parts in {
         "load_payment": case.period_h * lmp * served,
@@ -80,7 +80,7 @@ def check_unit_settlement(record: Record) -> None:
 
 
 def _revenue(record: Record) -> np.ndarray:
-    lmp = record.lmp_of(record.case.units)
+    lmp = record.at_parts(record["prices"]["lmp"], record.case.units)
     return record.case.period_h * lmp * record["dispatch"]["output_mw"]
 
 

@@ -9,7 +9,6 @@ from itertools import takewhile
 
 import numpy as np
 
-from ruc.case.parts import Part
 from ruc.case.times import minutes_between
 from ruc.schema.contents import ResultTables
 from ruc.verify.faults import Faults, Scope
@@ -35,23 +34,15 @@ def find_seam_faults(earlier: ResultTables, later: ResultTables) -> list[str]:
         if minutes_between(last, first) != before.case.period_min:
             faults.add(f"the period at {first} does not follow the one at {last}")
     for table in ("units", "storage", "lines"):
-        if _names(getattr(before.case, table)) != _names(getattr(after.case, table)):
+        if axis(table, getattr(before.case, table)) != axis(table, getattr(after.case, table)):
             return [f"the two days have different {table}"]
     _check_units(before, after, faults.along(axis("unit", after.case.units)))
     _check_lines(before, after, faults.along(axis("line", after.case.lines)))
     _check_splits(before, after, faults)
-    stores = after.case.storage
-    faults.along(axis("storage", stores)).equal(
-        "initial_mwh",
-        after.series(stores, "initial_mwh")[0],
-        before["storage"]["level_mwh"][1, -1],
-        after.tolerance_mw,
-    )
+    stores = faults.along(axis("storage", after.case.storage))
+    given_mwh = after.series(after.case.storage, "initial_mwh")[0]
+    stores.equal("initial_mwh", given_mwh, before["storage"]["level_mwh"][1, -1], after.tolerance_mw)
     return faults.lines()
-
-
-def _names(parts: Sequence[Part]) -> list[str]:
-    return [part.name for part in parts]
 
 
 def _hours_so_far(flags: np.ndarray, hours: np.ndarray, period_h: float) -> np.ndarray:
@@ -81,9 +72,7 @@ def _check_lines(before: Record, after: Record, lines: Scope) -> None:
     # A line that was open when the study began owes no time, since nobody knows why it was open.
     owed_h = np.where((began_h > 0) & was_open.all(axis=0), 0, after.options["min_open_hours"] - open_h)
     stays = np.logical_and.accumulate(after.breakers_open, axis=0).sum(axis=0)
-    closes = (open_h > 0) & np.vstack([after.closed[1], np.zeros_like(open_h, dtype=bool)])[
-        stays, np.arange(len(stays))
-    ]
+    closes = (open_h > 0) & np.pad(after.closed[1], ((0, 1), (0, 0)))[stays, np.arange(len(stays))]
     early_h = owed_h - stays * after.case.period_h
     lines.forbid(closes & (early_h > HOURS), "closes {} h before min_open_hours is over", early_h)
 

@@ -46,14 +46,11 @@ def _rounding_mva(record: AcRecord) -> np.ndarray:
     return tolerances.ROUNDING_PU * record.case.base_mva * np.abs(_series_pu(record))
 
 
-def _at_ends(record: AcRecord, by_bus: np.ndarray) -> list[np.ndarray]:
-    return [np.take_along_axis(by_bus, record.bars_of(record.case.lines, end), axis=2) for end in ENDS]
-
-
 def _flows_mva(record: AcRecord) -> np.ndarray:
     """The MVA into both ends of each line: a pi section, behind an ideal transformer at its from end."""
     lines, table = record.case.lines, record["ac_buses"]
-    near, far = _at_ends(record, table["voltage_pu"] * np.exp(1j * np.radians(table["angle_deg"])))
+    phasors = table["voltage_pu"] * np.exp(1j * np.radians(table["angle_deg"]))
+    near, far = (record.at_parts(phasors, lines, end) for end in ENDS)
     near = near / (np.array([line.tap or 1 for line in lines]) * np.exp(1j * record.shift_rad))
     through = _series_pu(record) * (near - far)
     charging = 0.5j * np.array([line.charging_pu for line in lines])
@@ -66,8 +63,7 @@ def check_bus_limits(record: AcRecord) -> None:
     case, table, buses = record.case, record["ac_buses"], record.about_buses()
     live, bus_of_bar = table["voltage_pu"] > 0, record.bus_of_bar
     least, most = (record.series(case.buses, f"{end}_voltage_pu")[:, bus_of_bar] for end in ("min", "max"))
-    buses.at_least("voltage_pu", table["voltage_pu"], "its minimum", least, tolerances.AC_PU, live)
-    buses.at_most("voltage_pu", table["voltage_pu"], "its maximum", most, tolerances.AC_PU, live)
+    buses.within("voltage_pu", table["voltage_pu"], least, most, tolerances.AC_PU, live)
 
     given_mvar = table["injection_mvar"] + record.with_load(record.series(case.buses, "load_mvar"))
     fixed_mvar = record.series(case.units, "mvar_per_mw") * record["dispatch"]["output_mw"]
@@ -102,10 +98,9 @@ def check_line_limits(record: AcRecord, grid: Grid, flows_mva: np.ndarray) -> No
 def _check_angles(record: AcRecord) -> None:
     case, lines, bars = record.case, record.about("line", record.case.lines), record.bars
     angle_deg, tolerance = record["ac_buses"]["angle_deg"], np.degrees(tolerances.AC_PU)
-    across_deg, closed = np.subtract(*_at_ends(record, angle_deg)), record.closed & record.solved[:, None]
+    across_deg = np.subtract(*(record.at_parts(angle_deg, case.lines, end) for end in ENDS))
     least, most = (record.series(case.lines, f"{end}_angle_deg") for end in ("min", "max"))
-    lines.at_least("the angle", across_deg, "its minimum", least, tolerance, closed)
-    lines.at_most("the angle", across_deg, "its maximum", most, tolerance, closed)
+    lines.within("the angle", across_deg, least, most, tolerance, record.closed & record.solved[:, None])
     bound = ("max_angle", record.options["max_angle"], tolerance)
     open_deg = np.abs(across_deg - np.degrees(record.shift_rad))
     lines.at_most("the angle while open", open_deg, *bound, record.opened)

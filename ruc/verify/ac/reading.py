@@ -1,6 +1,6 @@
 """The tables of ``--ac`` as a ``Record`` with the AC dispatch, so that the DC checks apply to it too."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -10,9 +10,10 @@ import pandas as pd
 
 from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES, AC_VIOLATIONS, STAGES, TABLES
 from ruc.verify import tolerances
-from ruc.verify.faults import Axis, Faults
+from ruc.verify.faults import Faults
 from ruc.verify.reading.bars import spread_by_bar
 from ruc.verify.reading.record import NO_OUTAGE, STAGE, Record, axis, hour_axis
+from ruc.verify.reading.result import keys_of
 from ruc.verify.reading.rows import Arrays, Table, whole_tables
 
 KINDS = tuple(AC_VIOLATIONS)
@@ -28,11 +29,6 @@ class AcRecord(Record):
     @cached_property
     def tolerance_mw(self) -> float:
         return tolerances.AC_MW + tolerances.for_mw(self.case)
-
-    @cached_property
-    def is_switched(self) -> np.ndarray:
-        """Whether each period has any action."""
-        return self.opened[1].any(axis=1) | self.bars.is_split[1].any(axis=1)
 
     @cached_property
     def bus_of_bar(self) -> np.ndarray:
@@ -52,6 +48,14 @@ class AcRecord(Record):
         at = tuple(rows[key][intact] for key in ("stage", "period", "element"))
         np.add.at(excess, at, (rows["value"] - rows["limit"])[intact])
         return excess
+
+    def soft_overloads(self) -> Iterator[Arrays]:
+        """The overloads that the AC OPF pays for, by kind. ``element`` counts lines and then interfaces."""
+        for kind, first in (("overload", 0), ("lodf_overload", 0), ("interface", len(self.case.lines))):
+            rows = self.rows_of(kind)
+            is_priced = (rows["outage"] == NO_OUTAGE) | (kind != "overload")
+            violation_mw = is_priced * (rows["value"] - rows["limit"])
+            yield rows | {"element": first + rows["element"], "violation_mw": violation_mw}
 
 
 def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: Faults) -> AcRecord | None:
@@ -107,21 +111,9 @@ def _read_violations(record: Record, table: Table) -> Arrays:
     }
 
 
-def _when(record: Record) -> dict[str, Axis]:
-    return {"stage": STAGE, "hour": hour_axis(record.case)}
-
-
 def _twin(record: Record, table: Table, solved: np.ndarray) -> Arrays:
-    case, name = record.case, table.name.removeprefix("ac_")
-    parts = {
-        "dispatch": axis("unit", case.units),
-        "reserves": axis("reserve", case.reserves),
-        "imbalance": axis("bus", case.buses),
-        "dc_flows": axis("DC line", case.dc_lines),
-        "storage": axis("storage", case.storage),
-        "bids": axis("bid", case.bids),
-    }
-    keys, in_dc = _when(record) | {TABLES[name][2]: parts[name]}, record[name]
+    name = table.name.removeprefix("ac_")
+    keys, in_dc = keys_of(record.case, name), record[name]
     if name == "imbalance" and "bar" in table.columns:
         in_ac = spread_by_bar(table, keys, record.bars)
     else:
@@ -138,10 +130,10 @@ def _twin(record: Record, table: Table, solved: np.ndarray) -> Arrays:
 
 def _read_buses(record: Record, table: Table, solved: np.ndarray) -> Arrays:
     """The table ``ac_buses`` as arrays. A bus that has no row, or no voltage, is de-energised."""
-    arrays = spread_by_bar(table, _when(record) | {"bus": axis("bus", record.case.buses)}, record.bars)
+    arrays = spread_by_bar(table, keys_of(record.case, "prices"), record.bars)
     whole = np.ones((2, record.case.periods, len(record.case.buses)), dtype=bool)
     wanted = np.concatenate([whole, record.bars.is_split], axis=2) & solved[:, None]
-    buses = table.faults.along(*_when(record).values(), ("bus", record.bar_names))
+    buses = table.faults.along(STAGE, hour_axis(record.case), ("bus", record.bar_names))
     buses.forbid(wanted & (arrays["listed"] == 0), "ac_buses has no row for it")
     buses.forbid(~wanted & (arrays["listed"] > 0), "ac_buses has a row for it, in an hour with no solution")
     return {column: np.nan_to_num(values) for column, values in arrays.items()}

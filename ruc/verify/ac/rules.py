@@ -8,15 +8,15 @@ import numpy as np
 from ruc.schema.columns import STAGES
 from ruc.verify import tolerances
 from ruc.verify.ac.reading import KINDS, AcRecord
-from ruc.verify.costs import hourly_cost, start_and_stop_cost
+from ruc.verify.costs import hourly_cost, hourly_penalty, imbalance_penalty, start_and_stop_cost
 from ruc.verify.faults import Scope
-from ruc.verify.reading.record import NO_OUTAGE, hour_axis
+from ruc.verify.reading.record import NO_OUTAGE, axis, hour_axis
 
 
 def check_no_worse(record: AcRecord) -> None:
     case, tolerance = record.case, record.tolerance_mw
     hours = record.faults.along(hour_axis(case))
-    hours.forbid(record.is_switched & ~record.solved, "is switched but has no solution")
+    hours.forbid((record.action_count > 0) & ~record.solved, "is switched but has no solution")
     before, after = np.abs(record["ac_buses"]["support_mvar"]).sum(axis=2)
     allowed = before + record.options["support_tolerance"]
     hours.at_most("the support", after, "the baseline's plus support_tolerance", allowed, tolerance)
@@ -24,7 +24,7 @@ def check_no_worse(record: AcRecord) -> None:
     hours.at_most("the reserve shortfall", after, "the baseline's", before, 2 * tolerance)
     for kind, noun, parts in (("overload", "line", case.lines), ("interface", "interface", case.interfaces)):
         before, after = record.listed(kind)
-        scope = record.faults.along(hour_axis(case), (noun, [part.name for part in parts]))
+        scope = record.faults.along(hour_axis(case), axis(noun, parts))
         scope.forbid((after > 0) & (before == 0), "is overloaded by {}, and not in the baseline", after)
     _check_outages(record)
 
@@ -41,16 +41,12 @@ def _check_outages(record: AcRecord) -> None:
     judged &= np.array([(*key[:2], "no_solution", 0) not in baseline for key in keys], dtype=bool)
     was = np.array([baseline.get(key, np.nan) for key in keys])
 
-    def locate(index: tuple[int, ...]) -> str:
-        period, outage, own, at = keys[index[0]]
+    def locate(row: int) -> str:
+        period, outage, own, at = keys[row]
         when = f"switched, hour {period + 1}, outage {case.outages[outage].name}"
-        if own == "no_solution":
-            return when
-        return (
-            f"{when}, bus {case.buses[at].name}"
-            if own == "voltage"
-            else f"{when}, line {case.lines[at].name}"
-        )
+        if own == "voltage":
+            return f"{when}, bus {case.buses[at].name}"
+        return f"{when}, line {case.lines[at].name}" if own == "overload" else when
 
     scope, near = Scope(record.faults, value.shape, locate), tolerances.AC_PU
     scope.forbid(judged & (kind == "no_solution"), "has no solution, though the baseline has one")
@@ -65,9 +61,15 @@ def _check_outages(record: AcRecord) -> None:
 
 def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     """Check the table ``ac``, and the summary's AC totals."""
-    table, hours, switched = record["ac"], record.faults.along(hour_axis(record.case)), record.is_switched
+    table, hours, switched = (
+        record["ac"],
+        record.faults.along(hour_axis(record.case)),
+        record.action_count > 0,
+    )
     cost = (hourly_cost(record) - start_and_stop_cost(record).sum(axis=2)) * record.solved
-    penalty, voltage_pu = _penalty(record), record["ac_buses"]["voltage_pu"][1]
+    # Reserve shortfall and reactive deficits have no price in AC.
+    penalty = hourly_penalty(record, imbalance_penalty(record) * record.solved, record.soft_overloads())
+    voltage_pu = record["ac_buses"]["voltage_pu"][1]
     hours.forbid(
         switched != (table["listed"] > 0), "the table ac must list an hour if, and only if, it is switched"
     )
@@ -92,20 +94,3 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     for name, (before, after) in (("ac_saving", cost), ("ac_penalty_avoided", penalty)):
         total = (before - after).sum()
         summary.equal(f"totals.{name}", record.totals[name], total, tolerances.for_dollars(before.sum()))
-
-
-def _penalty(record: AcRecord) -> np.ndarray:
-    """The AC penalty: stages by periods. Reserve shortfall and reactive deficits have no price here."""
-    case, prices, imbalance = record.case, record.case.penalties, record["imbalance"]
-    hourly = prices.unserved_price * imbalance["unserved_mw"] + prices.surplus_price * imbalance["surplus_mw"]
-    hourly = hourly.sum(axis=2) * record.solved
-    for kind, parts in (
-        ("overload", case.lines),
-        ("lodf_overload", case.lines),
-        ("interface", case.interfaces),
-    ):
-        rows, price = record.rows_of(kind), record.series(parts, "overload_price", prices.overload_price)[0]
-        is_priced = (rows["outage"] == NO_OUTAGE) | (kind != "overload")
-        dollars = is_priced * price[rows["element"]] * (rows["value"] - rows["limit"])
-        np.add.at(hourly, (rows["stage"], rows["period"]), dollars)
-    return case.period_h * hourly

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ruc.verify import tolerances
-from ruc.verify.network.grid import Grid, moments
+from ruc.verify.network.grid import Grid, island_shares, moments
 from ruc.verify.reading.record import Record
 from ruc.verify.resources.devices import delivered_mw
 
@@ -61,10 +61,8 @@ def check_losses(record: Record, grid: Grid) -> None:
     on_lines = resistance_pu * record.closed * record["flows"]["flow_mw"] ** 2 / case.base_mva
     withdrawn, dissipated, shares = (np.zeros(listed.shape) for _ in range(3))
     for moment, topology in moments(grid):
-        island, load = topology.island, np.maximum(record.load_mw[moment], 0)
-        weight = np.where(np.bincount(island, load)[island] > 0, load, np.arange(len(load)) < len(case.buses))
-        total = np.bincount(island, listed[moment])
-        shares[moment] = weight * (total / np.bincount(island, weight))[island]
+        island, total = topology.island, np.bincount(topology.island, listed[moment])
+        shares[moment] = total[island] * island_shares(record, island, record.load_mw[moment])
         withdrawn[moment][topology.reference] = total
         dissipated[moment][topology.reference] = np.bincount(
             island[topology.wiring.from_bus[: len(case.lines)]], on_lines[moment], topology.islands

@@ -42,6 +42,12 @@ class Wiring:
     lost_units: list[list[int]]
     """The lines of each outage, and its units that are in service."""
 
+    def islands(self, closed: np.ndarray) -> tuple[int, np.ndarray]:
+        """The number of islands that the closed branches leave, and each bus's island."""
+        ends, buses = (self.from_bus[closed], self.to_bus[closed]), len(self.references_first)
+        links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(buses, buses))
+        return connected_components(links, directed=False)
+
 
 class Outages(NamedTuple):
     enforced: dict[int, list[int]]
@@ -62,9 +68,7 @@ class Topology:
 
     def __post_init__(self) -> None:
         wiring, buses, lines = self.wiring, len(self.wiring.references_first), len(self.closed)
-        ends = (wiring.from_bus[self.closed], wiring.to_bus[self.closed])
-        links = sparse.csr_matrix((np.ones(len(ends[0])), ends), shape=(buses, buses))
-        self.islands, self.island = connected_components(links, directed=False)
+        self.islands, self.island = wiring.islands(self.closed)
         firsts = np.unique(self.island[wiring.references_first], return_index=True)[1]
         self.reference = wiring.references_first[firsts]
         self.free = np.ones(buses)
@@ -168,6 +172,14 @@ def build_grid(record: Record) -> Grid:
             topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)
         topologies[key].moments.append((stage, period))
     return list(topologies.values())
+
+
+def island_shares(record: Record, island: np.ndarray, *weights: np.ndarray) -> np.ndarray:
+    """Each bar's share of its island, by the first of ``weights`` that is positive there, or else even."""
+    chosen, is_bus = np.zeros(len(island)), np.arange(len(island)) < len(record.case.buses)
+    for each in (*weights, is_bus):
+        chosen += np.maximum(each, 0) * (np.bincount(island, chosen)[island] == 0)
+    return chosen / np.bincount(island, chosen)[island]
 
 
 def moments(grid: Grid) -> Iterator[tuple[tuple[int, int], Topology]]:

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ruc.schema.columns import ISLANDING_OUTAGES
 from ruc.verify.network.grid import Grid, Topology
@@ -67,9 +65,7 @@ def _parts(
             beyond = flows[:, lines[0]] * np.sign(flows[1, lines[0]])
             yield number, np.c_[beyond, by_island[:, islands[0]] - beyond]
         elif len(lines) > 1:
-            left = np.setdiff1d(np.flatnonzero(topology.closed), lines)
-            links = (np.ones(len(left)), (wiring.from_bus[left], wiring.to_bus[left]))
-            _, part = connected_components(sparse.csr_matrix(links, (by_bus.shape[1],) * 2), directed=False)
+            _, part = wiring.islands(np.setdiff1d(np.flatnonzero(topology.closed), lines))
             yield from ((number, _summed(by_bus * (topology.island == each), part)) for each in set(islands))
 
 

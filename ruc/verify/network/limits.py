@@ -152,8 +152,8 @@ def _scope(record: Record, block: Block, elements: np.ndarray) -> Scope:
     """A scope for arrays of the block's outages by these elements."""
     outages = block.states.outages
 
-    def locate(index: tuple[int, ...]) -> str:
-        return record.place_of_limit(block.moment, elements[index[1]], outages[index[0]])
+    def locate(state: int, element: int) -> str:
+        return record.place_of_limit(block.moment, elements[element], outages[state])
 
     return Scope(record.faults, (len(outages), len(elements)), locate)
 
@@ -185,15 +185,13 @@ def _limits_of_rows(record: Record, bounds: Bounds) -> tuple[np.ndarray, np.ndar
     of_kind = np.where(kind == "angle", bounds.angle_mw[at], bounds.thermal_mw[at])
     applies = np.isfinite(limit) & (of_kind <= limit + record.tolerance_mw)
 
-    on_line = table["element"] < len(record.case.lines)
-    line = tuple(table[key][on_line] for key in ("stage", "period", "element"))
-    applies[on_line] &= record.closed[line]
+    stage, period, element = table["stage"], table["period"], table["element"]
+    on_line = element < len(record.case.lines)
+    applies[on_line] &= record.closed[stage[on_line], period[on_line], element[on_line]]
     on_open = kind == "open_angle"
-    line = tuple(table[key][on_open] for key in ("stage", "period", "element"))
-    applies[on_open] = record.opened[line]
-    limit[on_open] = np.abs(record.susceptance[line[2]]) * np.radians(record.options["max_angle"])
+    applies[on_open] = record.opened[stage[on_open], period[on_open], element[on_open]]
+    limit[on_open] = np.abs(record.susceptance[element[on_open]]) * np.radians(record.options["max_angle"])
     on_split, first = kind == "split_angle", len(record.case.lines) + len(record.case.interfaces)
-    stage, period, element = (table[key][on_split] for key in ("stage", "period", "element"))
-    applies[on_split] = record.bars.is_split[stage, period, element - first]
+    applies[on_split] = record.bars.is_split[stage[on_split], period[on_split], element[on_split] - first]
     limit[on_split] = record.options["max_angle"]
     return limit, applies

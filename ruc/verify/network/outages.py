@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.schema.columns import SKIPPED_OUTAGES
-from ruc.verify.network.grid import Grid, moments
+from ruc.verify.network.grid import Grid, island_shares, moments
 from ruc.verify.network.states import States
 from ruc.verify.reading.record import Record, axis, hour_axis
 from ruc.verify.reading.rows import Table, has_columns
@@ -41,7 +41,8 @@ class LostUnits:
     def change_mw(self, states: States, moment: tuple[int, int]) -> np.ndarray:
         """Outages by lines: the change in the flows from the lost units alone, before any line is lost."""
         topology, output_mw = states.topology, self._record["dispatch"]["output_mw"][moment]
-        island, shares = topology.island, self._shares(topology.island, moment)
+        island = topology.island
+        shares = island_shares(self._record, island, *(weights[moment] for weights in self._weights))
         injection_mw = np.zeros((len(states.outages), len(island)))
         for row, outage in zip(injection_mw, states.outages, strict=True):
             for unit in topology.wiring.lost_units[outage]:
@@ -49,10 +50,3 @@ class LostUnits:
                 row += output_mw[unit] * shares * (island == island[bar])
                 row[bar] -= output_mw[unit]
         return topology.angles_across(injection_mw) * topology.wiring.susceptance
-
-    def _shares(self, island: np.ndarray, moment: tuple[int, int]) -> np.ndarray:
-        weight = np.zeros(len(island))
-        is_bus = np.arange(len(island)) < len(self._record.case.buses)
-        for each in (*(np.maximum(weights[moment], 0) for weights in self._weights), is_bus):
-            weight += each * (np.bincount(island, weight)[island] == 0)
-        return weight / np.bincount(island, weight)[island]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ruc.case.series import whole_periods
 from ruc.verify.reading.bars import Arrangement
-from ruc.verify.reading.record import Record, hour_axis
+from ruc.verify.reading.record import Record
 
 
 def check_bars(record: Record) -> None:
@@ -27,7 +27,7 @@ def check_splits(record: Record) -> None:
     if not (bars.names or case.initial_splits):
         return
     names = list(dict.fromkeys([*bars.names, *(split.bus for split in case.initial_splits)]))
-    buses = record.faults.along(("stage", ["switched"]), hour_axis(case), ("bus", names))
+    buses = record.about_switched(("bus", names))
     listed = {(split.bus, frozenset(split.elements)) for split in case.splits}
     is_split, unlisted, too_few = np.zeros((3, case.periods, len(names)), dtype=bool)
     for period, splits in enumerate(bars.by_period):

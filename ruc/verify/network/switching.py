@@ -4,17 +4,14 @@ import numpy as np
 
 from ruc.case.series import whole_periods
 from ruc.verify.network.grid import Grid
-from ruc.verify.reading.record import Record, axis, hour_axis
+from ruc.verify.reading.record import Record, axis
 
 
 def check_open_lines(record: Record) -> None:
     case, options, opened = record.case, record.options, record.opened[1]
-    hours = record.faults.along(("stage", ["switched"]), hour_axis(case))
-    lines = record.faults.along(("stage", ["switched"]), hour_axis(case), axis("line", case.lines))
+    lines = record.about_switched(axis("line", case.lines))
     what = "the number of open lines" + (" and split buses" if record.bars.names else "")
-    hours.at_most(
-        what, opened.sum(axis=1) + record.bars.is_split[1].sum(axis=1), "max_open", options["max_open"], 0
-    )
+    record.about_switched().at_most(what, record.action_count, "max_open", options["max_open"], 0)
 
     def among(names: list[str]) -> np.ndarray:
         named = set(names)
@@ -46,8 +43,7 @@ def check_connectivity(record: Record, grid: Grid) -> None:
         what = "the open lines" if topology.closed[len(case.lines) :].all() else "the splits and open lines"
         if len(parted):
             message = what + " leave {} islands in place of {}, and cut off bus {}"
-            hours.forbid(
-                True, message, topology.islands, topology.baseline.islands, record.bar_names[parted[0]]
-            )
+            bus = record.bar_names[parted[0]]
+            hours.forbid(True, message, topology.islands, topology.baseline.islands, bus)
         for outage in topology.outages.splitting:
             hours.forbid(True, f"with {what}, outage {{}} splits the network", case.outages[outage].name)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ruc.case import Case
-from ruc.case.substations import KINDS, LOAD, TABLE_OF_KIND
+from ruc.case.substations import KINDS, elements_by_bus
 from ruc.verify.faults import Axis
 from ruc.verify.reading.rows import Arrays, Table
 
@@ -24,9 +24,7 @@ class Bars:
 
     @cached_property
     def names(self) -> list[str]:
-        return sorted(
-            {bus for splits in self.by_period for bus in splits}, key=self.case.bus_index.__getitem__
-        )
+        return sorted(set().union(*self.by_period), key=self.case.bus_index.__getitem__)
 
     @cached_property
     def buses(self) -> np.ndarray:
@@ -35,18 +33,14 @@ class Bars:
     @cached_property
     def is_split(self) -> np.ndarray:
         """Stages by periods by second bars."""
-        switched = np.array(
-            [[name in splits for name in self.names] for splits in self.by_period], dtype=bool
-        )
-        return np.stack([np.zeros_like(switched), switched])
+        switched = [[name in splits for name in self.names] for splits in self.by_period]
+        return np.array([np.zeros_like(switched), switched], dtype=bool)
 
     @cached_property
     def before(self) -> list[dict[str, Arrangement]]:
         """The splits in the period before each period."""
-        return [
-            {split.bus: frozenset(split.elements) for split in self.case.initial_splits},
-            *self.by_period[:-1],
-        ]
+        initial = {split.bus: frozenset(split.elements) for split in self.case.initial_splits}
+        return [initial, *self.by_period[:-1]]
 
     def of(self, kind: str, names: Sequence[str], buses: Sequence[str]) -> np.ndarray:
         """The bar of some elements of some buses: stages by periods by elements."""
@@ -64,14 +58,13 @@ def read_bars(case: Case, table: Table | None) -> Bars:
     by_period: list[dict[str, set[tuple[str, str]]]] = [{} for _ in range(case.periods)]
     if table is not None:
         periods = table.find("hour", range(1, case.periods + 1))
-        known = (
-            (periods >= 0) & (table.find("bus", list(case.bus_index)) >= 0) & (table.find("kind", KINDS) >= 0)
-        )
-        connected = _connections(case)
+        buses, kinds = table.find("bus", list(case.bus_index)), table.find("kind", KINDS)
+        known = (periods >= 0) & (buses >= 0) & (kinds >= 0)
+        connected = {(bus, *element) for bus, own in elements_by_bus(case).items() for element in own}
         rows = list(zip(*map(table.cells, ("bus", "kind", "element")), strict=True))
         elsewhere = np.array([row not in connected for row in rows], dtype=bool)
         table.rows.forbid(known & elsewhere, "the bus has no such element")
-        table.rows.forbid(table.frame.duplicated(list(table.columns)).to_numpy(), "repeats an earlier row")
+        table.forbid_repeats(*table.columns)
         for row in np.flatnonzero(known & ~elsewhere):
             by_period[periods[row]].setdefault(rows[row][0], set()).add(rows[row][1:])
     return Bars(case, [{bus: frozenset(moved) for bus, moved in splits.items()} for splits in by_period])
@@ -100,12 +93,3 @@ def check_split_buses(table: Table, keys: dict[str, Axis], bars: Bars) -> None:
     is_split = np.zeros(listed.shape, dtype=bool)
     is_split[:, bars.buses] = bars.is_split[1]
     table.faults.along(*keys.values()).forbid(listed != is_split, "is in only one of splits and split_buses")
-
-
-def _connections(case: Case) -> set[tuple[Any, ...]]:
-    found: set[tuple[Any, ...]] = {(bus.name, LOAD, bus.name) for bus in case.buses}
-    for kind, table in TABLE_OF_KIND.items():
-        for part in getattr(case, table):
-            ends = [getattr(part, end) for end in ("bus", "from_bus", "to_bus") if hasattr(part, end)]
-            found.update((bus, kind, part.name) for bus in ends)
-    return found

@@ -1,7 +1,6 @@
 """The reserve products of a case, with their eligible units and the units' offers."""
 
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 
@@ -54,12 +53,11 @@ def _product(case: Case, name: str, reserves: list[Reserve]) -> Product:
     given = {offer.unit: offer for offer in case.reserve_offers if offer.product == name}
     usual = ReserveOffer(unit="", product=name)
     offers = [given.get(unit.name, usual) for unit in case.units]
-    response_min = RESPONSE_MIN[first.kind] if first.response_min is None else first.response_min
     return Product(
         column=reserve_column(name),
         kind=first.kind,
         upward=first.direction == "up",
-        response_min=inf if first.kind == "headroom" else response_min,
+        response_min=RESPONSE_MIN[first.kind] if first.response_min is None else first.response_min,
         rank=cascade_rank(first),
         eligible=np.any([eligible_units(case, reserve) for reserve in reserves], axis=0),
         price=by_period((offer.price for offer in offers), case.periods),

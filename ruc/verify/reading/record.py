@@ -49,6 +49,10 @@ class Record:
         """A scope for arrays of stages by periods by buses and second bars."""
         return self.faults.along(STAGE, hour_axis(self.case), (noun, self.bar_names))
 
+    def about_switched(self, *elements: Axis) -> Scope:
+        """A scope for the switched stage's arrays of periods by these elements."""
+        return self.faults.along(("stage", ["switched"]), hour_axis(self.case), *elements)
+
     @cached_property
     def bar_names(self) -> list[str]:
         return [*self.case.bus_index, *(f"{name}, bar 2" for name in self.bars.names)]
@@ -99,8 +103,9 @@ class Record:
     def load_mw(self) -> np.ndarray:
         return self.with_load(self.case.load_mw)
 
-    def lmp_of(self, parts: Sequence[object], field: str = "bus") -> np.ndarray:
-        return np.take_along_axis(self["prices"]["lmp"], self.bars_of(parts, field), axis=2)
+    def at_parts(self, by_bar: np.ndarray, parts: Sequence[object], field: str = "bus") -> np.ndarray:
+        """Stages by periods by parts: the value at each part's bar."""
+        return np.take_along_axis(by_bar, self.bars_of(parts, field), axis=2)
 
     def lines_at(self, bus: str) -> np.ndarray:
         return (self._line_ends == self.case.bus_index[bus]).any(axis=0)
@@ -154,6 +159,11 @@ class Record:
     def opened(self) -> np.ndarray:
         switched = self["switching"]["listed"] > 0
         return np.stack([np.zeros_like(switched), switched])
+
+    @cached_property
+    def action_count(self) -> np.ndarray:
+        """By period: the number of open lines and split buses in the switched stage."""
+        return self.opened[1].sum(axis=1) + self.bars.is_split[1].sum(axis=1)
 
     @property
     def has_earlier_rules(self) -> bool:

@@ -1,13 +1,12 @@
 """A result's tables as a ``Record``. Any row that is missing, repeated or unknown is a fault."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ruc.case import Case
-from ruc.case.parts import Part
 from ruc.schema.columns import SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES
 from ruc.schema.contents import ResultTables
 from ruc.verify.faults import Axis, Faults
@@ -16,6 +15,21 @@ from ruc.verify.reading.products import list_products
 from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis
 from ruc.verify.reading.rows import Arrays, Table, whole_tables
 from ruc.verify.reading.summary import check_summary
+
+ELEMENTS: dict[str, tuple[str, str, str] | None] = {
+    "dispatch": ("generator", "unit", "units"),
+    "flows": ("line", "line", "lines"),
+    "switching": ("line", "line", "lines"),
+    "dc_flows": ("line", "DC line", "dc_lines"),
+    "storage": ("storage", "storage", "storage"),
+    "bids": ("bid", "bid", "bids"),
+    "reserves": ("reserve", "reserve", "reserves"),
+    "settlement": None,
+    "unit_settlement": ("generator", "unit", "units"),
+    **dict.fromkeys(("prices", "imbalance", "losses"), ("bus", "bus", "buses")),
+    **dict.fromkeys(("hourly_costs", "search")),
+}
+"""For each table: the column that names a row's element, the element's noun, and the case's table of them."""
 
 
 def read_record(result: ResultTables, faults: Faults) -> Record | None:
@@ -42,35 +56,30 @@ def _asks_for_splits(summary: Mapping[str, Any]) -> bool:
     return isinstance(options, Mapping) and "splits" in str(options.get("actions"))
 
 
-def _spread_tables(case: Case, tables: Mapping[str, Table], bars: Bars | None) -> dict[str, Arrays]:
-    hour = {"hour": hour_axis(case)}
-    when = {"stage": STAGE, **hour}
-    units, lines, buses = axis("unit", case.units), axis("line", case.lines), axis("bus", case.buses)
+def keys_of(case: Case, name: str) -> dict[str, Axis]:
+    """The key columns of a table of ``ELEMENTS``, each with its axis."""
+    keys = {key: own for key, own in (("stage", STAGE), ("hour", hour_axis(case))) if key in TABLES[name]}
+    if element := ELEMENTS[name]:
+        column, noun, parts = element
+        keys[column] = axis(noun, getattr(case, parts))
+    return keys
 
-    def spread(name: str, keys: dict[str, Axis], parts: Sequence[Part] = ()) -> Arrays:
+
+def _spread_tables(case: Case, tables: Mapping[str, Table], bars: Bars | None) -> dict[str, Arrays]:
+    def spread(name: str) -> Arrays:
+        keys, element = keys_of(case, name), ELEMENTS[name]
+        if bars is not None and "bus" in keys:
+            return spread_by_bar(tables[name], keys, bars)
+        parts = getattr(case, element[2]) if element else ()
         ends = [column for column in TABLES[name] if column.endswith("bus") and column not in keys]
         labels = {end: [getattr(part, end) for part in parts] for end in ends}
         return tables[name].spread(keys, labels, complete=name not in ("switching", "imbalance", "losses"))
 
-    def by_bus(name: str) -> Arrays:
-        keys = {**when, "bus": buses}
-        return spread(name, keys) if bars is None else spread_by_bar(tables[name], keys, bars)
-
     if bars is not None:
-        check_split_buses(tables["split_buses"], {**hour, "bus": buses}, bars)
-    return {
-        "dispatch": spread("dispatch", {**when, "generator": units}, case.units),
-        "flows": spread("flows", {**when, "line": lines}, case.lines),
-        "switching": spread("switching", {**hour, "line": lines}, case.lines),
-        "dc_flows": spread("dc_flows", {**when, "line": axis("DC line", case.dc_lines)}, case.dc_lines),
-        "storage": spread("storage", {**when, "storage": axis("storage", case.storage)}, case.storage),
-        "bids": spread("bids", {**when, "bid": axis("bid", case.bids)}, case.bids),
-        "reserves": spread("reserves", {**when, "reserve": axis("reserve", case.reserves)}),
-        "settlement": spread("settlement", when),
-        "unit_settlement": spread("unit_settlement", {"stage": STAGE, "generator": units}),
-        **{name: by_bus(name) for name in ("prices", "imbalance", "losses")},
-        **{name: spread(name, hour) for name in ("hourly_costs", "search")},
-    }
+        check_split_buses(
+            tables["split_buses"], {"hour": hour_axis(case), "bus": axis("bus", case.buses)}, bars
+        )
+    return {name: spread(name) for name in ELEMENTS}
 
 
 def _read_constraints(case: Case, table: Table, bars: Bars) -> Arrays:
@@ -100,5 +109,14 @@ def _check_candidates(case: Case, table: Table) -> None:
         table.find("bus", list(case.bus_index), where=is_split)
     opened = table.numbers(["hour"], may_be_empty={"production_cost": is_split})["opened"]
     table.rows.forbid((opened != 0) & (opened != 1), "opened is {}, not 0 or 1", opened)
-    repeated = table.frame.duplicated(["hour", "round", "rank", "line"]).to_numpy()
-    table.rows.forbid(repeated, "repeats an earlier row")
+    table.forbid_repeats("hour", "round", "rank", "line")
+
+
+def check_times(case: Case, tables: Mapping[str, pd.DataFrame], faults: Faults) -> None:
+    """Check the column ``time``, which must give the time of each row's hour."""
+    of_hour = {hour: time.replace("T", " ") for hour, time in enumerate(case.times, start=1)}
+    for name, frame in tables.items():
+        if of_hour and {"hour", "time"} <= set(frame.columns):
+            table, true = Table(name, frame, ["hour"], faults), frame.hour.map(of_hour).to_numpy(dtype=object)
+            found = table.cells("time")
+            table.rows.forbid(found != true, "time is {} but should be {}", found, true)

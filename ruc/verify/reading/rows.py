@@ -50,7 +50,7 @@ class Table:
     @property
     def rows(self) -> Scope:
         """A scope for arrays with one value for each row."""
-        return Scope(self.faults, (len(self.frame),), lambda index: self._describe_row(index[0]))
+        return Scope(self.faults, (len(self.frame),), self._describe_row)
 
     def _describe_row(self, row: int) -> str:
         cells = self.frame.iloc[row]
@@ -69,6 +69,9 @@ class Table:
         if ((found < 0) & where).any():
             self.rows.forbid((found < 0) & where, column + " {} is unknown", self.cells(column))
         return found
+
+    def forbid_repeats(self, *keys: str) -> None:
+        self.rows.forbid(self.frame.duplicated(list(keys)).to_numpy(), "repeats an earlier row")
 
     def numbers(self, keys: Sequence[str], may_be_empty: Mapping[str, np.ndarray] = {}) -> Arrays:
         """The columns that are neither keys nor text. ``may_be_empty`` flags some rows of a column."""

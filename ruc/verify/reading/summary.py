@@ -26,6 +26,10 @@ def _is_names(value: Any) -> bool:
     return isinstance(value, list | tuple) and all(isinstance(name, str) for name in value)
 
 
+def _numbers(section: str, *names: str) -> dict[str, Callable[[Any], bool]]:
+    return {f"{section}.{name}": _is_number for name in names}
+
+
 _RULES: dict[str, Callable[[Any], bool]] = {
     "format_version": lambda value: value == FORMAT_VERSION,
     "status": lambda value: value in STATUSES,
@@ -40,8 +44,8 @@ _RULES: dict[str, Callable[[Any], bool]] = {
     "options.switchable": lambda value: value is None or _is_names(value),
     "options.keep_closed": _is_names,
     **{f"options.{name}": lambda value: value in (True, False) for name in ("losses", "recommit")},
-    **{f"options.{name}": _is_number for name in ("max_open", "max_angle", "min_open_hours", "switch_cost")},
-    **{f"totals.{name}": _is_number for name in (*COST_COLUMNS, "switchings", "switch_cost")},
+    **_numbers("options", "max_open", "max_angle", "min_open_hours", "switch_cost"),
+    **_numbers("totals", *COST_COLUMNS, "switchings", "switch_cost"),
 }
 
 
@@ -61,18 +65,14 @@ _AC_THRESHOLDS = (
     "voltage_tolerance",
     "loading_tolerance",
 )
-_AC_RULES: dict[str, Callable[[Any], bool]] = {
-    **{f"options.{name}": _is_number for name in _AC_THRESHOLDS},
-    **{f"totals.{name}": _is_number for name in AC_TOTALS},
-}
 
 
 def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults, has_added: bool) -> None:
     rules = {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}
     if isinstance(summary.get("options"), Mapping) and in_ac(summary):
-        rules |= _AC_RULES
+        rules |= _numbers("options", *_AC_THRESHOLDS) | _numbers("totals", *AC_TOTALS)
     if has_added:
-        rules |= {f"totals.{name}": _is_number for name in ADDED_TOTALS}
+        rules |= _numbers("totals", *ADDED_TOTALS)
     for path, holds in rules.items():
         value: Any = summary
         for key in path.split("."):
