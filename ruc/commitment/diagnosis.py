@@ -36,20 +36,10 @@ def explain_infeasibility(formulation: Formulation) -> str:
 
 
 def _each_alone(formulation: Formulation, names: tuple[str, ...], count: int) -> Iterator[Program]:
-    whole = formulation.resources.program
-    owner = np.full(whole.column_count, -1)
+    own = formulation.resources.program.without_rows(formulation.requirements.places)
+    owner = np.full(own.column_count, -1)
     for name in names:
         keys, places = formulation.variables[name]
         owner[places] = keys[:, 0]
-    own_rows = np.setdiff1d(np.arange(whole.matrix.shape[0]), formulation.requirements.places)
-    by_column = whole.matrix[own_rows].tocsc()
-    for index in range(count):
-        columns = np.flatnonzero(owner == index)
-        rows = np.unique(by_column[:, columns].indices)
-        yield replace(
-            whole.part(columns),
-            matrix=by_column[:, columns].tocsr()[rows],
-            row_lower=whole.row_lower[own_rows[rows]],
-            row_upper=whole.row_upper[own_rows[rows]],
-            cost=np.zeros(len(columns)),
-        )
+    costless = replace(own, cost=np.zeros(own.column_count))
+    return costless.blocks(np.flatnonzero(owner == index) for index in range(count))

@@ -78,14 +78,10 @@ class HourSolver:
         """Remove the penalties that rounding caused. ``is_penalty`` is by column of the formulation."""
         tasks = {}
         for at, (alone, hour) in enumerate(zip(self._alone, self.hours, strict=True)):
-            own = is_penalty[alone.columns]
             if hour.values is not None and hour.relaxed is not None and hour.relaxed_values is not None:
-                paid = alone.program.cost * own
-                if (
-                    hour.overload_penalty + paid @ hour.values
-                    > CENT
-                    > hour.relaxed.overload_penalty + paid @ hour.relaxed_values
-                ):
+                paid = alone.program.cost * is_penalty[alone.columns]
+                when_relaxed = hour.relaxed.overload_penalty + paid @ hour.relaxed_values
+                if when_relaxed < CENT < hour.overload_penalty + paid @ hour.values:
                     tasks[at] = HourTask(alone, hour, deadline, options, tuning.HOUR_NODES[0]), is_penalty
         answers = self._executor.map(polish_hour, self._networks, tasks.values())
         self._take_within(options.gap, "removing penalties", list(tasks), answers)

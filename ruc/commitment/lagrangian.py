@@ -71,10 +71,8 @@ class NearMargin:
                 return
             solution, values = relaxation.solution, relaxation.values
             self._kept_on = self.formulation.is_choice & (values > tuning.KEPT_ON_SHARE)
-            self.networks = [
-                network._replace(limits=list(dict.fromkeys([*network.limits, *hour.binding])))
-                for network, hour in zip(self.networks, solution.hours, strict=True)
-            ]
+            hours = zip(self.networks, solution.hours, strict=True)
+            self.networks = [network.with_limits(hour.binding) for network, hour in hours]
             wrong = is_held & self._move_prices_towards(relaxation, deadline)
             yield relaxation
             if deadline.passed or relative_gap(solution.objective, self._bound) <= tuning.NEGLIGIBLE_GAIN:

@@ -187,9 +187,7 @@ def _repaired(networks: Sequence[HourNetwork], task: HourTask, values: np.ndarra
 def _units_near(network: HourNetwork, limits: Sequence[Limit]) -> np.ndarray:
     """The units with the largest shift factors on each limit, in either direction."""
     grid, flows = network.switched.grid, network.switched.combine(limits, network.ratings)
-    factors = flows.weights @ grid.ptdf(flows.lines, grid.unit_bus) + (
-        0 if flows.by_unit is None else flows.by_unit
-    )
+    factors = flows.ptdf(grid, grid.unit_bus) + (0 if flows.by_unit is None else flows.by_unit)
     effects = np.abs(factors - np.median(factors, axis=1, keepdims=True)).round(9)
     return np.argsort(-effects, axis=1, kind="stable")[:, : tuning.UNITS_NEAR_A_LIMIT].ravel()
 
@@ -215,7 +213,7 @@ def _bounding_imbalance(lp: SecureLP) -> Program:
     own = np.flatnonzero(resources.role == Role.ARTIFICIAL)
     program.cost[lp.place[own]] /= ARTIFICIAL_MARKUP
     grid, flows = block.switched.grid, block.switched.combine(list(block.limits), block.ratings)
-    factors = flows.weights @ grid.ptdf(flows.lines, np.arange(grid.bus_count))
+    factors = flows.ptdf(grid, np.arange(grid.bus_count))
     relief = np.where(
         resources.injection[:, own].data > 0, factors.min(axis=1)[:, None], -factors.max(axis=1)[:, None]
     )

@@ -16,7 +16,6 @@ from ruc.commitment import tuning
 from ruc.commitment.bands import within_band
 from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import INTEGRALITY, dive
-from ruc.commitment.given import with_nothing_added
 from ruc.commitment.hour_by_hour import HourSolver
 from ruc.commitment.lagrangian import NearMargin
 from ruc.commitment.loss_ceiling import LossCeiling
@@ -32,6 +31,7 @@ from ruc.runtime.clock import NEVER, Deadline
 from ruc.runtime.executor import Executor, Serial
 from ruc.runtime.step_options import CommitmentOptions
 from ruc.runtime.words import CENT
+from ruc.schema.added import has_commitment
 from ruc.solver.highs import DEVEX, PROVING, QUICK
 from ruc.solver.mip import solve_mip
 from ruc.solver.outcome import Outcome, Status
@@ -60,12 +60,21 @@ def commit(
     The search improves an incumbent until ``deadline``, but looks for a first one until ``last_moment``.
     """
     executor = executor or Serial()
-    if start is None and (given := with_nothing_added(formulation)):
+    if start is None and (given := _with_nothing_added(formulation)):
         # From this start, a unit is added only if that lowers the cost, whatever the gap.
         outcome = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None).run()
         if found := outcome.solution:
             start = replace(found, frozen=replace(found.frozen, formulation=formulation))
     return _Search(formulation, networks, options, executor, deadline, last_moment, start).run()
+
+
+def _with_nothing_added(formulation: Formulation) -> Formulation | None:
+    """The model with each unit off unless it must run. ``None`` with no given commitment, or a fixed one."""
+    program, on = formulation.resources.program, formulation.variables["on"].places
+    if not has_commitment(formulation.case) or np.array_equal(program.lower[on], program.upper[on]):
+        return None
+    resources = replace(formulation.resources, program=program.fixing(on, program.lower[on]))
+    return replace(formulation, resources=resources)
 
 
 @dataclass(eq=False)
@@ -228,10 +237,8 @@ class _Search:
             self._consider(lp, relaxation.fixed_values, found.values)
 
     def _learn_limits(self, lp: SecureLP) -> None:
-        self.networks = [
-            network._replace(limits=list(dict.fromkeys([*network.limits, *block.limits])))
-            for network, block in zip(self.networks, lp.blocks, strict=True)
-        ]
+        hours = zip(self.networks, lp.blocks, strict=True)
+        self.networks = [network.with_limits(block.limits) for network, block in hours]
 
     def _consider(self, lp: SecureLP, fixed_values: np.ndarray, values: np.ndarray) -> Dispatch | None:
         """Dispatch a commitment under all limits, add its rows to the LP, and keep it if it is the best."""

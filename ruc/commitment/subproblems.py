@@ -4,7 +4,7 @@ The power balance, the line limits and the reserve requirements are replaced by 
 unit, so it is solved in small LPs, each warm-started from its last basis.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -41,10 +41,8 @@ class Prices(NamedTuple):
     ) -> "Prices":
         """The prices of an LP's solution. ``values`` is indexed by the formulation's columns."""
         resources = formulation.resources
-        by_bus, by_unit = (
-            np.array([hour.prices for hour in hours]),
-            np.array([hour.unit_prices for hour in hours]),
-        )
+        by_bus = np.array([hour.prices for hour in hours])
+        by_unit = np.array([hour.unit_prices for hour in hours])
         paid = sum(hour.prices @ hour.injection_mw + hour.unit_prices @ hour.output_mw for hour in hours)
         cost = resources.period_h * paid + sum(hour.overload_penalty for hour in hours)
         if (is_loss := resources.role == Role.LOSS).any():
@@ -59,10 +57,8 @@ class Prices(NamedTuple):
         )
 
     def towards(self, other: "Prices", share: float) -> "Prices":
-        def between(own: Any, its: Any) -> Any:
-            return own + share * (its - own)
-
-        return Prices(*map(between, self, other))
+        ends: Iterable[tuple[Any, Any]] = zip(self, other, strict=True)
+        return Prices(*(start + share * (end - start) for start, end in ends))
 
 
 class Response(NamedTuple):
@@ -95,16 +91,12 @@ class Subproblems:
         self._threads = min(workers, tuning.MOST_THREADS)
         program, rows = self.resources.program, formulation.requirements.places
         self._requirements, self._required_mw = program.matrix[rows], program.row_lower[rows]
-        own = program.only_rows(np.setdiff1d(np.arange(len(program.row_lower)), rows, assume_unique=True))
-        by_column = own.matrix.tocsc()
         decisions = np.flatnonzero(self.resources.role == Role.DECISION)
         # Stores and the like have no unit, and so make a group of their own.
         group = self.resources.unit[decisions] // tuning.UNITS_A_SUBPROBLEM
         order = np.argsort(group, kind="stable")
-        self._groups = []
-        for columns in np.split(decisions[order], np.flatnonzero(np.diff(group[order])) + 1):
-            part = own.only_rows(np.unique(by_column[:, columns].indices)).part(columns)
-            self._groups.append(_Group(columns, part))
+        columns = np.split(decisions[order], np.flatnonzero(np.diff(group[order])) + 1)
+        self._groups = list(map(_Group, columns, program.without_rows(rows).blocks(columns)))
 
     def reserve_surplus_mw(self, values: np.ndarray) -> np.ndarray:
         """The reserve that is provided beyond each requirement."""

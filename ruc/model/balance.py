@@ -47,17 +47,10 @@ def bus_columns(case: Case, grids: list[Grid], losses: bool) -> list[BusColumns]
             ("surplus", -1, injected_mw[t], case.penalties.surplus_price),
         ):
             buses, ends = np.flatnonzero(most_mw > 0), grid.references
+            big_m = ARTIFICIAL_MARKUP * price
             columns += [
                 BusColumns(name, Role.IMBALANCE, t, buses, sign * at_bus[:, buses], most_mw[buses], price),
-                BusColumns(
-                    "artificial",
-                    Role.ARTIFICIAL,
-                    t,
-                    ends,
-                    sign * at_bus[:, ends],
-                    unbounded,
-                    ARTIFICIAL_MARKUP * price,
-                ),
+                BusColumns("artificial", Role.ARTIFICIAL, t, ends, sign * at_bus[:, ends], unbounded, big_m),
             ]
         if losses:
             shares = -_loss_shares(grid, case.load_mw[t])

@@ -118,23 +118,13 @@ class ResourceModel:
     ) -> tuple["ResourceModel", np.ndarray]:
         """The model with some columns fixed and then presolved, and the values of the removed columns."""
         presolved = presolve(self.program.fixing(columns, values), keep_rows)
-        left, fixed_values = presolved.columns, presolved.fixed_values
+        program, fixed_values = presolved.program, presolved.fixed_values
         resources = replace(
-            self,
-            program=replace(
-                presolved.program,
-                offset=presolved.program.offset + residual_at(self.residual, fixed_values).sum(),
-            ),
-            hour=self.hour[left],
-            role=self.role[left],
-            injection=self.injection[:, left],
+            self._only(presolved.columns, presolved.rows),
+            program=replace(program, offset=program.offset + residual_at(self.residual, fixed_values).sum()),
             fixed_mw=self.injection_by_hour(fixed_values),
-            unit=self.unit[left],
             fixed_output_mw=self.output_by_hour(fixed_values),
             fixed_cost=self.cost_by_hour(fixed_values),
-            columns=self.columns[left],
-            rows=self.rows[presolved.rows],
-            residual=self.residual[left],
         )
         return resources, fixed_values
 
@@ -165,30 +155,29 @@ class ResourceModel:
     ) -> "ResourceModel":
         own, at = self.columns_by_hour[hour], self.hours.index(hour)
         rows = np.unique(self.matrix_by_column[:, own].indices)
-        matrix, is_other = whole.matrix[rows], self.hour != hour
-        least, most = activity_bounds(matrix, np.where(is_other, lower, 0), np.where(is_other, upper, 0))
-        program = Program(
-            matrix[:, own],
-            whole.row_lower[rows] - most,
-            whole.row_upper[rows] - least,
-            whole.lower[own],
-            whole.upper[own],
-            whole.cost[own],
-            whole.integer[own],
-            self.fixed_cost[at],
+        within, is_other = whole.only_rows(rows), self.hour != hour
+        least, most = activity_bounds(
+            within.matrix, np.where(is_other, lower, 0), np.where(is_other, upper, 0)
         )
+        eased = replace(within, row_lower=within.row_lower - most, row_upper=within.row_upper - least)
         return replace(
-            self,
-            program=program,
+            self._only(own, rows),
+            program=replace(eased.part(own), offset=self.fixed_cost[at]),
             hours=(hour,),
-            hour=self.hour[own],
-            role=self.role[own],
-            injection=self.injection[:, own],
             fixed_mw=self.fixed_mw[at : at + 1],
-            unit=self.unit[own],
             fixed_output_mw=self.fixed_output_mw[at : at + 1],
             fixed_cost=self.fixed_cost[at : at + 1],
-            columns=self.columns[own],
+        )
+
+    def _only(self, columns: np.ndarray, rows: np.ndarray) -> "ResourceModel":
+        """The model's data for some columns and rows. The caller gives it the program that goes with them."""
+        return replace(
+            self,
+            hour=self.hour[columns],
+            role=self.role[columns],
+            injection=self.injection[:, columns],
+            unit=self.unit[columns],
+            columns=self.columns[columns],
             rows=self.rows[rows],
-            residual=self.residual[own],
+            residual=self.residual[columns],
         )

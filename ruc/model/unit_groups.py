@@ -70,29 +70,13 @@ def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: S
 
 def _side_by_side(parts: Sequence[Compiled]) -> Program:
     """One block-diagonal program of the parts' own rows, followed by the shared requirements."""
-    programs, last = [part.program for part in parts], parts[-1]
-    own = [np.setdiff1d(np.arange(len(part.program.row_lower)), part.requirements.places) for part in parts]
-    matrix = sparse.vstack(
-        [
-            sparse.block_diag([program.matrix[rows] for program, rows in zip(programs, own, strict=True)]),
-            sparse.hstack([part.program.matrix[part.requirements.places] for part in parts]),
-        ],
-        format="csr",
+    own = [part.program.without_rows(part.requirements.places) for part in parts]
+    shared = [part.program.only_rows(part.requirements.places) for part in parts]
+    fields = ("row_lower", "row_upper", "lower", "upper", "cost", "integer")
+    apart = Program(
+        sparse.block_diag([program.matrix for program in own], format="csr"),
+        offset=0.0,
+        **{name: np.concatenate([getattr(program, name) for program in own]) for name in fields},
     )
-
-    def by_row(name: str) -> np.ndarray:
-        bounds = [getattr(program, name)[rows] for program, rows in zip(programs, own, strict=True)]
-        return np.concatenate([*bounds, getattr(last.program, name)[last.requirements.places]])
-
-    def by_column(name: str) -> np.ndarray:
-        return np.concatenate([getattr(program, name) for program in programs])
-
-    return Program(
-        matrix,
-        row_lower=by_row("row_lower"),
-        row_upper=by_row("row_upper"),
-        lower=by_column("lower"),
-        upper=by_column("upper"),
-        cost=by_column("cost"),
-        integer=by_column("integer"),
-    )
+    requirements = sparse.hstack([program.matrix for program in shared])
+    return apart.with_rows(requirements, shared[-1].row_lower, shared[-1].row_upper)

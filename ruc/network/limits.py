@@ -67,6 +67,10 @@ class FlowSums(NamedTuple):
         sums_mw = self.weights @ grid_flows_mw[self.lines]
         return sums_mw if self.by_unit is None else sums_mw + self.by_unit @ output_mw
 
+    def ptdf(self, grid: Grid, buses: np.ndarray) -> np.ndarray:
+        """Each sum's change per MW at each bus: sums by buses."""
+        return self.weights @ grid.ptdf(self.lines, buses)
+
     def unit_price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
         """The price of each unit's output beyond its bus's LMP, from the limits after the unit's own loss."""
         return np.zeros(len(grid.unit_bus)) if self.by_unit is None else -shadow_prices @ self.by_unit

@@ -111,15 +111,13 @@ class UnitOutages(SingleOutages):
         grid, own_flows = self.switched.grid, self.hour.ratings.make_up_flows
         units, buses = grid.single_units, grid.unit_bus[grid.single_units]
 
+        def blocks() -> Iterator[tuple[np.ndarray, np.ndarray]]:
+            for lines, angles in grid.angle_blocks(limited):
+                ptdf = grid.susceptance[lines, None] * angles[:, buses]
+                yield lines, grid.made_up(lines, units, own_flows) - ptdf
+
         def make() -> tuple[LargestFactors, np.ndarray]:
-            blocks = (
-                (
-                    lines,
-                    grid.made_up(lines, units, own_flows) - grid.susceptance[lines, None] * angles[:, buses],
-                )
-                for lines, angles in grid.angle_blocks(limited)
-            )
-            return LargestFactors(blocks, _usual_mw(self.lost_mw)), own_flows
+            return LargestFactors(blocks(), _usual_mw(self.lost_mw)), own_flows
 
         largest, usual_flows = grid.made_once("largest_unit_factors", make)
 

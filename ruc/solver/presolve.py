@@ -50,11 +50,8 @@ def presolve(program: Program, keep_rows: np.ndarray | None = None) -> Presolved
         fixed = is_free & (upper - lower <= NEGLIGIBLE)
         fixed_values[fixed], is_free[fixed] = lower[fixed], False
         used = entries.where(fixed[entries.column]).product(fixed_values, height)
-        entries, row_lower, row_upper = (
-            entries.where(is_free[entries.column]),
-            row_lower - used,
-            row_upper - used,
-        )
+        entries = entries.where(is_free[entries.column])
+        row_lower, row_upper = row_lower - used, row_upper - used
 
         sizes = np.bincount(entries.row, minlength=height)
         singleton, empty = (sizes == 1) & ~kept, (sizes == 0) & is_needed
@@ -64,10 +61,8 @@ def presolve(program: Program, keep_rows: np.ndarray | None = None) -> Presolved
         np.minimum.at(upper, column, ends[1])
         whole = program.integer & is_free
         lower[whole], upper[whole] = np.ceil(lower[whole] - 1e-6), np.floor(upper[whole] + 1e-6)
-        if (
-            np.concatenate([lower - upper, row_lower[empty], -row_upper[empty]]).max(initial=0)
-            > MOST_CONFLICT
-        ):
+        conflicts = np.concatenate([lower - upper, row_lower[empty], -row_upper[empty]])
+        if conflicts.max(initial=0) > MOST_CONFLICT:
             return _unreduced(program)
         upper = np.maximum(upper, lower)
 

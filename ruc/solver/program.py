@@ -1,5 +1,6 @@
 """An LP or a MIP as arrays, the limits on its solve, and its solutions."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -41,6 +42,14 @@ class Program:
         return replace(
             self, matrix=self.matrix[kept], row_lower=self.row_lower[kept], row_upper=self.row_upper[kept]
         )
+
+    def without_rows(self, rows: np.ndarray) -> "Program":
+        return self.only_rows(np.delete(np.arange(len(self.row_lower)), rows))
+
+    def blocks(self, groups: Iterable[np.ndarray]) -> Iterator["Program"]:
+        """The program over each group of its columns, with only the rows that those columns are in."""
+        by_column = self.matrix.tocsc()
+        return (self.only_rows(np.unique(by_column[:, own].indices)).part(own) for own in groups)
 
     def with_columns(
         self, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray, *, integer: bool = False

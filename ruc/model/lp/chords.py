@@ -73,11 +73,8 @@ class Chords:
         columns, places = columns[self.curved[columns]], places[self.curved[columns]]
         if not len(columns):
             return
-        program, residual, held = (
-            self.resources.program,
-            self.resources.residual[columns],
-            self._held[columns],
-        )
+        program = self.resources.program
+        residual, held = self.resources.residual[columns], self._held[columns]
         low, high = program.lower[columns], program.upper[columns]
         self._residual_when_empty += (residual_at(residual, low) - residual_at(residual, held)).sum()
         self._insert(columns, places, low, high, low - held)

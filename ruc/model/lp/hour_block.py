@@ -2,18 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ruc.model.lp.network_rows import (
-    Injectors,
-    Tangent,
-    loss_prices,
-    tangent_rows,
-    tangents_at,
-)
+from ruc.model.lp.network_rows import Injectors, Tangent, tangents_at
 from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations
 from ruc.network.contingencies import find_overloads
 from ruc.network.limits import FlowSums, Limit
@@ -28,13 +21,15 @@ ROUGH_LOSS_SHARE = 0.01
 NO_PRICE = 1e-9
 
 
-class PriceParts(NamedTuple):
-    """The components of each bus's LMP, and the price of each unit's output beyond its bus's LMP."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PriceParts:
+    """The components of each bus's LMP, in $/MWh."""
 
     energy: np.ndarray
     congestion: np.ndarray
     loss: np.ndarray
     unit_prices: np.ndarray
+    """By unit: the price that the limits after the unit's own loss add to its bus's LMP."""
 
     @property
     def prices(self) -> np.ndarray:
@@ -42,19 +37,14 @@ class PriceParts(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SolvedHour:
-    """One hour's flows and LMPs. Prices are in $/MWh by bus; shadow prices and violations are by limit."""
+class SolvedHour(PriceParts):
+    """One hour's flows and LMPs. Shadow prices and violations are by limit."""
 
     topology: Topology
     injection_mw: np.ndarray
     output_mw: np.ndarray
     """By unit."""
     flows_mw: np.ndarray
-    energy: np.ndarray
-    congestion: np.ndarray
-    loss: np.ndarray
-    unit_prices: np.ndarray
-    """By unit: the price that the limits after the unit's own loss add to its bus's LMP."""
     limits: tuple[Limit, ...]
     shadow_prices: np.ndarray
     violations_mw: np.ndarray
@@ -62,10 +52,6 @@ class SolvedHour:
     tangents: tuple[Tangent, ...]
     breakpoints: np.ndarray
     """The breakpoints of the cost curves' chords, on either side of the dispatch."""
-
-    @property
-    def prices(self) -> np.ndarray:
-        return self.energy + self.congestion + self.loss
 
     @property
     def binding(self) -> list[Limit]:
@@ -190,11 +176,18 @@ class HourBlock:
         switched, flows = self.switched, self._flows()
         shadow_prices = self._shadow_prices(vertex, self.limit_rows)
         return PriceParts(
-            vertex.duals[self.balance_rows][switched.grid.island] / self.period_h,
-            flows.price_effects(switched.grid, shadow_prices),
-            loss_prices(switched, self.tangents, self._shadow_prices(vertex, self.tangent_rows)),
-            flows.unit_price_effects(switched.grid, shadow_prices),
+            energy=vertex.duals[self.balance_rows][switched.grid.island] / self.period_h,
+            congestion=flows.price_effects(switched.grid, shadow_prices),
+            loss=self._loss_prices(vertex),
+            unit_prices=flows.unit_price_effects(switched.grid, shadow_prices),
         )
+
+    def _loss_prices(self, vertex: Vertex) -> np.ndarray:
+        if not self.tangents:
+            return np.zeros(self.switched.grid.bus_count)
+        slopes = np.array([tangent.slopes for tangent in self.tangents])
+        weights = self.switched.grid_weights(self._shadow_prices(vertex, self.tangent_rows) @ slopes)
+        return -self.switched.grid.sensitivity(weights)
 
     def refine_losses(self, vertex: Vertex, rough: bool) -> bool:
         """Add a tangent for each island whose losses differ from those of its flows; say whether any did."""
@@ -243,13 +236,13 @@ class HourBlock:
             injection_mw,
             self.output_mw(vertex.values),
             self.switched.flows(injection_mw),
-            *price_parts,
             tuple(self.limits),
             self._shadow_prices(vertex, self.limit_rows),
             vertex.values[self.slacks],
             vertex.values[self.slacks] @ self.overload_costs(list(self.limits)),
             tuple(self.tangents[row] for row in touching),
             breakpoints,
+            **vars(price_parts),
         )
 
     def _shadow_prices(self, vertex: Vertex, rows: np.ndarray) -> np.ndarray:
@@ -285,6 +278,8 @@ class HourBlock:
 
     def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:
         """The factors and the constant of each tangent less its island's losses."""
-        factors, constants = tangent_rows(self.switched, tangents, injectors, self.fixed_flows_mw)
+        weights = np.array([self.switched.grid_weights(tangent.slopes) for tangent in tangents])
+        factors = np.array([self.switched.grid.sensitivity(row) for row in weights]) @ injectors.injection
+        constants = weights @ self.fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
         own = self.loss_columns[[tangent.island for tangent in tangents]]
         return factors - (own[:, None] == injectors.columns), constants

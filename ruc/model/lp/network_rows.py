@@ -1,6 +1,5 @@
 """One hour's network rows: limits and loss tangents, as PTDFs on the columns that inject."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from scipy import sparse
 from ruc.model.resources import NO_UNIT
 from ruc.network.grid import Grid
 from ruc.network.limits import FlowSums
-from ruc.network.switched import SwitchedGrid
 
 MOST_DENSE_ENTRIES = 40_000
 
@@ -64,27 +62,9 @@ class Injectors:
 
     def factors(self, grid: Grid, flows: FlowSums) -> np.ndarray:
         """Each column's effect on some sums of flows: sums by columns."""
-        factors = (self._at_buses @ (flows.weights @ grid.ptdf(flows.lines, self.buses)).T).T
+        factors = (self._at_buses @ flows.ptdf(grid, self.buses).T).T
         return factors if flows.by_unit is None else factors + flows.by_unit[:, self.units] * self._output_mw
 
     def joined(self, other: "Injectors") -> "Injectors":
         injection = sparse.hstack([self.injection, other.injection], format="csc")
         return Injectors(np.r_[self.columns, other.columns], injection, np.r_[self.units, other.units])
-
-
-def tangent_rows(
-    switched: SwitchedGrid, tangents: Sequence[Tangent], injectors: Injectors, fixed_flows_mw: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each tangent's value as ``factors @ columns + constant``."""
-    weights = np.array([switched.grid_weights(tangent.slopes) for tangent in tangents])
-    sensitivities = np.array([switched.grid.sensitivity(row) for row in weights])
-    constants = weights @ fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
-    return sensitivities @ injectors.injection, constants
-
-
-def loss_prices(switched: SwitchedGrid, tangents: Sequence[Tangent], shadow_prices: np.ndarray) -> np.ndarray:
-    """The loss component of each bus's LMP."""
-    if not tangents:
-        return np.zeros(switched.grid.bus_count)
-    slopes = shadow_prices @ np.array([tangent.slopes for tangent in tangents])
-    return -switched.grid.sensitivity(switched.grid_weights(slopes))

@@ -53,6 +53,9 @@ class HourNetwork(NamedTuple):
         """The network with the limits, tangents and breakpoints of a solution."""
         return self._replace(limits=solved.limits, tangents=solved.tangents, breakpoints=solved.breakpoints)
 
+    def with_limits(self, limits: Iterable[Limit]) -> "HourNetwork":
+        return self._replace(limits=list(dict.fromkeys([*self.limits, *limits])))
+
     def unlimited(self) -> "HourNetwork":
         return self._replace(ratings=self.ratings.unlimited(), limits=())
 
@@ -349,13 +352,9 @@ class SecureLP:
         for hour in np.unique(resources.hour[columns[~summed]]).tolist():
             own = (resources.hour[columns] == hour) & ~summed
             nothing, block = np.zeros(own.sum()), self.blocks[resources.hours.index(hour)]
-            injection, entries = (
-                resources.injection[:, columns[own]],
-                resources.matrix_by_column[:, columns[own]],
-            )
-            places[own] = block.add_injectors(
-                injection, resources.unit[columns[own]], nothing, nothing, nothing, entries
-            )
+            injection, units = resources.injection[:, columns[own]], resources.unit[columns[own]]
+            entries = resources.matrix_by_column[:, columns[own]]
+            places[own] = block.add_injectors(injection, units, nothing, nothing, nothing, entries)
         return places
 
     def add_overloads(self, lp_values: np.ndarray) -> bool:
