@@ -1,7 +1,9 @@
 """The check of a result against its own case, with none of the code that solved it."""
 
+from functools import cache
+
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ruc.runtime.errors import InputError
 from ruc.schema.contents import ResultTables, StudyTables
@@ -31,6 +33,9 @@ from ruc.verify.resources.units import check_output, check_ramps, check_status, 
 
 __all__ = ["find_faults"]
 
+_thread_pools = cache(ThreadpoolController)
+"""Finding the pools scans every loaded library, and the imports above have loaded those that matter."""
+
 
 def find_faults(result: ResultTables) -> list[str]:
     """Every way in which a result breaks the rules of its case, one line each. Empty if there is none.
@@ -49,7 +54,7 @@ def find_faults(result: ResultTables) -> list[str]:
         check_times(result.case, result.tables, faults)
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
-            with threadpool_limits(1, "blas"):
+            with _thread_pools().limit(limits=1, user_api="blas"):
                 grid = build_grid(record)
                 _check_network(record, grid, result)
                 if in_ac(result.summary):
