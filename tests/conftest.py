@@ -1,11 +1,16 @@
 import os
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+# A plain install has no pyarrow, whose strings are slower in small tables. The notebooks and the tests that
+# start a process still use them.
+pd.options.mode.string_storage = "python"
 
 
 @pytest.fixture(scope="session")

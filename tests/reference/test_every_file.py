@@ -19,7 +19,8 @@ FILES = {
     "egret/{}.json": "tiny_uc_tc_disconnected test_scuc_masked rts-gmlc-2020-07-15 rts-gmlc-2020-07-15-n1",
 }
 NAMES = [form.format(name) for form, names in FILES.items() for name in names.split()]
-LARGE = ["unitcommitment-jl/case118-2017-02-01.json.gz", "egret/test_scuc_masked.json"]
+GAPS = {"egret/test_scuc_masked.json": 0.05}
+"""A proof of 1% takes 15 times as long, and this case's optimum has its own test."""
 
 
 def priced_units(path, table):
@@ -28,11 +29,11 @@ def priced_units(path, table):
     return table
 
 
-@pytest.mark.parametrize("name", slow_at(NAMES, *LARGE))
+@pytest.mark.parametrize("name", slow_at(NAMES, "unitcommitment-jl/case118-2017-02-01.json.gz"))
 def test_a_published_file_solves_and_verifies(reference_data, tmp_path, name):
     path = reference_data / name
     units = priced_units(path, tmp_path / "units.csv") if name.startswith("psse") else None
     case = ruc.read(path, units=units, hours=4 if "rts-gmlc" in name else None)
-    result = ruc.run(case, method="line_profit", iterations=3, workers=1)
+    result = ruc.run(case, method="line_profit", iterations=3, gap=GAPS.get(name, 0.01), workers=1)
     assert ruc.find_faults(ruc.load_result(result.save(tmp_path / "out"))) == []
     assert objective(result, "switched") <= objective(result) + 1e-4

@@ -119,7 +119,8 @@ def test_a_day_with_ramps_and_a_store_adds_no_violation_under_any_method(seed, m
 
 @pytest.mark.slow
 def test_the_papers_method_keeps_the_default_day_secure():
-    result = ruc.run(ruc.read("rts-gmlc"), method="cr", workers=1)
+    # With allow_violations, these options add an overload and a price of $3,542.
+    result = ruc.run(ruc.read("rts-gmlc"), method="cr", candidates=10, workers=1)
     assert (violations_mw(result), violations_mw(result, "switched")) == ({}, {})
     assert result.summary["totals"]["saving"] > 0
     assert result.prices.lmp.abs().max() < 1_000

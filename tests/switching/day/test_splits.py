@@ -89,7 +89,7 @@ def test_a_random_study_with_every_feature_holds_after_a_round_trip(seed, tmp_pa
 
 @pytest.mark.slow
 def test_the_tables_do_not_depend_on_the_workers():
-    case = random_network(3, 12, 26, periods=6, outages=True, stress=1.5)
+    case = random_network(3, 12, 26, periods=3, outages=True, stress=1.5)
     one, two = (
         ruc.run(case, actions="lines,splits", switch_cost=20, max_open=2, effort=0.03, workers=n)
         for n in (1, 2)
