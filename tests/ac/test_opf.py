@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 import ruc
 from ruc import Bid, Bus, DcLine, Interchange, Interface, Outage, Piecewise, Polynomial
 from ruc.ac.network import AcNetwork
-from ruc.ac.opf.formulation import program_of
+from ruc.ac.opf.formulation import PROGRAMS_KEPT, program_of
 from ruc.ac.opf.problem import Opf
 from ruc.ac.opf.solve import solve_opf
 from ruc.ac.unlinked import unlinked_day
@@ -233,3 +234,17 @@ def test_one_program_serves_every_open_line_and_gives_what_a_new_one_gives():
     costs = [solve_opf(opf).solution.cost for opf in opfs]
     assert costs == [ruc.solve_ac(case, open_lines=name).cost for name in ("L7", "L6", "L7")]
     assert costs[0] != costs[1]
+
+
+def test_a_program_is_freed_as_soon_as_it_leaves_the_cache():
+    options = AcOptions.of(ruc.Options())
+    (hour,) = unlinked_day(random_ac_grid(3), np.ones((1, 3), dtype=bool), np.zeros((1, 0)), options).hours
+    first, *others = (
+        Opf.of(AcNetwork(hour, Topology.opening([opened])), options) for opened in range(PROGRAMS_KEPT + 1)
+    )
+    alive = weakref.ref(program_of(first))
+    solve_opf(first)
+    assert alive() is not None
+    for opf in others:
+        program_of(opf)
+    assert alive() is None

@@ -72,7 +72,10 @@ def _build(structure: _Structure, thread: int) -> BlockProgram:
     formulation.security_limits()
     for place in range(len(structure.enforced)):
         formulation.enforced_state(place)
-    return formulation.program
+    # The program's bounds refer to the formulation. In a cycle, its solvers would outlive the cache.
+    program = formulation.program
+    del formulation.program
+    return program
 
 
 class _PowerFlow(NamedTuple):
