@@ -2,9 +2,11 @@
 
 from functools import cached_property
 from math import inf
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from ruc.ac.circuit import Circuit, branch_flows
 from ruc.ac.hour import AcHour
@@ -13,11 +15,24 @@ from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
 
 
+class Source(NamedTuple):
+    """A further reactive range at one bus, which holds the bus's voltage as a unit does."""
+
+    bus: int
+    min_mvar: float
+    max_mvar: float
+
+    @classmethod
+    def condenser(cls, bus: int, mvar: float) -> Self:
+        return cls(bus, -mvar, mvar)
+
+
 class AcNetwork:
     """The buses are the case's own and then the second bars. The lines are the case's own."""
 
-    def __init__(self, hour: AcHour, topology: Topology) -> None:
-        self.hour, self.topology, self.switched = hour, topology, SwitchedGrid(hour.grid, topology)
+    def __init__(self, hour: AcHour, topology: Topology, source: Source | None = None) -> None:
+        self.hour, self.topology, self.source = hour, topology, source
+        self.switched = SwitchedGrid(hour.grid, topology)
         grid, own = hour.grid, slice(hour.grid.own_lines)
         couplers = [split.coupler for split in topology.splits]
         self.bus_of_bar = np.r_[np.arange(grid.own_buses), grid.from_bus[couplers]]
@@ -37,6 +52,8 @@ class AcNetwork:
         self.energised = hour.energised[self.bus_of_bar]
         self.closed = self.switched.closed[own] & self.energised[self.from_bus]
         self.unit_mvar = (self.by_bar @ hour.unit_mvar.T).T
+        if source:
+            self.unit_mvar[:, source.bus] += source.min_mvar, source.max_mvar
         given = hour.circuit
         self.circuit = Circuit(
             given.base_mva,
@@ -64,6 +81,14 @@ class AcNetwork:
         unheld = np.bincount(self.island, limits_mvar[1] > limits_mvar[0]) == 0
         limits_mvar[:, references[unheld]] = [[-inf], [inf]]
         return limits_mvar
+
+    def distance_pu(self, buses: list[int]) -> np.ndarray:
+        """The impedance of the shortest path from each bus to the nearest of some buses."""
+        ends, shape = (self.from_bus[self.closed], self.to_bus[self.closed]), (self.bus_count, self.bus_count)
+        # Parallel lines add their admittances.
+        graph = sparse.csr_matrix((np.abs(self.circuit.series[self.closed]), ends), shape=shape)
+        graph.data = 1 / graph.data
+        return dijkstra(graph, directed=False, indices=buses, min_only=True)
 
     def closed_in(self, state: State) -> np.ndarray:
         """Whether each line is closed in a state whose topology has this network's splits."""

@@ -29,6 +29,7 @@ from ruc.runtime.step_options import AcOptions
 MOST_REPAIRS = 3
 ENFORCED_A_REPAIR = 2
 MOST_BUSES_TO_ENFORCE = 500
+SUPPORT_MARGIN_MVAR = 10 * VIOLATION_TOLERANCE_MW
 MARGIN = 0.002
 """A repair aims this far inside the limits, in p.u. of voltage and of a rating. It doubles each time."""
 
@@ -63,8 +64,22 @@ def solve_hour(
 ) -> SecurityAnalysis | None:
     """An hour's OPF from a flat start, with no power flows after outages."""
     network = AcNetwork(hour, topology)
-    point = solve_opf(Opf.of(network, options, binding)).solution
-    return intact_analysis(network, point) if point else None
+    points = operating_points(network, options, binding)
+    return intact_analysis(network, points[-1]) if points else None
+
+
+def operating_points(network: AcNetwork, options: AcOptions, binding: Sequence[Limit]) -> list[OperatingPoint]:
+    """The OPF's solution, if any. Under ``--ac-commit``, a second follows one that buys support or reserve.
+
+    The second redispatches at nearly any cost to do without them.
+    """
+    opf = Opf.of(network, options, binding)
+    if (point := solve_opf(opf).solution) is None:
+        return []
+    if opf.hard_limits or not (options.ac_commit and (point.deficit_mvar or point.shortfall_mw)):
+        return [point]
+    opf = replace(opf, limits=point.limits, total_support_mvar=0.0, total_shortfall_mw=0.0)
+    return [point, solve_opf(opf, point, [WARM, ADAPTIVE]).solution or point]
 
 
 class _Trial:
@@ -75,9 +90,11 @@ class _Trial:
 
     def run(self, binding: Sequence[Limit]) -> Verdict:
         baseline = self.rules.baseline
+        # A baseline that paid to do without support must not lose to an OPF that uses the tolerance.
+        aim_mvar = baseline.deficit_mvar if self.options.ac_commit else self.rules.most_support_mvar
         opf = replace(
             Opf.of(self.network, self.options, [*baseline.limits, *binding]),
-            total_support_mvar=max(0.0, self.rules.most_support_mvar - 10 * VIOLATION_TOLERANCE_MW),
+            total_support_mvar=max(0.0, min(aim_mvar, self.rules.most_support_mvar - SUPPORT_MARGIN_MVAR)),
             total_shortfall_mw=baseline.shortfall_mw,
         )
         attempts = [WARM, FLAT, PATIENT] if opf.hard_limits else [ADAPTIVE]

@@ -138,6 +138,8 @@ class Unit(Part):
     startup_curve: Trajectory = _added(())
     shutdown_curve: Trajectory = _added(())
     """The unit's output, at no cost, while it is off before a start and after a stop."""
+    rated_mw: float | None = _added(None)
+    """The size of a wind or solar farm, whose ``max_mw`` is only what the weather allows."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

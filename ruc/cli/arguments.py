@@ -122,6 +122,8 @@ def _parameters(group: type) -> list[inspect.Parameter]:
             kind, metavar = str | None, "RESULT|FILE"
         elif each.name == "method":
             kind = str
+        elif kind == bool | None:
+            name += f"/--no-{name.removeprefix('--')}"
         option = typer.Option(name, help=meaning, metavar=metavar)
         about = typer.Argument(help=meaning) if each.name == "case" else option
         keyword = inspect.Parameter.KEYWORD_ONLY

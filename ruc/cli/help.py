@@ -10,11 +10,11 @@ GROUPS = {
     "Output": "out xlsx quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",
     "What may switch": "actions max_open switchable keep_closed splittable switch_cost max_operations "
-    "min_open_hours max_angle allow_violations",
+    "min_open_hours max_angle max_radial_mw allow_violations",
     "The search": "method methods candidates effort node_limit iterations order two_lines reclose pairs "
     "group_size seed",
-    "AC": "ac support_price support_tolerance outage_min_voltage outage_max_voltage voltage_tolerance "
-    "loading_tolerance ac_check voltage_margin",
+    "AC": "ac ac_commit renewable_power_factor support_price support_tolerance outage_min_voltage "
+    "outage_max_voltage voltage_tolerance loading_tolerance ac_check voltage_margin",
     "Penalties": "unserved_price surplus_price shortfall_price overload_price",
     "Time and machines": "time_limit workers scheduler solver",
 }

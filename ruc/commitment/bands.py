@@ -26,7 +26,7 @@ def within_band(
     """The relaxation again, with each status fixed that does not change across the band."""
     formulation, values = subproblems.formulation, whole.values
     prices = Prices.of_relaxation(formulation, whole)
-    on = formulation.variables["on"].places.reshape(-1, formulation.case.periods)
+    on = formulation.on_columns.T
     is_held = np.abs(values[on] - values[on].round()) < INTEGRALITY
     for share in (band.above, -band.below):
         if (response := subproblems.best(_moved(prices, share))) is None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import maximum_filter, minimum_filter
 
 from ruc.commitment import tuning
 from ruc.commitment.bands import within_band
@@ -19,6 +20,7 @@ from ruc.commitment.dive import INTEGRALITY, dive
 from ruc.commitment.hour_by_hour import HourSolver
 from ruc.commitment.lagrangian import NearMargin
 from ruc.commitment.loss_ceiling import LossCeiling
+from ruc.commitment.markup import marked_up
 from ruc.commitment.polishing import polish
 from ruc.commitment.progress import Progress, relative_gap
 from ruc.commitment.relaxation import Relaxation, relax
@@ -54,6 +56,8 @@ def commit(
     last_moment: Deadline = NEVER,
     start: Dispatch | None = None,
     executor: Executor | None = None,
+    *,
+    polishes: bool = True,
 ) -> Outcome[Dispatch]:
     """The SCUC's incumbent, dispatched, and its bound. The status is optimal if the gap was reached.
 
@@ -62,10 +66,32 @@ def commit(
     executor = executor or Serial()
     if start is None and (given := _with_nothing_added(formulation)):
         # From this start, a unit is added only if that lowers the cost, whatever the gap.
-        outcome = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None).run()
-        if found := outcome.solution:
+        search = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None, polishes)
+        if found := search.run().solution:
             start = replace(found, frozen=replace(found.frozen, formulation=formulation))
-    return _Search(formulation, networks, options, executor, deadline, last_moment, start).run()
+    return _Search(formulation, networks, options, executor, deadline, last_moment, start, polishes).run()
+
+
+def commit_again(
+    day: Dispatch, held: np.ndarray, options: CommitmentOptions, deadline: Deadline, executor: Executor
+) -> Dispatch:
+    """A commitment that is no worse, on a dispatch's topologies and with the units of ``held`` on.
+
+    ``day`` is most often within the gap already, so a local search goes on from there. Penalties are marked
+    up, since they would fit within the gap too.
+    """
+    formulation, hours = day.frozen.formulation, day.frozen.resources.hours
+    resources, networks = marked_up(
+        formulation.holding_on(held).resources, day.networks(), formulation.is_penalty, hours, tuning.AGAIN_MARKUP
+    )
+    marked = replace(formulation, resources=resources)
+    start = dispatch(freeze(marked, day.values), networks, executor=executor).require()
+    search = _Search(marked, networks, options, executor, deadline, deadline, start, False, dived=[start.values])
+    search.run()
+    best = search.descend()
+    if best is start:
+        return day
+    return dispatch(freeze(formulation, best.values), day.networks(), executor=executor).require()
 
 
 def _with_nothing_added(formulation: Formulation) -> Formulation | None:
@@ -86,11 +112,13 @@ class _Search:
     soft_deadline: Deadline
     last_moment: Deadline
     incumbent: Dispatch | None
+    polishes: bool
     progress: Progress = field(default_factory=Progress)
     clear_hours: np.ndarray = field(default_factory=lambda: np.array([], dtype=int))
     """The hours in which the LP relaxation pays no penalty."""
     dived: list[np.ndarray] = field(default_factory=list)
     """The column values at the end of each dive."""
+    relaxation: Relaxation | None = None
     polished: Dispatch | None = None
     """The incumbent after polishing, once that has run. It is the answer if it is within the gap."""
 
@@ -140,6 +168,18 @@ class _Search:
             return Outcome(Status.OPTIMAL, chosen, bound)
         return Outcome(Status.TIME_LIMIT if self.deadline.passed else Status.STOPPED, chosen, bound)
 
+    def descend(self) -> Dispatch:
+        """The incumbent after a local search that ignores the gap, in neighbourhoods of ever new incumbents."""
+        assert self.incumbent is not None
+        for _ in range(tuning.AGAIN_NEIGHBOURHOODS if self.relaxation else 0):
+            before = self.incumbent.objective
+            if self.relaxation and not self.deadline.passed:
+                limits = MipLimits(tuning.AGAIN_GAP, nodes=tuning.QUICK_NODES, deadline=self.deadline)
+                self._search_neighbourhood(self.relaxation, limits, tuning.AGAIN_REACH, **QUICK)
+            if relative_gap(before, self.incumbent.objective) < tuning.AGAIN_GAP:
+                break
+        return self.incumbent
+
     def _steps(self) -> Iterator[None]:
         self.progress.step("presolving")
         resources, fixed_values = self.formulation.resources.presolved()
@@ -188,6 +228,7 @@ class _Search:
         search = NearMargin(self.formulation, self.networks, self.executor, self.progress)
         last = None
         for last in search.relaxations(self.soft_deadline):
+            self.relaxation = last
             excess = relative_gap(last.solution.objective, self.bound)
             if not self.dived and excess <= tuning.NEAR_MARGIN_GAP_SHARE * self.options.gap:
                 self._dive(last, self.soft_deadline)
@@ -208,6 +249,7 @@ class _Search:
         root = relax(self.formulation, nothing, nothing, self.networks, self.deadline)
         if (whole := root.solution) is None:
             return
+        self.relaxation = whole
         self.progress.prove(root.bound)
         self._learn_limits(whole.lp)
         penalties = self.formulation.penalty_by_hour(whole.values, whole.solution)
@@ -263,7 +305,7 @@ class _Search:
         return found
 
     def _polish(self) -> None:
-        if self.incumbent is not None and self.polished is None:
+        if self.polishes and self.incumbent is not None and self.polished is None:
             self.polished = polish(
                 self.incumbent, self.clear_hours, self.networks, self.options, self.deadline
             )
@@ -280,14 +322,23 @@ class _Search:
         return values
 
     def _search_neighbourhoods(self, relaxation: Relaxation) -> Iterator[None]:
-        self._search_neighbourhood(relaxation, tuning.QUICK_NODES, **QUICK)
+        self._search_neighbourhood(relaxation, self._within_gap(tuning.QUICK_NODES), **QUICK)
         yield
         if not self.is_provable:
-            self._search_neighbourhood(relaxation, tuning.NEIGHBOURHOOD_NODES)
+            self._search_neighbourhood(relaxation, self._within_gap(tuning.NEIGHBOURHOOD_NODES))
             yield
 
-    def _search_neighbourhood(self, relaxation: Relaxation, nodes: int, **settings: Any) -> None:
-        """Solve a small MIP over the binaries on which the dives, the incumbent and the relaxation differ."""
+    def _within_gap(self, nodes: int) -> MipLimits:
+        gap = self.options.gap / tuning.NEIGHBOURHOOD_GAP_DIVISOR
+        return MipLimits(gap, target=self.target, nodes=nodes, deadline=self.deadline)
+
+    def _search_neighbourhood(
+        self, relaxation: Relaxation, limits: MipLimits, reach: int = 0, **settings: Any
+    ) -> None:
+        """Solve a small MIP over the binaries on which the dives, the incumbent and the relaxation differ.
+
+        A unit is free within ``reach`` periods of those too, and of its starts and stops.
+        """
         if self.incumbent is None:
             return
         self.progress.step("searching a neighbourhood")
@@ -296,14 +347,14 @@ class _Search:
             block.add_limits(network.limits)
         tried = np.array([self.incumbent.values, *self.dived])[:, lp.resources.columns[choices]]
         held = choices[(np.abs(tried - relaxation.solution.values[choices]) < INTEGRALITY).all(axis=0)]
+        if reach:
+            on, free = self.formulation.on_columns, lp.resources.columns[np.setdiff1d(choices, held)]
+            window = 2 * reach + 1, 1
+            changes = maximum_filter(self.incumbent.on, window) != minimum_filter(self.incumbent.on, window)
+            near = on[maximum_filter(np.isin(on, free), window) | changes]
+            held = held[~np.isin(lp.resources.columns[held], near)]
         best = self._incumbent_in(lp)
         small = presolve(lp.program().fixing(lp.place[held], best[lp.place[held]]))
-        limits = MipLimits(
-            self.options.gap / tuning.NEIGHBOURHOOD_GAP_DIVISOR,
-            target=self.target,
-            nodes=nodes,
-            deadline=self.deadline,
-        )
         start = best[small.columns][small.program.integer]
         if found := solve_mip(small.program, limits, start, self.options.solver, **settings).solution:
             self._consider(lp, relaxation.fixed_values, lp.values_of(small.expand(found.values)))

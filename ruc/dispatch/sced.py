@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ruc.dispatch.independent_hours import dispatch_each_hour
+from ruc.model.constraints.reserves import stacked_under
 from ruc.model.formulation import Formulation
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution, with_rows_of
 from ruc.model.resources import ResourceModel
@@ -51,6 +52,23 @@ class Dispatch:
     def values(self) -> np.ndarray:
         """The value of every column of the formulation."""
         return self.frozen.resources.expand(self.solution.values, self.frozen.fixed_values)
+
+    @property
+    def on(self) -> np.ndarray:
+        """Whether each unit is on: hours by units."""
+        return self.frozen.fixed_values[self.frozen.formulation.on_columns] > 0.5
+
+    @property
+    def reserve_prices(self) -> np.ndarray:
+        """Prices, hours by reserves: a requirement's dual, plus the duals of the rows that it counts in."""
+        case, (keys, rows) = self.frozen.formulation.case, self.frozen.formulation.requirements
+        duals = np.zeros((case.periods, len(case.reserves)))
+        kept = np.searchsorted(self.frozen.resources.rows, rows)
+        duals[keys[:, 1], keys[:, 0]] = self.solution.duals[kept] / case.period_h
+        prices = duals.copy()
+        for index, reserve in enumerate(case.reserves):
+            prices[:, stacked_under(case, reserve)] += duals[:, [index]]
+        return prices
 
     def networks(self, topologies: Sequence[Topology] | None = None) -> list[HourNetwork]:
         """Each hour's network under this dispatch's topologies or others, with the rows that it needed."""

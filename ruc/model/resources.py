@@ -135,11 +135,25 @@ class ResourceModel:
         return whole
 
     @cached_property
-    def ties_hours(self) -> bool:
-        """Whether any row has columns of two hours."""
+    def _tying_rows(self) -> np.ndarray:
+        """The rows that have columns of two hours."""
         entries = self.program.matrix.tocoo()
         first_column = entries.col[self.program.matrix.indptr[entries.row]]
-        return bool((self.hour[entries.col] != self.hour[first_column]).any())
+        return np.unique(entries.row[self.hour[entries.col] != self.hour[first_column]])
+
+    @property
+    def ties_hours(self) -> bool:
+        return len(self._tying_rows) > 0
+
+    def with_half_the_slack(self, values: np.ndarray) -> "ResourceModel":
+        """The model with half of a solution's slack in each row that ties two hours, such as a ramp.
+
+        Both hours may then move from that solution, each by itself, and together they still keep the row.
+        """
+        program, rows = self.program, self._tying_rows
+        bounds = np.array([program.row_lower, program.row_upper])
+        bounds[:, rows] = (bounds[:, rows] + program.matrix[rows] @ values) / 2
+        return replace(self, program=replace(program, row_lower=bounds[0], row_upper=bounds[1]))
 
     def each_hour_alone(self, values: np.ndarray, hours: list[int]) -> list["ResourceModel"]:
         """Each hour's subproblem, with all other hours fixed at their values in a solution."""

@@ -21,7 +21,6 @@ NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "
 NOT_WITH_AC = {
     "ac_check": "has a check of its own",
     "voltage_margin": "keeps the case's voltage limits and reports the reactive deficits",
-    "recommit": "compares each hour with the baseline on one commitment",
 }
 """The options that conflict with ``--ac``, each with what ``--ac`` does instead."""
 PLAN_DEFAULTS: dict[str, Any] = {
@@ -30,6 +29,7 @@ PLAN_DEFAULTS: dict[str, Any] = {
     "switch_cost": 100.0,
     "max_operations": 8,
     "ac": "n-1",
+    "ac_commit": None,
 }
 """The defaults of a plan that differ from those of a run."""
 
@@ -90,6 +90,9 @@ class Options:
     max_angle: float = _option(
         60.0, "Largest angle across an open line or a split bus, in degrees.", above=0, most=360
     )
+    max_radial_mw: float | None = _option(
+        None, "Most load that an action may newly leave behind one line after one outage.", least=0
+    )
     allow_violations: bool = _option(
         False, "Let switching violate a limit that the baseline meets, if the saving exceeds the penalty."
     )
@@ -105,6 +108,12 @@ class Options:
         "none",
         "Check each topology in AC. intact: an OPF of each hour; n-1: also a power flow after each outage.",
         choices=("none", "intact", "n-1"),
+    )
+    ac_commit: bool | None = _option(
+        False, "Commit with losses, and add the units that AC needs. A plan does so where it checks AC."
+    )
+    renewable_power_factor: float | None = _option(
+        None, "Give wind and solar units with no reactive range that of this power factor.", above=0, most=1
     )
     support_price: float = _option(100.0, "--ac: the penalty on a reactive deficit, in $/MVArh.", above=0)
     support_tolerance: float = _option(

@@ -99,6 +99,7 @@ class AcOptions(_Group):
 
     ac: str
     ac_check: bool
+    ac_commit: bool
     voltage_margin: float
     max_angle: float
     support_price: float

@@ -43,6 +43,8 @@ class ProgramBuilder:
             self.rows.append(Rows(name, factors, columns, np.full(count, lower), np.full(count, upper)))
 
     def program(self) -> Program:
+        if not self.rows:
+            return self._program
         blocks = []
         for rows in self.rows:
             packed = sparse.csr_matrix(np.where(np.abs(rows.factors) > NEGLIGIBLE_FACTOR, rows.factors, 0))

@@ -7,6 +7,7 @@ import numpy as np
 from ruc.case import Case, Line, Unit
 from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
+from ruc.case.renewables import notes_on_farms, with_power_factor
 from ruc.case.validate import some_of, validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid, grids_by_hour
@@ -40,6 +41,12 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
     if options.commit is None:
         is_opf = case.periods == 1 and not any(map(_has_commitment_data, case.units))
         options = replace(options, commit="all-on" if is_opf else "optimize")
+    if (options := with_ac_commit_chosen(options)).ac_commit:
+        options = replace(options, losses=True)
+    if options.renewable_power_factor is not None:
+        case = with_power_factor(case, options.renewable_power_factor)
+    elif options.ac != "none" or options.ac_commit:
+        case = replace(case, notes=(*case.notes, *notes_on_farms(case)))
     given = {name: price for name in asdict(case.penalties) if (price := getattr(options, name)) is not None}
     case = _with_least_impedance(_with_penalties(case, given))
 
@@ -51,6 +58,13 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
     if options.losses and not any(line.resistance_pu > 0 for line in case.lines):
         raise InputError(f"{case.name} gives no line a resistance, so it has no losses; leave out --losses")
     return formulate(case, ModelOptions.of(options), grids, executor), options
+
+
+def with_ac_commit_chosen(options: Options) -> Options:
+    """A plan's default: commit in AC if the plan is checked in AC, and if it may choose its units."""
+    if options.ac_commit is not None:
+        return options
+    return replace(options, ac_commit=options.ac != "none" and options.commit in (None, "optimize"))
 
 
 def with_substations(

@@ -14,10 +14,13 @@ import pandas as pd
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
 from ruc.case.notes import lacking_ac_data
+from ruc.commitment.ac.hours import AcHours
+from ruc.commitment.ac.loop import commit_in_ac
 from ruc.commitment.progress import relative_gap
 from ruc.commitment.scuc import commit
 from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
+from ruc.model.formulation import Formulation
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
 from ruc.runtime.errors import VerificationError, list_faults
@@ -39,6 +42,7 @@ from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
     COMMITMENT_SHARE,
+    FIRST_COMMITMENT_SHARE,
     LEAST_RETRY_SHARE,
     for_switching,
     for_worths,
@@ -62,7 +66,6 @@ from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
-from ruc.tabulate.stage import Stage
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -114,7 +117,7 @@ class Study:
         self.continues, self.as_plan = continues, as_plan or options.ac != "none"
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
         self.seconds: dict[str, float] = {}
-        if options.ac_check:
+        if options.ac_check or (options.ac_commit and options.ac == "none"):
             require_ac(case, security=options.security)
         if options.ac != "none":
             require_ac(case, options.ac, options.security)
@@ -130,23 +133,9 @@ class Study:
             )
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor)
-        with timed(self.seconds, "commit"):
-            share = COMMITMENT_SHARE if switches else 1.0
-            networks, soft_deadline = planned.networks(), self.deadline.share(share)
-            self.commitment = commit(
-                planned,
-                networks,
-                CommitmentOptions.of(self.options),
-                soft_deadline,
-                self.deadline,
-                None,
-                executor,
-            )
-        self.baseline, self.notes = self.commitment.require(), list(self.case.notes)
-        if self.commitment.status is Status.TIME_LIMIT and not self.deadline.passed:
-            self.notes.append(
-                f"the commitment stopped at {share:.0%} of the time, to leave the rest for switching"
-            )
+        self.notes = list(self.case.notes)
+        self._commit(planned, COMMITMENT_SHARE if switches else 1.0)
+        self.baseline = self.unsplit
         with timed(self.seconds, "dispatch"):
             if ahead is not None:
                 self.baseline = dispatch_within(self.baseline, self.formulation)
@@ -158,11 +147,39 @@ class Study:
             self.uncongested.closed(self.baseline.frozen)
         if options.ac != "none":
             with timed(self.seconds, "ac_baseline"):
-                reserve_prices = Stage(self.baseline).reserve_prices
-                self.validators = solve_baselines(
-                    self.baseline, reserve_prices, AcOptions.of(options), executor
-                )
+                self.validators = solve_baselines(self.baseline, AcOptions.of(self.options), executor)
         self.deadline = for_switching(self.case, self.deadline, options.time_limit)
+
+    def _commit(self, planned: Formulation, share: float) -> None:
+        options, ac_commit = CommitmentOptions.of(self.options), self.options.ac_commit
+        soft_deadline = self.deadline.share(share)
+        with timed(self.seconds, "commit"):
+            # The loop in AC removes the penalties that rounding leaves, so polishing would be wasted.
+            self.commitment = commit(
+                planned,
+                planned.networks(),
+                options,
+                soft_deadline.share(FIRST_COMMITMENT_SHARE) if ac_commit else soft_deadline,
+                self.deadline,
+                executor=self.executor,
+                polishes=not ac_commit,
+            )
+        self.unsplit, self.in_ac = self.commitment.require(), None
+        if ac_commit:
+            with timed(self.seconds, "ac_commit"):
+                # The cuts need soft limits, whatever --ac-check does later.
+                in_ac = replace(AcOptions.of(self.options), ac_check=False)
+                hours = AcHours(planned.case, self.case.periods, in_ac, self.executor)
+                self.in_ac = commit_in_ac(self.unsplit, hours, options, soft_deadline, self.executor)
+            self.unsplit = self.in_ac.dispatch
+        if self._commitment_timed_out and not self.deadline.passed:
+            self.notes.append(
+                f"the commitment stopped at {share:.0%} of the time, to leave the rest for switching"
+            )
+
+    @property
+    def _commitment_timed_out(self) -> bool:
+        return any(each and each.status is Status.TIME_LIMIT for each in (self.commitment, self.in_ac))
 
     def switch(self, **changes: Any) -> Switched:
         """Switch the day, with some switching options changed."""
@@ -214,7 +231,7 @@ class Study:
         return Switched(day, job, options, seconds, tables)
 
     def _switch_in_dc(self, job: SwitchingJob, deadline: Deadline) -> Dispatch:
-        return switch_day(after_lines_alone(job, self.commitment.require(), deadline.share(0.5)), deadline)
+        return switch_day(after_lines_alone(job, self.unsplit, deadline.share(0.5)), deadline)
 
     def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
@@ -302,7 +319,7 @@ class Study:
         return {"chord_error": error, "chord_error_pct": float(percent_of(error, true))}
 
     def _status(self, records: Iterable[DayRecord]) -> str:
-        if self.commitment.status is Status.TIME_LIMIT or any(record.timed_out for record in records):
+        if self._commitment_timed_out or any(record.timed_out for record in records):
             return "time_limit"
         return "solved" if self.commitment.status is Status.OPTIMAL else "gap_not_reached"
 

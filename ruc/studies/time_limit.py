@@ -5,6 +5,8 @@ from ruc.runtime.clock import Deadline
 
 COMMITMENT_SHARE = 0.6
 """The commitment's share, if there is switching to do."""
+FIRST_COMMITMENT_SHARE = 0.5
+"""Under ``--ac-commit``, the share of the commitment's time that goes to the SCUC before the loop in AC."""
 AC_DC_TIME_SHARE = 0.25
 """Under ``--ac``, the DC search's share of the time that is left for switching."""
 LEAST_RETRY_SHARE = 0.2

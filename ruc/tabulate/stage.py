@@ -9,7 +9,7 @@ import pandas as pd
 from ruc.case import Bid, DcLine, Line, Storage, Unit
 from ruc.case.series import at, by_period
 from ruc.dispatch.sced import Dispatch
-from ruc.model.constraints.reserves import products_of, providers, stacked_under
+from ruc.model.constraints.reserves import products_of, providers
 from ruc.model.formulation import UNIT_VARIABLES
 from ruc.model.resources import Role
 from ruc.network.limits import Limit
@@ -62,18 +62,6 @@ class Stage:
             keys, places = self.formulation.variables[name]
             np.add.at(held_mw, (keys[:, 2], keys[:, 1], keys[:, 0]), self.values[places])
         return dict(zip(products, held_mw, strict=True))
-
-    @cached_property
-    def reserve_prices(self) -> np.ndarray:
-        """Prices, hours by reserves: a requirement's dual, plus the duals of the rows that it counts in."""
-        case, (keys, rows) = self.case, self.formulation.requirements
-        duals = np.zeros((case.periods, len(case.reserves)))
-        kept = np.searchsorted(self.dispatch.frozen.resources.rows, rows)
-        duals[keys[:, 1], keys[:, 0]] = self.dispatch.solution.duals[kept] / case.period_h
-        prices = duals.copy()
-        for index, reserve in enumerate(case.reserves):
-            prices[:, stacked_under(case, reserve)] += duals[:, [index]]
-        return prices
 
     def tables(self) -> dict[str, pd.DataFrame]:
         case, total = self.case, self._total
@@ -140,7 +128,7 @@ class Stage:
             requirement_mw=by_period((reserve.requirement_mw for reserve in case.reserves), case.periods),
             provided_mw=provided_mw,
             shortfall_mw=self._total("shortfall", case.reserves),
-            price=self.reserve_prices,
+            price=self.dispatch.reserve_prices,
         )
 
     def _constraints(self) -> pd.DataFrame:

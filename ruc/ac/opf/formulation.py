@@ -14,9 +14,9 @@ import numpy as np
 
 from ruc.ac.circuit import Flows, branch_flows
 from ruc.ac.hour import AcHour
-from ruc.ac.network import AcNetwork, incidence_of
+from ruc.ac.network import AcNetwork, Source, incidence_of
 from ruc.ac.opf.blocks import BlockProgram, Bounds, pick, times
-from ruc.ac.opf.problem import Opf
+from ruc.ac.opf.problem import EXCESS_MARKUP, Opf
 from ruc.ac.security import thermal_limits_of, weight_pattern
 from ruc.model.resources import Role
 from ruc.model.violation_caps import capped_upper
@@ -24,8 +24,6 @@ from ruc.network.limits import Limit
 from ruc.network.states import Rating
 from ruc.network.topology import Topology
 
-EXCESS_MARKUP = 20
-"""On the support price, for a reactive deficit or a reserve shortfall beyond its cap."""
 COMPLEMENTARITY_PRICE = 1e4
 """In dollars for a p.u. of voltage lost times a p.u. of reactive power left. A true power flow pays none."""
 PROGRAMS_KEPT = 3
@@ -37,6 +35,7 @@ class _Structure(NamedTuple):
 
     hour: AcHour
     topology: Topology
+    source: Source | None
     support_price: float
     hard_limits: bool
     any_open_lines: bool
@@ -51,6 +50,7 @@ def program_of(opf: Opf) -> BlockProgram:
     structure = _Structure(
         hour,
         Topology(topology.splits) if opf.any_open_lines else topology,
+        opf.network.source,
         opf.support_price,
         opf.hard_limits,
         opf.any_open_lines,
@@ -92,7 +92,7 @@ class _PowerFlow(NamedTuple):
 class _Formulation:
     def __init__(self, structure: _Structure) -> None:
         self.structure, self.hour, self.program = structure, structure.hour, BlockProgram()
-        self.network = network = AcNetwork(structure.hour, structure.topology)
+        self.network = network = AcNetwork(structure.hour, structure.topology, structure.source)
         self.base_mva = network.circuit.base_mva
         self.dollars = self.base_mva * self.hour.resources.period_h
         """The cost of a p.u. for the period at $1/MWh."""

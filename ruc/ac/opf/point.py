@@ -38,6 +38,7 @@ class OperatingPoint:
     voltage_pu: np.ndarray
     angle_rad: np.ndarray
     prices: np.ndarray
+    reactive_prices: np.ndarray
     injection_mva: np.ndarray
     """Complex power from units and devices, less load. Shunts and support are no part of it."""
     unit_mvar: np.ndarray
@@ -111,6 +112,7 @@ def point_of(opf: Opf, iterate: Iterate) -> OperatingPoint:
         voltage_pu=found["voltage"],
         angle_rad=found["angle"],
         prices=iterate.duals["real_balance"] * network.energised / (base_mva * resources.period_h),
+        reactive_prices=iterate.duals["unit_mvar"] * network.energised / (base_mva * resources.period_h),
         injection_mva=network.by_bar @ injection_mva + 1j * unit_mvar,
         unit_mvar=unit_mvar,
         support_mvar=support_mvar,

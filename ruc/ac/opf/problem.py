@@ -16,6 +16,9 @@ from ruc.network.limits import Limit
 from ruc.network.states import State
 from ruc.runtime.step_options import AcOptions
 
+EXCESS_MARKUP = 20
+"""On the support price, for a reactive deficit or a reserve shortfall beyond its cap."""
+
 
 class EnforcedState(NamedTuple):
     """A state after an outage whose AC equations join the OPF, with the limits that hold in it."""

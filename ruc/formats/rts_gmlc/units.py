@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import count
 
 from ruc.case import Piecewise, Storage, Unit
+from ruc.case.renewables import is_wind_or_solar
 from ruc.case.series import as_series
 from ruc.formats.diagnostics import note_on
 from ruc.formats.rts_gmlc.files import Files, Record
@@ -39,7 +40,8 @@ def read_unit(record: Record, files: Files, series: TimeSeries) -> Unit:
         max_mvar=record.number("QMax MVAR", math.inf),
     )
     if record.text("Unit Type").upper() in _ALWAYS_ON_TYPES:
-        return replace(unit, committable=False)
+        rated_mw = record.optional("PMax MW") if is_wind_or_solar(unit) else None
+        return replace(unit, committable=False, rated_mw=rated_mw)
     ramp_mw_per_h = 60 * record.number("Ramp Rate MW/Min", math.inf)
     min_up_h = record.number("Min Up Time Hr", 0.0)
     return replace(

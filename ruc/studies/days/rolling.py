@@ -58,7 +58,9 @@ class RollingHorizon:
             for field in fields(case)
             if field.compare and field.repr and field.name != "name"
         ]
-        return hashlib.sha256(repr(data + _added_fields(case)).encode()).hexdigest()[:16]
+        # Where parallel circuits affect a day, each circuit is already a line.
+        left_out = {"parallel_circuits"} if self.options.renewable_power_factor else {"parallel_circuits", "rated_mw"}
+        return hashlib.sha256(repr(data + _added_fields(case, left_out)).encode()).hexdigest()[:16]
 
     def longest_first(self, days: list[date]) -> list[date]:
         """The days by likely solve time. With a low net load few units run, and the gap closes slowly."""
@@ -73,7 +75,7 @@ class RollingHorizon:
     def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
         gap = max(self.options.gap, WARM_UP_GAP)
         options = replace(self.options, method="none", ac_check=False, ac="none", recommit=False, gap=gap)
-        options = replace(options, actions=Options.actions, splittable=None)
+        options = replace(options, actions=Options.actions, splittable=None, ac_commit=False)
         try:
             study = self._study(day, None, options, executor, deadline)
         except NoSolutionError as error:
@@ -119,14 +121,13 @@ class RollingHorizon:
         )
 
 
-def _added_fields(case: Case) -> list[tuple[Any, ...]]:
+def _added_fields(case: Case, left_out: set[str]) -> list[tuple[Any, ...]]:
     """The fields that ``repr`` leaves out, unless at their defaults, so that stored digests still match."""
     of_parts = [
         (table, index, field.name, value)
         for table, kind in part_tables().items()
         for field in fields(kind)
-        # Where parallel circuits affect a day, each circuit is already a line.
-        if field.compare and not field.repr and field.name != "parallel_circuits"
+        if field.compare and not field.repr and field.name not in left_out
         for index, part in enumerate(getattr(case, table))
         if (value := getattr(part, field.name)) != field.default
     ]

@@ -38,8 +38,9 @@ from ruc.studies.days.folder import (
     save_day,
 )
 from ruc.studies.days.rolling import RollingHorizon
-from ruc.studies.days.stored_settings import stored_case, with_stored_segments
+from ruc.studies.days.stored_settings import stored_case, with_stored_defaults
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
+from ruc.studies.prepare import with_ac_commit_chosen
 from ruc.studies.study import SMALL_LINE_HOURS
 from ruc.switching.method_names import check_method, methods_by_name
 from ruc.tabulate.many_days import tabulate_days
@@ -111,14 +112,14 @@ def _study(
 ) -> TableSet:
     with sole_writer(folder):
         reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
-        options, days = with_stored_segments(make_options(keywords), folder), list_days(wanted)
+        options, days = with_stored_defaults(make_options(keywords), folder), list_days(wanted)
         check_method(options.method, options.actions)
         check_horizon(days, lookahead, independent)
         deadline = Deadline.after(options.time_limit)
         log.info("reading the days")
         case = read_days(source, days, lookahead, independent, reading)
         case, options = with_days_commitment(case, options, days, independent)
-        options = as_far_as_data_allows(case, options) if as_plan else options
+        options = with_ac_commit_chosen(as_far_as_data_allows(case, options) if as_plan else options)
         if options.ac != "none":
             require_ac(case, options.ac, options.security)
         horizon = RollingHorizon(case, options, methods, float(lookahead), bool(independent), as_plan)

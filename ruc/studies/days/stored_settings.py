@@ -19,10 +19,13 @@ from ruc.studies.days.rolling import RollingHorizon
 FORMER_SEGMENTS = 4
 
 
-def with_stored_segments(options: Options, folder: Path) -> Options:
-    """The options with four equal chords, if the stored study was begun when that was the default."""
-    if options.segments is None and _begun(folder).get("options", {}).get("segments") == FORMER_SEGMENTS:
-        return replace(options, segments=FORMER_SEGMENTS)
+def with_stored_defaults(options: Options, folder: Path) -> Options:
+    """The options with the defaults that a stored study was begun on: four chords, or a commitment in DC."""
+    stored = _begun(folder).get("options", {})
+    if options.segments is None and stored.get("segments") == FORMER_SEGMENTS:
+        options = replace(options, segments=FORMER_SEGMENTS)
+    if options.ac_commit is None and stored:
+        options = replace(options, ac_commit=stored.get("ac_commit", False))
     return options
 
 

@@ -4,14 +4,13 @@ import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ruc.ac.hour import AcHour, ac_hours
+from ruc.ac.hour import AcHour
 from ruc.ac.network import AcNetwork
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.validator import AcValidator, solve_hour
 from ruc.ac.violations import SecurityAnalysis, Violation, in_batches, outage_violations
+from ruc.dispatch.ac_hours import hours_of
 from ruc.network.limits import Limit
 from ruc.network.states import State
 from ruc.network.topology import UNSWITCHED
@@ -25,16 +24,10 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-def solve_baselines(
-    baseline: "Dispatch", reserve_prices: np.ndarray, options: AcOptions, executor: Executor
-) -> list[AcValidator | None]:
+def solve_baselines(baseline: "Dispatch", options: AcOptions, executor: Executor) -> list[AcValidator | None]:
     """Each hour's OPF, and then its outages in batches, so that one large hour has all the workers too."""
-    resources, solution = baseline.frozen.resources, baseline.solution
-    alone = resources.each_hour_alone(solution.values, list(resources.hours))
-    hours = list(
-        ac_hours(baseline.frozen.formulation, baseline.values, alone, reserve_prices, options.voltage_margin)
-    )
-    binding, intact = [hour.binding for hour in solution.hours], []
+    hours = hours_of(baseline, baseline.frozen.resources.hours, options)
+    binding, intact = [hour.binding for hour in baseline.solution.hours], []
     for analysis in executor.map(_solve_opf, (hours, options), enumerate(binding)):
         intact.append(analysis)
         log.info("AC: the baseline is solved in %d of %d hours", len(intact), len(hours))
