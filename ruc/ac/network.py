@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from ruc.ac.circuit import Circuit, branch_flows
 from ruc.ac.hour import AcHour
+from ruc.model.resources import NO_UNIT
 from ruc.network.states import State
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Topology
@@ -81,6 +82,12 @@ class AcNetwork:
         unheld = np.bincount(self.island, limits_mvar[1] > limits_mvar[0]) == 0
         limits_mvar[:, references[unheld]] = [[-inf], [inf]]
         return limits_mvar
+
+    @property
+    def output(self) -> sparse.csr_matrix:
+        """Buses by columns of the hour's resources: the units' output above their minimum."""
+        resources = self.hour.resources
+        return sparse.csr_matrix((self.by_bar @ resources.injection).multiply(resources.unit != NO_UNIT))
 
     def distance_pu(self, buses: list[int]) -> np.ndarray:
         """The impedance of the shortest path from each bus to the nearest of some buses."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ruc.ac.network import AcNetwork, Source
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
@@ -10,13 +12,15 @@ from ruc.ac.violations import Violation, outage_violations
 from ruc.network.states import State
 from ruc.runtime.step_options import AcOptions
 
-LEAST_MVAR = 1.0
+NEAREST_BUSES = 3
+"""The buses that are tried for an outage. Reactive power does not travel far."""
+LEAST_MVAR, MOST_MVAR = 1.0, 1_000.0
 PRECISION = 1.1
 """The factor by which a bisection's answer may exceed the least support."""
 
 
 def violations_with(
-    source: Source,
+    source: Source | None,
     network: AcNetwork,
     point: OperatingPoint,
     outages: Iterable[int],
@@ -32,11 +36,11 @@ def violations_with(
     return outage_violations(flows, [State.of(network.topology, each) for each in sorted(outages)], options)
 
 
-def least_condenser(passes: Callable[[Source], bool], buses: Sequence[int], most_mvar: float) -> Source | None:
+def least_condenser(passes: Callable[[Source], bool], buses: Sequence[int]) -> Source | None:
     """The smallest synchronous condenser that passes a test at any one of some buses, by bisection."""
     best = None
     for bus in dict.fromkeys(buses):
-        failing_mvar, passing_mvar = LEAST_MVAR / PRECISION, best.max_mvar / PRECISION if best else most_mvar
+        failing_mvar, passing_mvar = LEAST_MVAR / PRECISION, best.max_mvar / PRECISION if best else MOST_MVAR
         if passing_mvar < LEAST_MVAR or not passes(Source.condenser(bus, passing_mvar)):
             continue
         while passing_mvar > PRECISION * failing_mvar:
@@ -46,6 +50,15 @@ def least_condenser(passes: Callable[[Source], bool], buses: Sequence[int], most
                 failing_mvar = mvar
         best = Source.condenser(bus, passing_mvar)
     return best
+
+
+def headroom_mw(network: AcNetwork, point: OperatingPoint) -> np.ndarray:
+    """The further output that each bus's running units could give. A unit with no limit counts for none."""
+    return network.output @ np.nan_to_num(network.hour.resources.program.upper - point.values, posinf=0.0)
+
+
+def nearest_buses(network: AcNetwork, weak: list[int], among: Iterable[int]) -> list[int]:
+    return sorted(among, key=network.distance_pu(weak).__getitem__)[:NEAREST_BUSES]
 
 
 def weak_buses(network: AcNetwork, outage: int, kind: str, element: int) -> list[int]:

@@ -81,6 +81,13 @@ def outage_violations(flows: PowerFlows, states: Sequence[State], options: AcOpt
     return sorted(found)
 
 
+def with_outages(network: AcNetwork, intact: SecurityAnalysis, options: AcOptions) -> SecurityAnalysis:
+    """The analysis with the violations after every outage too, if those are run in AC."""
+    flows, states = PowerFlows(network, intact.point), network.outage_states if options.runs_outages else []
+    found = [each for batch in in_batches(states) for each in outage_violations(flows, batch, options)]
+    return intact._replace(violations=intact.violations + found)
+
+
 def loading_pct(network: AcNetwork, point: OperatingPoint, limit: Limit, options: AcOptions) -> float:
     """A line's MVA against its rating. NaN for an interface, and after an outage that is not run in AC."""
     state = limit.state(network.topology)

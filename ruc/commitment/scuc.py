@@ -171,12 +171,14 @@ class _Search:
     def descend(self) -> Dispatch:
         """The incumbent after a local search that ignores the gap, in neighbourhoods of ever new incumbents."""
         assert self.incumbent is not None
-        for _ in range(tuning.AGAIN_NEIGHBOURHOODS if self.relaxation else 0):
+        limits = MipLimits(tuning.AGAIN_GAP, nodes=tuning.AGAIN_NODES, deadline=self.deadline)
+        for _ in range(tuning.AGAIN_NEIGHBOURHOODS):
+            if self.relaxation is None or self.deadline.passed:
+                break
+            # A MIP that promised a gain and lacked a row may find one, now that it has the row.
             before = self.incumbent.objective
-            if self.relaxation and not self.deadline.passed:
-                limits = MipLimits(tuning.AGAIN_GAP, nodes=tuning.QUICK_NODES, deadline=self.deadline)
-                self._search_neighbourhood(self.relaxation, limits, tuning.AGAIN_REACH, **QUICK)
-            if relative_gap(before, self.incumbent.objective) < tuning.AGAIN_GAP:
+            promised = self._search_neighbourhood(self.relaxation, limits, tuning.AGAIN_REACH, **QUICK)
+            if relative_gap(before, promised) < tuning.AGAIN_GAP:
                 break
         return self.incumbent
 
@@ -334,13 +336,13 @@ class _Search:
 
     def _search_neighbourhood(
         self, relaxation: Relaxation, limits: MipLimits, reach: int = 0, **settings: Any
-    ) -> None:
+    ) -> float:
         """Solve a small MIP over the binaries on which the dives, the incumbent and the relaxation differ.
 
-        A unit is free within ``reach`` periods of those too, and of its starts and stops.
+        A unit is free within ``reach`` periods of those too, and of its starts and stops. Return the MIP's objective.
         """
         if self.incumbent is None:
-            return
+            return np.inf
         self.progress.step("searching a neighbourhood")
         lp, choices = relaxation.lp, self._choices(relaxation.lp)
         for block, network in zip(lp.blocks, self.networks, strict=True):
@@ -358,6 +360,7 @@ class _Search:
         start = best[small.columns][small.program.integer]
         if found := solve_mip(small.program, limits, start, self.options.solver, **settings).solution:
             self._consider(lp, relaxation.fixed_values, lp.values_of(small.expand(found.values)))
+        return found.objective if found else np.inf
 
     def _cut_at_root(self, lp: SecureLP) -> None:
         self._polish()

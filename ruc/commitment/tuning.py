@@ -102,6 +102,7 @@ LOSS_CAPS = (1.25, 1.0)
 
 AGAIN_MARKUP = 10
 AGAIN_NEIGHBOURHOODS = 3
+AGAIN_NODES = 100
 AGAIN_REACH = 1
 AGAIN_GAP = 3e-4
 """The gap of a neighbourhood's MIP, and the least gain for which another neighbourhood is searched."""
@@ -111,9 +112,6 @@ AGAIN_GAP = 3e-4
 AC_ROUNDS = 12
 LEAST_EFFECT = 0.05
 """A share of the hour's highest price. A lower price is the noise between the DC and the AC model."""
-BUSES_NEAR_AN_OUTAGE = 3
-"""The buses with idle units that are tried for an outage. Reactive power does not travel far."""
-MOST_SUPPORT_MVAR = 1_000.0
 LEAST_RUNNING_COST = 1.0
 """For a period, in the master problem: so that no unit is added for nothing."""
 MASTER_NODES = 1_000

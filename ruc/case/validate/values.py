@@ -45,7 +45,7 @@ RANGES: dict[type, dict[Range, str]] = {
     },
     DcLine: {LOWER: "min_mw", UPPER: "max_mw", Range(-1, 1, "from -1 to 1"): "loss_fraction"},
     Unit: {
-        NOT_NEGATIVE: "min_up_h min_down_h",
+        NOT_NEGATIVE: "min_up_h min_down_h rated_mw",
         LIMIT: "ramp_up_mw_per_h ramp_down_mw_per_h",
         LOWER: "min_mvar",
         UPPER: "max_mvar startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",

@@ -42,7 +42,7 @@ class AcHours:
         new = [t for t in range(self.periods) if _key(on, t) not in self._cuts]
         for t, (subproblem, solution) in zip(new, self._solve(day, new), strict=True):
             network = subproblem.network
-            idle = [self._idle(unit, day, network) for unit in np.flatnonzero(may_run[t] & ~on[t]).tolist()]
+            idle = [self._idle(unit, network) for unit in np.flatnonzero(may_run[t] & ~on[t]).tolist()]
             self._cuts[_key(on, t)] = IntactHour(day, network, solution, self.options).cut(idle) if solution else []
             if solution and solution.failures and idle:
                 tasks[t] = CutTask(subproblem, solution, idle)
@@ -56,7 +56,7 @@ class AcHours:
         needs, tasks = [], []
         for t, on, off in zip(hours, self._solve(day, hours), self._solve(without, hours), strict=True):
             network = off.subproblem.network
-            idle = self._idle(unit, without, network)
+            idle = self._idle(unit, network)
             if on.solution and off.solution:
                 lacking = IntactHour(without, network, off.solution, self.options)
                 left = IntactHour(day, on.subproblem.network, on.solution, self.options)
@@ -81,16 +81,13 @@ class AcHours:
             self._solved[_key(on, t)] = _Solved(subproblem, solution)
         return [self._solved[_key(on, t)] for t in hours]
 
-    def _idle(self, index: int, day: Dispatch, network: AcNetwork) -> IdleUnit:
+    def _idle(self, index: int, network: AcNetwork) -> IdleUnit:
         unit, (t,) = self.case.units[index], network.hour.resources.hours
         min_mw, max_mw = at(unit.min_mw, t), at(unit.max_mw, t)
         mvar = (unit.min_mvar, unit.max_mvar) if unit.mvar_per_mw is None else [unit.mvar_per_mw * min_mw] * 2
         bus = int(network.bar_of_node[self.case.bus_index[unit.bus]])
-        beside = [other.committable and other.bus == unit.bus for other in self.case.units]
-        output_mw = day.solution.hours[t].output_mw[beside].sum()
-        headroom_mw = np.nan_to_num(network.hour.capacity_mw[self.case.bus_index[unit.bus]] - output_mw, posinf=0)
         reserve_mw = np.minimum(self._reserve_mw[index], max_mw - min_mw)
-        return IdleUnit(index, bus, min_mw, max_mw, mvar[0], mvar[1], reserve_mw, headroom_mw)
+        return IdleUnit(index, bus, min_mw, max_mw, mvar[0], mvar[1], reserve_mw)
 
 
 def _key(on: np.ndarray, hour: int) -> tuple[int, bytes]:

@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ruc.ac.network import Source
-from ruc.ac.support import least_condenser, violations_with, weak_buses
+from ruc.ac.support import MOST_MVAR, headroom_mw, least_condenser, nearest_buses, violations_with, weak_buses
 from ruc.ac.violations import Violation
-from ruc.commitment import tuning
 from ruc.commitment.ac.subproblem import AcSolution, IdleUnit, Need, Subproblem
 from ruc.runtime.step_options import AcOptions
 
@@ -44,7 +43,7 @@ def _cured(before: Sequence[Violation], after: Sequence[Violation]) -> list[Viol
 
 
 def _range_mvar(units: Sequence[IdleUnit]) -> float:
-    return min(sum(max(unit.max_mvar, -unit.min_mvar) for unit in units), tuning.MOST_SUPPORT_MVAR)
+    return min(sum(max(unit.max_mvar, -unit.min_mvar) for unit in units), MOST_MVAR)
 
 
 def _severity(failure: Violation) -> float:
@@ -70,8 +69,8 @@ class _Outages:
                 units[unit.bus].append(unit)
         for _, group in groupby(self.task.solution.failures, attrgetter("outage")):
             failures = list(group)
-            distance_pu = self.network.distance_pu([bus for each in failures for bus in self._weak_buses(each)])
-            for bus in sorted(units, key=distance_pu.__getitem__)[: tuning.BUSES_NEAR_AN_OUTAGE]:
+            weak = [bus for each in failures for bus in self._weak_buses(each)]
+            for bus in nearest_buses(self.network, weak, units):
                 near[bus] += failures
         return ((units[bus], failures) for bus, failures in near.items())
 
@@ -93,13 +92,12 @@ class _Outages:
     def need(self, cured: list[Violation], enough: Sequence[IdleUnit], units: Sequence[IdleUnit]) -> Need:
         """The need that ``enough`` meet. Others of the bus's ``units`` may stand in, by their range."""
         worst, range_mvar, hour = max(cured, key=_severity), _range_mvar(enough), self.network.hour
-        buses = [enough[0].bus, *self._weak_buses(worst)]
-        # A low voltage leaves time for the running units to rise. An outage with no power flow leaves none.
-        rise_mw = {enough[0].bus: enough[0].headroom_mw} if worst.value < worst.limit else {}
+        buses = [bus := enough[0].bus, *self._weak_buses(worst)]
+        # A low voltage leaves time for the bus's running units to rise. A collapse leaves none.
+        rise_mw = {bus: headroom_mw(self.network, self.task.solution.point)[bus]} if worst.value < worst.limit else {}
         condenser = least_condenser(
             lambda source: len(self._cured_by(source, cured, rise_mw)) == len(cured),
             buses,
-            tuning.MOST_SUPPORT_MVAR,
         )
         bus, _, mvar = condenser or Source.condenser(buses[1], range_mvar)
         return Need(

@@ -8,9 +8,8 @@ import numpy as np
 from ruc.ac.hour import AcHour
 from ruc.ac.network import AcNetwork
 from ruc.ac.opf.point import OperatingPoint
-from ruc.ac.power_flow import PowerFlows
 from ruc.ac.validator import operating_points
-from ruc.ac.violations import Violation, in_batches, outage_violations
+from ruc.ac.violations import SecurityAnalysis, Violation, with_outages
 from ruc.network.limits import Limit
 from ruc.network.topology import Topology
 from ruc.runtime.step_options import AcOptions
@@ -40,8 +39,7 @@ def solve_subproblem(options: AcOptions, subproblem: Subproblem) -> AcSolution |
     network = subproblem.network
     if not (points := operating_points(network, options, subproblem.binding)):
         return None
-    flows, states = PowerFlows(network, points[-1]), network.outage_states if options.runs_outages else []
-    found = [each for batch in in_batches(states) for each in outage_violations(flows, batch, options)]
+    found = with_outages(network, SecurityAnalysis(points[-1], []), options).violations
     return AcSolution(points[-1], points[0], [each for each in found if each.kind != "overload"])
 
 
@@ -57,8 +55,6 @@ class IdleUnit(NamedTuple):
     max_mvar: float
     reserve_mw: np.ndarray
     """The most that it could hold of each reserve."""
-    headroom_mw: float
-    """The further output that the running units of its bus could give."""
 
 
 class Need(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ruc.ac.hour import AcHour
+from ruc.ac.minimum_generation import with_minimum_generation
 from ruc.ac.network import AcNetwork
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
@@ -39,10 +40,19 @@ def solve_baselines(baseline: "Dispatch", options: AcOptions, executor: Executor
     for done, found in enumerate(executor.map(_solve_outages, (solved, options), batches)):
         after[batches[done][0]] += found
         log.info("AC: %d%% of the baseline's outages are solved", 100 * (done + 1) / len(batches))
-    return [
+    validators = [
         AcValidator(hours[t], each._replace(violations=each.violations + after[t]), options) if each else None
         for t, each in enumerate(intact)
     ]
+    return list(executor.map(_secure, None, validators)) if options.ac_commit and batches else validators
+
+
+def _secure(_: None, validator: AcValidator | None) -> AcValidator | None:
+    if validator is None:
+        return None
+    network = AcNetwork(validator.hour, UNSWITCHED)
+    network, analysis = with_minimum_generation(network, validator.baseline, validator.options)
+    return AcValidator(network.hour, analysis, validator.options)
 
 
 def _solve_opf(
