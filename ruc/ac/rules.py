@@ -46,8 +46,8 @@ def least_saving(objective: float) -> float:
 class Rules:
     """The rules for one hour, whose limits come from its baseline."""
 
-    def __init__(self, baseline: SecurityAnalysis, options: AcOptions) -> None:
-        self.baseline, self.options = baseline.point, options
+    def __init__(self, baseline: SecurityAnalysis, options: AcOptions, must_save: bool = True) -> None:
+        self.baseline, self.options, self.must_save = baseline.point, options, must_save
         self._before: dict[int, dict[tuple[str, int], float]] = defaultdict(dict)
         for each in baseline.violations:
             self._before[each.outage][each.kind, each.element] = each.value
@@ -57,7 +57,8 @@ class Rules:
         return self.baseline.deficit_mvar + self.options.support_tolerance
 
     def saves(self, point: OperatingPoint) -> bool:
-        return self.baseline.objective - point.objective >= least_saving(self.baseline.objective)
+        saving = self.baseline.objective - point.objective
+        return not self.must_save or saving >= least_saving(self.baseline.objective)
 
     @property
     def caps(self) -> HourViolations:

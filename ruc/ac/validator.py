@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc.ac.hour import AcHour
-from ruc.ac.network import AcNetwork
+from ruc.ac.network import AcNetwork, Source
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.opf.problem import EnforcedState, Opf
 from ruc.ac.opf.solve import ADAPTIVE, BRIEF, FLAT, PATIENT, WARM, Attempt, solve_opf
@@ -51,12 +51,18 @@ class AcValidator:
     hour: AcHour
     baseline: SecurityAnalysis
     options: AcOptions
+    is_recommitted: bool = False
+    """Whether the hour has other units than its baseline. Then the day must save, and the hour need not."""
 
     def judge(
-        self, topology: Topology, binding: Sequence[Limit] = (), suspects: Sequence[int] = ()
+        self,
+        topology: Topology,
+        binding: Sequence[Limit] = (),
+        suspects: Sequence[int] = (),
+        source: Source | None = None,
     ) -> Verdict:
         """``binding`` are the topology's limits in DC, and ``suspects`` the outages that refused others."""
-        return _Trial(self, AcNetwork(self.hour, topology), suspects).run(binding)
+        return _Trial(self, AcNetwork(self.hour, topology, source), suspects).run(binding)
 
 
 def solve_hour(
@@ -85,7 +91,7 @@ def operating_points(network: AcNetwork, options: AcOptions, binding: Sequence[L
 class _Trial:
     def __init__(self, validator: AcValidator, network: AcNetwork, suspects: Sequence[int]) -> None:
         self.network, self.suspects, self.options = network, suspects, validator.options
-        self.rules = Rules(validator.baseline, validator.options)
+        self.rules = Rules(validator.baseline, validator.options, must_save=not validator.is_recommitted)
         self.opfs = self.power_flows = 0
 
     def run(self, binding: Sequence[Limit]) -> Verdict:
@@ -97,7 +103,7 @@ class _Trial:
             total_support_mvar=max(0.0, min(aim_mvar, self.rules.most_support_mvar - SUPPORT_MARGIN_MVAR)),
             total_shortfall_mw=baseline.shortfall_mw,
         )
-        attempts = [WARM, FLAT, PATIENT] if opf.hard_limits else [ADAPTIVE]
+        attempts = [WARM, FLAT, PATIENT] if opf.hard_limits else [ADAPTIVE if self.rules.must_save else FLAT]
         if (point := self._solve(opf, baseline, attempts)) is None:
             return self._verdict(None, Refusal("not_solved"))
         first, refusals = self._check(point)

@@ -75,14 +75,15 @@ def commit(
 def commit_again(
     day: Dispatch, held: np.ndarray, options: CommitmentOptions, deadline: Deadline, executor: Executor
 ) -> Dispatch:
-    """A commitment that is no worse, on a dispatch's topologies and with the units of ``held`` on.
+    """A commitment that is no worse, on a dispatch's topologies. ``held``, hours by units, keep their status.
 
     ``day`` is most often within the gap already, so a local search goes on from there. Penalties are marked
     up, since they would fit within the gap too.
     """
     formulation, hours = day.frozen.formulation, day.frozen.resources.hours
+    program = formulation.resources.program.fixing(formulation.on_columns[held], day.on[held])
     resources, networks = marked_up(
-        formulation.holding_on(held).resources, day.networks(), formulation.is_penalty, hours, tuning.AGAIN_MARKUP
+        replace(formulation.resources, program=program), day.networks(), formulation.is_penalty, hours, tuning.AGAIN_MARKUP
     )
     marked = replace(formulation, resources=resources)
     start = dispatch(freeze(marked, day.values), networks, executor=executor).require()

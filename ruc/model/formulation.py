@@ -91,11 +91,6 @@ class Formulation:
         """The column of each unit's status: hours by units."""
         return self.variables["on"].places.reshape(-1, self.case.periods).T
 
-    def holding_on(self, held: np.ndarray) -> "Formulation":
-        """The model in which some units must run. ``held`` is hours by units."""
-        program = self.resources.program.fixing(self.on_columns[held], 1.0)
-        return replace(self, resources=replace(self.resources, program=program))
-
     def penalty_by_hour(self, values: np.ndarray, solution: Solution) -> np.ndarray:
         """Each hour's penalty, with overloads. ``values`` has the solution's value of every column."""
         resources = self.resources

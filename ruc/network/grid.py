@@ -191,8 +191,8 @@ class Grid:
         return self.susceptance * (angles[self.from_bus] - angles[self.to_bus])
 
     def sensitivity(self, weights: np.ndarray) -> np.ndarray:
-        """The derivative of a weighted sum of all the flows with respect to each bus's injection."""
-        return self.solve(self.incidence @ (self.susceptance * weights))
+        """The derivative of a weighted sum of all the flows by each bus's injection: a row for each sum."""
+        return self.solve(self.incidence @ (self.susceptance * weights).T).T
 
     def ptdf(self, lines: np.ndarray, buses: np.ndarray) -> np.ndarray:
         """Flow on each line per MW at each bus: lines by buses."""

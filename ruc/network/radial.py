@@ -11,6 +11,8 @@ import numpy as np
 
 from ruc.case.graph import find_islands
 from ruc.network.connectivity import SwitchedGraph
+from ruc.network.grid import Grid
+from ruc.network.topology import Action, Topology
 
 
 class RadialLoad(NamedTuple):
@@ -18,6 +20,11 @@ class RadialLoad(NamedTuple):
     lost: int | None
     """The line whose loss leaves the load on one line. ``None`` where the load is radial already."""
     line: int
+
+
+def radial_load_by(action: Action, grid: Grid, topology: Topology, load_mw: np.ndarray) -> RadialLoad | None:
+    """The most load that one of a topology's actions leaves behind one line, after one outage or none."""
+    return largest_radial_load(SwitchedGraph(grid, topology), SwitchedGraph(grid, topology.without(action)), load_mw)
 
 
 def largest_radial_load(

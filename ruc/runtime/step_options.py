@@ -46,6 +46,7 @@ class ActionOptions(_Group):
     switchable: tuple[str, ...] | None
     keep_closed: tuple[str, ...]
     order: tuple[str, ...]
+    max_radial_mw: float | None
 
     @property
     def opens_lines(self) -> bool:

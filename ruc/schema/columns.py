@@ -73,10 +73,15 @@ _AC_TABLES = {
     "max_voltage status baseline_penalty switched_penalty lines verdict",
     "ac_trials": "hour rank lines dc_saving saving status kept verdict",
     "ac_buses": "stage hour bus bar voltage_pu angle_deg injection_mw injection_mvar support_mvar",
+    "ac_flows": "stage hour line from_mw from_mvar to_mw to_mvar loading_pct",
     "ac_violations": "stage hour outage kind element value limit bar",
 }
 AC_TABLES = {name: tuple(columns.split()) for name, columns in _AC_TABLES.items()}
 """The tables of ``--ac``. ``--ac-check`` has the first two, which gain ``splits`` if buses can split."""
+AC_TRIAL_COLUMNS = ("outage", "reason", "support_bus", "support_mvar", "support_bar")
+"""The columns that ``--ac`` adds at the end of ``ac_trials``. A stored result may lack the last three."""
+AC_ADDED = ("generator", "hour", "bus", "reason", "kind", "outage")
+"""The columns of ``ac_added``, the table of ``--ac-commit``."""
 AC_VIOLATIONS = {
     "support": "bus",
     "voltage": "bus",
@@ -111,7 +116,7 @@ ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw", "net_load_mw"
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
-    "binding_outage radial_outage radial_line alternative time".split()
+    "binding_outage radial_outage radial_line alternative time support_bus".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

@@ -79,6 +79,11 @@ class Program:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def excess(self, values: np.ndarray) -> float:
+        """The most by which some values break a bound or a row."""
+        ends = (values, self.lower, self.upper), (self.matrix @ values, self.row_lower, self.row_upper)
+        return max(np.abs(at - np.clip(at, lower, upper)).max(initial=0.0) for at, lower, upper in ends)
+
     def admitting(self, values: np.ndarray) -> "Program":
         """The program with its bounds widened to admit ``values``, which a solver met only to a tolerance."""
         activity = self.matrix @ values

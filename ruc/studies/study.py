@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ruc.ac.requirements import require_ac
@@ -41,6 +42,7 @@ from ruc.studies.prepare import prepare, with_substations
 from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
+    AC_SEARCH_SHARE,
     COMMITMENT_SHARE,
     FIRST_COMMITMENT_SHARE,
     LEAST_RETRY_SHARE,
@@ -49,7 +51,10 @@ from ruc.studies.time_limit import (
 )
 from ruc.switching.ac.baselines import solve_baselines
 from ruc.switching.ac.check import keep_what_saves_in_ac
-from ruc.switching.ac.search import AcPlan, search_in_ac
+from ruc.switching.ac.plan import AcPlan
+from ruc.switching.ac.recommit import recommit_in_ac
+from ruc.switching.ac.search import search_in_ac
+from ruc.switching.ac.unlock import support_for_refusals
 from ruc.switching.day.job import SwitchingJob, make_job
 from ruc.switching.day.records import DayRecord
 from ruc.switching.day.redispatch import best_day, cost_with_operations, redispatch
@@ -59,7 +64,8 @@ from ruc.switching.day.switch import after_lines_alone, largest_gap, switch_day
 from ruc.switching.day.worth import Worths, worth_of_actions
 from ruc.switching.method_names import check_method, method_name
 from ruc.switching.rules import may_switch
-from ruc.switching.tuning import AC_DC_EFFORT
+from ruc.switching.tuning import plan_budget
+from ruc.tabulate.ac_added import ac_added_table, ac_commitment_summary
 from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.ac_operation import ac_operation_tables
 from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
@@ -86,6 +92,7 @@ class Switched:
     """Further tables for the result."""
     planned: AcPlan | None = None
     """Under ``--ac``."""
+    ac_recommit_saving: float = 0.0
 
     @property
     def net_cost(self) -> float:
@@ -235,11 +242,22 @@ class Study:
 
     def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
+        budget = plan_budget(bool(options.ac_commit), self.case.periods)
         with timed(seconds, "switch"):
-            proposed = self._switch_in_dc(job.with_effort(AC_DC_EFFORT), deadline.share(AC_DC_TIME_SHARE))
+            proposed = self._switch_in_dc(job.with_effort(budget.dc_effort), deadline.share(AC_DC_TIME_SHARE))
         with timed(seconds, "ac"):
-            planned = search_in_ac(job, self.validators, proposed, deadline)
-        return Switched(planned.dispatch, job, options, seconds, {}, planned)
+            share = AC_SEARCH_SHARE if options.recommit else 1.0
+            planned = searched = search_in_ac(job, self.validators, proposed, budget, deadline.share(share))
+        if options.recommit and planned.dispatch.is_switched:
+            with timed(seconds, "recommit"):
+                planned = self._recommit_in_ac(job, planned, deadline)
+        recommit_saving = float(planned.gains[0].sum() - searched.gains[0].sum())
+        return Switched(planned.dispatch, job, options, seconds, {}, planned, recommit_saving)
+
+    def _recommit_in_ac(self, job: SwitchingJob, planned: AcPlan, deadline: Deadline) -> AcPlan:
+        held = self.in_ac.added[: self.case.periods] if self.in_ac else np.zeros_like(self.baseline.on)
+        options = CommitmentOptions.of(self.options), AcOptions.of(self.options)
+        return recommit_in_ac(job, planned, held, *options, deadline)
 
     def _recommit(self, job: SwitchingJob, day: Dispatch, deadline: Deadline) -> Dispatch:
         """Commit again on the switched topologies, and switch that commitment's day from there."""
@@ -279,6 +297,11 @@ class Study:
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
+            if switched.planned and switched.options.recommit:
+                summary["ac_recommit_saving"] = switched.ac_recommit_saving
+            if self.in_ac:
+                tables["ac_added"] = ac_added_table(self.in_ac, self.case.periods)
+                summary["ac_commitment"] = ac_commitment_summary(self.in_ac, self.commitment.require())
             if has_commitment(self.case) or self.options.commit == "fixed":
                 added = added_rows(self.case, tables["dispatch"])
                 tables["added"] = added[list(ADDED_UNITS)]
@@ -303,9 +326,10 @@ class Study:
         tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, self._for_worths())
         if switched.planned is None:
             return tables
+        supports = support_for_refusals(switched.planned, self.executor, self.deadline)
         return (
             tables
-            | ac_verdict_tables(switched.planned, self.baseline)
+            | ac_verdict_tables(switched.planned, self.baseline, supports)
             | ac_operation_tables(switched.planned, self.baseline)
         )
 

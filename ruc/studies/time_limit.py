@@ -9,6 +9,8 @@ FIRST_COMMITMENT_SHARE = 0.5
 """Under ``--ac-commit``, the share of the commitment's time that goes to the SCUC before the loop in AC."""
 AC_DC_TIME_SHARE = 0.25
 """Under ``--ac``, the DC search's share of the time that is left for switching."""
+AC_SEARCH_SHARE = 0.6
+"""Under ``--ac`` with ``--recommit``, the AC search's share of the time that the DC search leaves."""
 LEAST_RETRY_SHARE = 0.2
 """A share of the time for switching. With less left, a search that was cut short is not repeated."""
 WORTH_SHARE = 0.1

@@ -42,6 +42,7 @@ class HourProblem(ABC, Generic[AnyTrial]):
 
     grid: Grid
     rules: ActionRules
+    load_mw: np.ndarray
 
     @abstractmethod
     def evaluator(self, near: AnyTrial) -> "Evaluator[AnyTrial]":
@@ -80,7 +81,7 @@ class Evaluator(ABC, Generic[AnyTrial]):
         if self._at_least.get(topology, -np.inf) >= cutoff or self.statuses.get(topology) is Status.FAILED:
             return None
         switched = SwitchedGrid(self.problem.grid, topology)
-        if not self.problem.rules.permit(switched):
+        if not self.problem.rules.permit(switched, self.problem.load_mw):
             self._at_least[topology] = np.inf
             return None
         self.solves += 1

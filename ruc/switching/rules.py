@@ -9,6 +9,7 @@ from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
 from ruc.case.substations import splittable_buses
 from ruc.network.grid import Grid
+from ruc.network.radial import radial_load_by
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, OpenLine, SplitBus, as_actions
 from ruc.runtime.options import Options
@@ -33,13 +34,21 @@ class ActionRules:
     """The substations that may split, by coupler."""
     listed: Mapping[int, Sequence[SplitBus]] | None
     """The only allowed arrangements of each substation, by coupler. ``None`` where the case lists none."""
+    max_radial_mw: float | None = None
 
-    def permit(self, switched: SwitchedGrid) -> bool:
+    def permit(self, switched: SwitchedGrid, load_mw: np.ndarray) -> bool:
         return (
             all(self.switchable[line] for line in switched.open_lines)
             and all(self.permit_split(switched.grid, split) for split in switched.splits)
             and switched.admissible
+            and self._permit_radial_load(switched, load_mw)
         )
+
+    def _permit_radial_load(self, switched: SwitchedGrid, load_mw: np.ndarray) -> bool:
+        if self.max_radial_mw is None:
+            return True
+        found = (radial_load_by(action, switched.grid, switched.topology, load_mw) for action in switched.topology)
+        return all(each.load_mw <= self.max_radial_mw for each in found if each)
 
     def may_open(self, switched: SwitchedGrid) -> np.ndarray:
         """Whether each line may open in addition to a topology's actions."""
@@ -70,6 +79,7 @@ def action_rules(case: Case, options: SwitchingOptions) -> ActionRules:
         order=tuple(OpenLine(case.line_index[name]) for name in options.allowed.order),
         substations=substations,
         listed=listed if case.splits else None,
+        max_radial_mw=options.allowed.max_radial_mw,
     )
 
 

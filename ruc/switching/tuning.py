@@ -4,6 +4,8 @@ The constants trade time for saving. None decides whether a result is feasible o
 judged by ``python -m benchmarks auto``, which has cases that were not tuned on, and by ``methods``.
 """
 
+from typing import NamedTuple
+
 # The run-time model. Budgets are counted in seconds estimated from sizes, not on the clock, so that a search
 # stops at the same trial on any machine and any number of workers. The seconds are roughly those of one core
 # of the machine in docs/performance.md.
@@ -163,14 +165,37 @@ def ac_trial_s(buses: int, states: int, power_flows: int) -> float:
     return 8e-4 * states * buses**1.22 + 6e-7 * power_flows * buses**1.36
 
 
-AC_DC_EFFORT = 0.5
-"""The effort of the search in DC that comes first. Its best topologies seldom hold in AC."""
+class PlanBudget(NamedTuple):
+    dc_effort: float
+    """Of the search in DC that comes first. At 0 each hour has one local search, with no random move."""
+    day_s: float
+    alternatives_s: float
+    """A further budget, for the trials of each action's next best."""
+    singles_share: float
+    """The share of the budget in which an hour has one action at most. A pair seldom passes if its parts fail."""
+    from_subsets: bool
+    """Whether a topology's AC saving is expected from its subsets', and not from that of the plan's topology."""
+
+
+PLAN_BUDGET = PlanBudget(dc_effort=0.5, day_s=140.0, alternatives_s=5.0, singles_share=0.0, from_subsets=False)
+AC_COMMIT_BUDGET = PlanBudget(dc_effort=0.0, day_s=70.0, alternatives_s=2.5, singles_share=0.6, from_subsets=True)
+RISK=1.0
+"""For a day of many hours under ``--ac-commit``. Losses slow its DC trials, and fewer AC trials fail."""
+
+
+def plan_budget(ac_commit: bool, periods: int) -> PlanBudget:
+    return AC_COMMIT_BUDGET if ac_commit and periods > 1 else PLAN_BUDGET
+
+
+def refusals_to_unlock(buses: int) -> int:
+    """Each takes four trials, which on a large grid take minutes."""
+    return 4 if buses <= 500 else 1
+
+
+AC_RECOMMITS = 4
 AC_HOUR_BUDGET_S = 15.0
-AC_DAY_BUDGET_S = 140.0
 AC_LEAST_TRIALS = 5
 """The least budget, for a large grid: so many trials that go through every outage."""
-AC_ALTERNATIVES_S = 5.0
-"""A further budget, for the trials of each action's next best."""
 AC_FEW_UNTRIED = 20
 """With so few untried topologies left, a refusal counts against no other topology."""
 AC_NEW_ACTIONS = 6

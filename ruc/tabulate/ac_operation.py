@@ -1,41 +1,36 @@
 """The tables of ``--ac`` that describe each hour in AC: its buses, its dispatch and its violations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ruc.ac.network import AcNetwork
 from ruc.ac.security import VIOLATION_TOLERANCE_MW
-from ruc.ac.violations import SecurityAnalysis
 from ruc.case import Case
-from ruc.case.node_breaker import NodeBreakerCase
+from ruc.case.node_breaker import NodeBreakerCase, bus_branch
+from ruc.case.series import by_period
 from ruc.dispatch.sced import Dispatch
 from ruc.network.states import outage_name
-from ruc.network.topology import Topology
 from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES
-from ruc.schema.frames import typed_table, with_stages
-from ruc.switching.ac.search import AcPlan
+from ruc.schema.frames import long_table, typed_table, with_stages
+from ruc.switching.ac.plan import AcPlan, Solutions
 from ruc.tabulate.bars import by_bus_and_bar
 from ruc.tabulate.stage import Stage
 
-Solutions: TypeAlias = dict[int, tuple[AcNetwork, SecurityAnalysis]]
-
 
 def ac_operation_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
-    stages = baseline.topologies, planned.dispatch.topologies
-    return with_stages([_of_stage(baseline, each, planned.solutions(each)) for each in stages])
+    return with_stages([_of_stage(baseline, planned.baseline), _of_stage(planned.dispatch, planned.switched)])
 
 
-def _of_stage(
-    baseline: Dispatch, topologies: Sequence[Topology], solutions: Solutions
-) -> dict[str, pd.DataFrame]:
-    stage = Stage(_with_ac_values(baseline, solutions))
+def _of_stage(day: Dispatch, solutions: Solutions) -> dict[str, pd.DataFrame]:
+    stage = Stage(_with_ac_values(day, solutions))
     tables, case = stage.tables(), stage.case
     if isinstance(case, NodeBreakerCase):
-        tables = by_bus_and_bar(case, topologies, tables)
+        tables = by_bus_and_bar(case, day.topologies, tables)
+    tables["dispatch"]["output_mvar"] = _output_mvar(stage, solutions).ravel()
     tables["reserves"] = tables["reserves"].drop(columns="price")
     tables = {name: tables[name][(tables[name].hour - 1).isin(solutions)] for name in AC_DISPATCH_TABLES}
     violations = [
@@ -50,17 +45,18 @@ def _of_stage(
     ]
     return {
         "ac_buses": typed_table(list(_buses(case, solutions)), AC_TABLES["ac_buses"][1:]),
+        "ac_flows": _flows(case, solutions),
         "ac_violations": typed_table(
             sorted(violations, key=lambda row: row[0]), AC_TABLES["ac_violations"][1:]
         ),
     } | {f"ac_{name}": table for name, table in tables.items()}
 
 
-def _with_ac_values(baseline: Dispatch, solutions: Solutions) -> Dispatch:
-    values, columns = baseline.solution.values.copy(), baseline.frozen.resources.columns
+def _with_ac_values(day: Dispatch, solutions: Solutions) -> Dispatch:
+    values, columns = day.solution.values.copy(), day.frozen.resources.columns
     for network, analysis in solutions.values():
         values[np.searchsorted(columns, network.hour.resources.columns)] = analysis.point.values
-    return replace(baseline, solution=replace(baseline.solution, values=values))
+    return replace(day, solution=replace(day.solution, values=values))
 
 
 def bus_and_bar(case: Case, network: AcNetwork, bus: int) -> tuple[str, int]:
@@ -79,6 +75,49 @@ def _buses(case: Case, solutions: Solutions) -> Iterator[tuple[Any, ...]]:
         ]
         for bus in np.argsort(network.bus_of_bar, kind="stable").tolist():
             yield t + 1, *bus_and_bar(case, network, bus), *figures[bus]
+
+
+def _flows(case: Case, solutions: Solutions) -> pd.DataFrame:
+    lines = bus_branch(case).lines
+    flows_mva = np.zeros((2, case.periods, len(lines)), dtype=complex)
+    for t, (_, analysis) in solutions.items():
+        flows_mva[:, t] = analysis.point.flows_mva
+    limit_mva = by_period((line.limit_mw for line in lines), case.periods)
+    rated_mva = np.where((limit_mva > 0) & np.isfinite(limit_mva), limit_mva, np.nan)
+    table = long_table(
+        {"line": [line.name for line in lines]},
+        from_mw=flows_mva[0].real,
+        from_mvar=flows_mva[0].imag,
+        to_mw=flows_mva[1].real,
+        to_mvar=flows_mva[1].imag,
+        loading_pct=100 * np.abs(flows_mva).max(axis=0) / rated_mva,
+    )
+    return table[(table.hour - 1).isin(solutions)]
+
+
+def _output_mvar(stage: Stage, solutions: Solutions) -> np.ndarray:
+    """Each unit's reactive power: hours by units. The OPF has only the sum at each bus."""
+    case, on = stage.case, stage.dispatch.on
+    ratio = np.array([unit.mvar_per_mw for unit in case.units], dtype=float)
+    output_mvar = np.nan_to_num(ratio) * stage.formulation.output_mw(stage.values) * on
+    nodes = np.array([case.bus_index[unit.bus] for unit in case.units], dtype=int)
+    limits_mvar = np.array([(unit.min_mvar, unit.max_mvar) for unit in case.units], dtype=float).reshape(-1, 2)
+    for t, (network, analysis) in solutions.items():
+        units = np.flatnonzero(on[t] & np.isnan(ratio) & network.energised[network.bar_of_node[nodes]])
+        buses = network.bar_of_node[nodes[units]]
+        output_mvar[t, units] = _shared_mvar(analysis.point.unit_mvar, buses, limits_mvar[units].T)
+    return output_mvar
+
+
+def _shared_mvar(by_bus_mvar: np.ndarray, buses: np.ndarray, limits_mvar: np.ndarray) -> np.ndarray:
+    """Each unit's part of its bus's sum: from its least effort, in proportion to the range that it has left."""
+    at_rest = np.clip(0.0, *limits_mvar)
+    wanted = (by_bus_mvar - np.bincount(buses, at_rest, len(by_bus_mvar)))[buses]
+    room = np.abs(np.where(wanted > 0, limits_mvar[1], limits_mvar[0]) - at_rest)
+    # Units with no limit share all of it evenly.
+    room = np.where(np.bincount(buses, np.isinf(room))[buses] > 0, np.isinf(room), room)
+    total = np.bincount(buses, room)[buses]
+    return at_rest + wanted * room / np.where(total > 0, total, 1)
 
 
 def _of_network(case: Case, solutions: Solutions) -> Iterator[tuple[Any, ...]]:

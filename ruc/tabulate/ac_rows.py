@@ -53,7 +53,7 @@ def compared(
     case: Case, topology: Topology, baseline: Figures, switched: Figures, verdict: str
 ) -> dict[str, Any]:
     """``verdict`` follows the topology's name in a sentence."""
-    words = topology.in_words(case)
+    words = topology.in_words(case) or "the new commitment"
     return {
         "lines": topology.line_names(case),
         "splits": topology.split_names(case),

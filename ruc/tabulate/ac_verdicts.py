@@ -1,10 +1,11 @@
 """The tables ``ac`` and ``ac_trials`` under ``--ac``: what passed, what was refused, and why."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from ruc.ac.network import AcNetwork
+from ruc.ac.network import AcNetwork, Source
 from ruc.ac.opf.point import NO_PROOF
 from ruc.ac.rules import Refusal
 from ruc.ac.validator import Verdict
@@ -12,36 +13,55 @@ from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
 from ruc.dispatch.sced import Dispatch
 from ruc.network.states import outage_name
+from ruc.network.topology import Topology
 from ruc.runtime.words import CENT, limit_in_words, quoted
-from ruc.schema.columns import AC_TABLES, AC_TOTALS
+from ruc.schema.columns import AC_TABLES, AC_TOTALS, AC_TRIAL_COLUMNS
 from ruc.schema.frames import typed_table
-from ruc.switching.ac.search import AcPlan
+from ruc.switching.ac.plan import AcPlan
 from ruc.tabulate.ac_operation import bus_and_bar
 from ruc.tabulate.ac_rows import STATUS_OF_RULE, Figures, compared, figures_of, money_in_ac, with_splits
 from ruc.tabulate.stage import Stage
 
 
-def ac_verdict_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
-    case, rows, trials = baseline.frozen.formulation.case, [], []
-    dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
-    starts = Stage(baseline).start_and_stop_costs
-    for t, (hour, validator) in enumerate(zip(planned.hours, planned.validators, strict=True)):
-        if validator is None or not hour.verdicts:
-            continue
-        before = figures_of(validator.baseline, starts[t])
+def ac_verdict_tables(
+    planned: AcPlan, baseline: Dispatch, supports: Mapping[tuple[int, Topology], Source]
+) -> dict[str, pd.DataFrame]:
+    case, starts = baseline.frozen.formulation.case, Stage(baseline).start_and_stop_costs
+    trials = []
+    for t, (network, analysis) in planned.baseline.items():
+        hour, before = planned.hours[t], figures_of(analysis, starts[t])
         for rank, (topology, verdict) in enumerate(hour.verdicts.items(), start=1):
-            row = _row(case, AcNetwork(validator.hour, topology), verdict, before, starts[t]) | {
-                "hour": t + 1,
-                "rank": rank,
-            }
-            kept = topology == planned.dispatch.topologies[t]
-            trials.append(row | {"dc_saving": hour.dc_saving(topology), "kept": kept})
-            if kept:
-                rows.append(row | {"dc_saving": dc_saving[t]})
+            switched, source = AcNetwork(network.hour, topology), supports.get((t, topology))
+            trials.append(
+                _row(case, switched, verdict, before, starts[t])
+                | {"rank": rank, "dc_saving": hour.dc_saving(topology)}
+                | {"kept": topology == planned.dispatch.topologies[t]}
+                | _support(case, switched, source)
+            )
     return {
-        "ac": typed_table(rows, with_splits(AC_TABLES["ac"], case)),
-        "ac_trials": typed_table(trials, [*with_splits(AC_TABLES["ac_trials"], case), "outage", "reason"]),
+        "ac": typed_table(_kept_rows(planned, baseline), with_splits(AC_TABLES["ac"], case)),
+        "ac_trials": typed_table(trials, [*with_splits(AC_TABLES["ac_trials"], case), *AC_TRIAL_COLUMNS]),
     }
+
+
+def _kept_rows(planned: AcPlan, baseline: Dispatch) -> list[dict[str, Any]]:
+    """The switched hours. On a new commitment it is every hour, and the costs include the starts."""
+    case, is_recommitted = baseline.frozen.formulation.case, planned.dispatch.frozen is not baseline.frozen
+    dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
+    starts, rows = Stage(baseline).start_and_stop_costs * (not is_recommitted), []
+    for t, (_, before) in planned.baseline.items():
+        network, verdict = planned.passed[t]
+        if network.topology or is_recommitted:
+            row = _row(case, network, verdict, figures_of(before, starts[t]), starts[t])
+            rows.append(row | {"dc_saving": dc_saving[t]})
+    return rows
+
+
+def _support(case: Case, network: AcNetwork, source: Source | None) -> dict[str, Any]:
+    if source is None:
+        return {"support_bus": ""}
+    bus, bar = bus_and_bar(case, network, source.bus)
+    return {"support_bus": bus, "support_mvar": source.max_mvar, "support_bar": bar}
 
 
 def ac_totals(planned: AcPlan) -> dict[str, float]:
@@ -56,10 +76,17 @@ def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, star
         enforced = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.enforced)
         said += f", with set-points chosen to withstand outage {enforced}"
     return compared(case, network.topology, before, after, said) | {
-        "status": STATUS_OF_RULE[refusal.rule] if refusal else "saves",
+        "hour": network.hour.resources.hours[0] + 1,
+        "status": STATUS_OF_RULE[refusal.rule] if refusal else _status(before, after),
         "outage": outage_name(case, refusal.outage) if refusal else "",
         "reason": reason,
     }
+
+
+def _status(before: Figures, after: Figures) -> str:
+    """Of an hour that passed. Only on a new commitment may it fail to save."""
+    gain = before.cost + before.penalty - after.cost - after.penalty
+    return "no_change" if abs(gain) < CENT else "saves" if gain > 0 else "costs_more"
 
 
 def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:

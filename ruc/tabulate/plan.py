@@ -10,16 +10,15 @@ import pandas as pd
 from ruc.ac.violations import loading_pct
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
-from ruc.network.connectivity import SwitchedGraph
 from ruc.network.limits import Limit
-from ruc.network.radial import largest_radial_load
+from ruc.network.radial import radial_load_by
 from ruc.network.states import outage_name
 from ruc.network.topology import Action, SplitBus, Topology, switch_positions
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
 from ruc.schema.frames import typed_table
-from ruc.switching.ac.search import AcPlan
+from ruc.switching.ac.plan import AcPlan
 from ruc.switching.day.action_intervals import ActionInterval, action_intervals, next_best, price_alternatives
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.relieved_limits import angle_across_deg, binding_instead, opened_place, relief_by
@@ -69,13 +68,14 @@ class _Actions:
     ) -> None:
         self.job, self.case, self.day, self.planned = job, job.case, day, planned
         self.intervals = action_intervals(job.case, day.topologies)
-        self.ac_baseline = planned.solutions(job.baseline.topologies) if planned else {}
-        self.ac_switched = planned.solutions(day.topologies) if planned else {}
+        self.ac_baseline = planned.baseline if planned else {}
+        self.ac_switched = planned.switched if planned else {}
         self.shares = _shares(self.intervals, worths, day.topologies)
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
-        # Ramps and stores carry some of a saving into hours that are not switched.
-        self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
-        self.gains = planned.gains if planned else self.dc_gains
+        # Ramps, stores and a new commitment carry some of a saving into hours that are not switched.
+        switched = np.flatnonzero(list(map(bool, day.topologies)))
+        self.dc_gains = in_nearest_hours(in_dc.T, switched).T
+        self.gains = in_nearest_hours(planned.gains.T, switched).T if planned else self.dc_gains
         """The savings in cost and in penalty: 2 by hours."""
         self.pools = self._pools(deadline) if self.intervals else []
 
@@ -121,11 +121,8 @@ class _Actions:
         return monitor_in_words(self.case, limit.monitor), outage
 
     def _radial_load(self, interval: ActionInterval) -> dict[str, Any]:
-        found = []
-        for t in interval.hours:
-            grid, topology = self.job.problem.grids[t], self.day.topologies[t]
-            before = SwitchedGraph(grid, topology.without(interval.action))
-            found.append(largest_radial_load(SwitchedGraph(grid, topology), before, self.case.load_mw[t]))
+        grids, topologies = self.job.problem.grids, self.day.topologies
+        found = [radial_load_by(interval.action, grids[t], topologies[t], self.case.load_mw[t]) for t in interval.hours]
         if (worst := max(filter(None, found), key=lambda each: each.load_mw, default=None)) is None:
             return {"radial_load_mw": 0.0}
         lost = "" if worst.lost is None else self.case.lines[worst.lost].name

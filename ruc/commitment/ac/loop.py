@@ -70,7 +70,10 @@ class AcLoop:
         """Let the SCUC release the units that the added ones replace. It provides reserve better, too."""
         self.needs = {key: need for key, need in self.needs.items() if need.violation.kind != "shortfall"}
         self.added &= np.isin(np.arange(self.added.shape[1]), [unit for _, unit in self.needs])
-        self.day = commit_again(self.day, self.added, options, self.deadline.share(0.5), executor)
+        # The cuts did not say which running units are needed too. Those beside an added unit most likely are.
+        buses = np.array([unit.bus for unit in self.formulation.case.units])
+        held = self.day.on & np.array([np.isin(buses, buses[added]) for added in self.added])
+        self.day = commit_again(self.day, held, options, self.deadline.share(0.5), executor)
 
     def finish(self) -> AcCommitment:
         is_complete = False

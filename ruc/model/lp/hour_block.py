@@ -279,7 +279,7 @@ class HourBlock:
     def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:
         """The factors and the constant of each tangent less its island's losses."""
         weights = np.array([self.switched.grid_weights(tangent.slopes) for tangent in tangents])
-        factors = np.array([self.switched.grid.sensitivity(row) for row in weights]) @ injectors.injection
+        factors = self.switched.grid.sensitivity(weights) @ injectors.injection
         constants = weights @ self.fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
         own = self.loss_columns[[tangent.island for tangent in tangents]]
         return factors - (own[:, None] == injectors.columns), constants

@@ -132,6 +132,7 @@ class _Level:
         dc_choices = self._choices(self.dc_problem, self.dc_baseline)
         if self.baseline:
             problem = AcProblem(
+                load_mw=self.dc_problem.load_mw,
                 grid=self.dc_problem.grid,
                 rules=self._rules_in_ac(),
                 hour=self.hour,

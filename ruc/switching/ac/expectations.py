@@ -25,9 +25,9 @@ class Expectations:
     """
 
     def __init__(
-        self, hours: Sequence[HourTrials], plan: list[Topology], is_exhaustive: bool = False
+        self, hours: Sequence[HourTrials], plan: list[Topology], from_subsets: bool, is_exhaustive: bool = False
     ) -> None:
-        self.plan, self._is_exhaustive = plan, is_exhaustive
+        self.plan, self._from_subsets, self._is_exhaustive = plan, from_subsets, is_exhaustive
         self._hours, self._nothing = hours, np.zeros((2, len(hours)))
         self.proven = set().union(*(topology for hour in hours for topology in hour.ac_pool))
         """The actions that have passed in some hour."""
@@ -41,8 +41,7 @@ class Expectations:
 
     def _count(self, hour: HourTrials, topology: Topology, weights: np.ndarray) -> None:
         """A verdict counts for the actions that a topology adds to its best subset that passed."""
-        passed = hour.ac_pool
-        subset = min((each for each in passed if set(each) < set(topology)), key=passed.__getitem__)
+        passed, subset = hour.ac_pool, hour.best_subset(topology)
         added, in_dc = topology.without(*subset), hour.dc_saving(topology, over=subset)
         if in_dc < UNTRIED_DOLLARS:
             return
@@ -65,7 +64,11 @@ class Expectations:
 
     def gain(self, hour: int, topology: Topology, over: Topology) -> float:
         """The expected AC saving of an untried topology over one that has passed."""
-        gain = self._hours[hour].dc_saving(topology, over)
+        trials = self._hours[hour]
+        gain = trials.dc_saving(topology, over)
+        if self._from_subsets:
+            subset = trials.best_subset(topology)
+            gain = trials.dc_saving(topology, subset) + trials.ac_pool[over] - trials.ac_pool[subset]
         share = math.prod(self._share(action, hour) for action in topology if action not in over)
         return (gain * share if gain > 0 else gain) - UNTRIED_DOLLARS
 
@@ -76,6 +79,6 @@ class Expectations:
         for each in filter(allowed.issuperset, trials.untried):
             pool[each] = pool[present] - self.gain(hour, each, present)
             # With no saving in DC a topology passes only if it lowers the losses, and few do.
-            if trials.dc_saving(each) < UNTRIED_DOLLARS:
+            if trials.dc_saving(each) < (tuning.RISK * switch_cost if self._from_subsets else UNTRIED_DOLLARS):
                 pool[each] += tuning.AC_NO_SAVING_OPERATIONS * switch_cost
         return pool

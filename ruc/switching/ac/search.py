@@ -8,18 +8,14 @@ best schedule of the topologies that passed.
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
-import numpy as np
-
-from ruc.ac.network import AcNetwork
 from ruc.ac.validator import AcValidator
-from ruc.ac.violations import SecurityAnalysis
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.ac.expectations import Expectations
+from ruc.switching.ac.plan import AcPlan
 from ruc.switching.ac.trials import HourTrials, try_in_ac
 from ruc.switching.day.action_intervals import action_intervals, schedule_without
 from ruc.switching.day.column_generation import Round, StoppingRule, gains_by_action, generate_columns
@@ -33,53 +29,28 @@ from ruc.switching.rules import may_switch
 from ruc.switching.search import Pool
 
 
-class AcPlan(NamedTuple):
-    dispatch: Dispatch
-    """The DC dispatch, on topologies that all passed."""
-    hours: list[HourTrials]
-    validators: Sequence[AcValidator | None]
-
-    def solutions(self, topologies: Sequence[Topology]) -> dict[int, tuple[AcNetwork, SecurityAnalysis]]:
-        """The AC solution of each hour that has one, on topologies that passed."""
-        solutions = {}
-        for t, (validator, topology) in enumerate(zip(self.validators, topologies, strict=True)):
-            if validator and (
-                analysis := self.hours[t].verdicts[topology].analysis if topology else validator.baseline
-            ):
-                solutions[t] = AcNetwork(validator.hour, topology), analysis
-        return solutions
-
-    @property
-    def gains(self) -> np.ndarray:
-        """The savings in AC, in cost and in penalty: 2 by hours."""
-        gains = np.zeros((2, len(self.hours)))
-        for t, (validator, topology) in enumerate(
-            zip(self.validators, self.dispatch.topologies, strict=True)
-        ):
-            if validator and topology and (analysis := self.hours[t].verdicts[topology].analysis):
-                before = validator.baseline.point
-                gains[:, t] = before.cost - analysis.point.cost, before.penalty - analysis.point.penalty
-        return gains
-
-
 def search_in_ac(
-    job: SwitchingJob, validators: Sequence[AcValidator | None], proposed: Dispatch, deadline: Deadline
+    job: SwitchingJob,
+    validators: Sequence[AcValidator | None],
+    proposed: Dispatch,
+    budget: tuning.PlanBudget,
+    deadline: Deadline,
 ) -> AcPlan:
     """The plan, from the method's day in DC. Only a method that shares topologies screens for others."""
     job = job.with_validators(validators)
     hours = list(map(HourTrials, job.subproblems(job.baseline), validators))
     plan = [UNSWITCHED] * len(hours)
     if may_switch(job.case, job.options):
-        plan = _AcSearch(job, hours, deadline).run(plan, proposed)
+        plan = _AcSearch(job, hours, budget, deadline).run(plan, proposed)
     passed = with_charges(job, [hour.ac_pool for hour in hours])
-    return AcPlan(best_day(job, [dispatch_schedule(job, job.baseline, passed, plan)]), hours, validators)
+    return AcPlan.of(best_day(job, [dispatch_schedule(job, job.baseline, passed, plan)]), hours, validators)
 
 
 class _AcSearch:
     """The steps of column generation under a validator. Each step adds its findings to ``hours``."""
 
-    def __init__(self, job: SwitchingJob, hours: Sequence[HourTrials], deadline: Deadline) -> None:
-        self.job, self.hours, self.deadline = job, hours, deadline
+    def __init__(self, job: SwitchingJob, hours: Sequence[HourTrials], budget: tuning.PlanBudget, deadline: Deadline) -> None:
+        self.job, self.hours, self.budget, self.deadline = job, hours, budget, deadline
         self.solved = [t for t, validator in enumerate(job.problem.validators) if validator]
         self.congested = [t for t in hours_to_search(job, job.baseline) if t in self.solved]
         runs_outages = any(each and each.options.runs_outages for each in job.problem.validators)
@@ -89,13 +60,20 @@ class _AcSearch:
 
     def run(self, plan: list[Topology], proposed: Dispatch) -> list[Topology]:
         record, effort = self.job.record, self.job.options.search.effort
-        day_s = min(tuning.AC_DAY_BUDGET_S, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
+        day_s = min(self.budget.day_s, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
         budget_s = effort * max(day_s, tuning.AC_LEAST_TRIALS * self.trial_s)
-        stop = StoppingRule(record.work_s + budget_s, tuning.AC_PATIENCE, self.deadline)
-        self._price_in_dc(plan, {t: self._found_in_dc(t, proposed.topologies[t]) for t in self.solved})
-        start = Expectations(self.hours, plan)
-        plan = generate_columns(start, self._propose, self._price, self._schedule, stop, record).plan
+        began_s = record.work_s
+        if self.budget.singles_share and self.job.options.search.max_open > 1:
+            singles = _AcSearch(self.job.with_max_open(1), self.hours, self.budget, self.deadline)
+            plan = singles._improve(plan, proposed, began_s + self.budget.singles_share * budget_s)
+        plan = self._improve(plan, proposed, began_s + budget_s)
         return plan if self.deadline.passed else self._try_alternatives(plan)
+
+    def _improve(self, plan: list[Topology], proposed: Dispatch, until_work_s: float) -> list[Topology]:
+        stop = StoppingRule(until_work_s, tuning.AC_PATIENCE, self.deadline)
+        self._price_in_dc(plan, {t: self._found_in_dc(t, proposed.topologies[t]) for t in self.solved})
+        start = Expectations(self.hours, plan, self.budget.from_subsets)
+        return generate_columns(start, self._propose, self._price, self._schedule, stop, self.job.record).plan
 
     def _propose(self, expected: Expectations, tabu: set[Action]) -> list[Action]:
         return self._best_actions(expected, tabu, {t: expected.plan[t] for t in self.solved})
@@ -107,14 +85,16 @@ class _AcSearch:
     def _schedule(self, expected: Expectations, pools: Sequence[Pool]) -> Round[Expectations]:
         trials = self._choose_trials(expected, pools)
         plan = self._validate(expected.plan, trials)
-        few = min(tuning.AC_FEW_UNTRIED, tuning.AC_ALTERNATIVES_S / self.trial_s)
+        few = min(tuning.AC_FEW_UNTRIED, self.budget.alternatives_s / self.trial_s)
         is_exhaustive = not trials and sum(len(hour.untried) for hour in self.hours) <= few
-        updated = Expectations(self.hours, plan, is_exhaustive)
+        updated = Expectations(self.hours, plan, self.budget.from_subsets, is_exhaustive)
+        import time,os # DBG
+        if os.environ.get('V'): print(round(time.time()%1000),round(self.job.record.work_s),len(trials),self.job.record.solves,round(sum(h.ac_pool[UNSWITCHED]-h.ac_pool[p] for h,p in zip(self.hours,plan))),flush=True) # DBG
         return Round(updated, is_idle=not trials, lifts_tabu=is_exhaustive or plan != expected.plan)
 
     def _try_alternatives(self, plan: list[Topology]) -> list[Topology]:
         """The plan after trials of the best expected schedule without each action: its next best."""
-        expected, most = Expectations(self.hours, plan), int(tuning.AC_ALTERNATIVES_S / self.trial_s)
+        expected, most = Expectations(self.hours, plan, self.budget.from_subsets), int(self.budget.alternatives_s / self.trial_s)
         trials = []
         for interval in action_intervals(self.job.case, plan) if most else ():
             actions = self._best_actions(expected, set(), dict.fromkeys(interval.hours, UNSWITCHED))

@@ -40,6 +40,10 @@ class HourTrials:
     def dc_saving(self, topology: Topology, over: Topology = UNSWITCHED) -> float:
         return self.dc_pool[over] - self.dc_pool[topology]
 
+    def best_subset(self, topology: Topology) -> Topology:
+        """The cheapest in AC of a topology's proper subsets that have passed."""
+        return min((each for each in self.ac_pool if set(each) < set(topology)), key=self.ac_pool.__getitem__)
+
     def add_prices(self, priced: Priced, screened: Sequence[Topology] = ()) -> None:
         self.dc_pool |= priced.pool
         self.priced.update(priced.pool, priced.rejected)

@@ -42,6 +42,11 @@ class SwitchingJob:
         search = replace(self.options.search, effort=share * self.options.search.effort)
         return replace(self, options=replace(self.options, search=search))
 
+    def with_max_open(self, max_open: int) -> "SwitchingJob":
+        """The same job and record, with fewer actions in an hour."""
+        search = replace(self.options.search, max_open=max_open)
+        return replace(self, options=replace(self.options, search=search), problem=replace(self.problem, options=search))
+
     def with_validators(self, validators: Sequence[AcValidator | None]) -> "SwitchingJob":
         """The same job and record, for trials in AC. Workers keep one shared object: the job's problem."""
         return replace(self, problem=replace(self.problem, validators=validators))
@@ -62,6 +67,7 @@ def make_job(
         formulation.ratings,
         [None] * case.periods if options.allow_violations else violations_of(baseline),
         _offer_prices(baseline),
+        case.load_mw,
         action_rules(case, options),
         options.search,
         find_method(options.method, options.allowed.actions),

@@ -24,7 +24,8 @@ log = logging.getLogger(__name__)
 
 
 def search_day(job: SwitchingJob, now: Dispatch, deadline: Deadline, budget_share: float = 1.0) -> Dispatch:
-    shares = job.problem.method.pass_shares if job.case.periods > 1 else (1.0,)
+    has_passes = job.case.periods > 1 and job.options.search.effort > 0
+    shares = job.problem.method.pass_shares if has_passes else (1.0,)
     for number, share in enumerate(shares):
         own_deadline = deadline.share(tuning.SEARCH_TIME_SHARE * share / sum(shares[number:]))
         before, now = now, _one_pass(job, now, share * budget_share, own_deadline)

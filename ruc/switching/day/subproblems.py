@@ -54,6 +54,7 @@ class DayProblem:
     ratings: list[Ratings]
     caps: Sequence[HourViolations | None]
     offer_prices: np.ndarray
+    load_mw: np.ndarray
     rules: ActionRules
     options: SearchOptions
     method: Method
@@ -79,6 +80,7 @@ class DayProblem:
         return DcProblem(
             grid=self.grids[subproblem.hour],
             rules=self.rules,
+            load_mw=self.load_mw[subproblem.hour],
             resources=subproblem.resources,
             ratings=self.ratings[subproblem.hour],
             caps=self.caps[subproblem.hour],
