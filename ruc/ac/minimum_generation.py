@@ -1,4 +1,4 @@
-"""Minimum generation in a load pocket: more output from its running units, so that an outage has a power flow.
+"""Minimum generation in a load pocket: more output from its running units, to give an outage a power flow.
 
 An outage with no power flow is a voltage collapse, which leaves no time to act. So the units rise beforehand,
 where that costs less than the reactive support that would do the same.
@@ -23,7 +23,7 @@ LEAST_HEADROOM_MW = 1.0
 def with_minimum_generation(
     network: AcNetwork, analysis: SecurityAnalysis, options: AcOptions
 ) -> tuple[AcNetwork, SecurityAnalysis]:
-    """The hour with a row for each pocket's least output, which then holds in every topology, and its solution."""
+    """The hour with a row for each pocket's least output, which holds in any topology, and its solution."""
     tried: set[int] = set()
     while pocket := _Pockets(network, analysis, options).best(tried):
         bus, least_mw, dollars = pocket
@@ -32,7 +32,11 @@ def with_minimum_generation(
         if intact := solve_hour(raised.hour, options, raised.topology, analysis.point.limits):
             found, before = with_outages(raised, intact, options), analysis.point
             is_cheaper = found.point.objective - before.objective < dollars
-            if is_cheaper and len(_collapses(found)) < len(_collapses(analysis)) and _runs(found.point, before):
+            if (
+                is_cheaper
+                and len(_collapses(found)) < len(_collapses(analysis))
+                and _runs(found.point, before)
+            ):
                 network, analysis = raised, found
     return network, analysis
 
@@ -60,10 +64,13 @@ class _Pockets:
     def __init__(self, network: AcNetwork, analysis: SecurityAnalysis, options: AcOptions) -> None:
         self.network, self.point, self.options = network, analysis.point, options
         self.collapses = _collapses(analysis)
-        self.output_mw, self.headroom_mw = network.output @ self.point.values, headroom_mw(network, self.point)
+        self.output_mw, self.headroom_mw = (
+            network.output @ self.point.values,
+            headroom_mw(network, self.point),
+        )
 
     def best(self, tried: set[int]) -> tuple[int, float, float] | None:
-        """The bus that cures most outages, its least output, and the cost of the support that this replaces."""
+        """The bus that cures most outages, its least output, and the cost of the support instead."""
         able = np.flatnonzero(self.headroom_mw > LEAST_HEADROOM_MW).tolist()
         near: dict[int, set[int]] = {}
         for outage in sorted(self.collapses):
@@ -79,10 +86,16 @@ class _Pockets:
             lambda source: self._cured_by(source, {}, cured) == cured, [bus, *self._weak_buses(cured)]
         )
         per_h = self.options.support_price * (condenser.max_mvar if condenser else np.inf)
-        return bus, self.output_mw[bus] + share * self.headroom_mw[bus], self.network.hour.resources.period_h * per_h
+        return (
+            bus,
+            self.output_mw[bus] + share * self.headroom_mw[bus],
+            self.network.hour.resources.period_h * per_h,
+        )
 
     def _weak_buses(self, outages: set[int]) -> list[int]:
-        return [bus for outage in sorted(outages) for bus in weak_buses(self.network, outage, "no_solution", -1)]
+        return [
+            bus for outage in sorted(outages) for bus in weak_buses(self.network, outage, "no_solution", -1)
+        ]
 
     def _cured(self, bus: int, share: float, outages: set[int]) -> set[int]:
         return self._cured_by(None, {bus: share * self.headroom_mw[bus]}, outages)

@@ -3,18 +3,19 @@
 Power flows choose the bus. The validator itself then tries sizes, so the answer is one that has passed.
 """
 
+from bisect import bisect_left
 from math import inf
 
 import numpy as np
 
 from ruc.ac.network import AcNetwork, Source
 from ruc.ac.rules import Refusal, Rules
-from ruc.ac.support import MOST_MVAR, violations_with, weak_buses
+from ruc.ac.support import violations_with, weak_buses
 from ruc.ac.validator import AcValidator, Verdict
 from ruc.ac.violations import SecurityAnalysis, with_outages
 from ruc.network.topology import Topology
 
-SIZES_MVAR = (2, 5, 10, 15, 20, 30, 40, 60, 80, 100, 150, 200, 300, 400, 600)
+SIZES_MVAR = (5, 10, 20, 35, 50, 75, 100, 150, 300)
 REFUSALS_SEARCHED = 4
 """The worst broken rules, whose buses are tried."""
 
@@ -24,33 +25,35 @@ def wants_support(refusal: Refusal | None) -> bool:
 
 
 def support_to_pass(validator: AcValidator, topology: Topology, verdict: Verdict) -> Source | None:
-    """The least of ``SIZES_MVAR`` that passes, by bisection."""
-    assert verdict.analysis and verdict.refusal
+    """The least of ``SIZES_MVAR`` that passes, by bisection. ``None`` if the largest fails too."""
+    assert verdict.analysis
+    assert verdict.refusal
     point = verdict.analysis.point
     if verdict.refusal.rule == "support":
         bus = int(np.abs(point.support_mvar).argmax())
     else:
         bus = _best_bus(validator, AcNetwork(validator.hour, topology), SecurityAnalysis(point, []))
-    passing, low, high = None, 0, len(SIZES_MVAR)
-    while low < high:
-        middle = (low + high) // 2
-        source = Source.condenser(bus, SIZES_MVAR[middle])
-        if validator.judge(topology, point.limits, [verdict.refusal.outage], source).refusal:
-            low = middle + 1
-        else:
-            passing, high = source, middle
-    return passing
+    suspects = [verdict.refusal.outage]
+
+    def passes(mvar: float) -> bool:
+        return not validator.judge(topology, point.limits, suspects, Source.condenser(bus, mvar)).refusal
+
+    if not passes(SIZES_MVAR[-1]):
+        return None
+    return Source.condenser(
+        bus, SIZES_MVAR[bisect_left(SIZES_MVAR, True, hi=len(SIZES_MVAR) - 1, key=passes)]
+    )
 
 
 def _best_bus(validator: AcValidator, network: AcNetwork, intact: SecurityAnalysis) -> int:
-    """The bus at which an unlimited condenser leaves the least of the broken rules, by its size if none."""
+    """The bus at which condensers of several sizes leave the least of the broken rules."""
     rules, options = Rules(validator.baseline, validator.options), validator.options
     refusals = rules.outage_refusals(network, with_outages(network, intact, options).violations)
     outages = {refusal.outage for refusal in refusals}
 
     def left(bus: int) -> float:
         total = 0.0
-        for mvar in (MOST_MVAR, *SIZES_MVAR[3::4]):
+        for mvar in SIZES_MVAR[::2]:
             found = violations_with(Source.condenser(bus, mvar), network, intact.point, outages, options)
             total += sum(_excess(each) for each in rules.outage_refusals(network, found))
         return total

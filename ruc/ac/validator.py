@@ -74,7 +74,9 @@ def solve_hour(
     return intact_analysis(network, points[-1]) if points else None
 
 
-def operating_points(network: AcNetwork, options: AcOptions, binding: Sequence[Limit]) -> list[OperatingPoint]:
+def operating_points(
+    network: AcNetwork, options: AcOptions, binding: Sequence[Limit]
+) -> list[OperatingPoint]:
     """The OPF's solution, if any. Under ``--ac-commit``, a second follows one that buys support or reserve.
 
     The second redispatches at nearly any cost to do without them.

@@ -45,11 +45,17 @@ def with_power_factor(case: Case, power_factor: float) -> Case:
         else unit
         for unit in case.units
     )
-    notes = [f"unit {some_of(list(most_mvar))}: given the reactive range of a power factor of {power_factor:g}"]
+    notes = [
+        f"unit {some_of(list(most_mvar))}: given the reactive range of a power factor of {power_factor:g}"
+    ]
     if not farms:
-        notes = ["--renewable-power-factor changes nothing: no unit of wind or solar fuel lacks a reactive range"]
+        notes = [
+            "--renewable-power-factor changes nothing: no unit of wind or solar fuel lacks a reactive range"
+        ]
     if unrated := [unit.name for unit in farms if unit.rated_mw is None and np.ptp(unit.max_mw)]:
-        notes.append(f"unit {some_of(unrated)}: no rated_mw, so the size is the highest max_mw of these hours")
+        notes.append(
+            f"unit {some_of(unrated)}: no rated_mw, so the size is the highest max_mw of these hours"
+        )
     return replace(case, units=units, notes=(*case.notes, *notes))
 
 
@@ -57,7 +63,7 @@ def notes_on_farms(case: Case) -> list[str]:
     if not (large := [unit for unit in _farms_with_no_range(case) if size_mw(unit) > LEAST_LARGE_FARM_MW]):
         return []
     return [
-        f"unit {some_of([unit.name for unit in large])}: wind or solar of up to {size_mw(large[0]):,.0f} MW with "
-        "no reactive range, which may make AC refuse actions. Give min_mvar and max_mvar, or try "
+        f"unit {some_of([unit.name for unit in large])}: wind or solar of up to {size_mw(large[0]):,.0f} "
+        "MW with no reactive range, which may make AC refuse actions. Give min_mvar and max_mvar, or try "
         "--renewable-power-factor 0.95"
     ]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from ruc.cli.printing import print_list, print_table, say
 from ruc.runtime import words
 from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.ac_commitment import why_violations_remain
 from ruc.schema.wording.ac_violations import ac_violations_in_words, baseline_sentences
 from ruc.schema.wording.money import gains_sentence
 from ruc.schema.wording.plan_actions import facts, refusals, refused_sentence, saving, title, when
@@ -28,6 +29,7 @@ def print_plan(result: "Result") -> None:
     if claims.in_ac(result.summary):
         _print_refusals(result)
         print_list(f"\n{baseline_sentences(result)}", ac_violations_in_words(result, "baseline"))
+        say(why_violations_remain(result))
     print()
     worse = worse_in_words(made_worse(result))
     print_list(plan_claims.against_baseline_sentence(result, bool(worse)), worse)
@@ -77,6 +79,9 @@ def _print_actions(result: "Result") -> None:
 def _print_refusals(result: "Result") -> None:
     if len(refused := refusals(result)):
         print(f"\n{refused_sentence(result)} ac_trials.csv has them all. These gain the most in DC:")
+        hours = [words.hours_in_words([hour], result.case.period_min) for hour in refused.hour]
+        refused = refused.assign(named=refused.topology + " in " + hours)
         for row in refused.head(MOST_REFUSALS_SHOWN).itertuples():
-            hour = words.hours_in_words([row.hour], result.case.period_min)
-            say(f"  {row.topology} in {hour}: {row.reason}")
+            say(f"  {row.named}: {row.reason}")
+        if unlocked := [f"{row.named}: {row.passes_with}" for row in refused.itertuples() if row.passes_with]:
+            print_list("These pass with a synchronous condenser:", unlocked)

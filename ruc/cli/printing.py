@@ -113,6 +113,7 @@ def print_verdicts(result: "Result") -> None:
     if claims.actions_taken(result):
         say(claims.switching_gap_sentence(result))
     _print_added(result)
+    _print_ac_added(result)
     print(claims.commitment_sentence(summary))
     print(verified_sentence(result, unmet))
     if sentence := islanding_sentence(result):
@@ -130,6 +131,19 @@ def _print_added(result: "Result") -> None:
             print(f"  {words.unit_label(name)}: {hours}")
         if len(units) > MOST_UNITS_SHOWN:
             print(f"  and {len(units) - MOST_UNITS_SHOWN} more in added.csv")
+
+
+def _print_ac_added(result: "Result") -> None:
+    from ruc.schema.wording.ac_commitment import ac_added_sentence, ac_added_units
+
+    if sentence := ac_added_sentence(result):
+        units = ac_added_units(result)
+        shown = [
+            f"{words.unit_label(row.unit)}: {row.when}, for {row.where}"
+            for row in units.head(MOST_UNITS_SHOWN).itertuples()
+        ]
+        more = [f"and {len(units) - len(shown)} more in ac_added.csv"] * (len(units) > len(shown))
+        print_list(sentence, shown + more)
 
 
 def _print_splits(result: "Result") -> None:

@@ -83,11 +83,17 @@ def commit_again(
     formulation, hours = day.frozen.formulation, day.frozen.resources.hours
     program = formulation.resources.program.fixing(formulation.on_columns[held], day.on[held])
     resources, networks = marked_up(
-        replace(formulation.resources, program=program), day.networks(), formulation.is_penalty, hours, tuning.AGAIN_MARKUP
+        replace(formulation.resources, program=program),
+        day.networks(),
+        formulation.is_penalty,
+        hours,
+        tuning.AGAIN_MARKUP,
     )
     marked = replace(formulation, resources=resources)
     start = dispatch(freeze(marked, day.values), networks, executor=executor).require()
-    search = _Search(marked, networks, options, executor, deadline, deadline, start, False, dived=[start.values])
+    search = _Search(
+        marked, networks, options, executor, deadline, deadline, start, False, dived=[start.values]
+    )
     search.run()
     best = search.descend()
     if best is start:
@@ -170,7 +176,7 @@ class _Search:
         return Outcome(Status.TIME_LIMIT if self.deadline.passed else Status.STOPPED, chosen, bound)
 
     def descend(self) -> Dispatch:
-        """The incumbent after a local search that ignores the gap, in neighbourhoods of ever new incumbents."""
+        """The incumbent after a search of its neighbourhoods that goes on within the gap."""
         assert self.incumbent is not None
         limits = MipLimits(tuning.AGAIN_GAP, nodes=tuning.AGAIN_NODES, deadline=self.deadline)
         for _ in range(tuning.AGAIN_NEIGHBOURHOODS):
@@ -340,7 +346,8 @@ class _Search:
     ) -> float:
         """Solve a small MIP over the binaries on which the dives, the incumbent and the relaxation differ.
 
-        A unit is free within ``reach`` periods of those too, and of its starts and stops. Return the MIP's objective.
+        A unit is free within ``reach`` periods of those too, and of its starts and stops. The result is the
+        MIP's objective.
         """
         if self.incumbent is None:
             return np.inf

@@ -17,4 +17,6 @@ def hours_of(day: "Dispatch", hours: Iterable[int], options: AcOptions) -> list[
     if options.ac_commit:
         resources = resources.with_half_the_slack(values)
     alone = resources.each_hour_alone(values, list(hours))
-    return list(ac_hours(day.frozen.formulation, day.values, alone, day.reserve_prices, options.voltage_margin))
+    return list(
+        ac_hours(day.frozen.formulation, day.values, alone, day.reserve_prices, options.voltage_margin)
+    )

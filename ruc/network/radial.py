@@ -24,7 +24,9 @@ class RadialLoad(NamedTuple):
 
 def radial_load_by(action: Action, grid: Grid, topology: Topology, load_mw: np.ndarray) -> RadialLoad | None:
     """The most load that one of a topology's actions leaves behind one line, after one outage or none."""
-    return largest_radial_load(SwitchedGraph(grid, topology), SwitchedGraph(grid, topology.without(action)), load_mw)
+    return largest_radial_load(
+        SwitchedGraph(grid, topology), SwitchedGraph(grid, topology.without(action)), load_mw
+    )
 
 
 def largest_radial_load(

@@ -33,6 +33,7 @@ from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.times import with_times
 from ruc.schema.totals import percent_of
+from ruc.schema.wording.ac_commitment import deficits_sentence
 from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
@@ -64,7 +65,7 @@ from ruc.switching.day.switch import after_lines_alone, largest_gap, switch_day
 from ruc.switching.day.worth import Worths, worth_of_actions
 from ruc.switching.method_names import check_method, method_name
 from ruc.switching.rules import may_switch
-from ruc.switching.tuning import plan_budget
+from ruc.switching.tuning import plan_tuning
 from ruc.tabulate.ac_added import ac_added_table, ac_commitment_summary
 from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.ac_operation import ac_operation_tables
@@ -179,6 +180,10 @@ class Study:
                 hours = AcHours(planned.case, self.case.periods, in_ac, self.executor)
                 self.in_ac = commit_in_ac(self.unsplit, hours, options, soft_deadline, self.executor)
             self.unsplit = self.in_ac.dispatch
+            if self.options.ac == "none" and (deficits := hours.deficits_mvar(self.unsplit)):
+                self.notes.append(
+                    f"in AC, the baseline still has a reactive deficit. {deficits_sentence(deficits)}"
+                )
         if self._commitment_timed_out and not self.deadline.passed:
             self.notes.append(
                 f"the commitment stopped at {share:.0%} of the time, to leave the rest for switching"
@@ -242,12 +247,12 @@ class Study:
 
     def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
-        budget = plan_budget(bool(options.ac_commit), self.case.periods)
+        tuned = plan_tuning(bool(options.ac_commit), self.case.periods)
         with timed(seconds, "switch"):
-            proposed = self._switch_in_dc(job.with_effort(budget.dc_effort), deadline.share(AC_DC_TIME_SHARE))
+            proposed = self._switch_in_dc(job.with_effort(tuned.dc_effort), deadline.share(AC_DC_TIME_SHARE))
         with timed(seconds, "ac"):
             share = AC_SEARCH_SHARE if options.recommit else 1.0
-            planned = searched = search_in_ac(job, self.validators, proposed, budget, deadline.share(share))
+            planned = searched = search_in_ac(job, self.validators, proposed, tuned, deadline.share(share))
         if options.recommit and planned.dispatch.is_switched:
             with timed(seconds, "recommit"):
                 planned = self._recommit_in_ac(job, planned, deadline)

@@ -47,7 +47,9 @@ class ActionRules:
     def _permit_radial_load(self, switched: SwitchedGrid, load_mw: np.ndarray) -> bool:
         if self.max_radial_mw is None:
             return True
-        found = (radial_load_by(action, switched.grid, switched.topology, load_mw) for action in switched.topology)
+        found = (
+            radial_load_by(action, switched.grid, switched.topology, load_mw) for action in switched.topology
+        )
         return all(each.load_mw <= self.max_radial_mw for each in found if each)
 
     def may_open(self, switched: SwitchedGrid) -> np.ndarray:

@@ -165,26 +165,29 @@ def ac_trial_s(buses: int, states: int, power_flows: int) -> float:
     return 8e-4 * states * buses**1.22 + 6e-7 * power_flows * buses**1.36
 
 
-class PlanBudget(NamedTuple):
-    dc_effort: float
+class PlanTuning(NamedTuple):
+    dc_effort: float = 0.5
     """Of the search in DC that comes first. At 0 each hour has one local search, with no random move."""
-    day_s: float
-    alternatives_s: float
+    day_s: float = 140.0
+    alternatives_s: float = 5.0
     """A further budget, for the trials of each action's next best."""
-    singles_share: float
-    """The share of the budget in which an hour has one action at most. A pair seldom passes if its parts fail."""
-    from_subsets: bool
-    """Whether a topology's AC saving is expected from its subsets', and not from that of the plan's topology."""
+    singles_share: float = 0.0
+    """The budget's share in which an hour has one action at most. A pair seldom passes if its parts fail."""
+    rearranged: int = 0
+    """The best splits of each screening whose other arrangements are priced too."""
+    from_subsets: bool = False
+    """Whether a topology is expected to add to the AC saving of its best subset, or else of the plan."""
+    least_dc_operations: float = 0.0
+    """A topology that saves less in DC, counted in operations, is expected to lose in AC."""
 
 
-PLAN_BUDGET = PlanBudget(dc_effort=0.5, day_s=140.0, alternatives_s=5.0, singles_share=0.0, from_subsets=False)
-AC_COMMIT_BUDGET = PlanBudget(dc_effort=0.0, day_s=70.0, alternatives_s=2.5, singles_share=0.6, from_subsets=True)
-RISK=1.0
-"""For a day of many hours under ``--ac-commit``. Losses slow its DC trials, and fewer AC trials fail."""
-
-
-def plan_budget(ac_commit: bool, periods: int) -> PlanBudget:
-    return AC_COMMIT_BUDGET if ac_commit and periods > 1 else PLAN_BUDGET
+def plan_tuning(ac_commit: bool, periods: int) -> PlanTuning:
+    """With a commitment in DC the search is the released one, so that a stored plan can be made again."""
+    if not ac_commit or periods == 1:
+        return PlanTuning()
+    return PlanTuning(
+        0.0, 62.0, 2.5, singles_share=0.65, rearranged=2, from_subsets=True, least_dc_operations=1
+    )
 
 
 def refusals_to_unlock(buses: int) -> int:

@@ -1,4 +1,4 @@
-"""The table ``ac_added``: the units that run for the sake of AC, and what each hour would lack without them."""
+"""The table ``ac_added``: the units that run for the sake of AC, and the violations that they avert."""
 
 from typing import Any
 
@@ -52,4 +52,6 @@ def _reason(case: Case, need: Need) -> str:
         return f"{after}, {bus} would be at {value:.3f} p.u."
     if kind == "overload":
         return "the hour would have an overload or a surplus"
-    return f"{after} the power flow would find no solution" if outage >= 0 else "the OPF would find no solution"
+    return (
+        f"{after} the power flow would find no solution" if outage >= 0 else "the OPF would find no solution"
+    )

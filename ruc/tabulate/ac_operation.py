@@ -101,7 +101,9 @@ def _output_mvar(stage: Stage, solutions: Solutions) -> np.ndarray:
     ratio = np.array([unit.mvar_per_mw for unit in case.units], dtype=float)
     output_mvar = np.nan_to_num(ratio) * stage.formulation.output_mw(stage.values) * on
     nodes = np.array([case.bus_index[unit.bus] for unit in case.units], dtype=int)
-    limits_mvar = np.array([(unit.min_mvar, unit.max_mvar) for unit in case.units], dtype=float).reshape(-1, 2)
+    limits_mvar = np.array([(unit.min_mvar, unit.max_mvar) for unit in case.units], dtype=float).reshape(
+        -1, 2
+    )
     for t, (network, analysis) in solutions.items():
         units = np.flatnonzero(on[t] & np.isnan(ratio) & network.energised[network.bar_of_node[nodes]])
         buses = network.bar_of_node[nodes[units]]
@@ -110,7 +112,7 @@ def _output_mvar(stage: Stage, solutions: Solutions) -> np.ndarray:
 
 
 def _shared_mvar(by_bus_mvar: np.ndarray, buses: np.ndarray, limits_mvar: np.ndarray) -> np.ndarray:
-    """Each unit's part of its bus's sum: from its least effort, in proportion to the range that it has left."""
+    """Each unit's part of its bus's sum, in proportion to its range in that direction."""
     at_rest = np.clip(0.0, *limits_mvar)
     wanted = (by_bus_mvar - np.bincount(buses, at_rest, len(by_bus_mvar)))[buses]
     room = np.abs(np.where(wanted > 0, limits_mvar[1], limits_mvar[0]) - at_rest)

@@ -122,7 +122,10 @@ class _Actions:
 
     def _radial_load(self, interval: ActionInterval) -> dict[str, Any]:
         grids, topologies = self.job.problem.grids, self.day.topologies
-        found = [radial_load_by(interval.action, grids[t], topologies[t], self.case.load_mw[t]) for t in interval.hours]
+        found = [
+            radial_load_by(interval.action, grids[t], topologies[t], self.case.load_mw[t])
+            for t in interval.hours
+        ]
         if (worst := max(filter(None, found), key=lambda each: each.load_mw, default=None)) is None:
             return {"radial_load_mw": 0.0}
         lost = "" if worst.lost is None else self.case.lines[worst.lost].name

@@ -8,6 +8,7 @@ from threadpoolctl import ThreadpoolController
 from ruc.runtime.errors import InputError
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.wording.claims import in_ac, is_plan
+from ruc.verify.ac.details import check_ac_details
 from ruc.verify.ac.network import check_bus_limits, check_kirchhoff, check_line_limits
 from ruc.verify.ac.reading import read_ac_record
 from ruc.verify.ac.rules import check_ac_money, check_no_worse
@@ -19,6 +20,7 @@ from ruc.verify.network.grid import Grid, SingularGridError, build_grid
 from ruc.verify.network.islanding import check_islanding_outages
 from ruc.verify.network.limits import check_limits
 from ruc.verify.network.outages import check_skipped_outages
+from ruc.verify.network.radial import check_radial_load
 from ruc.verify.network.splits import check_bars, check_splits
 from ruc.verify.network.switching import check_connectivity, check_open_lines
 from ruc.verify.new_violations import check_no_new_violation, check_no_new_violation_in_ac
@@ -26,7 +28,7 @@ from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading.record import Record
 from ruc.verify.reading.result import check_times, read_record
-from ruc.verify.resources.added import check_added
+from ruc.verify.resources.added import check_ac_added, check_added
 from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
@@ -51,6 +53,7 @@ def find_faults(result: ResultTables) -> list[str]:
     if record is not None:
         _check_schedule(record)
         check_added(record, result.tables)
+        check_ac_added(record, result.tables)
         check_times(result.case, result.tables, faults)
         try:
             # Sparse solves make many tiny BLAS calls, which threads only slow down.
@@ -91,6 +94,7 @@ def _check_dispatch(record: Record, past_ramps_mw: np.ndarray | float = 0.0) -> 
 
 def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     check_connectivity(record, grid)
+    check_radial_load(record, grid)
     check_skipped_outages(record, grid, result.tables)
     check_islanding_outages(record, grid, result.tables)
     check_losses(record, grid)
@@ -104,11 +108,13 @@ def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
 def _check_ac(in_dc: Record, grid: Grid, result: ResultTables) -> None:
     faults = Faults()
     if (record := read_ac_record(in_dc, result.tables, faults)) is not None:
-        _check_dispatch(record, record.listed("ramp"))
+        # Under --ac-commit the hours share each ramp, so none may be broken.
+        _check_dispatch(record, 0.0 if record.options.get("ac_commit") else record.listed("ramp"))
         check_unit_costs(record)
         flows_mva = check_kirchhoff(record)
         check_bus_limits(record)
         check_line_limits(record, grid, flows_mva)
+        check_ac_details(record, result.tables, flows_mva)
         check_no_worse(record)
         check_no_new_violation_in_ac(record)
         check_ac_money(record, flows_mva)

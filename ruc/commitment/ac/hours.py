@@ -1,14 +1,14 @@
 """The hours of the commitments that the loop tries: their AC solutions, each solved once, and their cuts."""
 
 from collections.abc import Sequence
-from math import inf, nan
+from math import nan
 from typing import NamedTuple
 
 import numpy as np
 
 from ruc.ac.network import AcNetwork
 from ruc.ac.violations import Violation
-from ruc.case import Case, Unit
+from ruc.case import Case
 from ruc.case.series import at
 from ruc.commitment import tuning
 from ruc.commitment.ac.intact_cuts import IntactHour
@@ -43,7 +43,9 @@ class AcHours:
         for t, (subproblem, solution) in zip(new, self._solve(day, new), strict=True):
             network = subproblem.network
             idle = [self._idle(unit, network) for unit in np.flatnonzero(may_run[t] & ~on[t]).tolist()]
-            self._cuts[_key(on, t)] = IntactHour(day, network, solution, self.options).cut(idle) if solution else []
+            self._cuts[_key(on, t)] = (
+                IntactHour(day, network, solution, self.options).cut(idle) if solution else []
+            )
             if solution and solution.failures and idle:
                 tasks[t] = CutTask(subproblem, solution, idle)
         for t, needs in zip(tasks, self.executor.map(outage_cuts, self.options, tasks.values()), strict=True):
@@ -67,7 +69,15 @@ class AcHours:
                 dollars = self.case.penalties.unserved_price * self.case.period_h * self.case.load_mw[t].sum()
                 failure = Violation(NO_OUTAGE, "no_solution", -1, nan, nan)
                 needs.append(Need(t, failure, int(network.bus_of_bar[idle.bus]), dollars, {unit: 1.0}))
-        return needs + [need for found in self.executor.map(outage_cuts, self.options, tasks) for need in found]
+        return needs + [
+            need for found in self.executor.map(outage_cuts, self.options, tasks) for need in found
+        ]
+
+    def deficits_mvar(self, day: Dispatch) -> dict[str, float]:
+        """The largest reactive deficit of each bus that has one, on the unswitched grid."""
+        solutions = filter(None, (each.solution for each in self._solve(day, range(self.periods))))
+        most_mvar = np.abs([each.point.support_mvar for each in solutions]).max(axis=0, initial=0)
+        return {self.case.buses[bus].name: most_mvar[bus] for bus in np.flatnonzero(most_mvar)}
 
     def _solve(self, day: Dispatch, hours: Sequence[int]) -> list[_Solved]:
         on, in_dc = day.on, day.solution.hours

@@ -40,7 +40,9 @@ class IntactHour:
     def dollars(self) -> float:
         """The cost of leaving the hour as it is. An hour that cannot run is priced as unserved load is."""
         point, options = self.point, self.options
-        lacking = self.shortfall_mw.sum() + point.deficit_mvar * (point.deficit_mvar > options.support_tolerance)
+        lacking = self.shortfall_mw.sum() + point.deficit_mvar * (
+            point.deficit_mvar > options.support_tolerance
+        )
         per_h = self.formulation.case.penalties.unserved_price * lacking
         per_h += options.support_price * point.deficit_mvar
         return self.priced.penalty + self._redispatch_cost + self.period_h * per_h
@@ -69,14 +71,20 @@ class IntactHour:
         distance_pu, case = self.network.distance_pu([unit.bus]), self.formulation.case
         for point in (self.point, self.priced):
             unserved_mw = self.network.by_bar @ self._amounts_mw(point, "unserved", len(case.buses))
-            shortfall_mw = np.maximum(self.shortfall_mw, self._amounts_mw(point, "shortfall", len(case.reserves)))
+            shortfall_mw = np.maximum(
+                self.shortfall_mw, self._amounts_mw(point, "shortfall", len(case.reserves))
+            )
             for kind, amounts in (("unserved", unserved_mw), ("support", point.support_mvar)):
                 if amounts.any():
                     bus = int(np.argmin(np.where(amounts, distance_pu, inf)))
-                    violation = Violation(NO_OUTAGE, kind, int(self.network.bus_of_bar[bus]), amounts[bus], 0.0)
+                    violation = Violation(
+                        NO_OUTAGE, kind, int(self.network.bus_of_bar[bus]), amounts[bus], 0.0
+                    )
                     return Need(self.hour, violation, violation.element, dollars, shares)
             if shortfall_mw.any():
-                violation = Violation(NO_OUTAGE, "shortfall", int(shortfall_mw.argmax()), shortfall_mw.max(), 0.0)
+                violation = Violation(
+                    NO_OUTAGE, "shortfall", int(shortfall_mw.argmax()), shortfall_mw.max(), 0.0
+                )
                 break
         else:
             violation = Violation(NO_OUTAGE, "overload", -1, nan, nan)

@@ -82,14 +82,18 @@ class AcLoop:
                 break
         self._drop_needless_units()
         status = Status.OPTIMAL if is_complete else Status.STOPPED
-        return AcCommitment(self.day, self.added, self.needs, Status.TIME_LIMIT if self.deadline.passed else status)
+        return AcCommitment(
+            self.day, self.added, self.needs, Status.TIME_LIMIT if self.deadline.passed else status
+        )
 
     def _drop_needless_units(self) -> None:
         """Take out each added unit, the dearest first, and put it back in the hours that prove to need it."""
         formulation = self.formulation
         costs = formulation.total("on", formulation.resources.costs(self.day.values), self.added.shape[1])
         mean_costs = (costs * self.added).sum(axis=0) / np.maximum(self.added.sum(axis=0), 1)
-        for unit in sorted(np.flatnonzero(self.added.any(axis=0)).tolist(), key=lambda unit: -mean_costs[unit]):
+        for unit in sorted(
+            np.flatnonzero(self.added.any(axis=0)).tolist(), key=lambda unit: -mean_costs[unit]
+        ):
             if self.deadline.passed:
                 return
             on, others = self.day.on, self.day.on
@@ -101,7 +105,9 @@ class AcLoop:
             self.needs = {key: need for key, need in self.needs.items() if key[1] != unit}
             self._keep_reasons(needs, self.added)
 
-    def _chosen(self, day: Dispatch, least_on: np.ndarray, most_on: np.ndarray, needs: Sequence[Need]) -> Dispatch:
+    def _chosen(
+        self, day: Dispatch, least_on: np.ndarray, most_on: np.ndarray, needs: Sequence[Need]
+    ) -> Dispatch:
         """The dispatch of the master problem's choice. It is ``day`` itself if no status changes."""
         values = choose_hours(day, least_on, most_on, needs, self.solver)
         if np.array_equal(values[self.formulation.on_columns] > 0.5, day.on):

@@ -25,13 +25,16 @@ class CutTask(NamedTuple):
     solution: AcSolution
     idle: Sequence[IdleUnit]
     with_them: AcSolution | None = None
-    """The hour with the one idle unit on, where that was solved. It then says which outages the unit cures."""
+    """The hour with the one idle unit on, if that was solved. It says which outages the unit cures."""
 
 
 def outage_cuts(options: AcOptions, task: CutTask) -> list[Need]:
     outages = _Outages(task, options)
     if task.with_them:
-        cured = _cured(task.solution.failures, task.with_them.failures)
+        (unit,), cured = task.idle, _cured(task.solution.failures, task.with_them.failures)
+        # Two OPFs may differ in set-points far from the unit, and so cure an outage there by chance.
+        nearby = Source.condenser(unit.bus, MOST_MVAR)
+        cured = cured and outages.cured_by(nearby, cured, {unit.bus: unit.min_mw})
         return [outages.need(cured, task.idle, task.idle)] if cured else []
     return [need for units, failures in outages.nearby_units() for need in outages.cuts(units, failures)]
 
@@ -57,13 +60,16 @@ class _Outages:
     def _weak_buses(self, failure: Violation) -> list[int]:
         return weak_buses(self.network, *failure[:3])
 
-    def _cured_by(self, source: Source, failures: Sequence[Violation], mw: dict[int, float]) -> list[Violation]:
+    def cured_by(
+        self, source: Source, failures: Sequence[Violation], mw: dict[int, float]
+    ) -> list[Violation]:
         outages, point = {each.outage for each in failures}, self.task.solution.point
         return _cured(failures, violations_with(source, self.network, point, outages, self.options, mw))
 
     def nearby_units(self) -> Iterator[tuple[list[IdleUnit], list[Violation]]]:
         """The idle units of each bus, the smallest first, with the failures that the bus is near."""
-        units, near = defaultdict(list), defaultdict(list)
+        units: dict[int, list[IdleUnit]] = defaultdict(list)
+        near: dict[int, list[Violation]] = defaultdict(list)
         for unit in sorted(self.task.idle, key=lambda unit: _range_mvar([unit])):
             if _range_mvar([unit]):
                 units[unit.bus].append(unit)
@@ -87,16 +93,20 @@ class _Outages:
 
     def _cured_by_units(self, units: Sequence[IdleUnit], failures: Sequence[Violation]) -> list[Violation]:
         min_mvar, max_mvar, min_mw = np.sum([(u.min_mvar, u.max_mvar, u.min_mw) for u in units], axis=0)
-        return self._cured_by(Source(units[0].bus, min_mvar, max_mvar), failures, {units[0].bus: min_mw})
+        return self.cured_by(Source(units[0].bus, min_mvar, max_mvar), failures, {units[0].bus: min_mw})
 
     def need(self, cured: list[Violation], enough: Sequence[IdleUnit], units: Sequence[IdleUnit]) -> Need:
         """The need that ``enough`` meet. Others of the bus's ``units`` may stand in, by their range."""
         worst, range_mvar, hour = max(cured, key=_severity), _range_mvar(enough), self.network.hour
         buses = [bus := enough[0].bus, *self._weak_buses(worst)]
         # A low voltage leaves time for the bus's running units to rise. A collapse leaves none.
-        rise_mw = {bus: headroom_mw(self.network, self.task.solution.point)[bus]} if worst.value < worst.limit else {}
+        rise_mw = (
+            {bus: headroom_mw(self.network, self.task.solution.point)[bus]}
+            if worst.value < worst.limit
+            else {}
+        )
         condenser = least_condenser(
-            lambda source: len(self._cured_by(source, cured, rise_mw)) == len(cured),
+            lambda source: len(self.cured_by(source, cured, rise_mw)) == len(cured),
             buses,
         )
         bus, _, mvar = condenser or Source.condenser(buses[1], range_mvar)

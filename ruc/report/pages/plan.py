@@ -12,6 +12,7 @@ from ruc.report.pages.plan_cards import action_card
 from ruc.runtime.words import dollars, number, period_word, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording.ac_commitment import why_violations_remain
 from ruc.schema.wording.ac_violations import KINDS, ac_violations, baseline_sentences
 from ruc.schema.wording.plan_actions import refusals, refused_sentence
 from ruc.schema.wording.plan_operations import closing_sentences, operations
@@ -136,6 +137,10 @@ def _refused(result: ResultTables) -> list[Section]:
         "The gain in DC includes any penalty avoided."
     )
     blocks: Blocks = [prose_table("refused", "Largest gains in DC", rows[:MOST_REFUSALS], columns)]
+    if len(unlocked := rows[rows.passes_with != ""]):
+        shown: dict[str, Column] = {name: columns[name] for name in ("topology", "hour", "dc_saving")}
+        shown["passes_with"] = "Passes with a synchronous condenser of", text
+        blocks.insert(0, prose_table("unlocked", "What would unlock more", unlocked, shown))
     if len(rows) > MOST_REFUSALS:
         blocks.append(
             prose_table(
@@ -149,6 +154,7 @@ def _baseline(result: ResultTables) -> Section:
     before = ac_violations(result, "baseline")
     lead = sentences(
         baseline_sentences(result),
+        why_violations_remain(result),
         "A reactive deficit is reactive power that a bus needs and no running unit can supply. Every AC "
         "figure here assumes that another source supplies it."
         if (result.ac_violations.kind == "support").any()

@@ -11,6 +11,7 @@ from ruc.runtime.words import CENT, count, number, period_title, period_word, ro
 from ruc.schema.added import added_sentence, hours_by_unit
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
+from ruc.schema.wording.ac_commitment import ac_added_sentence, ac_added_units
 from ruc.schema.wording.money import (
     OTHERS,
     gains,
@@ -55,12 +56,30 @@ def violations_sections(result: ResultTables, unmet: pd.DataFrame) -> list[Secti
 
 
 def added_sections(result: ResultTables) -> list[Section]:
+    return [*_added_to_given(result), *_added_for_ac(result)]
+
+
+def _added_to_given(result: ResultTables) -> list[Section]:
     if not (lead := added_sentence(result.summary, result.tables.get("added"))):
         return []
     hours = hours_by_unit(result.added, result.case.period_min)
     rows = pd.DataFrame({"unit": list(hours), "hours": list(hours.values())})
     listing = table("added", "Units added", rows, {"unit": ("Unit", text), "hours": ("When", text)})
     return [Section("added", "Added", "Which units are added?", lead, [listing] if hours else [])]
+
+
+def _added_for_ac(result: ResultTables) -> list[Section]:
+    if not (lead := ac_added_sentence(result)):
+        return []
+    rows = ac_added_units(result)
+    headings = {"unit": "Unit", "when": "When", "where": "Needed at", "averts": "Averts"}
+    columns: dict[str, Column] = {name: (heading, text) for name, heading in headings.items()}
+    listing = table("ac-added", "Units added for AC", rows, columns, is_prose=True)
+    return [
+        Section(
+            "ac-added", "For AC", "Which units run for the sake of AC?", lead, [listing] * bool(len(rows))
+        )
+    ]
 
 
 def costs_section(result: ResultTables) -> Section:

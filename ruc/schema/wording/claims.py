@@ -108,7 +108,11 @@ def commitment_sentence(summary: Mapping[str, Any]) -> str:
     baseline = "baseline's " if options.get("recommit") else ""
     whose = f"{'Each' if is_of_days else 'The'} {baseline}commitment"
     best = "the best that keeps the given one" if "added_cost" in summary.get("totals", ()) else "optimal"
-    return f"{whose} {'has no proven gap' if gap is None else f'is within {gap_percent(gap)} of {best}'}."
+    if gap is None:
+        return f"{whose} has no proven gap."
+    if options.get("ac_commit") and abs(summary.get("ac_commitment", {}).get("extra_cost", math.inf)) >= CENT:
+        return f"{whose} was within {gap_percent(gap)} of {best} in DC, before any change for AC."
+    return f"{whose} is within {gap_percent(gap)} of {best}."
 
 
 def gap_not_reached_sentence(summary: Mapping[str, Any]) -> str:

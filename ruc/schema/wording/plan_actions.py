@@ -117,6 +117,13 @@ def refused_sentence(result: ResultTables) -> str:
     return f"The AC check refused {(trials.status != 'saves').sum()} of {count(len(trials), 'trial')}."
 
 
+def _support(trial: dict[Any, Any]) -> str:
+    if not trial.get("support_bus"):
+        return ""
+    bar = "the second bar of " if trial.get("support_bar") == 2 else ""
+    return f"{number(trial['support_mvar'])} MVAr at {bar}bus {trial['support_bus']}"
+
+
 def refusals(result: ResultTables) -> pd.DataFrame:
     """Each topology that was refused in AC, in its hour of largest gain in DC. The largest gain is first."""
     trials = result.ac_trials[result.ac_trials.status != "saves"]
@@ -125,6 +132,9 @@ def refusals(result: ResultTables) -> pd.DataFrame:
         "; ".join(f"{verb} {what}" for verb, what in zip(("open", "split"), each, strict=True) if what)
         for each in parts
     ]
-    trials = trials.assign(topology=names).sort_values("dc_saving", ascending=False, kind="stable")
+    unlocks = list(map(_support, trials.to_dict("records")))
+    trials = trials.assign(topology=names, passes_with=unlocks).sort_values(
+        "dc_saving", ascending=False, kind="stable"
+    )
     hours = trials.groupby("topology").hour.agg(spans)
     return trials.drop_duplicates("topology").join(hours.rename("refused_in"), on="topology")

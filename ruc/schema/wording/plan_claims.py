@@ -50,9 +50,18 @@ def saving_sentences(summary: Mapping[str, Any]) -> str:
         operations += f", whose cost of {round_dollars(totals['switch_cost'])} is not deducted"
     return sentences(
         f"In DC it {saves(totals['saving'])}." if in_ac(summary) else None,
+        _recommit_sentence(summary),
         f"It takes {operations}.",
         f"It {' and '.join(penalties)}." if penalties else None,
     )
+
+
+def _recommit_sentence(summary: Mapping[str, Any]) -> str | None:
+    if (saving := summary.get("ac_recommit_saving")) is None:
+        return claims.commitment_saving_sentence(summary)
+    if abs(saving) < CENT:
+        return "Committing again found no better commitment that passes in AC."
+    return f"Of the saving in AC, {round_dollars(saving)} comes from committing again; the actions share it."
 
 
 def _why_nothing(result: ResultTables) -> str:
@@ -83,7 +92,8 @@ def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | Non
     when = "before and after each outage" if runs_outages(result) else "with the grid intact"
     word = period_word(result.case.period_min)
     end = ", except for these:" if is_worse else "."
-    return f"In AC, each switched {word} is no worse than its baseline {when}{end}"
+    which = "" if result.summary.get("ac_recommit_saving") else "switched "
+    return f"In AC, each {which}{word} is no worse than its baseline {when}{end}"
 
 
 def remains_sentence(result: ResultTables) -> str:

@@ -59,7 +59,11 @@ class RollingHorizon:
             if field.compare and field.repr and field.name != "name"
         ]
         # Where parallel circuits affect a day, each circuit is already a line.
-        left_out = {"parallel_circuits"} if self.options.renewable_power_factor else {"parallel_circuits", "rated_mw"}
+        left_out = (
+            {"parallel_circuits"}
+            if self.options.renewable_power_factor
+            else {"parallel_circuits", "rated_mw"}
+        )
         return hashlib.sha256(repr(data + _added_fields(case, left_out)).encode()).hexdigest()[:16]
 
     def longest_first(self, days: list[date]) -> list[date]:

@@ -25,9 +25,13 @@ class Expectations:
     """
 
     def __init__(
-        self, hours: Sequence[HourTrials], plan: list[Topology], from_subsets: bool, is_exhaustive: bool = False
+        self,
+        hours: Sequence[HourTrials],
+        plan: list[Topology],
+        tuned: tuning.PlanTuning,
+        is_exhaustive: bool = False,
     ) -> None:
-        self.plan, self._from_subsets, self._is_exhaustive = plan, from_subsets, is_exhaustive
+        self.plan, self._tuned, self._is_exhaustive = plan, tuned, is_exhaustive
         self._hours, self._nothing = hours, np.zeros((2, len(hours)))
         self.proven = set().union(*(topology for hour in hours for topology in hour.ac_pool))
         """The actions that have passed in some hour."""
@@ -66,7 +70,7 @@ class Expectations:
         """The expected AC saving of an untried topology over one that has passed."""
         trials = self._hours[hour]
         gain = trials.dc_saving(topology, over)
-        if self._from_subsets:
+        if self._tuned.from_subsets:
             subset = trials.best_subset(topology)
             gain = trials.dc_saving(topology, subset) + trials.ac_pool[over] - trials.ac_pool[subset]
         share = math.prod(self._share(action, hour) for action in topology if action not in over)
@@ -79,6 +83,6 @@ class Expectations:
         for each in filter(allowed.issuperset, trials.untried):
             pool[each] = pool[present] - self.gain(hour, each, present)
             # With no saving in DC a topology passes only if it lowers the losses, and few do.
-            if trials.dc_saving(each) < (tuning.RISK * switch_cost if self._from_subsets else UNTRIED_DOLLARS):
+            if trials.dc_saving(each) < max(UNTRIED_DOLLARS, self._tuned.least_dc_operations * switch_cost):
                 pool[each] += tuning.AC_NO_SAVING_OPERATIONS * switch_cost
         return pool

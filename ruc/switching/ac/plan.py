@@ -28,10 +28,15 @@ class AcPlan(NamedTuple):
     """The switched stage, in each hour that has an AC solution."""
 
     @classmethod
-    def of(cls, day: "Dispatch", hours: list[HourTrials], validators: Sequence[AcValidator | None]) -> "AcPlan":
+    def of(
+        cls, day: "Dispatch", hours: list[HourTrials], validators: Sequence[AcValidator | None]
+    ) -> "AcPlan":
         """The plan on the baseline's commitment, whose unswitched hours are the baseline's."""
         passed = {
-            t: (AcNetwork(each.hour, topology), hours[t].verdicts[topology] if topology else Verdict(each.baseline))
+            t: (
+                AcNetwork(each.hour, topology),
+                hours[t].verdicts[topology] if topology else Verdict(each.baseline),
+            )
             for t, (each, topology) in enumerate(zip(validators, day.topologies, strict=True))
             if each
         }
@@ -39,11 +44,19 @@ class AcPlan(NamedTuple):
 
     @property
     def baseline(self) -> Solutions:
-        return {t: (AcNetwork(each.hour, UNSWITCHED), each.baseline) for t, each in enumerate(self.validators) if each}
+        return {
+            t: (AcNetwork(each.hour, UNSWITCHED), each.baseline)
+            for t, each in enumerate(self.validators)
+            if each
+        }
 
     @property
     def switched(self) -> Solutions:
-        return {t: (network, verdict.analysis) for t, (network, verdict) in self.passed.items() if verdict.analysis}
+        return {
+            t: (network, verdict.analysis)
+            for t, (network, verdict) in self.passed.items()
+            if verdict.analysis
+        }
 
     @property
     def gains(self) -> np.ndarray:

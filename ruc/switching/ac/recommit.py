@@ -60,7 +60,13 @@ def recommit_in_ac(
         else:
             passed = _validate(job, planned, capped, ac_options)
             is_refused[[t for t, (_, verdict) in passed.items() if verdict.refusal]] = True
-            print('REC',again.objective-day.objective,{t+1:v.refusal[:2] for t,(_,v) in passed.items() if v.refusal},planned._replace(passed=passed).gains.sum(),flush=True) # DBG
+            print(
+                "REC",
+                again.objective - day.objective,
+                {t + 1: v.refusal[:2] for t, (_, v) in passed.items() if v.refusal},
+                planned._replace(passed=passed).gains.sum(),
+                flush=True,
+            )  # DBG
             if not is_refused.any():
                 found = planned._replace(dispatch=capped, passed=passed)
                 is_better = found.gains.sum() > planned.gains.sum() and capped.objective < day.objective
@@ -81,9 +87,13 @@ def _validate(
     passed, trials = dict(planned.passed), {}
     for t, hour in zip(passed, hours_of(day, passed, options), strict=True):
         validator, (network, verdict) = planned.validators[t], passed[t]
-        assert validator and verdict.analysis
+        assert validator
+        assert verdict.analysis
         before, resources = network.hour, hour.resources
-        is_same = np.array_equal(before.resources.columns, resources.columns) and (day.on[t] == planned.dispatch.on[t]).all()
+        is_same = (
+            np.array_equal(before.resources.columns, resources.columns)
+            and (day.on[t] == planned.dispatch.on[t]).all()
+        )
         if is_same and resources.program.excess(verdict.analysis.point.values) <= VIOLATION_TOLERANCE_MW:
             # Only a start may cost another amount, by the time that its unit was off.
             point = verdict.analysis.point
@@ -92,7 +102,9 @@ def _validate(
         else:
             validator = replace(validator, hour=hour, is_recommitted=True)
             trials[t] = _Trial(validator, day.topologies[t], day.solution.hours[t].binding)
-    for (t, trial), verdict in zip(trials.items(), job.executor.map(_judge, None, trials.values()), strict=True):
+    for (t, trial), verdict in zip(
+        trials.items(), job.executor.map(_judge, None, trials.values()), strict=True
+    ):
         passed[t] = AcNetwork(trial.validator.hour, trial.topology), verdict
     return passed
 

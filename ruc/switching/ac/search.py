@@ -33,7 +33,7 @@ def search_in_ac(
     job: SwitchingJob,
     validators: Sequence[AcValidator | None],
     proposed: Dispatch,
-    budget: tuning.PlanBudget,
+    tuned: tuning.PlanTuning,
     deadline: Deadline,
 ) -> AcPlan:
     """The plan, from the method's day in DC. Only a method that shares topologies screens for others."""
@@ -41,7 +41,7 @@ def search_in_ac(
     hours = list(map(HourTrials, job.subproblems(job.baseline), validators))
     plan = [UNSWITCHED] * len(hours)
     if may_switch(job.case, job.options):
-        plan = _AcSearch(job, hours, budget, deadline).run(plan, proposed)
+        plan = _AcSearch(job, hours, tuned, deadline).run(plan, proposed)
     passed = with_charges(job, [hour.ac_pool for hour in hours])
     return AcPlan.of(best_day(job, [dispatch_schedule(job, job.baseline, passed, plan)]), hours, validators)
 
@@ -49,8 +49,10 @@ def search_in_ac(
 class _AcSearch:
     """The steps of column generation under a validator. Each step adds its findings to ``hours``."""
 
-    def __init__(self, job: SwitchingJob, hours: Sequence[HourTrials], budget: tuning.PlanBudget, deadline: Deadline) -> None:
-        self.job, self.hours, self.budget, self.deadline = job, hours, budget, deadline
+    def __init__(
+        self, job: SwitchingJob, hours: Sequence[HourTrials], tuned: tuning.PlanTuning, deadline: Deadline
+    ) -> None:
+        self.job, self.hours, self.tuned, self.deadline = job, hours, tuned, deadline
         self.solved = [t for t, validator in enumerate(job.problem.validators) if validator]
         self.congested = [t for t in hours_to_search(job, job.baseline) if t in self.solved]
         runs_outages = any(each and each.options.runs_outages for each in job.problem.validators)
@@ -60,19 +62,19 @@ class _AcSearch:
 
     def run(self, plan: list[Topology], proposed: Dispatch) -> list[Topology]:
         record, effort = self.job.record, self.job.options.search.effort
-        day_s = min(self.budget.day_s, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
+        day_s = min(self.tuned.day_s, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
         budget_s = effort * max(day_s, tuning.AC_LEAST_TRIALS * self.trial_s)
         began_s = record.work_s
-        if self.budget.singles_share and self.job.options.search.max_open > 1:
-            singles = _AcSearch(self.job.with_max_open(1), self.hours, self.budget, self.deadline)
-            plan = singles._improve(plan, proposed, began_s + self.budget.singles_share * budget_s)
+        if self.tuned.singles_share and self.job.options.search.max_open > 1:
+            singles = _AcSearch(self.job.with_max_open(1), self.hours, self.tuned, self.deadline)
+            plan = singles._improve(plan, proposed, began_s + self.tuned.singles_share * budget_s)
         plan = self._improve(plan, proposed, began_s + budget_s)
         return plan if self.deadline.passed else self._try_alternatives(plan)
 
     def _improve(self, plan: list[Topology], proposed: Dispatch, until_work_s: float) -> list[Topology]:
         stop = StoppingRule(until_work_s, tuning.AC_PATIENCE, self.deadline)
         self._price_in_dc(plan, {t: self._found_in_dc(t, proposed.topologies[t]) for t in self.solved})
-        start = Expectations(self.hours, plan, self.budget.from_subsets)
+        start = Expectations(self.hours, plan, self.tuned)
         return generate_columns(start, self._propose, self._price, self._schedule, stop, self.job.record).plan
 
     def _propose(self, expected: Expectations, tabu: set[Action]) -> list[Action]:
@@ -85,16 +87,17 @@ class _AcSearch:
     def _schedule(self, expected: Expectations, pools: Sequence[Pool]) -> Round[Expectations]:
         trials = self._choose_trials(expected, pools)
         plan = self._validate(expected.plan, trials)
-        few = min(tuning.AC_FEW_UNTRIED, self.budget.alternatives_s / self.trial_s)
+        few = min(tuning.AC_FEW_UNTRIED, self.tuned.alternatives_s / self.trial_s)
         is_exhaustive = not trials and sum(len(hour.untried) for hour in self.hours) <= few
-        updated = Expectations(self.hours, plan, self.budget.from_subsets, is_exhaustive)
-        import time,os # DBG
-        if os.environ.get('V'): print(round(time.time()%1000),round(self.job.record.work_s),len(trials),self.job.record.solves,round(sum(h.ac_pool[UNSWITCHED]-h.ac_pool[p] for h,p in zip(self.hours,plan))),flush=True) # DBG
+        updated = Expectations(self.hours, plan, self.tuned, is_exhaustive)
         return Round(updated, is_idle=not trials, lifts_tabu=is_exhaustive or plan != expected.plan)
 
     def _try_alternatives(self, plan: list[Topology]) -> list[Topology]:
         """The plan after trials of the best expected schedule without each action: its next best."""
-        expected, most = Expectations(self.hours, plan, self.budget.from_subsets), int(self.budget.alternatives_s / self.trial_s)
+        expected, most = (
+            Expectations(self.hours, plan, self.tuned),
+            int(self.tuned.alternatives_s / self.trial_s),
+        )
         trials = []
         for interval in action_intervals(self.job.case, plan) if most else ():
             actions = self._best_actions(expected, set(), dict.fromkeys(interval.hours, UNSWITCHED))
@@ -145,7 +148,9 @@ class _AcSearch:
         for t, topologies in wanted.items():
             possible = filter(problem.has_room_for, problem.in_service(t, topologies))
             if (new := [each for each in possible if each not in self.hours[t].priced]) or bases[t]:
-                neighbourhood = partial(screened, new, bases[t], problem.options.candidates)
+                neighbourhood = partial(
+                    screened, new, bases[t], problem.options.candidates, self.tuned.rearranged
+                )
                 tasks.append(PricingTask(self.hours[t].subproblem, (), neighbourhood))
         for t, priced in price_hours(self.job, tasks).items():
             self.hours[t].add_prices(priced, bases[t])

@@ -38,7 +38,9 @@ def support_for_refusals(
     if best:
         log.info("AC: seeking the support with which refused topologies would pass")
     found = executor.map(_support, deadline, [task for _, task in best.values()])
-    return {(t, task.topology): source for (t, task), source in zip(best.values(), found, strict=True) if source}
+    return {
+        (t, task.topology): source for (t, task), source in zip(best.values(), found, strict=True) if source
+    }
 
 
 def _support(deadline: Deadline, refused: _Refused) -> Source | None:

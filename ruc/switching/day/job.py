@@ -45,7 +45,9 @@ class SwitchingJob:
     def with_max_open(self, max_open: int) -> "SwitchingJob":
         """The same job and record, with fewer actions in an hour."""
         search = replace(self.options.search, max_open=max_open)
-        return replace(self, options=replace(self.options, search=search), problem=replace(self.problem, options=search))
+        return replace(
+            self, options=replace(self.options, search=search), problem=replace(self.problem, options=search)
+        )
 
     def with_validators(self, validators: Sequence[AcValidator | None]) -> "SwitchingJob":
         """The same job and record, for trials in AC. Workers keep one shared object: the job's problem."""

@@ -14,6 +14,7 @@ from ruc.switching import tuning
 from ruc.switching.day.subproblems import DayProblem, HourSubproblem
 from ruc.switching.dc_evaluator import DcEvaluator
 from ruc.switching.screening.combined import screen_combined
+from ruc.switching.screening.splits import rearrangements
 from ruc.switching.search import Pool
 
 if TYPE_CHECKING:
@@ -100,11 +101,17 @@ def added_or_swapped(
 
 
 def screened(
-    topologies: Sequence[Topology], bases: Sequence[Topology], count: int, evaluator: DcEvaluator, pool: Pool
+    topologies: Sequence[Topology],
+    bases: Sequence[Topology],
+    count: int,
+    rearranged: int,
+    evaluator: DcEvaluator,
+    pool: Pool,
 ) -> Iterator[Cutoffs]:
     """The neighbourhood of some given topologies, and of each base with each of its candidates added.
 
-    A base has ``PLAN_SCREENED`` times ``count`` candidates. The cutoff is the present objective.
+    A base has ``PLAN_SCREENED`` times ``count`` candidates. The screening may miss a bus's best arrangement,
+    so the best ``rearranged`` splits have each element moved in turn. The cutoff is the present objective.
     """
     wanted, objective = list(topologies), evaluator.problem.present.objective
     for base in bases:
@@ -112,4 +119,10 @@ def screened(
             evaluator.count_screening()
             candidates = screen_combined(evaluator.problem, trial, tuning.PLAN_SCREENED * count)
             wanted += map(base.adding, candidates)
-    yield dict.fromkeys(wanted, objective + CENT + evaluator.tolerance(objective))
+    cutoff = objective + CENT + evaluator.tolerance(objective)
+    yield dict.fromkeys(wanted, cutoff)
+    for base in filter(pool.__contains__, bases):
+        added = {split: pool[each] for each in pool for split in each.splits if each.without(split) == base}
+        paying = [split for split in added if added[split] < pool[base] - evaluator.problem.rules.charge]
+        for split in sorted(paying, key=added.__getitem__)[:rearranged]:
+            yield dict.fromkeys(map(base.adding, rearrangements(evaluator.problem, split)), cutoff)

@@ -26,7 +26,7 @@ def check_kirchhoff(record: AcRecord) -> np.ndarray:
     for end, flow_mva in zip(ENDS, flows_mva, strict=True):
         leaving_mva += record.at_buses(flow_mva.real, case.lines, end)
         leaving_mva += 1j * record.at_buses(flow_mva.imag, case.lines, end)
-        tolerance += record.at_buses(_rounding_mva(record), case.lines, end)
+        tolerance += record.at_buses(rounding_mva(record), case.lines, end)
     buses.equal("injection_mw", table["injection_mw"], leaving_mva.real, tolerance)
     given_mvar = table["injection_mvar"] + table["support_mvar"]
     buses.equal("injection_mvar plus support_mvar", given_mvar, leaving_mva.imag, tolerance)
@@ -42,7 +42,7 @@ def _series_pu(record: AcRecord) -> np.ndarray:
     return 1 / np.array([each or 1j * TIE_REACTANCE_PU for each in impedances])
 
 
-def _rounding_mva(record: AcRecord) -> np.ndarray:
+def rounding_mva(record: AcRecord) -> np.ndarray:
     return tolerances.ROUNDING_PU * record.case.base_mva * np.abs(_series_pu(record))
 
 
@@ -58,6 +58,21 @@ def _flows_mva(record: AcRecord) -> np.ndarray:
     return record.case.base_mva * np.array(power) * record.closed
 
 
+def units_mvar(record: AcRecord) -> np.ndarray:
+    """The reactive power that each bar's units give together."""
+    return record["ac_buses"]["injection_mvar"] + record.with_load(
+        record.series(record.case.buses, "load_mvar")
+    )
+
+
+def unit_limits_mvar(record: AcRecord) -> list[np.ndarray]:
+    """The least and the most of each unit. One that is off, or has a constant power factor, has no range."""
+    units = record.case.units
+    fixed_mvar = record.series(units, "mvar_per_mw") * record["dispatch"]["output_mw"]
+    limits = record.series(units, "min_mvar"), record.series(units, "max_mvar")
+    return [np.where(record.on, np.where(np.isnan(fixed_mvar), limit, fixed_mvar), 0.0) for limit in limits]
+
+
 def check_bus_limits(record: AcRecord) -> None:
     """Check the limits on voltages and reactive power, and that every deficit is listed."""
     case, table, buses = record.case, record["ac_buses"], record.about_buses()
@@ -65,14 +80,8 @@ def check_bus_limits(record: AcRecord) -> None:
     least, most = (record.series(case.buses, f"{end}_voltage_pu")[:, bus_of_bar] for end in ("min", "max"))
     buses.within("voltage_pu", table["voltage_pu"], least, most, tolerances.AC_PU, live)
 
-    given_mvar = table["injection_mvar"] + record.with_load(record.series(case.buses, "load_mvar"))
-    fixed_mvar = record.series(case.units, "mvar_per_mw") * record["dispatch"]["output_mw"]
-    least, most = (
-        record.at_buses(
-            np.where(record.on, np.where(np.isnan(fixed_mvar), limit, fixed_mvar), 0.0), case.units
-        )
-        for limit in (record.series(case.units, "min_mvar"), record.series(case.units, "max_mvar"))
-    )
+    given_mvar = units_mvar(record)
+    least, most = (record.at_buses(limit, case.units) for limit in unit_limits_mvar(record))
     buses.at_least("the units' MVAr", given_mvar, "their minimum", least, record.tolerance_mw, live)
     buses.at_most("the units' MVAr", given_mvar, "their maximum", most, record.tolerance_mw, live)
 
@@ -89,7 +98,7 @@ def check_bus_limits(record: AcRecord) -> None:
 def check_line_limits(record: AcRecord, grid: Grid, flows_mva: np.ndarray) -> None:
     case, lines = record.case, record.about("line", record.case.lines)
     over_mva = np.maximum(np.abs(flows_mva).max(axis=0) - record.series(case.lines, "limit_mw"), 0)
-    tolerance = record.tolerance_mw + _rounding_mva(record)
+    tolerance = record.tolerance_mw + rounding_mva(record)
     lines.equal("overload in ac_violations", record.listed("overload"), over_mva, tolerance)
     _check_angles(record)
     _check_real_flows(record, grid, (flows_mva[0] - flows_mva[1]).real / 2)

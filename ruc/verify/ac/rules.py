@@ -61,12 +61,12 @@ def _check_outages(record: AcRecord) -> None:
 
 def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     """Check the table ``ac``, and the summary's AC totals."""
-    table, hours, switched = (
-        record["ac"],
-        record.faults.along(hour_axis(record.case)),
-        record.action_count > 0,
-    )
-    cost = (hourly_cost(record) - start_and_stop_cost(record).sum(axis=2)) * record.solved
+    table, hours = record["ac"], record.faults.along(hour_axis(record.case))
+    # A new commitment changes every hour, and its starts count too.
+    is_recommitted = (record.on[0] != record.on[1]).any()
+    switched = record.solved if is_recommitted else record.action_count > 0
+    starts = 0.0 if is_recommitted else start_and_stop_cost(record).sum(axis=2)
+    cost = (hourly_cost(record) - starts) * record.solved
     # Reserve shortfall and reactive deficits have no price in AC.
     penalty = hourly_penalty(record, imbalance_penalty(record) * record.solved, record.soft_overloads())
     voltage_pu = record["ac_buses"]["voltage_pu"][1]
@@ -87,10 +87,14 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
         hours.equal(column, table[column], np.where(switched, values, 0), tolerances.AC_PU)
 
     before, after = cost + penalty
-    hours.forbid(
-        switched & ~(after < before), "cost plus penalty is {} when switched, and {} before", after, before
+    summary, dearer = (
+        record.faults.along(("stage", ["summary"])),
+        "cost plus penalty is {} when switched, and {} before",
     )
-    summary = record.faults.along(("stage", ["summary"]))
+    if is_recommitted:
+        summary.forbid(after.sum() >= before.sum(), dearer, after.sum(), before.sum())
+    else:
+        hours.forbid(switched & ~(after < before), dearer, after, before)
     for name, (before, after) in (("ac_saving", cost), ("ac_penalty_avoided", penalty)):
         total = (before - after).sum()
         summary.equal(f"totals.{name}", record.totals[name], total, tolerances.for_dollars(before.sum()))

@@ -21,6 +21,7 @@ MAY_BE_EMPTY = {
     ("plan", "saving"),
     ("ac_buses", "voltage_pu"),
     ("ac_buses", "angle_deg"),
+    ("ac_flows", "loading_pct"),
 }
 
 

@@ -54,6 +54,8 @@ _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
     "options.splittable": lambda value: value is None or _is_names(value),
     "options.max_operations": _is_number_or_none,
     "options.allow_violations": lambda value: value in (True, False),
+    "options.max_radial_mw": _is_number_or_none,
+    "options.ac_commit": lambda value: value in (True, False),
     "options.ac": lambda value: value in ("none", "intact", "n-1"),
 }
 """The rules for the fields that a stored result may lack."""
@@ -71,6 +73,8 @@ def check_summary(summary: Mapping[str, Any], case: Case, faults: Faults, has_ad
     rules = {**_RULES, **_ADDED_RULES, "case": lambda value: value == case.name}
     if isinstance(summary.get("options"), Mapping) and in_ac(summary):
         rules |= _numbers("options", *_AC_THRESHOLDS) | _numbers("totals", *AC_TOTALS)
+    if isinstance(summary.get("options"), Mapping) and summary["options"].get("ac_commit"):
+        rules |= _numbers("ac_commitment", "extra_cost", "is_complete")
     if has_added:
         rules |= _numbers("totals", *ADDED_TOTALS)
     for path, holds in rules.items():

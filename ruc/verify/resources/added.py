@@ -1,10 +1,10 @@
-"""The check of a given commitment: its units stay on, and any other running unit is listed as added."""
+"""The checks of the units that are added: to a given commitment, which stays on, and for the sake of AC."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from ruc.schema.columns import ADDED_UNITS
+from ruc.schema.columns import AC_ADDED, ADDED_UNITS
 from ruc.verify import tolerances
 from ruc.verify.reading.record import Record, axis, hour_axis
 from ruc.verify.reading.rows import Table, has_columns
@@ -32,3 +32,18 @@ def check_added(record: Record, tables: Mapping[str, pd.DataFrame]) -> None:
         ("added_cost", record["dispatch"]["cost"][0][added[0]].sum()),
     ):
         summary.equal(f"totals.{name}", record.totals[name], true, tolerances.for_dollars(true))
+
+
+def check_ac_added(record: Record, tables: Mapping[str, pd.DataFrame]) -> None:
+    case, faults = record.case, record.faults
+    if not (record.options.get("ac_commit") and has_columns(tables, "ac_added", AC_ADDED, faults)):
+        return
+    table = Table("ac_added", tables["ac_added"], AC_ADDED, faults)
+    table.find("bus", list(case.bus_index))
+    keys = {"hour": hour_axis(case), "generator": axis("unit", case.units)}
+    listed, units = table.spread(keys, complete=False)["listed"] > 0, record.about("unit", case.units)
+    must_run = (record.series(case.units, "must_run") > 0) | (record.series(case.units, "committed", 0.0) > 0)
+    units.forbid(listed & ~record.on, "is off, but ac_added lists it")
+    units.forbid(
+        listed & record.on & (must_run | ~record.committable), "must run anyway, but ac_added lists it"
+    )
