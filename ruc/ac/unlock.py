@@ -9,6 +9,7 @@ from math import inf
 import numpy as np
 
 from ruc.ac.network import AcNetwork, Source
+from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.rules import Refusal, Rules
 from ruc.ac.support import violations_with, weak_buses
 from ruc.ac.validator import AcValidator, Verdict
@@ -24,15 +25,22 @@ def wants_support(refusal: Refusal | None) -> bool:
     return refusal is not None and (refusal.rule == "support" or refusal.is_of_power_flow)
 
 
+def buses_in_need(network: AcNetwork, point: OperatingPoint, refusal: Refusal) -> list[int]:
+    if refusal.is_of_power_flow:
+        return weak_buses(network, refusal.outage, refusal.rule, refusal.element)
+    return [int(np.abs(point.support_mvar).argmax())]
+
+
 def support_to_pass(validator: AcValidator, topology: Topology, verdict: Verdict) -> Source | None:
     """The least of ``SIZES_MVAR`` that passes, by bisection. ``None`` if the largest fails too."""
     assert verdict.analysis
     assert verdict.refusal
     point = verdict.analysis.point
-    if verdict.refusal.rule == "support":
-        bus = int(np.abs(point.support_mvar).argmax())
+    network = AcNetwork(validator.hour, topology)
+    if verdict.refusal.is_of_power_flow:
+        bus = _best_bus(validator, network, SecurityAnalysis(point, []))
     else:
-        bus = _best_bus(validator, AcNetwork(validator.hour, topology), SecurityAnalysis(point, []))
+        (bus,) = buses_in_need(network, point, verdict.refusal)
     suspects = [verdict.refusal.outage]
 
     def passes(mvar: float) -> bool:
@@ -59,7 +67,7 @@ def _best_bus(validator: AcValidator, network: AcNetwork, intact: SecurityAnalys
         return total
 
     worst = refusals[:REFUSALS_SEARCHED]
-    buses = [bus for each in worst for bus in weak_buses(network, each.outage, each.rule, each.element)]
+    buses = [bus for each in worst for bus in buses_in_need(network, intact.point, each)]
     return min(dict.fromkeys(buses), key=left)
 
 

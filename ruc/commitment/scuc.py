@@ -94,7 +94,7 @@ def commit_again(
     search = _Search(
         marked, networks, options, executor, deadline, deadline, start, False, dived=[start.values]
     )
-    search.run()
+    search.run(proves=False)
     best = search.descend()
     if best is start:
         return day
@@ -120,6 +120,7 @@ class _Search:
     last_moment: Deadline
     incumbent: Dispatch | None
     polishes: bool
+    """Whether to polish an incumbent that is within the gap. One that is not is always polished."""
     progress: Progress = field(default_factory=Progress)
     clear_hours: np.ndarray = field(default_factory=lambda: np.array([], dtype=int))
     """The hours in which the LP relaxation pays no penalty."""
@@ -159,9 +160,10 @@ class _Search:
         most = tuning.PROVABLE_GAPS * self.options.gap
         return self.incumbent is not None and relative_gap(self.incumbent.objective, self.bound) <= most
 
-    def run(self) -> Outcome[Dispatch]:
-        for _ in self._steps():
-            if self.proven:
+    def run(self, *, proves: bool = True) -> Outcome[Dispatch]:
+        """Without ``proves``, a MIP of many binaries gets the heuristics alone."""
+        for _ in self._steps(proves):
+            if self.proven and self.polishes:
                 self._polish()
             if self.proven or self.deadline.passed:
                 break
@@ -189,7 +191,7 @@ class _Search:
                 break
         return self.incumbent
 
-    def _steps(self) -> Iterator[None]:
+    def _steps(self, proves: bool = True) -> Iterator[None]:
         self.progress.step("presolving")
         resources, fixed_values = self.formulation.resources.presolved()
         binaries = resources.program.integer.sum()
@@ -201,7 +203,8 @@ class _Search:
             yield from self._near_margin()
         if (self.incumbent is None or self.bound == -np.inf) and not self.deadline.passed:
             yield from self._relax_and_round()
-        if self.deadline.passed:
+        choices = self.formulation.is_choice[resources.columns].sum()
+        if self.deadline.passed or (not proves and choices > tuning.FEW_CHOICES):
             return
         lp = SecureLP(resources, self.networks, per_unit=True, **DEVEX)
         lp.complete(resources.hours)
@@ -314,7 +317,7 @@ class _Search:
         return found
 
     def _polish(self) -> None:
-        if self.polishes and self.incumbent is not None and self.polished is None:
+        if self.incumbent is not None and self.polished is None:
             self.polished = polish(
                 self.incumbent, self.clear_hours, self.networks, self.options, self.deadline
             )

@@ -260,9 +260,9 @@ class Study:
         return Switched(planned.dispatch, job, options, seconds, {}, planned, recommit_saving)
 
     def _recommit_in_ac(self, job: SwitchingJob, planned: AcPlan, deadline: Deadline) -> AcPlan:
-        held = self.in_ac.added[: self.case.periods] if self.in_ac else np.zeros_like(self.baseline.on)
+        added = self.in_ac.added[: self.case.periods] if self.in_ac else np.zeros_like(self.baseline.on)
         options = CommitmentOptions.of(self.options), AcOptions.of(self.options)
-        return recommit_in_ac(job, planned, held, *options, deadline)
+        return recommit_in_ac(job, planned, added, *options, deadline)
 
     def _recommit(self, job: SwitchingJob, day: Dispatch, deadline: Deadline) -> Dispatch:
         """Commit again on the switched topologies, and switch that commitment's day from there."""

@@ -177,6 +177,10 @@ class PlanTuning(NamedTuple):
     """The best splits of each screening whose other arrangements are priced too."""
     from_subsets: bool = False
     """Whether a topology is expected to add to the AC saving of its best subset, or else of the plan."""
+    screens_binding_hours: bool = False
+    """Whether to pass over the hours in which only the losses could fall, if a limit binds in any other."""
+    optimism: float = 0.0
+    """With budget left at the end, a topology is tried that falls short by this share of its DC saving."""
     least_dc_operations: float = 0.0
     """A topology that saves less in DC, counted in operations, is expected to lose in AC."""
 
@@ -186,7 +190,15 @@ def plan_tuning(ac_commit: bool, periods: int) -> PlanTuning:
     if not ac_commit or periods == 1:
         return PlanTuning()
     return PlanTuning(
-        0.0, 62.0, 2.5, singles_share=0.65, rearranged=2, from_subsets=True, least_dc_operations=1
+        0.0,
+        62.0,
+        2.5,
+        singles_share=0.65,
+        rearranged=2,
+        from_subsets=True,
+        optimism=0.25,
+        screens_binding_hours=True,
+        least_dc_operations=1,
     )
 
 
@@ -195,7 +207,7 @@ def refusals_to_unlock(buses: int) -> int:
     return 4 if buses <= 500 else 1
 
 
-AC_RECOMMITS = 4
+AC_RECOMMITS = 6
 AC_HOUR_BUDGET_S = 15.0
 AC_LEAST_TRIALS = 5
 """The least budget, for a large grid: so many trials that go through every outage."""

@@ -1,7 +1,7 @@
 """``--recommit`` under ``--ac``: the SCUC on the plan's topologies, with each hour validated again.
 
 The new commitment must pass the rules of a plan in every hour, and save over the day. An hour that it fails
-gets the baseline's units back, and the SCUC is solved again.
+gets back the stopped units nearest to the failure, and the SCUC is solved again.
 """
 
 import logging
@@ -12,7 +12,9 @@ import numpy as np
 
 from ruc.ac.network import AcNetwork
 from ruc.ac.security import VIOLATION_TOLERANCE_MW
+from ruc.ac.unlock import buses_in_need, wants_support
 from ruc.ac.validator import AcValidator, Verdict
+from ruc.case import Case
 from ruc.commitment.scuc import commit_again
 from ruc.dispatch.ac_hours import hours_of
 from ruc.dispatch.day_violations import hours_past_caps
@@ -38,46 +40,60 @@ class _Trial(NamedTuple):
 def recommit_in_ac(
     job: SwitchingJob,
     planned: AcPlan,
-    held: np.ndarray,
+    added: np.ndarray,
     options: CommitmentOptions,
     ac_options: AcOptions,
     deadline: Deadline,
 ) -> AcPlan:
-    """The plan on a new commitment, if one passes and saves more. The units of ``held`` stay on."""
+    """The plan on a new commitment, if one passes and saves. Units at the buses of ``added`` stay on."""
     day, on = planned.dispatch, planned.dispatch.on
-    # Start-up and shut-down limits tie an hour's output to its neighbours' commitment.
-    as_before = _widened(np.array([each is None for each in planned.validators]))
+    buses = np.array([unit.bus for unit in job.case.units])
+    held = added | (on & np.isin(buses, buses[added.any(axis=0)]))
+    held[_with_neighbours([t for t, each in enumerate(planned.validators) if each is None], len(on))] = True
     for _ in range(tuning.AC_RECOMMITS):
-        if as_before.all() or deadline.passed:
-            break
         log.info("committing again on the switched network")
-        again = commit_again(day, held | as_before[:, None], options, deadline.share(0.5), job.executor)
-        if again.objective >= day.objective or (again.on == on).all():
+        again = commit_again(day, held, options, deadline.share(0.5), job.executor)
+        if deadline.passed or again.objective >= day.objective or (again.on == on).all():
             break
-        is_refused = np.zeros_like(as_before)
-        if (capped := redispatch(job, again, day.topologies)) is None:
-            is_refused[hours_past_caps(again, job.problem.caps)] = True
-        else:
-            passed = _validate(job, planned, capped, ac_options)
-            is_refused[[t for t, (_, verdict) in passed.items() if verdict.refusal]] = True
-            print(
-                "REC",
-                again.objective - day.objective,
-                {t + 1: v.refusal[:2] for t, (_, v) in passed.items() if v.refusal},
-                planned._replace(passed=passed).gains.sum(),
-                flush=True,
-            )  # DBG
-            if not is_refused.any():
-                found = planned._replace(dispatch=capped, passed=passed)
+        refused: dict[int, np.ndarray | None] = dict.fromkeys(hours_past_caps(again, job.problem.caps))
+        if capped := redispatch(job, again, day.topologies):
+            found = planned._replace(dispatch=capped, passed=_validate(job, planned, capped, ac_options))
+            refused = {
+                t: _distance_pu(job.case, network, verdict)
+                for t, (network, verdict) in found.passed.items()
+                if verdict.refusal
+            }
+            if not refused:
                 is_better = found.gains.sum() > planned.gains.sum() and capped.objective < day.objective
                 return found if is_better else planned
-        as_before |= is_refused | _widened(is_refused & as_before)
+        for t, distance_pu in refused.items():
+            _hold_more(held, t, on[t] & ~again.on[t], (on[t] != again.on[t]).any(), distance_pu)
     job.record.note_time_limit(deadline.passed)
     return planned
 
 
-def _widened(hours: np.ndarray) -> np.ndarray:
-    return np.convolve(hours, np.ones(3))[1:-1] > 0
+def _hold_more(
+    held: np.ndarray, t: int, stopped: np.ndarray, has_changed: bool, distance_pu: np.ndarray | None
+) -> None:
+    """Hold the stopped units nearest to a failure, or else the whole hour, or else its neighbours."""
+    if stopped.any() and distance_pu is not None:
+        held[t] |= stopped & (distance_pu == distance_pu[stopped].min())
+    else:
+        held[[t] if has_changed else _with_neighbours([t], len(held))] = True
+
+
+def _with_neighbours(hours: list[int], periods: int) -> list[int]:
+    """Start-up and shut-down limits tie an hour's output to its neighbours' commitment."""
+    return [t for hour in hours for t in range(max(hour - 1, 0), min(hour + 2, periods))]
+
+
+def _distance_pu(case: Case, network: AcNetwork, verdict: Verdict) -> np.ndarray | None:
+    """Each unit's distance from a refusal that reactive power could mend."""
+    if not (verdict.analysis and verdict.refusal and wants_support(verdict.refusal)):
+        return None
+    nodes = [case.bus_index[unit.bus] for unit in case.units]
+    weak = buses_in_need(network, verdict.analysis.point, verdict.refusal)
+    return network.distance_pu(weak)[network.bar_of_node[nodes]]
 
 
 def _validate(

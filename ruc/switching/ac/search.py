@@ -55,6 +55,10 @@ class _AcSearch:
         self.job, self.hours, self.tuned, self.deadline = job, hours, tuned, deadline
         self.solved = [t for t, validator in enumerate(job.problem.validators) if validator]
         self.congested = [t for t in hours_to_search(job, job.baseline) if t in self.solved]
+        if tuned.screens_binding_hours:
+            self.congested = [
+                t for t in self.congested if hours[t].subproblem.present.hour.binding
+            ] or self.congested
         runs_outages = any(each and each.options.runs_outages for each in job.problem.validators)
         grid = job.problem.grids[0]
         self.trial_s = tuning.ac_trial_s(grid.own_buses, 1, len(grid.outages) if runs_outages else 0)
@@ -64,11 +68,16 @@ class _AcSearch:
         record, effort = self.job.record, self.job.options.search.effort
         day_s = min(self.tuned.day_s, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
         budget_s = effort * max(day_s, tuning.AC_LEAST_TRIALS * self.trial_s)
-        began_s = record.work_s
+        end_s, cautious = record.work_s + budget_s, self.tuned._replace(optimism=0.0)
+        stages = [(self.job, cautious, end_s)]
         if self.tuned.singles_share and self.job.options.search.max_open > 1:
-            singles = _AcSearch(self.job.with_max_open(1), self.hours, self.tuned, self.deadline)
-            plan = singles._improve(plan, proposed, began_s + self.tuned.singles_share * budget_s)
-        plan = self._improve(plan, proposed, began_s + budget_s)
+            stages.insert(
+                0, (self.job.with_max_open(1), cautious, end_s - (1 - self.tuned.singles_share) * budget_s)
+            )
+        if self.tuned.optimism:
+            stages.append((self.job, self.tuned, end_s))
+        for job, tuned, until_s in stages:
+            plan = _AcSearch(job, self.hours, tuned, self.deadline)._improve(plan, proposed, until_s)
         return plan if self.deadline.passed else self._try_alternatives(plan)
 
     def _improve(self, plan: list[Topology], proposed: Dispatch, until_work_s: float) -> list[Topology]:
@@ -94,10 +103,8 @@ class _AcSearch:
 
     def _try_alternatives(self, plan: list[Topology]) -> list[Topology]:
         """The plan after trials of the best expected schedule without each action: its next best."""
-        expected, most = (
-            Expectations(self.hours, plan, self.tuned),
-            int(self.tuned.alternatives_s / self.trial_s),
-        )
+        expected = Expectations(self.hours, plan, self.tuned._replace(optimism=0.0))
+        most = int(self.tuned.alternatives_s / self.trial_s)
         trials = []
         for interval in action_intervals(self.job.case, plan) if most else ():
             actions = self._best_actions(expected, set(), dict.fromkeys(interval.hours, UNSWITCHED))
