@@ -179,8 +179,6 @@ class PlanTuning(NamedTuple):
     """Whether a topology is expected to add to the AC saving of its best subset, or else of the plan."""
     screens_binding_hours: bool = False
     """Whether to pass over the hours in which only the losses could fall, if a limit binds in any other."""
-    optimism: float = 0.0
-    """With budget left at the end, a topology is tried that falls short by this share of its DC saving."""
     least_dc_operations: float = 0.0
     """A topology that saves less in DC, counted in operations, is expected to lose in AC."""
 
@@ -196,7 +194,6 @@ def plan_tuning(ac_commit: bool, periods: int) -> PlanTuning:
         singles_share=0.65,
         rearranged=2,
         from_subsets=True,
-        optimism=0.25,
         screens_binding_hours=True,
         least_dc_operations=1,
     )

@@ -126,13 +126,13 @@ def test_the_plan_is_the_same_on_two_workers(monkeypatch):
 @pytest.mark.parametrize("seed", [3, 6])
 def test_a_random_plan_holds_after_a_round_trip(seed, tmp_path):
     draw = Draw(seed)
-    case, options = with_ac_data(random_case(draw), draw), random_options(draw) | {"recommit": False}
+    case, options = with_ac_data(random_case(draw), draw), random_options(draw)
     result = ruc.plan(case, **options, method="greedy", switch_cost=1, effort=0.2)
     assert len(result.ac) > 0
     assert ruc.find_faults(ruc.load_result(result.save(tmp_path / "out"))) == []
 
 
-@pytest.mark.parametrize("option", [{"recommit": True}, {"ac_check": True}, {"voltage_margin": 0.1}])
+@pytest.mark.parametrize("option", [{"ac_check": True}, {"voltage_margin": 0.1}])
 def test_an_option_that_does_not_go_with_ac_is_refused(option):
     with pytest.raises(ruc.InputError, match="a plan does not take"):
         plan(hub(), ac="none", **option)

@@ -105,6 +105,7 @@ def test_what_a_split_moves_is_held(split):
 
 def test_a_ramp_that_the_hours_break_together_must_be_listed():
     case = with_ac_data(random_day(31, outages=True), Draw(31))
-    result = ruc.plan(case, ac="intact", method="greedy", switch_cost=1, workers=1)
+    result = ruc.plan(case, ac="intact", method="greedy", switch_cost=1, workers=1, ac_commit=False)
     rows = result.ac_violations
     assert_among(with_table(result, "ac_violations", rows[rows.kind != "ramp"]), "above its ramp")
+    assert_among(with_summary(result, "options", ac_commit=True), "ac_commitment.extra_cost is missing")

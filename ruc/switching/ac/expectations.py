@@ -73,7 +73,6 @@ class Expectations:
         if self._tuned.from_subsets:
             subset = trials.best_subset(topology)
             gain = trials.dc_saving(topology, subset) + trials.ac_pool[over] - trials.ac_pool[subset]
-        gain += self._tuned.optimism * trials.dc_saving(topology)
         share = math.prod(self._share(action, hour) for action in topology if action not in over)
         return (gain * share if gain > 0 else gain) - UNTRIED_DOLLARS
 

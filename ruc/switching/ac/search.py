@@ -68,16 +68,11 @@ class _AcSearch:
         record, effort = self.job.record, self.job.options.search.effort
         day_s = min(self.tuned.day_s, tuning.AC_HOUR_BUDGET_S * max(1, len(self.congested)))
         budget_s = effort * max(day_s, tuning.AC_LEAST_TRIALS * self.trial_s)
-        end_s, cautious = record.work_s + budget_s, self.tuned._replace(optimism=0.0)
-        stages = [(self.job, cautious, end_s)]
+        began_s = record.work_s
         if self.tuned.singles_share and self.job.options.search.max_open > 1:
-            stages.insert(
-                0, (self.job.with_max_open(1), cautious, end_s - (1 - self.tuned.singles_share) * budget_s)
-            )
-        if self.tuned.optimism:
-            stages.append((self.job, self.tuned, end_s))
-        for job, tuned, until_s in stages:
-            plan = _AcSearch(job, self.hours, tuned, self.deadline)._improve(plan, proposed, until_s)
+            singles = _AcSearch(self.job.with_max_open(1), self.hours, self.tuned, self.deadline)
+            plan = singles._improve(plan, proposed, began_s + self.tuned.singles_share * budget_s)
+        plan = self._improve(plan, proposed, began_s + budget_s)
         return plan if self.deadline.passed else self._try_alternatives(plan)
 
     def _improve(self, plan: list[Topology], proposed: Dispatch, until_work_s: float) -> list[Topology]:
@@ -103,7 +98,7 @@ class _AcSearch:
 
     def _try_alternatives(self, plan: list[Topology]) -> list[Topology]:
         """The plan after trials of the best expected schedule without each action: its next best."""
-        expected = Expectations(self.hours, plan, self.tuned._replace(optimism=0.0))
+        expected = Expectations(self.hours, plan, self.tuned)
         most = int(self.tuned.alternatives_s / self.trial_s)
         trials = []
         for interval in action_intervals(self.job.case, plan) if most else ():
@@ -156,7 +151,7 @@ class _AcSearch:
             possible = filter(problem.has_room_for, problem.in_service(t, topologies))
             if (new := [each for each in possible if each not in self.hours[t].priced]) or bases[t]:
                 neighbourhood = partial(
-                    screened, new, bases[t], problem.options.candidates, self.tuned.rearranged
+                    screened, new, bases[t], problem.options.candidates, rearranged=self.tuned.rearranged
                 )
                 tasks.append(PricingTask(self.hours[t].subproblem, (), neighbourhood))
         for t, priced in price_hours(self.job, tasks).items():

@@ -104,9 +104,9 @@ def screened(
     topologies: Sequence[Topology],
     bases: Sequence[Topology],
     count: int,
-    rearranged: int,
     evaluator: DcEvaluator,
     pool: Pool,
+    rearranged: int = 0,
 ) -> Iterator[Cutoffs]:
     """The neighbourhood of some given topologies, and of each base with each of its candidates added.
 
