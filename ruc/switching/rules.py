@@ -11,7 +11,7 @@ from ruc.case.substations import splittable_buses
 from ruc.network.grid import Grid
 from ruc.network.radial import radial_load_by
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Action, OpenLine, SplitBus, as_actions
+from ruc.network.topology import Action, OpenLine, SplitBus, Topology, as_actions
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, SwitchingOptions
 
@@ -41,15 +41,13 @@ class ActionRules:
             all(self.switchable[line] for line in switched.open_lines)
             and all(self.permit_split(switched.grid, split) for split in switched.splits)
             and switched.admissible
-            and self._permit_radial_load(switched, load_mw)
+            and self.permit_radial_load(switched.grid, switched.topology, load_mw)
         )
 
-    def _permit_radial_load(self, switched: SwitchedGrid, load_mw: np.ndarray) -> bool:
+    def permit_radial_load(self, grid: Grid, topology: Topology, load_mw: np.ndarray) -> bool:
         if self.max_radial_mw is None:
             return True
-        found = (
-            radial_load_by(action, switched.grid, switched.topology, load_mw) for action in switched.topology
-        )
+        found = (radial_load_by(action, grid, topology, load_mw) for action in topology)
         return all(each.load_mw <= self.max_radial_mw for each in found if each)
 
     def may_open(self, switched: SwitchedGrid) -> np.ndarray:

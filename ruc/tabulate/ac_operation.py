@@ -1,6 +1,6 @@
 """The tables of ``--ac`` that describe each hour in AC: its buses, its dispatch and its violations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from ruc.case.node_breaker import NodeBreakerCase, bus_branch
 from ruc.case.series import by_period
 from ruc.dispatch.sced import Dispatch
 from ruc.network.states import outage_name
+from ruc.network.topology import Topology
 from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES
 from ruc.schema.frames import long_table, typed_table, with_stages
 from ruc.switching.ac.plan import AcPlan, Solutions
@@ -22,14 +23,20 @@ from ruc.tabulate.stage import Stage
 
 
 def ac_operation_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.DataFrame]:
-    return with_stages([_of_stage(baseline, planned.baseline), _of_stage(planned.dispatch, planned.switched)])
+    day = planned.dispatch
+    stages = (
+        (baseline, baseline.topologies, planned.baseline),
+        (baseline if day.frozen is baseline.frozen else day, day.topologies, planned.switched),
+    )
+    return with_stages([_of_stage(*stage) for stage in stages])
 
 
-def _of_stage(day: Dispatch, solutions: Solutions) -> dict[str, pd.DataFrame]:
+def _of_stage(day: Dispatch, topologies: Sequence[Topology], solutions: Solutions) -> dict[str, pd.DataFrame]:
+    """``day`` is the DC dispatch that the OPFs were made from. It has the values that they held fixed."""
     stage = Stage(_with_ac_values(day, solutions))
     tables, case = stage.tables(), stage.case
     if isinstance(case, NodeBreakerCase):
-        tables = by_bus_and_bar(case, day.topologies, tables)
+        tables = by_bus_and_bar(case, topologies, tables)
     tables["dispatch"]["output_mvar"] = _output_mvar(stage, solutions).ravel()
     tables["reserves"] = tables["reserves"].drop(columns="price")
     tables = {name: tables[name][(tables[name].hour - 1).isin(solutions)] for name in AC_DISPATCH_TABLES}

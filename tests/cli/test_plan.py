@@ -4,7 +4,7 @@ import pytest
 
 import ruc
 from ruc.ac import requirements
-from tests.oracle.ac_grids import three_paths, weak_paths
+from tests.oracle.ac_grids import delivered_mvar, pocket, three_paths, weak_paths
 from tests.oracle.splits import hub
 
 pytest.importorskip("casadi")
@@ -84,3 +84,11 @@ def test_days_list_the_actions_that_recur(cli):
     assert "Which actions recur?" in Path("results/report.html").read_text("utf-8")
     assert cli("verify", "results").code == 0
     assert cli("run", case, *days).code == 2
+
+
+def test_a_deficit_that_no_unit_can_relieve_is_named_with_its_size(cli):
+    grid = write(pocket((50.0, 150.0)))
+    assert "sake of AC" not in cli("plan", grid, "--no-ac-commit").out
+    out = cli("plan", grid).out
+    assert f"Bus B needs up to {110 - delivered_mvar(130):.1f} MVAr. No idle unit can help." in out
+    assert "For the sake of AC, the commitment adds 2 units, for 2 h in all" in out

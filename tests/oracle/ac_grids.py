@@ -148,3 +148,31 @@ def random_ac_grid(seed):
         for n in (0, 2, 4)
     ]
     return Case(buses=tuple(buses), lines=tuple(lines), units=tuple(units))
+
+
+def pocket(load_mvar, load_mw=150.0, turbines=2, turbine=(), **more):
+    """Load at B, two lines away from $10 power at A, whose voltage is 1.05. Each hour has a ``load_mvar``.
+
+    Each turbine at B gives 10 MW for $600 an hour and up to 20 MVAr, so DC never runs one.
+    """
+    fields = {"min_mw": 10.0, "min_mvar": -20.0, "max_mvar": 20.0} | dict(turbine)
+    return Case(
+        name="pocket",
+        periods=len(load_mvar),
+        buses=(
+            Bus(name="A", reference=True, min_voltage_pu=1.05, max_voltage_pu=1.05),
+            Bus(name="B", load_mw=load_mw, load_mvar=tuple(load_mvar), min_voltage_pu=0.95),
+        ),
+        lines=tuple(line(name, "A", "B", reactance_pu=0.2) for name in ("north", "south")),
+        units=(
+            unit("cheap", "A", 10.0),
+            *(unit(f"turbine {n}", "B", 60.0, 10.0, **fields) for n in range(turbines)),
+        ),
+        **more,
+    )
+
+
+def delivered_mvar(mw, voltage_pu=0.95, reactance_pu=0.1):
+    """The reactive power that arrives in a ``pocket`` with some real power, by the two-bus equations."""
+    both = 1.05 * voltage_pu
+    return 100 * (np.sqrt(both**2 - (mw / 100 * reactance_pu) ** 2) - voltage_pu**2) / reactance_pu

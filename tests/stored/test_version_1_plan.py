@@ -32,4 +32,5 @@ def test_a_study_of_plans_goes_on(stored):
     )
     assert study.actions[["element", "days"]].to_numpy().tolist() == [["H", 2]]
     assert first.read_bytes() == with_its_timings
+    assert "ac_added" not in ruc.load_result(stored / "days" / "2021-03-02").tables
     assert find_faults_in_days(stored / "days") == []

@@ -79,6 +79,7 @@ def studies(folder):
         "planned outage": ruc.run(changed(replace(day, outages=(outage,)), "lines", "ab", in_service=(1, 0))),
         "splits": ruc.compare(hub(), ["greedy"], actions="lines,splits", switchable=[], ac_check=True),
         "plan": ruc.plan(hub(), method="greedy", switchable=[]),
+        "plan for AC": ruc.plan(bypassed(periods=2), method="greedy", recommit=True),
         "compare": ruc.compare(triangle(), ["cr"]),
         "given commitment": ruc.run(triangle(), commitment=ruc.run(triangle())),
         "times": ruc.run(replace(triangle(), day=day.day, times=("2021-03-01T00:00",))),

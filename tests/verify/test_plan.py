@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ruc
-from tests.oracle.ac_grids import three_paths, with_ac_data
+from tests.oracle.ac_grids import pocket, three_paths, with_ac_data
 from tests.oracle.cases import random_day
 from tests.oracle.draw import Draw
 from tests.oracle.splits import hub
@@ -37,6 +37,17 @@ def split():
         ("ac_dispatch", SWITCHED_B, {"output_mw": 5.0}, "the dispatch less the load is -145"),
         ("ac_dispatch", SWITCHED_B, {"cost": 5.0}, "in AC, switched, hour 1, unit dear: cost is 5"),
         ("ac_dispatch", SWITCHED_B, {"on": 0}, "on is 0 but 1 in DC"),
+        ("ac_dispatch", SWITCHED_B, {"output_mvar": 1.0}, "bus B: the units' output_mvar is 1 but"),
+        ("ac_dispatch", SWITCHED_B, {"output_mvar": 61.0}, "output_mvar is 61, above its maximum of 60"),
+        ("ac_flows", "line == 'north'", {"to_mvar": 0.0}, "line north: to_mvar is 0 but"),
+        ("ac_flows", "line == 'direct'", {"loading_pct": 1.0}, "line direct: loading_pct is 1 but"),
+        (
+            "ac_trials",
+            "hour == 1",
+            {"support_bus": "B", "support_mvar": 5.0},
+            "passed, so it needs no support",
+        ),
+        ("ac_trials", "hour == 1", {"support_mvar": 5.0}, "must come together"),
         ("ac", "hour == 1", {"saving": 1.0}, "in AC, hour 1: saving is 1 but"),
         ("ac", "hour == 1", {"switched_loss_mw": 0.0}, "switched_loss_mw is 0 but"),
         ("ac", "hour == 1", {"min_voltage": 0.9}, "min_voltage is 0.9 but"),
@@ -52,7 +63,7 @@ def test_a_changed_cell_is_found(opened, table, where, values, fault):
     assert_among(with_cells(opened, table, where, **values), fault)
 
 
-@pytest.mark.parametrize("table", ["ac", "ac_buses", "ac_dispatch", "plan", "actions"])
+@pytest.mark.parametrize("table", ["ac", "ac_buses", "ac_dispatch", "ac_flows", "plan", "actions"])
 def test_a_missing_table_or_row_is_found(opened, table):
     assert ruc.find_faults(with_table(opened, table, opened.tables[table][1:])) != []
     assert_among(replace(opened, tables={k: v for k, v in opened.tables.items() if k != table}), "is missing")
@@ -108,4 +119,15 @@ def test_a_ramp_that_the_hours_break_together_must_be_listed():
     result = ruc.plan(case, ac="intact", method="greedy", switch_cost=1, workers=1, ac_commit=False)
     rows = result.ac_violations
     assert_among(with_table(result, "ac_violations", rows[rows.kind != "ramp"]), "above its ramp")
-    assert_among(with_summary(result, "options", ac_commit=True), "ac_commitment.extra_cost is missing")
+    claimed = with_summary(result, "options", ac_commit=True)
+    assert_among(claimed, "ac_commitment.extra_cost is missing")
+    summary = claimed.summary | {"ac_commitment": {"extra_cost": 0.0, "is_complete": True}}
+    assert_among(replace(claimed, summary=summary), "above its ramp")
+
+
+def test_a_unit_that_is_listed_for_ac_must_run_by_choice():
+    result = ruc.plan(pocket((50.0, 100.0)), workers=1)
+    assert_among(with_cells(result, "ac_added", "hour == 2", hour=1), "is off, but ac_added lists it")
+    assert_among(with_cells(result, "ac_added", "hour == 2", bus="C"), "bus C is unknown")
+    forced = with_part(result, "units", result.ac_added.generator[0], must_run=(False, True))
+    assert_among(forced, "must run anyway, but ac_added lists it")

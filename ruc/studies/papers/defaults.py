@@ -28,6 +28,7 @@ NOT_FOR_SAMPLES = {
     "min_open_hours": "a sample is one hour",
     "max_operations": "a sample is one hour, so give max_open",
     **{each.name: "plan the hour instead" for each in fields(AcOptions) if each.name not in ALSO_IN_DC},
+    "renewable_power_factor": "plan the hour instead",
     "ac_check": "check a run of the hour instead",
 }
 """The options that a sample refuses, each with the remedy."""

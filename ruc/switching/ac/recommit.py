@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ruc.ac.hour import AcHour
 from ruc.ac.network import AcNetwork
+from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.security import VIOLATION_TOLERANCE_MW
 from ruc.ac.unlock import buses_in_need, wants_support
 from ruc.ac.validator import AcValidator, Verdict
@@ -105,15 +107,12 @@ def _validate(
         validator, (network, verdict) = planned.validators[t], passed[t]
         assert validator
         assert verdict.analysis
-        before, resources = network.hour, hour.resources
-        is_same = (
-            np.array_equal(before.resources.columns, resources.columns)
-            and (day.on[t] == planned.dispatch.on[t]).all()
-        )
-        if is_same and resources.program.excess(verdict.analysis.point.values) <= VIOLATION_TOLERANCE_MW:
+        if (day.on[t] == planned.dispatch.on[t]).all() and _still_holds(
+            verdict.analysis.point, network.hour, hour
+        ):
             # Only a start may cost another amount, by the time that its unit was off.
             point = verdict.analysis.point
-            point = replace(point, cost=point.cost + hour.fixed_cost - before.fixed_cost)
+            point = replace(point, cost=point.cost + hour.fixed_cost - network.hour.fixed_cost)
             passed[t] = network, replace(verdict, analysis=verdict.analysis._replace(point=point))
         else:
             validator = replace(validator, hour=hour, is_recommitted=True)
@@ -123,6 +122,14 @@ def _validate(
     ):
         passed[t] = AcNetwork(trial.validator.hour, trial.topology), verdict
     return passed
+
+
+def _still_holds(point: OperatingPoint, before: AcHour, now: AcHour) -> bool:
+    return (
+        np.array_equal(before.resources.columns, now.resources.columns)
+        and np.allclose(before.fixed_mva, now.fixed_mva, rtol=0, atol=1e-6)
+        and now.resources.program.excess(point.values) <= VIOLATION_TOLERANCE_MW
+    )
 
 
 def _judge(_: None, trial: _Trial) -> Verdict:

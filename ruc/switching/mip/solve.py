@@ -4,13 +4,13 @@ The MIP has only the limits that the trials found to matter. Each incumbent is s
 all limits checked. The next round has the limits that the incumbent broke, and a no-good cut against it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import Role
-from ruc.network.grid import Grid
 from ruc.network.limits import Limit
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, Topology, lines_and_splits
@@ -83,7 +83,8 @@ def solve_ots(
         topology = mip.topology(incumbent.values)
         lp.enforce_caps(incumbent.values)
         no_goods[topology] = _check(search, lp, topology)
-        if evaluator.statuses.get(topology) in UNPROVEN:
+        # A further action could lower a radial load, so that cut may rule out too much.
+        if evaluator.statuses.get(topology) in UNPROVEN or _is_too_radial(search, topology):
             unproven_bound = min(unproven_bound, bound)
 
     if prove:
@@ -109,7 +110,9 @@ def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
     """Solve the MIP's topology as a plain LP, give its rows to the MIP's LP, and return the cut to add."""
     evaluator, grid = dc_evaluator(search), search.problem.grid
     if not SwitchedGrid(grid, topology).admissible:
-        return NoGood(_least_inadmissible(grid, topology))
+        return NoGood(_least_subset(topology, lambda fewer: not SwitchedGrid(grid, fewer).admissible))
+    if _is_too_radial(search, topology):
+        return NoGood(_least_subset(topology, partial(_is_too_radial, search)))
     trial = evaluator.evaluate(topology)
     (known,), (found,) = lp.blocks, evaluator.lp.blocks
     if trial is None:
@@ -124,10 +127,15 @@ def _check(search: Search[DcTrial], lp: SecureLP, topology: Topology) -> NoGood:
     return NoGood(topology, alone=True)
 
 
-def _least_inadmissible(grid: Grid, topology: Topology) -> Topology:
-    """A minimal subset that is inadmissible too. Its cut rules out every topology that holds the subset."""
+def _is_too_radial(search: Search[DcTrial], topology: Topology) -> bool:
+    problem = search.problem
+    return not problem.rules.permit_radial_load(problem.grid, topology, problem.load_mw)
+
+
+def _least_subset(topology: Topology, is_refused: Callable[[Topology], bool]) -> Topology:
+    """A minimal subset that is refused too. Its cut rules out every topology that holds the subset."""
     for action in topology:
-        if not SwitchedGrid(grid, fewer := topology.without(action)).admissible:
+        if is_refused(fewer := topology.without(action)):
             topology = fewer
     return topology
 
