@@ -13,6 +13,7 @@ from benchmarks.harness import Measured, clock, watch
 
 IN_REFERENCE_DATA = {
     "blumsack": "matpower/case118Blumsack.m",
+    "korea": "kpg-193/day-196",
     "texas": "activsg/case_ACTIVSg2000.m",
     "texas_outages": "activsg/contab_ACTIVSg2000.m",
     "texas_load": "activsg/scenarios_ACTIVSg2000.m",
@@ -33,7 +34,7 @@ def source_of(name: str) -> str | None:
     if name not in IN_REFERENCE_DATA:
         return f"pglib:{name}"
     path = Path(os.environ.get("RUC_REFERENCE_DATA", "")) / IN_REFERENCE_DATA[name]
-    if path.is_file():
+    if path.exists():
         return str(path.resolve())
     print(f"{name} is left out: RUC_REFERENCE_DATA has no {IN_REFERENCE_DATA[name]}", file=sys.stderr)
     return None

@@ -7,7 +7,7 @@ import numpy as np
 from ruc.case import Case, Line, Unit
 from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
-from ruc.case.renewables import notes_on_farms, with_power_factor
+from ruc.case.renewables import with_power_factor
 from ruc.case.validate import some_of, validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid, grids_by_hour
@@ -45,8 +45,6 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
         options = replace(options, losses=True)
     if options.renewable_power_factor is not None:
         case = with_power_factor(case, options.renewable_power_factor)
-    elif options.ac != "none" or options.ac_commit:
-        case = replace(case, notes=(*case.notes, *notes_on_farms(case)))
     given = {name: price for name in asdict(case.penalties) if (price := getattr(options, name)) is not None}
     case = _with_least_impedance(_with_penalties(case, given))
 

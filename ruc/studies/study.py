@@ -15,13 +15,11 @@ import pandas as pd
 from ruc.ac.requirements import require_ac
 from ruc.case import Case
 from ruc.case.notes import lacking_ac_data
-from ruc.commitment.ac.hours import AcHours
-from ruc.commitment.ac.loop import commit_in_ac
+from ruc.case.renewables import notes_on_farms
 from ruc.commitment.progress import relative_gap
 from ruc.commitment.scuc import commit
 from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
-from ruc.model.formulation import Formulation
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
 from ruc.runtime.errors import VerificationError, list_faults
@@ -33,9 +31,9 @@ from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.times import with_times
 from ruc.schema.totals import percent_of
-from ruc.schema.wording.ac_commitment import deficits_sentence
 from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
+from ruc.studies.commit import commit_day
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.outages import outages_to_withstand, replaces_lost_units
@@ -45,7 +43,6 @@ from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
     AC_SEARCH_SHARE,
     COMMITMENT_SHARE,
-    FIRST_COMMITMENT_SHARE,
     LEAST_RETRY_SHARE,
     for_switching,
     for_worths,
@@ -141,9 +138,12 @@ class Study:
             )
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor)
-        self.notes = list(self.case.notes)
-        self._commit(planned, COMMITMENT_SHARE if switches else 1.0)
-        self.baseline = self.unsplit
+        share = COMMITMENT_SHARE if switches else 1.0
+        self.committed = commit_day(planned, self.case.periods, self.options, executor, self.deadline, share)
+        self.baseline, self.seconds = self.committed.dispatch, self.seconds | self.committed.seconds
+        self.notes = [*self.case.notes, *self.committed.notes]
+        if options.ac != "none" or options.ac_commit:
+            self.notes += notes_on_farms(self.case)
         with timed(self.seconds, "dispatch"):
             if ahead is not None:
                 self.baseline = dispatch_within(self.baseline, self.formulation)
@@ -157,41 +157,6 @@ class Study:
             with timed(self.seconds, "ac_baseline"):
                 self.validators = solve_baselines(self.baseline, AcOptions.of(self.options), executor)
         self.deadline = for_switching(self.case, self.deadline, options.time_limit)
-
-    def _commit(self, planned: Formulation, share: float) -> None:
-        options, ac_commit = CommitmentOptions.of(self.options), self.options.ac_commit
-        soft_deadline = self.deadline.share(share)
-        with timed(self.seconds, "commit"):
-            # The loop in AC removes the penalties that rounding leaves, so polishing would be wasted.
-            self.commitment = commit(
-                planned,
-                planned.networks(),
-                options,
-                soft_deadline.share(FIRST_COMMITMENT_SHARE) if ac_commit else soft_deadline,
-                self.deadline,
-                executor=self.executor,
-                polishes=not ac_commit,
-            )
-        self.unsplit, self.in_ac = self.commitment.require(), None
-        if ac_commit:
-            with timed(self.seconds, "ac_commit"):
-                # The cuts need soft limits, whatever --ac-check does later.
-                in_ac = replace(AcOptions.of(self.options), ac_check=False)
-                hours = AcHours(planned.case, self.case.periods, in_ac, self.executor)
-                self.in_ac = commit_in_ac(self.unsplit, hours, options, soft_deadline, self.executor)
-            self.unsplit = self.in_ac.dispatch
-            if self.options.ac == "none" and (deficits := hours.deficits_mvar(self.unsplit)):
-                self.notes.append(
-                    f"in AC, the baseline still has a reactive deficit. {deficits_sentence(deficits)}"
-                )
-        if self._commitment_timed_out and not self.deadline.passed:
-            self.notes.append(
-                f"the commitment stopped at {share:.0%} of the time, to leave the rest for switching"
-            )
-
-    @property
-    def _commitment_timed_out(self) -> bool:
-        return any(each and each.status is Status.TIME_LIMIT for each in (self.commitment, self.in_ac))
 
     def switch(self, **changes: Any) -> Switched:
         """Switch the day, with some switching options changed."""
@@ -243,7 +208,7 @@ class Study:
         return Switched(day, job, options, seconds, tables)
 
     def _switch_in_dc(self, job: SwitchingJob, deadline: Deadline) -> Dispatch:
-        return switch_day(after_lines_alone(job, self.unsplit, deadline.share(0.5)), deadline)
+        return switch_day(after_lines_alone(job, self.committed.dispatch, deadline.share(0.5)), deadline)
 
     def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
@@ -260,7 +225,8 @@ class Study:
         return Switched(planned.dispatch, job, options, seconds, {}, planned, recommit_saving)
 
     def _recommit_in_ac(self, job: SwitchingJob, planned: AcPlan, deadline: Deadline) -> AcPlan:
-        added = self.in_ac.added[: self.case.periods] if self.in_ac else np.zeros_like(self.baseline.on)
+        in_ac = self.committed.in_ac
+        added = in_ac.added[: self.case.periods] if in_ac else np.zeros_like(self.baseline.on)
         options = CommitmentOptions.of(self.options), AcOptions.of(self.options)
         return recommit_in_ac(job, planned, added, *options, deadline)
 
@@ -304,9 +270,9 @@ class Study:
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
             if switched.planned and switched.options.recommit:
                 summary["ac_recommit_saving"] = switched.ac_recommit_saving
-            if self.in_ac:
-                tables["ac_added"] = ac_added_table(self.in_ac, self.case.periods)
-                summary["ac_commitment"] = ac_commitment_summary(self.in_ac, self.commitment.require())
+            if in_ac := self.committed.in_ac:
+                tables["ac_added"] = ac_added_table(in_ac, self.case.periods)
+                summary["ac_commitment"] = ac_commitment_summary(in_ac, self.committed.scuc.require())
             if has_commitment(self.case) or self.options.commit == "fixed":
                 added = added_rows(self.case, tables["dispatch"])
                 tables["added"] = added[list(ADDED_UNITS)]
@@ -331,7 +297,9 @@ class Study:
         tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, self._for_worths())
         if switched.planned is None:
             return tables
-        supports = support_for_refusals(switched.planned, self.executor, self.deadline)
+        supports = support_for_refusals(
+            switched.planned, switched.options.effort, self.executor, self.deadline
+        )
         return (
             tables
             | ac_verdict_tables(switched.planned, self.baseline, supports)
@@ -348,9 +316,9 @@ class Study:
         return {"chord_error": error, "chord_error_pct": float(percent_of(error, true))}
 
     def _status(self, records: Iterable[DayRecord]) -> str:
-        if self._commitment_timed_out or any(record.timed_out for record in records):
+        if self.committed.timed_out or any(record.timed_out for record in records):
             return "time_limit"
-        return "solved" if self.commitment.status is Status.OPTIMAL else "gap_not_reached"
+        return "solved" if self.committed.scuc.status is Status.OPTIMAL else "gap_not_reached"
 
     def _summary(
         self,
@@ -361,7 +329,7 @@ class Study:
         seconds: dict[str, float],
     ) -> dict[str, Any]:
         options, records = switched.options, {day.job.record for day in (switched, *rivals)}
-        objective, bound = self.commitment.require().objective, self.commitment.bound
+        objective, bound = self.committed.scuc.require().objective, self.committed.scuc.bound
         operations = count_operations(self.formulation.case, switched.dispatch.topologies)
         return {
             "format_version": FORMAT_VERSION,

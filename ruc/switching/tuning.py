@@ -173,8 +173,8 @@ class PlanTuning(NamedTuple):
     """A further budget, for the trials of each action's next best."""
     singles_share: float = 0.0
     """The budget's share in which an hour has one action at most. A pair seldom passes if its parts fail."""
-    rearranged: int = 0
-    """The best splits of each screening whose other arrangements are priced too."""
+    arrangements: int = 0
+    """Further arrangements that are priced in each hour, at the bus of its best split."""
     from_subsets: bool = False
     """Whether a topology is expected to add to the AC saving of its best subset, or else of the plan."""
     screens_binding_hours: bool = False
@@ -192,16 +192,16 @@ def plan_tuning(ac_commit: bool, periods: int) -> PlanTuning:
         62.0,
         2.5,
         singles_share=0.65,
-        rearranged=2,
+        arrangements=48,
         from_subsets=True,
         screens_binding_hours=True,
         least_dc_operations=1,
     )
 
 
-def refusals_to_unlock(buses: int) -> int:
-    """Each takes four trials, which on a large grid take minutes."""
-    return 4 if buses <= 500 else 1
+def refusals_to_unlock(buses: int, effort: float) -> int:
+    """Each takes four trials, and on a large grid a trial takes about a minute."""
+    return round(effort * (4 if buses <= 500 else 0.4))
 
 
 AC_RECOMMITS = 6

@@ -151,7 +151,7 @@ class _AcSearch:
             possible = filter(problem.has_room_for, problem.in_service(t, topologies))
             if (new := [each for each in possible if each not in self.hours[t].priced]) or bases[t]:
                 neighbourhood = partial(
-                    screened, new, bases[t], problem.options.candidates, rearranged=self.tuned.rearranged
+                    screened, new, bases[t], problem.options.candidates, arrangements=self.tuned.arrangements
                 )
                 tasks.append(PricingTask(self.hours[t].subproblem, (), neighbourhood))
         for t, priced in price_hours(self.job, tasks).items():

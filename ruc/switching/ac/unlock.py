@@ -22,7 +22,7 @@ class _Refused(NamedTuple):
 
 
 def support_for_refusals(
-    planned: AcPlan, executor: Executor, deadline: Deadline
+    planned: AcPlan, effort: float, executor: Executor, deadline: Deadline
 ) -> dict[tuple[int, Topology], Source]:
     """By hour and topology, for the few that save most in DC, each in its best hour. Some may have none."""
     refused = [
@@ -33,7 +33,7 @@ def support_for_refusals(
     ]
     best: dict[Topology, tuple[int, _Refused]] = {}
     for _, t, topology, task in sorted(refused, key=lambda each: each[:2]):
-        if len(best) < tuning.refusals_to_unlock(task.validator.hour.grid.own_buses):
+        if len(best) < tuning.refusals_to_unlock(task.validator.hour.grid.own_buses, effort):
             best.setdefault(topology, (t, task))
     if best:
         log.info("AC: seeking the support with which refused topologies would pass")

@@ -7,14 +7,17 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from ruc.network.topology import Action, Topology
+import numpy as np
+
+from ruc.network.topology import UNSWITCHED, Action, Topology
 from ruc.runtime.clock import NEVER, Deadline
 from ruc.runtime.words import CENT
 from ruc.switching import tuning
 from ruc.switching.day.subproblems import DayProblem, HourSubproblem
 from ruc.switching.dc_evaluator import DcEvaluator
 from ruc.switching.screening.combined import screen_combined
-from ruc.switching.screening.splits import rearrangements
+from ruc.switching.screening.screened_hour import ScreenedHour
+from ruc.switching.screening.splits import SplitScreening
 from ruc.switching.search import Pool
 
 if TYPE_CHECKING:
@@ -106,12 +109,12 @@ def screened(
     count: int,
     evaluator: DcEvaluator,
     pool: Pool,
-    rearranged: int = 0,
+    arrangements: int = 0,
 ) -> Iterator[Cutoffs]:
     """The neighbourhood of some given topologies, and of each base with each of its candidates added.
 
     A base has ``PLAN_SCREENED`` times ``count`` candidates. The screening may miss a bus's best arrangement,
-    so the best ``rearranged`` splits have each element moved in turn. The cutoff is the present objective.
+    so the bus of the best single split has more ``arrangements`` priced. The cutoff is the present objective.
     """
     wanted, objective = list(topologies), evaluator.problem.present.objective
     for base in bases:
@@ -121,8 +124,11 @@ def screened(
             wanted += map(base.adding, candidates)
     cutoff = objective + CENT + evaluator.tolerance(objective)
     yield dict.fromkeys(wanted, cutoff)
-    for base in filter(pool.__contains__, bases):
-        added = {split: pool[each] for each in pool for split in each.splits if each.without(split) == base}
-        paying = [split for split in added if added[split] < pool[base] - evaluator.problem.rules.charge]
-        for split in sorted(paying, key=added.__getitem__)[:rearranged]:
-            yield dict.fromkeys(map(base.adding, rearrangements(evaluator.problem, split)), cutoff)
+    best = min(
+        (each for each in pool if len(each) == len(each.splits) == 1), key=pool.__getitem__, default=None
+    )
+    if arrangements and UNSWITCHED in bases and best and (trial := evaluator.evaluate(UNSWITCHED)):
+        problem = evaluator.problem
+        at_bus = np.arange(problem.grid.bus_count) == problem.grid.from_bus[best.splits[0].coupler]
+        splits = SplitScreening(ScreenedHour(problem, trial)).by_rent(arrangements, at_bus)
+        yield dict.fromkeys(map(UNSWITCHED.adding, splits), cutoff)
