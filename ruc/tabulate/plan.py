@@ -70,13 +70,20 @@ class _Actions:
         self.intervals = action_intervals(job.case, day.topologies)
         self.ac_baseline = planned.baseline if planned else {}
         self.ac_switched = planned.switched if planned else {}
-        self.shares = _shares(self.intervals, worths, day.topologies)
+        weights = _weights(self.intervals, worths, day.topologies)
+        self.shares = dict(zip(self.intervals, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
+        """Each interval's share of each hour's saving."""
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
-        # Ramps, stores and a new commitment carry some of a saving into hours that are not switched.
-        switched = np.flatnonzero(list(map(bool, day.topologies)))
-        self.dc_gains = in_nearest_hours(in_dc.T, switched).T
-        self.gains = in_nearest_hours(planned.gains.T, switched).T if planned else self.dc_gains
+        # Ramps and stores carry some of a saving into hours that are not switched.
+        self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
+        self.gains = planned.gains if planned else self.dc_gains
         """The savings in cost and in penalty: 2 by hours."""
+        if day.frozen is not job.baseline.frozen:
+            # A new commitment moves starts between hours, so only the day's saving means anything.
+            by_hour = weights.sum(axis=0) / max(weights.sum(), CENT)
+            self.dc_gains, self.gains = (
+                np.outer(each.sum(axis=1), by_hour) for each in (self.dc_gains, self.gains)
+            )
         self.pools = self._pools(deadline) if self.intervals else []
 
     def _pools(self, deadline: Deadline) -> list[Pool]:
@@ -161,13 +168,11 @@ class _Actions:
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 
-def _shares(
-    held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology]
-) -> dict[ActionInterval, np.ndarray]:
-    """Each interval's share of each hour's saving. Actions save together, so they share by their DC worth."""
+def _weights(held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology]) -> np.ndarray:
+    """Intervals by hours: the worth in DC, by which actions that save together share their saving."""
     weights = np.zeros((len(held), len(topologies)))
     for row, interval in enumerate(held):
         for t in interval.hours:
             if interval.action in topologies[t]:
                 weights[row, t] = CENT + np.fmax(worths.get((t, interval.action), UNKNOWN).sum(), 0)
-    return dict(zip(held, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
+    return weights

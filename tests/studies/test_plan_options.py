@@ -44,6 +44,7 @@ def test_committing_again_keeps_a_unit_in_the_hour_whose_voltage_needs_it():
     result = plan(with_costly_unit((0.0, 150.0)), recommit=True)
     assert result.ac_dispatch.query("generator == 'dear' and stage == 'switched'").on.tolist() == [0, 1]
     assert result.ac_violations.empty
+    assert result.actions.saving.sum() == pytest.approx(result.summary["totals"]["ac_saving"])
 
 
 def test_a_plan_in_dc_can_commit_again():

@@ -1,6 +1,7 @@
 """The hours of the commitments that the loop tries: their AC solutions, each solved once, and their cuts."""
 
 from collections.abc import Sequence
+from itertools import chain
 from math import nan
 from typing import NamedTuple
 
@@ -69,9 +70,7 @@ class AcHours:
                 dollars = self.case.penalties.unserved_price * self.case.period_h * self.case.load_mw[t].sum()
                 failure = Violation(NO_OUTAGE, "no_solution", -1, nan, nan)
                 needs.append(Need(t, failure, int(network.bus_of_bar[idle.bus]), dollars, {unit: 1.0}))
-        return needs + [
-            need for found in self.executor.map(outage_cuts, self.options, tasks) for need in found
-        ]
+        return [*needs, *chain.from_iterable(self.executor.map(outage_cuts, self.options, tasks))]
 
     def deficits_mvar(self, day: Dispatch) -> dict[str, float]:
         """The largest reactive deficit of each bus that has one, on the unswitched grid."""

@@ -1,6 +1,6 @@
 """Cuts for the intact grid, from the AC OPF's prices of real and reactive power."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf, nan
 
 import numpy as np
@@ -40,10 +40,8 @@ class IntactHour:
     def dollars(self) -> float:
         """The cost of leaving the hour as it is. An hour that cannot run is priced as unserved load is."""
         point, options = self.point, self.options
-        lacking = self.shortfall_mw.sum() + point.deficit_mvar * (
-            point.deficit_mvar > options.support_tolerance
-        )
-        per_h = self.formulation.case.penalties.unserved_price * lacking
+        deficit_mvar = point.deficit_mvar if point.deficit_mvar > options.support_tolerance else 0.0
+        per_h = self.formulation.case.penalties.unserved_price * (self.shortfall_mw.sum() + deficit_mvar)
         per_h += options.support_price * point.deficit_mvar
         return self.priced.penalty + self._redispatch_cost + self.period_h * per_h
 
@@ -68,27 +66,22 @@ class IntactHour:
 
     def need(self, dollars: float, shares: dict[int, float], unit: IdleUnit) -> Need:
         """A need that is named for the violation that ``unit`` most likely relieves."""
-        distance_pu, case = self.network.distance_pu([unit.bus]), self.formulation.case
+        violation = next(self._violations(unit.bus), Violation(NO_OUTAGE, "overload", -1, nan, nan))
+        bus = violation.element if violation.kind in ("unserved", "support") else unit.bus
+        return Need(self.hour, violation, int(self.network.bus_of_bar[bus]), dollars, shares)
+
+    def _violations(self, near: int) -> Iterator[Violation]:
+        """The nearest of each kind, the gravest first. Those that a redispatch could avoid come last."""
+        distance_pu, case = self.network.distance_pu([near]), self.formulation.case
         for point in (self.point, self.priced):
             unserved_mw = self.network.by_bar @ self._amounts_mw(point, "unserved", len(case.buses))
-            shortfall_mw = np.maximum(
-                self.shortfall_mw, self._amounts_mw(point, "shortfall", len(case.reserves))
-            )
             for kind, amounts in (("unserved", unserved_mw), ("support", point.support_mvar)):
                 if amounts.any():
                     bus = int(np.argmin(np.where(amounts, distance_pu, inf)))
-                    violation = Violation(
-                        NO_OUTAGE, kind, int(self.network.bus_of_bar[bus]), amounts[bus], 0.0
-                    )
-                    return Need(self.hour, violation, violation.element, dollars, shares)
-            if shortfall_mw.any():
-                violation = Violation(
-                    NO_OUTAGE, "shortfall", int(shortfall_mw.argmax()), shortfall_mw.max(), 0.0
-                )
-                break
-        else:
-            violation = Violation(NO_OUTAGE, "overload", -1, nan, nan)
-        return Need(self.hour, violation, int(self.network.bus_of_bar[unit.bus]), dollars, shares)
+                    yield Violation(NO_OUTAGE, kind, bus, amounts[bus], 0.0)
+            short_mw = np.maximum(self.shortfall_mw, self._amounts_mw(point, "shortfall", len(case.reserves)))
+            if short_mw.any():
+                yield Violation(NO_OUTAGE, "shortfall", int(short_mw.argmax()), short_mw.max(), 0.0)
 
     def _amounts_mw(self, point: OperatingPoint, family: str, elements: int) -> np.ndarray:
         values = np.zeros(self.formulation.resources.program.column_count)

@@ -40,7 +40,7 @@ def commit_in_ac(
     day: Dispatch, hours: AcHours, options: CommitmentOptions, deadline: Deadline, executor: Executor
 ) -> AcCommitment:
     """The commitment for AC, from a dispatch of the SCUC's."""
-    loop = AcLoop(day, hours, options.solver, deadline)
+    loop = _Loop(day, hours, options.solver, deadline)
     has_added = not deadline.passed and loop.add_once()
     has_penalty = loop.formulation.penalty_by_hour(day.values, day.solution).sum() >= CENT
     if (has_added or has_penalty) and not deadline.passed:
@@ -49,7 +49,7 @@ def commit_in_ac(
     return loop.finish()
 
 
-class AcLoop:
+class _Loop:
     def __init__(self, day: Dispatch, hours: AcHours, solver: str, deadline: Deadline) -> None:
         self.day, self.hours, self.solver, self.deadline = day, hours, solver, deadline
         self.formulation, self.added = day.frozen.formulation, np.zeros_like(day.on)
@@ -67,7 +67,7 @@ class AcLoop:
         return bool(new.any())
 
     def commit_again(self, options: CommitmentOptions, executor: Executor) -> None:
-        """Let the SCUC release the units that the added ones replace. It provides reserve better, too."""
+        """Let the SCUC release the units that the added ones replace, and choose those for reserve itself."""
         self.needs = {key: need for key, need in self.needs.items() if need.violation.kind != "shortfall"}
         self.added &= np.isin(np.arange(self.added.shape[1]), [unit for _, unit in self.needs])
         # The cuts did not say which running units are needed too. Those beside an added unit most likely are.
@@ -91,17 +91,18 @@ class AcLoop:
         formulation = self.formulation
         costs = formulation.total("on", formulation.resources.costs(self.day.values), self.added.shape[1])
         mean_costs = (costs * self.added).sum(axis=0) / np.maximum(self.added.sum(axis=0), 1)
-        for unit in sorted(
-            np.flatnonzero(self.added.any(axis=0)).tolist(), key=lambda unit: -mean_costs[unit]
-        ):
+        units = np.flatnonzero(self.added.any(axis=0)).tolist()
+        for unit in sorted(units, key=mean_costs.__getitem__, reverse=True):
             if self.deadline.passed:
                 return
             on, others = self.day.on, self.day.on
             others[:, unit] &= ~self.added[:, unit]
             without = self._chosen(self.day, others, on, [])
             needs = self.hours.worth_of(unit, self.day, without)
-            self.day = self._chosen(self.day, without.on, on, needs)
-            self.added &= self.day.on
+            fewer = self._chosen(self.day, without.on, on, needs)
+            self.added &= fewer.on
+            # The SCUC may have come to rely on the unit, which then stays on for its energy.
+            self.day = min(fewer, self.day, key=lambda day: day.objective)
             self.needs = {key: need for key, need in self.needs.items() if key[1] != unit}
             self._keep_reasons(needs, self.added)
 
