@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ruc.runtime.words import count, hours_in_words, named, number, percent
+from ruc.runtime.words import count, hours_in_words, named, number, percent, sentences
 from ruc.schema.columns import AC_VIOLATIONS
 from ruc.schema.contents import ResultTables
 
@@ -91,7 +91,13 @@ def baseline_sentences(result: ResultTables) -> str:
     """Whether the baseline has violations in AC, and whether it meets its reserves and ramps there."""
     has_some = (result.ac_violations.stage == "baseline").any()
     finding = "violations of its own" if has_some else "no violation"
-    return f"The baseline has {finding} in AC. {schedule_kept_sentence(result, 'baseline')}"
+    intact = intact_sentence(result, "baseline") if has_some else None
+    return sentences(f"The baseline has {finding} in AC.", schedule_kept_sentence(result, "baseline"), intact)
+
+
+def intact_sentence(result: ResultTables, stage: str) -> str | None:
+    rows = result.ac_violations[result.ac_violations.stage == stage]
+    return None if (rows.outage == "").any() else "With the grid intact, every limit holds in AC."
 
 
 def schedule_kept_sentence(result: ResultTables, stage: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
+from ruc.schema.wording.ac_violations import intact_sentence
 from ruc.schema.wording.claims import avoids, in_ac, saves
 
 NEVER_CHECKED = ("stability", "protection", "busbar faults", "the topologies between one hour's operations")
@@ -98,7 +99,8 @@ def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | Non
 
 def remains_sentence(result: ResultTables) -> str:
     """The sentence that introduces the switched stage's violations in AC."""
-    return f"{'With the plan, these' if len(result.actions) else 'These'} violations remain in AC:"
+    remain = f"{'With the plan, these' if len(result.actions) else 'These'} violations remain in AC:"
+    return sentences(intact_sentence(result, "switched"), remain)
 
 
 def not_checked(result: ResultTables) -> str:
