@@ -188,14 +188,14 @@ def plan_tuning(ac_commit: bool, periods: int) -> PlanTuning:
     if not ac_commit or periods == 1:
         return PlanTuning()
     return PlanTuning(
-        0.0,
-        62.0,
-        2.5,
-        singles_share=0.65,
+        dc_effort=0.0,
+        day_s=48.0,
+        alternatives_s=2.0,
+        singles_share=0.75,
         arrangements=48,
         from_subsets=True,
         screens_binding_hours=True,
-        least_dc_operations=1,
+        least_dc_operations=1.0,
     )
 
 
