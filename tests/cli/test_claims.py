@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import ruc
-import ruc.studies.study
+import ruc.studies.commit
 from ruc.schema.wording.claims import gap_percent
 from tests.oracle.cases import triangle
 
@@ -89,12 +89,12 @@ def test_an_empty_list_of_switchable_lines_is_noted(cli):
     ("options", "share"), [({"method": "none"}, 1), ({"max_open": 0}, 1), ({"switchable": []}, 1), ({}, 0.6)]
 )
 def test_the_commitment_has_all_the_time_that_switching_does_not_need(monkeypatch, options, share):
-    commit, seconds = ruc.studies.study.commit, []
+    commit, seconds = ruc.studies.commit.commit, []
 
-    def watched(formulation, networks, options, deadline, *more):
+    def watched(formulation, networks, options, deadline, *more, **named):
         seconds.append(deadline.seconds_left)
-        return commit(formulation, networks, options, deadline, *more)
+        return commit(formulation, networks, options, deadline, *more, **named)
 
-    monkeypatch.setattr("ruc.studies.study.commit", watched)
+    monkeypatch.setattr("ruc.studies.commit.commit", watched)
     ruc.run(triangle(), time_limit=10_000, **options)
     assert seconds == pytest.approx([10_000 * share], rel=0.02)

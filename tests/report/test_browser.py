@@ -122,7 +122,7 @@ def test_a_plan_shows_its_steps_and_the_two_bars_with_names_as_text(tmp_path, vi
     pytest.importorskip("lightsim2grid")
     case, name = hub((200.0, 60.0)), '"><img src=x>'
     case = changed(changed(case, "lines", "strong", limit_mw=(500, 30)), "lines", "weak", name=name)
-    page = visit(ruc.plan(case, actions="splits").save(tmp_path / "out"), width)
+    page = visit(ruc.plan(case, actions="splits", ac_commit=False).save(tmp_path / "out"), width)
     assert page.locator("#table-plan [data-label=Operation]").all_text_contents() == [
         "Split bus H",
         "Join bus H",

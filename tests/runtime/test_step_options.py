@@ -25,6 +25,7 @@ def test_each_option_reaches_a_step_or_is_one_that_the_studies_read():
     on_the_case = {
         "security",
         "commitment",
+        "renewable_power_factor",
         "unserved_price",
         "surplus_price",
         "shortfall_price",

@@ -76,7 +76,9 @@ def test_a_search_keeps_the_best_topology_that_is_small_enough(seed, monkeypatch
     # The real grid refuses a lever, so the evaluator gets one that takes any action.
     monkeypatch.setattr(
         "ruc.switching.evaluator.SwitchedGrid",
-        lambda _, topology: SimpleNamespace(topology=topology, open_lines=(), splits=(), admissible=True),
+        lambda grid, topology: SimpleNamespace(
+            grid=grid, topology=topology, open_lines=(), splits=(), admissible=True
+        ),
     )
     costs = dict(zip(ALL, np.random.default_rng(seed).uniform(0, 100, len(ALL)), strict=True))
 
@@ -91,7 +93,9 @@ def test_a_search_keeps_the_best_topology_that_is_small_enough(seed, monkeypatch
             pass
 
     case, options = triangle(), SwitchingOptions.of(Options(max_open=2, switch_cost=5))
-    evaluator = Table(SimpleNamespace(grid=grids_by_hour(case)[0], rules=action_rules(case, options)))
+    evaluator = Table(
+        SimpleNamespace(load_mw=None, grid=grids_by_hour(case)[0], rules=action_rules(case, options))
+    )
     search = Search(evaluator, evaluator.evaluate(UNSWITCHED), options.search)
     search.descend(lambda now: search.best_of(ALL, now))
     assert search.result().best.topology == min(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ruc
+import ruc.studies.commit
 import ruc.studies.study
 from ruc.model.lp.secure_lp import SecureLP
 from ruc.runtime.clock import Deadline
@@ -114,15 +115,15 @@ def test_a_worth_that_there_was_no_time_for_is_empty_and_noted(monkeypatch, tmp_
 @pytest.fixture
 def first_commitment_all_on(monkeypatch):
     """As a loose gap may leave it."""
-    commit = ruc.studies.study.commit
+    commit = ruc.studies.commit.commit
 
-    def loosely(formulation, networks, options, deadline, last_moment, start, executor):
+    def loosely(formulation, networks, options, deadline, last_moment, start, executor, **more):
         if start is None:
             program = formulation.resources.program.fixing(formulation.variables["on"].places, 1)
             formulation = replace(formulation, resources=replace(formulation.resources, program=program))
-        return commit(formulation, networks, options, deadline, last_moment, start, executor)
+        return commit(formulation, networks, options, deadline, last_moment, start, executor, **more)
 
-    monkeypatch.setattr("ruc.studies.study.commit", loosely)
+    monkeypatch.setattr("ruc.studies.commit.commit", loosely)
 
 
 @pytest.mark.usefixtures("first_commitment_all_on")
