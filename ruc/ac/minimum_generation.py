@@ -12,7 +12,7 @@ from ruc.ac.network import AcNetwork, Source
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.support import headroom_mw, least_condenser, nearest_buses, violations_with, weak_buses
 from ruc.ac.validator import solve_hour
-from ruc.ac.violations import SecurityAnalysis, with_outages
+from ruc.ac.violations import SecurityAnalysis, after_every_outage
 from ruc.runtime.step_options import AcOptions
 
 HEADROOM_SHARES = (0.25, 0.5, 1.0)
@@ -30,7 +30,8 @@ def with_minimum_generation(
         tried.add(bus)
         raised = _with_least_output(network, bus, least_mw)
         if intact := solve_hour(raised.hour, options, raised.topology, analysis.point.limits):
-            found, before = with_outages(raised, intact, options), analysis.point
+            violations = intact.violations + after_every_outage(raised, intact.point, options)
+            found, before = SecurityAnalysis(intact.point, violations), analysis.point
             is_cheaper = found.point.objective - before.objective < dollars
             if (
                 is_cheaper

@@ -38,6 +38,11 @@ class Refusal(NamedTuple):
         """Whether a power flow after an outage broke the rule, and not the OPF itself."""
         return self.rule in ("no_solution", "voltage", "overload")
 
+    @property
+    def severity(self) -> float:
+        """How far the rule is broken, as a share of its limit. With no power flow it is infinite."""
+        return float(np.nan_to_num(abs(self.value / self.allowed - 1), nan=inf))
+
 
 def least_saving(objective: float) -> float:
     return max(LEAST_SAVING, COST_TOLERANCE * abs(objective))
@@ -117,7 +122,7 @@ class Rules:
                 least, most = voltage_pu[:, element] if kind == "voltage" else (0.0, limit_mva[element])
                 if not least <= value <= most:
                     refusals.append(Refusal(kind, value, np.clip(value, least, most), outage, element))
-        return sorted(refusals, key=lambda each: -np.nan_to_num(abs(each.value / each.allowed - 1), nan=inf))
+        return sorted(refusals, key=lambda each: -each.severity)
 
     def limits_in(self, network: AcNetwork, state: State) -> EnforcedState:
         """The limits after an outage. Both bars of a split bus must meet the voltage limits of the bus."""

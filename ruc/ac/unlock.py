@@ -4,7 +4,6 @@ Power flows choose the bus. The validator itself then tries sizes, so the answer
 """
 
 from bisect import bisect_left
-from math import inf
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.rules import Refusal, Rules
 from ruc.ac.support import violations_with, weak_buses
 from ruc.ac.validator import AcValidator, Verdict
-from ruc.ac.violations import SecurityAnalysis, with_outages
+from ruc.ac.violations import after_every_outage
 from ruc.network.topology import Topology
 
 SIZES_MVAR = (5, 10, 20, 35, 50, 75, 100, 150, 300)
@@ -38,7 +37,7 @@ def support_to_pass(validator: AcValidator, topology: Topology, verdict: Verdict
     point = verdict.analysis.point
     network = AcNetwork(validator.hour, topology)
     if verdict.refusal.is_of_power_flow:
-        bus = _best_bus(validator, network, SecurityAnalysis(point, []))
+        bus = _best_bus(validator, network, point)
     else:
         (bus,) = buses_in_need(network, point, verdict.refusal)
     suspects = [verdict.refusal.outage]
@@ -53,24 +52,19 @@ def support_to_pass(validator: AcValidator, topology: Topology, verdict: Verdict
     )
 
 
-def _best_bus(validator: AcValidator, network: AcNetwork, intact: SecurityAnalysis) -> int:
+def _best_bus(validator: AcValidator, network: AcNetwork, point: OperatingPoint) -> int:
     """The bus at which condensers of several sizes leave the least of the broken rules."""
     rules, options = Rules(validator.baseline, validator.options), validator.options
-    refusals = rules.outage_refusals(network, with_outages(network, intact, options).violations)
+    refusals = rules.outage_refusals(network, after_every_outage(network, point, options))
     outages = {refusal.outage for refusal in refusals}
 
     def left(bus: int) -> float:
         total = 0.0
         for mvar in SIZES_MVAR[::2]:
-            found = violations_with(Source.condenser(bus, mvar), network, intact.point, outages, options)
-            total += sum(_excess(each) for each in rules.outage_refusals(network, found))
+            found = violations_with(Source.condenser(bus, mvar), network, point, outages, options)
+            total += sum(min(each.severity, 1.0) for each in rules.outage_refusals(network, found))
         return total
 
     worst = refusals[:REFUSALS_SEARCHED]
-    buses = [bus for each in worst for bus in buses_in_need(network, intact.point, each)]
+    buses = [bus for each in worst for bus in buses_in_need(network, point, each)]
     return min(dict.fromkeys(buses), key=left)
-
-
-def _excess(refusal: Refusal) -> float:
-    """How far a rule is broken, as a share of its limit. An outage with no power flow counts as 1."""
-    return min(float(np.nan_to_num(abs(refusal.value / refusal.allowed - 1), nan=inf)), 1.0)

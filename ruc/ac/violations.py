@@ -81,11 +81,10 @@ def outage_violations(flows: PowerFlows, states: Sequence[State], options: AcOpt
     return sorted(found)
 
 
-def with_outages(network: AcNetwork, intact: SecurityAnalysis, options: AcOptions) -> SecurityAnalysis:
-    """The analysis with the violations after every outage too, if those are run in AC."""
-    flows, states = PowerFlows(network, intact.point), network.outage_states if options.runs_outages else []
-    found = [each for batch in in_batches(states) for each in outage_violations(flows, batch, options)]
-    return intact._replace(violations=intact.violations + found)
+def after_every_outage(network: AcNetwork, point: OperatingPoint, options: AcOptions) -> list[Violation]:
+    """The violations after all the outages, or none if those are not run in AC."""
+    flows, states = PowerFlows(network, point), network.outage_states if options.runs_outages else []
+    return [each for batch in in_batches(states) for each in outage_violations(flows, batch, options)]
 
 
 def loading_pct(network: AcNetwork, point: OperatingPoint, limit: Limit, options: AcOptions) -> float:

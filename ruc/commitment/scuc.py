@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from ruc.commitment import tuning
 from ruc.commitment.bands import within_band
@@ -361,6 +360,9 @@ class _Search:
         tried = np.array([self.incumbent.values, *self.dived])[:, lp.resources.columns[choices]]
         held = choices[(np.abs(tried - relaxation.solution.values[choices]) < INTEGRALITY).all(axis=0)]
         if reach:
+            # Imported late: only a second commitment needs it, and every run loads this module.
+            from scipy.ndimage import maximum_filter, minimum_filter
+
             on, free = self.formulation.on_columns, lp.resources.columns[np.setdiff1d(choices, held)]
             window = 2 * reach + 1, 1
             changes = maximum_filter(self.incumbent.on, window) != minimum_filter(self.incumbent.on, window)

@@ -9,7 +9,7 @@ from ruc.ac.hour import AcHour
 from ruc.ac.network import AcNetwork
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.validator import operating_points
-from ruc.ac.violations import SecurityAnalysis, Violation, with_outages
+from ruc.ac.violations import Violation, after_every_outage
 from ruc.network.limits import Limit
 from ruc.network.topology import Topology
 from ruc.runtime.step_options import AcOptions
@@ -39,7 +39,7 @@ def solve_subproblem(options: AcOptions, subproblem: Subproblem) -> AcSolution |
     network = subproblem.network
     if not (points := operating_points(network, options, subproblem.binding)):
         return None
-    found = with_outages(network, SecurityAnalysis(points[-1], []), options).violations
+    found = after_every_outage(network, points[-1], options)
     return AcSolution(points[-1], points[0], [each for each in found if each.kind != "overload"])
 
 
