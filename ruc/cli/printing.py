@@ -113,7 +113,6 @@ def print_verdicts(result: "Result") -> None:
     if claims.actions_taken(result):
         say(claims.switching_gap_sentence(result))
     _print_added(result)
-    _print_ac_added(result)
     print(claims.commitment_sentence(summary))
     print(verified_sentence(result, unmet))
     if sentence := islanding_sentence(result):
@@ -122,28 +121,24 @@ def print_verdicts(result: "Result") -> None:
 
 
 def _print_added(result: "Result") -> None:
+    """Print the units that were added to a given commitment, and those that run for the sake of AC."""
     from ruc.schema.added import added_sentence, hours_by_unit
-
-    if sentence := added_sentence(result.summary, result.tables.get("added")):
-        say(sentence)
-        units = hours_by_unit(result.added, result.case.period_min, "-")
-        for name, hours in list(units.items())[:MOST_UNITS_SHOWN]:
-            print(f"  {words.unit_label(name)}: {hours}")
-        if len(units) > MOST_UNITS_SHOWN:
-            print(f"  and {len(units) - MOST_UNITS_SHOWN} more in added.csv")
-
-
-def _print_ac_added(result: "Result") -> None:
     from ruc.schema.wording.ac_commitment import ac_added_sentence, ac_added_units
 
+    if sentence := added_sentence(result.summary, result.tables.get("added")):
+        _print_units(sentence, hours_by_unit(result.added, result.case.period_min, "-").items(), "added.csv")
     if sentence := ac_added_sentence(result):
-        units = ac_added_units(result)
-        shown = [
-            f"{words.unit_label(row.unit)}: {row.when}, for {row.where}"
-            for row in units.head(MOST_UNITS_SHOWN).itertuples()
-        ]
-        more = [f"and {len(units) - len(shown)} more in ac_added.csv"] * (len(units) > len(shown))
-        print_list(sentence, shown + more)
+        rows = ac_added_units(result).itertuples()
+        _print_units(sentence, ((row.unit, f"{row.when}, for {row.where}") for row in rows), "ac_added.csv")
+
+
+def _print_units(heading: str, units: Iterable[tuple[str, str]], file: str) -> None:
+    lines = [f"{words.unit_label(name)}: {when}" for name, when in units]
+    say(heading)
+    for line in lines[:MOST_UNITS_SHOWN]:
+        say(f"  {line}")
+    if len(lines) > MOST_UNITS_SHOWN:
+        print(f"  and {len(lines) - MOST_UNITS_SHOWN} more in {file}")
 
 
 def _print_splits(result: "Result") -> None:

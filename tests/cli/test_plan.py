@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -92,3 +93,10 @@ def test_a_deficit_that_no_unit_can_relieve_is_named_with_its_size(cli):
     out = cli("plan", grid).out
     assert f"Bus B needs up to {110 - delivered_mvar(130):.1f} MVAr. No idle unit can help." in out
     assert "For the sake of AC, the commitment adds 2 units, for 2 h in all" in out
+
+
+def test_an_added_unit_is_printed_by_its_own_name(cli):
+    case = pocket((50.0, 100.0), turbines=1)
+    cheap, turbine = case.units
+    out = cli("plan", write(replace(case, units=(cheap, replace(turbine, name="CT North"))))).out
+    assert "\n  CT North: hour 2, for bus B\n" in out
