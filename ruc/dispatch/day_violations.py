@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ruc.dispatch.sced import Dispatch
-from ruc.model.resources import Role
 from ruc.model.violation_caps import HourViolations
 
 
 def violations_of(day: Dispatch) -> list[HourViolations]:
     """Each hour's violations, in the form that caps those of another dispatch."""
     formulation, values = day.frozen.formulation, day.values
-    is_listed = formulation.is_penalty & (formulation.resources.role != Role.LOSS) & (values > 0)
+    is_listed = formulation.is_penalty & (values > 0)
     is_listed[formulation.variables["shortfall"].places] = True
     column_mw: list[dict[int, float]] = [{} for _ in day.solution.hours]
     for column in np.flatnonzero(is_listed).tolist():

@@ -70,6 +70,9 @@ class Dispatch:
             prices[:, stacked_under(case, reserve)] += duals[:, [index]]
         return prices
 
+    def is_recommitted_from(self, baseline: "Dispatch") -> bool:
+        return self.frozen is not baseline.frozen
+
     def networks(self, topologies: Sequence[Topology] | None = None) -> list[HourNetwork]:
         """Each hour's network under this dispatch's topologies or others, with the rows that it needed."""
         networks = self.frozen.formulation.networks(topologies or self.topologies)

@@ -82,7 +82,7 @@ class Formulation:
     @cached_property
     def is_penalty(self) -> np.ndarray:
         """By column: whether the column's cost is a penalty. Overloads have no columns in the resources."""
-        penalised = self.resources.role != Role.DECISION
+        penalised = np.isin(self.resources.role, [Role.IMBALANCE, Role.ARTIFICIAL])
         penalised[self.variables["shortfall"].places] = True
         return penalised
 

@@ -57,7 +57,7 @@ def _unlimited(day: Dispatch) -> Dispatch:
 
 def commitment_saving(baseline: Dispatch, switched: Dispatch) -> float:
     """The part of the saving that a new commitment makes with every line closed, net of added penalties."""
-    if switched.frozen is baseline.frozen:
+    if not switched.is_recommitted_from(baseline):
         return 0.0
     closed = dispatch(switched.frozen, baseline.networks()).require()
     before, *after = (Stage(day).cost_and_penalty[0].sum() for day in (baseline, closed, switched))

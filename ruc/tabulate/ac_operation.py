@@ -26,7 +26,7 @@ def ac_operation_tables(planned: AcPlan, baseline: Dispatch) -> dict[str, pd.Dat
     day = planned.dispatch
     stages = (
         (baseline, baseline.topologies, planned.baseline),
-        (baseline if day.frozen is baseline.frozen else day, day.topologies, planned.switched),
+        (day if day.is_recommitted_from(baseline) else baseline, day.topologies, planned.switched),
     )
     return with_stages([_of_stage(*stage) for stage in stages])
 

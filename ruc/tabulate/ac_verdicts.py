@@ -46,7 +46,7 @@ def ac_verdict_tables(
 
 def _kept_rows(planned: AcPlan, baseline: Dispatch) -> list[dict[str, Any]]:
     """The switched hours. On a new commitment it is every hour, and the costs include the starts."""
-    case, is_recommitted = baseline.frozen.formulation.case, planned.dispatch.frozen is not baseline.frozen
+    case, is_recommitted = baseline.frozen.formulation.case, planned.dispatch.is_recommitted_from(baseline)
     dc_saving = Stage(baseline).cost_and_penalty[0] - Stage(planned.dispatch).cost_and_penalty[0]
     starts, rows = Stage(baseline).start_and_stop_costs * (not is_recommitted), []
     for t, (_, before) in planned.baseline.items():

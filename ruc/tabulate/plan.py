@@ -78,7 +78,7 @@ class _Actions:
         self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
         self.gains = planned.gains if planned else self.dc_gains
         """The savings in cost and in penalty: 2 by hours."""
-        if day.frozen is not job.baseline.frozen:
+        if day.is_recommitted_from(job.baseline):
             # A new commitment moves starts between hours, so only the day's saving means anything.
             by_hour = weights.sum(axis=0) / max(weights.sum(), CENT)
             self.dc_gains, self.gains = (

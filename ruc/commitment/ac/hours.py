@@ -82,7 +82,7 @@ class AcHours:
         on, in_dc = day.on, day.solution.hours
         new = [t for t in hours if _key(on, t) not in self._solved]
         subproblems = [
-            Subproblem(hour, in_dc[t].topology, in_dc[t].binding)
+            Subproblem(hour, in_dc[t].binding)
             for t, hour in zip(new, hours_of(day, new, self.options), strict=True)
         ]
         solutions = self.executor.map(solve_subproblem, self.options, subproblems)

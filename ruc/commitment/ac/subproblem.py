@@ -1,4 +1,4 @@
-"""The Benders subproblem: one hour of a commitment in AC. Workers load no Pyomo for it."""
+"""The Benders subproblem: one unswitched hour of a commitment in AC. Workers load no Pyomo for it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,19 +11,18 @@ from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.validator import operating_points
 from ruc.ac.violations import Violation, after_every_outage
 from ruc.network.limits import Limit
-from ruc.network.topology import Topology
+from ruc.network.topology import UNSWITCHED
 from ruc.runtime.step_options import AcOptions
 
 
 class Subproblem(NamedTuple):
     hour: AcHour
-    topology: Topology
     binding: Sequence[Limit]
     """The limits that bind in DC."""
 
     @property
     def network(self) -> AcNetwork:
-        return AcNetwork(self.hour, self.topology)
+        return AcNetwork(self.hour, UNSWITCHED)
 
 
 class AcSolution(NamedTuple):
