@@ -69,7 +69,8 @@ class PowerFlows:
 
 class _Island:
     def __init__(self, network: AcNetwork, point: OperatingPoint, number: int) -> None:
-        from lightsim2grid.network import LSGrid
+        # lightsim2grid.network would load pandapower and pypowsybl into each worker, if they are installed.
+        from lightsim2grid.lightsim2grid_cpp import LSGrid
 
         self.buses = np.flatnonzero(network.island == number)
         self.lines = np.flatnonzero(network.closed & (network.island[network.from_bus] == number))

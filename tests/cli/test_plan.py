@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -100,3 +102,12 @@ def test_an_added_unit_is_printed_by_its_own_name(cli):
     cheap, turbine = case.units
     out = cli("plan", write(replace(case, units=(cheap, replace(turbine, name="CT North"))))).out
     assert "\n  CT North: hour 2, for bus B\n" in out
+
+
+def test_a_plan_loads_no_other_grid_library_that_is_installed(tmp_path):
+    for library in ("pandapower", "pypowsybl"):
+        (tmp_path / f"{library}.py").write_text(f"raise SystemExit('{library} was loaded')")
+    ruc.write_case(three_paths(), tmp_path / "grid")
+    command = [sys.executable, "-m", "ruc", "plan", "grid", "--workers", "1"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "before and after each outage" in done.stdout, done.stderr
