@@ -126,19 +126,23 @@ def _print_added(result: "Result") -> None:
     from ruc.schema.wording.ac_commitment import ac_added_sentence, ac_added_units
 
     if sentence := added_sentence(result.summary, result.tables.get("added")):
-        _print_units(sentence, hours_by_unit(result.added, result.case.period_min, "-").items(), "added.csv")
+        say(sentence)
+        units = hours_by_unit(result.added, result.case.period_min, "-")
+        lines = [f"{words.unit_label(name)}: {hours}" for name, hours in units.items()]
+        _print_first(lines, MOST_UNITS_SHOWN, "added.csv")
     if sentence := ac_added_sentence(result):
-        rows = ac_added_units(result).itertuples()
-        _print_units(sentence, ((row.unit, f"{row.when}, for {row.where}") for row in rows), "ac_added.csv")
+        say(sentence)
+        rows = ac_added_units(result, "-").itertuples()
+        lines = [f"{words.unit_label(row.unit)}: {row.when}, for {row.where}" for row in rows]
+        _print_first(lines, MOST_UNITS_SHOWN, "ac_added.csv")
 
 
-def _print_units(heading: str, units: Iterable[tuple[str, str]], file: str) -> None:
-    lines = [f"{words.unit_label(name)}: {when}" for name, when in units]
-    say(heading)
-    for line in lines[:MOST_UNITS_SHOWN]:
-        say(f"  {line}")
-    if len(lines) > MOST_UNITS_SHOWN:
-        print(f"  and {len(lines) - MOST_UNITS_SHOWN} more in {file}")
+def _print_first(lines: list[str], most: int, file: str) -> None:
+    """Print the first lines of a list, and name the file that has the rest."""
+    for line in lines[:most]:
+        print(f"  {line}")
+    if len(lines) > most:
+        print(f"  and {len(lines) - most} more in {file}")
 
 
 def _print_splits(result: "Result") -> None:
@@ -146,12 +150,11 @@ def _print_splits(result: "Result") -> None:
     if "split_buses" not in result.tables:
         return
     by_split = result.split_buses.groupby(["bus", "arrangement"], sort=False).hour
-    splits = sorted(by_split, key=lambda split: -len(split[1]))
-    for (bus, arrangement), hours in splits[:MOST_SPLITS_SHOWN]:
+    lines = []
+    for (bus, arrangement), hours in sorted(by_split, key=lambda split: -len(split[1])):
         when = f" in {words.hours_in_words(hours, result.case.period_min, '-')}"
-        print(f"  split bus {bus}{when if result.case.periods > 1 else ''}: {arrangement}")
-    if len(splits) > MOST_SPLITS_SHOWN:
-        print(f"  and {len(splits) - MOST_SPLITS_SHOWN} more in splits.csv")
+        lines.append(f"split bus {bus}{when if result.case.periods > 1 else ''}: {arrangement}")
+    _print_first(lines, MOST_SPLITS_SHOWN, "splits.csv")
 
 
 def print_penalties(totals: Mapping[str, float]) -> None:

@@ -22,13 +22,13 @@ def ac_added_sentence(result: ResultTables) -> str | None:
     )
 
 
-def ac_added_units(result: ResultTables) -> pd.DataFrame:
+def ac_added_units(result: ResultTables, dash: str = "\N{EN DASH}") -> pd.DataFrame:
     """A row for each added unit: ``unit``, ``when``, ``where`` it is needed, and what it ``averts``."""
     rows = []
     for name, own in result.ac_added.groupby("generator", sort=False):
         found = set(zip(own.kind, own.outage != "", strict=True))
         averts = [_lower(kind.title) for key, kind in KINDS.items() if key in found] or ["a start"]
-        when = hours_in_words(own.hour, result.case.period_min)
+        when = hours_in_words(own.hour, result.case.period_min, dash)
         rows.append((name, when, named("bus", own.bus.unique()), "; ".join(averts)))
     return pd.DataFrame(rows, columns=["unit", "when", "where", "averts"])
 
