@@ -80,6 +80,16 @@ class Line(Part):
     charging_pu: float = 0.0
     parallel_circuits: float = _added(1.0)
     """The number of equal circuits in parallel. The other fields describe all the circuits together."""
+    monitored: bool = _added(True)
+    """Whether the line's ratings are enforced. If not, its overloads are only listed."""
+
+    def enforced_mw(self, *, after_outage: bool = False) -> Series:
+        """The limit that a dispatch must keep."""
+        if not self.monitored:
+            return inf
+        return (
+            self.emergency_limit_mw if after_outage and self.emergency_limit_mw is not None else self.limit_mw
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -17,8 +17,17 @@ _WIND_OR_SUN = re.compile(r"wind|solar|photovoltaic|(?<![a-z])(sun|wt|(rt)?pv)(?
 
 
 def is_wind_or_solar(unit: Unit) -> bool:
-    """By the unit's fuel. A unit with no fuel that is always on is known by its name."""
-    return bool(_WIND_OR_SUN.search(unit.fuel or ("" if unit.committable else unit.name)))
+    return bool(_WIND_OR_SUN.search(_fuel_or_name(unit)))
+
+
+def is_wind(unit: Unit) -> bool:
+    found = _WIND_OR_SUN.search(_fuel_or_name(unit))
+    return found is not None and found[0].casefold() in ("wind", "wt")
+
+
+def _fuel_or_name(unit: Unit) -> str:
+    """A unit with no fuel that is always on is known by its name."""
+    return unit.fuel or ("" if unit.committable else unit.name)
 
 
 def size_mw(unit: Unit) -> float:

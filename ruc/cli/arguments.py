@@ -1,6 +1,5 @@
 """The arguments that several commands share, built from the fields of dataclasses such as ``Source``."""
 
-import csv
 import inspect
 import os
 from collections.abc import Callable, Collection, Mapping
@@ -45,6 +44,17 @@ class Source:
         "Outages to lay over the case: a table, a MATPOWER change table or a .con file."
     )
     storage: bool = argument("RTS-GMLC: include the battery and the CSP plant.", False)
+    real_time: bool = argument("RTS-GMLC: take the real-time series, averaged to the period.", False)
+    lines: str | None = argument("A table of lines, or of their ratings by hour, to lay over the case.")
+    out_of_service: list[str] | None = argument(
+        "Lines and units in maintenance, as in A27@9-17 or A27,B1@08:00-17:00, or a table.", metavar="LIST"
+    )
+    scale: list[str] | None = argument(
+        "Factors on the load, a fuel or a unit, as in wind=0.8,load=1.03.", metavar="LIST"
+    )
+    monitor: list[str] | None = argument(
+        "The only lines with limits, as in 'kv>=230,zone=3'. Other overloads are listed.", metavar="LIST"
+    )
 
     def read(self) -> "Case":
         from ruc.formats import read
@@ -78,6 +88,8 @@ def command(
 
         @wraps(function)
         def call(**given: Any) -> None:
+            # Some releases of typer give an empty list for an option that may repeat and is not given.
+            given = {name: None if value == [] else value for name, value in given.items()}
             check_inputs_survive(given)
             for name in groups:
                 group = own[name].annotation
@@ -135,15 +147,10 @@ def _parameters(group: type) -> list[inspect.Parameter]:
 
 def _with_name_lists(options: dict[str, Any]) -> dict[str, Any]:
     from ruc.formats.native.name_list import read_name_list
+    from ruc.formats.overlays.typed_lists import between_commas, names_a_file
 
     for name, what in NAME_LISTS.items():
         if (given := options.pop(name, None)) is not None:
-            looks_like_a_file = Path(given).is_file() or Path(given).suffix.lower() in (".txt", ".csv")
-            names = read_name_list(Path(given), what) if looks_like_a_file else _names_between_commas(given)
+            names = read_name_list(Path(given), what) if names_a_file(given) else between_commas(given)
             options[name] = tuple(filter(None, map(str.strip, names)))
     return options
-
-
-def _names_between_commas(text: str) -> list[str]:
-    """The names in a list, read as a row of CSV, so that a name with a comma can be quoted."""
-    return [name for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]

@@ -5,7 +5,7 @@ from typing import Any
 from typer.core import TyperCommand
 
 GROUPS = {
-    "The case": "day hours profile units load outages storage",
+    "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time",
     "Many days": "days lookahead independent_days",
     "Output": "out xlsx quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",

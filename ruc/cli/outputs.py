@@ -7,7 +7,7 @@ from typing import Any
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NAME_LISTS
 
-INPUTS = ("case", "profile", "units", "load", "outages", "commitment", *NAME_LISTS)
+INPUTS = ("case", "profile", "units", "load", "outages", "lines", "commitment", "schedule", *NAME_LISTS)
 OUTPUTS = ("out", "xlsx", "target")
 
 
@@ -19,7 +19,8 @@ def check_inputs_survive(given: dict[str, Any]) -> None:
     inputs = {name: given[name] for name in INPUTS if given.get(name)}
     if inputs.get("case") in list_cases():
         del inputs["case"]
-    existing = [Path(path) for path in map(os.path.expanduser, inputs.values()) if os.path.exists(path)]
+    paths = map(os.path.expanduser, [*inputs.values(), *(given.get("out_of_service") or ())])
+    existing = [Path(path) for path in paths if os.path.exists(path)]
     for output in filter(os.path.exists, outputs):
         for path in existing:
             if _replaces(output, path):

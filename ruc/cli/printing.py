@@ -104,6 +104,7 @@ def print_saving(result: "Result") -> None:
 def print_verdicts(result: "Result") -> None:
     from ruc.schema.security import islanding_in_words, islanding_sentence
     from ruc.schema.wording.money import penalty_prices_sentence
+    from ruc.schema.wording.unmonitored import unmonitored_in_words, unmonitored_sentence
     from ruc.schema.wording.violations import verified_sentence, violations
 
     summary, unmet = result.summary, violations(result)
@@ -117,6 +118,8 @@ def print_verdicts(result: "Result") -> None:
     print(verified_sentence(result, unmet))
     if sentence := islanding_sentence(result):
         print_list(sentence, islanding_in_words(result))
+    if sentence := unmonitored_sentence(result):
+        print_list(sentence, unmonitored_in_words(result))
     print_caveats(summary)
 
 

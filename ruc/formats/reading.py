@@ -19,9 +19,14 @@ from ruc.formats.detect import read_file, read_folder, read_object
 from ruc.formats.libraries import Network, library_of
 from ruc.formats.native.sheet.files import list_folder
 from ruc.formats.overlays.change_table import is_hourly_changes, lay_load_changes
+from ruc.formats.overlays.lines import lay_lines
+from ruc.formats.overlays.monitor import lay_monitor
+from ruc.formats.overlays.out_of_service import lay_out_of_service
 from ruc.formats.overlays.outages import lay_outages
 from ruc.formats.overlays.profile import apply_profile
+from ruc.formats.overlays.scale import lay_scale
 from ruc.formats.overlays.tables import lay_load, lay_units
+from ruc.formats.overlays.typed_lists import Typed
 from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.formats.shared_load import Scalings, with_scalings
@@ -33,7 +38,7 @@ _SUBJECTS = {"pypsa": "the PyPSA network", "pandapower": "the pandapower net", N
 
 
 def read(
-    source: str | Path | Mapping[str, Any] | Network = DEFAULT_CASE,
+    source: str | Path | Mapping[str, Any] | Network | Case = DEFAULT_CASE,
     *,
     day: str | date | None = None,
     hours: float | None = None,
@@ -42,28 +47,36 @@ def read(
     load: str | Path | None = None,
     storage: bool = False,
     outages: str | Path | None = None,
+    real_time: bool = False,
+    lines: str | Path | None = None,
+    out_of_service: Typed | None = None,
+    scale: Typed | Mapping[str, float] | None = None,
+    monitor: Typed | None = None,
 ) -> Case:
     """Read a case and validate it.
 
-    ``source`` is a bundled name, a file, a folder, a network of PyPSA or pandapower, or a case dictionary.
-    ``day`` and ``hours`` choose the horizon. ``units``, ``load`` and ``outages`` are files to lay over the
-    case, and ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's battery and solar
-    plant.
+    ``source`` is a bundled name, a file, a folder, a network of PyPSA or pandapower, a case dictionary or a
+    ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines`` and ``outages`` are
+    files to lay over the case, and ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's
+    battery and solar plant, and ``real_time`` takes its real-time series. ``out_of_service``, ``scale`` and
+    ``monitor`` are written as on the command line, and apply last.
     """
     first_day = None if day is None else parse_day(day)
     if hours is not None and not (isinstance(hours, int | float) or hasattr(hours, "__index__")):
         raise InputError(f"--hours must be a number, not {hours!r}")
     if hours is not None and not 0 < hours <= MOST_PERIODS:
         raise InputError(f"--hours must be above 0 and at most {MOST_PERIODS:,}, not {hours}")
-    place = source if isinstance(source, Mapping) or library_of(source) else _locate(source)
-    subject = (place.name or str(place)) if isinstance(place, Path) else _SUBJECTS[library_of(place)]
+    place = source if isinstance(source, Mapping | Case) or library_of(source) else _locate(source)
+    subject = (place.name or str(place)) if isinstance(place, Path | Case) else _SUBJECTS[library_of(place)]
     source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
     scalings: Scalings = {}
     if source_data:
-        case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage)
+        case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage, real_time)
         subject = "RTS-GMLC" if case.name == bundled.RTS_GMLC else case.name
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
+    elif real_time:
+        raise InputError(f"--real-time is for RTS-GMLC; give {subject} other series with --load and --units")
     else:
         case = _read_source(place, subject, scalings)
     faults: list[str] = []
@@ -86,6 +99,12 @@ def read(
     if is_cut or scalings:
         case = with_scalings(_cut(case, subject, first_day, hours) if is_cut else case, scalings, subject)
         validate(case, subject)
+    if lines is not None:
+        case = lay_lines(case, Path(lines).expanduser(), faults)
+        validate(case, subject, faults)
+    for lay, given in ((lay_scale, scale), (lay_out_of_service, out_of_service), (lay_monitor, monitor)):
+        if given is not None:
+            validate(case := lay(case, given), subject)
     return replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on(case)))))
 
 
@@ -120,7 +139,10 @@ def _locate(source: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _read_source(place: Path | Mapping[str, Any] | Network, subject: str, scalings: Scalings) -> Case:
+def _read_source(place: Path | Mapping[str, Any] | Network | Case, subject: str, scalings: Scalings) -> Case:
+    if isinstance(place, Case):
+        validate(place, subject, is_studied=False)
+        return place
     if not isinstance(place, Path):
         return read_object(place, subject)
     if place.is_dir():

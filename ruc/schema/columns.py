@@ -112,6 +112,8 @@ SKIPPED_OUTAGES = ("hour", "outage", "reason")
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw", "net_load_mw")
 """The columns of ``islanding_outages``, which a result also has only where it would have rows."""
+UNMONITORED_OVERLOADS = ("stage", "hour", "line", "outage", "flow_mw", "limit_mw")
+"""The columns of ``unmonitored_overloads``, which a result has where some lines are not monitored."""
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905

@@ -70,6 +70,7 @@ from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
 from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
+from ruc.tabulate.unmonitored import unmonitored_overloads
 from ruc.verify import find_faults
 
 log = logging.getLogger(__name__)
@@ -265,6 +266,8 @@ class Study:
                 islanding := islanding_outages(self.case, self.outages_asked, self.grids, tables["flows"])
             ):
                 tables["islanding_outages"] = islanding
+            if not all(line.monitored for line in self.case.lines):
+                tables["unmonitored_overloads"] = unmonitored_overloads(self.baseline, switched.dispatch)
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)

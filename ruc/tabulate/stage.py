@@ -163,7 +163,8 @@ class Stage:
             return "open_angle"
         if limit.monitor in switched.opened:
             return "split_angle"
-        by_angle = limit.rating is Rating.NORMAL and limit_mw < at(self.case.lines[limit.monitor].limit_mw, t)
+        rating_mw = at(self.case.lines[limit.monitor].enforced_mw(), t)
+        by_angle = limit.rating is Rating.NORMAL and limit_mw < rating_mw
         return "angle" if by_angle else "line"
 
 

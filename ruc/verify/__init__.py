@@ -23,6 +23,7 @@ from ruc.verify.network.outages import check_skipped_outages
 from ruc.verify.network.radial import check_radial_load
 from ruc.verify.network.splits import check_bars, check_splits
 from ruc.verify.network.switching import check_connectivity, check_open_lines
+from ruc.verify.network.unmonitored import check_unmonitored
 from ruc.verify.new_violations import check_no_new_violation, check_no_new_violation_in_ac
 from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
@@ -101,6 +102,7 @@ def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     flow_mw = check_balance(record, grid)
     check_flows(record, flow_mw)
     flow_price = check_limits(record, grid, flow_mw)
+    check_unmonitored(record, grid, flow_mw, result.tables)
     check_prices(record, grid, flow_price)
     check_no_new_violation(record)
 

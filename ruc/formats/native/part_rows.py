@@ -23,9 +23,17 @@ _NAMED = {"bus": Bus, "from_bus": Bus, "to_bus": Bus, "unit": Unit}
 
 
 def read_parts(
-    builder: CaseBuilder, name: str, kind: type, names_only: bool = False, base_mva: float = 100.0
+    builder: CaseBuilder,
+    name: str,
+    kind: type,
+    names_only: bool = False,
+    base_mva: float = 100.0,
+    kv_of: dict[str, float] | None = None,
 ) -> None:
-    """Add a record for each row of a table. With ``names_only``, no other column is required."""
+    """Add a record for each row of a table. With ``names_only``, no other column is required.
+
+    ``kv_of`` has each bus's voltage, where the buses are not among the tables.
+    """
     if name not in builder.tables:
         return
     columns = columns_read(kind)
@@ -51,7 +59,7 @@ def read_parts(
     if kind is Unit:
         derived.convert_units(table, rows)
     elif kind is Line:
-        kv_of = {bus.get("name", ""): bus.get("base_kv", 0.0) for bus in builder.rows[Bus]}
+        kv_of = kv_of or {bus.get("name", ""): bus.get("base_kv", 0.0) for bus in builder.rows[Bus]}
         derived.convert_lines(table, rows, kv_of, base_mva)
     builder.rows[kind], builder.headers[kind] = rows, table
     builder.by_key[kind].update(zip(keys, rows, strict=True))

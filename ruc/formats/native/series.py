@@ -67,7 +67,9 @@ def read_series(builder: CaseBuilder, only: type | None = None) -> None:
             if (record := builder.find(kind, key, table.place(row))) is not None:
                 groups[column, schema.columns(kind)[column].holds is bool].append((row, record))
     if others:
-        table.note(f"--units does not read its rows of {listed(others)}; put them in the case")
+        table.note(
+            f"--{noun(only or Unit)}s does not read its rows of {listed(others)}; put them in the case"
+        )
     for (column, flags), group in groups.items():
         rows = table.take(row for row, _ in group)
         values = Values(rows, "name", Names(), Names(), builder.horizon, flags, quantity_of(column))

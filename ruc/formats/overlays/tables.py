@@ -1,5 +1,6 @@
 """Tables of units, load and outages, laid over a case that was read from elsewhere."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,20 +21,30 @@ from ruc.formats.native.schema import TABLES, TRAJECTORY_TABLES
 from ruc.formats.native.series import read_hourly_table, read_series
 from ruc.formats.native.sheet.files import list_tables
 from ruc.formats.native.sheet.names import Names, notes_on_names
+from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.table_names import check_table_names, under_own_names
 from ruc.formats.shared_load import Scalings, scaled
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.words import listed, noun_for
 
-_UNIT_TABLES = (
-    *("units", "offers", "polynomials", "startup_costs", "availability", "series"),
-    *TRAJECTORY_TABLES,
-)
+_TABLES_READ = {
+    "units": (
+        "units",
+        "offers",
+        "polynomials",
+        "startup_costs",
+        "availability",
+        "series",
+        *TRAJECTORY_TABLES,
+    ),
+    "lines": ("lines", "series"),
+}
+"""The tables that an option reads beside the one of its own name."""
 
 
 def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> Case:
     """The case with a table's load, at each bus's own power factor. Unlisted buses keep their load."""
-    builder, notes = _open(case, path, "load", faults)
+    builder, notes = open_tables(case, path, "load", faults)
     builder.by_key[Bus] = {(bus.name,): {} for bus in case.buses}
     read_hourly_table(builder, "load", _members(case))
     given = {name: record["load_mw"] for (name,), record in builder.by_key[Bus].items() if record}
@@ -55,7 +66,7 @@ def lay_load(case: Case, path: Path, faults: list[str], scalings: Scalings) -> C
 
 def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     """The case with a table's units. A row updates or adds a unit; an unlisted unit needs a cost to stay."""
-    builder, notes = _open(case, path, "units", faults)
+    builder, notes = open_tables(case, path, "units", faults)
     existing = {unit.name: unit for unit in case.units}
     builder.by_key[Unit] = {(name,): {"name": name} for name in existing}
     if case.periods > 1:
@@ -83,7 +94,7 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
 
 def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
     """The case with the table's outages alone, and with its notes."""
-    builder, notes = _open(case, path, "outages", faults)
+    builder, notes = open_tables(case, path, "outages", faults)
     outages = read_outages(builder, case)
     return replace(case, outages=outages, notes=(*case.notes, *notes, *builder.finish()))
 
@@ -102,14 +113,14 @@ def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hou
             builder.note(record, f"its {name} takes the place of its values by hour")
 
 
-def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBuilder, list[str]]:
+def open_tables(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBuilder, list[str]]:
     """A builder for a file's tables, and notes on those left out. A lone table is ``name`` by default."""
     tables = list_tables(path)
-    usable = (name, "offers", "availability") if name == "units" else (name,)
+    usable = {"units": (name, "offers", "availability"), "lines": (name, "series")}.get(name, (name,))
     if len(tables) == 1 and not path.is_dir() and not tables.keys() & set(usable):
         tables = {name: next(iter(tables.values()))}
     tables = under_own_names(tables)
-    wanted = _UNIT_TABLES if name == "units" else usable
+    wanted = _TABLES_READ.get(name, usable)
     if not tables.keys() & set(wanted):
         raise InputError(f"{path.name} has no table named {name}")
     notes = check_table_names(tables, _members(case), case.unit_index, faults, wanted)
@@ -119,6 +130,20 @@ def _open(case: Case, path: Path, name: str, faults: list[str]) -> tuple[CaseBui
     builder = CaseBuilder(path.name, tables, faults, hints_of(case))
     builder.names |= {Bus: Names(case.bus_index), Line: Names(case.line_index), Unit: Names(case.unit_index)}
     return builder, notes
+
+
+def one_table(
+    path: Path, name: str, known: Collection[str], faults: list[str], unread: Collection[str] = ()
+) -> Table:
+    """A file's only table, or the one with this name, under ruc's keys. It may have ``unread`` columns too."""
+    tables = list_tables(path)
+    if name not in tables and (len(tables) != 1 or path.is_dir()):
+        raise InputError(f"{path.name} has no table named {name}; give it one, or give a file of one table")
+    builder = CaseBuilder(path.name, {name: tables.get(name) or next(iter(tables.values()))}, faults)
+    table = builder.interpreted(name, known)
+    table = table.leave_out(at for at, key in enumerate(table.keys) if key in unread and key not in known)
+    table.check_columns(known)
+    return table
 
 
 def _members(case: Case) -> list[Member]:

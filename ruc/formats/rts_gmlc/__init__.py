@@ -24,10 +24,12 @@ def packaged_source_data() -> Path:
     return Path(str(package_files("dispatches_data.packages.rts_gmlc"))) / "SourceData"
 
 
-def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage: bool = False) -> Case:
+def read_rts_gmlc(
+    source_data: Path, day: date | None, hours: int = 24, storage: bool = False, real_time: bool = False
+) -> Case:
     """The case over ``hours`` from the start of a day, or as many as the data has, not yet validated."""
     files = Files(source_data)
-    series = TimeSeries(files, day, hours)
+    series = TimeSeries(files, day, hours, real_time)
     generators = files.records("gen.csv", "GEN UID")
     stores = [record for record in generators if is_storage(record)]
     others = [record for record in generators if not is_storage(record)]
@@ -59,7 +61,7 @@ def read_rts_gmlc(source_data: Path, day: date | None, hours: int = 24, storage:
         notes += note_on(
             "unit", names, f"{heading} is added to its cost, where Egret and Prescient leave it out"
         )
-    notes += files.all_notes() + _unused_series(series)
+    notes += files.all_notes() + series.notes() + _unused_series(series)
     return replace(case, reserves=reserves, outages=_outages(case), notes=tuple(notes))
 
 

@@ -115,11 +115,15 @@ class Files:
     def has(self, name: str) -> bool:
         return find_file(self.folder, name) is not None
 
-    def table(self, name: str, headings: Iterable[str]) -> Table:
+    def read(self, name: str, headings: Iterable[str]) -> Table:
         """A table, whose header is the row with most of these headings."""
+        path = find_file(self.folder, name) or self.folder / name
+        return read_csv(path, tuple(map(column_key, headings)), self.faults)
+
+    def table(self, name: str, headings: Iterable[str]) -> Table:
+        """A source table, which is read once. A year's series is too large to keep."""
         if name not in self._tables:
-            path = find_file(self.folder, name) or self.folder / name
-            self._tables[name] = read_csv(path, tuple(map(column_key, headings)), self.faults)
+            self._tables[name] = self.read(name, headings)
         return self._tables[name]
 
     def records(self, name: str, heading: str) -> list[Record]:

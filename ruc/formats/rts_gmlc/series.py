@@ -1,11 +1,14 @@
-"""The day-ahead series that a folder in the layout of RTS-GMLC points to."""
+"""The day-ahead and real-time series that a folder in the layout of RTS-GMLC points to."""
 
 from collections import Counter
 from datetime import date, timedelta
 from typing import NamedTuple
 
+import numpy as np
+
 from ruc.case.series import whole_periods
 from ruc.case.times import MINUTES_A_DAY
+from ruc.formats.diagnostics import note_on
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.times.stamps import read_time
@@ -15,6 +18,8 @@ from ruc.runtime.options import DEFAULT_DAY
 
 POINTERS = "timeseries_pointers.csv"
 DAY_S = 86_400
+DAY_AHEAD, REAL_TIME = "DAY_AHEAD", "REAL_TIME"
+_USUAL_PERIODS_A_DAY = {DAY_AHEAD: 24, REAL_TIME: 288}
 _DATE_COLUMNS = ("year", "month", "day")
 _TIME_COLUMNS = ("datetime", "date_time", "timestamp")
 _LOAD_BY = {"zone": "Zone", "loadzone": "Zone", "load_zone": "Zone", "bus": "Bus"}
@@ -30,12 +35,15 @@ class Key(NamedTuple):
 class TimeSeries:
     """The series over one horizon. It begins on ``day``, the default day, or else the data's first day."""
 
-    def __init__(self, files: Files, day: date | None, hours: int) -> None:
+    def __init__(self, files: Files, day: date | None, hours: int, real_time: bool = False) -> None:
         self._files = files
-        self.pointers = self._read_pointers()
+        self.pointers = self._read_pointers(DAY_AHEAD)
+        self._real_time = self._read_pointers(REAL_TIME) if real_time else {}
         self._followed: set[Key] = set()
         self._horizons: dict[str, Table] = {}
-        self._periods_a_day = self._read_periods_a_day()
+        self._periods_a_day = self._read_periods_a_day(DAY_AHEAD)
+        self._steps = self._read_steps() if real_time else 1
+        """The real-time periods in one of the case's."""
         self.period_min = MINUTES_A_DAY / self._periods_a_day
         self.day, self.hours = self._span(day, hours)
         self.periods = whole_periods(self.hours, self.period_min / 60)
@@ -47,6 +55,15 @@ class TimeSeries:
     def unused_pointers(self) -> list[Record]:
         return [pointer for key, pointer in self.pointers.items() if key not in self._followed]
 
+    def notes(self) -> list[str]:
+        if not self._real_time:
+            return []
+        kept = [key.name for key in self.pointers if key in self._followed and key not in self._real_time]
+        return [
+            f"the series are those of real time, as means over {self.period_min:g} min",
+            *note_on("", kept, "no real-time series, so the day-ahead one holds"),
+        ]
+
     def of(self, name: str, parameter: str, heading: str = "") -> list[float] | None:
         """The values by period that the pointers give for an object, if any."""
         key = Key(name, column_key(parameter))
@@ -54,16 +71,21 @@ class TimeSeries:
 
     def values(self, key: Key, heading: str = "") -> list[float]:
         self._followed.add(key)
-        table = self._horizon(self.pointers[key].text("Data File"))
-        if not _has_a_row_a_day(table):
-            return table.filled_numbers(column_of(table, heading or key.name))
-        columns = [table.filled_numbers(column_of(table, str(n + 1))) for n in range(self._periods_a_day)]
-        return [value for day in zip(*columns, strict=True) for value in day][: self.periods]
+        pointer, steps = (
+            (self._real_time[key], self._steps) if key in self._real_time else (self.pointers[key], 1)
+        )
+        table = self._horizon(pointer.text("Data File"), steps)
+        if _has_a_row_a_day(table):
+            periods = range(1, steps * self._periods_a_day + 1)
+            values = np.transpose([table.filled_numbers(column_of(table, str(each))) for each in periods])
+        else:
+            values = np.array(table.filled_numbers(column_of(table, heading or key.name)))
+        return values.reshape(-1, steps).mean(axis=1)[: self.periods].tolist()
 
-    def _read_pointers(self) -> dict[Key, Record]:
+    def _read_pointers(self, simulation: str) -> dict[Key, Record]:
         pointers: dict[Key, Record] = {}
         for record in self._files.records_if_any(POINTERS, "Simulation"):
-            if column_key(record.text("Simulation")) != "day_ahead":
+            if column_key(record.text("Simulation")) != column_key(simulation):
                 continue
             key = Key(record.text("Object"), column_key(record.text("Parameter")))
             if key.parameter == "mw_load":
@@ -74,14 +96,27 @@ class TimeSeries:
                 )
         return pointers
 
-    def _read_periods_a_day(self) -> int:
+    def _read_steps(self) -> int:
+        subject = f"--real-time: {self._files.subject}"
+        if not self._real_time:
+            raise InputError(f"{subject} has no {REAL_TIME} rows in {POINTERS}; add them, or leave it out")
+        if not any(self._files.has(pointer.text("Data File")) for pointer in self._real_time.values()):
+            raise InputError(f"{subject} lacks its real-time files; add them, or use the bundled rts-gmlc")
+        steps, rest = divmod(self._read_periods_a_day(REAL_TIME), self._periods_a_day)
+        if rest:
+            raise InputError(
+                f"{subject} has real-time periods that do not fill a day-ahead one; correct {SETTINGS}"
+            )
+        return steps
+
+    def _read_periods_a_day(self, simulation: str) -> int:
         if (row := self._files.setting("Period_Resolution")) is None:
-            return 24
-        seconds = row.number("DAY_AHEAD")
+            return _USUAL_PERIODS_A_DAY[simulation]
+        seconds = row.number(simulation)
         if not (seconds >= 60 and (DAY_S / seconds).is_integer() and seconds <= DAY_S):
             raise InputError(
                 f"{row.place}: Period_Resolution must be seconds that divide a day, such as 3600 or 900, "
-                f"not {row.text('DAY_AHEAD')!r}"
+                f"not {row.text(simulation)!r}"
             )
         return round(DAY_S / seconds)
 
@@ -110,14 +145,14 @@ class TimeSeries:
         return day, min(hours, 24 * ((max(days) - day).days + 1))
 
     def _open(self, file: str) -> Table:
-        return self._files.table(file, (*_DATE_COLUMNS, *_TIME_COLUMNS))
+        return self._files.read(file, (*_DATE_COLUMNS, *_TIME_COLUMNS))
 
-    def _horizon(self, file: str) -> Table:
+    def _horizon(self, file: str, steps: int) -> Table:
         """The rows of a series that the horizon covers: one for each period, or one for each day."""
         if file in self._horizons:
             return self._horizons[file]
-        table, a_day = self._open(file), self._periods_a_day
-        stamps, by_day = self._stamps(table), _has_a_row_a_day(table)
+        table, a_day = self._open(file), steps * self._periods_a_day
+        stamps, by_day = self._stamps(table, steps), _has_a_row_a_day(table)
         rows = {stamp: row for row, stamp in enumerate(stamps)}
         if by_day and table.find(str(a_day), f"{a_day}_0") is None:
             raise InputError(f"{table.source} needs a column Period, or else the columns 1 to {a_day}")
@@ -127,7 +162,7 @@ class TimeSeries:
                 f"give their length in seconds as Period_Resolution in {SETTINGS}"
             )
         wanted, times_given = [], Counter(stamps)
-        for period in range(0, self.periods, a_day if by_day else 1):
+        for period in range(0, steps * self.periods, a_day if by_day else 1):
             day, number = self.day + timedelta(days=period // a_day), period % a_day + 1
             if (stamp := (day.year, day.month, day.day, number)) not in rows:
                 word = "hour" if a_day == 24 else "period"
@@ -138,19 +173,19 @@ class TimeSeries:
         self._horizons[file] = table.take(wanted)
         return self._horizons[file]
 
-    def _stamps(self, table: Table) -> list[tuple[float, ...]]:
+    def _stamps(self, table: Table, steps: int = 1) -> list[tuple[float, ...]]:
         """The year, month, day and period at which each row begins."""
         if (times := _time_column(table)) is not None:
-            return [self._stamp(table, row, text) for row, text in enumerate(table.texts(times))]
+            return [self._stamp(table, row, text, steps) for row, text in enumerate(table.texts(times))]
         columns = [table.filled_numbers(column_of(table, key)) for key in _DATE_COLUMNS]
         period = table.find("period")
         columns.append([1.0] * len(table.rows) if period is None else table.filled_numbers(period))
         return list(zip(*columns, strict=True))
 
-    def _stamp(self, table: Table, row: int, text: str) -> tuple[float, ...]:
+    def _stamp(self, table: Table, row: int, text: str, steps: int) -> tuple[float, ...]:
         if (time := read_time(text)) is None:
             raise InputError(f"{table.place(row)}: write the time {text!r} as in 2020-07-15 00:00")
-        return time.year, time.month, time.day, (60 * time.hour + time.minute) / self.period_min + 1
+        return time.year, time.month, time.day, (60 * time.hour + time.minute) * steps / self.period_min + 1
 
 
 def _time_column(table: Table) -> int | None:

@@ -11,13 +11,20 @@ from ruc.schema.security import but_for_islanding, islanding_in_words, islanding
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_violations import ac_violations_in_words
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
+from ruc.schema.wording.unmonitored import on_monitored_lines, unmonitored_in_words, unmonitored_sentence
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed independently of the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
 
 
 def badges(result: ResultTables, unmet: pd.DataFrame) -> list[Badge]:
-    found = [_security(result, unmet), *_islanding(result), _verification(result), _optimality(result)]
+    found = [
+        _security(result, unmet),
+        *_islanding(result),
+        *_unmonitored(result),
+        _verification(result),
+        _optimality(result),
+    ]
     if claims.is_plan(result.summary):
         found = [*_against_baseline(result), *found]
     has_ac_check = len(result.tables.get("ac", ())) and not claims.in_ac(result.summary)
@@ -48,6 +55,13 @@ def _islanding(result: ResultTables) -> list[Badge]:
     return [Badge("warn", "Load at risk", sentence, islanding_in_words(result))] if sentence else []
 
 
+def _unmonitored(result: ResultTables) -> list[Badge]:
+    if not (sentence := unmonitored_sentence(result)):
+        return []
+    overloads = unmonitored_in_words(result)
+    return [Badge("warn" if overloads else "plain", "Unmonitored lines", sentence, overloads)]
+
+
 def _security(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     """The badge of security in DC, with any violations that remain in AC listed under it."""
     badge = _security_in_dc(result, unmet)
@@ -67,12 +81,14 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
             "Not secure",
             f"{kinds} in {count(unmet.hour.nunique(), period_word(result.case.period_min))}.",
         )
-    in_ac = claims.checked_in_ac(result)
+    in_ac, where = claims.checked_in_ac(result), on_monitored_lines(result)
     if result.case.outages:
-        detail = f"Every limit holds in DC, before and after each of {claims.outages_studied(result)}."
+        detail = f"Every limit holds in DC{where}, before and after each of {claims.outages_studied(result)}."
         but = but_for_islanding(result)
-        return Badge("warn" if but else "good", f"Secure in DC{but}; {in_ac}", detail)
-    return Badge("plain", "No outages studied", f"Every limit holds in the intact network in DC; {in_ac}.")
+        return Badge("warn" if but else "good", f"Secure in DC{where}{but}; {in_ac}", detail)
+    return Badge(
+        "plain", "No outages studied", f"Every limit holds in the intact network in DC{where}; {in_ac}."
+    )
 
 
 def _verification(result: ResultTables) -> Badge:

@@ -8,6 +8,7 @@ import pandas as pd
 from ruc.runtime.words import count, hours_in_words, named, number, percent, sentences
 from ruc.schema.columns import AC_VIOLATIONS
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording.unmonitored import on_monitored_lines
 
 
 class Kind(NamedTuple):
@@ -90,14 +91,15 @@ def _where(rows: pd.DataFrame, kind: str) -> str:
 def baseline_sentences(result: ResultTables) -> str:
     """Whether the baseline has violations in AC, and whether it meets its reserves and ramps there."""
     has_some = (result.ac_violations.stage == "baseline").any()
-    finding = "violations of its own" if has_some else "no violation"
+    finding = "violations of its own" if has_some else f"no violation{on_monitored_lines(result)}"
     intact = intact_sentence(result, "baseline") if has_some else None
     return sentences(f"The baseline has {finding} in AC.", schedule_kept_sentence(result, "baseline"), intact)
 
 
 def intact_sentence(result: ResultTables, stage: str) -> str | None:
     rows = result.ac_violations[result.ac_violations.stage == stage]
-    return None if (rows.outage == "").any() else "With the grid intact, every limit holds in AC."
+    which = "monitored " * bool(on_monitored_lines(result))
+    return None if (rows.outage == "").any() else f"With the grid intact, every {which}limit holds in AC."
 
 
 def schedule_kept_sentence(result: ResultTables, stage: str) -> str:

@@ -176,7 +176,12 @@ def checked_in_ac(result: "ResultTables") -> str:
     if in_ac(result.summary):
         if (result.ac_violations.stage == "switched").any():
             return VIOLATIONS_IN_AC
-        return "no violation in AC" + (" before any outage" if ac_level(result.summary) == "intact" else "")
+        when = " before any outage" if ac_level(result.summary) == "intact" else ""
+        return (
+            "no violation in AC"
+            + (" on the monitored lines" if "unmonitored_overloads" in result.tables else "")
+            + when
+        )
     if not len(result.tables.get("ac", ())):
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()

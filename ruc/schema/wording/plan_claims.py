@@ -8,6 +8,7 @@ from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import intact_sentence
 from ruc.schema.wording.claims import avoids, in_ac, saves
+from ruc.schema.wording.unmonitored import on_monitored_lines
 
 NEVER_CHECKED = ("stability", "protection", "busbar faults", "the topologies between one hour's operations")
 SEE_EACH_DAY = (
@@ -94,7 +95,7 @@ def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | Non
     word = period_word(result.case.period_min)
     end = ", except for these:" if is_worse else "."
     which = "" if result.summary.get("ac_recommit_saving") else "switched "
-    return f"In AC, each {which}{word} is no worse than its baseline {when}{end}"
+    return f"In AC, each {which}{word} is no worse than its baseline {when}{on_monitored_lines(result)}{end}"
 
 
 def remains_sentence(result: ResultTables) -> str:
@@ -110,4 +111,5 @@ def not_checked(result: ResultTables) -> str:
         more.append("outages (give --security n-1)")
     elif claims.ac_level(result.summary) == "intact":
         more.append("outages in AC (give --ac n-1)")
+    more += ["the ratings of unmonitored lines"] * bool(on_monitored_lines(result))
     return listed([*more, *NEVER_CHECKED], most=9)

@@ -19,6 +19,7 @@ from ruc.formats import read
 from ruc.formats.bundled import RTS_GMLC
 from ruc.formats.dates import parse_day
 from ruc.formats.overlays.change_table import is_hourly_changes
+from ruc.formats.overlays.out_of_service import lay_out_of_service
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import Options
@@ -28,7 +29,10 @@ Days: TypeAlias = str | date | Iterable[str | date]
 
 ONE_DAY = timedelta(days=1)
 MOST_LOOKAHEAD_H = 168
-READ_KEYWORDS = ("profile", "units", "load", "storage", "outages")
+READ_KEYWORDS = (
+    *("profile", "units", "load", "storage", "outages"),
+    *("real_time", "lines", "out_of_service", "scale", "monitor"),
+)
 
 
 def list_days(days: Days) -> list[date]:
@@ -75,6 +79,8 @@ def read_days(
     source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
 ) -> Case:
     """One case that holds the days and, as far as the data goes, their look-ahead and warm-up."""
+    reading = dict(reading)
+    out_of_service = reading.pop("out_of_service", None)
     if isinstance(source, Case):
         if given := [name for name, value in reading.items() if value]:
             raise InputError(f"{given[0]} applies when a case is read; give it to ruc.read")
@@ -85,6 +91,8 @@ def read_days(
     else:
         case = read(source, **reading)
     _check_covers(case, days)
+    if out_of_service is not None:
+        validate(case := lay_out_of_service(case, out_of_service, daily=True), case.name)
     if rising := [unit.name for unit in case.units if unit.startup_curve]:
         raise InputError(
             f"--days cannot carry a start-up curve across midnight, and unit {some_of(rising)} has one; "
@@ -131,7 +139,7 @@ def _read_from_day(
     # it. A year of MATPOWER changes has no day before 1 January.
     is_yearly = is_hourly_changes(reading.get("load"))
     has_day_before = days[0].timetuple().tm_yday > 1 if is_yearly else not reading.get("load")
-    if warm_up and has_day_before and not reading.get("units"):
+    if warm_up and has_day_before and not (reading.get("units") or reading.get("lines")):
         with suppress(InputError, OverflowError):
             return from_day(days[0] - ONE_DAY)
     return from_day(days[0])

@@ -18,6 +18,7 @@ from ruc.ac.unlinked import UnlinkedDay
 from ruc.ac.validator import Verdict, solve_hour
 from ruc.case import Bid, Case, Unit
 from ruc.case.horizon import chosen_hour
+from ruc.case.scaling import with_load_scaled
 from ruc.case.validate import validate
 from ruc.formats import Network, as_case
 from ruc.network.topology import UNSWITCHED, Topology, splits_among
@@ -29,7 +30,7 @@ from ruc.runtime.step_options import AcOptions, SwitchingOptions
 from ruc.schema.frames import typed_table
 from ruc.schema.totals import percent_of
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
-from ruc.studies.papers.load_levels import at_level, hour_alone, parse_levels
+from ruc.studies.papers.load_levels import hour_alone, parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study
 from ruc.switching.ac.check import unlinked_dispatch
 from ruc.switching.ac.evaluator import AcProblem
@@ -92,7 +93,7 @@ def switch_ac(
     with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
         for done, share in enumerate(levels):
             log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
-            study = Study(at_level(alone, share), replace(chosen, time_limit=None), executor)
+            study = Study(with_load_scaled(alone, share), replace(chosen, time_limit=None), executor)
             level = _Level(study, search, ac_options, deadline.share(1 / (len(levels) - done)))
             rows += [{"load_level": share, **row} for row in level.rows()]
             timed_out |= level.timed_out

@@ -4,11 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
-
 from ruc.case import Case
 from ruc.case.horizon import window
-from ruc.case.series import Series, as_series
 from ruc.runtime.errors import InputError
 
 
@@ -48,13 +45,3 @@ def hour_alone(case: Case, hour: int) -> Case:
         for split in alone.splits
     ]
     return replace(alone, units=tuple(units), storage=(), splits=tuple(splits), initial_splits=())
-
-
-def at_level(case: Case, share: float) -> Case:
-    """The case with real and reactive load scaled alike."""
-
-    def scaled(load: Series) -> Series:
-        return as_series(share * np.atleast_1d(load))
-
-    buses = (replace(bus, load_mw=scaled(bus.load_mw), load_mvar=scaled(bus.load_mvar)) for bus in case.buses)
-    return replace(case, buses=tuple(buses))

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from ruc.case import Case
+from ruc.case.scaling import with_load_scaled
 from ruc.formats import Network, as_case
 from ruc.results.result import Result
 from ruc.results.tableset import TableSet
@@ -22,7 +23,7 @@ from ruc.schema.wording.claims import combined
 from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.papers.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
-from ruc.studies.papers.load_levels import at_level, parse_levels
+from ruc.studies.papers.load_levels import parse_levels
 from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
 from ruc.switching.method_names import check_method
 
@@ -57,7 +58,9 @@ def sweep(
     with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         for done, level in enumerate(levels):
             log.info("load level %g (%d of %d)", level, done + 1, len(levels))
-            study = Study(at_level(case, level), chosen, executor, deadline.share(1 / (len(levels) - done)))
+            study = Study(
+                with_load_scaled(case, level), chosen, executor, deadline.share(1 / (len(levels) - done))
+            )
             for row, result in _switch_each(study, sizes):
                 rows.append({"load_level": float(level)} | row)
                 summaries.append(result.summary)

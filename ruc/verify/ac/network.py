@@ -98,6 +98,7 @@ def check_bus_limits(record: AcRecord) -> None:
 def check_line_limits(record: AcRecord, grid: Grid, flows_mva: np.ndarray) -> None:
     case, lines = record.case, record.about("line", record.case.lines)
     over_mva = np.maximum(np.abs(flows_mva).max(axis=0) - record.series(case.lines, "limit_mw"), 0)
+    over_mva *= record.monitored
     tolerance = record.tolerance_mw + rounding_mva(record)
     lines.equal("overload in ac_violations", record.listed("overload"), over_mva, tolerance)
     _check_angles(record)

@@ -29,6 +29,7 @@ def find_bounds(record: Record) -> Bounds:
     def sides(line_mw: np.ndarray, prefix: str) -> np.ndarray:
         most, least = (record.series(interfaces, prefix + end) for end in ("max_mw", "min_mw"))
         couplers = np.full(record.bars.is_split.shape[1:], np.inf)
+        line_mw = np.where(record.monitored, line_mw, np.inf)
         return np.stack([np.c_[line_mw, most, couplers], np.c_[line_mw, -least, couplers]])
 
     limit_mw = record.series(lines, "limit_mw")

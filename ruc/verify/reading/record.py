@@ -156,6 +156,10 @@ class Record:
         return self.series(self.case.lines, "in_service") > 0
 
     @cached_property
+    def monitored(self) -> np.ndarray:
+        return np.array([line.monitored for line in self.case.lines], dtype=bool)
+
+    @cached_property
     def opened(self) -> np.ndarray:
         switched = self["switching"]["listed"] > 0
         return np.stack([np.zeros_like(switched), switched])

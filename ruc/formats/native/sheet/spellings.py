@@ -12,6 +12,13 @@ _ENDS = {
 }
 _STARTUP = "startup startupcosts startcost startupprice sucost"
 _VOLTAGE = "kv voltage basevoltage nominalvoltage voltagelevel vnom nominalkv"
+_INTERVAL = {
+    "kind": "type",
+    "start_day": "day date startdate begindate fromdate firstday",
+    "start": "from begin starttime begintime plannedstart firsthour starthour fromhour",
+    "end_day": "enddate todate lastday",
+    "end": "to until stop endtime plannedend lasthour endhour tohour",
+}
 
 PART_NAMES = {"bus": _BUS, "unit": f"{_UNIT} plant", "line": _LINE}
 ZONE = "zone area region loadzone zonename areaname zoneid"
@@ -100,6 +107,21 @@ COLUMNS: dict[str, dict[str, str]] = {
         "line": f"{_LINE} outagedline outagedbranch",
         "unit": _UNIT,
     },
+    "out_of_service": {
+        "name": "element equipment facility outage",
+        "line": _LINE,
+        "unit": _UNIT,
+        **_INTERVAL,
+    },
+    "schedule": {
+        "element": "name equipment facility",
+        "line": _LINE,
+        "bus": f"{_BUS} substation",
+        "detail": "arrangement secondbar elements",
+        "operation": "action",
+        "hour": "period hourending he",
+        **_INTERVAL,
+    },
 }
 
 NEED_A_UNIT = ("initial", "initialstatus", "shunt", "cost", "mvar")
@@ -120,6 +142,7 @@ LABELS = {
     "storage": f"{_PLACES} type technology source",
     "offers": "block segment step",
     "outages": "source",
+    **dict.fromkeys(("out_of_service", "schedule"), "id reason cause work ticket"),
 }
 """Columns that cannot change the result, by their table."""
 
