@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from ruc.studies.ac_opf import solve_ac
     from ruc.studies.compare import compare
     from ruc.studies.days.run import compare_days, plan_days, run_days
+    from ruc.studies.evaluate import evaluate
     from ruc.studies.papers.ac_switching import switch_ac
     from ruc.studies.papers.sample import sample
     from ruc.studies.papers.sweep import sweep
@@ -54,6 +55,7 @@ _HOMES = {
     "ruc.studies.run": "run",
     "ruc.studies.days.run": "compare_days plan_days run_days",
     "ruc.studies.plan": "plan",
+    "ruc.studies.evaluate": "evaluate",
     "ruc.studies.papers.sample": "sample",
     "ruc.studies.papers.sweep": "sweep",
     "ruc.studies.ac_opf": "solve_ac",

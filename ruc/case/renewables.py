@@ -34,7 +34,7 @@ def size_mw(unit: Unit) -> float:
     return max(float(np.max(unit.max_mw)), 0.0) if unit.rated_mw is None else unit.rated_mw
 
 
-def _farms_with_no_range(case: Case) -> list[Unit]:
+def farms_with_no_range(case: Case) -> list[Unit]:
     """The largest first."""
     farms = [
         unit
@@ -46,7 +46,7 @@ def _farms_with_no_range(case: Case) -> list[Unit]:
 
 def with_power_factor(case: Case, power_factor: float) -> Case:
     """The case in which each farm with no reactive range has that of a power factor at its rated size."""
-    ratio, farms = math.tan(math.acos(power_factor)), _farms_with_no_range(case)
+    ratio, farms = math.tan(math.acos(power_factor)), farms_with_no_range(case)
     most_mvar = {unit.name: ratio * size_mw(unit) if ratio else 0.0 for unit in farms}
     units = tuple(
         replace(unit, min_mvar=-mvar, max_mvar=mvar, mvar_per_mw=None)
@@ -69,7 +69,7 @@ def with_power_factor(case: Case, power_factor: float) -> Case:
 
 
 def notes_on_farms(case: Case) -> list[str]:
-    if not (large := [unit for unit in _farms_with_no_range(case) if size_mw(unit) > LEAST_LARGE_FARM_MW]):
+    if not (large := [unit for unit in farms_with_no_range(case) if size_mw(unit) > LEAST_LARGE_FARM_MW]):
         return []
     return [
         f"unit {some_of([unit.name for unit in large])}: wind or solar of up to {size_mw(large[0]):,.0f} "

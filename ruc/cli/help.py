@@ -32,6 +32,14 @@ EXAMPLES = {
         "ruc plan": "the default day, checked in AC after each outage",
         "ruc plan --ac intact --max-operations 4 --xlsx plan.xlsx": "fewer operations, a quicker check",
     },
+    "evaluate": {
+        "ruc evaluate --open C14,C28@17-24 --ac none": "two lines for the evening, in DC",
+        "ruc evaluate --schedule results --real-time --out real": "a plan, on what then happened",
+    },
+    "maintenance": {
+        "ruc maintenance --out-of-service C12-1@9-17 --days 2020-07-13..2020-07-19": "the cheapest day",
+    },
+    "export": {"ruc export results hour20.raw --hour 20": "one hour for PSS/E, with its outages"},
     "compare": {"ruc compare five-bus --methods cr,pccr,auto": "three methods on one commitment"},
     "sweep": {"ruc sweep five-bus --candidates 1,3 --load-levels 0.9,1": "each combination of the settings"},
     "sample": {"ruc sample --samples 20 --variants limited": "the peak hour of the default day"},

@@ -8,10 +8,12 @@ from ruc.runtime import words
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_commitment import why_violations_remain
 from ruc.schema.wording.ac_violations import ac_violations_in_words, baseline_sentences
+from ruc.schema.wording.evaluation import judged_hours
 from ruc.schema.wording.money import gains_sentence
 from ruc.schema.wording.plan_actions import facts, refusals, refused_sentence, saving, title, when
 from ruc.schema.wording.plan_operations import closing_sentences, operations
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
+from ruc.schema.wording.sensitivity import sensitivity_sentences
 
 if TYPE_CHECKING:
     from ruc.results.result import Result
@@ -22,10 +24,13 @@ MOST_REFUSALS_SHOWN = 3
 
 def print_plan(result: "Result") -> None:
     _print_opening(result.summary, *plan_claims.opening(result))
+    if claims.is_evaluation(result.summary):
+        _print_judged_hours(result)
     _print_operations(result)
     _print_actions(result)
     if len(result.actions):
         say(f"\n{gains_sentence(result, 'DC')}")
+    say(sensitivity_sentences(result))
     if claims.in_ac(result.summary):
         _print_refusals(result)
         print_list(f"\n{baseline_sentences(result)}", ac_violations_in_words(result, "baseline"))
@@ -53,13 +58,20 @@ def _print_opening(summary: Mapping[str, Any], headline: str, lead: str) -> None
     say(f"{headline}. {lead}")
 
 
+def _print_judged_hours(result: "Result") -> None:
+    if len(rows := judged_hours(result)):
+        print()
+        shown = rows if claims.in_ac(result.summary) else rows.drop(columns="ac_saving")
+        print_table(shown, {"saving": "saving $ in DC", "ac_saving": "saving $ in AC"})
+
+
 def _print_operations(result: "Result") -> None:
     if len(steps := operations(result).drop(columns="radial_load")):
         model = claims.model_name(result.summary)
         shown = steps if steps.radial_load_mw.any() else steps.drop(columns="radial_load_mw")
         print()
         print_table(shown, {"saving": f"saving $ in {model}", "radial_load_mw": "radial load MW"})
-        print(plan_claims.set_points_sentence(result))
+        say(plan_claims.set_points_sentence(result))
     if len(result.actions):
         say(closing_sentences(result))
 
@@ -78,10 +90,11 @@ def _print_actions(result: "Result") -> None:
 
 def _print_refusals(result: "Result") -> None:
     if len(refused := refusals(result)):
-        print(f"\n{refused_sentence(result)} ac_trials.csv has them all. These gain the most in DC:")
         hours = [words.hours_in_words([hour], result.case.period_min) for hour in refused.hour]
         refused = refused.assign(named=refused.topology + " in " + hours)
-        for row in refused.head(MOST_REFUSALS_SHOWN).itertuples():
-            say(f"  {row.named}: {row.reason}")
+        if not claims.is_evaluation(result.summary):
+            print(f"\n{refused_sentence(result)} ac_trials.csv has them all. These gain the most in DC:")
+            for row in refused.head(MOST_REFUSALS_SHOWN).itertuples():
+                say(f"  {row.named}: {row.reason}")
         if unlocked := [f"{row.named}: {row.passes_with}" for row in refused.itertuples() if row.passes_with]:
-            print_list("These pass with a synchronous condenser:", unlocked)
+            print_list("These pass in AC with a synchronous condenser:", unlocked)

@@ -43,6 +43,26 @@ class Output:
     out: Path = argument("The result folder.", Path(DEFAULT_OUT), "DIR")
     xlsx: Path | None = argument("Also write the tables as a workbook.", metavar="FILE")
 
+    def check(self) -> None:
+        """Refuse a workbook that could not be written, before the solve."""
+        from ruc.results.workbook import check_workbook
+
+        if self.xlsx:
+            check_workbook(self.xlsx)
+
+    def finish(self, study: "Result | TableSet", verbosity: Verbosity) -> None:
+        """Say where a saved study is, and write its workbook."""
+        from ruc.results.workbook import too_large
+
+        print(f"Written to {self.out}; open {self.out / 'report.html'}")
+        if self.xlsx:
+            with progress(Verbosity(quiet=verbosity.quiet)):
+                study.to_excel(self.xlsx)
+            left_out = too_large(study.tables)
+            print(
+                f"Written to {self.xlsx}" + (f", without {listed(left_out)}: too large" if left_out else "")
+            )
+
 
 @command(app)
 def run(source: Source, options: dict[str, Any], days: Days, output: Output, verbosity: Verbosity) -> None:
@@ -91,17 +111,8 @@ def compare(
 def _run_or_plan(
     name: str, source: Source, options: dict[str, Any], days: Days, output: Output, verbosity: Verbosity
 ) -> None:
-    from ruc.results.workbook import check_workbook, too_large
-
-    if output.xlsx:
-        check_workbook(output.xlsx)
-    study = _solve(name, source, options, days, output.out, verbosity)
-    print(f"Written to {output.out}; open {output.out / 'report.html'}")
-    if output.xlsx:
-        with progress(Verbosity(quiet=verbosity.quiet)):
-            study.to_excel(output.xlsx)
-        left_out = too_large(study.tables)
-        print(f"Written to {output.xlsx}" + (f", without {listed(left_out)}: too large" if left_out else ""))
+    output.check()
+    output.finish(_solve(name, source, options, days, output.out, verbosity), verbosity)
 
 
 def _solve(
@@ -161,9 +172,12 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
     if faults:
         raise VerificationError(list_faults(str(folder), faults))
     print(f"{folder} is verified: {checked}")
+    if claims.is_evaluation(summary):
+        print("The hours that verdicts.csv approves keep the rules of switching; the rejected ones need not.")
     if (level := claims.ac_level(summary)) != "none":
         print(
             "In AC: the dispatch, Kirchhoff's laws, the limits and their listed violations, and the saving."
         )
         if level == "n-1":
-            print("The power flows after outages are not repeated; their listed results meet the rules.")
+            whose = "the approved hours'" if claims.is_evaluation(summary) else "their"
+            print(f"The power flows after outages are not repeated; {whose} listed results meet the rules.")

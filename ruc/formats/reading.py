@@ -27,7 +27,7 @@ from ruc.formats.overlays.profile import apply_profile
 from ruc.formats.overlays.scale import lay_scale
 from ruc.formats.overlays.tables import lay_load, lay_units
 from ruc.formats.overlays.typed_lists import Typed
-from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc
+from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc, with_real_time
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.formats.shared_load import Scalings, with_scalings
 from ruc.runtime.errors import InputError, did_you_mean
@@ -75,6 +75,8 @@ def read(
         subject = "RTS-GMLC" if case.name == bundled.RTS_GMLC else case.name
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
+    elif real_time and isinstance(place, Case) and place.name == bundled.RTS_GMLC and place.day:
+        case = with_real_time(place)
     elif real_time:
         raise InputError(f"--real-time is for RTS-GMLC; give {subject} other series with --load and --units")
     else:

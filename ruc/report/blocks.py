@@ -32,6 +32,15 @@ class Badge:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """One hour in the row of verdicts under the headline."""
+
+    hour: str
+    verdict: str
+    """Empty for an hour in which nothing is switched."""
+
+
+@dataclass(frozen=True)
 class Tile:
     """One headline number."""
 
@@ -112,6 +121,7 @@ class Page:
     headline: str
     lead: str
     sections: Sequence[Section]
+    marks: Sequence[Mark] = ()
     tiles: Sequence[Tile] = ()
     badges: Sequence[Badge] = ()
     notes: Sequence[str] = ()

@@ -27,11 +27,13 @@ from ruc.schema.columns import (
     FORMAT_VERSION,
     PLAN_TABLES,
     REPORT,
+    SENSITIVITY,
     SPLIT_COLUMNS,
     SPLIT_TABLES,
     SUMMARY,
     TABLES,
     TEXT_COLUMNS,
+    VERDICTS,
 )
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.result_csv import map_text, write_table
@@ -94,7 +96,8 @@ def read_result(folder: Path) -> ResultTables:
         added = [column for column in ADDED_COLUMNS.get(name, ()) if column in tables[name]]
         added += SPLIT_COLUMNS.get(name, ()) if "splits" in tables else ()
         _check_columns(tables[name], (*columns, *added), folder / f"{name}.csv")
-    for name, columns in (SPLIT_TABLES | (PLAN_TABLES | AC_TABLES if is_plan(summary) else {})).items():
+    of_plan = PLAN_TABLES | AC_TABLES | {"sensitivity": SENSITIVITY, "verdicts": VERDICTS}
+    for name, columns in (SPLIT_TABLES | (of_plan if is_plan(summary) else {})).items():
         if name in tables:
             _check_columns(tables[name], columns, folder / f"{name}.csv")
     if not (folder / CASE).is_dir():

@@ -22,7 +22,17 @@ from ruc.schema.wording.violations import verified_sentence, violations
 log = logging.getLogger(__name__)
 
 FIRST_SHEET = "hourly_costs"
-LEADING = ("daily_costs", "summary", "plan", "actions", "comparison", "methods", "switching", "lines")
+LEADING = (
+    "daily_costs",
+    "summary",
+    "verdicts",
+    "plan",
+    "actions",
+    "comparison",
+    "methods",
+    "switching",
+    "lines",
+)
 """The sheets that follow the first, even with no rows. The others come in the result's order."""
 MOST_CELLS = 1_000_000
 """The most cells of any other sheet. A larger sheet takes minutes to write and to open."""

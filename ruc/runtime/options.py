@@ -23,6 +23,11 @@ NOT_WITH_AC = {
     "voltage_margin": "keeps the case's voltage limits and reports the reactive deficits",
 }
 """The options that conflict with ``--ac``, each with what ``--ac`` does instead."""
+NOT_FOR_EVALUATIONS = (
+    *("method", "candidates", "effort", "node_limit", "iterations", "order", "two_lines", "reclose", "pairs"),
+    *("group_size", "recommit", *NOT_WITH_AC),
+)
+"""The options of a search, which an evaluation does not make."""
 PLAN_DEFAULTS: dict[str, Any] = {
     "actions": "lines,splits",
     "max_open": 3,

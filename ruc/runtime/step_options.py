@@ -6,6 +6,7 @@ which steps run, where, and for how long.
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Self
 
 from ruc.runtime.options import Options
@@ -47,6 +48,14 @@ class ActionOptions(_Group):
     keep_closed: tuple[str, ...]
     order: tuple[str, ...]
     max_radial_mw: float | None
+
+    @cached_property
+    def kept_closed(self) -> frozenset[str]:
+        return frozenset(self.keep_closed)
+
+    @cached_property
+    def may_open(self) -> frozenset[str] | None:
+        return None if self.switchable is None else frozenset(self.switchable)
 
     @property
     def opens_lines(self) -> bool:

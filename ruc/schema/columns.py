@@ -67,6 +67,24 @@ PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.it
 """The further tables of a plan, and of any result with ``--ac``."""
 OPERATIONS = {"line": ("open", "close"), "split": ("split", "join")}
 """For each kind of action: the operation that takes it, and the operation that undoes it."""
+SENSITIVITY = (
+    *("scaled", "factor", "baseline_cost", "switched_cost", "saving"),
+    *("baseline_penalty", "switched_penalty", "losing_hours"),
+)
+"""The columns of ``sensitivity``, which a plan has if it switches. A stored plan may lack it."""
+VERDICTS = ("hour", "verdict", "saving", "ac_saving", "reason")
+"""The columns of ``verdicts``, the table of an evaluation."""
+APPROVE, REJECT = "approve", "reject"
+UNREAD_IN_A_SCHEDULE = frozenset(
+    (
+        *PLAN_TABLES["plan"],
+        *PLAN_TABLES["actions"],
+        *TABLES["switching"],
+        *SPLIT_TABLES["split_buses"],
+        "time",
+    )
+) - {"first_hour", "last_hour"}
+"""The columns of a result's tables that a schedule may keep, since it may be a copy of one."""
 
 _AC_TABLES = {
     "ac": "hour baseline_cost switched_cost saving dc_saving baseline_loss_mw switched_loss_mw min_voltage "
@@ -118,7 +136,7 @@ UNMONITORED_OVERLOADS = ("stage", "hour", "line", "outage", "flow_mw", "limit_mw
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
-    "binding_outage radial_outage radial_line alternative time support_bus".split()
+    "binding_outage radial_outage radial_line alternative time support_bus scaled losing_hours".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

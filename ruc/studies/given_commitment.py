@@ -55,17 +55,19 @@ def check_fixed(case: Case) -> None:
 
 
 def _read(source: Any, case: Case) -> Commitment:
+    if isinstance(source, Commitment):
+        return source
     if isinstance(source, Result):
-        return _of_results(f"the result of {source.case.name}", [source])
+        return commitment_of(f"the result of {source.case.name}", [source])
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a commitment is a Result, its folder or a file, not a {type(source).__name__}")
     path = Path(os.path.expanduser(source))
     if not str(source) or not os.path.exists(path):
         raise InputError(f"--commitment: there is no result or file named {source}")
     if is_table_set(path, "days"):
-        return _of_results(str(source), _consecutive_days(path, case))
+        return commitment_of(str(source), _consecutive_days(path, case))
     if (path / SUMMARY).is_file():
-        return _of_results(str(source), [load_one_result(path)])
+        return commitment_of(str(source), [load_one_result(path)])
     return read_commitment(path, case)
 
 
@@ -92,11 +94,11 @@ def _consecutive_days(folder: Path, case: Case) -> list[Result]:
     return results
 
 
-def _of_results(source: str, results: Sequence[Result]) -> Commitment:
-    """The baseline commitments of some results, joined end to end."""
+def commitment_of(source: str, results: Sequence[Result], stage: str = "baseline") -> Commitment:
+    """One stage's commitments of some results, joined end to end."""
     case, on = results[0].case, dict[str, tuple[bool, ...]]()
     for result in results:
-        rows = result.dispatch[result.dispatch.stage == "baseline"].sort_values("hour", kind="stable")
+        rows = result.dispatch[result.dispatch.stage == stage].sort_values("hour", kind="stable")
         by_unit = (rows.on == 1).groupby(rows.generator).agg(list)
         for unit in filter(lambda unit: unit.committable, result.case.units):
             if len(flags := by_unit.get(unit.name, ())) != result.case.periods:
@@ -105,13 +107,14 @@ def _of_results(source: str, results: Sequence[Result]) -> Commitment:
                 )
             on[unit.name] = (*on.get(unit.name, ()), *map(bool, flags))
     recommitted = any(result.summary["options"].get("recommit") for result in results)
+    which = f"the baseline's of {source}, from before" if stage == "baseline" else f"that of {source} after"
     return Commitment(
         source,
         on,
         sum(result.case.periods for result in results),
         case.period_min,
         tuple(chain.from_iterable(start_times(result.case) for result in results)),
-        (f"the commitment is the baseline's of {source}, from before --recommit",) if recommitted else (),
+        (f"the commitment is {which} --recommit",) if recommitted else (),
     )
 
 

@@ -1,10 +1,11 @@
 """Applying the options to a case, and choosing the defaults that depend on the case."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 import numpy as np
 
-from ruc.case import Case, Line, Unit
+from ruc.case import Case, Line, Split, Unit
 from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
 from ruc.case.renewables import with_power_factor
@@ -28,6 +29,12 @@ LEAST_IMPEDANCE_PU = 1e-7
 
 def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with every default resolved."""
+    case, options, grids = studied_case(case, options)
+    return formulate(case, ModelOptions.of(options), grids, executor), options
+
+
+def studied_case(case: Case, options: Options) -> tuple[Case, Options, list[Grid]]:
+    """The case and the options as ``prepare`` has them, and each hour's grid."""
     validate(case, case.name)
     check_names(case, vars(options))
     case = replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on_ratings(case)))))
@@ -55,7 +62,7 @@ def prepare(case: Case, options: Options, executor: Executor | None = None) -> t
         grids = grids_by_hour(case)
     if options.losses and not any(line.resistance_pu > 0 for line in case.lines):
         raise InputError(f"{case.name} gives no line a resistance, so it has no losses; leave out --losses")
-    return formulate(case, ModelOptions.of(options), grids, executor), options
+    return case, options, grids
 
 
 def with_ac_commit_chosen(options: Options) -> Options:
@@ -66,13 +73,19 @@ def with_ac_commit_chosen(options: Options) -> Options:
 
 
 def with_substations(
-    formulation: Formulation, options: Options, executor: Executor | None = None
+    formulation: Formulation,
+    options: Options,
+    executor: Executor | None = None,
+    splits: Sequence[Split] | None = None,
 ) -> Formulation:
-    """The model of the node-breaker case, if a bus may split or begins split. Its binaries are unchanged."""
+    """The model of the node-breaker case, if a bus may split or begins split. Its binaries are unchanged.
+
+    ``splits`` are those of a given schedule. Then no other bus needs a second bar.
+    """
     case, allowed = formulation.case, ActionOptions.of(options)
-    if not (allowed.splits_buses or case.initial_splits):
+    if not (allowed.splits_buses or case.initial_splits or splits):
         return formulation
-    case = node_breaker(case, buses_to_split(case, allowed))
+    case = node_breaker(case, buses_to_split(case, allowed) if splits is None else (), splits or ())
     return formulate(case, ModelOptions.of(options), grids_by_hour(case), executor)
 
 

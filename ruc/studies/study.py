@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.ac.requirements import require_ac
-from ruc.case import Case
+from ruc.case import Case, Split
 from ruc.case.notes import lacking_ac_data
 from ruc.case.renewables import notes_on_farms
 from ruc.commitment.progress import relative_gap
@@ -26,7 +26,7 @@ from ruc.runtime.errors import VerificationError, list_faults
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.step_options import AcOptions, CommitmentOptions, SwitchingOptions
+from ruc.runtime.step_options import AcOptions, CommitmentOptions, ModelOptions, SwitchingOptions
 from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.times import with_times
@@ -38,6 +38,7 @@ from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.outages import outages_to_withstand, replaces_lost_units
 from ruc.studies.prepare import prepare, with_substations
+from ruc.studies.sensitivity import sensitivity_table
 from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
@@ -92,6 +93,8 @@ class Switched:
     planned: AcPlan | None = None
     """Under ``--ac``."""
     ac_recommit_saving: float = 0.0
+    schedule: str | None = None
+    """The source of the topologies, if they were given and not searched for."""
 
     @property
     def net_cost(self) -> float:
@@ -107,6 +110,7 @@ class Study:
 
     ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
     another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
+    ``splits`` are those of a given schedule.
     """
 
     def __init__(
@@ -119,6 +123,7 @@ class Study:
         ahead: Case | None = None,
         continues: bool = False,
         as_plan: bool = False,
+        splits: Sequence[Split] | None = None,
     ) -> None:
         self.continues, self.as_plan = continues, as_plan or options.ac != "none"
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
@@ -138,7 +143,7 @@ class Study:
                 with_separate_circuits(case, options)[0], options.security
             )
             # The commitment is made without them, so that the baseline does not depend on --actions.
-            self.formulation = with_substations(self.formulation, self.options, executor)
+            self.formulation = with_substations(self.formulation, self.options, executor, splits)
         share = COMMITMENT_SHARE if switches else 1.0
         self.committed = commit_day(planned, self.case.periods, self.options, executor, self.deadline, share)
         self.baseline, self.seconds = self.committed.dispatch, self.seconds | self.committed.seconds
@@ -270,7 +275,14 @@ class Study:
                 tables["unmonitored_overloads"] = unmonitored_overloads(self.baseline, switched.dispatch)
             if self.as_plan:
                 tables |= self._plan_tables(switched, worths)
+            if self.as_plan and worth and switched.dispatch.is_switched and switched.schedule is None:
+                model, deadline = ModelOptions.of(self.options), self._for_worths()
+                tables["sensitivity"] = sensitivity_table(
+                    self.baseline, switched.dispatch, model, self.executor, deadline
+                )
             summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
+            if switched.schedule is not None:
+                summary["schedule"] = switched.schedule
             if switched.planned and switched.options.recommit:
                 summary["ac_recommit_saving"] = switched.ac_recommit_saving
             if in_ac := self.committed.in_ac:
@@ -297,7 +309,8 @@ class Study:
         return worth_of_actions(switched.job.problem, switched.dispatch, self.executor, self._for_worths())
 
     def _plan_tables(self, switched: Switched, worths: Worths) -> dict[str, pd.DataFrame]:
-        tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, self._for_worths())
+        deadline = self._for_worths() if switched.schedule is None else None
+        tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, deadline)
         if switched.planned is None:
             return tables
         supports = support_for_refusals(
@@ -361,12 +374,14 @@ class Study:
 
 
 @contextmanager
-def open_study(case: Case, options: Options, *, as_plan: bool = False) -> Iterator[Study]:
+def open_study(
+    case: Case, options: Options, *, as_plan: bool = False, splits: Sequence[Split] | None = None
+) -> Iterator[Study]:
     """A study with the workers that the options ask for."""
     check_method(options.method, options.actions)  # A misspelt method should not wait for the commitment.
     case, options = with_commitment(case, options)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
-        yield Study(case, options, executor, as_plan=as_plan)
+        yield Study(case, options, executor, as_plan=as_plan, splits=splits)
 
 
 def options_as_json(options: Options) -> dict[str, Any]:

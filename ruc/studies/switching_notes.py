@@ -3,12 +3,17 @@
 import numpy as np
 
 from ruc.case import Case
-from ruc.network.topology import splits_among
+from ruc.network.grid import Grid
+from ruc.network.switched import SwitchedGrid
+from ruc.network.topology import Topology, splits_among
 from ruc.runtime.step_options import ActionOptions
-from ruc.runtime.words import some_names
+from ruc.runtime.words import hours_in_words, some_names
+from ruc.switching.cuts import cut_in_words
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.worth import Worths
-from ruc.switching.rules import buses_to_split
+from ruc.switching.rules import buses_to_split, why_closed
+
+MOST_LINES_NOTED = 10
 
 
 def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
@@ -21,7 +26,34 @@ def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
             f"{what} whose worth is unknown, since no dispatch was found, or none in time, with that one "
             f"{undone} ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
         )
-    return notes + _notes_on_splits(case, allowed)
+    return notes + _notes_on_switchable(job) + _notes_on_splits(case, allowed)
+
+
+def _notes_on_switchable(job: SwitchingJob) -> list[str]:
+    """The lines of ``--switchable`` that may not open in some hours, each with its hours and the cause."""
+    case, allowed, grids = job.case, job.options.allowed, job.problem.grids
+    lines = [case.line_index[name] for name in dict.fromkeys(allowed.switchable or ())]
+    may_open = {grid: job.problem.rules.may_open(SwitchedGrid(grid)) for grid in set(grids) if lines}
+    barred = [line for line in lines if not all(own[line] for own in may_open.values())]
+    notes = []
+    for line in barred[:MOST_LINES_NOTED]:
+        causes = {grid: _cause(job, grid, line) for grid, own in may_open.items() if not own[line]}
+        for cause in dict.fromkeys(causes[grid] for grid in grids if grid in causes):
+            hours = [hour for hour, grid in enumerate(grids, start=1) if causes.get(grid) == cause]
+            when = hours_in_words(hours, case.period_min, "-")
+            notes.append(f"--switchable: line {case.lines[line].name} may not open in {when}, since {cause}")
+    if rest := [case.lines[line].name for line in barred[MOST_LINES_NOTED:]]:
+        notes.append(
+            f"--switchable: more lines that may not open in some hours ({len(rest)}): {some_names(rest)}"
+        )
+    return notes
+
+
+def _cause(job: SwitchingJob, grid: Grid, line: int) -> str:
+    if not grid.in_service[line]:
+        return "it is out of service"
+    by_option = why_closed(job.case.lines[line], job.options.allowed)
+    return by_option or f"that {cut_in_words(job.case, grid, Topology.opening([line]))}"
 
 
 def _notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:

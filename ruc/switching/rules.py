@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ruc.case import Case
+from ruc.case import Case, Line
 from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
 from ruc.case.substations import splittable_buses
 from ruc.network.grid import Grid
@@ -101,6 +101,17 @@ def _substations(case: Case, options: ActionOptions) -> dict[int, Substation]:
 
 
 def _switchable(case: Case, options: ActionOptions) -> np.ndarray:
-    named = set(case.line_index if options.switchable is None else options.switchable)
-    allowed = named - set(options.keep_closed) if options.opens_lines else set()
-    return np.array([line.switchable and line.name in allowed for line in case.lines], dtype=bool)
+    return np.array([why_closed(line, options) is None for line in case.lines], dtype=bool)
+
+
+def why_closed(line: Line, options: ActionOptions) -> str | None:
+    """The option or the field that keeps a line closed, if any does."""
+    if not options.opens_lines:
+        return "--actions has no lines"
+    if not line.switchable:
+        return "the case marks it as not switchable"
+    if line.name in options.kept_closed:
+        return "--keep-closed names it"
+    if options.may_open is not None and line.name not in options.may_open:
+        return "--switchable leaves it out"
+    return None

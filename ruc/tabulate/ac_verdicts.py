@@ -70,7 +70,7 @@ def ac_totals(planned: AcPlan) -> dict[str, float]:
 
 def _row(case: Case, network: AcNetwork, verdict: Verdict, before: Figures, starts: float) -> dict[str, Any]:
     refusal, after = verdict.refusal, figures_of(verdict.analysis, starts)
-    reason = _reason(case, network, refusal) if refusal else ""
+    reason = refusal_in_words(case, network, refusal) if refusal else ""
     said = f"is refused: {reason}" if refusal else money_in_ac(before, after)
     if verdict.enforced:
         enforced = ", ".join(quoted(case.outages[outage].name, ",") for outage in verdict.enforced)
@@ -89,7 +89,7 @@ def _status(before: Figures, after: Figures) -> str:
     return "no_change" if abs(gain) < CENT else "saves" if gain > 0 else "costs_more"
 
 
-def _reason(case: Case, network: AcNetwork, refusal: Refusal) -> str:
+def refusal_in_words(case: Case, network: AcNetwork, refusal: Refusal) -> str:
     rule, value, allowed, outage, element = refusal
     if rule == "not_solved":
         return f"Ipopt found no solution with it, {NO_PROOF}"

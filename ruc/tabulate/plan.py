@@ -31,11 +31,16 @@ EMPTY_ROW = dict.fromkeys(TEXT_COLUMNS.intersection(PLAN_TABLES["actions"]), "")
 
 
 def plan_tables(
-    job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
+    job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline | None
 ) -> dict[str, pd.DataFrame]:
-    """The two tables. ``planned`` is the result of the search in AC, if there was one."""
-    actions = _Actions(job, day, planned, worths, deadline)
+    """The two tables. ``planned`` is the day in AC, if any. With no ``deadline``, no next best is sought."""
+    actions = _Actions(job, day, planned, worths)
     rows = {interval: actions.row(interval) for interval in actions.intervals}
+    if rows and deadline:
+        pools = (
+            [hour.ac_pool for hour in planned.hours] if planned else price_alternatives(job, day, deadline)
+        )
+        rows = {each: row | actions.alternative(each, pools) for each, row in rows.items()}
     return {
         "plan": typed_table(_operations(job, day.topologies, rows), PLAN_TABLES["plan"]),
         "actions": typed_table([EMPTY_ROW | row for row in rows.values()], PLAN_TABLES["actions"]),
@@ -63,34 +68,26 @@ def _named(case: Case, action: Action) -> dict[str, str]:
 
 
 class _Actions:
-    def __init__(
-        self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline
-    ) -> None:
+    def __init__(self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths) -> None:
         self.job, self.case, self.day, self.planned = job, job.case, day, planned
         self.intervals = action_intervals(job.case, day.topologies)
         self.ac_baseline = planned.baseline if planned else {}
         self.ac_switched = planned.switched if planned else {}
-        weights = _weights(self.intervals, worths, day.topologies)
-        self.shares = dict(zip(self.intervals, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
-        """Each interval's share of each hour's saving."""
         in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
         # Ramps and stores carry some of a saving into hours that are not switched.
         self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
         self.gains = planned.gains if planned else self.dc_gains
         """The savings in cost and in penalty: 2 by hours."""
+        loses = (self.gains.sum(axis=0) <= -CENT) & (not day.is_recommitted_from(job.baseline))
+        weights = _weights(self.intervals, worths, day.topologies, loses)
+        self.shares = dict(zip(self.intervals, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
+        """Each interval's share of each hour's saving."""
         if day.is_recommitted_from(job.baseline):
             # A new commitment moves starts between hours, so only the day's saving means anything.
             by_hour = weights.sum(axis=0) / max(weights.sum(), CENT)
             self.dc_gains, self.gains = (
                 np.outer(each.sum(axis=1), by_hour) for each in (self.dc_gains, self.gains)
             )
-        self.pools = self._pools(deadline) if self.intervals else []
-
-    def _pools(self, deadline: Deadline) -> list[Pool]:
-        """The topologies that an alternative may use."""
-        if self.planned:
-            return [hour.ac_pool for hour in self.planned.hours]
-        return price_alternatives(self.job, self.day, deadline)
 
     def row(self, interval: ActionInterval) -> dict[str, Any]:
         share = self.shares[interval]
@@ -103,7 +100,6 @@ class _Actions:
             | self._relief(interval.action, best)
             | self._radial_load(interval)
             | {"closing_angle_deg": self._closing_angle_deg(interval)}
-            | self._alternative(interval)
         )
 
     def _relief(self, action: Action, t: int) -> dict[str, Any]:
@@ -116,7 +112,7 @@ class _Actions:
             row |= relief._asdict()
             row["line"], row["outage"] = self._in_words(relief.limit)
             row["relieves"] = limit_in_words(row["line"], row["outage"])
-            if self.planned and (validator := self.planned.validators[t]):
+            if self.planned and t in self.ac_switched and (validator := self.planned.validators[t]):
                 row["ac_baseline_pct"], row["ac_switched_pct"] = (
                     loading_pct(network, analysis.point, relief.limit, validator.options)
                     for network, analysis in (self.ac_baseline[t], self.ac_switched[t])
@@ -153,8 +149,8 @@ class _Actions:
         near, far = analysis.point.angle_rad[network.ends[:, line]]
         return float(np.degrees(abs(near - far - network.hour.grid.shift_rad[line])))
 
-    def _alternative(self, interval: ActionInterval) -> dict[str, Any]:
-        instead, loss = next_best(self.job, self.pools, self.day.topologies, interval)
+    def alternative(self, interval: ActionInterval, pools: Sequence[Pool]) -> dict[str, Any]:
+        instead, loss = next_best(self.job, pools, self.day.topologies, interval)
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
@@ -168,11 +164,17 @@ class _Actions:
         return {"alternative": "; ".join(words), "alternative_loss": loss}
 
 
-def _weights(held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology]) -> np.ndarray:
-    """Intervals by hours: the worth in DC, by which actions that save together share their saving."""
+def _weights(
+    held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology], loses: np.ndarray
+) -> np.ndarray:
+    """Intervals by hours: the worth in DC, by which actions that save together share their saving.
+
+    In an hour that ``loses``, they share the loss by the harm that each does.
+    """
     weights = np.zeros((len(held), len(topologies)))
     for row, interval in enumerate(held):
         for t in interval.hours:
             if interval.action in topologies[t]:
-                weights[row, t] = CENT + np.fmax(worths.get((t, interval.action), UNKNOWN).sum(), 0)
+                worth = worths.get((t, interval.action), UNKNOWN).sum()
+                weights[row, t] = CENT + np.fmax(-worth if loses[t] else worth, 0)
     return weights

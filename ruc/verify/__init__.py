@@ -33,6 +33,7 @@ from ruc.verify.resources.added import check_ac_added, check_added
 from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
+from ruc.verify.verdicts import check_verdicts
 
 __all__ = ["find_faults"]
 
@@ -70,6 +71,8 @@ def find_faults(result: ResultTables) -> list[str]:
         check_penalty_prices(record, result.tables)
         if is_plan(result.summary):
             check_plan(record, result.tables)
+        if record.is_evaluation:
+            check_verdicts(record, result.tables)
     return faults.lines()
 
 

@@ -62,10 +62,12 @@ class Scope:
     shape: tuple[int, ...]
     locate: Callable[..., str]
     """The place of a fault, from its index in each dimension."""
+    excused: ArrayLike = False
+    """Where no check applies."""
 
     def forbid(self, wrong: ArrayLike, message: str, *values: ArrayLike) -> None:
         """A fault wherever ``wrong`` is true, with the values there in the message's ``{}``."""
-        if not np.any(wrong):
+        if not np.any(wrong := np.logical_and(wrong, np.logical_not(self.excused))):
             return
         found = np.argwhere(np.broadcast_to(wrong, self.shape))
 

@@ -57,5 +57,5 @@ def _check_overloads(record: Record, rows: Arrays, *more_keys: np.ndarray) -> No
         period, element, outage = keys[row][:3]
         return record.place_of_limit((1, period), element, outage)
 
-    scope = Scope(record.faults, excess_mw.shape, locate)
+    scope = Scope(record.faults, excess_mw.shape, locate, record.rejected[rows["period"]])
     scope.at_most("the overload", excess_mw, BASELINE, before_mw, record.tolerance_mw, rows["stage"] == 1)

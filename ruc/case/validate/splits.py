@@ -16,7 +16,7 @@ def split_faults(case: Case) -> Iterator[str]:
     at_bus = elements_by_bus(case)
     for split in (*case.splits, *case.initial_splits):
         if split.bus in at_bus:
-            yield from (f"{label(split)}: {fault}" for fault in _element_faults(split, at_bus[split.bus]))
+            yield from (f"{label(split)}: {fault}" for fault in arrangement_faults(split, at_bus[split.bus]))
         elif isinstance(split.bus, str) and split.bus:
             yield f"{label(split)}: bus {split.bus} is not in the bus table{did_you_mean(split.bus, at_bus)}"
         else:
@@ -26,7 +26,7 @@ def split_faults(case: Case) -> Iterator[str]:
             yield f"bus {bus} has {count} initial splits, but only two bars; keep one"
 
 
-def _element_faults(split: Split, at_bus: list[Element]) -> Iterator[str]:
+def arrangement_faults(split: Split, at_bus: list[Element]) -> Iterator[str]:
     if not all(isinstance(each, tuple) and [*map(type, each)] == [str, str] for each in split.elements):
         yield "its elements must be pairs of a kind and a name in text, as in ('line', '12')"
         return

@@ -76,7 +76,7 @@ def _entries(text: str, found: Diagnostics) -> list[_Entry]:
             raise InputError(f"{OPTION} names nothing; give a line or a unit, as in A27@9-17")
         return [_Entry(name + f"@{when}" * bool(when), "", name, read_interval(when)) for name, when in items]
     naming = ("name", "line", "unit")
-    table = one_table(Path(text).expanduser(), "out_of_service", ("kind", *naming, *COLUMNS), found.faults)
+    table = one_table(Path(text).expanduser(), ["out_of_service"], ("kind", *naming, *COLUMNS), found.faults)
     if table.find(*naming) is None:
         table.refuse("it needs a column line, unit or name, and may have start and end")
     found.stop_if_faulty()

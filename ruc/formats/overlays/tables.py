@@ -1,6 +1,6 @@
 """Tables of units, load and outages, laid over a case that was read from elsewhere."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +20,8 @@ from ruc.formats.native.reader import free_units, read_outages
 from ruc.formats.native.schema import TABLES, TRAJECTORY_TABLES
 from ruc.formats.native.series import read_hourly_table, read_series
 from ruc.formats.native.sheet.files import list_tables
+from ruc.formats.native.sheet.header import as_usual
+from ruc.formats.native.sheet.headings import interpret, vocabulary
 from ruc.formats.native.sheet.names import Names, notes_on_names
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.table_names import check_table_names, under_own_names
@@ -133,15 +135,17 @@ def open_tables(case: Case, path: Path, name: str, faults: list[str]) -> tuple[C
 
 
 def one_table(
-    path: Path, name: str, known: Collection[str], faults: list[str], unread: Collection[str] = ()
+    path: Path, names: Sequence[str], known: Collection[str], faults: list[str], unread: Collection[str] = ()
 ) -> Table:
-    """A file's only table, or the one with this name, under ruc's keys. It may have ``unread`` columns too."""
-    tables = list_tables(path)
-    if name not in tables and (len(tables) != 1 or path.is_dir()):
+    """A file's only table, or the first that has one of ``names``. Its ``unread`` columns are left out."""
+    tables, name = list_tables(path), names[0]
+    named = [tables[each] for each in names if each in tables]
+    if not named and (len(tables) != 1 or path.is_dir()):
         raise InputError(f"{path.name} has no table named {name}; give it one, or give a file of one table")
-    builder = CaseBuilder(path.name, {name: tables.get(name) or next(iter(tables.values()))}, faults)
-    table = builder.interpreted(name, known)
-    table = table.leave_out(at for at, key in enumerate(table.keys) if key in unread and key not in known)
+    opener = (named or list(tables.values()))[0]
+    typed = opener((*known, *as_usual(vocabulary(name, tuple(known)))), faults)
+    typed = typed.leave_out(at for at, key in enumerate(typed.keys) if key in unread and key not in known)
+    table = interpret(typed, name, known)
     table.check_columns(known)
     return table
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from importlib.resources import files as package_files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,13 @@ from ruc.formats.rts_gmlc.files import RTS_GMLC, Files, Record
 from ruc.formats.rts_gmlc.reserves import read_reserves
 from ruc.formats.rts_gmlc.series import POINTERS, TimeSeries
 from ruc.formats.rts_gmlc.units import is_storage, read_storage, read_unit, with_initial_status
+
+_FORECAST_FIELDS = {
+    "buses": ("load_mw", "load_mvar"),
+    "units": ("min_mw", "max_mw"),
+    "storage": ("inflow_mw",),
+    "reserves": ("requirement_mw",),
+}
 
 
 def packaged_source_data() -> Path:
@@ -63,6 +71,24 @@ def read_rts_gmlc(
         )
     notes += files.all_notes() + series.notes() + _unused_series(series)
     return replace(case, reserves=reserves, outages=_outages(case), notes=tuple(notes))
+
+
+def with_real_time(case: Case) -> Case:
+    """A case that was read from the bundled data, with the real-time series in place of its own."""
+    hours = math.ceil(case.periods * case.period_h)
+    real = read_rts_gmlc(
+        packaged_source_data(), date.fromisoformat(case.day), hours, bool(case.storage), True
+    )
+    tables: dict[str, Any] = {}
+    for table, names in _FORECAST_FIELDS.items():
+        given = {part.name: part for part in getattr(real, table) if not getattr(part, "committable", False)}
+        tables[table] = tuple(
+            replace(part, **{name: getattr(given[part.name], name) for name in names})
+            if part.name in given
+            else part
+            for part in getattr(case, table)
+        )
+    return replace(case, **tables, notes=(*case.notes, *real.notes))
 
 
 def _unused_series(series: TimeSeries) -> list[str]:

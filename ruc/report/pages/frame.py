@@ -8,7 +8,7 @@ import pandas as pd
 
 from ruc.report.blocks import Badge, Page
 from ruc.report.pages import verdicts
-from ruc.runtime.options import Options
+from ruc.runtime.options import NOT_FOR_EVALUATIONS, Options
 from ruc.runtime.words import count, flag, period_word, quoted
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.wording import claims
@@ -52,4 +52,9 @@ def _settings(summary: Mapping[str, Any]) -> dict[str, str]:
             shown[flag(name)] = ", ".join(quoted(str(each), ",") for each in plain) if is_list else str(plain)
     if "--methods" in shown:
         shown.pop("--method", None)
+    if claims.is_evaluation(summary):
+        searching = set(map(flag, NOT_FOR_EVALUATIONS))
+        shown = {"Schedule": str(summary["schedule"])} | {
+            key: shown[key] for key in shown if key not in searching
+        }
     return shown | {name: str(version) for name, version in summary.get("versions", {}).items()}

@@ -1,4 +1,4 @@
-"""The page of a plan: its operations, the reasons for them, and the limits of its checks."""
+"""The page of a plan or an evaluation: its operations, the reasons for them, and the limits of its checks."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,15 +8,19 @@ from typing import Any
 from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents, table, text
 from ruc.report.figures import costs
 from ruc.report.pages import comparison, cost_blocks, frame, sections
+from ruc.report.pages.evaluation import hour_marks, verdicts_section
 from ruc.report.pages.plan_cards import action_card
-from ruc.runtime.words import dollars, number, period_word, sentences
+from ruc.runtime.words import CENT, dollars, number, period_word, sentences
+from ruc.schema.columns import STAGES
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_commitment import why_violations_remain
 from ruc.schema.wording.ac_violations import KINDS, ac_violations, baseline_sentences
+from ruc.schema.wording.evaluation import rejected_hours
 from ruc.schema.wording.plan_actions import refusals, refused_sentence
 from ruc.schema.wording.plan_operations import closing_sentences, operations
 from ruc.schema.wording.plan_worse import made_worse
+from ruc.schema.wording.sensitivity import forecast_errors, sensitivity_sentences
 from ruc.schema.wording.violations import violations
 
 MOST_CARDS = 24
@@ -31,18 +35,22 @@ def plan_page(result: ResultTables) -> Page:
     if compared := comparison.comparison_headline(result):
         headline, lead = compared, f"{headline}, by {summary['options']['method']}. {lead}"
     in_ac = [*_refused(result), _baseline(result)] if claims.in_ac(summary) else []
+    is_given = claims.is_evaluation(summary)
     return frame.of_result(
         result,
         unmet,
         warning=plan_claims.no_ac_sentence(summary),
         headline=headline,
         lead=lead,
+        marks=hour_marks(result) if is_given else (),
         tiles=plan_tiles(summary),
         sections=[
+            *([verdicts_section(result)] if is_given else []),
             *comparison.methods_sections(result),
             *_operations(result),
             *_actions(result),
             *_worse(result),
+            *_sensitivity(result),
             *sections.added_sections(result),
             sections.network_section(result),
             sections.money_section(result),
@@ -106,8 +114,34 @@ def _worse(result: ResultTables) -> list[Section]:
         "allowed_by": ("Allowed by", text),
     }
     listing = prose_table("worse", "Against the baseline", rows, columns)
-    lead = "These violations are new with the plan, or larger than in the baseline."
-    return [Section("worse", "Worse", "What does the plan make worse?", lead, [listing])]
+    noun, where = (
+        claims.plan_noun(result.summary),
+        "In the approved hours, these" if rejected_hours(result) else "These",
+    )
+    lead = f"{where} violations are new with the {noun}, or larger than in the baseline."
+    return [Section("worse", "Worse", f"What does the {noun} make worse?", lead, [listing])]
+
+
+def _sensitivity(result: ResultTables) -> list[Section]:
+    if not (lead := sensitivity_sentences(result)):
+        return []
+    rows, word = forecast_errors(result), period_word(result.case.period_min)
+    columns: dict[str, Column] = {"change": ("Forecast error", text), "saving": ("Saving in DC ($)", cents)}
+    if (rows[["baseline_penalty", "switched_penalty"]] >= CENT).any(axis=None):
+        columns |= {f"{stage}_penalty": (f"{stage.title()} penalty ($)", cents) for stage in STAGES}
+    columns["losing_hours"] = f"{word.title()}s that lose", text
+    caption = (
+        f"As forecast, the plan {claims.saves(result.summary['totals']['saving'])} in DC. No unit starts or "
+        "stops for an error, so a penalty shows where the commitment falls short. These dispatches are not "
+        "stored, and so are not verified."
+    )
+    shown = rows.assign(change=rows.change.str.capitalize())
+    listing = prose_table("sensitivity", "With other wind and load", shown, columns, caption=caption)
+    return [
+        Section(
+            "sensitivity", "Forecast", "What if the forecast is wrong?", lead, [listing] * bool(len(rows))
+        )
+    ]
 
 
 def _actions(result: ResultTables) -> list[Section]:
@@ -116,7 +150,8 @@ def _actions(result: ResultTables) -> list[Section]:
     shown = result.actions.nlargest(MOST_CARDS, "saving").sort_index()
     lead = sentences(
         "Actions that are in place together share the saving, by the cost in DC of undoing each one.",
-        "The next best is the best schedule without the action, among the schedules that were tried.",
+        "The next best is the best schedule without the action, among the schedules that were tried."
+        * (not claims.is_evaluation(result.summary)),
         f"These {len(shown)} actions save the most; actions.csv has all {len(result.actions)}."
         if len(shown) < len(result.actions)
         else None,
@@ -126,7 +161,9 @@ def _actions(result: ResultTables) -> list[Section]:
 
 
 def _refused(result: ResultTables) -> list[Section]:
-    if not len(rows := refusals(result)):
+    rows = refusals(result)
+    # An evaluation's verdicts have the reasons already.
+    if rows.empty or (claims.is_evaluation(result.summary) and not any(rows.passes_with)):
         return []
     word = period_word(result.case.period_min)
     columns: dict[str, Column] = {"topology": ("Proposal", text)} | sections.hour_column(result)

@@ -10,6 +10,7 @@ from ruc.schema.contents import ResultTables
 from ruc.schema.security import but_for_islanding, islanding_in_words, islanding_sentence
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_violations import ac_violations_in_words
+from ruc.schema.wording.evaluation import but_for_unpriced, rejected_hours
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
 from ruc.schema.wording.unmonitored import on_monitored_lines, unmonitored_in_words, unmonitored_sentence
 
@@ -46,7 +47,7 @@ def _against_baseline(result: ResultTables) -> list[Badge]:
     return [
         Badge("warn", "Worse in places", verdict, worse)
         if worse
-        else Badge("good", "No worse in AC", verdict)
+        else Badge("good", "No worse in AC" + " where approved" * bool(rejected_hours(result)), verdict)
     ]
 
 
@@ -81,7 +82,7 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
             "Not secure",
             f"{kinds} in {count(unmet.hour.nunique(), period_word(result.case.period_min))}.",
         )
-    in_ac, where = claims.checked_in_ac(result), on_monitored_lines(result)
+    in_ac, where = claims.checked_in_ac(result), on_monitored_lines(result) + but_for_unpriced(result)
     if result.case.outages:
         detail = f"Every limit holds in DC{where}, before and after each of {claims.outages_studied(result)}."
         but = but_for_islanding(result)

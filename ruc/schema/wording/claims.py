@@ -55,6 +55,15 @@ def is_plan(summary: Mapping[str, Any]) -> bool:
     return "lacks_for_ac" in summary
 
 
+def is_evaluation(summary: Mapping[str, Any]) -> bool:
+    """Whether a result's topologies were given. It has a plan's tables, but may break a plan's rules."""
+    return "schedule" in summary
+
+
+def plan_noun(summary: Mapping[str, Any]) -> str:
+    return "schedule" if is_evaluation(summary) else "plan"
+
+
 def saves(amount: float) -> str:
     return f"{'saves' if amount > -CENT else 'costs'} {round_dollars(abs(amount))}"
 

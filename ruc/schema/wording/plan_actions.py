@@ -19,7 +19,7 @@ from ruc.runtime.words import (
     spans,
 )
 from ruc.schema.contents import ResultTables
-from ruc.schema.wording.claims import avoids, in_ac, model_name
+from ruc.schema.wording.claims import avoids, in_ac, is_evaluation, model_name, plan_noun
 
 
 def clock(case: Case, periods: int) -> str:
@@ -65,6 +65,8 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
     )
     if action.line:
         relief = {"Relieves": limit_in_words(action.line, action.outage) + hour, "Loading": _loading(action)}
+    elif is_evaluation(result.summary):
+        relief = {"Relieves": f"no limit by itself{hour}"}
     else:
         relief = {
             "Relieves": f"no limit by itself{hour}: it saves operations or losses, or helps another action"
@@ -73,12 +75,13 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
     instead = limit_in_words(action.binding_line, action.binding_outage)
     is_same = instead and instead == limit_in_words(action.line, action.outage)
     if action.last_hour == case.periods:
-        angle += "; the plan ends before this action is undone"
+        angle += f"; the {plan_noun(result.summary)} ends before this action is undone"
+    next_best = {} if is_evaluation(result.summary) else {"Next best": _alternative(action)}
     return relief | {
         "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
         "Radial load": radial_load(action),
         "Closing angle": angle,
-        "Next best": _alternative(action),
+        **next_best,
     }
 
 

@@ -8,6 +8,7 @@ from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import intact_sentence
 from ruc.schema.wording.claims import avoids, in_ac, saves
+from ruc.schema.wording.evaluation import approves_any, verdict_headline, verdict_sentences
 from ruc.schema.wording.unmonitored import on_monitored_lines
 
 NEVER_CHECKED = ("stability", "protection", "busbar faults", "the topologies between one hour's operations")
@@ -19,13 +20,18 @@ SEE_EACH_DAY = (
 def no_ac_sentence(summary: Mapping[str, Any]) -> str | None:
     if in_ac(summary):
         return None
+    this = "This evaluation" if claims.is_evaluation(summary) else "This plan"
     if lacking := summary["lacks_for_ac"]:
-        return f"This plan is in DC only: the case has no AC data (no {' and no '.join(lacking)})."
-    return "This plan is in DC only, as --ac none asks. It may not hold in AC."
+        return f"{this} is in DC only: the case has no AC data (no {' and no '.join(lacking)})."
+    return f"{this} is in DC only, as --ac none asks. It may not hold in AC."
 
 
 def opening(result: ResultTables) -> tuple[str, str]:
     """A plan's headline, and the sentences that follow it."""
+    if claims.is_evaluation(result.summary):
+        return verdict_headline(result), sentences(
+            verdict_sentences(result), _operations_and_penalties(result.summary)
+        )
     if len(result.actions):
         return headline(result.summary), saving_sentences(result.summary)
     undone = count(len(result.plan), "operation")
@@ -43,6 +49,11 @@ def headline(summary: Mapping[str, Any]) -> str:
 
 def saving_sentences(summary: Mapping[str, Any]) -> str:
     """Sentences on the DC saving, the operations and the penalties. Costs and penalties are never added."""
+    in_dc = f"In DC it {saves(summary['totals']['saving'])}." if in_ac(summary) else None
+    return sentences(in_dc, _recommit_sentence(summary), _operations_and_penalties(summary))
+
+
+def _operations_and_penalties(summary: Mapping[str, Any]) -> str:
     totals = summary["totals"]
     in_dc = totals["baseline_penalty"] - totals["switched_penalty"]
     avoided = {"AC": totals.get("ac_penalty_avoided", 0.0), "DC": in_dc}
@@ -50,12 +61,7 @@ def saving_sentences(summary: Mapping[str, Any]) -> str:
     operations = count(totals["switchings"], "operation")
     if totals["switch_cost"] >= CENT:
         operations += f", whose cost of {round_dollars(totals['switch_cost'])} is not deducted"
-    return sentences(
-        f"In DC it {saves(totals['saving'])}." if in_ac(summary) else None,
-        _recommit_sentence(summary),
-        f"It takes {operations}.",
-        f"It {' and '.join(penalties)}." if penalties else None,
-    )
+    return sentences(f"It takes {operations}.", f"It {' and '.join(penalties)}." if penalties else None)
 
 
 def _recommit_sentence(summary: Mapping[str, Any]) -> str | None:
@@ -78,9 +84,10 @@ def _why_nothing(result: ResultTables) -> str:
 
 
 def set_points_sentence(result: ResultTables) -> str:
+    holds = "The schedule was judged" if claims.is_evaluation(result.summary) else "The plan holds"
     if in_ac(result.summary):
-        return "The plan holds with the outputs in ac_dispatch.csv and the voltages in ac_buses.csv."
-    return "The plan holds in DC with the outputs in dispatch.csv."
+        return f"{holds} with the outputs in ac_dispatch.csv and the voltages in ac_buses.csv."
+    return f"{holds} in DC with the outputs in dispatch.csv."
 
 
 def runs_outages(result: ResultTables) -> bool:
@@ -89,18 +96,24 @@ def runs_outages(result: ResultTables) -> bool:
 
 def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | None:
     """The sentence that compares a plan with its baseline. If ``is_worse``, a list of exceptions follows."""
-    if not in_ac(result.summary) or result.ac.empty:
-        return "The plan is worse than its baseline in these ways:" if is_worse else None
+    is_given = claims.is_evaluation(result.summary)
+    if not in_ac(result.summary) or result.ac.empty or (is_given and not approves_any(result)):
+        return (
+            f"The {claims.plan_noun(result.summary)} is worse than its baseline in these ways:"
+            if is_worse
+            else None
+        )
     when = "before and after each outage" if runs_outages(result) else "with the grid intact"
     word = period_word(result.case.period_min)
     end = ", except for these:" if is_worse else "."
-    which = "" if result.summary.get("ac_recommit_saving") else "switched "
+    which = "" if result.summary.get("ac_recommit_saving") else "approved " if is_given else "switched "
     return f"In AC, each {which}{word} is no worse than its baseline {when}{on_monitored_lines(result)}{end}"
 
 
 def remains_sentence(result: ResultTables) -> str:
     """The sentence that introduces the switched stage's violations in AC."""
-    remain = f"{'With the plan, these' if len(result.actions) else 'These'} violations remain in AC:"
+    these = f"With the {claims.plan_noun(result.summary)}, these" if len(result.actions) else "These"
+    remain = f"{these} violations remain in AC:"
     return sentences(intact_sentence(result, "switched"), remain)
 
 

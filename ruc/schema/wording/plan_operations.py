@@ -7,6 +7,7 @@ from ruc.case.substations import describe
 from ruc.runtime.words import named, sentences
 from ruc.schema.columns import OPERATIONS
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording.claims import plan_noun
 from ruc.schema.wording.plan_actions import clock, radial_load
 
 MOST_NAMED = 12
@@ -63,7 +64,9 @@ def _left_switched(result: ResultTables) -> str:
     ]
     if not parts:
         return "Nothing is left switched at the end."
-    return f"At the end, {' and '.join(parts)}; this plan does not restore the network."
+    return (
+        f"At the end, {' and '.join(parts)}; this {plan_noun(result.summary)} does not restore the network."
+    )
 
 
 def _layouts(result: ResultTables) -> str | None:

@@ -10,6 +10,7 @@ from ruc.schema.columns import AC_VIOLATIONS, STAGES
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import KINDS
+from ruc.schema.wording.evaluation import rejected_hours
 from ruc.schema.wording.violations import violations
 
 LEAST_RISE = 0.05
@@ -43,13 +44,14 @@ def worse_in_words(worse: pd.DataFrame) -> list[str]:
     return [f"{what}: {listed(own)}. Allowed by {allowed_by}." for (what, allowed_by), own in by_kind]
 
 
-def _grown(before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+def _grown(result: ResultTables, before: pd.DataFrame, after: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """The rows of ``after`` whose ``excess`` is new or larger, the largest rise first.
 
-    Each row has an ``amount`` in its ``unit``, and gains the baseline's amount as ``amount_before``.
+    Each row has an ``amount`` in its ``unit``, and gains the baseline's amount as ``amount_before``. Nothing
+    allowed the violations of an hour that an evaluation rejects, so those are left out.
     """
     worst_before = before.sort_values("excess").drop_duplicates(keys, keep="last")
-    rows = after.merge(
+    rows = after[~after.hour.isin(rejected_hours(result))].merge(
         worst_before[[*keys, "excess", "amount"]], how="left", on=keys, suffixes=("", "_before")
     )
     rows = rows.assign(is_new=rows.excess_before.isna(), rise=rows.excess - rows.excess_before.fillna(0))
@@ -75,7 +77,7 @@ def _worse(result: ResultTables, title: str, where: str, rows: pd.DataFrame, all
 def _in_dc(result: ResultTables) -> Iterator[Worse]:
     stages = (violations(result, stage) for stage in STAGES)
     before, after = (rows.assign(excess=rows.mw, amount=rows.mw, unit=" MW") for rows in stages)
-    grown = _grown(before, after, ["what", "place", "outage", "hour"])
+    grown = _grown(result, before, after, ["what", "place", "outage", "hour"])
     for (what, place, _), rows in grown.groupby(["what", "place", "is_new"], sort=False):
         yield _worse(result, f"{what.lower()} in DC", place, rows, _no_rule(result.summary))
 
@@ -96,7 +98,7 @@ def _in_ac(result: ResultTables) -> Iterator[Worse]:
     before, after = (table[table.stage == stage] for stage in STAGES)
     unsolved = before.loc[before.kind == "no_solution", ["hour", "outage"]].assign(is_unsolved=True)
     after = after.merge(unsolved, how="left")
-    grown = _grown(before, after[after.is_unsolved.isna()], ["hour", "outage", "kind", "element"])
+    grown = _grown(result, before, after[after.is_unsolved.isna()], ["hour", "outage", "kind", "element"])
     by_element = grown.groupby(["kind", grown.outage != "", "element", "is_new"], sort=False)
     for (kind, after_outage, element, _), rows in by_element:
         title = f"{KINDS[kind, after_outage].noun} in AC{' after an outage' if after_outage else ''}"

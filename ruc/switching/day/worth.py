@@ -14,6 +14,7 @@ import numpy as np
 from ruc.model.lp.hour_block import SolvedHour
 from ruc.model.lp.secure_lp import SecureLP, hour_networks, with_rows_of
 from ruc.model.resources import ResourceModel
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError
@@ -80,7 +81,8 @@ def _worths_in_hour(switched: _Switched, subproblem: HourSubproblem) -> Worths:
     worths = {}
     for action in present.topology:
         worths[subproblem.hour, action] = UNKNOWN
-        if not switched.deadline.passed and (trial := evaluator.evaluate(present.topology.without(action))):
+        undone = SwitchedGrid(evaluator.problem.grid, present.topology.without(action))
+        if not switched.deadline.passed and (trial := evaluator.solve(undone, np.inf).solution):
             after = switched.cost_and_penalty(subproblem.resources, trial.values, [trial.hour])
             worths[subproblem.hour, action] = (after - before)[0]
     return worths

@@ -33,7 +33,7 @@ def _check_flows(record: AcRecord, table: Table, flows_mva: np.ndarray) -> None:
     listed = table.spread(
         {"stage": STAGE, "hour": hour_axis(case), "line": axis("line", case.lines)}, complete=False
     )
-    lines.forbid(record.solved[:, None] & (listed["listed"] == 0), "ac_flows has no row for it")
+    lines.forbid(record.solved[..., None] & (listed["listed"] == 0), "ac_flows has no row for it")
     tolerance = record.tolerance_mw + rounding_mva(record)
     for end, flow_mva in zip(("from", "to"), flows_mva, strict=True):
         lines.equal(f"{end}_mw", listed[f"{end}_mw"], flow_mva.real, tolerance)

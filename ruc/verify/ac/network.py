@@ -32,7 +32,7 @@ def check_kirchhoff(record: AcRecord) -> np.ndarray:
     buses.equal("injection_mvar plus support_mvar", given_mvar, leaving_mva.imag, tolerance)
 
     # The DC model counts a shunt as load.
-    dispatched_mw = (injected_mw(record) + shunt_mva.real) * record.solved[:, None]
+    dispatched_mw = (injected_mw(record) + shunt_mva.real) * record.solved[..., None]
     buses.equal("the dispatch less the load", dispatched_mw, table["injection_mw"], record.tolerance_mw)
     return flows_mva
 
@@ -85,7 +85,7 @@ def check_bus_limits(record: AcRecord) -> None:
     buses.at_least("the units' MVAr", given_mvar, "their minimum", least, record.tolerance_mw, live)
     buses.at_most("the units' MVAr", given_mvar, "their maximum", most, record.tolerance_mw, live)
 
-    reserves, solved = record.about("reserve", case.reserves), record.solved[:, None]
+    reserves, solved = record.about("reserve", case.reserves), record.solved[..., None]
     for scope, kind, true in (
         (buses, "support", table["support_mvar"]),
         (buses, "unserved", record["imbalance"]["unserved_mw"]),
@@ -110,7 +110,7 @@ def _check_angles(record: AcRecord) -> None:
     angle_deg, tolerance = record["ac_buses"]["angle_deg"], np.degrees(tolerances.AC_PU)
     across_deg = np.subtract(*(record.at_parts(angle_deg, case.lines, end) for end in ENDS))
     least, most = (record.series(case.lines, f"{end}_angle_deg") for end in ("min", "max"))
-    lines.within("the angle", across_deg, least, most, tolerance, record.closed & record.solved[:, None])
+    lines.within("the angle", across_deg, least, most, tolerance, record.closed & record.solved[..., None])
     bound = ("max_angle", record.options["max_angle"], tolerance)
     open_deg = np.abs(across_deg - np.degrees(record.shift_rad))
     lines.at_most("the angle while open", open_deg, *bound, record.opened)
@@ -131,7 +131,7 @@ def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None
         weights = interface_weights(record, topology.closed)
         for states in states_of(topology):
             lost, factors = states.lost, states.factors(np.arange(len(topology.closed)))
-            for moment in filter(lambda moment: record.solved[moment[1]], topology.moments):
+            for moment in filter(lambda moment: record.solved[moment], topology.moments):
                 after_mw = flow_mw[moment] + np.einsum("os,osl->ol", flow_mw[moment][lost], factors)
                 after_mw = with_interfaces(after_mw, weights, own)
                 most, least = bounds.thermal_mw[states.rating, :, moment[1]]

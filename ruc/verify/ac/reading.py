@@ -24,7 +24,7 @@ class AcRecord(Record):
     """A result's AC tables as arrays. An hour with no AC solution has its DC dispatch and no voltages."""
 
     solved: np.ndarray
-    """Whether each period has an AC solution."""
+    """Whether each stage and period has an AC solution."""
 
     @cached_property
     def tolerance_mw(self) -> float:
@@ -73,7 +73,8 @@ def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: F
     if faults:
         return None
     unsolved = (violations["kind"] == KINDS.index("no_solution")) & (violations["outage"] == NO_OUTAGE)
-    solved = ~np.isin(np.arange(record.case.periods), violations["period"][unsolved])
+    solved = np.ones((len(STAGES), record.case.periods), dtype=bool)
+    solved[violations["stage"][unsolved], violations["period"][unsolved]] = False
     arrays = {
         **record.arrays,
         **{name: _twin(record, tables[f"ac_{name}"], solved) for name in AC_DISPATCH_TABLES},
@@ -120,19 +121,22 @@ def _twin(record: Record, table: Table, solved: np.ndarray) -> Arrays:
         in_ac = table.spread(keys, complete=False)
     if name != "imbalance":
         scope = table.faults.along(*keys.values())
-        scope.forbid(solved[:, None] & (in_ac["listed"] == 0), table.name + " has no row for it")
+        scope.forbid(solved[..., None] & (in_ac["listed"] == 0), table.name + " has no row for it")
     if name == "dispatch":
         scope.forbid(
-            solved[:, None] & (in_ac["on"] != in_dc["on"]), "on is {} but {} in DC", in_ac["on"], in_dc["on"]
+            solved[..., None] & (in_ac["on"] != in_dc["on"]),
+            "on is {} but {} in DC",
+            in_ac["on"],
+            in_dc["on"],
         )
-    return {column: np.where(solved[:, None], values, in_dc[column]) for column, values in in_ac.items()}
+    return {column: np.where(solved[..., None], values, in_dc[column]) for column, values in in_ac.items()}
 
 
 def _read_buses(record: Record, table: Table, solved: np.ndarray) -> Arrays:
     """The table ``ac_buses`` as arrays. A bus that has no row, or no voltage, is de-energised."""
     arrays = spread_by_bar(table, keys_of(record.case, "prices"), record.bars)
     whole = np.ones((2, record.case.periods, len(record.case.buses)), dtype=bool)
-    wanted = np.concatenate([whole, record.bars.is_split], axis=2) & solved[:, None]
+    wanted = np.concatenate([whole, record.bars.is_split], axis=2) & solved[..., None]
     buses = table.faults.along(STAGE, hour_axis(record.case), ("bus", record.bar_names))
     buses.forbid(wanted & (arrays["listed"] == 0), "ac_buses has no row for it")
     buses.forbid(~wanted & (arrays["listed"] > 0), "ac_buses has a row for it, in an hour with no solution")

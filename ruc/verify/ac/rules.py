@@ -3,6 +3,8 @@
 The power flows after outages are not repeated. The rules are applied to their results in ``ac_violations``.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ruc.schema.columns import STAGES
@@ -11,12 +13,13 @@ from ruc.verify.ac.reading import KINDS, AcRecord
 from ruc.verify.costs import hourly_cost, hourly_penalty, imbalance_penalty, start_and_stop_cost
 from ruc.verify.faults import Scope
 from ruc.verify.reading.record import NO_OUTAGE, axis, hour_axis
+from ruc.verify.reading.rows import OF_SWITCHED_IN_AC
 
 
 def check_no_worse(record: AcRecord) -> None:
     case, tolerance = record.case, record.tolerance_mw
-    hours = record.faults.along(hour_axis(case))
-    hours.forbid((record.action_count > 0) & ~record.solved, "is switched but has no solution")
+    hours = replace(record.faults.along(hour_axis(case)), excused=record.rejected)
+    hours.forbid((record.action_count > 0) & ~record.solved.all(axis=0), "is switched but has no solution")
     before, after = np.abs(record["ac_buses"]["support_mvar"]).sum(axis=2)
     allowed = before + record.options["support_tolerance"]
     hours.at_most("the support", after, "the baseline's plus support_tolerance", allowed, tolerance)
@@ -24,7 +27,9 @@ def check_no_worse(record: AcRecord) -> None:
     hours.at_most("the reserve shortfall", after, "the baseline's", before, 2 * tolerance)
     for kind, noun, parts in (("overload", "line", case.lines), ("interface", "interface", case.interfaces)):
         before, after = record.listed(kind)
-        scope = record.faults.along(hour_axis(case), axis(noun, parts))
+        scope = replace(
+            record.faults.along(hour_axis(case), axis(noun, parts)), excused=record.rejected[:, None]
+        )
         scope.forbid((after > 0) & (before == 0), "is overloaded by {}, and not in the baseline", after)
     _check_outages(record)
 
@@ -48,7 +53,7 @@ def _check_outages(record: AcRecord) -> None:
             return f"{when}, bus {case.buses[at].name}"
         return f"{when}, line {case.lines[at].name}" if own == "overload" else when
 
-    scope, near = Scope(record.faults, value.shape, locate), tolerances.AC_PU
+    scope, near = Scope(record.faults, value.shape, locate, record.rejected[rows["period"]]), tolerances.AC_PU
     scope.forbid(judged & (kind == "no_solution"), "has no solution, though the baseline has one")
     low, high = options["outage_min_voltage"], options["outage_max_voltage"]
     least = np.where(was < low, was - options["voltage_tolerance"], low)
@@ -64,7 +69,8 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     table, hours = record["ac"], record.faults.along(hour_axis(record.case))
     # A new commitment changes every hour, and its starts count too.
     is_recommitted = (record.on[0] != record.on[1]).any()
-    switched = record.solved if is_recommitted else record.action_count > 0
+    switched = record.solved[0] & (is_recommitted | (record.action_count > 0))
+    is_compared = switched & record.solved[1]
     starts = 0.0 if is_recommitted else start_and_stop_cost(record).sum(axis=2)
     cost = (hourly_cost(record) - starts) * record.solved
     # Reserve shortfall and reactive deficits have no price in AC.
@@ -80,11 +86,13 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
         ("loss_mw", flows_mva.real.sum(axis=(0, 3))),
     ):
         true |= {f"{stage}_{name}": values for stage, values in zip(STAGES, by_stage, strict=True)}
+    true["min_voltage"] = np.where(voltage_pu > 0, voltage_pu, np.inf).min(axis=1)
+    true["max_voltage"] = voltage_pu.max(axis=1)
     for column, values in true.items():
-        hours.equal(column, table[column], values * switched, tolerances.for_dollars(values))
-    lowest = np.where(voltage_pu > 0, voltage_pu, np.inf).min(axis=1)
-    for column, values in (("min_voltage", lowest), ("max_voltage", voltage_pu.max(axis=1))):
-        hours.equal(column, table[column], np.where(switched, values, 0), tolerances.AC_PU)
+        has_value = is_compared if column in OF_SWITCHED_IN_AC else switched
+        listed = np.where(has_value, table[column], np.nan_to_num(table[column]))
+        tolerance = tolerances.AC_PU if column.endswith("voltage") else tolerances.for_dollars(values)
+        hours.equal(column, listed, np.where(has_value, values, 0), tolerance)
 
     before, after = cost + penalty
     summary, dearer = (
@@ -94,7 +102,7 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     if is_recommitted:
         summary.forbid(after.sum() >= before.sum(), dearer, after.sum(), before.sum())
     else:
-        hours.forbid(switched & ~(after < before), dearer, after, before)
+        hours.forbid(switched & ~record.rejected & ~(after < before), dearer, after, before)
     for name, (before, after) in (("ac_saving", cost), ("ac_penalty_avoided", penalty)):
-        total = (before - after).sum()
+        total = (before - after)[record.solved.all(axis=0)].sum()
         summary.equal(f"totals.{name}", record.totals[name], total, tolerances.for_dollars(before.sum()))

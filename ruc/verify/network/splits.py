@@ -60,10 +60,10 @@ def has_lines_enough(record: Record, period: int, bus: str, moved: Arrangement) 
     return min(second, len(serving) - second) >= (1 if record.case.splits else 2)
 
 
-def count_split_operations(record: Record) -> int:
-    """The number of splits and joins. A change of arrangement is a join and a split."""
+def count_split_operations(record: Record) -> list[int]:
+    """The number of splits and joins in each period. A change of arrangement is a join and a split."""
     pairs = zip(record.bars.before, record.bars.by_period, strict=True)
-    return sum(len(before.items() ^ now.items()) for before, now in pairs)
+    return [len(before.items() ^ now.items()) for before, now in pairs]
 
 
 def _joined_early(record: Record) -> Iterator[tuple[int, str, int]]:

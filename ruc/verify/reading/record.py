@@ -1,7 +1,7 @@
 """A result as arrays. Most are stages by periods by elements, so one expression checks the whole study."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -37,6 +37,9 @@ class Record:
     constraint_rows: Scope
     faults: Faults
     bars: Bars
+    rejected: np.ndarray
+    """By period: whether an evaluation rejects the hour, which then need not keep the rules of switching."""
+    is_evaluation: bool
 
     def __getitem__(self, table: str) -> Arrays:
         return self.arrays[table]
@@ -50,8 +53,9 @@ class Record:
         return self.faults.along(STAGE, hour_axis(self.case), (noun, self.bar_names))
 
     def about_switched(self, *elements: Axis) -> Scope:
-        """A scope for the switched stage's arrays of periods by these elements."""
-        return self.faults.along(("stage", ["switched"]), hour_axis(self.case), *elements)
+        """A scope for the rules of switching, on the switched stage's arrays of periods by these elements."""
+        scope = self.faults.along(("stage", ["switched"]), hour_axis(self.case), *elements)
+        return replace(scope, excused=self.rejected.reshape(-1, *[1] * len(elements)))
 
     @cached_property
     def bar_names(self) -> list[str]:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ruc.case import Case
-from ruc.schema.columns import SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES
+from ruc.schema.columns import REJECT, SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES, VERDICTS
 from ruc.schema.contents import ResultTables
+from ruc.schema.wording.claims import is_evaluation
 from ruc.verify.faults import Axis, Faults
 from ruc.verify.reading.bars import Bars, check_split_buses, read_bars, spread_by_bar
 from ruc.verify.reading.products import list_products
 from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis
-from ruc.verify.reading.rows import Arrays, Table, whole_tables
+from ruc.verify.reading.rows import Arrays, Table, has_columns, whole_tables
 from ruc.verify.reading.summary import check_summary
 
 ELEMENTS: dict[str, tuple[str, str, str] | None] = {
@@ -48,7 +49,11 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
     if faults:
         return None
     options, totals = result.summary["options"], result.summary["totals"]
-    return Record(case, options, totals, products, arrays, tables["constraints"].rows, faults, bars)
+    rows, is_given = tables["constraints"].rows, is_evaluation(result.summary)
+    rejected = np.zeros(case.periods, dtype=bool)
+    if is_given and has_columns(result.tables, "verdicts", VERDICTS, faults):
+        rejected = np.isin(hour_axis(case)[1], result.verdicts.hour[result.verdicts.verdict == REJECT])
+    return Record(case, options, totals, products, arrays, rows, faults, bars, rejected, is_given)
 
 
 def _asks_for_splits(summary: Mapping[str, Any]) -> bool:

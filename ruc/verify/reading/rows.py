@@ -12,6 +12,15 @@ from ruc.verify.faults import Axis, Faults, Scope
 
 Arrays: TypeAlias = dict[str, np.ndarray]
 
+OF_SWITCHED_IN_AC = (
+    "switched_cost",
+    "switched_penalty",
+    "switched_loss_mw",
+    "saving",
+    "min_voltage",
+    "max_voltage",
+)
+"""The columns of ``ac`` that are empty for a rejected hour with no AC solution."""
 MAY_BE_EMPTY = {
     ("flows", "limit_mw"),
     ("search", "gap"),
@@ -22,6 +31,9 @@ MAY_BE_EMPTY = {
     ("ac_buses", "voltage_pu"),
     ("ac_buses", "angle_deg"),
     ("ac_flows", "loading_pct"),
+    ("verdicts", "saving"),
+    ("verdicts", "ac_saving"),
+    *(("ac", column) for column in OF_SWITCHED_IN_AC),
 }
 
 

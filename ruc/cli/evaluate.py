@@ -1,0 +1,69 @@
+"""``ruc evaluate``."""
+
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ruc.cli.arguments import Source, command
+from ruc.cli.plan import print_plan
+from ruc.cli.printing import print_verdicts
+from ruc.cli.progress import Verbosity, progress
+from ruc.cli.run import Output
+from ruc.runtime.options import DEFAULT_CASE, NOT_FOR_EVALUATIONS, PLAN_DEFAULTS
+
+if TYPE_CHECKING:
+    from ruc.case import Case
+    from ruc.results.result import Result
+
+app = typer.Typer()
+
+SCHEDULE_HELP = (
+    "A result, its actions.csv or plan.csv, or a table like them. "
+    "A result also gives the defaults of CASE and of the options, and its commitment."
+)
+
+
+@command(app, without=NOT_FOR_EVALUATIONS, defaults=PLAN_DEFAULTS)
+def evaluate(
+    context: typer.Context,
+    source: Source,
+    options: dict[str, Any],
+    output: Output,
+    verbosity: Verbosity,
+    schedule: Annotated[str | None, typer.Option(help=SCHEDULE_HELP, metavar="RESULT|FILE")] = None,
+    open: Annotated[
+        list[str] | None, typer.Option(help="Lines to open, as in C14,C28@17-24.", metavar="LIST")
+    ] = None,
+) -> None:
+    """Approve or reject each hour of a given schedule, by the rules of a plan."""
+    import ruc
+    from ruc.results.folder import claim_for_result
+    from ruc.studies.earlier_result import result_in
+
+    def is_given(name: str) -> bool:
+        return getattr(context.get_parameter_source(name), "name", "") != "DEFAULT"
+
+    output.check()
+    with claim_for_result(output.out), progress(verbosity):
+        earlier = None if is_given("case") else result_in(schedule)
+        case = _read_from(earlier, source) if earlier else source.read()
+        given = {name: value for name, value in options.items() if is_given(name)}
+        result = ruc.evaluate(case, schedule, open=open, **given)
+        result.save(output.out)
+    print_plan(result)
+    print_verdicts(result)
+    output.finish(result, verbosity)
+
+
+def _read_from(result: "Result", source: Source) -> "Case":
+    """The result's own case, with the options of reading laid over it, or another day of RTS-GMLC."""
+    from ruc.formats import read
+    from ruc.studies.earlier_result import case_of
+
+    if result.case.name == DEFAULT_CASE and (source.day or source.storage):
+        storage = source.storage or bool(result.case.storage)
+        return replace(source, day=source.day or result.case.day, storage=storage).read()
+    reading = asdict(source)
+    del reading["case"]
+    return read(case_of(result), **reading)

@@ -1,0 +1,238 @@
+"""A proposed schedule of switching, from a list of lines, a table of intervals or a table of operations."""
+
+import re
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ruc.case import Case, Split
+from ruc.case.schedule import Schedule, Switches
+from ruc.case.substations import KINDS, LOAD, Element, describe, elements_by_bus
+from ruc.case.validate.splits import arrangement_faults
+from ruc.formats.diagnostics import Diagnostics, Fault
+from ruc.formats.native.cells import column_key
+from ruc.formats.native.reader import KIND_SPELLINGS
+from ruc.formats.native.sheet.names import Names
+from ruc.formats.native.sheet.table import Table
+from ruc.formats.overlays import intervals
+from ruc.formats.overlays.intervals import Calendar, Interval
+from ruc.formats.overlays.tables import one_table
+from ruc.formats.overlays.typed_lists import Typed, each_given, known_name
+from ruc.runtime.errors import MOST_FAULTS_SHOWN, InputError, did_you_mean
+from ruc.runtime.words import hours_in_words
+
+NAMING = ("operation", "kind", "element", "line", "bus", "detail")
+KIND_OF_WORD = {
+    "open": "line",
+    "close": "line",
+    "line": "line",
+    "split": "split",
+    "join": "split",
+    "bus": "split",
+}
+UNDOING = ("close", "join")
+_ITEM = re.compile(r'(?:"(?:[^"]|"")*"|[^,;"])+')
+_WITH_KIND = re.compile(rf"({'|'.join((*KINDS, *KIND_SPELLINGS))}) +(.+)", re.IGNORECASE)
+
+
+class Proposal(NamedTuple):
+    """A line to open, or a bus to split, over an interval."""
+
+    place: str
+    kind: str
+    name: str
+    interval: Interval
+    detail: str = ""
+    """The elements on the second bar, or the name of a split that the case lists."""
+
+
+def proposals_in_list(given: Typed) -> list[Proposal]:
+    """The lines of ``--open``."""
+    items = [item for text in each_given(given, "--open") for item in intervals.intervals_in_list(text)]
+    if not items:
+        raise InputError("--open names no line; write it as in C14,C28@17-24")
+    return [
+        Proposal(name + f"@{when}" * bool(when), "line", name, intervals.read_interval(when))
+        for name, when in items
+    ]
+
+
+def schedule_of(case: Case, source: str, proposals: list[Proposal]) -> Schedule:
+    reader = _Reader(case, Diagnostics(source), (each.interval for each in proposals))
+    reader.hold(proposals)
+    return reader.finish()
+
+
+def read_schedule(case: Case, path: Path, unread: Collection[str]) -> Schedule:
+    """The schedule in a table. ``unread`` are the further columns of a result's tables."""
+    found = Diagnostics(path.name)
+    known = (*NAMING, "hour", *intervals.COLUMNS)
+    table = one_table(path, ("schedule", "actions", "plan"), known, found.faults, unread)
+    if table.find("element", "line", "bus") is None:
+        table.refuse("it needs a column element, line or bus, and hour or else first_hour and last_hour")
+    found.stop_if_faulty()
+    for note in table.notes:
+        found.note(note)
+    times, hours = intervals.intervals_in_table(table), table.texts(table.find("hour"))
+    has_intervals = table.find("start", "end", "end_day") is not None
+    if has_intervals and "line" in table.keys and "element" in table.keys:
+        # In a result's actions.csv, it is the line that the action relieves.
+        table = table.leave_out([table.keys.index("line")])
+    if not has_intervals:
+        times = [each._replace(start=hour, end=hour) for each, hour in zip(times, hours, strict=True)]
+    reader, operations = _Reader(case, found, times), table.texts(table.find("operation"))
+    proposals = _proposals(table, times, has_intervals)
+    if table.find("operation") is not None and not has_intervals:
+        reader.operate(proposals, [column_key(word).partition("_")[0] in UNDOING for word in operations])
+    else:
+        reader.hold(proposals)
+    return reader.finish()
+
+
+def _proposals(table: Table, times: list[Interval], has_intervals: bool) -> list[Proposal]:
+    rows = zip(*(table.texts(table.find(key)) for key in NAMING), times, strict=True)
+    proposals, moved = list[Proposal](), dict[tuple[str, Interval], int]()
+    for row, (operation, kind, element, line, bus, detail, interval) in enumerate(rows):
+        place, word = table.place(row), column_key(operation or kind).partition("_")[0]
+        if bus and element and not operation:
+            # As in a result's splits.csv, each row moves one element to the second bar.
+            part = describe([(column_key(kind), element)]).strip()
+            if (at := moved.setdefault((bus, interval), len(proposals))) < len(proposals):
+                proposals[at] = proposals[at]._replace(detail=f"{proposals[at].detail}, {part}")
+            else:
+                proposals.append(Proposal(place, "split", bus, interval, part))
+        elif line and bus:
+            table.fault(row, None, "it names both a line and a bus; give each action a row")
+        elif word in UNDOING and has_intervals:
+            table.fault(row, None, f"a row with a start or an end must open or split, not {word}")
+        else:
+            kind = KIND_OF_WORD.get(word, word) or ("split" if bus or (detail and not line) else "line")
+            proposals.append(Proposal(place, kind, element or line or bus, interval, detail))
+    return proposals
+
+
+class _Reader:
+    def __init__(self, case: Case, found: Diagnostics, times: Iterable[Interval]) -> None:
+        self.case, self.found, self.calendar = case, found, Calendar(case, times)
+        self.names = {"line": Names(case.line_index), "split": Names(case.bus_index)}
+        self.periods = [Switches() for _ in range(case.periods)]
+
+    def finish(self) -> Schedule:
+        self.found.stop_if_faulty()
+        return Schedule(self.found.source, self.periods, self.found.notes)
+
+    def hold(self, proposals: list[Proposal]) -> None:
+        for proposal in proposals:
+            with self.found.at(proposal.place):
+                hours = self._hours(proposal)
+                self._take(self._action(proposal, hours), hours)
+
+    def operate(self, proposals: list[Proposal], undoes: list[bool]) -> None:
+        """Play the operations in order of time, from the case's initial topology. Undoing comes first."""
+        self.found.stop_if_faulty()
+        case, steps = self.case, list[tuple[int, bool, int, Proposal]]()
+        for proposal, is_undoing in zip(proposals, undoes, strict=True):
+            with self.found.at(proposal.place):
+                if proposal.interval.start == "":
+                    raise Fault("an operation needs an hour; give the hour at whose start it is done")
+                hours = self._hours(proposal._replace(interval=proposal.interval._replace(end="")))
+                steps.append((hours[0], not is_undoing, len(steps), proposal))
+        self.found.stop_if_faulty()
+        for line in (line for line in case.lines if line.initial_open_h > 0):
+            self._take(line.name, range(case.periods))
+        for split in case.initial_splits:
+            self._take(split, range(case.periods))
+        for first, takes, _, proposal in sorted(steps):
+            with self.found.at(proposal.place):
+                if takes:
+                    self._take(self._action(proposal, [first]), range(first, case.periods))
+                else:
+                    self._undo(proposal, first)
+
+    def _hours(self, proposal: Proposal) -> list[int]:
+        if not (hours := np.flatnonzero(self.calendar.periods_in(proposal.interval)).tolist()):
+            raise Fault(f"its time is outside the hours of {self.case.name}; correct it, or give --day")
+        return hours
+
+    def _take(self, action: str | Split, hours: Iterable[int]) -> None:
+        for hour in hours:
+            period = self.periods[hour]
+            if isinstance(action, str):
+                period.open_lines.add(action)
+            elif set(period.splits.setdefault(action.bus, action).elements) != set(action.elements):
+                raise Fault(
+                    f"bus {action.bus} is split in another way in {self._when([hour])}; join it first"
+                )
+
+    def _undo(self, proposal: Proposal, first: int) -> None:
+        name, is_line = self._name(proposal, [first]), proposal.kind == "line"
+        if name not in (self.periods[first].open_lines if is_line else self.periods[first].splits):
+            state = f"line {name} is not open" if is_line else f"bus {name} is not split"
+            raise Fault(f"{state} before {self._when([first])}; add that operation, or remove this one")
+        for period in self.periods[first:]:
+            if is_line:
+                period.open_lines.discard(name)
+            else:
+                period.splits.pop(name)
+
+    def _name(self, proposal: Proposal, hours: list[int]) -> str:
+        if proposal.kind not in self.names:
+            raise Fault(f"{proposal.kind} is not known; write line or split, or open, close, split or join")
+        noun, names = "line" if proposal.kind == "line" else "bus", self.names[proposal.kind]
+        if not proposal.name:
+            raise Fault(f"it names no {noun}; name one, or remove it")
+        if name := known_name(proposal.name, names):
+            return name
+        hint = did_you_mean(proposal.name, names.known) if len(self.found.faults) < MOST_FAULTS_SHOWN else ""
+        raise Fault(
+            f"{self.case.name} has no {noun} {proposal.name} to {'open' if noun == 'line' else 'split'} in "
+            f"{self._when(hours)}" + (hint or f"; 'ruc convert' writes a table with each {noun}")
+        )
+
+    def _action(self, proposal: Proposal, hours: list[int]) -> str | Split:
+        name = self._name(proposal, hours)
+        if proposal.kind == "line":
+            return name
+        for split in self.case.splits:
+            if split.bus == name and proposal.detail in (
+                split.name,
+                f"{split.name}: {describe(split.elements)}",
+            ):
+                return split
+        if not proposal.detail:
+            example = describe([each for each in self._elements[name] if each[0] == "line"][:2])
+            raise Fault(
+                f"the split of bus {name} needs a detail: the elements on its second bar, as in {example}"
+            )
+        items = filter(None, map(str.strip, _ITEM.findall(proposal.detail)))
+        split = Split(name=name, bus=name, elements=tuple(self._element(name, item) for item in items))
+        for fault in arrangement_faults(split, self._elements[name]):
+            raise Fault(f"in {self._when(hours)}, {fault}")
+        return split
+
+    @cached_property
+    def _elements(self) -> dict[str, list[Element]]:
+        return elements_by_bus(self.case)
+
+    def _element(self, bus: str, item: str) -> Element:
+        """An element as in ``line C8``. Its kind may be left out where its name tells."""
+        if item.casefold() == LOAD:
+            return LOAD, bus
+        marked = _WITH_KIND.fullmatch(item)
+        kind, name = (
+            (KIND_SPELLINGS.get(marked[1].casefold(), marked[1].casefold()), marked[2])
+            if marked
+            else ("", item)
+        )
+        name = name[1:-1].replace('""', '"') if name.startswith('"') else name
+        there = [each for each in self._elements[bus] if each[0] == kind or not (kind or each[0] == LOAD)]
+        name = known_name(name, Names(own for _, own in there)) or name
+        if len(matches := [each for each in there if each[1] == name]) > 1:
+            raise Fault(f"bus {bus} has {describe(matches)}; write the kind before the name")
+        return matches[0] if matches else (kind or "line", name)
+
+    def _when(self, hours: list[int]) -> str:
+        return hours_in_words([hour + 1 for hour in hours], self.case.period_min, "-")

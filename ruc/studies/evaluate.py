@@ -1,0 +1,93 @@
+"""The evaluation of a schedule that someone proposes: a plan's steps, with the search left out."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ruc.case import Case
+from ruc.case.schedule import Schedule
+from ruc.formats import Network, as_case
+from ruc.formats.overlays.schedule import proposals_in_list, read_schedule, schedule_of
+from ruc.formats.overlays.typed_lists import Typed
+from ruc.results.result import Result
+from ruc.runtime.clock import timed
+from ruc.runtime.errors import InputError
+from ruc.runtime.options import NOT_FOR_EVALUATIONS, PLAN_DEFAULTS, make_options
+from ruc.runtime.step_options import SwitchingOptions
+from ruc.runtime.words import hours_in_words
+from ruc.schema.columns import UNREAD_IN_A_SCHEDULE
+from ruc.studies.circuits import with_separate_circuits
+from ruc.studies.earlier_result import case_of, options_of, result_in, schedule_in, with_commitment_of
+from ruc.studies.plan import as_far_as_data_allows
+from ruc.studies.study import Study, Switched, open_study
+from ruc.switching.day.job import make_job
+from ruc.switching.given.ac import judge_in_ac
+from ruc.switching.given.dispatch import dispatch_given, topologies_of
+from ruc.tabulate.verdicts import verdicts_table
+
+
+def evaluate(
+    case: Case | Network | None = None,
+    schedule: Result | str | os.PathLike[str] | None = None,
+    *,
+    open: Typed | None = None,
+    **options: Any,
+) -> Result:
+    """A plan's result for exactly the topologies of ``schedule`` or ``open``, with the table ``verdicts``.
+
+    ``schedule`` is a result, its folder or a table, and ``open`` is as in ``"C14,C28@17-24"``. A result also
+    gives the case, if there is none, and the options that are left out.
+    """
+    if (schedule is None) == (open is None):
+        raise InputError("give one schedule to evaluate: --schedule RESULT or FILE, or --open C14,C28@17-24")
+    for name in filter(options.__contains__, NOT_FOR_EVALUATIONS):
+        raise InputError(f"an evaluation searches for nothing, and does not take {name}; leave it out")
+    earlier = result_in(schedule)
+    if case is None and earlier is None:
+        raise InputError("only a result has a case of its own; give the case, as from ruc.read")
+    case = case_of(earlier) if case is None and earlier else as_case(case)
+    defaults = PLAN_DEFAULTS | (options_of(earlier, case) if earlier else {}) | {"method": "none"}
+    chosen = as_far_as_data_allows(case, make_options(defaults | options))
+    case, chosen = with_separate_circuits(case, chosen)
+    path = Path(schedule).expanduser() if isinstance(schedule, str | os.PathLike) else None
+    source = f"the result of {earlier.case.name}" if earlier and not path else str(path)
+    if path and (path.is_file() or not earlier):
+        proposed, source = read_schedule(case, path, UNREAD_IN_A_SCHEDULE), str(path.parent)
+    elif earlier:
+        proposed = schedule_in(earlier, source, case)
+    else:
+        proposed = schedule_of(case, "--open", proposals_in_list(open or ""))
+    if earlier:
+        case, chosen = with_commitment_of(earlier, source, case, chosen, options)
+    case = replace(case, notes=(*case.notes, *proposed.notes, *_notes_on_maintenance(case, proposed)))
+    if not proposed.splits and "lines" in chosen.actions:
+        chosen = replace(chosen, actions="lines", splittable=None)
+    with open_study(case, chosen, as_plan=True, splits=proposed.splits) as study:
+        return study.result(_judged(study, proposed))
+
+
+def _judged(study: Study, schedule: Schedule) -> Switched:
+    seconds: dict[str, float] = {}
+    job, planned = make_job(study.baseline, SwitchingOptions.of(study.options), study.executor), None
+    with timed(seconds, "switch"):
+        given = dispatch_given(job, topologies_of(job.case, schedule))
+    if study.options.ac != "none":
+        with timed(seconds, "ac"):
+            planned = judge_in_ac(job, study.validators, given.dispatch)
+    tables = {"verdicts": verdicts_table(job, given, planned)}
+    return Switched(given.dispatch, job, study.options, seconds, tables, planned, schedule=schedule.source)
+
+
+def _notes_on_maintenance(case: Case, schedule: Schedule) -> list[str]:
+    idle: dict[str, list[int]] = {}
+    for hour, (period, topology) in enumerate(
+        zip(schedule.periods, topologies_of(case, schedule), strict=True)
+    ):
+        for name in sorted(period.open_lines - {case.lines[line].name for line in topology.open_lines}):
+            idle.setdefault(name, []).append(hour + 1)
+    return [
+        f"line {name} is out of service in {hours_in_words(hours, case.period_min, '-')}, so opening it then "
+        "changes nothing"
+        for name, hours in idle.items()
+    ]

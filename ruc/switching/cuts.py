@@ -1,0 +1,40 @@
+"""An inadmissible topology in words: the buses that it cuts off, at once or after an outage."""
+
+import numpy as np
+
+from ruc.case import Case
+from ruc.case.graph import find_islands
+from ruc.network.grid import Grid
+from ruc.network.states import NO_OUTAGE
+from ruc.network.switched import SwitchedGrid
+from ruc.network.topology import Topology
+from ruc.runtime.words import named
+
+
+def cut_in_words(case: Case, grid: Grid, topology: Topology) -> str | None:
+    """A predicate such as ``cuts off bus 207``, or ``None`` if the topology is admissible."""
+    if (switched := SwitchedGrid(grid, topology)).admissible:
+        return None
+    for outage in (NO_OUTAGE, *(outage for outage, lines in enumerate(grid.outages) if lines)):
+        closed = switched.closed.copy()
+        closed[switched.lost_in(outage)] = False
+        part = find_islands(grid.bus_count, *switched.ends[:, closed])
+        if part.max() >= len(grid.references):
+            what = _outside_main_parts(case, switched, part)
+            return (
+                f"cuts off {what}"
+                if outage == NO_OUTAGE
+                else f"lets outage {case.outages[outage].name} cut off {what}"
+            )
+    return "leaves reactances that cancel, so that the flows are undefined"
+
+
+def _outside_main_parts(case: Case, switched: SwitchedGrid, part: np.ndarray) -> str:
+    grid = switched.grid
+    sizes = np.bincount(part[: grid.own_buses], minlength=part.max() + 1)
+    main = [max(np.unique(part[grid.island == island]), key=sizes.__getitem__) for island in set(grid.island)]
+    is_cut = ~np.isin(part, main)
+    if buses := [case.buses[bus].name for bus in np.flatnonzero(is_cut[: grid.own_buses])]:
+        return named("bus", buses)
+    bars = [split.bus(case) for split in switched.splits if is_cut[grid.to_bus[split.coupler]]]
+    return f"the second bar of {named('bus', bars)}"
