@@ -15,7 +15,7 @@ from ruc.network.topology import Topology
 from ruc.runtime.clock import NEVER, Deadline
 from ruc.runtime.executor import Executor, Serial
 from ruc.solver.highs import REDUCED
-from ruc.solver.outcome import Outcome
+from ruc.solver.outcome import Outcome, Status
 
 LEAST_BUS_HOURS_APART = 10_000
 """Buses times hours. A smaller day is quicker as one LP than as an LP for each hour."""
@@ -103,6 +103,15 @@ def dispatch(
     else:
         outcome = SecureLP(resources, networks, **REDUCED).solve(deadline=deadline)
     return outcome.map(partial(Dispatch, frozen))
+
+
+def dispatch_at_any_cost(frozen: Frozen, networks: Sequence[HourNetwork]) -> Dispatch | None:
+    """The SCED, even where a hard limit takes the shedding of load, at which ``dispatch`` may give up."""
+    if (outcome := dispatch(frozen, networks)).status is not Status.STOPPED:
+        return outcome.unless_failed()
+    lp = SecureLP(frozen.resources, networks, **REDUCED)
+    lp.complete(frozen.resources.hours)
+    return lp.solve().map(partial(Dispatch, frozen)).unless_failed()
 
 
 def dispatch_on_true_curves(day: Dispatch) -> Dispatch:

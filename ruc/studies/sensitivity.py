@@ -9,7 +9,7 @@ import pandas as pd
 from ruc.case import Case
 from ruc.case.renewables import is_wind
 from ruc.case.scaling import with_load_scaled, with_units_scaled
-from ruc.dispatch.sced import Dispatch, dispatch, freeze
+from ruc.dispatch.sced import Dispatch, dispatch_at_any_cost, freeze
 from ruc.model.formulation import Formulation, formulate
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
@@ -35,7 +35,7 @@ def sensitivity_table(
         if deadline.passed:
             break
         formulation = formulate(case, options, own.grids, executor)
-        before, after = (_costs(formulation, day, executor) for day in (baseline, switched))
+        before, after = (_costs(formulation, day) for day in (baseline, switched))
         losing = np.flatnonzero(after.sum(axis=0) - before.sum(axis=0) >= CENT) + 1
         (cost, penalty), (own_cost, own_penalty) = before.sum(axis=1), after.sum(axis=1)
         rows.append(
@@ -52,7 +52,7 @@ def _forecast_errors(case: Case) -> Iterator[tuple[str, float, Case]]:
         yield "load", factor, with_load_scaled(case, factor)
 
 
-def _costs(formulation: Formulation, day: Dispatch, executor: Executor) -> np.ndarray:
+def _costs(formulation: Formulation, day: Dispatch) -> np.ndarray:
     """The cost and the penalty of a day's binaries and topologies in a scaled case: 2 by hours."""
     is_binary = formulation.resources.program.integer
     values = np.zeros(len(is_binary))
@@ -60,5 +60,5 @@ def _costs(formulation: Formulation, day: Dispatch, executor: Executor) -> np.nd
     values[is_binary] = day.values[day.frozen.formulation.resources.program.integer]
     networks = formulation.networks(day.topologies)
     networks = [own.with_limits(hour.limits) for own, hour in zip(networks, day.solution.hours, strict=True)]
-    found = dispatch(freeze(formulation, values), networks, executor=executor).solution
+    found = dispatch_at_any_cost(freeze(formulation, values), networks)
     return np.array(Stage(found).cost_and_penalty) if found else np.full((2, len(networks)), np.nan)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ruc.ac.network import AcNetwork
+from ruc.ac.rules import Rules
 from ruc.ac.validator import AcValidator, Verdict
 from ruc.ac.violations import after_every_outage, intact_analysis
 from ruc.network.topology import Topology
@@ -43,4 +44,8 @@ def _in_full(day: DayProblem, refused: tuple[int, Topology, Verdict]) -> Verdict
         return verdict
     network, point = AcNetwork(validator.hour, topology), verdict.analysis.point
     intact, after = intact_analysis(network, point), after_every_outage(network, point, validator.options)
-    return replace(verdict, analysis=intact._replace(violations=intact.violations + after))
+    # The OPF's objective prices deficits too, and a deficit says more than the sum.
+    rules = Rules(validator.baseline, validator.options, must_save=False)
+    deficits = [*rules.intact_refusals(point, intact.violations), *rules.cap_refusals(network, point)]
+    analysis = intact._replace(violations=intact.violations + after)
+    return replace(verdict, analysis=analysis, refusal=deficits[0] if deficits else verdict.refusal)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ruc.case import Case
 from ruc.case.schedule import Schedule
-from ruc.dispatch.day_violations import hours_past_caps
-from ruc.dispatch.sced import Dispatch, dispatch
+from ruc.dispatch.day_violations import hours_past_caps, violations_of
+from ruc.dispatch.sced import Dispatch, dispatch, dispatch_at_any_cost
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import UNSWITCHED, Topology, as_actions
+from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.words import CENT
 from ruc.switching.cuts import cut_in_words
 from ruc.switching.day.job import SwitchingJob
@@ -43,17 +44,21 @@ def dispatch_given(job: SwitchingJob, proposed: list[Topology]) -> GivenDay:
     if day := redispatch(job, job.baseline, priced()):
         return GivenDay(day, unpriced)
     baseline, free = job.baseline, job.problem.allowing_violations()
-    if (uncapped := dispatch(baseline.frozen, baseline.networks(priced())).unless_failed()) is None:
+    if (uncapped := dispatch_at_any_cost(baseline.frozen, baseline.networks(priced()))) is None:
+        reason = (
+            f"no dispatch keeps its angles within --max-angle {degrees(free.ratings[0].max_open_angle_rad):g}"
+        )
         for hour, topology in zip(job.subproblems(baseline), priced(), strict=True):
             if topology and not _has_dispatch(free, hour, topology):
-                most = degrees(free.ratings[0].max_open_angle_rad)
-                unpriced[hour.hour] = f"no dispatch keeps the angles across it within --max-angle {most:g}"
-        uncapped = dispatch(baseline.frozen, baseline.networks(priced())).require()
+                unpriced[hour.hour] = reason
+        uncapped = dispatch_at_any_cost(baseline.frozen, baseline.networks(priced()))
+    if uncapped is None:
+        raise NoSolutionError("the units cannot ramp between this schedule's angle limits; raise --max-angle")
     hours, networks = job.subproblems(uncapped), job.problem.with_caps(uncapped.networks())
     for t in hours_past_caps(uncapped, job.problem.caps):
         if not _has_dispatch(job.problem, hours[t], uncapped.topologies[t]):
-            networks[t] = networks[t]._replace(caps=None)
-    return GivenDay(dispatch(baseline.frozen, networks).unless_failed() or uncapped, unpriced)
+            networks[t] = networks[t]._replace(caps=violations_of(uncapped)[t])
+    return GivenDay(dispatch_at_any_cost(baseline.frozen, networks) or uncapped, unpriced)
 
 
 def is_regained(day: Dispatch, hour: int) -> bool:
