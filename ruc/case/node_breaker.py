@@ -112,6 +112,21 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
     return NodeBreakerCase(**given, bus_branch=case, substations=substations, elements=tuple(elements))
 
 
+def with_second_bars(case: Case, splits: Iterable[Split]) -> tuple[Case, dict[str, str]]:
+    """The case in which each split's second bar is a bus, and the name of that bus by the split bus."""
+    bars: dict[str, str] = {}
+    nodes, places = [], {}
+    for split in splits:
+        bus, name = case.buses[case.bus_index[split.bus]], f"{split.bus} bar 2"
+        while name in case.bus_index:
+            name += "_"
+        bars[bus.name] = name
+        has_load = (LOAD, bus.name) in split.elements
+        nodes.append(replace(bus if has_load else _without_load(bus), name=name, reference=False))
+        places |= {(bus.name, element): name for element in split.elements}
+    return replace(case, splits=(), initial_splits=(), **_reconnected(case, places, nodes, [])), bars
+
+
 def _without_load(bus: Bus) -> Bus:
     nothing: dict[str, Any] = dict.fromkeys(LOAD_FIELDS, 0.0)
     return replace(bus, **nothing)

@@ -1,12 +1,14 @@
-"""Commands that solve nothing: ``check``, ``convert``, ``cases`` and ``methods``."""
+"""Commands that solve nothing: ``check``, ``convert``, ``export``, ``cases`` and ``methods``."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ruc.cli.arguments import Source, command
+from ruc.cli.outputs import check_inputs_survive
 from ruc.cli.printing import print_notes
 
 app = typer.Typer()
@@ -50,15 +52,35 @@ def check(source: Source) -> None:
 @command(app)
 def convert(
     source: Source,
-    target: Annotated[Path, typer.Argument(help="A folder, or a file that ends in .xlsx.", metavar="DIR")],
+    target: Annotated[
+        Path, typer.Argument(help="A folder, or a file that ends in .xlsx, .m, .raw or .nc.", metavar="DIR")
+    ],
+    hour: Annotated[
+        int | None, typer.Option(help="The hour for .m, .raw or .nc. Default: the peak, or for .nc all.")
+    ] = None,
 ) -> None:
-    """Write any case as ruc's own tables."""
-    import ruc
+    """Write any case as ruc's own tables, or for MATPOWER, PSS/E or PyPSA."""
+    from ruc.formats.writing import files_of, write_case
 
+    for beside in files_of(target)[1:]:
+        check_inputs_survive(asdict(source) | {"target": beside})
     case = source.read()
-    ruc.write_case(case, target)
-    print_notes(case.notes)
-    print(f"Written to {target}")
+    print_notes([*case.notes, *write_case(case, target, hour=hour)])
+    _print_written(target)
+
+
+@command(app)
+def export(
+    result: Annotated[Path, typer.Argument(help="The folder of a result or a plan.", metavar="RESULT")],
+    target: Annotated[Path, typer.Argument(help="A file that ends in .m, .raw or .nc.", metavar="FILE")],
+    hour: Annotated[int | None, typer.Option(help="The hour to write. Default: the peak.")] = None,
+    stage: Annotated[str, typer.Option(help="The stage to write.", metavar="baseline|switched")] = "switched",
+) -> None:
+    """Write one hour of a result for MATPOWER, PSS/E or PyPSA."""
+    from ruc.studies.export import export
+
+    print_notes(export(result, target, hour=hour, stage=stage))
+    _print_written(target)
 
 
 @command(app)
@@ -79,6 +101,12 @@ def methods() -> None:
     print("\nA ranking screens once, violated lines first, and one MIP then chooses among its candidates.")
     print("A ranking of your own is --method module:function.")
     print(f"With --actions, these also split buses: {', '.join(SPLITTING)}.")
+
+
+def _print_written(target: Path) -> None:
+    from ruc.formats.writing import files_of
+
+    print(f"Written to {' and '.join(map(str, files_of(target)))}")
 
 
 def _print_columns(rows: Sequence[Sequence[str]]) -> None:

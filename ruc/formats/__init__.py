@@ -1,6 +1,7 @@
-"""The readers of a case, for every format."""
+"""The readers and the writers of a case, for every format."""
 
 from ruc.formats.libraries import Network
 from ruc.formats.reading import as_case, read
+from ruc.formats.writing import write_case
 
-__all__ = ["Network", "as_case", "read"]
+__all__ = ["Network", "as_case", "read", "write_case"]

@@ -22,7 +22,7 @@ def library_of(source: object) -> str | None:
 
 
 @contextmanager
-def using(library: str, source: str) -> Iterator[Any]:
+def using(library: str, source: str, task: str = "reading") -> Iterator[Any]:
     """The library, with its logs and warnings held back until the block ends."""
     # PyPSA sets up the root logger of any program that has given it no handler.
     handler, disabled = logging.NullHandler(), logging.root.manager.disable
@@ -30,7 +30,7 @@ def using(library: str, source: str) -> Iterator[Any]:
     logging.disable()
     try:
         with warnings.catch_warnings(action="ignore"):
-            yield _import(library, source)
+            yield _import(library, f"{task} {source}")
     finally:
         logging.disable(disabled)
         logging.root.removeHandler(handler)
@@ -48,11 +48,11 @@ def failing_as(failure: str, remedy: str) -> Iterator[None]:
         raise InputError(f"{failure} ({cause}); {remedy}") from error
 
 
-def _import(library: str, source: str) -> Any:
+def _import(library: str, task: str) -> Any:
     try:
         return import_module(library)
     except ImportError as error:
         raise InputError(
-            f"reading {source} needs the extra {library} ({error}); "
+            f"{task} needs the extra {library} ({error}); "
             f'run pip install ".[{library}]" in the checkout of ruc'
         ) from None

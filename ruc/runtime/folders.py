@@ -29,6 +29,14 @@ def check_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) 
     check_can_write(target)
 
 
+def check_file_replaceable(target: Path, is_ours: Callable[[Path], bool], what: str) -> None:
+    """Refuse to write over any file but one of ruc's own, unedited. ``what`` is as in "a case"."""
+    if os.path.lexists(target) and not is_ours(target):
+        raise InputError(
+            f"{target} is there already, and is not {what} as ruc wrote it; choose another name, or delete it"
+        )
+
+
 def check_can_write(target: Path) -> None:
     parent = next(folder for folder in Path(os.path.realpath(target)).parents if os.path.exists(folder))
     if not parent.is_dir():

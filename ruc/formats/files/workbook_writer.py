@@ -1,7 +1,6 @@
 """The writer of .xlsx workbooks, in which a user's text must stay text."""
 
 import math
-import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -14,7 +13,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-from ruc.runtime.errors import InputError, RucError
+from ruc.runtime.errors import RucError
+from ruc.runtime.folders import check_file_replaceable
 
 NumberFormat: TypeAlias = Callable[[str, list[Any]], str]
 """A function that gives a column's number format, from the column's name and values."""
@@ -28,10 +28,7 @@ _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def check_workbook_replaceable(path: Path, first_sheet: str, what: str) -> None:
     """Refuse to write over anything but a workbook of this kind that no other program has saved since."""
-    if os.path.lexists(path) and _first_sheet_if_unedited(path) != first_sheet:
-        raise InputError(
-            f"{path} is there already, and is not {what} as ruc wrote it; choose another name, or delete it"
-        )
+    check_file_replaceable(path, lambda file: _first_sheet_if_unedited(file) == first_sheet, what)
 
 
 def _first_sheet_if_unedited(path: Path) -> str | None:

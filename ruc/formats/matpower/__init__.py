@@ -6,6 +6,7 @@ from typing import Any
 
 from ruc.case import Case
 from ruc.formats.conventions.hard_limits import bound_output
+from ruc.formats.conventions.held_dispatch import HELD, held_at
 from ruc.formats.diagnostics import Diagnostics, hinted
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.callbacks import without_own_callbacks
@@ -21,7 +22,7 @@ from ruc.formats.matpower.network import (
 )
 from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Table, Tables
-from ruc.formats.matpower.units import read_units, sizes_mw
+from ruc.formats.matpower.units import PG, read_units, sizes_mw
 from ruc.formats.matpower.versions import as_version_2
 from ruc.runtime.words import count
 
@@ -61,7 +62,7 @@ REFUSED = {
 def read_matpower(text: str, source: str) -> Case:
     """The case in the text of a ``.m`` file, which is parsed and never run."""
     diagnostics = Diagnostics(source)
-    return _build(parse_script(text, diagnostics), diagnostics)
+    return _build(parse_script(text, diagnostics), diagnostics, f"\n% {HELD}\n" in text)
 
 
 def read_mat(data: bytes, source: str) -> Case:
@@ -75,7 +76,7 @@ def read_case_dict(mapping: Mapping[str, Any], source: str) -> Case:
     return _build(tables_of(mapping, diagnostics), diagnostics)
 
 
-def _build(tables: Tables, diagnostics: Diagnostics) -> Case:
+def _build(tables: Tables, diagnostics: Diagnostics, is_held: bool = False) -> Case:
     """The case, not yet validated. Rows out of service are left out, and the rest keep their numbers."""
     tables = without_own_callbacks(tables, diagnostics)
     _check_shapes(tables, diagnostics)
@@ -97,6 +98,8 @@ def _build(tables: Tables, diagnostics: Diagnostics) -> Case:
         interfaces=read_interfaces(grid, lines),
     )
     note_shared_references(case, diagnostics)
+    if is_held:
+        case = held_at(case, [grid.tables["gen"].rows[int(unit.name) - 1][PG] for unit in units], diagnostics)
     return diagnostics.finish(bound_output(case, diagnostics, sizes_mw(grid), "generator"))
 
 

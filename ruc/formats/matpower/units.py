@@ -12,7 +12,7 @@ from ruc.formats.matpower.table import Row, column, label
 from ruc.runtime.words import count
 
 PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
-QMAX, QMIN, PMAX, PMIN = 3, 4, 8, 9
+PG, QMAX, QMIN, PMAX, PMIN = 1, 3, 4, 8, 9
 
 
 def read_units(grid: Grid) -> tuple[Unit, ...]:

@@ -1,6 +1,7 @@
 """PSS/E RAW files, revisions 29 to 35. They hold no costs."""
 
 from ruc.case import Case
+from ruc.formats.conventions.held_dispatch import HELD, held_at
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.psse.dc_lines import read_dc_lines
 from ruc.formats.psse.facts import read_facts
@@ -25,4 +26,6 @@ def read_psse(text: str, source: str) -> Case:
         dc_lines=read_dc_lines(grid) + read_multi_terminal(grid) + facts_flows,
         buses=grid.buses(),
     )
+    if f"\n{HELD}\n" in text:
+        case = held_at(case, grid.output_mw, diagnostics)
     return diagnostics.finish(case)

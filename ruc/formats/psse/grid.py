@@ -21,6 +21,8 @@ NOT_GIVEN = 9999.0
 class Grid:
     def __init__(self, raw: Raw, diagnostics: Diagnostics) -> None:
         self.raw, self.diagnostics = raw, diagnostics
+        self.output_mw: list[float] = []
+        """The PG of each unit that has been read."""
         self._isolated: dict[str, Row] = {}
         self._load_buses: set[str] = set()
         self._times_named: Counter[tuple[str, str]] = Counter()
@@ -172,7 +174,7 @@ class Grid:
             self.diagnostics.note(
                 "Generators at a load bus (type 1) may run, which in PSS/E they do not", name
             )
-        return Unit(
+        unit = Unit(
             name=name,
             place=f"{place} {name}",
             bus=row.bus(0),
@@ -182,6 +184,8 @@ class Grid:
             max_mvar=row.number(4, NOT_GIVEN),
             min_mvar=row.number(5, -NOT_GIVEN),
         )
+        self.output_mw.append(row.number(2))
+        return unit
 
     def _branch(self, place: str, row: Row) -> Line | None:
         rates, shunts = (6, 9) if self.raw.revision <= 33 else (7, 19)

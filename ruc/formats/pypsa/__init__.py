@@ -9,6 +9,7 @@ import numpy as np
 from ruc.case import Case
 from ruc.case.validate import check_size, some_of
 from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
+from ruc.formats.conventions.held_dispatch import HELD, held_at
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.libraries import Network, using
 from ruc.formats.pypsa.branches import BASE_MVA, read_lines
@@ -74,6 +75,11 @@ def _build(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
             units=read_generators(tables["generators"], period_min / 60, version_of(pypsa)),
             storage=read_storage_units(units) + read_stores(stores, units, period_min / 60),
         )
+    if network.meta.get("ruc") == HELD:
+        p_set = tables["generators"].series("p_set", np.nan)
+        # A user who has cleared a set-point or added snapshots wants a new dispatch.
+        if periods == 1 and not np.isnan(p_set).any():
+            case = held_at(case, p_set[0].tolist(), diagnostics)
     case = diagnostics.finish(outbid_costs(bound_output(case, diagnostics), diagnostics))
     return replace(case, name="network" if network.name in UNNAMED else str(network.name))
 

@@ -12,7 +12,7 @@ from ruc.formats.pypsa.refusals import CAPACITY, PIECEWISE, PROCESSES
 from ruc.runtime.errors import InputError
 
 # PyPSA sets any other attribute that a file names on the network itself.
-_ATTRIBUTES = ("network_name", "network_pypsa_version", "crs")
+_ATTRIBUTES = ("network_name", "network_pypsa_version", "crs", "meta")
 _LEAST_BYTES = 8
 """The least size of a loaded value. The length of a text is not known before it is loaded."""
 TRIAL_S, TRIAL_BYTES_PER_S = 30.0, 1e6

@@ -1,0 +1,45 @@
+"""``export``: one hour of a result, written for another tool."""
+
+from os import PathLike
+from pathlib import Path
+
+from ruc.formats.conventions.held_dispatch import HELD_NOTE
+from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.writing import FORMATS, SUFFIXES, hour_to_write, write_power_flow
+from ruc.results.hour import power_flow_case
+from ruc.results.result import Result, load_one_result
+from ruc.runtime.errors import InputError, VerificationError, list_faults
+from ruc.schema.columns import STAGES
+from ruc.verify import find_faults
+
+
+def export(
+    result_or_folder: Result | str | PathLike[str],
+    path: str | PathLike[str],
+    *,
+    hour: int | None = None,
+    stage: str = "switched",
+) -> list[str]:
+    """Write an hour, by default the peak, as ``.m``, ``.raw`` with a ``.con``, or ``.nc``. Returns the notes.
+
+    The file has second bars as buses, open lines out of service, and the dispatch. A plan gives the AC
+    set-points and voltages. Only an hour that ruc exported, unedited since, is overwritten.
+    """
+    path, result = Path(path), result_or_folder
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"cannot export to {path}: the name must end in {FORMATS}")
+    if stage not in STAGES:
+        raise InputError(f"--stage must be {' or '.join(STAGES)}, not {stage}")
+    if isinstance(result, str | PathLike):
+        result = load_one_result(result)
+    elif not isinstance(result, Result):
+        raise InputError(f"export takes one result or its folder, not a {type(result).__name__}")
+    # A case is named after its file, and only an exported hour could be both an input and replaceable.
+    if path.stem == result.case.name and HELD_NOTE in result.case.notes and path.exists():
+        raise InputError(f"{path} has the name of this result's input; choose another name to write")
+    diagnostics = Diagnostics(path.name)
+    hour = hour_to_write(result.case, hour, diagnostics)
+    if faults := find_faults(result):
+        raise VerificationError(list_faults("nothing was exported: the result", faults))
+    write_power_flow(power_flow_case(result, stage, hour, diagnostics), path, diagnostics)
+    return list(diagnostics.notes)
