@@ -115,7 +115,8 @@ def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = (
 def with_second_bars(case: Case, splits: Iterable[Split]) -> tuple[Case, dict[str, str]]:
     """The case in which each split's second bar is a bus, and the name of that bus by the split bus."""
     bars: dict[str, str] = {}
-    nodes, places = [], {}
+    places: dict[tuple[str, Element], str] = {}
+    nodes = []
     for split in splits:
         bus, name = case.buses[case.bus_index[split.bus]], f"{split.bus} bar 2"
         while name in case.bus_index:

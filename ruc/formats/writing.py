@@ -8,7 +8,7 @@ import numpy as np
 from ruc.case import Case, Unit
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.horizon import chosen_hour
-from ruc.case.power_flow import ISOLATED, PowerFlowCase, one_hour, with_load_added
+from ruc.case.power_flow_case import ISOLATED, PowerFlowCase, one_hour, with_load_added
 from ruc.case.validate import validate
 from ruc.formats import native
 from ruc.formats.diagnostics import Diagnostics
@@ -71,12 +71,15 @@ def files_of(path: Path) -> list[Path]:
 
 def write_power_flow(flow: PowerFlowCase, path: Path, diagnostics: Diagnostics) -> None:
     """Write a file with one of the ``SUFFIXES``. A case never replaces an exported hour, nor the reverse."""
-    flow = _with_slack_units(replace(flow, case=_in_common_terms(flow.case, diagnostics)), diagnostics)
+    case, suffix = _in_common_terms(flow.case, diagnostics), path.suffix.lower()
+    # PyPSA has no type for an isolated bus, and its power flow fails on one.
+    live = list(case.bus_index) if suffix == ".nc" else [*_buses_with_demand(case), *flow.voltages]
+    flow = _with_slack_units(replace(flow, case=case), live, diagnostics)
     what = "a case" if flow.output_mva is None else "an exported hour"
     with replacing_stamped(files_of(path), what) as new:
-        if path.suffix.lower() == ".m":
+        if suffix == ".m":
             write_matpower(flow, new[0], diagnostics)
-        elif path.suffix.lower() == ".raw":
+        elif suffix == ".raw":
             write_psse(flow, new[0], new[1], diagnostics)
         else:
             from ruc.formats.pypsa.writer import write_netcdf
@@ -98,20 +101,22 @@ def _in_common_terms(case: Case, diagnostics: Diagnostics) -> Case:
     return replace(case, interchanges=(), lines=lines)
 
 
-def _with_slack_units(flow: PowerFlowCase, diagnostics: Diagnostics) -> PowerFlowCase:
-    """The case in which an island with no running unit has one of 0 MW, or with no load is switched off."""
-    case, units = flow.case, []
-    fed = {end for line in case.dc_lines for end in (line.from_bus, line.to_bus)}
-    fed |= {store.bus for store in case.storage}
-    held = set(flow.slack_units)
-    for bus in case.buses:
-        is_live = bus.load_mw or bus.load_mvar or bus.shunt_mw or bus.name in fed or bus.name in flow.voltages
-        if is_live and flow.island[bus.name] not in held:
-            held.add(flow.island[bus.name])
-            name = f"slack at {bus.name}"
+def _buses_with_demand(case: Case) -> list[str]:
+    loaded = [bus.name for bus in case.buses if bus.load_mw or bus.load_mvar or bus.shunt_mw]
+    return loaded + [end for line in case.dc_lines for end in (line.from_bus, line.to_bus)]
+
+
+def _with_slack_units(flow: PowerFlowCase, live: list[str], diagnostics: Diagnostics) -> PowerFlowCase:
+    """The case in which an island with no running unit gains one of 0 MW if it is live, or else is dead."""
+    case, units, held = flow.case, [], set(flow.slack_units)
+    # A file needs one bus that is not isolated.
+    for bus in live if live or held else [case.buses[0].name]:
+        if flow.island[bus] not in held:
+            held.add(flow.island[bus])
+            name = f"slack at {bus}"
             while name in case.unit_index:
                 name += "_"
-            units.append(Unit(name=name, bus=bus.name, max_mw=0.0, committable=False))
+            units.append(Unit(name=name, bus=bus, max_mw=0.0, committable=False))
             diagnostics.note("An island with no running unit is given one of 0 MW", name)
     flow = replace(flow, case=replace(case, units=(*case.units, *units)))
     dead = [bus for bus, kind in flow.bus_type.items() if kind == ISOLATED]

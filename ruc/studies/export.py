@@ -1,12 +1,14 @@
 """``export``: one hour of a result, written for another tool."""
 
+import os
 from os import PathLike
 from pathlib import Path
 
 from ruc.formats.conventions.held_dispatch import HELD_NOTE
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.writing import FORMATS, SUFFIXES, hour_to_write, write_power_flow
-from ruc.results.hour import power_flow_case
+from ruc.formats.writing import FORMATS, SUFFIXES, files_of, hour_to_write, write_power_flow
+from ruc.results.exported_hour import power_flow_case
+from ruc.results.folder import is_result
 from ruc.results.result import Result, load_one_result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.schema.columns import STAGES
@@ -34,12 +36,20 @@ def export(
         result = load_one_result(result)
     elif not isinstance(result, Result):
         raise InputError(f"export takes one result or its folder, not a {type(result).__name__}")
-    # A case is named after its file, and only an exported hour could be both an input and replaceable.
-    if path.stem == result.case.name and HELD_NOTE in result.case.notes and path.exists():
-        raise InputError(f"{path} has the name of this result's input; choose another name to write")
+    _check_inputs_survive(result, path)
     diagnostics = Diagnostics(path.name)
     hour = hour_to_write(result.case, hour, diagnostics)
     if faults := find_faults(result):
         raise VerificationError(list_faults("nothing was exported: the result", faults))
     write_power_flow(power_flow_case(result, stage, hour, diagnostics), path, diagnostics)
     return list(diagnostics.notes)
+
+
+def _check_inputs_survive(result: Result, path: Path) -> None:
+    """Refuse the unedited exports that must stay: a file in a result, and the file that this result read."""
+    for file in filter(os.path.exists, files_of(path)):
+        if any(map(is_result, file.resolve().parents)):
+            raise InputError(f"{file} is there already, inside a result; choose another name, or delete it")
+        # A case is named after its file.
+        if file.stem == result.case.name and HELD_NOTE in result.case.notes:
+            raise InputError(f"{file} has the name of this result's input; choose another name to write")

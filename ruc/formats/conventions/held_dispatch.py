@@ -10,8 +10,9 @@ from ruc.formats.diagnostics import Diagnostics
 HELD = "ruc holds each unit at its output in this file"
 """The line that marks an exported hour. Other tools take it for a comment."""
 HELD_NOTE = (
-    "This is an exported hour, so each unit keeps its output, and one at each reference bus takes the slack. "
-    "For a new dispatch, delete the file's line that says so, or in PyPSA clear p_set"
+    "This is an exported hour: each unit is fixed at its output, with no spare capacity for a lost unit, and "
+    'the slack unit has no limits. For a new dispatch, delete the line "ruc holds ..." from the file, '
+    "or in PyPSA clear p_set"
 )
 IMBALANCE_MARKUP = 1000
 """The factor on the prices of unserved load and surplus. A power flow sheds no load to relieve a line."""

@@ -7,13 +7,13 @@ import numpy as np
 
 from ruc.case import Bus, Case, DcLine, Line
 from ruc.case.graph import find_islands
+from ruc.case.power_flow_case import ISOLATED, REFERENCE
 from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.costs import linear_price
 from ruc.formats.matpower.table import Row, Tables, column, label
 from ruc.runtime.words import count
 
-REFERENCE, ISOLATED = 3, 4
 PANDAPOWER_RATING_MW = 100.0
 
 

@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 
 from ruc.case import Bus, DcLine, Line, Piecewise, Unit
-from ruc.case.power_flow import PowerFlowCase, with_dc_lines_as_load
+from ruc.case.power_flow_case import PowerFlowCase, with_dc_lines_as_load
 from ruc.case.series import at
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out

@@ -7,13 +7,13 @@ from functools import partial
 from typing import TypeVar
 
 from ruc.case import Bus, Line, Unit
+from ruc.case.power_flow_case import ISOLATED, PQ, REFERENCE
 from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import NO_COST, Diagnostics, Fault
 from ruc.formats.psse.row import Row
 from ruc.formats.psse.sections import Raw
 
 T = TypeVar("T")
-LOAD_BUS, REFERENCE, ISOLATED = 1, 3, 4
 NOT_GIVEN = 9999.0
 """The default of a generator's limits. Files often write it out, or write 99999."""
 
@@ -106,7 +106,7 @@ class Grid:
 
     def _bus(self, place: str, row: Row) -> Bus | None:
         name, kind = row.bus(0), abs(row.number(3, 1))
-        if kind == LOAD_BUS:
+        if kind == PQ:
             self._load_buses.add(name)
         if kind == ISOLATED:
             self._isolated[name] = row

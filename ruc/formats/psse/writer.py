@@ -9,7 +9,7 @@ from pathlib import Path
 from string import ascii_uppercase, digits
 
 from ruc.case import Bus, Line, Unit
-from ruc.case.power_flow import PQ, PV, PowerFlowCase, with_dc_lines_as_load
+from ruc.case.power_flow_case import PQ, PV, PowerFlowCase, with_dc_lines_as_load
 from ruc.case.series import at
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out

@@ -11,13 +11,13 @@ import pandas as pd
 
 from ruc.case import Bus, Case, DcLine, Line, Polynomial, Storage, Unit
 from ruc.case.costs import Curve
-from ruc.case.power_flow import PowerFlowCase, holds_voltage, with_load_added
+from ruc.case.power_flow_case import PowerFlowCase, holds_voltage, with_load_added
 from ruc.case.series import Series, as_series, at, extremes, whole_periods
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out
 from ruc.formats.conventions.written_names import fitted, printable
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, using
+from ruc.formats.libraries import Network, failing_as, using
 
 Attributes: TypeAlias = dict[str, Any]
 """The attributes of one component. A tuple has a value for each snapshot."""
@@ -67,7 +67,8 @@ def write_netcdf(flow: PowerFlowCase, path: Path, diagnostics: Diagnostics) -> N
             voltage_pu, angle_deg = np.array([flow.voltage(bus) for bus in case.buses]).T
             for name, values in (("v_mag_pu", voltage_pu), ("v_ang", np.radians(angle_deg))):
                 network.buses_t[name] = pd.DataFrame([values], network.snapshots, network.buses.index)
-        network.export_to_netcdf(path)
+        with failing_as(f"PyPSA cannot write {diagnostics.source}", "check that the disk has room"):
+            network.export_to_netcdf(path)
 
 
 def _with_fixed_losses_as_load(flow: PowerFlowCase, diagnostics: Diagnostics) -> Case:
@@ -93,7 +94,7 @@ def _add(
     network: Network, components: Mapping[str, Mapping[str, Attributes]], diagnostics: Diagnostics
 ) -> None:
     every_name = (name for rows in components.values() for name in rows)
-    written = fitted(every_name, lambda name: re.sub("[\0\ud800-\udfff]", " ", name), "", diagnostics)
+    written = fitted(every_name, lambda name: re.sub("[\0\ud800-\udfff]", " ", name), "name", diagnostics)
     for kind, rows in components.items():
         if not rows:
             continue

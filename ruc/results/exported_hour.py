@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ruc.case.node_breaker import with_second_bars
-from ruc.case.power_flow import PowerFlowCase, nearest_output, one_hour, with_load_added
+from ruc.case.power_flow_case import PowerFlowCase, nearest_output, one_hour, with_load_added
 from ruc.formats.diagnostics import Diagnostics
 from ruc.runtime.words import period_word
 from ruc.schema.contents import ResultTables
@@ -74,8 +74,8 @@ class _Hour:
 
 def _note_state(tables: _Hour, opened: list[str], diagnostics: Diagnostics) -> None:
     if not tables.buses:
-        cause = "The hour has no AC solution" if "ac_buses" in tables.tables else "The result has no voltages"
-        diagnostics.note(f"{cause}, so the file has the DC dispatch and a flat start")
+        cause = "The hour's AC OPF failed" if "ac_buses" in tables.tables else "The result has no voltages"
+        diagnostics.note(f"{cause}, so the file has the DC dispatch, for which AC may have no solution")
     elif "output_mvar" not in tables.tables["ac_dispatch"]:
         diagnostics.note("The plan has no MVAr by unit. A power flow finds them from the voltages")
     if opened:
