@@ -3,7 +3,11 @@
 Each returns the voltage magnitudes in the file's order of buses. None starts from the file's solution.
 """
 
+import json
 import re
+import subprocess
+import sys
+from importlib.util import find_spec
 from urllib.parse import unquote
 
 import numpy as np
@@ -31,14 +35,24 @@ def by_pypower(path):
     return solved["bus"][:, 7]
 
 
+_POWSYBL = """
+import sys, pypowsybl
+network = pypowsybl.network.load(sys.argv[1])
+assert pypowsybl.loadflow.run_ac(network)[0].status.name == "CONVERGED"
+buses = network.get_bus_breaker_view_buses()
+print((buses.v_mag / buses.voltage_level_id.map(network.get_voltage_levels().nominal_v)).to_json())
+"""
+
+
 def by_pypowsybl(path):
-    pypowsybl = pytest.importorskip("pypowsybl")
-    network = pypowsybl.network.load(str(path))
-    assert pypowsybl.loadflow.run_ac(network)[0].status.name == "CONVERGED"
-    buses = network.get_bus_breaker_view_buses()
-    voltage_pu = buses.v_mag / buses.voltage_level_id.map(network.get_voltage_levels().nominal_v)
+    """In a process of its own, which keeps its Java runtime and its warnings out of the other tests."""
+    if not find_spec("pypowsybl"):
+        pytest.skip("pypowsybl is not installed")
+    done = subprocess.run([sys.executable, "-c", _POWSYBL, path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    voltage_pu = json.loads(done.stdout.strip().splitlines()[-1])
     records = path.read_text().partition("0 / END OF BUS DATA")[0].splitlines()[3:]
-    return voltage_pu[[f"B{record.split(',')[0]}" for record in records]].to_numpy()
+    return np.array([voltage_pu[f"B{record.split(',')[0]}"] for record in records], dtype=float)
 
 
 def by_pypsa(path):
@@ -57,12 +71,9 @@ POWER_FLOWS = {".m": by_pypower, ".raw": by_pypowsybl, ".nc": by_pypsa}
 
 
 def planned_voltages_pu(plan, stage, hour):
-    """The case's buses, and then the second bars in the order of the table of splits."""
-    rows = plan.ac_buses.query("stage == @stage and hour == @hour").set_index(["bus", "bar"]).voltage_pu
-    split = (
-        plan.splits.query("hour == @hour").bus.unique() if (rows.index.get_level_values(1) == 2).any() else ()
-    )
-    return rows[[*((bus.name, 1) for bus in plan.case.buses), *((bus, 2) for bus in split)]].to_numpy()
+    """The case's buses, and then the second bars."""
+    rows = plan.ac_buses.query("stage == @stage and hour == @hour")
+    return rows.sort_values("bar", kind="stable").voltage_pu.to_numpy()
 
 
 def line_names(case, path):
