@@ -25,8 +25,7 @@ if TYPE_CHECKING:
         Storage,
         Unit,
     )
-    from ruc.formats import read
-    from ruc.formats.native import write_case
+    from ruc.formats import read, write_case
     from ruc.results.result import Result, load_result
     from ruc.runtime.errors import InputError, NoSolutionError, RucError, VerificationError
     from ruc.runtime.options import Options
@@ -35,6 +34,8 @@ if TYPE_CHECKING:
     from ruc.studies.compare import compare
     from ruc.studies.days.run import compare_days, plan_days, run_days
     from ruc.studies.evaluate import evaluate
+    from ruc.studies.export import export
+    from ruc.studies.maintenance import maintenance
     from ruc.studies.papers.ac_switching import switch_ac
     from ruc.studies.papers.sample import sample
     from ruc.studies.papers.sweep import sweep
@@ -47,8 +48,7 @@ _HOMES = {
     "ruc.case": "Bid Bus Case DcLine Interchange Interface Line Outage Penalties Piecewise Polynomial "
     "Reserve ReserveOffer Split Storage Unit",
     "ruc.runtime.errors": "InputError NoSolutionError RucError VerificationError",
-    "ruc.formats": "read",
-    "ruc.formats.native": "write_case",
+    "ruc.formats": "read write_case",
     "ruc.runtime.options": "Options",
     "ruc.results.result": "Result load_result",
     "ruc.studies.compare": "compare",
@@ -56,6 +56,8 @@ _HOMES = {
     "ruc.studies.days.run": "compare_days plan_days run_days",
     "ruc.studies.plan": "plan",
     "ruc.studies.evaluate": "evaluate",
+    "ruc.studies.maintenance": "maintenance",
+    "ruc.studies.export": "export",
     "ruc.studies.papers.sample": "sample",
     "ruc.studies.papers.sweep": "sweep",
     "ruc.studies.ac_opf": "solve_ac",

@@ -43,12 +43,12 @@ class Output:
     out: Path = argument("The result folder.", Path(DEFAULT_OUT), "DIR")
     xlsx: Path | None = argument("Also write the tables as a workbook.", metavar="FILE")
 
-    def check(self) -> None:
+    def check(self, first_sheet: str = "hourly_costs") -> None:
         """Refuse a workbook that could not be written, before the solve."""
         from ruc.results.workbook import check_workbook
 
         if self.xlsx:
-            check_workbook(self.xlsx)
+            check_workbook(self.xlsx, first_sheet)
 
     def finish(self, study: "Result | TableSet", verbosity: Verbosity) -> None:
         """Say where a saved study is, and write its workbook."""

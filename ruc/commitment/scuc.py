@@ -65,10 +65,10 @@ def commit(
     executor = executor or Serial()
     if start is None and (given := _with_nothing_added(formulation)):
         # From this start, a unit is added only if that lowers the cost, whatever the gap.
-        search = _Search(given, networks, options, executor, deadline.share(0.5), deadline, None, polishes)
+        search = ScucSearch(given, networks, options, executor, deadline.share(0.5), deadline, None, polishes)
         if found := search.run().solution:
             start = replace(found, frozen=replace(found.frozen, formulation=formulation))
-    return _Search(formulation, networks, options, executor, deadline, last_moment, start, polishes).run()
+    return ScucSearch(formulation, networks, options, executor, deadline, last_moment, start, polishes).run()
 
 
 def commit_again(
@@ -90,7 +90,7 @@ def commit_again(
     )
     marked = replace(formulation, resources=resources)
     start = dispatch(freeze(marked, day.values), networks, executor=executor).require()
-    search = _Search(
+    search = ScucSearch(
         marked, networks, options, executor, deadline, deadline, start, False, dived=[start.values]
     )
     search.run(proves=False)
@@ -110,7 +110,9 @@ def _with_nothing_added(formulation: Formulation) -> Formulation | None:
 
 
 @dataclass(eq=False)
-class _Search:
+class ScucSearch:
+    """The state of one SCUC's search: its incumbent, its bound, and the limits that it has needed."""
+
     formulation: Formulation
     networks: Sequence[HourNetwork]
     options: CommitmentOptions
@@ -189,6 +191,22 @@ class _Search:
             if relative_gap(before, promised) < tuning.AGAIN_GAP:
                 break
         return self.incumbent
+
+    def fix_and_optimize(
+        self, relaxation: Relaxation, free: np.ndarray, on: np.ndarray | None = None
+    ) -> None:
+        """Seek a better incumbent. Only ``free`` statuses may differ from its own, or from ``on``."""
+        columns, own = self.formulation.on_columns[~free], relaxation.lp.resources.columns
+        is_open = np.isin(columns, own)
+        held, at = np.searchsorted(own, columns[is_open]), None if on is None else 1.0 * on[~free][is_open]
+        limits = MipLimits(tuning.FIXING_GAP, nodes=tuning.FIXING_NODES, deadline=self.deadline)
+        for _ in range(tuning.AGAIN_NEIGHBOURHOODS):
+            if self.incumbent is None or self.deadline.passed:
+                return
+            # A MIP that promised a gain and lacked a row may find one, now that it has the row.
+            promised = self._solve_holding(relaxation, held, limits, at, **QUICK)
+            if relative_gap(self.incumbent.objective, promised) < SOLVER_ROUNDING:
+                return
 
     def _steps(self, proves: bool = True) -> Iterator[None]:
         self.progress.step("presolving")
@@ -355,8 +373,6 @@ class _Search:
             return np.inf
         self.progress.step("searching a neighbourhood")
         lp, choices = relaxation.lp, self._choices(relaxation.lp)
-        for block, network in zip(lp.blocks, self.networks, strict=True):
-            block.add_limits(network.limits)
         tried = np.array([self.incumbent.values, *self.dived])[:, lp.resources.columns[choices]]
         held = choices[(np.abs(tried - relaxation.solution.values[choices]) < INTEGRALITY).all(axis=0)]
         if reach:
@@ -368,9 +384,23 @@ class _Search:
             changes = maximum_filter(self.incumbent.on, window) != minimum_filter(self.incumbent.on, window)
             near = on[maximum_filter(np.isin(on, free), window) | changes]
             held = held[~np.isin(lp.resources.columns[held], near)]
+        return self._solve_holding(relaxation, held, limits, **settings)
+
+    def _solve_holding(
+        self,
+        relaxation: Relaxation,
+        held: np.ndarray,
+        limits: MipLimits,
+        at: np.ndarray | None = None,
+        **settings: Any,
+    ) -> float:
+        """Solve the MIP with some of the LP's binaries held, ``at`` some values or as in the incumbent."""
+        lp = relaxation.lp
+        for block, network in zip(lp.blocks, self.networks, strict=True):
+            block.add_limits(network.limits)
         best = self._incumbent_in(lp)
-        small = presolve(lp.program().fixing(lp.place[held], best[lp.place[held]]))
-        start = best[small.columns][small.program.integer]
+        small = presolve(lp.program().fixing(lp.place[held], best[lp.place[held]] if at is None else at))
+        start = best[small.columns][small.program.integer] if at is None else None
         if found := solve_mip(small.program, limits, start, self.options.solver, **settings).solution:
             self._consider(lp, relaxation.fixed_values, lp.values_of(small.expand(found.values)))
         return found.objective if found else np.inf

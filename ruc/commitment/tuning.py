@@ -107,6 +107,18 @@ AGAIN_REACH = 1
 AGAIN_GAP = 3e-4
 """The gap of a neighbourhood's MIP, and the least gain for which another neighbourhood is searched."""
 
+# Two commitments in a pair. They are judged by ``python -m benchmarks maintenance``.
+
+PAIRED_FIRST_GAP = 0.01
+PAIRED_ROUNDS = 8
+PAIRED_TIME_SHARE = 0.7
+"""Under a time limit, the rest is left for proving the gap."""
+PAIRED_WINDOW_H = 8
+"""The hours in which every unit is free at once. Each window overlaps the one before by half."""
+PAIRED_LEAST_DISAGREEMENT = 1e-3
+FIXING_GAP = 1e-4
+FIXING_NODES = 300
+
 # The commitment for AC. It is judged by ``python -m benchmarks plans``.
 
 AC_ROUNDS = 12

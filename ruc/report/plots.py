@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ruc.report.figures import costs, days, fuels, lines, money, network, samples, sweeps
+from ruc.report.figures import costs, days, fuels, lines, maintenance, money, network, samples, sweeps
 from ruc.report.figures.style import Figure
 from ruc.runtime.errors import did_you_mean
 from ruc.schema.contents import ResultTables, StudyTables
@@ -35,6 +35,7 @@ BUILDERS: dict[str, dict[Builder, str]] = {
         samples.iterations: "iterations",
         samples.lines: "lines",
     },
+    "maintenance": {maintenance.cost_by_day: "maintenance"},
     "days": {
         days.savings: "daily_costs",
         days.calendar: "hourly_costs",

@@ -28,6 +28,16 @@ NOT_FOR_EVALUATIONS = (
     *("group_size", "recommit", *NOT_WITH_AC),
 )
 """The options of a search, which an evaluation does not make."""
+NOT_FOR_MAINTENANCE = (
+    *("commitment", "recommit", "ac", "ac_commit", "renewable_power_factor", "support_price", *NOT_WITH_AC),
+    *(
+        "support_tolerance",
+        "outage_min_voltage",
+        "outage_max_voltage",
+        "voltage_tolerance",
+        "loading_tolerance",
+    ),
+)
 PLAN_DEFAULTS: dict[str, Any] = {
     "actions": "lines,splits",
     "max_open": 3,

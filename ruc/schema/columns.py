@@ -130,13 +130,19 @@ SKIPPED_OUTAGES = ("hour", "outage", "reason")
 SPLITS, OUT_OF_SERVICE = "splits_network", "out_of_service"
 ISLANDING_OUTAGES = ("hour", "outage", "lines", "load_at_risk_mw", "net_load_mw")
 """The columns of ``islanding_outages``, which a result also has only where it would have rows."""
+MAINTENANCE = (
+    *("day", "cost", "cost_low", "cost_high", "relaxed_cost", "offset", "load_at_risk_mw"),
+    *("at_risk_line", "penalty", "penalty_offset", "tie"),
+)
+"""The columns of ``maintenance``, the table of ``ruc maintenance``."""
 UNMONITORED_OVERLOADS = ("stage", "hour", "line", "outage", "flow_mw", "limit_mw")
 """The columns of ``unmonitored_overloads``, which a result has where some lines are not monitored."""
 
 TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
-    "binding_outage radial_outage radial_line alternative time support_bus scaled losing_hours".split()
+    "binding_outage radial_outage radial_line alternative time support_bus "
+    "scaled losing_hours at_risk_line".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

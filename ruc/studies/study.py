@@ -33,7 +33,7 @@ from ruc.schema.times import with_times
 from ruc.schema.totals import percent_of
 from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
-from ruc.studies.commit import commit_day
+from ruc.studies.commit import Committed, commit_day
 from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.outages import outages_to_withstand, replaces_lost_units
@@ -110,7 +110,7 @@ class Study:
 
     ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
     another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
-    ``splits`` are those of a given schedule.
+    ``splits`` are those of a given schedule. ``committed`` is the case's commitment, if it is made already.
     """
 
     def __init__(
@@ -124,6 +124,7 @@ class Study:
         continues: bool = False,
         as_plan: bool = False,
         splits: Sequence[Split] | None = None,
+        committed: Committed | None = None,
     ) -> None:
         self.continues, self.as_plan = continues, as_plan or options.ac != "none"
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
@@ -136,7 +137,11 @@ class Study:
         if switches := may_switch(case, SwitchingOptions.of(options)):
             executor.preload(search_hour)
         with timed(self.seconds, "build"):
-            self.formulation, self.options = prepare(case, options, executor)
+            self.formulation, self.options = (
+                (committed.dispatch.frozen.formulation, options)
+                if committed
+                else prepare(case, options, executor)
+            )
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
             self.case, self.grids = self.formulation.case, self.formulation.grids
             self.outages_asked = outages_to_withstand(
@@ -145,7 +150,9 @@ class Study:
             # The commitment is made without them, so that the baseline does not depend on --actions.
             self.formulation = with_substations(self.formulation, self.options, executor, splits)
         share = COMMITMENT_SHARE if switches else 1.0
-        self.committed = commit_day(planned, self.case.periods, self.options, executor, self.deadline, share)
+        self.committed = committed or commit_day(
+            planned, self.case.periods, self.options, executor, self.deadline, share
+        )
         self.baseline, self.seconds = self.committed.dispatch, self.seconds | self.committed.seconds
         self.notes = [*self.case.notes, *self.committed.notes]
         if options.ac != "none" or options.ac_commit:

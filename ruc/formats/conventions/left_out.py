@@ -43,6 +43,7 @@ def _kinds_of_data(case: Case) -> dict[str, object]:
         "angle limits": any(-inf < line.min_angle_deg or line.max_angle_deg < inf for line in lines),
         "numbers of parallel circuits": any(line.parallel_circuits > 1 for line in lines),
         "lines that may not switch": not all(line.switchable for line in lines),
+        "choice of monitored lines": not all(line.monitored for line in lines),
         "zones": any(bus.zone for bus in buses),
         "coordinates": any(bus.latitude is not None for bus in buses),
         "participation factors": any(bus.participation for bus in buses),

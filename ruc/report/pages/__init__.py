@@ -2,6 +2,7 @@
 
 from ruc.report.blocks import Page
 from ruc.report.pages.days import days_page
+from ruc.report.pages.maintenance import maintenance_page
 from ruc.report.pages.plan import plan_page
 from ruc.report.pages.result import result_page
 from ruc.report.pages.studies import sample_page, sweep_page
@@ -9,7 +10,7 @@ from ruc.runtime.errors import InputError
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.wording.claims import is_plan
 
-PAGES = {"sweep": sweep_page, "sample": sample_page, "days": days_page}
+PAGES = {"sweep": sweep_page, "sample": sample_page, "days": days_page, "maintenance": maintenance_page}
 
 
 def page_of(study: ResultTables | StudyTables) -> Page:

@@ -1,0 +1,65 @@
+"""The cost of a planned outage in words. A ranking is claimed only as far as the proven ranges support it."""
+
+from ruc.runtime.words import CENT, count, listed, number, round_dollars, sentences
+from ruc.schema.contents import StudyTables
+from ruc.schema.wording.claims import avoids
+
+
+def headline(study: StudyTables) -> str:
+    rows, first = study.maintenance, study.maintenance.iloc[0]
+    cost = f"{'costs' if first.cost > -CENT else 'saves'} about {round_dollars(abs(first.cost))}"
+    if abs(first.penalty) >= CENT:
+        cost += f" and {avoids(-first.penalty)}"
+    if len(rows) == 1:
+        return f"The outage {cost}"
+    if ties := rows.tie.sum():
+        return (
+            f"All {len(rows)} days are a tie"
+            if ties == len(rows)
+            else f"{ties} of the {len(rows)} days are a tie"
+        )
+    return f"{first.day} is the cheapest day: the outage {cost}"
+
+
+def ranking_sentences(study: StudyTables) -> str:
+    rows, first = study.maintenance, study.maintenance.iloc[0]
+    narrower = "A smaller --gap narrows the proven ranges."
+    if len(rows) == 1:
+        low, high = round_dollars(first.cost_low), round_dollars(first.cost_high)
+        if first.cost_high - first.cost_low < CENT:
+            return "That is proven."
+        is_tie = first.cost_low + first.penalty < 0 < first.cost_high + first.penalty
+        tie = ", so it is a tie with no outage" if is_tie else ""
+        return f"Its cost is proven to lie between {low} and {high}{tie}. {narrower}"
+    if not rows.tie.any():
+        return "Every other day is proven to cost more, penalties included."
+    tied, relaxed = rows[rows.tie == 1], rows.day[rows.relaxed_cost[rows.tie == 1].idxmin()]
+    if (tied.cost_high - tied.cost_low).max() < CENT:
+        return f"The outage costs the same, {round_dollars(first.cost)}, on {listed(tied.day)}."
+    return sentences(
+        f"The proven ranges of {listed(tied.day) if len(tied) < len(rows) else 'the days'} overlap, so any "
+        "of them may be the cheapest.",
+        f"The best schedules found favour {first.day}, at {round_dollars(first.cost)},",
+        "and so do the LP relaxations."
+        if relaxed == first.day
+        else f"but the LP relaxations favour {relaxed}.",
+        narrower,
+    )
+
+
+def at_risk_sentence(study: StudyTables) -> str | None:
+    rows = study.maintenance[study.maintenance.load_at_risk_mw > 0]
+    if rows.empty:
+        return None
+    worst = rows.loc[rows.load_at_risk_mw.idxmax()]
+    when = f"On {count(len(rows), 'day')}, the" if len(study.maintenance) > 1 else "The"
+    return (
+        f"{when} outage leaves load on a single line: the loss of line {worst.at_risk_line} would cut off "
+        f"up to {number(worst.load_at_risk_mw)} MW. No dispatch can prevent that, so the cost leaves it out."
+    )
+
+
+OFFSET_SENTENCE = (
+    "The offset is what switching saves with the outage, less what it saves without. "
+    "It is the difference of two searches, and has no proven range."
+)
