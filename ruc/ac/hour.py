@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case.node_breaker import bus_branch
+from ruc.case.parts import enforced_mw
 from ruc.case.series import at
 from ruc.model.resources import ResourceModel, Role
 from ruc.network.grid import Grid
@@ -91,7 +92,7 @@ def ac_hours(
         fixed_mvar = at_nodes(ratio * output_mw[t] * on[t]) - reactive @ own - load_mvar
         limit_mva = formulation.ratings[t].limit_mw[:, 0, : len(own_lines)].copy()
         # The DC rating has the angle limits folded in, and here they have rows of their own.
-        limit_mva[Rating.NORMAL] = [at(line.enforced_mw(), t) for line in own_lines]
+        limit_mva[Rating.NORMAL] = [at(enforced_mw(line), t) for line in own_lines]
         yield AcHour(
             circuit=replace(circuit, shift_rad=formulation.grids[t].shift_rad),
             grid=formulation.grids[t],

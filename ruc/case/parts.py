@@ -83,13 +83,12 @@ class Line(Part):
     monitored: bool = _added(True)
     """Whether the line's ratings are enforced. If not, its overloads are only listed."""
 
-    def enforced_mw(self, *, after_outage: bool = False) -> Series:
-        """The limit that a dispatch must keep."""
-        if not self.monitored:
-            return inf
-        return (
-            self.emergency_limit_mw if after_outage and self.emergency_limit_mw is not None else self.limit_mw
-        )
+
+def enforced_mw(line: Line, *, after_outage: bool = False) -> Series:
+    """The limit that a dispatch must keep on a line."""
+    if not line.monitored:
+        return inf
+    return line.emergency_limit_mw if after_outage and line.emergency_limit_mw is not None else line.limit_mw
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,7 +5,7 @@ doi:10.1287/ijoc.2019.0944). ``docs/reference/model.md`` has each constraint's e
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -90,6 +90,14 @@ class Formulation:
     def on_columns(self) -> np.ndarray:
         """The column of each unit's status: hours by units."""
         return self.variables["on"].places.reshape(-1, self.case.periods).T
+
+    def with_modes(self, modes: Mapping[str, np.ndarray]) -> "Formulation":
+        """The model with some families of binaries fixed. Each is given as hours by its units or stores."""
+        program = self.resources.program
+        for name, is_set in modes.items():
+            keys, places = self.variables[name]
+            program = program.fixing(places, is_set[keys[:, 1], keys[:, 0]].astype(float))
+        return replace(self, resources=replace(self.resources, program=program))
 
     def penalty_by_hour(self, values: np.ndarray, solution: Solution) -> np.ndarray:
         """Each hour's penalty, with overloads. ``values`` has the solution's value of every column."""

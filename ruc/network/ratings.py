@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc.case import Case
+from ruc.case.parts import enforced_mw
 from ruc.case.series import at, by_period
 from ruc.network.grid import Grid
 from ruc.network.states import Rating
@@ -33,8 +34,8 @@ class Ratings:
 
 def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) -> list[Ratings]:
     """Each hour's ratings. An hour that is like the one before shares its object."""
-    normal = by_period((line.enforced_mw() for line in case.lines), case.periods)
-    emergency = by_period((line.enforced_mw(after_outage=True) for line in case.lines), case.periods)
+    normal = by_period((enforced_mw(line) for line in case.lines), case.periods)
+    emergency = by_period((enforced_mw(line, after_outage=True) for line in case.lines), case.periods)
     angles_rad = np.radians([[line.min_angle_deg, line.max_angle_deg] for line in case.lines]).reshape(-1, 2)
     own_prices = [line.overload_price for line in case.lines] + [i.overload_price for i in case.interfaces]
     prices = np.array([case.penalties.overload_price if price is None else price for price in own_prices])

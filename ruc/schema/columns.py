@@ -83,7 +83,7 @@ UNREAD_IN_A_SCHEDULE = frozenset(
         *SPLIT_TABLES["split_buses"],
         "time",
     )
-) - {"first_hour", "last_hour"}
+) - {"first_hour", "last_hour", "arrangement"}
 """The columns of a result's tables that a schedule may keep, since it may be a copy of one."""
 
 _AC_TABLES = {

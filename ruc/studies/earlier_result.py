@@ -5,7 +5,10 @@ import os
 from collections.abc import Collection
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from ruc.case import Case, Outage
 from ruc.case.renewables import farms_with_no_range
@@ -19,7 +22,7 @@ from ruc.results.result import Result, load_one_result
 from ruc.results.users_files import written_by_ruc
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_FOR_EVALUATIONS, Options
-from ruc.schema.columns import SUMMARY
+from ruc.schema.columns import STAGES, SUMMARY, reserve_column
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.wording import claims
 from ruc.studies.given_commitment import commitment_of
@@ -27,6 +30,14 @@ from ruc.studies.prepare import studied_case
 
 OF_ONE_RUN = ("commitment", "time_limit", "workers", "scheduler", "solver")
 """The options that say how one run was made, and so are not reused."""
+LEAST_USED_MW = 1e-7
+
+
+class Reused(NamedTuple):
+    case: Case
+    options: Options
+    modes: dict[str, np.ndarray] | None = None
+    """The binaries beside the units' statuses, where the case is the result's own."""
 
 
 def result_in(schedule: Any) -> Result | None:
@@ -84,32 +95,64 @@ def schedule_in(result: Result, source: str, case: Case) -> Schedule:
 
 def with_commitment_of(
     result: Result, source: str, case: Case, options: Options, given: Collection[str]
-) -> tuple[Case, Options]:
-    """The options that hold a result's commitment on its own case, and add to it on another forecast.
+) -> Reused:
+    """A result's commitment: held on its own case, added to on another forecast, or else made anew.
 
-    ``given`` are the options of the user. Another day, or other units, get a new commitment.
+    ``given`` are the options that the user set, and these go first.
     """
-    if "commitment" in given and "commit" not in given:
+    is_held = "commit" in given and options.commit == "fixed"
+    if options.commit == "fixed" and not is_held:
+        # The result's own commitment was given, but this one may not be.
         options = replace(options, commit=None)
-    if (
-        "commitment" in given
-        or options.commit == "all-on"
-        or ("commit" in given and options.commit != "fixed")
-    ):
-        return case, options
-    if not (options.commit == "fixed" and "commit" in given) and not _has_same_units(case, result.case):
-        note = f"the hours or the units are not those of {source}, so the units are committed anew"
-        return replace(case, notes=(*case.notes, note)), replace(options, commit=None)
+    if "commitment" in given or ("commit" in given and not is_held):
+        return Reused(case, options)
+    if not (is_held or _has_same_units(case, result.case)):
+        return Reused(
+            _noting(case, f"the hours or units are not those of {source}, so its commitment is not used"),
+            options,
+        )
+    studied, _, _ = studied_case(case, replace(options, commit="optimize"))
+    is_own = _uncommitted(studied) == _uncommitted(result.case)
     options = replace(options, commitment=commitment_of(source, [result], "switched"))
-    if _uncommitted(studied_case(case, replace(options, commit="optimize"))[0]) == _uncommitted(result.case):
-        options = replace(options, commit="fixed")
-    if options.commit == "fixed" and options.ac == "none" and "ac_commit" not in given:
-        options = replace(options, ac_commit=False)
-    if options.commit == "fixed":
-        note = f"the commitment is that of {source}"
-    else:
-        note = f"the case differs from that of {source}, whose units stay on; more may be added"
-    return replace(case, notes=(*case.notes, note)), options
+    if not (is_own or is_held):
+        # One hour with no commitment data would otherwise run every unit.
+        options = replace(options, commit=options.commit or "optimize")
+        return Reused(
+            _noting(case, f"the case differs from that of {source}, whose units stay on; more may be added"),
+            options,
+        )
+    # With no check in AC, a search for units that could not be added anyway would only take time.
+    in_ac = options.ac_commit if options.ac != "none" or "ac_commit" in given else False
+    options = replace(options, commit="fixed", ac_commit=in_ac)
+    return Reused(
+        _noting(case, f"the commitment is that of {source}"), options, _modes(result) if is_own else None
+    )
+
+
+def _noting(case: Case, note: str) -> Case:
+    return replace(case, notes=(*case.notes, note))
+
+
+def _modes(result: Result) -> dict[str, np.ndarray]:
+    """Whether each store charges or discharges, and each unit regulates: hours by elements."""
+    stages = STAGES[1:] if result.summary["options"]["recommit"] else STAGES
+
+    def is_used(table: pd.DataFrame, columns: list[str]) -> np.ndarray:
+        used = table[table.stage.isin(stages)][columns].sum(axis=1).to_numpy() > LEAST_USED_MW
+        return used.reshape(
+            len(stages), result.case.periods, len(used) // len(stages) // result.case.periods
+        ).any(axis=0)
+
+    regulation = {
+        reserve_column(each.product or each.name)
+        for each in result.case.reserves
+        if each.kind == "regulation"
+    }
+    return {
+        "charging": is_used(result.storage, ["charge_mw"]),
+        "discharging": is_used(result.storage, ["discharge_mw"]),
+        "regulating": is_used(result.dispatch, sorted(regulation)),
+    }
 
 
 def _has_same_units(case: Case, other: Case) -> bool:

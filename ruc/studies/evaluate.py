@@ -58,12 +58,13 @@ def evaluate(
         proposed = schedule_in(earlier, source, case)
     else:
         proposed = schedule_of(case, "--open", proposals_in_list(open or ""))
+    modes = None
     if earlier:
-        case, chosen = with_commitment_of(earlier, source, case, chosen, options)
+        case, chosen, modes = with_commitment_of(earlier, source, case, chosen, options)
     case = replace(case, notes=(*case.notes, *proposed.notes, *_notes_on_maintenance(case, proposed)))
     if not proposed.splits and "lines" in chosen.actions:
         chosen = replace(chosen, actions="lines", splittable=None)
-    with open_study(case, chosen, as_plan=True, splits=proposed.splits) as study:
+    with open_study(case, chosen, as_plan=True, splits=proposed.splits, modes=modes) as study:
         return study.result(_judged(study, proposed))
 
 

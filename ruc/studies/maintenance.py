@@ -23,7 +23,6 @@ from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import CommitmentOptions
 from ruc.runtime.words import hours_in_words
 from ruc.schema.wording.claims import combined
-from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.commit import Committed
 from ruc.studies.days.day_range import READ_KEYWORDS, Days, list_days, read_days
 from ruc.studies.prepare import prepare
@@ -71,11 +70,18 @@ def maintenance(
     tasks = [_day(each, out_of_service, chosen) for each in cases]
     with open_executor(chosen, small=len(cases[0].lines) * cases[0].periods < SMALL_LINE_HOURS) as executor:
         priced = _price_each(tasks, deadline, executor)
+    # A note that each day repeats is given once.
+    notes = (
+        note.replace(f" of {day.row['day']},", ",")
+        for day in priced
+        for each in day.summaries
+        for note in each["notes"]
+    )
     summaries = [summary for day in priced for summary in day.summaries]
     summary = {name: summaries[0][name] for name in ("case", "options", "versions", "verified")} | {
         **combined(summaries),
         "out_of_service": [note for note in tasks[0].cases[1].notes if note not in tasks[0].cases[0].notes],
-        "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
+        "notes": list(dict.fromkeys(notes)),
     }
     return TableSet("maintenance", summary, {"maintenance": maintenance_table([day.row for day in priced])})
 
@@ -90,8 +96,6 @@ def _each_day(source: Any, wanted: Days, reading: dict[str, Any]) -> list[Case]:
 
 
 def _day(case: Case, out_of_service: Typed, options: Options) -> _Day:
-    # With each circuit a line of its own, the outage can name just one.
-    case, options = with_separate_circuits(case, options)
     out = read(case, out_of_service=out_of_service)
     if out == case:
         raise InputError(
@@ -124,7 +128,7 @@ def _price_alone(time: tuple[float, Deadline], day: _Day) -> _Priced:
 
 def _price(day: _Day, deadline: Deadline, executor: Executor) -> _Priced:
     usual, options = prepare(day.cases[0], day.options, executor)
-    out, _ = prepare(day.cases[1], options, executor)
+    out, _ = prepare(day.cases[1], day.options, executor)
     pair = commit_in_pair(
         [usual, out], CommitmentOptions.of(options), deadline.share(COMMITMENT_SHARE), executor
     )

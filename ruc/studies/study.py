@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
@@ -110,7 +110,8 @@ class Study:
 
     ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
     another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
-    ``splits`` are those of a given schedule. ``committed`` is the case's commitment, if it is made already.
+    ``splits`` are those of a given schedule, and ``modes`` the stores' and the units' in an earlier result.
+    ``committed`` is the case's commitment, if it is made already.
     """
 
     def __init__(
@@ -124,6 +125,7 @@ class Study:
         continues: bool = False,
         as_plan: bool = False,
         splits: Sequence[Split] | None = None,
+        modes: Mapping[str, np.ndarray] | None = None,
         committed: Committed | None = None,
     ) -> None:
         self.continues, self.as_plan = continues, as_plan or options.ac != "none"
@@ -142,6 +144,7 @@ class Study:
                 if committed
                 else prepare(case, options, executor)
             )
+            self.formulation = self.formulation.with_modes(modes) if modes else self.formulation
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
             self.case, self.grids = self.formulation.case, self.formulation.grids
             self.outages_asked = outages_to_withstand(
@@ -381,14 +384,12 @@ class Study:
 
 
 @contextmanager
-def open_study(
-    case: Case, options: Options, *, as_plan: bool = False, splits: Sequence[Split] | None = None
-) -> Iterator[Study]:
-    """A study with the workers that the options ask for."""
+def open_study(case: Case, options: Options, **keywords: Any) -> Iterator[Study]:
+    """A study with the workers that the options ask for. The keywords are those of ``Study``."""
     check_method(options.method, options.actions)  # A misspelt method should not wait for the commitment.
     case, options = with_commitment(case, options)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
-        yield Study(case, options, executor, as_plan=as_plan, splits=splits)
+        yield Study(case, options, executor, **keywords)
 
 
 def options_as_json(options: Options) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.case import Bid, DcLine, Line, Storage, Unit
+from ruc.case.parts import enforced_mw
 from ruc.case.series import at, by_period
 from ruc.dispatch.sced import Dispatch
 from ruc.model.constraints.reserves import products_of, providers
@@ -163,7 +164,7 @@ class Stage:
             return "open_angle"
         if limit.monitor in switched.opened:
             return "split_angle"
-        rating_mw = at(self.case.lines[limit.monitor].enforced_mw(), t)
+        rating_mw = at(enforced_mw(self.case.lines[limit.monitor]), t)
         by_angle = limit.rating is Rating.NORMAL and limit_mw < rating_mw
         return "angle" if by_angle else "line"
 

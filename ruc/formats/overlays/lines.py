@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ruc.case import Case, Line
-from ruc.case.times import minutes_between, start_times
+from ruc.case.times import minute_of_day, minutes_between, start_times
 from ruc.formats.diagnostics import note_on
 from ruc.formats.native.builder import CaseBuilder
 from ruc.formats.native.hourly.horizon import with_horizon
@@ -85,7 +85,8 @@ def _in_horizon(hourly: Hourly, case: Case) -> Hourly:
     near = range(max(int(first) - 12, 0), min(int(first) + 13, len(times)))
     begin = next((at for at in near if not minutes_between(times[at], starts[0])), int(first))
     span = slice(begin, begin + case.periods)
-    return hourly._replace(values=hourly.values[span], timeline=hourly.timeline._replace(times=times[span]))
+    timeline = hourly.timeline._replace(times=times[span], first_minute=minute_of_day(times[begin]))
+    return hourly._replace(values=hourly.values[span], timeline=timeline)
 
 
 def _row_faults(builder: CaseBuilder, case: Case) -> Iterator[str]:
