@@ -16,7 +16,9 @@ def main(*days: str) -> None:
     for day in choose(days, DAYS):
         forecast = ruc.read("rts-gmlc", day=day)
         real_time, committed = ruc.read(forecast, real_time=True), ruc.run(forecast, method="none")
-        planned = [ruc.run(forecast, commitment=committed, commit="fixed", **each) for each in SCHEDULES.values()]
+        planned = [
+            ruc.run(forecast, commitment=committed, commit="fixed", **each) for each in SCHEDULES.values()
+        ]
         rows.append([figure for each in planned for figure in _figures(each, real_time)])
         print_row(day, *(f"{round(figure):,}" for figure in rows[-1]))
     print_row("total", *(f"{round(figure):,}" for figure in np.sum(rows, axis=0)))
