@@ -24,9 +24,7 @@ def main() -> None:
     texas = (source := source_of("texas")) and ruc.run(
         ruc.read(source, outages=source_of("texas_outages")), max_open=2
     )
-    print(
-        f"Hour {hour} of the plan, which has bus {plan.split_buses.bus[plan.split_buses.hour == hour].iloc[0]} split\n"
-    )
+    print(f"The plan splits a bus in hour {hour}.\n")
     print_heading("file", "tool", "voltage, p.u.", "plan read back, MW", "Texas read back, MW")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in TOOLS:

@@ -99,7 +99,8 @@ def _operations(result: ResultTables) -> list[Section]:
     listing = prose_table(
         "plan", "In order of time", rows, columns, total={"saving": steps.saving.sum()}, most_unfolded=48
     )
-    return [Section("plan", "Operations", "What is to be done?", lead, [listing] if len(steps) else [])]
+    title = "What does the schedule do?" if claims.is_evaluation(result.summary) else "What is to be done?"
+    return [Section("plan", "Operations", title, lead, [listing] if len(steps) else [])]
 
 
 def _worse(result: ResultTables) -> list[Section]:
