@@ -11,6 +11,7 @@ from ruc.runtime.clock import NEVER
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import AcOptions
 from ruc.studies.study import open_study
+from ruc.studies.verified_result import verified_result
 from ruc.switching.ac.check import keep_what_saves_in_ac
 from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.stage import Stage
@@ -26,7 +27,7 @@ def main(hours: str = "24") -> None:
     )
     with open_study(ruc.read(hours=int(hours)), Options()) as study:
         switched = study.switch()
-        result = study.result(switched)
+        result = verified_result(study, switched)
         for margin_pu in MARGINS_PU:
             limits = f"{margin_pu:g} p.u. wider" if margin_pu else "the case's"
             began = time.perf_counter()

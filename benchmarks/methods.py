@@ -15,12 +15,13 @@ def switch_day(methods: list[str], source: str = "rts-gmlc", **options: Any) -> 
     """Each method's row of a comparison on one commitment, with each method's day verified."""
     from ruc.studies.compare import method_row
     from ruc.studies.study import open_study
+    from ruc.studies.verified_result import verified_result
 
     rows = {}
     with open_study(ruc.read(source), ruc.Options(**options)) as study:
         for method in methods:
             day = study.switch(method=method)
-            study.result(day)
+            verified_result(study, day)
             rows[method] = method_row(study, day)
     return rows
 

@@ -14,10 +14,11 @@ def check_outages(source: str) -> dict[str, Any]:
     from ruc.network.ratings import ratings_by_hour
     from ruc.network.switched import SwitchedGrid
     from ruc.studies.study import open_study
+    from ruc.studies.verified_result import verified_result
 
     case = ruc.read(source)
     with open_study(case, ruc.Options(method="none", workers=1)) as study:
-        study.result(study.switch())
+        verified_result(study, study.switch())
     (hour,) = study.baseline.solution.hours
     case = replace(case, outages=tuple(ruc.Outage(name=line.name, lines=(line.name,)) for line in case.lines))
     with clock():

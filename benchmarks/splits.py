@@ -52,10 +52,11 @@ def print_single() -> None:
 def switch_day(actions: str) -> dict[str, Any]:
     """On one commitment, each verified."""
     from ruc.studies.study import open_study
+    from ruc.studies.verified_result import verified_result
 
     with open_study(ruc.read(), ruc.Options(actions=actions)) as study:
         days = (study.switch(max_open=most, switch_cost=cost) for most, cost in DAY_SETTINGS)
-        return {"totals": [study.result(day, worth=False).summary["totals"] for day in days]}
+        return {"totals": [verified_result(study, day, worth=False).summary["totals"] for day in days]}
 
 
 def sweep_hour(source: str, actions: str) -> dict[str, Any]:

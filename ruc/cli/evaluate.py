@@ -47,7 +47,7 @@ def evaluate(
     output.check()
     with claim_for_result(output.out), progress(verbosity):
         earlier = None if is_given("case") else result_in(schedule)
-        case = _read_from(earlier, source) if earlier else source.read()
+        case = _read_from(earlier.result, source) if earlier else source.read()
         given = {name: value for name, value in options.items() if is_given(name)}
         result = ruc.evaluate(case, schedule, open=open, **given)
         result.save(output.out)

@@ -17,6 +17,7 @@ from ruc.schema.columns import TOPOLOGIES
 from ruc.schema.frames import typed_table
 from ruc.schema.totals import percent_of
 from ruc.studies.study import Study, Switched, open_study
+from ruc.studies.verified_result import verified_result
 from ruc.switching.day.schedule import count_operations
 from ruc.switching.method_names import methods_by_name
 from ruc.tabulate.ac_verdicts import ac_totals
@@ -37,7 +38,7 @@ def compare_in(study: Study, named: dict[str, Any]) -> Result:
     days |= zip(named, study.switch_each([{"method": method} for method in named.values()]), strict=True)
     tried = [days[name] for name in named] or [days["none"]]
     best = min(tried, key=lambda day: day.net_cost)
-    return study.result(best, list(days.values()), worth=True, **_tables(study, days))
+    return verified_result(study, best, list(days.values()), worth=True, **_tables(study, days))
 
 
 def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> dict[str, float]:

@@ -33,6 +33,14 @@ OF_ONE_RUN = ("commitment", "time_limit", "workers", "scheduler", "solver")
 LEAST_USED_MW = 1e-7
 
 
+class Earlier(NamedTuple):
+    result: Result
+    source: str
+    """Its name in messages."""
+    by_table: bool = False
+    """Whether the user named one of its tables, and not the whole of it."""
+
+
 class Reused(NamedTuple):
     case: Case
     options: Options
@@ -40,17 +48,19 @@ class Reused(NamedTuple):
     """The binaries beside the units' statuses, where the case is the result's own."""
 
 
-def result_in(schedule: Any) -> Result | None:
+def result_in(schedule: Any) -> Earlier | None:
     """The result that ``--schedule`` names, or one of whose own tables it names, if any."""
-    if schedule is None or isinstance(schedule, Result):
-        return schedule
+    if schedule is None:
+        return None
+    if isinstance(schedule, Result):
+        return Earlier(schedule, f"the result of {schedule.case.name}")
     if not isinstance(schedule, str | os.PathLike):
         raise InputError(f"a schedule is a Result, its folder or a file, not a {type(schedule).__name__}")
     if not str(schedule) or not (path := Path(schedule).expanduser()).exists():
         raise InputError(f"--schedule: there is no result or file named {schedule}")
-    if path.is_file() and is_result(path.parent) and path.name in written_by_ruc(path.parent):
-        path = path.parent
-    return load_one_result(path) if (path / SUMMARY).is_file() else None
+    by_table = path.is_file() and is_result(path.parent) and path.name in written_by_ruc(path.parent)
+    folder = path.parent if by_table else path
+    return Earlier(load_one_result(folder), str(folder), by_table) if (folder / SUMMARY).is_file() else None
 
 
 def case_of(result: Result) -> Case:
@@ -77,7 +87,8 @@ def options_of(result: Result, case: Case) -> dict[str, Any]:
     }
 
 
-def schedule_in(result: Result, source: str, case: Case) -> Schedule:
+def schedule_in(earlier: Earlier, case: Case) -> Schedule:
+    result, source = earlier.result, earlier.source
     if result.case.period_min != case.period_min:
         raise InputError(
             f"{source} has periods of {result.case.period_min:g} min, and {case.name} of "
@@ -93,13 +104,12 @@ def schedule_in(result: Result, source: str, case: Case) -> Schedule:
     return schedule_of(case, source, proposals)
 
 
-def with_commitment_of(
-    result: Result, source: str, case: Case, options: Options, given: Collection[str]
-) -> Reused:
+def with_commitment_of(earlier: Earlier, case: Case, options: Options, given: Collection[str]) -> Reused:
     """A result's commitment: held on its own case, added to on another forecast, or else made anew.
 
     ``given`` are the options that the user set, and these go first.
     """
+    result, source = earlier.result, earlier.source
     is_held = "commit" in given and options.commit == "fixed"
     if options.commit == "fixed" and not is_held:
         # The result's own commitment was given, but this one may not be.
@@ -107,26 +117,21 @@ def with_commitment_of(
     if "commitment" in given or ("commit" in given and not is_held):
         return Reused(case, options)
     if not (is_held or _has_same_units(case, result.case)):
-        return Reused(
-            _noting(case, f"the hours or units are not those of {source}, so its commitment is not used"),
-            options,
-        )
+        note = f"the hours or units are not those of {source}, so its commitment is not used"
+        return Reused(_noting(case, note), options)
     studied, _, _ = studied_case(case, replace(options, commit="optimize"))
     is_own = _uncommitted(studied) == _uncommitted(result.case)
     options = replace(options, commitment=commitment_of(source, [result], "switched"))
     if not (is_own or is_held):
         # One hour with no commitment data would otherwise run every unit.
         options = replace(options, commit=options.commit or "optimize")
-        return Reused(
-            _noting(case, f"the case differs from that of {source}, whose units stay on; more may be added"),
-            options,
-        )
+        note = f"the case differs from that of {source}, whose units stay on; more may be added"
+        return Reused(_noting(case, note), options)
     # With no check in AC, a search for units that could not be added anyway would only take time.
     in_ac = options.ac_commit if options.ac != "none" or "ac_commit" in given else False
     options = replace(options, commit="fixed", ac_commit=in_ac)
-    return Reused(
-        _noting(case, f"the commitment is that of {source}"), options, _modes(result) if is_own else None
-    )
+    modes = _modes(result) if is_own else None
+    return Reused(_noting(case, f"the commitment is that of {source}"), options, modes)
 
 
 def _noting(case: Case, note: str) -> Case:
@@ -139,9 +144,8 @@ def _modes(result: Result) -> dict[str, np.ndarray]:
 
     def is_used(table: pd.DataFrame, columns: list[str]) -> np.ndarray:
         used = table[table.stage.isin(stages)][columns].sum(axis=1).to_numpy() > LEAST_USED_MW
-        return used.reshape(
-            len(stages), result.case.periods, len(used) // len(stages) // result.case.periods
-        ).any(axis=0)
+        shape = len(stages), result.case.periods, len(used) // len(stages) // result.case.periods
+        return used.reshape(shape).any(axis=0)
 
     regulation = {
         reserve_column(each.product or each.name)

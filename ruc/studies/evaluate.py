@@ -18,9 +18,17 @@ from ruc.runtime.step_options import SwitchingOptions
 from ruc.runtime.words import hours_in_words
 from ruc.schema.columns import UNREAD_IN_A_SCHEDULE
 from ruc.studies.circuits import with_separate_circuits
-from ruc.studies.earlier_result import case_of, options_of, result_in, schedule_in, with_commitment_of
+from ruc.studies.earlier_result import (
+    Earlier,
+    case_of,
+    options_of,
+    result_in,
+    schedule_in,
+    with_commitment_of,
+)
 from ruc.studies.plan import as_far_as_data_allows
 from ruc.studies.study import Study, Switched, open_study
+from ruc.studies.verified_result import verified_result
 from ruc.switching.day.job import make_job
 from ruc.switching.given.ac import judge_in_ac
 from ruc.switching.given.dispatch import dispatch_given, topologies_of
@@ -46,26 +54,26 @@ def evaluate(
     earlier = result_in(schedule)
     if case is None and earlier is None:
         raise InputError("only a result has a case of its own; give the case, as from ruc.read")
-    case = case_of(earlier) if case is None and earlier else as_case(case)
-    defaults = PLAN_DEFAULTS | (options_of(earlier, case) if earlier else {}) | {"method": "none"}
+    case = case_of(earlier.result) if case is None and earlier else as_case(case)
+    defaults = PLAN_DEFAULTS | (options_of(earlier.result, case) if earlier else {}) | {"method": "none"}
     chosen = as_far_as_data_allows(case, make_options(defaults | options))
     case, chosen = with_separate_circuits(case, chosen)
-    path = Path(schedule).expanduser() if isinstance(schedule, str | os.PathLike) else None
-    source = f"the result of {earlier.case.name}" if earlier and not path else str(path)
-    if path and (path.is_file() or not earlier):
-        proposed, source = read_schedule(case, path, UNREAD_IN_A_SCHEDULE), str(path.parent)
-    elif earlier:
-        proposed = schedule_in(earlier, source, case)
-    else:
-        proposed = schedule_of(case, "--open", proposals_in_list(open or ""))
-    modes = None
+    proposed, modes = _proposed(case, schedule, open, earlier), None
     if earlier:
-        case, chosen, modes = with_commitment_of(earlier, source, case, chosen, options)
+        case, chosen, modes = with_commitment_of(earlier, case, chosen, options)
     case = replace(case, notes=(*case.notes, *proposed.notes, *_notes_on_maintenance(case, proposed)))
     if not proposed.splits and "lines" in chosen.actions:
         chosen = replace(chosen, actions="lines", splittable=None)
     with open_study(case, chosen, as_plan=True, splits=proposed.splits, modes=modes) as study:
-        return study.result(_judged(study, proposed))
+        return verified_result(study, _judged(study, proposed))
+
+
+def _proposed(case: Case, schedule: Any, open_list: Typed | None, earlier: Earlier | None) -> Schedule:
+    if open_list is not None:
+        return schedule_of(case, "--open", proposals_in_list(open_list))
+    if earlier and not earlier.by_table:
+        return schedule_in(earlier, case)
+    return read_schedule(case, Path(schedule).expanduser(), UNREAD_IN_A_SCHEDULE)
 
 
 def _judged(study: Study, schedule: Schedule) -> Switched:

@@ -28,6 +28,7 @@ from ruc.studies.days.day_range import READ_KEYWORDS, Days, list_days, read_days
 from ruc.studies.prepare import prepare
 from ruc.studies.study import SMALL_LINE_HOURS, Study
 from ruc.studies.time_limit import COMMITMENT_SHARE
+from ruc.studies.verified_result import verified_result
 from ruc.switching.method_names import check_method
 from ruc.tabulate.maintenance import maintenance_row, maintenance_table
 
@@ -137,7 +138,7 @@ def _price(day: _Day, deadline: Deadline, executor: Executor) -> _Priced:
         log.info("switching the day %s the outage", "with" if done else "without")
         committed = Committed(side.scuc, None, [], {})
         study = Study(case, options, executor, deadline.share(1 / (2 - done)), committed=committed)
-        results.append(study.result(study.switch(), worth=False))
+        results.append(verified_result(study, study.switch(), worth=False))
     results[1].summary["notes"] += _notes_on_islands(usual, out)
     return _Priced(maintenance_row(pair, results), [result.summary for result in results])
 

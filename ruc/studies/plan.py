@@ -10,6 +10,7 @@ from ruc.results.result import Result
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_WITH_AC, PLAN_DEFAULTS, Options, make_options
 from ruc.studies.study import open_study
+from ruc.studies.verified_result import verified_result
 
 
 def plan(case: Case | Network, **options: Any) -> Result:
@@ -17,7 +18,7 @@ def plan(case: Case | Network, **options: Any) -> Result:
     chosen = make_options(with_plan_defaults(options))
     case = as_case(case)
     with open_study(case, as_far_as_data_allows(case, chosen), as_plan=True) as study:
-        return study.result(study.switch())
+        return verified_result(study, study.switch())
 
 
 def with_plan_defaults(options: dict[str, Any]) -> dict[str, Any]:

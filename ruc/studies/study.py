@@ -2,11 +2,10 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property
-from importlib.metadata import PackageNotFoundError, version
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,65 +13,44 @@ import pandas as pd
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case, Split
-from ruc.case.notes import lacking_ac_data
 from ruc.case.renewables import notes_on_farms
-from ruc.commitment.progress import relative_gap
 from ruc.commitment.scuc import commit
 from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
-from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
-from ruc.runtime.errors import VerificationError, list_faults
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
 from ruc.runtime.parallel import open_executor
-from ruc.runtime.step_options import AcOptions, CommitmentOptions, ModelOptions, SwitchingOptions
-from ruc.schema.added import added_rows, added_totals, has_commitment
-from ruc.schema.columns import ADDED_UNITS, COST_COLUMNS, FORMAT_VERSION
-from ruc.schema.times import with_times
+from ruc.runtime.step_options import AcOptions, CommitmentOptions, SwitchingOptions
 from ruc.schema.totals import percent_of
 from ruc.solver.outcome import Status
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.commit import Committed, commit_day
-from ruc.studies.congestion import Congestion, Uncongested, commitment_saving
+from ruc.studies.congestion import Uncongested
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.outages import outages_to_withstand, replaces_lost_units
 from ruc.studies.prepare import prepare, with_substations
-from ruc.studies.sensitivity import sensitivity_table
-from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import (
     AC_DC_TIME_SHARE,
     AC_SEARCH_SHARE,
     COMMITMENT_SHARE,
     LEAST_RETRY_SHARE,
     for_switching,
-    for_worths,
 )
 from ruc.switching.ac.baselines import solve_baselines
 from ruc.switching.ac.check import keep_what_saves_in_ac
 from ruc.switching.ac.plan import AcPlan
 from ruc.switching.ac.recommit import recommit_in_ac
 from ruc.switching.ac.search import search_in_ac
-from ruc.switching.ac.unlock import support_for_refusals
 from ruc.switching.day.job import SwitchingJob, make_job
-from ruc.switching.day.records import DayRecord
 from ruc.switching.day.redispatch import best_day, cost_with_operations, redispatch
-from ruc.switching.day.schedule import count_operations
 from ruc.switching.day.subproblems import search_hour
-from ruc.switching.day.switch import after_lines_alone, largest_gap, switch_day
-from ruc.switching.day.worth import Worths, worth_of_actions
+from ruc.switching.day.switch import after_lines_alone, switch_day
 from ruc.switching.method_names import check_method, method_name
 from ruc.switching.rules import may_switch
 from ruc.switching.tuning import plan_tuning
-from ruc.tabulate.ac_added import ac_added_table, ac_commitment_summary
 from ruc.tabulate.ac_check import ac_check_tables
-from ruc.tabulate.ac_operation import ac_operation_tables
-from ruc.tabulate.ac_verdicts import ac_totals, ac_verdict_tables
-from ruc.tabulate.day import tabulate
-from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
-from ruc.tabulate.plan import plan_tables
-from ruc.tabulate.unmonitored import unmonitored_overloads
-from ruc.verify import find_faults
+from ruc.tabulate.ac_verdicts import ac_totals
 
 log = logging.getLogger(__name__)
 
@@ -260,127 +238,14 @@ class Study:
         best = best_day(job, [day, again, switch_day(job, deadline, again)])
         return best if job.options.allow_violations or replaces_lost_units(best, self.baseline) else day
 
-    def result(
-        self,
-        switched: Switched,
-        rivals: Sequence[Switched] = (),
-        *,
-        worth: bool = True,
-        **more_tables: pd.DataFrame,
-    ) -> Result:
-        """The tables and the summary, verified. ``rivals`` are the days that it is compared with."""
-        seconds = self.seconds | switched.seconds
-        with timed(seconds, "tables"):
-            worths = self._worths(switched) if worth else {}
-            log.info("tabulating and verifying")
-            congestion = self.uncongested.congestion(switched.dispatch, [rival.dispatch for rival in rivals])
-            tables = tabulate(switched.job, switched.dispatch, congestion.uncongested, worths)
-            if len(skipped := skipped_outages(self.case, self.formulation.grids)):
-                tables["skipped_outages"] = skipped
-            if len(
-                islanding := islanding_outages(self.case, self.outages_asked, self.grids, tables["flows"])
-            ):
-                tables["islanding_outages"] = islanding
-            if not all(line.monitored for line in self.case.lines):
-                tables["unmonitored_overloads"] = unmonitored_overloads(self.baseline, switched.dispatch)
-            if self.as_plan:
-                tables |= self._plan_tables(switched, worths)
-            if self.as_plan and worth and switched.dispatch.is_switched and switched.schedule is None:
-                model, deadline = ModelOptions.of(self.options), self._for_worths()
-                tables["sensitivity"] = sensitivity_table(
-                    self.baseline, switched.dispatch, model, self.executor, deadline
-                )
-            summary = self._summary(switched, rivals, tables["hourly_costs"], congestion, seconds)
-            if switched.schedule is not None:
-                summary["schedule"] = switched.schedule
-            if switched.planned and switched.options.recommit:
-                summary["ac_recommit_saving"] = switched.ac_recommit_saving
-            if in_ac := self.committed.in_ac:
-                tables["ac_added"] = ac_added_table(in_ac, self.case.periods)
-                summary["ac_commitment"] = ac_commitment_summary(in_ac, self.committed.scuc.require())
-            if has_commitment(self.case) or self.options.commit == "fixed":
-                added = added_rows(self.case, tables["dispatch"])
-                tables["added"] = added[list(ADDED_UNITS)]
-                summary["totals"] |= added_totals(self.case, added)
-        summary["notes"] += notes_on_skipped(self.case, skipped) + notes_on_switching(switched.job, worths)
-        result = Result(self.case, summary, with_times(self.case, tables | switched.tables | more_tables))
-        with timed(seconds, "verify"):
-            if faults := find_faults(result):
-                raise VerificationError(
-                    list_faults("the result failed its own check, which is a bug in ruc: it", faults)
-                )
-        result.summary["verified"] = True
-        return result
-
-    def _for_worths(self) -> Deadline:
-        return for_worths(self.deadline, self.options.time_limit)
-
-    def _worths(self, switched: Switched) -> Worths:
-        return worth_of_actions(switched.job.problem, switched.dispatch, self.executor, self._for_worths())
-
-    def _plan_tables(self, switched: Switched, worths: Worths) -> dict[str, pd.DataFrame]:
-        deadline = self._for_worths() if switched.schedule is None else None
-        tables = plan_tables(switched.job, switched.dispatch, switched.planned, worths, deadline)
-        if switched.planned is None:
-            return tables
-        supports = support_for_refusals(
-            switched.planned, switched.options.effort, self.executor, self.deadline
-        )
-        return (
-            tables
-            | ac_verdict_tables(switched.planned, self.baseline, supports)
-            | ac_operation_tables(switched.planned, self.baseline)
-        )
-
     @cached_property
-    def _chord_error(self) -> dict[str, float | None]:
+    def chord_error(self) -> dict[str, float | None]:
         """What equal chords add to the baseline."""
         if self.options.segments is None or not self.formulation.residual.any():
             return {"chord_error": None, "chord_error_pct": None}
         true = dispatch_on_true_curves(self.baseline).objective
         error = max(0.0, self.baseline.objective - true)
         return {"chord_error": error, "chord_error_pct": float(percent_of(error, true))}
-
-    def _status(self, records: Iterable[DayRecord]) -> str:
-        if self.committed.timed_out or any(record.timed_out for record in records):
-            return "time_limit"
-        return "solved" if self.committed.scuc.status is Status.OPTIMAL else "gap_not_reached"
-
-    def _summary(
-        self,
-        switched: Switched,
-        rivals: Sequence[Switched],
-        hourly: pd.DataFrame,
-        congestion: Congestion,
-        seconds: dict[str, float],
-    ) -> dict[str, Any]:
-        options, records = switched.options, {day.job.record for day in (switched, *rivals)}
-        objective, bound = self.committed.scuc.require().objective, self.committed.scuc.bound
-        operations = count_operations(self.formulation.case, switched.dispatch.topologies)
-        return {
-            "format_version": FORMAT_VERSION,
-            "status": self._status(records),
-            "case": self.case.name,
-            "options": options_as_json(options),
-            "versions": {
-                package: _version(package) for package in ("ruc", "pyomo", "highspy", "numpy", "scipy")
-            },
-            "totals": {column: float(hourly[column].sum()) for column in COST_COLUMNS}
-            | {"switchings": operations, "switch_cost": operations * options.switch_cost}
-            | (ac_totals(switched.planned) if switched.planned else {}),
-            "cost_of_congestion": congestion.cost,
-            "congestion_removed_pct": congestion.removed_pct,
-            "commitment_saving": commitment_saving(self.baseline, switched.dispatch)
-            if options.recommit
-            else None,
-            "commitment": {"objective": objective, "bound": bound, "gap": relative_gap(objective, bound)},
-            "switching_gap": largest_gap(switched.job, switched.dispatch),
-            "failed_solves": sum(record.failed_solves for record in records),
-            **self._chord_error,
-            "seconds": seconds,
-            "notes": list(self.notes),
-            "verified": False,
-        } | ({"lacks_for_ac": list(lacking_ac_data(self.case))} if self.as_plan else {})
 
 
 @contextmanager
@@ -390,20 +255,3 @@ def open_study(case: Case, options: Options, **keywords: Any) -> Iterator[Study]
     case, options = with_commitment(case, options)
     with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
         yield Study(case, options, executor, **keywords)
-
-
-def options_as_json(options: Options) -> dict[str, Any]:
-    plain = {option.name: getattr(options, option.name) for option in fields(options)}
-    plain["method"] = method_name(options.method)
-    return {
-        name: list(value) if isinstance(value, tuple) else value.item() if hasattr(value, "item") else value
-        for name, value in plain.items()
-    }
-
-
-@cache
-def _version(package: str) -> str:
-    try:
-        return version(package)
-    except PackageNotFoundError:
-        return "unknown"

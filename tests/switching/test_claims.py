@@ -6,7 +6,7 @@ import pytest
 
 import ruc
 import ruc.studies.commit
-import ruc.studies.study
+import ruc.studies.verified_result
 from ruc.model.lp.secure_lp import SecureLP
 from ruc.runtime.clock import Deadline
 from ruc.solver.outcome import Outcome, Status
@@ -103,8 +103,10 @@ def test_worth_keeps_cost_apart_from_penalty(ramp_mw_per_h):
 
 @pytest.mark.parametrize("ramp_mw_per_h", [float("inf"), 5])
 def test_a_worth_that_there_was_no_time_for_is_empty_and_noted(monkeypatch, tmp_path, ramp_mw_per_h):
-    find = ruc.studies.study.worth_of_actions
-    monkeypatch.setattr("ruc.studies.study.worth_of_actions", lambda *given: find(*given[:-1], Deadline(0)))
+    find = ruc.studies.verified_result.worth_of_actions
+    monkeypatch.setattr(
+        "ruc.studies.verified_result.worth_of_actions", lambda *given: find(*given[:-1], Deadline(0))
+    )
     case = changed(triangle((150.0, 150.0)), "units", "dear", ramp_up_mw_per_h=ramp_mw_per_h)
     result = ruc.load_result(ruc.run(case, method="greedy").save(tmp_path / "out"))
     assert result.switching.worth.isna().tolist() == [True, True]

@@ -16,7 +16,7 @@ from ruc.runtime.options import Options
 from ruc.runtime.words import flag
 from ruc.schema.columns import FORMAT_VERSION, REPORT, SUMMARY
 from ruc.studies.days.rolling import RollingHorizon
-from ruc.studies.study import options_as_json
+from ruc.studies.summary import options_as_json
 
 KIND = "days"
 FREE_TO_CHANGE = ("workers", "scheduler", "time_limit", "commitment")

@@ -19,6 +19,7 @@ from ruc.studies.compare import compare_in
 from ruc.studies.days.day_range import ONE_DAY
 from ruc.studies.days.initial_conditions import beginning_after
 from ruc.studies.study import Study
+from ruc.studies.verified_result import verified_result
 
 WARM_UP_GAP = 0.05
 """A warm-up need only give likely initial conditions, and proving 1% can take minutes on a windy day."""
@@ -45,7 +46,11 @@ class RollingHorizon:
             earlier = self._warm_up(day - ONE_DAY, executor, deadline.share(WARM_UP_SHARE))
         options = replace(self.options, method="none") if self.methods == {} else self.options
         study = self._study(day, earlier, options, executor, deadline)
-        result = study.result(study.switch()) if self.methods is None else compare_in(study, self.methods)
+        result = (
+            verified_result(study, study.switch())
+            if self.methods is None
+            else compare_in(study, self.methods)
+        )
         if self.independent and earlier is not None and earlier.summary["status"] == "time_limit":
             result.summary["status"] = "time_limit"
         return result
@@ -84,7 +89,7 @@ class RollingHorizon:
             study = self._study(day, None, options, executor, deadline)
         except NoSolutionError as error:
             raise NoSolutionError(f"in its warm-up on the day before, {error}") from None
-        return study.result(study.switch())
+        return verified_result(study, study.switch())
 
     def _hours_from(self, day: date, days: int = 1) -> Case:
         """The case over some days and their look-ahead, as far as the data goes."""

@@ -26,6 +26,7 @@ from ruc.studies.papers.defaults import (
 )
 from ruc.studies.papers.sample_draws import Sampler, make_sampler
 from ruc.studies.study import Study
+from ruc.studies.verified_result import verified_result
 from ruc.switching.method_names import check_method
 from ruc.tabulate.sample import CONFIDENCE, Run, tabulate_sample, times_opened
 from ruc.tabulate.stage import Stage
@@ -76,7 +77,7 @@ def sample(
         first.append("limited")
     # One run here reports a fault of the case or the options before any worker starts.
     study = Study(sampler.case, chosen, Serial())
-    checked = study.result(study.switch(method="none")).summary
+    checked = verified_result(study, study.switch(method="none")).summary
 
     with open_executor(chosen, small=samples < 8) as executor:
         changes = {name: _changes(name, chosen, []) for name in first}
@@ -158,7 +159,7 @@ def _run_sample(design: _Design, number: int) -> dict[str, Run]:
 
 def _run_variant(study: Study, changes: dict[str, Any]) -> Run:
     day = study.switch(**changes)
-    summary, objectives = study.result(day, worth=False).summary, day.job.record.hours[0].objectives
+    summary, objectives = verified_result(study, day, worth=False).summary, day.job.record.hours[0].objectives
     row = {name: summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
     row["uncongested_cost"] = Stage(study.uncongested.closed(study.baseline.frozen)).cost_and_penalty[0].sum()
     row |= method_row(study, day) | {"iterations": len(objectives)}

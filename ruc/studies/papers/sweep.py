@@ -24,7 +24,9 @@ from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.papers.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
 from ruc.studies.papers.load_levels import parse_levels
-from ruc.studies.study import SMALL_LINE_HOURS, Study, options_as_json
+from ruc.studies.study import SMALL_LINE_HOURS, Study
+from ruc.studies.summary import options_as_json
+from ruc.studies.verified_result import verified_result
 from ruc.switching.method_names import check_method
 
 log = logging.getLogger(__name__)
@@ -74,7 +76,7 @@ def sweep(
 def _switch_each(study: Study, sizes: list[tuple[int, int]]) -> Iterator[tuple[dict[str, float], Result]]:
     settings = [{"candidates": candidates, "max_open": max_open} for candidates, max_open in sizes]
     for setting, day in zip(settings, study.switch_each(settings), strict=True):
-        result = study.result(day, worth=False)
+        result = verified_result(study, day, worth=False)
         baseline = {name: result.summary["totals"][name] for name in ("baseline_cost", "baseline_penalty")}
         yield setting | baseline | method_row(study, day), result
 
