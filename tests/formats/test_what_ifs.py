@@ -85,6 +85,13 @@ def test_a_table_with_dates_takes_out_lines_and_units(text, tmp_path):
     assert hours_out(case, "units") == {"dear": list(range(25, 49))}
 
 
+def test_a_table_with_no_rows_gets_a_note(tmp_path):
+    (tmp_path / "out.csv").write_text("line,start,end\n")
+    case = ruc.read(DAY, out_of_service=tmp_path / "out.csv")
+    assert hours_out(case) == {}
+    assert case.notes[-1].endswith("out.csv has no rows, so it takes nothing out of service")
+
+
 def test_a_workbooks_last_day_is_included(tmp_path):
     book = openpyxl.Workbook()
     for row in (["line", "start", "end"], ["ab", datetime(2021, 3, 12), datetime(2021, 3, 13)]):

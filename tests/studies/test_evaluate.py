@@ -181,7 +181,7 @@ def test_any_schedule_on_any_case_passes_verification(seed, ac):
     [
         "kind,element,detail,first_hour,last_hour\nsplit,H,apart,2,3\n",
         'Proposal 7\n\nBus;Second bar;From;To\nH;"weak, long";01:00;03:00\n',
-        'hour,operation,element,detail\n4,Join,H,\n2,Split,H,"line weak, Line long"\n',
+        'hour,operation,element,detail\n4,Join,H,\n2,Split,H,"line\u00a0weak, Line long"\n',
         "hour,bus,kind,element\n2,H,line,weak\n2,H,line,long\n3,H,line,long\n3,H,line,weak\n",
         "hour,bus,arrangement\n2,h,apart\n3,h,apart\n",
     ],

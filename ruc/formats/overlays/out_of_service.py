@@ -90,6 +90,8 @@ def _entries(text: str, found: Diagnostics) -> list[_Entry]:
         # Beside a line or a unit, a name is that of the outage.
         named = [each for each in (("line", line), ("unit", unit)) if each[1]] or [(kind, name)]
         entries += [_Entry(table.place(row), *each, interval) for each in named]
+    if not entries:
+        found.note(f"{text} has no rows, so it takes nothing out of service")
     return entries
 
 

@@ -35,7 +35,7 @@ KIND_OF_WORD = {
 }
 UNDOING = ("close", "join")
 _ITEM = re.compile(r'(?:"(?:[^"]|"")*"|[^,;"])+')
-_WITH_KIND = re.compile(rf"({'|'.join((*KINDS, *KIND_SPELLINGS))}) +(.+)", re.IGNORECASE)
+_WITH_KIND = re.compile(rf"({'|'.join((*KINDS, *KIND_SPELLINGS))})\s+(.+)", re.IGNORECASE)
 
 
 class Proposal(NamedTuple):
