@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ruc.cli.arguments import Source, command
-from ruc.cli.plan import print_plan
 from ruc.cli.printing import print_verdicts
 from ruc.cli.progress import Verbosity, progress
 from ruc.cli.run import Output
@@ -38,6 +37,7 @@ def evaluate(
 ) -> None:
     """Approve or reject each hour of a given schedule, by the rules of a plan."""
     import ruc
+    from ruc.cli.plan import print_plan
     from ruc.results.folder import claim_for_result
     from ruc.studies.earlier_result import result_in
 

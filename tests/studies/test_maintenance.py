@@ -69,6 +69,14 @@ def test_days_whose_proven_ranges_overlap_are_a_tie():
     assert "favour mon, at $5.00, but the LP relaxations favour tue" in wording.ranking_sentences(study)
 
 
+def test_the_range_that_is_called_proven_includes_the_penalty():
+    row = {"day": "", "cost_low": -100, "cost": 200, "cost_high": 300, "penalty": 5000, "relaxed_cost": 0}
+    study = replace(maintenance(triangle(), "ab"), tables={"maintenance": maintenance_table([row])})
+    assert wording.ranking_sentences(study).startswith(
+        "Its cost plus penalty is proven to lie between $4,900 and $5,300."
+    )
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_proven_range_holds_the_difference_of_two_enumerations(seed):
     case = random_commitment(seed)

@@ -24,7 +24,9 @@ def maintenance_page(study: StudyTables) -> Page:
         columns |= {"load_at_risk_mw": ("Load at risk (MW)", number), "at_risk_line": ("On line", text)}
     blocks: Blocks = [table("maintenance", "The cheapest day first", rows, columns, most_unfolded=31)]
     if len(rows) > 1:
-        blocks.insert(0, Chart(cost_by_day(study), "Whiskers are the proven ranges. Penalties are left out."))
+        blocks.insert(
+            0, Chart(cost_by_day(study), "Whiskers are the proven ranges, less each day's penalty.")
+        )
     lead = sentences(
         "The cost is that of the day's commitment and dispatch with the outage, less that without it.",
         maintenance.OFFSET_SENTENCE,

@@ -25,12 +25,14 @@ def ranking_sentences(study: StudyTables) -> str:
     rows, first = study.maintenance, study.maintenance.iloc[0]
     narrower = "A smaller --gap narrows the proven ranges."
     if len(rows) == 1:
-        low, high = round_dollars(first.cost_low), round_dollars(first.cost_high)
-        if first.cost_high - first.cost_low < CENT:
+        low, high = first.cost_low + first.penalty, first.cost_high + first.penalty
+        if high - low < CENT:
             return "That is proven."
-        is_tie = first.cost_low + first.penalty < 0 < first.cost_high + first.penalty
-        tie = ", so it is a tie with no outage" if is_tie else ""
-        return f"Its cost is proven to lie between {low} and {high}{tie}. {narrower}"
+        what = "Its cost plus penalty" if abs(first.penalty) >= CENT else "Its cost"
+        tie = ", so it is a tie with no outage" if low < 0 < high else ""
+        return (
+            f"{what} is proven to lie between {round_dollars(low)} and {round_dollars(high)}{tie}. {narrower}"
+        )
     if not rows.tie.any():
         return "Every other day is proven to cost more, penalties included."
     tied, relaxed = rows[rows.tie == 1], rows.day[rows.relaxed_cost[rows.tie == 1].idxmin()]

@@ -54,7 +54,9 @@ def _grown(result: ResultTables, before: pd.DataFrame, after: pd.DataFrame, keys
     rows = after[~after.hour.isin(rejected_hours(result))].merge(
         worst_before[[*keys, "excess", "amount"]], how="left", on=keys, suffixes=("", "_before")
     )
-    rows = rows.assign(is_new=rows.excess_before.isna(), rise=rows.excess - rows.excess_before.fillna(0))
+    rows = rows.assign(
+        is_new=rows.excess_before.isna(), rise=rows.excess - rows.excess_before.astype(float).fillna(0)
+    )
     least_rise = rows.unit.map(lambda unit: LEAST_RISE_PU if unit == " p.u." else LEAST_RISE).astype(float)
     return rows[rows.is_new | (rows.rise >= least_rise)].sort_values("rise", ascending=False, kind="stable")
 
