@@ -155,6 +155,7 @@ def test_any_lines_cost_what_a_textbook_model_says(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_a_results_own_schedule_gives_its_cost_to_the_cent(seed, tmp_path):
     draw = Draw(seed)
     earlier = ruc.run(random_case(draw), method="greedy", actions="lines,splits", **random_options(draw))
@@ -164,6 +165,7 @@ def test_a_results_own_schedule_gives_its_cost_to_the_cent(seed, tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_any_schedule_on_any_case_passes_verification(seed, ac):
     draw = Draw(seed)
     case = with_ac_data(random_case(draw), draw)
