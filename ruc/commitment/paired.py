@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.case.series import whole_periods
+from ruc.case import Case
+from ruc.case.series import by_period, whole_periods
 from ruc.commitment import tuning
 from ruc.commitment.relaxation import Relaxation, relax
 from ruc.commitment.scuc import ScucSearch, commit, commit_again
@@ -29,7 +30,7 @@ log = logging.getLogger(__name__)
 class Paired(NamedTuple):
     scuc: Outcome[Dispatch]
     relaxed_cost: float
-    """The cost of the LP relaxation, without its penalties."""
+    """The cost of the LP relaxation, without its penalties. It is NaN if the time limit came first."""
 
 
 def commit_in_pair(
@@ -93,9 +94,13 @@ class _Side:
         networks, nothing = formulation.networks(), np.array([], dtype=int)
         self.search = ScucSearch(formulation, networks, options, executor, deadline, last_moment, None, False)
         self.search.run(proves=False).require()
-        self.relaxation: Relaxation = relax(
-            formulation, nothing, nothing, self.best.networks(), NEVER
-        ).require()
+        self.relaxation = relax(
+            formulation, nothing, nothing, self.best.networks(), last_moment, rough=False
+        ).solution
+        self.is_large = (
+            formulation.is_choice[formulation.on_columns].sum() > tuning.PAIRED_MOST_CHOICES
+            or len(formulation.resources.rows) > tuning.LARGE_ROWS
+        )
         self._searched = np.inf
         """The objective at which the neighbourhoods last found nothing better."""
 
@@ -111,22 +116,29 @@ class _Side:
 
     def start_from(self, other: Dispatch) -> None:
         """Try the other schedule, then any mix of the two, and then the neighbourhoods of the best."""
+        if (relaxation := self.relaxation) is None:
+            return
         program, columns = self.formulation.resources.program, self.formulation.on_columns
-        is_barred = (other.on < program.lower[columns]) | (other.on > program.upper[columns])
-        self.search.fix_and_optimize(self.relaxation, _whole_units(is_barred), other.on)
-        self.search.fix_and_optimize(self.relaxation, _whole_units(other.on != self.best.on))
+        barred = _whole_units((other.on < program.lower[columns]) | (other.on > program.upper[columns]))
+        own_on = self.best.on
+        self.search.fix_and_optimize(relaxation, barred, other.on)
+        if self.is_large:
+            # Only two mixes: one schedule in the hours of the outage, and the other in the rest.
+            differs = _periods_that_differ(self.formulation.case, other.frozen.formulation.case)[:, None]
+            for on in (np.where(differs, own_on, other.on), np.where(differs, other.on, own_on)):
+                self.search.fix_and_optimize(relaxation, barred, on)
+            return
+        self.search.fix_and_optimize(relaxation, _whole_units(other.on != self.best.on))
         if self.best.objective < self._searched - CENT and not self.deadline.passed:
             self._searched = self.best.objective
             nothing_held = np.zeros_like(other.on)
             self.adopt(commit_again(self.best, nothing_held, self.options, self.deadline, self.executor))
-            for free in self._neighbourhoods():
-                self.search.fix_and_optimize(self.relaxation, free)
+            for free in self._neighbourhoods(relaxation):
+                self.search.fix_and_optimize(relaxation, free)
 
-    def _neighbourhoods(self) -> Iterator[np.ndarray]:
+    def _neighbourhoods(self, relaxation: Relaxation) -> Iterator[np.ndarray]:
         """The units that the LP relaxation would run otherwise, and then all units in each window of time."""
-        case, relaxed_on = self.formulation.case, self.relaxation.values[self.formulation.on_columns]
-        if len(self.formulation.resources.rows) > tuning.LARGE_ROWS:
-            return
+        case, relaxed_on = self.formulation.case, relaxation.values[self.formulation.on_columns]
         yield _whole_units(np.abs(relaxed_on - self.best.on) > tuning.PAIRED_LEAST_DISAGREEMENT)
         step = max(1, whole_periods(tuning.PAIRED_WINDOW_H / 2, case.period_h))
         for first in range(0, max(case.periods - step, 1), step):
@@ -135,11 +147,21 @@ class _Side:
             yield free
 
     def paired(self, proof: Outcome[Dispatch]) -> Paired:
-        relaxed = self.relaxation
-        penalty = self.formulation.penalty_by_hour(relaxed.values, relaxed.solution).sum()
+        relaxed_cost = np.nan
+        if relaxed := self.relaxation:
+            penalty = self.formulation.penalty_by_hour(relaxed.values, relaxed.solution).sum()
+            relaxed_cost = float(relaxed.solution.objective - penalty)
         status = Status.TIME_LIMIT if self.deadline.passed else proof.status
         bound = min(max(proof.bound, self.search.bound), self.best.objective)
-        return Paired(Outcome(status, self.best, bound), float(relaxed.solution.objective - penalty))
+        return Paired(Outcome(status, self.best, bound), relaxed_cost)
+
+
+def _periods_that_differ(case: Case, other: Case) -> np.ndarray:
+    def in_service(own: Case) -> np.ndarray:
+        flags = [line.in_service for line in own.lines] + [unit.in_service for unit in own.units]
+        return by_period(flags, own.periods)
+
+    return (in_service(case) != in_service(other)).any(axis=1)
 
 
 def _whole_units(free: np.ndarray) -> np.ndarray:

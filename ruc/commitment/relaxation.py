@@ -32,6 +32,7 @@ def relax(
     networks: Sequence[HourNetwork],
     deadline: Deadline,
     in_use: np.ndarray | None = None,
+    rough: bool = True,
 ) -> Outcome[Relaxation]:
     """Solve the LP relaxation with the columns ``held`` fixed at ``values``.
 
@@ -43,6 +44,6 @@ def relax(
         waiting &= ~in_use[resources.columns]
     by_output = any(network.limits for network in networks)
     lp = SecureLP(resources, networks, waiting, by_output=by_output, per_unit=True, **DEVEX)
-    outcome = lp.solve(deadline=deadline, rough=True)
+    outcome = lp.solve(deadline=deadline, rough=rough)
     outcome.unless_failed()
     return outcome.map(lambda solution: Relaxation(lp, solution, fixed_values))

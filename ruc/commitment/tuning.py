@@ -113,6 +113,8 @@ PAIRED_FIRST_GAP = 0.01
 PAIRED_ROUNDS = 8
 PAIRED_TIME_SHARE = 0.7
 """Under a time limit, the rest is left for proving the gap."""
+PAIRED_MOST_CHOICES = 2_500
+"""With more statuses to choose, each neighbourhood's MIP takes minutes."""
 PAIRED_WINDOW_H = 8
 """The hours in which every unit is free at once. Each window overlaps the one before by half."""
 PAIRED_LEAST_DISAGREEMENT = 1e-3

@@ -5,6 +5,7 @@ import pytest
 import ruc
 from ruc.report.pages import page_of
 from ruc.schema.wording import maintenance as wording
+from ruc.solver.outcome import Outcome, Status
 from ruc.tabulate.maintenance import maintenance_table
 from tests.oracle.cases import changed, random_commitment, triangle
 from tests.oracle.enumeration import best_commitment_cost
@@ -86,6 +87,24 @@ def test_the_proven_range_holds_the_difference_of_two_enumerations(seed):
     (row,) = maintenance(case, out_of_service, method="none", gap=0.05).maintenance.itertuples()
     assert row.cost_low - 0.5 <= exact - row.penalty <= row.cost_high + 0.5
     assert row.cost + row.penalty == pytest.approx(exact, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_range_holds_on_a_case_that_is_too_large_for_local_search(seed, monkeypatch):
+    monkeypatch.setattr("ruc.commitment.tuning.PAIRED_MOST_CHOICES", 0)
+    case = random_commitment(seed)
+    exact = best_commitment_cost(ruc.read(case, out_of_service="L0@3")) - best_commitment_cost(case)
+    (row,) = maintenance(case, "L0@3", method="none", gap=0.05).maintenance.itertuples()
+    assert row.cost_low - 0.5 <= exact - row.penalty <= row.cost_high + 0.5
+
+
+def test_relaxations_that_the_time_limit_stopped_are_left_out(monkeypatch, tmp_path):
+    monkeypatch.setattr("ruc.commitment.paired.relax", lambda *_, **__: Outcome(Status.TIME_LIMIT))
+    study = maintenance(THREE_DAYS, "ab@1", "2021-03-01,2021-03-03")
+    assert study.maintenance.relaxed_cost.isna().all()
+    assert "nan" not in (study.save(tmp_path / "out") / "maintenance.csv").read_text("utf-8")
+    wide = replace(study, tables={"maintenance": study.maintenance.assign(cost_high=20_000.0)})
+    assert "favour 2021-03-01, at $14,400. A smaller" in wording.ranking_sentences(wide)
 
 
 def test_a_study_is_saved_and_read_again(tmp_path):

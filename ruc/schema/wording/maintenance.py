@@ -1,5 +1,7 @@
 """The cost of a planned outage in words. A ranking is claimed only as far as the proven ranges support it."""
 
+import pandas as pd
+
 from ruc.runtime.words import CENT, count, listed, number, round_dollars, sentences
 from ruc.schema.contents import StudyTables
 from ruc.schema.wording.claims import avoids
@@ -35,17 +37,25 @@ def ranking_sentences(study: StudyTables) -> str:
         )
     if not rows.tie.any():
         return "Every other day is proven to cost more, penalties included."
-    tied, relaxed = rows[rows.tie == 1], rows.day[rows.relaxed_cost[rows.tie == 1].idxmin()]
+    tied = rows[rows.tie == 1]
     if (tied.cost_high - tied.cost_low).max() < CENT:
         return f"The outage costs the same, {round_dollars(first.cost)}, on {listed(tied.day)}."
     return sentences(
         f"The proven ranges of {listed(tied.day) if len(tied) < len(rows) else 'the days'} overlap, so any "
         "of them may be the cheapest.",
-        f"The best schedules found favour {first.day}, at {round_dollars(first.cost)},",
-        "and so do the LP relaxations."
-        if relaxed == first.day
-        else f"but the LP relaxations favour {relaxed}.",
+        f"The best schedules found favour {first.day}, at {round_dollars(first.cost)}{_relaxed(tied)}.",
         narrower,
+    )
+
+
+def _relaxed(tied: pd.DataFrame) -> str:
+    if tied.relaxed_cost.isna().any():
+        return ""
+    day = tied.day[tied.relaxed_cost.idxmin()]
+    return (
+        ", and so do the LP relaxations"
+        if day == tied.day.iloc[0]
+        else f", but the LP relaxations favour {day}"
     )
 
 
