@@ -97,10 +97,6 @@ class _Side:
         self.relaxation = relax(
             formulation, nothing, nothing, self.best.networks(), last_moment, rough=False
         ).solution
-        self.is_large = (
-            formulation.is_choice[formulation.on_columns].sum() > tuning.PAIRED_MOST_CHOICES
-            or len(formulation.resources.rows) > tuning.LARGE_ROWS
-        )
         self._searched = np.inf
         """The objective at which the neighbourhoods last found nothing better."""
 
@@ -122,7 +118,7 @@ class _Side:
         barred = _whole_units((other.on < program.lower[columns]) | (other.on > program.upper[columns]))
         own_on = self.best.on
         self.search.fix_and_optimize(relaxation, barred, other.on)
-        if self.is_large:
+        if is_too_large_for_local_search(self.formulation):
             # Only two mixes: one schedule in the hours of the outage, and the other in the rest.
             differs = _periods_that_differ(self.formulation.case, other.frozen.formulation.case)[:, None]
             for on in (np.where(differs, own_on, other.on), np.where(differs, other.on, own_on)):
@@ -154,6 +150,12 @@ class _Side:
         status = Status.TIME_LIMIT if self.deadline.passed else proof.status
         bound = min(max(proof.bound, self.search.bound), self.best.objective)
         return Paired(Outcome(status, self.best, bound), relaxed_cost)
+
+
+def is_too_large_for_local_search(formulation: Formulation) -> bool:
+    program, columns = formulation.resources.program, formulation.on_columns
+    choices = (program.lower[columns] < program.upper[columns]).sum()
+    return bool(choices > tuning.PAIRED_MOST_CHOICES or len(formulation.resources.rows) > tuning.LARGE_ROWS)
 
 
 def _periods_that_differ(case: Case, other: Case) -> np.ndarray:

@@ -3,9 +3,13 @@ from dataclasses import replace
 import pytest
 
 import ruc
+from ruc.commitment.paired import is_too_large_for_local_search
 from ruc.report.pages import page_of
+from ruc.runtime.executor import Serial
+from ruc.runtime.options import Options
 from ruc.schema.wording import maintenance as wording
 from ruc.solver.outcome import Outcome, Status
+from ruc.studies.prepare import prepare
 from ruc.tabulate.maintenance import maintenance_table
 from tests.oracle.cases import changed, random_commitment, triangle
 from tests.oracle.enumeration import best_commitment_cost
@@ -96,6 +100,13 @@ def test_the_range_holds_on_a_case_that_is_too_large_for_local_search(seed, monk
     exact = best_commitment_cost(ruc.read(case, out_of_service="L0@3")) - best_commitment_cost(case)
     (row,) = maintenance(case, "L0@3", method="none", gap=0.05).maintenance.itertuples()
     assert row.cost_low - 0.5 <= exact - row.penalty <= row.cost_high + 0.5
+
+
+def test_only_the_units_with_a_choice_make_a_case_large():
+    # RTS-GMLC commits 73 of its 156 units: 1,752 statuses in a day, and twice as many in two.
+    for hours, is_large in ((24, False), (48, True)):
+        formulation, _ = prepare(ruc.read("rts-gmlc", hours=hours), Options(security="base"), Serial())
+        assert is_too_large_for_local_search(formulation) is is_large
 
 
 def test_relaxations_that_the_time_limit_stopped_are_left_out(monkeypatch, tmp_path):
