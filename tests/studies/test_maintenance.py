@@ -102,6 +102,7 @@ def test_the_range_holds_on_a_case_that_is_too_large_for_local_search(seed, monk
     assert row.cost_low - 0.5 <= exact - row.penalty <= row.cost_high + 0.5
 
 
+@pytest.mark.slow
 def test_only_the_units_with_a_choice_make_a_case_large():
     # RTS-GMLC commits 73 of its 156 units: 1,752 statuses in a day, and twice as many in two.
     for hours, is_large in ((24, False), (48, True)):
