@@ -11,7 +11,7 @@ import numpy as np
 from ruc.case.case import Case
 from ruc.case.graph import find_islands
 from ruc.case.horizon import window
-from ruc.case.parts import Bus, Line, Unit
+from ruc.case.parts import Bus, DcLine, Line, Unit
 from ruc.case.series import as_series, at, extremes
 
 PQ, PV, REFERENCE, ISOLATED = 1, 2, 3, 4
@@ -117,11 +117,16 @@ def with_load_added(case: Case, drawn_mva: Iterable[tuple[str, complex | np.ndar
     return replace(case, buses=tuple(loaded(bus) if bus.name in added else bus for bus in case.buses))
 
 
+def least_flow_mw(line: DcLine) -> float:
+    """The flow that is nearest to 0, within the limits of a DC line's first period."""
+    return min(max(0.0, at(line.min_mw, 0)), at(line.max_mw, 0))
+
+
 def with_dc_lines_as_load(case: Case) -> Case:
     """The case of one period with a load at each end of each DC line, at its flow that is nearest to 0."""
     drawn_mw = []
     for line in case.dc_lines:
-        sent_mw = min(max(0.0, at(line.min_mw, 0)), at(line.max_mw, 0))
+        sent_mw = least_flow_mw(line)
         delivered_mw = sent_mw * (1 - line.loss_fraction) - line.loss_mw
         drawn_mw += [(line.from_bus, sent_mw), (line.to_bus, -delivered_mw)]
     return replace(with_load_added(case, drawn_mw), dc_lines=())

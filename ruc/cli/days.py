@@ -43,14 +43,9 @@ class Days:
                 flag = "--independent-days" if self.independent_days else "--lookahead"
                 raise InputError(f"{flag} needs --days, as in --days 2020-07-01..2020-07-07")
             return {}
-        from ruc.studies.days.day_range import check_horizon, list_days
+        from ruc.studies.days.day_range import check_horizon, list_days, without_day_and_hours
 
-        keywords = asdict(source) | asdict(self)
-        for name in ("day", "hours"):
-            if keywords.pop(name) is not None:
-                raise InputError(
-                    f"--days studies whole days, and cannot go with --{name}; leave one of them out"
-                )
+        keywords = without_day_and_hours(asdict(source)) | asdict(self)
         lookahead = DEFAULT_LOOKAHEAD_H if self.lookahead is None else self.lookahead
         check_horizon(list_days(self.days), lookahead, self.independent_days)
         return keywords | {"lookahead": lookahead}

@@ -49,7 +49,8 @@ def evaluate(
         earlier = None if is_given("case") else result_in(schedule)
         case = _read_from(earlier.result, source) if earlier else source.read()
         given = {name: value for name, value in options.items() if is_given(name)}
-        result = ruc.evaluate(case, schedule, open=open, **given)
+        proposed: Any = earlier or schedule  # A result that is loaded already is not read again.
+        result = ruc.evaluate(case, proposed, open=open, **given)
         result.save(output.out)
     print_plan(result)
     print_verdicts(result)

@@ -85,12 +85,7 @@ class _Side:
         last_moment: Deadline,
         executor: Executor,
     ) -> None:
-        self.formulation, self.options, self.deadline, self.executor = (
-            formulation,
-            options,
-            deadline,
-            executor,
-        )
+        self.formulation, self.deadline = formulation, deadline
         networks, nothing = formulation.networks(), np.array([], dtype=int)
         self.search = ScucSearch(formulation, networks, options, executor, deadline, last_moment, None, False)
         self.search.run(proves=False).require()
@@ -127,8 +122,8 @@ class _Side:
         self.search.fix_and_optimize(relaxation, _whole_units(other.on != self.best.on))
         if self.best.objective < self._searched - CENT and not self.deadline.passed:
             self._searched = self.best.objective
-            nothing_held = np.zeros_like(other.on)
-            self.adopt(commit_again(self.best, nothing_held, self.options, self.deadline, self.executor))
+            nothing_held, search = np.zeros_like(other.on), self.search
+            self.adopt(commit_again(self.best, nothing_held, search.options, self.deadline, search.executor))
             for free in self._neighbourhoods(relaxation):
                 self.search.fix_and_optimize(relaxation, free)
 

@@ -37,8 +37,8 @@ class Earlier(NamedTuple):
     result: Result
     source: str
     """Its name in messages."""
-    by_table: bool = False
-    """Whether the user named one of its tables, and not the whole of it."""
+    table: Path | None = None
+    """The one of its tables that the user named, if not the whole of it."""
 
 
 class Reused(NamedTuple):
@@ -50,8 +50,8 @@ class Reused(NamedTuple):
 
 def result_in(schedule: Any) -> Earlier | None:
     """The result that ``--schedule`` names, or one of whose own tables it names, if any."""
-    if schedule is None:
-        return None
+    if schedule is None or isinstance(schedule, Earlier):
+        return schedule
     if isinstance(schedule, Result):
         return Earlier(schedule, f"the result of {schedule.case.name}")
     if not isinstance(schedule, str | os.PathLike):
@@ -59,8 +59,8 @@ def result_in(schedule: Any) -> Earlier | None:
     if not str(schedule) or not (path := Path(schedule).expanduser()).exists():
         raise InputError(f"--schedule: there is no result or file named {schedule}")
     by_table = path.is_file() and is_result(path.parent) and path.name in written_by_ruc(path.parent)
-    folder = path.parent if by_table else path
-    return Earlier(load_one_result(folder), str(folder), by_table) if (folder / SUMMARY).is_file() else None
+    folder, table = (path.parent, path) if by_table else (path, None)
+    return Earlier(load_one_result(folder), str(folder), table) if (folder / SUMMARY).is_file() else None
 
 
 def case_of(result: Result) -> Case:

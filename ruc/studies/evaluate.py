@@ -71,9 +71,11 @@ def evaluate(
 def _proposed(case: Case, schedule: Any, open_list: Typed | None, earlier: Earlier | None) -> Schedule:
     if open_list is not None:
         return schedule_of(case, "--open", proposals_in_list(open_list))
-    if earlier and not earlier.by_table:
-        return schedule_in(earlier, case)
-    return read_schedule(case, Path(schedule).expanduser(), UNREAD_IN_A_SCHEDULE)
+    if earlier is None:
+        return read_schedule(case, Path(schedule).expanduser(), UNREAD_IN_A_SCHEDULE)
+    if earlier.table:
+        return read_schedule(case, earlier.table, UNREAD_IN_A_SCHEDULE)
+    return schedule_in(earlier, case)
 
 
 def _judged(study: Study, schedule: Schedule) -> Switched:

@@ -24,9 +24,9 @@ from ruc.runtime.step_options import CommitmentOptions
 from ruc.runtime.words import hours_in_words
 from ruc.schema.wording.claims import combined
 from ruc.studies.commit import Committed
-from ruc.studies.days.day_range import READ_KEYWORDS, Days, list_days, read_days
+from ruc.studies.days.day_range import READ_KEYWORDS, Days, list_days, read_days, without_day_and_hours
 from ruc.studies.prepare import prepare
-from ruc.studies.study import SMALL_LINE_HOURS, Study
+from ruc.studies.study import Study, is_small
 from ruc.studies.time_limit import COMMITMENT_SHARE
 from ruc.studies.verified_result import verified_result
 from ruc.switching.method_names import check_method
@@ -69,7 +69,7 @@ def maintenance(
     deadline = Deadline.after(chosen.time_limit)
     cases = [read(case, **reading)] if days is None else _each_day(case, days, reading)
     tasks = [_day(each, out_of_service, chosen) for each in cases]
-    with open_executor(chosen, small=len(cases[0].lines) * cases[0].periods < SMALL_LINE_HOURS) as executor:
+    with open_executor(chosen, small=is_small(cases[0], cases[0].periods)) as executor:
         priced = _price_each(tasks, deadline, executor)
     # A note that each day repeats is given once.
     notes = (
@@ -88,10 +88,7 @@ def maintenance(
 
 
 def _each_day(source: Any, wanted: Days, reading: dict[str, Any]) -> list[Case]:
-    for name in ("day", "hours"):
-        if reading.pop(name, None) is not None:
-            raise InputError(f"--days studies whole days, and cannot go with --{name}; leave one of them out")
-    days = list_days(wanted)
+    reading, days = without_day_and_hours(reading), list_days(wanted)
     case = read_days(source, days, 0, False, reading)
     return [window(case, periods.start, len(periods)) for periods in (day_periods(case, day) for day in days)]
 

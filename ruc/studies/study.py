@@ -248,10 +248,14 @@ class Study:
         return {"chord_error": error, "chord_error_pct": float(percent_of(error, true))}
 
 
+def is_small(case: Case, periods: int) -> bool:
+    return len(case.lines) * periods < SMALL_LINE_HOURS
+
+
 @contextmanager
 def open_study(case: Case, options: Options, **keywords: Any) -> Iterator[Study]:
     """A study with the workers that the options ask for. The keywords are those of ``Study``."""
     check_method(options.method, options.actions)  # A misspelt method should not wait for the commitment.
     case, options = with_commitment(case, options)
-    with open_executor(options, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
+    with open_executor(options, small=is_small(case, case.periods)) as executor:
         yield Study(case, options, executor, **keywords)

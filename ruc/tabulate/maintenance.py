@@ -8,12 +8,11 @@ import pandas as pd
 
 from ruc.case import Case
 from ruc.commitment.paired import Paired
-from ruc.network.islanding import cut_off_mw
 from ruc.results.result import Result
 from ruc.runtime.words import CENT
 from ruc.schema.columns import MAINTENANCE
 from ruc.schema.frames import typed_table
-from ruc.tabulate.outages import LEAST_AT_RISK_MW, has_unit
+from ruc.tabulate.outages import LEAST_AT_RISK_MW, cut_off_by_hour
 
 
 def maintenance_row(pair: Sequence[Paired], results: Sequence[Result]) -> dict[str, Any]:
@@ -58,10 +57,5 @@ def _avoided(totals: dict[str, float]) -> float:
 def _cut_off_mw(side: Paired) -> np.ndarray:
     """The load that the loss of each line would cut off, be it a listed outage or not: hours by lines."""
     formulation = side.scuc.require().frozen.formulation
-    case, grids = formulation.case, formulation.grids
-    found_mw, alone = np.zeros((case.periods, len(case.lines))), [[line] for line in range(len(case.lines))]
-    for grid in set(grids) if alone else ():
-        hours = [hour for hour, own in enumerate(grids) if own is grid]
-        load_mw = np.maximum(case.load_mw[hours], 0)
-        found_mw[hours] = cut_off_mw(grid, alone, load_mw, found_mw[hours], has_unit(case))[0]
-    return found_mw
+    case, alone = formulation.case, [[line] for line in range(len(formulation.case.lines))]
+    return cut_off_by_hour(case, alone, formulation.grids, np.zeros((case.periods, len(alone))))[0]

@@ -33,10 +33,7 @@ def islanding_outages(
     """A row for each hour and each of ``outages`` that would cut off load then, and so is not enforced."""
     lines = [[case.line_index[name] for name in outage.lines] for outage in outages]
     flows_mw = flows.flow_mw[flows.stage == "switched"].to_numpy().reshape(case.periods, -1)
-    load_mw, found_mw = np.maximum(case.load_mw, 0), np.zeros((2, case.periods, len(outages)))
-    for grid in set(grids) if any(lines) else ():
-        hours = [hour for hour, own in enumerate(grids) if own is grid]
-        found_mw[:, hours] = cut_off_mw(grid, lines, load_mw[hours], flows_mw[hours], has_unit(case))
+    found_mw = cut_off_by_hour(case, lines, grids, flows_mw)
     rows = [
         (hour + 1, outages[number].name, names_in_a_cell(outages[number].lines), *found_mw[:, hour, number])
         for hour, number in np.argwhere(found_mw[0] > LEAST_AT_RISK_MW).tolist()
@@ -44,11 +41,17 @@ def islanding_outages(
     return typed_table(rows, ISLANDING_OUTAGES)
 
 
-def has_unit(case: Case) -> np.ndarray:
-    """1 at each bus with a unit that can give power."""
-    marks = np.zeros(len(case.buses))
-    marks[[case.bus_index[unit.bus] for unit in case.units if np.max(unit.max_mw) > 0]] = 1
-    return marks
+def cut_off_by_hour(
+    case: Case, outages: list[list[int]], grids: Sequence[Grid], flows_mw: np.ndarray
+) -> np.ndarray:
+    """The load and the net load that each list of lines would cut off: 2 by hours by outages."""
+    has_unit = np.zeros(len(case.buses))
+    has_unit[[case.bus_index[unit.bus] for unit in case.units if np.max(unit.max_mw) > 0]] = 1
+    load_mw, found_mw = np.maximum(case.load_mw, 0), np.zeros((2, case.periods, len(outages)))
+    for grid in set(grids) if any(outages) else ():
+        hours = [hour for hour, own in enumerate(grids) if own is grid]
+        found_mw[:, hours] = cut_off_mw(grid, outages, load_mw[hours], flows_mw[hours], has_unit)
+    return found_mw
 
 
 def notes_on_skipped(case: Case, skipped: pd.DataFrame) -> list[str]:

@@ -6,7 +6,7 @@ from math import inf
 from pathlib import Path
 
 from ruc.case import Bus, DcLine, Line, Piecewise, Unit
-from ruc.case.power_flow_case import PowerFlowCase, with_dc_lines_as_load
+from ruc.case.power_flow_case import PowerFlowCase, least_flow_mw, with_dc_lines_as_load
 from ruc.case.series import at
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out
@@ -115,7 +115,7 @@ def _gencost(unit: Unit) -> Row:
 
 def _dcline(line: DcLine, number: Mapping[str, int]) -> Row:
     ends, limits_mw = (number[line.from_bus], number[line.to_bus]), (at(line.min_mw, 0), at(line.max_mw, 0))
-    sent_mw = min(max(0.0, limits_mw[0]), limits_mw[1])
+    sent_mw = least_flow_mw(line)
     return [*ends, 1, sent_mw, 0, 0, 0, 1, 1, *limits_mw, 0, 0, 0, 0, line.loss_mw, line.loss_fraction]
 
 

@@ -32,20 +32,21 @@ class Interval(NamedTuple):
     end: str = ""
 
 
-def intervals_in_list(text: str) -> Iterator[tuple[str, str]]:
-    """Each name of a list such as ``C14,C28@17-24,A1``, with the hours that follow it next, if any."""
+def intervals_in_list(text: str) -> Iterator[tuple[str, str, Interval]]:
+    """Each item of a list such as ``C14,C28@17-24,A1``: its place, its name, and the hours that come next."""
     waiting = []
     for item in between_commas(text):
         name, mark, when = item.rpartition("@")
         waiting.append(name.strip() if mark else item)
         if mark:
-            yield from ((each, when.strip() or "@") for each in waiting)
+            when = when.strip() or "@"
+            yield from ((f"{each}@{when}", each, _read_interval(when)) for each in waiting)
             waiting = []
-    yield from ((each, "") for each in waiting)
+    yield from ((each, each, Interval()) for each in waiting)
 
 
-def read_interval(text: str) -> Interval:
-    """An interval such as ``9-17``, or a single hour or day. With no text it has no bounds."""
+def _read_interval(text: str) -> Interval:
+    """An interval such as ``9-17``, or a single hour or day."""
     is_day = ":" not in text and read_date(text)
     for found in () if is_day else reversed(list(_SEPARATOR.finditer(text))):
         start, end = text[: found.start()].strip(), text[found.end() :].strip()

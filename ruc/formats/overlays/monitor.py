@@ -36,6 +36,7 @@ def _selected(case: Case, terms: list[str]) -> np.ndarray:
     # A transformer counts at its lower voltage.
     kv = np.array([min(bus.base_kv for bus in pair) for pair in ends])
     is_named, meets, zones = np.zeros(len(ends), dtype=bool), [], set()
+    names = Names(case.line_index)
     for term in terms:
         if found := _BY_VOLTAGE.fullmatch(term):
             if not kv.all():
@@ -44,7 +45,7 @@ def _selected(case: Case, terms: list[str]) -> np.ndarray:
             meets.append(_COMPARISONS[found[1]](kv, float(found[2])))
         elif found := _BY_ZONE.fullmatch(term):
             zones.add(_zone(case, found[1]))
-        elif name := known_name(term, Names(case.line_index)):
+        elif name := known_name(term, names):
             is_named[case.line_index[name]] = True
         else:
             hint = did_you_mean(term, case.line_index) or f"; give voltages, zones or lines, {_EXAMPLE}"

@@ -17,14 +17,7 @@ from ruc.formats.diagnostics import Diagnostics, Fault
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.reader import KIND_SPELLINGS
 from ruc.formats.native.sheet.names import Names
-from ruc.formats.overlays.intervals import (
-    COLUMNS,
-    Calendar,
-    Interval,
-    intervals_in_list,
-    intervals_in_table,
-    read_interval,
-)
+from ruc.formats.overlays.intervals import COLUMNS, Calendar, Interval, intervals_in_list, intervals_in_table
 from ruc.formats.overlays.tables import one_table
 from ruc.formats.overlays.typed_lists import Typed, each_given, known_name, names_a_file
 from ruc.runtime.errors import InputError, did_you_mean
@@ -74,7 +67,7 @@ def _entries(text: str, found: Diagnostics) -> list[_Entry]:
     if not names_a_file(text):
         if not (items := list(intervals_in_list(text))):
             raise InputError(f"{OPTION} names nothing; give a line or a unit, as in A27@9-17")
-        return [_Entry(name + f"@{when}" * bool(when), "", name, read_interval(when)) for name, when in items]
+        return [_Entry(place, "", name, interval) for place, name, interval in items]
     naming = ("name", "line", "unit")
     table = one_table(Path(text).expanduser(), ["out_of_service"], ("kind", *naming, *COLUMNS), found.faults)
     if table.find(*naming) is None:
@@ -130,13 +123,11 @@ def _notes(case: Case, out: dict[tuple[str, str], np.ndarray]) -> Iterator[str]:
 
 def _when(case: Case, hours: np.ndarray) -> str:
     """The hours in words. Over several days, they are counted from each midnight."""
-    days = [start[:10] for start in start_times(case)] or [""] * case.periods
-    if hours.all() or days[0] == days[-1]:
-        return (
-            "throughout"
-            if hours.all()
-            else f"in {hours_in_words(np.flatnonzero(hours) + 1, case.period_min, '-')}"
-        )
+    if hours.all():
+        return "throughout"
+    days = [start[:10] for start in start_times(case)]
+    if not days or days[0] == days[-1]:
+        return f"in {hours_in_words(np.flatnonzero(hours) + 1, case.period_min, '-')}"
     by_day = [
         (day, own)
         for day, flags in groupby(zip(days, hours, strict=True), key=lambda pair: pair[0])

@@ -54,10 +54,7 @@ def proposals_in_list(given: Typed) -> list[Proposal]:
     items = [item for text in each_given(given, "--open") for item in intervals.intervals_in_list(text)]
     if not items:
         raise InputError("--open names no line; write it as in C14,C28@17-24")
-    return [
-        Proposal(name + f"@{when}" * bool(when), "line", name, intervals.read_interval(when))
-        for name, when in items
-    ]
+    return [Proposal(place, "line", name, interval) for place, name, interval in items]
 
 
 def schedule_of(case: Case, source: str, proposals: list[Proposal]) -> Schedule:

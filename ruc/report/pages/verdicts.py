@@ -12,7 +12,7 @@ from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_violations import ac_violations_in_words
 from ruc.schema.wording.evaluation import but_for_unpriced, rejected_hours
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
-from ruc.schema.wording.unmonitored import on_monitored_lines, unmonitored_in_words, unmonitored_sentence
+from ruc.schema.wording.unmonitored import unmonitored_in_words, unmonitored_sentence
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed independently of the model.")
 SAVES_IN_AC = ("saves", "kept", "next_best")
@@ -82,7 +82,7 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
             "Not secure",
             f"{kinds} in {count(unmet.hour.nunique(), period_word(result.case.period_min))}.",
         )
-    in_ac, where = claims.checked_in_ac(result), on_monitored_lines(result) + but_for_unpriced(result)
+    in_ac, where = claims.checked_in_ac(result), claims.on_monitored_lines(result) + but_for_unpriced(result)
     if result.case.outages:
         detail = f"Every limit holds in DC{where}, before and after each of {claims.outages_studied(result)}."
         but = but_for_islanding(result)

@@ -8,7 +8,7 @@ import pandas as pd
 from ruc.runtime.words import count, hours_in_words, named, number, percent, sentences
 from ruc.schema.columns import AC_VIOLATIONS
 from ruc.schema.contents import ResultTables
-from ruc.schema.wording.unmonitored import on_monitored_lines
+from ruc.schema.wording.claims import on_monitored_lines
 
 
 class Kind(NamedTuple):

@@ -180,17 +180,18 @@ def outages_studied(result: "ResultTables") -> str:
     return f"{studied} (except {skipped.outage.nunique()} in the {word}s that the notes list)"
 
 
+def on_monitored_lines(result: "ResultTables") -> str:
+    """The phrase that must follow a claim that limits hold. It is empty if every line is monitored."""
+    return " on the monitored lines" if "unmonitored_overloads" in result.tables else ""
+
+
 def checked_in_ac(result: "ResultTables") -> str:
     """The verdict in AC, as a phrase. Under ``--ac-check``, it counts the hours whose topology solved."""
     if in_ac(result.summary):
         if (result.ac_violations.stage == "switched").any():
             return VIOLATIONS_IN_AC
         when = " before any outage" if ac_level(result.summary) == "intact" else ""
-        return (
-            "no violation in AC"
-            + (" on the monitored lines" if "unmonitored_overloads" in result.tables else "")
-            + when
-        )
+        return f"no violation in AC{on_monitored_lines(result)}{when}"
     if not len(result.tables.get("ac", ())):
         return NOT_IN_AC
     solved = result.ac.switched_cost.notna().sum()

@@ -7,9 +7,8 @@ from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, s
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import intact_sentence
-from ruc.schema.wording.claims import avoids, in_ac, saves
+from ruc.schema.wording.claims import avoids, in_ac, on_monitored_lines, saves
 from ruc.schema.wording.evaluation import approves_any, verdict_headline, verdict_sentences
-from ruc.schema.wording.unmonitored import on_monitored_lines
 
 NEVER_CHECKED = ("stability", "protection", "busbar faults", "the topologies between one hour's operations")
 SEE_EACH_DAY = (

@@ -6,11 +6,6 @@ from ruc.schema.contents import ResultTables
 MOST_LINES_NAMED = 5
 
 
-def on_monitored_lines(result: ResultTables) -> str:
-    """The phrase that must follow a claim that limits hold. It is empty if every line is monitored."""
-    return " on the monitored lines" if "unmonitored_overloads" in result.tables else ""
-
-
 def unmonitored_sentence(result: ResultTables) -> str | None:
     if (rows := result.tables.get("unmonitored_overloads")) is None:
         return None

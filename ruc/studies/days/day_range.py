@@ -75,6 +75,15 @@ def check_horizon(days: list[date], lookahead: float, independent: bool) -> None
             )
 
 
+def without_day_and_hours(reading: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of reading, less the two that ``--days`` replaces, which must not be set."""
+    rest = dict(reading)
+    for name in ("day", "hours"):
+        if rest.pop(name, None) is not None:
+            raise InputError(f"--days studies whole days, and cannot go with --{name}; leave one of them out")
+    return rest
+
+
 def read_days(
     source: Any, days: list[date], lookahead_h: float, warm_up: bool, reading: dict[str, Any]
 ) -> Case:

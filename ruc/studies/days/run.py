@@ -41,7 +41,7 @@ from ruc.studies.days.rolling import RollingHorizon
 from ruc.studies.days.stored_settings import stored_case, with_stored_defaults
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.prepare import with_ac_commit_chosen
-from ruc.studies.study import SMALL_LINE_HOURS
+from ruc.studies.study import is_small
 from ruc.switching.method_names import check_method, methods_by_name
 from ruc.tabulate.many_days import tabulate_days
 from ruc.verify.seams import find_seam_faults
@@ -138,7 +138,7 @@ def _fill(
 ) -> TableSet:
     """Solve the days that the folder lacks, and write the tables over all of them."""
     case, options = horizon.case, horizon.options
-    with open_executor(options, small=len(case.lines) * periods_a_day(case) < SMALL_LINE_HOURS) as executor:
+    with open_executor(options, small=is_small(case, periods_a_day(case))) as executor:
         if kept := begin(folder, asked):
             log.info("%s has %d of the %d days already", folder, len(kept), len(days))
         solve = _solve_apart if horizon.independent else _solve_in_turn

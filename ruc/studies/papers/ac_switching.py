@@ -31,7 +31,7 @@ from ruc.schema.frames import typed_table
 from ruc.schema.totals import percent_of
 from ruc.studies.papers.defaults import AC_MAX_OPEN, AC_METHODS, AC_OPTIONS
 from ruc.studies.papers.load_levels import hour_alone, parse_levels
-from ruc.studies.study import SMALL_LINE_HOURS, Study
+from ruc.studies.study import Study, is_small
 from ruc.switching.ac.check import unlinked_dispatch
 from ruc.switching.ac.evaluator import AcProblem
 from ruc.switching.day.job import make_job
@@ -90,7 +90,7 @@ def switch_ac(
         AcOptions.of(replace(chosen, ac_check=True, voltage_margin=voltage_margin)),
     )
     deadline, rows, timed_out, failed_solves = Deadline.after(chosen.time_limit), [], False, 0
-    with open_executor(chosen, small=len(case.lines) < SMALL_LINE_HOURS) as executor:
+    with open_executor(chosen, small=is_small(case, 1)) as executor:
         for done, share in enumerate(levels):
             log.info("AC switching: hour %d at %.4g%% of its load", hour, 100 * share)
             study = Study(with_load_scaled(alone, share), replace(chosen, time_limit=None), executor)

@@ -24,7 +24,7 @@ from ruc.studies.compare import method_row
 from ruc.studies.given_commitment import with_commitment
 from ruc.studies.papers.defaults import SWEEP_CANDIDATES, SWEEP_LOAD_LEVELS, SWEEP_MAX_OPEN, SWEEP_METHOD
 from ruc.studies.papers.load_levels import parse_levels
-from ruc.studies.study import SMALL_LINE_HOURS, Study
+from ruc.studies.study import Study, is_small
 from ruc.studies.summary import options_as_json
 from ruc.studies.verified_result import verified_result
 from ruc.switching.method_names import check_method
@@ -57,7 +57,7 @@ def sweep(
 
     case, chosen = with_commitment(case, chosen)
     deadline, rows, summaries = Deadline.after(chosen.time_limit), [], []
-    with open_executor(chosen, small=len(case.lines) * case.periods < SMALL_LINE_HOURS) as executor:
+    with open_executor(chosen, small=is_small(case, case.periods)) as executor:
         for done, level in enumerate(levels):
             log.info("load level %g (%d of %d)", level, done + 1, len(levels))
             study = Study(

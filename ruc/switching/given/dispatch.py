@@ -55,9 +55,10 @@ def dispatch_given(job: SwitchingJob, proposed: list[Topology]) -> GivenDay:
     if uncapped is None:
         raise NoSolutionError("the units cannot ramp between this schedule's angle limits; raise --max-angle")
     hours, networks = job.subproblems(uncapped), job.problem.with_caps(uncapped.networks())
+    violations = violations_of(uncapped)
     for t in hours_past_caps(uncapped, job.problem.caps):
         if not _has_dispatch(job.problem, hours[t], uncapped.topologies[t]):
-            networks[t] = networks[t]._replace(caps=violations_of(uncapped)[t])
+            networks[t] = networks[t]._replace(caps=violations[t])
     return GivenDay(dispatch_at_any_cost(baseline.frozen, networks) or uncapped, unpriced)
 
 
