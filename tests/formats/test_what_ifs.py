@@ -118,6 +118,8 @@ def test_a_unit_that_cannot_stop_at_once_begins_off_with_a_note():
     case = ruc.read(running, out_of_service="dear@1")
     assert "unit dear could not stop at once, so it is taken to begin off" in case.notes
     assert objective(ruc.run(case)) == pytest.approx(2 * 50 * 10)
+    scaled = ruc.read(running, scale="dear=0")
+    assert "unit dear could not stop at once, so it is taken to begin off" in scaled.notes
 
 
 @pytest.mark.parametrize(

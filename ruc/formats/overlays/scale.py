@@ -29,7 +29,7 @@ def lay_scale(case: Case, given: Typed | Mapping[str, float]) -> Case:
             factors |= {unit: factors.get(unit, 1.0) * factor for unit in units}
             what = f"the size of {named('unit', units, 3)}"
         notes.append(f"{what} is scaled by {factor:g}")
-    return replace(with_units_scaled(case, factors), notes=(*case.notes, *notes))
+    return with_units_scaled(replace(case, notes=(*case.notes, *notes)), factors)
 
 
 def _factors(given: Typed | Mapping[str, float]) -> Iterator[tuple[str, float]]:
