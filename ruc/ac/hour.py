@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from ruc.ac.circuit import Circuit, circuit_of
+from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
 from ruc.case.parts import enforced_mw
 from ruc.case.series import at
@@ -23,14 +24,29 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class AcHour:
-    """Arrays are indexed by node. Nodes and buses are the same, except in a node-breaker case."""
+class AcGrid:
+    """The data of an hour's power flows. Arrays are by node; without substations, a node is a bus."""
 
     circuit: Circuit
     grid: Grid
     ratings: Ratings
     limit_mva: np.ndarray
     """Ratings by the case's own lines."""
+    unit_mvar: np.ndarray
+    """The least and the most that each node's running units give together, a row each.
+
+    Units with a constant power factor are no part of it.
+    """
+    capacity_mw: np.ndarray
+    """The capacity of each node's running, committable units. They share the slack in these proportions."""
+    energised: np.ndarray
+    """Whether each node is in an island with something to serve or to dispatch."""
+
+
+@dataclass(frozen=True, eq=False)
+class AcHour(AcGrid):
+    """The data of an hour's OPF."""
+
     resources: ResourceModel
     """The SCED's columns and rows for this hour alone."""
     fixed_cost: float
@@ -46,17 +62,29 @@ class AcHour:
     load_mvar: np.ndarray
     reactive_injection: sparse.csc_matrix
     """Nodes by columns: the MVAr of units with a constant power factor."""
-    unit_mvar: np.ndarray
-    """The least and the most that each node's other running units give together, a row each."""
-    capacity_mw: np.ndarray
-    """The capacity of each node's running, committable units. They share the slack in these proportions."""
 
-    @cached_property
-    def energised(self) -> np.ndarray:
-        """Whether each node is in an island with something to serve or to dispatch."""
-        resources, island = self.resources, self.grid.island
-        dispatched = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
-        return np.isin(island, island[dispatched | (np.abs(self.fixed_mva) > 1e-9)])
+
+def ac_grid(
+    case: Case, circuit: Circuit, grid: Grid, ratings: Ratings, t: int, on: np.ndarray, is_active: np.ndarray
+) -> AcGrid:
+    """``on`` is by unit, and ``is_active`` says whether each node has something to serve or to dispatch."""
+    units, own_lines = case.units, bus_branch(case).lines
+    at_nodes = partial(np.bincount, grid.unit_bus, minlength=grid.bus_count)
+    mvar = np.array(
+        [(unit.min_mvar, unit.max_mvar) if unit.mvar_per_mw is None else (0, 0) for unit in units]
+    )
+    limit_mva = ratings.limit_mw[:, 0, : len(own_lines)].copy()
+    # The DC rating has the angle limits folded in, and here they have rows of their own.
+    limit_mva[Rating.NORMAL] = [at(enforced_mw(line), t) for line in own_lines]
+    return AcGrid(
+        circuit=replace(circuit, shift_rad=grid.shift_rad),
+        grid=grid,
+        ratings=ratings,
+        limit_mva=limit_mva,
+        unit_mvar=np.array([at_nodes(np.where(on, end, 0.0)) for end in mvar.reshape(-1, 2).T]),
+        capacity_mw=at_nodes(on * [max(at(unit.max_mw, t), 0) * unit.committable for unit in units]),
+        energised=np.isin(grid.island, grid.island[is_active]),
+    )
 
 
 def ac_hours(
@@ -68,7 +96,7 @@ def ac_hours(
 ) -> Iterator[AcHour]:
     """``values`` has every column of the formulation, and ``reserve_prices`` is hours by reserves."""
     case, units = formulation.case, formulation.case.units
-    circuit, own_lines = circuit_of(case, voltage_margin_pu), bus_branch(case).lines
+    circuit = circuit_of(case, voltage_margin_pu)
     on = formulation.total("on", values, len(units)) > 0.5
     output_mw = formulation.output_mw(values)
     ratio = np.array([unit.mvar_per_mw or 0.0 for unit in units])
@@ -77,9 +105,6 @@ def ac_hours(
     ratio_by_column[places] = ratio[keys[:, 0]]
     nodes = np.array([case.bus_index[unit.bus] for unit in units], dtype=int)
     at_nodes = partial(np.bincount, nodes, minlength=len(case.buses))
-    mvar = np.array(
-        [(unit.min_mvar, unit.max_mvar) if unit.mvar_per_mw is None else (0, 0) for unit in units]
-    )
 
     penalty = formulation.resources.costs(values) * formulation.is_penalty
     hourly_penalty = np.bincount(formulation.resources.hour, penalty, case.periods)
@@ -90,24 +115,19 @@ def ac_hours(
         reactive.eliminate_zeros()
         load_mvar = np.array([at(bus.load_mvar, t) for bus in case.buses], dtype=float)
         fixed_mvar = at_nodes(ratio * output_mw[t] * on[t]) - reactive @ own - load_mvar
-        limit_mva = formulation.ratings[t].limit_mw[:, 0, : len(own_lines)].copy()
-        # The DC rating has the angle limits folded in, and here they have rows of their own.
-        limit_mva[Rating.NORMAL] = [at(enforced_mw(line), t) for line in own_lines]
+        # The DC model counts a shunt as load.
+        fixed_mva = resources.fixed_mw[0] + case.base_mva * circuit.shunt.real + 1j * fixed_mvar
+        dispatched = resources.injection[:, resources.role == Role.DECISION].getnnz(axis=1) > 0
+        is_active = dispatched | (np.abs(fixed_mva) > 1e-9)
         yield AcHour(
-            circuit=replace(circuit, shift_rad=formulation.grids[t].shift_rad),
-            grid=formulation.grids[t],
-            ratings=formulation.ratings[t],
-            limit_mva=limit_mva,
+            **vars(ac_grid(case, circuit, formulation.grids[t], formulation.ratings[t], t, on[t], is_active)),
             resources=resources,
             fixed_cost=float(resources.fixed_cost[0] - hourly_penalty[t] + penalty[resources.columns].sum()),
             is_penalty=formulation.is_penalty[resources.columns],
             is_shortfall=np.isin(resources.columns, formulation.variables["shortfall"].places),
             start_values=own,
             reserve_price=float(reserve_prices[t].max(initial=0)),
-            # The DC model counts a shunt as load.
-            fixed_mva=resources.fixed_mw[0] + case.base_mva * circuit.shunt.real + 1j * fixed_mvar,
+            fixed_mva=fixed_mva,
             load_mvar=load_mvar,
             reactive_injection=reactive,
-            unit_mvar=np.array([at_nodes(np.where(on[t], end, 0.0)) for end in mvar.T]),
-            capacity_mw=at_nodes(on[t] * [max(at(unit.max_mw, t), 0) * unit.committable for unit in units]),
         )

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ruc.ac.circuit import Circuit, branch_flows
-from ruc.ac.hour import AcHour
+from ruc.ac.hour import AcGrid, AcHour
 from ruc.model.resources import NO_UNIT
 from ruc.network.states import State
 from ruc.network.switched import SwitchedGrid
@@ -28,10 +28,10 @@ class Source(NamedTuple):
         return cls(bus, -mvar, mvar)
 
 
-class AcNetwork:
+class SwitchedAcGrid:
     """The buses are the case's own and then the second bars. The lines are the case's own."""
 
-    def __init__(self, hour: AcHour, topology: Topology, source: Source | None = None) -> None:
+    def __init__(self, hour: AcGrid, topology: Topology, source: Source | None = None) -> None:
         self.hour, self.topology, self.source = hour, topology, source
         self.switched = SwitchedGrid(hour.grid, topology)
         grid, own = hour.grid, slice(hour.grid.own_lines)
@@ -55,7 +55,8 @@ class AcNetwork:
         self.unit_mvar = (self.by_bar @ hour.unit_mvar.T).T
         if source:
             self.unit_mvar[:, source.bus] += source.min_mvar, source.max_mvar
-        given = hour.circuit
+        given, shunt = hour.circuit, hour.circuit.shunt.copy()
+        shunt.imag[list(topology.shunts)] = 0
         self.circuit = Circuit(
             given.base_mva,
             given.series[own],
@@ -63,7 +64,7 @@ class AcNetwork:
             given.tap[own],
             given.shift_rad[own],
             given.angle_rad[:, own],
-            self.by_bar @ given.shunt,
+            self.by_bar @ shunt,
             given.voltage_pu[:, self.bus_of_bar],
         )
 
@@ -83,11 +84,17 @@ class AcNetwork:
         limits_mvar[:, references[unheld]] = [[-inf], [inf]]
         return limits_mvar
 
-    @property
-    def output(self) -> sparse.csr_matrix:
-        """Buses by columns of the hour's resources: the units' output above their minimum."""
-        resources = self.hour.resources
-        return sparse.csr_matrix((self.by_bar @ resources.injection).multiply(resources.unit != NO_UNIT))
+    def in_state(self, state: State) -> "SwitchedAcGrid":
+        """The network that has a state's buses and shunts. It is this one, unless a remedy changes those."""
+        own, other = self.topology, state.topology
+        is_same = other is own or (other.splits, other.shunts) == (own.splits, own.shunts)
+        return self if is_same else SwitchedAcGrid(self.hour, other, self.source)
+
+    def bars_in(self, earlier: "SwitchedAcGrid") -> tuple[np.ndarray, np.ndarray]:
+        """Each bus's place in a network with fewer splits, and whether it is a bar that is new here."""
+        grid, couplers = self.hour.grid, [split.coupler for split in self.topology.splits]
+        before = earlier.bar_of_node[np.r_[np.arange(grid.own_buses), grid.to_bus[couplers]]]
+        return before, (np.arange(self.bus_count) >= grid.own_buses) & (before < grid.own_buses)
 
     def distance_pu(self, buses: list[int]) -> np.ndarray:
         """The impedance of the shortest path from each bus to the nearest of some buses."""
@@ -105,10 +112,14 @@ class AcNetwork:
 
     @property
     def outage_states(self) -> list[State]:
-        """A state for each outage that takes a line in service. That line may be open under this topology."""
-        return [
-            State.of(self.topology, outage) for outage, lines in enumerate(self.hour.grid.outages) if lines
-        ]
+        """The states of each outage that takes a line in service, even one that this topology opens."""
+        outages = (outage for outage, lines in enumerate(self.hour.grid.outages) if lines)
+        return [state for outage in outages for state in self.states_of(outage)]
+
+    def states_of(self, outage: int) -> list[State]:
+        """The state that waits for an outage's remedy, if it has one, and the state after that."""
+        waiting = [State.of(self.topology, outage, waits=True)] if outage in self.switched.armed else []
+        return [*waiting, State.of(self.topology, outage)]
 
     def flows_mva(self, voltage: np.ndarray, closed: np.ndarray) -> np.ndarray:
         """Complex power into the from ends and the to ends, from complex voltages with the buses last."""
@@ -116,6 +127,18 @@ class AcNetwork:
         flows = branch_flows(self.circuit, np.abs(near), np.abs(far), np.angle(near * far.conj()), closed)
         real, reactive = np.array(flows[::2]), np.array(flows[1::2])
         return self.circuit.base_mva * (real + 1j * reactive)
+
+
+class AcNetwork(SwitchedAcGrid):
+    """The network of an OPF, whose hour has the resources too."""
+
+    hour: AcHour
+
+    @property
+    def output(self) -> sparse.csr_matrix:
+        """Buses by columns of the hour's resources: the units' output above their minimum."""
+        resources = self.hour.resources
+        return sparse.csr_matrix((self.by_bar @ resources.injection).multiply(resources.unit != NO_UNIT))
 
 
 def incidence_of(buses: np.ndarray, bus_count: int) -> sparse.csr_matrix:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.ac.network import AcNetwork, incidence_of
-from ruc.ac.opf.point import OperatingPoint
+from ruc.ac.network import SwitchedAcGrid, incidence_of
+from ruc.ac.set_points import SetPoints
 from ruc.network.states import State
 
 MOST_ITERATIONS = 20
@@ -37,11 +37,29 @@ class AfterOutages(NamedTuple):
 class PowerFlows:
     """The power flows of one hour's states, from the set-points of its OPF."""
 
-    def __init__(self, network: AcNetwork, point: OperatingPoint) -> None:
+    def __init__(self, network: SwitchedAcGrid, point: SetPoints) -> None:
         self.network, self.point = network, point
         self._islands: dict[int, _Island] = {}
 
     def solve(self, states: Sequence[State]) -> AfterOutages:
+        """A bus that only a remedy splits has the voltage of the bar that is further from 1 p.u."""
+        network = self.network
+        found = AfterOutages(
+            *(np.empty((len(states), size)) for size in (network.bus_count, len(network.closed)))
+        )
+        networks = [network.in_state(state) for state in states]
+        if rows := [row for row, own in enumerate(networks) if own is network]:
+            found.voltage_pu[rows], found.loading_mva[rows] = self._solve([states[row] for row in rows])
+        for row, after in enumerate(networks):
+            if after is not network:
+                (voltage_pu,), (found.loading_mva[row],) = PowerFlows(
+                    after, self.point.moved(network, after)
+                )._solve([states[row]])
+                worst_last = np.argsort(np.abs(voltage_pu - 1))
+                found.voltage_pu[row, after.bars_in(network)[0][worst_last]] = voltage_pu[worst_last]
+        return found
+
+    def _solve(self, states: Sequence[State]) -> AfterOutages:
         network, voltage = self.network, np.tile(self.point.voltage, (len(states), 1))
         closed = np.array([network.closed_in(state) for state in states])
         lost, island_of_line = network.closed & ~closed, network.island[network.from_bus]
@@ -68,7 +86,7 @@ class PowerFlows:
 
 
 class _Island:
-    def __init__(self, network: AcNetwork, point: OperatingPoint, number: int) -> None:
+    def __init__(self, network: SwitchedAcGrid, point: SetPoints, number: int) -> None:
         # lightsim2grid.network would load pandapower and pypowsybl into each worker, if they are installed.
         from lightsim2grid.lightsim2grid_cpp import LSGrid
 
@@ -79,7 +97,7 @@ class _Island:
         self._add_injections(network, point)
         self._choose_algorithm()
 
-    def _add_lines(self, network: AcNetwork) -> None:
+    def _add_lines(self, network: SwitchedAcGrid) -> None:
         """Every line is given as a transformer, which is the general case."""
         circuit, lines, count = network.circuit, self.lines, len(self.buses)
         self.grid.set_sn_mva(circuit.base_mva)
@@ -99,7 +117,7 @@ class _Island:
         shunt_mva = circuit.base_mva * circuit.shunt[self.buses]
         self.grid.init_shunt(shunt_mva.real, -shunt_mva.imag, np.arange(count))
 
-    def _add_injections(self, network: AcNetwork, point: OperatingPoint) -> None:
+    def _add_injections(self, network: SwitchedAcGrid, point: SetPoints) -> None:
         """One load at each bus for all that stays fixed, and one unit wherever something responds."""
         buses = self.buses
         limits_mvar = np.clip(network.regulating_mvar[:, buses], -NO_LIMIT_MVAR, NO_LIMIT_MVAR)

@@ -32,6 +32,8 @@ class Refusal(NamedTuple):
     allowed: float = np.nan
     outage: int = NO_OUTAGE
     element: int = -1
+    waits: bool = False
+    """Whether the rule is broken in the state that waits for the outage's remedy."""
 
     @property
     def is_of_power_flow(self) -> bool:
@@ -96,6 +98,9 @@ class Rules:
 
     def cap_refusals(self, network: AcNetwork, point: OperatingPoint) -> Iterator[Refusal]:
         """The violations past their caps, in MW. The element is a bus, a line or an interface, or none."""
+        for limit, mw in point.violations.overload_mw.items():
+            if limit.outage in network.switched.armed:
+                yield Refusal("remedy_overload", mw, 0.0, limit.outage, limit.monitor, limit.waits)
         if not self.exceeds_caps(point):
             return
         overload_mw, column_mw = point.violations
@@ -112,16 +117,19 @@ class Rules:
             yield Refusal("more_overload", *amounts_mw, limit.outage, limit.monitor)
 
     def outage_refusals(self, network: AcNetwork, violations: Sequence[Violation]) -> list[Refusal]:
-        """The broken rules, the worst first. An outage with no solution in the baseline can break none."""
-        refusals = []
-        for outage, own in groupby(violations, key=attrgetter("outage")):
-            if ("no_solution", -1) in self._before[outage]:
+        """The broken rules, the worst first.
+
+        An outage with no solution in the baseline can break none, unless the dispatch counts on its remedy.
+        """
+        refusals, state_of = [], attrgetter("outage", "waits")
+        for (outage, waits), own in groupby(sorted(violations, key=state_of), key=state_of):
+            if ("no_solution", -1) in self._before[outage] and not network.topology.remedy_of(outage):
                 continue
-            _, voltage_pu, limit_mva, _ = self.limits_in(network, State.of(network.topology, outage))
-            for _, kind, element, value, _ in own:
+            _, voltage_pu, limit_mva, _ = self.limits_in(network, State.of(network.topology, outage, waits))
+            for _, kind, element, value, *_ in own:
                 least, most = voltage_pu[:, element] if kind == "voltage" else (0.0, limit_mva[element])
                 if not least <= value <= most:
-                    refusals.append(Refusal(kind, value, np.clip(value, least, most), outage, element))
+                    refusals.append(Refusal(kind, value, np.clip(value, least, most), outage, element, waits))
         return sorted(refusals, key=lambda each: -each.severity)
 
     def limits_in(self, network: AcNetwork, state: State) -> EnforcedState:
@@ -134,7 +142,7 @@ class Rules:
                 is_high = value > options.outage_max_voltage
                 voltage_pu[int(is_high), element] = value + options.voltage_tolerance * (1 if is_high else -1)
             elif kind == "overload":
-                limit_mva[element] = value
+                limit_mva[element] = max(limit_mva[element], value)
         limit_mva += np.where(np.isfinite(rating_mva), rating_mva, 0.0) * options.loading_tolerance / 100
         return EnforcedState(state, voltage_pu[:, network.bus_of_bar], limit_mva)
 

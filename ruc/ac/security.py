@@ -35,11 +35,13 @@ def lodf_limits(grid: Grid, limits: Iterable[Limit]) -> tuple[Limit, ...]:
 
 
 def weight_pattern(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matrix:
-    """Limits by the case's own lines: where ``weights`` may be nonzero, here or with more lines open."""
-    pattern = np.zeros((len(limits), switched.grid.own_lines))
+    """Limits by lines: where ``weights`` may be nonzero, here or with more lines open."""
+    pattern = np.zeros((len(limits), switched.grid.line_count))
     for row, limit in enumerate(limits):
         monitored = [line for line, _ in switched.terms(Limit.intact(limit.monitor, limit.direction))]
         pattern[row, monitored + switched.lost_in(limit.outage)] = 1
+        if (after := switched.of(limit)) is not switched:
+            pattern[row, [*after.opened, *(line for split in after.splits for line in split.moved)]] = 1
     return sparse.csr_matrix(pattern)
 
 
@@ -48,18 +50,21 @@ def weights(switched: SwitchedGrid, limits: Sequence[Limit]) -> sparse.csr_matri
     line_count = switched.grid.line_count
     rows = np.zeros((len(limits), line_count))
     for row, limit in enumerate(limits):
-        terms = switched.terms(limit)
+        after = switched.of(limit)
+        terms = after.terms(limit)
         for line, weight in terms:
             rows[row, line] += weight
-        for lost in switched.lost_in(limit.outage):
-            taken_over = switched.after_outage(np.eye(1, line_count, lost)[0], limit.outage)
+        for lost in after.lost_in(limit.outage):
+            taken_over = after.after_outage(np.eye(1, line_count, lost)[0], limit.outage)
             rows[row, lost] = sum(weight * taken_over[line] for line, weight in terms)
+        if after is not switched:
+            rows[row] = after.weights_on(switched, rows[row])
     return sparse.csr_matrix(rows)
 
 
 def bounds_mw(switched: SwitchedGrid, ratings: Ratings, limits: Sequence[Limit]) -> np.ndarray:
     """Each limit's bound, and none on an open line."""
-    is_open = np.isin([limit.monitor for limit in limits], switched.opened)
+    is_open = np.array([limit.monitor in switched.of(limit).opened for limit in limits], dtype=bool)
     return np.where(is_open, np.inf, switched.limits_mw(limits, ratings))
 
 
@@ -68,7 +73,6 @@ def find_broken(
 ) -> list[Limit]:
     """The worst broken limit that is not yet known, for each monitor and direction."""
     grid = switched.grid
-    sums = weights(switched, [Limit.intact(grid.line_count + i, 1) for i in range(len(grid.interfaces))])
     allowed_mw = ratings.limit_mw.copy()
     # Before an outage, a line has its MVA limit and its angle limits in place of these.
     allowed_mw[Rating.NORMAL, :, : grid.line_count] = np.inf
@@ -76,12 +80,13 @@ def find_broken(
     worst: dict[tuple[int, int], tuple[float, Limit]] = {}
     for states in hour_states(Loading(switched, ratings, flows_mw, np.zeros(len(grid.unit_bus)))):
         flows = states.flows_after(np.arange(grid.line_count)).T
-        monitored = np.hstack([flows * switched.closed, (sums @ flows.T).T])
+        sums = (flows[:, lines] @ own for lines, own in states.switched.interfaces)
+        monitored = np.column_stack([flows * states.switched.closed, *sums])
         for side, direction in enumerate((1, -1)):
             excess_mw = direction * monitored - allowed_mw[states.rating, side]
             for row, monitor in np.argwhere(excess_mw > VIOLATION_TOLERANCE_MW).tolist():
                 limit = Limit(monitor, int(states.outages[row]), direction, states.rating)
-                if limit not in known and switched.can_happen(limit.outage):
+                if limit not in known and states.holds(limit.outage):
                     found = excess_mw[row, monitor], limit
                     worst[monitor, direction] = max(found, worst.get((monitor, direction), found))
     return sorted(limit for _, limit in worst.values())

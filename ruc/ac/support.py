@@ -9,7 +9,6 @@ from ruc.ac.network import AcNetwork, Source
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.violations import Violation, outage_violations
-from ruc.network.states import State
 from ruc.runtime.step_options import AcOptions
 
 NEAREST_BUSES = 3
@@ -33,7 +32,9 @@ def violations_with(
     flows = PowerFlows(
         AcNetwork(network.hour, network.topology, source), replace(point, injection_mva=injection_mva)
     )
-    return outage_violations(flows, [State.of(network.topology, each) for each in sorted(outages)], options)
+    return outage_violations(
+        flows, [state for each in sorted(outages) for state in network.states_of(each)], options
+    )
 
 
 def least_condenser(passes: Callable[[Source], bool], buses: Sequence[int]) -> Source | None:

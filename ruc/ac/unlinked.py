@@ -49,7 +49,9 @@ def unlinked_day(case: Case, on: np.ndarray, storage_mw: np.ndarray, options: Ac
     """``on`` is periods by units, and ``storage_mw`` is periods by stores."""
     case = _unlinked_case(case, on, storage_mw)
     # One chord for each cost curve, and the curve's residual over that chord, give the true cost.
-    formulation = formulate(case, ModelOptions("all-on", 1, False, options.max_angle), grids_by_hour(case))
+    formulation = formulate(
+        case, ModelOptions("all-on", 1, False, options.max_angle, None), grids_by_hour(case)
+    )
     whole = replace(formulation.resources, residual=formulation.residual)
     formulation, imbalance = (
         replace(formulation, resources=whole),

@@ -123,18 +123,20 @@ class _Trial:
         return np.maximum([either.max(axis=0), -either.min(axis=0)], 0.0)
 
     def _enforce(self, opf: Opf, point: OperatingPoint, refusals: Sequence[Refusal]) -> Verdict | None:
-        enforced: dict[int, Refusal] = {}
+        enforced: dict[tuple[int, bool], Refusal] = {}
         for repair in range(MOST_REPAIRS):
             for refusal in refusals:
                 if len(enforced) < ENFORCED_A_REPAIR * (repair + 1):
-                    enforced.setdefault(refusal.outage, refusal)
+                    enforced.setdefault((refusal.outage, refusal.waits), refusal)
             states = tuple(self._with_margin(each, MARGIN * 2**repair) for each in enforced.values())
             opf = replace(opf, limits=point.limits, enforced=states)
             if (moved := self._solve(opf, point, [BRIEF])) is None:
                 return None
             point, (analysis, refusals) = moved, self._check(moved)
             if not refusals:
-                return replace(self._verdict(analysis), enforced=tuple(enforced))
+                return replace(
+                    self._verdict(analysis), enforced=tuple(dict.fromkeys(outage for outage, _ in enforced))
+                )
             if not refusals[0].is_of_power_flow:
                 return None
         return None
@@ -145,7 +147,7 @@ class _Trial:
         for repair in range(MOST_REPAIRS):
             if any(each.rule != "voltage" for each in refusals):
                 return None
-            for _, value, allowed, _, bus in refusals:
+            for _, value, allowed, _, bus, _ in refusals:
                 bound_pu, margin = point.voltage_pu[bus] + allowed - value, MARGIN / 2 * 2**repair
                 if value > allowed:
                     most_pu[bus] = np.clip(bound_pu - margin, least_pu[bus], most_pu[bus])
@@ -160,7 +162,9 @@ class _Trial:
         return None
 
     def _with_margin(self, refusal: Refusal, margin: float) -> EnforcedState:
-        allowed = self.rules.limits_in(self.network, State.of(self.network.topology, refusal.outage))
+        allowed = self.rules.limits_in(
+            self.network, State.of(self.network.topology, refusal.outage, refusal.waits)
+        )
         return allowed._replace(
             voltage_pu=allowed.voltage_pu + np.array([[margin], [-margin]]),
             limit_mva=allowed.limit_mva * (1 - margin),

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ruc.ac.network import AcNetwork
+from ruc.ac.network import AcNetwork, SwitchedAcGrid
 from ruc.ac.opf.point import OperatingPoint
-from ruc.ac.power_flow import PowerFlows
+from ruc.ac.power_flow import AfterOutages, PowerFlows
 from ruc.ac.security import VIOLATION_TOLERANCE_MW, bounds_mw
+from ruc.ac.set_points import SetPoints
 from ruc.network.limits import Limit
 from ruc.network.states import NO_OUTAGE, Rating, State
 from ruc.runtime.step_options import AcOptions
@@ -26,6 +27,8 @@ class Violation(NamedTuple):
     """A bus for ``voltage`` and ``support``, and a line or an interface for an overload."""
     value: float
     limit: float
+    waits: bool = False
+    """Whether it is in the state that waits for the outage's remedy."""
 
 
 class SecurityAnalysis(NamedTuple):
@@ -50,7 +53,7 @@ def intact_analysis(network: AcNetwork, point: OperatingPoint) -> SecurityAnalys
     for limit, flow_mw, most_mw in zip(point.limits, point.limit_flows_mw, allowed_mw, strict=True):
         if flow_mw > most_mw + VIOLATION_TOLERANCE_MW:
             kind = "lodf_overload" if limit.monitor < network.hour.grid.line_count else "interface"
-            found.append(Violation(limit.outage, kind, limit.monitor, flow_mw, most_mw))
+            found.append(Violation(limit.outage, kind, limit.monitor, flow_mw, most_mw, limit.waits))
     return SecurityAnalysis(point, found)
 
 
@@ -59,12 +62,18 @@ def in_batches(states: Sequence[State]) -> list[Sequence[State]]:
 
 
 def outage_violations(flows: PowerFlows, states: Sequence[State], options: AcOptions) -> list[Violation]:
-    after, outages = flows.solve(states), [state.outage for state in states]
+    return violations_in(flows.solve(states), flows.network, states, options)
+
+
+def violations_in(
+    after: AfterOutages, network: SwitchedAcGrid, states: Sequence[State], options: AcOptions
+) -> list[Violation]:
     found = [
-        Violation(outages[row], "no_solution", -1, np.nan, np.nan) for row in np.flatnonzero(~after.solved)
+        Violation(states[row].outage, "no_solution", -1, np.nan, np.nan, states[row].waits)
+        for row in np.flatnonzero(~after.solved).tolist()
     ]
     nearest_pu = np.clip(after.voltage_pu, options.outage_min_voltage, options.outage_max_voltage)
-    limit_mva = flows.network.hour.limit_mva[[state.rating for state in states]]
+    limit_mva = network.hour.limit_mva[[state.rating for state in states]]
     for kind, values, limits, is_broken in (
         (
             "voltage",
@@ -75,13 +84,20 @@ def outage_violations(flows: PowerFlows, states: Sequence[State], options: AcOpt
         ("overload", after.loading_mva, limit_mva, after.loading_mva > limit_mva + VIOLATION_TOLERANCE_MW),
     ):
         found += [
-            Violation(outages[row], kind, element, values[row, element], limits[row, element])
+            Violation(
+                states[row].outage,
+                kind,
+                element,
+                values[row, element],
+                limits[row, element],
+                states[row].waits,
+            )
             for row, element in np.argwhere(is_broken).tolist()
         ]
     return sorted(found)
 
 
-def after_every_outage(network: AcNetwork, point: OperatingPoint, options: AcOptions) -> list[Violation]:
+def after_every_outage(network: SwitchedAcGrid, point: SetPoints, options: AcOptions) -> list[Violation]:
     """The violations after all the outages, or none if those are not run in AC."""
     flows, states = PowerFlows(network, point), network.outage_states if options.runs_outages else []
     return [each for batch in in_batches(states) for each in outage_violations(flows, batch, options)]

@@ -87,5 +87,6 @@ def _circuits(line: Line, names: tuple[str, ...]) -> list[Line]:
         charging_pu=line.charging_pu / line.parallel_circuits,
         limit_mw=share(line.limit_mw),
         emergency_limit_mw=None if line.emergency_limit_mw is None else share(line.emergency_limit_mw),
+        short_term_limit_mw=None if line.short_term_limit_mw is None else share(line.short_term_limit_mw),
     )
     return [replace(one, name=name) for name in names]

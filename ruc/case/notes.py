@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ruc.case.case import TIE_REACTANCE_PU, Case
-from ruc.case.parts import Line
-from ruc.case.series import by_period
+from ruc.case.parts import Line, emergency_mw
+from ruc.case.series import Series, by_period
 from ruc.case.validate import some_of
 
 MOST_TYPICAL_REACTANCE_PU = 1.0
@@ -43,14 +43,22 @@ def notes_on(case: Case) -> list[str]:
 
 
 def notes_on_ratings(case: Case) -> list[str]:
-    """A note on emergency ratings below the normal limit, as raising ``limit_mw`` alone can leave them."""
-    names = [
-        f"line {line.name}"
-        for line in case.lines
-        if line.emergency_limit_mw is not None and np.less(line.emergency_limit_mw, line.limit_mw).any()
-    ]
-    note = "the limit after an outage is below the normal one"
-    return [f"{some_of(names)}: {note}"] if names else []
+    """Notes on ratings that are out of order, as raising one of them alone can leave them."""
+
+    def is_below(limit_mw: Series | None, other_mw: Series) -> bool:
+        return limit_mw is not None and bool(np.less(limit_mw, other_mw).any())
+
+    notes = {
+        "the limit after an outage is below the normal one": [
+            f"line {line.name}" for line in case.lines if is_below(line.emergency_limit_mw, line.limit_mw)
+        ],
+        "the short-term limit is below the emergency one, which then holds until a remedy acts too": [
+            f"line {line.name}"
+            for line in case.lines
+            if is_below(line.short_term_limit_mw, emergency_mw(line))
+        ],
+    }
+    return [f"{some_of(names)}: {note}" for note, names in notes.items() if names]
 
 
 def lacking_ac_data(case: Case) -> dict[str, str]:

@@ -65,7 +65,7 @@ class Line(Part):
     reactance_pu: float
     limit_mw: Series = inf
     emergency_limit_mw: Series | None = None
-    """The limit after an outage. ``None`` is the same as ``limit_mw``."""
+    """The limit after an outage, and after its remedy if it has one. ``None`` is the same as ``limit_mw``."""
     tap: float = 1.0
     shift_deg: Series = 0.0
     min_angle_deg: float = -inf
@@ -82,13 +82,19 @@ class Line(Part):
     """The number of equal circuits in parallel. The other fields describe all the circuits together."""
     monitored: bool = _added(True)
     """Whether the line's ratings are enforced. If not, its overloads are only listed."""
+    short_term_limit_mw: Series | None = _added(None)
+    """The limit after an outage, until its remedy acts. ``None`` is the same as the emergency limit."""
+
+
+def emergency_mw(line: Line) -> Series:
+    return line.limit_mw if line.emergency_limit_mw is None else line.emergency_limit_mw
 
 
 def enforced_mw(line: Line, *, after_outage: bool = False) -> Series:
     """The limit that a dispatch must keep on a line."""
     if not line.monitored:
         return inf
-    return line.emergency_limit_mw if after_outage and line.emergency_limit_mw is not None else line.limit_mw
+    return emergency_mw(line) if after_outage else line.limit_mw
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -55,6 +55,11 @@ class Source:
     monitor: list[str] | None = argument(
         "The only lines with limits, as in 'kv>=230,zone=3'. Other overloads are listed.", metavar="LIST"
     )
+    emergency_rating: str = argument(
+        "Which of a file's two ratings holds after an outage. With long, the other is the short-term one.",
+        "short",
+        "short|long",
+    )
 
     def read(self) -> "Case":
         from ruc.formats import read

@@ -5,12 +5,14 @@ from typing import Any
 from typer.core import TyperCommand
 
 GROUPS = {
-    "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time",
+    "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time "
+    "emergency_rating",
     "Many days": "days lookahead independent_days",
     "Output": "out xlsx quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",
     "What may switch": "actions max_open switchable keep_closed splittable switch_cost max_operations "
     "min_open_hours max_angle max_radial_mw allow_violations",
+    "After an outage": "corrective short_term",
     "The search": "method methods candidates effort node_limit iterations order two_lines reclose pairs "
     "group_size seed",
     "AC": "ac ac_commit renewable_power_factor support_price support_tolerance outage_min_voltage "

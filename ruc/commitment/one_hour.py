@@ -196,7 +196,10 @@ def _nearly_binding(network: HourNetwork, known: HourCommitment) -> list[Limit]:
     """The worst outage of each line near its limit. Rounding a commitment moves the relaxation's flows."""
     if (hour := known.relaxed) is None:
         return []
-    tighter = (network.ratings.only(rating, tuning.NEARLY_BINDING_SHARE) for rating in Rating)
+    tighter = (
+        network.ratings.only(rating, tuning.NEARLY_BINDING_SHARE)
+        for rating in (Rating.NORMAL, Rating.EMERGENCY)
+    )
     found = (find_overloads(network.switched, each, hour.injection_mw, hour.output_mw) for each in tighter)
     return [limit for limits in found for limit in limits]
 

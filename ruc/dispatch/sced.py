@@ -96,7 +96,7 @@ def dispatch(
     deadline: Deadline = NEVER,
     executor: Executor | None = None,
 ) -> Outcome[Dispatch]:
-    """Solve the SCED. Its limits are soft: only caps or an open line's angle limit can make it infeasible."""
+    """Solve the SCED. Its limits are soft: only caps, open angles or remedies can make it infeasible."""
     resources = frozen.resources
     if len(networks) > 1 and resources.fixed_mw.size >= LEAST_BUS_HOURS_APART and not resources.ties_hours:
         outcome = dispatch_each_hour(resources, networks, deadline, executor or Serial())

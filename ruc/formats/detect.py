@@ -58,7 +58,7 @@ def _is_pypsa_folder(folder: Path) -> bool:
     )
 
 
-def read_object(source: Any, subject: str) -> Case:
+def read_object(source: Any, subject: str, long_term: bool) -> Case:
     """The case in a network of PyPSA or pandapower, or in a case dictionary, not yet validated."""
     if library_of(source) == "pypsa":
         from ruc.formats.pypsa import read_pypsa
@@ -68,16 +68,16 @@ def read_object(source: Any, subject: str) -> Case:
         from ruc.formats.pandapower import read_pandapower
 
         return read_pandapower(source, subject)
-    return read_case_dict(source, subject)
+    return read_case_dict(source, subject, long_term)
 
 
-def read_file(path: Path, name: str, scalings: Scalings) -> Case:
+def read_file(path: Path, name: str, scalings: Scalings, long_term: bool) -> Case:
     """The case in a file of any format, not yet validated."""
     data, source = read_bytes(path), path.name
     if is_workbook(data):
         return read_tables(path, name, scalings)
     if _is_mat_file(data):
-        return replace(read_mat(data, source), name=name)
+        return replace(read_mat(data, source, long_term), name=name)
     if data.startswith(_NETCDF):
         from ruc.formats.pypsa import read_netcdf
 
@@ -89,7 +89,7 @@ def read_file(path: Path, name: str, scalings: Scalings) -> Case:
         )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked Excel file; save it as .xlsx, with no password")
-    return replace(_read_text(decode(data, source), source), name=name)
+    return replace(_read_text(decode(data, source), source, long_term), name=name)
 
 
 def matpower_tables(source: Any) -> Tables | None:
@@ -109,15 +109,15 @@ def _is_mat_file(data: bytes) -> bool:
     return data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]
 
 
-def _read_text(text: str, source: str) -> Case:
+def _read_text(text: str, source: str, long_term: bool) -> Case:
     if not text.strip():
         raise InputError(f"{source} is empty")
     if text.lstrip()[0] in "{[":
         return _read_document(parse_json(text, source), source)
     if _MATPOWER.search(text):
-        return read_matpower(text, source)
+        return read_matpower(text, source, long_term)
     if _PSSE.match(text) and _PSSE_SECTION.search(text):
-        return read_psse(text, source)
+        return read_psse(text, source, long_term)
     if ".csv" in source.lower():
         raise InputError(f"{source} is one table, not a case; give the folder that holds all its tables")
     raise InputError(f"{source} is in none of the formats that ruc reads: {_FORMATS}")

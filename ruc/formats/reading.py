@@ -52,6 +52,7 @@ def read(
     out_of_service: Typed | None = None,
     scale: Typed | Mapping[str, float] | None = None,
     monitor: Typed | None = None,
+    emergency_rating: str = "short",
 ) -> Case:
     """Read a case and validate it.
 
@@ -59,8 +60,10 @@ def read(
     ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines`` and ``outages`` are
     files to lay over the case, and ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's
     battery and solar plant, and ``real_time`` takes its real-time series. ``out_of_service``, ``scale`` and
-    ``monitor`` are written as on the command line, and apply last.
+    ``monitor`` are written as on the command line, and apply last. ``emergency_rating`` says which of a
+    file's two ratings holds after an outage: ``short`` or ``long``.
     """
+    long_term = _is_long_term(emergency_rating)
     first_day = None if day is None else parse_day(day)
     if hours is not None and not (isinstance(hours, int | float) or hasattr(hours, "__index__")):
         raise InputError(f"--hours must be a number, not {hours!r}")
@@ -71,7 +74,7 @@ def read(
     source_data = find_source_data(place) if isinstance(place, Path) and place.is_dir() else None
     scalings: Scalings = {}
     if source_data:
-        case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage, real_time)
+        case = read_rts_gmlc(source_data, first_day, math.ceil(hours or 24), storage, real_time, long_term)
         subject = "RTS-GMLC" if case.name == bundled.RTS_GMLC else case.name
     elif storage:
         raise InputError(f"--storage is for RTS-GMLC; {subject} is read with whatever storage it has")
@@ -80,7 +83,13 @@ def read(
     elif real_time:
         raise InputError(f"--real-time is for RTS-GMLC; give {subject} other series with --load and --units")
     else:
-        case = _read_source(place, subject, scalings)
+        case = _read_source(place, subject, scalings, long_term)
+    if long_term and all(line.short_term_limit_mw is None for line in case.lines):
+        note = (
+            f"--emergency-rating long changes nothing, since {subject} has one rating after an outage; "
+            "it chooses between two in a file of RTS-GMLC, MATPOWER or PSS/E"
+        )
+        case = replace(case, notes=(*case.notes, note))
     faults: list[str] = []
     has_horizon = is_hourly_changes(load)
     if load is not None:
@@ -119,6 +128,12 @@ def as_case(given: Case | Network) -> Case:
     return given
 
 
+def _is_long_term(emergency_rating: str) -> bool:
+    if (chosen := str(emergency_rating).strip().casefold()) not in ("short", "long"):
+        raise InputError(f"--emergency-rating must be short or long, not {emergency_rating}")
+    return chosen == "long"
+
+
 def _locate(source: str | Path) -> Path:
     """The path of a source. A bundled name wins over a file of that name, which ``./name`` reaches."""
     if not isinstance(source, str | os.PathLike):
@@ -141,16 +156,18 @@ def _locate(source: str | Path) -> Path:
     return Path(os.path.abspath(path))
 
 
-def _read_source(place: Path | Mapping[str, Any] | Network | Case, subject: str, scalings: Scalings) -> Case:
+def _read_source(
+    place: Path | Mapping[str, Any] | Network | Case, subject: str, scalings: Scalings, long_term: bool
+) -> Case:
     if isinstance(place, Case):
         validate(place, subject, is_studied=False)
         return place
     if not isinstance(place, Path):
-        return read_object(place, subject)
+        return read_object(place, subject, long_term)
     if place.is_dir():
         return read_folder(place, scalings)
     is_bundled = place.parent.parent == bundled.cases_folder()
-    return read_file(place, place.parent.name if is_bundled else _stem(place), scalings)
+    return read_file(place, place.parent.name if is_bundled else _stem(place), scalings, long_term)
 
 
 def _stem(path: Path) -> str:

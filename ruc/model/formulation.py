@@ -137,7 +137,7 @@ def formulate(
         list((executor or Serial()).map(_compile_group, shared, groups)), groups, UNIT_VARIABLES
     )
     resources, variables = _with_bus_columns(compiled, case, grids, options.losses)
-    ratings = ratings_by_hour(case, grids, options.max_angle)
+    ratings = ratings_by_hour(case, grids, options.max_angle, options.short_term)
     residual = case.period_h * np.pad(
         compiled.residual, ((0, len(resources.hour) - len(compiled.hour)), (0, 0))
     )

@@ -1,12 +1,13 @@
 """No new violation: the baseline's overloads, imbalance and shortfall, as caps on a switched hour's."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ruc.model.resources import ResourceModel, Role
 from ruc.network.limits import Limit
+from ruc.network.states import Rating
 
 CAP_TOLERANCE_MW = 1e-5
 
@@ -20,8 +21,12 @@ class HourViolations(NamedTuple):
     column_mw: Mapping[int, float]
     """By column of the formulation: every reserve's shortfall, and any unserved load or surplus."""
 
-    def of_limits(self, limits: Iterable[Limit]) -> np.ndarray:
-        return np.array([self.overload_mw.get(limit, 0.0) for limit in limits])
+    def of_limits(self, limits: Collection[Limit]) -> np.ndarray:
+        """A short-term limit has the cap of its emergency one, so that a search's relaxation stays one."""
+        if not self.overload_mw:
+            return np.zeros(len(limits))
+        own = (limit._replace(rating=min(limit.rating, Rating.EMERGENCY)) for limit in limits)
+        return np.array([self.overload_mw.get(limit, 0.0) for limit in own])
 
     def exceed(self, caps: "HourViolations", tolerance_mw: float = CAP_TOLERANCE_MW) -> bool:
         overloads = past_caps(self.overload_mw, caps.overload_mw, tolerance_mw)

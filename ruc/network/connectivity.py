@@ -22,6 +22,10 @@ class SwitchedGraph:
         """The open lines, and then the open couplers."""
         self.closed = grid.in_service.copy()
         self.closed[self.opened] = False
+        self.is_switched = len(self.opened) > 0
+        """Whether any action is taken before an outage."""
+        self.armed = {remedy.outage for remedy in topology.remedies}
+        """The outages that have a remedy."""
 
     @cached_property
     def ends(self) -> np.ndarray:
@@ -31,6 +35,12 @@ class SwitchedGraph:
             own, (first_bar, second_bar) = ends[:, split.moved], ends[:, split.coupler]
             ends[:, split.moved] = np.where(own == first_bar, second_bar, own)
         return ends
+
+    @cached_property
+    def interfaces(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """Each interface's lines and their weights. An open line weighs nothing."""
+        terms = (map(np.array, zip(*each, strict=True)) for each in self.grid.interfaces)
+        return [(lines, weights * self.closed[lines]) for lines, weights in terms]
 
     def lost_in(self, outage: int) -> list[int]:
         """The closed lines that an outage takes."""

@@ -27,7 +27,12 @@ def hour_states(hour: Loading) -> Iterator[StateFlows | SingleOutages]:
     yield StateFlows(hour, State.of(switched.topology))
     yield from single_outages(hour, Rating.EMERGENCY)
     for outage in filter(switched.can_happen, grid.multiple_outages):
-        yield StateFlows(hour, State.of(switched.topology, outage))
+        if outage not in switched.armed:
+            yield StateFlows(hour, State.of(switched.topology, outage))
+    for remedy in switched.topology.remedies:
+        yield StateFlows(hour, State.of(switched.topology, remedy.outage, waits=True))
+        if remedy.steps:
+            yield StateFlows(hour, State.of(switched.topology, remedy.outage))
 
 
 def find_overloads(
@@ -67,27 +72,17 @@ class _Overloads:
             self._note_each(states)
 
     def _note_state(self, flows: StateFlows) -> None:
-        flows_mw = flows.flows_mw
-        if self.grid.interfaces:
-            flows_mw = np.r_[flows_mw, [weights @ flows_mw[lines] for lines, weights in self._interfaces()]]
-        for direction, bound_mw in zip((1, -1), flows.bounds_mw, strict=True):
-            excess_mw = direction * flows_mw - bound_mw
-            for monitor in np.flatnonzero(excess_mw > TOLERANCE_MW).tolist():
-                if (limit := Limit.of(flows.state, monitor, direction)) not in self.known:
-                    self.found.append((-round(excess_mw[monitor], TIE_DECIMALS), limit))
+        for limit, excess_mw in flows.overloads_mw(TOLERANCE_MW).items():
+            if limit not in self.known:
+                self.found.append((-round(excess_mw, TIE_DECIMALS), limit))
 
     def _note_each(self, states: SingleOutages) -> None:
         at_risk, size = states.at_risk(states.bounds_mw), max(1, BLOCK_FLOWS // len(states.outages))
         for first in range(0, len(at_risk), size):
             lines = at_risk[first : first + size]
             self._note_worst(states, lines, states.flows_after(lines))
-        for monitor, (lines, weights) in enumerate(self._interfaces(), start=self.grid.line_count):
+        for monitor, (lines, weights) in enumerate(self.switched.interfaces, start=self.grid.line_count):
             self._note_worst(states, np.array([monitor]), weights[None] @ states.flows_after(lines))
-
-    def _interfaces(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        for terms in self.grid.interfaces:
-            lines, weights = map(np.array, zip(*terms, strict=True))
-            yield lines, weights * self.switched.closed[lines]
 
     def _note_worst(self, states: SingleOutages, monitors: np.ndarray, flows_mw: np.ndarray) -> None:
         """The worst new overloads of each monitor. ``flows_mw`` is monitors by outages."""
@@ -101,7 +96,7 @@ class _Overloads:
             last = len(self.found) + self._quota(monitor)
             for at in np.argsort(sizes_mw, kind="stable"):
                 limit = Limit(monitor, int(states.outages[over[at]]), direction, states.rating)
-                if limit not in self.known and self.switched.can_happen(limit.outage):
+                if limit not in self.known and states.holds(limit.outage):
                     self.found.append((sizes_mw[at], limit))
                     if len(self.found) == last:
                         break

@@ -104,6 +104,18 @@ class Grid:
             self.outages[outage] = self.lost_units[outage] = ()
         self._sort_outages()
 
+    @property
+    def without_outages(self) -> "Grid":
+        """The grid once an outage has happened, when it need withstand no other. It shares the factors."""
+        return self._without_outages
+
+    @cached_property
+    def _without_outages(self) -> "Grid":
+        grid = object.__new__(Grid)
+        vars(grid).update(vars(self), outages=[], lost_units=[], _angles=self._angles)
+        grid._sort_outages()
+        return grid
+
     def lines_of(self, outage: int) -> tuple[int, ...]:
         return () if outage == NO_OUTAGE else self.outages[outage]
 

@@ -36,9 +36,14 @@ class Limit(NamedTuple):
     def is_intact(self) -> bool:
         return self.outage == NO_OUTAGE
 
+    @property
+    def waits(self) -> bool:
+        """Whether the limit holds only until its outage's remedy acts."""
+        return self.rating == Rating.SHORT_TERM
+
     def state(self, topology: Topology) -> State:
         """The limit's state in an hour that has this topology."""
-        return State(topology, self.outage, self.rating)
+        return State.of(topology, self.outage, self.waits)
 
 
 def as_arrays(limits: Sequence[Limit]) -> np.ndarray:
@@ -62,6 +67,21 @@ class FlowSums(NamedTuple):
     """Sums by lines."""
     by_unit: np.ndarray | None = None
     """Sums by units: the weight of a lost unit's output. ``None`` where no sum follows the loss of a unit."""
+
+    @classmethod
+    def gathered(cls, parts: Sequence[tuple[np.ndarray, "FlowSums"]]) -> "FlowSums":
+        """One set of sums from several, each with the rows that its sums take."""
+        lines, count = (
+            np.unique(np.concatenate([sums.lines for _, sums in parts])),
+            sum(len(rows) for rows, _ in parts),
+        )
+        weights, by_unit = np.zeros((count, len(lines))), None
+        for rows, sums in parts:
+            weights[rows[:, None], np.searchsorted(lines, sums.lines)] = sums.weights
+            if sums.by_unit is not None:
+                by_unit = np.zeros((count, sums.by_unit.shape[1])) if by_unit is None else by_unit
+                by_unit[rows] = sums.by_unit
+        return cls(lines, weights, by_unit)
 
     def at(self, grid_flows_mw: np.ndarray, output_mw: np.ndarray) -> np.ndarray:
         sums_mw = self.weights @ grid_flows_mw[self.lines]

@@ -32,10 +32,20 @@ class Ratings:
         return replace(self, limit_mw=limit_mw)
 
 
-def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) -> list[Ratings]:
-    """Each hour's ratings. An hour that is like the one before shares its object."""
+def ratings_by_hour(
+    case: Case, grids: list[Grid], max_open_angle_deg: float, short_term: float | None = None
+) -> list[Ratings]:
+    """Each hour's ratings. An hour that is like the one before shares its object.
+
+    ``short_term`` times the emergency limit is the short-term limit of a line that has none.
+    """
     normal = by_period((enforced_mw(line) for line in case.lines), case.periods)
     emergency = by_period((enforced_mw(line, after_outage=True) for line in case.lines), case.periods)
+    given = by_period(
+        (np.nan if line.short_term_limit_mw is None else line.short_term_limit_mw for line in case.lines),
+        case.periods,
+    )
+    waiting = np.where(np.isnan(given), (short_term or 1.0) * emergency, np.maximum(given, emergency))
     angles_rad = np.radians([[line.min_angle_deg, line.max_angle_deg] for line in case.lines]).reshape(-1, 2)
     own_prices = [line.overload_price for line in case.lines] + [i.overload_price for i in case.interfaces]
     prices = np.array([case.penalties.overload_price if price is None else price for price in own_prices])
@@ -48,10 +58,13 @@ def ratings_by_hour(case: Case, grids: list[Grid], max_open_angle_deg: float) ->
                 [at(bound, hour) for bound in (i.max_mw, i.min_mw, i.emergency_max_mw, i.emergency_min_mw)]
                 for i in case.interfaces
             ]
-        ).reshape(-1, len(Rating), 2) * [1, -1]
+        ).reshape(-1, 2, 2) * [1, -1]
+        # An interface has no short-term rating of its own.
+        interfaces = interfaces[:, [0, 1, 1]]
         on_lines = {
             Rating.NORMAL: np.minimum(normal[hour], _angle_limits_mw(grid, angles_rad)),
             Rating.EMERGENCY: np.tile(emergency[hour], (2, 1)),
+            Rating.SHORT_TERM: np.tile(waiting[hour], (2, 1)),
         }
         limit_mw = np.array([np.hstack([on_lines[rating], interfaces[:, rating].T]) for rating in Rating])
         limit_mw[..., np.flatnonzero(~grid.in_service)] = np.inf

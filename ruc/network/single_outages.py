@@ -36,6 +36,9 @@ class SingleOutages(StateGroup):
     def _cancelled_mw(self) -> np.ndarray:
         """Actions by outages: the further flow that each action must cancel."""
 
+    def holds(self, outage: int) -> bool:
+        return self.switched.can_happen(outage) and outage not in self.switched.armed
+
     def at_risk(self, bounds_mw: np.ndarray) -> np.ndarray:
         """The lines that an outage might take past their bounds. ``bounds_mw`` is directions by monitors."""
         switched, flows_mw = self.switched, self.hour.flows_mw
@@ -44,7 +47,7 @@ class SingleOutages(StateGroup):
         if len(limited) * len(self.outages) < LEAST_BOUNDED:
             return limited
         reach_mw = self._unswitched_reach_mw(limited) + ROUNDING_MW
-        if switched.topology:
+        if switched.is_switched:
             reach_mw += np.abs(self._cancelled_mw()).max(axis=1) @ np.abs(switched.response)
         return np.flatnonzero(
             (flows_mw + reach_mw[0] > bounds_mw[0]) | (reach_mw[1] - flows_mw > bounds_mw[1])
@@ -92,7 +95,7 @@ class LineOutages(SingleOutages):
 class UnitOutages(SingleOutages):
     def flows_after(self, lines: np.ndarray) -> np.ndarray:
         factors = self._on_grid(lines)
-        if self.switched.topology:
+        if self.switched.is_switched:
             factors += self.switched.response[:, lines].T @ self._by_action
         return self.hour.flows_mw[lines, None] + factors * self.lost_mw
 

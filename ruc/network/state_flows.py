@@ -1,12 +1,15 @@
 """The closed lines, the flows and the bounds of states, at an hour's dispatch."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
+from ruc.network.limits import Limit
 from ruc.network.ratings import Ratings
 from ruc.network.states import Rating, State
-from ruc.network.switched import SwitchedGrid
+from ruc.network.switched import SwitchedGrid, switched_grid
+from ruc.network.topology import Topology
 
 
 class Loading:
@@ -18,6 +21,15 @@ class Loading:
         self.switched, self.ratings, self.flows_mw, self.output_mw = switched, ratings, flows_mw, output_mw
         self.bounds_mw = switched.bounds_mw(ratings)
 
+    def under(self, topology: Topology) -> "Loading":
+        """The same dispatch after further actions."""
+        if topology == self.switched.topology:
+            return self
+        after = switched_grid(self.switched.grid, topology)
+        return Loading(
+            after, self.ratings, after.redistribute_from(self.switched, self.flows_mw), self.output_mw
+        )
+
 
 class StateGroup(ABC):
     """States that share a topology and a rating and differ in their outage, to be screened together."""
@@ -26,6 +38,10 @@ class StateGroup(ABC):
         self.hour, self.switched, self.outages, self.rating = hour, hour.switched, outages, rating
         self.bounds_mw = hour.bounds_mw[rating]
         """Directions by monitors."""
+
+    def holds(self, outage: int) -> bool:
+        """Whether the hour has this group's state for one of the outages."""
+        return self.switched.can_happen(outage)
 
     @abstractmethod
     def flows_after(self, lines: np.ndarray) -> np.ndarray:
@@ -36,7 +52,7 @@ class StateFlows(StateGroup):
     """One state, whose outage may take any number of lines and units."""
 
     def __init__(self, hour: Loading, state: State) -> None:
-        assert state.topology == hour.switched.topology
+        hour = hour.under(state.topology)
         super().__init__(hour, np.array([state.outage]), state.rating)
         self.state, self.flows_mw = state, hour.flows_mw
         if not state.is_intact:
@@ -48,6 +64,28 @@ class StateFlows(StateGroup):
         closed = self.switched.closed.copy()
         closed[self.switched.lost_in(self.state.outage)] = False
         return closed
+
+    @cached_property
+    def directed_mw(self) -> np.ndarray:
+        """The flow of each monitor in each direction, as ``bounds_mw`` has them."""
+        sums_mw = [weights @ self.flows_mw[lines] for lines, weights in self.switched.interfaces]
+        return np.outer([1, -1], np.r_[self.flows_mw, sums_mw] if sums_mw else self.flows_mw)
+
+    @property
+    def loadings(self) -> np.ndarray:
+        """Each monitor's flow as a share of its limit. It is 0 for an open line, or a limit of 0."""
+        is_rated = (self.bounds_mw > 0) & np.r_[self.closed, [True] * len(self.switched.interfaces)].astype(
+            bool
+        )
+        return (self.directed_mw / np.where(is_rated, self.bounds_mw, np.inf)).max(axis=0)
+
+    def overloads_mw(self, tolerance_mw: float) -> dict[Limit, float]:
+        """The broken limits, each with its excess. Those of open lines and couplers are on angles."""
+        excess_mw = self.directed_mw - self.bounds_mw
+        return {
+            Limit.of(self.state, monitor, 1 - 2 * side): excess_mw[side, monitor]
+            for side, monitor in np.argwhere(excess_mw > tolerance_mw).tolist()
+        }
 
     def flows_after(self, lines: np.ndarray) -> np.ndarray:
         return self.flows_mw[lines, None]

@@ -14,6 +14,9 @@ class Rating(IntEnum):
 
     NORMAL = 0
     EMERGENCY = 1
+    """After an outage, and after its remedy if it has one."""
+    SHORT_TERM = 2
+    """After an outage that has a remedy, until the remedy acts."""
 
 
 @dataclass(frozen=True, order=True, slots=True)
@@ -23,13 +26,21 @@ class State:
     rating: Rating
 
     @classmethod
-    def of(cls, topology: Topology, outage: int = NO_OUTAGE) -> "State":
-        """The state under preventive security: an outage leaves the topology as it is."""
-        return cls(topology, outage, Rating.NORMAL if outage == NO_OUTAGE else Rating.EMERGENCY)
+    def of(cls, topology: Topology, outage: int = NO_OUTAGE, waits: bool = False) -> "State":
+        """An hour's intact state, or its state after an outage: after the remedy too, unless it ``waits``."""
+        if outage == NO_OUTAGE:
+            return cls(topology, outage, Rating.NORMAL)
+        if waits:
+            return cls(topology, outage, Rating.SHORT_TERM)
+        return cls(topology.after(outage), outage, Rating.EMERGENCY)
 
     @property
     def is_intact(self) -> bool:
         return self.outage == NO_OUTAGE
+
+    @property
+    def waits(self) -> bool:
+        return self.rating == Rating.SHORT_TERM
 
 
 def outage_name(case: Case, outage: int) -> str:

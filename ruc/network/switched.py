@@ -11,8 +11,8 @@ An open line's or coupler's "flow" here is its susceptance times the angle acros
 as zero.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, lru_cache
 from itertools import chain
 
 import numpy as np
@@ -22,14 +22,36 @@ from ruc.network.connectivity import SwitchedGraph
 from ruc.network.grid import SINGULAR
 from ruc.network.limits import FlowSums, Limit, as_arrays
 from ruc.network.ratings import Ratings
-from ruc.network.states import NO_OUTAGE
+from ruc.network.states import NO_OUTAGE, Rating
+from ruc.network.topology import Topology
+
+GRIDS_KEPT = 128
 
 
 class SwitchedGrid(SwitchedGraph):
     @cached_property
     def admissible(self) -> bool:
-        # With negative reactances, a network that is whole can still be singular.
-        return self.is_whole and bool(np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR)
+        return self.is_whole and not self.is_singular
+
+    @cached_property
+    def is_singular(self) -> bool:
+        """With negative reactances, a network that is whole can still have undefined flows."""
+        return not np.abs(self._cancelling).max(initial=0) < 1 / SINGULAR
+
+    @cached_property
+    def remedied(self) -> dict[int, "SwitchedGrid"]:
+        """By outage: the grid under the actions that hold after its remedy. The outage comes on top."""
+        armed = (remedy.outage for remedy in self.topology.remedies if remedy.steps)
+        return {outage: switched_grid(self.grid, self.topology.after(outage)) for outage in armed}
+
+    def of(self, limit: Limit) -> "SwitchedGrid":
+        """The grid in a limit's state."""
+        return self.remedied.get(limit.outage, self) if limit.rating == Rating.EMERGENCY else self
+
+    def having_lost(self, outage: int) -> "SwitchedGrid":
+        """The grid with an outage's lines open. To be admissible, it need withstand no other outage."""
+        lost = Topology.opening(self.lost_in(outage))
+        return switched_grid(self.grid.without_outages, self.topology.preventive.adding(*lost))
 
     @cached_property
     def _involved(self) -> np.ndarray:
@@ -94,9 +116,20 @@ class SwitchedGrid(SwitchedGraph):
 
     def redistribute(self, grid_flows: np.ndarray) -> np.ndarray:
         """The flows under this topology, from the flows on the unswitched grid. The last axis is lines."""
-        if not self.topology:
+        if not self.is_switched:
             return grid_flows
         return grid_flows + self._cancelled(grid_flows[..., self._involved]) @ self.response
+
+    def redistribute_from(self, earlier: "SwitchedGrid", flows: np.ndarray) -> np.ndarray:
+        """The flows under this topology, from those under some of its actions. The last axis is lines."""
+        cancelled = self._cancelled((flows * earlier.closed)[..., self._involved])
+        return flows + (cancelled * earlier.closed[self.opened]) @ self.response
+
+    def weights_on(self, earlier: "SwitchedGrid", weights: np.ndarray) -> np.ndarray:
+        """The transpose of ``redistribute_from``: weights on the earlier flows that give the same sum."""
+        moved = np.zeros(len(weights))
+        moved[self._involved] = (self.response @ weights * earlier.closed[self.opened]) @ self._signs
+        return weights + moved * earlier.closed
 
     def _transfers(
         self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray, response: np.ndarray
@@ -151,14 +184,14 @@ class SwitchedGrid(SwitchedGraph):
         """For each single-line outage, the transaction that cancels 1 MW on its line; 0 for an open line."""
         lines = self.grid.single_lines
         left = 1 - self.grid.outage_self_ptdfs()
-        if self.topology:
+        if self.is_switched:
             left -= np.einsum("ac,ac->c", self.actions_by_outage, self.response.take(lines, 1))
         return self.closed[lines] / np.where(np.abs(left) < SINGULAR, SINGULAR, left)
 
     def lodf(self, lines: np.ndarray) -> np.ndarray:
         """LODFs, lines by single-line outages: the share of the lost line's flow that a line takes over."""
         factors = self.grid.outage_ptdf(lines)
-        if self.topology:
+        if self.is_switched:
             factors += self.response[:, lines].T @ self.actions_by_outage
         factors *= self.transfer_per_mw
         factors[lines[:, None] == self.grid.single_lines] = -1
@@ -168,7 +201,7 @@ class SwitchedGrid(SwitchedGraph):
         """The flows after all the lines of an outage are lost. ``make_up`` handles the outage's units."""
         lost = np.array(self.lost_in(outage), dtype=int)
         factors = self.grid.transfer_ptdf(lost)
-        if self.topology:
+        if self.is_switched:
             factors = self._transfers(factors, lost, self._involved, self.response)
         flows = flows + _inverse(np.eye(len(lost)) - factors[:, lost].T) @ flows[lost] @ factors
         flows[lost] = 0
@@ -195,6 +228,21 @@ class SwitchedGrid(SwitchedGraph):
 
     def combine(self, limits: Sequence[Limit], ratings: Ratings) -> FlowSums:
         """Each limit's flow as a sum of flows on the unswitched grid, and of the output of lost units."""
+        if not (self.remedied and limits):
+            return self._combine(limits, ratings)
+        return FlowSums.gathered(
+            [(rows, switched._combine(own, ratings)) for switched, rows, own in self._by_grid(limits)]
+        )
+
+    def _by_grid(self, limits: Sequence[Limit]) -> Iterator[tuple["SwitchedGrid", np.ndarray, list[Limit]]]:
+        """The limits in groups that share a grid, each with its rows."""
+        groups: dict[SwitchedGrid, list[int]] = {}
+        for row, limit in enumerate(limits):
+            groups.setdefault(self.of(limit), []).append(row)
+        for switched, rows in groups.items():
+            yield switched, np.array(rows), [limits[row] for row in rows]
+
+    def _combine(self, limits: Sequence[Limit], ratings: Ratings) -> FlowSums:
         grid, (_, outage, _, _), count = self.grid, as_arrays(limits), len(self._involved)
         rows, monitored, signs = self._terms_of(limits)
         alone = np.flatnonzero(self._lost_alone[outage] >= 0)
@@ -272,20 +320,40 @@ class SwitchedGrid(SwitchedGraph):
 
     def bounds_mw(self, ratings: Ratings) -> np.ndarray:
         """Ratings by directions by monitors. The bound of an open line is that of the angle across it."""
-        if not self.topology:
+        if not self.is_switched:
             return ratings.limit_mw
         bounds_mw = ratings.limit_mw.copy()
-        bounds_mw[..., self.opened] = np.abs(self.grid.susceptance[self.opened]) * ratings.max_open_angle_rad
+        bounds_mw[..., self.opened] = self._open_bounds_mw(self.opened, ratings)
         return bounds_mw
 
+    def _open_bounds_mw(self, lines: np.ndarray | int, ratings: Ratings) -> np.ndarray:
+        return np.abs(self.grid.susceptance[lines]) * ratings.max_open_angle_rad
+
     def limits_mw(self, limits: Sequence[Limit], ratings: Ratings) -> np.ndarray:
-        """Each limit's bound, which is infinite after an outage that cannot happen."""
+        """Each limit's bound, which is infinite in a state that this topology does not have."""
         monitor, outage, direction, rating = as_arrays(limits)
         bounds = self.bounds_mw(ratings)[rating, (direction < 0).astype(int), monitor]
         for row in np.flatnonzero((outage != NO_OUTAGE) & (self._lost_alone[outage] < 0)).tolist():
             if not self.can_happen(outage[row]):
                 bounds[row] = np.inf
+        is_waiting = rating == Rating.SHORT_TERM
+        if self.armed or is_waiting.any():
+            bounds[np.isin(outage, list(self.armed)) != is_waiting] = np.inf
+            for row, limit in enumerate(limits):
+                if (after := self.of(limit)) is not self and limit.monitor in after.opened:
+                    bounds[row] = after._open_bounds_mw(limit.monitor, ratings)
+                elif after is not self:
+                    bounds[row] = ratings.limit_mw[limit.rating, int(limit.direction < 0), limit.monitor]
         return bounds
+
+    def hard_limits(self, limits: Sequence[Limit]) -> np.ndarray:
+        """Whether no penalty may buy each limit: the angle across an open line or coupler, or a remedy's."""
+        opened, remedied = self.opened.tolist(), self.remedied
+        return np.array([limit.monitor in opened or limit.outage in remedied for limit in limits], dtype=bool)
+
+
+switched_grid = lru_cache(GRIDS_KEPT)(SwitchedGrid)
+"""A search's trials share most of their remedies, and so those grids' factors."""
 
 
 def _cancel_outages(

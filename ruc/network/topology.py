@@ -1,5 +1,6 @@
-"""Switching actions, and topologies: the sets of actions that hold in an hour."""
+"""Switching actions, and topologies: the sets of actions that hold in an hour, or are armed in it."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
@@ -14,7 +15,7 @@ from ruc.runtime.words import names_in_a_cell, quoted
 
 
 class Action:
-    """A change to the grid. Taking an action is one operation, and undoing it is another.
+    """A change to the grid. Taking a preventive action is one operation, and undoing it is another.
 
     Each kind is a frozen dataclass. This base is no ABC, which would slow ``isinstance`` in every trial.
     """
@@ -108,8 +109,45 @@ class SplitBus(Action):
         return isinstance(other, SplitBus) and other.coupler == self.coupler
 
 
+@dataclass(frozen=True)
+class ShuntOff(Action):
+    """The switching off of a node's reactor or capacitor bank, as a remedy's step. It changes no DC flow."""
+
+    node: int
+
+    @property
+    def sort_key(self) -> tuple[int, int]:
+        return sys.maxsize - 1, self.node
+
+    def name(self, case: Case) -> str:
+        return case.buses[
+            case.bus_of_node[self.node] if isinstance(case, NodeBreakerCase) else self.node
+        ].name
+
+
+@dataclass(frozen=True)
+class Remedy(Action):
+    """Corrective switching: actions that are taken only once an outage has happened. It costs no operation.
+
+    A remedy with no steps is a search's relaxation: it holds its outage to the short-term ratings alone.
+    """
+
+    outage: int
+    steps: "Topology"
+
+    @property
+    def sort_key(self) -> tuple[Any, ...]:
+        return sys.maxsize, self.outage, [step.sort_key for step in self.steps]
+
+    def name(self, case: Case) -> str:
+        return f"{self.steps.in_words(case)} after outage {quoted(case.outages[self.outage].name, ';')}"
+
+    def excludes(self, other: Action) -> bool:
+        return isinstance(other, Remedy) and other.outage == self.outage
+
+
 class Topology(tuple[Action, ...]):
-    """The actions taken in one hour. They are kept sorted, so that no result depends on a set's order."""
+    """An hour's preventive actions, and then its remedies. Being sorted, they depend on no set's order."""
 
     __slots__ = ()
 
@@ -143,11 +181,42 @@ class Topology(tuple[Action, ...]):
     def in_words(self, case: Case) -> str:
         """A phrase such as ``opening 7 12 and splitting bus 3 (line 4, line 5)``."""
         parts = {"opening": self.line_names(case), "splitting": self.split_names(case)}
-        return " and ".join(f"{verb} {names}" for verb, names in parts.items() if names)
+        taken = " and ".join(f"{verb} {names}" for verb, names in parts.items() if names)
+        return "; ".join(filter(None, [taken, *(remedy.name(case) for remedy in self.remedies)]))
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        if not (self and isinstance(self[-1], Remedy)):
+            return ()
+        return tuple(action for action in self if isinstance(action, Remedy))
+
+    @property
+    def preventive(self) -> "Topology":
+        """The actions that are taken before any outage."""
+        return self.without(*remedies) if (remedies := self.remedies) else self
+
+    def remedy_of(self, outage: int) -> Remedy | None:
+        return next((remedy for remedy in self.remedies if remedy.outage == outage), None)
+
+    def arming(self, remedy: Remedy) -> "Topology":
+        """The topology with a remedy in place of any other for its outage."""
+        return self.making_room_for(remedy).adding(remedy)
+
+    def disarming(self, *outages: int) -> "Topology":
+        return self.without(*(remedy for remedy in self.remedies if remedy.outage in outages))
+
+    def after(self, outage: int) -> "Topology":
+        """The topology once an outage's remedy has acted. With no remedy, it is this one."""
+        remedy = self.remedy_of(outage)
+        return self.preventive.adding(*remedy.steps) if remedy and remedy.steps else self
 
     @property
     def open_lines(self) -> tuple[int, ...]:
         return tuple(action.line for action in self if isinstance(action, OpenLine))
+
+    @property
+    def shunts(self) -> tuple[int, ...]:
+        return tuple(action.node for action in self if isinstance(action, ShuntOff))
 
     @property
     def splits(self) -> tuple[SplitBus, ...]:
@@ -158,17 +227,15 @@ UNSWITCHED = Topology()
 
 
 def lines_and_splits(actions: Iterable[Action]) -> tuple[tuple[int, ...], tuple[SplitBus, ...]]:
-    """The open lines and the splits, for code that must model every action. Any other kind is refused."""
+    """The open lines and the splits before any outage. A kind that the grid cannot model is refused."""
     lines, splits = [], []
     for action in actions:
         if isinstance(action, OpenLine):
             lines.append(action.line)
         elif isinstance(action, SplitBus):
             splits.append(action)
-        else:
-            raise TypeError(
-                f"the grid cannot model {action!r}; the kinds of action are OpenLine and SplitBus"
-            )
+        elif not isinstance(action, Remedy | ShuntOff):
+            raise TypeError(f"the grid cannot model {action!r}; teach it this kind of action")
     return tuple(lines), tuple(splits)
 
 
@@ -182,11 +249,11 @@ def as_actions(case: Case, splits: Iterable[Split]) -> list[SplitBus]:
 
 
 def switch_positions(case: Case, topologies: Iterable[Topology]) -> list[Topology]:
-    """The actions that hold before the first hour and in each hour, with those held by maintenance."""
+    """The preventive actions before the first hour and in each hour, with those held by maintenance."""
     positions = [initial_topology(case)]
     for hour, topology in enumerate(topologies):
         held = (action for action in positions[-1] if action.is_held_by_maintenance(case, hour))
-        positions.append(topology.adding(*held))
+        positions.append(topology.preventive.adding(*held))
     return positions
 
 

@@ -13,6 +13,8 @@ DEFAULT_DAY = "2020-07-15"
 DEFAULT_LOOKAHEAD_H = 12
 DEFAULT_OUT = "results"
 DEFAULT_COMPARED = ("cr", "pccr", "binding_cr", "binding_pccr")
+MOST_SHORT_TERM = 10
+"""A larger multiple is most likely a percentage."""
 MOST_WORKERS = 10_000
 SOLVERS = ("highs", "gurobi", "cplex", "xpress", "scip", "cbc")
 COMMITS = ("optimize", "all-on", "fixed")
@@ -71,6 +73,18 @@ class Options:
     )
     max_open: int = _option(
         10, "Most lines open and buses split, together, in any hour.", least=0, whole=True
+    )
+    corrective: int = _option(
+        0,
+        "Most actions after each outage, as its remedy. --max-open counts those before.",
+        least=0,
+        whole=True,
+    )
+    short_term: float | None = _option(
+        None,
+        "For lines with no short-term rating: that multiple of the emergency one.",
+        least=1,
+        most=MOST_SHORT_TERM,
     )
     security: str = _option(
         "case",

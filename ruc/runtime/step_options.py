@@ -28,6 +28,7 @@ class ModelOptions(_Group):
     segments: int | None
     losses: bool
     max_angle: float
+    short_term: float | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ class SearchOptions(_Group):
 
     candidates: int
     max_open: int
+    corrective: int
     effort: float
     node_limit: int
     iterations: int | None

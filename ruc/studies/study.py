@@ -42,12 +42,14 @@ from ruc.switching.ac.check import keep_what_saves_in_ac
 from ruc.switching.ac.plan import AcPlan
 from ruc.switching.ac.recommit import recommit_in_ac
 from ruc.switching.ac.search import search_in_ac
+from ruc.switching.corrective.ac_day import correct_in_ac
+from ruc.switching.corrective.day import correct_day
 from ruc.switching.day.job import SwitchingJob, make_job
 from ruc.switching.day.redispatch import best_day, cost_with_operations, redispatch
 from ruc.switching.day.subproblems import search_hour
 from ruc.switching.day.switch import after_lines_alone, switch_day
 from ruc.switching.method_names import check_method, method_name
-from ruc.switching.rules import may_switch
+from ruc.switching.rules import may_correct, may_switch
 from ruc.switching.tuning import plan_tuning
 from ruc.tabulate.ac_check import ac_check_tables
 from ruc.tabulate.ac_verdicts import ac_totals
@@ -114,7 +116,7 @@ class Study:
         if options.ac != "none":
             require_ac(case, options.ac, options.security)
         log.info("building the model of %s", case.name)
-        if switches := may_switch(case, SwitchingOptions.of(options)):
+        if switches := may_switch(case, SwitchingOptions.of(options)) or options.corrective > 0:
             executor.preload(search_hour)
         with timed(self.seconds, "build"):
             self.formulation, self.options = (
@@ -187,7 +189,11 @@ class Study:
         if options.ac != "none":
             return self._switch_in_ac(job, options, deadline)
         with timed(seconds, "switch"):
-            day = self._switch_in_dc(job, deadline.share(1 / (1 + options.recommit + options.ac_check)))
+            own = deadline.share(1 / (1 + options.recommit + options.ac_check))
+            day = self._switch_in_dc(job, own.share(1 / 2) if may_correct(job.case, job.options) else own)
+        if may_correct(job.case, job.options):
+            with timed(seconds, "remedies"):
+                day = correct_day(job, day, own)
         if options.recommit and day.is_switched:
             with timed(seconds, "recommit"):
                 day = self._recommit(job, day, deadline.share(1 / (1 + options.ac_check)))
@@ -206,12 +212,20 @@ class Study:
 
     def _switch_in_ac(self, job: SwitchingJob, options: Options, deadline: Deadline) -> Switched:
         seconds: dict[str, float] = {}
+        corrects = may_correct(job.case, job.options)
         tuned = plan_tuning(bool(options.ac_commit), self.case.periods)
         with timed(seconds, "switch"):
             proposed = self._switch_in_dc(job.with_effort(tuned.dc_effort), deadline.share(AC_DC_TIME_SHARE))
         with timed(seconds, "ac"):
             share = AC_SEARCH_SHARE if options.recommit else 1.0
-            planned = searched = search_in_ac(job, self.validators, proposed, tuned, deadline.share(share))
+            own = deadline.share(share)
+            planned = search_in_ac(
+                job, self.validators, proposed, tuned, own.share(1 / 2) if corrects else own
+            )
+        if corrects:
+            with timed(seconds, "remedies"):
+                planned = correct_in_ac(job, planned, own)
+        searched = planned
         if options.recommit and planned.dispatch.is_switched:
             with timed(seconds, "recommit"):
                 planned = self._recommit_in_ac(job, planned, deadline)
@@ -235,7 +249,8 @@ class Study:
         again = outcome.solution and redispatch(job, outcome.solution, day.topologies)
         if again is None or again.objective >= day.objective:
             return day
-        best = best_day(job, [day, again, switch_day(job, deadline, again)])
+        switch = correct_day if may_correct(job.case, job.options) else switch_day
+        best = best_day(job, [day, again, switch(job, start=again, deadline=deadline)])
         return best if job.options.allow_violations or replaces_lost_units(best, self.baseline) else day
 
     @cached_property

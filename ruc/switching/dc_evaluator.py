@@ -134,8 +134,10 @@ class DcEvaluator(Evaluator[DcTrial]):
 
     def _count_work(self, rounds: int, checks: int) -> None:
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
-        moved = sum(len(split.moved) for split in self.lp.blocks[0].switched.splits)
+        switched = self.lp.blocks[0].switched
+        moved = sum(len(split.moved) for split in switched.splits)
         self.work_s += tuning.low_rank_update_s(moved, len(self.lp.blocks[0].injectors.buses))
+        self.work_s += (rounds + 2 * checks) * len(switched.armed) * tuning.power_flow_s(grid.line_count) / 2
         self.work_s += rounds * tuning.lp_solve_s(entries, grid.bus_count)
         self.work_s += checks * tuning.contingency_screening_s(grid.line_count, len(grid.outages))
 
@@ -151,6 +153,9 @@ class DcEvaluator(Evaluator[DcTrial]):
     def count_screening(self) -> None:
         if substations := len(self.problem.rules.substations):
             self.work_s += tuning.split_screening_s(substations, self.problem.grid.line_count)
+
+    def count_power_flow(self) -> None:
+        self.work_s += tuning.power_flow_s(self.problem.grid.line_count)
 
     def count_mip(self, program: Program, incumbent: Incumbent | None) -> None:
         self.solves += 1

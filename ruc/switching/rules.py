@@ -10,8 +10,8 @@ from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
 from ruc.case.substations import splittable_buses
 from ruc.network.grid import Grid
 from ruc.network.radial import radial_load_by
-from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Action, OpenLine, SplitBus, Topology, as_actions
+from ruc.network.switched import SwitchedGrid, switched_grid
+from ruc.network.topology import Action, OpenLine, Remedy, SplitBus, Topology, as_actions
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, SwitchingOptions
 
@@ -41,8 +41,35 @@ class ActionRules:
             all(self.switchable[line] for line in switched.open_lines)
             and all(self.permit_split(switched.grid, split) for split in switched.splits)
             and switched.admissible
-            and self.permit_radial_load(switched.grid, switched.topology, load_mw)
+            and self.permit_radial_load(switched.grid, switched.topology.preventive, load_mw)
+            and all(self.permit_remedy(switched, remedy) for remedy in switched.topology.remedies)
         )
+
+    def permit_remedy(self, switched: SwitchedGrid, remedy: Remedy) -> bool:
+        """A remedy must leave the network connected after its own outage, and need withstand no other."""
+        grid, steps, lost = switched.grid, remedy.steps, switched.lost_in(remedy.outage)
+        if not steps:
+            return True
+        after = switched_grid(grid, switched.topology.preventive.adding(*steps))
+        return (
+            switched.can_happen(remedy.outage)
+            and all(
+                self.switchable[line] and switched.closed[line] and line not in lost
+                for line in steps.open_lines
+            )
+            and all(
+                self.permit_split(grid, split) and switched.closed[split.coupler] for split in steps.splits
+            )
+            and after.having_lost(remedy.outage).admissible
+            # Its flows are computed with the remedy first, so that network must not be singular either.
+            and not after.is_singular
+        )
+
+    def charge_for(self, topology: Topology) -> float:
+        """The dollars that an hour's topology must save. A remedy's step has a nominal charge at most."""
+        remedies = topology.remedies
+        steps = sum(len(remedy.steps) for remedy in remedies)
+        return self.charge * (len(topology) - len(remedies)) + min(self.charge, NOMINAL_SWITCH_COST) * steps
 
     def permit_radial_load(self, grid: Grid, topology: Topology, load_mw: np.ndarray) -> bool:
         if self.max_radial_mw is None:
@@ -84,7 +111,17 @@ def action_rules(case: Case, options: SwitchingOptions) -> ActionRules:
 
 
 def may_switch(case: Case, options: SwitchingOptions) -> bool:
-    if options.method == "none" or options.search.max_open == 0:
+    """Whether any action may be taken before an outage."""
+    return options.search.max_open > 0 and _has_actions(case, options)
+
+
+def may_correct(case: Case, options: SwitchingOptions) -> bool:
+    """Whether any action may be taken after an outage."""
+    return options.search.corrective > 0 and bool(case.outages) and _has_actions(case, options)
+
+
+def _has_actions(case: Case, options: SwitchingOptions) -> bool:
+    if options.method == "none":
         return False
     return bool(_switchable(case, options.allowed).any() or buses_to_split(case, options.allowed))
 

@@ -89,16 +89,16 @@ class Search(Generic[AnyTrial]):
         return self._timed_out
 
     def score(self, trial: AnyTrial) -> float:
-        return trial.objective + self.problem.rules.charge * len(trial.topology)
+        return trial.objective + self.problem.rules.charge_for(trial.topology)
 
     def attempt(self, topology: Topology, to_beat: AnyTrial | None, slack: float = 0.0) -> AnyTrial | None:
         """The trial of a topology, if it is allowed and scores less than ``to_beat`` plus ``slack``."""
-        if len(topology) > self.options.max_open or self.out_of_time():
+        if len(topology.preventive) > self.options.max_open or self.out_of_time():
             return None
         if to_beat is None:
             return self.evaluator.evaluate(topology)
         noise = 1e-6 + 1e-9 * abs(to_beat.objective) + self.evaluator.tolerance(to_beat.objective)
-        cutoff = self.score(to_beat) + slack - self.problem.rules.charge * len(topology) - noise
+        cutoff = self.score(to_beat) + slack - self.problem.rules.charge_for(topology) - noise
         return self.evaluator.evaluate(topology, cutoff)
 
     def first_of(self, topologies: Iterable[Topology], to_beat: AnyTrial) -> AnyTrial | None:
@@ -107,7 +107,7 @@ class Search(Generic[AnyTrial]):
 
     def best_of(self, topologies: Iterable[Topology], to_beat: AnyTrial) -> AnyTrial | None:
         """Best improvement: the best topology, if it beats ``to_beat``. A long list goes to the workers."""
-        listed = [topology for topology in topologies if len(topology) <= self.options.max_open]
+        listed = [topology for topology in topologies if len(topology.preventive) <= self.options.max_open]
         best = to_beat
         if len(listed) > tuning.BATCH:
             batches = [listed[first : first + tuning.BATCH] for first in range(0, len(listed), tuning.BATCH)]

@@ -37,6 +37,11 @@ def split_screening_s(substations: int, lines: int) -> float:
     return 4e-4 * min(substations, MOST_BUSES_SCREENED) + 3e-6 * lines
 
 
+def power_flow_s(lines: int) -> float:
+    """The DC flows of one state after an outage and a remedy, by a low-rank update."""
+    return 2e-4 + 1e-7 * lines
+
+
 def mip_solve_s(simplex_iterations: int, entries: int) -> float:
     """The building of a MIP, and its pivots, which cost more in a denser MIP."""
     return 0.05 + simplex_iterations * (4e-5 + 8e-9 * entries)
@@ -123,6 +128,25 @@ LEAST_MULTI_HOUR_GAIN = 0.5
 """A round or an action that gains less than this share of an operation's cost is not followed up."""
 MOST_SWAPPED = 2
 """The number of an hour's least valuable actions that a new one may replace where there is no room."""
+
+# Remedies. They are judged by ``python -m benchmarks corrective``.
+
+REMEDY_BUDGET_SHARE = 2.0
+"""The budget of a search for remedies, in budgets of auto. A small grid needs far less."""
+REMEDY_PASS_SHARES = (0.6, 0.4)
+MOST_OUTAGES_RELAXED = 12
+"""The outages that a dive relaxes at once. Each adds a state to every trial."""
+REMEDIES_EXTENDED = 3
+"""The width of the beam: the best remedies of each size that get a further step."""
+REMEDIES_DISPATCHED = 6
+"""An outage's remedies that get a trial LP. The others are judged by their flows alone."""
+PREVENTIVE_MOVES_DIVED = 5
+"""The changes to the preventive actions that get a dive in each step, the best by their relaxations."""
+FIRST_REMEDY_SHARE = 0.001
+FURTHER_REMEDY_SHARE = 0.01
+"""The share of the day's saving that an outage's first remedy must add to be listed, and each further."""
+AC_REMEDY_TRIALS = 6
+"""The most trials in AC of an hour's remedies, for each of its preventive topologies."""
 
 # Trial LPs.
 

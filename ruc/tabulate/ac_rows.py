@@ -21,6 +21,8 @@ STATUS_OF_RULE = {
     "surplus": "has_surplus",
     "new_overload": "new_overload",
     "more_overload": "new_overload",
+    "remedy_overload": "new_overload",
+    "splits_imbalance": "has_surplus",
     "no_solution": "outage_not_solved",
     "voltage": "outage_voltage",
     "overload": "outage_overload",

@@ -90,7 +90,7 @@ def _status(before: Figures, after: Figures) -> str:
 
 
 def refusal_in_words(case: Case, network: AcNetwork, refusal: Refusal) -> str:
-    rule, value, allowed, outage, element = refusal
+    rule, value, allowed, outage, element, waits = refusal
     if rule == "not_solved":
         return f"Ipopt found no solution with it, {NO_PROOF}"
     if rule == "costs_more":
@@ -109,6 +109,12 @@ def refusal_in_words(case: Case, network: AcNetwork, refusal: Refusal) -> str:
     if rule in ("one_reserve", "unserved", "surplus", "more_overload"):
         return _past_cap(case, network, refusal)
     after = f"after outage {case.outages[outage].name}"
+    if network.topology.remedy_of(outage):
+        after += " and before its remedy" if waits else " and its remedy"
+    if rule == "remedy_overload":
+        return f"{after}, {monitor_in_words(case, element)} is overloaded by {value:,.3f} MW"
+    if rule == "splits_imbalance":
+        return f"the remedy for outage {case.outages[outage].name} splits a bus that sheds or spills power"
     if rule == "no_solution":
         return f"{after} the power flow finds no solution"
     if rule == "voltage":
@@ -119,7 +125,7 @@ def refusal_in_words(case: Case, network: AcNetwork, refusal: Refusal) -> str:
 
 
 def _past_cap(case: Case, network: AcNetwork, refusal: Refusal) -> str:
-    rule, value, allowed, outage, element = refusal
+    rule, value, allowed, outage, element, _ = refusal
     mw, before = f"{value:,.3f} MW", f"{allowed:,.3f} MW" if allowed else "none"
     if rule == "one_reserve":
         return f"it lacks {mw} of a reserve of which the baseline lacks {before}"

@@ -14,14 +14,14 @@ import numpy as np
 
 from ruc.ac.circuit import Flows, branch_flows
 from ruc.ac.hour import AcHour
-from ruc.ac.network import AcNetwork, Source, incidence_of
+from ruc.ac.network import AcNetwork, Source, SwitchedAcGrid, incidence_of
 from ruc.ac.opf.blocks import BlockProgram, Bounds, pick, times
-from ruc.ac.opf.problem import EXCESS_MARKUP, Opf
+from ruc.ac.opf.problem import EXCESS_MARKUP, Opf, suffix_of
 from ruc.ac.security import thermal_limits_of, weight_pattern
 from ruc.model.resources import Role
 from ruc.model.violation_caps import capped_upper
 from ruc.network.limits import Limit
-from ruc.network.states import Rating
+from ruc.network.states import Rating, State
 from ruc.network.topology import Topology
 
 COMPLEMENTARITY_PRICE = 1e4
@@ -97,18 +97,23 @@ class _Formulation:
         self.dollars = self.base_mva * self.hour.resources.period_h
         """The cost of a p.u. for the period at $1/MWh."""
         self.intact = self._power_flow(
+            network,
             "",
             lambda opf: opf.network.closed,
             lambda opf: network.circuit.voltage_pu if opf.voltage_pu is None else opf.voltage_pu,
         )
-        self.real, self.reactive = self._dispatch()
-        if not structure.hard_limits:
-            self.reactive += self._support()
+        self.columns = self._dispatch()
+        self.support = None if structure.hard_limits else self._support()
+        self.real, self.reactive = self._injections(network)
 
     def _power_flow(
-        self, suffix: str, closed: Callable[[Opf], np.ndarray], voltage_pu: Callable[[Opf], np.ndarray]
+        self,
+        network: SwitchedAcGrid,
+        suffix: str,
+        closed: Callable[[Opf], np.ndarray],
+        voltage_pu: Callable[[Opf], np.ndarray],
     ) -> _PowerFlow:
-        network, grid = self.network, self.hour.grid
+        grid = self.hour.grid
         turns = np.where(network.energised, inf, 0.0)
         turns[grid.references] = 0.0
         angle = self.program.variable(
@@ -133,9 +138,9 @@ class _Formulation:
         )
         return _PowerFlow(angle, voltage, flows, real, reactive)
 
-    def _dispatch(self) -> tuple[Any, Any]:
-        """Each bus's real and reactive injection, from the columns and rows of the hour's resources."""
-        hour, resources, by_bar = self.hour, self.hour.resources, self.network.by_bar
+    def _dispatch(self) -> Any:
+        """The columns of the hour's resources, with their rows and their costs."""
+        hour, resources = self.hour, self.hour.resources
         lp, base_mva = resources.program, self.base_mva
         # The AC equations have their own losses, and imbalance needs no artificial column.
         used = np.isin(resources.role, [Role.DECISION] + [Role.IMBALANCE] * (not self.structure.hard_limits))
@@ -160,10 +165,19 @@ class _Formulation:
         for power, coefficients in enumerate(resources.residual.T, start=1):
             curved = np.flatnonzero(coefficients)
             self.program.pay((base_mva * pick(columns, curved)) ** power * coefficients[curved])
-        fixed = by_bar @ hour.fixed_mva / base_mva
-        return (
-            times(by_bar @ resources.injection, columns) + fixed.real,
-            times(by_bar @ hour.reactive_injection, columns) + fixed.imag,
+        return columns
+
+    def _injections(self, network: SwitchedAcGrid) -> tuple[Any, Any]:
+        """Each bus's real and reactive injection. After a remedy's split, the first bar keeps the support."""
+        hour, by_bar = self.hour, network.by_bar
+        fixed = by_bar @ hour.fixed_mva / self.base_mva
+        real = times(by_bar @ hour.resources.injection, self.columns) + fixed.real
+        reactive = times(by_bar @ hour.reactive_injection, self.columns) + fixed.imag
+        if self.support is None:
+            return real, reactive
+        before, is_new = network.bars_in(self.network)
+        return real, reactive + (
+            self.support if network is self.network else pick(self.support, before) * (1.0 - is_new)
         )
 
     def _support(self) -> Any:
@@ -188,14 +202,19 @@ class _Formulation:
             f"total_{name}", ca.sum1(amounts) - excess, lambda opf: (-inf, most(opf) / self.base_mva)
         )
 
-    def _at_energised(self, name: str, rows: Any, bounds: np.ndarray | float) -> None:
-        self.program.require(name, rows, np.where(self.network.energised, bounds, FREE))
+    def _at_energised(
+        self, network: SwitchedAcGrid, name: str, rows: Any, bounds: np.ndarray | float
+    ) -> None:
+        self.program.require(name, rows, np.where(network.energised, bounds, FREE))
 
     def balance(self) -> None:
         """A bus's units give the reactive power that the bus needs, so their limits bound a row."""
-        self._at_energised("real_balance", self.intact.real_need - self.real, 0.0)
+        self._at_energised(self.network, "real_balance", self.intact.real_need - self.real, 0.0)
         self._at_energised(
-            "unit_mvar", self.intact.reactive_need - self.reactive, self.network.unit_mvar / self.base_mva
+            self.network,
+            "unit_mvar",
+            self.intact.reactive_need - self.reactive,
+            self.network.unit_mvar / self.base_mva,
         )
 
     def _overloads(self, name: str, limits: Sequence[Limit]) -> Any:
@@ -251,24 +270,36 @@ class _Formulation:
         )
         lines, rows = pattern.T.nonzero()
         weights = self.program.parameter(pattern.nnz, lambda opf: opf.limit_weights.toarray()[rows, lines])
-        summed = times(pattern, (flows.from_real - flows.to_real) / 2, weights)
+        real, grid = (flows.from_real - flows.to_real) / 2, self.hour.grid
+        if (lines >= grid.own_lines).any():
+            # A remedy's split moves bays too, and a bay carries its node's injection.
+            resources, added = self.hour.resources, slice(grid.own_buses, None)
+            injected = (
+                times(resources.injection[added], self.columns) + resources.fixed_mw[0, added] / self.base_mva
+            )
+            real = ca.vertcat(real, -injected)
+        summed = times(pattern[:, : real.numel()], real, weights)
         self.program.require(
             "security", summed - over, lambda opf: (-inf, opf.limit_bounds_mw / self.base_mva)
         )
 
     def enforced_state(self, place: int) -> None:
-        """Preventive security: the AC equations once more, after an outage and from the same set-points."""
-        network, (outage, rating, overvoltage) = self.network, self.structure.enforced[place]
-        suffix = f"_{outage}"
+        """The AC equations once more, in a state after an outage and from the same set-points."""
+        outage, rating, overvoltage = self.structure.enforced[place]
+        state = State.of(self.network.topology, outage, rating == Rating.SHORT_TERM)
+        network, suffix = self.network.in_state(state), suffix_of(state)
+        before, _ = network.bars_in(self.network)
         after = self._power_flow(
+            network,
             suffix,
             lambda opf: opf.network.closed_in(opf.enforced[place].state),
-            lambda opf: opf.enforced[place].voltage_pu,
+            lambda opf: opf.enforced[place].voltage_pu[:, before],
         )
+        real, reactive = (self.real, self.reactive) if network is self.network else self._injections(network)
         slack = self.program.variable(f"slack{suffix}", np.zeros(len(self.hour.grid.references)), FREE)
         shared = pick(slack, network.island) * network.slack_shares
-        self._at_energised(f"real_balance{suffix}", after.real_need - self.real - shared, 0.0)
-        self._hold_voltages(suffix, after, overvoltage)
+        self._at_energised(network, f"real_balance{suffix}", after.real_need - real - shared, 0.0)
+        self._hold_voltages(network, suffix, after.reactive_need - reactive, after.voltage, overvoltage)
         rated = np.flatnonzero(np.isfinite(self.hour.limit_mva[rating]))
         self._at_both_ends(
             f"thermal{suffix}",
@@ -276,18 +307,23 @@ class _Formulation:
             lambda opf: (-inf, (opf.enforced[place].limit_mva[rated] / self.base_mva) ** 2),
         )
 
-    def _hold_voltages(self, suffix: str, after: _PowerFlow, overvoltage: bool) -> None:
+    def _hold_voltages(
+        self, network: SwitchedAcGrid, suffix: str, given: Any, voltage: Any, overvoltage: bool
+    ) -> None:
         """PV-PQ switching, on the side that matters: a bus leaves its set-point once its units reach a limit.
 
         The units' other limit is left out. In a power flow, that limit can only move voltages the safe way.
         """
-        limits, given = self.network.regulating_mvar / self.base_mva, after.reactive_need - self.reactive
-        held = np.flatnonzero((limits[1] > limits[0]) & self.network.energised)
+        limits = network.regulating_mvar / self.base_mva
+        held = np.flatnonzero((limits[1] > limits[0]) & network.energised)
         side, sign = (0, -1) if overvoltage else (1, 1)
         limits[1 - side, held] = -sign * inf
-        self._at_energised(f"unit_mvar{suffix}", given, limits)
+        self._at_energised(network, f"unit_mvar{suffix}", given, limits)
         limit = limits[side, held]
-        drift = sign * pick(self.intact.voltage - after.voltage, held)
+        set_point = self.intact.voltage
+        if network is not self.network:
+            set_point = pick(set_point, network.bars_in(self.network)[0])
+        drift = sign * pick(set_point - voltage, held)
         self.program.require(f"set_point{suffix}", drift, (0.0, np.where(np.isfinite(limit), inf, 0.0)))
         left = sign * (np.where(np.isfinite(limit), limit, 0.0) - pick(given, held))
         self.program.pay(COMPLEMENTARITY_PRICE * drift * left)

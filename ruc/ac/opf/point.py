@@ -7,6 +7,7 @@ import numpy as np
 
 from ruc.ac.opf.problem import Opf
 from ruc.ac.security import VIOLATION_TOLERANCE_MW, thermal_limits_of
+from ruc.ac.set_points import SetPoints
 from ruc.model.violation_caps import HourViolations
 from ruc.network.limits import Limit
 from ruc.network.states import Rating
@@ -22,8 +23,8 @@ class Iterate(NamedTuple):
     duals: dict[str, np.ndarray]
 
 
-@dataclass(frozen=True, eq=False)
-class OperatingPoint:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OperatingPoint(SetPoints):
     """A local optimum. Arrays are by the buses and lines of the ``AcNetwork``; money is for the period."""
 
     topology: Topology
@@ -35,19 +36,12 @@ class OperatingPoint:
     shortfall_mw: float
     violations: HourViolations
     energised: np.ndarray
-    voltage_pu: np.ndarray
-    angle_rad: np.ndarray
     prices: np.ndarray
     reactive_prices: np.ndarray
-    injection_mva: np.ndarray
-    """Complex power from units and devices, less load. Shunts and support are no part of it."""
-    unit_mvar: np.ndarray
-    """The reactive power of the units that hold the voltage."""
-    support_mvar: np.ndarray
     flows_mva: np.ndarray
     """Complex power into the lines' from ends and to ends, a row each."""
     flows_mw: np.ndarray
-    """Real power midway along each line of the hour's grid."""
+    """Real power midway along each line of the hour's grid. A bay carries its node's injection."""
     loading_mva: np.ndarray
     """At each line's higher end."""
     limits: tuple[Limit, ...]
@@ -57,10 +51,6 @@ class OperatingPoint:
     @property
     def objective(self) -> float:
         return self.cost + self.penalty
-
-    @property
-    def voltage(self) -> np.ndarray:
-        return self.voltage_pu * np.exp(1j * self.angle_rad)
 
     @property
     def loss_mw(self) -> float:
@@ -81,8 +71,8 @@ def point_of(opf: Opf, iterate: Iterate) -> OperatingPoint:
     injection_mva = hour.fixed_mva + resources.injection @ values + 1j * (hour.reactive_injection @ values)
 
     flows_mva = network.flows_mva(found["voltage"] * np.exp(1j * found["angle"]), network.closed)
-    flows_mw = np.zeros(hour.grid.line_count)
-    flows_mw[: hour.grid.own_lines] = (flows_mva[0] - flows_mva[1]).real / 2
+    added_mw = (resources.fixed_mw[0] + resources.injection @ values)[hour.grid.own_buses :]
+    flows_mw = np.r_[(flows_mva[0] - flows_mva[1]).real / 2, -added_mw]
     loading_mva, limit_flows_mw = np.abs(flows_mva).max(axis=0), opf.limit_weights @ flows_mw
     if opf.hard_limits:
         loading_mva, support_mvar = np.minimum(loading_mva, rating_mva), np.zeros(network.bus_count)
@@ -116,6 +106,7 @@ def point_of(opf: Opf, iterate: Iterate) -> OperatingPoint:
         injection_mva=network.by_bar @ injection_mva + 1j * unit_mvar,
         unit_mvar=unit_mvar,
         support_mvar=support_mvar,
+        node_mva=injection_mva,
         flows_mva=flows_mva,
         flows_mw=flows_mw,
         loading_mva=loading_mva,

@@ -54,5 +54,9 @@ def _start_from(near: OperatingPoint, opf: Opf) -> Iterate:
     """A new second bar starts at the voltage of its bus, and a new state at the intact network's voltages."""
     buses = slice(None) if near.topology.splits == opf.network.topology.splits else opf.network.bus_of_bar
     intact = {"angle": near.angle_rad[buses], "voltage": near.voltage_pu[buses]}
-    after = {f"{name}_{each.state.outage}": intact[name] for name in intact for each in opf.enforced}
+    after = {
+        f"{name}{each.suffix}": values[opf.network.in_state(each.state).bars_in(opf.network)[0]]
+        for name, values in intact.items()
+        for each in opf.enforced
+    }
     return near.iterate._replace(values=after | near.iterate.values | intact)

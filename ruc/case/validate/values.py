@@ -37,7 +37,7 @@ EFFICIENCY = Range(1 / LARGEST, 1, "above 0 and at most 1")
 RANGES: dict[type, dict[Range, str]] = {
     Bus: {NOT_NEGATIVE: "base_kv min_voltage_pu participation", LIMIT: "max_voltage_pu"},
     Line: {
-        LIMIT: "limit_mw emergency_limit_mw initial_open_h",
+        LIMIT: "limit_mw emergency_limit_mw short_term_limit_mw initial_open_h",
         POSITIVE: "tap overload_price",
         LOWER: "min_angle_deg",
         UPPER: "max_angle_deg",

@@ -40,6 +40,7 @@ def _kinds_of_data(case: Case) -> dict[str, object]:
         "reactive limits": any(-inf < unit.min_mvar or unit.max_mvar < inf for unit in units),
         "constant power factors": any(unit.mvar_per_mw for unit in units),
         "emergency ratings": any(line.emergency_limit_mw not in (None, line.limit_mw) for line in lines),
+        "short-term ratings": any(line.short_term_limit_mw is not None for line in lines),
         "angle limits": any(-inf < line.min_angle_deg or line.max_angle_deg < inf for line in lines),
         "numbers of parallel circuits": any(line.parallel_circuits > 1 for line in lines),
         "lines that may not switch": not all(line.switchable for line in lines),

@@ -59,30 +59,30 @@ REFUSED = {
 }
 
 
-def read_matpower(text: str, source: str) -> Case:
+def read_matpower(text: str, source: str, long_term: bool = False) -> Case:
     """The case in the text of a ``.m`` file, which is parsed and never run."""
     diagnostics = Diagnostics(source)
-    return _build(parse_script(text, diagnostics), diagnostics, f"\n% {HELD}\n" in text)
+    return _build(parse_script(text, diagnostics), diagnostics, long_term, f"\n% {HELD}\n" in text)
 
 
-def read_mat(data: bytes, source: str) -> Case:
+def read_mat(data: bytes, source: str, long_term: bool = False) -> Case:
     """The case in a ``.mat`` file."""
-    return read_case_dict(load_mat(data, source), source)
+    return read_case_dict(load_mat(data, source), source, long_term)
 
 
-def read_case_dict(mapping: Mapping[str, Any], source: str) -> Case:
+def read_case_dict(mapping: Mapping[str, Any], source: str, long_term: bool = False) -> Case:
     """The case in a PYPOWER or pandapower dictionary."""
     diagnostics = Diagnostics(source)
-    return _build(tables_of(mapping, diagnostics), diagnostics)
+    return _build(tables_of(mapping, diagnostics), diagnostics, long_term)
 
 
-def _build(tables: Tables, diagnostics: Diagnostics, is_held: bool = False) -> Case:
+def _build(tables: Tables, diagnostics: Diagnostics, long_term: bool, is_held: bool = False) -> Case:
     """The case, not yet validated. Rows out of service are left out, and the rest keep their numbers."""
     tables = without_own_callbacks(tables, diagnostics)
     _check_shapes(tables, diagnostics)
     _check_other_fields(tables, diagnostics)
     grid = Grid(as_version_2(tables, diagnostics), diagnostics)
-    lines = read_branches(grid)
+    lines = read_branches(grid, long_term)
     units = read_units(grid)
     reserves, offers = read_reserves(grid, units)
     case = Case(

@@ -88,7 +88,7 @@ def note_shared_references(case: Case, diagnostics: Diagnostics) -> None:
         )
 
 
-def read_branches(grid: Grid) -> tuple[Line, ...]:
+def read_branches(grid: Grid, long_term: bool) -> tuple[Line, ...]:
     lines, unrated_mw = [], _placeholder_rating_mw(grid)
     for name, place, row in grid.in_service("branch", "branch", status=10, ends=2):
         from_bus, to_bus, resistance, reactance, charging, rate_a, rate_b, rate_c, tap, shift = row[:10]
@@ -99,7 +99,6 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
             grid.diagnostics.note(
                 "As in MATPOWER, an angle limit of 0 holds unless both are 0", f"branch {name}"
             )
-        limit_mw, emergency_limit_mw = limits_mw(0.0 if rate_a == unrated_mw else rate_a, rate_b, rate_c)
         lines.append(
             Line(
                 name=name,
@@ -107,8 +106,7 @@ def read_branches(grid: Grid) -> tuple[Line, ...]:
                 from_bus=label(from_bus),
                 to_bus=label(to_bus),
                 reactance_pu=reactance,
-                limit_mw=limit_mw,
-                emergency_limit_mw=emergency_limit_mw,
+                **limits_mw(0.0 if rate_a == unrated_mw else rate_a, rate_b, rate_c, long_term),
                 tap=tap or 1.0,
                 shift_deg=shift,
                 min_angle_deg=-inf if low <= -360 else low,

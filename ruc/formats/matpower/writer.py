@@ -10,7 +10,7 @@ from ruc.case.power_flow_case import PowerFlowCase, least_flow_mw, with_dc_lines
 from ruc.case.series import at
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out
-from ruc.formats.conventions.ratings import rates_mw
+from ruc.formats.conventions.ratings import note_short_term, rates_mw
 from ruc.formats.conventions.written_names import fitted, in_comment, number_text, numbered, printable
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.costs import PIECEWISE, POLYNOMIAL
@@ -18,7 +18,7 @@ from ruc.formats.matpower.table import Row
 
 WRITTEN = (
     *("costs", "start-up and shut-down costs", "ramp limits", "fuels", "reactive limits"),
-    *("emergency ratings", "angle limits", "zones"),
+    *("emergency ratings", "short-term ratings", "angle limits", "zones"),
 )
 MOST_NUMBER = 9_999_999
 """The largest bus number that is kept. PYPOWER makes an array of that length."""
@@ -39,6 +39,7 @@ _FUNCTION_NAME = re.compile(r"(?!(case|switch|end|if|else|for|while|try|global)$
 def write_matpower(flow: PowerFlowCase, path: Path, diagnostics: Diagnostics) -> None:
     case = flow.case
     note_left_out(case, WRITTEN, diagnostics)
+    note_short_term(case, diagnostics)
     if case.dc_lines and flow.output_mva is not None:
         note = "DC lines are part of the load at their ends, since MATPOWER's power flow skips mpc.dcline"
         diagnostics.note(note, *(line.name for line in case.dc_lines))

@@ -20,7 +20,7 @@ from ruc.formats.native.sheet.table import Table
 from ruc.formats.overlays.tables import open_tables
 from ruc.runtime.errors import MOST_FAULTS_SHOWN, did_you_mean
 
-RATINGS = ("limit_mw", "emergency_limit_mw")
+RATINGS = ("limit_mw", "emergency_limit_mw", "short_term_limit_mw")
 
 
 def lay_lines(case: Case, path: Path, faults: list[str]) -> Case:

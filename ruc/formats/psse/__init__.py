@@ -11,11 +11,11 @@ from ruc.formats.psse.sections import parse_raw
 from ruc.formats.psse.transformers import read_transformers
 
 
-def read_psse(text: str, source: str) -> Case:
+def read_psse(text: str, source: str, long_term: bool = False) -> Case:
     """The network, loads and generators in the text of a RAW file."""
     diagnostics = Diagnostics(source)
     raw = parse_raw(text, diagnostics)
-    grid = Grid(raw, diagnostics)
+    grid = Grid(raw, diagnostics, long_term)
     lines = grid.read_lines() + read_transformers(grid)
     facts_lines, facts_flows = read_facts(grid)
     grid.note_unused()

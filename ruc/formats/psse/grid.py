@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ruc.case import Bus, Line, Unit
 from ruc.case.power_flow_case import ISOLATED, PQ, REFERENCE
@@ -19,10 +19,11 @@ NOT_GIVEN = 9999.0
 
 
 class Grid:
-    def __init__(self, raw: Raw, diagnostics: Diagnostics) -> None:
+    def __init__(self, raw: Raw, diagnostics: Diagnostics, long_term: bool) -> None:
         self.raw, self.diagnostics = raw, diagnostics
         self.output_mw: list[float] = []
         """The PG of each unit that has been read."""
+        self._long_term = long_term
         self._isolated: dict[str, Row] = {}
         self._load_buses: set[str] = set()
         self._times_named: Counter[tuple[str, str]] = Counter()
@@ -203,13 +204,15 @@ class Grid:
         if not row.number(status, 1) or not self.connected(f"branch {name}", from_bus, to_bus):
             return None
         name = self.own_name("branch", name)
-        limit_mw, emergency_limit_mw = limits_mw(*(row.number(rates + step) for step in range(3)))
         return Line(
             name=name,
             place=f"{place} {name}",
             from_bus=from_bus,
             to_bus=to_bus,
             reactance_pu=row.number(reactance, None),
-            limit_mw=limit_mw,
-            emergency_limit_mw=emergency_limit_mw,
+            **self.limits_mw(row, rates),
         )
+
+    def limits_mw(self, row: Row, first: int) -> dict[str, Any]:
+        """A line's limits, from the three ratings that begin at a position of its record."""
+        return limits_mw(row.number(first), row.number(first + 1), row.number(first + 2), self._long_term)

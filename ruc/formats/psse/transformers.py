@@ -7,7 +7,6 @@ from math import sqrt
 import numpy as np
 
 from ruc.case import Bus, Line
-from ruc.formats.conventions.ratings import limits_mw
 from ruc.formats.diagnostics import Fault
 from ruc.formats.psse.grid import Grid
 from ruc.formats.psse.row import Row
@@ -91,7 +90,6 @@ def _winding(grid: Grid, head: Row, row: Row, bus: str, impedance: complex) -> L
     ratio, shift_deg = _ratio(grid, head, row, bus), row.number(2)
     if row.number(6 if grid.raw.revision <= 33 else 15) in PHASE_CONTROL:
         grid.diagnostics.note("Phase shifters that regulate flow are held at their angle", f"line {row.line}")
-    limit_mw, emergency_limit_mw = limits_mw(row.number(3), row.number(4), row.number(5))
     return Line(
         name="",
         from_bus=bus,
@@ -101,8 +99,7 @@ def _winding(grid: Grid, head: Row, row: Row, bus: str, impedance: complex) -> L
         resistance_pu=impedance.real,
         tap=ratio,
         shift_deg=shift_deg,
-        limit_mw=limit_mw,
-        emergency_limit_mw=emergency_limit_mw,
+        **grid.limits_mw(row, 3),
     )
 
 

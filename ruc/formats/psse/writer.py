@@ -13,7 +13,7 @@ from ruc.case.power_flow_case import PQ, PV, PowerFlowCase, with_dc_lines_as_loa
 from ruc.case.series import at
 from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out
-from ruc.formats.conventions.ratings import rates_mw
+from ruc.formats.conventions.ratings import note_short_term, rates_mw
 from ruc.formats.conventions.written_names import fitted, in_comment, number_text, numbered
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.psse.grid import NOT_GIVEN
@@ -21,7 +21,7 @@ from ruc.formats.psse.revisions import sections_of
 from ruc.runtime.errors import InputError
 
 REVISION = 33
-WRITTEN = ("outages", "reactive limits", "emergency ratings", "zones")
+WRITTEN = ("outages", "reactive limits", "emergency ratings", "short-term ratings", "zones")
 MOST_BUS, MOST_AREA = 999_997, 9999
 NAME_WIDTH, LABEL_WIDTH, TITLE_WIDTH = 12, 32, 60
 IDS = (*map(str, range(1, 100)), *map("".join, product(ascii_uppercase, digits + ascii_uppercase)))
@@ -31,6 +31,7 @@ _NAME_WITH_ID = re.compile(r"(?:[0-9]+_){1,2}([0-9A-Z]{1,2})")
 
 def write_psse(flow: PowerFlowCase, path: Path, con_path: Path, diagnostics: Diagnostics) -> None:
     note_left_out(flow.case, WRITTEN, diagnostics)
+    note_short_term(flow.case, diagnostics)
     records = _Records(flow, diagnostics)
     text = [
         f"0, {number_text(flow.case.base_mva)}, {REVISION}, 0, 1, 60",

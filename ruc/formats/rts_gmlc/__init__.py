@@ -12,6 +12,7 @@ import numpy as np
 from ruc.case import Case, DcLine, Line, Outage
 from ruc.case.graph import find_bridges
 from ruc.formats import bundled
+from ruc.formats.conventions.ratings import after_outage_mw
 from ruc.formats.diagnostics import note_on
 from ruc.formats.native.cells import column_key
 from ruc.formats.rts_gmlc.buses import read_buses
@@ -33,7 +34,12 @@ def packaged_source_data() -> Path:
 
 
 def read_rts_gmlc(
-    source_data: Path, day: date | None, hours: int = 24, storage: bool = False, real_time: bool = False
+    source_data: Path,
+    day: date | None,
+    hours: int = 24,
+    storage: bool = False,
+    real_time: bool = False,
+    long_term: bool = False,
 ) -> Case:
     """The case over ``hours`` from the start of a day, or as many as the data has, not yet validated."""
     files = Files(source_data)
@@ -45,7 +51,7 @@ def read_rts_gmlc(
     case = Case(
         name=bundled.RTS_GMLC if files.subject == RTS_GMLC else files.subject,
         buses=tuple(read_buses(files, series)),
-        lines=tuple(_read_line(record, files) for record in branches),
+        lines=tuple(_read_line(record, files, long_term) for record in branches),
         dc_lines=tuple(
             _read_dc_line(record, files) for record in files.records_if_any("dc_branch.csv", "UID")
         ),
@@ -101,7 +107,10 @@ def _unused_series(series: TimeSeries) -> list[str]:
     return note_on("", unused, f"in {POINTERS}, but not used")
 
 
-def _read_line(record: Record, files: Files) -> Line:
+def _read_line(record: Record, files: Files, long_term: bool) -> Line:
+    emergency_mw, short_term_mw = after_outage_mw(
+        record.optional("LTE Rating") or 0.0, record.number("STE Rating", 0.0), long_term
+    )
     return Line(
         name=record.text("UID"),
         place=record.place,
@@ -111,7 +120,8 @@ def _read_line(record: Record, files: Files) -> Line:
         resistance_pu=record.number("R", 0.0),
         charging_pu=record.number("B", 0.0),
         limit_mw=record.number("Cont Rating", 0.0 if record.has("Cont Rating") else None) or math.inf,
-        emergency_limit_mw=record.number("STE Rating", 0.0) or record.optional("LTE Rating") or None,
+        emergency_limit_mw=emergency_mw or None,
+        short_term_limit_mw=short_term_mw,
         tap=record.number("Tr Ratio", 0.0) or 1.0,
     )
 

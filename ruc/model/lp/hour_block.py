@@ -255,9 +255,7 @@ class HourBlock:
         return self.period_h * self.ratings.overload_price[[limit.monitor for limit in limits]]
 
     def _most_overload_mw(self, limits: Sequence[Limit]) -> np.ndarray:
-        # The angle across an open line or coupler is a hard limit.
-        opened = self.switched.opened.tolist()
-        most_mw = np.array([0.0 if limit.monitor in opened else np.inf for limit in limits])
+        most_mw = np.where(self.switched.hard_limits(limits), 0.0, np.inf)
         return most_mw if self._caps is None else np.minimum(most_mw, self._caps.of_limits(limits))
 
     def _flows(self) -> FlowSums:

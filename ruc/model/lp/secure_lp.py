@@ -287,7 +287,7 @@ class SecureLP:
         )
 
     def _columns_untried(self) -> int:
-        """How many waiting columns might restore feasibility. Only caps and open angles are hard limits."""
+        """How many waiting columns might restore feasibility. Only caps and switching make hard limits."""
         has_hard_limits = self._is_capped or any(block.switched.topology for block in self.blocks)
         return int(np.sum(self.waiting & (self._upper > self.resources.program.lower))) * has_hard_limits
 

@@ -31,7 +31,7 @@ ONE_DAY = timedelta(days=1)
 MOST_LOOKAHEAD_H = 168
 READ_KEYWORDS = (
     *("profile", "units", "load", "storage", "outages"),
-    *("real_time", "lines", "out_of_service", "scale", "monitor"),
+    *("real_time", "lines", "out_of_service", "scale", "monitor", "emergency_rating"),
 )
 
 

@@ -41,7 +41,7 @@ class Alternative(NamedTuple):
 def action_intervals(case: Case, topologies: Sequence[Topology]) -> list[ActionInterval]:
     """A schedule's intervals, by their first hour. An open line's interval spans its maintenance."""
     intervals, switched = [], switch_positions(case, topologies)[1:]
-    for action in set().union(*topologies):
+    for action in {action for topology in topologies for action in topology.preventive}:
         for _, run in groupby(range(len(switched)), key=[action in each for each in switched].__getitem__):
             if hours := [hour for hour in run if action in topologies[hour]]:
                 intervals.append(ActionInterval(hours[0], hours[-1], action))
@@ -80,8 +80,8 @@ def price_alternatives(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> 
         return pools
     tasks = []
     for subproblem, now in zip(job.subproblems(job.baseline), day.topologies, strict=True):
-        if 0 < len(now) <= tuning.MOST_SWAPPED:
-            undone = list(map(now.without, now))
+        if 0 < len(now.preventive) <= tuning.MOST_SWAPPED:
+            undone = list(map(now.without, now.preventive))
             replaced = partial(screened, undone, undone, job.options.search.candidates)
             tasks.append(PricingTask(subproblem, (), replaced))
     for hour, priced in price_hours(job, tasks).items():

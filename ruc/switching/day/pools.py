@@ -31,9 +31,10 @@ def price_pools(job: SwitchingJob, day: Dispatch, deadline: Deadline) -> list[Po
 
 def with_charges(job: SwitchingJob, pools: Sequence[Pool]) -> list[Pool]:
     """Pools with each action charged, so that a plan holds one only while it saves or spares operations."""
-    charge = job.problem.rules.charge if job.case.periods > 1 else 0.0
-    relative = map(above_unswitched, pools)
-    return [{each: cost + charge * len(each) for each, cost in pool.items()} for pool in relative]
+    relative, charge_for = list(map(above_unswitched, pools)), job.problem.rules.charge_for
+    if job.case.periods == 1:
+        return relative
+    return [{each: cost + charge_for(each) for each, cost in pool.items()} for pool in relative]
 
 
 def above_unswitched(pool: Pool) -> Pool:

@@ -68,7 +68,7 @@ class ScheduleRules:
             self.may_act_in(hour)
             and all(action in topologies[later] for later in self.held_through(action, hour))
             for hour, topology in enumerate(topologies)
-            for action in topology.without(*before[hour])
+            for action in topology.preventive.without(*before[hour])
         )
 
 
@@ -88,7 +88,7 @@ def build_schedule_mip(rules: ScheduleRules, pools: Sequence[Pool]) -> pyo.Concr
     picks_with = defaultdict(list)
     for t, pool in enumerate(pools):
         for p, topology in enumerate(pool):
-            for action in topology:
+            for action in topology.preventive:
                 picks_with[action, t].append(model.pick[p, t])
     actions = sorted({action for action, _ in picks_with})
 

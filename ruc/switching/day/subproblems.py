@@ -63,7 +63,7 @@ class DayProblem:
 
     def has_room_for(self, topology: Topology) -> bool:
         """Whether a topology is within ``--max-open``. A case's initial topology may not be."""
-        return len(topology) <= self.options.max_open
+        return len(topology.preventive) <= self.options.max_open
 
     def in_service(self, hour: int, topologies: Iterable[Topology]) -> list[Topology]:
         """Topologies as they carry over to an hour: without the lines that are out of service in it."""

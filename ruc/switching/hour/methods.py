@@ -1,7 +1,7 @@
 """The methods by name: the searches, the rankings, those of other packages, and the user's own."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.metadata import entry_points
 from operator import index
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from candidate_screening import RANKINGS, Ranking, Snapshot
+from ruc.network.topology import Action
 from ruc.runtime.errors import InputError
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcTrial
@@ -17,6 +18,8 @@ from ruc.switching.hour.auto import auto
 from ruc.switching.hour.heuristics import greedy, line_profit, priority, random
 from ruc.switching.hour.mip_searches import exact, partition, screen_and_solve
 from ruc.switching.method_names import ENTRY_POINTS, check_method, import_ranking, method_name
+from ruc.switching.screening.candidates import screen_by, screen_none_out
+from ruc.switching.screening.combined import screen_combined
 from ruc.switching.search import Search
 
 
@@ -26,6 +29,8 @@ class Method(NamedTuple):
     """The share of the budget for each pass over the day. A published method makes one pass."""
     shares_topologies: bool = False
     """Whether the day's schedule may give an hour a topology that was found for another."""
+    screens_remedies: Callable[..., Iterable[Action]] = screen_combined
+    """The candidates in the network after an outage, from a problem, a trial and a ``count``."""
 
 
 def none(search: Search[Any]) -> None:
@@ -34,9 +39,9 @@ def none(search: Search[Any]) -> None:
 
 SEARCHES: dict[str, Method] = {
     "auto": Method(auto, tuning.PASS_SHARES, shares_topologies=True),
-    "line_profit": Method(line_profit),
+    "line_profit": Method(line_profit, screens_remedies=partial(screen_by, RANKINGS["cr"])),
     "random": Method(random),
-    "greedy": Method(greedy),
+    "greedy": Method(greedy, screens_remedies=screen_none_out),
     "priority": Method(priority),
     "partition": Method(partition),
     "exact": Method(exact),
@@ -55,7 +60,7 @@ def find_method(method: str | Callable[..., Any], actions: str = "lines") -> Met
 
 
 def _screening_by(ranking: Ranking) -> Method:
-    return Method(partial(screen_and_solve, ranking=ranking))
+    return Method(partial(screen_and_solve, ranking=ranking), screens_remedies=partial(screen_by, ranking))
 
 
 def describe_methods() -> list[tuple[str, str, str]]:

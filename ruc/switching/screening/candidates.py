@@ -18,7 +18,7 @@ from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.evaluator import HourProblem, Trial
-from ruc.switching.screening.screened_hour import ScreenedHour
+from ruc.switching.screening.screened_hour import ScreenedHour, ScreenedProblem
 from ruc.switching.screening.splits import SplitScreening
 from ruc.switching.search import Screened
 
@@ -42,7 +42,14 @@ def available_splits(problem: HourProblem[Any], trial: Trial) -> list[SplitBus]:
     return []
 
 
-def screen_by(ranking: Ranking, problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
+def screen_none_out(problem: ScreenedProblem, trial: DcTrial, count: int) -> list[Action]:
+    """Every line that may open and every split that ``greedy`` would try, whatever the count."""
+    hour = ScreenedHour(problem, trial)
+    splits = SplitScreening(hour, most_enumerated=tuning.MOST_ARRANGEMENTS).every()
+    return [*map(OpenLine, np.flatnonzero(hour.snapshot.may_open).tolist()), *splits]
+
+
+def screen_by(ranking: Ranking, problem: ScreenedProblem, trial: DcTrial, count: int) -> Candidates:
     """Cheung and Wu's candidates: the violated lines, then a ranking's lines and its splits in turn."""
     hour = ScreenedHour(problem, trial)
     lines: Candidates = {OpenLine(line): reason for line, reason in screen(hour.snapshot, ranking, count)}

@@ -8,13 +8,13 @@ from candidate_screening.laplacian import diverted_shares
 from candidate_screening.rankings import NOISE, best_first, binding, cr, violated
 from ruc.network.topology import OpenLine
 from ruc.switching import tuning
-from ruc.switching.dc_evaluator import DcProblem, DcTrial
+from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.screening.candidates import Candidates, in_turn
-from ruc.switching.screening.screened_hour import ScreenedHour
+from ruc.switching.screening.screened_hour import ScreenedHour, ScreenedProblem
 from ruc.switching.screening.splits import SplitScreening
 
 
-def screen_combined(problem: DcProblem, trial: DcTrial, count: int) -> Candidates:
+def screen_combined(problem: ScreenedProblem, trial: DcTrial, count: int) -> Candidates:
     """The best lines and the best splits, in turn."""
     hour = ScreenedHour(problem, trial)
     lines = _screen_lines(hour, count) if problem.rules.switchable.any() else {}

@@ -2,17 +2,39 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from candidate_screening import Snapshot
+from ruc.network.grid import Grid
 from ruc.network.limits import as_arrays
+from ruc.network.ratings import Ratings
 from ruc.network.state_flows import Loading, StateFlows
 from ruc.network.states import Rating, State
 from ruc.network.switched import SwitchedGrid
 from ruc.switching import tuning
-from ruc.switching.dc_evaluator import DcProblem, DcTrial
+from ruc.switching.dc_evaluator import DcTrial
+from ruc.switching.rules import ActionRules
+
+
+class ScreenedProblem(Protocol):
+    """The part of an hour's problem that screening reads."""
+
+    @property
+    def grid(self) -> Grid: ...
+
+    @property
+    def ratings(self) -> Ratings: ...
+
+    @property
+    def rules(self) -> ActionRules: ...
+
+    @property
+    def offer_price(self) -> np.ndarray: ...
+
+    @property
+    def can_inject(self) -> np.ndarray: ...
 
 
 class BindingState(NamedTuple):
@@ -26,7 +48,7 @@ class BindingState(NamedTuple):
 class ScreenedHour:
     """The screening of lines and the screening of splits share one of these, and so its factors."""
 
-    def __init__(self, problem: DcProblem, trial: DcTrial) -> None:
+    def __init__(self, problem: ScreenedProblem, trial: DcTrial) -> None:
         self.problem, self.solved = problem, trial.hour
         self.switched = SwitchedGrid(problem.grid, trial.topology)
 

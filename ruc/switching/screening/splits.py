@@ -16,8 +16,7 @@ from candidate_screening.rankings import best_first
 from ruc.case.node_breaker import Substation
 from ruc.network.topology import Action, SplitBus
 from ruc.switching import tuning
-from ruc.switching.dc_evaluator import DcProblem
-from ruc.switching.screening.screened_hour import ScreenedHour
+from ruc.switching.screening.screened_hour import ScreenedHour, ScreenedProblem
 
 AT_LIMIT_MW = 1e-3
 
@@ -140,7 +139,7 @@ class SplitScreening:
 
 
 def rearrangements(
-    problem: DcProblem, action: Action, can_inject: np.ndarray | None = None
+    problem: ScreenedProblem, action: Action, can_inject: np.ndarray | None = None
 ) -> list[SplitBus]:
     """The other listed arrangements of a split's bus, or else those with one element on the other bar.
 
@@ -162,7 +161,7 @@ def rearrangements(
 
 
 def movable(
-    problem: DcProblem, at: Substation, can_inject: np.ndarray | None = None
+    problem: ScreenedProblem, at: Substation, can_inject: np.ndarray | None = None
 ) -> tuple[list[int], list[int]]:
     """A substation's lines that are in service, and its bays whose bar makes a difference."""
     can_inject = problem.can_inject if can_inject is None else can_inject

@@ -57,6 +57,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "limit_mw": "rating ratea ratinga capacity normalrating normallimit thermallimit thermalrating "
         "contrating continuousrating flowlimit linelimit linerating maxflow max snom mva mvarating mwlimit",
         "emergency_limit_mw": "emergencyrating emergency sterating contingencyrating contingencylimit",
+        "short_term_limit_mw": "shorttermrating shortterm loaddumprating loaddumplimit loaddump",
         "in_service": "status brstatus active",
         "tap": "tapratio ratio",
         "shift_deg": "phaseshift",

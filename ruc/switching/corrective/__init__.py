@@ -1,0 +1,1 @@
+"""Corrective switching: the remedies that act only once an outage has happened."""

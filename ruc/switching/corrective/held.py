@@ -1,0 +1,118 @@
+"""An hour with its dispatch held, in DC: its flows after an outage and a remedy, and the remedy's candidates.
+
+Candidates are screened in the network after the outage, as if that were an hour of its own. Each overload
+takes the place of a shadow price, so that a ranking favours the actions that relieve the most.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ruc.model.lp.chords import NO_BREAKPOINTS
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.network.grid import Grid
+from ruc.network.limits import Limit
+from ruc.network.ratings import Ratings
+from ruc.network.state_flows import Loading, StateFlows
+from ruc.network.states import Rating, State
+from ruc.network.switched import SwitchedGrid, switched_grid
+from ruc.network.topology import Action, Remedy, Topology
+from ruc.switching.corrective.beam import Left
+from ruc.switching.dc_evaluator import DcProblem, DcTrial
+from ruc.switching.rules import ActionRules
+from ruc.switching.screening.screened_hour import ScreenedProblem
+
+LEAST_OVERLOAD_MW = 1e-4
+
+Screen = Callable[[ScreenedProblem, DcTrial], Iterable[Action]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class HeldHour:
+    grid: Grid
+    ratings: Ratings
+    rules: ActionRules
+    offer_price: np.ndarray
+    can_inject: np.ndarray
+    topology: Topology
+    """The preventive actions."""
+    injection_mw: np.ndarray
+    output_mw: np.ndarray
+
+    @classmethod
+    def of(cls, problem: DcProblem, hour: SolvedHour) -> "HeldHour":
+        return cls(
+            grid=problem.grid,
+            ratings=problem.ratings,
+            rules=problem.rules,
+            offer_price=problem.offer_price,
+            can_inject=problem.can_inject,
+            topology=hour.topology.preventive,
+            injection_mw=hour.injection_mw,
+            output_mw=hour.output_mw,
+        )
+
+    @cached_property
+    def switched(self) -> SwitchedGrid:
+        return switched_grid(self.grid, self.topology)
+
+    @cached_property
+    def loading(self) -> Loading:
+        flows_mw = self.switched.redistribute(self.grid.flows(self.injection_mw))
+        return Loading(self.switched, self.ratings, flows_mw, self.output_mw)
+
+    def permits(self, remedy: Remedy) -> bool:
+        return self.rules.permit_remedy(self.switched, remedy)
+
+    def after(self, remedy: Remedy) -> StateFlows:
+        """The flows after a remedy, under the emergency ratings. With no steps, those after its outage."""
+        topology = self.topology.adding(*remedy.steps)
+        return StateFlows(self.loading, State(topology, remedy.outage, Rating.EMERGENCY))
+
+    def overloads_mw(self, remedy: Remedy) -> dict[Limit, float]:
+        return self.after(remedy).overloads_mw(LEAST_OVERLOAD_MW)
+
+    def candidates(
+        self, remedy: Remedy, screen: Screen, overloads_mw: Mapping[Limit, float] | None = None
+    ) -> list[Action]:
+        """The actions that might follow a remedy's steps, to relieve its overloads in DC or some others."""
+        flows = self.after(remedy)
+        network = flows.switched.having_lost(remedy.outage)
+        given = flows.overloads_mw(LEAST_OVERLOAD_MW) if overloads_mw is None else overloads_mw
+        excess_mw = {
+            Limit.intact(limit.monitor, limit.direction): mw
+            for limit, mw in given.items()
+            if limit.monitor not in network.opened
+        }
+        ratings = replace(self.ratings, limit_mw=self.ratings.limit_mw[[Rating.EMERGENCY] * len(Rating)])
+        limits, weights = tuple(excess_mw), np.array(list(excess_mw.values()))
+        prices = network.combine(limits, ratings).price_effects(self.grid, weights)
+        hour = SolvedHour(
+            topology=network.topology,
+            injection_mw=self.injection_mw,
+            output_mw=self.output_mw,
+            flows_mw=flows.flows_mw * network.closed,
+            limits=limits,
+            shadow_prices=weights,
+            violations_mw=weights,
+            overload_penalty=0.0,
+            tangents=(),
+            breakpoints=NO_BREAKPOINTS,
+            energy=np.zeros_like(prices),
+            congestion=prices,
+            loss=np.zeros_like(prices),
+            unit_prices=np.zeros_like(self.output_mw),
+        )
+        problem = replace(self, grid=network.grid, ratings=ratings)
+        return list(screen(problem, DcTrial(0.0, hour, np.zeros(0))))
+
+
+def left_in_dc(hour: HeldHour, remedy: Remedy) -> Left | None:
+    """The sum of the overloads after a remedy in MW, or ``None`` if the rules refuse the remedy."""
+    if not hour.permits(remedy):
+        return None
+    flows = hour.after(remedy)
+    overload_mw = sum(flows.overloads_mw(LEAST_OVERLOAD_MW).values())
+    return Left(round(overload_mw, 4), len(remedy.steps), round(flows.loadings.max(initial=0), 6))
