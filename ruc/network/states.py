@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from ruc.case import Case
 from ruc.network.topology import Topology
+from ruc.schema.columns import AFTER_REMEDY, BEFORE_REMEDY
 
 NO_OUTAGE = -1
 
@@ -41,6 +42,11 @@ class State:
     @property
     def waits(self) -> bool:
         return self.rating == Rating.SHORT_TERM
+
+
+def remedy_cell(topology: Topology, outage: int, waits: bool) -> str:
+    """A state's cell in the column ``remedy``, which is empty unless its outage has one."""
+    return "" if not topology.remedy_of(outage) else BEFORE_REMEDY if waits else AFTER_REMEDY
 
 
 def outage_name(case: Case, outage: int) -> str:

@@ -18,6 +18,15 @@ MOST_SHORT_TERM = 10
 MOST_WORKERS = 10_000
 SOLVERS = ("highs", "gurobi", "cplex", "xpress", "scip", "cbc")
 COMMITS = ("optimize", "all-on", "fixed")
+ACTIONS = (
+    "lines",
+    "splits",
+    "lines,splits",
+    "shunts",
+    "lines,shunts",
+    "shunts,splits",
+    "lines,shunts,splits",
+)
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
 """The options that are lists of names, with the kind of part that each names."""
 NOT_WITH_AC = {
@@ -65,8 +74,8 @@ class Options:
     )
     actions: str = _option(
         "lines",
-        "Whether to open lines, to split buses, or both.",
-        choices=("lines", "splits", "lines,splits"),
+        "Whether to open lines, to split buses, or both. A remedy in AC may also switch shunts off.",
+        choices=ACTIONS,
     )
     candidates: int = _option(
         20, "Candidate actions that the screening keeps in each hour.", least=1, whole=True

@@ -67,6 +67,30 @@ PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.it
 """The further tables of a plan, and of any result with ``--ac``."""
 OPERATIONS = {"line": ("open", "close"), "split": ("split", "join")}
 """For each kind of action: the operation that takes it, and the operation that undoes it."""
+REMEDIES = (
+    *(
+        "hour",
+        "outage",
+        "step",
+        "operation",
+        "element",
+        "detail",
+        "relieves",
+        "before_pct",
+        "after_pct",
+        "status",
+    ),
+    *("armed", "model", "highest_pct", "before_pu", "after_pu", "ac_before_pct", "ac_after_pct"),
+    *("saving", "dc_saving", "penalty_avoided"),
+)
+"""The columns of ``remedies``, which a result has under ``--corrective``."""
+CURED, TOO_LATE, RELIEVED, NO_REMEDY = REMEDY_STATUSES = ("cured", "too_late", "relieved", "none")
+SHUNT_OFF = "shunt_off"
+"""The operation of a step that switches a bus's shunt off."""
+REMEDY_PRICES = ("hour", "bus", "kind", "element", "lmp")
+"""The columns of ``remedy_prices``, which such a result has too if its buses could be split."""
+BEFORE_REMEDY, AFTER_REMEDY = "before", "after"
+"""The values of the column ``remedy``, which such a result adds to its tables of limits."""
 SENSITIVITY = (
     *("scaled", "factor", "baseline_cost", "switched_cost", "saving"),
     *("baseline_penalty", "switched_penalty", "losing_hours"),
@@ -142,7 +166,7 @@ TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
     "binding_outage radial_outage radial_line alternative time support_bus "
-    "scaled losing_hours at_risk_line".split()
+    "scaled losing_hours at_risk_line remedy".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

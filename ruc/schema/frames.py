@@ -22,6 +22,7 @@ WHOLE_COLUMNS = (
     "first_hour",
     "last_hour",
     "bar",
+    "armed",
 )
 
 
@@ -33,9 +34,9 @@ def long_table(labels: Mapping[str, Sequence[str]], **columns: np.ndarray) -> pd
     return pd.DataFrame(data | {name: column.ravel() + 0 for name, column in columns.items()})
 
 
-def table_of(name: str, rows: Sequence[tuple[Any, ...]], *, staged: bool = False) -> pd.DataFrame:
-    """One of a result's tables. The rows of a ``staged`` one lack ``stage``."""
-    return typed_table(rows, TABLES[name][staged:] + ADDED_COLUMNS.get(name, ()))
+def table_of(name: str, rows: Sequence[tuple[Any, ...]]) -> pd.DataFrame:
+    """One of a result's tables."""
+    return typed_table(rows, TABLES[name] + ADDED_COLUMNS.get(name, ()))
 
 
 def typed_table(rows: Sequence[tuple[Any, ...] | dict[str, Any]], columns: Sequence[str]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ruc.case.node_breaker import NodeBreakerCase
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline, timed
 from ruc.runtime.errors import VerificationError, list_faults
@@ -18,13 +19,16 @@ from ruc.studies.summary import summary_of
 from ruc.studies.switching_notes import notes_on_switching
 from ruc.studies.time_limit import for_worths
 from ruc.switching.ac.unlock import support_for_refusals
-from ruc.switching.day.worth import Worths, worth_of_actions
+from ruc.switching.day.worth import worth_of_actions
 from ruc.tabulate.ac_added import ac_added_table
 from ruc.tabulate.ac_operation import ac_operation_tables
 from ruc.tabulate.ac_verdicts import ac_verdict_tables
+from ruc.tabulate.bars import remedy_prices
 from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
+from ruc.tabulate.remedies import armed_remedies
+from ruc.tabulate.shares import Shares
 from ruc.tabulate.unmonitored import unmonitored_overloads
 from ruc.verify import find_faults
 
@@ -52,8 +56,10 @@ def verified_result(
         tables = tabulate(switched.job, day, congestion.uncongested, worths)
         skipped = skipped_outages(case, study.formulation.grids)
         tables |= _not_secured(study, switched, skipped, tables["flows"])
+        shares = Shares(study.baseline, day, switched.planned, worths)
         if study.as_plan:
-            tables |= _plan_tables(study, switched, worths)
+            tables |= _plan_tables(study, switched, shares)
+        tables = _with_remedies(switched, tables, shares)
         if study.as_plan and worth and day.is_switched and switched.schedule is None:
             tables["sensitivity"] = sensitivity_table(
                 study.baseline, day, ModelOptions.of(study.options), study.executor, _deadline(study)
@@ -86,13 +92,29 @@ def _not_secured(study: Study, switched: Switched, skipped: pd.DataFrame, flows:
     tables = {"skipped_outages": skipped, "islanding_outages": islanding}
     tables = {name: table for name, table in tables.items() if len(table)}
     if not all(line.monitored for line in study.case.lines):
-        tables["unmonitored_overloads"] = unmonitored_overloads(study.baseline, switched.dispatch)
+        tables["unmonitored_overloads"] = unmonitored_overloads(
+            study.baseline, switched.dispatch, study.options.short_term
+        )
     return tables
 
 
-def _plan_tables(study: Study, switched: Switched, worths: Worths) -> Tables:
+def _with_remedies(switched: Switched, tables: Tables, shares: Shares) -> Tables:
+    """The tables with those of ``--corrective``, or else without the column ``remedy``."""
+    job, day = switched.job, switched.dispatch
+    if not switched.options.corrective:
+        return {
+            name: table.drop(columns="remedy") if "remedy" in table else table
+            for name, table in tables.items()
+        }
+    tables = tables | {"remedies": armed_remedies(job, day, switched.planned, shares)}
+    if isinstance(job.case, NodeBreakerCase):
+        tables["remedy_prices"] = remedy_prices(job.case, day.solution.hours)
+    return tables
+
+
+def _plan_tables(study: Study, switched: Switched, shares: Shares) -> Tables:
     planned, deadline = switched.planned, _deadline(study) if switched.schedule is None else None
-    tables = plan_tables(switched.job, switched.dispatch, planned, worths, deadline)
+    tables = plan_tables(switched.job, switched.dispatch, planned, shares, deadline)
     if planned is None:
         return tables
     supports = support_for_refusals(planned, switched.options.effort, study.executor, study.deadline)

@@ -1,13 +1,14 @@
 """The rules on actions: the actions that a search may take, and the least that each must save."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ruc.case import Case, Line
 from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
-from ruc.case.substations import splittable_buses
+from ruc.case.substations import LOAD, splittable_buses
+from ruc.model.resources import ResourceModel, Role
 from ruc.network.grid import Grid
 from ruc.network.radial import radial_load_by
 from ruc.network.switched import SwitchedGrid, switched_grid
@@ -17,6 +18,7 @@ from ruc.runtime.step_options import ActionOptions, SwitchingOptions
 
 NOMINAL_SWITCH_COST = Options.switch_cost
 """The default switch cost, which only keeps an action from being taken to save a cent."""
+LEAST_IMBALANCE_MW = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class ActionRules:
     listed: Mapping[int, Sequence[SplitBus]] | None
     """The only allowed arrangements of each substation, by coupler. ``None`` where the case lists none."""
     max_radial_mw: float | None = None
+    device_nodes: Mapping[int, list[int]] = field(default_factory=dict)
+    """By coupler: the nodes of a substation's units and devices, which are all its bays but the load's."""
 
     def permit(self, switched: SwitchedGrid, load_mw: np.ndarray) -> bool:
         return (
@@ -64,6 +68,17 @@ class ActionRules:
             # Its flows are computed with the remedy first, so that network must not be singular either.
             and not after.is_singular
         )
+
+    def splitting_imbalance(
+        self, topology: Topology, hour: ResourceModel, values: np.ndarray
+    ) -> list[Remedy]:
+        """The remedies that split a bus at which a unit or a device spills or sheds power. None may.
+
+        A result lists imbalance by bus, with the bus's load, so nobody could tell which bar would have it.
+        """
+        splits = [(remedy, split) for remedy in topology.remedies for split in remedy.steps.splits]
+        has_some = abs(hour.injection) @ (values * (hour.role == Role.IMBALANCE)) > LEAST_IMBALANCE_MW
+        return [remedy for remedy, split in splits if has_some[self.device_nodes[split.coupler]].any()]
 
     def charge_for(self, topology: Topology) -> float:
         """The dollars that an hour's topology must save. A remedy's step has a nominal charge at most."""
@@ -107,7 +122,17 @@ def action_rules(case: Case, options: SwitchingOptions) -> ActionRules:
         substations=substations,
         listed=listed if case.splits else None,
         max_radial_mw=options.allowed.max_radial_mw,
+        device_nodes=_device_nodes(case),
     )
+
+
+def _device_nodes(case: Case) -> dict[int, list[int]]:
+    if not isinstance(case, NodeBreakerCase):
+        return {}
+    return {
+        coupler: [case.node_of(bay) for bay in at.bays if case.elements[bay][0] != LOAD]
+        for coupler, at in case.substations.items()
+    }
 
 
 def may_switch(case: Case, options: SwitchingOptions) -> bool:

@@ -145,6 +145,8 @@ PREVENTIVE_MOVES_DIVED = 5
 FIRST_REMEDY_SHARE = 0.001
 FURTHER_REMEDY_SHARE = 0.01
 """The share of the day's saving that an outage's first remedy must add to be listed, and each further."""
+AC_REMEDY_DC_SHARE = 0.2
+"""The share of a time limit for the list of remedies in DC, which the trials in AC begin with."""
 AC_REMEDY_TRIALS = 6
 """The most trials in AC of an hour's remedies, for each of its preventive topologies."""
 

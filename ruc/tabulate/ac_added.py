@@ -40,7 +40,7 @@ def ac_commitment_summary(found: AcCommitment, first: Dispatch) -> dict[str, Any
 
 
 def _reason(case: Case, need: Need) -> str:
-    outage, kind, element, value, _ = need.violation
+    outage, kind, element, value, *_ = need.violation
     bus, after = f"bus {case.buses[need.bus].name}", f"after outage {outage_name(case, outage)}"
     if kind == "support":
         return f"{bus} would {'lack' if value > 0 else 'have to absorb'} {abs(value):,.1f} MVAr"

@@ -13,7 +13,7 @@ from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase, bus_branch
 from ruc.case.series import by_period
 from ruc.dispatch.sced import Dispatch
-from ruc.network.states import outage_name
+from ruc.network.states import outage_name, remedy_cell
 from ruc.network.topology import Topology
 from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES
 from ruc.schema.frames import long_table, typed_table, with_stages
@@ -42,7 +42,7 @@ def _of_stage(day: Dispatch, topologies: Sequence[Topology], solutions: Solution
     tables = {name: tables[name][(tables[name].hour - 1).isin(solutions)] for name in AC_DISPATCH_TABLES}
     violations = [
         *(
-            (t + 1, "", "no_solution", "", np.nan, np.nan, 1)
+            (t + 1, "", "no_solution", "", np.nan, np.nan, 1, "")
             for t in range(case.periods)
             if t not in solutions
         ),
@@ -54,7 +54,7 @@ def _of_stage(day: Dispatch, topologies: Sequence[Topology], solutions: Solution
         "ac_buses": typed_table(list(_buses(case, solutions)), AC_TABLES["ac_buses"][1:]),
         "ac_flows": _flows(case, solutions),
         "ac_violations": typed_table(
-            sorted(violations, key=lambda row: row[0]), AC_TABLES["ac_violations"][1:]
+            sorted(violations, key=lambda row: row[0]), (*AC_TABLES["ac_violations"][1:], "remedy")
         ),
     } | {f"ac_{name}": table for name, table in tables.items()}
 
@@ -132,12 +132,21 @@ def _shared_mvar(by_bus_mvar: np.ndarray, buses: np.ndarray, limits_mvar: np.nda
 def _of_network(case: Case, solutions: Solutions) -> Iterator[tuple[Any, ...]]:
     monitors = (*case.lines, *case.interfaces)
     for t, (network, analysis) in solutions.items():
-        for outage, kind, element, value, limit in sorted(analysis.violations):
+        for outage, kind, element, value, limit, waits in sorted(analysis.violations):
             if kind in ("voltage", "support"):
                 name, bar = bus_and_bar(case, network, element)
             else:
                 name, bar = "" if kind == "no_solution" else monitors[element].name, 1
-            yield t + 1, outage_name(case, outage), kind, name, value, limit, bar
+            yield (
+                t + 1,
+                outage_name(case, outage),
+                kind,
+                name,
+                value,
+                limit,
+                bar,
+                remedy_cell(network.topology, outage, waits),
+            )
 
 
 def _of_dispatch(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[Any, ...]]:
@@ -148,7 +157,7 @@ def _of_dispatch(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[Any, ...]]:
     ):
         table = tables[name]
         for row in table[table[f"{kind}_mw"] > 0].to_dict("records"):
-            yield row["hour"], "", kind, row[element], row[f"{kind}_mw"], 0.0, row.get("bar", 1)
+            yield row["hour"], "", kind, row[element], row[f"{kind}_mw"], 0.0, row.get("bar", 1), ""
 
 
 def _of_ramps(stage: Stage) -> Iterator[tuple[Any, ...]]:
@@ -168,4 +177,5 @@ def _of_ramps(stage: Stage) -> Iterator[tuple[Any, ...]]:
                 excess_mw[row],
                 0.0,
                 1,
+                "",
             )

@@ -1,14 +1,17 @@
 """The tables of a node-breaker case, with each node given as the user's bus and its bar."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
+from ruc.case.substations import LOAD
+from ruc.model.lp.hour_block import SolvedHour
 from ruc.network.topology import Topology
-from ruc.schema.columns import BY_BAR
+from ruc.schema.columns import BY_BAR, REMEDY_PRICES
+from ruc.schema.frames import typed_table
 
 
 def by_bus_and_bar(
@@ -27,6 +30,7 @@ def by_bus_and_bar(
         nodes = np.array([case.bus_index[node] for node in table.bus], dtype=int)
         table = table.assign(bus=as_buses(table.bus), bar=bars[table.hour - 1, nodes])
         if name == "prices":
+            table = _with_loads_prices(case, topologies, table)
             is_second_bar = np.isin(nodes, [case.node_of(coupler) for coupler in case.substations])
             table = _in_order(table[(nodes < len(own.buses)) | (is_second_bar & (table.bar == 2))], own)
         elif name in ("imbalance", "losses"):
@@ -40,6 +44,39 @@ def by_bus_and_bar(
         "dc_flows": links.assign(from_bus=as_buses(links.from_bus), to_bus=as_buses(links.to_bus)),
         "constraints": limits.assign(line=limits.line.map(lambda name: coupled.get(name, name)).astype(str)),
     }
+
+
+def _split_by_remedies(
+    case: NodeBreakerCase, topologies: Sequence[Topology]
+) -> Iterator[tuple[int, int, int]]:
+    """Each hour, bus and bay of a substation that a remedy splits."""
+    for hour, topology in enumerate(topologies):
+        for coupler in sorted(
+            {split.coupler for remedy in topology.remedies for split in remedy.steps.splits}
+        ):
+            yield from ((hour, case.substations[coupler].bus, bay) for bay in case.substations[coupler].bays)
+
+
+def _with_loads_prices(
+    case: NodeBreakerCase, topologies: Sequence[Topology], prices: pd.DataFrame
+) -> pd.DataFrame:
+    """The prices by node, with each bus at its load's price. A remedy may move the load to a second bar."""
+    parts, nodes = ["lmp", "energy", "congestion", "loss"], len(case.buses)
+    rows = np.arange(len(prices))
+    for hour, bus, bay in _split_by_remedies(case, topologies):
+        if case.elements[bay][0] == LOAD:
+            rows[hour * nodes + bus] = hour * nodes + case.node_of(bay)
+    return prices.assign(**{part: prices[part].to_numpy()[rows] for part in parts})
+
+
+def remedy_prices(case: NodeBreakerCase, hours: Sequence[SolvedHour]) -> pd.DataFrame:
+    """The LMPs of the units and devices at the buses that a remedy splits. They may differ from the bus's."""
+    rows = [
+        (hour + 1, case.buses[bus].name, *case.elements[bay], hours[hour].prices[case.node_of(bay)])
+        for hour, bus, bay in _split_by_remedies(case, [each.topology for each in hours])
+        if case.elements[bay][0] != LOAD
+    ]
+    return typed_table(rows, REMEDY_PRICES)
 
 
 def _bars(case: NodeBreakerCase, topologies: Sequence[Topology]) -> np.ndarray:

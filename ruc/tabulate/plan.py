@@ -8,33 +8,32 @@ import numpy as np
 import pandas as pd
 
 from ruc.ac.violations import loading_pct
-from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.network.limits import Limit
 from ruc.network.radial import radial_load_by
 from ruc.network.states import outage_name
 from ruc.network.topology import Action, SplitBus, Topology, switch_positions
 from ruc.runtime.clock import Deadline
-from ruc.runtime.words import CENT, hours_in_words, limit_in_words, quoted
+from ruc.runtime.words import hours_in_words, limit_in_words, quoted
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
 from ruc.schema.frames import typed_table
 from ruc.switching.ac.plan import AcPlan
 from ruc.switching.day.action_intervals import ActionInterval, action_intervals, next_best, price_alternatives
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.relieved_limits import angle_across_deg, binding_instead, opened_place, relief_by
-from ruc.switching.day.worth import UNKNOWN, Worths, in_nearest_hours
 from ruc.switching.search import Pool
 from ruc.tabulate.ac_verdicts import monitor_in_words
-from ruc.tabulate.stage import Stage
+from ruc.tabulate.remedies import named
+from ruc.tabulate.shares import Shares
 
 EMPTY_ROW = dict.fromkeys(TEXT_COLUMNS.intersection(PLAN_TABLES["actions"]), "")
 
 
 def plan_tables(
-    job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths, deadline: Deadline | None
+    job: SwitchingJob, day: Dispatch, planned: AcPlan | None, shares: Shares, deadline: Deadline | None
 ) -> dict[str, pd.DataFrame]:
     """The two tables. ``planned`` is the day in AC, if any. With no ``deadline``, no next best is sought."""
-    actions = _Actions(job, day, planned, worths)
+    actions = _Actions(job, day, planned, shares)
     rows = {interval: actions.row(interval) for interval in actions.intervals}
     if rows and deadline:
         pools = (
@@ -54,49 +53,27 @@ def _operations(
     begun, steps = {(interval.first, interval.action): row for interval, row in rows.items()}, []
     for t, (before, now) in enumerate(pairwise(switch_positions(job.case, topologies))):
         for action in (*before.without(*now), *now.without(*before)):
-            named, row = _named(job.case, action), begun.get((t, action), {})
-            step = {"hour": t + 1, "operation": OPERATIONS[named["kind"]][action not in now]}
-            steps.append(named | step | {"relieves": row.get("relieves", ""), "saving": row.get("saving")})
+            own, row = named(job.case, action), begun.get((t, action), {})
+            step = {"hour": t + 1, "operation": OPERATIONS[own["kind"]][action not in now]}
+            steps.append(own | step | {"relieves": row.get("relieves", ""), "saving": row.get("saving")})
     return [step | {"step": number} for number, step in enumerate(steps, start=1)]
 
 
-def _named(case: Case, action: Action) -> dict[str, str]:
-    if isinstance(action, SplitBus):
-        return {"kind": "split", "element": action.bus(case), "detail": action.arrangement(case)}
-    line = case.lines[case.line_index[action.name(case)]]
-    return {"kind": "line", "element": line.name, "detail": f"from bus {line.from_bus} to bus {line.to_bus}"}
-
-
 class _Actions:
-    def __init__(self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, worths: Worths) -> None:
+    def __init__(self, job: SwitchingJob, day: Dispatch, planned: AcPlan | None, shares: Shares) -> None:
         self.job, self.case, self.day, self.planned = job, job.case, day, planned
         self.intervals = action_intervals(job.case, day.topologies)
         self.ac_baseline = planned.baseline if planned else {}
         self.ac_switched = planned.switched if planned else {}
-        in_dc = np.subtract(Stage(job.baseline).cost_and_penalty, Stage(day).cost_and_penalty)
-        # Ramps and stores carry some of a saving into hours that are not switched.
-        self.dc_gains = in_nearest_hours(in_dc.T, np.flatnonzero(list(map(bool, day.topologies)))).T
-        self.gains = planned.gains if planned else self.dc_gains
-        """The savings in cost and in penalty: 2 by hours."""
-        loses = (self.gains.sum(axis=0) <= -CENT) & (not day.is_recommitted_from(job.baseline))
-        weights = _weights(self.intervals, worths, day.topologies, loses)
-        self.shares = dict(zip(self.intervals, weights / np.maximum(weights.sum(axis=0), CENT), strict=True))
-        """Each interval's share of each hour's saving."""
-        if day.is_recommitted_from(job.baseline):
-            # A new commitment moves starts between hours, so only the day's saving means anything.
-            by_hour = weights.sum(axis=0) / max(weights.sum(), CENT)
-            self.dc_gains, self.gains = (
-                np.outer(each.sum(axis=1), by_hour) for each in (self.dc_gains, self.gains)
-            )
+        self.shares = shares
 
     def row(self, interval: ActionInterval) -> dict[str, Any]:
-        share = self.shares[interval]
-        saving, avoided = self.gains @ share
-        best = max(interval.hours, key=(self.dc_gains.sum(axis=0) * share).__getitem__)
+        share = self.shares.by_hour(interval.action, interval.hours)
+        best = max(interval.hours, key=(self.shares.dc_gains.sum(axis=0) * share).__getitem__)
         return (
-            _named(self.case, interval.action)
+            named(self.case, interval.action)
             | {"first_hour": interval.first + 1, "last_hour": interval.last + 1, "hour": best + 1}
-            | {"saving": saving, "dc_saving": self.dc_gains[0] @ share, "penalty_avoided": avoided}
+            | self.shares.columns(interval.action, interval.hours)
             | self._relief(interval.action, best)
             | self._radial_load(interval)
             | {"closing_angle_deg": self._closing_angle_deg(interval)}
@@ -126,7 +103,7 @@ class _Actions:
     def _radial_load(self, interval: ActionInterval) -> dict[str, Any]:
         grids, topologies = self.job.problem.grids, self.day.topologies
         found = [
-            radial_load_by(interval.action, grids[t], topologies[t], self.case.load_mw[t])
+            radial_load_by(interval.action, grids[t], topologies[t].preventive, self.case.load_mw[t])
             for t in interval.hours
         ]
         if (worst := max(filter(None, found), key=lambda each: each.load_mw, default=None)) is None:
@@ -162,19 +139,3 @@ class _Actions:
             )
             words.append(f"{action}{when if self.case.periods > 1 else ''}")
         return {"alternative": "; ".join(words), "alternative_loss": loss}
-
-
-def _weights(
-    held: Sequence[ActionInterval], worths: Worths, topologies: Sequence[Topology], loses: np.ndarray
-) -> np.ndarray:
-    """Intervals by hours: the worth in DC, by which actions that save together share their saving.
-
-    In an hour that ``loses``, they share the loss by the harm that each does.
-    """
-    weights = np.zeros((len(held), len(topologies)))
-    for row, interval in enumerate(held):
-        for t in interval.hours:
-            if interval.action in topologies[t]:
-                worth = worths.get((t, interval.action), UNKNOWN).sum()
-                weights[row, t] = CENT + np.fmax(-worth if loses[t] else worth, 0)
-    return weights

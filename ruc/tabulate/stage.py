@@ -14,10 +14,10 @@ from ruc.model.constraints.reserves import products_of, providers
 from ruc.model.formulation import UNIT_VARIABLES
 from ruc.model.resources import Role
 from ruc.network.limits import Limit
-from ruc.network.states import Rating, outage_name
+from ruc.network.states import Rating, outage_name, remedy_cell
 from ruc.network.switched import SwitchedGrid
-from ruc.schema.columns import reserve_column
-from ruc.schema.frames import long_table, table_of
+from ruc.schema.columns import TABLES, reserve_column
+from ruc.schema.frames import long_table, typed_table
 
 LEAST_LISTED_MW = 1e-7
 """A smaller imbalance or violation is the LP's rounding, and gets no row."""
@@ -151,11 +151,12 @@ class Stage:
                         limit_mw,
                         hour.shadow_prices[row],
                         violation_mw,
-                        self._kind(network.switched, limit, limit_mw, t),
+                        self._kind(network.switched.of(limit), limit, limit_mw, t),
                         limit.direction,
+                        remedy_cell(hour.topology, limit.outage, limit.waits),
                     )
                 )
-        return table_of("constraints", rows, staged=True)
+        return typed_table(rows, (*TABLES["constraints"][1:], "remedy"))
 
     def _kind(self, switched: SwitchedGrid, limit: Limit, limit_mw: float, t: int) -> str:
         if limit.monitor >= len(self.case.lines):

@@ -13,7 +13,7 @@ from ruc.verify.ac.network import check_bus_limits, check_kirchhoff, check_line_
 from ruc.verify.ac.reading import read_ac_record
 from ruc.verify.ac.rules import check_ac_money, check_no_worse
 from ruc.verify.comparison import check_comparison
-from ruc.verify.costs import check_hourly_costs, check_totals, check_unit_costs
+from ruc.verify.costs import check_hourly_costs, check_remedy_shares, check_totals, check_unit_costs
 from ruc.verify.faults import Faults
 from ruc.verify.network.balance import check_balance, check_flows, check_imbalance, check_losses
 from ruc.verify.network.grid import Grid, SingularGridError, build_grid
@@ -29,6 +29,9 @@ from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading.record import Record
 from ruc.verify.reading.result import check_times, read_record
+from ruc.verify.remedies.limits import check_binding, check_remedies, flows_by_rating
+from ruc.verify.remedies.prices import check_remedy_prices, shadows_at_loads
+from ruc.verify.remedies.states import SwitchedStage
 from ruc.verify.resources.added import check_ac_added, check_added
 from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
@@ -76,6 +79,14 @@ def find_faults(result: ResultTables) -> list[str]:
     return faults.lines()
 
 
+def find_faults_in_remedies(held: ResultTables) -> list[str]:
+    """The faults of the table ``remedies`` alone, at a dispatch that need not withstand the outages."""
+    faults = Faults()
+    if (record := read_record(held, faults)) is not None:
+        check_remedies(SwitchedStage(record, build_grid(record)))
+    return faults.lines()
+
+
 def _check_schedule(record: Record) -> None:
     check_status(record)
     check_up_and_down_times(record)
@@ -105,8 +116,11 @@ def _check_network(record: Record, grid: Grid, result: ResultTables) -> None:
     flow_mw = check_balance(record, grid)
     check_flows(record, flow_mw)
     flow_price = check_limits(record, grid, flow_mw)
-    check_unmonitored(record, grid, flow_mw, result.tables)
-    check_prices(record, grid, flow_price)
+    armed = check_remedies(SwitchedStage(record, grid)) if record.remedies else []
+    priced = list(check_binding(record.remedy_limits, armed)) if record.remedy_limits else []
+    check_unmonitored(record, grid, flow_mw, result.tables, flows_by_rating(armed))
+    check_prices(record, grid, flow_price, shadows_at_loads(record, priced))
+    check_remedy_prices(record, priced)
     check_no_new_violation(record)
 
 
@@ -132,3 +146,4 @@ def _check_money(record: Record) -> None:
     check_totals(record)
     check_settlement(record)
     check_unit_settlement(record)
+    check_remedy_shares(record)

@@ -3,15 +3,13 @@
 Only the best method's dispatch is stored, so the other methods' costs are not recomputed.
 """
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ruc.case import Case
-from ruc.case.substations import Element, describe, elements_by_bus
+from ruc.case.substations import elements_by_bus
 from ruc.schema.columns import TOPOLOGIES
 from ruc.verify import tolerances
 from ruc.verify.costs import check_operations
@@ -19,13 +17,11 @@ from ruc.verify.faults import Faults
 from ruc.verify.network.grid import build_grid
 from ruc.verify.network.splits import check_splits
 from ruc.verify.network.switching import check_connectivity, check_open_lines
-from ruc.verify.reading.bars import Arrangement, Bars
+from ruc.verify.reading.bars import Arrangement, Bars, second_bar
 from ruc.verify.reading.record import Record, hour_axis
 from ruc.verify.reading.rows import Table, has_columns, whole_tables
 
 METHOD_COLUMNS = ("method", "cost", "penalty", "lines_open", "switchings")
-LISTED_ELEMENT = re.compile(r'(?:^|, )((?:"[^"]*"|[^,"])+)')
-"""One element of an arrangement such as ``line C8, unit "North, 2", load``."""
 
 
 def check_comparison(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
@@ -109,7 +105,7 @@ def _read_topologies(record: Record, table: Table, names: list[str]) -> list[Rec
     splits: list[list[dict[str, Arrangement]]] = [[{} for _ in range(case.periods)] for _ in names]
     at_bus, unknown = elements_by_bus(case) if is_split.any() else {}, np.zeros(len(buses), dtype=bool)
     for row in np.flatnonzero(is_split):
-        moved = _second_bar(case, buses[row], arrangements[row], at_bus[buses[row]])
+        moved = second_bar(case, buses[row], arrangements[row], at_bus[buses[row]])
         splits[method[row]][period[row]][buses[row]], unknown[row] = moved, not moved
     table.rows.forbid(unknown, "the bus has no such arrangement")
     return [
@@ -121,13 +117,3 @@ def _read_topologies(record: Record, table: Table, names: list[str]) -> list[Rec
         )
         for own_lines, own_splits in zip(opened, splits, strict=True)
     ]
-
-
-def _second_bar(case: Case, bus: str, arrangement: str, at_bus: list[Element]) -> Arrangement:
-    """The moved elements, from the name of a listed split or from a list of elements. Empty if neither."""
-    for split in case.splits:
-        if (split.bus, split.name) == (bus, arrangement):
-            return frozenset(split.elements)
-    elements = {describe([element]): element for element in at_bus}
-    listed = LISTED_ELEMENT.findall(arrangement)
-    return frozenset(map(elements.__getitem__, listed) if set(listed) <= set(elements) else ())

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+import pandas as pd
 
 from ruc.case import Polynomial, Unit
 from ruc.case.costs import Curve, breakpoints, convex_hull
@@ -132,6 +133,21 @@ def check_totals(record: Record) -> None:
     bound = ("the baseline's cost plus penalty", baseline, tolerances.for_penalty(record.case, baseline))
     summary.at_most("the switched cost plus penalty", switched, *bound, not record.is_evaluation)
     summary.at_most("uncongested_cost", sums["uncongested_cost"], *bound)
+
+
+def remedy_shares(record: Record, column: str) -> float:
+    """The sum of a column of ``remedies`` that shares out a saving."""
+    if record.remedy_table is None:
+        return 0.0
+    return float(pd.to_numeric(record.remedy_table.frame[column], errors="coerce").sum())
+
+
+def check_remedy_shares(record: Record) -> None:
+    """With no action before an outage, the remedies have all of the saving. A plan's check goes further."""
+    if record.armed.any() and not record.action_count.any():
+        summary, totals = record.faults.along(("stage", ["remedies"])), record.totals
+        tolerance = tolerances.for_dollars(totals["baseline_cost"])
+        summary.equal("the sum of dc_saving", remedy_shares(record, "dc_saving"), totals["saving"], tolerance)
 
 
 def check_operations(record: Record, scope: Scope, what: str, stated: float) -> int:

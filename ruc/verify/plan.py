@@ -1,4 +1,4 @@
-"""A plan's operations lead through the result's topologies, and its actions share out the saving."""
+"""A plan's operations lead through the result's topologies, and its actions and remedies share the saving."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -10,6 +10,7 @@ import pandas as pd
 
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES
 from ruc.verify import tolerances
+from ruc.verify.costs import remedy_shares
 from ruc.verify.reading.record import Record
 from ruc.verify.reading.rows import Arrays, Table, whole_tables
 
@@ -83,7 +84,12 @@ def _check_savings(record: Record, plan: Table, actions: Table, steps: Arrays, h
     }
     for column in SHARED:
         tolerance = tolerances.for_dollars(totals["baseline_cost"])
-        summary.equal(f"the sum of {column}", held[column].sum(), true[column], tolerance)
+        summary.equal(
+            f"the sum of {column}",
+            held[column].sum() + remedy_shares(record, column),
+            true[column],
+            tolerance,
+        )
 
     keys = zip(held["first_hour"], *map(actions.cells, ACTION_COLUMNS[:3]), strict=True)
     saving = {

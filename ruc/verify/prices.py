@@ -7,19 +7,22 @@ import pandas as pd
 
 from ruc.schema.columns import STAGES, reserve_column
 from ruc.verify import tolerances
+from ruc.verify.network.balance import injections
 from ruc.verify.network.grid import Grid, moments
 from ruc.verify.reading.products import eligible_units, product_of
 from ruc.verify.reading.record import STAGE, Record, axis, hour_axis
 from ruc.verify.reading.rows import Table
 
 
-def check_prices(record: Record, grid: Grid, flow_price: np.ndarray) -> None:
+def check_prices(record: Record, grid: Grid, flow_price: np.ndarray, of_remedies: np.ndarray) -> None:
+    """``of_remedies`` is by bar: the sum of shadow price times shift factor in the remedies' states."""
     table, buses = record["prices"], record.about_buses()
     energy, congestion = np.zeros(table["lmp"].shape), np.zeros(table["lmp"].shape)
     for moment, topology in moments(grid):
         reference = topology.reference[topology.island]
         energy[moment] = table["energy"][moment][reference]
         shadows = topology.weigh_shift_factors(flow_price[moment])
+        shadows += of_remedies[moment] - of_remedies[moment][reference]
         congestion[moment] = table["congestion"][moment][reference] - shadows
     tolerance = tolerances.PRICE + tolerances.PRICE_RELATIVE * np.abs(table["lmp"]).max(axis=2, keepdims=True)
     buses.equal("lmp", table["lmp"], table["energy"] + table["congestion"] + table["loss"], tolerance)
@@ -36,12 +39,17 @@ def check_settlement(record: Record) -> None:
     served = record.load_mw - record["imbalance"]["unserved_mw"] + bids
     rise = record.at_parts(lmp, case.lines, "to_bus") - record.at_parts(lmp, case.lines, "from_bus")
     revenue, cost = _revenue(record), record["dispatch"]["cost"]
+    # A bid that a remedy moves has a price of its own, and the rent includes each such difference.
+    paid = lmp * served + record.at_buses(
+        record.price_rises(case.bids) * record["bids"]["served_mw"], case.bids
+    )
+    rents = [flow * rise, *(-mw * record.price_rises(parts, end) for parts, end, mw in injections(record))]
     for column, parts in {
-        "load_payment": case.period_h * lmp * served,
+        "load_payment": case.period_h * paid,
         "generator_revenue": revenue,
         "generator_cost": cost,
         "generator_profit": revenue - cost,
-        "congestion_rent": case.period_h * flow * rise,
+        "congestion_rent": case.period_h * np.concatenate(rents, axis=2),
     }.items():
         tolerance = tolerances.for_dollars(np.abs(parts).sum(axis=2))
         hours.equal(column, table[column], parts.sum(axis=2), tolerance)
@@ -80,7 +88,7 @@ def check_unit_settlement(record: Record) -> None:
 
 
 def _revenue(record: Record) -> np.ndarray:
-    lmp = record.at_parts(record["prices"]["lmp"], record.case.units)
+    lmp = record.at_parts(record["prices"]["lmp"], record.case.units) + record.price_rises(record.case.units)
     return record.case.period_h * lmp * record["dispatch"]["output_mw"]
 
 

@@ -22,7 +22,7 @@ def check_verdicts(record: Record, frames: Mapping[str, pd.DataFrame]) -> None:
     is_rejected = table.find("verdict", (APPROVE, REJECT)) == 1
     table.rows.forbid(is_rejected & (table.cells("reason") == ""), "is rejected with no reason")
     listed, tolerance = table.spread({"hour": hour_axis(record.case)}), tolerances.DOLLARS
-    is_switched = record.action_count > 0
+    is_switched = record.is_switched
     is_unpriced = np.isnan(listed["saving"]) & record.rejected & ~is_switched
     hours.equal(
         "the saving in verdicts",

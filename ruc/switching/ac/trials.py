@@ -2,9 +2,12 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from ruc.ac.rules import Refusal
 from ruc.ac.validator import AcValidator, Verdict
+from ruc.network.limits import Limit
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
@@ -69,7 +72,23 @@ def judge(day: DayProblem, task: TrialTask) -> Verdict | None:
     if validator is None or task.deadline.passed:
         return None
     in_dc = day.of(task.subproblem).evaluator().evaluate(task.topology)
-    return validator.judge(task.topology, in_dc.hour.binding if in_dc else (), task.suspects)
+    return verdict_on(day, validator, task.topology, in_dc.hour.binding if in_dc else (), task.suspects)
+
+
+def verdict_on(
+    day: DayProblem,
+    validator: AcValidator,
+    topology: Topology,
+    binding: Sequence[Limit],
+    suspects: Sequence[int],
+) -> Verdict:
+    verdict = validator.judge(topology, binding, suspects)
+    if verdict.analysis and topology.remedies and not verdict.refusal:
+        for remedy in day.rules.splitting_imbalance(
+            topology, validator.hour.resources, verdict.analysis.point.values
+        ):
+            return replace(verdict, refusal=Refusal("splits_imbalance", outage=remedy.outage))
+    return verdict
 
 
 def try_in_ac(

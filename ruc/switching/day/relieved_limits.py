@@ -33,7 +33,9 @@ def relief_by(
     without, switched = SwitchedGrid(grid, hour.topology.without(action)), SwitchedGrid(grid, hour.topology)
     broken = find_overloads(without, ratings, hour.injection_mw, hour.output_mw)
     limits = [
-        each for each in dict.fromkeys([*baseline.binding, *broken]) if each.monitor not in without.opened
+        each
+        for each in dict.fromkeys([*baseline.binding, *broken])
+        if each.monitor not in without.of(each).opened
     ]
     limits_mw = without.limits_mw(limits, ratings)
     if not limits:
@@ -55,7 +57,7 @@ def _flows_mw(
     switched: SwitchedGrid, limits: Sequence[Limit], ratings: Ratings, hour: SolvedHour
 ) -> np.ndarray:
     sums = switched.combine(limits, ratings)
-    is_open = np.isin([limit.monitor for limit in limits], switched.opened)
+    is_open = [limit.monitor in switched.of(limit).opened for limit in limits]
     return np.where(is_open, 0.0, sums.at(switched.grid.flows(hour.injection_mw), hour.output_mw))
 
 

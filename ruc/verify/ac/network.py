@@ -9,8 +9,12 @@ from ruc.verify.faults import place
 from ruc.verify.network.balance import injected_mw
 from ruc.verify.network.bounds import find_bounds, interface_weights, with_interfaces
 from ruc.verify.network.grid import Grid
-from ruc.verify.network.states import states_of
+from ruc.verify.network.states import Rating, states_of
 from ruc.verify.reading.record import STAGE, hour_axis
+from ruc.verify.reading.rows import Arrays
+from ruc.verify.remedies.limits import RATINGS
+from ruc.verify.remedies.states import SWITCHED, SwitchedStage
+from ruc.verify.remedies.steps import is_possible
 
 ENDS = ("from_bus", "to_bus")
 
@@ -138,7 +142,9 @@ def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None
                 over_mw = np.maximum(np.maximum(after_mw - most, -after_mw - least), 0)[:, : len(names)]
                 # Before any outage, a line's limit is in MVA.
                 over_mw[:, :own] *= record.closed[moment] & (not states.is_intact)
+                over_mw[record.armed[moment][states.outages]] = 0
                 now = np.flatnonzero((rows["stage"] == moment[0]) & (rows["period"] == moment[1]))
+                now = now[~record.armed[moment][rows["outage"][now]]]
                 is_here, at = states.find_rows(rows["outage"][now])
                 listed_mw, here = np.zeros(over_mw.shape), now[is_here]
                 listed_mw[at, element[here]] = (rows["value"] - rows["limit"])[here]
@@ -147,3 +153,26 @@ def _check_real_flows(record: AcRecord, grid: Grid, flow_mw: np.ndarray) -> None
                     when, ("outage", outage_names[states.outages].tolist()), ("stage", names)
                 )
                 scope.equal("its overload in MW in ac_violations", listed_mw, over_mw, record.tolerance_mw)
+    if record.armed.any():
+        _check_remedies(record, SwitchedStage(record, grid), flow_mw[SWITCHED], rows | {"element": element})
+
+
+def _check_remedies(record: AcRecord, stage: SwitchedStage, flow_mw: np.ndarray, rows: Arrays) -> None:
+    """The same in both states of each armed remedy, where only a rejected hour may have an overload."""
+    for remedy in record.remedies:
+        states = list(stage.states(remedy))
+        if not (remedy.is_armed and record.solved[SWITCHED, remedy.period] and is_possible(states[1])):
+            continue
+        own = (
+            (rows["stage"] == SWITCHED)
+            & (rows["period"] == remedy.period)
+            & (rows["outage"] == remedy.outage)
+        )
+        for state, rating in zip(states, RATINGS, strict=True):
+            over_mw = state.excess_mw(state.flow_from_mw(flow_mw[remedy.period]), rating).clip(min=0)
+            listed_mw, here = np.zeros(len(over_mw)), own & (rows["waits"] == (rating == Rating.SHORT_TERM))
+            listed_mw[rows["element"][here]] = (rows["value"] - rows["limit"])[here]
+            scope = state.about(record.monitor_names[: len(over_mw)])
+            scope.equal("its overload in MW in ac_violations", listed_mw, over_mw, record.tolerance_mw)
+            if not record.rejected[remedy.period]:
+                scope.at_most("the overload", over_mw, "its maximum", 0.0, record.tolerance_mw)

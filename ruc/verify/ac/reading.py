@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ruc.schema.columns import AC_DISPATCH_TABLES, AC_TABLES, AC_VIOLATIONS, STAGES, TABLES
+from ruc.schema.columns import (
+    AC_DISPATCH_TABLES,
+    AC_TABLES,
+    AC_VIOLATIONS,
+    AFTER_REMEDY,
+    BEFORE_REMEDY,
+    STAGES,
+    TABLES,
+)
 from ruc.verify import tolerances
 from ruc.verify.faults import Faults
 from ruc.verify.reading.bars import spread_by_bar
@@ -67,6 +75,8 @@ def read_ac_record(record: Record, frames: Mapping[str, pd.DataFrame], faults: F
         columns[f"ac_{name}"] = tuple(
             column for column in (*TABLES[name], *added, *by_bar) if column != "price"
         )
+    if record.remedy_table:
+        columns["ac_violations"] += ("remedy",)
     if (tables := whole_tables(frames, columns, faults)) is None:
         return None
     violations = _read_violations(record, tables["ac_violations"])
@@ -102,10 +112,18 @@ def _read_violations(record: Record, table: Table) -> Arrays:
         element = np.where(nouns == noun, table.find("element", names, where=nouns == noun), element)
     on_second = table.find("bar", (1, 2)) == 1
     second_bar = len(record.case.buses) + table.find("element", record.bars.names, where=on_second)
+    stage, period = table.find("stage", STAGES), table.find(*hour_axis(record.case))
+    outage = table.find("outage", ["", *(outage.name for outage in record.case.outages)]) - 1
+    remedy = table.find("remedy", ("", BEFORE_REMEDY, AFTER_REMEDY)) if record.remedy_table else 0 * kind
+    is_armed = record.armed[stage, period, outage.clip(min=NO_OUTAGE)]
+    table.rows.forbid(
+        is_armed != (remedy > 0), "remedy must be given if, and only if, the outage has one armed"
+    )
     return {
-        "stage": table.find("stage", STAGES),
-        "period": table.find(*hour_axis(record.case)),
-        "outage": table.find("outage", ["", *(outage.name for outage in record.case.outages)]) - 1,
+        "stage": stage,
+        "period": period,
+        "outage": outage,
+        "waits": remedy == 1,
         "kind": kind,
         "element": np.where(on_second, second_bar, element),
         **table.numbers(["hour", "bar"], dict.fromkeys(("value", "limit"), nouns == "")),

@@ -12,6 +12,8 @@ from ruc.verify import tolerances
 from ruc.verify.ac.reading import KINDS, AcRecord
 from ruc.verify.costs import hourly_cost, hourly_penalty, imbalance_penalty, start_and_stop_cost
 from ruc.verify.faults import Scope
+from ruc.verify.network.bounds import find_bounds
+from ruc.verify.network.states import Rating
 from ruc.verify.reading.record import NO_OUTAGE, axis, hour_axis
 from ruc.verify.reading.rows import OF_SWITCHED_IN_AC
 
@@ -19,7 +21,7 @@ from ruc.verify.reading.rows import OF_SWITCHED_IN_AC
 def check_no_worse(record: AcRecord) -> None:
     case, tolerance = record.case, record.tolerance_mw
     hours = replace(record.faults.along(hour_axis(case)), excused=record.rejected)
-    hours.forbid((record.action_count > 0) & ~record.solved.all(axis=0), "is switched but has no solution")
+    hours.forbid(record.is_switched & ~record.solved.all(axis=0), "is switched but has no solution")
     before, after = np.abs(record["ac_buses"]["support_mvar"]).sum(axis=2)
     allowed = before + record.options["support_tolerance"]
     hours.at_most("the support", after, "the baseline's plus support_tolerance", allowed, tolerance)
@@ -43,7 +45,8 @@ def _check_outages(record: AcRecord) -> None:
     keys = list(zip(rows["period"].tolist(), rows["outage"].tolist(), kind, element.tolist(), strict=True))
     baseline = {key: was for key, was, stage in zip(keys, value, rows["stage"], strict=True) if stage == 0}
     judged = (rows["stage"] == 1) & (rows["outage"] != NO_OUTAGE)
-    judged &= np.array([(*key[:2], "no_solution", 0) not in baseline for key in keys], dtype=bool)
+    was_solved = np.array([(*key[:2], "no_solution", 0) not in baseline for key in keys], dtype=bool)
+    judged &= was_solved | record.armed[1, rows["period"], rows["outage"]]
     was = np.array([baseline.get(key, np.nan) for key in keys])
 
     def locate(row: int) -> str:
@@ -60,8 +63,12 @@ def _check_outages(record: AcRecord) -> None:
     most = np.where(was > high, was + options["voltage_tolerance"], high)
     scope.at_least("the voltage", value, "the rules' minimum", least, near, judged & (kind == "voltage"))
     scope.at_most("the voltage", value, "the rules' maximum", most, near, judged & (kind == "voltage"))
+    is_overload, bounds_mw = judged & (kind == "overload"), find_bounds(record).thermal_mw
+    rating = np.where(rows["waits"], Rating.SHORT_TERM, Rating.EMERGENCY)
+    true_limit = np.where(is_overload, bounds_mw[rating, 0, rows["period"], element * is_overload], limit)
+    scope.equal("the limit", np.nan_to_num(limit), np.nan_to_num(true_limit), record.tolerance_mw)
     most = np.fmax(was, limit) + limit * options["loading_tolerance"] / 100
-    scope.at_most("the MVA", value, "the rules' maximum", most, near, judged & (kind == "overload"))
+    scope.at_most("the MVA", value, "the rules' maximum", most, near, is_overload)
 
 
 def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
@@ -69,7 +76,7 @@ def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:
     table, hours = record["ac"], record.faults.along(hour_axis(record.case))
     # A new commitment changes every hour, and its starts count too.
     is_recommitted = (record.on[0] != record.on[1]).any()
-    switched = record.solved[0] & (is_recommitted | (record.action_count > 0))
+    switched = record.solved[0] & (is_recommitted | record.is_switched)
     is_compared = switched & record.solved[1]
     starts = 0.0 if is_recommitted else start_and_stop_cost(record).sum(axis=2)
     cost = (hourly_cost(record) - starts) * record.solved

@@ -1,5 +1,8 @@
 """Power balance: unserved load and surplus, losses, each island's sum, and the flows that follow."""
 
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ruc.verify import tolerances
@@ -84,19 +87,33 @@ def check_balance(record: Record, grid: Grid) -> np.ndarray:
     return flow_mw
 
 
-def injected_mw(record: Record) -> np.ndarray:
+class Injections(NamedTuple):
+    parts: Sequence[Any]
+    end: str
+    """The field that names each part's bus."""
+    amounts_mw: np.ndarray
+    """Stages by periods by parts."""
+
+
+def injections(record: Record) -> Iterator[Injections]:
+    """The injections of the units and the devices."""
     case, storage, sent = record.case, record["storage"], record["dc_flows"]["flow_mw"]
-    return (
-        record.at_buses(record["dispatch"]["output_mw"], case.units)
-        + record.at_buses(storage["discharge_mw"] - storage["charge_mw"], case.storage)
-        + record.at_buses(delivered_mw(record, sent), case.dc_lines, "to_bus")
-        - record.at_buses(sent, case.dc_lines, "from_bus")
-        - record.at_buses(record["bids"]["served_mw"], case.bids)
-        + record["imbalance"]["unserved_mw"]
-        - record["imbalance"]["surplus_mw"]
-        - record["losses"]["loss_mw"]
-        - _net_load_mw(record)
-    )
+    yield Injections(case.units, "bus", record["dispatch"]["output_mw"])
+    yield Injections(case.storage, "bus", storage["discharge_mw"] - storage["charge_mw"])
+    yield Injections(case.dc_lines, "to_bus", delivered_mw(record, sent))
+    yield Injections(case.dc_lines, "from_bus", -sent)
+    yield Injections(case.bids, "bus", -record["bids"]["served_mw"])
+    yield Injections(case.interchanges, "bus", np.stack([record.series(case.interchanges, "import_mw")] * 2))
+
+
+def drawn_mw(record: Record) -> np.ndarray:
+    """The power that each bar's load takes, with the bar's losses and its imbalance."""
+    imbalance = record["imbalance"]
+    return record.load_mw + record["losses"]["loss_mw"] - imbalance["unserved_mw"] + imbalance["surplus_mw"]
+
+
+def injected_mw(record: Record) -> np.ndarray:
+    return sum((record.at_buses(mw, parts, end) for parts, end, mw in injections(record)), -drawn_mw(record))
 
 
 def check_flows(record: Record, flow_mw: np.ndarray) -> None:

@@ -3,11 +3,13 @@
 The elements are the lines, the interfaces and then the couplers. Side 0 is the direction +1, side 1 is -1.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
+from ruc.case import Line
 from ruc.verify.network.states import Rating
 from ruc.verify.reading.record import Record
 
@@ -23,6 +25,20 @@ class Bounds:
     tightest_mw: np.ndarray
 
 
+def ratings_mw(record: Record, lines: Sequence[Line]) -> np.ndarray:
+    """Ratings by periods by lines, whether or not the lines are monitored."""
+    normal_mw = record.series(lines, "limit_mw")
+    emergency_mw = record.series(lines, "emergency_limit_mw", normal_mw)
+    assumed_mw = emergency_mw * (record.options.get("short_term") or 1)
+    return np.array(
+        [
+            normal_mw,
+            emergency_mw,
+            np.maximum(record.series(lines, "short_term_limit_mw", assumed_mw), emergency_mw),
+        ]
+    )
+
+
 def find_bounds(record: Record) -> Bounds:
     lines, interfaces = record.case.lines, record.case.interfaces
 
@@ -32,12 +48,7 @@ def find_bounds(record: Record) -> Bounds:
         line_mw = np.where(record.monitored, line_mw, np.inf)
         return np.stack([np.c_[line_mw, most, couplers], np.c_[line_mw, -least, couplers]])
 
-    limit_mw = record.series(lines, "limit_mw")
-    by_rating = {
-        Rating.NORMAL: sides(limit_mw, ""),
-        Rating.EMERGENCY: sides(record.series(lines, "emergency_limit_mw", limit_mw), "emergency_"),
-    }
-    thermal_mw = np.stack([by_rating[rating] for rating in Rating])
+    thermal_mw = np.stack(list(map(sides, ratings_mw(record, lines), ("", "emergency_", "emergency_"))))
     ends_deg = [[line.min_angle_deg for line in lines], [line.max_angle_deg for line in lines]]
     ends_mw = record.susceptance * (np.radians(ends_deg)[:, None] - record.shift_rad)
     angle_mw = np.full(thermal_mw.shape, np.inf)

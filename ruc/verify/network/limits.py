@@ -59,12 +59,19 @@ def _check_topology(
         for stage, period in topology.moments
     }
     prices = {moment: np.zeros(bounds.tightest_mw.shape[-1]) for moment in topology.moments}
-    for states, chosen in _lines_to_check(record, topology, bounds, flow_mw):
-        outages, lost, own = states.outages, states.lost, int(np.sum(chosen < lines))
+    for group, chosen in _lines_to_check(record, topology, bounds, flow_mw):
+        own = int(np.sum(chosen < lines))
         elements = np.r_[chosen[:own], lines + np.arange(weights.shape[0])]
         summed = weights[:, chosen] if weights.shape[0] else weights
-        factors = with_interfaces(states.factors(chosen), summed, own)
+        all_factors = with_interfaces(group.factors(chosen), summed, own)
         for moment, rows in rows_at.items():
+            if (is_armed := record.armed[moment][group.outages]).all():
+                continue
+            states, factors = (
+                group.without(is_armed),
+                all_factors[~is_armed] if is_armed.any() else all_factors,
+            )
+            outages, lost = states.outages, states.lost
             before_mw = np.broadcast_to(flow_mw[moment], (len(outages), len(topology.closed)))
             if states.takes_units:
                 before_mw = before_mw + lost_units.change_mw(states, moment)

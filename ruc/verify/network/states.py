@@ -5,7 +5,7 @@ A state is a topology, an outage or none, and the rating that holds in it.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -21,6 +21,7 @@ BLOCK_CELLS = 500_000
 class Rating(IntEnum):
     NORMAL = 0
     EMERGENCY = 1
+    SHORT_TERM = 2
 
 
 def rating_of_rows(outage: np.ndarray) -> np.ndarray:
@@ -46,6 +47,12 @@ class States:
     @property
     def is_intact(self) -> bool:
         return self.outages[0] == NO_OUTAGE
+
+    def without(self, left_out: np.ndarray) -> "States":
+        """The states whose outages are not flagged. Those of a remedy are checked apart."""
+        if not left_out.any():
+            return self
+        return replace(self, outages=self.outages[~left_out], lost=self.lost[~left_out])
 
     def find_rows(self, outage: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A mask of the rows, given by their outages, that are in these states, and each such row's state."""

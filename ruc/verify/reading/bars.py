@@ -1,5 +1,6 @@
 """A result's splits as arrays. A bus that is split in any hour has a second bar, counted after the buses."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,12 +9,14 @@ from typing import TypeAlias
 import numpy as np
 
 from ruc.case import Case
-from ruc.case.substations import KINDS, elements_by_bus
+from ruc.case.substations import KINDS, Element, describe, elements_by_bus
 from ruc.verify.faults import Axis
 from ruc.verify.reading.rows import Arrays, Table
 
 Arrangement: TypeAlias = frozenset[tuple[str, str]]
 """The kind and the name of each element on a second bar."""
+LISTED_ELEMENT = re.compile(r'(?:^|, )((?:"[^"]*"|[^,"])+)')
+"""One element of an arrangement such as ``line C8, unit "North, 2", load``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,16 @@ def read_bars(case: Case, table: Table | None) -> Bars:
         for row in np.flatnonzero(known & ~elsewhere):
             by_period[periods[row]].setdefault(rows[row][0], set()).add(rows[row][1:])
     return Bars(case, [{bus: frozenset(moved) for bus, moved in splits.items()} for splits in by_period])
+
+
+def second_bar(case: Case, bus: str, arrangement: str, at_bus: list[Element]) -> Arrangement:
+    """The moved elements, from the name of a listed split or from a list of elements. Empty if neither."""
+    for split in case.splits:
+        if (split.bus, split.name) == (bus, arrangement):
+            return frozenset(split.elements)
+    elements = {describe([element]): element for element in at_bus}
+    listed = LISTED_ELEMENT.findall(arrangement)
+    return frozenset(map(elements.__getitem__, listed) if set(listed) <= set(elements) else ())
 
 
 def spread_by_bar(table: Table, keys: dict[str, Axis], bars: Bars) -> Arrays:

@@ -12,13 +12,14 @@ from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.horizon import part_tables
 from ruc.case.parts import Part
 from ruc.case.series import by_period
-from ruc.case.substations import LOAD, TABLE_OF_KIND
+from ruc.case.substations import LOAD, TABLE_OF_KIND, Element, elements_by_bus
 from ruc.schema.columns import STAGES
 from ruc.verify import tolerances
 from ruc.verify.faults import Axis, Faults, Scope, place
 from ruc.verify.reading.bars import Bars
 from ruc.verify.reading.products import Product
-from ruc.verify.reading.rows import Arrays
+from ruc.verify.reading.remedies import Remedy
+from ruc.verify.reading.rows import Arrays, Table
 
 NO_OUTAGE = -1
 STAGE: Axis = ("stage", STAGES)
@@ -40,6 +41,12 @@ class Record:
     rejected: np.ndarray
     """By period: whether an evaluation rejects the hour, which then need not keep the rules of switching."""
     is_evaluation: bool
+    remedies: list[Remedy]
+    remedy_table: Table | None
+    remedy_limits: Table | None
+    """The rows of ``constraints`` in a remedy's states. The arrays have only the other rows."""
+    price_differences: dict[tuple[int, str, str, str], float]
+    """By period, bus, kind and name: an element's price in ``remedy_prices``, less its bus's LMP."""
 
     def __getitem__(self, table: str) -> Arrays:
         return self.arrays[table]
@@ -110,6 +117,35 @@ class Record:
     def at_parts(self, by_bar: np.ndarray, parts: Sequence[object], field: str = "bus") -> np.ndarray:
         """Stages by periods by parts: the value at each part's bar."""
         return np.take_along_axis(by_bar, self.bars_of(parts, field), axis=2)
+
+    def price_rises(self, parts: Sequence[Any], field: str = "bus") -> np.ndarray:
+        """Stages by periods by parts: each part's price less its bar's. Only a remedy makes them differ."""
+        rises = np.zeros((len(STAGES), self.case.periods, len(parts)))
+        places = {
+            (getattr(part, field), KIND_OF_PART[type(part)], part.name): at for at, part in enumerate(parts)
+        }
+        for (period, bus, kind, name), rise in self.price_differences.items():
+            if (at := places.get((bus, kind, name))) is not None:
+                rises[1, period, at] = rise
+        return rises
+
+    @cached_property
+    def injecting_elements(self) -> dict[str, list[Element]]:
+        """By bus: its units and devices."""
+        return injecting_elements(self.case)
+
+    @cached_property
+    def armed(self) -> np.ndarray:
+        """Stages by periods by outages, with ``NO_OUTAGE`` last: whether the dispatch counts on a remedy."""
+        armed = np.zeros((len(STAGES), self.case.periods, len(self.case.outages) + 1), dtype=bool)
+        for remedy in self.remedies:
+            armed[1, remedy.period, remedy.outage] = remedy.is_armed
+        return armed
+
+    @property
+    def is_switched(self) -> np.ndarray:
+        """By period: whether the switched stage takes an action or arms a remedy."""
+        return (self.action_count > 0) | self.armed[1].any(axis=1)
 
     def lines_at(self, bus: str) -> np.ndarray:
         return (self._line_ends == self.case.bus_index[bus]).any(axis=0)
@@ -213,6 +249,11 @@ class Record:
     def shift_rad(self) -> np.ndarray:
         """Periods by lines."""
         return np.radians(self.series(self.case.lines, "shift_deg"))
+
+
+def injecting_elements(case: Case) -> dict[str, list[Element]]:
+    at_bus = elements_by_bus(case)
+    return {bus: [each for each in own if each[0] not in ("line", LOAD)] for bus, own in at_bus.items()}
 
 
 def previous(values: np.ndarray, initial: np.ndarray | float) -> np.ndarray:

@@ -7,13 +7,23 @@ import numpy as np
 import pandas as pd
 
 from ruc.case import Case
-from ruc.schema.columns import REJECT, SPLIT_COLUMNS, SPLIT_TABLES, STAGES, TABLES, VERDICTS
+from ruc.schema.columns import (
+    REJECT,
+    REMEDIES,
+    REMEDY_PRICES,
+    SPLIT_COLUMNS,
+    SPLIT_TABLES,
+    STAGES,
+    TABLES,
+    VERDICTS,
+)
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording.claims import is_evaluation
 from ruc.verify.faults import Axis, Faults
 from ruc.verify.reading.bars import Bars, check_split_buses, read_bars, spread_by_bar
 from ruc.verify.reading.products import list_products
-from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis
+from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis, injecting_elements
+from ruc.verify.reading.remedies import read_remedies
 from ruc.verify.reading.rows import Arrays, Table, has_columns, whole_tables
 from ruc.verify.reading.summary import check_summary
 
@@ -38,27 +48,57 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
     case, products = result.case, list_products(result.case)
     check_summary(result.summary, case, faults, "added" in result.tables)
     columns = {**TABLES, "dispatch": (*TABLES["dispatch"], *(product.column for product in products))}
-    if has_bars := "splits" in result.tables or _asks_for_splits(result.summary):
+    if has_bars := "splits" in result.tables or "splits" in str(_option(result.summary, "actions")):
         columns = {name: own + SPLIT_COLUMNS.get(name, ()) for name, own in columns.items()} | SPLIT_TABLES
+    if corrects := "remedies" in result.tables or bool(_option(result.summary, "corrective")):
+        columns |= {"constraints": (*columns["constraints"], "remedy"), "remedies": REMEDIES}
+        columns |= {"remedy_prices": REMEDY_PRICES} if has_bars else {}
     if (tables := whole_tables(result.tables, columns, faults)) is None:
         return None
     bars = read_bars(case, tables.get("splits"))
     arrays = _spread_tables(case, tables, bars if has_bars else None)
-    arrays["constraints"] = _read_constraints(case, tables["constraints"], bars)
+    limits, remedy_limits, remedies = tables["constraints"], None, []
+    if corrects:
+        has_remedy = limits.cells("remedy") != ""
+        limits, remedy_limits = limits.only(~has_remedy), limits.only(has_remedy)
+        remedies = read_remedies(case, tables["remedies"])
+    arrays["constraints"] = _read_constraints(case, limits, bars)
+    differences = _price_differences(case, tables.get("remedy_prices"), arrays["prices"]["lmp"][1])
     _check_candidates(case, tables["candidates"])
     if faults:
         return None
     options, totals = result.summary["options"], result.summary["totals"]
-    rows, is_given = tables["constraints"].rows, is_evaluation(result.summary)
+    rows, is_given = limits.rows, is_evaluation(result.summary)
     rejected = np.zeros(case.periods, dtype=bool)
     if is_given and has_columns(result.tables, "verdicts", VERDICTS, faults):
         rejected = np.isin(hour_axis(case)[1], result.verdicts.hour[result.verdicts.verdict == REJECT])
-    return Record(case, options, totals, products, arrays, rows, faults, bars, rejected, is_given)
+    of_remedies = remedies, tables.get("remedies"), remedy_limits, differences
+    return Record(
+        case, options, totals, products, arrays, rows, faults, bars, rejected, is_given, *of_remedies
+    )
 
 
-def _asks_for_splits(summary: Mapping[str, Any]) -> bool:
+def _option(summary: Mapping[str, Any], name: str) -> Any:
     options = summary.get("options")
-    return isinstance(options, Mapping) and "splits" in str(options.get("actions"))
+    return options.get(name) if isinstance(options, Mapping) else None
+
+
+def _price_differences(
+    case: Case, table: Table | None, lmp: np.ndarray
+) -> dict[tuple[int, str, str, str], float]:
+    if table is None or table.frame.empty:
+        return {}
+    period, bus = table.find(*hour_axis(case)), table.find("bus", list(case.bus_index))
+    rows, at_bus = (
+        list(zip(*map(table.cells, ("bus", "kind", "element")), strict=True)),
+        injecting_elements(case),
+    )
+    table.rows.forbid(
+        [row[1:] not in at_bus.get(row[0], ()) for row in rows], "the bus has no such unit or device"
+    )
+    table.forbid_repeats("hour", "bus", "kind", "element")
+    rises = table.numbers(["hour"])["lmp"] - lmp[period, bus]
+    return {(at, *row): rise for at, row, rise in zip(period.tolist(), rows, rises.tolist(), strict=True)}
 
 
 def keys_of(case: Case, name: str) -> dict[str, Axis]:

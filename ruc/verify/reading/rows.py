@@ -1,7 +1,7 @@
 """A table's rows as arrays, with a fault for what is missing, repeated, unknown or not a number."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -59,17 +59,23 @@ class Table:
     frame: pd.DataFrame
     columns: Sequence[str]
     faults: Faults
+    places: np.ndarray | None = None
+    """The rows' places in their file, if they are only some of its rows."""
+
+    def only(self, chosen: np.ndarray) -> "Table":
+        return replace(self, frame=self.frame[chosen], places=np.flatnonzero(chosen))
 
     @property
     def rows(self) -> Scope:
         """A scope for arrays with one value for each row."""
-        return Scope(self.faults, (len(self.frame),), self._describe_row)
+        return Scope(self.faults, (len(self.frame),), self.describe_row)
 
-    def _describe_row(self, row: int) -> str:
+    def describe_row(self, row: int) -> str:
         cells = self.frame.iloc[row]
         keys = [key for key in self.columns if key == "hour" or key in TEXT_COLUMNS]
         named = (f"{key} {cells[key]}" for key in keys if "_bus" not in key and str(cells[key]))
-        return f"{self.name} row {row + 1} ({', '.join(named)})"
+        place = row if self.places is None else self.places[row]
+        return f"{self.name} row {place + 1} ({', '.join(named)})"
 
     def cells(self, column: str) -> np.ndarray:
         return self.frame[column].to_numpy(dtype=object, na_value=np.nan)

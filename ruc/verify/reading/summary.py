@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 from ruc.case import Case
-from ruc.runtime.options import COMMITS
+from ruc.runtime.options import ACTIONS, COMMITS
 from ruc.schema.columns import AC_TOTALS, ADDED_TOTALS, COST_COLUMNS, FORMAT_VERSION
 from ruc.schema.wording.claims import STATUSES, in_ac
 from ruc.verify.faults import Faults
@@ -50,11 +50,13 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 
 
 _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
-    "options.actions": lambda value: value in ("lines", "splits", "lines,splits"),
+    "options.actions": lambda value: value in ACTIONS,
     "options.splittable": lambda value: value is None or _is_names(value),
     "options.max_operations": _is_number_or_none,
     "options.allow_violations": lambda value: value in (True, False),
     "options.max_radial_mw": _is_number_or_none,
+    "options.corrective": _is_number,
+    "options.short_term": _is_number_or_none,
     "options.ac_commit": lambda value: value in (True, False),
     "options.ac": lambda value: value in ("none", "intact", "n-1"),
 }

@@ -1,0 +1,89 @@
+"""The table ``remedies``: the steps to take after each outage, with the loadings before and after them."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from ruc.ac.violations import loading_pct
+from ruc.case import Case
+from ruc.dispatch.sced import Dispatch
+from ruc.network.limits import Limit
+from ruc.network.states import Rating
+from ruc.network.topology import Action, Remedy, ShuntOff, SplitBus
+from ruc.runtime.words import limit_in_words
+from ruc.schema.columns import NO_REMEDY, OPERATIONS, REMEDIES, SHUNT_OFF
+from ruc.schema.frames import typed_table
+from ruc.switching.ac.plan import AcPlan
+from ruc.switching.corrective.effect import NONE, Effect, effect_in_dc
+from ruc.switching.corrective.held import HeldHour
+from ruc.switching.day.job import SwitchingJob
+from ruc.tabulate.ac_verdicts import monitor_in_words
+from ruc.tabulate.shares import Shares
+
+Row = dict[str, Any]
+
+
+def armed_remedies(job: SwitchingJob, day: Dispatch, planned: AcPlan | None, shares: Shares) -> pd.DataFrame:
+    """The remedies that a day's dispatch counts on."""
+    rows: list[Row] = []
+    for subproblem, topology in zip(job.subproblems(day), day.topologies, strict=True):
+        t, hour = subproblem.hour, HeldHour.of(job.problem.of(subproblem), subproblem.present.hour)
+        for remedy in topology.remedies:
+            effect = effect_in_dc(hour, remedy)
+            in_ac = _in_ac(planned, t, remedy, effect.monitor) if planned else {}
+            first, *later = rows_of(job.case, t, remedy, effect, "DC", armed=1, **in_ac)
+            rows += [first | shares.columns(remedy, [t]), *later]
+    return remedies_table(rows)
+
+
+def remedies_table(rows: Iterable[Row]) -> pd.DataFrame:
+    return typed_table(list(rows), REMEDIES)
+
+
+def _in_ac(planned: AcPlan, t: int, remedy: Remedy, monitor: int) -> Row:
+    network, verdict = planned.passed.get(t, (None, None))
+    if not (network and verdict and verdict.analysis and (validator := planned.validators[t])):
+        return {}
+    before, after = (
+        loading_pct(
+            network, verdict.analysis.point, Limit(monitor, remedy.outage, 1, rating), validator.options
+        )
+        for rating in (Rating.SHORT_TERM, Rating.EMERGENCY)
+    )
+    return {"ac_before_pct": before, "ac_after_pct": after}
+
+
+def rows_of(case: Case, t: int, remedy: Remedy, effect: Effect, model: str, **more: Any) -> Iterator[Row]:
+    """A row for each step. An outage with no remedy has one row, with the step 0."""
+    outage = case.outages[remedy.outage].name
+    row = effect._asdict() | more | {"hour": t + 1, "outage": outage, "model": model}
+    row["relieves"] = limit_in_words(_relieved(case, effect), outage)
+    if effect.status == NO_REMEDY:
+        yield row | {"step": 0, "operation": "", "element": "", "detail": ""}
+    for number, step in enumerate(remedy.steps, start=1):
+        own = named(case, step)
+        operation = SHUNT_OFF if isinstance(step, ShuntOff) else OPERATIONS[own["kind"]][0]
+        yield row | own | {"step": number, "operation": operation}
+
+
+def _relieved(case: Case, effect: Effect) -> str:
+    if effect.monitor != NONE:
+        return monitor_in_words(case, effect.monitor)
+    return (
+        "the lack of a power flow"
+        if effect.bus == NONE
+        else f"the voltage at bus {case.buses[effect.bus].name}"
+    )
+
+
+def named(case: Case, action: Action) -> dict[str, str]:
+    """An action's ``kind``, ``element`` and ``detail``."""
+    if isinstance(action, SplitBus):
+        return {"kind": "split", "element": action.bus(case), "detail": action.arrangement(case)}
+    if isinstance(action, ShuntOff):
+        mvar = case.buses[action.node].shunt_mvar
+        detail = f"{'capacitor' if mvar > 0 else 'reactor'} of {abs(mvar):g} MVAr"
+        return {"kind": "shunt", "element": action.name(case), "detail": detail}
+    line = case.lines[case.line_index[action.name(case)]]
+    return {"kind": "line", "element": line.name, "detail": f"from bus {line.from_bus} to bus {line.to_bus}"}
