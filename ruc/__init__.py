@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from ruc.studies.papers.sample import sample
     from ruc.studies.papers.sweep import sweep
     from ruc.studies.plan import plan
+    from ruc.studies.remedies import remedies
     from ruc.studies.run import run
     from ruc.verify import find_faults
 
@@ -57,6 +58,7 @@ _HOMES = {
     "ruc.studies.plan": "plan",
     "ruc.studies.evaluate": "evaluate",
     "ruc.studies.maintenance": "maintenance",
+    "ruc.studies.remedies": "remedies",
     "ruc.studies.export": "export",
     "ruc.studies.papers.sample": "sample",
     "ruc.studies.papers.sweep": "sweep",

@@ -33,6 +33,10 @@ class AfterOutages(NamedTuple):
     def solved(self) -> np.ndarray:
         return ~np.isnan(self.voltage_pu).any(axis=1)
 
+    def loadings(self, limit_mva: np.ndarray) -> np.ndarray:
+        """States by lines: each line's MVA as a share of its limit, or 0 where that limit is 0."""
+        return self.loading_mva / np.where(limit_mva > 0, limit_mva, np.inf)
+
 
 class PowerFlows:
     """The power flows of one hour's states, from the set-points of its OPF."""

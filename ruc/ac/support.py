@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ruc.ac.network import AcNetwork, Source
+from ruc.ac.network import AcNetwork, Source, SwitchedAcGrid
 from ruc.ac.opf.point import OperatingPoint
 from ruc.ac.power_flow import PowerFlows
 from ruc.ac.violations import Violation, outage_violations
@@ -58,11 +58,11 @@ def headroom_mw(network: AcNetwork, point: OperatingPoint) -> np.ndarray:
     return network.output @ np.nan_to_num(network.hour.resources.program.upper - point.values, posinf=0.0)
 
 
-def nearest_buses(network: AcNetwork, weak: list[int], among: Iterable[int]) -> list[int]:
+def nearest_buses(network: SwitchedAcGrid, weak: list[int], among: Iterable[int]) -> list[int]:
     return sorted(among, key=network.distance_pu(weak).__getitem__)[:NEAREST_BUSES]
 
 
-def weak_buses(network: AcNetwork, outage: int, kind: str, element: int) -> list[int]:
+def weak_buses(network: SwitchedAcGrid, outage: int, kind: str, element: int) -> list[int]:
     """Where a violation after an outage most likely needs support: at its bus, or at the lost lines' ends."""
     if kind == "voltage":
         return [int(element)]

@@ -104,12 +104,12 @@ def after_every_outage(network: SwitchedAcGrid, point: SetPoints, options: AcOpt
 
 
 def loading_pct(network: AcNetwork, point: OperatingPoint, limit: Limit, options: AcOptions) -> float:
-    """A line's MVA against its normal or emergency rating. NaN for an interface, or a state not run in AC."""
+    """A line's MVA against its rating. NaN for an interface, and after an outage that is not run in AC."""
     state = limit.state(network.topology)
     if limit.monitor >= len(point.loading_mva) or not (state.is_intact or options.runs_outages):
         return np.nan
     loading_mva = (
         point.loading_mva if state.is_intact else PowerFlows(network, point).solve([state]).loading_mva[0]
     )
-    rating_mva = network.hour.limit_mva[min(state.rating, Rating.EMERGENCY), limit.monitor]
+    rating_mva = network.hour.limit_mva[state.rating, limit.monitor]
     return float(100 * loading_mva[limit.monitor] / rating_mva) if 0 < rating_mva < inf else np.nan

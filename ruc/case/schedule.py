@@ -12,6 +12,8 @@ class Switches:
     open_lines: set[str] = field(default_factory=set)
     splits: dict[str, Split] = field(default_factory=dict)
     """By bus."""
+    remedies: dict[str, "Switches"] = field(default_factory=dict)
+    """By outage."""
 
 
 @dataclass(frozen=True)
@@ -22,4 +24,12 @@ class Schedule:
 
     @property
     def splits(self) -> list[Split]:
-        return list(dict.fromkeys(split for period in self.periods for split in period.splits.values()))
+        """The splits before any outage, and those of the remedies."""
+        every = (each for period in self.periods for each in (period, *period.remedies.values()))
+        return list(dict.fromkeys(split for each in every for split in each.splits.values()))
+
+    @property
+    def most_steps(self) -> int:
+        """The size of the largest remedy."""
+        remedies = (remedy for period in self.periods for remedy in period.remedies.values())
+        return max((len(each.open_lines) + len(each.splits) for each in remedies), default=0)

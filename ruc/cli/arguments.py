@@ -117,6 +117,12 @@ def command(
     return register
 
 
+def given_options(context: typer.Context, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that the user gave, without those that are only the command's defaults."""
+    sources = {name: getattr(context.get_parameter_source(name), "name", "") for name in values}
+    return {name: value for name, value in values.items() if sources[name] != "DEFAULT"}
+
+
 def _check_options(options: dict[str, Any]) -> None:
     """Refuse bad options before any solver is loaded."""
     from ruc.switching.method_names import check_method

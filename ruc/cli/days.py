@@ -7,7 +7,7 @@ from ruc.cli.arguments import Source, argument
 from ruc.cli.printing import print_caveats, print_costs, print_penalties, print_table, say
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import DEFAULT_LOOKAHEAD_H
-from ruc.runtime.words import dollars
+from ruc.runtime.words import count, dollars
 from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ class Days:
 
 def print_days(study: "TableSet") -> None:
     from ruc.schema.added import added_sentence
+    from ruc.schema.wording.remedies import assumed_rating_sentence
 
     summary, totals = study.summary, study.summary["totals"]
     if claims.is_plan(summary):
@@ -61,6 +62,7 @@ def print_days(study: "TableSet") -> None:
         print_plans(summary)
     print_costs(study, study.daily_costs)
     _print_actions(study)
+    say(assumed_rating_sentence(summary))
     say(claims.commitment_saving_sentence(summary))
     print_penalties(totals)
     if claims.in_ac(summary):
@@ -85,7 +87,10 @@ def _print_actions(study: "TableSet") -> None:
         print_table(rows.head(MOST_ROWS_SHOWN), ACTION_HEADINGS)
         if len(rows) > MOST_ROWS_SHOWN:
             print(f"and {len(rows) - MOST_ROWS_SHOWN} more in {name}.csv")
-    if not taken:
+    rows = study.tables.get("remedies")
+    if remedies := 0 if rows is None else claims.count_remedies(rows[rows.armed == 1]):
+        print(f"\nThe days count on {count(remedies, 'remedy')}; remedies.csv has the hours of each.")
+    if not (taken or remedies):
         print(f"\n{claims.nothing_switched(claims.splits_buses(summary))}.")
     elif claims.is_plan(summary):
         print()

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ruc.cli.arguments import Source, command
+from ruc.cli.arguments import Source, command, given_options
 from ruc.cli.printing import print_verdicts
 from ruc.cli.progress import Verbosity, progress
 from ruc.cli.run import Output
@@ -41,14 +41,11 @@ def evaluate(
     from ruc.results.folder import claim_for_result
     from ruc.studies.earlier_result import result_in
 
-    def is_given(name: str) -> bool:
-        return getattr(context.get_parameter_source(name), "name", "") != "DEFAULT"
-
     output.check()
     with claim_for_result(output.out), progress(verbosity):
-        earlier = None if is_given("case") else result_in(schedule)
+        earlier = None if given_options(context, {"case": source.case}) else result_in(schedule)
         case = _read_from(earlier.result, source) if earlier else source.read()
-        given = {name: value for name, value in options.items() if is_given(name)}
+        given = given_options(context, options)
         proposed: Any = earlier or schedule  # A result that is loaded already is not read again.
         result = ruc.evaluate(case, proposed, open=open, **given)
         result.save(output.out)
@@ -62,9 +59,12 @@ def _read_from(result: "Result", source: Source) -> "Case":
     from ruc.formats import read
     from ruc.studies.earlier_result import case_of
 
-    if result.case.name == DEFAULT_CASE and (source.day or source.storage):
+    is_long_term = any(line.short_term_limit_mw is not None for line in result.case.lines)
+    rates_anew = source.emergency_rating == "long" and not is_long_term
+    if result.case.name == DEFAULT_CASE and (source.day or source.storage or rates_anew):
         storage = source.storage or bool(result.case.storage)
-        return replace(source, day=source.day or result.case.day, storage=storage).read()
+        source = replace(source, day=source.day or result.case.day, storage=storage)
+        return (replace(source, emergency_rating="long") if is_long_term else source).read()
     reading = asdict(source)
     del reading["case"]
     return read(case_of(result), **reading)

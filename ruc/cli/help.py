@@ -27,6 +27,7 @@ EXAMPLES = {
         "ruc run five-bus": "a small day, in seconds",
         "ruc run day.xlsx --security n-1 --xlsx costs.xlsx": "your own tables in, a workbook out",
         "ruc run grid.m --profile market-day --max-open 3": "make a day of a one-hour case",
+        "ruc run --max-open 0 --corrective 1 --short-term 1.15": "switch only after an outage",
         "ruc run --days 2020-07-01..2020-07-07 --out week": "a week of RTS-GMLC",
         "ruc run --commitment results --commit fixed --out again": "switch an earlier commitment again",
     },
@@ -37,6 +38,10 @@ EXAMPLES = {
     "evaluate": {
         "ruc evaluate --open C14,C28@17-24 --ac none": "two lines for the evening, in DC",
         "ruc evaluate --schedule results --real-time --out real": "a plan, on what then happened",
+    },
+    "remedies": {
+        "ruc remedies results": "cures for the violations that remain in a plan",
+        "ruc remedies grid.m --short-term 1.15 --corrective 2": "up to two actions after each outage",
     },
     "maintenance": {
         "ruc maintenance --out-of-service C12-1@9-17 --days 2020-07-13..2020-07-19": "the cheapest day",

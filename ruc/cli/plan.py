@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from ruc.cli.printing import print_list, print_table, say
+from ruc.cli.printing import print_list, print_remedies, print_table, say
 from ruc.runtime import words
 from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_commitment import why_violations_remain
@@ -28,7 +28,8 @@ def print_plan(result: "Result") -> None:
         _print_judged_hours(result)
     _print_operations(result)
     _print_actions(result)
-    if len(result.actions):
+    print_remedies(result)
+    if claims.actions_taken(result):
         say(f"\n{gains_sentence(result, 'DC')}")
     say(sensitivity_sentences(result))
     if claims.in_ac(result.summary):
@@ -40,7 +41,7 @@ def print_plan(result: "Result") -> None:
     print_list(plan_claims.against_baseline_sentence(result, bool(worse)), worse)
     if (
         claims.in_ac(result.summary)
-        and len(result.actions)
+        and claims.actions_taken(result)
         and (left := ac_violations_in_words(result, "switched"))
     ):
         print_list(plan_claims.remains_sentence(result), left)

@@ -31,6 +31,7 @@ HOURLY_HEADINGS = {
 MOST_VIOLATIONS_SHOWN = 5
 MOST_SPLITS_SHOWN = 5
 MOST_UNITS_SHOWN = 20
+MOST_REMEDIES_SHOWN = 12
 
 
 def print_table(
@@ -99,6 +100,36 @@ def print_saving(result: "Result") -> None:
         nothing = claims.nothing_switched(claims.splits_buses(summary))
         print(f"\n{nothing}" + ("." if len(result.constraints) else ", and no limit binds."))
     say(claims.commitment_saving_sentence(summary))
+    print_remedies(result)
+
+
+def print_remedies(result: "Result") -> None:
+    from ruc.schema.wording import remedies
+
+    if sentence := remedies.armed_sentence(result):
+        say(f"\n{sentence}")
+        say(remedies.statuses_sentence(result.remedies, result.case.periods, result.case.period_min))
+        print_remedy_list(result.remedies, result.case.periods, result.case.period_min, result.summary)
+    say(words.sentences(remedies.assumed_rating_sentence(result.summary), remedies.in_ac_sentence(result)))
+
+
+def print_remedy_list(
+    rows: "pd.DataFrame", periods: int, period_min: float, summary: Mapping[str, Any]
+) -> None:
+    """Print the operator's list: the armed remedies, and then the others."""
+    from ruc.schema.wording import remedies
+
+    for armed in (1, 0):
+        listed, lines = remedies.operators_list(rows[rows.armed == armed]), []
+        for row, limit in zip(listed.itertuples(), remedies.relieved(listed), strict=True):
+            word = words.noun_for(1 if row.hours.isdigit() else 2, words.period_word(period_min))
+            when = f" in {word} {row.hours}" if periods > 1 else ""
+            change = f"{limit} from {row.before} to {row.after}" if row.remedy else f"{limit}: {row.before}"
+            end = f"{claims.saves(row.saving)} in {claims.model_name(summary)}" if armed else row.status
+            lines.append(
+                f"if {row.outage} trips{when}: {row.remedy or end}; {change}{f'; {end}' * bool(row.remedy)}"
+            )
+        _print_first(lines, MOST_REMEDIES_SHOWN, "remedies.csv")
 
 
 def print_verdicts(result: "Result") -> None:
@@ -143,7 +174,7 @@ def _print_added(result: "Result") -> None:
 def _print_first(lines: list[str], most: int, file: str) -> None:
     """Print the first lines of a list, and name the file that has the rest."""
     for line in lines[:most]:
-        print(f"  {line}")
+        say(f"  {line}")
     if len(lines) > most:
         print(f"  and {len(lines) - most} more in {file}")
 

@@ -33,6 +33,7 @@ COMPARISON_SHEETS = (
     "splits",
     "plan",
     "actions",
+    "remedies",
     "added",
     "topologies",
 )

@@ -23,7 +23,7 @@ from ruc.network.grid import SINGULAR
 from ruc.network.limits import FlowSums, Limit, as_arrays
 from ruc.network.ratings import Ratings
 from ruc.network.states import NO_OUTAGE, Rating
-from ruc.network.topology import Topology
+from ruc.network.topology import Remedy, Topology
 
 GRIDS_KEPT = 128
 
@@ -47,6 +47,19 @@ class SwitchedGrid(SwitchedGraph):
     def of(self, limit: Limit) -> "SwitchedGrid":
         """The grid in a limit's state."""
         return self.remedied.get(limit.outage, self) if limit.rating == Rating.EMERGENCY else self
+
+    def has_closed(self, remedy: Remedy) -> bool:
+        """Whether each line and coupler that a remedy opens is closed after its outage."""
+        lines = [*remedy.steps.open_lines, *(split.coupler for split in remedy.steps.splits)]
+        return bool(self.closed[lines].all()) and set(lines).isdisjoint(self.lost_in(remedy.outage))
+
+    def can_take(self, remedy: Remedy) -> bool:
+        """Whether a remedy leaves the network connected after its own outage. It need withstand no other."""
+        if not (self.can_happen(remedy.outage) and self.has_closed(remedy)):
+            return False
+        after = switched_grid(self.grid, self.topology.preventive.adding(*remedy.steps))
+        # Its flows are computed with the remedy first, so that network must not be singular either.
+        return after.having_lost(remedy.outage).admissible and not after.is_singular
 
     def having_lost(self, outage: int) -> "SwitchedGrid":
         """The grid with an outage's lines open. To be admissible, it need withstand no other outage."""

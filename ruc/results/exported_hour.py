@@ -10,6 +10,7 @@ from ruc.formats.diagnostics import Diagnostics
 from ruc.runtime.words import period_word
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import splits_by_hour
+from ruc.schema.wording import claims
 
 LEAST_NOTED_MVA = 0.005
 
@@ -23,6 +24,9 @@ def power_flow_case(result: ResultTables, stage: str, hour: int, diagnostics: Di
     opened = list(result.switching.line[result.switching.hour == hour]) if is_switched else []
     title = f"{period_word(case.period_min)} {hour} ({stage}) of {case.name}"
     _note_state(tables, opened, diagnostics)
+    armed = claims.armed_remedies(result)
+    if is_switched and len(outages := armed.outage[armed.hour == hour].unique()):
+        diagnostics.note("The dispatch counts on remedies, which the file lacks, for outages", *outages)
 
     drawn_mva = []
     for kind, name, row, mva in _fixed_loads(tables):

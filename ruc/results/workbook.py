@@ -28,6 +28,7 @@ LEADING = (
     "verdicts",
     "plan",
     "actions",
+    "remedies",
     "comparison",
     "methods",
     "switching",

@@ -58,6 +58,18 @@ PLAN_DEFAULTS: dict[str, Any] = {
     "ac_commit": None,
 }
 """The defaults of a plan that differ from those of a run."""
+REMEDY_DEFAULTS: dict[str, Any] = {"actions": "lines,splits", "corrective": 1}
+"""The defaults of ``remedies``. In AC, its actions include shunts too."""
+OF_A_DISPATCH = (
+    *("commit", "commitment", "gap", "segments", "losses", "support_price", "seed", "solver"),
+    *("unserved_price", "surplus_price", "shortfall_price", "overload_price"),
+)
+"""The options with which ``remedies`` dispatches a case."""
+NOT_FOR_REMEDIES = (
+    *(name for name in NOT_FOR_EVALUATIONS if name not in ("method", "candidates")),
+    *("max_open", "switch_cost", "max_operations", "min_open_hours", "max_radial_mw", "allow_violations"),
+    *("ac_commit", "support_tolerance", "voltage_tolerance", "loading_tolerance"),
+)
 
 
 def _option(default: Any, meaning: str, **rule: Any) -> Any:
@@ -224,6 +236,15 @@ class Options:
         if not set(str(self.solver).split("_")).intersection(SOLVERS):
             raise InputError(
                 f"--solver {self.solver} is not known; give Pyomo's name for one of {', '.join(SOLVERS)}"
+            )
+        if "shunts" in self.actions and not (self.corrective and self.ac == "n-1"):
+            raise InputError(
+                "--actions has shunts, which are switched only after an outage and in AC; "
+                "give --corrective 1 and --ac n-1, or leave shunts out"
+            )
+        if self.corrective and self.ac_check:
+            raise InputError(
+                "--ac-check solves no state after an outage, so it cannot check remedies; use --ac n-1"
             )
         if self.commit == "fixed" and self.recommit:
             raise InputError("--recommit cannot change a commitment that --commit fixed holds; leave one out")

@@ -36,7 +36,9 @@ def share(part: float, whole: float) -> str:
 
 
 def noun_for(many: float, thing: str) -> str:
-    return thing if int(many) == 1 else thing + ("es" if thing.endswith("s") else "s")
+    if int(many) == 1:
+        return thing
+    return f"{thing[:-1]}ies" if thing.endswith("dy") else thing + ("es" if thing.endswith("s") else "s")
 
 
 def count(many: float, thing: str) -> str:

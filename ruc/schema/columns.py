@@ -80,7 +80,16 @@ REMEDIES = (
         "after_pct",
         "status",
     ),
-    *("armed", "model", "highest_pct", "before_pu", "after_pu", "ac_before_pct", "ac_after_pct"),
+    *(
+        "armed",
+        "model",
+        "highest_pct",
+        "before_pu",
+        "after_pu",
+        "ac_before_pct",
+        "ac_after_pct",
+        "ac_highest_pct",
+    ),
     *("saving", "dc_saving", "penalty_avoided"),
 )
 """The columns of ``remedies``, which a result has under ``--corrective``."""
@@ -103,6 +112,7 @@ UNREAD_IN_A_SCHEDULE = frozenset(
     (
         *PLAN_TABLES["plan"],
         *PLAN_TABLES["actions"],
+        *REMEDIES,
         *TABLES["switching"],
         *SPLIT_TABLES["split_buses"],
         "time",

@@ -44,6 +44,10 @@ def check_ac(
         raise InputError(f"check_ac takes a Result, not a {type(result).__name__}; make one with ruc.run")
     if (level := claims.ac_level(result.summary)) != "none":
         raise InputError(f"this result was made with --ac {level}, so its table ac has its AC check already")
+    if len(claims.armed_remedies(result)):
+        raise InputError(
+            "this check would leave out the result's remedies; give it to ruc evaluate --schedule"
+        )
     require_ac(result.case)
     case, max_angle = result.case, result.summary["options"]["max_angle"]
     options = Options(

@@ -61,6 +61,7 @@ def method_row(study: Study, day: Switched, rivals: Sequence[Dispatch] = ()) -> 
             "seconds": sum(day.seconds.values()),
         }
         | (splits if day.job.options.allowed.splits_buses else {})
+        | ({"remedies": len(taken.remedies)} if day.options.corrective else {})
         | (ac_totals(day.planned) if day.planned else {})
     )
 

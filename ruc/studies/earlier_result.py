@@ -16,7 +16,7 @@ from ruc.case.schedule import Schedule
 from ruc.case.substations import describe
 from ruc.case.times import start_times
 from ruc.formats.overlays.intervals import Interval
-from ruc.formats.overlays.schedule import Proposal, schedule_of
+from ruc.formats.overlays.schedule import KIND_OF_WORD, Proposal, schedule_of
 from ruc.results.folder import is_result
 from ruc.results.result import Result, load_one_result
 from ruc.results.users_files import written_by_ruc
@@ -77,6 +77,9 @@ def case_of(result: Result) -> Case:
 def options_of(result: Result, case: Case) -> dict[str, Any]:
     """A result's options, as an evaluation's defaults. A day study was not checked in AC, and now is."""
     stored = result.summary["options"] | {"allow_violations": claims.allows_violations(result.summary)}
+    stored["actions"] = (
+        ",".join(kind for kind in stored.get("actions", "lines").split(",") if kind != "shunts") or "lines"
+    )
     left_out = {*NOT_FOR_EVALUATIONS, *OF_ONE_RUN}
     left_out |= set() if claims.is_plan(result.summary) else {"ac"}
     left_out |= set() if farms_with_no_range(case) else {"renewable_power_factor"}
@@ -101,7 +104,23 @@ def schedule_in(earlier: Earlier, case: Case) -> Schedule:
     proposals = [proposal(row.hour, "line", row.line) for row in result.switching.itertuples()]
     for hour, splits in splits_by_hour(result).items():
         proposals += [proposal(hour, "split", split.bus, describe(split.elements)) for split in splits]
-    return schedule_of(case, source, proposals)
+    return schedule_of(case, source, [*proposals, *remedies_in(result, case)])
+
+
+def remedies_in(result: Result, case: Case) -> list[Proposal]:
+    """A result's armed remedies, for those of its outages that a case has."""
+    rows = claims.armed_remedies(result)
+    return [
+        Proposal(
+            f"hour {row.hour}",
+            KIND_OF_WORD[row.operation],
+            row.element,
+            Interval(start=str(row.hour), end=str(row.hour)),
+            row.detail,
+            row.outage,
+        )
+        for row in rows[rows.outage.isin([outage.name for outage in case.outages])].itertuples()
+    ]
 
 
 def with_commitment_of(earlier: Earlier, case: Case, options: Options, given: Collection[str]) -> Reused:

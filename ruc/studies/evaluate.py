@@ -22,16 +22,18 @@ from ruc.studies.earlier_result import (
     Earlier,
     case_of,
     options_of,
+    remedies_in,
     result_in,
     schedule_in,
     with_commitment_of,
 )
+from ruc.studies.outages import outages_to_withstand
 from ruc.studies.plan import as_far_as_data_allows
 from ruc.studies.study import Study, Switched, open_study
 from ruc.studies.verified_result import verified_result
 from ruc.switching.day.job import make_job
 from ruc.switching.given.ac import judge_in_ac
-from ruc.switching.given.dispatch import dispatch_given, topologies_of
+from ruc.switching.given.dispatch import dispatch_given, topologies_of, with_remedies
 from ruc.tabulate.verdicts import verdicts_table
 
 
@@ -45,7 +47,8 @@ def evaluate(
     """A plan's result for exactly the topologies of ``schedule`` or ``open``, with the table ``verdicts``.
 
     ``schedule`` is a result, its folder or a table, and ``open`` is as in ``"C14,C28@17-24"``. A result also
-    gives the case, if there is none, and the options that are left out.
+    gives the case, if there is none, and the options that are left out. A schedule that has no remedies gets
+    some if ``corrective`` is given.
     """
     if (schedule is None) == (open is None):
         raise InputError("give one schedule to evaluate: --schedule RESULT or FILE, or --open C14,C28@17-24")
@@ -58,14 +61,23 @@ def evaluate(
     defaults = PLAN_DEFAULTS | (options_of(earlier.result, case) if earlier else {}) | {"method": "none"}
     chosen = as_far_as_data_allows(case, make_options(defaults | options))
     case, chosen = with_separate_circuits(case, chosen)
-    proposed, modes = _proposed(case, schedule, open, earlier), None
+    proposed = _proposed(
+        replace(case, outages=outages_to_withstand(case, chosen.security)), schedule, open, earlier
+    )
+    if "corrective" not in options:
+        chosen = replace(chosen, corrective=max(chosen.corrective, proposed.most_steps))
+    elif not chosen.corrective:
+        proposed = replace(proposed, periods=[replace(period, remedies={}) for period in proposed.periods])
+    seeks, modes = bool(options.get("corrective")) and not proposed.most_steps, None
     if earlier:
         case, chosen, modes = with_commitment_of(earlier, case, chosen, options)
     case = replace(case, notes=(*case.notes, *proposed.notes, *_notes_on_maintenance(case, proposed)))
-    if not proposed.splits and "lines" in chosen.actions:
+    if not (proposed.splits or seeks) and "lines" in chosen.actions:
         chosen = replace(chosen, actions="lines", splittable=None)
-    with open_study(case, chosen, as_plan=True, splits=proposed.splits, modes=modes) as study:
-        return verified_result(study, _judged(study, proposed))
+    with open_study(
+        case, chosen, as_plan=True, splits=proposed.splits, modes=modes, seeks_remedies=seeks
+    ) as study:
+        return verified_result(study, _judged(study, proposed, seeks))
 
 
 def _proposed(case: Case, schedule: Any, open_list: Typed | None, earlier: Earlier | None) -> Schedule:
@@ -73,16 +85,23 @@ def _proposed(case: Case, schedule: Any, open_list: Typed | None, earlier: Earli
         return schedule_of(case, "--open", proposals_in_list(open_list))
     if earlier is None:
         return read_schedule(case, Path(schedule).expanduser(), UNREAD_IN_A_SCHEDULE)
-    if earlier.table:
-        return read_schedule(case, earlier.table, UNREAD_IN_A_SCHEDULE)
-    return schedule_in(earlier, case)
+    if not earlier.table or earlier.table.stem == "remedies":
+        return schedule_in(earlier, case)
+    own = read_schedule(case, earlier.table, UNREAD_IN_A_SCHEDULE)
+    armed = zip(
+        own.periods, schedule_of(case, earlier.source, remedies_in(earlier.result, case)).periods, strict=True
+    )
+    return replace(own, periods=[replace(period, remedies=other.remedies) for period, other in armed])
 
 
-def _judged(study: Study, schedule: Schedule) -> Switched:
+def _judged(study: Study, schedule: Schedule, seeks_remedies: bool) -> Switched:
     seconds: dict[str, float] = {}
     job, planned = make_job(study.baseline, SwitchingOptions.of(study.options), study.executor), None
     with timed(seconds, "switch"):
         given = dispatch_given(job, topologies_of(job.case, schedule))
+    if seeks_remedies:
+        with timed(seconds, "remedies"):
+            given = with_remedies(job, given, study.deadline)
     if study.options.ac != "none":
         with timed(seconds, "ac"):
             planned = judge_in_ac(job, study.validators, given.dispatch)

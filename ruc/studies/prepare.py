@@ -77,15 +77,18 @@ def with_substations(
     options: Options,
     executor: Executor | None = None,
     splits: Sequence[Split] | None = None,
+    seeks_remedies: bool = False,
 ) -> Formulation:
     """The model of the node-breaker case, if a bus may split or begins split. Its binaries are unchanged.
 
-    ``splits`` are those of a given schedule. Then no other bus needs a second bar.
+    ``splits`` are those of a given schedule. Then no other bus may split, unless remedies are sought.
     """
     case, allowed = formulation.case, ActionOptions.of(options)
     if not (allowed.splits_buses or case.initial_splits or splits):
         return formulation
-    case = node_breaker(case, buses_to_split(case, allowed) if splits is None else (), splits or ())
+    case = node_breaker(
+        case, buses_to_split(case, allowed) if splits is None or seeks_remedies else (), splits or ()
+    )
     return formulate(case, ModelOptions.of(options), grids_by_hour(case), executor)
 
 

@@ -91,7 +91,8 @@ class Study:
     ``ahead`` is the same case with more hours: the commitment is made on that. ``continues`` says that
     another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
     ``splits`` are those of a given schedule, and ``modes`` the stores' and the units' in an earlier result.
-    ``committed`` is the case's commitment, if it is made already.
+    With ``seeks_remedies``, other buses may split too. ``committed`` is the case's commitment, if it is made
+    already.
     """
 
     def __init__(
@@ -105,6 +106,7 @@ class Study:
         continues: bool = False,
         as_plan: bool = False,
         splits: Sequence[Split] | None = None,
+        seeks_remedies: bool = False,
         modes: Mapping[str, np.ndarray] | None = None,
         committed: Committed | None = None,
     ) -> None:
@@ -131,7 +133,9 @@ class Study:
                 with_separate_circuits(case, options)[0], options.security
             )
             # The commitment is made without them, so that the baseline does not depend on --actions.
-            self.formulation = with_substations(self.formulation, self.options, executor, splits)
+            self.formulation = with_substations(
+                self.formulation, self.options, executor, splits, seeks_remedies
+            )
         share = COMMITMENT_SHARE if switches else 1.0
         self.committed = committed or commit_day(
             planned, self.case.periods, self.options, executor, self.deadline, share

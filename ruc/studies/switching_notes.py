@@ -5,7 +5,7 @@ import numpy as np
 from ruc.case import Case
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Topology, splits_among
+from ruc.network.topology import OpenLine, Topology
 from ruc.runtime.step_options import ActionOptions
 from ruc.runtime.words import hours_in_words, some_names
 from ruc.switching.cuts import cut_in_words
@@ -21,12 +21,16 @@ def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
     if allowed.switchable == ():
         notes.append("--switchable names no line, so none may open; leave it out to allow all")
     if unknown := sorted({action for (_, action), worth in worths.items() if np.isnan(worth).any()}):
-        what, undone = ("actions", "undone") if splits_among(unknown) else ("lines", "closed")
+        what, undone = (
+            ("lines", "closed")
+            if all(isinstance(each, OpenLine) for each in unknown)
+            else ("actions", "undone")
+        )
         notes.append(
             f"{what} whose worth is unknown, since no dispatch was found, or none in time, with that one "
             f"{undone} ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
         )
-    return notes + _notes_on_switchable(job) + _notes_on_splits(case, allowed)
+    return notes + _notes_on_switchable(job) + notes_on_splits(case, allowed)
 
 
 def _notes_on_switchable(job: SwitchingJob) -> list[str]:
@@ -56,7 +60,7 @@ def _cause(job: SwitchingJob, grid: Grid, line: int) -> str:
     return by_option or f"that {cut_in_words(job.case, grid, Topology.opening([line]))}"
 
 
-def _notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:
+def notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:
     if not allowed.splits_buses:
         return []
     buses, notes = buses_to_split(case, allowed), []

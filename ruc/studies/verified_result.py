@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from ruc.runtime.step_options import ModelOptions
 from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS
 from ruc.schema.times import with_times
+from ruc.studies.cures import cures_table, with_armed
 from ruc.studies.sensitivity import sensitivity_table
 from ruc.studies.study import Study, Switched
 from ruc.studies.summary import summary_of
@@ -73,6 +75,12 @@ def verified_result(
             summary["totals"] |= added_totals(case, added)
     summary["notes"] += notes_on_skipped(case, skipped) + notes_on_switching(switched.job, worths)
     result = Result(case, summary, with_times(case, tables | switched.tables | more_tables))
+    if "shunts" in switched.options.actions:
+        with timed(seconds, "remedies"):
+            cures = cures_table(result, case, switched.options, study.executor, _deadline(study))
+        result = replace(
+            result, tables={**result.tables, **with_times(case, {"remedies": with_armed(result, cures)})}
+        )
     with timed(seconds, "verify"):
         if faults := find_faults(result):
             raise VerificationError(

@@ -7,8 +7,10 @@ from ruc.case.graph import find_islands
 from ruc.network.grid import Grid
 from ruc.network.states import NO_OUTAGE
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Topology
+from ruc.network.topology import Remedy, Topology
 from ruc.runtime.words import named
+
+UNDEFINED = "leaves reactances that cancel, so that the flows are undefined"
 
 
 def cut_in_words(case: Case, grid: Grid, topology: Topology) -> str | None:
@@ -26,7 +28,18 @@ def cut_in_words(case: Case, grid: Grid, topology: Topology) -> str | None:
                 if outage == NO_OUTAGE
                 else f"lets outage {case.outages[outage].name} cut off {what}"
             )
-    return "leaves reactances that cancel, so that the flows are undefined"
+    return UNDEFINED
+
+
+def remedy_fault_in_words(case: Case, switched: SwitchedGrid, remedy: Remedy) -> str | None:
+    """The reason that a remedy cannot act in a network, or ``None`` if it can."""
+    if switched.can_take(remedy):
+        return None
+    whose = f"its remedy for outage {case.outages[remedy.outage].name}"
+    if not switched.has_closed(remedy):
+        return f"{whose} opens a line that is open by then, or splits a bus that is split"
+    after = SwitchedGrid(switched.grid, switched.topology.after(remedy.outage)).having_lost(remedy.outage)
+    return f"{whose} {cut_in_words(case, after.grid, after.topology) or UNDEFINED}"
 
 
 def _outside_main_parts(case: Case, switched: SwitchedGrid, part: np.ndarray) -> str:

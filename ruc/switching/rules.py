@@ -11,7 +11,7 @@ from ruc.case.substations import LOAD, splittable_buses
 from ruc.model.resources import ResourceModel, Role
 from ruc.network.grid import Grid
 from ruc.network.radial import radial_load_by
-from ruc.network.switched import SwitchedGrid, switched_grid
+from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, OpenLine, Remedy, SplitBus, Topology, as_actions
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import ActionOptions, SwitchingOptions
@@ -50,23 +50,10 @@ class ActionRules:
         )
 
     def permit_remedy(self, switched: SwitchedGrid, remedy: Remedy) -> bool:
-        """A remedy must leave the network connected after its own outage, and need withstand no other."""
-        grid, steps, lost = switched.grid, remedy.steps, switched.lost_in(remedy.outage)
-        if not steps:
-            return True
-        after = switched_grid(grid, switched.topology.preventive.adding(*steps))
-        return (
-            switched.can_happen(remedy.outage)
-            and all(
-                self.switchable[line] and switched.closed[line] and line not in lost
-                for line in steps.open_lines
-            )
-            and all(
-                self.permit_split(grid, split) and switched.closed[split.coupler] for split in steps.splits
-            )
-            and after.having_lost(remedy.outage).admissible
-            # Its flows are computed with the remedy first, so that network must not be singular either.
-            and not after.is_singular
+        return not remedy.steps or (
+            all(self.switchable[line] for line in remedy.steps.open_lines)
+            and all(self.permit_split(switched.grid, split) for split in remedy.steps.splits)
+            and switched.can_take(remedy)
         )
 
     def splitting_imbalance(

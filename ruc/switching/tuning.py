@@ -145,6 +145,9 @@ PREVENTIVE_MOVES_DIVED = 5
 FIRST_REMEDY_SHARE = 0.001
 FURTHER_REMEDY_SHARE = 0.01
 """The share of the day's saving that an outage's first remedy must add to be listed, and each further."""
+LEAST_RELIEF_SHARE = 0.1
+"""The share of an outage's violations that a remedy must remove to be listed, if it does not cure them."""
+OUTAGES_A_TASK = 16
 AC_REMEDY_DC_SHARE = 0.2
 """The share of a time limit for the list of remedies in DC, which the trials in AC begin with."""
 AC_REMEDY_TRIALS = 6

@@ -36,6 +36,11 @@ def tabulate_days(
     savings = daily.set_index("day").saving - commitment_savings.fillna(0)
     in_ac = {name: [each["totals"][name] for each in summaries] for name in AC_TOTALS if claims.in_ac(asked)}
     tables = {"daily_costs": daily[["day", *DAILY_COLUMNS]].assign(**in_ac), "hourly_costs": hourly}
+    if asked["options"].get("corrective"):
+        tables["remedies"] = remedies = stacked("remedies")
+        by_remedies = remedies.dc_saving.groupby(remedies.day).sum().reindex(savings.index, fill_value=0.0)
+        whole = daily.set_index("day").saving
+        savings *= 1 - (by_remedies / whole).where(whole != 0, 0.0)
     with_splits = claims.splits_buses(asked)
     taken = [stacked("switching"), *([stacked("split_buses")] if with_splits else [])]
     shares = _shares(pd.concat(taken, ignore_index=True), savings, period_h)
@@ -112,7 +117,7 @@ def _summed(shares: pd.DataFrame, keys: list[str], state: str) -> pd.DataFrame:
 
 def _methods(rows: pd.DataFrame, totals: dict[str, float], congestion: pd.Series) -> pd.DataFrame:
     ways = dict.fromkeys(rows.columns.drop(["day", "method"]), "sum")
-    ways |= {name: "max" for name in ("lines_open", "buses_split") if name in ways}
+    ways |= {name: "max" for name in ("lines_open", "buses_split", "remedies") if name in ways}
     methods = rows.groupby("method", as_index=False, sort=False).agg(ways)
     daily_pct = rows.pivot(index="day", columns="method", values="congestion_removed_pct")
     return methods.assign(

@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.ac.violations import loading_pct
+from ruc.ac.power_flow import PowerFlows
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
-from ruc.network.limits import Limit
 from ruc.network.states import Rating
 from ruc.network.topology import Action, Remedy, ShuntOff, SplitBus
 from ruc.runtime.words import limit_in_words
@@ -43,15 +42,23 @@ def remedies_table(rows: Iterable[Row]) -> pd.DataFrame:
 
 def _in_ac(planned: AcPlan, t: int, remedy: Remedy, monitor: int) -> Row:
     network, verdict = planned.passed.get(t, (None, None))
-    if not (network and verdict and verdict.analysis and (validator := planned.validators[t])):
+    if not (
+        network
+        and verdict
+        and verdict.analysis
+        and (validator := planned.validators[t])
+        and validator.options.runs_outages
+    ):
         return {}
-    before, after = (
-        loading_pct(
-            network, verdict.analysis.point, Limit(monitor, remedy.outage, 1, rating), validator.options
-        )
-        for rating in (Rating.SHORT_TERM, Rating.EMERGENCY)
+    after = PowerFlows(network, verdict.analysis.point).solve(network.states_of(remedy.outage))
+    before_pct, after_pct = 100 * after.loadings(network.hour.limit_mva[Rating.EMERGENCY])
+    # The power flows give the loadings of lines alone.
+    on_line = (
+        {"ac_before_pct": before_pct[monitor], "ac_after_pct": after_pct[monitor]}
+        if monitor < len(after_pct)
+        else {}
     )
-    return {"ac_before_pct": before, "ac_after_pct": after}
+    return on_line | {"ac_highest_pct": after_pct.max()}
 
 
 def rows_of(case: Case, t: int, remedy: Remedy, effect: Effect, model: str, **more: Any) -> Iterator[Row]:
@@ -68,13 +75,9 @@ def rows_of(case: Case, t: int, remedy: Remedy, effect: Effect, model: str, **mo
 
 
 def _relieved(case: Case, effect: Effect) -> str:
-    if effect.monitor != NONE:
-        return monitor_in_words(case, effect.monitor)
-    return (
-        "the lack of a power flow"
-        if effect.bus == NONE
-        else f"the voltage at bus {case.buses[effect.bus].name}"
-    )
+    line = [monitor_in_words(case, effect.monitor)] if effect.monitor != NONE else []
+    bus = [f"the voltage at bus {case.buses[effect.bus].name}"] if effect.bus != NONE else []
+    return " and ".join(line + bus) or "the power flow"
 
 
 def named(case: Case, action: Action) -> dict[str, str]:

@@ -1,11 +1,17 @@
 """The check of a result against its own case, with none of the code that solved it."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import ThreadpoolController
 
+from ruc.case import Case
 from ruc.runtime.errors import InputError
+from ruc.schema.columns import REMEDIES
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.wording.claims import in_ac, is_plan
 from ruc.verify.ac.details import check_ac_details
@@ -28,7 +34,9 @@ from ruc.verify.new_violations import check_no_new_violation, check_no_new_viola
 from ruc.verify.plan import check_plan
 from ruc.verify.prices import check_penalty_prices, check_prices, check_settlement, check_unit_settlement
 from ruc.verify.reading.record import Record
+from ruc.verify.reading.remedies import read_remedies
 from ruc.verify.reading.result import check_times, read_record
+from ruc.verify.reading.rows import Table
 from ruc.verify.remedies.limits import check_binding, check_remedies, flows_by_rating
 from ruc.verify.remedies.prices import check_remedy_prices, shadows_at_loads
 from ruc.verify.remedies.states import SwitchedStage
@@ -38,7 +46,7 @@ from ruc.verify.resources.reserves import check_requirements, check_unit_reserve
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
 from ruc.verify.verdicts import check_verdicts
 
-__all__ = ["find_faults"]
+__all__ = ["find_faults", "find_faults_in_remedies"]
 
 _thread_pools = cache(ThreadpoolController)
 """Finding the pools scans every loaded library, and the imports above have loaded those that matter."""
@@ -79,10 +87,14 @@ def find_faults(result: ResultTables) -> list[str]:
     return faults.lines()
 
 
-def find_faults_in_remedies(held: ResultTables) -> list[str]:
-    """The faults of the table ``remedies`` alone, at a dispatch that need not withstand the outages."""
+def find_faults_in_remedies(
+    held: ResultTables, case: Case, options: Mapping[str, Any], rows: pd.DataFrame
+) -> list[str]:
+    """The faults of some rows of ``remedies`` at a result's dispatch, with the outages of ``case``."""
     faults = Faults()
-    if (record := read_record(held, faults)) is not None:
+    table = Table("remedies", rows, REMEDIES, faults)
+    if (record := read_record(held, faults)) is not None and (remedies := read_remedies(case, table)):
+        record = replace(record, case=case, options=options, remedies=remedies, remedy_table=table)
         check_remedies(SwitchedStage(record, build_grid(record)))
     return faults.lines()
 

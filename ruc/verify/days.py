@@ -85,7 +85,9 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
         expected["daily_costs"] = expected["daily_costs"].assign(**totals)
     if "comparison" in study.tables:
         expected["comparison"] = costs_by_method(result.comparison).sum().to_frame().T
-    expected |= {name: result.tables[name] for name in ("added", "topologies") if name in study.tables}
+    expected |= {
+        name: result.tables[name] for name in ("added", "topologies", "remedies") if name in study.tables
+    }
     for name, true in expected.items():
         rows = study.tables[name][study.tables[name].day == day]
         if wrong := [column for column in true if not _agree(rows[column], true[column])]:
@@ -118,6 +120,8 @@ def _total_faults(
         if set(keys) != set(hours_split) or not _agree(buses.hours_split, [hours_split[key] for key in keys]):
             yield "split_buses.csv differs from the days' own tables in hours_split"
         shared, files = shared + buses.saving.sum(), "lines.csv and split_buses.csv"
+    if "remedies" in study.tables:
+        shared, files = shared + study.remedies.dc_saving.sum(), f"remedies.csv, {files}"
     if is_plan(study.summary):
         yield from _plan_faults(study, actions)
     if not _agree([shared], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
@@ -137,4 +141,7 @@ def _agree(found: ArrayLike, true: ArrayLike) -> bool:
         return False
     if isinstance(true, pd.Series) and true.name in TEXT_COLUMNS:
         return bool(np.array_equal(found, true))
-    return bool(np.all(np.abs(np.asarray(found) - np.asarray(true)) <= tolerances.for_dollars(true)))
+    found, true = np.asarray(found, dtype=float), np.asarray(true, dtype=float)
+    return bool(
+        np.all((np.abs(found - true) <= tolerances.for_dollars(true)) | (np.isnan(found) & np.isnan(true)))
+    )

@@ -47,6 +47,8 @@ class Proposal(NamedTuple):
     interval: Interval
     detail: str = ""
     """The elements on the second bar, or the name of a split that the case lists."""
+    outage: str = ""
+    """The outage after which the action is taken, as a step of its remedy. Empty for a preventive action."""
 
 
 def proposals_in_list(given: Typed) -> list[Proposal]:
@@ -66,8 +68,8 @@ def schedule_of(case: Case, source: str, proposals: list[Proposal]) -> Schedule:
 def read_schedule(case: Case, path: Path, unread: Collection[str]) -> Schedule:
     """The schedule in a table. ``unread`` are the further columns of a result's tables."""
     found = Diagnostics(path.name)
-    known = (*NAMING, "hour", *intervals.COLUMNS)
-    table = one_table(path, ("schedule", "actions", "plan"), known, found.faults, unread)
+    known = (*NAMING, "hour", "outage", "armed", *intervals.COLUMNS)
+    table = one_table(path, ("schedule", "actions", "plan", "remedies"), known, found.faults, unread)
     if table.find("element", "line", "bus") is None:
         table.refuse("it needs a column element, line or bus, and hour or else first_hour and last_hour")
     found.stop_if_faulty()
@@ -81,19 +83,29 @@ def read_schedule(case: Case, path: Path, unread: Collection[str]) -> Schedule:
     if not has_intervals:
         times = [each._replace(start=hour, end=hour) for each, hour in zip(times, hours, strict=True)]
     reader, operations = _Reader(case, found, times), table.texts(table.find("operation"))
-    proposals = _proposals(table, times, has_intervals)
+    # A result's actions.csv has an outage too, which is that of the limit that the action relieves.
+    outages = table.texts(None if table.find("operation") is None else table.find("outage"))
+    proposals = _proposals(table, times, outages, has_intervals)
+    rows = zip(operations, outages, strict=True)
+    undoes = [column_key(word).partition("_")[0] in UNDOING for word, outage in rows if not outage]
     if table.find("operation") is not None and not has_intervals:
-        reader.operate(proposals, [column_key(word).partition("_")[0] in UNDOING for word in operations])
-    else:
-        reader.hold(proposals)
+        reader.operate([each for each in proposals if not each.outage], undoes)
+        proposals = [each for each in proposals if each.outage]
+    reader.hold(proposals)
     return reader.finish()
 
 
-def _proposals(table: Table, times: list[Interval], has_intervals: bool) -> list[Proposal]:
+def _proposals(
+    table: Table, times: list[Interval], outages: list[str], has_intervals: bool
+) -> list[Proposal]:
     rows = zip(*(table.texts(table.find(key)) for key in NAMING), times, strict=True)
     proposals, moved = list[Proposal](), dict[tuple[str, Interval], int]()
+    armed = table.texts(table.find("armed"))
     for row, (operation, kind, element, line, bus, detail, interval) in enumerate(rows):
         place, word = table.place(row), column_key(operation or kind).partition("_")[0]
+        if outages[row] and armed[row] == "0":
+            # The dispatch does not count on such a row of a result's remedies.csv.
+            continue
         if bus and element and not operation:
             # As in a result's splits.csv, each row moves one element to the second bar.
             part = describe([(column_key(kind), element)]).strip()
@@ -103,11 +115,13 @@ def _proposals(table: Table, times: list[Interval], has_intervals: bool) -> list
                 proposals.append(Proposal(place, "split", bus, interval, part))
         elif line and bus:
             table.fault(row, None, "it names both a line and a bus; give each action a row")
+        elif word in UNDOING and outages[row]:
+            table.fault(row, None, f"a step after an outage must open or split, not {word}")
         elif word in UNDOING and has_intervals:
             table.fault(row, None, f"a row with a start or an end must open or split, not {word}")
         else:
             kind = KIND_OF_WORD.get(word, word) or ("split" if bus or (detail and not line) else "line")
-            proposals.append(Proposal(place, kind, element or line or bus, interval, detail))
+            proposals.append(Proposal(place, kind, element or line or bus, interval, detail, outages[row]))
     return proposals
 
 
@@ -125,7 +139,9 @@ class _Reader:
         for proposal in proposals:
             with self.found.at(proposal.place):
                 hours = self._hours(proposal)
-                self._take(self._action(proposal, hours), hours)
+                self._take(
+                    self._action(proposal, hours), hours, proposal.outage and self._outage(proposal.outage)
+                )
 
     def operate(self, proposals: list[Proposal], undoes: list[bool]) -> None:
         """Play the operations in order of time, from the case's initial topology. Undoing comes first."""
@@ -154,9 +170,21 @@ class _Reader:
             raise Fault(f"its time is outside the hours of {self.case.name}; correct it, or give --day")
         return hours
 
-    def _take(self, action: str | Split, hours: Iterable[int]) -> None:
+    def _outage(self, given: str) -> str:
+        if name := known_name(given, self._outages):
+            return name
+        hint = did_you_mean(given, self._outages.known) or "; check --security and --outages"
+        raise Fault(f"{self.case.name} has no outage {given} to remedy{hint}")
+
+    @cached_property
+    def _outages(self) -> Names:
+        return Names(outage.name for outage in self.case.outages)
+
+    def _take(self, action: str | Split, hours: Iterable[int], outage: str = "") -> None:
         for hour in hours:
-            period = self.periods[hour]
+            period = (
+                self.periods[hour].remedies.setdefault(outage, Switches()) if outage else self.periods[hour]
+            )
             if isinstance(action, str):
                 period.open_lines.add(action)
             elif set(period.splits.setdefault(action.bus, action).elements) != set(action.elements):

@@ -10,11 +10,12 @@ from ruc.report.figures import days
 from ruc.report.pages import comparison, cost_blocks, frame
 from ruc.report.pages.cost_blocks import LINE_COLUMNS
 from ruc.report.pages.plan import plan_tiles
+from ruc.report.pages.remedies import REMEDIES_TITLE, remedy_tables
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
 from ruc.schema.added import added_sentence
 from ruc.schema.columns import REPORT, STAGES
 from ruc.schema.contents import StudyTables
-from ruc.schema.wording import claims, plan_claims
+from ruc.schema.wording import claims, plan_claims, remedies
 from ruc.schema.wording.plan_actions import title
 
 SHARED_BY_WORTH = "Each day's saving is divided among its actions by their worth."
@@ -68,6 +69,7 @@ def days_page(study: StudyTables) -> Page:
             *failures,
             *comparison.methods_sections(study),
             *(_recurring_actions(study) if is_plan else []),
+            *_remedies_over_days(study),
             Section("days", "Days", "On which days does switching save?", most, by_day),
             *([] if is_plan else [*_lines_over_days(study), *_splits_over_days(study)]),
         ],
@@ -104,6 +106,17 @@ def _recurring_actions(study: StudyTables) -> list[Section]:
     lead = "Actions are ranked by days of use, and then by saving. Each day's page has its operations."
     listing = table("actions", "Actions", rows, columns, most_unfolded=40)
     return [Section("actions", "Actions", "Which actions recur?", lead, [listing])]
+
+
+def _remedies_over_days(study: StudyTables) -> list[Section]:
+    if not len(rows := study.tables.get("remedies", pd.DataFrame())):
+        return []
+    lead = sentences(
+        "Each day's page has the hours in which each remedy is armed.",
+        remedies.assumed_rating_sentence(study.summary),
+    )
+    blocks = remedy_tables(rows, "period", claims.model_name(study.summary))
+    return [Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)]
 
 
 def _lines_over_days(study: StudyTables) -> list[Section]:

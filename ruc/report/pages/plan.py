@@ -10,6 +10,7 @@ from ruc.report.figures import costs
 from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.evaluation import hour_marks, verdicts_section
 from ruc.report.pages.plan_cards import action_card
+from ruc.report.pages.remedies import remedies_sections
 from ruc.runtime.words import CENT, dollars, number, period_word, sentences
 from ruc.schema.columns import STAGES
 from ruc.schema.contents import ResultTables
@@ -48,6 +49,7 @@ def plan_page(result: ResultTables) -> Page:
             *([verdicts_section(result)] if is_given else []),
             *comparison.methods_sections(result),
             *_operations(result),
+            *remedies_sections(result),
             *_actions(result),
             *_worse(result),
             *_sensitivity(result),

@@ -4,7 +4,8 @@ from ruc.report.blocks import Blocks, Chart, Page, Section, table, text
 from ruc.report.figures import costs, fuels
 from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.actions import actions_sections
-from ruc.runtime.words import count, sentences
+from ruc.report.pages.remedies import remedies_sections
+from ruc.runtime.words import count, listed, sentences
 from ruc.schema.contents import ResultTables
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
@@ -25,6 +26,7 @@ def result_page(result: ResultTables) -> Page:
             *sections.added_sections(result),
             sections.costs_section(result),
             *actions_sections(result),
+            *remedies_sections(result),
             sections.network_section(result),
             sections.money_section(result),
             _fuels(result),
@@ -49,16 +51,21 @@ def _opening(result: ResultTables) -> tuple[str, str]:
         why = "switching was turned off" if method == "none" else f"{method} finds no {worthwhile}"
         why = f"the AC check confirms no {action}" if len(result.tables.get("ac", ())) else why
         return nothing, f"The network is congested, but {why}."
-    done = _done(result.switching.line.nunique(), split_table(result).bus.nunique())
+    done = _done(
+        result.switching.line.nunique(),
+        split_table(result).bus.nunique(),
+        claims.count_remedies(claims.armed_remedies(result)),
+    )
     return cost_blocks.saving_headline(totals), (
         f"{done}, with {count(totals['switchings'], 'operation')}, {claims.removes(summary)}. "
         f"The method is {method}."
     )
 
 
-def _done(lines: int, buses: int) -> str:
+def _done(lines: int, buses: int, remedies: int) -> str:
     parts = {f"opening {count(lines, 'line')}": lines, f"splitting {count(buses, 'bus')}": buses}
-    return " and ".join(words for words, many in parts.items() if many).capitalize()
+    parts[f"arming {count(remedies, 'remedy')}"] = remedies
+    return listed(words for words, many in parts.items() if many).capitalize()
 
 
 def _fuels(result: ResultTables) -> Section:

@@ -85,8 +85,10 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     in_ac, where = claims.checked_in_ac(result), claims.on_monitored_lines(result) + but_for_unpriced(result)
     if result.case.outages:
         detail = f"Every limit holds in DC{where}, before and after each of {claims.outages_studied(result)}."
+        if remedies := claims.with_its_remedies(result):
+            detail += " Until a remedy acts, only the short-term ratings hold."
         but = but_for_islanding(result)
-        return Badge("warn" if but else "good", f"Secure in DC{where}{but}; {in_ac}", detail)
+        return Badge("warn" if but else "good", f"Secure in DC{where}{remedies}{but}; {in_ac}", detail)
     return Badge(
         "plain", "No outages studied", f"Every limit holds in the intact network in DC{where}; {in_ac}."
     )

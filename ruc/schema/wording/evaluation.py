@@ -12,7 +12,9 @@ from ruc.schema.wording import claims
 def judged_hours(result: ResultTables) -> pd.DataFrame:
     """The rows of ``verdicts`` whose hours are switched or rejected."""
     rows = result.verdicts
-    is_switched = rows.hour.isin([*result.switching.hour, *split_table(result).hour])
+    is_switched = rows.hour.isin(
+        [*result.switching.hour, *split_table(result).hour, *claims.armed_remedies(result).hour]
+    )
     return rows[is_switched | (rows.verdict == REJECT)]
 
 

@@ -31,7 +31,7 @@ def opening(result: ResultTables) -> tuple[str, str]:
         return verdict_headline(result), sentences(
             verdict_sentences(result), _operations_and_penalties(result.summary)
         )
-    if len(result.actions):
+    if claims.actions_taken(result):
         return headline(result.summary), saving_sentences(result.summary)
     undone = count(len(result.plan), "operation")
     undo = f"It takes {undone} to undo what was switched before." if len(result.plan) else None
@@ -75,7 +75,8 @@ def _why_nothing(result: ResultTables) -> str:
     options, trials = result.summary["options"], result.tables.get("ac_trials", ())
     if result.constraints.empty:
         return "No limit binds in DC, so there is no congestion to relieve."
-    if options["method"] == "none" or options["max_open"] == 0 or options["max_operations"] == 0:
+    is_barred = (options["max_open"] == 0 or options["max_operations"] == 0) and not options.get("corrective")
+    if options["method"] == "none" or is_barred:
         return "The network is congested, but the options allow no switching."
     if len(trials) and not (result.ac_trials.status == "saves").any():
         return f"The network is congested, but the AC check refused every trial ({len(trials):,})."
@@ -111,7 +112,7 @@ def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | Non
 
 def remains_sentence(result: ResultTables) -> str:
     """The sentence that introduces the switched stage's violations in AC."""
-    these = f"With the {claims.plan_noun(result.summary)}, these" if len(result.actions) else "These"
+    these = f"With the {claims.plan_noun(result.summary)}, these" if claims.actions_taken(result) else "These"
     remain = f"{these} violations remain in AC:"
     return sentences(intact_sentence(result, "switched"), remain)
 
@@ -124,4 +125,5 @@ def not_checked(result: ResultTables) -> str:
     elif claims.ac_level(result.summary) == "intact":
         more.append("outages in AC (give --ac n-1)")
     more += ["the ratings of unmonitored lines"] * bool(on_monitored_lines(result))
+    more += ["the time that a remedy takes"] * bool(len(claims.armed_remedies(result)))
     return listed([*more, *NEVER_CHECKED], most=9)

@@ -6,7 +6,7 @@ import pandas as pd
 from ruc.runtime.words import named
 from ruc.schema.contents import ResultTables
 from ruc.schema.security import but_for_islanding, unreplaced_mw
-from ruc.schema.wording.claims import checked_in_ac, on_monitored_lines, outages_studied
+from ruc.schema.wording.claims import checked_in_ac, on_monitored_lines, outages_studied, with_its_remedies
 from ruc.schema.wording.evaluation import but_for_unpriced
 
 LEAST_SHOWN_MW = 1e-4
@@ -36,6 +36,6 @@ def violations(result: ResultTables, stage: str = "switched") -> pd.DataFrame:
 def verified_sentence(result: ResultTables, unmet: pd.DataFrame) -> str:
     """The verdict on a result that passed verification. ``unmet`` is the table of its ``violations``."""
     in_dc = "not secure" if len(unmet) else "secure" if result.case.outages else "within limits"
-    but = but_for_islanding(result) if in_dc == "secure" else ""
+    but = with_its_remedies(result) + but_for_islanding(result) if in_dc == "secure" else ""
     where = "" if len(unmet) else on_monitored_lines(result) + but_for_unpriced(result)
     return f"Verified, with {outages_studied(result)}: {in_dc} in DC{where}{but}; {checked_in_ac(result)}."

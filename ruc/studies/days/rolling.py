@@ -83,8 +83,10 @@ class RollingHorizon:
 
     def _warm_up(self, day: date, executor: Executor, deadline: Deadline) -> Result:
         gap = max(self.options.gap, WARM_UP_GAP)
-        options = replace(self.options, method="none", ac_check=False, ac="none", recommit=False, gap=gap)
-        options = replace(options, actions=Options.actions, splittable=None, ac_commit=False)
+        options = replace(
+            self.options, actions=Options.actions, splittable=None, corrective=0, ac_commit=False
+        )
+        options = replace(options, method="none", ac_check=False, ac="none", recommit=False, gap=gap)
         try:
             study = self._study(day, None, options, executor, deadline)
         except NoSolutionError as error:

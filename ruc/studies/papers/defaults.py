@@ -21,6 +21,7 @@ NOT_FOR_SAMPLES = {
     "method": "name it among the variants",
     "actions": "Ruiz's study is of lines; compare methods on a run of the hour instead",
     "splittable": "a sample only opens lines",
+    **dict.fromkeys(("corrective", "short_term"), "Ruiz's study has no remedies; run the hour instead"),
     "order": "the variant pre_ordered finds its own",
     "time_limit": "a search that is cut short would bias the means, so ask for fewer samples",
     "commitment": "a sample is one hour, by default with every unit on",

@@ -74,6 +74,13 @@ class HeldHour:
     def overloads_mw(self, remedy: Remedy) -> dict[Limit, float]:
         return self.after(remedy).overloads_mw(LEAST_OVERLOAD_MW)
 
+    def keeps_angles(self, remedy: Remedy) -> bool:
+        """Whether each open line and coupler is within ``--max-angle`` after a remedy."""
+        flows = self.after(remedy)
+        return not any(
+            each.monitor in flows.switched.opened for each in flows.overloads_mw(LEAST_OVERLOAD_MW)
+        )
+
     def candidates(
         self, remedy: Remedy, screen: Screen, overloads_mw: Mapping[Limit, float] | None = None
     ) -> list[Action]:

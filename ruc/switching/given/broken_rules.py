@@ -23,12 +23,17 @@ def broken_rules(job: SwitchingJob, topologies: Sequence[Topology]) -> dict[int,
 
 def _of_hour(job: SwitchingJob, hour: int, topology: Topology) -> Iterator[str]:
     case, problem = job.case, job.problem
+    every = topology.adding(*(step for remedy in topology.remedies for step in remedy.steps))
+    topology, remedies, options = topology.preventive, topology.remedies, problem.options
     if not problem.has_room_for(topology):
-        yield f"it has {count(len(topology), 'action')}, and --max-open is {problem.options.max_open}"
-    for line in topology.open_lines:
+        yield f"it has {count(len(topology), 'action')}, and --max-open is {options.max_open}"
+    for remedy in (each for each in remedies if len(each.steps) > options.corrective):
+        steps = f"{count(len(remedy.steps), 'step')} after outage {case.outages[remedy.outage].name}"
+        yield f"it has {steps}, and --corrective is {options.corrective}"
+    for line in every.open_lines:
         if why := why_closed(case.lines[line], job.options.allowed):
             yield f"line {case.lines[line].name} may not open, since {why}"
-    for split in topology.splits:
+    for split in every.splits:
         if not problem.rules.permit_split(problem.grids[hour], split) or not split.is_possible(case, hour):
             yield f"bus {split.bus(case)} may not split so, since {_why_whole(job, split)}"
     if (most_mw := problem.rules.max_radial_mw) is None:

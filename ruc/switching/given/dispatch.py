@@ -1,20 +1,25 @@
 """The DC dispatch of a given schedule. An hour that no dispatch can serve as proposed stays unswitched."""
 
+from dataclasses import replace
 from math import degrees, inf
 from typing import NamedTuple
 
 from ruc.case import Case
-from ruc.case.schedule import Schedule
+from ruc.case.schedule import Schedule, Switches
 from ruc.dispatch.day_violations import hours_past_caps, violations_of
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_at_any_cost
+from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import UNSWITCHED, Topology, as_actions
+from ruc.network.topology import UNSWITCHED, Remedy, Topology, as_actions
+from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.words import CENT
-from ruc.switching.cuts import cut_in_words
+from ruc.switching.corrective.day import remedies_for
+from ruc.switching.cuts import cut_in_words, remedy_fault_in_words
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.redispatch import redispatch
 from ruc.switching.day.subproblems import DayProblem, HourSubproblem
+from ruc.switching.hour.methods import find_method
 
 
 class GivenDay(NamedTuple):
@@ -25,19 +30,65 @@ class GivenDay(NamedTuple):
 
 def topologies_of(case: Case, schedule: Schedule) -> list[Topology]:
     """Each hour's topology, without the lines that are out of service anyway."""
-    topologies = []
-    for hour, period in enumerate(schedule.periods):
-        opened = Topology.opening(case.line_index[name] for name in period.open_lines)
+    outages = {outage.name: number for number, outage in enumerate(case.outages)}
+
+    def topology_of(switches: Switches, hour: int) -> Topology:
+        opened = Topology.opening(case.line_index[name] for name in switches.open_lines)
         in_service = (action for action in opened if action.is_possible(case, hour))
-        topologies.append(Topology([*in_service, *as_actions(case, period.splits.values())]))
-    return topologies
+        steps = {
+            outages[name]: topology_of(own, hour)
+            for name, own in switches.remedies.items()
+            if name in outages
+        }
+        remedies = (Remedy(outage, own) for outage, own in steps.items() if own)
+        return Topology([*in_service, *as_actions(case, switches.splits.values()), *remedies])
+
+    return [topology_of(period, hour) for hour, period in enumerate(schedule.periods)]
 
 
 def dispatch_given(job: SwitchingJob, proposed: list[Topology]) -> GivenDay:
     """The cheapest dispatch with no new violation, in every hour that has one."""
-    cuts = (cut_in_words(job.case, *hour) for hour in zip(job.problem.grids, proposed, strict=True))
-    unpriced = {t: f"it {cut}" for t, cut in enumerate(cuts) if cut}
+    proposed = list(map(_without_idle_remedies, job.problem.grids, proposed))
+    faults = (_fault(job.case, *hour) for hour in zip(job.problem.grids, proposed, strict=True))
+    given = _dispatch_but_for(job, proposed, {t: fault for t, fault in enumerate(faults) if fault})
+    while barred := _splitting_imbalance(job, given.dispatch):
+        given = _dispatch_but_for(job, proposed, given.unpriced | barred)
+    return given
 
+
+def with_remedies(job: SwitchingJob, given: GivenDay, deadline: Deadline) -> GivenDay:
+    """A given day with the remedies that the default search finds for it. No violation may grow."""
+    caps = [own and most for own, most in zip(job.problem.caps, violations_of(given.dispatch), strict=True)]
+    searching = replace(job, problem=replace(job.problem, caps=caps, method=find_method("auto")))
+    return given._replace(dispatch=remedies_for(searching, given.dispatch, deadline))
+
+
+def _without_idle_remedies(grid: Grid, topology: Topology) -> Topology:
+    switched = SwitchedGrid(grid, topology)
+    return topology.disarming(*(outage for outage in switched.armed if not switched.can_happen(outage)))
+
+
+def _fault(case: Case, grid: Grid, topology: Topology) -> str | None:
+    if cut := cut_in_words(case, grid, topology.preventive):
+        return f"it {cut}"
+    faults = (
+        remedy_fault_in_words(case, SwitchedGrid(grid, topology), remedy) for remedy in topology.remedies
+    )
+    return next(filter(None, faults), None)
+
+
+def _splitting_imbalance(job: SwitchingJob, day: Dispatch) -> dict[int, str]:
+    outages = job.case.outages
+    return {
+        each.hour: f"its remedy for outage {outages[remedy.outage].name} splits a bus that spills power"
+        for each in (job.subproblems(day) if any(topology.remedies for topology in day.topologies) else ())
+        for remedy in job.problem.rules.splitting_imbalance(
+            each.present.topology, each.resources, each.present.values
+        )
+    }
+
+
+def _dispatch_but_for(job: SwitchingJob, proposed: list[Topology], unpriced: dict[int, str]) -> GivenDay:
     def priced() -> list[Topology]:
         return [UNSWITCHED if t in unpriced else topology for t, topology in enumerate(proposed)]
 
@@ -50,7 +101,9 @@ def dispatch_given(job: SwitchingJob, proposed: list[Topology]) -> GivenDay:
         )
         for hour, topology in zip(job.subproblems(baseline), priced(), strict=True):
             if topology and not _has_dispatch(free, hour, topology):
-                unpriced[hour.hour] = reason
+                unpriced[hour.hour] = reason + " and lets its remedies cure their outages" * bool(
+                    topology.remedies
+                )
         uncapped = dispatch_at_any_cost(baseline.frozen, baseline.networks(priced()))
     if uncapped is None:
         raise NoSolutionError("the units cannot ramp between this schedule's angle limits; raise --max-angle")

@@ -34,7 +34,8 @@ def check_remedies(stage: SwitchedStage) -> list[tuple[State, State]]:
         if not is_possible(after):
             continue
         check_options(after)
-        if remedy.steps:
+        is_in_dc = remedy.is_armed or record.remedy_table.frame.model.iloc[remedy.row] == "DC"
+        if remedy.steps and is_in_dc:
             check_angles(after)
         if remedy.is_armed:
             armed.append((waiting, after))
@@ -43,7 +44,7 @@ def check_remedies(stage: SwitchedStage) -> list[tuple[State, State]]:
                 excess_mw = state.excess_mw(state.flow_mw, rating)
                 scope = state.about(record.monitor_names[: len(excess_mw)])
                 scope.at_most("the overload", excess_mw, "its maximum", 0.0, record.tolerance_mw)
-        if remedy.is_armed or record.remedy_table.frame.model.iloc[remedy.row] == "DC":
+        if is_in_dc:
             _check_figures(record.remedy_table, waiting, after)
     return armed
 

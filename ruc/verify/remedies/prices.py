@@ -19,7 +19,7 @@ def shadows_at_loads(record: Record, priced: Iterable[PricedState]) -> np.ndarra
     """The sum of shadow price times shift factor at each bar's load: stages by periods by bars."""
     total = np.zeros(record.load_mw.shape)
     for state, shadows in priced:
-        at_loads = shadows[: total.shape[-1]].copy()
+        at_loads = shadows[: len(record.bar_names)].copy()
         for bus in state.new_bars:
             own = record.case.bus_index[bus]
             at_loads[own] = shadows[state.bar_of(bus, LOAD, bus, own)]

@@ -1,0 +1,87 @@
+"""The operator's list: a section of a result's page, and the page of ``ruc remedies``."""
+
+import pandas as pd
+
+from ruc.report.blocks import Badge, Blocks, Column, Page, Section, Table, cents, table, text
+from ruc.report.pages import frame
+from ruc.runtime.words import count, period_word, sentences
+from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.wording import claims, remedies
+
+MOST_UNFOLDED = 40
+REMEDIES_TITLE = "What is to be done after an outage?"
+
+
+def remedies_sections(result: ResultTables) -> list[Section]:
+    if "remedies" not in result.tables:
+        return []
+    case = result.case
+    lead = sentences(
+        remedies.armed_sentence(result),
+        remedies.assumed_rating_sentence(result.summary),
+        remedies.in_ac_sentence(result),
+        remedies.statuses_sentence(result.remedies, case.periods, case.period_min),
+    )
+    blocks = remedy_tables(
+        result.remedies, period_word(case.period_min) * (case.periods > 1), claims.model_name(result.summary)
+    )
+    return [Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)]
+
+
+def remedy_tables(rows: pd.DataFrame, word: str, model: str) -> Blocks:
+    """The armed remedies, and the others. ``word`` names a period, or is empty where there is only one."""
+    blocks = Blocks()
+    if len(armed := rows[rows.armed == 1]):
+        more: dict[str, Column] = {"hours": (f"Armed in {word}s", text)} if word else {}
+        caption = f"{remedies.LOADINGS_EXPLAINED} Remedies that are armed together share the saving."
+        blocks.append(
+            _list("remedies", "Armed", armed, more | {"saving": (f"Saving in {model} ($)", cents)}, caption)
+        )
+    if len(others := rows[rows.armed == 0]):
+        more = {"status": ("Outcome", text)} | ({"model": ("In", text)} if others.model.nunique() > 1 else {})
+        more |= {"hours": (f"{word.title()}s", text)} if word else {}
+        caption = f"{remedies.LOADINGS_EXPLAINED} {remedies.STATUSES_EXPLAINED}"
+        blocks.append(_list("cures", "For the limits that the dispatch breaks", others, more, caption))
+    return blocks
+
+
+def _list(key: str, title: str, rows: pd.DataFrame, more: dict[str, Column], caption: str) -> Table:
+    listed = remedies.operators_list(rows)
+    shown = listed.assign(
+        remedy=[each[:1].upper() + each[1:] for each in listed.remedy], relieves=remedies.relieved(listed)
+    )
+    columns: dict[str, Column] = {
+        "outage": ("If this trips", text),
+        "remedy": ("Do this", text),
+        "relieves": ("To relieve", text),
+        "before": ("Before", text),
+        "after": ("After", text),
+        "highest": ("Highest loading after", text),
+    }
+    total = {"saving": listed.saving.sum()} if "saving" in more else None
+    return table(
+        key,
+        title,
+        shown,
+        columns | more,
+        total=total,
+        caption=caption,
+        most_unfolded=MOST_UNFOLDED,
+        is_prose=True,
+    )
+
+
+def remedies_page(study: StudyTables) -> Page:
+    summary, periods, period_min = study.summary, study.summary["periods"], study.summary["period_min"]
+    blocks = remedy_tables(
+        study.remedies, period_word(period_min) * (periods > 1), claims.model_name(summary)
+    )
+    lead = "The dispatch counts on the armed remedies, and on no other." if study.remedies.armed.any() else ""
+    return frame.of_study(
+        study,
+        [Badge("plain", "Checked in part", remedies.checked_sentence(summary))],
+        facts=[count(periods, period_word(period_min)), count(summary["outages"], "outage")],
+        headline=remedies.cures_headline(study),
+        lead=remedies.cures_sentences(study),
+        sections=[Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)] if blocks else [],
+    )

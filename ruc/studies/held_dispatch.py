@@ -1,0 +1,171 @@
+"""The switched stage of a result as hours with their dispatch held, read from the result's tables alone."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ruc.ac.circuit import circuit_of
+from ruc.ac.hour import ac_grid
+from ruc.ac.network import SwitchedAcGrid
+from ruc.ac.set_points import SetPoints
+from ruc.case import Case
+from ruc.case.node_breaker import node_breaker
+from ruc.case.series import by_period
+from ruc.case.substations import LOAD
+from ruc.model.balance import fixed_injections
+from ruc.network.grid import grids_by_hour
+from ruc.network.ratings import ratings_by_hour
+from ruc.results.result import Result
+from ruc.runtime.options import Options
+from ruc.runtime.step_options import AcOptions, SwitchingOptions
+from ruc.studies.earlier_result import Earlier, schedule_in
+from ruc.switching.corrective.ac_judge import AcJudge
+from ruc.switching.corrective.cures import DcJudge, Judge
+from ruc.switching.corrective.held import HeldHour
+from ruc.switching.given.dispatch import topologies_of
+from ruc.switching.rules import action_rules, buses_to_split
+
+LEAST_MW = 1e-9
+
+
+class HeldDispatch:
+    """``case`` is the result's, with any outages. Under ``--ac``, each hour that has voltages is in AC."""
+
+    def __init__(self, result: Result, case: Case, options: Options) -> None:
+        self.result, self.options, switching = result, options, SwitchingOptions.of(options)
+        schedule = schedule_in(Earlier(result, "the result"), case)
+        self.case = node_breaker(case, buses_to_split(case, switching.allowed), schedule.splits)
+        self.topologies, self.grids = topologies_of(self.case, schedule), grids_by_hour(self.case)
+        self._ratings = ratings_by_hour(self.case, self.grids, options.max_angle, options.short_term)
+        self._rules = action_rules(self.case, switching)
+        self._in_ac = set() if options.ac == "none" else set(self._switched("ac_buses").hour)
+
+    def judges(self) -> Iterator[Judge]:
+        case = self.case
+        # A unit's marginal price is not stored, so a ranking gets its mean cost.
+        offer_price = self._at_nodes(case.units, self._mean_price())
+        for t, grid in enumerate(self.grids):
+            hour = HeldHour(
+                grid=grid,
+                ratings=self._ratings[t],
+                rules=self._rules,
+                offer_price=offer_price[t],
+                can_inject=self._is_active[t][grid.to_bus],
+                topology=self.topologies[t].preventive,
+                injection_mw=self._injection_mw[t],
+                output_mw=self._output_mw[t],
+            )
+            yield self._in_ac_too(t, hour) if t + 1 in self._in_ac else DcJudge(hour)
+
+    def _switched(self, name: str) -> pd.DataFrame:
+        table = self.result.tables[name]
+        return table[table.stage == "switched"]
+
+    def _rows(self, name: str) -> pd.DataFrame:
+        """A table's rows, from its twin in AC for the hours that are in AC."""
+        in_dc = self._switched(name)
+        in_dc = in_dc[~in_dc.hour.isin(self._in_ac)]
+        has_twin = self._in_ac and f"ac_{name}" in self.result.tables
+        return pd.concat([in_dc, self._switched(f"ac_{name}")]) if has_twin else in_dc
+
+    def _by_part(self, name: str, label: str, parts: tuple, column: str) -> np.ndarray:
+        """Hours by parts."""
+        table = self._rows(name).pivot(index="hour", columns=label, values=column)
+        return table.reindex(range(1, self.case.periods + 1), columns=[part.name for part in parts]).to_numpy(
+            float
+        )
+
+    def _at_nodes(self, parts: tuple, by_part: np.ndarray, end: str = "bus") -> np.ndarray:
+        """Hours by nodes."""
+        by_node = np.zeros((len(self.case.buses), self.case.periods))
+        np.add.at(by_node, [self.case.bus_index[getattr(part, end)] for part in parts], by_part.T)
+        return by_node.T
+
+    @cached_property
+    def _output_mw(self) -> np.ndarray:
+        return self._by_part("dispatch", "generator", self.case.units, "output_mw")
+
+    @cached_property
+    def _on(self) -> np.ndarray:
+        return self._by_part("dispatch", "generator", self.case.units, "on") > 0.5
+
+    def _mean_price(self) -> np.ndarray:
+        cost, energy_mwh = (
+            self._by_part("dispatch", "generator", self.case.units, "cost"),
+            self.case.period_h * self._output_mw,
+        )
+        return np.divide(cost, energy_mwh, out=np.zeros_like(cost), where=energy_mwh > LEAST_MW)
+
+    @cached_property
+    def _injection_mw(self) -> np.ndarray:
+        """Hours by nodes. A shunt counts as load."""
+        case = self.case
+        sent_mw = self._by_part("dc_flows", "line", case.dc_lines, "flow_mw")
+        stored_mw, released_mw = (
+            self._by_part("storage", "storage", case.storage, f"{way}_mw") for way in ("charge", "discharge")
+        )
+        injection_mw = (
+            fixed_injections(case)
+            + self._at_nodes(case.units, self._output_mw)
+            + self._at_nodes(case.storage, released_mw - stored_mw)
+            + self._at_nodes(
+                case.dc_lines, sent_mw * [1 - line.loss_fraction for line in case.dc_lines], "to_bus"
+            )
+            - self._at_nodes(case.dc_lines, sent_mw, "from_bus")
+            - self._at_nodes(case.bids, self._by_part("bids", "bid", case.bids, "served_mw"))
+        )
+        for name, column, sign in (
+            ("imbalance", "unserved_mw", 1),
+            ("imbalance", "surplus_mw", -1),
+            ("losses", "loss_mw", -1),
+        ):
+            for row in self._rows(name).itertuples():
+                node = self._node_of_load(row.hour - 1, row.bus, getattr(row, "bar", 1))
+                injection_mw[row.hour - 1, node] += sign * getattr(row, column)
+        return injection_mw
+
+    @cached_property
+    def _load_bays(self) -> dict[str, int]:
+        return {name: line for line, (kind, name) in enumerate(self.case.elements) if kind == LOAD}
+
+    def _node_of_load(self, t: int, bus: str, bar: int) -> int:
+        """The node of a bus's load if that is on the given bar, or else the bar's own node."""
+        case, bay = self.case, self._load_bays.get(bus)
+        split = next((each for each in self.topologies[t].splits if each.bus(case) == bus), None)
+        if bay is not None and bool(split and bay in split.moved) == (bar == 2):
+            return case.node_of(bay)
+        return case.node_of(split.coupler) if split and bar == 2 else case.bus_index[bus]
+
+    @cached_property
+    def _load_mvar(self) -> np.ndarray:
+        return by_period((bus.load_mvar for bus in self.case.buses), self.case.periods)
+
+    @cached_property
+    def _is_active(self) -> np.ndarray:
+        """Hours by nodes: whether anything there injects or draws power, or a unit runs."""
+        running = self._at_nodes(self.case.units, self._on * [unit.committable for unit in self.case.units])
+        return np.abs(self._injection_mw) + np.abs(self._load_mvar) + running > LEAST_MW
+
+    def _in_ac_too(self, t: int, hour: HeldHour) -> AcJudge:
+        case, rows, circuit = self.case, self._switched("ac_buses"), circuit_of(self.case, 0.0)
+        by_bar = rows[rows.hour == t + 1].set_index(["bus", "bar"])
+        is_live = [by_bar.voltage_pu[case.buses[bus].name, 1] > 0 for bus in case.bus_of_node]
+        grid = ac_grid(case, circuit, hour.grid, hour.ratings, t, self._on[t], np.array(is_live))
+        network = SwitchedAcGrid(grid, hour.topology)
+        bars = [
+            (case.buses[bus].name, 1 + (at >= hour.grid.own_buses))
+            for at, bus in enumerate(network.bus_of_bar)
+        ]
+        by_bar, ratio = by_bar.loc[bars], [unit.mvar_per_mw or 0.0 for unit in case.units]
+        fixed_mvar = self._at_nodes(case.units, self._output_mw * self._on * ratio)[t] - self._load_mvar[t]
+        set_points = SetPoints(
+            voltage_pu=by_bar.voltage_pu.fillna(1.0).to_numpy(),
+            angle_rad=np.radians(by_bar.angle_deg.fillna(0.0).to_numpy()),
+            injection_mva=(by_bar.injection_mw + 1j * by_bar.injection_mvar).to_numpy(),
+            unit_mvar=by_bar.injection_mvar.to_numpy() - network.by_bar @ fixed_mvar,
+            support_mvar=by_bar.support_mvar.to_numpy(),
+            node_mva=hour.injection_mw + case.base_mva * circuit.shunt.real + 1j * fixed_mvar,
+        )
+        return AcJudge(hour, grid, set_points, AcOptions.of(self.options), "shunts" in self.options.actions)

@@ -1,0 +1,146 @@
+"""``remedies``: the dispatch is held, and each outage that breaks a limit is searched for a remedy."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from ruc.ac.requirements import require_ac
+from ruc.case import Case
+from ruc.case.notes import lacking_ac_data
+from ruc.formats import Network, as_case
+from ruc.results.result import Result, load_one_result
+from ruc.results.tableset import TableSet
+from ruc.runtime.clock import Deadline, timed
+from ruc.runtime.errors import InputError, VerificationError, list_faults
+from ruc.runtime.options import NOT_FOR_REMEDIES, OF_A_DISPATCH, REMEDY_DEFAULTS, Options, make_options
+from ruc.runtime.parallel import open_executor
+from ruc.runtime.step_options import ActionOptions
+from ruc.runtime.words import flag, hours_in_words
+from ruc.schema.times import with_times
+from ruc.schema.wording import claims
+from ruc.studies.circuits import with_separate_circuits
+from ruc.studies.cures import cures_table, with_armed
+from ruc.studies.earlier_result import case_of, options_of
+from ruc.studies.evaluate import evaluate
+from ruc.studies.option_names import check_names
+from ruc.studies.outages import outages_to_withstand
+from ruc.studies.plan import plan
+from ruc.studies.prepare import studied_case
+from ruc.studies.study import is_small
+from ruc.studies.summary import options_as_json
+from ruc.studies.switching_notes import notes_on_splits
+from ruc.switching.method_names import check_method
+from ruc.verify import find_faults, find_faults_in_remedies
+
+KIND = "remedies"
+
+
+def remedies(source: Case | Network | Result | str | os.PathLike[str], **options: Any) -> TableSet:
+    """The table ``remedies`` of a result or its folder, or of a case's cheapest dispatch with no outages.
+
+    The keywords are the fields of ``Options``. A result gives their defaults, and is judged in its own model.
+    """
+    for name in filter(options.__contains__, NOT_FOR_REMEDIES):
+        raise InputError(f"ruc remedies holds the dispatch, and does not take {flag(name)}; leave it out")
+    if isinstance(source, str | os.PathLike):
+        source = load_one_result(source)
+    case, chosen = (
+        _of_result(source, options) if isinstance(source, Result) else _of_case(as_case(source), options)
+    )
+    seconds: dict[str, float] = {}
+    deadline = Deadline.after(chosen.time_limit)
+    with timed(seconds, "dispatch"):
+        held = _held(source, chosen) if isinstance(source, Result) else _dispatched(case, chosen)
+    case = replace(held.case, outages=outages_to_withstand(case, chosen.security), notes=())
+    studied, _, _ = studied_case(case, Options(commit="optimize"))
+    with open_executor(chosen, small=is_small(case, case.periods)) as executor, timed(seconds, "remedies"):
+        cures = cures_table(held, studied, chosen, executor, deadline)
+    settings = options_as_json(replace(chosen, commitment=None))
+    if faults := find_faults_in_remedies(held, studied, settings, cures):
+        raise VerificationError(
+            list_faults("the remedies failed their own check, which is a bug in ruc: they", faults)
+        )
+    summary = {
+        "status": "time_limit" if deadline.passed or held.summary["status"] == "time_limit" else "solved",
+        "case": case.name,
+        "options": settings,
+        "versions": held.summary["versions"],
+        "held": _in_words(source, held),
+        "periods": case.periods,
+        "period_min": case.period_min,
+        "outages": len(studied.outages),
+        "has_short_term": claims.has_short_term_room(studied, settings),
+        "seconds": seconds,
+        "notes": list(dict.fromkeys([*held.case.notes, *studied.notes, *_notes(held, studied, chosen)])),
+    }
+    return TableSet(KIND, summary, with_times(case, {KIND: with_armed(held, cures)}))
+
+
+def _of_case(case: Case, options: dict[str, Any]) -> tuple[Case, Options]:
+    in_ac = not lacking_ac_data(case) and options.get("security") != "all"
+    in_ac &= not any(outage.units for outage in case.outages)
+    return with_separate_circuits(case, _chosen(case, {"ac": "n-1" if in_ac else "none"} | options))
+
+
+def _of_result(result: Result, options: dict[str, Any]) -> tuple[Case, Options]:
+    for name in filter(options.__contains__, OF_A_DISPATCH):
+        raise InputError(f"{flag(name)} cannot change a result's dispatch, which is held; leave it out")
+    if faults := find_faults(result):
+        raise VerificationError(list_faults("no remedies were sought: the result", faults))
+    stored, case = options_of(result, result.case), case_of(result)
+    defaults = {name: stored[name] for name in stored if name not in (*NOT_FOR_REMEDIES, *REMEDY_DEFAULTS)}
+    defaults |= {"ac": "n-1" if claims.in_ac(result.summary) else "none", "security": "case"}
+    return case, _chosen(case, defaults | {"corrective": max(stored["corrective"], 1)} | options)
+
+
+def _chosen(case: Case, options: dict[str, Any]) -> Options:
+    in_ac = options["ac"] != "none"
+    chosen = make_options(REMEDY_DEFAULTS | ({"actions": "lines,shunts,splits"} if in_ac else {}) | options)
+    if chosen.security == "base" or not chosen.corrective or chosen.ac == "intact":
+        raise InputError(
+            "a remedy is an action after an outage; leave out --security base, --corrective 0 and --ac intact"
+        )
+    check_method(chosen.method, chosen.actions)
+    check_names(case, vars(chosen))
+    if in_ac:
+        require_ac(case, chosen.ac, chosen.security)
+    return chosen if case.outages or chosen.security != "case" else replace(chosen, security="n-1")
+
+
+def _passed_on(options: Options) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("workers", "scheduler", "time_limit")}
+
+
+def _dispatched(case: Case, options: Options) -> Result:
+    own = {name: getattr(options, name) for name in (*OF_A_DISPATCH, "renewable_power_factor")}
+    in_ac = "none" if options.ac == "none" else "intact"
+    return plan(case, method="none", actions="lines", security="base", ac=in_ac, **own, **_passed_on(options))
+
+
+def _held(result: Result, options: Options) -> Result:
+    """The result itself, or its evaluation if it is in DC and the remedies are to be in AC."""
+    if options.ac == "none" or claims.in_ac(result.summary):
+        return result
+    factor = options.renewable_power_factor
+    return evaluate(None, result, ac="intact", renewable_power_factor=factor, **_passed_on(options))
+
+
+def _in_words(source: Any, held: Result) -> str:
+    if not isinstance(source, Result):
+        return "the cheapest dispatch with no outages"
+    return (
+        "the result's dispatch"
+        if held is source
+        else "the result's units and topologies, dispatched by an AC OPF"
+    )
+
+
+def _notes(held: Result, case: Case, options: Options) -> list[str]:
+    notes = notes_on_splits(case, ActionOptions.of(options))
+    if options.ac != "none":
+        solved = held.ac_buses.hour[held.ac_buses.stage == "switched"]
+        if in_dc := sorted(set(range(1, case.periods + 1)).difference(solved)):
+            notes.append(
+                f"with no AC solution, these are judged in DC: {hours_in_words(in_dc, case.period_min, '-')}"
+            )
+    return notes

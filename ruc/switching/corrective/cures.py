@@ -1,0 +1,128 @@
+"""Remedies at a held dispatch: the best one for each outage that breaks a limit, in DC or in AC.
+
+An outage's hours are searched in turn, and a remedy that cures one hour is kept for every later one it cures.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any, NamedTuple, Protocol
+
+from ruc.network.topology import UNSWITCHED, Action, Remedy
+from ruc.runtime.clock import Deadline
+from ruc.switching import tuning
+from ruc.switching.corrective.beam import Left, ranked_remedies
+from ruc.switching.corrective.effect import Effect, effect_in_dc
+from ruc.switching.corrective.held import LEAST_OVERLOAD_MW, HeldHour, Screen
+
+UNSOLVED = "no_solution"
+
+
+class Violations(NamedTuple):
+    amounts: Mapping[Any, float]
+    """By limit, in a unit that lets them be added. ``UNSOLVED`` stands for the lack of a power flow."""
+    loading: float
+    """The highest loading of any line, as a share of its limit."""
+
+
+class Judge(Protocol):
+    """One hour's states after outages, in DC or in AC."""
+
+    @property
+    def model(self) -> str: ...
+
+    def breaking(self, outages: Sequence[int]) -> Iterable[int]:
+        """The outages, among some, after which a limit is broken."""
+        ...
+
+    def violations(self, remedy: Remedy) -> Violations | None:
+        """The violations after a remedy, or ``None`` if it is not allowed."""
+        ...
+
+    def candidates(self, remedy: Remedy, screen: Screen) -> Iterable[Action]: ...
+
+    def effect(self, remedy: Remedy) -> Effect: ...
+
+
+@dataclass(frozen=True, eq=False)
+class DcJudge:
+    hour: HeldHour
+    model = "DC"
+
+    def breaking(self, outages: Sequence[int]) -> Iterator[int]:
+        possible = filter(self.hour.switched.can_happen, outages)
+        return (outage for outage in possible if self.hour.overloads_mw(Remedy(outage, UNSWITCHED)))
+
+    def violations(self, remedy: Remedy) -> Violations | None:
+        if not self.hour.permits(remedy) or (remedy.steps and not self.hour.keeps_angles(remedy)):
+            return None
+        flows = self.hour.after(remedy)
+        return Violations(flows.overloads_mw(LEAST_OVERLOAD_MW), flows.loadings.max())
+
+    def candidates(self, remedy: Remedy, screen: Screen) -> Iterable[Action]:
+        return self.hour.candidates(remedy, screen)
+
+    def effect(self, remedy: Remedy) -> Effect:
+        return effect_in_dc(self.hour, remedy)
+
+
+class HeldDay(NamedTuple):
+    hours: Sequence[Judge]
+    armed: Sequence[set[int]]
+    """By hour: the outages that have a remedy already."""
+    screen: Screen
+    most_steps: int
+    deadline: Deadline
+
+
+class Cure(NamedTuple):
+    hour: int
+    remedy: Remedy
+    effect: Effect
+    model: str
+
+
+def cure_outages(day: HeldDay, outages: Sequence[int]) -> list[Cure]:
+    """A remedy, or none, for each of some outages in each hour in which it breaks a limit."""
+    known: dict[int, list[Remedy]] = {outage: [] for outage in outages}
+    cures = []
+    for t, (judge, armed) in enumerate(zip(day.hours, day.armed, strict=True)):
+        for outage in judge.breaking([each for each in outages if each not in armed]):
+            remedy = (
+                Remedy(outage, UNSWITCHED)
+                if day.deadline.passed
+                else _best(day, judge, outage, known[outage])
+            )
+            if remedy.steps and remedy not in known[outage]:
+                known[outage].append(remedy)
+            cures.append(Cure(t, remedy, judge.effect(remedy), judge.model))
+    return cures
+
+
+def _best(day: HeldDay, judge: Judge, outage: int, known: Sequence[Remedy]) -> Remedy:
+    violations, nothing = cache(judge.violations), Remedy(outage, UNSWITCHED)
+    for remedy in known:
+        if (found := violations(remedy)) and not found.amounts:
+            return remedy
+
+    def left_by(remedy: Remedy) -> Left | None:
+        found = violations(remedy)
+        return found and Left(
+            round(sum(found.amounts.values()), 9), len(remedy.steps), round(found.loading, 6)
+        )
+
+    ranked = ranked_remedies(
+        outage, day.most_steps, partial(judge.candidates, screen=day.screen), left_by, known
+    )
+    before, most = violations(nothing), (1 - tuning.LEAST_RELIEF_SHARE) * ranked[nothing].violation
+    assert before
+    for remedy, left in ranked.items():
+        after = violations(remedy)
+        # Relief that breaks another limit is no advice to give.
+        if (
+            after
+            and left.violation <= most
+            and (UNSOLVED in before.amounts or set(after.amounts) <= set(before.amounts))
+        ):
+            return remedy
+    return nothing
