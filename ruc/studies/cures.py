@@ -5,11 +5,9 @@ from functools import partial
 
 import pandas as pd
 
-from ruc.case import Case
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
-from ruc.runtime.options import Options
 from ruc.studies.held_dispatch import HeldDispatch
 from ruc.switching import tuning
 from ruc.switching.corrective.cures import Cure, HeldDay, cure_outages
@@ -19,23 +17,19 @@ from ruc.tabulate.remedies import remedies_table, rows_of
 log = logging.getLogger(__name__)
 
 
-def cures_table(
-    result: Result, case: Case, options: Options, executor: Executor, deadline: Deadline
-) -> pd.DataFrame:
-    """The rows of ``remedies`` for the outages of ``case`` that have no remedy armed."""
-    held = HeldDispatch(result, case, options)
+def cures_table(held: HeldDispatch, executor: Executor, deadline: Deadline) -> pd.DataFrame:
+    """The rows of ``remedies`` for the outages that have no remedy armed."""
+    case, options = held.case, held.options
     screen = partial(find_method(options.method, options.actions).screens_remedies, count=options.candidates)
     armed = [{remedy.outage for remedy in topology.remedies} for topology in held.topologies]
-    day = HeldDay(
-        list(held.judges()), armed, screen, options.corrective * (options.method != "none"), deadline
-    )
+    day = HeldDay(held.judges, armed, screen, options.corrective * (options.method != "none"), deadline)
     outages, size = range(len(case.outages)), tuning.OUTAGES_A_TASK
     batches, cures = [outages[first : first + size] for first in outages[::size]], list[Cure]()
     for done, found in enumerate(executor.map(cure_outages, day, batches), start=1):
         cures += found
         log.info("remedies: %d%% of the outages are searched", 100 * done / len(batches))
     cures.sort(key=lambda cure: (cure.hour, cure.remedy.outage))
-    return remedies_table(row for cure in cures for row in rows_of(held.case, *cure, armed=0))
+    return remedies_table(row for cure in cures for row in rows_of(case, *cure, armed=0))
 
 
 def with_armed(result: Result, cures: pd.DataFrame) -> pd.DataFrame:

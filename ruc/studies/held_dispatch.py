@@ -42,7 +42,16 @@ class HeldDispatch:
         self._rules = action_rules(self.case, switching)
         self._in_ac = set() if options.ac == "none" else set(self._switched("ac_buses").hour)
 
-    def judges(self) -> Iterator[Judge]:
+    @cached_property
+    def judges(self) -> list[Judge]:
+        return list(self._judges())
+
+    def cutting_outages(self) -> list[str]:
+        """The outages that split the network in some hour, only because of the result's switching."""
+        hours, outages = [judge.hour for judge in self.judges], enumerate(self.case.outages)
+        return [each.name for number, each in outages if any(hour.is_cut_by(number) for hour in hours)]
+
+    def _judges(self) -> Iterator[Judge]:
         case = self.case
         # A unit's marginal price is not stored, so a ranking gets its mean cost.
         offer_price = self._at_nodes(case.units, self._mean_price())

@@ -15,13 +15,14 @@ from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import NOT_FOR_REMEDIES, OF_A_DISPATCH, REMEDY_DEFAULTS, Options, make_options
 from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import ActionOptions
-from ruc.runtime.words import flag, hours_in_words
+from ruc.runtime.words import flag, hours_in_words, some_names
 from ruc.schema.times import with_times
 from ruc.schema.wording import claims
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.cures import cures_table, with_armed
 from ruc.studies.earlier_result import case_of, options_of
 from ruc.studies.evaluate import evaluate
+from ruc.studies.held_dispatch import HeldDispatch
 from ruc.studies.option_names import check_names
 from ruc.studies.outages import outages_to_withstand
 from ruc.studies.plan import plan
@@ -54,7 +55,8 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
     case = replace(held.case, outages=outages_to_withstand(case, chosen.security), notes=())
     studied, _, _ = studied_case(case, Options(commit="optimize"))
     with open_executor(chosen, small=is_small(case, case.periods)) as executor, timed(seconds, "remedies"):
-        cures = cures_table(held, studied, chosen, executor, deadline)
+        hours = HeldDispatch(held, studied, chosen)
+        cures = cures_table(hours, executor, deadline)
     settings = options_as_json(replace(chosen, commitment=None))
     if faults := find_faults_in_remedies(held, studied, settings, cures):
         raise VerificationError(
@@ -71,7 +73,7 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
         "outages": len(studied.outages),
         "has_short_term": claims.has_short_term_room(studied, settings),
         "seconds": seconds,
-        "notes": list(dict.fromkeys([*held.case.notes, *studied.notes, *_notes(held, studied, chosen)])),
+        "notes": list(dict.fromkeys([*held.case.notes, *studied.notes, *_notes(hours)])),
     }
     return TableSet(KIND, summary, with_times(case, {KIND: with_armed(held, cures)}))
 
@@ -135,10 +137,16 @@ def _in_words(source: Any, held: Result) -> str:
     )
 
 
-def _notes(held: Result, case: Case, options: Options) -> list[str]:
+def _notes(held: HeldDispatch) -> list[str]:
+    case, options, result = held.case, held.options, held.result
     notes = notes_on_splits(case, ActionOptions.of(options))
+    if cutting := held.cutting_outages():
+        notes.append(
+            "outages left out of some hours, in which the result's switching lets them split the network "
+            f"({len(cutting)}): {some_names(cutting)}"
+        )
     if options.ac != "none":
-        solved = held.ac_buses.hour[held.ac_buses.stage == "switched"]
+        solved = result.ac_buses.hour[result.ac_buses.stage == "switched"]
         if in_dc := sorted(set(range(1, case.periods + 1)).difference(solved)):
             notes.append(
                 f"with no AC solution, these are judged in DC: {hours_in_words(in_dc, case.period_min, '-')}"

@@ -15,6 +15,7 @@ from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS
 from ruc.schema.times import with_times
 from ruc.studies.cures import cures_table, with_armed
+from ruc.studies.held_dispatch import HeldDispatch
 from ruc.studies.sensitivity import sensitivity_table
 from ruc.studies.study import Study, Switched
 from ruc.studies.summary import summary_of
@@ -77,7 +78,9 @@ def verified_result(
     result = Result(case, summary, with_times(case, tables | switched.tables | more_tables))
     if "shunts" in switched.options.actions:
         with timed(seconds, "remedies"):
-            cures = cures_table(result, case, switched.options, study.executor, _deadline(study))
+            cures = cures_table(
+                HeldDispatch(result, case, switched.options), study.executor, _deadline(study)
+            )
         result = replace(
             result, tables={**result.tables, **with_times(case, {"remedies": with_armed(result, cures)})}
         )

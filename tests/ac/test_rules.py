@@ -9,10 +9,11 @@ from ruc import Options
 from ruc.ac.rules import Rules
 from ruc.ac.violations import SecurityAnalysis, Violation
 from ruc.network.states import NO_OUTAGE
+from ruc.network.topology import UNSWITCHED
 from ruc.runtime.step_options import AcOptions
 
 HOUR = SimpleNamespace(limit_mva=np.full((2, 1), 200.0), grid=SimpleNamespace(own_buses=1))
-NETWORK = SimpleNamespace(hour=HOUR, topology=(), bus_of_bar=np.array([0, 0]))
+NETWORK = SimpleNamespace(hour=HOUR, topology=UNSWITCHED, bus_of_bar=np.array([0, 0]))
 UNSOLVED = ("no_solution", -1, np.nan)
 
 

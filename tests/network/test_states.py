@@ -59,4 +59,4 @@ def test_a_state_has_the_bounds_of_its_rating_and_lacks_the_lines_of_its_outage(
     for k, line in enumerate(case.lines):
         if line.name not in gone:
             emergency_mw = line.emergency_limit_mw or line.limit_mw
-            assert flows.bounds_mw[:, k] == pytest.approx([line.limit_mw, emergency_mw][rating])
+            assert flows.bounds_mw[:, k] == pytest.approx([line.limit_mw, emergency_mw, emergency_mw][rating])

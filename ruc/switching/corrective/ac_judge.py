@@ -53,9 +53,7 @@ class AcJudge:
         return after.loadings(self.grid.limit_mva[Rating.EMERGENCY])[0]
 
     def breaking(self, outages: Sequence[int]) -> Iterable[int]:
-        states = [
-            State.of(self.hour.topology, each) for each in outages if self.hour.switched.can_happen(each)
-        ]
+        states = [State.of(self.hour.topology, each) for each in outages]
         return dict.fromkeys(each.outage for each in outage_violations(self._flows, states, self.options))
 
     def violations(self, remedy: Remedy) -> Violations | None:

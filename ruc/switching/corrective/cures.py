@@ -29,6 +29,9 @@ class Judge(Protocol):
     """One hour's states after outages, in DC or in AC."""
 
     @property
+    def hour(self) -> HeldHour: ...
+
+    @property
     def model(self) -> str: ...
 
     def breaking(self, outages: Sequence[int]) -> Iterable[int]:
@@ -50,8 +53,7 @@ class DcJudge:
     model = "DC"
 
     def breaking(self, outages: Sequence[int]) -> Iterator[int]:
-        possible = filter(self.hour.switched.can_happen, outages)
-        return (outage for outage in possible if self.hour.overloads_mw(Remedy(outage, UNSWITCHED)))
+        return (outage for outage in outages if self.hour.overloads_mw(Remedy(outage, UNSWITCHED)))
 
     def violations(self, remedy: Remedy) -> Violations | None:
         if not self.hour.permits(remedy) or (remedy.steps and not self.hour.keeps_angles(remedy)):
@@ -87,7 +89,9 @@ def cure_outages(day: HeldDay, outages: Sequence[int]) -> list[Cure]:
     known: dict[int, list[Remedy]] = {outage: [] for outage in outages}
     cures = []
     for t, (judge, armed) in enumerate(zip(day.hours, day.armed, strict=True)):
-        for outage in judge.breaking([each for each in outages if each not in armed]):
+        hour, unarmed = judge.hour, (each for each in outages if each not in armed)
+        possible = [each for each in unarmed if hour.switched.can_happen(each) and not hour.is_cut_by(each)]
+        for outage in judge.breaking(possible):
             remedy = (
                 Remedy(outage, UNSWITCHED)
                 if day.deadline.passed

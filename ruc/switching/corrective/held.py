@@ -63,6 +63,10 @@ class HeldHour:
         flows_mw = self.switched.redistribute(self.grid.flows(self.injection_mw))
         return Loading(self.switched, self.ratings, flows_mw, self.output_mw)
 
+    def is_cut_by(self, outage: int) -> bool:
+        """Whether an outage splits the network only because of the preventive actions."""
+        return not (self.switched.admissible or self.switched.having_lost(outage).admissible)
+
     def permits(self, remedy: Remedy) -> bool:
         return self.rules.permit_remedy(self.switched, remedy)
 

@@ -46,7 +46,8 @@ def _check_outages(record: AcRecord) -> None:
     baseline = {key: was for key, was, stage in zip(keys, value, rows["stage"], strict=True) if stage == 0}
     judged = (rows["stage"] == 1) & (rows["outage"] != NO_OUTAGE)
     was_solved = np.array([(*key[:2], "no_solution", 0) not in baseline for key in keys], dtype=bool)
-    judged &= was_solved | record.armed[1, rows["period"], rows["outage"]]
+    is_armed = record.armed[rows["stage"], rows["period"], rows["outage"]]
+    judged &= was_solved | is_armed
     was = np.array([baseline.get(key, np.nan) for key in keys])
 
     def locate(row: int) -> str:
@@ -63,12 +64,12 @@ def _check_outages(record: AcRecord) -> None:
     most = np.where(was > high, was + options["voltage_tolerance"], high)
     scope.at_least("the voltage", value, "the rules' minimum", least, near, judged & (kind == "voltage"))
     scope.at_most("the voltage", value, "the rules' maximum", most, near, judged & (kind == "voltage"))
-    is_overload, bounds_mw = judged & (kind == "overload"), find_bounds(record).thermal_mw
+    has_remedy, bounds_mw = is_armed & (kind == "overload"), find_bounds(record).thermal_mw
     rating = np.where(rows["waits"], Rating.SHORT_TERM, Rating.EMERGENCY)
-    true_limit = np.where(is_overload, bounds_mw[rating, 0, rows["period"], element * is_overload], limit)
+    true_limit = np.where(has_remedy, bounds_mw[rating, 0, rows["period"], element * has_remedy], limit)
     scope.equal("the limit", np.nan_to_num(limit), np.nan_to_num(true_limit), record.tolerance_mw)
     most = np.fmax(was, limit) + limit * options["loading_tolerance"] / 100
-    scope.at_most("the MVA", value, "the rules' maximum", most, near, is_overload)
+    scope.at_most("the MVA", value, "the rules' maximum", most, near, judged & (kind == "overload"))
 
 
 def check_ac_money(record: AcRecord, flows_mva: np.ndarray) -> None:

@@ -22,7 +22,10 @@ def shadows_at_loads(record: Record, priced: Iterable[PricedState]) -> np.ndarra
         at_loads = shadows[: len(record.bar_names)].copy()
         for bus in state.new_bars:
             own = record.case.bus_index[bus]
-            at_loads[own] = shadows[state.bar_of(bus, LOAD, bus, own)]
+            # A bus that another hour splits has a second bar too, with the bus's price.
+            at_loads[[own, *(len(record.case.buses) + np.flatnonzero(record.bars.buses == own))]] = shadows[
+                state.bar_of(bus, LOAD, bus, own)
+            ]
         total[SWITCHED, state.remedy.period] += at_loads
     return total
 

@@ -1,0 +1,157 @@
+"""Corrective switching as a textbook states it: both states of each remedy written out, and every choice tried."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import combinations, product
+from math import inf
+
+import numpy as np
+
+from ruc import Bus, Case, Line, Outage, Split
+from tests.oracle.cases import unit
+from tests.oracle.splits import split, typed_in
+from tests.oracle.textbook import Day, at, count_islands, enforced_outages, lines_left, power_flow
+
+
+def bypass(load_mw=(200.0,), short_term_mw=None, **more):
+    """$10 power at A reaches the load at B, where power is $50, by three lines of equal reactance.
+
+    Once ``main`` is lost, the weak line takes half of what is sent, so its 60 MW hold A to 120 MW. Opening it
+    then leaves all to ``spare``, and A can send twice the weak line's short-term rating.
+    """
+    ratings = {"main": (500, None), "spare": (500, None), "weak": (60, short_term_mw)}
+    return Case(
+        name="bypass",
+        buses=(Bus(name="A"), Bus(name="B", load_mw=load_mw)),
+        lines=tuple(
+            Line(
+                name=name,
+                from_bus="A",
+                to_bus="B",
+                reactance_pu=0.1,
+                resistance_pu=0.001,
+                limit_mw=mw,
+                short_term_limit_mw=short_mw,
+            )
+            for name, (mw, short_mw) in ratings.items()
+        ),
+        units=tuple(
+            unit(name, price, 300, bus, min_mvar=-200, max_mvar=200)
+            for name, price, bus in (("cheap", 10, "A"), ("dear", 50, "B"))
+        ),
+        outages=(Outage(name="storm", lines=("main",)),),
+        periods=len(load_mw),
+        **more,
+    )
+
+
+def bypass_cost(sent_mw, load_mw=200.0):
+    return 10 * sent_mw + 50 * (load_mw - sent_mw)
+
+
+def after_steps(case, steps):
+    """The case with the steps' second bars typed in, and the names of the lines and couplers that are open."""
+    typed, couplers = typed_in(case, [each for each in steps if isinstance(each, Split)])
+    return typed, [*couplers, *(each for each in steps if isinstance(each, str))]
+
+
+def is_connected(case, outage, steps):
+    buses = [each.bus for each in steps if isinstance(each, Split)]
+    if len(set(buses)) < len(buses) or len(set(steps)) < len(steps):
+        return False
+    typed, opened = after_steps(case, steps)
+    left = lines_left(typed, 0, {*opened, *outage.lines})
+    return count_islands(typed, left) == count_islands(case, lines_left(case, 0))
+
+
+def possible_remedies(case, outage, actions, most_steps, opened=()):
+    """No remedy, and each set of actions that leaves the network connected after the outage."""
+    actions = [each for each in actions if each not in (*outage.lines, *opened)]
+    sets = (some for size in range(1, most_steps + 1) for some in combinations(actions, size))
+    happens = outage.units or not set(outage.lines) <= set(opened)
+    return [(), *(some for some in sets if happens and is_connected(case, outage, [*opened, *some]))]
+
+
+def with_short_term(case, multiple):
+    """The case in which the short-term ratings hold after an outage."""
+
+    def waiting_mw(line):
+        emergency_mw = line.limit_mw if line.emergency_limit_mw is None else line.emergency_limit_mw
+        own_mw = line.short_term_limit_mw
+        return multiple * emergency_mw if own_mw is None else max(own_mw, emergency_mw)
+
+    return replace(
+        case, lines=tuple(replace(each, emergency_limit_mw=waiting_mw(each)) for each in case.lines)
+    )
+
+
+def cost_with_remedies(case, remedies, multiple, opened=(), caps=None, max_angle=60.0, cutoff=inf):
+    """Cost plus penalty of a one-hour case. ``remedies`` has the steps for some outages, by name."""
+    day = Day(case, max_angle=max_angle)
+    injected, outputs = day.injected, {day.outputs[each.name, 0]: each for each in case.units}
+    day.add_state(0, opened, {}, ())
+    for outage in enforced_outages(case, 0):
+        units = [each for each in case.units if each.name in outage.units]
+        steps = remedies.get(outage.name)
+        if not (units or set(outage.lines) - set(opened)):
+            continue
+        day.case, day.injected = with_short_term(case, multiple) if steps else case, injected
+        day.add_state(0, opened, {}, outage.lines, units, f"armed: {outage.name}" if steps else outage.name)
+        if steps:
+            day.case, further = after_steps(case, steps)
+            day.injected = _on_bars(day.case, injected, outputs, steps)
+            lost = [each for each in day.case.units if each.name in outage.units]
+            day.add_state(0, [*opened, *further], {}, outage.lines, lost, f"armed: {outage.name}")
+    for key, terms in day.violations.items():
+        if str(key[-1]).startswith("armed: "):
+            day.row(terms, high=0)
+    if caps is not None:
+        day.cap_violations(caps)
+    return day.minimum(cutoff)
+
+
+def _on_bars(typed, injected, outputs, steps):
+    """The terms of each bar's balance. Those that are no unit's go with the load."""
+    moved = {element for each in steps if isinstance(each, Split) for element in each.elements}
+    by_bar = defaultdict(list)
+    for (bus, t), terms in injected.items():
+        for term in terms:
+            own = outputs.get(term[0])
+            bar = typed.units[typed.unit_index[own.name]].bus if own else bus + "'" * (("load", bus) in moved)
+            by_bar[bar, t].append(term)
+    return by_bar
+
+
+def least_cost(case, actions, most_steps, multiple, topologies=((),), **keywords):
+    """The least cost plus penalty, over some sets of open lines and every choice of remedies."""
+    best, outages = inf, enforced_outages(case, 0)
+    for opened in topologies:
+        for choice in product(
+            *(possible_remedies(case, each, actions, most_steps, opened) for each in outages)
+        ):
+            remedies = {outage.name: steps for outage, steps in zip(outages, choice, strict=True)}
+            best = min(best, cost_with_remedies(case, remedies, multiple, opened, cutoff=best, **keywords))
+    return best
+
+
+def steps_of(rows):
+    """The steps of each outage in some rows of ``remedies``, for names with no comma or space."""
+
+    def step(row):
+        if row.operation == "open":
+            return row.element
+        words = [each.split() for each in row.detail.split(", ")]
+        return split(row.element, *("load" if each == ["load"] else tuple(each) for each in words))
+
+    taken = rows[rows.operation.isin(["open", "split"])]
+    return {outage: tuple(map(step, own.itertuples())) for outage, own in taken.groupby("outage")}
+
+
+def loadings_pct(case, output_mw, outage, steps=()):
+    """Each line's loading after an outage of lines and some steps, by a dense power flow of one hour."""
+    typed, opened = after_steps(case, steps)
+    injection_mw = -typed.load_mw[0]
+    np.add.at(injection_mw, [typed.bus_index[each.bus] for each in typed.units], output_mw)
+    flows_mw = power_flow(typed, injection_mw, {*opened, *outage.lines})[: len(case.lines)]
+    limits_mw = [at(each.emergency_limit_mw or each.limit_mw, 0) for each in case.lines]
+    return dict(zip(case.line_index, 100 * np.abs(flows_mw) / limits_mw, strict=True))
