@@ -53,7 +53,6 @@ class Days:
 
 def print_days(study: "TableSet") -> None:
     from ruc.schema.added import added_sentence
-    from ruc.schema.wording.remedies import assumed_rating_sentence
 
     summary, totals = study.summary, study.summary["totals"]
     if claims.is_plan(summary):
@@ -62,7 +61,6 @@ def print_days(study: "TableSet") -> None:
         print_plans(summary)
     print_costs(study, study.daily_costs)
     _print_actions(study)
-    say(assumed_rating_sentence(summary))
     say(claims.commitment_saving_sentence(summary))
     print_penalties(totals)
     if claims.in_ac(summary):
@@ -79,6 +77,8 @@ def print_days(study: "TableSet") -> None:
 
 
 def _print_actions(study: "TableSet") -> None:
+    from ruc.schema.remedies import count_remedies
+
     summary = study.summary
     names = ["actions"] if claims.is_plan(summary) else ["lines", "split_buses"]
     taken = {name: study.tables[name] for name in names if len(study.tables.get(name, ()))}
@@ -87,8 +87,7 @@ def _print_actions(study: "TableSet") -> None:
         print_table(rows.head(MOST_ROWS_SHOWN), ACTION_HEADINGS)
         if len(rows) > MOST_ROWS_SHOWN:
             print(f"and {len(rows) - MOST_ROWS_SHOWN} more in {name}.csv")
-    rows = study.tables.get("remedies")
-    if remedies := 0 if rows is None else claims.count_remedies(rows[rows.armed == 1]):
+    if remedies := count_remedies(study):
         print(f"\nThe days count on {count(remedies, 'remedy')}; remedies.csv has the hours of each.")
     if not (taken or remedies):
         print(f"\n{claims.nothing_switched(claims.splits_buses(summary))}.")

@@ -110,7 +110,7 @@ def print_remedies(result: "Result") -> None:
         say(f"\n{sentence}")
         say(remedies.statuses_sentence(result.remedies, result.case.periods, result.case.period_min))
         print_remedy_list(result.remedies, result.case.periods, result.case.period_min, result.summary)
-    say(words.sentences(remedies.assumed_rating_sentence(result.summary), remedies.in_ac_sentence(result)))
+        say(remedies.in_ac_sentence(result))
 
 
 def print_remedy_list(

@@ -38,20 +38,19 @@ def remedies(
     """
     import ruc
     from ruc.results.folder import is_result
-    from ruc.results.tableset import claim_for_table_set
+    from ruc.results.tableset import claim_for_table_set, is_table_set
     from ruc.schema.wording import remedies as wording
 
     output, given = Output(out, xlsx), given_options(context, options)
     output.check("remedies")
-    if has_result := is_result(Path(source.case).expanduser()):
+    folder = Path(source.case).expanduser()
+    if has_result := is_result(folder) or is_table_set(folder):
         for name in given_options(context, asdict(source)).keys() - {"case"}:
             raise InputError(
                 f"{flag(name)} cannot change a result, whose dispatch is held; leave it out, or give a case"
             )
     with claim_for_table_set(out, "remedies"), progress(verbosity):
-        study = ruc.remedies(
-            Path(source.case).expanduser() if has_result else source.read_for(options), **given
-        )
+        study = ruc.remedies(folder if has_result else source.read_for(options), **given)
         study.save(out)
     say(f"{wording.cures_headline(study)}. {wording.cures_sentences(study)}")
     print_remedy_list(study.remedies, study.summary["periods"], study.summary["period_min"], study.summary)

@@ -173,6 +173,8 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
     if faults:
         raise VerificationError(list_faults(str(folder), faults))
     print(f"{folder} is verified: {checked}")
+    if summary["options"].get("corrective"):
+        print("Each remedy is checked in both states: the one that waits for it, and the one after it.")
     if claims.is_evaluation(summary):
         print("The hours that verdicts.csv approves keep the rules of switching; the rejected ones need not.")
     if (level := claims.ac_level(summary)) != "none":

@@ -6,6 +6,7 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.parts import enforced_mw
+from ruc.case.ratings import after_outage_mw
 from ruc.case.series import at, by_period
 from ruc.network.grid import Grid
 from ruc.network.states import Rating
@@ -35,17 +36,9 @@ class Ratings:
 def ratings_by_hour(
     case: Case, grids: list[Grid], max_open_angle_deg: float, short_term: float | None = None
 ) -> list[Ratings]:
-    """Each hour's ratings. An hour that is like the one before shares its object.
-
-    ``short_term`` times the emergency limit is the short-term limit of a line that has none.
-    """
+    """Each hour's ratings. An hour that is like the one before shares its object."""
     normal = by_period((enforced_mw(line) for line in case.lines), case.periods)
-    emergency = by_period((enforced_mw(line, after_outage=True) for line in case.lines), case.periods)
-    given = by_period(
-        (np.nan if line.short_term_limit_mw is None else line.short_term_limit_mw for line in case.lines),
-        case.periods,
-    )
-    waiting = np.where(np.isnan(given), (short_term or 1.0) * emergency, np.maximum(given, emergency))
+    emergency, waiting = after_outage_mw(case, short_term)
     angles_rad = np.radians([[line.min_angle_deg, line.max_angle_deg] for line in case.lines]).reshape(-1, 2)
     own_prices = [line.overload_price for line in case.lines] + [i.overload_price for i in case.interfaces]
     prices = np.array([case.penalties.overload_price if price is None else price for price in own_prices])

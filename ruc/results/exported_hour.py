@@ -9,8 +9,8 @@ from ruc.case.power_flow_case import PowerFlowCase, nearest_output, one_hour, wi
 from ruc.formats.diagnostics import Diagnostics
 from ruc.runtime.words import period_word
 from ruc.schema.contents import ResultTables
+from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
-from ruc.schema.wording import claims
 
 LEAST_NOTED_MVA = 0.005
 
@@ -24,7 +24,7 @@ def power_flow_case(result: ResultTables, stage: str, hour: int, diagnostics: Di
     opened = list(result.switching.line[result.switching.hour == hour]) if is_switched else []
     title = f"{period_word(case.period_min)} {hour} ({stage}) of {case.name}"
     _note_state(tables, opened, diagnostics)
-    armed = claims.armed_remedies(result)
+    armed = armed_remedies(result)
     if is_switched and len(outages := armed.outage[armed.hour == hour].unique()):
         diagnostics.note("The dispatch counts on remedies, which the file lacks, for outages", *outages)
 

@@ -100,6 +100,7 @@ class SwitchingOptions(_Group):
     method: str | Callable[..., Any]
     losses: bool
     allow_violations: bool
+    short_term: float | None
     allowed: ActionOptions
     search: SearchOptions
     schedule: ScheduleOptions

@@ -21,6 +21,7 @@ from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import AcOptions
 from ruc.schema.columns import AC_TABLES
 from ruc.schema.frames import typed_table
+from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.times import with_times
 from ruc.schema.wording import claims
@@ -44,7 +45,7 @@ def check_ac(
         raise InputError(f"check_ac takes a Result, not a {type(result).__name__}; make one with ruc.run")
     if (level := claims.ac_level(result.summary)) != "none":
         raise InputError(f"this result was made with --ac {level}, so its table ac has its AC check already")
-    if len(claims.armed_remedies(result)):
+    if len(armed_remedies(result)):
         raise InputError(
             "this check would leave out the result's remedies; give it to ruc evaluate --schedule"
         )

@@ -23,6 +23,7 @@ from ruc.results.users_files import written_by_ruc
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_FOR_EVALUATIONS, Options
 from ruc.schema.columns import STAGES, SUMMARY, reserve_column
+from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.wording import claims
 from ruc.studies.given_commitment import commitment_of
@@ -109,7 +110,7 @@ def schedule_in(earlier: Earlier, case: Case) -> Schedule:
 
 def remedies_in(result: Result, case: Case) -> list[Proposal]:
     """A result's armed remedies, for those of its outages that a case has."""
-    rows = claims.armed_remedies(result)
+    rows = armed_remedies(result)
     return [
         Proposal(
             f"hour {row.hour}",

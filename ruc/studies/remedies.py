@@ -18,6 +18,7 @@ from ruc.runtime.step_options import ActionOptions
 from ruc.runtime.words import flag, hours_in_words, some_names
 from ruc.schema.times import with_times
 from ruc.schema.wording import claims
+from ruc.schema.wording.remedies import ratings_note
 from ruc.studies.circuits import with_separate_circuits
 from ruc.studies.cures import cures_table, with_armed
 from ruc.studies.earlier_result import case_of, options_of
@@ -58,6 +59,7 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
         hours = HeldDispatch(held, studied, chosen)
         cures = cures_table(hours, executor, deadline)
     settings = options_as_json(replace(chosen, commitment=None))
+    settings = {name: value for name, value in settings.items() if name not in NOT_FOR_REMEDIES}
     if faults := find_faults_in_remedies(held, studied, settings, cures):
         raise VerificationError(
             list_faults("the remedies failed their own check, which is a bug in ruc: they", faults)
@@ -71,7 +73,6 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
         "periods": case.periods,
         "period_min": case.period_min,
         "outages": len(studied.outages),
-        "has_short_term": claims.has_short_term_room(studied, settings),
         "seconds": seconds,
         "notes": list(dict.fromkeys([*held.case.notes, *studied.notes, *_notes(hours)])),
     }
@@ -139,7 +140,8 @@ def _in_words(source: Any, held: Result) -> str:
 
 def _notes(held: HeldDispatch) -> list[str]:
     case, options, result = held.case, held.options, held.result
-    notes = notes_on_splits(case, ActionOptions.of(options))
+    notes = ratings_note(result.case, options.corrective, options.short_term, is_held=True)
+    notes += notes_on_splits(case, ActionOptions.of(options))
     if cutting := held.cutting_outages():
         notes.append(
             "outages left out of some hours, in which the result's switching lets them split the network "

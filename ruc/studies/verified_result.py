@@ -14,6 +14,7 @@ from ruc.runtime.step_options import ModelOptions
 from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS
 from ruc.schema.times import with_times
+from ruc.schema.wording.remedies import ratings_note
 from ruc.studies.cures import cures_table, with_armed
 from ruc.studies.held_dispatch import HeldDispatch
 from ruc.studies.sensitivity import sensitivity_table
@@ -75,6 +76,7 @@ def verified_result(
             tables["added"] = added[list(ADDED_UNITS)]
             summary["totals"] |= added_totals(case, added)
     summary["notes"] += notes_on_skipped(case, skipped) + notes_on_switching(switched.job, worths)
+    summary["notes"] += ratings_note(case, switched.options.corrective, switched.options.short_term)
     result = Result(case, summary, with_times(case, tables | switched.tables | more_tables))
     if "shunts" in switched.options.actions:
         with timed(seconds, "remedies"):

@@ -54,6 +54,7 @@ class DcProblem(HourProblem[DcTrial]):
     """The offer prices of the running units, summed by bus."""
     present: DcTrial
     """The hour as the day's dispatch has it."""
+    lost: Sequence[int] = ()
 
     @cached_property
     def can_inject(self) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ruc.case import Case, Line
 from ruc.case.node_breaker import NodeBreakerCase, Substation, bus_branch
+from ruc.case.ratings import has_short_term_room
 from ruc.case.substations import LOAD, splittable_buses
 from ruc.model.resources import ResourceModel, Role
 from ruc.network.grid import Grid
@@ -128,8 +129,10 @@ def may_switch(case: Case, options: SwitchingOptions) -> bool:
 
 
 def may_correct(case: Case, options: SwitchingOptions) -> bool:
-    """Whether any action may be taken after an outage."""
-    return options.search.corrective > 0 and bool(case.outages) and _has_actions(case, options)
+    """Whether any action may be taken after an outage, and could gain anything."""
+    if not (options.search.corrective and case.outages):
+        return False
+    return _has_actions(case, options) and has_short_term_room(case, options.short_term)
 
 
 def _has_actions(case: Case, options: SwitchingOptions) -> bool:

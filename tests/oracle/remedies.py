@@ -1,4 +1,4 @@
-"""Corrective switching as a textbook states it: both states of each remedy written out, and every choice tried."""
+"""Corrective switching as a textbook states it: each remedy's two states written out, every choice tried."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -6,10 +6,12 @@ from itertools import combinations, product
 from math import inf
 
 import numpy as np
+import pandas as pd
 
 from ruc import Bus, Case, Line, Outage, Split
-from tests.oracle.cases import unit
-from tests.oracle.splits import split, typed_in
+from tests.oracle.cases import random_network, unit
+from tests.oracle.power_flows import rating, read_hour, solve_by_pypower
+from tests.oracle.splits import arrangements, split, typed_in
 from tests.oracle.textbook import Day, at, count_islands, enforced_outages, lines_left, power_flow
 
 
@@ -50,7 +52,7 @@ def bypass_cost(sent_mw, load_mw=200.0):
 
 
 def after_steps(case, steps):
-    """The case with the steps' second bars typed in, and the names of the lines and couplers that are open."""
+    """The case with the steps' second bars typed in, and the names of the open lines and couplers."""
     typed, couplers = typed_in(case, [each for each in steps if isinstance(each, Split)])
     return typed, [*couplers, *(each for each in steps if isinstance(each, str))]
 
@@ -155,3 +157,69 @@ def loadings_pct(case, output_mw, outage, steps=()):
     flows_mw = power_flow(typed, injection_mw, {*opened, *outage.lines})[: len(case.lines)]
     limits_mw = [at(each.emergency_limit_mw or each.limit_mw, 0) for each in case.lines]
     return dict(zip(case.line_index, 100 * np.abs(flows_mw) / limits_mw, strict=True))
+
+
+def meshed(seed, **more):
+    """Five buses with two outages of lines, and the first bus that can be split in few enough ways."""
+    case = random_network(seed, 5, 9, outages=True, **more)
+    case = replace(case, outages=case.outages[-2:])
+    few = (bus for bus in case.bus_index if 0 < len(list(arrangements(case, bus))) <= 14)
+    return case, next(few, None)
+
+
+def hour_after(result, hour, steps, shunts=()):
+    """A plan's hour for PYPOWER, with lines opened, buses split and shunts off, at the same set-points."""
+    tables, case, rows = dict(result.tables), result.case, result.ac_buses.copy()
+    now = (rows.stage == "switched") & (rows.hour == hour)
+    output_mw = (
+        result.ac_dispatch.query("stage == 'switched' and hour == @hour").set_index("generator").output_mw
+    )
+    splits = [each for each in steps if isinstance(each, Split)]
+    for each in splits:
+        load_mw = at(case.buses[case.bus_index[each.bus]].load_mw, hour - 1)
+        moved_mw = sum(
+            output_mw[name] if kind == "unit" else -load_mw * (kind == "load") for kind, name in each.elements
+        )
+        is_bus = now.reindex(rows.index, fill_value=False) & (rows.bus == each.bus)
+        second = rows[is_bus].assign(bar=2, injection_mw=moved_mw, support_mvar=0.0)
+        rows.loc[is_bus, "injection_mw"] -= moved_mw
+        rows = pd.concat([rows, second], ignore_index=True)
+    moved = [(hour, each.bus, *element) for each in splits for element in each.elements]
+    opened = [(hour, each) for each in steps if isinstance(each, str)]
+    for name, more, columns in (
+        ("splits", moved, ["hour", "bus", "kind", "element"]),
+        ("switching", opened, ["hour", "line"]),
+    ):
+        own = tables[name][columns].to_numpy().tolist() if name in tables else []
+        tables[name] = pd.DataFrame([*own, *more], columns=columns)
+    buses = tuple(replace(bus, shunt_mvar=0.0) if bus.name in shunts else bus for bus in case.buses)
+    return read_hour(
+        replace(result, case=replace(case, buses=buses), tables=tables | {"ac_buses": rows}), "switched", hour
+    )
+
+
+def in_ac_after(result, hour, outage, steps=(), shunts=()):
+    """Each line's loading in percent of its emergency rating, and each bar's voltage, by PYPOWER."""
+    case, state = result.case, hour_after(result, hour, steps, shunts)
+    lost = [case.line_index[name] for each in case.outages if each.name == outage for name in each.lines]
+    voltage = solve_by_pypower(state, lost)
+    ends = zip(state.branch[:, :2].astype(int).T, state.without(lost)[1:], strict=True)
+    mva = state.base_mva * np.max([abs(voltage[end] * (rows @ voltage).conj()) for end, rows in ends], axis=0)
+    loadings = {line.name: 100 * own / rating(line, hour) for line, own in zip(case.lines, mva, strict=True)}
+    return loadings, dict(zip(state.bars, np.abs(voltage), strict=True))
+
+
+def reactor():
+    """A cable's charging offsets the reactor at B. Without the cable, the reactor pulls the voltage down."""
+    band = {"min_voltage_pu": 0.95, "max_voltage_pu": 1.05}
+    ends = {"from_bus": "A", "to_bus": "B", "resistance_pu": 0.005}
+    return Case(
+        name="reactor",
+        buses=(Bus(name="A", **band), Bus(name="B", load_mw=40.0, shunt_mvar=-80.0, **band)),
+        lines=(
+            Line(name="cable", reactance_pu=0.05, charging_pu=1.6, **ends),
+            Line(name="overhead", reactance_pu=0.3, **ends),
+        ),
+        units=(unit("plant", 10, 200, "A", min_mvar=-200, max_mvar=200),),
+        outages=(Outage(name="cable", lines=("cable",)),),
+    )

@@ -40,11 +40,11 @@ def _over_the_day(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def binding_limits(result: ResultTables) -> pd.DataFrame:
-    """A row for each limit and outage: its hours and its highest shadow price in each stage."""
+    """A row for each limit and state: its hours and its highest shadow price in each stage."""
     limits = result.constraints.assign(price=result.constraints.shadow_price.abs())
     stages = {
         stage: limits[limits.stage == stage]
-        .groupby(["line", "outage"], dropna=False)
+        .groupby([key for key in ("line", "outage", "remedy") if key in limits], dropna=False)
         .agg(**{f"{stage}_hours": ("hour", "nunique"), f"{stage}_price": ("price", "max")})
         for stage in ("baseline", "switched")
     }

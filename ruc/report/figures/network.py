@@ -164,6 +164,7 @@ def _notes(result: ResultTables) -> list[dict[tuple[str, int], dict[str, str]]]:
     binding: dict[tuple[str, int], dict[str, str]] = {}
     for row in _line_limits(result).drop_duplicates(["stage", "hour", "line"]).itertuples():
         after = f" after outage {plain(row.outage)}" if isinstance(row.outage, str) and row.outage else ""
+        after += f", {row.remedy} its remedy" if getattr(row, "remedy", "") else ""
         binding.setdefault((row.stage, row.hour), {})[row.line] = (
             f"{abs(row.flow_mw):,.0f} of {abs(row.limit_mw):,.0f} MW{after}<br>"
             f"shadow price {words.dollars(abs(row.shadow_price))}/MWh"

@@ -25,6 +25,7 @@ OUTCOME_COLUMNS: dict[str, Column] = {
     "congestion_removed_pct": ("Congestion removed", partial(percent, decimals=1)),
     "lines_open": ("Lines", number),
     "buses_split": ("Buses split", number),
+    "remedies": ("Remedies", number),
     "switchings": ("Operations", number),
     "solves": ("Solves", number),
     "seconds": ("Time (s)", cents),

@@ -113,7 +113,7 @@ def _remedies_over_days(study: StudyTables) -> list[Section]:
         return []
     lead = sentences(
         "Each day's page has the hours in which each remedy is armed.",
-        remedies.assumed_rating_sentence(study.summary),
+        remedies.ratings_sentence(study.summary),
     )
     blocks = remedy_tables(rows, "period", claims.model_name(study.summary))
     return [Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)]

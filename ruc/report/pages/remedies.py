@@ -18,7 +18,7 @@ def remedies_sections(result: ResultTables) -> list[Section]:
     case = result.case
     lead = sentences(
         remedies.armed_sentence(result),
-        remedies.assumed_rating_sentence(result.summary),
+        remedies.ratings_sentence(result.summary),
         remedies.in_ac_sentence(result),
         remedies.statuses_sentence(result.remedies, case.periods, case.period_min),
     )
@@ -76,12 +76,16 @@ def remedies_page(study: StudyTables) -> Page:
     blocks = remedy_tables(
         study.remedies, period_word(period_min) * (periods > 1), claims.model_name(summary)
     )
-    lead = "The dispatch counts on the armed remedies, and on no other." if study.remedies.armed.any() else ""
+    lead = sentences(
+        "The dispatch counts on the armed remedies, and on no other." * bool(study.remedies.armed.any()),
+        "A plan lets their loadings in AC pass a rating by its --loading-tolerance."
+        * bool(study.remedies.ac_highest_pct.notna().any()),
+    )
     return frame.of_study(
         study,
         [Badge("plain", "Checked in part", remedies.checked_sentence(summary))],
         facts=[count(periods, period_word(period_min)), count(summary["outages"], "outage")],
         headline=remedies.cures_headline(study),
-        lead=remedies.cures_sentences(study),
+        lead=sentences(remedies.cures_sentences(study), remedies.ratings_sentence(summary)),
         sections=[Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)] if blocks else [],
     )

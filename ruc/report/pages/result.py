@@ -7,6 +7,7 @@ from ruc.report.pages.actions import actions_sections
 from ruc.report.pages.remedies import remedies_sections
 from ruc.runtime.words import count, listed, sentences
 from ruc.schema.contents import ResultTables
+from ruc.schema.remedies import count_remedies
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
 from ruc.schema.wording.violations import violations
@@ -54,7 +55,7 @@ def _opening(result: ResultTables) -> tuple[str, str]:
     done = _done(
         result.switching.line.nunique(),
         split_table(result).bus.nunique(),
-        claims.count_remedies(claims.armed_remedies(result)),
+        count_remedies(result),
     )
     return cost_blocks.saving_headline(totals), (
         f"{done}, with {count(totals['switchings'], 'operation')}, {claims.removes(summary)}. "

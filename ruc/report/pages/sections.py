@@ -10,6 +10,7 @@ from ruc.report.pages import cost_blocks
 from ruc.runtime.words import CENT, count, number, period_title, period_word, round_dollars, sentences
 from ruc.schema.added import added_sentence, hours_by_unit
 from ruc.schema.contents import ResultTables
+from ruc.schema.remedies import armed_remedies
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_commitment import ac_added_sentence, ac_added_units
 from ruc.schema.wording.money import (
@@ -120,6 +121,7 @@ def network_section(result: ResultTables) -> Section:
         has_buses = (result.constraints.kind == "split_angle").any()
         columns: dict[str, Column] = {"line": ("Line or split bus" if has_buses else "Line", text)}
         columns |= {"outage": ("After outage", text)} if result.case.outages else {}
+        columns |= {"remedy": ("Before or after its remedy", text)} if len(armed_remedies(result)) else {}
         for stage in ("baseline", "switched"):
             columns |= (
                 {f"{stage}_hours": (f"{stage.title()} {word}s", number)} if result.case.periods > 1 else {}

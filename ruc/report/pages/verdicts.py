@@ -12,6 +12,7 @@ from ruc.schema.wording import claims, plan_claims
 from ruc.schema.wording.ac_violations import ac_violations_in_words
 from ruc.schema.wording.evaluation import but_for_unpriced, rejected_hours
 from ruc.schema.wording.plan_worse import made_worse, worse_in_words
+from ruc.schema.wording.remedies import with_its_remedies
 from ruc.schema.wording.unmonitored import unmonitored_in_words, unmonitored_sentence
 
 VERIFIED = Badge("good", "Verified", "Flows, limits and costs were recomputed independently of the model.")
@@ -85,7 +86,7 @@ def _security_in_dc(result: ResultTables, unmet: pd.DataFrame) -> Badge:
     in_ac, where = claims.checked_in_ac(result), claims.on_monitored_lines(result) + but_for_unpriced(result)
     if result.case.outages:
         detail = f"Every limit holds in DC{where}, before and after each of {claims.outages_studied(result)}."
-        if remedies := claims.with_its_remedies(result):
+        if remedies := with_its_remedies(result):
             detail += " Until a remedy acts, only the short-term ratings hold."
         but = but_for_islanding(result)
         return Badge("warn" if but else "good", f"Secure in DC{where}{remedies}{but}; {in_ac}", detail)

@@ -5,12 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ruc.runtime.words import CENT, count, dollars, percent, period_word, round_dollars
-from ruc.schema.columns import REMEDIES
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from ruc.case import Case
     from ruc.schema.contents import ResultTables
 
 STATUSES = ("solved", "gap_not_reached", "time_limit")
@@ -101,50 +97,13 @@ def unswitched(summary: Mapping[str, Any]) -> str:
 
 def actions_taken(result: "ResultTables") -> list[str]:
     """A count of each kind of action that was taken, as in ``3 lines`` and ``1 split bus``."""
+    # It loads pandas, and ``ruc --help`` loads this module.
+    from ruc.schema.remedies import count_remedies
+
     buses = result.split_buses.bus.nunique() if "split_buses" in result.tables else 0
     kinds = {"line": result.switching.line.nunique(), "split bus": buses}
-    kinds["remedy"] = count_remedies(armed_remedies(result))
+    kinds["remedy"] = count_remedies(result)
     return [count(many, kind) for kind, many in kinds.items() if many]
-
-
-def armed_remedies(result: "ResultTables") -> "pd.DataFrame":
-    """The rows of ``remedies`` that a result's dispatch counts on. It has none without the table."""
-    from ruc.schema.frames import typed_table
-
-    rows = result.tables["remedies"] if "remedies" in result.tables else typed_table([], REMEDIES)
-    return rows[rows.armed == 1]
-
-
-def with_its_remedies(result: "ResultTables") -> str:
-    """The phrase that must follow the word "secure", if the dispatch counts on remedies."""
-    return " with its remedies" if len(armed_remedies(result)) else ""
-
-
-def count_remedies(rows: "pd.DataFrame") -> int:
-    """The number of different remedies: an outage with its steps."""
-    steps = rows.groupby([key for key in ("day", "hour", "outage") if key in rows])[
-        ["operation", "element", "detail"]
-    ]
-    return len({(key[-1], *own.itertuples(index=False, name=None)) for key, own in steps})
-
-
-def has_short_term_room(case: "Case", options: Mapping[str, Any]) -> bool:
-    """Whether any monitored line has a short-term rating above its emergency one."""
-    import numpy as np
-
-    from ruc.case.parts import emergency_mw
-
-    multiple = options.get("short_term") or 1
-    return any(
-        np.greater(
-            np.multiply(emergency_mw(line), multiple)
-            if line.short_term_limit_mw is None
-            else line.short_term_limit_mw,
-            emergency_mw(line),
-        ).any()
-        for line in case.lines
-        if line.monitored
-    )
 
 
 def gap_percent(gap: float) -> str:

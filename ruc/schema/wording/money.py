@@ -58,11 +58,22 @@ def profit_changes(result: ResultTables) -> pd.Series:
         units = units.merge(
             result.prices, on=[key for key in ("stage", "hour", "bus", "bar") if key in units]
         )
-        units = units.assign(profit=result.case.period_h * units.lmp * units.output_mw - units.cost)
+        units = units.assign(
+            profit=result.case.period_h * _own_lmp(result, units) * units.output_mw - units.cost
+        )
     before, after = (
         units[units.stage == stage].groupby("generator", sort=False).profit.sum() for stage in STAGES
     )
     return after - before
+
+
+def _own_lmp(result: ResultTables, units: pd.DataFrame) -> pd.Series:
+    """The LMP of each row's unit, which is its bar's unless a remedy splits its bus."""
+    if (rows := result.tables.get("remedy_prices")) is None or rows.empty:
+        return units.lmp
+    own = rows[rows.kind == "unit"].assign(stage="switched").set_index(["stage", "hour", "element"]).lmp
+    found = own.reindex(pd.MultiIndex.from_frame(units[["stage", "hour", "generator"]])).to_numpy()
+    return units.lmp.where(pd.isna(found), found)
 
 
 def gains(result: ResultTables) -> dict[str, float]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
 from ruc.schema.contents import ResultTables
+from ruc.schema.remedies import armed_remedies, count_remedies
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import intact_sentence
 from ruc.schema.wording.claims import avoids, in_ac, on_monitored_lines, saves
@@ -29,13 +30,18 @@ def opening(result: ResultTables) -> tuple[str, str]:
     """A plan's headline, and the sentences that follow it."""
     if claims.is_evaluation(result.summary):
         return verdict_headline(result), sentences(
-            verdict_sentences(result), _operations_and_penalties(result.summary)
+            verdict_sentences(result), _operations_and_penalties(result.summary), _counts_on(result)
         )
     if claims.actions_taken(result):
-        return headline(result.summary), saving_sentences(result.summary)
+        return headline(result.summary), sentences(saving_sentences(result.summary), _counts_on(result))
     undone = count(len(result.plan), "operation")
     undo = f"It takes {undone} to undo what was switched before." if len(result.plan) else None
     return "Nothing to switch", sentences(_why_nothing(result), undo)
+
+
+def _counts_on(result: ResultTables) -> str | None:
+    many = count_remedies(result)
+    return f"It counts on {count(many, 'remedy')} after an outage." if many else None
 
 
 def headline(summary: Mapping[str, Any]) -> str:
@@ -104,6 +110,7 @@ def against_baseline_sentence(result: ResultTables, is_worse: bool) -> str | Non
             else None
         )
     when = "before and after each outage" if runs_outages(result) else "with the grid intact"
+    when += " and its remedy" * bool(runs_outages(result) and count_remedies(result))
     word = period_word(result.case.period_min)
     end = ", except for these:" if is_worse else "."
     which = "" if result.summary.get("ac_recommit_saving") else "approved " if is_given else "switched "
@@ -125,5 +132,5 @@ def not_checked(result: ResultTables) -> str:
     elif claims.ac_level(result.summary) == "intact":
         more.append("outages in AC (give --ac n-1)")
     more += ["the ratings of unmonitored lines"] * bool(on_monitored_lines(result))
-    more += ["the time that a remedy takes"] * bool(len(claims.armed_remedies(result)))
+    more += ["the time that a remedy takes"] * bool(len(armed_remedies(result)))
     return listed([*more, *NEVER_CHECKED], most=9)

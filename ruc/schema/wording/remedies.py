@@ -5,9 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.runtime.words import count, number, period_word, sentences, spans
+from ruc.case import Case
+from ruc.case.ratings import has_short_term_room
+from ruc.runtime.words import count, listed, number, period_word, sentences, spans
 from ruc.schema.columns import CURED, NO_REMEDY, RELIEVED, SHUNT_OFF, TOO_LATE
 from ruc.schema.contents import ResultTables, StudyTables
+from ruc.schema.remedies import armed_remedies, count_remedies, remedy_keys
 from ruc.schema.wording import claims
 
 LIST_COLUMNS = (
@@ -27,26 +30,28 @@ STATUSES_EXPLAINED = (
     "A cure is too late if the short-term rating is exceeded until it acts, or if there is no power flow "
     "until then. A relieved outage breaks fewer limits, or the same ones by less."
 )
+NO_ROOM = "no line has a short-term rating above its emergency one"
+ASSUMED = "the short-term rating is assumed to be"
 LOADINGS_EXPLAINED = "Loadings are of the emergency rating, and each figure is the worst of its hours."
 
 
 def operators_list(rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each outage, remedy and status in the rows of a table ``remedies``, with its hours."""
-    keys = [key for key in ("day", "hour", "outage") if key in rows]
+    keys = remedy_keys(rows)
     steps = rows.assign(remedy=list(map(_step_in_words, rows.operation, rows.element, rows.detail)))
     whole = steps.groupby(keys, sort=False).remedy.transform(", then ".join) if len(rows) else ""
     firsts = steps.assign(remedy=whole).drop_duplicates(keys)
-    listed = pd.DataFrame(
+    found = pd.DataFrame(
         [
             (*key, max(own.relieves, key=len), *_figures(own), _when(own), own.saving.sum(min_count=1))
             for key, own in firsts.groupby(list(LIST_COLUMNS[:4]), sort=False)
         ],
         columns=list(LIST_COLUMNS),
     )
-    listed = listed.assign(
-        total=listed.groupby("outage").saving.transform("sum"), first=pd.factorize(listed.outage)[0]
+    found = found.assign(
+        total=found.groupby("outage").saving.transform("sum"), first=pd.factorize(found.outage)[0]
     ).sort_values(["total", "first", "saving"], ascending=[False, True, False], kind="stable")
-    return listed.assign(status=listed.status.map(STATUS_IN_WORDS))[list(LIST_COLUMNS)].reset_index(drop=True)
+    return found.assign(status=found.status.map(STATUS_IN_WORDS))[list(LIST_COLUMNS)].reset_index(drop=True)
 
 
 def _step_in_words(operation: str, element: str, detail: str) -> str:
@@ -82,29 +87,29 @@ def _when(rows: pd.DataFrame) -> str:
 
 def armed_sentence(result: ResultTables) -> str | None:
     """The size of the list that a result's dispatch counts on, or the reason that there is none."""
-    options, rows = result.summary["options"], claims.armed_remedies(result)
+    options, rows = result.summary["options"], armed_remedies(result)
     if not options.get("corrective"):
         return None
     if len(rows):
         word = period_word(result.case.period_min)
         when = f" in {count(rows.hour.nunique(), word)}" if result.case.periods > 1 else ""
-        many = f"{count(claims.count_remedies(rows), 'remedy')} for {count(rows.outage.nunique(), 'outage')}"
+        many = f"{count(count_remedies(result), 'remedy')} for {count(rows.outage.nunique(), 'outage')}"
         return f"The dispatch counts on {many}{when}. A remedy acts only once its outage has happened."
     if not result.case.outages:
         return "No remedy is armed, since no outage is studied; give --security n-1."
-    if not claims.has_short_term_room(result.case, options):
-        return (
-            "A remedy can gain nothing, since no line has a short-term rating above its emergency one. "
-            "Give --short-term, --emergency-rating long, or the lines a short_term_limit_mw."
-        )
-    return (
-        "No remedy is armed." if options["method"] == "none" else "No remedy was found that lowers the cost."
-    )
+    if options["method"] == "none" or not has_short_term_room(result.case, options["short_term"]):
+        return "No remedy is armed."
+    return "No remedy was found that lowers the cost."
+
+
+def with_its_remedies(result: ResultTables) -> str:
+    """The phrase that must follow the word "secure", if the dispatch counts on remedies."""
+    return " with its remedies" if len(armed_remedies(result)) else ""
 
 
 def in_ac_sentence(result: ResultTables) -> str | None:
     """The model of the armed remedies' loadings under ``--ac``, and the rule that lets them pass a rating."""
-    if (rows := claims.armed_remedies(result)).empty or not claims.in_ac(result.summary):
+    if (rows := armed_remedies(result)).empty or not claims.in_ac(result.summary):
         return None
     if rows.ac_highest_pct.isna().all():
         return "The loadings are in DC. No state after an outage was solved in AC."
@@ -115,14 +120,26 @@ def in_ac_sentence(result: ResultTables) -> str | None:
     )
 
 
-def assumed_rating_sentence(summary: Mapping[str, Any]) -> str | None:
-    if (multiple := summary.get("options", {}).get("short_term")) is None:
-        return None
-    if not summary["options"].get("corrective"):
-        return "--short-term changes nothing without --corrective."
-    return (
-        f"A line with no short-term rating is assumed to have one of {multiple:g} times its emergency rating."
-    )
+def ratings_note(case: Case, corrective: int, multiple: float | None, *, is_held: bool = False) -> list[str]:
+    """The note on the short-term ratings, if they are assumed, unused or lacking."""
+    if not corrective:
+        return ["--short-term changes nothing without --corrective"] * (multiple is not None)
+    if not has_short_term_room(case, multiple):
+        effect = "any cure of an overload is too late" if is_held else "a remedy can gain nothing"
+        remedy = "give --short-term, --emergency-rating long, or the lines a short_term_limit_mw"
+        return [f"{NO_ROOM}, so {effect}; {remedy}"]
+    unrated = sum(line.monitored and line.short_term_limit_mw is None for line in case.lines)
+    if multiple is None or not unrated:
+        return ["--short-term changes nothing, since every line has a short-term rating"] * (
+            multiple is not None
+        )
+    return [f"{ASSUMED} {multiple:g} times the emergency one, for {count(unrated, 'line')} with none"]
+
+
+def ratings_sentence(summary: Mapping[str, Any]) -> str | None:
+    """A summary's note on assumed or lacking short-term ratings, to stand beside the list as well."""
+    notes = (note for note in summary.get("notes", ()) if note.startswith((NO_ROOM, ASSUMED)))
+    return next((f"{note[0].upper()}{note[1:]}." for note in notes), None)
 
 
 def cures_headline(study: StudyTables) -> str:
@@ -130,21 +147,17 @@ def cures_headline(study: StudyTables) -> str:
     if rows.empty:
         others = "other " * bool(len(study.remedies))
         return f"No {others}outage breaks a limit in {model}"
-    verb = "breaks" if rows.outage.nunique() == 1 else "break"
-    return (
-        f"{count(rows.outage.nunique(), 'outage')} of {study.summary['outages']:,} {verb} a limit in {model}"
-    )
+    many, studied = rows.outage.nunique(), count(study.summary["outages"], "outage")
+    return f"{many:,} of {studied} {'breaks' if many == 1 else 'break'} a limit in {model}"
 
 
 def cures_sentences(study: StudyTables) -> str:
     summary = study.summary
-    return sentences(
-        f"The search holds {summary['held']}.",
-        statuses_sentence(study.remedies, summary["periods"], summary["period_min"]),
-        "No line has a short-term rating above its emergency one, so any cure of an overload is too late."
-        if not summary["has_short_term"] and (study.remedies.status == TOO_LATE).any()
-        else assumed_rating_sentence(summary),
+    statuses = statuses_sentence(study.remedies, summary["periods"], summary["period_min"])
+    armed = "It passes over an outage where the dispatch counts on its remedy." * bool(
+        study.remedies.armed.any()
     )
+    return sentences(f"The search holds {summary['held']}.", armed, statuses)
 
 
 def statuses_sentence(table: pd.DataFrame, periods: int, period_min: float) -> str | None:
@@ -152,17 +165,19 @@ def statuses_sentence(table: pd.DataFrame, periods: int, period_min: float) -> s
     if (rows := _unarmed(table)).empty:
         return None
     counts = rows.status.value_counts()
-    each = ", ".join(f"{words}: {counts.get(status, 0):,}" for status, words in STATUS_IN_WORDS.items())
-    return f"By outage{f' and {period_word(period_min)}' * (periods > 1)}, {each}."
+    words = STATUS_IN_WORDS | {NO_REMEDY: "with no remedy"}
+    each = listed(f"{counts[status]:,} {words[status]}" for status in words if status in counts)
+    counted = f", counted in each {period_word(period_min)}" if periods > 1 else ""
+    return f"Of the outages that break a limit{counted}: {each}."
 
 
 def _unarmed(table: pd.DataFrame) -> pd.DataFrame:
     return table[table.armed == 0].drop_duplicates(["hour", "outage"])
 
 
-def relieved(listed: pd.DataFrame) -> list[str]:
+def relieved(rows: pd.DataFrame) -> list[str]:
     """The column ``relieves`` without the outage, which the operator's list has beside it."""
-    return [row.relieves.removesuffix(f" after outage {row.outage}") for row in listed.itertuples()]
+    return [row.relieves.removesuffix(f" after outage {row.outage}") for row in rows.itertuples()]
 
 
 def checked_sentence(summary: Mapping[str, Any]) -> str:

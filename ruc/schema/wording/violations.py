@@ -6,8 +6,9 @@ import pandas as pd
 from ruc.runtime.words import named
 from ruc.schema.contents import ResultTables
 from ruc.schema.security import but_for_islanding, unreplaced_mw
-from ruc.schema.wording.claims import checked_in_ac, on_monitored_lines, outages_studied, with_its_remedies
+from ruc.schema.wording.claims import checked_in_ac, on_monitored_lines, outages_studied
 from ruc.schema.wording.evaluation import but_for_unpriced
+from ruc.schema.wording.remedies import with_its_remedies
 
 LEAST_SHOWN_MW = 1e-4
 UNREPLACED = "Lost output that nothing can replace"

@@ -4,7 +4,7 @@ Candidates are screened in the network after the outage, as if that were an hour
 takes the place of a shadow price, so that a ranking favours the actions that relieve the most.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -40,6 +40,8 @@ class HeldHour:
     """The preventive actions."""
     injection_mw: np.ndarray
     output_mw: np.ndarray
+    lost: Sequence[int] = ()
+    """Only while the network after an outage is screened."""
 
     @classmethod
     def of(cls, problem: DcProblem, hour: SolvedHour) -> "HeldHour":
@@ -116,7 +118,7 @@ class HeldHour:
             loss=np.zeros_like(prices),
             unit_prices=np.zeros_like(self.output_mw),
         )
-        problem = replace(self, grid=network.grid, ratings=ratings)
+        problem = replace(self, grid=network.grid, ratings=ratings, lost=self.switched.lost_in(remedy.outage))
         return list(screen(problem, DcTrial(0.0, hour, np.zeros(0))))
 
 

@@ -1,6 +1,6 @@
 """A solved hour as screening reads it: the states in which a limit binds, and the rankings' snapshot."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -35,6 +35,11 @@ class ScreenedProblem(Protocol):
 
     @property
     def can_inject(self) -> np.ndarray: ...
+
+    @property
+    def lost(self) -> Sequence[int]:
+        """The lines that an outage has just taken. Each still counts as one of the two lines on its bar."""
+        ...
 
 
 class BindingState(NamedTuple):

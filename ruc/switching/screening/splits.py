@@ -27,7 +27,7 @@ class _Bus(NamedTuple):
     coupler: int
     lines: np.ndarray
     elements: np.ndarray
-    """The closed lines, and then the bays."""
+    """The lines, and then the bays."""
     flows: BusFlows
     moved: np.ndarray
     """Arrangements by elements."""
@@ -114,12 +114,15 @@ class SplitScreening:
 
     def _flows_at(self, at: Substation) -> tuple[np.ndarray, np.ndarray, BusFlows]:
         grid, (flows_mw, prices) = self._problem.grid, self._states[:2]
-        lines = np.array([line for line in at.lines if self._switched.closed[line]], dtype=int)
+        closed = self._switched.closed
+        lines = np.array([line for line in at.lines if closed[line] or line in self._problem.lost], dtype=int)
         bays = [bay for bay in at.bays if self.can_inject[bay]]
         elements = np.array([*lines, *bays], dtype=int)
         signs = grid.outward_signs(at.coupler, elements)
         flows = BusFlows(
-            grid.susceptance[lines], flows_mw[:, elements] * signs, prices[:, lines] * signs[: len(lines)]
+            grid.susceptance[lines] * closed[lines],
+            flows_mw[:, elements] * signs,
+            prices[:, lines] * signs[: len(lines)],
         )
         return lines, elements, flows
 
@@ -128,7 +131,10 @@ class SplitScreening:
         for at in substations:
             lines, elements, flows = self._flows_at(at)
             if rules.listed is None:
-                listed, moved = None, flows.arrangements(self._most_enumerated)
+                listed, moved = (
+                    None,
+                    _distinct(flows.arrangements(self._most_enumerated), self._switched.closed[elements]),
+                )
             else:
                 listed = rules.listed[at.coupler]
                 moved = np.array([np.isin(elements, split.moved) for split in listed])
@@ -167,6 +173,14 @@ def movable(
     can_inject = problem.can_inject if can_inject is None else can_inject
     lines = [line for line in at.lines if problem.grid.in_service[line]]
     return lines, [bay for bay in at.bays if can_inject[bay]]
+
+
+def _distinct(moved: np.ndarray, is_closed: np.ndarray) -> np.ndarray:
+    """One of each set of arrangements that differ only in the bar of a lost line."""
+    if is_closed.all() or not (len(moved) and is_closed.any()):
+        return moved
+    live = moved[:, is_closed]
+    return moved[np.sort(np.unique(live ^ live[:, :1], axis=0, return_index=True)[1])]
 
 
 def _best(buses: Sequence[_Bus], scores: Sequence[np.ndarray], count: int) -> list[SplitBus]:
