@@ -10,10 +10,12 @@ from typing import Any
 
 import ruc
 from benchmarks.harness import Measured, clock, watch
+from ruc.schema.remedies import count_remedies
 
 IN_REFERENCE_DATA = {
     "blumsack": "matpower/case118Blumsack.m",
     "korea": "kpg-193/day-196",
+    "tx_123bt": "tx-123bt/day-110",
     "texas": "activsg/case_ACTIVSg2000.m",
     "texas_outages": "activsg/contab_ACTIVSg2000.m",
     "texas_load": "activsg/scenarios_ACTIVSg2000.m",
@@ -48,12 +50,12 @@ def run_ruc(source: str, reading: dict[str, Any] | None = None, **options: Any) 
     return figures_of(result)
 
 
-def run_command(*arguments: str, cap_s: float = math.inf) -> Measured:
-    """``ruc run`` as a user waits for it. ``ruc verify`` then checks its folder, off the clock."""
+def run_command(*arguments: str, cap_s: float = math.inf, study: str = "run") -> Measured:
+    """``ruc run`` or ``ruc plan`` as a user waits for it. ``ruc verify`` then checks its folder, off the clock."""
     command = [sys.executable, "-m", "ruc"]
     with tempfile.TemporaryDirectory() as folder:
         out = str(Path(folder) / "result")
-        run = watch([*command, "run", *arguments, "--out", out], cap_s)
+        run = watch([*command, study, *arguments, "--out", out], cap_s)
         if not run.finished:
             return run
         failure = watch([*command, "verify", out]).failure
@@ -74,6 +76,8 @@ def figures_of(result: "ruc.Result") -> dict[str, Any]:
         - totals["switched_penalty"]
         - totals["switch_cost"],
         "operations": totals["switchings"],
+        "remedies": count_remedies(result),
+        "ac_saving": totals.get("ac_saving", math.nan),
         "removed_pct": summary["congestion_removed_pct"],
         "outages": len(result.case.outages),
         "status": summary["status"],
