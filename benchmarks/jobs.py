@@ -51,7 +51,7 @@ def run_ruc(source: str, reading: dict[str, Any] | None = None, **options: Any) 
 
 
 def run_command(*arguments: str, cap_s: float = math.inf, study: str = "run") -> Measured:
-    """``ruc run`` or ``ruc plan`` as a user waits for it. ``ruc verify`` then checks its folder, off the clock."""
+    """A command as a user waits for it. ``ruc verify`` then checks its folder, off the clock."""
     command = [sys.executable, "-m", "ruc"]
     with tempfile.TemporaryDirectory() as folder:
         out = str(Path(folder) / "result")

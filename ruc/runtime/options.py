@@ -88,6 +88,7 @@ class Options:
         "lines",
         "Whether to open lines, to split buses, or both. A remedy in AC may also switch shunts off.",
         choices=ACTIONS,
+        metavar="lines,splits,shunts",
     )
     candidates: int = _option(
         20, "Candidate actions that the screening keeps in each hour.", least=1, whole=True

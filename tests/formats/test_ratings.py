@@ -66,3 +66,11 @@ def test_a_table_of_lines_lays_short_term_ratings_over_a_case(text, short_term_m
     (tmp_path / "lines.csv").write_text(text)
     case = ruc.read(bypass((200.0, 200.0)), lines=tmp_path / "lines.csv")
     assert case.lines[2].short_term_limit_mw == short_term_mw
+
+
+@pytest.mark.slow
+def test_under_the_long_term_ratings_the_default_day_costs_what_another_model_found():
+    found = ruc.run(ruc.read(emergency_rating="long"), method="none").summary["commitment"]
+    assert found["bound"] <= 1_680_898 <= found["objective"] * 1.01
+    # Egret's cost under the short-term ratings.
+    assert found["objective"] > 1_665_456

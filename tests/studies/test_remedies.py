@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import ruc
+from ruc.schema.wording.remedies import cures_sentences
 from tests.oracle.ac_grids import with_ac_data
 from tests.oracle.cases import changed, column, objective
 from tests.oracle.draw import Draw
@@ -113,6 +114,12 @@ class TestInAc:
         result = ruc.run(reactor(), workers=1)
         assert ruc.remedies(result).remedies.empty
         assert list(ruc.remedies(result, ac="n-1").remedies.operation) == ["shunt_off"]
+
+    def test_armed_remedies_that_ac_has_not_checked_are_said_to_be_in_dc(self):
+        options = {"max_open": 0, "corrective": 1, "short_term": 1.25, "workers": 1}
+        in_dc, in_ac = (ruc.remedies(study(bypass(), **options), ac="n-1") for study in (ruc.run, ruc.plan))
+        assert "those remedies are in DC" in cures_sentences(in_dc)
+        assert "in DC" not in cures_sentences(in_ac)
 
     @pytest.mark.parametrize("seed", [5, 14, 39])
     def test_each_loading_is_that_of_pypower_at_the_plan_s_set_points(self, seed):

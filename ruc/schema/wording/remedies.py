@@ -74,11 +74,12 @@ def _figures(rows: pd.DataFrame) -> tuple[str, str, str]:
         return [f"{pu.iloc[(pu - 1).abs().argmax()]:.3f} p.u."] if len(pu) else []
 
     unsolved = {"before": rows.before_pct.isna() & rows.before_pu.isna(), "after": rows.highest_pct.isna()}
-    before, after = (
-        " and ".join(loading(f"{when}_pct") + voltage(f"{when}_pu") + ["no solution"] * int(flags.any()))
-        for when, flags in unsolved.items()
-    )
-    return before, after, "".join(loading("highest_pct"))
+
+    def state(when: str) -> str:
+        solved = " and ".join(loading(f"{when}_pct") + voltage(f"{when}_pu"))
+        return ", or ".join(filter(None, [solved, "no solution" * bool(unsolved[when].any())]))
+
+    return state("before"), state("after"), "".join(loading("highest_pct"))
 
 
 def _when(rows: pd.DataFrame) -> str:
@@ -154,10 +155,14 @@ def cures_headline(study: StudyTables) -> str:
 def cures_sentences(study: StudyTables) -> str:
     summary = study.summary
     statuses = statuses_sentence(study.remedies, summary["periods"], summary["period_min"])
-    armed = "It passes over an outage where the dispatch counts on its remedy." * bool(
-        study.remedies.armed.any()
+    armed = armed_remedies(study)
+    unchecked = len(armed) and claims.in_ac(summary) and armed.ac_highest_pct.isna().all()
+    return sentences(
+        f"The search holds {summary['held']}.",
+        "It passes over an outage where the dispatch counts on its remedy." * bool(len(armed)),
+        "The loadings of those remedies are in DC; ruc evaluate checks them in AC." * bool(unchecked),
+        statuses,
     )
-    return sentences(f"The search holds {summary['held']}.", armed, statuses)
 
 
 def statuses_sentence(table: pd.DataFrame, periods: int, period_min: float) -> str | None:
