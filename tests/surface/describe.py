@@ -17,6 +17,7 @@ from ruc.cli import app
 from ruc.switching.hour.methods import describe_methods
 from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
+from tests.oracle.remedies import bypass
 from tests.oracle.splits import hub
 
 
@@ -74,6 +75,7 @@ def studies(folder):
     """One of each kind, saved, with as many of the optional tables as it can have."""
     grid, outage = bypassed(), ruc.Outage(name="ab", lines=("ab",))
     day = replace(triangle((150.0, 150.0)), day="2021-03-01", period_min=720.0)
+    after_only = {"max_open": 0, "corrective": 1, "short_term": 1.25}
     found = {
         "run": ruc.run(grid, method="greedy", ac_check=True),
         "planned outage": ruc.run(changed(replace(day, outages=(outage,)), "lines", "ab", in_service=(1, 0))),
@@ -81,6 +83,10 @@ def studies(folder):
         "plan": ruc.plan(hub(), method="greedy", switchable=[]),
         "plan for AC": ruc.plan(bypassed(periods=2), method="greedy", recommit=True),
         "evaluate": ruc.evaluate(bypassed(), open="direct"),
+        "corrective": ruc.run(bypass(), actions="lines,splits", **after_only),
+        "corrective for AC": ruc.plan(ruc.read(bypass(), monitor="weak"), **after_only),
+        "corrective compare": ruc.compare(bypass(), ["cr"], **after_only),
+        "remedies": ruc.remedies(bypass(), ac="none"),
         "maintenance": ruc.maintenance(triangle(), "ab"),
         "monitor": ruc.run(ruc.read(triangle(), monitor="ab")),
         "compare": ruc.compare(triangle(), ["cr"]),
