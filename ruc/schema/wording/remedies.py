@@ -28,7 +28,7 @@ LIST_COLUMNS = (
 STATUS_IN_WORDS = {CURED: "cured", TOO_LATE: "cured too late", RELIEVED: "relieved", NO_REMEDY: "no remedy"}
 STATUSES_EXPLAINED = (
     "A cure is too late if the short-term rating is exceeded until it acts, or if there is no power flow "
-    "until then. A relieved outage breaks fewer limits, or the same ones by less."
+    "until then. A relieved outage breaks fewer limits, or the same ones by less, or now has a power flow."
 )
 NO_ROOM = "no line has a short-term rating above its emergency one"
 ASSUMED = "the short-term rating is assumed to be"

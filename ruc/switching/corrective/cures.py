@@ -121,12 +121,13 @@ def _best(day: HeldDay, judge: Judge, outage: int, known: Sequence[Remedy]) -> R
     before, most = violations(nothing), (1 - tuning.LEAST_RELIEF_SHARE) * ranked[nothing].violation
     assert before
     for remedy, left in ranked.items():
-        after = violations(remedy)
-        # Relief that breaks another limit is no advice to give.
-        if (
-            after
-            and left.violation <= most
-            and (UNSOLVED in before.amounts or set(after.amounts) <= set(before.amounts))
-        ):
+        if left.violation <= most and (after := violations(remedy)) and not breaks_another(before, after):
             return remedy
     return nothing
+
+
+def breaks_another(before: Violations, after: Violations) -> bool:
+    """Such relief is no advice to give. Where no power flow was found, only an overload counts as new."""
+    if UNSOLVED in before.amounts and after.loading <= 1:
+        return False
+    return not set(after.amounts) <= set(before.amounts)
