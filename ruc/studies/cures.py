@@ -8,6 +8,7 @@ import pandas as pd
 from ruc.results.result import Result
 from ruc.runtime.clock import Deadline
 from ruc.runtime.executor import Executor
+from ruc.schema.remedies import armed_remedies
 from ruc.studies.held_dispatch import HeldDispatch
 from ruc.switching import tuning
 from ruc.switching.corrective.cures import Cure, HeldDay, cure_outages
@@ -34,7 +35,7 @@ def cures_table(held: HeldDispatch, executor: Executor, deadline: Deadline) -> p
 
 def with_armed(result: Result, cures: pd.DataFrame) -> pd.DataFrame:
     """The cures, and before them in each hour the remedies that a result's dispatch counts on."""
-    if "remedies" not in result.tables or (armed := result.remedies[result.remedies.armed == 1]).empty:
+    if (armed := armed_remedies(result)).empty:
         return cures
     both = pd.concat([armed[cures.columns], cures]) if len(cures) else armed[cures.columns]
     return both.sort_values("hour", kind="stable", ignore_index=True)

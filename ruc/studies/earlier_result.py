@@ -98,30 +98,23 @@ def schedule_in(earlier: Earlier, case: Case) -> Schedule:
             f"{source} has periods of {result.case.period_min:g} min, and {case.name} of "
             f"{case.period_min:g}; give a schedule with the case's periods"
         )
-
-    def proposal(hour: int, kind: str, name: str, detail: str = "") -> Proposal:
-        return Proposal(f"hour {hour}", kind, name, Interval(start=str(hour), end=str(hour)), detail)
-
-    proposals = [proposal(row.hour, "line", row.line) for row in result.switching.itertuples()]
+    proposals = [_proposal(row.hour, "line", row.line) for row in result.switching.itertuples()]
     for hour, splits in splits_by_hour(result).items():
-        proposals += [proposal(hour, "split", split.bus, describe(split.elements)) for split in splits]
-    return schedule_of(case, source, [*proposals, *remedies_in(result, case)])
+        proposals += [_proposal(hour, "split", split.bus, describe(split.elements)) for split in splits]
+    return schedule_of(case, source, [*proposals, *remedy_proposals(result, case)])
 
 
-def remedies_in(result: Result, case: Case) -> list[Proposal]:
+def remedy_proposals(result: Result, case: Case) -> list[Proposal]:
     """A result's armed remedies, for those of its outages that a case has."""
     rows = armed_remedies(result)
     return [
-        Proposal(
-            f"hour {row.hour}",
-            KIND_OF_WORD[row.operation],
-            row.element,
-            Interval(start=str(row.hour), end=str(row.hour)),
-            row.detail,
-            row.outage,
-        )
+        _proposal(row.hour, KIND_OF_WORD[row.operation], row.element, row.detail, row.outage)
         for row in rows[rows.outage.isin([outage.name for outage in case.outages])].itertuples()
     ]
+
+
+def _proposal(hour: int, kind: str, name: str, detail: str = "", outage: str = "") -> Proposal:
+    return Proposal(f"hour {hour}", kind, name, Interval(start=str(hour), end=str(hour)), detail, outage)
 
 
 def with_commitment_of(earlier: Earlier, case: Case, options: Options, given: Collection[str]) -> Reused:

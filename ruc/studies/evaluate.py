@@ -22,7 +22,7 @@ from ruc.studies.earlier_result import (
     Earlier,
     case_of,
     options_of,
-    remedies_in,
+    remedy_proposals,
     result_in,
     schedule_in,
     with_commitment_of,
@@ -89,7 +89,9 @@ def _proposed(case: Case, schedule: Any, open_list: Typed | None, earlier: Earli
         return schedule_in(earlier, case)
     own = read_schedule(case, earlier.table, UNREAD_IN_A_SCHEDULE)
     armed = zip(
-        own.periods, schedule_of(case, earlier.source, remedies_in(earlier.result, case)).periods, strict=True
+        own.periods,
+        schedule_of(case, earlier.source, remedy_proposals(earlier.result, case)).periods,
+        strict=True,
     )
     return replace(own, periods=[replace(period, remedies=other.remedies) for period, other in armed])
 

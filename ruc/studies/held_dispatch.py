@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ruc.ac.circuit import circuit_of
+from ruc.ac.circuit import Circuit, circuit_of
 from ruc.ac.hour import ac_grid
 from ruc.ac.network import SwitchedAcGrid
 from ruc.ac.set_points import SetPoints
@@ -40,7 +40,7 @@ class HeldDispatch:
         self.topologies, self.grids = topologies_of(self.case, schedule), grids_by_hour(self.case)
         self._ratings = ratings_by_hour(self.case, self.grids, options.max_angle, options.short_term)
         self._rules = action_rules(self.case, switching)
-        self._in_ac = set() if options.ac == "none" else set(self._switched("ac_buses").hour)
+        self.hours_in_ac = set() if options.ac == "none" else set(self._switched("ac_buses").hour)
 
     @cached_property
     def judges(self) -> list[Judge]:
@@ -66,7 +66,7 @@ class HeldDispatch:
                 injection_mw=self._injection_mw[t],
                 output_mw=self._output_mw[t],
             )
-            yield self._in_ac_too(t, hour) if t + 1 in self._in_ac else DcJudge(hour)
+            yield self._in_ac_too(t, hour) if t + 1 in self.hours_in_ac else DcJudge(hour)
 
     def _switched(self, name: str) -> pd.DataFrame:
         table = self.result.tables[name]
@@ -75,8 +75,8 @@ class HeldDispatch:
     def _rows(self, name: str) -> pd.DataFrame:
         """A table's rows, from its twin in AC for the hours that are in AC."""
         in_dc = self._switched(name)
-        in_dc = in_dc[~in_dc.hour.isin(self._in_ac)]
-        has_twin = self._in_ac and f"ac_{name}" in self.result.tables
+        in_dc = in_dc[~in_dc.hour.isin(self.hours_in_ac)]
+        has_twin = self.hours_in_ac and f"ac_{name}" in self.result.tables
         return pd.concat([in_dc, self._switched(f"ac_{name}")]) if has_twin else in_dc
 
     def _by_part(self, name: str, label: str, parts: tuple, column: str) -> np.ndarray:
@@ -157,8 +157,18 @@ class HeldDispatch:
         running = self._at_nodes(self.case.units, self._on * [unit.committable for unit in self.case.units])
         return np.abs(self._injection_mw) + np.abs(self._load_mvar) + running > LEAST_MW
 
+    @cached_property
+    def _fixed_mvar(self) -> np.ndarray:
+        """Hours by nodes: the MVAr of the units with a constant power factor, less the load."""
+        ratio = [unit.mvar_per_mw or 0.0 for unit in self.case.units]
+        return self._at_nodes(self.case.units, self._output_mw * self._on * ratio) - self._load_mvar
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        return circuit_of(self.case, 0.0)
+
     def _in_ac_too(self, t: int, hour: HeldHour) -> AcJudge:
-        case, rows, circuit = self.case, self._switched("ac_buses"), circuit_of(self.case, 0.0)
+        case, rows, circuit = self.case, self._switched("ac_buses"), self._circuit
         by_bar = rows[rows.hour == t + 1].set_index(["bus", "bar"])
         is_live = [by_bar.voltage_pu[case.buses[bus].name, 1] > 0 for bus in case.bus_of_node]
         grid = ac_grid(case, circuit, hour.grid, hour.ratings, t, self._on[t], np.array(is_live))
@@ -167,8 +177,7 @@ class HeldDispatch:
             (case.buses[bus].name, 1 + (at >= hour.grid.own_buses))
             for at, bus in enumerate(network.bus_of_bar)
         ]
-        by_bar, ratio = by_bar.loc[bars], [unit.mvar_per_mw or 0.0 for unit in case.units]
-        fixed_mvar = self._at_nodes(case.units, self._output_mw * self._on * ratio)[t] - self._load_mvar[t]
+        by_bar, fixed_mvar = by_bar.loc[bars], self._fixed_mvar[t]
         set_points = SetPoints(
             voltage_pu=by_bar.voltage_pu.fillna(1.0).to_numpy(),
             angle_rad=np.radians(by_bar.angle_deg.fillna(0.0).to_numpy()),

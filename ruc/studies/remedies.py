@@ -147,10 +147,7 @@ def _notes(held: HeldDispatch) -> list[str]:
             "outages left out of some hours, in which the result's switching lets them split the network "
             f"({len(cutting)}): {some_names(cutting)}"
         )
-    if options.ac != "none":
-        solved = result.ac_buses.hour[result.ac_buses.stage == "switched"]
-        if in_dc := sorted(set(range(1, case.periods + 1)).difference(solved)):
-            notes.append(
-                f"with no AC solution, these are judged in DC: {hours_in_words(in_dc, case.period_min, '-')}"
-            )
+    if options.ac != "none" and (in_dc := sorted(set(range(1, case.periods + 1)) - held.hours_in_ac)):
+        when = hours_in_words(in_dc, case.period_min, "-")
+        notes.append(f"with no AC solution, these are judged in DC: {when}")
     return notes

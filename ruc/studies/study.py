@@ -192,10 +192,11 @@ class Study:
         job = make_job(self.baseline, SwitchingOptions.of(options), self.executor, continues=self.continues)
         if options.ac != "none":
             return self._switch_in_ac(job, options, deadline)
+        corrects = may_correct(job.case, job.options)
         with timed(seconds, "switch"):
             own = deadline.share(1 / (1 + options.recommit + options.ac_check))
-            day = self._switch_in_dc(job, own.share(1 / 2) if may_correct(job.case, job.options) else own)
-        if may_correct(job.case, job.options):
+            day = self._switch_in_dc(job, own.share(1 / 2) if corrects else own)
+        if corrects:
             with timed(seconds, "remedies"):
                 day = correct_day(job, day, own)
         if options.recommit and day.is_switched:

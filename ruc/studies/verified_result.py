@@ -31,7 +31,7 @@ from ruc.tabulate.bars import remedy_prices
 from ruc.tabulate.day import tabulate
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
-from ruc.tabulate.remedies import armed_remedies
+from ruc.tabulate.remedies import armed_table
 from ruc.tabulate.shares import Shares
 from ruc.tabulate.unmonitored import unmonitored_overloads
 from ruc.verify import find_faults
@@ -60,10 +60,12 @@ def verified_result(
         tables = tabulate(switched.job, day, congestion.uncongested, worths)
         skipped = skipped_outages(case, study.formulation.grids)
         tables |= _not_secured(study, switched, skipped, tables["flows"])
-        shares = Shares(study.baseline, day, switched.planned, worths)
-        if study.as_plan:
-            tables |= _plan_tables(study, switched, shares)
-        tables = _with_remedies(switched, tables, shares)
+        if study.as_plan or switched.options.corrective:
+            shares = Shares(study.baseline, day, switched.planned, worths)
+            tables |= _plan_tables(study, switched, shares) if study.as_plan else {}
+            tables |= _remedy_tables(switched, shares) if switched.options.corrective else {}
+        if not switched.options.corrective:
+            tables |= {name: each.drop(columns="remedy") for name, each in tables.items() if "remedy" in each}
         if study.as_plan and worth and day.is_switched and switched.schedule is None:
             tables["sensitivity"] = sensitivity_table(
                 study.baseline, day, ModelOptions.of(study.options), study.executor, _deadline(study)
@@ -111,15 +113,9 @@ def _not_secured(study: Study, switched: Switched, skipped: pd.DataFrame, flows:
     return tables
 
 
-def _with_remedies(switched: Switched, tables: Tables, shares: Shares) -> Tables:
-    """The tables with those of ``--corrective``, or else without the column ``remedy``."""
+def _remedy_tables(switched: Switched, shares: Shares) -> Tables:
     job, day = switched.job, switched.dispatch
-    if not switched.options.corrective:
-        return {
-            name: table.drop(columns="remedy") if "remedy" in table else table
-            for name, table in tables.items()
-        }
-    tables = tables | {"remedies": armed_remedies(job, day, switched.planned, shares)}
+    tables = {"remedies": armed_table(job, day, switched.planned, shares)}
     if isinstance(job.case, NodeBreakerCase):
         tables["remedy_prices"] = remedy_prices(job.case, day.solution.hours)
     return tables

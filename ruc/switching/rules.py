@@ -65,6 +65,8 @@ class ActionRules:
         A result lists imbalance by bus, with the bus's load, so nobody could tell which bar would have it.
         """
         splits = [(remedy, split) for remedy in topology.remedies for split in remedy.steps.splits]
+        if not splits:
+            return []
         has_some = abs(hour.injection) @ (values * (hour.role == Role.IMBALANCE)) > LEAST_IMBALANCE_MW
         return [remedy for remedy, split in splits if has_some[self.device_nodes[split.coupler]].any()]
 

@@ -23,10 +23,12 @@ from ruc.tabulate.shares import Shares
 Row = dict[str, Any]
 
 
-def armed_remedies(job: SwitchingJob, day: Dispatch, planned: AcPlan | None, shares: Shares) -> pd.DataFrame:
+def armed_table(job: SwitchingJob, day: Dispatch, planned: AcPlan | None, shares: Shares) -> pd.DataFrame:
     """The remedies that a day's dispatch counts on."""
     rows: list[Row] = []
     for subproblem, topology in zip(job.subproblems(day), day.topologies, strict=True):
+        if not topology.remedies:
+            continue
         t, hour = subproblem.hour, HeldHour.of(job.problem.of(subproblem), subproblem.present.hour)
         for remedy in topology.remedies:
             effect = effect_in_dc(hour, remedy)
@@ -41,16 +43,11 @@ def remedies_table(rows: Iterable[Row]) -> pd.DataFrame:
 
 
 def _in_ac(planned: AcPlan, t: int, remedy: Remedy, monitor: int) -> Row:
-    network, verdict = planned.passed.get(t, (None, None))
-    if not (
-        network
-        and verdict
-        and verdict.analysis
-        and (validator := planned.validators[t])
-        and validator.options.runs_outages
-    ):
+    solved, validator = planned.switched.get(t), planned.validators[t]
+    if not (solved and validator and validator.options.runs_outages):
         return {}
-    after = PowerFlows(network, verdict.analysis.point).solve(network.states_of(remedy.outage))
+    network, analysis = solved
+    after = PowerFlows(network, analysis.point).solve(network.states_of(remedy.outage))
     before_pct, after_pct = 100 * after.loadings(network.hour.limit_mva[Rating.EMERGENCY])
     # The power flows give the loadings of lines alone.
     on_line = (

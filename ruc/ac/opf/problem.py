@@ -30,10 +30,6 @@ class EnforcedState(NamedTuple):
     overvoltage: bool = False
     """Whether the state failed by a voltage that was too high."""
 
-    @property
-    def suffix(self) -> str:
-        return suffix_of(self.state)
-
 
 def suffix_of(state: State) -> str:
     """The end of the names of a state's variables and rows."""

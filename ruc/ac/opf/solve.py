@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from ruc.ac.opf.point import Iterate, OperatingPoint, point_of
-from ruc.ac.opf.problem import Opf
+from ruc.ac.opf.problem import Opf, suffix_of
 from ruc.ac.security import find_broken
 from ruc.solver.outcome import Outcome
 
@@ -55,7 +55,7 @@ def _start_from(near: OperatingPoint, opf: Opf) -> Iterate:
     buses = slice(None) if near.topology.splits == opf.network.topology.splits else opf.network.bus_of_bar
     intact = {"angle": near.angle_rad[buses], "voltage": near.voltage_pu[buses]}
     after = {
-        f"{name}{each.suffix}": values[opf.network.in_state(each.state).bars_in(opf.network)[0]]
+        f"{name}{suffix_of(each.state)}": values[opf.network.in_state(each.state).bars_in(opf.network)[0]]
         for name, values in intact.items()
         for each in opf.enforced
     }

@@ -12,7 +12,9 @@ LEAST_RATE_MW, MOST_RATE_MW = 1e-6, 99999.0
 """The ratings written for 0 MW, and for no limit after an outage alone. A 0 could mean neither."""
 
 
-def after_outage_mw(long_mw: float, short_mw: float, long_term: bool) -> tuple[float, float | None]:
+def emergency_and_short_term_mw(
+    long_mw: float, short_mw: float, long_term: bool
+) -> tuple[float, float | None]:
     """The emergency limit, or 0 with none, and the short-term limit if it differs.
 
     The emergency limit is the short-term rating, or with ``long_term`` the long-term one.
@@ -23,7 +25,7 @@ def after_outage_mw(long_mw: float, short_mw: float, long_term: bool) -> tuple[f
 
 def limits_mw(rate_a: float, rate_b: float, rate_c: float, long_term: bool) -> dict[str, Any]:
     """A line's limits, by their fields. A rating of 0 is no limit."""
-    emergency, short_term = after_outage_mw(rate_b, rate_c, long_term)
+    emergency, short_term = emergency_and_short_term_mw(rate_b, rate_c, long_term)
     return {
         "limit_mw": rate_a or inf,
         "emergency_limit_mw": None if emergency in (0, rate_a) else emergency,

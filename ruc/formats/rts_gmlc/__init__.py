@@ -12,7 +12,7 @@ import numpy as np
 from ruc.case import Case, DcLine, Line, Outage
 from ruc.case.graph import find_bridges
 from ruc.formats import bundled
-from ruc.formats.conventions.ratings import after_outage_mw
+from ruc.formats.conventions.ratings import emergency_and_short_term_mw
 from ruc.formats.diagnostics import note_on
 from ruc.formats.native.cells import column_key
 from ruc.formats.rts_gmlc.buses import read_buses
@@ -108,7 +108,7 @@ def _unused_series(series: TimeSeries) -> list[str]:
 
 
 def _read_line(record: Record, files: Files, long_term: bool) -> Line:
-    emergency_mw, short_term_mw = after_outage_mw(
+    emergency_mw, short_term_mw = emergency_and_short_term_mw(
         record.optional("LTE Rating") or 0.0, record.number("STE Rating", 0.0), long_term
     )
     return Line(

@@ -144,7 +144,7 @@ def ratings_sentence(summary: Mapping[str, Any]) -> str | None:
 
 
 def cures_headline(study: StudyTables) -> str:
-    rows, model = _unarmed(study.remedies), "AC" if claims.in_ac(study.summary) else "DC"
+    rows, model = _unarmed(study.remedies), claims.model_name(study.summary)
     if rows.empty:
         others = "other " * bool(len(study.remedies))
         return f"No {others}outage breaks a limit in {model}"

@@ -83,7 +83,7 @@ def verdict_on(
     suspects: Sequence[int],
 ) -> Verdict:
     verdict = validator.judge(topology, binding, suspects)
-    if verdict.analysis and topology.remedies and not verdict.refusal:
+    if verdict.analysis and not verdict.refusal:
         for remedy in day.rules.splitting_imbalance(
             topology, validator.hour.resources, verdict.analysis.point.values
         ):

@@ -42,10 +42,8 @@ class AcJudge:
     def _flows(self) -> PowerFlows:
         return PowerFlows(SwitchedAcGrid(self.grid, self.hour.topology), self.set_points)
 
-    def _solve(
-        self, remedy: Remedy, rating: Rating = Rating.EMERGENCY
-    ) -> tuple[AfterOutages, list[Violation]]:
-        states = [State(self.hour.topology.adding(*remedy.steps), remedy.outage, rating)]
+    def _solve(self, remedy: Remedy) -> tuple[AfterOutages, list[Violation]]:
+        states = [State(self.hour.topology.adding(*remedy.steps), remedy.outage, Rating.EMERGENCY)]
         after = self._flows.solve(states)
         return after, violations_in(after, self._flows.network, states, self.options)
 
@@ -57,7 +55,7 @@ class AcJudge:
         return dict.fromkeys(each.outage for each in outage_violations(self._flows, states, self.options))
 
     def violations(self, remedy: Remedy) -> Violations | None:
-        if not self.hour.permits(remedy) or (remedy.steps and not self.hour.keeps_angles(remedy)):
+        if self.hour.after_if_allowed(remedy) is None:
             return None
         after, found = self._solve(remedy)
         if not after.solved[0]:
@@ -89,10 +87,12 @@ class AcJudge:
         return [*actions, *map(ShuntOff, shunts), *map(OpenLine, lines)]
 
     def effect(self, remedy: Remedy) -> Effect:
-        nothing = Remedy(remedy.outage, UNSWITCHED)
-        (before, broken), (after, left) = self._solve(nothing), self._solve(remedy)
+        before, broken = self._solve(Remedy(remedy.outage, UNSWITCHED))
+        after, left = self._solve(remedy) if remedy.steps else (before, broken)
+        waiting = [State.of(self.hour.topology, remedy.outage, waits=True)]
+        until_then = violations_in(before, self._flows.network, waiting, self.options)
         # A voltage has no short-term limit, but a collapse leaves no time to act.
-        in_time = all(each.kind == "voltage" for each in self._solve(nothing, Rating.SHORT_TERM)[1])
+        in_time = all(each.kind == "voltage" for each in until_then)
         effect = Effect(
             status_of(remedy, cures=not left, in_time=in_time), highest_pct=100 * self._loadings(after).max()
         )

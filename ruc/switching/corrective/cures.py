@@ -56,9 +56,8 @@ class DcJudge:
         return (outage for outage in outages if self.hour.overloads_mw(Remedy(outage, UNSWITCHED)))
 
     def violations(self, remedy: Remedy) -> Violations | None:
-        if not self.hour.permits(remedy) or (remedy.steps and not self.hour.keeps_angles(remedy)):
+        if (flows := self.hour.after_if_allowed(remedy)) is None:
             return None
-        flows = self.hour.after(remedy)
         return Violations(flows.overloads_mw(LEAST_OVERLOAD_MW), flows.loadings.max())
 
     def candidates(self, remedy: Remedy, screen: Screen) -> Iterable[Action]:

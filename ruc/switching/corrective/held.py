@@ -80,12 +80,13 @@ class HeldHour:
     def overloads_mw(self, remedy: Remedy) -> dict[Limit, float]:
         return self.after(remedy).overloads_mw(LEAST_OVERLOAD_MW)
 
-    def keeps_angles(self, remedy: Remedy) -> bool:
-        """Whether each open line and coupler is within ``--max-angle`` after a remedy."""
+    def after_if_allowed(self, remedy: Remedy) -> StateFlows | None:
+        """The flows after a remedy, or ``None`` if its steps break a rule or ``--max-angle``."""
+        if not self.permits(remedy):
+            return None
         flows = self.after(remedy)
-        return not any(
-            each.monitor in flows.switched.opened for each in flows.overloads_mw(LEAST_OVERLOAD_MW)
-        )
+        broken = flows.overloads_mw(LEAST_OVERLOAD_MW) if remedy.steps else ()
+        return None if any(each.monitor in flows.switched.opened for each in broken) else flows
 
     def candidates(
         self, remedy: Remedy, screen: Screen, overloads_mw: Mapping[Limit, float] | None = None
