@@ -23,6 +23,9 @@ if TYPE_CHECKING:
         ReserveOffer,
         Split,
         Storage,
+        Switch,
+        Tap,
+        Terminal,
         Unit,
     )
     from ruc.formats import read, write_case
@@ -47,7 +50,7 @@ if TYPE_CHECKING:
 # Each is imported at first use, so that `ruc --help` loads no solver.
 _HOMES = {
     "ruc.case": "Bid Bus Case DcLine Interchange Interface Line Outage Penalties Piecewise Polynomial "
-    "Reserve ReserveOffer Split Storage Unit",
+    "Reserve ReserveOffer Split Storage Switch Tap Terminal Unit",
     "ruc.runtime.errors": "InputError NoSolutionError RucError VerificationError",
     "ruc.formats": "read write_case",
     "ruc.runtime.options": "Options",

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ruc.case import Case
+from ruc.case import Case, Line, Tap
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.series import at
 
@@ -24,6 +24,15 @@ class Circuit:
     shunt: np.ndarray
     voltage_pu: np.ndarray
     """The least and the most at each bus, a row each."""
+    in_amperes: np.ndarray
+    """Whether each line's limits are currents."""
+
+    def rated_voltages(self, from_pu: Any, to_pu: Any) -> tuple[Any, Any]:
+        """The divisors that turn each end's MVA into its loading: the voltage behind the tap, or else 1."""
+        if not self.in_amperes.any():
+            return 1.0, 1.0
+        weight = self.in_amperes.astype(float)
+        return weight / self.tap * from_pu + (1 - weight), weight * to_pu + (1 - weight)
 
 
 class Flows(NamedTuple):
@@ -40,20 +49,24 @@ class Flows(NamedTuple):
         return self.from_real**2 + self.from_reactive**2, self.to_real**2 + self.to_reactive**2
 
 
+def series_pu(line: Line | Tap) -> complex:
+    return 1 / np.complex128(complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU)
+
+
 def circuit_of(case: Case, voltage_margin_pu: float) -> Circuit:
     """The circuit of the first hour. Other hours differ only in the phase shifts, which their grids have."""
     lines, buses = case.lines, case.buses
-    impedance = [complex(line.resistance_pu, line.reactance_pu) or 1j * TIE_REACTANCE_PU for line in lines]
     least_pu, most_pu = np.array([[bus.min_voltage_pu, bus.max_voltage_pu] for bus in buses], dtype=float).T
     return Circuit(
         base_mva=case.base_mva,
-        series=1 / np.array(impedance),
+        series=np.array(list(map(series_pu, lines))),
         charging=np.array([line.charging_pu for line in lines], dtype=float),
         tap=np.array([line.tap for line in lines], dtype=float),
         shift_rad=np.radians([at(line.shift_deg, 0) for line in lines]),
         angle_rad=np.radians([[line.min_angle_deg, line.max_angle_deg] for line in lines]).T,
         shunt=np.array([complex(bus.shunt_mw, bus.shunt_mvar) for bus in buses]) / case.base_mva,
         voltage_pu=np.array([np.maximum(least_pu - voltage_margin_pu, 0), most_pu + voltage_margin_pu]),
+        in_amperes=np.array([line.rated_in_amperes for line in lines], dtype=bool),
     )
 
 

@@ -11,6 +11,7 @@ from scipy import sparse
 from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
+from ruc.case.own_dispatch import slack_weight_mw
 from ruc.case.parts import enforced_mw
 from ruc.case.series import at
 from ruc.model.resources import ResourceModel, Role
@@ -38,7 +39,7 @@ class AcGrid:
     Units with a constant power factor are no part of it.
     """
     capacity_mw: np.ndarray
-    """The capacity of each node's running, committable units. They share the slack in these proportions."""
+    """The weight of each node's running units in the slack, which by default is their capacity."""
     energised: np.ndarray
     """Whether each node is in an island with something to serve or to dispatch."""
 
@@ -82,7 +83,7 @@ def ac_grid(
         ratings=ratings,
         limit_mva=limit_mva,
         unit_mvar=np.array([at_nodes(np.where(on, end, 0.0)) for end in mvar.reshape(-1, 2).T]),
-        capacity_mw=at_nodes(on * [max(at(unit.max_mw, t), 0) * unit.committable for unit in units]),
+        capacity_mw=at_nodes(on * [slack_weight_mw(unit, t) for unit in units]),
         energised=np.isin(grid.island, grid.island[is_active]),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ruc.ac.circuit import Circuit, branch_flows
+from ruc.ac.circuit import Circuit, branch_flows, series_pu
 from ruc.ac.hour import AcGrid, AcHour
 from ruc.model.resources import NO_UNIT
 from ruc.network.states import State
@@ -34,7 +34,7 @@ class SwitchedAcGrid:
     def __init__(self, hour: AcGrid, topology: Topology, source: Source | None = None) -> None:
         self.hour, self.topology, self.source = hour, topology, source
         self.switched = SwitchedGrid(hour.grid, topology)
-        grid, own = hour.grid, slice(hour.grid.own_lines)
+        grid, own = self.switched.grid, slice(hour.grid.own_lines)
         couplers = [split.coupler for split in topology.splits]
         self.bus_of_bar = np.r_[np.arange(grid.own_buses), grid.from_bus[couplers]]
         self.bus_count = len(self.bus_of_bar)
@@ -57,15 +57,20 @@ class SwitchedAcGrid:
             self.unit_mvar[:, source.bus] += source.min_mvar, source.max_mvar
         given, shunt = hour.circuit, hour.circuit.shunt.copy()
         shunt.imag[list(topology.shunts)] = 0
+        series, ratio = given.series[own].copy(), given.tap[own].copy()
+        for each in filter(grid.taps.__contains__, topology.settings):
+            tap, _ = grid.taps[each]
+            series[each.line], ratio[each.line] = series_pu(tap), tap.tap
         self.circuit = Circuit(
             given.base_mva,
-            given.series[own],
+            series,
             given.charging[own],
-            given.tap[own],
-            given.shift_rad[own],
+            ratio,
+            grid.shift_rad[own],
             given.angle_rad[:, own],
             self.by_bar @ shunt,
             given.voltage_pu[:, self.bus_of_bar],
+            given.in_amperes[own],
         )
 
     @cached_property
@@ -85,9 +90,11 @@ class SwitchedAcGrid:
         return limits_mvar
 
     def in_state(self, state: State) -> "SwitchedAcGrid":
-        """The network that has a state's buses and shunts. It is this one, unless a remedy changes those."""
+        """The network that has a state's buses, shunts and settings. Only a remedy makes it another."""
         own, other = self.topology, state.topology
-        is_same = other is own or (other.splits, other.shunts) == (own.splits, own.shunts)
+        is_same = other is own or all(
+            getattr(other, kind) == getattr(own, kind) for kind in ("splits", "shunts", "settings")
+        )
         return self if is_same else SwitchedAcGrid(self.hour, other, self.source)
 
     def bars_in(self, earlier: "SwitchedAcGrid") -> tuple[np.ndarray, np.ndarray]:
@@ -107,13 +114,13 @@ class SwitchedAcGrid:
     def closed_in(self, state: State) -> np.ndarray:
         """Whether each line is closed in a state whose topology has this network's splits."""
         closed = self.closed.copy()
-        closed[[*state.topology.open_lines, *self.hour.grid.lines_of(state.outage)]] = False
+        closed[[*state.topology.open_lines, *self.switched.grid.lines_of(state.outage)]] = False
         return closed
 
     @property
     def outage_states(self) -> list[State]:
         """The states of each outage that takes a line in service, even one that this topology opens."""
-        outages = (outage for outage, lines in enumerate(self.hour.grid.outages) if lines)
+        outages = (outage for outage, lines in enumerate(self.switched.grid.outages) if lines)
         return [state for outage in outages for state in self.states_of(outage)]
 
     def states_of(self, outage: int) -> list[State]:
@@ -127,6 +134,11 @@ class SwitchedAcGrid:
         flows = branch_flows(self.circuit, np.abs(near), np.abs(far), np.angle(near * far.conj()), closed)
         real, reactive = np.array(flows[::2]), np.array(flows[1::2])
         return self.circuit.base_mva * (real + 1j * reactive)
+
+    def loadings_mva(self, flows_mva: np.ndarray, voltage_pu: np.ndarray) -> np.ndarray:
+        """Each line's MVA at its higher end. A current is given as MVA at 1 p.u."""
+        near, far = self.circuit.rated_voltages(voltage_pu[..., self.from_bus], voltage_pu[..., self.to_bus])
+        return np.maximum(np.abs(flows_mva[0]) / near, np.abs(flows_mva[1]) / far)
 
 
 class AcNetwork(SwitchedAcGrid):

@@ -28,6 +28,8 @@ class AfterOutages(NamedTuple):
     voltage_pu: np.ndarray
     loading_mva: np.ndarray
     """At each line's higher end."""
+    flow_mw: np.ndarray
+    """At each line's from end."""
 
     @property
     def solved(self) -> np.ndarray:
@@ -41,42 +43,52 @@ class AfterOutages(NamedTuple):
 class PowerFlows:
     """The power flows of one hour's states, from the set-points of its OPF."""
 
-    def __init__(self, network: SwitchedAcGrid, point: SetPoints) -> None:
-        self.network, self.point = network, point
+    def __init__(self, network: SwitchedAcGrid, point: SetPoints, is_solved: bool = True) -> None:
+        """``is_solved`` says that the point's voltages are those of this network with no line lost."""
+        self.network, self.point, self.is_solved = network, point, is_solved
         self._islands: dict[int, _Island] = {}
 
     def solve(self, states: Sequence[State]) -> AfterOutages:
         """A bus that only a remedy splits has the voltage of the bar that is further from 1 p.u."""
-        network = self.network
-        found = AfterOutages(
-            *(np.empty((len(states), size)) for size in (network.bus_count, len(network.closed)))
-        )
+        network, lines = self.network, len(self.network.closed)
+        found = AfterOutages(*(np.empty((len(states), size)) for size in (network.bus_count, lines, lines)))
         networks = [network.in_state(state) for state in states]
         if rows := [row for row, own in enumerate(networks) if own is network]:
-            found.voltage_pu[rows], found.loading_mva[rows] = self._solve([states[row] for row in rows])
+            found.voltage_pu[rows], found.loading_mva[rows], found.flow_mw[rows] = self._solve(
+                [states[row] for row in rows]
+            )
         for row, after in enumerate(networks):
             if after is not network:
-                (voltage_pu,), (found.loading_mva[row],) = PowerFlows(
-                    after, self.point.moved(network, after)
-                )._solve([states[row]])
+                flows = PowerFlows(after, self.point.moved(network, after), is_solved=False)
+                (voltage_pu,), (found.loading_mva[row],), (found.flow_mw[row],) = flows._solve([states[row]])
                 worst_last = np.argsort(np.abs(voltage_pu - 1))
                 found.voltage_pu[row, after.bars_in(network)[0][worst_last]] = voltage_pu[worst_last]
         return found
 
-    def _solve(self, states: Sequence[State]) -> AfterOutages:
+    def voltages(self, states: Sequence[State]) -> np.ndarray:
+        """States of this network by buses: complex voltages, with no check of the reactive limits."""
         network, voltage = self.network, np.tile(self.point.voltage, (len(states), 1))
         closed = np.array([network.closed_in(state) for state in states])
         lost, island_of_line = network.closed & ~closed, network.island[network.from_bus]
-        for number in np.unique(island_of_line[lost.any(axis=0)]).tolist():
+        changed = lost if self.is_solved else np.broadcast_to(network.closed, lost.shape)
+        for number in np.unique(island_of_line[changed.any(axis=0)]).tolist():
             if number not in self._islands:
                 self._islands[number] = _Island(network, self.point, number)
             island = self._islands[number]
-            rows = np.flatnonzero(lost[:, island.lines].any(axis=1))
+            rows = np.flatnonzero(changed[:, island.lines].any(axis=1))
             voltage[np.ix_(rows, island.buses)] = island.solve(lost[np.ix_(rows, island.lines)])
-        flows_mva, voltage_pu = network.flows_mva(voltage, closed), np.abs(voltage)
-        loading_mva, failed = np.abs(flows_mva).max(axis=0), self._past_reactive_limits(voltage_pu, flows_mva)
+        return voltage
+
+    def _solve(self, states: Sequence[State]) -> AfterOutages:
+        network, voltage = self.network, self.voltages(states)
+        flows_mva = network.flows_mva(voltage, np.array([network.closed_in(state) for state in states]))
+        voltage_pu = np.abs(voltage)
+        loading_mva, failed = (
+            network.loadings_mva(flows_mva, voltage_pu),
+            self._past_reactive_limits(voltage_pu, flows_mva),
+        )
         voltage_pu[failed] = loading_mva[failed] = np.nan
-        return AfterOutages(voltage_pu, loading_mva)
+        return AfterOutages(voltage_pu, loading_mva, flows_mva[0].real)
 
     def _past_reactive_limits(self, voltage_pu: np.ndarray, flows_mva: np.ndarray) -> np.ndarray:
         """Where every unit is at a limit, lightsim2grid lets one go past it. That is no solution."""
@@ -134,7 +146,7 @@ class _Island:
         self.grid.init_loads(-fixed_mva.real, -fixed_mva.imag, np.arange(len(buses)))
         self.grid.init_generators_full(
             np.full(len(units), FOOTING_MW),
-            np.abs(self.start[units]),
+            point.targets_pu(network)[buses[units]],
             np.zeros(len(units)),
             regulates[units].tolist(),
             *limits_mvar[:, units] * regulates[units],
@@ -162,6 +174,8 @@ class _Island:
         """Complex voltages for each row of lost lines."""
         from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
 
+        if len(lost) == 1:
+            return self._solve_one(np.flatnonzero(lost[0]).tolist())[None]
         analysis, asked = (
             ContingencyAnalysisCPP(self.grid),
             [tuple(np.flatnonzero(row).tolist()) for row in lost],
@@ -177,3 +191,12 @@ class _Island:
         # lightsim2grid has its own order, and solves equal outages once.
         row_of = {tuple(sorted(lines)): row for row, lines in enumerate(analysis.my_defaults())}
         return voltage[[row_of[lines] for lines in asked]]
+
+    def _solve_one(self, lines: list[int]) -> np.ndarray:
+        """A contingency analysis would solve the intact grid first, and so take twice as long."""
+        for line in lines:
+            self.grid.deactivate_trafo(line)
+        voltage = self.grid.ac_pf(self.start.copy(), MOST_ITERATIONS, TOLERANCE_MVA)
+        for line in lines:
+            self.grid.reactivate_trafo(line)
+        return voltage if len(voltage) else np.full(len(self.buses), np.nan, dtype=complex)

@@ -66,5 +66,5 @@ def weak_buses(network: SwitchedAcGrid, outage: int, kind: str, element: int) ->
     """Where a violation after an outage most likely needs support: at its bus, or at the lost lines' ends."""
     if kind == "voltage":
         return [int(element)]
-    lines = [element] if kind == "overload" else list(network.hour.grid.lines_of(outage))
+    lines = [element] if kind == "overload" else list(network.switched.grid.lines_of(outage))
     return network.ends[:, lines].ravel().tolist()

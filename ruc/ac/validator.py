@@ -207,7 +207,7 @@ class _Trial:
         change_mva = np.abs(point.loading_mva - self.rules.baseline.loading_mva)
         first, lost = (
             {*self.suspects, *(limit.outage for limit in point.limits)},
-            self.network.hour.grid.outages,
+            self.network.switched.grid.outages,
         )
         return sorted(
             self.network.outage_states,

@@ -15,6 +15,9 @@ from ruc.case.parts import (
     ReserveOffer,
     Split,
     Storage,
+    Switch,
+    Tap,
+    Terminal,
     Unit,
 )
 
@@ -34,5 +37,8 @@ __all__ = [
     "ReserveOffer",
     "Split",
     "Storage",
+    "Switch",
+    "Tap",
+    "Terminal",
     "Unit",
 ]

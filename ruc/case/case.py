@@ -18,6 +18,9 @@ from ruc.case.parts import (
     ReserveOffer,
     Split,
     Storage,
+    Switch,
+    Tap,
+    Terminal,
     Unit,
 )
 from ruc.case.series import by_period
@@ -46,6 +49,12 @@ class Case:
     """The only splits that the substations allow. With none listed, the splits are assumed."""
     initial_splits: tuple[Split, ...] = field(default=(), repr=False)
     """The splits in place at the start. Neither field of splits is in a day's digest while empty."""
+    substation_switches: tuple[Switch, ...] = field(default=(), repr=False)
+    substation_terminals: tuple[Terminal, ...] = field(default=(), repr=False)
+    """The real substations. A case that has terminals has only the arrangements that its switches allow."""
+    shifter_taps: tuple[Tap, ...] = field(default=(), repr=False)
+    grid_file: bytes = field(default=b"", repr=False, compare=False)
+    """The grid that the case was read from, as gzipped XIIDM, for its diagrams and its export."""
     periods: int = 1
     period_min: float = 60.0
     day: str = ""
@@ -83,6 +92,14 @@ class Case:
     @cached_property
     def unit_index(self) -> dict[str, int]:
         return {unit.name: index for index, unit in enumerate(self.units)}
+
+    @cached_property
+    def taps_of(self) -> dict[str, dict[int, Tap]]:
+        """By line and by position."""
+        taps: dict[str, dict[int, Tap]] = {}
+        for tap in self.shifter_taps:
+            taps.setdefault(tap.line, {})[int(tap.position)] = tap
+        return taps
 
     @cached_property
     def load_mw(self) -> np.ndarray:

@@ -20,6 +20,12 @@ RESPONSE_MIN = {
 CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
 """Upward reserves, fastest first. Within a zone, a surplus of one kind counts towards the next."""
 
+BREAKER, DISCONNECTOR, LOAD_BREAK_SWITCH = SWITCH_KINDS = ("breaker", "disconnector", "load_break_switch")
+"""A disconnector is the only kind that cannot make or break a current."""
+BUSBAR, OTHER_FEEDER = "busbar", "other"
+SHUNT = "shunt"
+"""The element of a load's terminal that is a capacitor or a reactor."""
+
 Trajectory: TypeAlias = tuple[tuple[float, float], ...]
 """Steps of ``(hours, MW)``, nearest first. A step holds from the step before it up to its hours."""
 
@@ -84,6 +90,14 @@ class Line(Part):
     """Whether the line's ratings are enforced. If not, its overloads are only listed."""
     short_term_limit_mw: Series | None = _added(None)
     """The limit after an outage, until its remedy acts. ``None`` is the same as the emergency limit."""
+    rated_in_amperes: bool = _added(False)
+    """Whether the limits are currents, given as MVA at 1 p.u. In AC they then scale with the voltage."""
+    closable: Flags = _added(False)
+    """Whether a line that is not in service only stands open, so that switching may close it."""
+    coupler: bool = _added(False)
+    """Whether the line is a coupler between two buses of one substation. To close it is to join them."""
+    tap_position: float | None = _added(None)
+    """The position of a phase shifter that has a table of taps."""
 
 
 def emergency_mw(line: Line) -> Series:
@@ -155,6 +169,12 @@ class Unit(Part):
     """The unit's output, at no cost, while it is off before a start and after a stop."""
     rated_mw: float | None = _added(None)
     """The size of a wind or solar farm, whose ``max_mw`` is only what the weather allows."""
+    dispatch_mw: float | None = _added(None)
+    """The unit's output in a snapshot of the grid, which comes with no costs."""
+    voltage_pu: float | None = _added(None)
+    """The voltage that the unit holds at its bus in that snapshot."""
+    participation_mw: float | None = _added(None)
+    """The unit's weight in a power flow's distributed slack. ``None`` is a committable unit's maximum."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -254,6 +274,45 @@ class Split(Part):
     bus: str
     elements: tuple[tuple[str, str], ...]
     """The ``(kind, name)`` of each element on the second bar. The bus's load has the bus's name."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Switch(Part):
+    """A switch between two nodes of a voltage level, which is the part of a substation at one voltage."""
+
+    voltage_level: str
+    kind: str
+    """One of ``SWITCH_KINDS``."""
+    from_node: str
+    to_node: str
+    is_open: bool = False
+    label: str = ""
+    """The name that operators use, where ``name`` is an identifier."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Terminal(Part):
+    """A busbar, or the end of a feeder, at a node of a voltage level."""
+
+    voltage_level: str
+    node: str
+    kind: str
+    """``busbar``, the kind of a bus's element, or ``other`` for a feeder that carries nothing."""
+    element: str = ""
+    bus: str = ""
+    """The bus that the terminal is part of, or that its line would be closed onto. Empty if it is dead."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tap(Part):
+    """A position of a phase shifter, with the values that its line has there."""
+
+    line: str
+    position: float
+    shift_deg: float
+    reactance_pu: float
+    resistance_pu: float = 0.0
+    tap: float = 1.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import TypeAlias
 
 from ruc.case.case import Case
+from ruc.case.parts import BUSBAR
 from ruc.case.series import by_period
 from ruc.runtime.words import quoted
 
@@ -40,10 +41,19 @@ def elements_by_bus(case: Case) -> dict[str, list[Element]]:
     return {bus: [*elements, (LOAD, bus)] for bus, elements in found.items()}
 
 
+def knows_layouts(case: Case) -> bool:
+    """Whether the case lists its splits or has its switches. If not, its splits are assumed."""
+    return bool(case.splits or case.substation_terminals)
+
+
 def splittable_buses(case: Case, among: Collection[str] | None = None) -> list[str]:
-    """The buses in the case's table of splits or, with no table, those with enough lines for two bars."""
+    """The buses in the table of splits, or else those with two real busbars, or else with lines for two."""
     if case.splits:
         able = {split.bus for split in case.splits}
+    elif terminals := case.substation_terminals:
+        busbars = Counter(each.voltage_level for each in terminals if each.kind == BUSBAR)
+        ends = [each for each in terminals if each.kind == "line" and busbars[each.voltage_level] > 1]
+        able = {bus for bus, degree in Counter(each.bus for each in ends).items() if degree > 1}
     else:
         serves = by_period((line.in_service for line in case.lines), case.periods).sum(axis=0) > 0
         lines = (line for line, in_service in zip(case.lines, serves, strict=True) if in_service)

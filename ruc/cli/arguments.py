@@ -60,6 +60,10 @@ class Source:
         "short",
         "short|long",
     )
+    redispatch_price: float | None = argument(
+        "For a case with a dispatch and no costs: the cost of each MWh moved from it, up or down."
+    )
+    derate: float | None = argument("A factor on every rating, as in 0.95.")
 
     def read(self) -> "Case":
         from ruc.formats import read

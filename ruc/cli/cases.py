@@ -25,6 +25,8 @@ COUNTED = (
     "outages",
     "interfaces",
     "splits",
+    "substation_switches",
+    "shifter_taps",
 )
 
 
@@ -37,7 +39,9 @@ def check(source: Source) -> None:
     load_mw = case.load_mw.sum(axis=1)
     capacity_mw = by_period((unit.max_mw for unit in case.units), case.periods).sum(axis=1)
     facts = {
-        name.replace("dc_", "DC "): f"{len(parts):,}" for name in COUNTED if (parts := getattr(case, name))
+        name.replace("dc_", "DC ").replace("_", " "): f"{len(parts):,}"
+        for name in COUNTED
+        if (parts := getattr(case, name))
     }
     facts["periods"] = f"{case.periods} of {case.period_min:g} minutes" + (
         f", from {case.day}" if case.day else ""

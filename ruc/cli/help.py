@@ -6,7 +6,7 @@ from typer.core import TyperCommand
 
 GROUPS = {
     "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time "
-    "emergency_rating",
+    "emergency_rating redispatch_price derate",
     "Many days": "days lookahead independent_days",
     "Output": "out xlsx quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",

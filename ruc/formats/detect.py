@@ -16,13 +16,15 @@ from ruc.formats.matpower.script import parse_script
 from ruc.formats.matpower.table import Tables
 from ruc.formats.native.reader import read_tables
 from ruc.formats.native.sheet.files import is_workbook, list_csv_files, list_tables
+from ruc.formats.powsybl import files as grid_files
+from ruc.formats.powsybl import read_grid, read_powsybl
 from ruc.formats.psse import read_psse
 from ruc.formats.shared_load import Scalings
 from ruc.runtime.errors import InputError
 
 _FORMATS = (
     "MATPOWER (.m, .mat), PSS/E RAW, the JSON of Egret, UnitCommitment.jl, pglib-uc or pandapower, "
-    "PyPSA's netCDF, an .xlsx workbook, or a folder of CSV tables"
+    "CGMES, XIIDM, UCTE, PyPSA's netCDF, an .xlsx workbook, or a folder of CSV tables"
 )
 _MATPOWER = re.compile(r"^[ \t]*(function\b.*=|(\w+\.)?(bus|baseMVA)[ \t]*=)", re.MULTILINE | re.IGNORECASE)
 _PSSE = re.compile(r"\s*(@!.*\n\s*)*[01](\s*,\s*|[ \t]+)(\d+\.?\d*([eE]\+?\d+)?[ \t]*[/,\n\d]|,)")
@@ -39,7 +41,9 @@ _PICKLE = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
 
 
 def read_folder(folder: Path, scalings: Scalings) -> Case:
-    """The case in a folder of PyPSA's tables or of ruc's own, or in a result, not yet validated."""
+    """The case in a folder of CGMES, of PyPSA's tables or of ruc's, or in a result, not yet validated."""
+    if not list_csv_files(folder) and (profiles := grid_files.members_of_folder(folder)):
+        return replace(read_grid(profiles, folder.name), name=folder.name)
     if _is_pypsa_folder(folder):
         from ruc.formats.pypsa import read_pypsa_folder
 
@@ -59,7 +63,9 @@ def _is_pypsa_folder(folder: Path) -> bool:
 
 
 def read_object(source: Any, subject: str, long_term: bool) -> Case:
-    """The case in a network of PyPSA or pandapower, or in a case dictionary, not yet validated."""
+    """The case in a network of another library, or in a case dictionary, not yet validated."""
+    if library_of(source) == "pypowsybl":
+        return read_powsybl(source, subject)
     if library_of(source) == "pypsa":
         from ruc.formats.pypsa import read_pypsa
 
@@ -71,10 +77,12 @@ def read_object(source: Any, subject: str, long_term: bool) -> Case:
     return read_case_dict(source, subject, long_term)
 
 
-def read_file(path: Path, name: str, scalings: Scalings, long_term: bool) -> Case:
-    """The case in a file of any format, not yet validated."""
+def read_file(path: Path, name: str, scalings: Scalings, long_term: bool, has_costs: bool) -> Case:
+    """The case in a file of any format, not yet validated. ``has_costs`` says that a table will give them."""
     data, source = read_bytes(path), path.name
     if is_workbook(data):
+        if members := grid_files.members_of_archive(data, source):
+            return replace(read_grid(members, source), name=name)
         return read_tables(path, name, scalings)
     if _is_mat_file(data):
         return replace(read_mat(data, source, long_term), name=name)
@@ -89,7 +97,13 @@ def read_file(path: Path, name: str, scalings: Scalings, long_term: bool) -> Cas
         )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source} is an old or a locked Excel file; save it as .xlsx, with no password")
-    return replace(_read_text(decode(data, source), source, long_term), name=name)
+    if grid_files.suffix_of(data) in (".xiidm", ".xml"):
+        return replace(read_grid({source: data}, source), name=name)
+    text = decode(data, source)
+    # A table of costs names a RAW file's units as ruc's own reader does.
+    if grid_files.suffix_of(data) or (grid_files.has_substations(text) and not has_costs):
+        return replace(read_grid({source: text.encode()}, source), name=name)
+    return replace(_read_text(text, source, long_term), name=name)
 
 
 def matpower_tables(source: Any) -> Tables | None:

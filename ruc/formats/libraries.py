@@ -1,4 +1,4 @@
-"""PyPSA and pandapower as optional libraries: their objects, their import, their logs and errors."""
+"""PyPSA, pandapower and pypowsybl as optional libraries: their objects, import, logs and errors."""
 
 import logging
 import warnings
@@ -10,13 +10,18 @@ from typing import Any, TypeAlias
 from ruc.runtime.errors import InputError
 
 Network: TypeAlias = Any
-"""A ``pypsa.Network`` or a ``pandapowerNet``. Neither library need be installed."""
+"""A network of PyPSA, pandapower or pypowsybl. None of these libraries need be installed."""
 
-_LIBRARY_OF = {("pypsa", "Network"): "pypsa", ("pandapower", "pandapowerNet"): "pandapower"}
+_LIBRARY_OF = {
+    ("pypsa", "Network"): "pypsa",
+    ("pandapower", "pandapowerNet"): "pandapower",
+    ("pypowsybl", "Network"): "pypowsybl",
+}
+_EXTRA_OF = {"pypowsybl": "powsybl"}
 
 
 def library_of(source: object) -> str | None:
-    """The library that a network belongs to, ``pypsa`` or ``pandapower``, found without importing it."""
+    """The library that a network belongs to, found without importing it."""
     kinds = ((kind.__module__.partition(".")[0], kind.__name__) for kind in type(source).__mro__)
     return next((_LIBRARY_OF[kind] for kind in kinds if kind in _LIBRARY_OF), None)
 
@@ -52,7 +57,7 @@ def _import(library: str, task: str) -> Any:
     try:
         return import_module(library)
     except ImportError as error:
+        extra = _EXTRA_OF.get(library, library)
         raise InputError(
-            f"{task} needs the extra {library} ({error}); "
-            f'run pip install ".[{library}]" in the checkout of ruc'
+            f'{task} needs the extra {extra} ({error}); run pip install ".[{extra}]" in the checkout of ruc'
         ) from None

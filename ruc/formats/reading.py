@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -14,11 +14,13 @@ from ruc.case.notes import notes_on
 from ruc.case.series import whole_periods
 from ruc.case.validate import MOST_PERIODS, check_case_size, validate
 from ruc.formats import bundled
+from ruc.formats.conventions.snapshot import with_redispatch_price
 from ruc.formats.dates import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
 from ruc.formats.libraries import Network, library_of
 from ruc.formats.native.sheet.files import list_folder
 from ruc.formats.overlays.change_table import is_hourly_changes, lay_load_changes
+from ruc.formats.overlays.derate import lay_derate
 from ruc.formats.overlays.lines import lay_lines
 from ruc.formats.overlays.monitor import lay_monitor
 from ruc.formats.overlays.out_of_service import lay_out_of_service
@@ -33,8 +35,13 @@ from ruc.formats.shared_load import Scalings, with_scalings
 from ruc.runtime.errors import InputError, did_you_mean
 from ruc.runtime.options import DEFAULT_CASE
 
-_CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx", ".nc")
-_SUBJECTS = {"pypsa": "the PyPSA network", "pandapower": "the pandapower net", None: "the case dictionary"}
+_CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx", ".nc", ".xiidm", ".iidm", ".uct", ".zip")
+_SUBJECTS = {
+    "pypsa": "the PyPSA network",
+    "pandapower": "the pandapower net",
+    "pypowsybl": "the pypowsybl network",
+    None: "the case dictionary",
+}
 
 
 def read(
@@ -53,15 +60,18 @@ def read(
     scale: Typed | Mapping[str, float] | None = None,
     monitor: Typed | None = None,
     emergency_rating: str = "short",
+    redispatch_price: float | None = None,
+    derate: float | None = None,
 ) -> Case:
     """Read a case and validate it.
 
-    ``source`` is a bundled name, a file, a folder, a network of PyPSA or pandapower, a case dictionary or a
-    ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines`` and ``outages`` are
-    files to lay over the case, and ``profile`` shapes a constant load into a day. ``storage`` adds RTS-GMLC's
-    battery and solar plant, and ``real_time`` takes its real-time series. ``out_of_service``, ``scale`` and
-    ``monitor`` are written as on the command line, and apply last. ``emergency_rating`` says which of a
-    file's two ratings holds after an outage: ``short`` or ``long``.
+    ``source`` is a bundled name, a file, a folder, a network of PyPSA, pandapower or pypowsybl, a case
+    dictionary or a ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines`` and
+    ``outages`` are files to lay over the case, and ``profile`` shapes a constant load into a day. ``storage``
+    adds RTS-GMLC's battery and solar plant, and ``real_time`` takes its real-time series. ``out_of_service``,
+    ``scale`` and ``monitor`` are written as on the command line, and apply last. ``emergency_rating`` says
+    which of a file's two ratings holds after an outage: ``short`` or ``long``. ``redispatch_price`` is the
+    cost of each MWh away from the dispatch of a file with no costs. ``derate`` multiplies every rating.
     """
     long_term = _is_long_term(emergency_rating)
     first_day = None if day is None else parse_day(day)
@@ -83,7 +93,9 @@ def read(
     elif real_time:
         raise InputError(f"--real-time is for RTS-GMLC; give {subject} other series with --load and --units")
     else:
-        case = _read_source(place, subject, scalings, long_term)
+        case = _read_source(place, subject, scalings, long_term, units is not None)
+    if redispatch_price is not None:
+        case = with_redispatch_price(case, redispatch_price, subject)
     if long_term and all(line.short_term_limit_mw is None for line in case.lines):
         note = (
             f"--emergency-rating long changes nothing, since {subject} has one rating after an outage; "
@@ -113,14 +125,20 @@ def read(
     if lines is not None:
         case = lay_lines(case, Path(lines).expanduser(), faults)
         validate(case, subject, faults)
-    for lay, given in ((lay_scale, scale), (lay_out_of_service, out_of_service), (lay_monitor, monitor)):
+    overlays: list[tuple[Callable[[Case, Any], Case], Any]] = [
+        (lay_derate, derate),
+        (lay_scale, scale),
+        (lay_out_of_service, out_of_service),
+        (lay_monitor, monitor),
+    ]
+    for lay, given in overlays:
         if given is not None:
             validate(case := lay(case, given), subject)
     return replace(case, notes=tuple(dict.fromkeys((*case.notes, *notes_on(case)))))
 
 
 def as_case(given: Case | Network) -> Case:
-    """The case that a study is given, read first if it is a network of PyPSA or pandapower."""
+    """The case that a study is given, read first if it is a network of another library."""
     if library_of(given):
         return read(given)
     if not isinstance(given, Case):
@@ -157,7 +175,11 @@ def _locate(source: str | Path) -> Path:
 
 
 def _read_source(
-    place: Path | Mapping[str, Any] | Network | Case, subject: str, scalings: Scalings, long_term: bool
+    place: Path | Mapping[str, Any] | Network | Case,
+    subject: str,
+    scalings: Scalings,
+    long_term: bool,
+    has_costs: bool,
 ) -> Case:
     if isinstance(place, Case):
         validate(place, subject, is_studied=False)
@@ -167,7 +189,7 @@ def _read_source(
     if place.is_dir():
         return read_folder(place, scalings)
     is_bundled = place.parent.parent == bundled.cases_folder()
-    return read_file(place, place.parent.name if is_bundled else _stem(place), scalings, long_term)
+    return read_file(place, place.parent.name if is_bundled else _stem(place), scalings, long_term, has_costs)
 
 
 def _stem(path: Path) -> str:

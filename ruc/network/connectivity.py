@@ -16,7 +16,9 @@ MOST_LINES_BY_ELIMINATION = 24
 
 class SwitchedGraph:
     def __init__(self, grid: Grid, topology: Topology = UNSWITCHED) -> None:
-        self.grid, self.topology = grid, topology
+        self.grid = grid = grid.with_settings(topology.settings)
+        """The grid with the topology's closings and taps. Its other actions are updates of this one."""
+        self.topology = topology
         self.open_lines, self.splits = lines_and_splits(topology)
         self.opened = np.array([*self.open_lines, *(split.coupler for split in self.splits)], dtype=int)
         """The open lines, and then the open couplers."""

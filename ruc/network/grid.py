@@ -4,21 +4,22 @@ The susceptance matrix is factorised once, by sparse LU. No PTDF matrix is forme
 is first needed.
 """
 
-from collections.abc import Callable, Collection, Iterator
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from ruc.case import Case
+from ruc.case import Case, Line, Tap
 from ruc.case.case import TIE_REACTANCE_PU
 from ruc.case.graph import cycle_labels, disconnects, find_islands
 from ruc.case.node_breaker import bus_branch
 from ruc.case.series import at, by_period
 from ruc.network.row_cache import RowCache
 from ruc.network.states import NO_OUTAGE
+from ruc.network.topology import LineSetting, MoveTap
 from ruc.runtime.errors import InputError
 
 SINGULAR = 1e-10
@@ -26,23 +27,33 @@ BLOCK_NUMBERS = 100_000
 LEAST_BLOCK_LINES = 6
 """The size of a block of solves, chosen to stay in the processor's cache."""
 MOST_TABULATED_LINES = 400
+SET_GRIDS_KEPT = 32
 
 Made = TypeVar("Made")
 
 
-def susceptances(case: Case) -> np.ndarray:
-    """Each line's susceptance, in MW per radian."""
-    reactance_pu = np.array([(line.reactance_pu or TIE_REACTANCE_PU) * line.tap for line in case.lines])
-    return case.base_mva / reactance_pu
+def susceptances(case: Case, lines: Sequence[Line | Tap] | None = None) -> np.ndarray:
+    """The susceptance of each of the case's lines, or of some lines or taps, in MW per radian."""
+    own = case.lines if lines is None else lines
+    return case.base_mva / np.array([(line.reactance_pu or TIE_REACTANCE_PU) * line.tap for line in own])
 
 
 class Grid:
     """Buses and lines by index. A line that is out of service has no susceptance."""
 
     def __init__(
-        self, case: Case, in_service: np.ndarray, shift_deg: np.ndarray, units_out: Collection[str] = ()
+        self,
+        case: Case,
+        in_service: np.ndarray,
+        shift_deg: np.ndarray,
+        units_out: Collection[str] = (),
+        closable: np.ndarray | bool = False,
     ) -> None:
         """``units_out`` are the units that are out of service, which no outage can take."""
+        self.original: Grid | None = None
+        """The grid with the case's own settings and its outages, where this is not that one."""
+        self.settings: tuple[LineSetting, ...] = ()
+        self.is_after_outage = False
         self.name = case.name
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
         self.own_buses, self.own_lines = len(bus_branch(case).buses), len(bus_branch(case).lines)
@@ -50,14 +61,18 @@ class Grid:
         self.from_bus = np.array([case.bus_index[line.from_bus] for line in case.lines], dtype=int)
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service
-        self.susceptance = susceptances(case) * in_service
+        self.closed_susceptance = susceptances(case)
+        self.susceptance = self.closed_susceptance * in_service
         self.shift_rad = np.radians(shift_deg)
         self.loss_per_mw2 = np.array([max(line.resistance_pu, 0) for line in case.lines]) / case.base_mva
-
-        self.island = find_islands(self.bus_count, self.from_bus[in_service], self.to_bus[in_service])
-        preferred = np.argsort([not bus.reference for bus in case.buses], kind="stable")
-        self.references = preferred[np.unique(self.island[preferred], return_index=True)[1]]
-        self.labels = self.labels_of(in_service)
+        self.base_mva, self.closable = case.base_mva, closable & ~in_service
+        self.taps: dict[LineSetting, tuple[Tap, float]] = {
+            MoveTap(case.line_index[tap.line], int(tap.position)): (tap, susceptance)
+            for tap, susceptance in zip(case.shifter_taps, susceptances(case, case.shifter_taps), strict=True)
+        }
+        """The data and the susceptance of each tap."""
+        self.references_first = np.argsort([not bus.reference for bus in case.buses], kind="stable")
+        self._find_islands()
 
         self.interfaces = [
             [(case.line_index[name], weight) for name, weight in interface.lines]
@@ -67,8 +82,9 @@ class Grid:
         self.outages: list[tuple[int, ...]] = []
         self.lost_units: list[tuple[int, ...]] = []
         """The lines and the units in service that each outage takes; none if it would split the network."""
-        for outage in case.outages:
-            lines = sorted({line for name in outage.lines if in_service[line := case.line_index[name]]})
+        self.listed_lines = [sorted({case.line_index[name] for name in each.lines}) for each in case.outages]
+        for outage, listed in zip(case.outages, self.listed_lines, strict=True):
+            lines = [line for line in listed if in_service[line]]
             units = [case.unit_index[name] for name in outage.units if name not in units_out]
             is_cut = self.labels[lines[0]] == 0 if len(lines) == 1 else disconnects(self.labels, lines)
             self.outages.append(() if is_cut else tuple(lines))
@@ -77,6 +93,14 @@ class Grid:
         self.slow_to_make: dict[str, Any] = {}
         if self.outages and (self.susceptance < 0).any():
             self._drop_singular_outages()
+
+    def _find_islands(self) -> None:
+        closed, preferred = self.in_service, self.references_first
+        self.island = find_islands(self.bus_count, self.from_bus[closed], self.to_bus[closed])
+        self.references = preferred[np.unique(self.island[preferred], return_index=True)[1]]
+        self.labels = self.labels_of(closed)
+        # A closing never joins two islands, each of which has its own balance.
+        self.closable = self.closable & (self.island[self.from_bus] == self.island[self.to_bus])
 
     def _sort_outages(self) -> None:
         sizes = np.array([list(map(len, lost)) for lost in (self.outages, self.lost_units)], dtype=int)
@@ -113,6 +137,57 @@ class Grid:
     def _without_outages(self) -> "Grid":
         grid = object.__new__(Grid)
         vars(grid).update(vars(self), outages=[], lost_units=[], _angles=self._angles)
+        grid.original, grid.is_after_outage = self.original or self, True
+        grid._sort_outages()
+        return grid
+
+    def _copy(self, **changes: Any) -> "Grid":
+        """A grid with other data for some lines, and so with none of these factors."""
+        grid = object.__new__(Grid)
+        vars(grid).update(self.__getstate__(), slow_to_make={}, **changes)
+        vars(grid).pop("islands", None)
+        grid._find_islands()
+        return grid
+
+    def with_settings(self, settings: tuple[LineSetting, ...]) -> "Grid":
+        """The grid with these closings and taps, in place of any that this one has."""
+        if settings == self.settings:
+            return self
+        grid = _set_grid(self.original or self, settings) if settings else self.original or self
+        return grid.without_outages if self.is_after_outage else grid
+
+    def _set(self, settings: tuple[LineSetting, ...]) -> "Grid":
+        """An outage of a line that is closed now holds too."""
+        names = ("in_service", "susceptance", "shift_rad", "loss_per_mw2", "outages")
+        grid = {name: getattr(self, name).copy() for name in names}
+        for each in settings:
+            if isinstance(each, MoveTap):
+                tap, susceptance = self.taps[each]
+                grid["shift_rad"][each.line] = np.radians(tap.shift_deg)
+                grid["loss_per_mw2"][each.line] = max(tap.resistance_pu, 0) / self.base_mva
+                grid["susceptance"][each.line] = susceptance * self.in_service[each.line]
+            elif self.closable[each.line]:
+                grid["in_service"][each.line] = True
+                grid["susceptance"][each.line] = self.closed_susceptance[each.line]
+                for outage, listed in enumerate(self.listed_lines):
+                    if each.line in listed and not self.splits_network(outage):
+                        grid["outages"][outage] = tuple(sorted((*grid["outages"][outage], each.line)))
+        changed = self._copy(**grid, original=self, settings=settings)
+        changed._sort_outages()
+        return changed
+
+    def as_set(self, flows_mw: np.ndarray) -> np.ndarray:
+        """A change in the flows under the case's own settings, as it is under these."""
+        return self.shifted_flows(self.incidence @ flows_mw) if self.settings else flows_mw
+
+    def splits_network(self, outage: int) -> bool:
+        return not self.holds(outage) and bool(self.in_service[self.listed_lines[outage]].any())
+
+    def after_split(self, outage: int) -> "Grid":
+        """The grid after an outage that splits it, when it need withstand no other."""
+        is_left = ~np.isin(np.arange(self.line_count), self.listed_lines[outage])
+        lines = {name: getattr(self, name) * is_left for name in ("in_service", "susceptance", "closable")}
+        grid = self._copy(**lines, outages=[], lost_units=[], listed_lines=[])
         grid._sort_outages()
         return grid
 
@@ -299,15 +374,20 @@ class Grid:
         return make_up_flows[lines, None] * is_near
 
 
+_set_grid = lru_cache(SET_GRIDS_KEPT)(Grid._set)
+
+
 def grids_by_hour(case: Case) -> list[Grid]:
     """Each hour's grid. Hours with the same lines in service, phase shifts and units to lose share one."""
-    grids: dict[tuple[bytes, bytes, frozenset[str]], Grid] = {}
+    grids: dict[tuple[bytes, bytes, frozenset[str], bytes], Grid] = {}
     shift_deg = by_period((line.shift_deg for line in case.lines), case.periods)
     to_lose = [case.units[case.unit_index[name]] for outage in case.outages for name in outage.units]
-    by_hour = []
+    closable, by_hour = by_period((line.closable for line in case.lines), case.periods) > 0, []
     for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
         units_out = frozenset(unit.name for unit in to_lose if not at(unit.in_service, hour))
-        if (key := (closed.tobytes(), shift_deg[hour].tobytes(), units_out)) not in grids:
-            grids[key] = Grid(case, closed, shift_deg[hour], units_out)
+        if (
+            key := (closed.tobytes(), shift_deg[hour].tobytes(), units_out, closable[hour].tobytes())
+        ) not in grids:
+            grids[key] = Grid(case, closed, shift_deg[hour], units_out, closable[hour])
         by_hour.append(grids[key])
     return by_hour

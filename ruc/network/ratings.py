@@ -60,7 +60,7 @@ def ratings_by_hour(
             Rating.SHORT_TERM: np.tile(waiting[hour], (2, 1)),
         }
         limit_mw = np.array([np.hstack([on_lines[rating], interfaces[:, rating].T]) for rating in Rating])
-        limit_mw[..., np.flatnonzero(~grid.in_service)] = np.inf
+        limit_mw[..., np.flatnonzero(~grid.in_service & ~grid.closable)] = np.inf
         make_up_flows = np.zeros(grid.line_count)
         if grid.loses_units:
             make_up_flows = grid.shifted_flows(grid.shares_of(participation, case.load_mw[hour]))

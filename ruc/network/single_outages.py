@@ -101,7 +101,7 @@ class UnitOutages(SingleOutages):
 
     def _on_grid(self, lines: np.ndarray) -> np.ndarray:
         grid = self.switched.grid
-        return grid.unit_ptdf(lines, grid.single_units, self.hour.ratings.make_up_flows)
+        return grid.unit_ptdf(lines, grid.single_units, grid.as_set(self.hour.ratings.make_up_flows))
 
     @cached_property
     def _by_action(self) -> np.ndarray:
@@ -111,7 +111,8 @@ class UnitOutages(SingleOutages):
         return self._by_action * self.lost_mw
 
     def _unswitched_reach_mw(self, limited: np.ndarray) -> np.ndarray:
-        grid, own_flows = self.switched.grid, self.hour.ratings.make_up_flows
+        grid = self.switched.grid
+        own_flows = grid.as_set(self.hour.ratings.make_up_flows)
         units, buses = grid.single_units, grid.unit_bus[grid.single_units]
 
         def blocks() -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -26,9 +26,11 @@ class Loading:
         if topology == self.switched.topology:
             return self
         after = switched_grid(self.switched.grid, topology)
-        return Loading(
-            after, self.ratings, after.redistribute_from(self.switched, self.flows_mw), self.output_mw
-        )
+        if after.grid is self.switched.grid:
+            flows_mw = after.redistribute_from(self.switched, self.flows_mw)
+        else:
+            flows_mw = after.redistribute(after.grid.flows(self.switched.injection_mw(self.flows_mw)))
+        return Loading(after, self.ratings, flows_mw, self.output_mw)
 
 
 class StateGroup(ABC):

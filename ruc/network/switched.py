@@ -169,6 +169,10 @@ class SwitchedGrid(SwitchedGraph):
     def flows(self, injection_mw: np.ndarray) -> np.ndarray:
         return self.redistribute(self.grid.flows(injection_mw)) * self.closed
 
+    def injection_mw(self, flows_mw: np.ndarray) -> np.ndarray:
+        """The inverse of ``flows``. Nothing injects at a bar itself, so a split bus counts as whole."""
+        return self.grid.incidence @ (flows_mw * self.closed)
+
     def grid_weights(self, weights: np.ndarray) -> np.ndarray:
         """Weights on the unswitched flows that give the same sum as ``weights`` on the switched flows."""
         weights = weights * self.closed
@@ -226,7 +230,7 @@ class SwitchedGrid(SwitchedGraph):
         if not (units := list(grid.lost_units[outage])):
             return 0.0
         lost_mw = np.bincount(grid.unit_bus[units], output_mw[units], grid.bus_count)
-        made_up_mw = ratings.make_up_flows * (grid.islands @ lost_mw)[grid.island[grid.from_bus]]
+        made_up_mw = grid.as_set(ratings.make_up_flows) * (grid.islands @ lost_mw)[grid.island[grid.from_bus]]
         return self.redistribute(made_up_mw - grid.shifted_flows(lost_mw))
 
     def terms(self, limit: Limit) -> list[tuple[int, float]]:
@@ -327,7 +331,7 @@ class SwitchedGrid(SwitchedGraph):
             return None
         rows, units = np.array(pairs).T
         by_unit = np.zeros((len(limits), len(grid.unit_bus)))
-        factors = grid.unit_ptdf(lines, units, ratings.make_up_flows)
+        factors = grid.unit_ptdf(lines, units, grid.as_set(ratings.make_up_flows))
         by_unit[rows, units] = np.einsum("pl,lp->p", weights[rows], factors)
         return by_unit
 

@@ -1,8 +1,9 @@
 """Switching actions, and topologies: the sets of actions that hold in an hour, or are armed in it."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from ruc.case import Case
 from ruc.case.node_breaker import NodeBreakerCase
 from ruc.case.parts import Split
 from ruc.case.series import at
-from ruc.case.substations import LEAST_LINES_A_BAR, Element, describe
+from ruc.case.substations import LEAST_LINES_A_BAR, Element, describe, knows_layouts
 from ruc.runtime.words import names_in_a_cell, quoted
 
 
@@ -99,7 +100,7 @@ class SplitBus(Action):
         lines = [
             line for line in case.substations[self.coupler].lines if at(case.lines[line].in_service, hour)
         ]
-        return self.leaves_on_each_bar(lines, 1 if case.splits else LEAST_LINES_A_BAR)
+        return self.leaves_on_each_bar(lines, 1 if knows_layouts(case) else LEAST_LINES_A_BAR)
 
     def leaves_on_each_bar(self, lines: list[int], least: int = LEAST_LINES_A_BAR) -> bool:
         """Whether each bar gets at least ``least`` of these lines of the bus."""
@@ -107,6 +108,47 @@ class SplitBus(Action):
 
     def excludes(self, other: Action) -> bool:
         return isinstance(other, SplitBus) and other.coupler == self.coupler
+
+
+@dataclass(frozen=True)
+class LineSetting(Action):
+    """A change to one line's own data. It is no low-rank update: the grid is factorised again."""
+
+    line: int
+
+    def excludes(self, other: Action) -> bool:
+        return isinstance(other, LineSetting) and other.line == self.line
+
+
+@dataclass(frozen=True)
+class CloseLine(LineSetting):
+    """The closing of a line that stands open. If the line is a coupler, it joins two buses."""
+
+    @property
+    def sort_key(self) -> tuple[int, int]:
+        return sys.maxsize - 3, self.line
+
+    def name(self, case: Case) -> str:
+        return case.lines[self.line].name
+
+    def is_possible(self, case: Case, hour: int) -> bool:
+        line = case.lines[self.line]
+        return bool(at(line.closable, hour) and not at(line.in_service, hour))
+
+
+@dataclass(frozen=True)
+class MoveTap(LineSetting):
+    position: int
+
+    @property
+    def sort_key(self) -> tuple[int, int, int]:
+        return sys.maxsize - 2, self.line, self.position
+
+    def name(self, case: Case) -> str:
+        return f"{quoted(case.lines[self.line].name, ';')} to tap {self.position}"
+
+    def is_possible(self, case: Case, hour: int) -> bool:
+        return bool(at(case.lines[self.line].in_service, hour))
 
 
 @dataclass(frozen=True)
@@ -180,8 +222,11 @@ class Topology(tuple[Action, ...]):
 
     def in_words(self, case: Case) -> str:
         """A phrase such as ``opening 7 12 and splitting bus 3 (line 4, line 5)``."""
-        parts = {"opening": self.line_names(case), "splitting": self.split_names(case)}
-        taken = " and ".join(f"{verb} {names}" for verb, names in parts.items() if names)
+        parts = [("opening", self.line_names(case)), ("splitting", self.split_names(case))]
+        parts += [
+            ("moving" if isinstance(each, MoveTap) else "closing", each.name(case)) for each in self.settings
+        ]
+        taken = " and ".join(f"{verb} {names}" for verb, names in parts if names)
         return "; ".join(filter(None, [taken, *(remedy.name(case) for remedy in self.remedies)]))
 
     @property
@@ -215,6 +260,15 @@ class Topology(tuple[Action, ...]):
         return tuple(action.line for action in self if isinstance(action, OpenLine))
 
     @property
+    def settings(self) -> tuple[LineSetting, ...]:
+        return tuple([action for action in self if isinstance(action, LineSetting)])
+
+    @property
+    def made_before_broken(self) -> tuple[Action, ...]:
+        """The actions in the order in which they are taken: nothing opens until the closings are done."""
+        return (*self.settings, *self.without(*self.settings))
+
+    @property
     def shunts(self) -> tuple[int, ...]:
         return tuple(action.node for action in self if isinstance(action, ShuntOff))
 
@@ -234,7 +288,7 @@ def lines_and_splits(actions: Iterable[Action]) -> tuple[tuple[int, ...], tuple[
             lines.append(action.line)
         elif isinstance(action, SplitBus):
             splits.append(action)
-        elif not isinstance(action, Remedy | ShuntOff):
+        elif not isinstance(action, Remedy | ShuntOff | LineSetting):
             raise TypeError(f"the grid cannot model {action!r}; teach it this kind of action")
     return tuple(lines), tuple(splits)
 
@@ -255,6 +309,17 @@ def switch_positions(case: Case, topologies: Iterable[Topology]) -> list[Topolog
         held = (action for action in positions[-1] if action.is_held_by_maintenance(case, hour))
         positions.append(topology.preventive.adding(*held))
     return positions
+
+
+def operations_in_order(case: Case, topologies: Iterable[Topology]) -> Iterator[tuple[int, Action, bool]]:
+    """Each operation's hour, its action, and whether it undoes that action.
+
+    An hour's undoings come first, so that the fewest actions hold at once.
+    """
+    for hour, (before, now) in enumerate(pairwise(switch_positions(case, topologies))):
+        undone = before.without(*now)
+        yield from ((hour, action, True) for action in (*undone.without(*undone.settings), *undone.settings))
+        yield from ((hour, action, False) for action in now.without(*before).made_before_broken)
 
 
 def initial_topology(case: Case) -> Topology:

@@ -6,6 +6,8 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from ruc.formats.native.reader import read_grid_file
+from ruc.formats.native.schema import GRID_FILE
 from ruc.report.plots import Plots
 from ruc.results.folder import (
     check_table_names,
@@ -65,9 +67,13 @@ def write_table_set(table_set: TableSet, folder: Path) -> None:
     for name, frame in table_set.tables.items():
         with replacing_file(folder / f"{name}.csv") as path:
             write_table(frame, path)
+    files = [f"{name}.csv" for name in table_set.tables]
+    if table_set.grid_file:
+        (folder / GRID_FILE).write_bytes(table_set.grid_file)
+        files.append(GRID_FILE)
     write_report_if_possible(table_set, folder / REPORT)
     summary = {"format_version": FORMAT_VERSION, "kind": table_set.kind} | table_set.summary
-    summary |= describe_files(folder, (f"{name}.csv" for name in table_set.tables))
+    summary |= describe_files(folder, files)
     with replacing_file(folder / SUMMARY) as path:
         write_summary(summary, path)
 
@@ -93,7 +99,7 @@ def read_table_set(folder: Path) -> TableSet:
     """Read a table set, finished or not: a study of days that was stopped may have no tables."""
     summary = read_summary(folder)
     tables = {name: read_table(folder / f"{name}.csv") for name in stored_tables(summary)}
-    return TableSet(summary.pop("kind"), without_files(summary), tables)
+    return TableSet(summary.pop("kind"), without_files(summary), tables, read_grid_file(folder))
 
 
 def find_faults_in_days(folder: Path, study: TableSet | None = None) -> list[str]:

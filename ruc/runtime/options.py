@@ -18,15 +18,8 @@ MOST_SHORT_TERM = 10
 MOST_WORKERS = 10_000
 SOLVERS = ("highs", "gurobi", "cplex", "xpress", "scip", "cbc")
 COMMITS = ("optimize", "all-on", "fixed")
-ACTIONS = (
-    "lines",
-    "splits",
-    "lines,splits",
-    "shunts",
-    "lines,shunts",
-    "shunts,splits",
-    "lines,shunts,splits",
-)
+LINE_SETTINGS = ("closings", "joins", "taps")
+ACTIONS = ("lines", "splits", "shunts", *LINE_SETTINGS)
 NAME_LISTS = {"switchable": "lines", "keep_closed": "lines", "order": "lines", "splittable": "buses"}
 """The options that are lists of names, with the kind of part that each names."""
 NOT_WITH_AC = {
@@ -68,7 +61,7 @@ OF_A_DISPATCH = (
 NOT_FOR_REMEDIES = (
     *(name for name in NOT_FOR_EVALUATIONS if name not in ("method", "candidates")),
     *("max_open", "switch_cost", "max_operations", "min_open_hours", "max_radial_mw", "allow_violations"),
-    *("ac_commit", "support_tolerance", "voltage_tolerance", "loading_tolerance"),
+    *("ac_commit", "support_tolerance"),
 )
 
 
@@ -86,9 +79,8 @@ class Options:
     )
     actions: str = _option(
         "lines",
-        "Whether to open lines, to split buses, or both. A remedy in AC may also switch shunts off.",
-        choices=ACTIONS,
-        metavar="lines,splits,shunts",
+        "What may switch: lines, splits, closings, joins, taps, shunts (a remedy in AC), or all.",
+        metavar="LIST",
     )
     candidates: int = _option(
         20, "Candidate actions that the screening keeps in each hour.", least=1, whole=True
@@ -222,7 +214,7 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "actions", _in_order(self.actions))
+        object.__setattr__(self, "actions", _kinds(self.actions, bool(self.corrective) and self.ac == "n-1"))
         for option in fields(self):
             value = getattr(self, option.name)
             if value is None and option.default is None:
@@ -255,10 +247,20 @@ class Options:
                 raise InputError(f"{flag(name)} cannot go with --ac {self.ac}, which {why}; {remedy}")
 
 
-def _in_order(actions: Any) -> str:
-    """The kinds of action, spelt as one of the option's choices, from a list or from text with commas."""
+def _kinds(actions: Any, has_shunts: bool) -> str:
+    """The kinds of action in alphabetical order, from a list or from text with commas."""
     words = actions if isinstance(actions, list | tuple | set) else str(actions).replace(",", " ").split()
-    return ",".join(sorted({str(word).strip().casefold() for word in words})) or "empty"
+    kinds = {str(word).strip().casefold() for word in words}
+    if unknown := sorted(kinds.difference([*ACTIONS, "all"])) or ["empty"] * (not kinds):
+        raise InputError(f"--actions must be all, or some of {', '.join(ACTIONS)}, not {unknown[0]}")
+    if "all" in kinds:
+        kinds = kinds - {"all"} | {kind for kind in ACTIONS if has_shunts or kind != "shunts"}
+    return ",".join(sorted(kinds))
+
+
+def sets_lines(actions: str) -> bool:
+    """Whether some kinds of action include closings, joins or taps."""
+    return any(kind in actions for kind in LINE_SETTINGS)
 
 
 def make_options(given: dict[str, Any]) -> Options:
@@ -272,8 +274,7 @@ def make_options(given: dict[str, Any]) -> Options:
 
 def _fault(value: Any, rule: dict[str, Any]) -> str:
     if "choices" in rule and value not in rule["choices"]:
-        between = " | " if any("," in choice for choice in rule["choices"]) else ", "
-        return f"must be one of {between.join(rule['choices'])}, not {value}"
+        return f"must be one of {', '.join(rule['choices'])}, not {value}"
     if "least" not in rule and "above" not in rule:
         return ""
     if not hasattr(value, "__float__") or not math.isfinite(value):

@@ -65,8 +65,24 @@ _PLAN_TABLES = {
 }
 PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.items()}
 """The further tables of a plan, and of any result with ``--ac``."""
-OPERATIONS = {"line": ("open", "close"), "split": ("split", "join")}
+OPERATIONS = {
+    "line": ("open", "close"),
+    "split": ("split", "join"),
+    "closing": ("close", "open"),
+    "join": ("join", "split"),
+    "tap": ("tap", "reset"),
+}
 """For each kind of action: the operation that takes it, and the operation that undoes it."""
+LINE_SETTINGS = ("hour", "kind", "line", "tap", "worth", "worth_penalty")
+"""The columns of ``line_settings``, which a result has if it could close lines, join buses or move taps."""
+SWITCH_ORDERS = (
+    *("hour", "outage", "step", "order", "switch", "state"),
+    *("kind", "voltage_level", "label", "operation", "element"),
+)
+"""The columns of ``switch_orders``, which a result has if its case has real substations."""
+OPEN, CLOSED = "open", "closed"
+TAP_CHANGER, OWN_BREAKERS = "tap_changer", "own_breakers"
+"""The kinds of movement that name no switch, but a phase shifter or something whose breakers are unknown."""
 REMEDIES = (
     *(
         "hour",
@@ -176,7 +192,7 @@ TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
     "binding_outage radial_outage radial_line alternative time support_bus "
-    "scaled losing_hours at_risk_line remedy".split()
+    "scaled losing_hours at_risk_line remedy switch state voltage_level label settings".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

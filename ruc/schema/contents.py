@@ -45,5 +45,7 @@ class StudyTables(_NamedTables):
     kind: str
     summary: dict[str, Any]
     tables: Mapping[str, pd.DataFrame]
+    grid_file: bytes = b""
+    """That of the case, where the page draws its substations."""
 
     _noun = "study"

@@ -19,6 +19,7 @@ WHOLE_COLUMNS = (
     "lines_open",
     "buses_split",
     "step",
+    "order",
     "first_hour",
     "last_hour",
     "bar",

@@ -14,12 +14,13 @@ from ruc.switching import tuning
 from ruc.switching.corrective.cures import Cure, HeldDay, cure_outages
 from ruc.switching.hour.methods import find_method
 from ruc.tabulate.remedies import remedies_table, rows_of
+from ruc.tabulate.switch_orders import switch_orders_table
 
 log = logging.getLogger(__name__)
 
 
-def cures_table(held: HeldDispatch, executor: Executor, deadline: Deadline) -> pd.DataFrame:
-    """The rows of ``remedies`` for the outages that have no remedy armed."""
+def cures_tables(held: HeldDispatch, executor: Executor, deadline: Deadline) -> dict[str, pd.DataFrame]:
+    """The tables ``remedies`` and, on real substations, ``switch_orders``, with the result's own rows."""
     case, options = held.case, held.options
     screen = partial(find_method(options.method, options.actions).screens_remedies, count=options.candidates)
     armed = [{remedy.outage for remedy in topology.remedies} for topology in held.topologies]
@@ -30,10 +31,17 @@ def cures_table(held: HeldDispatch, executor: Executor, deadline: Deadline) -> p
         cures += found
         log.info("remedies: %d%% of the outages are searched", 100 * done / len(batches))
     cures.sort(key=lambda cure: (cure.hour, cure.remedy.outage))
-    return remedies_table(row for cure in cures for row in rows_of(case, *cure, armed=0))
+    rows = remedies_table(row for cure in cures for row in rows_of(case, *cure, armed=0))
+    tables = {"remedies": _with_armed(held.result, rows)}
+    if orders := held.rules.orders:
+        remedies = [(t, each) for t, topology in enumerate(held.topologies) for each in topology.remedies]
+        tables["switch_orders"] = switch_orders_table(
+            orders, held.topologies, [*remedies, *(cure[:2] for cure in cures)]
+        )
+    return tables
 
 
-def with_armed(result: Result, cures: pd.DataFrame) -> pd.DataFrame:
+def _with_armed(result: Result, cures: pd.DataFrame) -> pd.DataFrame:
     """The cures, and before them in each hour the remedies that a result's dispatch counts on."""
     if (armed := armed_remedies(result)).empty:
         return cures

@@ -7,16 +7,20 @@ import numpy as np
 import pandas as pd
 
 from ruc.ac.circuit import Circuit, circuit_of
-from ruc.ac.hour import ac_grid
+from ruc.ac.hour import AcGrid, ac_grid
 from ruc.ac.network import SwitchedAcGrid
+from ruc.ac.own_dispatch import Snapshot
 from ruc.ac.set_points import SetPoints
 from ruc.case import Case
 from ruc.case.node_breaker import node_breaker
+from ruc.case.own_dispatch import Slack
 from ruc.case.series import by_period
 from ruc.case.substations import LOAD
 from ruc.model.balance import fixed_injections
 from ruc.network.grid import grids_by_hour
 from ruc.network.ratings import ratings_by_hour
+from ruc.network.states import NO_OUTAGE
+from ruc.network.topology import UNSWITCHED, Remedy
 from ruc.results.result import Result
 from ruc.runtime.options import Options
 from ruc.runtime.step_options import AcOptions, SwitchingOptions
@@ -31,16 +35,22 @@ LEAST_MW = 1e-9
 
 
 class HeldDispatch:
-    """``case`` is the result's, with any outages. Under ``--ac``, each hour that has voltages is in AC."""
+    """``case`` is the result's, with any outages. Under ``--ac``, each hour that has voltages is in AC.
 
-    def __init__(self, result: Result, case: Case, options: Options) -> None:
+    With ``is_own``, the result has a snapshot's own dispatch in DC, and a power flow gives the voltages.
+    """
+
+    def __init__(self, result: Result, case: Case, options: Options, is_own: bool = False) -> None:
+        self.is_own = is_own
         self.result, self.options, switching = result, options, SwitchingOptions.of(options)
         schedule = schedule_in(Earlier(result, "the result"), case)
         self.case = node_breaker(case, buses_to_split(case, switching.allowed), schedule.splits)
         self.topologies, self.grids = topologies_of(self.case, schedule), grids_by_hour(self.case)
         self._ratings = ratings_by_hour(self.case, self.grids, options.max_angle, options.short_term)
-        self._rules = action_rules(self.case, switching)
-        self.hours_in_ac = set() if options.ac == "none" else set(self._switched("ac_buses").hour)
+        self.rules = action_rules(self.case, switching)
+        self._with_voltages = (
+            set() if options.ac == "none" or is_own else set(self._switched("ac_buses").hour)
+        )
 
     @cached_property
     def judges(self) -> list[Judge]:
@@ -59,14 +69,23 @@ class HeldDispatch:
             hour = HeldHour(
                 grid=grid,
                 ratings=self._ratings[t],
-                rules=self._rules,
+                rules=self.rules,
                 offer_price=offer_price[t],
                 can_inject=self._is_active[t][grid.to_bus],
                 topology=self.topologies[t].preventive,
                 injection_mw=self._injection_mw[t],
                 output_mw=self._output_mw[t],
+                excused=np.zeros(len(self._ratings[t].overload_price)),
             )
-            yield self._in_ac_too(t, hour) if t + 1 in self.hours_in_ac else DcJudge(hour)
+            in_ac = self._in_ac_too(t, hour) if t + 1 in self._with_voltages else None
+            if self.is_own and self.options.ac != "none":
+                in_ac = self._by_power_flow(t, hour)
+            intact = hour.after(Remedy(NO_OUTAGE, UNSWITCHED))
+            yield (
+                in_ac.excusing_intact()
+                if in_ac
+                else DcJudge(hour.excusing(intact.loadings, self.options.loading_tolerance))
+            )
 
     def _switched(self, name: str) -> pd.DataFrame:
         table = self.result.tables[name]
@@ -75,8 +94,8 @@ class HeldDispatch:
     def _rows(self, name: str) -> pd.DataFrame:
         """A table's rows, from its twin in AC for the hours that are in AC."""
         in_dc = self._switched(name)
-        in_dc = in_dc[~in_dc.hour.isin(self.hours_in_ac)]
-        has_twin = self.hours_in_ac and f"ac_{name}" in self.result.tables
+        in_dc = in_dc[~in_dc.hour.isin(self._with_voltages)]
+        has_twin = self._with_voltages and f"ac_{name}" in self.result.tables
         return pd.concat([in_dc, self._switched(f"ac_{name}")]) if has_twin else in_dc
 
     def _by_part(self, name: str, label: str, parts: tuple, column: str) -> np.ndarray:
@@ -186,4 +205,34 @@ class HeldDispatch:
             support_mvar=by_bar.support_mvar.to_numpy(),
             node_mva=hour.injection_mw + case.base_mva * circuit.shunt.real + 1j * fixed_mvar,
         )
-        return AcJudge(hour, grid, set_points, AcOptions.of(self.options), "shunts" in self.options.actions)
+        return self._judge(hour, grid, set_points)
+
+    def _by_power_flow(self, t: int, hour: HeldHour) -> AcJudge | None:
+        case, circuit, buses = self.case, self._circuit, hour.grid.unit_bus
+        held_pu, units_mw = np.full(len(case.buses), np.nan), self._at_nodes(case.units, self._output_mw)[t]
+        for node, unit in zip(buses[::-1], case.units[::-1], strict=True):
+            held_pu[node] = unit.voltage_pu or held_pu[node]
+        fixed_mva = (
+            hour.injection_mw - units_mw + case.base_mva * circuit.shunt.real + 1j * self._fixed_mvar[t]
+        )
+        snapshot = Snapshot(Slack.of(case, t, self._output_mw[t]), fixed_mva, held_pu)
+        grid, set_points = snapshot.solve(
+            ac_grid(case, circuit, hour.grid, hour.ratings, t, self._on[t], self._is_active[t])
+        )
+        return (
+            None if np.isnan(set_points.voltage_pu).any() else self._judge(hour, grid, set_points, snapshot)
+        )
+
+    def _judge(
+        self, hour: HeldHour, grid: AcGrid, point: SetPoints, snapshot: Snapshot | None = None
+    ) -> AcJudge:
+        options = self.options
+        return AcJudge(
+            hour,
+            grid,
+            point,
+            AcOptions.of(options),
+            "shunts" in options.actions,
+            options.candidates,
+            snapshot,
+        )

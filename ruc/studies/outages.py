@@ -21,7 +21,7 @@ def outages_to_withstand(case: Case, security: str) -> tuple[Outage, ...]:
     """
     if security in ("case", "base"):
         return case.outages if security == "case" else ()
-    alone = [Outage(name=line.name, lines=(line.name,)) for line in case.lines]
+    alone = [Outage(name=line.name, lines=(line.name,)) for line in case.lines if not line.coupler]
     if security == "all":
         alone += [Outage(name=name, units=(unit,)) for unit, name in names_of_losses(case).items()]
     replaced = {(outage.lines, outage.units) for outage in alone}

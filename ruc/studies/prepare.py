@@ -8,8 +8,9 @@ import numpy as np
 from ruc.case import Case, Line, Split, Unit
 from ruc.case.node_breaker import node_breaker
 from ruc.case.notes import notes_on_ratings
+from ruc.case.own_dispatch import has_no_costs
 from ruc.case.renewables import with_power_factor
-from ruc.case.validate import some_of, validate
+from ruc.case.validate import GIVE_COSTS, some_of, validate
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid, grids_by_hour
 from ruc.runtime.errors import InputError
@@ -29,6 +30,8 @@ LEAST_IMPEDANCE_PU = 1e-7
 
 def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with every default resolved."""
+    if has_no_costs(case):
+        raise InputError(f"{case.name} has a dispatch and no costs; {GIVE_COSTS}")
     case, options, grids = studied_case(case, options)
     return formulate(case, ModelOptions.of(options), grids, executor), options
 
@@ -57,8 +60,8 @@ def studied_case(case: Case, options: Options) -> tuple[Case, Options, list[Grid
 
     case = replace(case, outages=outages_to_withstand(case, options.security))
     grids = grids_by_hour(case)
-    if idle := _idle_outages(case, grids):
-        case = _without_outages(case, idle)
+    if idle := _idle_outages(case, grids, "closings" in options.actions):
+        case = without_outages(case, idle)
         grids = grids_by_hour(case)
     if options.losses and not any(line.resistance_pu > 0 for line in case.lines):
         raise InputError(f"{case.name} gives no line a resistance, so it has no losses; leave out --losses")
@@ -125,15 +128,19 @@ def _with_least_impedance(case: Case) -> Case:
     return replace(case, lines=tuple(lines), notes=(*case.notes, note))
 
 
-def _idle_outages(case: Case, grids: list[Grid]) -> list[str]:
+def _idle_outages(case: Case, grids: list[Grid], may_close: bool) -> list[str]:
     """The outages that are enforced in no hour: they would split the network, or their lines are out."""
-    holds = np.any([list(map(grid.holds, range(len(case.outages)))) for grid in set(grids)], axis=0)
+
+    def may_hold(grid: Grid, outage: int) -> bool:
+        return grid.holds(outage) or (may_close and grid.closable[grid.listed_lines[outage]].any())
+
+    holds = np.any([[may_hold(grid, at) for at in range(len(case.outages))] for grid in set(grids)], axis=0)
     return [outage.name for outage, held in zip(case.outages, holds, strict=True) if not held]
 
 
-def _without_outages(case: Case, names: list[str]) -> Case:
+def without_outages(case: Case, names: list[str]) -> Case:
     left_out = set(names)
     shown = some_names(names)
     note = f"outages left out, which split the network or take nothing in service ({len(names)}): {shown}"
     outages = tuple(outage for outage in case.outages if outage.name not in left_out)
-    return replace(case, outages=outages, notes=(*case.notes, note))
+    return replace(case, outages=outages, notes=(*case.notes, note)) if names else case

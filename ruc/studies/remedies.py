@@ -4,9 +4,13 @@ import os
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ruc.ac.requirements import require_ac
-from ruc.case import Case
+from ruc.case import Case, Polynomial
 from ruc.case.notes import lacking_ac_data
+from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch
+from ruc.case.series import as_series
 from ruc.formats import Network, as_case
 from ruc.results.result import Result, load_one_result
 from ruc.results.tableset import TableSet
@@ -20,14 +24,14 @@ from ruc.schema.times import with_times
 from ruc.schema.wording import claims
 from ruc.schema.wording.remedies import ratings_note
 from ruc.studies.circuits import with_separate_circuits
-from ruc.studies.cures import cures_table, with_armed
+from ruc.studies.cures import cures_tables
 from ruc.studies.earlier_result import case_of, options_of
 from ruc.studies.evaluate import evaluate
 from ruc.studies.held_dispatch import HeldDispatch
 from ruc.studies.option_names import check_names
 from ruc.studies.outages import outages_to_withstand
 from ruc.studies.plan import plan
-from ruc.studies.prepare import studied_case
+from ruc.studies.prepare import studied_case, without_outages
 from ruc.studies.study import is_small
 from ruc.studies.summary import options_as_json
 from ruc.studies.switching_notes import notes_on_splits
@@ -40,6 +44,7 @@ KIND = "remedies"
 def remedies(source: Case | Network | Result | str | os.PathLike[str], **options: Any) -> TableSet:
     """The table ``remedies`` of a result or its folder, or of a case's cheapest dispatch with no outages.
 
+    A snapshot of a grid keeps its own dispatch.
     The keywords are the fields of ``Options``. A result gives their defaults, and is judged in its own model.
     """
     for name in filter(options.__contains__, NOT_FOR_REMEDIES):
@@ -51,16 +56,19 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
     )
     seconds: dict[str, float] = {}
     deadline = Deadline.after(chosen.time_limit)
+    is_own = has_own_dispatch(case) and not isinstance(source, Result)
     with timed(seconds, "dispatch"):
-        held = _held(source, chosen) if isinstance(source, Result) else _dispatched(case, chosen)
-    case = replace(held.case, outages=outages_to_withstand(case, chosen.security), notes=())
-    studied, _, _ = studied_case(case, Options(commit="optimize"))
+        dispatched = _at_own_dispatch if is_own else _dispatched
+        held = _held(source, chosen) if isinstance(source, Result) else dispatched(case, chosen)
+    outages = outages_to_withstand(case, chosen.security)
+    case = replace(case if is_own else held.case, outages=outages, notes=())
+    studied = _studied(case, chosen, keeps_splitting=is_own and chosen.ac != "none")
     with open_executor(chosen, small=is_small(case, case.periods)) as executor, timed(seconds, "remedies"):
-        hours = HeldDispatch(held, studied, chosen)
-        cures = cures_table(hours, executor, deadline)
+        hours = HeldDispatch(held, studied, chosen, is_own)
+        tables = cures_tables(hours, executor, deadline)
     settings = options_as_json(replace(chosen, commitment=None))
     settings = {name: value for name, value in settings.items() if name not in NOT_FOR_REMEDIES}
-    if faults := find_faults_in_remedies(held, studied, settings, cures):
+    if faults := find_faults_in_remedies(held, studied, settings, tables):
         raise VerificationError(
             list_faults("the remedies failed their own check, which is a bug in ruc: they", faults)
         )
@@ -69,19 +77,21 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
         "case": case.name,
         "options": settings,
         "versions": held.summary["versions"],
-        "held": _in_words(source, held),
+        "held": "the case's own dispatch" if is_own else _in_words(source, held),
         "periods": case.periods,
         "period_min": case.period_min,
         "outages": len(studied.outages),
         "seconds": seconds,
         "notes": list(dict.fromkeys([*held.case.notes, *studied.notes, *_notes(hours)])),
     }
-    return TableSet(KIND, summary, with_times(case, {KIND: with_armed(held, cures)}))
+    return TableSet(KIND, summary, with_times(case, tables), case.grid_file)
 
 
 def _of_case(case: Case, options: dict[str, Any]) -> tuple[Case, Options]:
     in_ac = not lacking_ac_data(case) and options.get("security") != "all"
     in_ac &= not any(outage.units for outage in case.outages)
+    for name in filter(options.__contains__, OF_A_DISPATCH if has_own_dispatch(case) else ()):
+        raise InputError(f"{flag(name)} cannot change the case's own dispatch, which is held; leave it out")
     return with_separate_circuits(case, _chosen(case, {"ac": "n-1" if in_ac else "none"} | options))
 
 
@@ -120,6 +130,33 @@ def _dispatched(case: Case, options: Options) -> Result:
     return plan(case, method="none", actions="lines", security="base", ac=in_ac, **own, **_passed_on(options))
 
 
+def _at_own_dispatch(case: Case, options: Options) -> Result:
+    """The DC power flow, as a study in which nothing can move and no limit holds."""
+    units = (
+        replace(
+            unit, min_mw=as_series(mw), max_mw=as_series(mw), cost=Polynomial((0.0, 0.0)), committable=False
+        )
+        for unit, mw in zip(case.units, balanced_mw(case).T, strict=True)
+    )
+    dc_lines = (
+        replace(line, min_mw=as_series(mw), max_mw=as_series(mw))
+        for line, mw in zip(case.dc_lines, dc_line_flows_mw(case).T, strict=True)
+    )
+    lines = (replace(line, monitored=False) for line in case.lines)
+    held = replace(case, units=tuple(units), dc_lines=tuple(dc_lines), lines=tuple(lines), interfaces=())
+    return _dispatched(held, replace(options, ac="none", actions="lines", splittable=None))
+
+
+def _studied(case: Case, options: Options, keeps_splitting: bool) -> Case:
+    """The case without the outages that are not studied. Only a snapshot in AC can follow a split."""
+    if not keeps_splitting:
+        return studied_case(case, Options(commit="optimize", actions="closings"))[0]
+    studied, _, _ = studied_case(replace(case, outages=()), Options(commit="optimize"))
+    serving = {line.name for line in case.lines if np.any(line.in_service)}
+    idle = [outage.name for outage in case.outages if serving.isdisjoint(outage.lines)]
+    return without_outages(replace(studied, outages=case.outages), idle)
+
+
 def _held(result: Result, options: Options) -> Result:
     """The result itself, or its evaluation if it is in DC and the remedies are to be in AC."""
     if options.ac == "none" or claims.in_ac(result.summary):
@@ -147,7 +184,23 @@ def _notes(held: HeldDispatch) -> list[str]:
             "outages left out of some hours, in which the result's switching lets them split the network "
             f"({len(cutting)}): {some_names(cutting)}"
         )
-    if options.ac != "none" and (in_dc := sorted(set(range(1, case.periods + 1)) - held.hours_in_ac)):
+    excused = np.any([judge.hour.excused for judge in held.judges], axis=0)
+    if names := [
+        each.name for each, flag in zip((*case.lines, *case.interfaces), excused, strict=True) if flag
+    ]:
+        notes.append(
+            f"overloaded with no outage, so a remedy need only keep them within {options.loading_tolerance:g} "
+            f"points of that, and the highest loading leaves them out ({len(names)}): {some_names(names)}"
+        )
+    if held.is_own and (
+        names := [each.name for at, each in enumerate(case.outages) if held.grids[0].splits_network(at)]
+    ):
+        notes.append(
+            "outages that split the network, after which the smaller part is lost and the running units make "
+            f"up for it ({len(names)}): {some_names(names)}"
+        )
+    in_dc = [hour for hour, judge in enumerate(held.judges, start=1) if judge.model == "DC"]
+    if options.ac != "none" and in_dc:
         when = hours_in_words(in_dc, case.period_min, "-")
         notes.append(f"with no AC solution, these are judged in DC: {when}")
     return notes

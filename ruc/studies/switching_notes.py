@@ -3,6 +3,7 @@
 import numpy as np
 
 from ruc.case import Case
+from ruc.case.substations import knows_layouts
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine, Topology
@@ -64,18 +65,21 @@ def notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:
     if not allowed.splits_buses:
         return []
     buses, notes = buses_to_split(case, allowed), []
-    why = "no row in the case's table splits" if case.splits else "fewer than four lines"
+    why = "no second busbar" if case.substation_terminals else "fewer than four lines"
+    why = "no row in the case's table splits" if case.splits else why
     if unable := [name for name in allowed.splittable or () if name not in buses]:
         notes.append(
             f"buses of --splittable that cannot split, with {why} ({len(unable)}): {some_names(unable)}"
         )
     elif allowed.splittable == ():
         notes.append("--splittable names no bus, so none may split; leave it out to allow all")
+    elif not buses and case.substation_terminals:
+        notes.append("no bus may split, since none has a second busbar among the case's substations")
     elif not buses:
         notes.append(
             "no bus may split, since none has four lines; the case's table splits can list other arrangements"
         )
-    if buses and not case.splits:
+    if buses and not knows_layouts(case):
         notes.append(
             "the substations' layouts were assumed: a bus with four lines or more may split in any way that "
             "leaves two on each bar. List the real arrangements in the case's table splits"

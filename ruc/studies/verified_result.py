@@ -15,7 +15,7 @@ from ruc.schema.added import added_rows, added_totals, has_commitment
 from ruc.schema.columns import ADDED_UNITS
 from ruc.schema.times import with_times
 from ruc.schema.wording.remedies import ratings_note
-from ruc.studies.cures import cures_table, with_armed
+from ruc.studies.cures import cures_tables
 from ruc.studies.held_dispatch import HeldDispatch
 from ruc.studies.sensitivity import sensitivity_table
 from ruc.studies.study import Study, Switched
@@ -82,12 +82,10 @@ def verified_result(
     result = Result(case, summary, with_times(case, tables | switched.tables | more_tables))
     if "shunts" in switched.options.actions:
         with timed(seconds, "remedies"):
-            cures = cures_table(
+            cures = cures_tables(
                 HeldDispatch(result, case, switched.options), study.executor, _deadline(study)
             )
-        result = replace(
-            result, tables={**result.tables, **with_times(case, {"remedies": with_armed(result, cures)})}
-        )
+        result = replace(result, tables={**result.tables, **with_times(case, cures)})
     with timed(seconds, "verify"):
         if faults := find_faults(result):
             raise VerificationError(

@@ -9,13 +9,15 @@ from typing import Any
 
 from candidate_screening import RANKINGS, Ranking
 from ruc.runtime.errors import InputError, did_you_mean
-from ruc.runtime.options import Options
+from ruc.runtime.options import Options, sets_lines
 
 ENTRY_POINTS = "ruc.rankings"
 
 SEARCH_NAMES = ("auto", "line_profit", "random", "greedy", "priority", "partition", "exact", "none")
 SPLITTING = ("auto", "greedy", "exact", *(name for name in RANKINGS if name != "pc"))
 """The methods that also split buses. A coupler has no production cost, which ``pc`` needs."""
+SETTING = ("auto", "greedy")
+"""The methods that also close lines, join buses and move taps. The OTS MIP has no binaries for those."""
 
 
 def method_name(method: str | Callable[..., Any]) -> str:
@@ -32,6 +34,11 @@ def check_method(method: str | Callable[..., Any], actions: str = "lines") -> No
         raise InputError(
             f"the method {method_name(method)} cannot split buses; leave splits out of --actions, "
             f"or use one of {', '.join(SPLITTING)}"
+        )
+    if sets_lines(actions) and method not in (*SETTING, "none"):
+        raise InputError(
+            f"the method {method_name(method)} has no closings, joins or taps; leave those out of --actions, "
+            f"or use {' or '.join(SETTING)}"
         )
 
 

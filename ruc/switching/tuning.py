@@ -106,6 +106,10 @@ LEAST_DIVERTED_SHARE = 0.05
 
 MOST_BUSES_SCREENED = 30
 """The buses where a split could gain most are taken. Each costs one sparse solve for each of its lines."""
+MOST_CLOSINGS_SCREENED = 30
+"""The lines with the largest difference in price across them are taken. Each costs one sparse solve."""
+SETTINGS_SHARE = 0.15
+"""The most candidates that are closings, and the most that are taps. Each costs a factorisation."""
 MOST_LINES_IN_RATIO_TEST = 1_000
 """The lines with the least headroom are taken, beside the screened buses' own. The rest seldom bind."""
 LINES_AT_RISK = 16
@@ -148,6 +152,11 @@ FURTHER_REMEDY_SHARE = 0.01
 LEAST_RELIEF_SHARE = 0.1
 """The share of an outage's violations that a remedy must remove to be listed, if it does not cure them."""
 OUTAGES_A_TASK = 16
+MOST_BUSES_UNESTIMATED = 500
+"""On a larger grid a power flow is too dear for every candidate, so a DC estimate chooses among them."""
+ESTIMATED_DRAW = 5
+POWER_FLOWS_A_STEP = 0.25
+"""The candidates that get that estimate, and those that then get a power flow, for each one asked."""
 AC_REMEDY_DC_SHARE = 0.2
 """The share of a time limit for the list of remedies in DC, which the trials in AC begin with."""
 AC_REMEDY_TRIALS = 6

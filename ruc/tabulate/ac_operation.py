@@ -87,8 +87,10 @@ def _buses(case: Case, solutions: Solutions) -> Iterator[tuple[Any, ...]]:
 def _flows(case: Case, solutions: Solutions) -> pd.DataFrame:
     lines = bus_branch(case).lines
     flows_mva = np.zeros((2, case.periods, len(lines)), dtype=complex)
-    for t, (_, analysis) in solutions.items():
+    loading_mva = np.zeros(flows_mva.shape[1:])
+    for t, (network, analysis) in solutions.items():
         flows_mva[:, t] = analysis.point.flows_mva
+        loading_mva[t] = network.loadings_mva(analysis.point.flows_mva, analysis.point.voltage_pu)
     limit_mva = by_period((line.limit_mw for line in lines), case.periods)
     rated_mva = np.where((limit_mva > 0) & np.isfinite(limit_mva), limit_mva, np.nan)
     table = long_table(
@@ -97,7 +99,7 @@ def _flows(case: Case, solutions: Solutions) -> pd.DataFrame:
         from_mvar=flows_mva[0].imag,
         to_mw=flows_mva[1].real,
         to_mvar=flows_mva[1].imag,
-        loading_pct=100 * np.abs(flows_mva).max(axis=0) / rated_mva,
+        loading_pct=100 * loading_mva / rated_mva,
     )
     return table[(table.hour - 1).isin(solutions)]
 

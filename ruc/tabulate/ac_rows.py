@@ -48,7 +48,9 @@ def figures_of(analysis: SecurityAnalysis | None, start_costs: float = 0.0) -> F
 
 
 def with_splits(columns: Sequence[str], case: Case) -> list[str]:
-    return [*columns, "splits"] if isinstance(case, NodeBreakerCase) else list(columns)
+    """The columns, and those for the further kinds of action that the case has."""
+    has_settings = bool(case.shifter_taps) or any(line.closable for line in case.lines)
+    return [*columns, *["splits"] * isinstance(case, NodeBreakerCase), *["settings"] * has_settings]
 
 
 def compared(
@@ -59,6 +61,7 @@ def compared(
     return {
         "lines": topology.line_names(case),
         "splits": topology.split_names(case),
+        "settings": Topology(topology.settings).in_words(case),
         "verdict": f"{words[:1].upper()}{words[1:]} {verdict}.",
         "baseline_cost": baseline.cost,
         "switched_cost": switched.cost,

@@ -11,15 +11,18 @@ from ruc.case.node_breaker import NodeBreakerCase
 from ruc.dispatch.penalty_prices import hours_priced_by_penalties
 from ruc.dispatch.sced import Dispatch
 from ruc.network.topology import Action, OpenLine, SplitBus, Topology
-from ruc.schema.columns import SPLIT_COLUMNS, SPLIT_TABLES, TABLES
+from ruc.runtime.options import sets_lines
+from ruc.schema.columns import LINE_SETTINGS, SPLIT_COLUMNS, SPLIT_TABLES, TABLES
 from ruc.schema.frames import table_of, typed_table, with_stages
 from ruc.schema.totals import percent_of
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.records import DayRecord
 from ruc.switching.day.worth import UNKNOWN, Worths
 from ruc.tabulate.bars import by_bus_and_bar
+from ruc.tabulate.remedies import named
 from ruc.tabulate.settlement import settle
 from ruc.tabulate.stage import Stage
+from ruc.tabulate.switch_orders import switch_orders_table
 
 
 def tabulate(
@@ -29,6 +32,11 @@ def tabulate(
     tables = _both_stages(stages) | _switching_tables(job.record, switched, worths)
     tables["hourly_costs"] = _hourly_costs(stages[0], stages[1], Stage(uncongested), tables["constraints"])
     ordered = {name: tables[name] for name in TABLES}
+    if sets_lines(job.options.allowed.actions) or any(topology.settings for topology in switched.topologies):
+        ordered["line_settings"] = _line_settings(job.case, switched.topologies, worths)
+    if orders := job.problem.rules.orders:
+        remedies = ((t, each) for t, topology in enumerate(switched.topologies) for each in topology.remedies)
+        ordered["switch_orders"] = switch_orders_table(orders, switched.topologies, remedies)
     if not isinstance(job.case, NodeBreakerCase):
         return ordered
     ordered["hourly_costs"]["buses_split"] = [len(topology.splits) for topology in switched.topologies]
@@ -103,7 +111,23 @@ def _named(case: Case, action: Action) -> tuple[str, ...]:
     """An action's cells in ``candidates``: its line and, if buses can split, its bus and arrangement."""
     if isinstance(action, SplitBus):
         return "", action.bus(case), action.arrangement(case)
-    return (action.name(case), "", "") if isinstance(case, NodeBreakerCase) else (action.name(case),)
+    line = named(case, action)["element"]
+    return (line, "", "") if isinstance(case, NodeBreakerCase) else (line,)
+
+
+def _line_settings(case: Case, topologies: Sequence[Topology], worths: Worths) -> pd.DataFrame:
+    rows = [
+        (
+            t + 1,
+            named(case, each)["kind"],
+            case.lines[each.line].name,
+            getattr(each, "position", None),
+            *worths.get((t, each), UNKNOWN),
+        )
+        for t, topology in enumerate(topologies)
+        for each in topology.settings
+    ]
+    return typed_table(rows, LINE_SETTINGS)
 
 
 def _split_tables(case: Case, topologies: Sequence[Topology], worths: Worths) -> dict[str, pd.DataFrame]:

@@ -1,7 +1,6 @@
 """The tables ``actions`` and ``plan``: each action with its effects, and the operations in order of time."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from ruc.dispatch.sced import Dispatch
 from ruc.network.limits import Limit
 from ruc.network.radial import radial_load_by
 from ruc.network.states import outage_name
-from ruc.network.topology import Action, SplitBus, Topology, switch_positions
+from ruc.network.topology import Action, LineSetting, OpenLine, Topology, operations_in_order
 from ruc.runtime.clock import Deadline
 from ruc.runtime.words import hours_in_words, limit_in_words, quoted
-from ruc.schema.columns import OPERATIONS, PLAN_TABLES, TEXT_COLUMNS
+from ruc.schema.columns import PLAN_TABLES, TEXT_COLUMNS
 from ruc.schema.frames import typed_table
 from ruc.switching.ac.plan import AcPlan
 from ruc.switching.day.action_intervals import ActionInterval, action_intervals, next_best, price_alternatives
@@ -23,7 +22,7 @@ from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.relieved_limits import angle_across_deg, binding_instead, opened_place, relief_by
 from ruc.switching.search import Pool
 from ruc.tabulate.ac_verdicts import monitor_in_words
-from ruc.tabulate.remedies import named
+from ruc.tabulate.remedies import named, operation_of
 from ruc.tabulate.shares import Shares
 
 EMPTY_ROW = dict.fromkeys(TEXT_COLUMNS.intersection(PLAN_TABLES["actions"]), "")
@@ -49,13 +48,12 @@ def plan_tables(
 def _operations(
     job: SwitchingJob, topologies: Sequence[Topology], rows: dict[ActionInterval, dict[str, Any]]
 ) -> list[dict[str, Any]]:
-    """The rows of ``plan``. An hour's undoings come first, so that the fewest actions hold at once."""
+    """The rows of ``plan``."""
     begun, steps = {(interval.first, interval.action): row for interval, row in rows.items()}, []
-    for t, (before, now) in enumerate(pairwise(switch_positions(job.case, topologies))):
-        for action in (*before.without(*now), *now.without(*before)):
-            own, row = named(job.case, action), begun.get((t, action), {})
-            step = {"hour": t + 1, "operation": OPERATIONS[own["kind"]][action not in now]}
-            steps.append(own | step | {"relieves": row.get("relieves", ""), "saving": row.get("saving")})
+    for t, action, undoes in operations_in_order(job.case, topologies):
+        own, row = named(job.case, action), begun.get((t, action), {})
+        step = {"hour": t + 1, "operation": operation_of(own["kind"], undoes)}
+        steps.append(own | step | {"relieves": row.get("relieves", ""), "saving": row.get("saving")})
     return [step | {"step": number} for number, step in enumerate(steps, start=1)]
 
 
@@ -117,6 +115,8 @@ class _Actions:
 
     def _closing_angle_deg(self, interval: ActionInterval) -> float:
         """The angle difference across an action's open line or coupler, in the interval's last hour."""
+        if isinstance(interval.action, LineSetting):
+            return np.nan
         if interval.last not in self.ac_switched:
             return angle_across_deg(
                 interval.action, self.job.problem.grids[interval.last], self.day.solution.hours[interval.last]
@@ -131,11 +131,8 @@ class _Actions:
         words = []
         for each in instead:
             when = f" in {hours_in_words([t + 1 for t in each.hours], self.case.period_min, '-')}"
-            name = each.action.name(self.case)
-            action = (
-                f"splitting {name}"
-                if isinstance(each.action, SplitBus)
-                else f"opening line {quoted(name, ';')}"
-            )
+            action = Topology([each.action]).in_words(self.case)
+            if isinstance(each.action, OpenLine):
+                action = f"opening line {quoted(each.action.name(self.case), ';')}"
             words.append(f"{action}{when if self.case.periods > 1 else ''}")
         return {"alternative": "; ".join(words), "alternative_loss": loss}

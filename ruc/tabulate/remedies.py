@@ -9,7 +9,7 @@ from ruc.ac.power_flow import PowerFlows
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.network.states import Rating
-from ruc.network.topology import Action, Remedy, ShuntOff, SplitBus
+from ruc.network.topology import Action, LineSetting, MoveTap, OpenLine, Remedy, ShuntOff, SplitBus
 from ruc.runtime.words import limit_in_words
 from ruc.schema.columns import NO_REMEDY, OPERATIONS, REMEDIES, SHUNT_OFF
 from ruc.schema.frames import typed_table
@@ -65,10 +65,13 @@ def rows_of(case: Case, t: int, remedy: Remedy, effect: Effect, model: str, **mo
     row["relieves"] = limit_in_words(_relieved(case, effect), outage)
     if effect.status == NO_REMEDY:
         yield row | {"step": 0, "operation": "", "element": "", "detail": ""}
-    for number, step in enumerate(remedy.steps, start=1):
+    for number, step in enumerate(remedy.steps.made_before_broken, start=1):
         own = named(case, step)
-        operation = SHUNT_OFF if isinstance(step, ShuntOff) else OPERATIONS[own["kind"]][0]
-        yield row | own | {"step": number, "operation": operation}
+        yield row | own | {"step": number, "operation": operation_of(own["kind"])}
+
+
+def operation_of(kind: str, undoes: bool = False) -> str:
+    return SHUNT_OFF if kind == "shunt" else OPERATIONS[kind][undoes]
 
 
 def _relieved(case: Case, effect: Effect) -> str:
@@ -85,5 +88,13 @@ def named(case: Case, action: Action) -> dict[str, str]:
         mvar = case.buses[action.node].shunt_mvar
         detail = f"{'capacitor' if mvar > 0 else 'reactor'} of {abs(mvar):g} MVAr"
         return {"kind": "shunt", "element": action.name(case), "detail": detail}
-    line = case.lines[case.line_index[action.name(case)]]
-    return {"kind": "line", "element": line.name, "detail": f"from bus {line.from_bus} to bus {line.to_bus}"}
+    assert isinstance(action, OpenLine | LineSetting)
+    line = case.lines[action.line]
+    if isinstance(action, MoveTap):
+        return {
+            "kind": "tap",
+            "element": line.name,
+            "detail": f"from tap {line.tap_position:g} to tap {action.position}",
+        }
+    kind = "line" if isinstance(action, OpenLine) else "join" if line.coupler else "closing"
+    return {"kind": kind, "element": line.name, "detail": f"from bus {line.from_bus} to bus {line.to_bus}"}

@@ -27,6 +27,7 @@ from ruc.verify.network.islanding import check_islanding_outages
 from ruc.verify.network.limits import check_limits
 from ruc.verify.network.outages import check_skipped_outages
 from ruc.verify.network.radial import check_radial_load
+from ruc.verify.network.settings import check_settings
 from ruc.verify.network.splits import check_bars, check_splits
 from ruc.verify.network.switching import check_connectivity, check_open_lines
 from ruc.verify.network.unmonitored import check_unmonitored
@@ -44,6 +45,7 @@ from ruc.verify.resources.added import check_ac_added, check_added
 from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
+from ruc.verify.switch_orders import check_switch_orders
 from ruc.verify.verdicts import check_verdicts
 
 __all__ = ["find_faults", "find_faults_in_remedies"]
@@ -65,6 +67,7 @@ def find_faults(result: ResultTables) -> list[str]:
     record = read_record(result, faults)
     if record is not None:
         _check_schedule(record)
+        check_switch_orders(record, result.tables)
         check_added(record, result.tables)
         check_ac_added(record, result.tables)
         check_times(result.case, result.tables, faults)
@@ -88,13 +91,16 @@ def find_faults(result: ResultTables) -> list[str]:
 
 
 def find_faults_in_remedies(
-    held: ResultTables, case: Case, options: Mapping[str, Any], rows: pd.DataFrame
+    held: ResultTables, case: Case, options: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
 ) -> list[str]:
-    """The faults of some rows of ``remedies`` at a result's dispatch, with the outages of ``case``."""
+    """The faults of the tables of ``ruc remedies`` at a result's dispatch, with the outages of ``case``."""
     faults = Faults()
-    table = Table("remedies", rows, REMEDIES, faults)
+    table = Table("remedies", tables["remedies"], REMEDIES, faults)
     if (record := read_record(held, faults)) is not None and (remedies := read_remedies(case, table)):
         record = replace(record, case=case, options=options, remedies=remedies, remedy_table=table)
+        check_switch_orders(record, tables)
+        # The result's own check has the remedies that it arms, under its own options.
+        record = replace(record, remedies=[each for each in remedies if not each.is_armed])
         check_remedies(SwitchedStage(record, build_grid(record)))
     return faults.lines()
 
@@ -105,6 +111,7 @@ def _check_schedule(record: Record) -> None:
     _check_dispatch(record)
     check_open_lines(record)
     check_splits(record)
+    check_settings(record)
     check_bars(record)
 
 

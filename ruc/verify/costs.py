@@ -11,6 +11,7 @@ from ruc.case.series import at
 from ruc.schema.columns import COST_COLUMNS, STAGES
 from ruc.verify import tolerances
 from ruc.verify.faults import Scope
+from ruc.verify.network.settings import count_setting_operations
 from ruc.verify.network.splits import count_split_operations
 from ruc.verify.reading.record import Record, hour_axis
 from ruc.verify.reading.rows import Arrays
@@ -153,6 +154,7 @@ def check_remedy_shares(record: Record) -> None:
 def check_operations(record: Record, scope: Scope, what: str, stated: float) -> int:
     """The number of operations, checked against the stated one and ``max_operations``."""
     by_period = (record.breakers_open != record.was_opened).sum(axis=1) + count_split_operations(record)
+    by_period += count_setting_operations(record)
     switchings = int(by_period.sum())
     scope.equal(what, stated, switchings, 0)
     if (most := record.options.get("max_operations")) is not None:

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ruc.schema.columns import OPERATIONS, PLAN_TABLES
+from ruc.schema.operations import kind_of_step
 from ruc.verify import tolerances
 from ruc.verify.costs import remedy_shares
 from ruc.verify.reading.record import Record
 from ruc.verify.reading.rows import Arrays, Table, whole_tables
+from ruc.verify.reading.settings import kind_of
 
 SHARED = ("saving", "dc_saving", "penalty_avoided")
 ACTION_COLUMNS = ("kind", "element", "detail", "first_hour", "last_hour", *SHARED)
@@ -39,8 +41,12 @@ def _switch_positions(record: Record) -> list[set[tuple[str, str, object]]]:
     return [
         {("line", lines[line].name, None) for line in np.flatnonzero(opened)}
         | {("split", bus, moved) for bus, moved in splits.items()}
-        for opened, splits in zip(
-            [record.was_opened[0], *record.breakers_open], [bars.before[0], *bars.by_period], strict=True
+        | {(kind_of(lines[line], tap), lines[line].name, tap) for line, tap in settings.items()}
+        for opened, splits, settings in zip(
+            [record.was_opened[0], *record.breakers_open],
+            [bars.before[0], *bars.by_period],
+            [{}, *record.settings],
+            strict=True,
         )
     ]
 
@@ -63,10 +69,15 @@ def _check_details(record: Record, frames: Mapping[str, pd.DataFrame], actions: 
     if "split_buses" in frames:
         splits = frames["split_buses"][["hour", "bus", "arrangement"]].to_numpy()
         true.update((hour, "split", f"{bus} ({moved})") for hour, bus, moved in splits)
+    for hour, settings in enumerate(record.settings, start=1):
+        for index, tap in settings.items():
+            own = record.case.lines[index]
+            moved = f" (from tap {own.tap_position:g} to tap {tap.position:g})" if tap else ""
+            true[hour, kind_of(own, tap), own.name + moved] += 1
     listed: Counter[tuple[int, str, str]] = Counter()
     rows = zip(*map(actions.cells, ACTION_COLUMNS[:3]), held["first_hour"], held["last_hour"], strict=True)
     for kind, element, detail, first, last in rows:
-        name = f"{element} ({detail})" if kind == "split" else element
+        name = f"{element} ({detail})" if kind in ("split", "tap") else element
         line = record.case.line_index.get(element) if kind == "line" else None
         hours = np.arange(record.case.periods) if line is None else np.flatnonzero(record.in_service[:, line])
         listed.update((hour, kind, name) for hour in (hours + 1).tolist() if first <= hour <= last)
@@ -98,6 +109,7 @@ def _check_savings(record: Record, plan: Table, actions: Table, steps: Arrays, h
     }
     listed = zip(steps["hour"], *map(plan.cells, ("operation", "element", "detail")), strict=True)
     own = np.array([saving.get(key, np.nan) for key in listed])
-    takes = np.isin(plan.cells("operation"), [take for take, _ in OPERATIONS.values()])
+    rows = zip(plan.cells("operation"), plan.cells("element"), strict=True)
+    takes = np.array([not kind_of_step(record.case, *row)[1] for row in rows], dtype=bool)
     plan.rows.forbid(takes & np.isnan(own), "actions has no such action")
     plan.rows.equal("saving", np.nan_to_num(steps["saving"]), np.nan_to_num(own), tolerances.DOLLARS)

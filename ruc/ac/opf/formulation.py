@@ -49,7 +49,7 @@ def program_of(opf: Opf) -> BlockProgram:
     hour, topology = opf.network.hour, opf.network.topology
     structure = _Structure(
         hour,
-        Topology(topology.splits) if opf.any_open_lines else topology,
+        Topology((*topology.splits, *topology.settings)) if opf.any_open_lines else topology,
         opf.network.source,
         opf.support_price,
         opf.hard_limits,
@@ -87,6 +87,8 @@ class _PowerFlow(NamedTuple):
     real_need: Any
     reactive_need: Any
     """The power that each bus sends into its lines and shunts."""
+    loadings: list[Any]
+    """At each end of each line, squared."""
 
 
 class _Formulation:
@@ -136,7 +138,9 @@ class _Formulation:
         reactive = (
             times(leaves, flows.from_reactive) + times(arrives, flows.to_reactive) - voltage**2 * shunt.imag
         )
-        return _PowerFlow(angle, voltage, flows, real, reactive)
+        rated = network.circuit.rated_voltages(*(pick(voltage, buses) for buses in ends))
+        loadings = [squared / divisor**2 for squared, divisor in zip(flows.squared, rated, strict=True)]
+        return _PowerFlow(angle, voltage, flows, real, reactive, loadings)
 
     def _dispatch(self) -> Any:
         """The columns of the hour's resources, with their rows and their costs."""
@@ -235,7 +239,7 @@ class _Formulation:
         rating_mva = self.hour.limit_mva[Rating.NORMAL]
         rated = np.flatnonzero(np.isfinite(rating_mva))
         squared, rating = (
-            [pick(end, rated) for end in self.intact.flows.squared],
+            [pick(end, rated) for end in self.intact.loadings],
             rating_mva[rated] / self.base_mva,
         )
         if self.structure.hard_limits:
@@ -246,7 +250,7 @@ class _Formulation:
 
     def angle_limits(self) -> None:
         """A closed line has its own limits. An open line or coupler must stay within reach of closing."""
-        network, grid, own_rad = self.network, self.hour.grid, self.network.circuit.angle_rad
+        network, grid, own_rad = self.network, self.network.switched.grid, self.network.circuit.angle_rad
         limited = np.flatnonzero(np.isfinite(own_rad).any(axis=0) | self.structure.any_open_lines)
         lines = np.r_[limited, np.setdiff1d(network.switched.opened, limited)]
 
@@ -303,7 +307,7 @@ class _Formulation:
         rated = np.flatnonzero(np.isfinite(self.hour.limit_mva[rating]))
         self._at_both_ends(
             f"thermal{suffix}",
-            [pick(end, rated) for end in after.flows.squared],
+            [pick(end, rated) for end in after.loadings],
             lambda opf: (-inf, (opf.enforced[place].limit_mva[rated] / self.base_mva) ** 2),
         )
 

@@ -9,6 +9,7 @@ from ruc.case.horizon import part_tables
 from ruc.case.times import time_faults
 from ruc.case.validate.names import name_faults, reserve_faults
 from ruc.case.validate.splits import split_faults
+from ruc.case.validate.substations import closing_and_tap_faults, switchgear_faults
 from ruc.case.validate.units import lacks_cost, storage_faults, unit_faults
 from ruc.case.validate.values import LARGEST, is_number, label, value_faults
 from ruc.runtime.errors import InputError, list_faults
@@ -17,6 +18,9 @@ MOST_PARTS = 1_000_000
 """The most parts of each kind: buses, lines, units and so on."""
 MOST_PERIODS = 110_000
 MOST_PART_PERIODS = 200_000_000
+GIVE_COSTS = (
+    "give a table of them with --units, or run from the file's own dispatch with --redispatch-price 50"
+)
 
 
 def validate(case: Case, source: str, faults: Sequence[str] = (), *, is_studied: bool = True) -> None:
@@ -70,6 +74,9 @@ def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
         if id(line) not in unsound and (circuits := line.parallel_circuits) % 1:
             yield f"{label(line)}: parallel_circuits must be a whole number, not {circuits:.10g}"
     yield from reserve_faults(case)
+    yield from switchgear_faults(case)
+    if not unsound:
+        yield from closing_and_tap_faults(case)
     period_h = case.period_h if _is_positive(case.period_min) else 1.0
     for unit in case.units:
         if id(unit) not in unsound:
@@ -78,7 +85,7 @@ def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
         if id(store) not in unsound:
             yield from (f"{label(store)}: {fault}" for fault in storage_faults(store))
     if costless := [unit.name for unit in case.units if lacks_cost(unit)]:
-        yield f"there are no costs for unit {some_of(costless)}; give a table of them with --units"
+        yield f"there are no costs for unit {some_of(costless)}; {GIVE_COSTS}"
 
 
 def _setting_faults(case: Case) -> Iterator[str]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import numpy as np
 
 from ruc.case.horizon import series_fields
-from ruc.case.parts import Bid, Bus, DcLine, Interface, Line, Reserve, ReserveOffer, Storage, Unit
+from ruc.case.parts import Bid, Bus, DcLine, Interface, Line, Reserve, ReserveOffer, Storage, Tap, Unit
 from ruc.case.series import at
 from ruc.runtime.words import count
 
@@ -45,7 +45,8 @@ RANGES: dict[type, dict[Range, str]] = {
     },
     DcLine: {LOWER: "min_mw", UPPER: "max_mw", Range(-1, 1, "from -1 to 1"): "loss_fraction"},
     Unit: {
-        NOT_NEGATIVE: "min_up_h min_down_h rated_mw",
+        NOT_NEGATIVE: "min_up_h min_down_h rated_mw participation_mw",
+        POSITIVE: "voltage_pu",
         LIMIT: "ramp_up_mw_per_h ramp_down_mw_per_h",
         LOWER: "min_mvar",
         UPPER: "max_mvar startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",
@@ -56,6 +57,7 @@ RANGES: dict[type, dict[Range, str]] = {
         EFFICIENCY: "discharge_efficiency",
         SHARE: "charge_efficiency leak_per_h",
     },
+    Tap: {POSITIVE: "tap"},
     Bid: {NOT_NEGATIVE: "max_mw"},
     Reserve: {NOT_NEGATIVE: "requirement_mw", LIMIT: "response_min", POSITIVE: "shortfall_price"},
     ReserveOffer: {LIMIT: "max_mw offline_mw"},

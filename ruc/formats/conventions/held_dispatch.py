@@ -30,7 +30,8 @@ def held_at(case: Case, output_mw: Sequence[float], diagnostics: Diagnostics) ->
             references.remove(unit.bus)
             # The curve need not be convex beyond the unit's own limits.
             cost, range_mw = Polynomial((cost(mw),)), slack_mw
-        units.append(replace(unit, min_mw=mw - range_mw, max_mw=mw + range_mw, cost=cost, committable=False))
+        unit = replace(unit, dispatch_mw=None, voltage_pu=None, committable=False)
+        units.append(replace(unit, min_mw=mw - range_mw, max_mw=mw + range_mw, cost=cost))
     price = IMBALANCE_MARKUP * case.penalties.unserved_price
     penalties = replace(case.penalties, unserved_price=price, surplus_price=price)
     return replace(case, units=tuple(units), penalties=penalties)

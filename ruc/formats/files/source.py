@@ -27,8 +27,8 @@ _GARBLED = re.compile("[^\0-\x7f]{3}|[Â-Å][^\0-\x7fÀ-ÿ]")
 logger = logging.getLogger(__name__)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The bytes of a file, unpacked if the file is gzip."""
+def read_bytes(path: Path, unpacked: bool = True) -> bytes:
+    """The bytes of a file, by default unpacked if the file is gzip."""
     try:
         check_size(path.stat().st_size, path.name)
         with path.open("rb") as file:
@@ -37,12 +37,16 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"there is no file {path}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return unpack(data, path.name) if unpacked else data
+
+
+def unpack(data: bytes, source: str) -> bytes:
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
-        return _read_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{path.name}, unpacked,")
+        return _read_to_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{source}, unpacked,")
     except (OSError, EOFError, zlib.error):
-        raise InputError(f"{path.name} is a gzip file that is damaged or cut short; copy it again") from None
+        raise InputError(f"{source} is a gzip file that is damaged or cut short; copy it again") from None
 
 
 def check_size(size_bytes: int, subject: str) -> None:

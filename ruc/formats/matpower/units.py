@@ -12,7 +12,7 @@ from ruc.formats.matpower.table import Row, column, label
 from ruc.runtime.words import count
 
 PC1, PC2, RAMP_AGC, RAMP_10, RAMP_30 = 10, 11, 16, 17, 18
-PG, QMAX, QMIN, PMAX, PMIN = 1, 3, 4, 8, 9
+PG, QMAX, QMIN, VG, PMAX, PMIN = 1, 3, 4, 5, 8, 9
 
 
 def read_units(grid: Grid) -> tuple[Unit, ...]:
@@ -56,6 +56,8 @@ def read_units(grid: Grid) -> tuple[Unit, ...]:
                 min_mvar=row[QMIN],
                 max_mvar=row[QMAX],
                 mvar_per_mw=_mvar_per_mw(name, row, grid.diagnostics),
+                dispatch_mw=None if costs else row[PG],
+                voltage_pu=None if costs or not row[VG] > 0 else row[VG],
             )
         )
     return tuple(units)

@@ -14,6 +14,7 @@ from ruc.case.parts import Split
 from ruc.case.substations import LOAD, Element
 from ruc.case.validate import some_of, validate
 from ruc.case.validate.values import noun
+from ruc.formats.files.source import read_bytes, unpack
 from ruc.formats.native import schema
 from ruc.formats.native.builder import CaseBuilder, build
 from ruc.formats.native.cells import column_key
@@ -61,6 +62,7 @@ def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     }
     parts |= {table: _read_splits(builder, table) for table in schema.SPLIT_TABLES}
     penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
+    settings["grid_file"] = read_grid_file(path)
     horizon = builder.horizon
     settings |= {"periods": horizon.periods or 1, "day": horizon.day}
     settings |= {} if horizon.period_min is None else {"period_min": horizon.period_min}
@@ -71,6 +73,14 @@ def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     if builder.faults:
         validate(case, path.name, builder.faults, is_studied=False)
     return replace(case, notes=(*case.notes, *notes))
+
+
+def read_grid_file(folder: Path) -> bytes:
+    """The grid that a folder's tables were read from, if it has one. It stays packed."""
+    if not (path := folder / schema.GRID_FILE).is_file():
+        return b""
+    unpack(data := read_bytes(path, unpacked=False), path.name)  # Refuses one that is damaged or too large.
+    return data
 
 
 def free_units(units: Iterable[Unit]) -> list[str]:

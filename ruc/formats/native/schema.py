@@ -37,6 +37,9 @@ LIST_TABLES = {
 """Tables in which several rows describe one part."""
 
 PART_TABLES = {table: kind for table, kind in part_tables().items() if table not in LIST_TABLES}
+RARE_TABLES = ("substation_switches", "substation_terminals", "shifter_taps")
+"""The tables that a grid file fills. A user's table with a name like theirs is no slip."""
+GRID_FILE = "grid.xiidm.gz"
 TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES, TIMES)
 
 

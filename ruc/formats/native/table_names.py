@@ -56,7 +56,7 @@ def check_table_names(
 ) -> list[str]:
     """Notes on the tables left out. A table that looks like one of ruc's, or of ``only``, is a fault."""
     names = {"load": {name for bus in buses for name in (bus.name, bus.zone) if name}, "availability": units}
-    notes, missing = [], set(only or schema.TABLES) - tables.keys() - {schema.TIMES}
+    notes, missing = [], set(only or schema.TABLES) - tables.keys() - {schema.TIMES, *schema.RARE_TABLES}
     for name, opener in tables.items():
         if name in schema.TABLES or name.startswith("#"):
             continue

@@ -44,6 +44,8 @@ def _write_tables(case: Case, folder: Path) -> None:
     for name, rows in _filled_tables(case).items():
         with open(folder / f"{name}.csv", "w", encoding="utf-8", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    if case.grid_file:
+        (folder / schema.GRID_FILE).write_bytes(case.grid_file)
 
 
 def _filled_tables(case: Case) -> dict[str, Rows]:

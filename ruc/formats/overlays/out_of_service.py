@@ -49,7 +49,7 @@ def lay_out_of_service(case: Case, given: Typed, daily: bool = False) -> Case:
             out[key] = out.get(key, False) | calendar.periods_in(entry.interval)
     found.stop_if_faulty()
     lines = (
-        replace(line, in_service=_less(line.in_service, out[key]))
+        replace(line, in_service=_less(line.in_service, out[key]), closable=_less(line.closable, out[key]))
         if (key := ("line", line.name)) in out
         else line
         for line in case.lines

@@ -84,6 +84,8 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
         if lacks_cost(unit) and len(record) == 1:
             dropped.append(unit.name)
         else:
+            # A file's own dispatch only stands in for costs.
+            unit = replace(unit, dispatch_mw=None, voltage_pu=None) if lacks_cost(unit) else unit
             units.append(replace(unit, **record))
     added = build(builder, Unit, _new_rows(builder, existing))
     notes += note_on("unit", dropped, f"left out, with no cost and no row in {path.name}")

@@ -27,5 +27,5 @@ def read_psse(text: str, source: str, long_term: bool = False) -> Case:
         buses=grid.buses(),
     )
     if f"\n{HELD}\n" in text:
-        case = held_at(case, grid.output_mw, diagnostics)
+        case = held_at(case, [unit.dispatch_mw or 0.0 for unit in case.units], diagnostics)
     return diagnostics.finish(case)

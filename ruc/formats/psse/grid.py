@@ -21,8 +21,6 @@ NOT_GIVEN = 9999.0
 class Grid:
     def __init__(self, raw: Raw, diagnostics: Diagnostics, long_term: bool) -> None:
         self.raw, self.diagnostics = raw, diagnostics
-        self.output_mw: list[float] = []
-        """The PG of each unit that has been read."""
         self._long_term = long_term
         self._isolated: dict[str, Row] = {}
         self._load_buses: set[str] = set()
@@ -96,7 +94,9 @@ class Grid:
     def note_unused(self) -> None:
         self.each("area", self._note_interchange)
         if self.raw.sections["substation"]:
-            self.diagnostics.note("Substation data is not used: buses are as the bus data gives them")
+            self.diagnostics.note(
+                "Substation data is not used with --units: buses are as the bus data gives them"
+            )
 
     def read_units(self) -> tuple[Unit, ...]:
         return self.each("generator", self._unit)
@@ -175,7 +175,7 @@ class Grid:
             self.diagnostics.note(
                 "Generators at a load bus (type 1) may run, which in PSS/E they do not", name
             )
-        unit = Unit(
+        return Unit(
             name=name,
             place=f"{place} {name}",
             bus=row.bus(0),
@@ -184,9 +184,9 @@ class Grid:
             cost=NO_COST,
             max_mvar=row.number(4, NOT_GIVEN),
             min_mvar=row.number(5, -NOT_GIVEN),
+            dispatch_mw=row.number(2),
+            voltage_pu=row.number(6, 1.0) if row.number(6, 1.0) > 0 else None,
         )
-        self.output_mw.append(row.number(2))
-        return unit
 
     def _branch(self, place: str, row: Row) -> Line | None:
         rates, shunts = (6, 9) if self.raw.revision <= 33 else (7, 19)

@@ -112,6 +112,8 @@ class HourBlock:
 
     def rewrite(self, switched: SwitchedGrid) -> None:
         """Write the limits and tangents again for another topology, after their rows were dropped."""
+        if switched.grid is not self.switched.grid:
+            self.fixed_flows_mw = switched.grid.flows(self.fixed_mw)
         self.switched, limits, tangents = switched, list(self.limits), self.tangents
         self.cap_overloads(None)
         if limits:

@@ -57,9 +57,13 @@ def operators_list(rows: pd.DataFrame) -> pd.DataFrame:
 def _step_in_words(operation: str, element: str, detail: str) -> str:
     if operation == "split":
         return f"split bus {element} ({detail} to the second bar)"
+    if operation == "join":
+        return f"join {detail.removeprefix('from ')}"
+    if operation == "tap":
+        return f"move {element} {detail}"
     if operation == SHUNT_OFF:
         return f"switch off the {detail} at bus {element}"
-    return f"open line {element}" if operation else ""
+    return f"{operation} line {element}" if operation else ""
 
 
 def _figures(rows: pd.DataFrame) -> tuple[str, str, str]:

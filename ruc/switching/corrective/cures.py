@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, NamedTuple, Protocol
 
+from ruc.network.states import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED, Action, Remedy
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
 from ruc.switching.corrective.beam import Left, ranked_remedies
 from ruc.switching.corrective.effect import Effect, effect_in_dc
-from ruc.switching.corrective.held import LEAST_OVERLOAD_MW, HeldHour, Screen
+from ruc.switching.corrective.held import HeldHour, Screen
 
 UNSOLVED = "no_solution"
 
@@ -46,6 +47,10 @@ class Judge(Protocol):
 
     def effect(self, remedy: Remedy) -> Effect: ...
 
+    def after_split(self, outage: int) -> "Judge | None":
+        """The hour once an outage has split the network, or ``None`` if that is not studied."""
+        ...
+
 
 @dataclass(frozen=True, eq=False)
 class DcJudge:
@@ -58,13 +63,16 @@ class DcJudge:
     def violations(self, remedy: Remedy) -> Violations | None:
         if (flows := self.hour.after_if_allowed(remedy)) is None:
             return None
-        return Violations(flows.overloads_mw(LEAST_OVERLOAD_MW), flows.loadings.max())
+        return Violations(self.hour.broken_mw(flows), self.hour.counted(flows.loadings).max())
 
     def candidates(self, remedy: Remedy, screen: Screen) -> Iterable[Action]:
         return self.hour.candidates(remedy, screen)
 
     def effect(self, remedy: Remedy) -> Effect:
         return effect_in_dc(self.hour, remedy)
+
+    def after_split(self, outage: int) -> None:
+        return None
 
 
 class HeldDay(NamedTuple):
@@ -87,23 +95,28 @@ def cure_outages(day: HeldDay, outages: Sequence[int]) -> list[Cure]:
     """A remedy, or none, for each of some outages in each hour in which it breaks a limit."""
     known: dict[int, list[Remedy]] = {outage: [] for outage in outages}
     cures = []
-    for t, (judge, armed) in enumerate(zip(day.hours, day.armed, strict=True)):
-        hour, unarmed = judge.hour, (each for each in outages if each not in armed)
-        possible = [each for each in unarmed if hour.switched.can_happen(each) and not hour.is_cut_by(each)]
-        for outage in judge.breaking(possible):
-            remedy = (
-                Remedy(outage, UNSWITCHED)
-                if day.deadline.passed
-                else _best(day, judge, outage, known[outage])
-            )
+    for t, (whole, armed) in enumerate(zip(day.hours, day.armed, strict=True)):
+        for outage, judge, own in _breaking(whole, [each for each in outages if each not in armed]):
+            remedy = Remedy(own, UNSWITCHED) if day.deadline.passed else _best(day, judge, own, known[outage])
             if remedy.steps and remedy not in known[outage]:
                 known[outage].append(remedy)
-            cures.append(Cure(t, remedy, judge.effect(remedy), judge.model))
+            cures.append(Cure(t, Remedy(outage, remedy.steps), judge.effect(remedy), judge.model))
     return cures
+
+
+def _breaking(judge: Judge, outages: Sequence[int]) -> Iterator[tuple[int, Judge, int]]:
+    """Each outage that breaks a limit, its judge, and the number by which that judge knows it."""
+    hour = judge.hour
+    possible = [each for each in outages if hour.switched.can_happen(each) and not hour.is_cut_by(each)]
+    yield from ((outage, judge, outage) for outage in judge.breaking(possible))
+    for outage in filter(hour.grid.splits_network, outages):
+        if (after := judge.after_split(outage)) and list(after.breaking([NO_OUTAGE])):
+            yield outage, after, NO_OUTAGE
 
 
 def _best(day: HeldDay, judge: Judge, outage: int, known: Sequence[Remedy]) -> Remedy:
     violations, nothing = cache(judge.violations), Remedy(outage, UNSWITCHED)
+    known = [Remedy(outage, each.steps) for each in known]
     for remedy in known:
         if (found := violations(remedy)) and not found.amounts:
             return remedy

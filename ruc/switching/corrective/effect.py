@@ -9,7 +9,7 @@ from ruc.network.state_flows import StateFlows
 from ruc.network.states import State
 from ruc.network.topology import UNSWITCHED, Remedy
 from ruc.schema.columns import CURED, NO_REMEDY, RELIEVED, TOO_LATE
-from ruc.switching.corrective.held import LEAST_OVERLOAD_MW, HeldHour
+from ruc.switching.corrective.held import HeldHour
 
 NONE = -1
 
@@ -23,7 +23,7 @@ class Effect(NamedTuple):
     before_pct: float = nan
     after_pct: float = nan
     highest_pct: float = nan
-    """The highest loading of any line or interface after the remedy."""
+    """The highest loading of any line or interface after the remedy, but for those that are excused."""
     bus: int = NONE
     before_pu: float = nan
     after_pu: float = nan
@@ -33,16 +33,16 @@ def status_of(remedy: Remedy, *, cures: bool, in_time: bool) -> str:
     return NO_REMEDY if not remedy.steps else RELIEVED if not cures else CURED if in_time else TOO_LATE
 
 
-def loadings_pct(before: np.ndarray, after: np.ndarray) -> tuple[int, float, float, float]:
+def loadings_pct(hour: HeldHour, before: np.ndarray, after: np.ndarray) -> tuple[int, float, float, float]:
     """The monitor and the three loadings of an ``Effect``, from each monitor's share of its limit."""
-    monitor = int(before.round(6).argmax())
-    return monitor, 100 * before[monitor], 100 * after[monitor], 100 * after.max()
+    monitor = int(hour.counted(before).round(6).argmax())
+    return monitor, 100 * before[monitor], 100 * after[monitor], 100 * hour.counted(after).max()
 
 
 def effect_in_dc(hour: HeldHour, remedy: Remedy) -> Effect:
     before, after = hour.after(Remedy(remedy.outage, UNSWITCHED)), hour.after(remedy)
     waiting = StateFlows(hour.loading, State.of(hour.topology, remedy.outage, waits=True))
-    cures, in_time = (not flows.overloads_mw(LEAST_OVERLOAD_MW) for flows in (after, waiting))
+    cures, in_time = (not hour.broken_mw(flows) for flows in (after, waiting))
     return Effect(
-        status_of(remedy, cures=cures, in_time=in_time), *loadings_pct(before.loadings, after.loadings)
+        status_of(remedy, cures=cures, in_time=in_time), *loadings_pct(hour, before.loadings, after.loadings)
     )

@@ -22,11 +22,12 @@ from ruc.network.topology import Action, Remedy, Topology
 from ruc.switching.corrective.beam import Left
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.rules import ActionRules
-from ruc.switching.screening.screened_hour import ScreenedProblem
 
 LEAST_OVERLOAD_MW = 1e-4
+LEAST_OVERLOAD_SHARE = 1e-4
 
-Screen = Callable[[ScreenedProblem, DcTrial], Iterable[Action]]
+Screen = Callable[..., Iterable[Action]]
+"""The candidates for a problem and a trial. A further keyword, ``count``, overrides their number."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,20 +41,31 @@ class HeldHour:
     """The preventive actions."""
     injection_mw: np.ndarray
     output_mw: np.ndarray
+    excused: np.ndarray
+    """By monitor: the share of its rating that a limit may reach if it is broken with no outage, or 0."""
     lost: Sequence[int] = ()
     """Only while the network after an outage is screened."""
 
     @classmethod
     def of(cls, problem: DcProblem, hour: SolvedHour) -> "HeldHour":
+        """An hour whose dispatch would count on its remedies. The LP has no rows after a closing or a tap."""
         return cls(
             grid=problem.grid,
             ratings=problem.ratings,
-            rules=problem.rules,
+            rules=problem.rules.without_settings(),
             offer_price=problem.offer_price,
             can_inject=problem.can_inject,
             topology=hour.topology.preventive,
             injection_mw=hour.injection_mw,
             output_mw=hour.output_mw,
+            excused=np.zeros(len(problem.ratings.overload_price)),
+        )
+
+    def excusing(self, loadings: np.ndarray, tolerance_pct: float) -> "HeldHour":
+        """The hour in which a limit that these loadings break need only be no worse, within a tolerance."""
+        shares = np.pad(loadings, (0, len(self.excused) - len(loadings)))
+        return replace(
+            self, excused=np.where(shares > 1 + LEAST_OVERLOAD_SHARE, shares + tolerance_pct / 100, 0)
         )
 
     @cached_property
@@ -62,7 +74,7 @@ class HeldHour:
 
     @cached_property
     def loading(self) -> Loading:
-        flows_mw = self.switched.redistribute(self.grid.flows(self.injection_mw))
+        flows_mw = self.switched.redistribute(self.switched.grid.flows(self.injection_mw))
         return Loading(self.switched, self.ratings, flows_mw, self.output_mw)
 
     def is_cut_by(self, outage: int) -> bool:
@@ -78,7 +90,24 @@ class HeldHour:
         return StateFlows(self.loading, State(topology, remedy.outage, Rating.EMERGENCY))
 
     def overloads_mw(self, remedy: Remedy) -> dict[Limit, float]:
-        return self.after(remedy).overloads_mw(LEAST_OVERLOAD_MW)
+        return self.broken_mw(self.after(remedy))
+
+    def broken_mw(self, flows: StateFlows) -> dict[Limit, float]:
+        """A state's overloads, less what is excused."""
+        found = flows.overloads_mw(LEAST_OVERLOAD_MW)
+        for limit in [
+            each for each in found if self.excused[each.monitor] and each.monitor not in flows.switched.opened
+        ]:
+            side = int(limit.direction < 0)
+            allowed_mw = (
+                self.excused[limit.monitor] * self.ratings.limit_mw[Rating.EMERGENCY, side, limit.monitor]
+            )
+            found[limit] = min(found[limit], flows.directed_mw[side, limit.monitor] - allowed_mw)
+        return {limit: mw for limit, mw in found.items() if mw > LEAST_OVERLOAD_MW}
+
+    def counted(self, loadings: np.ndarray) -> np.ndarray:
+        """Loadings by monitor, with 0 for those that are excused."""
+        return loadings * (loadings > self.excused[: len(loadings)])
 
     def after_if_allowed(self, remedy: Remedy) -> StateFlows | None:
         """The flows after a remedy, or ``None`` if its steps break a rule or ``--max-angle``."""
@@ -94,7 +123,7 @@ class HeldHour:
         """The actions that might follow a remedy's steps, to relieve its overloads in DC or some others."""
         flows = self.after(remedy)
         network = flows.switched.having_lost(remedy.outage)
-        given = flows.overloads_mw(LEAST_OVERLOAD_MW) if overloads_mw is None else overloads_mw
+        given = self.broken_mw(flows) if overloads_mw is None else overloads_mw
         excess_mw = {
             Limit.intact(limit.monitor, limit.direction): mw
             for limit, mw in given.items()
@@ -102,7 +131,7 @@ class HeldHour:
         }
         ratings = replace(self.ratings, limit_mw=self.ratings.limit_mw[[Rating.EMERGENCY] * len(Rating)])
         limits, weights = tuple(excess_mw), np.array(list(excess_mw.values()))
-        prices = network.combine(limits, ratings).price_effects(self.grid, weights)
+        prices = network.combine(limits, ratings).price_effects(network.grid, weights)
         hour = SolvedHour(
             topology=network.topology,
             injection_mw=self.injection_mw,

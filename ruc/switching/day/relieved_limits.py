@@ -72,7 +72,12 @@ def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
     switched = SwitchedGrid(grid, hour.topology)
     line = switched.opened[opened_place(hour.topology, action)]
     return float(
-        np.degrees(abs(switched.redistribute(grid.flows(hour.injection_mw))[line] / grid.susceptance[line]))
+        np.degrees(
+            abs(
+                switched.redistribute(switched.grid.flows(hour.injection_mw))[line]
+                / switched.grid.susceptance[line]
+            )
+        )
     )
 
 

@@ -67,8 +67,14 @@ class DayProblem:
 
     def in_service(self, hour: int, topologies: Iterable[Topology]) -> list[Topology]:
         """Topologies as they carry over to an hour: without the lines that are out of service in it."""
-        out = Topology.opening(np.flatnonzero(~self.grids[hour].in_service))
-        return [topology.without(*out) for topology in topologies]
+        grid = self.grids[hour]
+        out = Topology.opening(np.flatnonzero(~grid.in_service))
+        return [
+            topology.without(
+                *out, *(each for each in topology.settings if not self.rules.permit_setting(grid, each))
+            )
+            for topology in topologies
+        ]
 
     def with_caps(self, networks: Iterable[HourNetwork]) -> list[HourNetwork]:
         return [network._replace(caps=caps) for network, caps in zip(networks, self.caps, strict=True)]

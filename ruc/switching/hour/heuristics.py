@@ -12,6 +12,7 @@ from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.evaluator import AnyTrial
 from ruc.switching.screening.candidates import (
     available,
+    available_settings,
     available_splits,
     congestion_rents,
     ranked,
@@ -63,6 +64,7 @@ def greedy(search: Search[AnyTrial]) -> None:
         actions = available(search.problem, topology)
         if len(topology) < search.options.max_open or search.options.reclose:
             actions += available_splits(search.problem, now)
+            actions += [each for each in available_settings(search.problem) if each not in topology]
         if search.options.reclose:
             actions += topology
         for count in (1, 2) if search.options.pairs else (1,):

@@ -3,6 +3,7 @@
 from itertools import chain
 
 from candidate_screening import Ranking
+from ruc.case.node_breaker import Substation
 from ruc.case.substations import LEAST_LINES_A_BAR
 from ruc.network.topology import UNSWITCHED, Action
 from ruc.runtime.errors import InputError
@@ -10,7 +11,8 @@ from ruc.switching.dc_evaluator import DcProblem, DcTrial, dc_evaluator
 from ruc.switching.hour.heuristics import greedy
 from ruc.switching.mip.binaries import Arranged
 from ruc.switching.mip.solve import solve_ots
-from ruc.switching.screening.candidates import available, measured, screen_by
+from ruc.switching.orders import OfferedSplits
+from ruc.switching.screening.candidates import available, available_settings, measured, screen_by
 from ruc.switching.screening.splits import movable
 from ruc.switching.search import Search
 
@@ -66,8 +68,20 @@ def solve_over_all(search: Search[DcTrial], nodes: int | None, local_search: boo
 
 def count_choices(problem: DcProblem) -> int:
     """The size of a MIP over all actions: the actions, and the elements of each substation it arranges."""
-    actions, substations = _all_choices(problem)
-    return len(actions) + sum(len(at.lines) + len(at.bays) for at in substations)
+    if isinstance(problem.rules.listed, OfferedSplits):
+        # Listing the splits of every bus would take long, and they would be far too many.
+        actions, substations = (
+            available(problem, UNSWITCHED),
+            list[Arranged | Substation](problem.rules.substations.values()),
+        )
+    else:
+        actions, own = _all_choices(problem)
+        substations = [*own]
+    return (
+        len(actions)
+        + len(available_settings(problem))
+        + sum(len(at.lines) + len(at.bays) for at in substations)
+    )
 
 
 def _all_choices(problem: DcProblem) -> tuple[list[Action], list[Arranged]]:

@@ -13,7 +13,7 @@ from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import Role
 from ruc.network.limits import Limit
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Action, Topology, lines_and_splits
+from ruc.network.topology import Action, LineSetting, Topology, lines_and_splits
 from ruc.solver.highs import LEAN
 from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits
@@ -40,12 +40,15 @@ def solve_ots(
     """Move to the best topology that differs from the incumbent in ``actions`` alone, and state its gap.
 
     A ``local_search`` among the actions first gives the MIP its start, and finds most of its limits. The MIP
-    arranges ``substations`` itself, element by element.
+    arranges ``substations`` itself, element by element. It has no binaries for closings and taps, which stay
+    as that search leaves them; so where any are allowed, it proves nothing.
     """
     if local_search:
         search.descend(lambda now: search.best_of(map(now.topology.toggling, actions), now))
     evaluator, options = dc_evaluator(search), search.options
-    candidates = [*actions, *search.best.topology.without(*actions)]
+    settings, prove = search.best.topology.settings, prove and not search.problem.rules.sets_lines
+    actions = [action for action in actions if not isinstance(action, LineSetting)]
+    candidates = [*actions, *search.best.topology.without(*actions, *settings)]
     tolerance, is_small = gap_tolerance(search), search.problem.grid.own_buses <= tuning.SMALL_GRID_BUSES
     lp = _unswitched_lp(evaluator, search.best, candidates, complete=nodes is None or is_small)
     # A MIP that lacks some columns bounds nothing, and on a large grid they are too many to add.
@@ -63,26 +66,27 @@ def solve_ots(
         mip = build_switching_mip(
             lp,
             candidates,
-            options.max_open,
+            options.max_open - len(settings),
             search.problem.rules.charge,
             penalty_budget,
             no_goods.values(),
             substations,
         )
         program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
-        start = mip.choices.values_of(search.best.topology)
+        start = mip.choices.values_of(chosen := search.best.topology.without(*settings))
         node_limit = nodes if nodes is None or is_small else tuning.ots_nodes(nodes, len(mip.states))
         limits = MipLimits(absolute_gap=tolerance, nodes=node_limit, deadline=search.deadline)
         outcome = lp.solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
         evaluator.count_mip(program, incumbent := outcome.solution)
-        if outcome.status is Status.INFEASIBLE and search.best.topology not in no_goods:
+        if outcome.status is Status.INFEASIBLE and chosen not in no_goods:
             break  # The best topology is a solution, so the solver is wrong to find none.
         bound = max(bound, outcome.bound)
         if incumbent is None or incumbent.objective > search.score(search.best) - tolerance:
             break
-        topology = mip.topology(incumbent.values)
+        topology = mip.topology(incumbent.values).adding(*settings)
         lp.enforce_caps(incumbent.values)
-        no_goods[topology] = _check(search, lp, topology)
+        cut = _check(search, lp, topology)
+        no_goods[topology.without(*settings)] = cut._replace(taken=Topology(cut.taken).without(*settings))
         # A further action could lower a radial load, so that cut may rule out too much.
         if evaluator.statuses.get(topology) in UNPROVEN or _is_too_radial(search, topology):
             unproven_bound = min(unproven_bound, bound)
@@ -134,7 +138,7 @@ def _is_too_radial(search: Search[DcTrial], topology: Topology) -> bool:
 
 def _least_subset(topology: Topology, is_refused: Callable[[Topology], bool]) -> Topology:
     """A minimal subset that is refused too. Its cut rules out every topology that holds the subset."""
-    for action in topology:
+    for action in topology.without(*topology.settings):
         if is_refused(fewer := topology.without(action)):
             topology = fewer
     return topology
@@ -145,7 +149,7 @@ def _unswitched_lp(
 ) -> SecureLP:
     """The LP under the MIP, with the rows and columns that the trials found to matter."""
     problem = evaluator.problem
-    unswitched = SwitchedGrid(problem.grid)
+    unswitched = SwitchedGrid(problem.grid, Topology(best.topology.settings))
     monitors = range(len(problem.ratings.overload_price)) if complete else lines_and_splits(candidates)[0]
     intact = [Limit.intact(monitor, direction) for monitor in monitors for direction in (1, -1)]
     intact += [limit for limit in evaluator.lp.blocks[0].limits if limit.is_intact]

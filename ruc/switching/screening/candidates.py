@@ -14,7 +14,7 @@ from candidate_screening import Ranking, congestion_rent, production_cost, scree
 from candidate_screening.measures import rent_of_flows
 from candidate_screening.rankings import best_first, binding, violated
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import Action, OpenLine, SplitBus, Topology, lines_and_splits
+from ruc.network.topology import Action, CloseLine, OpenLine, SplitBus, Topology, lines_and_splits
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcProblem, DcTrial
 from ruc.switching.evaluator import HourProblem, Trial
@@ -32,6 +32,12 @@ def available(problem: HourProblem[Any], topology: Topology) -> list[Action]:
     return _openings(len(may_open))[may_open].tolist()
 
 
+def available_settings(problem: HourProblem[Any] | ScreenedProblem) -> list[Action]:
+    """Every closing, join and tap."""
+    closable = np.flatnonzero(problem.rules.closable & problem.grid.closable).tolist()
+    return [*map(CloseLine, closable), *problem.rules.taps]
+
+
 def available_splits(problem: HourProblem[Any], trial: Trial) -> list[SplitBus]:
     """The case's listed splits; or else every split of a small bus, and the likeliest of a large bus."""
     if problem.rules.listed is not None:
@@ -43,10 +49,14 @@ def available_splits(problem: HourProblem[Any], trial: Trial) -> list[SplitBus]:
 
 
 def screen_none_out(problem: ScreenedProblem, trial: DcTrial, count: int) -> list[Action]:
-    """Every line that may open and every split that ``greedy`` would try, whatever the count."""
+    """Every action that ``greedy`` would try, whatever the count."""
     hour = ScreenedHour(problem, trial)
     splits = SplitScreening(hour, most_enumerated=tuning.MOST_ARRANGEMENTS).every()
-    return [*map(OpenLine, np.flatnonzero(hour.snapshot.may_open).tolist()), *splits]
+    return [
+        *map(OpenLine, np.flatnonzero(hour.snapshot.may_open).tolist()),
+        *splits,
+        *available_settings(problem),
+    ]
 
 
 def screen_by(ranking: Ranking, problem: ScreenedProblem, trial: DcTrial, count: int) -> Candidates:
@@ -121,7 +131,10 @@ def measured(problem: DcProblem, trial: DcTrial, candidates: Candidates) -> list
     if splits:
         screening = SplitScreening(hour)
         measures |= {split: (screening.rent_of(split), np.nan) for split in splits}
-    return [Screened(action, reason, *measures[action]) for action, reason in candidates.items()]
+    return [
+        Screened(action, reason, *measures.get(action, (np.nan, np.nan)))
+        for action, reason in candidates.items()
+    ]
 
 
 def _by_action(by_line: np.ndarray, chosen: np.ndarray) -> dict[Action, float]:

@@ -11,15 +11,21 @@ from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.screening.candidates import Candidates, in_turn
 from ruc.switching.screening.screened_hour import ScreenedHour, ScreenedProblem
+from ruc.switching.screening.settings import closings_by_saving, taps_by_saving
 from ruc.switching.screening.splits import SplitScreening
 
 
 def screen_combined(problem: ScreenedProblem, trial: DcTrial, count: int) -> Candidates:
-    """The best lines and the best splits, in turn."""
+    """The best lines, splits, closings and taps, in turn."""
     hour = ScreenedHour(problem, trial)
     lines = _screen_lines(hour, count) if problem.rules.switchable.any() else {}
     splits = screen_splits_combined(hour, count) if problem.rules.substations else {}
-    return in_turn(lines, splits, count=count)
+    settings = [
+        dict.fromkeys(by_saving(hour, max(1, int(count * tuning.SETTINGS_SHARE))), "lodf")
+        for by_saving in (closings_by_saving, taps_by_saving)
+        if problem.rules.sets_lines
+    ]
+    return in_turn(lines, splits, *settings, count=count)
 
 
 def screen_splits_combined(hour: ScreenedHour, count: int) -> Candidates:
@@ -54,7 +60,8 @@ def _screen_lines(screened: ScreenedHour, count: int) -> Candidates:
 
 def predicted_saving(hour: ScreenedHour) -> np.ndarray:
     """Ruiz's estimate of the saving from opening each line, with each binding limit in its own state."""
-    grid, by_line, own = hour.problem.grid, hour.snapshot, slice(hour.problem.grid.own_lines)
+    grid = hour.problem.grid.original or hour.problem.grid
+    by_line, own = hour.snapshot, slice(grid.own_lines)
 
     def unswitched_shares() -> np.ndarray:
         unswitched = {name: getattr(grid, name)[own] for name in ("from_bus", "to_bus", "susceptance")}

@@ -64,7 +64,7 @@ class ScreenedHour:
     @cached_property
     def binding_states(self) -> list[BindingState]:
         """The states whose limits have the highest sum of shadow prices, the highest first."""
-        grid, solved, binding = self.problem.grid, self.solved, self.solved.binding
+        grid, solved, binding = self.switched.grid, self.solved, self.solved.binding
         monitor, outage, direction, rating = as_arrays(binding)
         sums = self.switched.combine(binding, self.problem.ratings)
         all_shadow_prices = solved.shadow_prices[solved.shadow_prices != 0]
@@ -85,7 +85,7 @@ class ScreenedHour:
 
     def priced_flows(self) -> Iterator[np.ndarray]:
         """For each binding state, and for losses: 4 by lines, as ``_priced`` gives them."""
-        grid, solved = self.problem.grid, self.solved
+        grid, solved = self.switched.grid, self.solved
         for flows, prices, shadow_prices in self.binding_states:
             own = shadow_prices[: grid.line_count].copy()
             for shadow_price, terms in zip(shadow_prices[grid.line_count :], grid.interfaces, strict=True):
@@ -108,7 +108,7 @@ class ScreenedHour:
     def snapshot(self) -> Snapshot:
         """The hour as the rankings take it: the case's own lines, with each second bar as a further bus."""
         problem, solved, switched = self.problem, self.solved, self.switched
-        grid, own = problem.grid, slice(problem.grid.own_lines)
+        grid, own = switched.grid, slice(problem.grid.own_lines)
         monitor, _, direction, _ = as_arrays(solved.limits)
         on_line = np.flatnonzero(monitor < grid.own_lines)
         shadow_price, violation_mw = np.zeros((2, grid.own_lines))

@@ -14,9 +14,11 @@ import numpy as np
 from candidate_screening.arrangements import MOST_ENUMERATED, BusFlows, best_arrangements
 from candidate_screening.rankings import best_first
 from ruc.case.node_breaker import Substation
-from ruc.network.topology import Action, SplitBus
+from ruc.network.topology import Action, MoveTap, SplitBus
 from ruc.switching import tuning
+from ruc.switching.orders import OfferedSplits
 from ruc.switching.screening.screened_hour import ScreenedHour, ScreenedProblem
+from ruc.switching.screening.settings import nearby_taps
 
 AT_LIMIT_MW = 1e-3
 
@@ -113,7 +115,7 @@ class SplitScreening:
         return self._arranged(self._whole[at] for at in best.tolist())
 
     def _flows_at(self, at: Substation) -> tuple[np.ndarray, np.ndarray, BusFlows]:
-        grid, (flows_mw, prices) = self._problem.grid, self._states[:2]
+        grid, (flows_mw, prices) = self._switched.grid, self._states[:2]
         closed = self._switched.closed
         lines = np.array([line for line in at.lines if closed[line] or line in self._problem.lost], dtype=int)
         bays = [bay for bay in at.bays if self.can_inject[bay]]
@@ -130,15 +132,12 @@ class SplitScreening:
         rules, buses = self._problem.rules, []
         for at in substations:
             lines, elements, flows = self._flows_at(at)
-            if rules.listed is None:
-                listed, moved = (
-                    None,
-                    _distinct(flows.arrangements(self._most_enumerated), self._switched.closed[elements]),
-                )
+            if (listed := None if rules.listed is None else rules.listed[at.coupler]) is None:
+                moved = flows.arrangements(self._most_enumerated)
             else:
-                listed = rules.listed[at.coupler]
-                moved = np.array([np.isin(elements, split.moved) for split in listed])
-            if (allowed := self._switched.may_split(lines, moved[:, : len(lines)])).any():
+                moved = _flags(listed, elements, self._problem.grid.line_count)
+            allowed = self._switched.may_split(lines, moved[:, : len(lines)])
+            if (allowed := allowed & _are_distinct(moved, self._switched.closed[elements])).any():
                 listed = None if listed is None else list(compress(listed, allowed))
                 buses.append(_Bus(at.coupler, lines, elements, flows, moved[allowed], listed))
         return buses
@@ -146,14 +145,18 @@ class SplitScreening:
 
 def rearrangements(
     problem: ScreenedProblem, action: Action, can_inject: np.ndarray | None = None
-) -> list[SplitBus]:
-    """The other listed arrangements of a split's bus, or else those with one element on the other bar.
+) -> Sequence[Action]:
+    """The other arrangements in the case's table for a split's bus, or else those with one element changed.
 
-    Any other kind of action has none.
+    A tap has the taps nearby, and any other kind of action has none.
     """
     rules, grid = problem.rules, problem.grid
+    if isinstance(action, MoveTap):
+        return nearby_taps(problem, action)
     if not isinstance(action, SplitBus) or action.coupler not in rules.substations:
         return []
+    if isinstance(rules.listed, OfferedSplits):
+        return [other for other in rules.listed[action.coupler] if len({*other.moved} ^ {*action.moved}) == 1]
     if rules.listed is not None:
         return [other for other in rules.listed[action.coupler] if other != action]
     lines, bays = movable(problem, rules.substations[action.coupler], can_inject)
@@ -175,12 +178,26 @@ def movable(
     return lines, [bay for bay in at.bays if can_inject[bay]]
 
 
-def _distinct(moved: np.ndarray, is_closed: np.ndarray) -> np.ndarray:
-    """One of each set of arrangements that differ only in the bar of a lost line."""
+def _flags(splits: Sequence[SplitBus], elements: np.ndarray, line_count: int) -> np.ndarray:
+    """Splits by elements: whether the element moves."""
+    column = np.full(line_count, len(elements))
+    column[elements] = np.arange(len(elements))
+    flags, rows = (
+        np.zeros((len(splits), len(elements) + 1), dtype=bool),
+        [len(split.moved) for split in splits],
+    )
+    flags[
+        np.repeat(np.arange(len(splits)), rows), column[[line for split in splits for line in split.moved]]
+    ] = True
+    return flags[:, :-1]
+
+
+def _are_distinct(moved: np.ndarray, is_closed: np.ndarray) -> np.ndarray:
+    """Flags the first of each set of arrangements that differ only in the bar of a lost line."""
     if is_closed.all() or not (len(moved) and is_closed.any()):
-        return moved
+        return np.ones(len(moved), dtype=bool)
     live = moved[:, is_closed]
-    return moved[np.sort(np.unique(live ^ live[:, :1], axis=0, return_index=True)[1])]
+    return np.isin(np.arange(len(moved)), np.unique(live ^ live[:, :1], axis=0, return_index=True)[1])
 
 
 def _best(buses: Sequence[_Bus], scores: Sequence[np.ndarray], count: int) -> list[SplitBus]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.schema.columns import AC_TABLES
-from ruc.verify.ac.network import rounding_mva, unit_limits_mvar, units_mvar
+from ruc.verify.ac.network import loadings_mva, rounding_mva, unit_limits_mvar, units_mvar
 from ruc.verify.ac.reading import AcRecord
 from ruc.verify.reading.record import STAGE, axis, hour_axis
 from ruc.verify.reading.rows import Table, whole_tables
@@ -40,7 +40,7 @@ def _check_flows(record: AcRecord, table: Table, flows_mva: np.ndarray) -> None:
         lines.equal(f"{end}_mvar", listed[f"{end}_mvar"], flow_mva.imag, tolerance)
     limit_mva = record.series(case.lines, "limit_mw")
     limit_mva = np.where(limit_mva > 0, limit_mva, np.inf)
-    true_pct = 100 * np.abs(flows_mva).max(axis=0) / limit_mva
+    true_pct = 100 * loadings_mva(record, flows_mva) / limit_mva
     lines.equal("loading_pct", np.nan_to_num(listed["loading_pct"]), true_pct, 100 * tolerance / limit_mva)
 
 

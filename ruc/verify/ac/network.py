@@ -42,8 +42,8 @@ def check_kirchhoff(record: AcRecord) -> np.ndarray:
 
 
 def _series_pu(record: AcRecord) -> np.ndarray:
-    impedances = [complex(line.resistance_pu, line.reactance_pu) for line in record.case.lines]
-    return 1 / np.array([each or 1j * TIE_REACTANCE_PU for each in impedances])
+    impedances = record.at_taps("resistance_pu") + 1j * record.at_taps("reactance_pu")
+    return 1 / np.where(impedances == 0, 1j * TIE_REACTANCE_PU, impedances)
 
 
 def rounding_mva(record: AcRecord) -> np.ndarray:
@@ -55,11 +55,20 @@ def _flows_mva(record: AcRecord) -> np.ndarray:
     lines, table = record.case.lines, record["ac_buses"]
     phasors = table["voltage_pu"] * np.exp(1j * np.radians(table["angle_deg"]))
     near, far = (record.at_parts(phasors, lines, end) for end in ENDS)
-    near = near / (np.array([line.tap or 1 for line in lines]) * np.exp(1j * record.shift_rad))
+    near = near / (record.at_taps("tap") * np.exp(1j * np.radians(record.at_taps("shift_deg"))))
     through = _series_pu(record) * (near - far)
     charging = 0.5j * np.array([line.charging_pu for line in lines])
     power = [near * (through + charging * near).conj(), far * (charging * far - through).conj()]
     return record.case.base_mva * np.array(power) * record.closed
+
+
+def loadings_mva(record: AcRecord, flows_mva: np.ndarray) -> np.ndarray:
+    """The MVA at each line's higher end. A current is taken behind the tap, and given as MVA at 1 p.u."""
+    lines, voltage_pu = record.case.lines, record["ac_buses"]["voltage_pu"]
+    near, far = (record.at_parts(voltage_pu, lines, end) for end in ENDS)
+    voltages_pu = np.array([near / record.at_taps("tap"), far])
+    in_amperes = np.array([line.rated_in_amperes for line in lines], dtype=bool) & (voltages_pu > 0)
+    return (np.abs(flows_mva) / np.where(in_amperes, voltages_pu, 1)).max(axis=0)
 
 
 def units_mvar(record: AcRecord) -> np.ndarray:
@@ -101,7 +110,7 @@ def check_bus_limits(record: AcRecord) -> None:
 
 def check_line_limits(record: AcRecord, grid: Grid, flows_mva: np.ndarray) -> None:
     case, lines = record.case, record.about("line", record.case.lines)
-    over_mva = np.maximum(np.abs(flows_mva).max(axis=0) - record.series(case.lines, "limit_mw"), 0)
+    over_mva = np.maximum(loadings_mva(record, flows_mva) - record.series(case.lines, "limit_mw"), 0)
     over_mva *= record.monitored
     tolerance = record.tolerance_mw + rounding_mva(record)
     lines.equal("overload in ac_violations", record.listed("overload"), over_mva, tolerance)

@@ -60,7 +60,7 @@ def check_losses(record: Record, grid: Grid) -> None:
     if not record.options["losses"]:
         buses.forbid(listed != 0, "loss_mw is {} in a study without losses", listed)
         return
-    resistance_pu = np.maximum(record.series(case.lines, "resistance_pu"), 0)
+    resistance_pu = np.maximum(record.at_taps("resistance_pu"), 0)
     on_lines = resistance_pu * record.closed * record["flows"]["flow_mw"] ** 2 / case.base_mva
     withdrawn, dissipated, shares = (np.zeros(listed.shape) for _ in range(3))
     for moment, topology in moments(grid):

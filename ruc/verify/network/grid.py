@@ -13,9 +13,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from ruc.case.case import TIE_REACTANCE_PU
 from ruc.verify.faults import place
 from ruc.verify.network.cuts import hold_a_cut, label_lines
 from ruc.verify.reading.record import STAGE, Record, hour_axis
+from ruc.verify.reading.settings import Settings
 
 SOLVED_CELLS = 100_000
 LEAST_AT_ONCE = 5
@@ -41,6 +43,14 @@ class Wiring:
     outages: list[list[int]]
     lost_units: list[list[int]]
     """The lines of each outage, and its units that are in service."""
+
+    def at_taps(self, settings: Settings, base_mva: float) -> "Wiring":
+        susceptance, shift_rad = self.susceptance.copy(), self.shift_rad.copy()
+        for line, tap in settings.items():
+            if tap:
+                susceptance[line] = base_mva / ((tap.reactance_pu or TIE_REACTANCE_PU) * tap.tap)
+                shift_rad[line] = np.radians(tap.shift_deg)
+        return replace(self, susceptance=susceptance, shift_rad=shift_rad)
 
     def islands(self, closed: np.ndarray) -> tuple[int, np.ndarray]:
         """The number of islands that the closed branches leave, and each bus's island."""
@@ -109,8 +119,13 @@ class Topology:
         if not self.wiring.outages:
             return Outages({}, [])
         labels, enforced, splitting = self.labels, {}, []
-        wanted = self.baseline.outages.enforced.items() if self.baseline else enumerate(self.wiring.outages)
-        for outage, members in wanted:
+        for outage, members in enumerate(self.wiring.outages):
+            if (
+                (before := self.baseline)
+                and outage not in before.outages.enforced
+                and before.closed[members].any()
+            ):
+                continue  # It splits the unswitched network, so it is not studied.
             lines = [line for line in members if line in labels]
             if hold_a_cut(labels[line] for line in lines):
                 splitting.append(outage)
@@ -152,10 +167,12 @@ def build_grid(record: Record) -> Grid:
     for moment in np.ndindex(record.closed.shape[:2]):
         stage, period = moment
         closed, in_service = record.closed[moment], record.in_service[period].tobytes()
-        splits = frozenset(bars.by_period[period].items() if stage else ())
+        splits = frozenset[Hashable](bars.by_period[period].items() if stage else ())
         on_hand = units_on_hand[period, to_lose].tobytes()
         shifts = record.shift_rad[period].tobytes()
-        if (key := (closed.tobytes(), in_service, splits, on_hand, shifts)) not in topologies:
+        settings = record.settings[period] if stage else {}
+        changes = splits.union(settings.items())
+        if (key := (closed.tobytes(), in_service, changes, on_hand, shifts)) not in topologies:
             lost_units = [
                 [unit for name in outage.units if units_on_hand[period, unit := case.unit_index[name]]]
                 for outage in case.outages
@@ -166,7 +183,7 @@ def build_grid(record: Record) -> Grid:
                 shift_rad=np.r_[record.shift_rad[period], np.zeros(len(second_bars))],
                 from_bus=np.r_[from_bar[moment], bars.buses],
                 to_bus=np.r_[to_bar[moment], second_bars],
-            )
+            ).at_taps(settings, case.base_mva)
             where = place((STAGE, hour_axis(case)), moment)
             baseline = topologies.get((in_service, in_service, frozenset(), on_hand, shifts))
             topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)

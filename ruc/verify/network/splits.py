@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ruc.case.series import whole_periods
+from ruc.case.substations import knows_layouts
 from ruc.verify.reading.bars import Arrangement
 from ruc.verify.reading.record import Record
 
@@ -53,11 +54,11 @@ def check_splits(record: Record) -> None:
 
 
 def has_lines_enough(record: Record, period: int, bus: str, moved: Arrangement) -> bool:
-    """Whether each bar has lines enough: one where the case lists arrangements, and otherwise two."""
+    """Whether each bar has lines enough: one where the layouts are known, and otherwise two."""
     lines = record.case.lines
     serving = [lines[at].name for at in np.flatnonzero(record.in_service[period] & record.lines_at(bus))]
     second = sum(("line", name) in moved for name in serving)
-    return min(second, len(serving) - second) >= (1 if record.case.splits else 2)
+    return min(second, len(serving) - second) >= (1 if knows_layouts(record.case) else 2)
 
 
 def count_split_operations(record: Record) -> list[int]:

@@ -11,6 +11,7 @@ def check_open_lines(record: Record) -> None:
     case, options, opened = record.case, record.options, record.opened[1]
     lines = record.about_switched(axis("line", case.lines))
     what = "the number of open lines" + (" and split buses" if record.bars.names else "")
+    what = "the number of actions" if any(record.settings) else what
     record.about_switched().at_most(what, record.action_count, "max_open", options["max_open"], 0)
 
     def among(names: list[str]) -> np.ndarray:

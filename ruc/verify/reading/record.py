@@ -20,6 +20,7 @@ from ruc.verify.reading.bars import Bars
 from ruc.verify.reading.products import Product
 from ruc.verify.reading.remedies import Remedy
 from ruc.verify.reading.rows import Arrays, Table
+from ruc.verify.reading.settings import Settings
 
 NO_OUTAGE = -1
 STAGE: Axis = ("stage", STAGES)
@@ -38,6 +39,8 @@ class Record:
     constraint_rows: Scope
     faults: Faults
     bars: Bars
+    settings: list[Settings]
+    """By period, in the switched stage."""
     rejected: np.ndarray
     """By period: whether an evaluation rejects the hour, which then need not keep the rules of switching."""
     is_evaluation: bool
@@ -206,8 +209,8 @@ class Record:
 
     @cached_property
     def action_count(self) -> np.ndarray:
-        """By period: the number of open lines and split buses in the switched stage."""
-        return self.opened[1].sum(axis=1) + self.bars.is_split[1].sum(axis=1)
+        """By period: the number of open lines, split buses, closings and taps in the switched stage."""
+        return self.opened[1].sum(axis=1) + self.bars.is_split[1].sum(axis=1) + list(map(len, self.settings))
 
     @property
     def has_earlier_rules(self) -> bool:
@@ -237,7 +240,21 @@ class Record:
 
     @cached_property
     def closed(self) -> np.ndarray:
-        return self.in_service & ~self.opened
+        closed = self.in_service & ~self.opened
+        for period, settings in enumerate(self.settings):
+            closed[1, period, [line for line, tap in settings.items() if tap is None]] = True
+        return closed
+
+    def at_taps(self, field: str) -> np.ndarray:
+        """A field of the lines, at the taps that they have: stages by periods by lines."""
+        values = np.broadcast_to(self.series(self.case.lines, field), self.opened.shape)
+        taps = [
+            (period, *each) for period, own in enumerate(self.settings) for each in own.items() if each[1]
+        ]
+        values = values.copy() if taps else values
+        for period, line, tap in taps:
+            values[1, period, line] = getattr(tap, field)
+        return values
 
     @cached_property
     def susceptance(self) -> np.ndarray:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.substations import elements_by_bus
-from ruc.schema.columns import NO_REMEDY, REMEDIES, REMEDY_STATUSES, SHUNT_OFF, TEXT_COLUMNS
+from ruc.schema.columns import NO_REMEDY, OPERATIONS, REMEDIES, REMEDY_STATUSES, SHUNT_OFF, TEXT_COLUMNS
 from ruc.verify.reading.bars import Arrangement, second_bar
 from ruc.verify.reading.rows import Table
+from ruc.verify.reading.settings import Settings, kind_of
 
 FIGURES = [column for column in REMEDIES if column not in {*TEXT_COLUMNS, "hour", "step", "armed"}]
 SAME_IN_EACH_STEP = ["relieves", "status", "armed", "model", "before_pct", "after_pct", "highest_pct"]
@@ -25,10 +26,11 @@ class Remedy:
     lines: list[int] = field(default_factory=list)
     splits: dict[str, Arrangement] = field(default_factory=dict)
     shunts: list[int] = field(default_factory=list)
+    settings: Settings = field(default_factory=dict)
 
     @property
     def steps(self) -> int:
-        return len(self.lines) + len(self.splits) + len(self.shunts)
+        return len(self.lines) + len(self.splits) + len(self.shunts) + len(self.settings)
 
     @property
     def waiting(self) -> "Remedy":
@@ -37,12 +39,12 @@ class Remedy:
 
 
 def read_remedies(case: Case, table: Table) -> list[Remedy]:
-    operation = table.find("operation", ("open", "split", SHUNT_OFF, ""))
+    operation = table.find("operation", ("open", "split", SHUNT_OFF, "", "close", "join", "tap"))
     period, outage = (
         table.find("hour", range(1, case.periods + 1)),
         table.find("outage", [each.name for each in case.outages]),
     )
-    line = table.find("element", list(case.line_index), where=operation == 0)
+    line = table.find("element", list(case.line_index), where=(operation == 0) | (operation > 3))
     bus = table.find("element", list(case.bus_index), where=(operation == 1) | (operation == 2))
     status, armed = table.find("status", REMEDY_STATUSES), table.find("armed", (0, 1))
     table.find("model", ("DC", "AC"))
@@ -71,5 +73,14 @@ def read_remedies(case: Case, table: Table) -> list[Remedy]:
             unknown[row] = not remedy.splits[name]
         elif operation[row] == 2:
             remedy.shunts.append(int(bus[row]))
-    table.rows.forbid(unknown, "the bus has no such arrangement")
+        elif operation[row] > 3:
+            taps = {
+                f"{position}": tap
+                for position, tap in case.taps_of.get(name, {}).items()
+                if operation[row] == 6
+            }
+            remedy.settings[int(line[row])] = tap = taps.get(str(detail).rpartition(" ")[2])
+            unknown[row] = OPERATIONS[kind_of(case.lines[line[row]], tap)][0] != table.cells("operation")[row]
+    table.rows.forbid(unknown & (operation == 1), "the bus has no such arrangement")
+    table.rows.forbid(unknown & (operation > 3), "the line has no such tap, or takes another operation")
     return list(found.values())

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ruc.case import Case
+from ruc.runtime.options import sets_lines
 from ruc.schema.columns import (
+    LINE_SETTINGS,
     REJECT,
     REMEDIES,
     REMEDY_PRICES,
@@ -25,6 +27,7 @@ from ruc.verify.reading.products import list_products
 from ruc.verify.reading.record import LIMIT_KINDS, STAGE, Record, axis, hour_axis, injecting_elements
 from ruc.verify.reading.remedies import read_remedies
 from ruc.verify.reading.rows import Arrays, Table, has_columns, whole_tables
+from ruc.verify.reading.settings import read_settings
 from ruc.verify.reading.summary import check_summary
 
 ELEMENTS: dict[str, tuple[str, str, str] | None] = {
@@ -53,6 +56,8 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
     if corrects := "remedies" in result.tables or bool(_option(result.summary, "corrective")):
         columns |= {"constraints": (*columns["constraints"], "remedy"), "remedies": REMEDIES}
         columns |= {"remedy_prices": REMEDY_PRICES} if has_bars else {}
+    if "line_settings" in result.tables or sets_lines(str(_option(result.summary, "actions"))):
+        columns["line_settings"] = LINE_SETTINGS
     if (tables := whole_tables(result.tables, columns, faults)) is None:
         return None
     bars = read_bars(case, tables.get("splits"))
@@ -64,7 +69,8 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
         remedies = read_remedies(case, tables["remedies"])
     arrays["constraints"] = _read_constraints(case, limits, bars)
     differences = _price_differences(case, tables.get("remedy_prices"), arrays["prices"]["lmp"][1])
-    _check_candidates(case, tables["candidates"])
+    settings = read_settings(case, tables.get("line_settings"))
+    _check_candidates(case, tables["candidates"], "line_settings" in tables)
     if faults:
         return None
     options, totals = result.summary["options"], result.summary["totals"]
@@ -74,7 +80,18 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
         rejected = np.isin(hour_axis(case)[1], result.verdicts.hour[result.verdicts.verdict == REJECT])
     of_remedies = remedies, tables.get("remedies"), remedy_limits, differences
     return Record(
-        case, options, totals, products, arrays, rows, faults, bars, rejected, is_given, *of_remedies
+        case,
+        options,
+        totals,
+        products,
+        arrays,
+        rows,
+        faults,
+        bars,
+        settings,
+        rejected,
+        is_given,
+        *of_remedies,
     )
 
 
@@ -146,13 +163,15 @@ def _read_constraints(case: Case, table: Table, bars: Bars) -> Arrays:
     return {**keys, "kind": kind, **table.numbers(["hour"])}
 
 
-def _check_candidates(case: Case, table: Table) -> None:
+def _check_candidates(case: Case, table: Table, has_settings: bool) -> None:
     table.find(*hour_axis(case))
     is_split = table.cells("bus") != "" if "bus" in table.columns else np.zeros(len(table.frame), dtype=bool)
     table.find("line", list(case.line_index), where=~is_split)
     if is_split.any():
         table.find("bus", list(case.bus_index), where=is_split)
-    opened = table.numbers(["hour"], may_be_empty={"production_cost": is_split})["opened"]
+    # A closing and a tap have neither measure.
+    unmeasured = {"congestion_rent": np.array(has_settings), "production_cost": is_split | has_settings}
+    opened = table.numbers(["hour"], may_be_empty=unmeasured)["opened"]
     table.rows.forbid((opened != 0) & (opened != 1), "opened is {}, not 0 or 1", opened)
     table.forbid_repeats("hour", "round", "rank", "line")
 

@@ -25,6 +25,8 @@ MAY_BE_EMPTY = {
     ("flows", "limit_mw"),
     ("search", "gap"),
     ("switching", "worth"),
+    ("line_settings", "worth"),
+    ("line_settings", "worth_penalty"),
     ("split_buses", "worth"),
     ("split_buses", "worth_penalty"),
     ("plan", "saving"),

@@ -50,7 +50,7 @@ _RULES: dict[str, Callable[[Any], bool]] = {
 
 
 _ADDED_RULES: dict[str, Callable[[Any], bool]] = {
-    "options.actions": lambda value: value in ACTIONS,
+    "options.actions": lambda value: isinstance(value, str) and set(value.split(",")) <= set(ACTIONS),
     "options.splittable": lambda value: value is None or _is_names(value),
     "options.max_operations": _is_number_or_none,
     "options.allow_violations": lambda value: value in (True, False),

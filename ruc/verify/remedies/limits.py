@@ -10,13 +10,14 @@ from ruc.verify import tolerances
 from ruc.verify.faults import Scope
 from ruc.verify.network.states import Rating
 from ruc.verify.reading.rows import Table
-from ruc.verify.remedies.states import State, SwitchedStage
-from ruc.verify.remedies.steps import check_angles, check_options, is_possible, open_branches
+from ruc.verify.remedies.states import Intact, State, SwitchedStage
+from ruc.verify.remedies.steps import check_angles, check_options, is_in_dc, is_possible, open_branches
 
 RATINGS = (Rating.SHORT_TERM, Rating.EMERGENCY)
 """Of the state that waits for a remedy, and of the state after it."""
 LEAST_OVERLOAD_MW = 1e-4
 """A smaller overload counts as none in a remedy's status."""
+LEAST_OVERLOAD_PCT = 100.01
 
 
 class PricedState(NamedTuple):
@@ -34,8 +35,7 @@ def check_remedies(stage: SwitchedStage) -> list[tuple[State, State]]:
         if not is_possible(after):
             continue
         check_options(after)
-        is_in_dc = remedy.is_armed or record.remedy_table.frame.model.iloc[remedy.row] == "DC"
-        if remedy.steps and is_in_dc:
+        if remedy.steps and is_in_dc(record, remedy):
             check_angles(after)
         if remedy.is_armed:
             armed.append((waiting, after))
@@ -44,7 +44,7 @@ def check_remedies(stage: SwitchedStage) -> list[tuple[State, State]]:
                 excess_mw = state.excess_mw(state.flow_mw, rating)
                 scope = state.about(record.monitor_names[: len(excess_mw)])
                 scope.at_most("the overload", excess_mw, "its maximum", 0.0, record.tolerance_mw)
-        if is_in_dc:
+        if is_in_dc(record, remedy):
             _check_figures(record.remedy_table, waiting, after)
     return armed
 
@@ -67,14 +67,26 @@ def _check_figures(table: Table, waiting: State, after: State) -> None:
     if row.relieves not in relieved:
         scope.forbid(True, "relieves {}, which is no limit after that outage", row.relieves)
         return
-    monitor, highest = relieved.index(row.relieves), after_pct.argmax()
+    monitor, excused_pct = relieved.index(row.relieves), _excused_pct(waiting)
+    highest_before, highest = ((pct * (pct > excused_pct)).max() for pct in (before_pct, after_pct))
     scope.equal("before_pct", row.before_pct, before_pct[monitor], before_error[monitor])
-    scope.equal("before_pct, as the highest loading,", row.before_pct, before_pct.max(), before_error.max())
+    scope.equal("before_pct, as the highest loading,", row.before_pct, highest_before, before_error.max())
     scope.equal("after_pct", row.after_pct, after_pct[monitor], after_error[monitor])
-    scope.equal("highest_pct", row.highest_pct, after_pct[highest], after_error.max())
-    true = {_status(waiting, after, LEAST_OVERLOAD_MW + sign * record.tolerance_mw) for sign in (-1, 1)}
+    scope.equal("highest_pct", row.highest_pct, highest, after_error.max())
+    true = {
+        _status(waiting, after, excused_pct, LEAST_OVERLOAD_MW + sign * record.tolerance_mw)
+        for sign in (-1, 1)
+    }
     scope.forbid(row.status not in true, "status is {} but should be {}", row.status, min(true))
     scope.forbid(remedy.is_armed and row.status != CURED, "is armed, but its status is {}", row.status)
+
+
+def _excused_pct(waiting: State) -> np.ndarray:
+    """The loading that a limit may reach if it is broken with no outage, and 0 for the other limits."""
+    stage, remedy = waiting.stage, waiting.remedy
+    intact_pct, _ = _loadings_pct(Intact(stage, remedy))
+    is_excused = (intact_pct > LEAST_OVERLOAD_PCT) & (not remedy.is_armed)
+    return (intact_pct + stage.record.options.get("loading_tolerance", 0.0)) * is_excused
 
 
 def _loadings_pct(state: State) -> tuple[np.ndarray, np.ndarray]:
@@ -87,13 +99,22 @@ def _loadings_pct(state: State) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _status(waiting: State, after: State, tolerance_mw: float) -> str:
+def _status(waiting: State, after: State, excused_pct: np.ndarray, tolerance_mw: float) -> str:
     if not after.remedy.steps:
         return NO_REMEDY
-    before_mw, after_mw = (state.excess_mw(state.flow_mw, Rating.EMERGENCY) for state in (waiting, after))
+
+    def excess_mw(state: State, rating: Rating) -> np.ndarray:
+        flows_mw = np.outer([1, -1], state.monitored_mw(state.flow_mw))
+        excused_mw = np.nan_to_num(state.limits_mw(Rating.EMERGENCY)) * (excused_pct / 100)
+        limits_mw = state.limits_mw(rating)
+        return (flows_mw - np.where(excused_pct > 0, np.maximum(limits_mw, excused_mw), limits_mw)).max(
+            axis=0
+        )
+
+    before_mw, after_mw = excess_mw(waiting, Rating.EMERGENCY), excess_mw(after, Rating.EMERGENCY)
     if after_mw.max() > tolerance_mw:
         return RELIEVED if after_mw.clip(min=0).sum() < before_mw.clip(min=0).sum() else NO_REMEDY
-    return TOO_LATE if waiting.excess_mw(waiting.flow_mw, Rating.SHORT_TERM).max() > tolerance_mw else CURED
+    return TOO_LATE if excess_mw(waiting, Rating.SHORT_TERM).max() > tolerance_mw else CURED
 
 
 def check_binding(table: Table, armed: list[tuple[State, State]]) -> Iterator[PricedState]:

@@ -57,7 +57,7 @@ class State:
 
     @cached_property
     def lost(self) -> list[int]:
-        return self.before.outages.enforced.get(self.remedy.outage, [])
+        return [line for line in self.before.wiring.outages[self.remedy.outage] if self.before.closed[line]]
 
     @cached_property
     def network(self) -> Topology:
@@ -73,6 +73,7 @@ class State:
                 ends[:, lines] == case.bus_index[bus], self.new_bars[bus], ends[:, lines]
             )
         closed = np.pad(self.before.closed, (0, count))
+        closed[[line for line, tap in self.remedy.settings.items() if tap is None]] = True
         closed[[*self.lost, *self.remedy.lines]] = False
         after = replace(
             wiring,
@@ -82,7 +83,7 @@ class State:
             shift_rad=np.pad(wiring.shift_rad, (0, count)),
             references_first=np.r_[wiring.references_first, bars].astype(int),
         )
-        return Topology(after, closed, self.place)
+        return Topology(after.at_taps(self.remedy.settings, case.base_mva), closed, self.place)
 
     @property
     def place(self) -> str:
@@ -168,3 +169,15 @@ class State:
     def excess_mw(self, flow_mw: np.ndarray, rating: int) -> np.ndarray:
         """By line and interface: the flow beyond its limit, which is negative within it."""
         return (np.outer([1, -1], self.monitored_mw(flow_mw)) - self.limits_mw(rating)).max(axis=0)
+
+
+class Intact(State):
+    """A remedy's hour before its outage."""
+
+    @cached_property
+    def network(self) -> Topology:
+        return self.before
+
+    @cached_property
+    def flow_mw(self) -> np.ndarray:
+        return self.before.flow_mw(self.stage.injection_mw[self.remedy.period])

@@ -4,6 +4,7 @@ import numpy as np
 
 from ruc.verify import tolerances
 from ruc.verify.faults import Scope
+from ruc.verify.network.settings import against_settings
 from ruc.verify.network.splits import has_lines_enough
 from ruc.verify.reading.record import Record
 from ruc.verify.reading.remedies import Remedy
@@ -13,10 +14,15 @@ from ruc.verify.remedies.states import SWITCHED, State
 def is_possible(state: State) -> bool:
     """Whether the state exists at all. If not, that is a fault, and its flows mean nothing."""
     record, remedy = state.stage.record, state.remedy
+    # A snapshot's outage may split the network, if it is judged in AC.
+    may_split = bool(state.lost) and not (remedy.is_armed or is_in_dc(record, remedy))
     faults = [
+        *["that outage is not enforced in that hour"]
+        * (remedy.outage not in state.before.outages.enforced and not may_split),
         *(
-            ["that outage is not enforced in that hour"]
-            * (remedy.outage not in state.before.outages.enforced)
+            f"line {record.case.lines[line].name} is set already"
+            for line in remedy.settings
+            if line in record.settings[remedy.period]
         ),
         *(
             f"line {record.case.lines[line].name} is open already"
@@ -29,8 +35,9 @@ def is_possible(state: State) -> bool:
             if bus in record.bars.by_period[remedy.period]
         ),
     ]
-    if not faults and state.network.islands > state.before.islands:
-        cut = np.setdiff1d(state.network.reference, state.before.reference)[0]
+    waiting = State(state.stage, remedy.waiting).network if may_split else state.before
+    if not faults and state.network.islands > waiting.islands:
+        cut = np.setdiff1d(state.network.reference, waiting.reference)[0]
         faults.append(
             f"it cuts off bus {[*record.bar_names, *(f'{bus}, bar 2' for bus in remedy.splits)][cut]}"
         )
@@ -39,13 +46,23 @@ def is_possible(state: State) -> bool:
     return not faults
 
 
+def is_in_dc(record: Record, remedy: Remedy) -> bool:
+    """Whether a remedy's figures are those of the DC model."""
+    assert record.remedy_table
+    return bool(remedy.is_armed or record.remedy_table.frame.model.iloc[remedy.row] == "DC")
+
+
 def check_options(state: State) -> None:
     record, remedy = state.stage.record, state.remedy
     scope = Scope(
         record.faults, (1,), lambda _: state.place, remedy.is_armed and record.rejected[remedy.period]
     )
     scope.at_most("the number of steps", remedy.steps, "corrective", record.options["corrective"], 0)
-    for name, why in (*_against_lines(record, remedy), *_against_buses(record, remedy)):
+    for name, why in (
+        *_against_lines(record, remedy),
+        *_against_buses(record, remedy),
+        *against_settings(record, remedy.period, remedy.settings),
+    ):
         scope.forbid(True, f"{{}} {why}", name)
 
 
