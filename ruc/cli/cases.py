@@ -76,11 +76,13 @@ def convert(
 @command(app)
 def export(
     result: Annotated[Path, typer.Argument(help="The folder of a result or a plan.", metavar="RESULT")],
-    target: Annotated[Path, typer.Argument(help="A file that ends in .m, .raw or .nc.", metavar="FILE")],
+    target: Annotated[
+        Path, typer.Argument(help="A file that ends in .m, .raw, .nc or .xiidm.", metavar="FILE")
+    ],
     hour: Annotated[int | None, typer.Option(help="The hour to write. Default: the peak.")] = None,
     stage: Annotated[str, typer.Option(help="The stage to write.", metavar="baseline|switched")] = "switched",
 ) -> None:
-    """Write one hour of a result for MATPOWER, PSS/E or PyPSA."""
+    """Write one hour of a result for MATPOWER, PSS/E, PyPSA or PowSyBl."""
     from ruc.studies.export import export
 
     print_notes(export(result, target, hour=hour, stage=stage))

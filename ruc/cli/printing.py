@@ -96,6 +96,7 @@ def print_saving(result: "Result") -> None:
             f"{words.count(totals['switchings'], 'operation')}."
         )
         _print_splits(result)
+        _print_settings(result)
     else:
         nothing = claims.nothing_switched(claims.splits_buses(summary))
         print(f"\n{nothing}" + ("." if len(result.constraints) else ", and no limit binds."))
@@ -109,18 +110,28 @@ def print_remedies(result: "Result") -> None:
     if sentence := remedies.armed_sentence(result):
         say(f"\n{sentence}")
         say(remedies.statuses_sentence(result.remedies, result.case.periods, result.case.period_min))
-        print_remedy_list(result.remedies, result.case.periods, result.case.period_min, result.summary)
+        print_remedy_list(
+            result.remedies,
+            result.case.periods,
+            result.case.period_min,
+            result.summary,
+            result.tables.get("switch_orders"),
+        )
         say(remedies.in_ac_sentence(result))
 
 
 def print_remedy_list(
-    rows: "pd.DataFrame", periods: int, period_min: float, summary: Mapping[str, Any]
+    rows: "pd.DataFrame",
+    periods: int,
+    period_min: float,
+    summary: Mapping[str, Any],
+    orders: "pd.DataFrame | None",
 ) -> None:
     """Print the operator's list: the armed remedies, and then the others."""
     from ruc.schema.wording import remedies
 
     for armed in (1, 0):
-        listed, lines = remedies.operators_list(rows[rows.armed == armed]), []
+        listed, lines = remedies.operators_list(rows[rows.armed == armed], orders), []
         for row, limit in zip(listed.itertuples(), remedies.relieved(listed), strict=True):
             word = words.noun_for(1 if row.hours.isdigit() else 2, words.period_word(period_min))
             when = f" in {word} {row.hours}" if periods > 1 else ""
@@ -189,6 +200,22 @@ def _print_splits(result: "Result") -> None:
         when = f" in {words.hours_in_words(hours, result.case.period_min, '-')}"
         lines.append(f"split bus {bus}{when if result.case.periods > 1 else ''}: {arrangement}")
     _print_first(lines, MOST_SPLITS_SHOWN, "splits.csv")
+
+
+def _print_settings(result: "Result") -> None:
+    from ruc.schema.operations import line_settings
+    from ruc.schema.wording.plan_actions import title
+
+    lines = []
+    for (kind, line, tap), own in line_settings(result).groupby(
+        ["kind", "line", "tap"], sort=False, dropna=False
+    ):
+        when = f" in {words.hours_in_words(own.hour, result.case.period_min, '-')}" * (
+            result.case.periods > 1
+        )
+        action = title(kind, line) + f" to {tap:g}" * (kind == "tap")
+        lines.append(f"{action[0].lower()}{action[1:]}{when}")
+    _print_first(lines, MOST_SPLITS_SHOWN, "line_settings.csv")
 
 
 def print_penalties(totals: Mapping[str, float]) -> None:

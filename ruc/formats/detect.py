@@ -8,7 +8,6 @@ from typing import Any
 from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.files.source import decode, parse_json, read_bytes, read_text
-from ruc.formats.libraries import library_of
 from ruc.formats.matpower import read_case_dict, read_mat, read_matpower
 from ruc.formats.matpower.arrays import tables_of
 from ruc.formats.matpower.mat_file import load_mat
@@ -21,6 +20,7 @@ from ruc.formats.powsybl import read_grid, read_powsybl
 from ruc.formats.psse import read_psse
 from ruc.formats.shared_load import Scalings
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import library_of
 
 _FORMATS = (
     "MATPOWER (.m, .mat), PSS/E RAW, the JSON of Egret, UnitCommitment.jl, pglib-uc or pandapower, "

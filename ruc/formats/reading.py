@@ -17,7 +17,6 @@ from ruc.formats import bundled
 from ruc.formats.conventions.snapshot import with_redispatch_price
 from ruc.formats.dates import parse_day
 from ruc.formats.detect import read_file, read_folder, read_object
-from ruc.formats.libraries import Network, library_of
 from ruc.formats.native.sheet.files import list_folder
 from ruc.formats.overlays.change_table import is_hourly_changes, lay_load_changes
 from ruc.formats.overlays.derate import lay_derate
@@ -33,6 +32,7 @@ from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc, with_real_
 from ruc.formats.rts_gmlc.files import find_source_data
 from ruc.formats.shared_load import Scalings, with_scalings
 from ruc.runtime.errors import InputError, did_you_mean
+from ruc.runtime.libraries import Network, library_of
 from ruc.runtime.options import DEFAULT_CASE
 
 _CASE_SUFFIXES = (".m", ".mat", ".raw", ".json", ".xlsx", ".nc", ".xiidm", ".iidm", ".uct", ".zip")

@@ -22,7 +22,7 @@ SUFFIXES = (".m", ".raw", ".nc")
 FORMATS = ".m (MATPOWER), .raw (PSS/E) or .nc (PyPSA)"
 NOT_WRITTEN = (
     *(".mat", ".py", ".rawx", ".sav", ".con", ".epc", ".pwb", ".aux", ".dgs", ".pfd", ".dss", ".cdf", ".uct"),
-    *(".xiidm", ".iidm", ".jiidm", ".biidm", ".xml", ".json", ".h5", ".hdf5", ".nc4", ".p", ".pkl"),
+    *(".iidm", ".jiidm", ".biidm", ".xml", ".json", ".h5", ".hdf5", ".nc4", ".p", ".pkl"),
     *(".csv", ".txt", ".xls", ".xlsm", ".ods", ".gz", ".zip"),
 )
 """The suffixes of other formats. A name that ends in one is not meant for a folder."""
@@ -35,7 +35,9 @@ def write_case(case: Case, path: str | Path, *, hour: int | None = None) -> list
     name of a folder, gives ruc's own tables. Only a case that ruc wrote, unedited since, is overwritten.
     """
     path = Path(path)
-    if (suffix := path.suffix.lower()) in NOT_WRITTEN:
+    if (suffix := path.suffix.lower()) == ".xiidm":
+        raise InputError(f"cannot write {path}: only a result is written as .xiidm; use ruc export")
+    if suffix in NOT_WRITTEN:
         raise InputError(
             f"cannot write {path}: ruc writes no {suffix} files; "
             f"end the name in .xlsx, {FORMATS}, or give a folder"

@@ -86,17 +86,29 @@ class Bar:
 
 @dataclass(frozen=True)
 class Card:
-    """One action, with a diagram of the two busbars that it separates."""
+    """One action, with a diagram of the two busbars that it separates or connects."""
 
     title: str
     when: str
     saving: str
     bars: tuple[Bar, Bar]
     breaker: str
+    """The operation, in words."""
     facts: Mapping[str, str]
+    opens: bool = True
+    """Whether the diagram's breaker is drawn open."""
 
 
-Block = Chart | Table | Card
+@dataclass(frozen=True)
+class Drawing:
+    """A picture that another program drew. As an image, it can run no script."""
+
+    title: str
+    caption: str
+    url: str
+
+
+Block = Chart | Table | Card | Drawing
 Blocks = list[Block]
 
 

@@ -4,26 +4,41 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
+from ruc.case import Case
 from ruc.case.node_breaker import with_second_bars
 from ruc.case.power_flow_case import PowerFlowCase, nearest_output, one_hour, with_load_added
 from ruc.formats.diagnostics import Diagnostics
 from ruc.runtime.words import period_word
 from ruc.schema.contents import ResultTables
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
 
 LEAST_NOTED_MVA = 0.005
 
 
-def power_flow_case(result: ResultTables, stage: str, hour: int, diagnostics: Diagnostics) -> PowerFlowCase:
-    """An hour of a stage, counted from 1, with its AC solution or, if it has none, its DC dispatch."""
+def power_flow_case(
+    result: ResultTables, stage: str, hour: int, diagnostics: Diagnostics, has_switches: bool = False
+) -> PowerFlowCase:
+    """An hour of a stage, counted from 1, with its AC solution or, if it has none, its DC dispatch.
+
+    ``has_switches`` says that the file will show the switching by the positions of its switches.
+    """
     is_switched = stage == "switched"
     splits = splits_by_hour(result).get(hour, []) if is_switched else []
     case, second_bars = with_second_bars(one_hour(result.case, hour), splits)
     tables = _Hour(result, stage, hour, second_bars)
     opened = list(result.switching.line[result.switching.hour == hour]) if is_switched else []
     title = f"{period_word(case.period_min)} {hour} ({stage}) of {case.name}"
-    _note_state(tables, opened, diagnostics)
+    _note_state(tables, diagnostics)
+    settings = line_settings(result)
+    case = _with_settings(case, settings[(settings.hour == hour) & is_switched])
+    if opened and not has_switches:
+        diagnostics.note("Open lines are out of service", *opened)
+    if second_bars and not has_switches:
+        diagnostics.note("Second bars are buses", *map(repr, second_bars.values()))
     armed = armed_remedies(result)
     if is_switched and len(outages := armed.outage[armed.hour == hour].unique()):
         diagnostics.note("The dispatch counts on remedies, which the file lacks, for outages", *outages)
@@ -56,6 +71,20 @@ def power_flow_case(result: ResultTables, stage: str, hour: int, diagnostics: Di
     return PowerFlowCase(case, title, output_mva, voltages)
 
 
+def _with_settings(case: Case, rows: pd.DataFrame) -> Case:
+    """The case with the closings and the taps of some rows of ``line_settings``."""
+    lines = list(case.lines)
+    for row in rows.itertuples():
+        changes: dict[str, Any] = {"in_service": True}
+        if row.kind == "tap":
+            tap = case.taps_of[row.line][int(row.tap)]
+            changes = {
+                name: getattr(tap, name) for name in ("shift_deg", "reactance_pu", "resistance_pu", "tap")
+            }
+        lines[case.line_index[row.line]] = replace(lines[case.line_index[row.line]], **changes)
+    return replace(case, lines=tuple(lines))
+
+
 class _Hour:
     """The rows of one stage and hour, from the AC tables where they have that hour."""
 
@@ -76,16 +105,12 @@ class _Hour:
         return list(table[(table.stage == self.stage) & (table.hour == self.hour)].itertuples())
 
 
-def _note_state(tables: _Hour, opened: list[str], diagnostics: Diagnostics) -> None:
+def _note_state(tables: _Hour, diagnostics: Diagnostics) -> None:
     if not tables.buses:
         cause = "The hour's AC OPF failed" if "ac_buses" in tables.tables else "The result has no voltages"
         diagnostics.note(f"{cause}, so the file has the DC dispatch, for which AC may have no solution")
     elif "output_mvar" not in tables.tables["ac_dispatch"]:
         diagnostics.note("The plan has no MVAr by unit. A power flow finds them from the voltages")
-    if opened:
-        diagnostics.note("Open lines are out of service", *opened)
-    if tables.second_bars:
-        diagnostics.note("Second bars are buses", *map(repr, tables.second_bars.values()))
 
 
 def _fixed_loads(tables: _Hour) -> Iterator[tuple[str, str, Any, complex]]:

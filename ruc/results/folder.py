@@ -25,12 +25,14 @@ from ruc.schema.columns import (
     ADDED_COLUMNS,
     CASE,
     FORMAT_VERSION,
+    LINE_SETTINGS,
     PLAN_TABLES,
     REPORT,
     SENSITIVITY,
     SPLIT_COLUMNS,
     SPLIT_TABLES,
     SUMMARY,
+    SWITCH_ORDERS,
     TABLES,
     TEXT_COLUMNS,
     VERDICTS,
@@ -97,7 +99,11 @@ def read_result(folder: Path) -> ResultTables:
         added += SPLIT_COLUMNS.get(name, ()) if "splits" in tables else ()
         _check_columns(tables[name], (*columns, *added), folder / f"{name}.csv")
     of_plan = PLAN_TABLES | AC_TABLES | {"sensitivity": SENSITIVITY, "verdicts": VERDICTS}
-    for name, columns in (SPLIT_TABLES | (of_plan if is_plan(summary) else {})).items():
+    for name, columns in (
+        SPLIT_TABLES
+        | {"line_settings": LINE_SETTINGS, "switch_orders": SWITCH_ORDERS}
+        | (of_plan if is_plan(summary) else {})
+    ).items():
         if name in tables:
             _check_columns(tables[name], columns, folder / f"{name}.csv")
     if not (folder / CASE).is_dir():

@@ -29,6 +29,7 @@ LEADING = (
     "plan",
     "actions",
     "remedies",
+    "switch_orders",
     "comparison",
     "methods",
     "switching",

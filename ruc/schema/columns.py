@@ -65,14 +65,6 @@ _PLAN_TABLES = {
 }
 PLAN_TABLES = {name: tuple(columns.split()) for name, columns in _PLAN_TABLES.items()}
 """The further tables of a plan, and of any result with ``--ac``."""
-OPERATIONS = {
-    "line": ("open", "close"),
-    "split": ("split", "join"),
-    "closing": ("close", "open"),
-    "join": ("join", "split"),
-    "tap": ("tap", "reset"),
-}
-"""For each kind of action: the operation that takes it, and the operation that undoes it."""
 LINE_SETTINGS = ("hour", "kind", "line", "tap", "worth", "worth_penalty")
 """The columns of ``line_settings``, which a result has if it could close lines, join buses or move taps."""
 SWITCH_ORDERS = (

@@ -21,6 +21,7 @@ from ruc.runtime.parallel import open_executor
 from ruc.runtime.step_options import AcOptions
 from ruc.schema.columns import AC_TABLES
 from ruc.schema.frames import typed_table
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.times import with_times
@@ -62,6 +63,8 @@ def check_ac(
     if faults := find_faults(result):
         raise VerificationError(list_faults("the result cannot be checked in AC, since it", faults))
 
+    if len(line_settings(result)):
+        raise InputError("ruc ac takes no closings, joins or taps; check them with ruc evaluate --schedule")
     splits, opened = splits_by_hour(result), result.switching
     if "splits" in result.tables:
         case = node_breaker(case, (), chain.from_iterable(splits.values()))

@@ -12,17 +12,18 @@ import pandas as pd
 
 from ruc.case import Case, Outage
 from ruc.case.renewables import farms_with_no_range
-from ruc.case.schedule import Schedule
+from ruc.case.schedule import Schedule, kind_of_step
 from ruc.case.substations import describe
 from ruc.case.times import start_times
 from ruc.formats.overlays.intervals import Interval
-from ruc.formats.overlays.schedule import KIND_OF_WORD, Proposal, schedule_of
+from ruc.formats.overlays.schedule import Proposal, schedule_of
 from ruc.results.folder import is_result
 from ruc.results.result import Result, load_one_result
 from ruc.results.users_files import written_by_ruc
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NOT_FOR_EVALUATIONS, Options
 from ruc.schema.columns import STAGES, SUMMARY, reserve_column
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import splits_by_hour
 from ruc.schema.wording import claims
@@ -101,6 +102,9 @@ def schedule_in(earlier: Earlier, case: Case) -> Schedule:
     proposals = [_proposal(row.hour, "line", row.line) for row in result.switching.itertuples()]
     for hour, splits in splits_by_hour(result).items():
         proposals += [_proposal(hour, "split", split.bus, describe(split.elements)) for split in splits]
+    proposals += [
+        _proposal(row.hour, row.kind, row.line, f"{row.tap:g}") for row in line_settings(result).itertuples()
+    ]
     return schedule_of(case, source, [*proposals, *remedy_proposals(result, case)])
 
 
@@ -108,7 +112,9 @@ def remedy_proposals(result: Result, case: Case) -> list[Proposal]:
     """A result's armed remedies, for those of its outages that a case has."""
     rows = armed_remedies(result)
     return [
-        _proposal(row.hour, KIND_OF_WORD[row.operation], row.element, row.detail, row.outage)
+        _proposal(
+            row.hour, kind_of_step(case, row.operation, row.element)[0], row.element, row.detail, row.outage
+        )
         for row in rows[rows.outage.isin([outage.name for outage in case.outages])].itertuples()
     ]
 

@@ -13,7 +13,7 @@ from ruc.formats.overlays.typed_lists import Typed
 from ruc.results.result import Result
 from ruc.runtime.clock import timed
 from ruc.runtime.errors import InputError
-from ruc.runtime.options import NOT_FOR_EVALUATIONS, PLAN_DEFAULTS, make_options
+from ruc.runtime.options import NOT_FOR_EVALUATIONS, PLAN_DEFAULTS, make_options, sets_lines
 from ruc.runtime.step_options import SwitchingOptions
 from ruc.runtime.words import hours_in_words
 from ruc.schema.columns import UNREAD_IN_A_SCHEDULE
@@ -73,7 +73,8 @@ def evaluate(
         case, chosen, modes = with_commitment_of(earlier, case, chosen, options)
     case = replace(case, notes=(*case.notes, *proposed.notes, *_notes_on_maintenance(case, proposed)))
     if not (proposed.splits or seeks) and "lines" in chosen.actions:
-        chosen = replace(chosen, actions="lines", splittable=None)
+        kinds = [kind for kind in chosen.actions.split(",") if kind == "lines" or sets_lines(kind)]
+        chosen = replace(chosen, actions=",".join(kinds), splittable=None)
     with open_study(
         case, chosen, as_plan=True, splits=proposed.splits, modes=modes, seeks_remedies=seeks
     ) as study:
@@ -112,13 +113,20 @@ def _judged(study: Study, schedule: Schedule, seeks_remedies: bool) -> Switched:
 
 
 def _notes_on_maintenance(case: Case, schedule: Schedule) -> list[str]:
-    idle: dict[str, list[int]] = {}
+    idle, unset = dict[str, list[int]](), dict[str, list[int]]()
     for hour, (period, topology) in enumerate(
         zip(schedule.periods, topologies_of(case, schedule), strict=True)
     ):
         for name in sorted(period.open_lines - {case.lines[line].name for line in topology.open_lines}):
             idle.setdefault(name, []).append(hour + 1)
+        for name in sorted(
+            period.settings.keys() - {case.lines[each.line].name for each in topology.settings}
+        ):
+            unset.setdefault(name, []).append(hour + 1)
     return [
+        f"line {name} cannot be set so in {hours_in_words(hours, case.period_min, '-')}, and stays as it is"
+        for name, hours in unset.items()
+    ] + [
         f"line {name} is out of service in {hours_in_words(hours, case.period_min, '-')}, so opening it then "
         "changes nothing"
         for name, hours in idle.items()

@@ -6,12 +6,15 @@ from pathlib import Path
 
 from ruc.formats.conventions.held_dispatch import HELD_NOTE
 from ruc.formats.diagnostics import Diagnostics
+from ruc.formats.powsybl.writer import write_xiidm
 from ruc.formats.writing import FORMATS, SUFFIXES, files_of, hour_to_write, write_power_flow
 from ruc.results.exported_hour import power_flow_case
 from ruc.results.folder import is_result
 from ruc.results.result import Result, load_one_result
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.schema.columns import STAGES
+from ruc.schema.operations import switch_orders
+from ruc.schema.splits import splits_by_hour
 from ruc.verify import find_faults
 
 
@@ -22,14 +25,17 @@ def export(
     hour: int | None = None,
     stage: str = "switched",
 ) -> list[str]:
-    """Write an hour, by default the peak, as ``.m``, ``.raw`` with a ``.con``, or ``.nc``. Returns the notes.
+    """Write an hour, by default the peak, as ``.m``, ``.raw``, ``.nc`` or ``.xiidm``. Returns the notes.
 
     The file has second bars as buses, open lines out of service, and the dispatch. A plan gives the AC
-    set-points and voltages. Only an hour that ruc exported, unedited since, is overwritten.
+    set-points and voltages. ``.raw`` has a ``.con`` beside it, and ``.xiidm`` is the case's own grid file
+    with its switches moved. Only an hour that ruc exported, unedited since, is overwritten.
     """
     path, result = Path(path), result_or_folder
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"cannot export to {path}: the name must end in {FORMATS}")
+    if path.suffix.lower() not in (*SUFFIXES, ".xiidm"):
+        raise InputError(
+            f"cannot export to {path}: the name must end in {FORMATS}, or in .xiidm for a grid file"
+        )
     if stage not in STAGES:
         raise InputError(f"--stage must be {' or '.join(STAGES)}, not {stage}")
     if isinstance(result, str | PathLike):
@@ -41,7 +47,17 @@ def export(
     hour = hour_to_write(result.case, hour, diagnostics)
     if faults := find_faults(result):
         raise VerificationError(list_faults("nothing was exported: the result", faults))
-    write_power_flow(power_flow_case(result, stage, hour, diagnostics), path, diagnostics)
+    if path.suffix.lower() == ".xiidm":
+        flow, is_switched = (
+            power_flow_case(result, stage, hour, diagnostics, has_switches=True),
+            stage == "switched",
+        )
+        orders = switch_orders(result)
+        orders = orders[(orders.outage == "") & (orders.hour <= hour) & is_switched]
+        splits = splits_by_hour(result).get(hour, []) if is_switched else []
+        write_xiidm(flow, splits, orders.itertuples(), path, diagnostics)
+    else:
+        write_power_flow(power_flow_case(result, stage, hour, diagnostics), path, diagnostics)
     return list(diagnostics.notes)
 
 

@@ -29,7 +29,7 @@ from ruc.studies.prepare import prepare
 from ruc.studies.study import Study, is_small
 from ruc.studies.time_limit import COMMITMENT_SHARE
 from ruc.studies.verified_result import verified_result
-from ruc.switching.method_names import check_method
+from ruc.switching.method_names import check_method, refuse_settings
 from ruc.tabulate.maintenance import maintenance_row, maintenance_table
 
 log = logging.getLogger(__name__)
@@ -65,6 +65,7 @@ def maintenance(
         raise InputError("name the outage to price, as in --out-of-service A27@9-17")
     reading = {name: options.pop(name) for name in (*READ_KEYWORDS, "day", "hours") if name in options}
     chosen = make_options(options)
+    refuse_settings(chosen.actions, "maintenance")
     check_method(chosen.method, chosen.actions)
     deadline = Deadline.after(chosen.time_limit)
     cases = [read(case, **reading)] if days is None else _each_day(case, days, reading)

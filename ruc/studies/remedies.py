@@ -34,7 +34,7 @@ from ruc.studies.plan import plan
 from ruc.studies.prepare import studied_case, without_outages
 from ruc.studies.study import is_small
 from ruc.studies.summary import options_as_json
-from ruc.studies.switching_notes import notes_on_splits
+from ruc.studies.switching_notes import notes_on_settings, notes_on_splits
 from ruc.switching.method_names import check_method
 from ruc.verify import find_faults, find_faults_in_remedies
 
@@ -178,7 +178,11 @@ def _in_words(source: Any, held: Result) -> str:
 def _notes(held: HeldDispatch) -> list[str]:
     case, options, result = held.case, held.options, held.result
     notes = ratings_note(result.case, options.corrective, options.short_term, is_held=True)
-    notes += notes_on_splits(case, ActionOptions.of(options))
+    notes += [
+        note
+        for notes_on in (notes_on_settings, notes_on_splits)
+        for note in notes_on(case, ActionOptions.of(options))
+    ]
     if cutting := held.cutting_outages():
         notes.append(
             "outages left out of some hours, in which the result's switching lets them split the network "
@@ -189,8 +193,9 @@ def _notes(held: HeldDispatch) -> list[str]:
         each.name for each, flag in zip((*case.lines, *case.interfaces), excused, strict=True) if flag
     ]:
         notes.append(
-            f"overloaded with no outage, so a remedy need only keep them within {options.loading_tolerance:g} "
-            f"points of that, and the highest loading leaves them out ({len(names)}): {some_names(names)}"
+            "overloaded with no outage, so a remedy need only keep them within "
+            f"{options.loading_tolerance:g} points of that, and the highest loading leaves them out "
+            f"({len(names)}): {some_names(names)}"
         )
     if held.is_own and (
         names := [each.name for at, each in enumerate(case.outages) if held.grids[0].splits_network(at)]

@@ -7,8 +7,9 @@ from ruc.case.substations import knows_layouts
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import OpenLine, Topology
+from ruc.runtime.options import sets_lines
 from ruc.runtime.step_options import ActionOptions
-from ruc.runtime.words import hours_in_words, some_names
+from ruc.runtime.words import hours_in_words, listed, some_names
 from ruc.switching.cuts import cut_in_words
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.day.worth import Worths
@@ -31,7 +32,13 @@ def notes_on_switching(job: SwitchingJob, worths: Worths) -> list[str]:
             f"{what} whose worth is unknown, since no dispatch was found, or none in time, with that one "
             f"{undone} ({len(unknown)}): {some_names([action.name(case) for action in unknown])}"
         )
-    return notes + _notes_on_switchable(job) + notes_on_splits(case, allowed)
+    if sets_lines(allowed.actions) and job.options.search.corrective:
+        notes.append(
+            "a dispatch counts on no remedy that closes, joins or moves a tap; ruc remedies seeks those"
+        )
+    return (
+        notes + _notes_on_switchable(job) + notes_on_settings(case, allowed) + notes_on_splits(case, allowed)
+    )
 
 
 def _notes_on_switchable(job: SwitchingJob) -> list[str]:
@@ -59,6 +66,13 @@ def _cause(job: SwitchingJob, grid: Grid, line: int) -> str:
         return "it is out of service"
     by_option = why_closed(job.case.lines[line], job.options.allowed)
     return by_option or f"that {cut_in_words(job.case, grid, Topology.opening([line]))}"
+
+
+def notes_on_settings(case: Case, allowed: ActionOptions) -> list[str]:
+    is_coupler = {line.coupler for line in case.lines if line.closable}
+    offered = {"closings": False in is_coupler, "joins": True in is_coupler, "taps": case.shifter_taps}
+    lacking = [kind for kind, some in offered.items() if kind in allowed.actions and not some]
+    return [f"--actions has {listed(lacking)}, but the case offers none"] if lacking else []
 
 
 def notes_on_splits(case: Case, allowed: ActionOptions) -> list[str]:

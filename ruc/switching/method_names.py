@@ -42,6 +42,14 @@ def check_method(method: str | Callable[..., Any], actions: str = "lines") -> No
         )
 
 
+def refuse_settings(actions: str, study: str) -> None:
+    """The tables of some studies have no place for closings, joins and taps."""
+    if sets_lines(actions):
+        raise InputError(
+            f"{study} takes no closings, joins or taps; leave those out of --actions, or use run or plan"
+        )
+
+
 def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[str, Any]) -> dict[str, Any]:
     """The methods to compare, each under the name of its column."""
     if "method" in options:
@@ -49,6 +57,7 @@ def methods_by_name(methods: Iterable[str | Callable[..., Any]], options: dict[s
     listed = [name.strip() for name in methods.split(",")] if isinstance(methods, str) else list(methods)
     named: dict[str, Any] = {}
     actions = Options(actions=options.get("actions", Options.actions)).actions
+    refuse_settings(actions, "a comparison")
     for method in filter(None, listed):
         check_method(method, actions)
         name = method_name(method)

@@ -7,11 +7,12 @@ import pandas as pd
 
 from ruc.ac.power_flow import PowerFlows
 from ruc.case import Case
+from ruc.case.schedule import OPERATIONS
 from ruc.dispatch.sced import Dispatch
 from ruc.network.states import Rating
 from ruc.network.topology import Action, LineSetting, MoveTap, OpenLine, Remedy, ShuntOff, SplitBus
 from ruc.runtime.words import limit_in_words
-from ruc.schema.columns import NO_REMEDY, OPERATIONS, REMEDIES, SHUNT_OFF
+from ruc.schema.columns import NO_REMEDY, REMEDIES, SHUNT_OFF
 from ruc.schema.frames import typed_table
 from ruc.switching.ac.plan import AcPlan
 from ruc.switching.corrective.effect import NONE, Effect, effect_in_dc

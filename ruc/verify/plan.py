@@ -8,8 +8,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ruc.schema.columns import OPERATIONS, PLAN_TABLES
-from ruc.schema.operations import kind_of_step
+from ruc.case.schedule import OPERATIONS, kind_of_step
+from ruc.schema.columns import PLAN_TABLES
 from ruc.verify import tolerances
 from ruc.verify.costs import remedy_shares
 from ruc.verify.reading.record import Record

@@ -83,7 +83,8 @@ def check_switch_orders(record: Record, tables: Mapping[str, pd.DataFrame]) -> N
             )
             own = player.play(rows.pop((period + 1, outage), None), dict(states), after)
             found += [f", outage {outage}: {fault}" for fault in own]
-        for fault in found:
+        # A rejected hour may have no safe order, and then the hours after it have no known start.
+        for fault in found if not record.rejected[: period + 1].any() else ():
             record.faults.add(f"{NAME}, hour {period + 1}{fault}")
     for number, outage in rows:
         record.faults.add(f"{NAME} has rows for hour {number} and outage {outage}, which have no remedy")

@@ -23,6 +23,9 @@ SETTINGS: dict[str, dict[str, Any]] = {
     # Ipopt's own settings are slower and steadier.
     "patient": {"max_iter": 200},
 }
+MOST_SMALL_VARIABLES = 5_000
+LARGE_PATIENCE = 4
+"""The factor on the iterations of a larger program. Where many units have one price, its optimum is flat."""
 COMMON = {
     "print_level": 0,
     "sb": "yes",
@@ -47,7 +50,9 @@ class Ipopt:
 
     def _solver(self, settings: str) -> Any:
         if settings not in self._solvers:
-            options = {"ipopt": COMMON | SETTINGS[settings], **CASADI, **self._derivatives}
+            options: dict[str, Any] = {"ipopt": COMMON | SETTINGS[settings], **CASADI, **self._derivatives}
+            if settings != "warm" and self._nlp["x"].numel() > MOST_SMALL_VARIABLES:
+                options["ipopt"]["max_iter"] *= LARGE_PATIENCE
             solver = self._solvers[settings] = ca.nlpsol(settings, "ipopt", self._nlp, options)
             names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
             self._derivatives = {option: solver.get_function(name) for option, name in names.items()}

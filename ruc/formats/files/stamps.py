@@ -26,8 +26,10 @@ def replacing_stamped(targets: Sequence[Path], what: str) -> Iterator[list[Path]
 
 def _stamp(data: bytes, target: Path, what: str) -> bytes:
     """The last line. It is a comment in a text format, and netCDF ignores what follows its data."""
-    mark = "%" if target.suffix.lower() == ".m" else "/"
-    return f"{mark} ruc wrote this as {what} with checksum {hashlib.sha256(data).hexdigest()[:16]}\n".encode()
+    comment = {".m": "% {}\n", ".xiidm": "<!-- {} -->\n"}.get(target.suffix.lower(), "/ {}\n")
+    return comment.format(
+        f"ruc wrote this as {what} with checksum {hashlib.sha256(data).hexdigest()[:16]}"
+    ).encode()
 
 
 def _is_unedited(what: str, path: Path) -> bool:

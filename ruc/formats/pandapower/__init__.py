@@ -6,13 +6,13 @@ from typing import Any
 from ruc.case import Case
 from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, using
 from ruc.formats.pandapower.checks import check_tables, flags, refuse_features
 from ruc.formats.pandapower.costs import read_costs
 from ruc.formats.pandapower.dispatch import read_dc_lines, read_units
 from ruc.formats.pandapower.grid import Grid
 from ruc.formats.pandapower.json_file import load_net
 from ruc.formats.pandapower.names import label, name_elements
+from ruc.runtime.libraries import Network, using
 
 
 def read_pandapower(net: Network, source: str) -> Case:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ruc.case.validate import check_size, some_of
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network
+from ruc.runtime.libraries import Network
 
 READ = {
     "bus": "vn_kv",

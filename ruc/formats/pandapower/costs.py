@@ -5,7 +5,7 @@ from typing import Any
 from ruc.case import Piecewise, Polynomial
 from ruc.case.costs import Curve
 from ruc.formats.diagnostics import Diagnostics, Fault
-from ruc.formats.libraries import Network
+from ruc.runtime.libraries import Network
 
 GIVING, TAKING = ("ext_grid", "gen", "sgen"), ("load", "storage", "dcline")
 """The tables whose power counts as given to the bus, and as taken from it."""

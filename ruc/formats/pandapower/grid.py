@@ -11,9 +11,9 @@ import pandas as pd
 
 from ruc.case import Bus, Line
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pandapower.checks import CHARACTERISTICS, PARALLEL, READ, flags
 from ruc.formats.pandapower.names import Names, label
+from ruc.runtime.libraries import Network, failing_as
 
 REFERENCE = 3
 NO_VOLTAGE_LIMITS = (0.0, 2.0)

@@ -11,9 +11,9 @@ import pandas as pd
 
 from ruc.formats.diagnostics import Diagnostics, Fault
 from ruc.formats.files.source import parse_json
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pandapower.checks import CHARACTERISTICS, NOTED, READ, REFUSED
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import Network, failing_as
 
 _SETTINGS = ("name", "version", "format_version", "sn_mva", "f_hz")
 _NUMBERS = re.compile(r"u?int(8|16|32|64)|float(32|64)|U?Int(8|16|32|64)|Float(32|64)")

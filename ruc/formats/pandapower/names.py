@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network
 from ruc.formats.native.cells import without_decimals
 from ruc.formats.pandapower.checks import flags
+from ruc.runtime.libraries import Network
 
 Names: TypeAlias = dict[tuple[str, int], str]
 """The names of elements, by table and index."""

@@ -1,36 +1,34 @@
 """CGMES, XIIDM, UCTE and the substations of PSS/E 35, through pypowsybl. They have no costs."""
 
-import gzip
 from dataclasses import replace
 
-from ruc.case import Case, Line
+from ruc.case import Case, Line, grid_file
 from ruc.case.substations import LOAD
 from ruc.case.validate import check_size
 from ruc.formats.conventions.snapshot import at_own_dispatch
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, using
 from ruc.formats.powsybl.branches import Branch, Lines, read_branches, read_taps
 from ruc.formats.powsybl.files import Members, load
 from ruc.formats.powsybl.grid import BASE_MVA, Grid
 from ruc.formats.powsybl.injections import read_dc_lines, read_loads, read_units
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import Network, using
 
 
 def read_grid(members: Members, source: str) -> Case:
     """The case in the files of one grid."""
     with using("pypowsybl", source) as pypowsybl:
-        return _case_of(load(pypowsybl, members, source), source)
+        network = load(pypowsybl, members, source)
+        return replace(case_of(network, source), grid_file=grid_file.packed(network))
 
 
 def read_powsybl(network: Network, source: str) -> Case:
     """The case in a network of pypowsybl, which is left as it is."""
-    with using("pypowsybl", source) as pypowsybl:
-        return _case_of(
-            pypowsybl.network.load_from_string("grid.xiidm", network.save_to_string("XIIDM")), source
-        )
+    with using("pypowsybl", source):
+        return replace(case_of(network, source), grid_file=grid_file.packed(network))
 
 
-def _case_of(network: Network, source: str) -> Case:
+def case_of(network: Network, source: str) -> Case:
     from ruc.formats.powsybl.substations import Substations  # It loads networkx.
 
     grid = Grid(network, diagnostics := Diagnostics(source))
@@ -78,6 +76,5 @@ def _case_of(network: Network, source: str) -> Case:
         shifter_taps=tuple(taps),
         substation_switches=substations.switches,
         substation_terminals=substations.terminals(),
-        grid_file=gzip.compress(network.save_to_string("XIIDM").encode(), compresslevel=6, mtime=0),
     )
     return diagnostics.finish(at_own_dispatch(case, diagnostics))

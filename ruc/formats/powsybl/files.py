@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ruc.formats.files.source import check_size, read_bytes
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.native.sheet.files import list_folder
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import Network, failing_as
 
 Members = Mapping[str, bytes]
 """The files of one grid, by name."""

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from ruc.case import Bus
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network
+from ruc.runtime.libraries import Network
 
 BASE_MVA = 100.0
 PLAUSIBLE_PU = (0.5, 1.5)
 """A voltage limit outside this range stands for none."""
+LEAST_NOTED_PU = 1e-4
 
 
 class End(NamedTuple):
@@ -90,9 +91,14 @@ class Grid:
                 "max_voltage_pu": level.high_voltage_limit,
             }
             limits_pu = {key: kv / level.nominal_v for key, kv in limits_kv.items()}
-            facts[name] = {"base_kv": level.nominal_v, "zone": countries.get(level.substation_id, "")} | {
-                key: pu for key, pu in limits_pu.items() if PLAUSIBLE_PU[0] < pu < PLAUSIBLE_PU[1]
-            }
+            facts[name] = {"base_kv": level.nominal_v, "zone": countries.get(level.substation_id, "")}
+            for (key, pu), widest in zip(limits_pu.items(), (min, max), strict=True):
+                limit_pu = pu if PLAUSIBLE_PU[0] < pu < PLAUSIBLE_PU[1] else getattr(Bus(name=name), key)
+                facts[name][key] = widest(limit_pu, self._solved_pu.get(name, limit_pu))
+                if abs(facts[name][key] - limit_pu) > LEAST_NOTED_PU:
+                    self.diagnostics.note(
+                        "Buses outside their voltage limits have their own voltage as a limit", name
+                    )
         return tuple(
             Bus(
                 name=name,

@@ -11,7 +11,6 @@ from ruc.case.validate import check_size, some_of
 from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
 from ruc.formats.conventions.held_dispatch import HELD, held_at
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, using
 from ruc.formats.pypsa.branches import BASE_MVA, read_lines
 from ruc.formats.pypsa.components import Components, version_of
 from ruc.formats.pypsa.csv_folder import load_csv_folder
@@ -21,6 +20,7 @@ from ruc.formats.pypsa.netcdf import load_netcdf
 from ruc.formats.pypsa.refusals import CAPACITY, feature_faults, refuse_attributes, shape_faults
 from ruc.formats.pypsa.snapshots import period_minutes, start_times
 from ruc.formats.pypsa.storage import read_storage_units, read_stores
+from ruc.runtime.libraries import Network, using
 
 TABLES = ("buses", "loads", "shunt_impedances", *CAPACITY)
 UNNAMED = ("", "Unnamed Network")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ruc.case import Line
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pypsa.components import NOISE, Components, names_beside, scaled, version_of
+from ruc.runtime.libraries import Network, failing_as
 
 BASE_MVA = 100.0
 """The base of the case. PyPSA's own per-unit values are on 1 MVA."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from ruc.case.validate import some_of
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import Network
 
 T = TypeVar("T")
 Column: TypeAlias = list[Any] | np.ndarray

@@ -13,13 +13,13 @@ import pandas as pd
 
 from ruc.case.validate import check_size
 from ruc.formats.diagnostics import Diagnostics, hinted
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.files import list_csv_files, read_csv
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.times.stamps import read_time
 from ruc.formats.pypsa.refusals import CAPACITY, MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
 from ruc.runtime.errors import did_you_mean
+from ruc.runtime.libraries import Network, failing_as
 from ruc.runtime.words import count
 
 _TABLES = (

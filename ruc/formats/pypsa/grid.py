@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 
 from ruc.case import Bus, DcLine
-from ruc.formats.libraries import Network
 from ruc.formats.pypsa.components import Components, hold_at_set_point, or_none
+from ruc.runtime.libraries import Network
 
 
 def read_buses(network: Network, tables: Mapping[str, Components]) -> tuple[Bus, ...]:

@@ -7,9 +7,9 @@ from typing import Any
 from ruc.case.validate import check_size
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.files import source as limits
-from ruc.formats.libraries import Network, failing_as
 from ruc.formats.pypsa.refusals import CAPACITY, PIECEWISE, PROCESSES
 from ruc.runtime.errors import InputError
+from ruc.runtime.libraries import Network, failing_as
 
 # PyPSA sets any other attribute that a file names on the network itself.
 _ATTRIBUTES = ("network_name", "network_pypsa_version", "crs", "meta")

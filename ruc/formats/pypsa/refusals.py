@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 
 from ruc.case.validate import some_of
-from ruc.formats.libraries import Network
 from ruc.formats.pypsa.components import Components
+from ruc.runtime.libraries import Network
 
 MULTI_PERIOD = "investment periods are not modelled; give a network with the snapshots of one period"
 STOCHASTIC = "scenarios are not modelled; give the network of one, as from n.get_scenario(name)"

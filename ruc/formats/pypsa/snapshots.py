@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network
+from ruc.runtime.libraries import Network
 
 
 def period_minutes(network: Network, has_storage: bool, diagnostics: Diagnostics) -> float:

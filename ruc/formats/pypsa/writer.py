@@ -17,7 +17,7 @@ from ruc.formats.conventions.held_dispatch import HELD
 from ruc.formats.conventions.left_out import note_left_out
 from ruc.formats.conventions.written_names import fitted, printable
 from ruc.formats.diagnostics import Diagnostics
-from ruc.formats.libraries import Network, failing_as, using
+from ruc.runtime.libraries import Network, failing_as, using
 
 Attributes: TypeAlias = dict[str, Any]
 """The attributes of one component. A tuple has a value for each snapshot."""

@@ -5,9 +5,11 @@ import pandas as pd
 from ruc.report.blocks import Blocks, Chart, Column, Section, Table, cents, table, text
 from ruc.report.figures import lines
 from ruc.report.pages.cost_blocks import LINE_COLUMNS
-from ruc.runtime.words import CENT, number, period_word, round_dollars, sentences
+from ruc.runtime.words import CENT, number, period_word, round_dollars, sentences, spans
 from ruc.schema.contents import ResultTables
+from ruc.schema.operations import line_settings
 from ruc.schema.wording import claims
+from ruc.schema.wording.plan_actions import title
 
 
 def actions_sections(result: ResultTables) -> list[Section]:
@@ -27,6 +29,27 @@ def actions_sections(result: ResultTables) -> list[Section]:
     lead = sentences(about, claims.switching_gap_sentence(result))
     label, title = ("Actions", "What is switched?") if len(split) else ("Lines", "Which lines open?")
     return [Section("lines", label, title, lead, blocks)]
+
+
+def settings_sections(result: ResultTables) -> list[Section]:
+    if (rows := line_settings(result)).empty:
+        return []
+    rows = rows.assign(
+        action=[
+            title(row.kind, row.line) + f" to {row.tap:g}" * (row.kind == "tap") for row in rows.itertuples()
+        ]
+    )
+    by_action = rows.groupby("action", sort=False)
+    summed = by_action[["worth", "worth_penalty"]].sum(min_count=1)
+    summed = summed.assign(when=by_action.hour.agg(spans), hours_open=by_action.size()).reset_index()
+    listing = _action_table(
+        result, "settings", "Closings and taps", summed, {"action": ("Action", text)}, "Held"
+    )
+    closes = (rows.kind != "tap").any()
+    lead = sentences(
+        _meaning_of_worth("action", "undone"), "Short-circuit currents are not checked." * bool(closes)
+    )
+    return [Section("settings", "Closings", "What is closed, and which taps move?", lead, [listing])]
 
 
 def _action_table(

@@ -109,13 +109,13 @@ def _recurring_actions(study: StudyTables) -> list[Section]:
 
 
 def _remedies_over_days(study: StudyTables) -> list[Section]:
-    if not len(rows := study.tables.get("remedies", pd.DataFrame())):
+    if not len(study.tables.get("remedies", ())):
         return []
     lead = sentences(
         "Each day's page has the hours in which each remedy is armed.",
         remedies.ratings_sentence(study.summary),
     )
-    blocks = remedy_tables(rows, "period", claims.model_name(study.summary))
+    blocks = remedy_tables(study, "period")
     return [Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)]
 
 

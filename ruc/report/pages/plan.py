@@ -11,6 +11,7 @@ from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.evaluation import hour_marks, verdicts_section
 from ruc.report.pages.plan_cards import action_card
 from ruc.report.pages.remedies import remedies_sections
+from ruc.report.pages.switch_orders import orders_sections
 from ruc.runtime.words import CENT, dollars, number, period_word, sentences
 from ruc.schema.columns import STAGES
 from ruc.schema.contents import ResultTables
@@ -22,6 +23,7 @@ from ruc.schema.wording.plan_actions import refusals, refused_sentence
 from ruc.schema.wording.plan_operations import closing_sentences, operations
 from ruc.schema.wording.plan_worse import made_worse
 from ruc.schema.wording.sensitivity import forecast_errors, sensitivity_sentences
+from ruc.schema.wording.switch_orders import operation_in_words
 from ruc.schema.wording.violations import violations
 
 MOST_CARDS = 24
@@ -51,6 +53,7 @@ def plan_page(result: ResultTables) -> Page:
             *_operations(result),
             *remedies_sections(result),
             *_actions(result),
+            *orders_sections(result),
             *_worse(result),
             *_sensitivity(result),
             *sections.added_sections(result),
@@ -81,17 +84,15 @@ def _operations(result: ResultTables) -> list[Section]:
     if result.plan.empty and result.actions.empty:
         return []
     case, steps, model = result.case, operations(result), claims.model_name(result.summary)
-    is_bus = steps.operation.isin(["split", "join"])
-    named = zip(steps.operation, is_bus, steps.element, strict=True)
-    rows = steps.assign(
-        operation=[f"{verb.title()} {'bus' if bus else 'line'} {name}" for verb, bus, name in named]
-    )
+    is_bus = steps.operation.isin(["split", "join"]) & steps.element.isin(case.bus_index)
+    rows = steps.assign(operation=list(map(operation_in_words, steps.operation, steps.element)))
     columns: dict[str, Column] = {"step": ("Step", text)} | sections.hour_column(result)
     columns |= {
         "at": ("At", text),
         "operation": ("Operation", text),
         "detail": ("On the second bar" if is_bus.all() else "Detail", text),
         "relieves": ("Relieves", text),
+        "movements": ("Movements", number),
     }
     columns |= {"radial_load": ("Radial load", text)} if steps.radial_load_mw.any() else {}
     columns |= {"saving": (f"Saving in {model} ($)", cents)}

@@ -10,6 +10,7 @@ from ruc.schema.splits import splits_by_hour
 from ruc.schema.wording.plan_actions import facts, saving, title, when
 
 MOST_UNITS_NAMED = 3
+OPERATION_OF_KIND = {"line": "open the line", "closing": "close the line", "join": "close the coupler"}
 
 
 def action_card(result: ResultTables, action: Any) -> Card:
@@ -19,9 +20,12 @@ def action_card(result: ResultTables, action: Any) -> Card:
         bars, breaker = _split_bars(result, action.element, action.first_hour), "open the coupler"
     else:
         line = case.lines[case.line_index[action.element]]
-        bars, breaker = (Bar(f"Bus {line.from_bus}"), Bar(f"Bus {line.to_bus}")), "open the line"
+        bars, breaker = (
+            (Bar(f"Bus {line.from_bus}"), Bar(f"Bus {line.to_bus}")),
+            OPERATION_OF_KIND.get(action.kind, action.detail),
+        )
     heading = title(action.kind, action.element), when(case, action), saving(result, action)
-    return Card(*heading, bars, breaker, facts(result, action))
+    return Card(*heading, bars, breaker, facts(result, action), opens=action.kind in ("line", "split"))
 
 
 def _split_bars(result: ResultTables, bus: str, hour: int) -> tuple[Bar, Bar]:

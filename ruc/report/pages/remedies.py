@@ -1,9 +1,12 @@
 """The operator's list: a section of a result's page, and the page of ``ruc remedies``."""
 
+from functools import partial
+
 import pandas as pd
 
 from ruc.report.blocks import Badge, Blocks, Column, Page, Section, Table, cents, table, text
 from ruc.report.pages import frame
+from ruc.report.pages.switch_orders import orders_sections
 from ruc.runtime.words import count, period_word, sentences
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.wording import claims, remedies
@@ -22,31 +25,37 @@ def remedies_sections(result: ResultTables) -> list[Section]:
         remedies.in_ac_sentence(result),
         remedies.statuses_sentence(result.remedies, case.periods, case.period_min),
     )
-    blocks = remedy_tables(
-        result.remedies, period_word(case.period_min) * (case.periods > 1), claims.model_name(result.summary)
-    )
+    blocks = remedy_tables(result, period_word(case.period_min) * (case.periods > 1))
     return [Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)]
 
 
-def remedy_tables(rows: pd.DataFrame, word: str, model: str) -> Blocks:
+def remedy_tables(study: ResultTables | StudyTables, word: str) -> Blocks:
     """The armed remedies, and the others. ``word`` names a period, or is empty where there is only one."""
-    blocks = Blocks()
+    blocks, rows, model = Blocks(), study.remedies, claims.model_name(study.summary)
+    listing = partial(_list, study.tables.get("switch_orders"))
     if len(armed := rows[rows.armed == 1]):
         more: dict[str, Column] = {"hours": (f"Armed in {word}s", text)} if word else {}
         caption = f"{remedies.LOADINGS_EXPLAINED} Remedies that are armed together share the saving."
         blocks.append(
-            _list("remedies", "Armed", armed, more | {"saving": (f"Saving in {model} ($)", cents)}, caption)
+            listing("remedies", "Armed", armed, more | {"saving": (f"Saving in {model} ($)", cents)}, caption)
         )
     if len(others := rows[rows.armed == 0]):
         more = {"status": ("Outcome", text)} | ({"model": ("In", text)} if others.model.nunique() > 1 else {})
         more |= {"hours": (f"{word.title()}s", text)} if word else {}
         caption = f"{remedies.LOADINGS_EXPLAINED} {remedies.STATUSES_EXPLAINED}"
-        blocks.append(_list("cures", "For the limits that the dispatch breaks", others, more, caption))
+        blocks.append(listing("cures", "For the limits that the dispatch breaks", others, more, caption))
     return blocks
 
 
-def _list(key: str, title: str, rows: pd.DataFrame, more: dict[str, Column], caption: str) -> Table:
-    listed = remedies.operators_list(rows)
+def _list(
+    orders: pd.DataFrame | None,
+    key: str,
+    title: str,
+    rows: pd.DataFrame,
+    more: dict[str, Column],
+    caption: str,
+) -> Table:
+    listed = remedies.operators_list(rows, orders)
     shown = listed.assign(
         remedy=[each[:1].upper() + each[1:] for each in listed.remedy], relieves=remedies.relieved(listed)
     )
@@ -73,9 +82,7 @@ def _list(key: str, title: str, rows: pd.DataFrame, more: dict[str, Column], cap
 
 def remedies_page(study: StudyTables) -> Page:
     summary, periods, period_min = study.summary, study.summary["periods"], study.summary["period_min"]
-    blocks = remedy_tables(
-        study.remedies, period_word(period_min) * (periods > 1), claims.model_name(summary)
-    )
+    blocks = remedy_tables(study, period_word(period_min) * (periods > 1))
     lead = sentences(
         "The dispatch counts on the armed remedies, and on no other." * bool(study.remedies.armed.any()),
         "A plan lets their loadings in AC pass a rating by its --loading-tolerance."
@@ -87,5 +94,7 @@ def remedies_page(study: StudyTables) -> Page:
         facts=[count(periods, period_word(period_min)), count(summary["outages"], "outage")],
         headline=remedies.cures_headline(study),
         lead=sentences(remedies.cures_sentences(study), remedies.ratings_sentence(summary)),
-        sections=[Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks)] if blocks else [],
+        sections=[Section("remedies", "Remedies", REMEDIES_TITLE, lead, blocks), *orders_sections(study)]
+        if blocks
+        else [],
     )

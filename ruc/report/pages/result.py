@@ -3,10 +3,12 @@
 from ruc.report.blocks import Blocks, Chart, Page, Section, table, text
 from ruc.report.figures import costs, fuels
 from ruc.report.pages import comparison, cost_blocks, frame, sections
-from ruc.report.pages.actions import actions_sections
+from ruc.report.pages.actions import actions_sections, settings_sections
 from ruc.report.pages.remedies import remedies_sections
+from ruc.report.pages.switch_orders import orders_sections
 from ruc.runtime.words import count, listed, sentences
 from ruc.schema.contents import ResultTables
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import count_remedies
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
@@ -27,7 +29,9 @@ def result_page(result: ResultTables) -> Page:
             *sections.added_sections(result),
             sections.costs_section(result),
             *actions_sections(result),
+            *settings_sections(result),
             *remedies_sections(result),
+            *orders_sections(result),
             sections.network_section(result),
             sections.money_section(result),
             _fuels(result),
@@ -55,6 +59,7 @@ def _opening(result: ResultTables) -> tuple[str, str]:
     done = _done(
         result.switching.line.nunique(),
         split_table(result).bus.nunique(),
+        line_settings(result).groupby("kind").line.nunique().to_dict(),
         count_remedies(result),
     )
     return cost_blocks.saving_headline(totals), (
@@ -63,10 +68,12 @@ def _opening(result: ResultTables) -> tuple[str, str]:
     )
 
 
-def _done(lines: int, buses: int, remedies: int) -> str:
+def _done(lines: int, buses: int, settings: dict[str, int], remedies: int) -> str:
     parts = {f"opening {count(lines, 'line')}": lines, f"splitting {count(buses, 'bus')}": buses}
+    words = {"closing": ("closing", "line"), "join": ("closing", "coupler"), "tap": ("moving", "tap")}
+    parts |= {f"{words[kind][0]} {count(many, words[kind][1])}": many for kind, many in settings.items()}
     parts[f"arming {count(remedies, 'remedy')}"] = remedies
-    return listed(words for words, many in parts.items() if many).capitalize()
+    return listed(part for part, many in parts.items() if many).capitalize()
 
 
 def _fuels(result: ResultTables) -> Section:

@@ -98,10 +98,12 @@ def unswitched(summary: Mapping[str, Any]) -> str:
 def actions_taken(result: "ResultTables") -> list[str]:
     """A count of each kind of action that was taken, as in ``3 lines`` and ``1 split bus``."""
     # It loads pandas, and ``ruc --help`` loads this module.
+    from ruc.schema.operations import line_settings
     from ruc.schema.remedies import count_remedies
 
     buses = result.split_buses.bus.nunique() if "split_buses" in result.tables else 0
     kinds = {"line": result.switching.line.nunique(), "split bus": buses}
+    kinds |= line_settings(result).groupby("kind").line.nunique().to_dict()
     kinds["remedy"] = count_remedies(result)
     return [count(many, kind) for kind, many in kinds.items() if many]
 

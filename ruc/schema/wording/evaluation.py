@@ -5,6 +5,7 @@ import pandas as pd
 from ruc.runtime.words import CENT, count, hours_in_words, period_word, round_dollars, sentences
 from ruc.schema.columns import APPROVE, REJECT
 from ruc.schema.contents import ResultTables
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import armed_remedies
 from ruc.schema.splits import split_table
 from ruc.schema.wording import claims
@@ -14,7 +15,12 @@ def judged_hours(result: ResultTables) -> pd.DataFrame:
     """The rows of ``verdicts`` whose hours are switched or rejected."""
     rows = result.verdicts
     is_switched = rows.hour.isin(
-        [*result.switching.hour, *split_table(result).hour, *armed_remedies(result).hour]
+        [
+            *result.switching.hour,
+            *split_table(result).hour,
+            *line_settings(result).hour,
+            *armed_remedies(result).hour,
+        ]
     )
     return rows[is_switched | (rows.verdict == REJECT)]
 

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ruc.case import Case
+from ruc.case.schedule import OPERATIONS
 from ruc.case.times import MINUTES_A_DAY, as_clock, minute_of_day
 from ruc.runtime.words import (
     CENT,
@@ -20,6 +21,7 @@ from ruc.runtime.words import (
 )
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording.claims import avoids, in_ac, is_evaluation, model_name, plan_noun
+from ruc.schema.wording.switch_orders import operation_in_words
 
 
 def clock(case: Case, periods: int) -> str:
@@ -39,7 +41,7 @@ def clock(case: Case, periods: int) -> str:
 
 
 def title(kind: str, element: str) -> str:
-    return f"Split bus {element}" if kind == "split" else f"Open line {element}"
+    return operation_in_words(OPERATIONS[kind][0], element)
 
 
 def when(case: Case, action: Any) -> str:
@@ -80,7 +82,7 @@ def facts(result: ResultTables, action: Any) -> dict[str, str]:
     return relief | {
         "Binds instead": "the same limit still binds" if is_same else instead or "nothing",
         "Radial load": radial_load(action),
-        "Closing angle": angle,
+        **({"Closing angle": angle} if action.kind in ("line", "split") else {}),
         **next_best,
     }
 
@@ -130,9 +132,11 @@ def _support(trial: dict[Any, Any]) -> str:
 def refusals(result: ResultTables) -> pd.DataFrame:
     """Each topology that was refused in AC, in its hour of largest gain in DC. The largest gain is first."""
     trials = result.ac_trials[result.ac_trials.status != "saves"]
-    parts = zip(trials.lines, trials.get("splits", [""] * len(trials)), strict=True)
+    parts = zip(
+        *(trials.get(kind, [""] * len(trials)) for kind in ("lines", "splits", "settings")), strict=True
+    )
     names = [
-        "; ".join(f"{verb} {what}" for verb, what in zip(("open", "split"), each, strict=True) if what)
+        "; ".join(verb + what for verb, what in zip(("open ", "split ", ""), each, strict=True) if what)
         for each in parts
     ]
     unlocks = list(map(_support, trials.to_dict("records")))

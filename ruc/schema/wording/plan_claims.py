@@ -5,6 +5,7 @@ from typing import Any
 
 from ruc.runtime.words import CENT, count, listed, period_word, round_dollars, sentences
 from ruc.schema.contents import ResultTables
+from ruc.schema.operations import line_settings
 from ruc.schema.remedies import armed_remedies, count_remedies
 from ruc.schema.wording import claims
 from ruc.schema.wording.ac_violations import intact_sentence
@@ -84,6 +85,8 @@ def _why_nothing(result: ResultTables) -> str:
     is_barred = (options["max_open"] == 0 or options["max_operations"] == 0) and not options.get("corrective")
     if options["method"] == "none" or is_barred:
         return "The network is congested, but the options allow no switching."
+    if in_ac(result.summary) and result.ac_buses.empty:
+        return "The network is congested, but no action could be checked: its baseline has no AC solution."
     if len(trials) and not (result.ac_trials.status == "saves").any():
         return f"The network is congested, but the AC check refused every trial ({len(trials):,})."
     return "The network is congested, but no action was found that is worth the cost of its operations."
@@ -133,4 +136,5 @@ def not_checked(result: ResultTables) -> str:
         more.append("outages in AC (give --ac n-1)")
     more += ["the ratings of unmonitored lines"] * bool(on_monitored_lines(result))
     more += ["the time that a remedy takes"] * bool(len(armed_remedies(result)))
-    return listed([*more, *NEVER_CHECKED], most=9)
+    more += ["short-circuit currents"] * bool((line_settings(result).kind != "tap").any())
+    return listed([*more, *NEVER_CHECKED], most=10)

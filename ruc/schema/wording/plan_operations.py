@@ -3,31 +3,42 @@
 import pandas as pd
 
 from ruc.case import Case
+from ruc.case.schedule import kind_of_step
 from ruc.case.substations import describe
 from ruc.runtime.words import named, sentences
-from ruc.schema.columns import OPERATIONS
 from ruc.schema.contents import ResultTables
 from ruc.schema.wording.claims import plan_noun
 from ruc.schema.wording.plan_actions import clock, radial_load
+from ruc.schema.wording.switch_orders import movements
 
 MOST_NAMED = 12
-KIND_OF_OPERATION = {operation: kind for kind, both in OPERATIONS.items() for operation in both}
-TAKES = [take for take, _ in OPERATIONS.values()]
+STILL = {
+    "line": ("line", "open"),
+    "split": ("bus", "split"),
+    "closing": ("line", "closed"),
+    "join": ("coupler", "closed"),
+    "tap": ("phase shifter", "at another tap"),
+}
+"""For each kind of action: its equipment, and the state in which it leaves that."""
 
 
 def operations(result: ResultTables) -> pd.DataFrame:
-    """The table ``plan``, with the time ``at``, each named split's elements, and the radial load."""
+    """The table ``plan``, with the time ``at``, each named split's elements, movements and radial load."""
     case, steps = result.case, result.plan.drop(columns="time", errors="ignore")
     begun = {(each.first_hour, each.kind, each.element): each for each in result.actions.itertuples()}
     actions = [
-        begun.get((step.hour, KIND_OF_OPERATION[step.operation], step.element))
-        if step.operation in TAKES
-        else None
+        None if undoes else begun.get((step.hour, kind, step.element))
         for step in steps.itertuples()
+        for kind, undoes in [kind_of_step(case, step.operation, step.element)]
     ]
     at_risk = [action if action and action.radial_load_mw else None for action in actions]
     if clock(case, 0):
         steps.insert(2, "at", [clock(case, hour - 1) for hour in steps.hour])
+    if "switch_orders" in result.tables:
+        orders = result.switch_orders
+        steps.insert(
+            len(steps.columns) - 1, "movements", movements(orders[orders.outage == ""], steps, ["step"])
+        )
     return steps.assign(
         detail=[_with_elements(case, *each) for each in zip(steps.element, steps.detail, strict=True)],
         radial_load_mw=[action.radial_load_mw if action else float("nan") for action in at_risk],
@@ -47,19 +58,19 @@ def closing_sentences(result: ResultTables) -> str:
 
 def _left_switched(result: ResultTables) -> str:
     case = result.case
-    left = {
+    left = {kind: dict[str, None]() for kind in STILL} | {
         "line": dict.fromkeys(line.name for line in case.lines if line.initial_open_h > 0),
         "split": dict.fromkeys(split.bus for split in case.initial_splits),
     }
     for step in result.plan.itertuples():
-        names = left[KIND_OF_OPERATION[step.operation]]
-        if step.operation in TAKES:
-            names[step.element] = None
+        kind, undoes = kind_of_step(case, step.operation, step.element)
+        if undoes:
+            left[kind].pop(step.element, None)
         else:
-            names.pop(step.element, None)
+            left[kind][step.element] = None
     parts = [
         f"{named(noun, names, MOST_NAMED)} {'is' if len(names) == 1 else 'are'} still {state}"
-        for noun, state, names in (("line", "open", left["line"]), ("bus", "split", left["split"]))
+        for noun, state, names in ((*STILL[kind], own) for kind, own in left.items())
         if names
     ]
     if not parts:
@@ -72,6 +83,8 @@ def _left_switched(result: ResultTables) -> str:
 def _layouts(result: ResultTables) -> str | None:
     if not len(buses := result.actions.element[result.actions.kind == "split"].unique()):
         return None
+    if result.case.substation_terminals:
+        return "Each split is one that the real switches allow; switch_orders.csv has the movements."
     if result.case.splits:
         return "Each split is an arrangement that the case lists."
     which = named("bus", buses, MOST_NAMED)

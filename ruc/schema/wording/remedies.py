@@ -12,6 +12,7 @@ from ruc.schema.columns import CURED, NO_REMEDY, RELIEVED, SHUNT_OFF, TOO_LATE
 from ruc.schema.contents import ResultTables, StudyTables
 from ruc.schema.remedies import armed_remedies, count_remedies, remedy_keys
 from ruc.schema.wording import claims
+from ruc.schema.wording.switch_orders import movements
 
 LIST_COLUMNS = (
     "outage",
@@ -35,10 +36,19 @@ ASSUMED = "the short-term rating is assumed to be"
 LOADINGS_EXPLAINED = "Loadings are of the emergency rating, and each figure is the worst of its hours."
 
 
-def operators_list(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each outage, remedy and status in the rows of a table ``remedies``, with its hours."""
+def operators_list(rows: pd.DataFrame, orders: pd.DataFrame | None = None) -> pd.DataFrame:
+    """A row for each outage, remedy and status in the rows of a table ``remedies``, with its hours.
+
+    With the table ``switch_orders``, each step has its count of movements.
+    """
     keys = remedy_keys(rows)
-    steps = rows.assign(remedy=list(map(_step_in_words, rows.operation, rows.element, rows.detail)))
+    words = list(map(_step_in_words, rows.operation, rows.element, rows.detail))
+    if orders is not None:
+        counts = movements(orders, rows, [*keys, "step"])
+        words = [
+            step and f"{step} in {count(many, 'movement')}" for step, many in zip(words, counts, strict=True)
+        ]
+    steps = rows.assign(remedy=words)
     whole = steps.groupby(keys, sort=False).remedy.transform(", then ".join) if len(rows) else ""
     firsts = steps.assign(remedy=whole).drop_duplicates(keys)
     found = pd.DataFrame(

@@ -42,7 +42,7 @@ from ruc.studies.days.stored_settings import stored_case, with_stored_defaults
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.prepare import with_ac_commit_chosen
 from ruc.studies.study import is_small
-from ruc.switching.method_names import check_method, methods_by_name
+from ruc.switching.method_names import check_method, methods_by_name, refuse_settings
 from ruc.tabulate.many_days import tabulate_days
 from ruc.verify.seams import find_seam_faults
 
@@ -113,11 +113,14 @@ def _study(
     with sole_writer(folder):
         reading = {name: keywords.pop(name) for name in READ_KEYWORDS if name in keywords}
         options, days = with_stored_defaults(make_options(keywords), folder), list_days(wanted)
+        refuse_settings(options.actions, "a study of many days")
         check_method(options.method, options.actions)
         check_horizon(days, lookahead, independent)
         deadline = Deadline.after(options.time_limit)
         log.info("reading the days")
         case = read_days(source, days, lookahead, independent, reading)
+        if case.substation_terminals:
+            raise InputError(f"the switches of {case.name} are those of one moment; study one day with --day")
         case, options = with_days_commitment(case, options, days, independent)
         options = with_ac_commit_chosen(as_far_as_data_allows(case, options) if as_plan else options)
         if options.ac != "none":

@@ -39,7 +39,7 @@ from ruc.switching.dc_evaluator import DcTrial
 from ruc.switching.evaluator import AnyTrial, HourProblem
 from ruc.switching.hour.heuristics import greedy, line_profit_in_ac
 from ruc.switching.hour.methods import none
-from ruc.switching.method_names import check_method
+from ruc.switching.method_names import check_method, refuse_settings
 from ruc.switching.rules import ActionRules
 from ruc.switching.screening.combined import screen_splits_combined
 from ruc.switching.screening.screened_hour import ScreenedHour
@@ -82,6 +82,7 @@ def switch_ac(
     chosen = make_options({**options, "method": "none", "max_open": max_open})
     if foreign := [name for name in options if name not in AC_OPTIONS]:
         raise InputError(f"AC switching takes no option {foreign[0]}; it takes {', '.join(AC_OPTIONS)}")
+    refuse_settings(chosen.actions, "ruc ac")
     check_method(method, chosen.actions)
     hour = chosen_hour(case, hour)
 

@@ -27,7 +27,7 @@ from ruc.studies.papers.load_levels import parse_levels
 from ruc.studies.study import Study, is_small
 from ruc.studies.summary import options_as_json
 from ruc.studies.verified_result import verified_result
-from ruc.switching.method_names import check_method
+from ruc.switching.method_names import check_method, refuse_settings
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +46,7 @@ def sweep(
     """
     case = as_case(case)
     chosen = make_options({"method": SWEEP_METHOD} | options)
+    refuse_settings(chosen.actions, "a sweep")
     check_method(chosen.method, chosen.actions)
     levels = parse_levels(load_levels, most=math.inf)
     given = {"candidates": candidates, "max_open": max_open, "load_levels": levels}

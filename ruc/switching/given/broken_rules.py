@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ruc.case import Case
 from ruc.network.radial import radial_load_by
-from ruc.network.topology import Action, SplitBus, Topology, switch_positions
+from ruc.network.topology import Action, LineSetting, SplitBus, Topology, switch_positions
 from ruc.runtime.words import count
 from ruc.switching.day.job import SwitchingJob
 from ruc.switching.rules import why_closed
@@ -36,6 +36,15 @@ def _of_hour(job: SwitchingJob, hour: int, topology: Topology) -> Iterator[str]:
     for split in every.splits:
         if not problem.rules.permit_split(problem.grids[hour], split) or not split.is_possible(case, hour):
             yield f"bus {split.bus(case)} may not split so, since {_why_whole(job, split)}"
+    for each in (
+        each for each in topology.settings if not problem.rules.permit_setting(problem.grids[hour], each)
+    ):
+        yield f"{Topology([each]).in_words(case)} is not among --actions, or would join two islands"
+    states = [topology, *(topology.adding(*remedy.steps) for remedy in remedies)]
+    if (orders := problem.rules.orders) and not all(
+        orders.allow(filter(orders.of, state)) for state in states
+    ):
+        yield "two of its actions rearrange one voltage level, and switch orders are planned for one alone"
     if (most_mw := problem.rules.max_radial_mw) is None:
         return
     found = (
@@ -54,6 +63,8 @@ def _why_whole(job: SwitchingJob, split: SplitBus) -> str:
         return "--splittable leaves it out"
     if listed is None:
         return "an assumed split needs two lines in service on each bar; list it in the case's table splits"
+    if not case.splits or (job.problem.rules.orders and not job.problem.rules.orders.of(split)):
+        return "no safe order of its switches was found for that arrangement"
     if split in listed.get(split.coupler, ()):
         return "one of its bars has no line in service"
     return "the case's table splits does not list that arrangement"
@@ -74,4 +85,6 @@ def _of_schedule(job: SwitchingJob, topologies: Sequence[Topology]) -> Iterator[
 def _undoing(case: Case, action: Action) -> str:
     if isinstance(action, SplitBus):
         return f"bus {action.bus(case)} is joined"
+    if isinstance(action, LineSetting):
+        return f"line {case.lines[action.line].name} is set back"
     return f"line {action.name(case)} closes"

@@ -10,7 +10,7 @@ from ruc.dispatch.day_violations import hours_past_caps, violations_of
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_at_any_cost
 from ruc.network.grid import Grid
 from ruc.network.switched import SwitchedGrid
-from ruc.network.topology import UNSWITCHED, Remedy, Topology, as_actions
+from ruc.network.topology import UNSWITCHED, CloseLine, MoveTap, Remedy, Topology, as_actions
 from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.words import CENT
@@ -34,7 +34,12 @@ def topologies_of(case: Case, schedule: Schedule) -> list[Topology]:
 
     def topology_of(switches: Switches, hour: int) -> Topology:
         opened = Topology.opening(case.line_index[name] for name in switches.open_lines)
-        in_service = (action for action in opened if action.is_possible(case, hour))
+        settings = (
+            CloseLine(line) if tap is None else MoveTap(line, tap)
+            for name, tap in switches.settings.items()
+            if tap != case.lines[line := case.line_index[name]].tap_position or tap is None
+        )
+        in_service = (action for action in (*opened, *settings) if action.is_possible(case, hour))
         steps = {
             outages[name]: topology_of(own, hour)
             for name, own in switches.remedies.items()
@@ -71,6 +76,14 @@ def _without_idle_remedies(grid: Grid, topology: Topology) -> Topology:
 def _fault(case: Case, grid: Grid, topology: Topology) -> str | None:
     if cut := cut_in_words(case, grid, topology.preventive):
         return f"it {cut}"
+    if topology.settings and (
+        cut := cut_in_words(case, grid, topology.preventive.without(*topology.settings))
+    ):
+        return f"without its closings it {cut}"
+    if any(remedy.steps.settings for remedy in topology.remedies):
+        return (
+            "a dispatch cannot count on a remedy that closes, joins or moves a tap; ruc remedies seeks those"
+        )
     faults = (
         remedy_fault_in_words(case, SwitchedGrid(grid, topology), remedy) for remedy in topology.remedies
     )

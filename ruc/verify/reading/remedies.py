@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ruc.case import Case
+from ruc.case.schedule import OPERATIONS
 from ruc.case.substations import elements_by_bus
-from ruc.schema.columns import NO_REMEDY, OPERATIONS, REMEDIES, REMEDY_STATUSES, SHUNT_OFF, TEXT_COLUMNS
+from ruc.schema.columns import NO_REMEDY, REMEDIES, REMEDY_STATUSES, SHUNT_OFF, TEXT_COLUMNS
 from ruc.verify.reading.bars import Arrangement, second_bar
 from ruc.verify.reading.rows import Table
 from ruc.verify.reading.settings import Settings, kind_of
