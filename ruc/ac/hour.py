@@ -11,7 +11,7 @@ from scipy import sparse
 from ruc.ac.circuit import Circuit, circuit_of
 from ruc.case import Case
 from ruc.case.node_breaker import bus_branch
-from ruc.case.own_dispatch import slack_weight_mw
+from ruc.case.own_dispatch import has_own_dispatch, slack_weight_mw
 from ruc.case.parts import enforced_mw
 from ruc.case.series import at
 from ruc.model.resources import ResourceModel, Role
@@ -63,6 +63,7 @@ class AcHour(AcGrid):
     load_mvar: np.ndarray
     reactive_injection: sparse.csc_matrix
     """Nodes by columns: the MVAr of units with a constant power factor."""
+    is_snapshot: bool
 
 
 def ac_grid(
@@ -131,4 +132,5 @@ def ac_hours(
             fixed_mva=fixed_mva,
             load_mvar=load_mvar,
             reactive_injection=reactive,
+            is_snapshot=has_own_dispatch(case),
         )

@@ -79,9 +79,14 @@ def operating_points(
 ) -> list[OperatingPoint]:
     """The OPF's solution, if any. Under ``--ac-commit``, a second follows one that buys support or reserve.
 
-    The second redispatches at nearly any cost to do without them.
+    The second redispatches at nearly any cost to do without them. A snapshot is first solved with no support
+    at all: its grid ran with none, and the OPF would buy some only to trim the penalties on overloads.
     """
     opf = Opf.of(network, options, binding)
+    if network.hour.is_snapshot and (
+        point := solve_opf(replace(opf, most_support_mvar=0.0), None, [FLAT]).solution
+    ):
+        return [point]
     if (point := solve_opf(opf).solution) is None:
         return []
     if opf.hard_limits or not (options.ac_commit and (point.deficit_mvar or point.shortfall_mw)):
@@ -104,6 +109,7 @@ class _Trial:
             Opf.of(self.network, self.options, [*baseline.limits, *binding]),
             total_support_mvar=max(0.0, min(aim_mvar, self.rules.most_support_mvar - SUPPORT_MARGIN_MVAR)),
             total_shortfall_mw=baseline.shortfall_mw,
+            most_support_mvar=0.0 if self.network.hour.is_snapshot and not baseline.deficit_mvar else np.inf,
         )
         attempts = [WARM, FLAT, PATIENT] if opf.hard_limits else [ADAPTIVE if self.rules.must_save else FLAT]
         if (point := self._solve(opf, baseline, attempts)) is None:

@@ -21,6 +21,19 @@ def has_no_costs(case: Case) -> bool:
     return has_own_dispatch(case) and all(unit.cost == Polynomial() for unit in case.units)
 
 
+def with_own_reactive_limits(case: Case) -> Case:
+    """The case in which each unit has the reactive limits of its own dispatch."""
+    units = (
+        replace(
+            unit,
+            min_mvar=unit.min_mvar if unit.dispatch_min_mvar is None else unit.dispatch_min_mvar,
+            max_mvar=unit.max_mvar if unit.dispatch_max_mvar is None else unit.dispatch_max_mvar,
+        )
+        for unit in case.units
+    )
+    return replace(case, units=tuple(units))
+
+
 def slack_weight_mw(unit: Unit, hour: int) -> float:
     if unit.participation_mw is not None:
         return unit.participation_mw

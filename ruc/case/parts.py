@@ -173,6 +173,9 @@ class Unit(Part):
     """The unit's output in a snapshot of the grid, which comes with no costs."""
     voltage_pu: float | None = _added(None)
     """The voltage that the unit holds at its bus in that snapshot."""
+    dispatch_min_mvar: float | None = _added(None)
+    dispatch_max_mvar: float | None = _added(None)
+    """The reactive limits at ``dispatch_mw``, where they are wider than those that hold at any output."""
     participation_mw: float | None = _added(None)
     """The unit's weight in a power flow's distributed slack. ``None`` is a committable unit's maximum."""
 

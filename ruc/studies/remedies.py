@@ -9,7 +9,7 @@ import numpy as np
 from ruc.ac.requirements import require_ac
 from ruc.case import Case, Polynomial
 from ruc.case.notes import lacking_ac_data
-from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch
+from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch, with_own_reactive_limits
 from ruc.case.series import as_series
 from ruc.formats import Network, as_case
 from ruc.results.result import Result, load_one_result
@@ -61,7 +61,7 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
         dispatched = _at_own_dispatch if is_own else _dispatched
         held = _held(source, chosen) if isinstance(source, Result) else dispatched(case, chosen)
     outages = outages_to_withstand(case, chosen.security)
-    case = replace(case if is_own else held.case, outages=outages, notes=())
+    case = replace(with_own_reactive_limits(case) if is_own else held.case, outages=outages, notes=())
     studied = _studied(case, chosen, keeps_splitting=is_own and chosen.ac != "none")
     with open_executor(chosen, small=is_small(case, case.periods)) as executor, timed(seconds, "remedies"):
         hours = HeldDispatch(held, studied, chosen, is_own)

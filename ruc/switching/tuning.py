@@ -97,6 +97,8 @@ PATIENCE = 2
 VIOLATED_SHARE = 1 / 2
 BINDING_SHARE = 1 / 5
 """The most violated and binding lines, as shares of the candidates. Opening a binding line seldom pays."""
+OVERLOADED_SCREENED = 8
+"""The multiple of ``--candidates`` for a snapshot with overloads. Most actions would add to one of them."""
 MOST_OUTAGES_IN_ESTIMATE = 8
 """The outages with the highest shadow prices are taken. Each costs a sparse solve at every screening."""
 LEAST_DIVERTED_SHARE = 0.05

@@ -1,6 +1,7 @@
 """The loads, shunts, units, compensators and DC lines of a pypowsybl network."""
 
-from math import acos, isfinite, isnan, tan
+from dataclasses import replace
+from math import acos, inf, isfinite, isnan, tan
 from typing import Any
 
 from ruc.case import DcLine, Unit
@@ -74,7 +75,20 @@ def read_units(grid: Grid) -> list[Unit]:
         # Its reactive set-point counts as a load's does.
         row = row._replace(target_q=-row.target_q if row.regulating else 0.0)
         units += _unit(grid, row, (row.b_min * kv**2, row.b_max * kv**2), holds, fuel="compensator")
-    return units
+    curves = grid.network.get_reactive_capability_curve_points().groupby("id")
+    least_mvar, most_mvar = curves.min_q.max().to_dict(), curves.max_q.min().to_dict()
+    return [
+        _within_curve(unit, least_mvar.get(unit.name, -inf), most_mvar.get(unit.name, inf)) for unit in units
+    ]
+
+
+def _within_curve(unit: Unit, least_mvar: float, most_mvar: float) -> Unit:
+    """The unit with the reactive limits that hold all along its capability curve, since a study moves it."""
+    limits_mvar = max(unit.min_mvar, least_mvar), min(unit.max_mvar, most_mvar)
+    if limits_mvar == (unit.min_mvar, unit.max_mvar) or limits_mvar[0] > limits_mvar[1]:
+        return unit
+    own = replace(unit, dispatch_min_mvar=unit.min_mvar, dispatch_max_mvar=unit.max_mvar)
+    return replace(own, min_mvar=limits_mvar[0], max_mvar=limits_mvar[1])
 
 
 def _unit(grid: Grid, row: Any, limits_mvar: tuple[float, float], holds: bool, **given: Any) -> list[Unit]:

@@ -7,12 +7,14 @@ import numpy as np
 
 from ruc.ac.validator import AcValidator
 from ruc.case import Case
+from ruc.case.own_dispatch import has_own_dispatch
 from ruc.dispatch.day_violations import violations_of
 from ruc.dispatch.sced import Dispatch
 from ruc.model.resources import residual_slope
 from ruc.network.topology import Topology
 from ruc.runtime.executor import Executor
 from ruc.runtime.step_options import SwitchingOptions
+from ruc.switching import tuning
 from ruc.switching.day.records import DayRecord
 from ruc.switching.day.schedule import ScheduleRules
 from ruc.switching.day.subproblems import DayProblem, HourSubproblem, hour_subproblems
@@ -64,6 +66,13 @@ def make_job(
     """A job with an empty record. ``continues`` says that another day will begin where this one ends."""
     formulation = baseline.frozen.formulation
     case = formulation.case
+    search = options.search
+    if (
+        has_own_dispatch(case)
+        and not options.allow_violations
+        and any(hour.overloads_mw for hour in baseline.solution.hours)
+    ):
+        search = replace(search, candidates=tuning.OVERLOADED_SCREENED * search.candidates)
     problem = DayProblem(
         formulation.grids,
         formulation.ratings,
@@ -71,7 +80,7 @@ def make_job(
         _offer_prices(baseline),
         case.load_mw,
         action_rules(case, options),
-        options.search,
+        search,
         find_method(options.method, options.allowed.actions),
     )
     schedule_rules = ScheduleRules(case, options.schedule, continues)
