@@ -8,6 +8,7 @@ import numpy as np
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case, Polynomial
+from ruc.case.node_breaker import bus_branch
 from ruc.case.notes import lacking_ac_data
 from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch, with_own_reactive_limits
 from ruc.case.series import as_series
@@ -176,8 +177,8 @@ def _in_words(source: Any, held: Result) -> str:
 
 
 def _notes(held: HeldDispatch) -> list[str]:
-    case, options, result = held.case, held.options, held.result
-    notes = ratings_note(result.case, options.corrective, options.short_term, is_held=True)
+    case, options = held.case, held.options
+    notes = ratings_note(bus_branch(case), options.corrective, options.short_term, is_held=True)
     notes += [
         note
         for notes_on in (notes_on_settings, notes_on_splits)

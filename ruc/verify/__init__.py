@@ -95,12 +95,12 @@ def find_faults_in_remedies(
 ) -> list[str]:
     """The faults of the tables of ``ruc remedies`` at a result's dispatch, with the outages of ``case``."""
     faults = Faults()
-    table = Table("remedies", tables["remedies"], REMEDIES, faults)
+    # The result's own check has the remedies that it arms, under its own outages and options.
+    rows = tables["remedies"]
+    table, armed = Table("remedies", rows[rows.armed == 0], REMEDIES, faults), rows[rows.armed == 1]
     if (record := read_record(held, faults)) is not None and (remedies := read_remedies(case, table)):
         record = replace(record, case=case, options=options, remedies=remedies, remedy_table=table)
-        check_switch_orders(record, tables)
-        # The result's own check has the remedies that it arms, under its own options.
-        record = replace(record, remedies=[each for each in remedies if not each.is_armed])
+        check_switch_orders(record, tables, set(zip(armed.hour, armed.outage, strict=True)))
         check_remedies(SwitchedStage(record, build_grid(record)))
     return faults.lines()
 

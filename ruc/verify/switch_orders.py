@@ -5,7 +5,7 @@ busbar on the way, and the switches must end as the hour's or the remedy's topol
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -63,7 +63,10 @@ class _Wanted:
     shunts_off: set[str] = field(default_factory=set)
 
 
-def check_switch_orders(record: Record, tables: Mapping[str, pd.DataFrame]) -> None:
+def check_switch_orders(
+    record: Record, tables: Mapping[str, pd.DataFrame], others: Set[tuple[int, str]] = frozenset()
+) -> None:
+    """``others`` are the hours and outages of remedies that are checked elsewhere."""
     case = record.case
     if not case.substation_terminals or not has_columns(tables, NAME, SWITCH_ORDERS, record.faults):
         return
@@ -86,7 +89,7 @@ def check_switch_orders(record: Record, tables: Mapping[str, pd.DataFrame]) -> N
         # A rejected hour may have no safe order, and then the hours after it have no known start.
         for fault in found if not record.rejected[: period + 1].any() else ():
             record.faults.add(f"{NAME}, hour {period + 1}{fault}")
-    for number, outage in rows:
+    for number, outage in sorted(rows.keys() - others):
         record.faults.add(f"{NAME} has rows for hour {number} and outage {outage}, which have no remedy")
 
 

@@ -135,7 +135,7 @@ def test_a_bend_of_two_cents_is_more_than_rounding():
 def test_nan_is_found_in_every_number_of_every_part():
     checked = 0
     for table, kind in part_tables().items():
-        for field in fields(kind) if kind is not Split else ():
+        for field in fields(kind) if kind is not Split and getattr(SOUND, table) else ():
             value = getattr(getattr(SOUND, table)[0], field.name)
             if isinstance(value, int | float) or (value is None and field.name != "units"):
                 assert any(field.name in fault for fault in faults(changed(table, **{field.name: math.nan})))

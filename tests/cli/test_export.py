@@ -60,7 +60,8 @@ def test_no_input_is_replaced(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["export", DAY, "hour.xiidm"], "must end in .m (MATPOWER), .raw (PSS/E) or .nc (PyPSA)"),
+        (["export", DAY, "hour.uct"], "must end in .m (MATPOWER), .raw (PSS/E) or .nc (PyPSA)"),
+        (["export", DAY, "hour.xiidm"], "was not read from CGMES, XIIDM or UCTE"),
         (["export", DAY, "hour.m", "--hour", 99], "--hour must be a whole number from 1 to"),
         (["export", DAY, "hour.m", "--stage", "ac"], "--stage must be baseline or switched"),
         (["export", DAY.parent, "hour.m"], "give the folder of one of its days"),

@@ -52,16 +52,20 @@ def test_an_outage_is_cured_whenever_some_action_cures_it(seed):
     found = ruc.remedies(held, security="n-1", method="greedy", splittable=[bus], max_angle=360, workers=1)
     rows, output_mw = found.remedies.set_index("outage"), column(held, "dispatch", "output_mw")[0]
     actions, broken = [*case.line_index, *arrangements(case, bus)], 0
+    intact_pct = loadings_pct(case, output_mw, ruc.Outage(name="none"))
+
+    def highest_pct(outage, steps):
+        """A line that is overloaded with no outage counts only once it is 3 points worse."""
+        after = loadings_pct(case, output_mw, outage, steps).items()
+        return max(pct for line, pct in after if intact_pct[line] < 100.01 or pct > intact_pct[line] + 3)
+
     for outage in (ruc.Outage(name=name, lines=(name,)) for name in case.line_index):
-        highest = [
-            max(loadings_pct(case, output_mw, outage, steps).values())
-            for steps in possible_remedies(case, outage, actions, 1)
-        ]
+        highest = [highest_pct(outage, steps) for steps in possible_remedies(case, outage, actions, 1)]
         assert (outage.name in rows.index) == (highest[0] > 100.001)
         if outage.name in rows.index:
             row, broken = rows.loc[outage.name], broken + 1
-            own = loadings_pct(case, output_mw, outage, steps_of(found.remedies).get(outage.name, ()))
-            assert (row.before_pct, row.highest_pct) == pytest.approx((highest[0], max(own.values())))
+            own = highest_pct(outage, steps_of(found.remedies).get(outage.name, ()))
+            assert (row.before_pct, row.highest_pct) == pytest.approx((highest[0], own))
             assert (row.status == "too_late") == (min(highest) <= 100.001)
     assert broken
 

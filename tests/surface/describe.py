@@ -19,6 +19,7 @@ from tests.oracle.ac_grids import bypassed
 from tests.oracle.cases import changed, triangle
 from tests.oracle.remedies import bypass
 from tests.oracle.splits import hub
+from tests.oracle.substations import switched_hub, with_standby
 
 
 def exported():
@@ -87,6 +88,8 @@ def studies(folder):
         "corrective for AC": ruc.plan(ruc.read(bypass(), monitor="weak"), **after_only),
         "corrective compare": ruc.compare(bypass(), ["cr"], **after_only),
         "remedies": ruc.remedies(bypass(), ac="none"),
+        "settings": ruc.plan(with_standby(0), actions="closings,taps", max_open=1, ac="intact"),
+        "switches": ruc.run(switched_hub(), actions="splits"),
         "maintenance": ruc.maintenance(triangle(), "ab"),
         "monitor": ruc.run(ruc.read(triangle(), monitor="ab")),
         "compare": ruc.compare(triangle(), ["cr"]),

@@ -36,6 +36,9 @@ def at_own_dispatch(case: Case, diagnostics: Diagnostics) -> Case:
 
 def _within_limits(unit: Unit, diagnostics: Diagnostics) -> Unit:
     mw, least_mw, most_mw = unit.dispatch_mw or 0.0, at(unit.min_mw, 0), at(unit.max_mw, 0)
+    if mw == 0 and least_mw > 0:
+        least_mw = most_mw = 0.0
+        diagnostics.note("Units at 0 MW with a minimum above it are not running, and stay off", unit.name)
     for side, excess_mw in (("above their maximum", mw - most_mw), ("below their minimum", least_mw - mw)):
         if excess_mw > LEAST_NOTED_MW:
             diagnostics.note(f"Units {side} keep their output, which becomes that limit", unit.name)

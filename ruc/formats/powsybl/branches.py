@@ -87,7 +87,7 @@ class Lines:
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self._limits = grid, defaultdict[tuple[str, str], list[Any]](list)
-        for limit in grid.network.get_operational_limits().reset_index().itertuples():
+        for limit in grid.network.get_loading_limits().reset_index().itertuples():
             if limit.value < NO_LIMIT:
                 self._limits[limit.element_id, limit.side].append(limit)
 

@@ -16,12 +16,17 @@ Members = Mapping[str, bytes]
 """The files of one grid, by name."""
 
 HEAD_BYTES = 4096
+GIVE_PROFILES = "give one zip or folder with the EQ, SSH and TP profiles and the boundary set (EQ_BD, TP_BD)"
 _SUFFIX_BY_MARK = {
     ".xiidm": re.compile(rb"(powsybl\.org|itesla_project\.eu)/schema/iidm"),
     ".xml": re.compile(rb"iec\.ch/TC57/"),
     ".uct": re.compile(rb"\A\W{0,8}##C"),
 }
 _RAW_SUBSTATION = re.compile(r"BEGIN SUBSTATION NODE DATA", re.IGNORECASE)
+_DEFINED = re.compile(rb"""rdf:(?:ID|about)=["'](?:urn:uuid:)?[#_]*([^"']+)""")
+_NEEDED = re.compile(
+    rb"""(?:Terminal\.(ConnectivityNode|TopologicalNode)|\.(BaseVoltage))\s+rdf:resource=["'][#_]*([^"']+)"""
+)
 _WORKBOOK = "[Content_Types].xml"
 
 
@@ -66,6 +71,7 @@ def load(pypowsybl: Any, members: Members, source: str) -> Network:
     suffixes = [suffix_of(content) or ".raw" for content in members.values()]
     if suffixes[1:] and set(suffixes) != {".xml"}:
         raise InputError(f"{source} holds more than one grid; give one of {', '.join(members)}")
+    _check_boundary(members, source)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for (name, content), suffix in zip(members.items(), suffixes, strict=True):
@@ -74,8 +80,24 @@ def load(pypowsybl: Any, members: Members, source: str) -> Network:
             archive.writestr(
                 PurePosixPath(name).stem + suffix if suffix == ".xml" else f"grid{suffix}", content
             )
-    remedy = "export it again"
-    if ".xml" in suffixes:
-        remedy = "give one zip or folder with its EQ, SSH and TP profiles and its boundary set (EQ_BD)"
+    remedy = GIVE_PROFILES if ".xml" in suffixes else "export it again"
     with failing_as(f"pypowsybl cannot read {source}", remedy):
         return pypowsybl.network.load_from_binary_buffer(packed)
+
+
+def _check_boundary(members: Members, source: str) -> None:
+    """Where a boundary node is missing, pypowsybl would leave the line open and drop its exchange."""
+    defined = {name for content in members.values() for name in _DEFINED.findall(content)}
+    needed = {
+        name.removeprefix(b"urn:uuid:"): ((node or voltage).decode(), member)
+        for member, content in members.items()
+        for node, voltage, name in _NEEDED.findall(content)
+    }
+    # A node-breaker model is read without its topological nodes.
+    has_nodes = any(kind == "ConnectivityNode" for kind, _ in needed.values())
+    for name, (kind, member) in needed.items():
+        if name not in defined and not (has_nodes and kind == "TopologicalNode"):
+            raise InputError(
+                f"{source} lacks its boundary set or a profile: {member} needs the {kind} "
+                f"{name.decode(errors='replace')}, which no file has; {GIVE_PROFILES}"
+            )

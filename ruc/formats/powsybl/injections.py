@@ -57,12 +57,11 @@ def read_units(grid: Grid) -> list[Unit]:
         own = control.get(row.Index, {})
         droop_pct = own["droop"] if own.get("droop", 0) > 0 else USUAL_DROOP_PCT
         takes_part = own.get("participate", True) and 0 < row.max_p <= MOST_PLAUSIBLE_MW
-        is_started = row.target_p != 0 or row.min_p <= 0
         units += _unit(
             grid,
             row,
             (row.min_q_at_target_p, row.max_q_at_target_p),
-            getattr(row, "voltage_regulator_on", False) and is_started,
+            may_hold=row.target_p != 0 or row.min_p <= 0,
             dispatch_mw=row.target_p,
             min_mw=max(row.min_p, -NO_LIMIT) if abs(row.min_p) < MOST_PLAUSIBLE_MW else min(row.target_p, 0),
             max_mw=min(row.max_p, NO_LIMIT),
@@ -70,11 +69,10 @@ def read_units(grid: Grid) -> list[Unit]:
             fuel=getattr(row, "energy_source", "battery").lower(),
         )
     for row in grid.rows("static_var_compensators"):
-        kv = row.target_v if row.target_v > 0 else grid.kv[row.voltage_level_id]
-        holds = row.regulating and row.regulation_mode == "VOLTAGE"
+        kv = row.local_target_v if row.local_target_v > 0 else grid.kv[row.voltage_level_id]
         # Its reactive set-point counts as a load's does.
-        row = row._replace(target_q=-row.target_q if row.regulating else 0.0)
-        units += _unit(grid, row, (row.b_min * kv**2, row.b_max * kv**2), holds, fuel="compensator")
+        row = row._replace(local_target_q=-row.local_target_q if row.regulating else 0.0)
+        units += _unit(grid, row, (row.b_min * kv**2, row.b_max * kv**2), fuel="compensator")
     curves = grid.network.get_reactive_capability_curve_points().groupby("id")
     least_mvar, most_mvar = curves.min_q.max().to_dict(), curves.max_q.min().to_dict()
     return [
@@ -91,7 +89,9 @@ def _within_curve(unit: Unit, least_mvar: float, most_mvar: float) -> Unit:
     return replace(own, min_mvar=limits_mvar[0], max_mvar=limits_mvar[1])
 
 
-def _unit(grid: Grid, row: Any, limits_mvar: tuple[float, float], holds: bool, **given: Any) -> list[Unit]:
+def _unit(
+    grid: Grid, row: Any, limits_mvar: tuple[float, float], may_hold: bool = True, **given: Any
+) -> list[Unit]:
     if not (bus := grid.bus_of(end := grid.end(row))):
         return []
     grid.feeders[end] = "unit", row.Index, bus
@@ -99,22 +99,24 @@ def _unit(grid: Grid, row: Any, limits_mvar: tuple[float, float], holds: bool, *
         each if abs(each) < NO_LIMIT else sign * NO_LIMIT
         for each, sign in zip(limits_mvar, (-1, 1), strict=True)
     )
+    target_kv = row.regulation_value if row.regulation_value > 0 else row.local_target_v
+    holds = may_hold and row.regulating and row.regulation_mode == "VOLTAGE" and target_kv > 0
     if holds and most_mvar - least_mvar >= LEAST_RANGE_MVAR:
-        given["voltage_pu"] = _set_point_pu(grid, row)
+        given["voltage_pu"] = _set_point_pu(grid, row, target_kv)
     else:
-        least_mvar = most_mvar = row.target_q if isfinite(row.target_q) else 0.0
+        least_mvar = most_mvar = row.local_target_q if isfinite(row.local_target_q) else 0.0
     given = {"dispatch_mw": 0.0, "max_mw": 0.0} | given
     return [Unit(name=row.Index, bus=bus, min_mvar=least_mvar, max_mvar=most_mvar, **given)]
 
 
-def _set_point_pu(grid: Grid, row: Any) -> float:
+def _set_point_pu(grid: Grid, row: Any, target_kv: float) -> float:
     buses = grid.view_buses
     if row.regulated_bus_id in (row.bus_id, ""):
-        return float(row.target_v / grid.kv[row.voltage_level_id])
+        return float(target_kv / grid.kv[row.voltage_level_id])
     grid.diagnostics.note("Units that regulate a remote bus hold the voltage of their own", row.Index)
     solved_pu = buses.v_mag[row.bus_id] / grid.kv[row.voltage_level_id]
     return float(
-        solved_pu if solved_pu > 0 else row.target_v / grid.kv[buses.voltage_level_id[row.regulated_bus_id]]
+        solved_pu if solved_pu > 0 else target_kv / grid.kv[buses.voltage_level_id[row.regulated_bus_id]]
     )
 
 
@@ -139,10 +141,9 @@ def read_dc_lines(grid: Grid) -> tuple[list[DcLine], list[Unit]]:
             add_load(
                 grid, end := grid.end(station), complex(0 if is_whole else drawn_mw, abs(drawn_mw) * ratio)
             )
-            if hasattr(station, "target_v"):
+            if hasattr(station, "local_target_v"):
                 limits_mvar = station.min_q_at_target_p, station.max_q_at_target_p
-                converter = station._replace(target_q=-station.target_q)
-                units += _unit(grid, converter, limits_mvar, station.voltage_regulator_on, fuel="converter")
+                units += _unit(grid, station, limits_mvar, fuel="converter")
             if is_whole:
                 # A second terminal at the converter's node keeps the two on one bar.
                 grid.feeders[end._replace(name=f"{end.name} DC")] = "dc_line", row.Index, bus

@@ -104,4 +104,5 @@ def _set_units(network: Network, flow: PowerFlowCase) -> None:
             held = bus_of.get(getattr(row, "regulated_bus_id", ""), unit.bus)
             if unit.voltage_pu and held in flow.voltages:
                 kv = case.buses[case.bus_index[held]].base_kv or levels[row.voltage_level_id]
-                update(id=unit.name, target_v=flow.voltages[held][0] * kv)
+                column = "regulation_value" if row.regulation_value > 0 else "local_target_v"
+                update(id=unit.name, **{column: flow.voltages[held][0] * kv})

@@ -12,7 +12,7 @@ from ruc.runtime.errors import InputError
 
 log = logging.getLogger(__name__)
 
-MOVED = "stroke: #d9480f; stroke-width: 3"
+MOVED = "stroke: #d6009a; stroke-width: 3"
 
 
 def diagrams(packed: bytes, wanted: Sequence[tuple[str, pd.DataFrame, pd.DataFrame]]) -> list[str]:

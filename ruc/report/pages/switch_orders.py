@@ -59,7 +59,7 @@ def _drawings(rows: pd.DataFrame, grid_file: bytes, word: str) -> list[Drawing]:
         first = own.iloc[0]
         when = [f"in {word} {first.hour}" * bool(word), f"after outage {first.outage}" * bool(first.outage)]
         caption = (
-            f"The voltage level once the operation is done. The switches that move ({len(own)}) are orange."
+            f"The voltage level once the operation is done. The switches that move ({len(own)}) are magenta."
         )
         drawings.append(Drawing(" ".join(filter(None, [first.what, *when])), caption, url))
     return drawings

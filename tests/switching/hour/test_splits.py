@@ -192,7 +192,7 @@ def test_the_actions_may_be_given_in_any_order(spelling):
 
 @pytest.mark.parametrize("spelling", ["buses", "", None, "lines,units"])
 def test_an_unknown_action_is_refused(spelling):
-    with pytest.raises(ruc.InputError, match=r"--actions must be one of lines \| splits \| lines,splits"):
+    with pytest.raises(ruc.InputError, match=r"--actions must be all, or some of lines, splits, shunts"):
         ruc.Options(actions=spelling)
 
 
