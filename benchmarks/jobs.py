@@ -27,6 +27,12 @@ IN_REFERENCE_DATA = {
     "3375_wp_day": "unitcommitment-jl/case3375wp-2017-08-01.json.gz",
     "6468_rte_day": "unitcommitment-jl/case6468rte-2017-08-01.json.gz",
     "13659_pegase_day": "unitcommitment-jl/case13659pegase-2017-08-01.json.gz",
+    "france_january": "france/2021-01-11.xiidm.gz",
+    "france_november": "france/2021-11-29.xiidm.gz",
+    "svedala": "node-breaker/svedala.zip",
+    "microgrid": "node-breaker/microgrid3.zip",
+    "ucte": "node-breaker/simple-eu.uct",
+    "raw_35": "node-breaker/IEEE_14_bus_nodeBreaker_rev35.raw",
 }
 SWITCHING_CASES = ("blumsack", "118_ieee__api", "300_ieee", "1354_pegase", "2869_pegase")
 

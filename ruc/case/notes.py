@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ruc.case.case import TIE_REACTANCE_PU, Case
+from ruc.case.costs import Polynomial
+from ruc.case.own_dispatch import has_no_costs
 from ruc.case.parts import Line, emergency_mw
 from ruc.case.series import Series, by_period
 from ruc.case.validate import some_of
@@ -18,6 +20,7 @@ MOST_RATED_ANGLE_RAD = 2 * np.pi
 def notes_on(case: Case) -> list[str]:
     parallel = {line.name for line in case.lines if line.parallel_circuits > 1}
     lacks_lines = len(case.buses) > 1 and not (case.lines or case.dc_lines)
+    unpriced = [] if has_no_costs(case) else [unit for unit in case.units if unit.cost == Polynomial()]
     notes = {
         f"zero reactance, treated as {TIE_REACTANCE_PU:g} p.u.": [
             f"line {line.name}" for line in case.lines if line.reactance_pu == 0
@@ -36,6 +39,11 @@ def notes_on(case: Case) -> list[str]:
         ],
         "each balances by itself, since the case has no lines": [
             f"bus {bus.name}" for bus in case.buses if lacks_lines
+        ],
+        "with no cost, it leaves its own dispatch for free; --redispatch-price gives it one": [
+            f"unit {unit.name}"
+            for unit in unpriced
+            if unit.dispatch_mw is not None and unit.min_mw != unit.max_mw
         ],
     }
     found = [f"{some_of(names)}: {note}" for note, names in notes.items() if names]

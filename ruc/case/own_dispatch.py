@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc.case.case import Case
-from ruc.case.costs import Polynomial
+from ruc.case.costs import Piecewise, Polynomial
 from ruc.case.graph import find_islands
 from ruc.case.parts import Unit
 from ruc.case.series import at, by_period
@@ -19,6 +19,11 @@ def has_own_dispatch(case: Case) -> bool:
 
 def has_no_costs(case: Case) -> bool:
     return has_own_dispatch(case) and all(unit.cost == Polynomial() for unit in case.units)
+
+
+def pays_for_redispatch(unit: Unit) -> bool:
+    """Whether the unit's curve is that of a redispatch price, which only stands in for a true cost."""
+    return isinstance(unit.cost, Piecewise) and (unit.dispatch_mw, 0.0) in unit.cost.points[1:-1]
 
 
 def with_own_reactive_limits(case: Case) -> Case:

@@ -1,5 +1,7 @@
 """``--redispatch-price`` and ``--derate`` on files that ruc parses itself."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -57,6 +59,22 @@ def test_a_table_of_costs_leaves_no_trace_of_the_dispatch(snapshot, tmp_path):
     names = [unit.name for unit in ruc.read(path, redispatch_price=1).units]
     (tmp_path / "units.csv").write_text("name,price\n" + "".join(f"{name},10\n" for name in names))
     assert {unit.dispatch_mw for unit in ruc.read(path, units=tmp_path / "units.csv").units} == {None}
+
+
+def test_a_unit_s_own_price_replaces_that_of_redispatch(snapshot, tmp_path):
+    path = snapshot(120, 30)
+    (units := tmp_path / "units.csv").write_text(
+        f"name,price\n{ruc.read(path, redispatch_price=1).units[0].name},10\n"
+    )
+    result = ruc.run(ruc.read(path, units=units, redispatch_price=50), security="base")
+    assert result.summary["totals"]["baseline_cost"] == pytest.approx(10 * 100 + 50 * 20)
+
+
+def test_a_unit_that_would_move_for_free_gets_a_note(snapshot):
+    case = ruc.read(snapshot(120, 30), redispatch_price=50)
+    free = replace(case.units[1], cost=ruc.Polynomial())
+    notes = ruc.read(replace(case, units=(case.units[0], free))).notes
+    assert any(note.startswith(f"unit {free.name}: with no cost") for note in notes)
 
 
 @pytest.mark.parametrize(

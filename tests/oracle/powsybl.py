@@ -27,9 +27,7 @@ def ac_loadings_pct(network):
     ):
         return None
     limits = (
-        network.get_loading_limits()
-        .query("type == 'CURRENT' and acceptable_duration == -1")
-        .reset_index()
+        network.get_loading_limits().query("type == 'CURRENT' and acceptable_duration == -1").reset_index()
     )
     currents = network.get_branches().rename(columns={"i1": "ONE", "i2": "TWO"})[["ONE", "TWO"]].stack()
     shares = (

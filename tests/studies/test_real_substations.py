@@ -22,11 +22,9 @@ def standing_open():
     return network
 
 
-def with_room_in_the_south():
+def at_the_lowest_tap():
     network = six_buses()
-    limits = network.get_loading_limits()
-    south = limits[limits.index.get_level_values("element_id").str.startswith("S_")]
-    network.update_loading_limits(south[["value"]] * 10)
+    network.update_phase_tap_changers(id="NE_NO_1", tap=0)
     return network
 
 
@@ -41,7 +39,7 @@ def in_two_buses():
     [
         (six_buses, "lines", 0.7, "open"),
         (six_buses, "splits", 0.7, "split"),
-        (with_room_in_the_south, "taps", 0.22, "tap"),
+        (at_the_lowest_tap, "taps", 0.7, "tap"),
         (standing_open, "closings", 0.7, "close"),
         (in_two_buses, "joins", 0.5, "join"),
     ],

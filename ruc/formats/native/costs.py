@@ -7,6 +7,7 @@ from itertools import zip_longest
 
 from ruc.case import Piecewise, Polynomial, Unit
 from ruc.case.costs import Curve
+from ruc.case.own_dispatch import pays_for_redispatch
 from ruc.case.validate.units import lacks_cost
 from ruc.formats.native import schema
 from ruc.formats.native.builder import CaseBuilder, Record
@@ -44,7 +45,7 @@ def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
 
 def _by_hour(unit: Unit | None) -> dict[float | None, Curve]:
     """An earlier unit's cost curves by hour. The key ``None`` is for a curve of all hours."""
-    if unit is None or lacks_cost(unit):
+    if unit is None or lacks_cost(unit) or pays_for_redispatch(unit):
         return {}
     return dict(enumerate(unit.cost, 1)) if isinstance(unit.cost, tuple) else {None: unit.cost}
 
