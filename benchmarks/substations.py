@@ -1,5 +1,6 @@
 """Grids with real switches, judged by pypowsybl. Arguments: flows, remedies, plans."""
 
+import re
 import sys
 import tempfile
 from dataclasses import replace
@@ -85,7 +86,7 @@ def _points_apart(network: Any, study: Any) -> pd.Series:
     rows, apart = study.remedies.drop_duplicates("outage").dropna(subset="before_pct"), {}
     for row in rows[rows.relieves.str.startswith("line ")].itertuples():
         if (other_pct := after_remedy(network, row.outage, study.switch_orders[:0])[0]) is not None:
-            line = row.relieves.removeprefix("line ").partition(" after outage ")[0]
+            line = re.split(" after outage | and the ", row.relieves.removeprefix("line "))[0]
             apart[row.outage] = abs(DERATE * row.before_pct - other_pct[line])
     return pd.Series(apart)
 

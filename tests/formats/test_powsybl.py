@@ -82,7 +82,13 @@ def test_each_tap_has_the_flows_that_pypowsybl_gives_it():
     assert own_flows_mw(network)[other_mw.index].to_dict() == pytest.approx(other_mw.to_dict(), abs=1e-6)
 
 
-def test_amperes_become_mva_with_the_limit_nearest_to_twenty_minutes_as_the_short_term_one():
+@pytest.mark.parametrize(
+    ("other_end_a", "permanent_a", "short_term_a"),
+    [([310, 340, 410], 300, 340), ([310, 360], 300, 350), ([300], 300, 350), ([290], 290, 290)],
+)
+def test_amperes_become_mva_with_the_limit_nearest_to_twenty_minutes_as_the_short_term_one(
+    other_end_a, permanent_a, short_term_a
+):
     network, seconds = six_buses(), [-1, 1200, 600, 60]
     limits = pd.DataFrame(
         {
@@ -94,12 +100,12 @@ def test_amperes_become_mva_with_the_limit_nearest_to_twenty_minutes_as_the_shor
             "acceptable_duration": seconds,
         }
     )
-    network.create_loading_limits(
-        pd.concat([limits, limits.assign(side="TWO", value=limits.value + 10)]).set_index("element_id")
-    )
+    other = limits[: len(other_end_a)].assign(side="TWO", value=other_end_a)
+    network.create_loading_limits(pd.concat([limits, other]).set_index("element_id"))
     line = (case := ruc.read(network, derate=0.95)).lines[case.line_index["S_SO_1"]]
     per_ampere = 0.95 * sqrt(3) * 380 / 1000
-    assert (line.limit_mw, line.short_term_limit_mw) == pytest.approx((300 * per_ampere, 350 * per_ampere))
+    assert line.limit_mw == pytest.approx(permanent_a * per_ampere)
+    assert (line.short_term_limit_mw or line.limit_mw) == pytest.approx(short_term_a * per_ampere)
     assert line.rated_in_amperes
 
 

@@ -30,6 +30,15 @@ class Branch(NamedTuple):
     shift_deg: float = 0.0
 
 
+class Rated(NamedTuple):
+    """The limits of one kind at one end of a branch."""
+
+    permanent_mva: float
+    short_term_mva: float | None
+    """``None`` where the end has no temporary limit."""
+    in_amperes: bool
+
+
 def read_branches(grid: Grid) -> Iterator[Branch]:
     for row in grid.rows("lines"):
         shunts = complex(row.g1, row.b1), complex(row.g2, row.b2)
@@ -126,30 +135,41 @@ class Lines:
 
     def _ratings(self, branch: Branch, kv: list[float]) -> dict[str, Any]:
         """The lower of the two ends' ratings. A current is referred to the voltage behind the tap."""
-        permanent_mva, short_term_mva, in_amperes = inf, inf, False
-        for key, own_kv in zip(branch.rated, kv, strict=False):
-            for kind, per_mva in (
-                ("CURRENT", sqrt(3) * own_kv / 1000),
-                ("APPARENT_POWER", 1),
-                ("ACTIVE_POWER", 1),
-            ):
-                by_s = {
-                    each.acceptable_duration: each.value * per_mva
-                    for each in self._limits[key]
-                    if each.type == kind
-                }
-                if PERMANENT in by_s:
-                    lasting = (each for each in by_s if each >= LEAST_SHORT_TERM_S)
-                    seconds = min(lasting, key=lambda each: abs(each - SHORT_TERM_S), default=PERMANENT)
-                    short_term_mva = min(short_term_mva, by_s[seconds])
-                    permanent_mva, in_amperes = min(
-                        (permanent_mva, in_amperes), (by_s[PERMANENT], kind == "CURRENT")
-                    )
+        ends = [
+            each for key, own_kv in zip(branch.rated, kv, strict=False) for each in self._rated(key, own_kv)
+        ]
+        lowest = min(ends, key=lambda each: each.permanent_mva, default=Rated(inf, None, False))
+        # Files often list the temporary limits at one end alone, so the other counts only if it is weaker.
+        timed_mva = min((each.permanent_mva for each in ends if each.short_term_mva), default=inf)
+        short_term_mva = min(
+            (
+                each.short_term_mva or each.permanent_mva
+                for each in ends
+                if each.short_term_mva or each.permanent_mva < timed_mva
+            ),
+            default=0.0,
+        )
         return {
-            "limit_mw": permanent_mva,
-            "short_term_limit_mw": short_term_mva if short_term_mva > permanent_mva else None,
-            "rated_in_amperes": in_amperes,
+            "limit_mw": lowest.permanent_mva,
+            "short_term_limit_mw": short_term_mva if short_term_mva > lowest.permanent_mva else None,
+            "rated_in_amperes": lowest.in_amperes,
         }
+
+    def _rated(self, key: tuple[str, str], kv: float) -> Iterator[Rated]:
+        for kind, mva_a_unit in (
+            ("APPARENT_POWER", 1),
+            ("ACTIVE_POWER", 1),
+            ("CURRENT", sqrt(3) * kv / 1000),
+        ):
+            by_s = {
+                each.acceptable_duration: each.value * mva_a_unit
+                for each in self._limits[key]
+                if each.type == kind
+            }
+            if PERMANENT in by_s:
+                lasting = (each for each in by_s if each >= LEAST_SHORT_TERM_S)
+                seconds = min(lasting, key=lambda each: abs(each - SHORT_TERM_S), default=PERMANENT)
+                yield Rated(by_s[PERMANENT], by_s[seconds] if len(by_s) > 1 else None, kind == "CURRENT")
 
 
 def read_taps(grid: Grid, lines: dict[str, Line]) -> tuple[list[Tap], dict[str, int]]:
