@@ -83,10 +83,8 @@ class PowerFlows:
         network, voltage = self.network, self.voltages(states)
         flows_mva = network.flows_mva(voltage, np.array([network.closed_in(state) for state in states]))
         voltage_pu = np.abs(voltage)
-        loading_mva, failed = (
-            network.loadings_mva(flows_mva, voltage_pu),
-            self._past_reactive_limits(voltage_pu, flows_mva),
-        )
+        loading_mva = network.loadings_mva(flows_mva, voltage_pu)
+        failed = self._past_reactive_limits(voltage_pu, flows_mva)
         voltage_pu[failed] = loading_mva[failed] = np.nan
         return AfterOutages(voltage_pu, loading_mva, flows_mva[0].real)
 

@@ -21,6 +21,11 @@ def opened(grid_file: bytes, task: str) -> Iterator[Network]:
         yield network
 
 
+def disconnect(network: Network, name: str) -> None:
+    """Take a line or a unit out by any switches. At a tee it has no breaker, but a fictitious one."""
+    network.disconnect(name, operate_disconnectors=True, operate_fictitious=True)
+
+
 def move(network: Network, rows: Iterable[Any]) -> None:
     """Make the movements in some rows of a table ``switch_orders``."""
     for row in rows:
@@ -30,6 +35,6 @@ def move(network: Network, rows: Iterable[Any]) -> None:
             elif row.voltage_level:
                 network.update_switches(id=row.switch, open=row.state == "open")
             elif row.state == "open":
-                network.disconnect(row.switch)
+                disconnect(network, row.switch)
             else:
                 network.connect(row.switch)

@@ -94,9 +94,8 @@ def dc_line_flows_mw(case: Case) -> np.ndarray:
 def balanced_mw(case: Case) -> np.ndarray:
     """Periods by units: the own dispatch, with each island's imbalance shared out. There are no losses."""
     index, sent_mw = case.bus_index, dc_line_flows_mw(case)
-    ends = np.array([(index[line.from_bus], index[line.to_bus]) for line in case.lines], dtype=int).reshape(
-        -1, 2
-    )
+    pairs = [(index[line.from_bus], index[line.to_bus]) for line in case.lines]
+    ends = np.array(pairs, dtype=int).reshape(-1, 2)
     balanced = []
     for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
         island, drawn_mw = find_islands(len(index), *ends[closed].T), case.load_mw[hour].copy()

@@ -206,13 +206,10 @@ def _print_settings(result: "Result") -> None:
     from ruc.schema.operations import line_settings
     from ruc.schema.wording.plan_actions import title
 
-    lines = []
-    for (kind, line, tap), own in line_settings(result).groupby(
-        ["kind", "line", "tap"], sort=False, dropna=False
-    ):
-        when = f" in {words.hours_in_words(own.hour, result.case.period_min, '-')}" * (
-            result.case.periods > 1
-        )
+    case, lines = result.case, []
+    by_action = line_settings(result).groupby(["kind", "line", "tap"], sort=False, dropna=False)
+    for (kind, line, tap), own in by_action:
+        when = f" in {words.hours_in_words(own.hour, case.period_min, '-')}" * (case.periods > 1)
         action = title(kind, line) + f" to {tap:g}" * (kind == "tap")
         lines.append(f"{action[0].lower()}{action[1:]}{when}")
     _print_first(lines, MOST_SPLITS_SHOWN, "line_settings.csv")

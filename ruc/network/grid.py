@@ -136,7 +136,7 @@ class Grid:
     @cached_property
     def _without_outages(self) -> "Grid":
         grid = object.__new__(Grid)
-        vars(grid).update(vars(self), outages=[], lost_units=[], _angles=self._angles)
+        vars(grid).update(vars(self), outages=[], lost_units=[], _factors=self._factors, _angles=self._angles)
         grid.original, grid.is_after_outage = self.original or self, True
         grid._sort_outages()
         return grid
@@ -283,7 +283,7 @@ class Grid:
 
     def ptdf(self, lines: np.ndarray, buses: np.ndarray) -> np.ndarray:
         """Flow on each line per MW at each bus: lines by buses."""
-        return self.susceptance[lines, None] * self._angles.of(lines, buses)
+        return self.susceptance[lines, None] * self._angles.of(self._transfer_angles, lines, buses)
 
     def bus_ptdf(self, bus: int) -> np.ndarray:
         """Flow on every line per MW at one bus."""
@@ -303,19 +303,19 @@ class Grid:
     def _transfer_ptdf(self, across: np.ndarray, lines: np.ndarray | None) -> np.ndarray:
         chosen = slice(None) if lines is None else lines
         ends = np.concatenate([self.from_bus[chosen], self.to_bus[chosen]])
-        angles = self._angles.of(across, ends)
+        angles = self._angles.of(self._transfer_angles, across, ends)
         half = len(ends) // 2
         return (angles[:, :half] - angles[:, half:]) * self.susceptance[chosen]
 
     def joint_transfer_ptdf(self, across: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """``shares @ transfer_ptdf(across)``, at the cost of its own few rows."""
-        angles = shares @ self._angles.of(across)
+        angles = shares @ self._angles.of(self._transfer_angles, across)
         return (angles.take(self.from_bus, 1) - angles.take(self.to_bus, 1)) * self.susceptance
 
     @cached_property
     def _angles(self) -> RowCache:
         """The bus angles that a transfer of 1 MW between a line's ends causes: lines by buses."""
-        return RowCache(self._transfer_angles, self.line_count, self.bus_count)
+        return RowCache(self.line_count, self.bus_count)
 
     def _transfer_angles(self, line: int) -> np.ndarray:
         transfer = np.zeros(self.bus_count)
@@ -350,7 +350,7 @@ class Grid:
 
     def outage_ptdf(self, lines: np.ndarray) -> np.ndarray:
         """PTDFs for a transfer across each single-line outage: lines by outages."""
-        return self._by_outage.of(lines)
+        return self._by_outage.of(self._outage_row, lines)
 
     def across_outages(self, angles: np.ndarray) -> np.ndarray:
         """The angle across each single-line outage, from angles by bus. By reciprocity these give PTDFs."""
@@ -359,10 +359,10 @@ class Grid:
 
     @cached_property
     def _by_outage(self) -> RowCache:
-        def row(line: int) -> np.ndarray:
-            return self.susceptance[line] * self.across_outages(self._transfer_angles(line))
+        return RowCache(self.line_count, len(self.single_lines))
 
-        return RowCache(row, self.line_count, len(self.single_lines))
+    def _outage_row(self, line: int) -> np.ndarray:
+        return self.susceptance[line] * self.across_outages(self._transfer_angles(line))
 
     def unit_ptdf(self, lines: np.ndarray, units: np.ndarray, make_up_flows: np.ndarray) -> np.ndarray:
         """Lines by units: flow per MW of a unit's output that is lost, and made up in its island."""
@@ -385,9 +385,8 @@ def grids_by_hour(case: Case) -> list[Grid]:
     closable, by_hour = by_period((line.closable for line in case.lines), case.periods) > 0, []
     for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
         units_out = frozenset(unit.name for unit in to_lose if not at(unit.in_service, hour))
-        if (
-            key := (closed.tobytes(), shift_deg[hour].tobytes(), units_out, closable[hour].tobytes())
-        ) not in grids:
+        key = closed.tobytes(), shift_deg[hour].tobytes(), units_out, closable[hour].tobytes()
+        if key not in grids:
             grids[key] = Grid(case, closed, shift_deg[hour], units_out, closable[hour])
         by_hour.append(grids[key])
     return by_hour

@@ -48,11 +48,8 @@ def export(
     if faults := find_faults(result):
         raise VerificationError(list_faults("nothing was exported: the result", faults))
     if path.suffix.lower() == ".xiidm":
-        flow, is_switched = (
-            power_flow_case(result, stage, hour, diagnostics, has_switches=True),
-            stage == "switched",
-        )
-        orders = switch_orders(result)
+        flow = power_flow_case(result, stage, hour, diagnostics, has_switches=True)
+        orders, is_switched = switch_orders(result), stage == "switched"
         orders = orders[(orders.outage == "") & (orders.hour <= hour) & is_switched]
         splits = splits_by_hour(result).get(hour, []) if is_switched else []
         write_xiidm(flow, splits, orders.itertuples(), path, diagnostics)

@@ -37,20 +37,14 @@ class _Level:
     def parts(self, states: States) -> dict[Terminal, int]:
         """A number for each terminal, which those that are connected share."""
         closed = [each for each in self.switches if _state(each, states) == CLOSED]
-        nodes = [each.node for each in self.terminals] + [
-            end for each in closed for end in (each.from_node, each.to_node)
-        ]
+        nodes = [each.node for each in self.terminals]
+        nodes += [end for each in closed for end in (each.from_node, each.to_node)]
         numbers, count = pd.factorize(np.array(nodes, dtype=object))[0], len(self.terminals)
         links = sparse.csr_matrix(
             (np.ones(len(closed)), (numbers[count::2], numbers[count + 1 :: 2])), shape=(len(nodes),) * 2
         )
-        return dict(
-            zip(
-                self.terminals,
-                connected_components(links, directed=False)[1][numbers[:count]].tolist(),
-                strict=True,
-            )
-        )
+        _, part = connected_components(links, directed=False)
+        return dict(zip(self.terminals, part[numbers[:count]].tolist(), strict=True))
 
 
 @dataclass

@@ -39,7 +39,7 @@ def ac_loadings_pct(network):
 def supplied(network):
     """The loads and the units in the main grid."""
     main = network.get_buses().query("connected_component == 0").index
-    feeders = pd.concat([network.get_loads().bus_id, network.get_generators().bus_id])
+    feeders = pd.concat([network.get_loads().bus_id, network.get_generators(attributes=["bus_id"]).bus_id])
     return set(feeders.index[feeders.isin(main)])
 
 
@@ -48,7 +48,7 @@ def after_remedy(network, outage, orders):
     intact = network.get_working_variant_id()
     network.clone_variant(intact, "after")
     network.set_working_variant("after")
-    network.disconnect(outage)
+    network.disconnect(outage, operate_fictitious=True)
     before = supplied(network)
     for row in orders[orders.outage == outage].itertuples():
         if row.kind == "tap_changer":

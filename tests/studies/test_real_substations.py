@@ -127,6 +127,20 @@ def test_an_export_has_the_ac_loadings_of_an_evaluation_with_other_load(tmp_path
     assert other_pct.to_dict() == pytest.approx(own_pct[other_pct.index].to_dict(), abs=0.1)
 
 
+def test_an_export_takes_out_a_line_in_maintenance_that_has_only_a_fictitious_breaker(tmp_path):
+    network = six_buses()
+    switches = network.get_switches(all_attributes=True).query("kind == 'BREAKER'")
+    end = network.get_lines(all_attributes=True).loc["S_SO_1"]
+    own = switches[(switches.voltage_level_id == end.voltage_level1_id)]
+    (breaker,) = own.index[(own.node1 == end.node1) | (own.node2 == end.node1)]
+    network.update_switches(id=breaker, fictitious=True)
+    result = ruc.run(ruc.read(network, redispatch_price=50, out_of_service="S_SO_1"), method="none")
+    ruc.export(result, tmp_path / "hour.xiidm")
+    own_mw = result.flows[result.flows.stage == "switched"].set_index("line").flow_mw
+    other_mw = dc_flows_mw(pypowsybl.network.load(tmp_path / "hour.xiidm"))
+    assert other_mw.reindex(own_mw.index, fill_value=0).to_dict() == pytest.approx(own_mw.to_dict(), abs=1e-3)
+
+
 def test_the_page_counts_the_movements_and_draws_the_substation(planned, tmp_path):
     page = (planned.save(tmp_path / "plan") / "report.html").read_text(encoding="utf-8")
     drawn = [

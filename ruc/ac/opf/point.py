@@ -73,10 +73,8 @@ def point_of(opf: Opf, iterate: Iterate) -> OperatingPoint:
     flows_mva = network.flows_mva(found["voltage"] * np.exp(1j * found["angle"]), network.closed)
     added_mw = (resources.fixed_mw[0] + resources.injection @ values)[hour.grid.own_buses :]
     flows_mw = np.r_[(flows_mva[0] - flows_mva[1]).real / 2, -added_mw]
-    loading_mva, limit_flows_mw = (
-        network.loadings_mva(flows_mva, found["voltage"]),
-        opf.limit_weights @ flows_mw,
-    )
+    loading_mva = network.loadings_mva(flows_mva, found["voltage"])
+    limit_flows_mw = opf.limit_weights @ flows_mw
     if opf.hard_limits:
         loading_mva, support_mvar = np.minimum(loading_mva, rating_mva), np.zeros(network.bus_count)
     else:

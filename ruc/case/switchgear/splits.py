@@ -59,10 +59,8 @@ class BusSplits:
         """The elements on the second bar, with the fewest movements first. The load stays on the first."""
         live = set(self._nodes_of)
         lines = {each for each in live if each[0] == "line"}
-        first, found = (
-            min(live, key=lambda each: (each[0] != LOAD, each), default=None),
-            dict[frozenset[Element], None](),
-        )
+        first = min(live, key=lambda each: (each[0] != LOAD, each), default=None)
+        found: dict[frozenset[Element], None] = {}
         for _, second in heapq.merge(*map(self._arranged, self._divisions), key=lambda each: each[0]):
             moved = frozenset(live - second if first in second else live & second)
             if min(len(moved), len(live - moved)) >= LEAST_ELEMENTS_A_BAR and lines & moved and lines - moved:

@@ -48,9 +48,8 @@ def case_of(network: Network, source: str) -> Case:
     def line_of(branch: Branch) -> Line | None:
         live = [end if isinstance(end, str) else grid.bus_of(end) for end in branch.ends]
         ends = [end for end in branch.ends if not isinstance(end, str)]
-        buses = [bus or substations.bus_in_reach(end) for bus, end in zip(live, ends, strict=False)] + live[
-            len(ends) :
-        ]
+        buses = [bus or substations.bus_in_reach(end) for bus, end in zip(live, ends, strict=False)]
+        buses += live[len(ends) :]
         if any(live) and not all(live):
             maker.add_charging(branch, int(not live[0]), live[0] or live[1])
         if not all(buses) or buses[0] == buses[1]:

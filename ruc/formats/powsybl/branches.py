@@ -73,10 +73,8 @@ def _across_the_boundary(grid: Grid) -> Iterator[Branch]:
     halves = {row.Index: row for row in grid.rows("boundary_lines")}
     for row in grid.rows("tie_lines"):
         one, two = halves.pop(row.boundary_line1_id), halves.pop(row.boundary_line2_id)
-        shunts, impedance = (
-            (complex(one.g, one.b), complex(two.g, two.b)),
-            complex(one.r + two.r, one.x + two.x),
-        )
+        shunts = complex(one.g, one.b), complex(two.g, two.b)
+        impedance = complex(one.r + two.r, one.x + two.x)
         yield Branch(row.Index, (grid.end(one), grid.end(two)), impedance, shunts, _sides(row))
     generation = {
         row.Index: complex(row.target_p, row.target_q) for row in grid.rows("boundary_lines_generation")

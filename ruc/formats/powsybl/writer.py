@@ -28,18 +28,18 @@ def write_xiidm(
         )
     with grid_file.opened(flow.case.grid_file, "exporting") as network:
         own, _ = with_second_bars(case_of(network, path.name), splits)
-        if added := [
-            name
-            for name in (*flow.case.line_index, *flow.case.bus_index)
-            if name not in {**own.line_index, **own.bus_index}
-        ][:1]:
+        known = {*own.line_index, *own.bus_index}
+        if added := [name for name in (*flow.case.line_index, *flow.case.bus_index) if name not in known]:
             raise InputError(
                 f"cannot export to {path}: the grid file has no {added[0]}; end the name in .m, .raw or .nc"
             )
         grid_file.move(network, orders)
         for line in flow.case.lines:
             if own.lines[own.line_index[line.name]].in_service and not line.in_service:
-                network.disconnect(line.name)
+                grid_file.disconnect(network, line.name)
+        serving = network.get_branches(attributes=["connected1", "connected2"]).all(axis=1)
+        if stuck := [line.name for line in flow.case.lines if serving.get(line.name) and not line.in_service]:
+            diagnostics.note("Lines that no switch takes out stay in service, so the flows differ", *stuck)
         _set_loads(network, flow, own)
         _set_units(network, flow)
         diagnostics.note("The impedances and the ratings are those of the grid's own file")
@@ -90,14 +90,12 @@ def _set_units(network: Network, flow: PowerFlowCase) -> None:
     levels = network.get_voltage_levels().nominal_v
     bus_of = {view_bus: bus for bus, view_bus in _view_buses(network, case).items()}
     for table in ("generators", "batteries", "static_var_compensators", "vsc_converter_stations"):
-        rows, update = (
-            getattr(network, f"get_{table}")(all_attributes=True),
-            getattr(network, f"update_{table}"),
-        )
+        rows = getattr(network, f"get_{table}")(all_attributes=True)
+        update = getattr(network, f"update_{table}")
         for row in rows[rows.index.isin(case.unit_index)].itertuples():
             unit = case.units[case.unit_index[row.Index]]
             if unit.name not in output_mva:
-                network.disconnect(unit.name)
+                grid_file.disconnect(network, unit.name)
                 continue
             if hasattr(row, "target_p"):
                 update(id=unit.name, target_p=output_mva[unit.name].real)

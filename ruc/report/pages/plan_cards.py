@@ -20,10 +20,8 @@ def action_card(result: ResultTables, action: Any) -> Card:
         bars, breaker = _split_bars(result, action.element, action.first_hour), "open the coupler"
     else:
         line = case.lines[case.line_index[action.element]]
-        bars, breaker = (
-            (Bar(f"Bus {line.from_bus}"), Bar(f"Bus {line.to_bus}")),
-            OPERATION_OF_KIND.get(action.kind, action.detail),
-        )
+        bars = Bar(f"Bus {line.from_bus}"), Bar(f"Bus {line.to_bus}")
+        breaker = OPERATION_OF_KIND.get(action.kind, action.detail)
     heading = title(action.kind, action.element), when(case, action), saving(result, action)
     return Card(*heading, bars, breaker, facts(result, action), opens=action.kind in ("line", "split"))
 

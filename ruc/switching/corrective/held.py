@@ -95,14 +95,11 @@ class HeldHour:
     def broken_mw(self, flows: StateFlows) -> dict[Limit, float]:
         """A state's overloads, less what is excused."""
         found = flows.overloads_mw(LEAST_OVERLOAD_MW)
-        for limit in [
-            each for each in found if self.excused[each.monitor] and each.monitor not in flows.switched.opened
-        ]:
-            side = int(limit.direction < 0)
-            allowed_mw = (
-                self.excused[limit.monitor] * self.ratings.limit_mw[Rating.EMERGENCY, side, limit.monitor]
-            )
-            found[limit] = min(found[limit], flows.directed_mw[side, limit.monitor] - allowed_mw)
+        for limit, mw in found.items():
+            side, monitor = int(limit.direction < 0), limit.monitor
+            if self.excused[monitor] and monitor not in flows.switched.opened:
+                allowed_mw = self.excused[monitor] * self.ratings.limit_mw[Rating.EMERGENCY, side, monitor]
+                found[limit] = min(mw, flows.directed_mw[side, monitor] - allowed_mw)
         return {limit: mw for limit, mw in found.items() if mw > LEAST_OVERLOAD_MW}
 
     def counted(self, loadings: np.ndarray) -> np.ndarray:

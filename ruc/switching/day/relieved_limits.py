@@ -71,14 +71,8 @@ def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
     """The angle difference across the line or the coupler that an action opens."""
     switched = SwitchedGrid(grid, hour.topology)
     line = switched.opened[opened_place(hour.topology, action)]
-    return float(
-        np.degrees(
-            abs(
-                switched.redistribute(switched.grid.flows(hour.injection_mw))[line]
-                / switched.grid.susceptance[line]
-            )
-        )
-    )
+    flows_mw = switched.redistribute(switched.grid.flows(hour.injection_mw))
+    return float(np.degrees(abs(flows_mw[line] / switched.grid.susceptance[line])))
 
 
 def opened_place(topology: Topology, action: Action) -> int:

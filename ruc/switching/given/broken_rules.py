@@ -36,14 +36,12 @@ def _of_hour(job: SwitchingJob, hour: int, topology: Topology) -> Iterator[str]:
     for split in every.splits:
         if not problem.rules.permit_split(problem.grids[hour], split) or not split.is_possible(case, hour):
             yield f"bus {split.bus(case)} may not split so, since {_why_whole(job, split)}"
-    for each in (
-        each for each in topology.settings if not problem.rules.permit_setting(problem.grids[hour], each)
-    ):
-        yield f"{Topology([each]).in_words(case)} is not among --actions, or would join two islands"
+    for setting in topology.settings:
+        if not problem.rules.permit_setting(problem.grids[hour], setting):
+            yield f"{Topology([setting]).in_words(case)} is not among --actions, or would join two islands"
     states = [topology, *(topology.adding(*remedy.steps) for remedy in remedies)]
-    if (orders := problem.rules.orders) and not all(
-        orders.allow(filter(orders.of, state)) for state in states
-    ):
+    orders = problem.rules.orders
+    if orders and not all(orders.allow(filter(orders.of, state)) for state in states):
         yield "two of its actions rearrange one voltage level, and switch orders are planned for one alone"
     if (most_mw := problem.rules.max_radial_mw) is None:
         return

@@ -76,9 +76,8 @@ def _without_idle_remedies(grid: Grid, topology: Topology) -> Topology:
 def _fault(case: Case, grid: Grid, topology: Topology) -> str | None:
     if cut := cut_in_words(case, grid, topology.preventive):
         return f"it {cut}"
-    if topology.settings and (
-        cut := cut_in_words(case, grid, topology.preventive.without(*topology.settings))
-    ):
+    unset = topology.preventive.without(*topology.settings)
+    if topology.settings and (cut := cut_in_words(case, grid, unset)):
         return f"without its closings it {cut}"
     if any(remedy.steps.settings for remedy in topology.remedies):
         return (

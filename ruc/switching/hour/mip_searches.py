@@ -1,5 +1,6 @@
 """The published searches that solve the OTS MIP: over screened candidates, over groups, or over all."""
 
+from collections.abc import Iterable
 from itertools import chain
 
 from candidate_screening import Ranking
@@ -68,20 +69,14 @@ def solve_over_all(search: Search[DcTrial], nodes: int | None, local_search: boo
 
 def count_choices(problem: DcProblem) -> int:
     """The size of a MIP over all actions: the actions, and the elements of each substation it arranges."""
+    substations: Iterable[Arranged | Substation]
     if isinstance(problem.rules.listed, OfferedSplits):
         # Listing the splits of every bus would take long, and they would be far too many.
-        actions, substations = (
-            available(problem, UNSWITCHED),
-            list[Arranged | Substation](problem.rules.substations.values()),
-        )
+        actions, substations = available(problem, UNSWITCHED), problem.rules.substations.values()
     else:
-        actions, own = _all_choices(problem)
-        substations = [*own]
-    return (
-        len(actions)
-        + len(available_settings(problem))
-        + sum(len(at.lines) + len(at.bays) for at in substations)
-    )
+        actions, substations = _all_choices(problem)
+    elements = sum(len(at.lines) + len(at.bays) for at in substations)
+    return len(actions) + len(available_settings(problem)) + elements
 
 
 def _all_choices(problem: DcProblem) -> tuple[list[Action], list[Arranged]]:

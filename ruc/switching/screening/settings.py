@@ -56,9 +56,8 @@ def taps_by_saving(hour: ScreenedHour, count: int) -> list[MoveTap]:
     gaining = (tap for tap in taps if saving[tap] > NOISE)
     by_line = [sorted(own, key=saving.__getitem__) for _, own in groupby(gaining, key=lambda tap: tap.line)]
     by_line.sort(key=lambda own: -round(saving[own[-1]], 6))
-    return [tap for own in by_line for tap in dict.fromkeys(own[(len(own) - 1) >> n] for n in range(5))][
-        :count
-    ]
+    by_halving = (own[(len(own) - 1) >> halvings] for own in by_line for halvings in range(5))
+    return list(dict.fromkeys(by_halving))[:count]
 
 
 def nearby_taps(problem: ScreenedProblem, action: MoveTap) -> list[Action]:

@@ -182,13 +182,9 @@ def _flags(splits: Sequence[SplitBus], elements: np.ndarray, line_count: int) ->
     """Splits by elements: whether the element moves."""
     column = np.full(line_count, len(elements))
     column[elements] = np.arange(len(elements))
-    flags, rows = (
-        np.zeros((len(splits), len(elements) + 1), dtype=bool),
-        [len(split.moved) for split in splits],
-    )
-    flags[
-        np.repeat(np.arange(len(splits)), rows), column[[line for split in splits for line in split.moved]]
-    ] = True
+    rows = np.repeat(np.arange(len(splits)), [len(split.moved) for split in splits])
+    flags = np.zeros((len(splits), len(elements) + 1), dtype=bool)
+    flags[rows, column[[line for split in splits for line in split.moved]]] = True
     return flags[:, :-1]
 
 

@@ -13,6 +13,7 @@ from ruc.verify.reading.rows import Table
 from ruc.verify.reading.settings import Settings, kind_of
 
 FIGURES = [column for column in REMEDIES if column not in {*TEXT_COLUMNS, "hour", "step", "armed"}]
+SETTINGS = ("close", "join", "tap")
 SAME_IN_EACH_STEP = ["relieves", "status", "armed", "model", "before_pct", "after_pct", "highest_pct"]
 
 
@@ -40,13 +41,15 @@ class Remedy:
 
 
 def read_remedies(case: Case, table: Table) -> list[Remedy]:
-    operation = table.find("operation", ("open", "split", SHUNT_OFF, "", "close", "join", "tap"))
+    table.find("operation", ("open", "split", SHUNT_OFF, "", *SETTINGS))
+    operation = table.cells("operation")
+    is_setting = np.isin(operation, SETTINGS)
     period, outage = (
         table.find("hour", range(1, case.periods + 1)),
         table.find("outage", [each.name for each in case.outages]),
     )
-    line = table.find("element", list(case.line_index), where=(operation == 0) | (operation > 3))
-    bus = table.find("element", list(case.bus_index), where=(operation == 1) | (operation == 2))
+    line = table.find("element", list(case.line_index), where=(operation == "open") | is_setting)
+    bus = table.find("element", list(case.bus_index), where=np.isin(operation, ("split", SHUNT_OFF)))
     status, armed = table.find("status", REMEDY_STATUSES), table.find("armed", (0, 1))
     table.find("model", ("DC", "AC"))
     step = table.numbers(["hour"], dict.fromkeys(FIGURES, np.array(True)))["step"]
@@ -56,32 +59,29 @@ def read_remedies(case: Case, table: Table) -> list[Remedy]:
     has_none = status == REMEDY_STATUSES.index(NO_REMEDY)
     table.rows.equal("step", step, (by_outage.cumcount().to_numpy() + 1) * ~has_none, 0)
     table.rows.forbid(
-        has_none != (operation == 3), "the status none and an empty operation must come together"
+        has_none != (operation == ""), "the status none and an empty operation must come together"
     )
     table.forbid_repeats("hour", "outage", "operation", "element")
     kinds = by_outage[SAME_IN_EACH_STEP].transform("nunique", dropna=False).to_numpy(dtype=float)
     table.rows.forbid((kinds > 1).any(axis=1), "differs from the other steps of its remedy")
 
     found: dict[tuple[int, int], Remedy] = {}
-    at_bus, unknown = elements_by_bus(case) if (operation == 1).any() else {}, np.zeros(len(step), dtype=bool)
+    at_bus, unknown = elements_by_bus(case) if "split" in operation else {}, np.zeros(len(step), dtype=bool)
     for row, (name, detail) in enumerate(zip(table.cells("element"), table.cells("detail"), strict=True)):
         key = int(period[row]), int(outage[row])
         remedy = found.setdefault(key, Remedy(*key, armed[row] == 1, row))
-        if operation[row] == 0:
+        if operation[row] == "open":
             remedy.lines.append(int(line[row]))
-        elif operation[row] == 1:
+        elif operation[row] == "split":
             remedy.splits[name] = second_bar(case, name, str(detail), at_bus[name])
             unknown[row] = not remedy.splits[name]
-        elif operation[row] == 2:
+        elif operation[row] == SHUNT_OFF:
             remedy.shunts.append(int(bus[row]))
-        elif operation[row] > 3:
-            taps = {
-                f"{position}": tap
-                for position, tap in case.taps_of.get(name, {}).items()
-                if operation[row] == 6
-            }
-            remedy.settings[int(line[row])] = tap = taps.get(str(detail).rpartition(" ")[2])
-            unknown[row] = OPERATIONS[kind_of(case.lines[line[row]], tap)][0] != table.cells("operation")[row]
-    table.rows.forbid(unknown & (operation == 1), "the bus has no such arrangement")
-    table.rows.forbid(unknown & (operation > 3), "the line has no such tap, or takes another operation")
+        elif is_setting[row]:
+            taps = {str(position): tap for position, tap in case.taps_of.get(name, {}).items()}
+            tap = taps.get(str(detail).rpartition(" ")[2]) if operation[row] == "tap" else None
+            remedy.settings[int(line[row])] = tap
+            unknown[row] = OPERATIONS[kind_of(case.lines[line[row]], tap)][0] != operation[row]
+    table.rows.forbid(unknown & (operation == "split"), "the bus has no such arrangement")
+    table.rows.forbid(unknown & is_setting, "the line has no such tap, or takes another operation")
     return list(found.values())
