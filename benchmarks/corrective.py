@@ -1,4 +1,4 @@
-"""Corrective switching beside preventive. Arguments: cases, bounds, days, plans, texas."""
+"""Corrective switching beside preventive. Arguments: cases, bounds, days, planned, texas."""
 
 from dataclasses import replace
 from math import inf
@@ -24,7 +24,7 @@ RADIAL = ("A11", "AB1", "A30", "A34", "B12-1", "B13-2")
 
 
 def main(*arguments: str) -> None:
-    parts = {"cases": cases, "bounds": bounds, "days": days, "plans": plans, "texas": texas}
+    parts = {"cases": cases, "bounds": bounds, "days": days, "planned": planned, "texas": texas}
     for name in choose(arguments, parts):
         parts[name]()
         print()
@@ -89,7 +89,7 @@ def days() -> None:
         print_row(day, *(_cell(run_command("--day", day, *ASSUMED, *options)) for options in ways.values()))
 
 
-def plans() -> None:
+def planned() -> None:
     settings = {"the data as it is": (), "wind and solar at 0.95": ("--renewable-power-factor", "0.95")}
     print_heading("plan", *settings)
     for way, options in {"before": (), "after": AFTER, "both": ("--corrective", "1")}.items():

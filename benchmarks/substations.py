@@ -1,4 +1,4 @@
-"""Grids with real switches, judged by pypowsybl. Arguments: flows, remedies, plans."""
+"""Grids with real switches, judged by pypowsybl. Arguments: flows, remedies, planned."""
 
 import re
 import sys
@@ -20,7 +20,7 @@ RUC = (sys.executable, "-m", "ruc")
 
 
 def main(*arguments: str) -> None:
-    parts = {"flows": flows, "remedies": remedies, "plans": plans}
+    parts = {"flows": flows, "remedies": remedies, "planned": planned}
     for name in choose(arguments, parts):
         parts[name]()
         print()
@@ -91,7 +91,7 @@ def _points_apart(network: Any, study: Any) -> pd.Series:
     return pd.Series(apart)
 
 
-def plans() -> None:
+def planned() -> None:
     import pypowsybl
 
     from tests.oracle.powsybl import ac_loadings_pct

@@ -48,7 +48,7 @@ def after_remedy(network, outage, orders):
     intact = network.get_working_variant_id()
     network.clone_variant(intact, "after")
     network.set_working_variant("after")
-    network.disconnect(outage, operate_fictitious=True)
+    network.disconnect(outage, operate_disconnectors=True, operate_fictitious=True)
     before = supplied(network)
     for row in orders[orders.outage == outage].itertuples():
         if row.kind == "tap_changer":
