@@ -109,6 +109,16 @@ def test_amperes_become_mva_with_the_limit_nearest_to_twenty_minutes_as_the_shor
     assert line.rated_in_amperes
 
 
+def test_a_compensator_s_range_is_that_at_the_file_s_voltage():
+    network = pypowsybl.network.create_four_substations_node_breaker_network()
+    network.update_buses(
+        id=network.get_static_var_compensators(attributes=["bus_id"]).bus_id["SVC"], v_mag=380
+    )
+    network.update_static_var_compensators(id="SVC", b_max=0.001)
+    case = ruc.read(network)
+    assert case.units[case.unit_index["SVC"]].max_mvar == pytest.approx(0.001 * 380**2)
+
+
 def test_an_island_and_a_unit_above_its_maximum_get_notes():
     network = six_buses()
     network.update_generators(id="SO_G1", max_p=100)

@@ -69,7 +69,9 @@ def read_units(grid: Grid) -> list[Unit]:
             fuel=getattr(row, "energy_source", "battery").lower(),
         )
     for row in grid.rows("static_var_compensators"):
-        kv = row.local_target_v if row.local_target_v > 0 else grid.kv[row.voltage_level_id]
+        # Its range goes with the square of the voltage, which falls short of the target once it is reached.
+        known_kv = grid.view_buses.v_mag.get(row.bus_id, 0), row.local_target_v, grid.kv[row.voltage_level_id]
+        kv = next(each for each in known_kv if each > 0)
         # Its reactive set-point counts as a load's does.
         row = row._replace(local_target_q=-row.local_target_q if row.regulating else 0.0)
         units += _unit(grid, row, (row.b_min * kv**2, row.b_max * kv**2), fuel="compensator")
