@@ -204,13 +204,11 @@ def _print_splits(result: "Result") -> None:
 
 def _print_settings(result: "Result") -> None:
     from ruc.schema.operations import line_settings
-    from ruc.schema.wording.plan_actions import title
+    from ruc.schema.wording.plan_actions import setting_titles
 
-    case, lines = result.case, []
-    by_action = line_settings(result).groupby(["kind", "line", "tap"], sort=False, dropna=False)
-    for (kind, line, tap), own in by_action:
+    case, rows, lines = result.case, line_settings(result), []
+    for action, own in rows.assign(action=setting_titles(rows)).groupby("action", sort=False):
         when = f" in {words.hours_in_words(own.hour, case.period_min, '-')}" * (case.periods > 1)
-        action = title(kind, line) + f" to {tap:g}" * (kind == "tap")
         lines.append(f"{action[0].lower()}{action[1:]}{when}")
     _print_first(lines, MOST_SPLITS_SHOWN, "line_settings.csv")
 

@@ -18,8 +18,7 @@ from ruc.runtime.libraries import Network, using
 def read_grid(members: Members, source: str) -> Case:
     """The case in the files of one grid."""
     with using("pypowsybl", source) as pypowsybl:
-        network = load(pypowsybl, members, source)
-        return replace(case_of(network, source), grid_file=grid_file.packed(network))
+        return read_powsybl(load(pypowsybl, members, source), source)
 
 
 def read_powsybl(network: Network, source: str) -> Case:

@@ -9,13 +9,12 @@ from math import inf, sqrt
 from typing import Any, NamedTuple
 
 from ruc.case import Line, Tap
-from ruc.formats.powsybl.grid import BASE_MVA, End, Grid
+from ruc.formats.powsybl.grid import BASE_MVA, NO_LIMIT, End, Grid
 
 PERMANENT = -1
 SHORT_TERM_S = 1200
 LEAST_SHORT_TERM_S = 600
 """The short-term rating is the temporary limit nearest to 20 minutes. No remedy acts within less than 10."""
-NO_LIMIT = 1e5
 
 
 class Branch(NamedTuple):

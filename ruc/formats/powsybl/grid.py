@@ -12,6 +12,8 @@ BASE_MVA = 100.0
 PLAUSIBLE_PU = (0.5, 1.5)
 """A voltage limit outside this range stands for none."""
 LEAST_NOTED_PU = 1e-4
+NO_LIMIT = 1e5
+"""A rating, or a limit of a unit, that is this large stands for none."""
 
 
 class End(NamedTuple):

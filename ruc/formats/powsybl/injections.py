@@ -7,13 +7,12 @@ from typing import Any
 from ruc.case import DcLine, Unit
 from ruc.case.parts import SHUNT
 from ruc.case.substations import LOAD
-from ruc.formats.powsybl.grid import End, Grid
+from ruc.formats.powsybl.grid import NO_LIMIT, End, Grid
 
 LEAST_LOAD_MVA = 0.01
 """A smaller load need not stay with its bus's other loads when the bus splits."""
 LEAST_RANGE_MVAR = 1.0
 """A unit with a smaller reactive range holds no voltage."""
-NO_LIMIT = 1e5
 MOST_PLAUSIBLE_MW = 1e4
 """A unit with a larger maximum has none, and takes no share of the slack."""
 USUAL_DROOP_PCT = 4.0

@@ -40,14 +40,15 @@ def write_xiidm(
         serving = network.get_branches(attributes=["connected1", "connected2"]).all(axis=1)
         if stuck := [line.name for line in flow.case.lines if serving.get(line.name) and not line.in_service]:
             diagnostics.note("Lines that no switch takes out stay in service, so the flows differ", *stuck)
-        _set_loads(network, flow, own)
-        _set_units(network, flow)
+        view_bus = _view_buses(network, flow.case)
+        _set_loads(network, flow, own, view_bus)
+        _set_units(network, flow, view_bus)
         diagnostics.note("The impedances and the ratings are those of the grid's own file")
         with replacing_stamped([path], "an exported hour") as (new,):
             new.write_text(network.save_to_string("XIIDM") + "\n", encoding="utf-8")
 
 
-def _set_loads(network: Network, flow: PowerFlowCase, own: Case) -> None:
+def _set_loads(network: Network, flow: PowerFlowCase, own: Case, view_bus: dict[str, str]) -> None:
     """A bus's fictitious load takes any difference from the file's load, and any unit that the file lacks."""
     change_mva = {
         bus.name: complex(at(bus.load_mw, 0), at(bus.load_mvar, 0))
@@ -59,7 +60,7 @@ def _set_loads(network: Network, flow: PowerFlowCase, own: Case) -> None:
         change_mva[unit.bus] -= (
             0 if unit.name in own.unit_index else (flow.output_mva or {}).get(unit.name, 0)
         )
-    view_bus, boundaries = _view_buses(network, flow.case), network.get_boundary_lines()
+    boundaries = network.get_boundary_lines()
     for bus, mva in change_mva.items():
         if abs(mva) < LEAST_CHANGE_MVA:
             continue
@@ -85,10 +86,10 @@ def _view_buses(network: Network, case: Case) -> dict[str, str]:
     }
 
 
-def _set_units(network: Network, flow: PowerFlowCase) -> None:
+def _set_units(network: Network, flow: PowerFlowCase, view_bus: dict[str, str]) -> None:
     case, output_mva = flow.case, flow.output_mva or {}
     levels = network.get_voltage_levels().nominal_v
-    bus_of = {view_bus: bus for bus, view_bus in _view_buses(network, case).items()}
+    bus_of = {own: bus for bus, own in view_bus.items()}
     for table in ("generators", "batteries", "static_var_compensators", "vsc_converter_stations"):
         rows = getattr(network, f"get_{table}")(all_attributes=True)
         update = getattr(network, f"update_{table}")

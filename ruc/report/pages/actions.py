@@ -9,7 +9,7 @@ from ruc.runtime.words import CENT, number, period_word, round_dollars, sentence
 from ruc.schema.contents import ResultTables
 from ruc.schema.operations import line_settings
 from ruc.schema.wording import claims
-from ruc.schema.wording.plan_actions import title
+from ruc.schema.wording.plan_actions import setting_titles
 
 
 def actions_sections(result: ResultTables) -> list[Section]:
@@ -34,12 +34,7 @@ def actions_sections(result: ResultTables) -> list[Section]:
 def settings_sections(result: ResultTables) -> list[Section]:
     if (rows := line_settings(result)).empty:
         return []
-    rows = rows.assign(
-        action=[
-            title(row.kind, row.line) + f" to {row.tap:g}" * (row.kind == "tap") for row in rows.itertuples()
-        ]
-    )
-    by_action = rows.groupby("action", sort=False)
+    by_action = rows.assign(action=setting_titles(rows)).groupby("action", sort=False)
     summed = by_action[["worth", "worth_penalty"]].sum(min_count=1)
     summed = summed.assign(when=by_action.hour.agg(spans), hours_open=by_action.size()).reset_index()
     listing = _action_table(

@@ -44,6 +44,11 @@ def title(kind: str, element: str) -> str:
     return operation_in_words(OPERATIONS[kind][0], element)
 
 
+def setting_titles(rows: pd.DataFrame) -> list[str]:
+    """The title of each row of ``line_settings``, with a tap's position."""
+    return [title(row.kind, row.line) + f" to {row.tap:g}" * (row.kind == "tap") for row in rows.itertuples()]
+
+
 def when(case: Case, action: Any) -> str:
     """The hours of an action. ``action`` is a row of the table ``actions``, here and below."""
     hours = hours_in_words(range(action.first_hour, action.last_hour + 1), case.period_min)
