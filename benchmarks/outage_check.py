@@ -24,7 +24,7 @@ def check_outages(source: str) -> dict[str, Any]:
     with clock():
         (grid,) = grids_by_hour(case)
         (ratings,) = ratings_by_hour(case, [grid], ruc.Options.max_angle)
-        found = find_overloads(SwitchedGrid(grid), ratings, hour.injection_mw, hour.output_mw, hour.limits)
+        found = find_overloads(SwitchedGrid(grid), ratings, hour.injection_mw, hour.control_mw, hour.limits)
     if any(limit.is_intact for limit in found):
         raise SystemExit("a new overload with no outage ended the check early")
     return {"outages": sum(map(bool, grid.outages)), "lines": len(case.lines), "found": len(found)}

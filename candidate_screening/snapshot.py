@@ -1,5 +1,6 @@
 """The input of a ranking."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,3 +25,9 @@ class Snapshot:
     """Each bus's LMP, in $/MWh."""
     offer_price: np.ndarray
     """The offer prices of the running units, summed by bus."""
+    limit_mw: np.ndarray | None = None
+    emergency_limit_mw: np.ndarray | None = None
+    """By line, before and after an outage, in the direction of its flow. It is ``inf`` for no limit."""
+    line_names: Sequence[str] | None = None
+    bus_names: Sequence[str] | None = None
+    """ruc gives the limits and the names. No built-in ranking reads them, so another caller need not."""

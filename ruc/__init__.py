@@ -12,6 +12,8 @@ if TYPE_CHECKING:
         Bus,
         Case,
         DcLine,
+        EnergyBudget,
+        Hub,
         Interchange,
         Interface,
         Line,
@@ -49,8 +51,8 @@ if TYPE_CHECKING:
 
 # Each is imported at first use, so that `ruc --help` loads no solver.
 _HOMES = {
-    "ruc.case": "Bid Bus Case DcLine Interchange Interface Line Outage Penalties Piecewise Polynomial "
-    "Reserve ReserveOffer Split Storage Switch Tap Terminal Unit",
+    "ruc.case": "Bid Bus Case DcLine EnergyBudget Hub Interchange Interface Line Outage Penalties "
+    "Piecewise Polynomial Reserve ReserveOffer Split Storage Switch Tap Terminal Unit",
     "ruc.runtime.errors": "InputError NoSolutionError RucError VerificationError",
     "ruc.formats": "read write_case",
     "ruc.runtime.options": "Options",

@@ -3,8 +3,10 @@
 from importlib.util import find_spec
 
 from ruc.case import Case
+from ruc.case.controls import shifters_of
 from ruc.case.notes import lacking_ac_data
 from ruc.runtime.errors import InputError
+from ruc.runtime.words import named
 
 PACKAGES = {"casadi": "which carries Ipopt", "lightsim2grid": "for its power flows"}
 
@@ -26,5 +28,14 @@ def require_ac(case: Case, level: str | None = None, security: str = "case") -> 
             f"give {', and '.join(lacking.values())}{otherwise}"
         )
     # It would pass over them, and then be taken to have withstood them.
-    if security == "all" or (security != "base" and any(outage.units for outage in case.outages)):
-        raise InputError(f"the AC model has no outages of units; study those of lines alone{otherwise}")
+    if security == "all" or (
+        security != "base" and any(outage.changes_injections for outage in case.outages)
+    ):
+        raise InputError(
+            f"the AC model has no outages of units or DC lines; study those of lines alone{otherwise}"
+        )
+    if shifters := [case.lines[line].name for line in shifters_of(case)]:
+        raise InputError(
+            f"the AC model does not choose phase shifts, as {named('line', shifters)} asks; "
+            f"give shift_deg in place of min_shift_deg and max_shift_deg{otherwise}"
+        )

@@ -78,7 +78,7 @@ def find_broken(
     allowed_mw[Rating.NORMAL, :, : grid.line_count] = np.inf
 
     worst: dict[tuple[int, int], tuple[float, Limit]] = {}
-    for states in hour_states(Loading(switched, ratings, flows_mw, np.zeros(len(grid.unit_bus)))):
+    for states in hour_states(Loading(switched, ratings, flows_mw, np.zeros(grid.control_count))):
         flows = states.flows_after(np.arange(grid.line_count)).T
         sums = (flows[:, lines] @ own for lines, own in states.switched.interfaces)
         monitored = np.column_stack([flows * states.switched.closed, *sums])

@@ -12,6 +12,7 @@ import pandas as pd
 from ruc.ac.hour import AcHour, ac_hours
 from ruc.ac.opf.point import OperatingPoint
 from ruc.case import Case, Interchange, Storage, Unit
+from ruc.case.budgets import without_budgets
 from ruc.case.ramps import shutdown_limit_mw, startup_limit_mw
 from ruc.case.series import at
 from ruc.case.trajectories import off_output_mw
@@ -47,7 +48,7 @@ class UnlinkedDay:
 
 def unlinked_day(case: Case, on: np.ndarray, storage_mw: np.ndarray, options: AcOptions) -> UnlinkedDay:
     """``on`` is periods by units, and ``storage_mw`` is periods by stores."""
-    case = _unlinked_case(case, on, storage_mw)
+    case = _unlinked_case(without_budgets(case), on, storage_mw)
     # One chord for each cost curve, and the curve's residual over that chord, give the true cost.
     formulation = formulate(
         case, ModelOptions("all-on", 1, False, options.max_angle, None), grids_by_hour(case)

@@ -9,6 +9,8 @@ from ruc.case.parts import (
     Bid,
     Bus,
     DcLine,
+    EnergyBudget,
+    Hub,
     Interchange,
     Interface,
     Line,
@@ -53,6 +55,8 @@ class Case:
     substation_terminals: tuple[Terminal, ...] = field(default=(), repr=False)
     """The real substations. A case that has terminals has only the arrangements that its switches allow."""
     shifter_taps: tuple[Tap, ...] = field(default=(), repr=False)
+    budgets: tuple[EnergyBudget, ...] = field(default=(), repr=False)
+    hubs: tuple[Hub, ...] = field(default=(), repr=False)
     grid_file: bytes = field(default=b"", repr=False, compare=False)
     """The grid that the case was read from, as gzipped XIIDM, for its diagrams and its export."""
     periods: int = 1
@@ -92,6 +96,10 @@ class Case:
     @cached_property
     def unit_index(self) -> dict[str, int]:
         return {unit.name: index for index, unit in enumerate(self.units)}
+
+    @cached_property
+    def dc_line_index(self) -> dict[str, int]:
+        return {line.name: index for index, line in enumerate(self.dc_lines)}
 
     @cached_property
     def taps_of(self) -> dict[str, dict[int, Tap]]:

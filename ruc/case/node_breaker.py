@@ -80,6 +80,12 @@ def bus_branch(case: Case) -> Case:
     return case.bus_branch if isinstance(case, NodeBreakerCase) else case
 
 
+def node_names(case: Case) -> tuple[str, ...]:
+    """The name of each bus. A second bar, or the node of a bay, has the name of its bus."""
+    buses = case.bus_of_node if isinstance(case, NodeBreakerCase) else range(len(case.buses))
+    return tuple(case.buses[bus].name for bus in buses)
+
+
 def node_breaker(case: Case, buses: Collection[str], splits: Iterable[Split] = ()) -> NodeBreakerCase:
     """The case with a substation at ``buses``, and at the buses of ``splits`` and the initial splits."""
     needed = (*splits, *case.initial_splits)

@@ -26,6 +26,9 @@ BUSBAR, OTHER_FEEDER = "busbar", "other"
 SHUNT = "shunt"
 """The element of a load's terminal that is a capacitor or a reactor."""
 
+WHOLE_SYSTEM = "system"
+"""The name under which all the buses are priced together, beside the zones and the hubs."""
+
 Trajectory: TypeAlias = tuple[tuple[float, float], ...]
 """Steps of ``(hours, MW)``, nearest first. A step holds from the step before it up to its hours."""
 
@@ -98,6 +101,9 @@ class Line(Part):
     """Whether the line is a coupler between two buses of one substation. To close it is to join them."""
     tap_position: float | None = _added(None)
     """The position of a phase shifter that has a table of taps."""
+    min_shift_deg: float | None = _added(None)
+    max_shift_deg: float | None = _added(None)
+    """The range within which the dispatch chooses the phase shift of each hour, in place of ``shift_deg``."""
 
 
 def emergency_mw(line: Line) -> Series:
@@ -140,8 +146,9 @@ class Unit(Part):
     """False forces the unit off, whatever ``must_run`` says."""
     min_up_h: float = 0.0
     min_down_h: float = 0.0
-    ramp_up_mw_per_h: float = inf
-    ramp_down_mw_per_h: float = inf
+    ramp_up_mw_per_h: Series = inf
+    ramp_down_mw_per_h: Series = inf
+    """A period's ramp limits the change from the period before."""
     startup_limit_mw: Series | None = None
     """The most output in the first period on. ``None`` is the minimum plus one period's ramp."""
     shutdown_limit_mw: Series | None = None
@@ -178,6 +185,12 @@ class Unit(Part):
     """The reactive limits at ``dispatch_mw``, where they are wider than those that hold at any output."""
     participation_mw: float | None = _added(None)
     """The unit's weight in a power flow's distributed slack. ``None`` is a committable unit's maximum."""
+    min_energy_mwh: float = _added(-inf)
+    max_energy_mwh: float = _added(inf)
+    """The unit's energy budget for each day, or for the whole case if that is shorter."""
+    co2_t_per_mwh: float | None = _added(None)
+    co2_curve: tuple[tuple[float, float], ...] = _added(())
+    """``(MW, t/h)`` while the unit runs, if it has no ``co2_t_per_mwh``."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -207,6 +220,8 @@ class Storage(Part):
     discharge_price: Series = 0.0
     simultaneous: Flags = False
     """Whether the store may charge and discharge in one period."""
+    cyclic: bool = _added(False)
+    """Whether the store begins at the level at which it ends, which is free, and not at ``initial_mwh``."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -246,6 +261,8 @@ class Reserve(Part):
     product: str = ""
     """The product, by default the reserve's name. Requirements on one product count the same MW."""
     shortfall_price: float | None = None
+    covers_largest_unit: bool = _added(False)
+    """Whether the requirement rises to the output and own reserve of the largest running unit in ``zone``."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -264,10 +281,19 @@ class ReserveOffer:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Outage(Part):
-    """Lines and units that may fail together. The buses' ``participation`` makes up a lost unit's output."""
+    """Equipment that may fail together. The buses' ``participation`` makes up for a lost injection."""
 
     lines: tuple[str, ...] = ()
     units: tuple[str, ...] = _added(())
+    dc_lines: tuple[str, ...] = _added(())
+
+    @property
+    def equipment(self) -> tuple[frozenset[str], ...]:
+        return frozenset(self.lines), frozenset(self.units), frozenset(self.dc_lines)
+
+    @property
+    def changes_injections(self) -> bool:
+        return bool(self.units or self.dc_lines)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -330,6 +356,26 @@ class Interface(Part):
     emergency_max_mw: Series = inf
     """The limits after an outage."""
     overload_price: float | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EnergyBudget(Part):
+    """A limit on a weighted sum of the units' energy, such as a river's water or a cap on CO2."""
+
+    units: tuple[tuple[str, float], ...]
+    """``(unit, weight)``, where the weight is what a MWh counts."""
+    min_total: float = -inf
+    max_total: float = inf
+    span_h: float | None = None
+    """The hours that the totals are for. ``None`` is a day, or the whole case if that is shorter."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Hub(Part):
+    """A trading hub, whose price is a weighted mean of LMPs."""
+
+    buses: tuple[tuple[str, float], ...]
+    """``(bus, weight)``. The weights need not sum to 1."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

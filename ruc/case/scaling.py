@@ -15,7 +15,8 @@ from ruc.case.series import Flags, Series, as_series, at
 _BY_SIZE = [
     each.name
     for each in fields(Unit)
-    if each.name.endswith(("_mw", "_mw_per_h")) and each.name not in ("mvar_per_mw", "rated_mw")
+    if each.name.endswith(("_mw", "_mw_per_h", "_energy_mwh"))
+    and each.name not in ("mvar_per_mw", "rated_mw")
 ]
 
 
@@ -65,6 +66,7 @@ def _resized(unit: Unit, factor: float) -> Unit:
     }
     for name in ("startup_costs", "startup_curve", "shutdown_curve"):
         sizes[name] = tuple((hours, factor * amount) for hours, amount in getattr(unit, name))
+    sizes["co2_curve"] = tuple((factor * mw, factor * t_per_h) for mw, t_per_h in unit.co2_curve)
     curves = unit.cost
     return replace(
         unit,

@@ -8,7 +8,7 @@ GROUPS = {
     "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time "
     "emergency_rating redispatch_price derate",
     "Many days": "days lookahead independent_days",
-    "Output": "out xlsx quiet verbose help",
+    "Output": "out xlsx write_model quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",
     "What may switch": "actions max_open switchable keep_closed splittable switch_cost max_operations "
     "min_open_hours max_angle max_radial_mw allow_violations",

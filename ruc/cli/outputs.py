@@ -8,7 +8,7 @@ from ruc.runtime.errors import InputError
 from ruc.runtime.options import NAME_LISTS
 
 INPUTS = ("case", "profile", "units", "load", "outages", "lines", "commitment", "schedule", *NAME_LISTS)
-OUTPUTS = ("out", "xlsx", "target")
+OUTPUTS = ("out", "xlsx", "write_model", "target")
 
 
 def check_inputs_survive(given: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ import typer
 from ruc.cli.ac import print_ac_check
 from ruc.cli.arguments import Source, argument, command
 from ruc.cli.days import Days, print_days
-from ruc.cli.printing import print_costs, print_saving, print_verdicts
+from ruc.cli.printing import print_costs, print_saving, print_verdicts, say
 from ruc.cli.progress import Verbosity, progress
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
@@ -65,16 +65,38 @@ class Output:
             )
 
 
+@dataclass(frozen=True)
+class ModelFile:
+    write_model: Path | None = argument("Also write the commitment's MIP, as .lp or .mps.", metavar="FILE")
+
+    def added_to(self, options: dict[str, Any]) -> dict[str, Any]:
+        return options | ({"write_model": self.write_model} if self.write_model else {})
+
+
 @command(app)
-def run(source: Source, options: dict[str, Any], days: Days, output: Output, verbosity: Verbosity) -> None:
+def run(
+    source: Source,
+    options: dict[str, Any],
+    days: Days,
+    output: Output,
+    model: ModelFile,
+    verbosity: Verbosity,
+) -> None:
     """Commit, dispatch and switch a case, and write a verified result."""
-    _run_or_plan("run", source, options, days, output, verbosity)
+    _run_or_plan("run", source, model.added_to(options), days, output, verbosity)
 
 
 @command(app, without=NOT_WITH_AC, defaults=PLAN_DEFAULTS)
-def plan(source: Source, options: dict[str, Any], days: Days, output: Output, verbosity: Verbosity) -> None:
+def plan(
+    source: Source,
+    options: dict[str, Any],
+    days: Days,
+    output: Output,
+    model: ModelFile,
+    verbosity: Verbosity,
+) -> None:
     """Find a few lasting operations that hold in AC, and write a page to act on."""
-    _run_or_plan("plan", source, options, days, output, verbosity)
+    _run_or_plan("plan", source, model.added_to(options), days, output, verbosity)
 
 
 @command(app, without=["method"])
@@ -83,6 +105,7 @@ def compare(
     options: dict[str, Any],
     days: Days,
     output: Output,
+    model: ModelFile,
     verbosity: Verbosity,
     methods: Annotated[str, typer.Option(help="Names from 'ruc methods', with commas.")] = ",".join(
         DEFAULT_COMPARED
@@ -100,7 +123,8 @@ def compare(
 
     methods_by_name(methods, options)
     check_xlsx()
-    tables = _solve("compare", source, options | {"methods": methods}, days, output.out, verbosity).tables
+    keywords = model.added_to(options) | {"methods": methods}
+    tables = _solve("compare", source, keywords, days, output.out, verbosity).tables
     print(f"Written to {output.out}")
     if output.xlsx:
         check_xlsx()  # It may have been edited during the solve.
@@ -146,6 +170,8 @@ def _solve(
             print_ac_check(result)
         print_saving(result)
     print_verdicts(result)
+    if "write_model" in keywords:
+        print(f"Written to {keywords['write_model']}")
     return result
 
 
@@ -173,6 +199,7 @@ def verify(folder: Annotated[Path, typer.Argument(help="A result folder.", metav
     if faults:
         raise VerificationError(list_faults(str(folder), faults))
     print(f"{folder} is verified: {checked}")
+    say(claims.extension_sentence(summary))
     if summary["options"].get("corrective"):
         print("Each remedy is checked in both states: the one that waits for it, and the one after it.")
     if claims.is_evaluation(summary):

@@ -7,13 +7,14 @@ import numpy as np
 
 from ruc.model.formulation import STORAGE_VARIABLES, UNIT_VARIABLES, Formulation
 from ruc.runtime.errors import list_faults
+from ruc.runtime.words import named
 from ruc.solver.mip import solve_mip
 from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits, Program
 
 ADVICE = {
-    "unit": "cannot meet its limits, ramps and up and down times from its initial state, in the hours "
-    "when it must run or is out of service; relax one of them",
+    "unit": "cannot meet its limits, ramps, up and down times and any budget from its initial state, in the "
+    "hours when it must run or is out of service; relax one of them",
     "storage": "cannot meet its limits on level, and its final level, at its charge and discharge rates; "
     "relax one of them",
 }
@@ -31,12 +32,25 @@ def explain_infeasibility(formulation: Formulation) -> str:
         if solve_mip(alone, MipLimits()).status is Status.INFEASIBLE
     ]
     if not faults:
-        return f"{case.name} has no feasible schedule, though each unit and store has one alone"
+        remedy = _suspects(formulation)
+        return f"{case.name} has no feasible schedule, though each unit and store has one alone{remedy}"
     return list_faults(f"no schedule exists: {case.name}", faults)
 
 
+def _suspects(formulation: Formulation) -> str:
+    """The hard constraints in which units meet, as a remedy."""
+    budgets = [budget.name for budget in formulation.case.budgets if len(budget.units) > 1]
+    added = (
+        list(dict.fromkeys(row.name for row in formulation.additions.rows)) if formulation.additions else []
+    )
+    suspects = [
+        named(noun, names) for noun, names in (("budget", budgets), ("the added constraint", added)) if names
+    ]
+    return f"; relax {' or '.join(suspects)}" if suspects else ""
+
+
 def _each_alone(formulation: Formulation, names: tuple[str, ...], count: int) -> Iterator[Program]:
-    own = formulation.resources.program.without_rows(formulation.requirements.places)
+    own = formulation.resources.program.without_rows(formulation.shared_rows)
     owner = np.full(own.column_count, -1)
     for name in names:
         keys, places = formulation.variables[name]

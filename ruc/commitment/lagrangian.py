@@ -42,7 +42,7 @@ class NearMargin:
         """A negative price would reward losses, which the bound at uniform prices leaves out."""
         self._prices = Prices(
             np.outer(_merit_order_prices(formulation).clip(min=self._least_price), np.ones(len(case.buses))),
-            np.zeros((case.periods, len(case.units))),
+            np.zeros_like(formulation.resources.fixed_control_mw),
             np.full(rows, tuning.LEAST_RESERVE_PRICE),
             0.0,
         )

@@ -32,7 +32,7 @@ class LossCeiling:
         """The hours whose booked losses exceed the losses of their flows, each with its flows."""
         found = {}
         for block in (block for block in self.lp.blocks if len(block.loss_columns)):
-            flows_mw = block.switched.flows(block.injection_mw(lp_values))
+            flows_mw = block.flows_mw(lp_values)
             true_mw = np.array([tangent.loss_mw for tangent in tangents_at(block.switched.grid, flows_mw)])
             if (lp_values[block.loss_columns] > true_mw * (1 + 1e-6) + LEAST_FICTITIOUS_MW).any():
                 found[block] = flows_mw

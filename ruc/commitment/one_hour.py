@@ -187,7 +187,9 @@ def _repaired(networks: Sequence[HourNetwork], task: HourTask, values: np.ndarra
 def _units_near(network: HourNetwork, limits: Sequence[Limit]) -> np.ndarray:
     """The units with the largest shift factors on each limit, in either direction."""
     grid, flows = network.switched.grid, network.switched.combine(limits, network.ratings)
-    factors = flows.ptdf(grid, grid.unit_bus) + (0 if flows.by_unit is None else flows.by_unit)
+    factors = flows.ptdf(grid, grid.unit_bus)
+    if flows.by_control is not None:
+        factors += flows.by_control[:, : len(grid.unit_bus)]
     effects = np.abs(factors - np.median(factors, axis=1, keepdims=True)).round(9)
     return np.argsort(-effects, axis=1, kind="stable")[:, : tuning.UNITS_NEAR_A_LIMIT].ravel()
 
@@ -200,7 +202,7 @@ def _nearly_binding(network: HourNetwork, known: HourCommitment) -> list[Limit]:
         network.ratings.only(rating, tuning.NEARLY_BINDING_SHARE)
         for rating in (Rating.NORMAL, Rating.EMERGENCY)
     )
-    found = (find_overloads(network.switched, each, hour.injection_mw, hour.output_mw) for each in tighter)
+    found = (find_overloads(network.switched, each, hour.injection_mw, hour.control_mw) for each in tighter)
     return [limit for limits in found for limit in limits]
 
 

@@ -216,7 +216,7 @@ class ScucSearch:
             yield from self._dispatch_only(fixed_values)
         elif binaries >= tuning.LEAST_BINARIES_AN_HOUR * len(resources.hours) and not resources.ties_hours:
             yield from self._hour_by_hour(resources, fixed_values)
-        elif len(resources.rows) > tuning.LARGE_ROWS:
+        elif len(resources.rows) > tuning.LARGE_ROWS and not self.formulation.couples_units:
             yield from self._near_margin()
         if (self.incumbent is None or self.bound == -np.inf) and not self.deadline.passed:
             yield from self._relax_and_round()

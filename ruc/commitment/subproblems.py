@@ -1,7 +1,8 @@
 """The Lagrangian subproblems: each unit's best schedule at given prices, and the resulting bound.
 
 The power balance, the line limits and the reserve requirements are replaced by prices. The rest separates by
-unit, so it is solved in small LPs, each warm-started from its last basis.
+unit, so it is solved in small LPs, each warm-started from its last basis. Any other row in which units meet
+is left out, which keeps the bound valid but makes it weak.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -23,10 +24,10 @@ from ruc.solver.program import MipLimits, Program
 
 
 class Prices(NamedTuple):
-    """Lagrange multipliers. ``by_bus`` and ``by_unit`` are in $/MWh: hours by buses, and hours by units."""
+    """Lagrange multipliers. ``by_bus`` and ``by_control`` are in $/MWh, by hour."""
 
     by_bus: np.ndarray
-    by_unit: np.ndarray
+    by_control: np.ndarray
     reserve_duals: np.ndarray
     network_cost: float
     """The constant that the limits and the losses add to the Lagrangian: the congestion rent, negated."""
@@ -42,12 +43,12 @@ class Prices(NamedTuple):
         """The prices of an LP's solution. ``values`` is indexed by the formulation's columns."""
         resources = formulation.resources
         by_bus = np.array([hour.prices for hour in hours])
-        by_unit = np.array([hour.unit_prices for hour in hours])
-        paid = sum(hour.prices @ hour.injection_mw + hour.unit_prices @ hour.output_mw for hour in hours)
+        by_control = np.array([hour.control_prices for hour in hours])
+        paid = sum(hour.prices @ hour.injection_mw + hour.control_prices @ hour.control_mw for hour in hours)
         cost = resources.period_h * paid + sum(hour.overload_penalty for hour in hours)
         if (is_loss := resources.role == Role.LOSS).any():
-            cost -= resources.earnings(by_bus, by_unit) @ (values * is_loss)
-        return cls(by_bus, by_unit, reserve_duals, float(cost))
+            cost -= resources.earnings(by_bus, by_control) @ (values * is_loss)
+        return cls(by_bus, by_control, reserve_duals, float(cost))
 
     @classmethod
     def of_relaxation(cls, formulation: Formulation, relaxation: Relaxation) -> "Prices":
@@ -96,7 +97,9 @@ class Subproblems:
         group = self.resources.unit[decisions] // tuning.UNITS_A_SUBPROBLEM
         order = np.argsort(group, kind="stable")
         columns = np.split(decisions[order], np.flatnonzero(np.diff(group[order])) + 1)
-        self._groups = list(map(_Group, columns, program.without_rows(rows).blocks(columns)))
+        self._groups = list(
+            map(_Group, columns, program.without_rows(formulation.shared_rows).blocks(columns))
+        )
 
     def reserve_surplus_mw(self, values: np.ndarray) -> np.ndarray:
         """The reserve that is provided beyond each requirement."""
@@ -149,7 +152,8 @@ class Subproblems:
 
     def _net_cost(self, prices: Prices) -> np.ndarray:
         earned = (
-            self.resources.earnings(prices.by_bus, prices.by_unit) + prices.reserve_duals @ self._requirements
+            self.resources.earnings(prices.by_bus, prices.by_control)
+            + prices.reserve_duals @ self._requirements
         )
         return self._on_tangents(self.resources.program.cost - earned)
 

@@ -84,9 +84,7 @@ def freeze(formulation: Formulation, values: np.ndarray) -> Frozen:
     resources = formulation.resources
     binaries = np.flatnonzero(resources.program.integer)
     # The requirements stay even where they cannot bind, since their duals are the reserve prices.
-    left, fixed_values = resources.fixing(
-        binaries, np.round(values[binaries]), formulation.requirements.places
-    )
+    left, fixed_values = resources.fixing(binaries, np.round(values[binaries]), formulation.priced_rows)
     return Frozen(formulation, left, fixed_values)
 
 

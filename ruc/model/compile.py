@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ruc.model.constraints.algebra import expr, pyo
-from ruc.runtime.errors import RucError
+from ruc.model.extension import EXTENSION, Additions, label_of
+from ruc.runtime.errors import InputError
 from ruc.solver.program import Program
 
 KNOWN_COMPONENTS = {
@@ -36,9 +37,12 @@ class Compiled(NamedTuple):
     injection: sparse.csc_matrix
     residual: np.ndarray
     """Columns by powers: the true cost curve less its chord, as a polynomial in $/h."""
+    constraint: np.ndarray
+    """The name of each row's family."""
+    additions: Additions | None = None
 
 
-class UnsupportedModelError(RucError):
+class UnsupportedModelError(InputError):
     """The model has something that the arrays cannot hold."""
 
 
@@ -82,12 +86,20 @@ def compile_model(model: pyo.ConcreteModel, bus_count: int) -> Compiled:
             "the commitment's search rounds only binaries; write an integer as several"
         )
     variables, first = {}, 0
-    for var in model.component_objects(pyo.Var):
+    for var in model.component_objects(pyo.Var, descend_into=False):
         variables[var.name] = _family(var.keys(), np.arange(first, first + len(var)))
         first += len(var)
+    families = list(model.component_objects(pyo.Constraint, active=True))
+    names = [family.name if family.parent_block() is model else EXTENSION for family in families]
+    constraint = np.array(names, dtype=object).repeat(
+        [sum(row.active for row in each.values()) for each in families]
+    )
     keys = [key for key, row in model.requirement.items() if row.active]
-    rows = [at for at, row in enumerate(_active_rows(model)) if row.parent_component() is model.requirement]
-    requirements = _family(keys, np.array(rows, dtype=int))
+    requirements = _family(keys, np.flatnonzero(constraint == "requirement"))
+    if additions := _additions(model, place):
+        # A column with no hour of its own belongs to the last.
+        hours = [model.hours[-1] if label.hour is None else label.hour for label in additions.columns]
+        variables[EXTENSION] = _family(enumerate(hours), np.arange(first, len(place)))
 
     with _unfixed(model.component_data_objects(pyo.Var)):
         injected, constants = _linear(map(sum, model.injections.values()), place)
@@ -100,7 +112,19 @@ def compile_model(model: pyo.ConcreteModel, bus_count: int) -> Compiled:
     residual = np.zeros((len(place), max(map(len, model.residuals.values()), default=0)))
     for key, coefficients in model.residuals.items():
         residual[place[id(model.segment[key])], : len(coefficients)] = coefficients
-    return Compiled(program, variables, requirements, hour, injection, residual)
+    return Compiled(program, variables, requirements, hour, injection, residual, constraint, additions)
+
+
+def _additions(model: pyo.ConcreteModel, place: dict[int, int]) -> Additions | None:
+    if (block := model.component(EXTENSION)) is None:
+        return None
+    columns = [column for var in block.component_objects(pyo.Var) for column in var.values()]
+    with _unfixed(columns):
+        cost = _linear([sum(model.added_costs)], place)[0].toarray()[0]
+    columns, rows = (
+        [label_of(each, len(model.hours)) for each in own] for own in (columns, _active_rows(block))
+    )
+    return Additions(columns, rows, cost)
 
 
 @contextmanager
@@ -182,6 +206,8 @@ def _linear(
             name = owners[len(constants)].name if owners else "an injection"
             raise UnsupportedModelError(f"{name} has the nonlinear term {terms.nonlinear_expr}; {LINEAR}")
         factors.extend(factor * each for each in terms.linear_coefs)
+        if strays := [variable.name for variable in terms.linear_vars if id(variable) not in place]:
+            raise UnsupportedModelError(f"the variable {strays[0]} is not part of the model; add it to that")
         columns.extend(place[id(variable)] for variable in terms.linear_vars)
         return factor * terms.constant
 

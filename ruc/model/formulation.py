@@ -13,18 +13,23 @@ import numpy as np
 from scipy import sparse
 
 from ruc.case import Case
+from ruc.case.controls import shifters_of
 from ruc.case.series import by_period
 from ruc.model.balance import bus_columns, fixed_injections
 from ruc.model.compile import Compiled, Family, compile_model
 from ruc.model.constraints.algebra import PauseGC, pyo
+from ruc.model.constraints.budgets import add_budgets
 from ruc.model.constraints.output import add_output
 from ruc.model.constraints.ramping import add_ramping
-from ruc.model.constraints.reserves import add_requirements, add_unit_reserves
+from ruc.model.constraints.requirements import add_requirements
+from ruc.model.constraints.reserves import add_unit_reserves
 from ruc.model.constraints.status import add_start_costs, add_unit_status
 from ruc.model.constraints.storage import add_storage
 from ruc.model.constraints.terms import unit_terms
 from ruc.model.constraints.trajectories import add_trajectories
-from ruc.model.constraints.transfers import add_bids, add_dc_lines
+from ruc.model.constraints.transfers import add_bids, add_dc_lines, add_shifters
+from ruc.model.controls import control_columns
+from ruc.model.extension import EXTENSION, Additions, Extend, add_extension
 from ruc.model.lp.secure_lp import HourNetwork, Solution, hour_networks
 from ruc.model.resources import NO_UNIT, ResourceModel, Role
 from ruc.model.unit_groups import case_of, joined, unit_groups
@@ -39,25 +44,36 @@ UNIT_VARIABLES = (
     *("reserve", "offline_reserve", "regulating"),
 )
 STORAGE_VARIABLES = ("charge", "discharge", "spill", "level", "charging", "discharging")
+COUPLING_CONSTRAINTS = ("largest_unit", "shared_budget", EXTENSION)
+"""The rows in which units may meet, beside the reserve requirements."""
+DAY_CONSTRAINTS = ("unit_budget", "shared_budget", EXTENSION)
+"""The rows that may tie hours which are not neighbours."""
 
 
-def build_model(case: Case, options: ModelOptions) -> pyo.ConcreteModel:
+def build_model(case: Case, options: ModelOptions, extend: Extend | None = None) -> pyo.ConcreteModel:
     """Each family adds its terms to ``model.costs``, and to ``model.injections`` by bus and hour."""
     model = pyo.ConcreteModel()
     model.hours, model.costs, model.injections = range(case.periods), [], defaultdict(list)
     units = [unit_terms(case, index, options.segments, options.commit) for index in range(len(case.units))]
+    model.added_costs = []
+    if extend:
+        units = [replace(g, counts_starts=g.unit.committable) for g in units]
 
     add_unit_status(model, units)
     add_start_costs(model, case, units)
     add_output(model, units, case.period_h)
     add_trajectories(model, units, case.period_h)
     held = add_unit_reserves(model, case, units)
-    add_requirements(model, case)
+    add_requirements(model, case, units)
     add_ramping(model, case, units, held)
+    add_budgets(model, case, units)
     add_storage(model, case)
     add_dc_lines(model, case)
+    add_shifters(model, case)
     add_bids(model, case)
-    model.total_cost = pyo.Objective(expr=sum(model.costs))
+    if extend:
+        add_extension(model, case, units, extend)
+    model.total_cost = pyo.Objective(expr=sum(model.costs + model.added_costs))
     return model
 
 
@@ -71,6 +87,29 @@ class Formulation:
     ratings: list[Ratings]
     residual: np.ndarray
     """The true curves' residual. ``resources`` has it too, unless ``--segments`` asks for equal chords."""
+    constraint: np.ndarray
+    """The name of each row's family."""
+    extend: Extend | None
+    additions: Additions | None
+    """The columns, rows and costs that ``extend`` added."""
+
+    def rows_of(self, *families: str) -> np.ndarray:
+        return np.flatnonzero(np.isin(self.constraint, families))
+
+    @cached_property
+    def priced_rows(self) -> np.ndarray:
+        """The rows whose duals a result reports."""
+        return self.rows_of("requirement", EXTENSION)
+
+    @cached_property
+    def shared_rows(self) -> np.ndarray:
+        """The rows without which each unit stands alone."""
+        return self.rows_of("requirement", *COUPLING_CONSTRAINTS)
+
+    @property
+    def couples_units(self) -> bool:
+        """Whether units meet in any row but the reserve requirements."""
+        return len(self.shared_rows) > len(self.requirements.places)
 
     @cached_property
     def is_choice(self) -> np.ndarray:
@@ -128,14 +167,24 @@ class Formulation:
 
 
 def formulate(
-    case: Case, options: ModelOptions, grids: list[Grid], executor: Executor | None = None
+    case: Case,
+    options: ModelOptions,
+    grids: list[Grid],
+    executor: Executor | None = None,
+    extend: Extend | None = None,
 ) -> Formulation:
-    groups = unit_groups(case)
-    # The lines are most of a large case, and no part of this model.
-    shared = replace(case, lines=(), outages=()), options
-    compiled = joined(
-        list((executor or Serial()).map(_compile_group, shared, groups)), groups, UNIT_VARIABLES
-    )
+    if extend:
+        compiled = compile_model(build_model(case, options, extend), len(case.buses))
+    else:
+        groups = unit_groups(case)
+        # The lines are most of a large case, and only the phase shifters are part of this model.
+        shared = (
+            replace(case, lines=tuple(case.lines[line] for line in shifters_of(case)), outages=()),
+            options,
+        )
+        compiled = joined(
+            list((executor or Serial()).map(_compile_group, shared, groups)), groups, UNIT_VARIABLES
+        )
     resources, variables = _with_bus_columns(compiled, case, grids, options.losses)
     ratings = ratings_by_hour(case, grids, options.max_angle, options.short_term)
     residual = case.period_h * np.pad(
@@ -143,7 +192,22 @@ def formulate(
     )
     if options.segments is None:
         resources = replace(resources, residual=residual)
-    return Formulation(case, resources, variables, compiled.requirements, grids, ratings, residual)
+    if additions := compiled.additions:
+        additions = additions._replace(
+            cost=np.pad(additions.cost, (0, len(resources.hour) - len(compiled.hour)))
+        )
+    return Formulation(
+        case,
+        resources,
+        variables,
+        compiled.requirements,
+        grids,
+        ratings,
+        residual,
+        compiled.constraint,
+        extend,
+        additions,
+    )
 
 
 def _compile_group(shared: tuple[Case, ModelOptions], group: range) -> Compiled:
@@ -174,19 +238,23 @@ def _with_bus_columns(
     unit = np.full(program.column_count, NO_UNIT)
     for name in UNIT_VARIABLES:
         unit[variables[name].places] = variables[name].keys[:, 0]
+    injection = sparse.hstack([compiled.injection, *(group.injection for group in groups)], format="csc")
+    control, fixed_control_mw = control_columns(case, variables, injection, unit)
     resources = ResourceModel(
         program=program,
         hours=tuple(range(case.periods)),
         period_h=case.period_h,
         hour=np.r_[compiled.hour, hour],
         role=np.r_[np.full(len(compiled.hour), Role.DECISION), roles].astype(np.int8),
-        injection=sparse.hstack([compiled.injection, *(group.injection for group in groups)], format="csc"),
+        injection=injection,
         fixed_mw=fixed_injections(case),
         unit=unit,
-        fixed_output_mw=np.zeros((case.periods, len(case.units))),
+        control=control,
+        fixed_control_mw=fixed_control_mw,
         fixed_cost=np.zeros(case.periods),
         columns=np.arange(program.column_count),
         rows=np.arange(program.matrix.shape[0]),
         residual=np.zeros((program.column_count, 0)),
+        day_rows=np.flatnonzero(np.isin(compiled.constraint, DAY_CONSTRAINTS)),
     )
     return resources, variables

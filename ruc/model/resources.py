@@ -54,14 +54,18 @@ class ResourceModel:
     """Hours by buses: the injection that no column changes. Load is negative."""
     unit: np.ndarray
     """By column: the column's unit, or ``NO_UNIT``. The column's injection is that unit's output."""
-    fixed_output_mw: np.ndarray
-    """Hours by units."""
+    control: sparse.csc_matrix
+    """Controls by columns, in MW for each unit of a column. ``ruc.case.controls`` lists the controls."""
+    fixed_control_mw: np.ndarray
+    """Hours by controls."""
     fixed_cost: np.ndarray
     columns: np.ndarray
     rows: np.ndarray
     """The index of each column and row in the whole formulation."""
     residual: np.ndarray
     """Columns by powers, from power 1: the true cost curve less the chord in the program."""
+    day_rows: np.ndarray
+    """The rows of the whole formulation that may tie hours which are not neighbours, as a budget does."""
 
     @cached_property
     def columns_by_hour(self) -> dict[int, np.ndarray]:
@@ -70,6 +74,11 @@ class ResourceModel:
     @cached_property
     def matrix_by_column(self) -> sparse.csc_matrix:
         return self.program.matrix.tocsc()
+
+    @cached_property
+    def moves_flows(self) -> np.ndarray:
+        """By column: whether the column injects, or shifts a phase."""
+        return np.diff(self.injection.indptr + self.control.indptr) > 0
 
     def costs(self, values: np.ndarray) -> np.ndarray:
         return self.program.cost * values + residual_at(self.residual, values)
@@ -81,16 +90,8 @@ class ResourceModel:
     def injection_by_hour(self, values: np.ndarray) -> np.ndarray:
         return self.fixed_mw + self._by_hour(self.injection, values)
 
-    @cached_property
-    def output(self) -> sparse.csc_matrix:
-        """Units by columns: MW of output for each unit of a column."""
-        mw = np.asarray(self.injection.sum(axis=0)).ravel()
-        own = np.flatnonzero((self.unit != NO_UNIT) & (mw != 0))
-        shape = (self.fixed_output_mw.shape[1], len(self.unit))
-        return sparse.csc_matrix((mw[own], (self.unit[own], own)), shape=shape)
-
-    def output_by_hour(self, values: np.ndarray) -> np.ndarray:
-        return self.fixed_output_mw + self._by_hour(self.output, values)
+    def control_by_hour(self, values: np.ndarray) -> np.ndarray:
+        return self.fixed_control_mw + self._by_hour(self.control, values)
 
     def _by_hour(self, matrix: sparse.csc_matrix, values: np.ndarray) -> np.ndarray:
         if len(self.hours) == 1:
@@ -100,10 +101,10 @@ class ResourceModel:
         by_hour = sparse.csc_matrix((values[used], place), shape=(len(values), len(self.hours)))
         return (matrix @ by_hour).toarray().T
 
-    def earnings(self, prices: np.ndarray, unit_prices: np.ndarray) -> np.ndarray:
-        """Each column's revenue per unit of its value. The prices are hours by buses, and hours by units."""
+    def earnings(self, prices: np.ndarray, control_prices: np.ndarray) -> np.ndarray:
+        """Each column's revenue per unit of its value. The prices are hours by buses, and by controls."""
         at, earned = np.searchsorted(self.hours, self.hour), np.zeros(len(self.hour))
-        for matrix, by_hour in ((self.injection, prices), (self.output, unit_prices)):
+        for matrix, by_hour in ((self.injection, prices), (self.control, control_prices)):
             if by_hour.any():
                 columns = np.repeat(np.arange(len(at)), np.diff(matrix.indptr))
                 earned += np.bincount(columns, matrix.data * by_hour[at[columns], matrix.indices], len(at))
@@ -123,7 +124,7 @@ class ResourceModel:
             self._only(presolved.columns, presolved.rows),
             program=replace(program, offset=program.offset + residual_at(self.residual, fixed_values).sum()),
             fixed_mw=self.injection_by_hour(fixed_values),
-            fixed_output_mw=self.output_by_hour(fixed_values),
+            fixed_control_mw=self.control_by_hour(fixed_values),
             fixed_cost=self.cost_by_hour(fixed_values),
         )
         return resources, fixed_values
@@ -150,14 +151,16 @@ class ResourceModel:
 
         Both hours may then move from that solution, each by itself, and together they still keep the row.
         """
-        program, rows = self.program, self._tying_rows
-        bounds = np.array([program.row_lower, program.row_upper])
-        bounds[:, rows] = (bounds[:, rows] + program.matrix[rows] @ values) / 2
-        return replace(self, program=replace(program, row_lower=bounds[0], row_upper=bounds[1]))
+        return replace(self, program=_with_slack_shared(self.program, values, self._tying_rows, 2))
 
     def each_hour_alone(self, values: np.ndarray, hours: list[int]) -> list["ResourceModel"]:
-        """Each hour's subproblem, with all other hours fixed at their values in a solution."""
-        eased = self.program.admitting(values)
+        """Each hour's subproblem, with all other hours fixed at their values in a solution.
+
+        The hours of a budget share its slack evenly, so that it holds even if they all move.
+        """
+        eased, rows = self.program.admitting(values), np.flatnonzero(np.isin(self.rows, self.day_rows))
+        sharers = np.array([len(np.unique(self.hour[row.indices])) or 1 for row in eased.matrix[rows]])
+        eased = _with_slack_shared(eased, values, rows, sharers)
         return [self._hour_with_others_within(eased, hour, values, values).presolved()[0] for hour in hours]
 
     def hour_relaxed(self, hour: int) -> "ResourceModel":
@@ -179,7 +182,7 @@ class ResourceModel:
             program=replace(eased.part(own), offset=self.fixed_cost[at]),
             hours=(hour,),
             fixed_mw=self.fixed_mw[at : at + 1],
-            fixed_output_mw=self.fixed_output_mw[at : at + 1],
+            fixed_control_mw=self.fixed_control_mw[at : at + 1],
             fixed_cost=self.fixed_cost[at : at + 1],
         )
 
@@ -191,7 +194,17 @@ class ResourceModel:
             role=self.role[columns],
             injection=self.injection[:, columns],
             unit=self.unit[columns],
+            control=self.control[:, columns],
             columns=self.columns[columns],
             rows=self.rows[rows],
             residual=self.residual[columns],
         )
+
+
+def _with_slack_shared(
+    program: Program, values: np.ndarray, rows: np.ndarray, sharers: np.ndarray | int
+) -> Program:
+    """The program with one share of a solution's slack in some rows."""
+    bounds = np.array([program.row_lower, program.row_upper])
+    bounds[:, rows] = (bounds[:, rows] + (sharers - 1) * (program.matrix[rows] @ values)) / sharers
+    return replace(program, row_lower=bounds[0], row_upper=bounds[1])

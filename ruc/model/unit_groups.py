@@ -1,6 +1,7 @@
 """Compilation of a large model a group of units at a time, which saves memory and uses every core.
 
-Units meet only in the reserve requirements, whose rows are the sums of the groups' rows.
+The rows of the reserve requirements are the sums of the groups' rows. A case in which units meet in any other
+row is one group.
 """
 
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ UNIT_HOURS_A_GROUP = 4_000
 
 
 def unit_groups(case: Case) -> list[range]:
+    if case.budgets or any(reserve.covers_largest_unit for reserve in case.reserves):
+        return [range(len(case.units))]
     groups = np.array_split(
         range(len(case.units)), -(-len(case.units) * case.periods // UNIT_HOURS_A_GROUP) or 1
     )
@@ -25,9 +28,11 @@ def unit_groups(case: Case) -> list[range]:
 
 
 def case_of(case: Case, group: range) -> Case:
-    """The case with only one group's units. The last group also has the stores, DC lines and bids."""
+    """The case with only one group's units. The last group also has the stores, lines and bids."""
     part = replace(case, units=case.units[group.start : group.stop])
-    return part if group.stop == len(case.units) else replace(part, storage=(), dc_lines=(), bids=())
+    return (
+        part if group.stop == len(case.units) else replace(part, storage=(), lines=(), dc_lines=(), bids=())
+    )
 
 
 def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: Sequence[str]) -> Compiled:
@@ -58,6 +63,7 @@ def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: S
     residual = np.vstack(
         [np.pad(part.residual, ((0, 0), (0, powers - part.residual.shape[1]))) for part in parts]
     )
+    own_rows = (np.delete(part.constraint, part.requirements.places) for part in parts)
     return Compiled(
         program,
         variables,
@@ -65,6 +71,7 @@ def joined(parts: Sequence[Compiled], groups: Sequence[range], unit_variables: S
         np.concatenate([part.hour for part in parts])[order],
         sparse.hstack([part.injection for part in parts], format="csc")[:, order],
         residual[order],
+        np.concatenate([*own_rows, parts[-1].constraint[parts[-1].requirements.places]]),
     )
 
 

@@ -39,11 +39,11 @@ def find_overloads(
     switched: SwitchedGrid,
     ratings: Ratings,
     injection_mw: np.ndarray,
-    output_mw: np.ndarray,
+    control_mw: np.ndarray,
     known: Collection[Limit] = (),
 ) -> list[Limit]:
     """The worst overloads that are not ``known``. Outages are screened only if the intact state has none."""
-    hour = Loading(switched, ratings, switched.redistribute(switched.grid.flows(injection_mw)), output_mw)
+    hour = Loading(switched, ratings, switched.with_open_flows(injection_mw, control_mw), control_mw)
     overloads, groups = _Overloads(switched, known), hour_states(hour)
     overloads.note(next(groups))
     if not overloads.found and hour.bounds_mw[Rating.EMERGENCY].min(initial=np.inf) < np.inf:

@@ -14,8 +14,9 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ruc.case import Case, Line, Tap
 from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.controls import control_buses, dc_ends, shifters_of
 from ruc.case.graph import cycle_labels, disconnects, find_islands
-from ruc.case.node_breaker import bus_branch
+from ruc.case.node_breaker import bus_branch, node_names
 from ruc.case.series import at, by_period
 from ruc.network.row_cache import RowCache
 from ruc.network.states import NO_OUTAGE
@@ -58,6 +59,8 @@ class Grid:
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
         self.own_buses, self.own_lines = len(bus_branch(case).buses), len(bus_branch(case).lines)
         """The counts without the nodes, couplers and bays that a node-breaker case adds."""
+        self.line_names = tuple(line.name for line in bus_branch(case).lines)
+        self.bus_names = node_names(case)
         self.from_bus = np.array([case.bus_index[line.from_bus] for line in case.lines], dtype=int)
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service
@@ -78,14 +81,23 @@ class Grid:
             [(case.line_index[name], weight) for name, weight in interface.lines]
             for interface in case.interfaces
         ]
-        self.unit_bus = np.array([case.bus_index[unit.bus] for unit in case.units], dtype=int)
+        self.control_bus = np.array(control_buses(case), dtype=int)
+        self.unit_bus, self.shifters = (
+            self.control_bus[: len(case.units)],
+            np.array(shifters_of(case), dtype=int),
+        )
+        self.control_count = len(self.control_bus) + len(self.shifters)
         self.outages: list[tuple[int, ...]] = []
         self.lost_units: list[tuple[int, ...]] = []
-        """The lines and the units in service that each outage takes; none if it would split the network."""
+        """The lines and the units in service that each outage takes; none if it would split the network.
+
+        Each end of a DC line counts as a unit, under its index among the controls.
+        """
         self.listed_lines = [sorted({case.line_index[name] for name in each.lines}) for each in case.outages]
         for outage, listed in zip(case.outages, self.listed_lines, strict=True):
             lines = [line for line in listed if in_service[line]]
             units = [case.unit_index[name] for name in outage.units if name not in units_out]
+            units += dc_ends(case, outage)
             is_cut = self.labels[lines[0]] == 0 if len(lines) == 1 else disconnects(self.labels, lines)
             self.outages.append(() if is_cut else tuple(lines))
             self.lost_units.append(() if is_cut else tuple(units))
@@ -268,9 +280,31 @@ class Grid:
         """The bus angles that phase shifters alone cause. Flat angles would be far from any AC solution."""
         return self.solve(self._shift_injection_mw)
 
-    def flows(self, injection_mw: np.ndarray) -> np.ndarray:
-        angles = self.solve(injection_mw + self._shift_injection_mw)
-        return self.susceptance * (angles[self.from_bus] - angles[self.to_bus] - self.shift_rad)
+    def shifts_rad(self, control_mw: np.ndarray | None) -> np.ndarray:
+        """Each line's phase shift, with the shifters where the controls put them."""
+        if control_mw is None or not len(self.shifters):
+            return self.shift_rad
+        moves_rad = control_mw[len(self.control_bus) :] / self.closed_susceptance[self.shifters]
+        return self.shift_rad + np.bincount(self.shifters, moves_rad, self.line_count)
+
+    def flows(self, injection_mw: np.ndarray, control_mw: np.ndarray | None = None) -> np.ndarray:
+        shift_rad, shifted_mw = self.shifts_rad(control_mw), self._shift_injection_mw
+        if shift_rad is not self.shift_rad:
+            shifted_mw = self.incidence @ (self.susceptance * shift_rad)
+        angles = self.solve(injection_mw + shifted_mw)
+        return self.susceptance * (angles[self.from_bus] - angles[self.to_bus] - shift_rad)
+
+    def by_shifters(self, weights: np.ndarray, lines: np.ndarray | None = None) -> np.ndarray:
+        """The derivative of weighted sums of some lines' flows (default: all) by each control's move.
+
+        A shift acts as a transfer between its line's ends which the line itself does not carry.
+        """
+        by_control = np.zeros((*weights.shape[:-1], self.control_count))
+        if len(shifters := self.shifters):
+            is_own = shifters[:, None] == (np.arange(self.line_count) if lines is None else lines)
+            factors = (self.transfer_ptdf(shifters, lines) - is_own) * self.in_service[shifters, None]
+            by_control[..., -len(shifters) :] = weights @ factors.T
+        return by_control
 
     def shifted_flows(self, injection_mw: np.ndarray) -> np.ndarray:
         """The change in the flows that a change in the injections makes."""
@@ -366,11 +400,11 @@ class Grid:
 
     def unit_ptdf(self, lines: np.ndarray, units: np.ndarray, make_up_flows: np.ndarray) -> np.ndarray:
         """Lines by units: flow per MW of a unit's output that is lost, and made up in its island."""
-        return self.made_up(lines, units, make_up_flows) - self.ptdf(lines, self.unit_bus[units])
+        return self.made_up(lines, units, make_up_flows) - self.ptdf(lines, self.control_bus[units])
 
     def made_up(self, lines: np.ndarray, units: np.ndarray, make_up_flows: np.ndarray) -> np.ndarray:
         """The part of ``unit_ptdf`` that comes from the buses that make up the output."""
-        is_near = self.island[self.from_bus[lines], None] == self.island[self.unit_bus[units]]
+        is_near = self.island[self.from_bus[lines], None] == self.island[self.control_bus[units]]
         return make_up_flows[lines, None] * is_near
 
 

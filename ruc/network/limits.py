@@ -65,8 +65,8 @@ class FlowSums(NamedTuple):
     lines: np.ndarray
     weights: np.ndarray
     """Sums by lines."""
-    by_unit: np.ndarray | None = None
-    """Sums by units: the weight of a lost unit's output. ``None`` where no sum follows the loss of a unit."""
+    by_control: np.ndarray | None = None
+    """Sums by controls: the weights of lost injections and of phase shifts. ``None`` if there are neither."""
 
     @classmethod
     def gathered(cls, parts: Sequence[tuple[np.ndarray, "FlowSums"]]) -> "FlowSums":
@@ -75,25 +75,26 @@ class FlowSums(NamedTuple):
             np.unique(np.concatenate([sums.lines for _, sums in parts])),
             sum(len(rows) for rows, _ in parts),
         )
-        weights, by_unit = np.zeros((count, len(lines))), None
+        weights, by_control = np.zeros((count, len(lines))), None
         for rows, sums in parts:
             weights[rows[:, None], np.searchsorted(lines, sums.lines)] = sums.weights
-            if sums.by_unit is not None:
-                by_unit = np.zeros((count, sums.by_unit.shape[1])) if by_unit is None else by_unit
-                by_unit[rows] = sums.by_unit
-        return cls(lines, weights, by_unit)
+            if sums.by_control is not None:
+                by_control = np.zeros((count, sums.by_control.shape[1])) if by_control is None else by_control
+                by_control[rows] = sums.by_control
+        return cls(lines, weights, by_control)
 
-    def at(self, grid_flows_mw: np.ndarray, output_mw: np.ndarray) -> np.ndarray:
+    def at(self, grid_flows_mw: np.ndarray, control_mw: np.ndarray) -> np.ndarray:
+        """The sums, from the flows that the injections alone would give, and from the controls."""
         sums_mw = self.weights @ grid_flows_mw[self.lines]
-        return sums_mw if self.by_unit is None else sums_mw + self.by_unit @ output_mw
+        return sums_mw if self.by_control is None else sums_mw + self.by_control @ control_mw
 
     def ptdf(self, grid: Grid, buses: np.ndarray) -> np.ndarray:
         """Each sum's change per MW at each bus: sums by buses."""
         return self.weights @ grid.ptdf(self.lines, buses)
 
-    def unit_price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
-        """The price of each unit's output beyond its bus's LMP, from the limits after the unit's own loss."""
-        return np.zeros(len(grid.unit_bus)) if self.by_unit is None else -shadow_prices @ self.by_unit
+    def control_price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
+        """The price of each control beyond its bus's LMP, from the shadow prices of limits on these sums."""
+        return np.zeros(grid.control_count) if self.by_control is None else -shadow_prices @ self.by_control
 
     def price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
         """The congestion component of each bus's LMP, from the shadow prices of limits on these sums."""

@@ -140,7 +140,7 @@ def single_outages(hour: Loading, rating: Rating) -> list[SingleOutages]:
     grid = hour.switched.grid
     kinds = [
         LineOutages(hour, grid.single_outages, rating, hour.flows_mw[grid.single_lines]),
-        UnitOutages(hour, grid.unit_outages, rating, hour.output_mw[grid.single_units]),
+        UnitOutages(hour, grid.unit_outages, rating, hour.control_mw[grid.single_units]),
     ]
     return [kind for kind in kinds if len(kind.outages)]
 

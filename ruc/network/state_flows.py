@@ -13,12 +13,12 @@ from ruc.network.topology import Topology
 
 
 class Loading:
-    """An hour's network with its dispatch: the flows before any outage, and the output of each unit."""
+    """An hour's network with its dispatch: the flows before any outage, and the controls."""
 
     def __init__(
-        self, switched: SwitchedGrid, ratings: Ratings, flows_mw: np.ndarray, output_mw: np.ndarray
+        self, switched: SwitchedGrid, ratings: Ratings, flows_mw: np.ndarray, control_mw: np.ndarray
     ) -> None:
-        self.switched, self.ratings, self.flows_mw, self.output_mw = switched, ratings, flows_mw, output_mw
+        self.switched, self.ratings, self.flows_mw, self.control_mw = switched, ratings, flows_mw, control_mw
         self.bounds_mw = switched.bounds_mw(ratings)
 
     def under(self, topology: Topology) -> "Loading":
@@ -29,8 +29,8 @@ class Loading:
         if after.grid is self.switched.grid:
             flows_mw = after.redistribute_from(self.switched, self.flows_mw)
         else:
-            flows_mw = after.redistribute(after.grid.flows(self.switched.injection_mw(self.flows_mw)))
-        return Loading(after, self.ratings, flows_mw, self.output_mw)
+            flows_mw = after.with_open_flows(self.switched.injection_mw(self.flows_mw), self.control_mw)
+        return Loading(after, self.ratings, flows_mw, self.control_mw)
 
 
 class StateGroup(ABC):
@@ -58,7 +58,7 @@ class StateFlows(StateGroup):
         super().__init__(hour, np.array([state.outage]), state.rating)
         self.state, self.flows_mw = state, hour.flows_mw
         if not state.is_intact:
-            made_up_mw = self.switched.make_up(state.outage, hour.output_mw, hour.ratings)
+            made_up_mw = self.switched.make_up(state.outage, hour.control_mw, hour.ratings)
             self.flows_mw = self.switched.after_outage(hour.flows_mw + made_up_mw, state.outage)
 
     @property

@@ -166,8 +166,12 @@ class SwitchedGrid(SwitchedGraph):
         across = self._effects_on_all() * grid.susceptance[self.opened, None]
         return np.sum(across * self.response, axis=0) / np.where(grid.in_service, grid.susceptance, 1)
 
-    def flows(self, injection_mw: np.ndarray) -> np.ndarray:
-        return self.redistribute(self.grid.flows(injection_mw)) * self.closed
+    def flows(self, injection_mw: np.ndarray, control_mw: np.ndarray | None = None) -> np.ndarray:
+        return self.with_open_flows(injection_mw, control_mw) * self.closed
+
+    def with_open_flows(self, injection_mw: np.ndarray, control_mw: np.ndarray | None) -> np.ndarray:
+        """The flows, with the "flow" of each open line and coupler too."""
+        return self.redistribute(self.grid.flows(injection_mw, control_mw))
 
     def injection_mw(self, flows_mw: np.ndarray) -> np.ndarray:
         """The inverse of ``flows``. Nothing injects at a bar itself, so a split bus counts as whole."""
@@ -224,12 +228,12 @@ class SwitchedGrid(SwitchedGraph):
         flows[lost] = 0
         return flows
 
-    def make_up(self, outage: int, output_mw: np.ndarray, ratings: Ratings) -> np.ndarray | float:
+    def make_up(self, outage: int, control_mw: np.ndarray, ratings: Ratings) -> np.ndarray | float:
         """The change in every flow once the units of an outage are lost, and their output is made up."""
         grid = self.grid
         if not (units := list(grid.lost_units[outage])):
             return 0.0
-        lost_mw = np.bincount(grid.unit_bus[units], output_mw[units], grid.bus_count)
+        lost_mw = np.bincount(grid.control_bus[units], control_mw[units], grid.bus_count)
         made_up_mw = grid.as_set(ratings.make_up_flows) * (grid.islands @ lost_mw)[grid.island[grid.from_bus]]
         return self.redistribute(made_up_mw - grid.shifted_flows(lost_mw))
 
@@ -244,7 +248,7 @@ class SwitchedGrid(SwitchedGraph):
         ]
 
     def combine(self, limits: Sequence[Limit], ratings: Ratings) -> FlowSums:
-        """Each limit's flow as a sum of flows on the unswitched grid, and of the output of lost units."""
+        """Each limit's flow as a sum of flows on the unswitched grid, and of the controls."""
         if not (self.remedied and limits):
             return self._combine(limits, ratings)
         return FlowSums.gathered(
@@ -292,7 +296,7 @@ class SwitchedGrid(SwitchedGraph):
             # A second bar's injection leaves by its lines, and not by the open coupler.
             weights[:, len(self.open_lines) : len(self.opened)] = 0
         weights[:, :count] += through_actions
-        return FlowSums(lines, weights, self._by_unit(limits, lines, weights, ratings))
+        return FlowSums(lines, weights, self._by_control(limits, lines, weights, ratings))
 
     @cached_property
     def _lost_alone(self) -> np.ndarray:
@@ -314,12 +318,12 @@ class SwitchedGrid(SwitchedGraph):
         rows, lines, weights = np.vstack([np.c_[plain, monitor[plain], direction[plain]], *odd]).T
         return rows.astype(int), lines.astype(int), weights
 
-    def _by_unit(
+    def _by_control(
         self, limits: Sequence[Limit], lines: np.ndarray, weights: np.ndarray, ratings: Ratings
     ) -> np.ndarray | None:
-        """Generation shift factors, limits by units. A lost unit changes injections, and no weight."""
+        """Limits by controls. A lost unit changes injections, and no weight: its factor is a shift factor."""
         grid = self.grid
-        if not grid.loses_units:
+        if not (grid.loses_units or len(grid.shifters)):
             return None
         pairs = [
             (row, unit)
@@ -327,13 +331,15 @@ class SwitchedGrid(SwitchedGraph):
             if not limit.is_intact
             for unit in grid.lost_units[limit.outage]
         ]
-        if not pairs:
+        if not (pairs or len(grid.shifters)):
             return None
-        rows, units = np.array(pairs).T
-        by_unit = np.zeros((len(limits), len(grid.unit_bus)))
+        (rows, units), by_control = (
+            np.array(pairs, dtype=int).reshape(-1, 2).T,
+            grid.by_shifters(weights, lines),
+        )
         factors = grid.unit_ptdf(lines, units, grid.as_set(ratings.make_up_flows))
-        by_unit[rows, units] = np.einsum("pl,lp->p", weights[rows], factors)
-        return by_unit
+        by_control[rows, units] = np.einsum("pl,lp->p", weights[rows], factors)
+        return by_control
 
     def bounds_mw(self, ratings: Ratings) -> np.ndarray:
         """Ratings by directions by monitors. The bound of an open line is that of the angle across it."""

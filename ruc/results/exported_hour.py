@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.case import Case
+from ruc.case import Case, Line
 from ruc.case.node_breaker import with_second_bars
 from ruc.case.power_flow_case import PowerFlowCase, nearest_output, one_hour, with_load_added
 from ruc.formats.diagnostics import Diagnostics
@@ -35,6 +35,8 @@ def power_flow_case(
     _note_state(tables, diagnostics)
     settings = line_settings(result)
     case = _with_settings(case, settings[(settings.hour == hour) & is_switched])
+    shifts_deg = {row.line: row.shift_deg for row in tables.rows("shifters")}
+    case = replace(case, lines=tuple(_with_shift(line, shifts_deg.get(line.name)) for line in case.lines))
     if opened and not has_switches:
         diagnostics.note("Open lines are out of service", *opened)
     if second_bars and not has_switches:
@@ -69,6 +71,15 @@ def power_flow_case(
         tables.bar(row): (row.voltage_pu, row.angle_deg) for row in tables.buses if row.voltage_pu > 0
     }
     return PowerFlowCase(case, title, output_mva, voltages)
+
+
+def _with_shift(line: Line, shift_deg: float | None) -> Line:
+    """A phase shifter, held where the dispatch put it."""
+    return (
+        line
+        if shift_deg is None
+        else replace(line, shift_deg=shift_deg, min_shift_deg=None, max_shift_deg=None)
+    )
 
 
 def _with_settings(case: Case, rows: pd.DataFrame) -> Case:

@@ -42,6 +42,8 @@ NOT_FOR_MAINTENANCE = (
         "loading_tolerance",
     ),
 )
+OF_ONE_MODEL = {"extend": "extend", "write_model": "--write-model"}
+"""The keywords that are no options, since other studies build many models: with a look-ahead, or by hour."""
 PLAN_DEFAULTS: dict[str, Any] = {
     "actions": "lines,splits",
     "max_open": 3,
@@ -267,6 +269,10 @@ def make_options(given: dict[str, Any]) -> Options:
     """Options from keywords, with a hint where one is misspelt."""
     known = [option.name for option in fields(Options)]
     for name in given:
+        if name in OF_ONE_MODEL:
+            raise InputError(
+                f"{OF_ONE_MODEL[name]} needs a study of one model: a run, a plan or a comparison of one day"
+            )
         if name not in known:
             raise InputError(f"there is no option {name}{did_you_mean(name, known)}")
     return Options(**given)

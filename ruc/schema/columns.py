@@ -44,6 +44,13 @@ TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 ADDED_COLUMNS = {"switching": ("worth_penalty",), "settlement": ("penalty_priced",)}
 """The columns that a stored result may lack."""
 
+SHIFTERS = ("stage", "hour", "line", "shift_deg")
+"""The columns of ``shifters``, which a result has if the dispatch chooses some phase shifts."""
+EXTENSION_COLUMNS = ("stage", "kind", "name", "key", "at_hour", "value", "slack", "shadow_price")
+"""The columns of ``extension``, which a result has if ``extend`` added to its model."""
+ADDED_COST = "cost"
+"""The kind of its rows that give the added cost of each hour."""
+
 SPLIT_TABLES = {
     "splits": ("hour", "bus", "kind", "element"),
     "split_buses": ("hour", "bus", "arrangement", "worth", "worth_penalty"),
@@ -184,7 +191,7 @@ TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
     "binding_outage radial_outage radial_line alternative time support_bus "
-    "scaled losing_hours at_risk_line remedy switch state voltage_level label settings".split()
+    "scaled losing_hours at_risk_line remedy switch state voltage_level label settings name key zone".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

@@ -6,6 +6,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ruc.case import Case
+from ruc.case.controls import control_buses, dc_ends
 from ruc.case.series import by_period
 from ruc.runtime.words import count, hours_in_words, number
 from ruc.schema.contents import ResultTables
@@ -18,12 +19,14 @@ def unreplaced_mw(result: ResultTables, stage: str) -> np.ndarray:
     case = result.case
     short_mw = np.zeros((case.periods, len(case.outages)))
     pairs = [
-        (number, case.unit_index[name]) for number, each in enumerate(case.outages) for name in each.units
+        (number, control)
+        for number, each in enumerate(case.outages)
+        for control in (*(case.unit_index[name] for name in each.units), *dc_ends(case, each))
     ]
     if not pairs:
         return short_mw
     (outages, units), (output_mw, spare_mw) = np.transpose(pairs), _output_and_spare_mw(result, stage)
-    buses = np.array([case.bus_index[part.bus] for parts in (case.units, case.storage) for part in parts])
+    buses = np.array([*control_buses(case), *(case.bus_index[store.bus] for store in case.storage)])
     for hour, in_service in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
         island = _islands(case, in_service)[buses]
         by_island_mw = np.bincount(island, spare_mw[hour])
@@ -40,7 +43,7 @@ def unreplaced_mw(result: ResultTables, stage: str) -> np.ndarray:
 
 
 def _output_and_spare_mw(result: ResultTables, stage: str) -> tuple[np.ndarray, np.ndarray]:
-    """Output, as hours by units, and spare capacity, as hours by units and then stores.
+    """Output, as hours by units and the ends of DC lines, and spare capacity, by those and then stores.
 
     The spare capacity of a unit that is off is its offline reserve.
     """
@@ -59,11 +62,20 @@ def _output_and_spare_mw(result: ResultTables, stage: str) -> tuple[np.ndarray, 
     discharge_mw = np.minimum(
         by_period((each.max_discharge_mw for each in case.storage), case.periods)
         - by_hour(stores, "discharge_mw"),
-        stored_mwh * [each.discharge_efficiency for each in case.storage] / case.period_h,
+        stored_mwh
+        * by_period((each.discharge_efficiency for each in case.storage), case.periods)
+        / case.period_h,
     )
-    spare_mw = np.c_[
-        np.where(by_hour(units, "on"), headroom_mw, held_mw), discharge_mw + by_hour(stores, "charge_mw")
+    links, sent_mw = case.dc_lines, by_hour(result.dc_flows, "flow_mw")
+    ends_mw = np.c_[
+        -sent_mw, sent_mw * [1 - line.loss_fraction for line in links] - [line.loss_mw for line in links]
     ]
+    spare_mw = np.c_[
+        np.where(by_hour(units, "on"), headroom_mw, held_mw),
+        0 * ends_mw,
+        discharge_mw + by_hour(stores, "charge_mw"),
+    ]
+    output_mw = np.c_[output_mw, ends_mw]
     # The cap keeps an unlimited unit from hiding, by rounding, the output that is lost with it.
     return output_mw, np.clip(spare_mw, 0, np.abs(output_mw).sum(axis=1, keepdims=True))
 

@@ -1,5 +1,8 @@
 """The adapter for HiGHS: a warm-started simplex for LPs, and branch and cut for MIPs."""
 
+import errno
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -71,6 +74,16 @@ def _highs(program: Program, *, relax: bool, **settings: Any) -> Any:
     )
     _check(status)
     return highs
+
+
+def write_program(program: Program, columns: Sequence[str], rows: Sequence[str], path: Path) -> None:
+    """Write an LP or an MPS file, as its suffix says."""
+    highs = _highs(program, relax=False)
+    for name_one, names in ((highs.passColName, columns), (highs.passRowName, rows)):
+        for index, name in enumerate(names):
+            name_one(index, name)
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise OSError(errno.EIO, "HiGHS could not write the model")
 
 
 def _set_options(highs: Any, settings: dict[str, Any]) -> None:

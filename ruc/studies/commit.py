@@ -1,11 +1,13 @@
 """A study's commitment: the SCUC, and under ``--ac-commit`` the loop in AC that follows it."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from ruc.commitment.ac.hours import AcHours
 from ruc.commitment.ac.loop import AcCommitment, commit_in_ac
 from ruc.commitment.scuc import commit
+from ruc.commitment.written import write_model
 from ruc.dispatch.sced import Dispatch
 from ruc.model.formulation import Formulation
 from ruc.runtime.clock import Deadline, timed
@@ -33,7 +35,13 @@ class Committed(NamedTuple):
 
 
 def commit_day(
-    planned: Formulation, periods: int, options: Options, executor: Executor, deadline: Deadline, share: float
+    planned: Formulation,
+    periods: int,
+    options: Options,
+    executor: Executor,
+    deadline: Deadline,
+    share: float,
+    model_file: Path | None = None,
 ) -> Committed:
     """``periods`` are the day's own, before any look-ahead, and ``share`` is the commitment's of the time."""
     own, soft_deadline = CommitmentOptions.of(options), deadline.share(share)
@@ -45,6 +53,9 @@ def commit_day(
         scuc = commit(
             planned, planned.networks(), own, first_deadline, deadline, None, executor, polishes=polishes
         )
+    if model_file:
+        # A model with no solution is the one that a user most wants to look into.
+        write_model(planned, scuc.solution.networks() if scuc.solution else planned.networks(), model_file)
     day, in_ac, notes = scuc.require(), None, []
     if options.ac_commit:
         with timed(seconds, "ac_commit"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from ruc.case import Case
 from ruc.dispatch.sced import Dispatch
 from ruc.formats import Network, as_case
+from ruc.model.extension import Extend
 from ruc.network.topology import Topology
 from ruc.results.result import Result
 from ruc.runtime.options import DEFAULT_COMPARED, make_options
@@ -25,11 +27,17 @@ from ruc.tabulate.stage import Stage
 
 
 def compare(
-    case: Case | Network, methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED, **options: Any
+    case: Case | Network,
+    methods: Iterable[str | Callable[..., Any]] = DEFAULT_COMPARED,
+    *,
+    extend: Extend | None = None,
+    write_model: str | PathLike[str] | None = None,
+    **options: Any,
 ) -> Result:
     """The best method's result, with the tables ``comparison``, ``methods`` and ``topologies`` of all."""
     named = methods_by_name(methods, options)
-    with open_study(as_case(case), make_options(options if named else options | {"method": "none"})) as study:
+    chosen = make_options(options if named else options | {"method": "none"})
+    with open_study(as_case(case), chosen, extend=extend, write_model=write_model) as study:
         return compare_in(study, named)
 
 

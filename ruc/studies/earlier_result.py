@@ -129,6 +129,8 @@ def with_commitment_of(earlier: Earlier, case: Case, options: Options, given: Co
     ``given`` are the options that the user set, and these go first.
     """
     result, source = earlier.result, earlier.source
+    if added := result.summary.get("extension"):
+        case = _noting(case, f"what the function {added} added to the model of {source} does not hold here")
     is_held = "commit" in given and options.commit == "fixed"
     if options.commit == "fixed" and not is_held:
         # The result's own commitment was given, but this one may not be.

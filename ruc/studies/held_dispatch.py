@@ -12,12 +12,13 @@ from ruc.ac.network import SwitchedAcGrid
 from ruc.ac.own_dispatch import Snapshot
 from ruc.ac.set_points import SetPoints
 from ruc.case import Case
+from ruc.case.controls import shifters_of
 from ruc.case.node_breaker import node_breaker
 from ruc.case.own_dispatch import Slack
 from ruc.case.series import by_period
 from ruc.case.substations import LOAD
 from ruc.model.balance import fixed_injections
-from ruc.network.grid import grids_by_hour
+from ruc.network.grid import grids_by_hour, susceptances
 from ruc.network.ratings import ratings_by_hour
 from ruc.network.states import NO_OUTAGE
 from ruc.network.topology import UNSWITCHED, Remedy
@@ -74,7 +75,7 @@ class HeldDispatch:
                 can_inject=self._is_active[t][grid.to_bus],
                 topology=self.topologies[t].preventive,
                 injection_mw=self._injection_mw[t],
-                output_mw=self._output_mw[t],
+                control_mw=self._control_mw[t],
                 excused=np.zeros(len(self._ratings[t].overload_price)),
             )
             in_ac = self._in_ac_too(t, hour) if t + 1 in self._with_voltages else None
@@ -114,6 +115,20 @@ class HeldDispatch:
     @cached_property
     def _output_mw(self) -> np.ndarray:
         return self._by_part("dispatch", "generator", self.case.units, "output_mw")
+
+    @cached_property
+    def _control_mw(self) -> np.ndarray:
+        """Hours by controls."""
+        case = self.case
+        links, shifters = case.dc_lines, tuple(case.lines[line] for line in shifters_of(case))
+        sent_mw = self._by_part("dc_flows", "line", links, "flow_mw")
+        arrived_mw = sent_mw * [1 - line.loss_fraction for line in links] - [line.loss_mw for line in links]
+        moves_deg = -by_period((line.shift_deg for line in shifters), case.periods)
+        if shifters:
+            moves_deg += self._by_part("shifters", "line", shifters, "shift_deg")
+        return np.hstack(
+            [self._output_mw, -sent_mw, arrived_mw, np.radians(moves_deg) * susceptances(case, shifters)]
+        )
 
     @cached_property
     def _on(self) -> np.ndarray:

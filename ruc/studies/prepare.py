@@ -11,6 +11,7 @@ from ruc.case.notes import notes_on_ratings
 from ruc.case.own_dispatch import has_no_costs
 from ruc.case.renewables import with_power_factor
 from ruc.case.validate import GIVE_COSTS, some_of, validate
+from ruc.model.extension import Extend
 from ruc.model.formulation import Formulation, formulate
 from ruc.network.grid import Grid, grids_by_hour
 from ruc.runtime.errors import InputError
@@ -26,14 +27,25 @@ from ruc.switching.rules import buses_to_split
 
 LEAST_IMPEDANCE_PU = 1e-7
 """Across a smaller impedance, a flow is lost in the rounding of the angles."""
+LEAST_IMPEDANCE_SHARE = 1e-4
+"""Of the largest reactance, where that gives less: if all reactances are small, so are the angles."""
 
 
-def prepare(case: Case, options: Options, executor: Executor | None = None) -> tuple[Formulation, Options]:
+def prepare(
+    case: Case, options: Options, executor: Executor | None = None, extend: Extend | None = None
+) -> tuple[Formulation, Options]:
     """The model of the case as it will be solved, and the options with every default resolved."""
     if has_no_costs(case):
         raise InputError(f"{case.name} has a dispatch and no costs; {GIVE_COSTS}")
     case, options, grids = studied_case(case, options)
-    return formulate(case, ModelOptions.of(options), grids, executor), options
+    if extend is not None and not callable(extend):
+        raise InputError(f"extend must be a function that adds to the model, not a {type(extend).__name__}")
+    if extend and (options.ac != "none" or options.ac_commit):
+        raise InputError(
+            "what extend adds cannot be held in AC, where each hour is solved and committed for by itself; "
+            'give ac="none", and leave out ac_commit'
+        )
+    return formulate(case, ModelOptions.of(options), grids, executor, extend), options
 
 
 def studied_case(case: Case, options: Options) -> tuple[Case, Options, list[Grid]]:
@@ -92,7 +104,7 @@ def with_substations(
     case = node_breaker(
         case, buses_to_split(case, allowed) if splits is None or seeks_remedies else (), splits or ()
     )
-    return formulate(case, ModelOptions.of(options), grids_by_hour(case), executor)
+    return formulate(case, ModelOptions.of(options), grids_by_hour(case), executor, formulation.extend)
 
 
 def _has_commitment_data(unit: Unit) -> bool:
@@ -116,15 +128,16 @@ def _with_penalties(case: Case, given: dict[str, float]) -> Case:
 
 
 def _with_least_impedance(case: Case) -> Case:
+    largest_pu = max((abs(line.reactance_pu) for line in case.lines), default=0.0)
+    least_pu = min(LEAST_IMPEDANCE_PU, LEAST_IMPEDANCE_SHARE * largest_pu or LEAST_IMPEDANCE_PU)
+
     def is_tiny(line: Line) -> bool:
-        return 0 < abs(line.reactance_pu or line.resistance_pu) < LEAST_IMPEDANCE_PU
+        return 0 < abs(line.reactance_pu or line.resistance_pu) < least_pu
 
     if not (tiny := [f"line {line.name}" for line in case.lines if is_tiny(line)]):
         return case
-    lines = (replace(line, reactance_pu=LEAST_IMPEDANCE_PU) if is_tiny(line) else line for line in case.lines)
-    note = (
-        f"{some_of(tiny)}: too small a reactance to compute with, so solved with {LEAST_IMPEDANCE_PU:g} p.u."
-    )
+    lines = (replace(line, reactance_pu=least_pu) if is_tiny(line) else line for line in case.lines)
+    note = f"{some_of(tiny)}: too small a reactance to compute with, so solved with {least_pu:g} p.u."
     return replace(case, lines=tuple(lines), notes=(*case.notes, note))
 
 

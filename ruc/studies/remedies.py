@@ -8,6 +8,8 @@ import numpy as np
 
 from ruc.ac.requirements import require_ac
 from ruc.case import Case, Polynomial
+from ruc.case.budgets import without_budgets
+from ruc.case.controls import shifters_of
 from ruc.case.node_breaker import bus_branch
 from ruc.case.notes import lacking_ac_data
 from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch, with_own_reactive_limits
@@ -90,7 +92,7 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
 
 def _of_case(case: Case, options: dict[str, Any]) -> tuple[Case, Options]:
     in_ac = not lacking_ac_data(case) and options.get("security") != "all"
-    in_ac &= not any(outage.units for outage in case.outages)
+    in_ac &= not any(outage.changes_injections for outage in case.outages) and not shifters_of(case)
     for name in filter(options.__contains__, OF_A_DISPATCH if has_own_dispatch(case) else ()):
         raise InputError(f"{flag(name)} cannot change the case's own dispatch, which is held; leave it out")
     return with_separate_circuits(case, _chosen(case, {"ac": "n-1" if in_ac else "none"} | options))
@@ -143,9 +145,9 @@ def _at_own_dispatch(case: Case, options: Options) -> Result:
         replace(line, min_mw=as_series(mw), max_mw=as_series(mw))
         for line, mw in zip(case.dc_lines, dc_line_flows_mw(case).T, strict=True)
     )
-    lines = (replace(line, monitored=False) for line in case.lines)
+    lines = (replace(line, monitored=False, min_shift_deg=None, max_shift_deg=None) for line in case.lines)
     held = replace(case, units=tuple(units), dc_lines=tuple(dc_lines), lines=tuple(lines), interfaces=())
-    return _dispatched(held, replace(options, ac="none", actions="lines", splittable=None))
+    return _dispatched(without_budgets(held), replace(options, ac="none", actions="lines", splittable=None))
 
 
 def _studied(case: Case, options: Options, keeps_splitting: bool) -> Case:

@@ -34,7 +34,7 @@ def sensitivity_table(
     for scaled, factor, case in _forecast_errors(own.case):
         if deadline.passed:
             break
-        formulation = formulate(case, options, own.grids, executor)
+        formulation = formulate(case, options, own.grids, executor, own.extend)
         before, after = (_costs(formulation, day) for day in (baseline, switched))
         losing = np.flatnonzero(after.sum(axis=0) - before.sum(axis=0) >= CENT) + 1
         (cost, penalty), (own_cost, own_penalty) = before.sum(axis=1), after.sum(axis=1)

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +17,10 @@ from ruc.ac.requirements import require_ac
 from ruc.case import Case, Split
 from ruc.case.renewables import notes_on_farms
 from ruc.commitment.scuc import commit
+from ruc.commitment.written import check_model_file
 from ruc.dispatch.lookahead import dispatch_within
 from ruc.dispatch.sced import Dispatch, dispatch, dispatch_on_true_curves, freeze
+from ruc.model.extension import Extend
 from ruc.runtime.clock import Deadline, timed
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
@@ -92,7 +96,7 @@ class Study:
     another study will begin where this one ends. ``as_plan`` asks for a plan's tables even without ``--ac``.
     ``splits`` are those of a given schedule, and ``modes`` the stores' and the units' in an earlier result.
     With ``seeks_remedies``, other buses may split too. ``committed`` is the case's commitment, if it is made
-    already.
+    already. ``extend`` and ``write_model`` are those of ``run``.
     """
 
     def __init__(
@@ -109,10 +113,14 @@ class Study:
         seeks_remedies: bool = False,
         modes: Mapping[str, np.ndarray] | None = None,
         committed: Committed | None = None,
+        extend: Extend | None = None,
+        write_model: str | PathLike[str] | None = None,
     ) -> None:
         self.continues, self.as_plan = continues, as_plan or options.ac != "none"
         self.executor, self.deadline = executor, deadline or Deadline.after(options.time_limit)
         self.seconds: dict[str, float] = {}
+        if model_file := None if write_model is None else Path(write_model):
+            check_model_file(model_file)
         if options.ac_check or (options.ac_commit and options.ac == "none"):
             require_ac(case, security=options.security)
         if options.ac != "none":
@@ -124,7 +132,7 @@ class Study:
             self.formulation, self.options = (
                 (committed.dispatch.frozen.formulation, options)
                 if committed
-                else prepare(case, options, executor)
+                else prepare(case, options, executor, extend)
             )
             self.formulation = self.formulation.with_modes(modes) if modes else self.formulation
             planned = self.formulation if ahead is None else prepare(ahead, self.options, executor)[0]
@@ -138,7 +146,7 @@ class Study:
             )
         share = COMMITMENT_SHARE if switches else 1.0
         self.committed = committed or commit_day(
-            planned, self.case.periods, self.options, executor, self.deadline, share
+            planned, self.case.periods, self.options, executor, self.deadline, share, model_file
         )
         self.baseline, self.seconds = self.committed.dispatch, self.seconds | self.committed.seconds
         self.notes = [*self.case.notes, *self.committed.notes]

@@ -57,6 +57,8 @@ def summary_of(
         "notes": list(study.notes),
         "verified": False,
     }
+    if extend := study.formulation.extend:
+        summary["extension"] = getattr(extend, "__name__", type(extend).__name__)
     if study.as_plan:
         summary["lacks_for_ac"] = list(lacking_ac_data(study.case))
     if switched.schedule is not None:

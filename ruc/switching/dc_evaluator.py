@@ -69,7 +69,9 @@ class DcProblem(HourProblem[DcTrial]):
     def lp_near(self, trial: DcTrial, limits: Sequence[Limit]) -> SecureLP:
         """An LP in which the offers far from a trial's margin wait at their values there."""
         resources, program = self.resources, self.resources.program
-        distance = np.abs(program.cost - resources.earnings(trial.prices[None], trial.hour.unit_prices[None]))
+        distance = np.abs(
+            program.cost - resources.earnings(trial.prices[None], trial.hour.control_prices[None])
+        )
         in_no_row = np.bincount(program.matrix.indices, minlength=program.column_count) == 0
         offers = np.flatnonzero(in_no_row & (resources.role == Role.DECISION))
         waiting = (resources.role == Role.IMBALANCE) & (trial.values < 1e-9)

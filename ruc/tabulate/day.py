@@ -31,7 +31,7 @@ def tabulate(
     stages = [Stage(job.baseline), Stage(switched)]
     tables = _both_stages(stages) | _switching_tables(job.record, switched, worths)
     tables["hourly_costs"] = _hourly_costs(stages[0], stages[1], Stage(uncongested), tables["constraints"])
-    ordered = {name: tables[name] for name in TABLES}
+    ordered = {name: tables[name] for name in (*TABLES, "shifters", "extension") if name in tables}
     if sets_lines(job.options.allowed.actions) or any(topology.settings for topology in switched.topologies):
         ordered["line_settings"] = _line_settings(job.case, switched.topologies, worths)
     if orders := job.problem.rules.orders:

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ruc.case import Bid, DcLine, Line, Storage, Unit
+from ruc.case import Bid, DcLine, Line, Reserve, Storage, Unit
+from ruc.case.controls import shifters_of
 from ruc.case.parts import enforced_mw
 from ruc.case.series import at, by_period
 from ruc.dispatch.sced import Dispatch
-from ruc.model.constraints.reserves import products_of, providers
+from ruc.model.constraints.requirements import lost_with_a_unit
+from ruc.model.constraints.reserves import products_of, providers, units_in_zone
 from ruc.model.formulation import UNIT_VARIABLES
 from ruc.model.resources import Role
 from ruc.network.limits import Limit
@@ -18,6 +20,7 @@ from ruc.network.states import Rating, outage_name, remedy_cell
 from ruc.network.switched import SwitchedGrid
 from ruc.schema.columns import TABLES, reserve_column
 from ruc.schema.frames import long_table, typed_table
+from ruc.tabulate.extension import extension_table
 
 LEAST_LISTED_MW = 1e-7
 """A smaller imbalance or violation is the LP's rounding, and gets no row."""
@@ -29,7 +32,10 @@ class Stage:
     def __init__(self, dispatch: Dispatch) -> None:
         self.dispatch, self.formulation = dispatch, dispatch.frozen.formulation
         self.case, self.values, self.hours = self.formulation.case, dispatch.values, dispatch.solution.hours
-        self._costs = self.formulation.resources.costs(self.values)
+        self._costs = self._own_costs = self.formulation.resources.costs(self.values)
+        """By column, with and without what ``extend`` added."""
+        if additions := self.formulation.additions:
+            self._own_costs = self._costs - additions.cost * self.values
 
     def _total(self, name: str, elements: Sequence[object]) -> np.ndarray:
         return self.formulation.total(name, self.values, len(elements))
@@ -50,7 +56,7 @@ class Stage:
     def start_and_stop_costs(self) -> np.ndarray:
         units = len(self.case.units)
         return np.sum(
-            [self.formulation.total(name, self._costs, units) for name in ("start", "stop", "restart")],
+            [self.formulation.total(name, self._own_costs, units) for name in ("start", "stop", "restart")],
             axis=(0, 2),
         )
 
@@ -91,7 +97,16 @@ class Stage:
                 level_mwh=total("level", case.storage),
             ),
             "bids": long_table(_placed("bid", case.bids), served_mw=total("served", case.bids)),
+            **self._rare_tables(),
         }
+
+    def _rare_tables(self) -> dict[str, pd.DataFrame]:
+        tables = {}
+        if names := [self.case.lines[line].name for line in shifters_of(self.case)]:
+            tables["shifters"] = long_table({"line": names}, shift_deg=self._total("shift", names))
+        if self.formulation.additions:
+            tables["extension"] = extension_table(self.dispatch)
+        return tables
 
     def _losses_mw(self) -> np.ndarray:
         resources = self.formulation.resources
@@ -105,7 +120,7 @@ class Stage:
             on=on.round().astype(int),
             output_mw=self.formulation.output_mw(self.values),
             cost=sum(
-                (self.formulation.total(name, self._costs, len(units)) for name in UNIT_VARIABLES), 0 * on
+                (self.formulation.total(name, self._own_costs, len(units)) for name in UNIT_VARIABLES), 0 * on
             ),
             **{reserve_column(product): held_mw for product, held_mw in self.held_mw.items()},
         )
@@ -120,17 +135,25 @@ class Stage:
 
     def _reserves(self) -> pd.DataFrame:
         case = self.case
+        required_mw = by_period((reserve.requirement_mw for reserve in case.reserves), case.periods).copy()
         provided_mw = np.zeros((case.periods, len(case.reserves)))
         for index, reserve in enumerate(case.reserves):
             held_mw = self.held_mw[reserve.product or reserve.name]
             provided_mw[:, index] = held_mw[:, providers(case, reserve)].sum(axis=1)
+            if reserve.covers_largest_unit:
+                required_mw[:, index] = np.maximum(required_mw[:, index], self._largest_loss_mw(reserve))
         return long_table(
             {"reserve": [reserve.name for reserve in case.reserves]},
-            requirement_mw=by_period((reserve.requirement_mw for reserve in case.reserves), case.periods),
+            requirement_mw=required_mw,
             provided_mw=provided_mw,
             shortfall_mw=self._total("shortfall", case.reserves),
             price=self.dispatch.reserve_prices,
         )
+
+    def _largest_loss_mw(self, reserve: Reserve) -> np.ndarray:
+        own_mw = sum(self.held_mw[product] for product in lost_with_a_unit(self.case, reserve))
+        lost_mw = self.formulation.output_mw(self.values) + own_mw * self._total("on", self.case.units)
+        return lost_mw[:, units_in_zone(self.case, reserve)].max(axis=1, initial=0)
 
     def _constraints(self) -> pd.DataFrame:
         case, rows = self.case, []

@@ -42,7 +42,8 @@ from ruc.verify.remedies.limits import check_binding, check_remedies, flows_by_r
 from ruc.verify.remedies.prices import check_remedy_prices, shadows_at_loads
 from ruc.verify.remedies.states import SwitchedStage
 from ruc.verify.resources.added import check_ac_added, check_added
-from ruc.verify.resources.devices import check_bids, check_dc_lines, check_storage
+from ruc.verify.resources.budgets import check_budgets
+from ruc.verify.resources.devices import check_bids, check_dc_lines, check_shifters, check_storage
 from ruc.verify.resources.reserves import check_requirements, check_unit_reserves
 from ruc.verify.resources.units import check_output, check_ramps, check_status, check_up_and_down_times
 from ruc.verify.switch_orders import check_switch_orders
@@ -120,9 +121,11 @@ def _check_dispatch(record: Record, past_ramps_mw: np.ndarray | float = 0.0) -> 
     check_ramps(record, past_ramps_mw)
     check_unit_reserves(record)
     check_requirements(record)
+    check_budgets(record)
     check_storage(record)
     check_bids(record)
     check_dc_lines(record)
+    check_shifters(record)
     check_imbalance(record)
 
 

@@ -101,7 +101,8 @@ def hourly_cost(record: Record) -> np.ndarray:
         -record["bids"]["served_mw"] * record.series(case.bids, "price"),
         record["dc_flows"]["flow_mw"] * record.series(case.dc_lines, "price"),
     )
-    return record["dispatch"]["cost"].sum(axis=2) + case.period_h * sum(part.sum(axis=2) for part in hourly)
+    own = record["dispatch"]["cost"].sum(axis=2) + record["extension"]["value"]
+    return own + case.period_h * sum(part.sum(axis=2) for part in hourly)
 
 
 def imbalance_penalty(record: Record) -> np.ndarray:

@@ -36,7 +36,7 @@ def worst_flows_mw(case, outages, injection_mw, output_mw, opened):
         after_mw = injection_mw.copy()
         for name in outage.units:
             unit, lost_mw = case.units[case.unit_index[name]], output_mw[case.unit_index[name]]
-            after_mw += lost_mw * np.array(list(make_up_shares(case, 0, unit).values()))
+            after_mw += lost_mw * np.array(list(make_up_shares(case, 0, unit.bus).values()))
             after_mw[case.bus_index[unit.bus]] -= lost_mw
         flows_mw = power_flow(case, after_mw, (*opened, *outage.lines))
         worst_mw = np.maximum(worst_mw, np.abs(flows_mw))

@@ -46,10 +46,10 @@ def is_admissible(case, opened, hour=0):
     )
 
 
-def make_up_shares(case, hour, unit):
+def make_up_shares(case, hour, lost_at):
     graph = nx.MultiGraph([(line.from_bus, line.to_bus) for line in lines_left(case, hour)])
-    graph.add_node(unit.bus)
-    buses = [bus for bus in case.buses if bus.name in nx.node_connected_component(graph, unit.bus)]
+    graph.add_node(lost_at)
+    buses = [bus for bus in case.buses if bus.name in nx.node_connected_component(graph, lost_at)]
     by_load = [max(at(bus.load_mw, hour) + bus.shunt_mw, 0) for bus in buses]
     weights = next(filter(any, ([bus.participation for bus in buses], by_load, [1] * len(buses))))
     return {bus.name: weight / sum(weights) for bus, weight in zip(buses, weights, strict=True)}
@@ -142,6 +142,7 @@ class Day(Problem):
         self.case, self.hours, self.max_angle = case, range(case.periods), radians(max_angle)
         self.injected, self.headroom = defaultdict(list), defaultdict(list)
         self.flows, self.losses, self.outputs = {}, {}, {}
+        self.ends, self.shifts, self.exposed = {}, {}, defaultdict(list)
         self.violations = defaultdict(list)
         for number, unit in enumerate(case.units):
             self.add_unit(unit, [at(unit.in_service, t) for t in self.hours] if on is None else on[number])
@@ -149,6 +150,8 @@ class Day(Problem):
             self.add_store(store)
         for t in self.hours:
             self.add_loads(t)
+            self.add_controls(t)
+        self.add_budgets()
 
     def power(self, low, high, price=0.0):
         return self.column(low, high, price * self.case.period_h)
@@ -164,7 +167,6 @@ class Day(Problem):
 
     def add_unit(self, unit, on):
         h = self.case.period_h
-        rise, fall = unit.ramp_up_mw_per_h * h, unit.ramp_down_mw_per_h * h
         was_on = None if unit.initial_h is None else unit.initial_h > 0
         before = (
             self.column(unit.initial_mw, unit.initial_mw) if was_on and unit.initial_mw is not None else None
@@ -172,6 +174,7 @@ class Day(Problem):
         reach_before = [(before, 1)]
         for t in self.hours:
             low, high = at(unit.min_mw, t), at(unit.max_mw, t)
+            rise, fall = at(unit.ramp_up_mw_per_h, t) * h, at(unit.ramp_down_mw_per_h, t) * h
             output = self.outputs[unit.name, t] = self.column(low * on[t], high * on[t])
             self.injected[unit.bus, t].append((output, 1))
             spill = self.violation((t, "surplus", unit.bus), max(high, 0), self.case.penalties.surplus_price)
@@ -181,6 +184,7 @@ class Day(Problem):
                 self.headroom[t].append((self.column(0, inf if on[t] else 0), 1))
                 reach.append(self.headroom[t][-1])
                 self.row(reach, high=high * on[t])
+            self.exposed[t].append(reach)
             if on[t]:
                 self.add_cost(at(unit.cost, t), output, low, high)
             if on[t] and was_on and before is not None:
@@ -192,7 +196,10 @@ class Day(Problem):
             if unit.committable and was_on and not on[t] and before is not None:
                 limit, last = unit.shutdown_limit_mw, max(t - 1, 0)
                 self.row(
-                    reach_before, high=at(unit.min_mw, last) + fall if limit is None else at(limit, last)
+                    reach_before,
+                    high=at(unit.min_mw, last) + at(unit.ramp_down_mw_per_h, last) * h
+                    if limit is None
+                    else at(limit, last),
                 )
             was_on, before, reach_before = on[t], output, reach
 
@@ -213,6 +220,7 @@ class Day(Problem):
 
     def add_store(self, store):
         h, before = self.case.period_h, self.column(store.initial_mwh, store.initial_mwh)
+        first = before = self.column() if store.cyclic else before
         for t in self.hours:
             charge = self.power(0, store.max_charge_mw, store.charge_price)
             discharge = self.power(0, store.max_discharge_mw, store.discharge_price)
@@ -233,6 +241,37 @@ class Day(Problem):
             self.injected[store.bus, t] += [(discharge, 1), (charge, -1), (spill, -1)]
             before = level
         self.row([(before, 1)], store.final_min_mwh, store.final_max_mwh)
+        if store.cyclic:
+            self.row([(first, 1), (before, -1)], 0, 0)
+
+    def add_budgets(self):
+        """Each spans the whole case."""
+        budgets = [(each.units, each.min_total, each.max_total) for each in self.case.budgets]
+        budgets += [([(g.name, 1)], g.min_energy_mwh, g.max_energy_mwh) for g in self.case.units]
+        for units, least, most in budgets:
+            terms = [(self.outputs[name, t], weight) for name, weight in units for t in self.hours]
+            self.row(scaled(terms, self.case.period_h), least, most)
+
+    def add_controls(self, t):
+        penalties = self.case.penalties
+        for link in self.case.dc_lines:
+            low, high, kept = at(link.min_mw, t), at(link.max_mw, t), 1 - link.loss_fraction
+            sent, arrived = self.power(low, high, link.price), self.column()
+            self.row([(sent, kept), (arrived, -1)], link.loss_mw, link.loss_mw)
+            self.ends[link.name, t] = [(link.from_bus, sent, -1), (link.to_bus, arrived, 1)]
+            reaches = (-high, -low), (kept * low - link.loss_mw, kept * high - link.loss_mw)
+            for (bus, column, sign), (least, most) in zip(self.ends[link.name, t], reaches, strict=True):
+                self.injected[bus, t] += [
+                    (column, sign),
+                    (self.violation((t, "unserved", bus), max(-least, 0), penalties.unserved_price), 1),
+                    (self.violation((t, "surplus", bus), max(most, 0), penalties.surplus_price), -1),
+                ]
+        for line in self.case.lines:
+            is_fixed = line.min_shift_deg is None
+            least, most = (
+                (at(line.shift_deg, t),) * 2 if is_fixed else (line.min_shift_deg, line.max_shift_deg)
+            )
+            self.shifts[line.name, t] = self.column(radians(least), radians(most))
 
     def add_loads(self, t):
         case, penalties = self.case, self.case.penalties
@@ -250,6 +289,8 @@ class Day(Problem):
             assert reserve.kind == "headroom", "the one kind of reserve that is written here"
             shortfall = self.violation((t, "shortfall", reserve.name), inf, penalties.shortfall_price)
             self.row([*self.headroom[t], (shortfall, 1)], low=at(reserve.requirement_mw, t))
+            for lost in self.exposed[t] if reserve.covers_largest_unit else ():
+                self.row([*self.headroom[t], (shortfall, 1), *scaled(lost, -1)], low=0)
 
     def add_network(self, t, opened=(), switches=None):
         """An hour's network before and after each outage. ``switches`` holds binaries, by line name."""
@@ -257,23 +298,25 @@ class Day(Problem):
         closed = {line.name for line in lines_left(self.case, t, opened)}
         for outage in enforced_outages(self.case, t):
             units = [unit for unit in self.case.units if unit.name in outage.units and at(unit.in_service, t)]
-            if units or closed & set(outage.lines):
-                self.add_state(t, opened, switches or {}, outage.lines, units, outage.name)
+            taken = [(unit.bus, self.outputs[unit.name, t], 1) for unit in units]
+            taken += [end for name in outage.dc_lines for end in self.ends[name, t]]
+            if taken or closed & set(outage.lines):
+                self.add_state(t, opened, switches or {}, outage.lines, taken, outage.name)
 
-    def add_state(self, t, opened, switches, lost, lost_units=(), outage=""):
-        case, one, after_outage = self.case, self.column(1, 1), bool(lost or lost_units)
+    def add_state(self, t, opened, switches, lost, taken=(), outage=""):
+        case, after_outage = self.case, bool(lost or taken)
         # With no angle fixed, rounding can make the LP look unbounded.
         angle = {
             bus.name: self.column() if bus is not case.buses[0] else self.column(0, 0) for bus in case.buses
         }
         balance = {bus.name: list(self.injected[bus.name, t]) for bus in case.buses}
-        for unit in lost_units:
-            balance[unit.bus].append((self.outputs[unit.name, t], -1))
-            for bus, share in make_up_shares(case, t, unit).items():
-                balance[bus].append((self.outputs[unit.name, t], share))
+        for own, column, sign in taken:
+            balance[own].append((column, -sign))
+            for bus, share in make_up_shares(case, t, own).items():
+                balance[bus].append((column, sign * share))
         flows = {}
         for line in lines_left(case, t):
-            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1), (one, -radians(line.shift_deg))]
+            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1), (self.shifts[line.name, t], -1)]
             if line.name in opened:
                 self.row(across, -self.max_angle, self.max_angle)
                 continue

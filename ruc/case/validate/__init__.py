@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import date
+from math import inf
 
 from ruc.case.case import Case
 from ruc.case.horizon import part_tables
+from ruc.case.parts import Line
 from ruc.case.times import time_faults
 from ruc.case.validate.names import name_faults, reserve_faults
 from ruc.case.validate.splits import split_faults
@@ -73,6 +75,8 @@ def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
     for line in case.lines:
         if id(line) not in unsound and (circuits := line.parallel_circuits) % 1:
             yield f"{label(line)}: parallel_circuits must be a whole number, not {circuits:.10g}"
+        if id(line) not in unsound and (fault := _shifter_fault(case, line)):
+            yield f"{label(line)}: {fault}"
     yield from reserve_faults(case)
     yield from switchgear_faults(case)
     if not unsound:
@@ -86,6 +90,18 @@ def _case_faults(case: Case, source: str, is_studied: bool) -> Iterator[str]:
             yield from (f"{label(store)}: {fault}" for fault in storage_faults(store))
     if costless := [unit.name for unit in case.units if lacks_cost(unit)]:
         yield f"there are no costs for unit {some_of(costless)}; {GIVE_COSTS}"
+
+
+def _shifter_fault(case: Case, line: Line) -> str:
+    if (line.min_shift_deg is None) != (line.max_shift_deg is None):
+        return "a phase shift that the dispatch chooses needs both min_shift_deg and max_shift_deg"
+    if line.min_shift_deg is None:
+        return ""
+    if line.name in case.taps_of:
+        return "it has both a range of phase shifts and a table of taps; keep one"
+    if -inf < line.min_angle_deg or line.max_angle_deg < inf:
+        return "angle limits are not modelled on a line whose phase shift is chosen; remove them or its range"
+    return ""
 
 
 def _setting_faults(case: Case) -> Iterator[str]:

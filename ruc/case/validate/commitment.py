@@ -48,14 +48,14 @@ def _time_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
 
 def _ramp_faults(unit: Unit, on: list[bool], case: Case) -> Iterator[str]:
     """The first breach of a ramp limit, found by tracking the reachable range of output by hour."""
-    up_mw, down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
     was_on = _was_on(unit, on)
     low_mw, high_mw = -inf, inf
     if unit.initial_h is not None and unit.initial_mw is not None:
         low_mw = high_mw = unit.initial_mw
     for t, is_on in enumerate(on):
         if is_on and was_on:
-            low_mw, high_mw = low_mw - down_mw, high_mw + up_mw
+            low_mw -= at(unit.ramp_down_mw_per_h, t) * case.period_h
+            high_mw += at(unit.ramp_up_mw_per_h, t) * case.period_h
         elif is_on:
             low_mw, high_mw = -inf, startup_limit_mw(unit, t, case.period_h)
         elif was_on:

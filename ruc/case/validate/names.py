@@ -6,9 +6,10 @@ from typing import Any
 
 from ruc.case.case import Case
 from ruc.case.horizon import part_tables
-from ruc.case.parts import RESPONSE_MIN, Reserve, ReserveOffer
+from ruc.case.parts import RESPONSE_MIN, WHOLE_SYSTEM, Reserve, ReserveOffer
 from ruc.case.validate.values import LARGEST, label, noun
 from ruc.runtime.errors import did_you_mean
+from ruc.runtime.words import noun_for
 
 DOWNWARD_KINDS = ("regulation", "spinning", "flexible_ramp")
 
@@ -25,17 +26,26 @@ def name_faults(case: Case) -> Iterator[str]:
     yield from _end_faults([*case.lines, *case.dc_lines], buses)
     lines, units = ({part.name for part in parts} for parts in (case.lines, case.units))
     for outage in case.outages:
-        if outage.lines or not outage.units:
+        if outage.lines or not outage.changes_injections:
             yield from _member_faults(outage, outage.lines, lines, "line")
         if outage.units:
             yield from _member_faults(outage, outage.units, units, "unit")
+        if outage.dc_lines:
+            yield from _member_faults(outage, outage.dc_lines, case.dc_line_index, "DC line")
     for interface in case.interfaces:
-        yield from _member_faults(interface, [line for line, _ in interface.lines], lines, "line")
+        yield from _weight_faults(interface, interface.lines, lines, "line")
         if interface.name in lines:
             yield f"{label(interface)}: a line is also named {interface.name}; rename one of them"
-        for line, weight in interface.lines:
-            if not abs(weight) <= LARGEST:
-                yield f"{label(interface)}: the weight of line {line} must be a finite number, not {weight}"
+    for budget in case.budgets:
+        yield from _weight_faults(budget, budget.units, units, "unit")
+    zones = {WHOLE_SYSTEM, *(bus.zone for bus in case.buses)}
+    for hub in case.hubs:
+        yield from _weight_faults(hub, hub.buses, buses, "bus")
+        if hub.name in zones:
+            yield f"{label(hub)}: a zone is also named {hub.name}; rename the hub"
+        weights = [weight for _, weight in hub.buses]
+        if weights and (min(weights) < 0 or not any(weights)):
+            yield f"{label(hub)}: its weights must be at least 0, and one of them above 0"
 
 
 def reserve_faults(case: Case) -> Iterator[str]:
@@ -46,6 +56,8 @@ def reserve_faults(case: Case) -> Iterator[str]:
             yield from _member_faults(reserve, reserve.units, units, "unit")
         if reserve.units is None and reserve.zone and reserve.zone not in zones:
             yield f"{label(reserve)}: no bus is in zone {reserve.zone}{did_you_mean(reserve.zone, zones)}"
+        if reserve.covers_largest_unit and reserve.direction != "up":
+            yield f"{label(reserve)}: only an upward reserve can cover a lost unit; clear covers_largest_unit"
         product = reserve.product or reserve.name
         if fault := _kind_fault(reserve):
             yield f"{label(reserve)}: {fault}"
@@ -91,9 +103,18 @@ def _end_faults(lines: Sequence[Any], buses: Collection[str]) -> Iterator[str]:
             yield f"{label(line)}: both of its ends are at bus {line.to_bus}"
 
 
+def _weight_faults(
+    part: Any, terms: Sequence[tuple[str, float]], known: Collection[str], what: str
+) -> Iterator[str]:
+    yield from _member_faults(part, [name for name, _ in terms], known, what)
+    for name, weight in terms:
+        if not abs(weight) <= LARGEST:
+            yield f"{label(part)}: the weight of {what} {name} must be a finite number, not {weight}"
+
+
 def _member_faults(part: Any, members: Sequence[str], known: Collection[str], what: str) -> Iterator[str]:
     if not members:
-        yield f"{label(part)}: it has no {what}s"
+        yield f"{label(part)}: it has no {noun_for(0, what)}"
     for member in members:
         if member not in known:
             yield f"{label(part)}: {_unknown(what, member, what)}"

@@ -28,6 +28,8 @@ def unit_faults(unit: Unit, periods: int, period_h: float) -> Iterator[str]:
     for name in ("startup_curve", "shutdown_curve"):
         if getattr(unit, name) and (fault := _trajectory_fault(unit, getattr(unit, name), period_h)):
             yield f"{name} {fault}"
+    if unit.co2_curve and (fault := _co2_fault(unit.co2_curve)):
+        yield f"co2_curve {fault}"
     if unit.initial_h == 0:
         yield "initial_h cannot be 0: give the hours on, or the hours off as a negative number"
     if not unit.committable:
@@ -108,6 +110,16 @@ def _trajectory_fault(unit: Unit, curve: Trajectory, period_h: float) -> str:
         return (
             f"lasts {curve[-1][0]:g} h, longer than min_down_h {unit.min_down_h:g}; shorten it or raise that"
         )
+    return ""
+
+
+def _co2_fault(points: tuple[tuple[float, float], ...]) -> str:
+    if not all(
+        isinstance(each, tuple) and len(each) == 2 and max(map(abs, each)) <= LARGEST for each in points
+    ):
+        return "must be pairs of MW and t/h, all finite"
+    if any(right <= left for (left, _), (right, _) in pairwise(points)):
+        return "must be in rising order of MW, with each once"
     return ""
 
 

@@ -11,7 +11,19 @@ from typing import Any, NamedTuple, get_args, get_type_hints
 import numpy as np
 
 from ruc.case.horizon import series_fields
-from ruc.case.parts import Bid, Bus, DcLine, Interface, Line, Reserve, ReserveOffer, Storage, Tap, Unit
+from ruc.case.parts import (
+    Bid,
+    Bus,
+    DcLine,
+    EnergyBudget,
+    Interface,
+    Line,
+    Reserve,
+    ReserveOffer,
+    Storage,
+    Tap,
+    Unit,
+)
 from ruc.case.series import at
 from ruc.runtime.words import count
 
@@ -41,6 +53,7 @@ RANGES: dict[type, dict[Range, str]] = {
         POSITIVE: "tap overload_price",
         LOWER: "min_angle_deg",
         UPPER: "max_angle_deg",
+        Range(-360, 360, "from -360 to 360"): "min_shift_deg max_shift_deg",
         Range(1, LARGEST, "finite and at least 1"): "parallel_circuits",
     },
     DcLine: {LOWER: "min_mw", UPPER: "max_mw", Range(-1, 1, "from -1 to 1"): "loss_fraction"},
@@ -48,8 +61,8 @@ RANGES: dict[type, dict[Range, str]] = {
         NOT_NEGATIVE: "min_up_h min_down_h rated_mw participation_mw",
         POSITIVE: "voltage_pu",
         LIMIT: "ramp_up_mw_per_h ramp_down_mw_per_h",
-        LOWER: "min_mvar",
-        UPPER: "max_mvar startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",
+        LOWER: "min_mvar min_energy_mwh",
+        UPPER: "max_mvar max_energy_mwh startup_limit_mw shutdown_limit_mw shutdown_reserve_limit_mw",
     },
     Storage: {
         NOT_NEGATIVE: "max_charge_mw min_charge_mw max_discharge_mw min_discharge_mw inflow_mw",
@@ -57,6 +70,7 @@ RANGES: dict[type, dict[Range, str]] = {
         EFFICIENCY: "discharge_efficiency",
         SHARE: "charge_efficiency leak_per_h",
     },
+    EnergyBudget: {LOWER: "min_total", UPPER: "max_total", POSITIVE: "span_h"},
     Tap: {POSITIVE: "tap"},
     Bid: {NOT_NEGATIVE: "max_mw"},
     Reserve: {NOT_NEGATIVE: "requirement_mw", LIMIT: "response_min", POSITIVE: "shortfall_price"},
@@ -71,9 +85,15 @@ RANGES: dict[type, dict[Range, str]] = {
 
 ORDERED: dict[type, tuple[tuple[str, str], ...]] = {
     Bus: (("min_voltage_pu", "max_voltage_pu"),),
-    Line: (("min_angle_deg", "max_angle_deg"),),
+    Line: (("min_angle_deg", "max_angle_deg"), ("min_shift_deg", "max_shift_deg")),
+    EnergyBudget: (("min_total", "max_total"),),
     DcLine: (("min_mw", "max_mw"),),
-    Unit: (("min_mw", "max_mw"), ("min_mvar", "max_mvar"), ("regulation_min_mw", "regulation_max_mw")),
+    Unit: (
+        ("min_mw", "max_mw"),
+        ("min_mvar", "max_mvar"),
+        ("regulation_min_mw", "regulation_max_mw"),
+        ("min_energy_mwh", "max_energy_mwh"),
+    ),
     Storage: (
         ("min_mwh", "max_mwh"),
         ("min_charge_mw", "max_charge_mw"),
@@ -85,7 +105,7 @@ ORDERED: dict[type, tuple[tuple[str, str], ...]] = {
 
 
 def noun(kind: type) -> str:
-    return "DC line" if kind is DcLine else kind.__name__.lower()
+    return {DcLine: "DC line", EnergyBudget: "budget"}.get(kind) or kind.__name__.lower()
 
 
 def label(part: Any) -> str:

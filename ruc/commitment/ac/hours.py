@@ -95,7 +95,7 @@ class AcHours:
         min_mw, max_mw = at(unit.min_mw, t), at(unit.max_mw, t)
         mvar = (unit.min_mvar, unit.max_mvar) if unit.mvar_per_mw is None else [unit.mvar_per_mw * min_mw] * 2
         bus = int(network.bar_of_node[self.case.bus_index[unit.bus]])
-        reserve_mw = np.minimum(self._reserve_mw[index], max_mw - min_mw)
+        reserve_mw = np.minimum(self._reserve_mw[t, index], max_mw - min_mw)
         return IdleUnit(index, bus, min_mw, max_mw, mvar[0], mvar[1], reserve_mw)
 
 
@@ -105,12 +105,14 @@ def _key(on: np.ndarray, hour: int) -> tuple[int, bytes]:
 
 
 def _reserve_mw(case: Case) -> np.ndarray:
-    """The most reserve that each unit's ramp allows it: units by reserves."""
-    products, most_mw = products_of(case), np.zeros((len(case.units), len(case.reserves)))
+    """The most reserve that each unit's ramp allows it: hours by units by reserves."""
+    products, most_mw = products_of(case), np.zeros((case.periods, len(case.units), len(case.reserves)))
     for index, reserve in enumerate(case.reserves):
         product = products[reserve.product or reserve.name]
         for provider in providers(case, reserve) if product.kind != "non_spinning" else ():
             unit = case.units[provider]
             ramp_mw_per_h = unit.ramp_up_mw_per_h if product.upward else unit.ramp_down_mw_per_h
-            most_mw[provider, index] = ramp_mw_per_h * min(product.response_min, case.period_min) / 60
+            most_mw[:, provider, index] = (
+                np.array(ramp_mw_per_h) * min(product.response_min, case.period_min) / 60
+            )
     return most_mw

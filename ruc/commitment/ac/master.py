@@ -43,7 +43,7 @@ def _units_alone(day: Dispatch, columns: np.ndarray, least_on: np.ndarray, most_
     cost[on] = np.maximum(cost[on], tuning.LEAST_RUNNING_COST)
     program = _regulating_as_before(formulation, day.values, least_on)
     program.lower[on], program.upper[on] = least_on, most_on
-    program = replace(program, cost=cost, offset=0.0).without_rows(formulation.requirements.places)
+    program = replace(program, cost=cost, offset=0.0).without_rows(formulation.shared_rows)
     return next(program.blocks([columns]))
 
 

@@ -4,6 +4,9 @@ from collections.abc import Collection
 from math import inf
 
 from ruc.case import Case, Penalties, Polynomial
+from ruc.case.budgets import budgets_of
+from ruc.case.controls import shifters_of
+from ruc.case.emissions import has_co2_rate
 from ruc.formats.diagnostics import Diagnostics
 from ruc.runtime.words import listed
 
@@ -38,7 +41,11 @@ def _kinds_of_data(case: Case) -> dict[str, object]:
         "minimum times": any(unit.min_up_h or unit.min_down_h for unit in committable),
         "initial states": any(unit.initial_h for unit in committable),
         "must-run hours": any(unit.must_run or unit.committed for unit in committable),
-        "ramp limits": any(min(unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h) < inf for unit in units),
+        "ramp limits": any(unit.ramp_up_mw_per_h != inf or unit.ramp_down_mw_per_h != inf for unit in units),
+        "energy budgets": budgets_of(case),
+        "rates of CO2": any(map(has_co2_rate, units)),
+        "hubs": case.hubs,
+        "ranges of phase shifts": shifters_of(case),
         "fuels": any(unit.fuel for unit in units),
         "reactive limits": any(-inf < unit.min_mvar or unit.max_mvar < inf for unit in units),
         "constant power factors": any(unit.mvar_per_mw for unit in units),

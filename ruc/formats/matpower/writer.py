@@ -90,7 +90,7 @@ def _gen(flow: PowerFlowCase, unit: Unit, bus: int) -> Row:
     mva, (least_mvar, most_mvar) = flow.output(unit), flow.mvar_limits(unit)
     reactive = mva.imag, min(most_mvar, NO_LIMIT_MVAR), max(least_mvar, -NO_LIMIT_MVAR)
     state = flow.voltage(flow.bus(unit.bus))[0], flow.case.base_mva, at(unit.in_service, 0)
-    ramp_mw_per_h = min(unit.ramp_up_mw_per_h, unit.ramp_down_mw_per_h)
+    ramp_mw_per_h = min(at(unit.ramp_up_mw_per_h, 0), at(unit.ramp_down_mw_per_h, 0))
     ramp_30 = 0.0 if ramp_mw_per_h == inf else ramp_mw_per_h / 2
     return [bus, mva.real, *reactive, *state, at(unit.max_mw, 0), at(unit.min_mw, 0), *[0] * 8, ramp_30, 0, 0]
 

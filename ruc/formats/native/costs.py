@@ -35,7 +35,7 @@ def read_costs(builder: CaseBuilder, earlier: Mapping[str, Unit] = {}) -> None:
         if None not in by_hour:
             by_hour = _by_hour(earlier.get(name)) | by_hour
         record["cost"] = _over_horizon(builder, by_hour, f"unit {name} in {sources[name]}")
-    for name, field in {"startup_costs": "startup_costs", **schema.TRAJECTORY_TABLES}.items():
+    for name, field in {"startup_costs": "startup_costs", **schema.CURVE_TABLES}.items():
         _steps(builder, name, field)
     for record in builder.rows[Unit]:
         unit = earlier.get(record.get("name", ""))

@@ -8,7 +8,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ruc.case import Bus, Case, Interface, Line, Outage, Penalties, Polynomial, Reserve, Unit
+from ruc.case import (
+    Bus,
+    Case,
+    DcLine,
+    EnergyBudget,
+    Hub,
+    Interface,
+    Line,
+    Outage,
+    Penalties,
+    Polynomial,
+    Reserve,
+    Unit,
+)
 from ruc.case.outages import names_of_losses
 from ruc.case.parts import Split
 from ruc.case.substations import LOAD, Element
@@ -56,11 +69,13 @@ def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     read_series(builder)
     read_costs(builder)
     _read_reserve_units(builder)
-    _read_interface_lines(builder)
+    _read_weights(builder, "interface_lines", Interface, Line)
+    _read_weights(builder, "budget_units", EnergyBudget, Unit)
     parts: dict[str, Any] = {
         table: build(builder, kind, builder.rows[kind]) for table, kind in schema.PART_TABLES.items()
     }
     parts |= {table: _read_splits(builder, table) for table in schema.SPLIT_TABLES}
+    parts["hubs"] = read_hubs(builder)
     penalties = Penalties(**{key: settings.pop(key) for key in schema.columns(Penalties) if key in settings})
     settings["grid_file"] = read_grid_file(path)
     horizon = builder.horizon
@@ -98,15 +113,42 @@ def _read_reserve_units(builder: CaseBuilder) -> None:
                 record["units"] = (*record.get("units", ()), *([unit] if unit else []))
 
 
-def _read_interface_lines(builder: CaseBuilder) -> None:
-    for interface in builder.rows[Interface]:
-        interface["lines"] = ()
-    keys = schema.LIST_TABLES["interface_lines"]
-    if table := builder.open("interface_lines", keys, keys[:2]):
-        names, lines = builder.named(table, "interface", Interface), builder.named(table, "line", Line)
-        for row, weight in enumerate(table.numbers(table.find("weight"))):
-            if record := builder.find(Interface, (names[row],), table.place(row)):
-                record["lines"] += ((lines[row], 1.0 if weight is None or math.isnan(weight) else weight),)
+def _read_weights(builder: CaseBuilder, name: str, kind: type, member: type) -> None:
+    """The weighted members of each part of a kind, such as the lines of each interface."""
+    keys = schema.LIST_TABLES[name]
+    field = f"{keys[1]}s"
+    for part in builder.rows[kind]:
+        part[field] = ()
+    if table := builder.open(name, keys, keys[:2]):
+        names, members = builder.named(table, keys[0], kind), builder.named(table, keys[1], member)
+        for row, term in enumerate(zip(members, _weights(table), strict=True)):
+            if record := builder.find(kind, (names[row],), table.place(row)):
+                record[field] += (term,)
+
+
+def _weights(table: Table) -> list[float]:
+    return [1.0 if each is None or math.isnan(each) else each for each in table.numbers(table.find("weight"))]
+
+
+def read_hubs(builder: CaseBuilder) -> tuple[Hub, ...]:
+    """The hubs. Rows with one name are one hub."""
+    keys = schema.LIST_TABLES["hubs"]
+    if (table := builder.open("hubs", keys, keys[:2])) is None:
+        return ()
+    terms, rows_of = (
+        list(zip(builder.named(table, "bus", Bus), _weights(table), strict=True)),
+        defaultdict(list),
+    )
+    for row, name in enumerate(table.texts(table.find("name"))):
+        rows_of[name].append(row)
+    return tuple(
+        Hub(
+            name=name,
+            buses=tuple(terms[row] for row in rows),
+            place=f"{table.place(rows[0])}, hub {name}".strip(),
+        )
+        for name, rows in rows_of.items()
+    )
 
 
 def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
@@ -114,14 +156,18 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
     table = builder.open("outages", schema.LIST_TABLES["outages"])
     if table is None:
         return ()
-    if table.find("line", "unit") is None:
+    if table.find("line", "unit", "dc_line") is None:
         table.refuse("column line is missing; give that, or unit, or both")
         return ()
     lines, units = builder.named(table, "line", Line), builder.named(table, "unit", Unit)
+    links = builder.named(table, "dc_line", DcLine)
+    for row, name in enumerate(lines):
+        if name not in case.line_index and name in case.dc_line_index and not links[row]:
+            lines[row], links[row] = "", name
     rows_of, own_names = defaultdict(list), names_of_losses(case)
     column = table.find("name")
     for row, name in enumerate(_group_names(table, column)):
-        rows_of[name or lines[row] or own_names.get(units[row], units[row])].append(row)
+        rows_of[name or lines[row] or links[row] or own_names.get(units[row], units[row])].append(row)
     together = [name for name, rows in rows_of.items() if rows[1:]]
     if together and column is not None and column_key(table.header[column]) == "id":
         table.note(
@@ -131,7 +177,8 @@ def read_outages(builder: CaseBuilder, case: Case) -> tuple[Outage, ...]:
     return tuple(
         Outage(
             name=name,
-            lines=tuple(lines[row] for row in rows if lines[row] or not units[row]),
+            lines=tuple(lines[row] for row in rows if lines[row] or not (units[row] or links[row])),
+            dc_lines=tuple(links[row] for row in rows if links[row]),
             units=tuple(units[row] for row in rows if units[row]),
             place=f"{table.place(rows[0])}, outage {name}",
         )

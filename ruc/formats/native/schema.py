@@ -24,14 +24,18 @@ UNIT_COST_COLUMNS = (*POLYNOMIAL_COLUMNS, "startup_cost")
 SPLIT_TABLES = ("splits", "initial_splits")
 TRAJECTORY_TABLES = {"startup_curves": "startup_curve", "shutdown_curves": "shutdown_curve"}
 """The tables of start-up and shut-down curves, each with the field of ``Unit`` that it fills."""
+CURVE_TABLES = {**TRAJECTORY_TABLES, "co2_curves": "co2_curve"}
 LIST_TABLES = {
     "offers": ("unit", "hour", "mw", "cost", "price"),
     "polynomials": ("unit", "hour", "coefficients"),
     "startup_costs": ("unit", "hours_off", "cost"),
     **dict.fromkeys(TRAJECTORY_TABLES, ("unit", "hours", "mw")),
+    "co2_curves": ("unit", "mw", "co2_t_per_h"),
     "reserve_units": ("reserve", "unit"),
-    "outages": ("name", "line", "unit"),
+    "outages": ("name", "line", "unit", "dc_line"),
     "interface_lines": ("interface", "line", "weight"),
+    "budget_units": ("budget", "unit", "weight"),
+    "hubs": ("name", "bus", "weight"),
     **dict.fromkeys(SPLIT_TABLES, ("name", "bus", "kind", "element")),
 }
 """Tables in which several rows describe one part."""

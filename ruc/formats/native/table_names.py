@@ -77,7 +77,9 @@ def check_table_names(
 def lists_outages(opener: Opener) -> bool:
     """Whether a file is a table with a column of lines or of units."""
     table = _peek(opener)
-    return bool(table and {"line", "unit"} & set(interpret(table, "outages", _COLUMNS["outages"]).keys))
+    return bool(
+        table and {"line", "unit", "dc_line"} & set(interpret(table, "outages", _COLUMNS["outages"]).keys)
+    )
 
 
 def _remedy(name: str, like: str, tables: Collection[str]) -> str:

@@ -21,7 +21,13 @@ Rows: TypeAlias = list[Sequence[Any]]
 """A header and then the rows. A cell is text, a number, a flag or ``None``."""
 
 CHECKSUMS = ".checksums"
-OPTIONAL_COLUMNS = {("offers", "hour"), ("offers", "price"), ("polynomials", "hour"), ("outages", "unit")}
+OPTIONAL_COLUMNS = {
+    ("offers", "hour"),
+    ("offers", "price"),
+    ("polynomials", "hour"),
+    ("outages", "unit"),
+    ("outages", "dc_line"),
+}
 """Columns that are left out if they are empty."""
 _EMPTY_TEXT = object()
 
@@ -178,19 +184,24 @@ def _list_rows(case: Case) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield from _curve_rows(unit)
         if _single_startup_cost(unit) is None:
             yield from (("startup_costs", (unit.name, *step)) for step in unit.startup_costs)
-        for table, field in schema.TRAJECTORY_TABLES.items():
+        for table, field in schema.CURVE_TABLES.items():
             yield from ((table, (unit.name, *step)) for step in getattr(unit, field))
     for reserve in case.reserves:
         if reserve.units is not None:
             yield from (("reserve_units", (reserve.name, name)) for name in reserve.units or ("",))
     for outage in case.outages:
-        yield from (("outages", (outage.name, line, None)) for line in outage.lines)
-        yield from (("outages", (outage.name, None, unit)) for unit in outage.units)
+        yield from (("outages", (outage.name, line, None, None)) for line in outage.lines)
+        yield from (("outages", (outage.name, None, unit, None)) for unit in outage.units)
+        yield from (("outages", (outage.name, None, None, line)) for line in outage.dc_lines)
     for table in schema.SPLIT_TABLES:
         for split in getattr(case, table):
             yield from ((table, (split.name, split.bus, *element)) for element in split.elements)
     for interface in case.interfaces:
         yield from (("interface_lines", (interface.name, *term)) for term in interface.lines)
+    for budget in case.budgets:
+        yield from (("budget_units", (budget.name, *term)) for term in budget.units)
+    for hub in case.hubs:
+        yield from (("hubs", (hub.name, *term)) for term in hub.buses)
 
 
 def _curve_rows(unit: Unit) -> Iterator[tuple[str, tuple[Any, ...]]]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ruc.case import Case, Outage
+from ruc.case import Case
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.change_table import is_change_table, outages_in_change_table
 from ruc.formats.native.sheet.files import read_csv, text_if_any
@@ -33,8 +33,8 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
         raise InputError(f"{path.name} has no outage of anything that {case.name} has in service")
     for note in notes_on_names(replace(case, outages=outages), ["outages"]):
         diagnostics.note(note)
-    names, lost = {outage.name for outage in outages}, set(map(_equipment, outages))
-    kept = [each for each in case.outages if each.name not in names and _equipment(each) not in lost]
+    names, lost = {outage.name for outage in outages}, {outage.equipment for outage in outages}
+    kept = [each for each in case.outages if each.name not in names and each.equipment not in lost]
     if kept:
         diagnostics.note(
             f"the case keeps {count(len(kept), 'outage')} of its own, beside those of {path.name}"
@@ -45,7 +45,3 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
 def _is_table(path: Path, text: str) -> bool:
     """Whether a file that begins like a .con file, with ``Contingency Name``, is a table with no END."""
     return not _END.search(text) and (path.suffix.lower() == ".csv" or lists_outages(partial(read_csv, path)))
-
-
-def _equipment(outage: Outage) -> tuple[frozenset[str], frozenset[str]]:
-    return frozenset(outage.lines), frozenset(outage.units)

@@ -17,7 +17,7 @@ from ruc.formats.native.hourly.horizon import hints_of, with_horizon
 from ruc.formats.native.hourly.zones import Member
 from ruc.formats.native.part_rows import read_parts
 from ruc.formats.native.reader import free_units, read_outages
-from ruc.formats.native.schema import TABLES, TRAJECTORY_TABLES
+from ruc.formats.native.schema import CURVE_TABLES, TABLES
 from ruc.formats.native.series import read_hourly_table, read_series
 from ruc.formats.native.sheet.files import list_tables
 from ruc.formats.native.sheet.header import as_usual
@@ -37,7 +37,7 @@ _TABLES_READ = {
         "startup_costs",
         "availability",
         "series",
-        *TRAJECTORY_TABLES,
+        *CURVE_TABLES,
     ),
     "lines": ("lines", "series"),
 }
@@ -105,7 +105,7 @@ def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:
 
 def _meet_hourly_values(builder: CaseBuilder, record: Record, unit: Unit, by_hour: set[str]) -> None:
     """Note each cell that replaces values by hour. A ``max_mw`` only caps the unit's availability."""
-    for name in sorted(record.keys() - by_hour - {"cost", "startup_costs", *TRAJECTORY_TABLES.values()}):
+    for name in sorted(record.keys() - by_hour - {"cost", "startup_costs", *CURVE_TABLES.values()}):
         if not isinstance(hourly := getattr(unit, name), tuple):
             continue
         if name == "max_mw":

@@ -87,7 +87,9 @@ class _Records:
             lines = (case.lines[case.line_index[name]] for name in outage.lines)
             units = (case.units[case.unit_index[name]] for name in outage.units)
             taken = [self._opening(line) for line in lines if line.in_service]
-            if taken := taken + [self._removal(unit) for unit in units if unit.in_service]:
+            if outage.dc_lines:
+                self.diagnostics.note("Outages that take a DC line are left out", outage.name)
+            elif taken := taken + [self._removal(unit) for unit in units if unit.in_service]:
                 events[outage.name] = taken
             else:
                 self.diagnostics.note("Outages of nothing in service are left out", outage.name)

@@ -12,12 +12,14 @@ from ruc.formats.conventions.hard_limits import bound_output, outbid_costs
 from ruc.formats.conventions.held_dispatch import HELD, held_at
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.pypsa.branches import BASE_MVA, read_lines
-from ruc.formats.pypsa.components import Components, version_of
+from ruc.formats.pypsa.budgets import co2_rates, read_budgets
+from ruc.formats.pypsa.components import CAPACITY, Components, is_solved, version_of
 from ruc.formats.pypsa.csv_folder import load_csv_folder
 from ruc.formats.pypsa.generators import read_generators
 from ruc.formats.pypsa.grid import read_buses, read_links
 from ruc.formats.pypsa.netcdf import load_netcdf
-from ruc.formats.pypsa.refusals import CAPACITY, feature_faults, refuse_attributes, shape_faults
+from ruc.formats.pypsa.refusals import feature_faults, refuse_attributes, shape_faults
+from ruc.formats.pypsa.sectors import behind_links, refuse_other_sectors
 from ruc.formats.pypsa.snapshots import period_minutes, start_times
 from ruc.formats.pypsa.storage import read_storage_units, read_stores
 from ruc.runtime.libraries import Network, using
@@ -54,7 +56,8 @@ def _build(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
         diagnostics.stop_if_faulty()
     periods = len(network.snapshots)
     check_size(diagnostics.source, periods, **{t: len(network.components[t].static) for t in TABLES})
-    tables = {table: Components(network, table, diagnostics) for table in TABLES}
+    tables = {table: Components(network, table, diagnostics, is_solved(network)) for table in TABLES}
+    refuse_other_sectors(tables)
     refuse_attributes(tables)
     for table in ("loads", "shunt_impedances"):
         is_lost = ~np.isin(tables[table].texts("bus"), tables["buses"].names)
@@ -63,20 +66,25 @@ def _build(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
     period_min = period_minutes(network, bool(units.names or stores.names), diagnostics)
     times = start_times(network, period_min, diagnostics)
     with np.errstate(all="ignore"):  # Validation names whatever is not finite.
+        grid, linked = behind_links(tables, read_stores(stores, units, period_min / 60))
+        generators = tables["generators"]
         case = Case(
             periods=periods,
             period_min=period_min,
             day=times[0][:10] if times else "",
             times=times,
             base_mva=BASE_MVA,
-            buses=read_buses(network, tables),
+            buses=read_buses(network, grid),
             lines=read_lines(pypsa, network, tables),
-            dc_lines=read_links(tables["links"]),
-            units=read_generators(tables["generators"], period_min / 60, version_of(pypsa)),
-            storage=read_storage_units(units) + read_stores(stores, units, period_min / 60),
+            dc_lines=read_links(grid["links"]),
+            units=read_generators(
+                generators, period_min / 60, version_of(pypsa), co2_rates(network, generators)
+            ),
+            storage=read_storage_units(units) + linked,
+            budgets=read_budgets(network, tables, period_min / 60),
         )
     if network.meta.get("ruc") == HELD:
-        p_set = tables["generators"].series("p_set", np.nan)
+        p_set = generators.series("p_set", np.nan)
         # A user who has cleared a set-point or added snapshots wants a new dispatch.
         if periods == 1 and not np.isnan(p_set).any():
             case = held_at(case, p_set[0].tolist(), diagnostics)

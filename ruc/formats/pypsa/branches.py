@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from ruc.case import Line
-from ruc.formats.pypsa.components import NOISE, Components, names_beside, scaled, version_of
+from ruc.formats.pypsa.components import (
+    NOISE,
+    Components,
+    is_solved,
+    names_beside,
+    or_none,
+    scaled,
+    version_of,
+)
 from ruc.runtime.libraries import Network, failing_as
 
 BASE_MVA = 100.0
@@ -33,7 +41,9 @@ def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -
         scratch.components[branches.table].static = static[typed].copy()
     with failing_as(f"PyPSA cannot find the impedances of {lines.diagnostics.source}", "check its lines"):
         scratch.calculate_dependent_values()
-    lines, transformers = (Components(scratch, t, lines.diagnostics) for t in ("lines", "transformers"))
+    lines, transformers = (
+        Components(scratch, t, lines.diagnostics, is_solved(network)) for t in ("lines", "transformers")
+    )
     transformers.refuse(transformers.numbers("s_nom") == 0, "s_nom is 0, so x has no base", "give its rating")
     version = version_of(pypsa)
     return (
@@ -47,7 +57,9 @@ def _branches(
 ) -> tuple[Line, ...]:
     """The lines of one table. ``branches`` has the impedances, and ``given`` the series and circuits."""
     rows = given.static.index.get_indexer(branches.static.index)
-    limit_mw = scaled(given.filled("s_max_pu", 1.0)[:, rows], branches.numbers("s_nom"))
+    # A transformer's x stays on its present s_nom, as it was while PyPSA chose its size.
+    limit_mw = scaled(given.filled("s_max_pu", 1.0)[:, rows], branches.size())
+    least_deg, most_deg = branches.numbers("phase_shift_min"), branches.numbers("phase_shift_max")
     circuits = _circuits(branches, given.numbers("num_parallel", 1.0)[rows])
     shift_deg = _shifts_deg(branches, given, rows, version)
     if version < INACTIVE_BRANCHES_SINCE and given.inactive:
@@ -72,6 +84,8 @@ def _branches(
         limit_mw=limit_mw,
         tap=tap,
         shift_deg=shift_deg,
+        min_shift_deg=or_none(least_deg, least_deg < most_deg),
+        max_shift_deg=or_none(most_deg, least_deg < most_deg),
         min_angle_deg=-angle_deg,
         max_angle_deg=angle_deg,
         in_service=circuits > 0,
@@ -113,14 +127,15 @@ def _shifts_deg(
     branches.refuse(np.isnan(shift_deg), "phase_shift has a gap", "give it a number in every snapshot")
     if version < SHIFTS_SINCE:
         branches.note(
-            shift_deg != 0, "Phase shifts hold, as in PyPSA's power flow and, from 1.3, its optimisation"
+            (shift_deg != 0) | (branches.numbers("phase_shift_min") < branches.numbers("phase_shift_max")),
+            "Phase shifts hold, as in PyPSA's power flow and, from 1.3, its optimisation",
         )
     return np.where(np.isnan(shift_deg), 0.0, shift_deg)
 
 
 def _is_dc(branches: Components, buses: Components) -> np.ndarray:
-    """Whether each branch joins DC buses, between which flow divides by resistance."""
-    dc_buses = buses.those(np.array(buses.texts("carrier")) == "DC")
+    """Whether each branch joins DC buses, which to PyPSA are all that are not AC."""
+    dc_buses = buses.those(np.array(buses.texts("carrier")) != "AC")
     from_dc, to_dc = (np.isin(branches.texts(end), dc_buses) for end in ("bus0", "bus1"))
     branches.refuse(from_dc != to_dc, "one end alone is at a DC bus", "join AC and DC buses with a link")
     branches.note(

@@ -1,10 +1,12 @@
 """The active components of one kind, with their attributes as arrays."""
 
 from collections.abc import Callable
+from copy import copy
 from math import inf
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from ruc.case.validate import some_of
 from ruc.formats.diagnostics import Diagnostics
@@ -19,17 +21,24 @@ NOISE = 1e-6
 """The absolute and relative tolerance within which a value past a bound is taken for the bound."""
 BOUNDS = {
     **dict.fromkeys(("p_nom", "s_nom", "e_nom", "max_hours", "s_max_pu", "num_parallel", "inflow"), (0, inf)),
+    **dict.fromkeys(("p_nom_opt", "s_nom_opt", "e_nom_opt"), (0, inf)),
     **dict.fromkeys(("ramp_limit_up", "ramp_limit_down", "marginal_cost_quadratic"), (0, inf)),
     **dict.fromkeys(("efficiency_store", "efficiency_dispatch", "standing_loss"), (0, 1)),
 }
 """The bounds of the attributes whose bounds depend on no other attribute."""
 
 
+CAPACITY = {
+    **dict.fromkeys(("generators", "links", "storage_units"), "p_nom"),
+    **{"stores": "e_nom", "lines": "s_nom", "transformers": "s_nom"},
+}
+
+
 class Components:
     """One table of a network. An attribute that this version of PyPSA lacks has the caller's default."""
 
-    def __init__(self, network: Network, table: str, diagnostics: Diagnostics) -> None:
-        self.table = table
+    def __init__(self, network: Network, table: str, diagnostics: Diagnostics, solved: bool) -> None:
+        self.table, self._solved = table, solved
         self.noun = "bus" if table == "buses" else table.removesuffix("s").replace("_", " ")
         self.diagnostics = diagnostics
         self._snapshots = network.snapshots
@@ -40,6 +49,25 @@ class Components:
         self.static = self._listed.loc[is_active]
         self.inactive = [str(name) for name in self._listed.index.difference(self.static.index)]
         self.names = [str(name) for name in self.static.index]
+
+    def only(self, kept: np.ndarray) -> "Components":
+        some = copy(self)
+        some.static, some.names = self.static[kept], self.those(kept)
+        return some
+
+    def size(self) -> np.ndarray:
+        """Each capacity: the solved one if the part is extendable and the network solved, or else its own."""
+        capacity = CAPACITY[self.table]
+        present, is_extendable = self.numbers(capacity), self.flags(f"{capacity}_extendable")
+        if not self._solved:
+            self.note(is_extendable, "The network is not solved, so extendable parts keep their present size")
+            return present
+        self.note(is_extendable, "Extendable parts have their solved size, and capital costs are not counted")
+        return np.where(is_extendable, self.numbers(f"{capacity}_opt"), present)
+
+    @property
+    def awaits_size(self) -> np.ndarray:
+        return self.flags(f"{CAPACITY[self.table]}_extendable") & (not self._solved)
 
     def places(self) -> list[str]:
         return [f"{self.noun} {name}" for name in self.names]
@@ -88,7 +116,7 @@ class Components:
         """The least and the most ``p`` or ``e``, in MW or MWh."""
         low, high = self.filled(f"{quantity}_min_pu"), self.filled(f"{quantity}_max_pu", 1.0)
         high = self.denoised(f"{quantity}_max_pu", high, low, inf)
-        nominal = self.numbers(f"{quantity}_nom")
+        nominal = self.size()
         return scaled(low, nominal), scaled(high, nominal)
 
     def denoised(self, attribute: str, values: np.ndarray, low: Any, high: Any) -> np.ndarray:
@@ -129,6 +157,12 @@ class Components:
             ) from None
 
 
+def is_solved(network: Network) -> bool:
+    """Whether the network holds the sizes of a solution. A file keeps those, and not the solver's status."""
+    sizes = (network.components[table].static.get(f"{name}_opt", ()) for table, name in CAPACITY.items())
+    return any((pd.to_numeric(pd.Series(each), errors="coerce") > 0).any() for each in sizes)
+
+
 def version_of(pypsa: Any) -> tuple[int, ...]:
     """PyPSA's major and minor version. Its optimisation reads some attributes differently by release."""
     return tuple(map(int, pypsa.__version__.split(".")[:2]))
@@ -150,11 +184,19 @@ def scaled(per_unit: np.ndarray, nominal: np.ndarray) -> np.ndarray:
     return np.where(per_unit == 0, 0.0, per_unit * nominal)
 
 
+def set_points(components: Components, attribute: str, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """NaN is no set point. One that only a larger part could meet is left out, until that has its size."""
+    point = components.denoised(attribute, components.series(attribute, np.nan), low, high)
+    is_beyond = components.awaits_size & (point > high)
+    components.note(is_beyond, f"Where {attribute} is beyond the present size, it is not used")
+    return np.where(is_beyond, np.nan, point)
+
+
 def hold_at_set_point(
     components: Components, attribute: str, low: np.ndarray, high: np.ndarray, where: Any = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """Limits that meet at the set point, in the snapshots that have one."""
-    point = components.denoised(attribute, components.series(attribute, np.nan), low, high)
+    point = set_points(components, attribute, low, high)
     is_set = ~np.isnan(point) & where
     beyond = is_set & ((point < low) | (point > high))
     components.refuse(beyond, f"{attribute} lies outside its limits", "bring it within them, or make it NaN")

@@ -17,16 +17,17 @@ from ruc.formats.native.cells import column_key
 from ruc.formats.native.sheet.files import list_csv_files, read_csv
 from ruc.formats.native.sheet.table import Table
 from ruc.formats.native.times.stamps import read_time
-from ruc.formats.pypsa.refusals import CAPACITY, MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
+from ruc.formats.pypsa.components import CAPACITY
+from ruc.formats.pypsa.refusals import MULTI_PERIOD, PIECEWISE, PROCESSES, STOCHASTIC
 from ruc.runtime.errors import did_you_mean
 from ruc.runtime.libraries import Network, failing_as
 from ruc.runtime.words import count
 
 _TABLES = (
     *("line_types", "transformer_types", "buses", "loads", "shunt_impedances", "global_constraints"),
-    *CAPACITY,
+    *("carriers", *CAPACITY),
 )
-_PASSED_OVER = ("network", "snapshots", "investment_periods", "carriers", "shapes", "sub_networks")
+_PASSED_OVER = ("network", "snapshots", "investment_periods", "shapes", "sub_networks")
 _LATER_ATTRIBUTES = {
     **dict.fromkeys(("p_init", "delay", "phase_shift_min", "phase_shift_max"), "float"),
     **dict.fromkeys((f"bus{port}" for port in range(2, 10)), "string"),
@@ -110,13 +111,16 @@ def _add_components(network: Network, name: str, path: Path, diagnostics: Diagno
     for row in np.flatnonzero(names.duplicated() | (names == "")).tolist():
         table.fault(row, None, f"{names[row]} is there twice" if names[row] else "it has no name")
     for column, key in enumerate(table.keys):
-        if column == named_in or (key in defaults and components.defaults["status"][key] == "Output"):
+        is_output = key in defaults and components.defaults["status"][key] == "Output"
+        if column == named_in or (is_output and not key.endswith("_nom_opt")):
             continue
         if key in columns:
             diagnostics.fault(path.name, f"column {table.header[column]} is there twice")
         elif key in kinds:
             default = defaults.get(key, "" if kinds[key] == "string" else np.nan)
             columns[key] = [default if cell is None else cell for cell in _cells(table, column, kinds[key])]
+        elif name == "carriers":  # A global constraint may limit any attribute of theirs.
+            columns[table.header[column]] = pd.to_numeric(table.texts(column), errors="coerce")
         elif not table.is_comment(column) and key != "v_nom":  # PyPSA copies a bus's v_nom to its lines.
             heading = hinted(table.header[column], key, set(kinds).difference(table.keys))
             diagnostics.note(f"Columns of {path.name} that are not used", heading)

@@ -12,7 +12,9 @@ DOWN_WINS_SINCE = (1, 4)
 """The version from which ``down_time_before`` wins over ``up_time_before``, which defaults to 1."""
 
 
-def read_generators(generators: Components, period_h: float, version: tuple[int, ...]) -> tuple[Unit, ...]:
+def read_generators(
+    generators: Components, period_h: float, version: tuple[int, ...], co2_t_per_mwh: list[float | None]
+) -> tuple[Unit, ...]:
     """The units. A unit's output is the power that its bus gets: ``sign`` times PyPSA's ``p``."""
     sign, committable = generators.numbers("sign", 1.0), generators.flags("committable")
     generators.refuse(sign == 0, "sign is 0", "set it to 1")
@@ -29,6 +31,7 @@ def read_generators(generators: Components, period_h: float, version: tuple[int,
     fields: dict[str, Any] = {
         "bus": generators.texts("bus"),
         "fuel": generators.texts("carrier"),
+        "co2_t_per_mwh": co2_t_per_mwh,
         "committable": committable,
         "min_mw": sign * np.where(sign > 0, low, high),
         "max_mw": sign * np.where(sign > 0, high, low),
@@ -109,17 +112,17 @@ def _ramps(
     was_on: np.ndarray,
     period_h: float,
 ) -> dict[str, Any]:
-    capacity = generators.numbers("p_nom")
+    capacity = generators.size()
     initial = np.where(was_on, generators.numbers("p_init", np.nan), np.nan)
     initial = generators.denoised("p_init", initial, low[0], high[0])
     least, most = np.fmin(low.min(axis=0), initial), np.fmax(high.max(axis=0), initial)
 
     def limits(ramp_name: str, edge_name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The ramp, the start or stop limit, and whether it binds. If one is unset, it is ``p_nom``."""
-        shares = np.array([generators.constant(ramp_name, np.nan), generators.numbers(edge_name, np.nan)])
-        step, edge = np.where(
-            np.isnan(shares).all(axis=0), inf, scaled(np.nan_to_num(shares, nan=1), capacity)
-        )
+        """The ramp by snapshot, the start or stop limit, and whether it binds. One unset is ``p_nom``."""
+        steps, edges = generators.series(ramp_name, np.nan), generators.numbers(edge_name, np.nan)
+        is_free = np.isnan(steps) & np.isnan(edges)
+        step = np.where(is_free, inf, scaled(np.nan_to_num(steps, nan=1), capacity))
+        edge = np.where(is_free.all(axis=0), inf, scaled(np.nan_to_num(edges, nan=1), capacity))
         edge = generators.denoised(edge_name, edge, np.where(committable, low.max(axis=0), -inf), inf)
         generators.refuse(
             committable & (edge < low),
@@ -132,12 +135,12 @@ def _ramps(
             f"{'before a stop' if ramp_name.endswith('up') else 'after a start'}, and so may cost more",
         )
         step = np.where(step < most - least, step, inf)
-        binds = committable & ((step < inf) | (edge < most))
+        binds = committable & ((step < inf).any(axis=0) | (edge < most))
         return step, np.maximum(edge, low.max(axis=0)), binds
 
     rise, start, binds_start = limits("ramp_limit_up", "ramp_limit_start_up")
     fall, stop, binds_stop = limits("ramp_limit_down", "ramp_limit_shut_down")
-    is_limited = (rise < inf) | (fall < inf) | binds_start | binds_stop
+    is_limited = ((rise < inf) | (fall < inf)).any(axis=0) | binds_start | binds_stop
     generators.refuse(
         committable & is_limited & ((sign < 0) | (least < 0)),
         "ramp limits are not modelled on a committable generator that takes power",

@@ -7,7 +7,8 @@ from typing import Any
 from ruc.case.validate import check_size
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.files import source as limits
-from ruc.formats.pypsa.refusals import CAPACITY, PIECEWISE, PROCESSES
+from ruc.formats.pypsa.components import CAPACITY
+from ruc.formats.pypsa.refusals import PIECEWISE, PROCESSES
 from ruc.runtime.errors import InputError
 from ruc.runtime.libraries import Network, failing_as
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ruc.case import Storage
-from ruc.formats.pypsa.components import Components, hold_at_set_point, names_beside, scaled
+from ruc.formats.pypsa.components import Components, hold_at_set_point, names_beside, scaled, set_points
 
 _store = partial(Storage, simultaneous=True)
 
 
 def read_storage_units(units: Components) -> tuple[Storage, ...]:
-    capacity_mw = units.numbers("p_nom")
+    capacity_mw = units.size()
     charge_mw = scaled(-units.denoised("p_min_pu", units.filled("p_min_pu"), -inf, 0), capacity_mw)
     discharge_mw = scaled(units.denoised("p_max_pu", units.filled("p_max_pu", 1.0), 0, inf), capacity_mw)
     high = scaled(units.numbers("max_hours"), capacity_mw)[np.newaxis]
@@ -49,28 +49,23 @@ def read_stores(stores: Components, units: Components, period_h: float) -> tuple
 
 
 def _levels(stores: Components, level: str, cyclic: str, low: np.ndarray, high: np.ndarray) -> dict[str, Any]:
-    """The fields that bound the energy held. A cycle is exact once the level at which it closes is known."""
+    """The fields that bound the energy held. A cycle that must close at a set level also begins there."""
     stores.refuse(np.isinf(high) | np.isinf(low), "an infinite capacity is not modelled", "give a number")
     is_cyclic, last = stores.flags(cyclic), np.arange(stores.periods)[:, np.newaxis] == stores.periods - 1
-    final = stores.denoised(f"{level}_set", stores.series(f"{level}_set", np.nan)[-1], low[-1], high[-1])
+    final = set_points(stores, f"{level}_set", low, high)[-1]
     floor = _floor(low)
     initial = stores.denoised(f"{level}_initial", stores.numbers(f"{level}_initial"), floor, high.max(axis=0))
     solved = np.clip(stores.series(level, np.nan)[-1], low[-1], high[-1])
     is_open = is_cyclic & np.isnan(final)
-    stores.refuse(
-        is_open & np.isnan(solved),
-        f"a cycle ({cyclic}) that may close at any level is not modelled",
-        f"give {level}_set in the last snapshot, or run n.optimize() first and its level is taken, "
-        f"or set {cyclic} to False",
-    )
-    stores.note(is_open, "A cyclic store begins and ends at the level at which PyPSA's last solution ends")
-    final = np.where(is_open, solved, final)
+    # Only a study of many days reads an open cycle's initial level.
+    usual = np.where(np.isnan(solved), np.clip(initial, low[-1], high[-1]), solved)
     low, high = hold_at_set_point(stores, f"{level}_set", low, high, where=~last)
     # PyPSA takes no standing loss from an initial level, but does from the level at which a cycle closes.
     leak = stores.filled("standing_loss") * np.ones_like(last)
     leak[0, ~is_cyclic] = 0
-    initial = np.where(is_cyclic, np.nan_to_num(final), initial)
+    initial = np.where(is_open, usual, np.where(is_cyclic, final, initial))
     return {
+        "cyclic": is_open,
         "min_mwh": low,
         "max_mwh": high,
         "leak_per_h": leak,

@@ -216,12 +216,12 @@ def _costs(unit: Unit, periods: int, commits: bool, diagnostics: Diagnostics) ->
 def _commitment(unit: Unit, commits: bool, period_h: float, size_mw: float) -> Attributes:
     """The attributes that tie snapshots together. A unit with no initial state begins on, free to stop."""
 
-    def ramps(ramp_mw_per_h: float, limit_mw: Series | None) -> tuple[float, float]:
+    def ramps(ramp_mw_per_h: Series, limit_mw: Series | None) -> tuple[Series, float]:
         """The ramp, and the limit at a start or a stop, in per unit. NaN is no limit."""
-        step_mw = ramp_mw_per_h * period_h
-        edge_mw = extremes(unit.min_mw)[1] + step_mw if limit_mw is None else extremes(limit_mw)[1]
+        step_mw = np.atleast_1d(ramp_mw_per_h) * period_h
+        edge_mw = extremes(unit.min_mw)[1] + step_mw.max() if limit_mw is None else extremes(limit_mw)[1]
         return (
-            step_mw / size_mw if step_mw < size_mw else nan,
+            _per_unit(np.minimum(step_mw, size_mw), size_mw) if step_mw.min() < size_mw else nan,
             edge_mw / size_mw if commits and edge_mw < size_mw else nan,
         )
 
@@ -266,6 +266,7 @@ def _storage_unit(store: Storage, diagnostics: Diagnostics) -> Attributes:
         "efficiency_dispatch": store.discharge_efficiency,
         "standing_loss": store.leak_per_h,
         "inflow": store.inflow_mw,
+        "cyclic_state_of_charge": store.cyclic,
         "state_of_charge_initial": store.initial_mwh,
         "marginal_cost": store.discharge_price,
     }

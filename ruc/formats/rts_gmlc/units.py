@@ -13,6 +13,7 @@ from ruc.formats.rts_gmlc.series import TimeSeries
 from ruc.runtime.errors import InputError
 
 INITIAL_STATUS = "initial_status.csv"
+TONNES_A_POUND = 0.45359237e-3
 STORAGE_TYPES = ("STORAGE", "CSP")
 _ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
 
@@ -46,7 +47,10 @@ def read_unit(record: Record, files: Files, series: TimeSeries) -> Unit:
     min_up_h = record.number("Min Up Time Hr", 0.0)
     return replace(
         unit,
-        cost=_cost(record, max_mw),
+        cost=Piecewise(
+            _by_output(record, max_mw, record.number("Fuel Price $/MMBTU"), record.optional("VOM") or 0.0)
+        ),
+        co2_curve=_co2_curve(record, max_mw),
         min_up_h=min_up_h,
         min_down_h=record.number("Min Down Time Hr", 0.0),
         ramp_up_mw_per_h=ramp_mw_per_h,
@@ -115,19 +119,26 @@ def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
     )
 
 
-def _cost(record: Record, max_mw: float) -> Piecewise:
-    """A unit's cost curve. Its heat rate, in BTU/kWh, is average at the first point, then incremental."""
-    fuel_price, upkeep_price = record.number("Fuel Price $/MMBTU"), record.optional("VOM") or 0.0
+def _co2_curve(record: Record, max_mw: float) -> tuple[tuple[float, float], ...]:
+    if (pounds := record.optional("Emissions CO2 Lbs/MMBTU")) is None:
+        return ()
+    return tuple(dict(_by_output(record, max_mw, pounds * TONNES_A_POUND)).items())
+
+
+def _by_output(
+    record: Record, max_mw: float, per_mmbtu: float, per_mwh: float = 0.0
+) -> tuple[tuple[float, float], ...]:
+    """An hour's cost or CO2 by output. The heat rate, in BTU/kWh, is first average, and then incremental."""
     points = [(0.0, 0.0)]
     for step in count():
         share = record.optional(f"Output_pct_{step}")
         if share is None:
             break
         # Shares have nine digits, which would leave slivers of segments beside the minimum.
-        mw, (last_mw, last_cost) = round(share * max_mw, 4), points[-1]
+        mw, (last_mw, last) = round(share * max_mw, 4), points[-1]
         heat_rate = record.number(f"HR_incr_{step}" if step else "HR_avg_0")
-        points.append((mw, last_cost + (mw - last_mw) * (heat_rate / 1000 * fuel_price + upkeep_price)))
-    return Piecewise(tuple(points[1:]))
+        points.append((mw, last + (mw - last_mw) * (heat_rate / 1000 * per_mmbtu + per_mwh)))
+    return tuple(points[1:])
 
 
 def _startup_costs(record: Record) -> tuple[tuple[float, float], ...]:

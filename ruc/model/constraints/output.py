@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ruc.case.trajectories import most_off_mw
 from ruc.model.constraints.algebra import pyo
 from ruc.model.constraints.terms import UnitTerms
 
@@ -38,6 +39,11 @@ def above_minimum(model: pyo.ConcreteModel, g: UnitTerms, t: int) -> Any:
     return sum(model.segment[g.index, t, s] for s in range(len(g.offers[t].segments)))
 
 
+def output_mw(model: pyo.ConcreteModel, g: UnitTerms, t: int) -> Any:
+    while_off = model.off_output[g.index, t] if most_off_mw(g.unit) else 0
+    return g.min_mw[t] * model.on[g.index, t] + above_minimum(model, g, t) + while_off
+
+
 def room_between(
     model: pyo.ConcreteModel,
     g: UnitTerms,
@@ -71,12 +77,12 @@ def room_between(
     spare = g.min_up - 2
     # Headroom is not output, so it need not be ramped away before a stop.
     for i in range(1, min(0 if with_headroom else spare, last - t - 1) + 1):
-        if not (ahead_cut := cut(g.shutdown_mw[t + i] + i * g.ramp_down_mw)):
+        if not (ahead_cut := cut(g.shutdown_mw[t + i] + sum(g.ramp_down_mw[t + 1 : t + i + 1]))):
             break
         room -= ahead_cut * model.stop[g.index, t + 1 + i]
         spare -= 1
     for i in range(1, min(spare, t) + 1):
-        if not (behind_cut := cut(g.startup_mw[t - i] + i * g.ramp_up_mw)):
+        if not (behind_cut := cut(g.startup_mw[t - i] + sum(g.ramp_up_mw[t - i + 1 : t + 1]))):
             break
         room -= behind_cut * model.start[g.index, t - i]
     return [room]

@@ -30,7 +30,7 @@ def _add_ramp_up(
     # No limit need exceed the most that the left side can reach, and an infinite one would not be a row.
     reach_mw = g.max_mw[t] - g.min_mw[t] + _most_shared_mw(case, g, shared)
     lowest_before_mw = g.min_mw[t - 1] if t > 0 else g.initial_mw
-    step_mw = inf if lowest_before_mw is None else lowest_before_mw + g.ramp_up_mw - g.min_mw[t]
+    step_mw = inf if lowest_before_mw is None else lowest_before_mw + g.ramp_up_mw[t] - g.min_mw[t]
     start_mw = g.startup_mw[t] - g.min_mw[t]
     if min(step_mw, start_mw if shared else inf) >= reach_mw:
         return
@@ -47,7 +47,7 @@ def _add_ramp_down(model: pyo.ConcreteModel, case: Case, g: UnitTerms, t: int, s
     if lowest_before_mw is None:
         return
     reach_mw = (g.max_mw[t - 1] - lowest_before_mw if t > 0 else 0) + _most_shared_mw(case, g, shared)
-    step_mw = g.min_mw[t] + g.ramp_down_mw - lowest_before_mw
+    step_mw = g.min_mw[t] + g.ramp_down_mw[t] - lowest_before_mw
     stop_mw = max(0.0, g.shutdown_mw[t - 1] - lowest_before_mw) if t > 0 else 0.0
     if min(step_mw, stop_mw if shared else inf) >= reach_mw:
         return

@@ -1,4 +1,4 @@
-"""Reserves: each unit's holdings, and the system's requirements."""
+"""Reserve products, and each unit's holdings of them."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -42,11 +42,12 @@ def providers(case: Case, reserve: Reserve) -> list[int]:
     if reserve.units is not None:
         named = set(reserve.units)
         return [index for index, unit in enumerate(case.units) if unit.name in named]
-    return [
-        index
-        for index, unit in enumerate(case.units)
-        if unit.committable and reserve.zone in ("", case.buses[case.bus_index[unit.bus]].zone)
-    ]
+    return [index for index in units_in_zone(case, reserve) if case.units[index].committable]
+
+
+def units_in_zone(case: Case, reserve: Reserve) -> list[int]:
+    zones = (case.buses[case.bus_index[unit.bus]].zone for unit in case.units)
+    return [index for index, zone in enumerate(zones) if reserve.zone in ("", zone)]
 
 
 def faster(first: Product, second: Product) -> bool:
@@ -105,7 +106,7 @@ def _add_online(
     reserve = {p: model.reserve[g.index, t, p.index] for p in offers}
     regulating, lost_below_mw, lost_above_mw = _regulation_band(model, g, t, offers)
     for p, offer in offers.items():
-        ramp_mw_per_h = g.unit.ramp_up_mw_per_h if p.upward else g.unit.ramp_down_mw_per_h
+        ramp_mw_per_h = at(g.unit.ramp_up_mw_per_h if p.upward else g.unit.ramp_down_mw_per_h, t)
         limit_mw = min(
             at(offer.max_mw, t), inf if p.kind == "headroom" else ramp_mw_per_h * p.response_min / 60
         )
@@ -164,25 +165,7 @@ def _cannot_start(model: pyo.ConcreteModel, g: UnitTerms, t: int) -> list[Any]:
     return [on, model.on[g.index, t - 1] if t else int((g.unit.initial_h or 0) > 0)]
 
 
-def add_requirements(model: pyo.ConcreteModel, case: Case) -> None:
-    """Each requirement is met or paid for."""
-    products = products_of(case)
-    model.shortfall = pyo.Var(
-        range(len(case.reserves)),
-        model.hours,
-        bounds=lambda _, r, t: (0, at(case.reserves[r].requirement_mw, t)),
-    )
-    covered = {}
-    for r, reserve in enumerate(case.reserves):
-        product, units = products[reserve.product or reserve.name].index, providers(case, reserve)
-        price = case.penalties.shortfall_price if reserve.shortfall_price is None else reserve.shortfall_price
-        for t in model.hours:
-            keys = [(g, t, product) for g in units]
-            held = [var[key] for var in (model.reserve, model.offline_reserve) for key in keys if key in var]
-            covered[r, t] = sum(held) + model.shortfall[r, t] - at(reserve.requirement_mw, t)
-            model.costs.append(case.period_h * price * model.shortfall[r, t])
-
-    stacks = [[r, *stacked_under(case, reserve)] for r, reserve in enumerate(case.reserves)]
-    model.requirement = pyo.Constraint(
-        model.shortfall.index_set(), rule=lambda _, r, t: sum(covered[each, t] for each in stacks[r]) >= 0
-    )
+def held_mw(model: pyo.ConcreteModel, unit: int, t: int, product: Product) -> Any:
+    """A unit's reserve of one product, on or off."""
+    key = unit, t, product.index
+    return sum(var[key] for var in (model.reserve, model.offline_reserve) if key in var)

@@ -17,9 +17,11 @@ def add_storage(model: pyo.ConcreteModel, case: Case) -> None:
     model.storage_balance, model.storage_mode = pyo.ConstraintList(), pyo.ConstraintList()
 
     for s, store in enumerate(stores):
+        final = model.level[s, hours[-1]]
+        first = final if store.cyclic else store.initial_mwh
         for t in hours:
             charge, discharge = model.charge[s, t], model.discharge[s, t]
-            before = model.level[s, t - 1] if t > 0 else store.initial_mwh
+            before = model.level[s, t - 1] if t > 0 else first
             kept = (1 - at(store.leak_per_h, t)) ** period_h
             gain = at(store.charge_efficiency, t) * charge - discharge / at(store.discharge_efficiency, t)
             gain += at(store.inflow_mw, t) - model.spill[s, t]
@@ -28,7 +30,6 @@ def add_storage(model: pyo.ConcreteModel, case: Case) -> None:
             model.costs.append(period_h * at(store.discharge_price, t) * discharge)
             model.injections[case.bus_index[store.bus], t].append(discharge - charge)
             _add_mode(model, store, s, t)
-        final = model.level[s, hours[-1]]
         final.bounds = (max(final.lb, store.final_min_mwh), min(final.ub, store.final_max_mwh))
 
 

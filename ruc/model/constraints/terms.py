@@ -45,8 +45,8 @@ class UnitTerms:
     """Whether the unit is in service and past its initial down time. A fixed commitment may hold it off."""
     min_up: int
     min_down: int
-    ramp_up_mw: float
-    ramp_down_mw: float
+    ramp_up_mw: list[float]
+    ramp_down_mw: list[float]
     """Both ramps are per period."""
     startup_mw: list[float]
     shutdown_mw: list[float]
@@ -54,6 +54,8 @@ class UnitTerms:
     """The shut-down limit on output plus headroom."""
     initial_mw: float | None
     """The output before the first period, if the unit is on then and the case gives it."""
+    counts_starts: bool = False
+    """Whether the unit has start and stop variables though no rule of its own needs them."""
 
     @cached_property
     def is_intertemporal(self) -> bool:
@@ -61,9 +63,10 @@ class UnitTerms:
         unit = self.unit
         return (
             (unit.committable and bool(unit.shutdown_cost or any(cost for _, cost in unit.startup_costs)))
+            or self.counts_starts
             or bool(unit.startup_curve or unit.shutdown_curve)
             or max(self.min_up, self.min_down) > 1
-            or min(self.ramp_up_mw, self.ramp_down_mw) < inf
+            or min(*self.ramp_up_mw, *self.ramp_down_mw) < inf
             or min(*self.startup_mw, *self.shutdown_mw) < max(*self.max_mw, self.initial_mw or -inf)
         )
 
@@ -71,7 +74,6 @@ class UnitTerms:
 def unit_terms(case: Case, index: int, segments: int | None, commit: str | None) -> UnitTerms:
     unit, hours = case.units[index], range(case.periods)
     min_mw, max_mw = [at(unit.min_mw, t) for t in hours], [at(unit.max_mw, t) for t in hours]
-    ramp_up_mw, ramp_down_mw = unit.ramp_up_mw_per_h * case.period_h, unit.ramp_down_mw_per_h * case.period_h
 
     @cache
     def offer(curve: Curve, low_mw: float, high_mw: float) -> Offer:
@@ -103,8 +105,8 @@ def unit_terms(case: Case, index: int, segments: int | None, commit: str | None)
         may_run=may_run,
         min_up=max(1, whole_periods(unit.min_up_h * unit.committable, case.period_h)),
         min_down=max(1, whole_periods(unit.min_down_h * unit.committable, case.period_h)),
-        ramp_up_mw=ramp_up_mw,
-        ramp_down_mw=ramp_down_mw,
+        ramp_up_mw=[at(unit.ramp_up_mw_per_h, t) * case.period_h for t in hours],
+        ramp_down_mw=[at(unit.ramp_down_mw_per_h, t) * case.period_h for t in hours],
         startup_mw=startup_mw,
         shutdown_mw=shutdown_mw,
         shutdown_reserve_mw=shutdown_mw

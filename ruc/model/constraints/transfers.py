@@ -1,6 +1,7 @@
-"""Dispatchable transfers and demand: DC lines and bids."""
+"""Dispatchable transfers and demand: DC lines, phase shifters and bids."""
 
 from ruc.case import Case
+from ruc.case.controls import shifters_of
 from ruc.case.series import at
 from ruc.model.constraints.algebra import pyo
 
@@ -17,6 +18,12 @@ def add_dc_lines(model: pyo.ConcreteModel, case: Case) -> None:
         model.injections[case.bus_index[line.from_bus], t].append(-flow)
         model.injections[case.bus_index[line.to_bus], t].append((1 - line.loss_fraction) * flow)
         model.costs.append(case.period_h * line.price * flow)
+
+
+def add_shifters(model: pyo.ConcreteModel, case: Case) -> None:
+    """A shift injects nothing. It reaches the network's rows as a control."""
+    ranges = [(case.lines[line].min_shift_deg, case.lines[line].max_shift_deg) for line in shifters_of(case)]
+    model.shift = pyo.Var(range(len(ranges)), model.hours, bounds=lambda _, k, t: ranges[k])
 
 
 def add_bids(model: pyo.ConcreteModel, case: Case) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ruc.model.lp.network_rows import Injectors, Tangent, tangents_at
+from ruc.model.resources import ResourceModel
 from ruc.model.violation_caps import CAP_TOLERANCE_MW, HourViolations
 from ruc.network.contingencies import find_overloads
 from ruc.network.limits import FlowSums, Limit
@@ -28,8 +29,8 @@ class PriceParts:
     energy: np.ndarray
     congestion: np.ndarray
     loss: np.ndarray
-    unit_prices: np.ndarray
-    """By unit: the price that the limits after the unit's own loss add to its bus's LMP."""
+    control_prices: np.ndarray
+    """By control: its price beyond its bus's LMP. A unit has one where a limit binds after its own loss."""
 
     @property
     def prices(self) -> np.ndarray:
@@ -42,8 +43,7 @@ class SolvedHour(PriceParts):
 
     topology: Topology
     injection_mw: np.ndarray
-    output_mw: np.ndarray
-    """By unit."""
+    control_mw: np.ndarray
     flows_mw: np.ndarray
     limits: tuple[Limit, ...]
     shadow_prices: np.ndarray
@@ -73,12 +73,12 @@ class HourBlock:
         period_h: float,
         injectors: Injectors,
         fixed_mw: np.ndarray,
-        fixed_output_mw: np.ndarray,
+        fixed_control_mw: np.ndarray,
         balance_rows: np.ndarray,
         loss_columns: np.ndarray,
     ) -> None:
         self.simplex, self.switched, self.ratings, self.period_h = simplex, switched, ratings, period_h
-        self.injectors, self.fixed_mw, self.fixed_output_mw = injectors, fixed_mw, fixed_output_mw
+        self.injectors, self.fixed_mw, self.fixed_control_mw = injectors, fixed_mw, fixed_control_mw
         self.fixed_flows_mw = switched.grid.flows(fixed_mw)
         self.balance_rows, self.loss_columns = balance_rows, loss_columns
         self.limits: dict[Limit, None] = {}
@@ -134,16 +134,16 @@ class HourBlock:
 
     def add_injectors(
         self,
-        injection: sparse.csc_matrix,
-        units: np.ndarray,
+        resources: ResourceModel,
+        own: np.ndarray,
         cost: np.ndarray,
         lower: np.ndarray,
         upper: np.ndarray,
         in_own_rows: sparse.csc_matrix | None = None,
     ) -> np.ndarray:
-        """Add columns that inject, with their entries in the resources' rows if they have any."""
-        new = Injectors(self.simplex.column_count + np.arange(len(cost)), injection, units)
-        entries = [(self.switched.grid.islands @ injection).toarray()]
+        """Add some of the resources' columns, with their entries in the resources' rows if they have any."""
+        new = Injectors.of(resources, own, self.simplex.column_count + np.arange(len(cost)))
+        entries = [(self.switched.grid.islands @ new.injection).toarray()]
         if self.limits:
             entries.append(new.factors(self.switched.grid, self._flows()))
         if self.tangents:
@@ -162,14 +162,16 @@ class HourBlock:
     def injection_mw(self, lp_values: np.ndarray) -> np.ndarray:
         return self.fixed_mw + self.injectors.injection @ lp_values[self.injectors.columns]
 
-    def output_mw(self, lp_values: np.ndarray) -> np.ndarray:
-        values = lp_values[self.injectors.columns]
-        return self.fixed_output_mw + self.injectors.output_mw(values, len(self.fixed_output_mw))
+    def control_mw(self, lp_values: np.ndarray) -> np.ndarray:
+        return self.fixed_control_mw + self.injectors.control @ lp_values[self.injectors.columns]
+
+    def flows_mw(self, lp_values: np.ndarray) -> np.ndarray:
+        return self.switched.flows(self.injection_mw(lp_values), self.control_mw(lp_values))
 
     def add_overloads(self, lp_values: np.ndarray) -> bool:
         """Screen every contingency, and add rows for the worst overloads; say whether there were any."""
-        injection_mw, output_mw = self.injection_mw(lp_values), self.output_mw(lp_values)
-        limits = find_overloads(self.switched, self.ratings, injection_mw, output_mw, self.limits)
+        injection_mw, control_mw = self.injection_mw(lp_values), self.control_mw(lp_values)
+        limits = find_overloads(self.switched, self.ratings, injection_mw, control_mw, self.limits)
         self.add_limits(limits)
         return bool(limits)
 
@@ -177,26 +179,28 @@ class HourBlock:
         """The LMP components of Cheung and Wu (16), from the duals of the balance, limits and tangents."""
         switched, flows = self.switched, self._flows()
         shadow_prices = self._shadow_prices(vertex, self.limit_rows)
+        loss_by_bus, loss_by_control = self._loss_prices(vertex)
         return PriceParts(
             energy=vertex.duals[self.balance_rows][switched.grid.island] / self.period_h,
             congestion=flows.price_effects(switched.grid, shadow_prices),
-            loss=self._loss_prices(vertex),
-            unit_prices=flows.unit_price_effects(switched.grid, shadow_prices),
+            loss=loss_by_bus,
+            control_prices=flows.control_price_effects(switched.grid, shadow_prices) + loss_by_control,
         )
 
-    def _loss_prices(self, vertex: Vertex) -> np.ndarray:
+    def _loss_prices(self, vertex: Vertex) -> tuple[np.ndarray, np.ndarray | float]:
+        grid = self.switched.grid
         if not self.tangents:
-            return np.zeros(self.switched.grid.bus_count)
+            return np.zeros(grid.bus_count), 0.0
         slopes = np.array([tangent.slopes for tangent in self.tangents])
         weights = self.switched.grid_weights(self._shadow_prices(vertex, self.tangent_rows) @ slopes)
-        return -self.switched.grid.sensitivity(weights)
+        return -grid.sensitivity(weights), -grid.by_shifters(weights)
 
     def refine_losses(self, vertex: Vertex, rough: bool) -> bool:
         """Add a tangent for each island whose losses differ from those of its flows; say whether any did."""
         if not len(self.loss_columns):
             return False
         changed = False
-        for tangent in tangents_at(self.switched.grid, self.switched.flows(self.injection_mw(vertex.values))):
+        for tangent in tangents_at(self.switched.grid, self.flows_mw(vertex.values)):
             error_mw = vertex.values[self.loss_columns[tangent.island]] - tangent.loss_mw
             tolerance_mw = LOSS_TOLERANCE_MW + tangent.loss_mw * (ROUGH_LOSS_SHARE if rough else 1e-6)
             wasteful = error_mw > tolerance_mw and not rough
@@ -231,13 +235,13 @@ class HourBlock:
         self._pinned[island] = pinned
 
     def solved(self, vertex: Vertex, price_parts: PriceParts, breakpoints: np.ndarray) -> SolvedHour:
-        injection_mw = self.injection_mw(vertex.values)
+        injection_mw, control_mw = self.injection_mw(vertex.values), self.control_mw(vertex.values)
         touching = np.flatnonzero(self._shadow_prices(vertex, self.tangent_rows))
         return SolvedHour(
             self.switched.topology,
             injection_mw,
-            self.output_mw(vertex.values),
-            self.switched.flows(injection_mw),
+            control_mw,
+            self.switched.flows(injection_mw, control_mw),
             tuple(self.limits),
             self._shadow_prices(vertex, self.limit_rows),
             vertex.values[self.slacks],
@@ -274,12 +278,18 @@ class HourBlock:
 
     def fixed_part_mw(self, flows: FlowSums) -> np.ndarray:
         """The value of some sums of flows with every column at zero."""
-        return flows.at(self.fixed_flows_mw, self.fixed_output_mw)
+        return flows.at(self.fixed_flows_mw, self.fixed_control_mw)
 
     def loss_rows(self, tangents: Sequence[Tangent], injectors: Injectors) -> tuple[np.ndarray, np.ndarray]:
         """The factors and the constant of each tangent less its island's losses."""
         weights = np.array([self.switched.grid_weights(tangent.slopes) for tangent in tangents])
         factors = self.switched.grid.sensitivity(weights) @ injectors.injection
         constants = weights @ self.fixed_flows_mw - [tangent.loss_mw for tangent in tangents]
+        if len(self.switched.grid.shifters):
+            by_control = self.switched.grid.by_shifters(weights)
+            factors, constants = (
+                factors + by_control @ injectors.control,
+                constants + by_control @ self.fixed_control_mw,
+            )
         own = self.loss_columns[[tangent.island for tangent in tangents]]
         return factors - (own[:, None] == injectors.columns), constants

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ruc.model.resources import NO_UNIT
+from ruc.model.resources import ResourceModel
 from ruc.network.grid import Grid
 from ruc.network.limits import FlowSums
 
@@ -34,11 +34,16 @@ def tangents_at(grid: Grid, flows_mw: np.ndarray) -> list[Tangent]:
 
 
 class Injectors:
-    """Some columns of an LP, with their injections at the buses and the unit of each column."""
+    """Some columns of an LP, with their injections at the buses and their parts in the controls."""
 
-    def __init__(self, columns: np.ndarray, injection: sparse.csc_matrix, units: np.ndarray) -> None:
-        """``injection`` is all buses by these columns."""
-        self.columns, self.injection, self.units = columns, injection, units
+    def __init__(self, columns: np.ndarray, injection: sparse.csc_matrix, control: sparse.csc_matrix) -> None:
+        """``injection`` is all buses by these columns, and ``control`` all controls by these columns."""
+        self.columns, self.injection, self.control = columns, injection, control
+
+    @classmethod
+    def of(cls, resources: ResourceModel, own: np.ndarray, places: np.ndarray) -> "Injectors":
+        """Some of the resources' columns, at their places in the LP."""
+        return cls(places, resources.injection[:, own], resources.control[:, own])
 
     @cached_property
     def buses(self) -> np.ndarray:
@@ -52,19 +57,12 @@ class Injectors:
         # A sparse product costs more in overhead than a small dense one does in all.
         return by_column.toarray() if np.prod(shape) <= MOST_DENSE_ENTRIES else by_column
 
-    @cached_property
-    def _output_mw(self) -> np.ndarray:
-        return (self._at_buses @ np.ones(len(self.buses))) * (self.units != NO_UNIT)
-
-    def output_mw(self, values: np.ndarray, unit_count: int) -> np.ndarray:
-        """Each unit's output, from the values of these columns."""
-        return np.bincount(self.units + 1, self._output_mw * values, unit_count + 1)[1:]
-
     def factors(self, grid: Grid, flows: FlowSums) -> np.ndarray:
         """Each column's effect on some sums of flows: sums by columns."""
         factors = (self._at_buses @ flows.ptdf(grid, self.buses).T).T
-        return factors if flows.by_unit is None else factors + flows.by_unit[:, self.units] * self._output_mw
+        return factors if flows.by_control is None else factors + flows.by_control @ self.control
 
     def joined(self, other: "Injectors") -> "Injectors":
         injection = sparse.hstack([self.injection, other.injection], format="csc")
-        return Injectors(np.r_[self.columns, other.columns], injection, np.r_[self.units, other.units])
+        control = sparse.hstack([self.control, other.control], format="csc")
+        return Injectors(np.r_[self.columns, other.columns], injection, control)

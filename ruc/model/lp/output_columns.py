@@ -51,7 +51,10 @@ class OutputColumns:
     def injectors(self, hour: int, first_place: int) -> Injectors:
         injection, own = self.resources.injection, np.flatnonzero(self.resources.hour[self.first] == hour)
         buses = injection.indices[injection.indptr[self.first[own]]]
-        at_buses = sparse.csc_matrix(
-            (np.ones(len(own)), buses, np.arange(len(own) + 1)), shape=(injection.shape[0], len(own))
-        )
-        return Injectors(first_place + own, at_buses, self.resources.unit[self.first[own]])
+
+        def ones_at(rows: np.ndarray, like: sparse.csc_matrix) -> sparse.csc_matrix:
+            entries = np.ones(len(own)), rows, np.arange(len(own) + 1)
+            return sparse.csc_matrix(entries, shape=(like.shape[0], len(own)))
+
+        control = ones_at(self.resources.unit[self.first[own]], self.resources.control)
+        return Injectors(first_place + own, ones_at(buses, injection), control)

@@ -129,12 +129,12 @@ class SecureLP:
         self.simplex = (PerUnitSimplex if per_unit else Simplex)(self.core, **settings)
         self.blocks: list[HourBlock] = []
         row = len(resources.rows) + (len(self._outputs.first) if self._outputs else 0)
-        for network, own, at_buses, hour_mw, output_mw in zip(
+        for network, own, at_buses, hour_mw, control_mw in zip(
             networks,
             resources.columns_by_hour.values(),
             injectors,
             fixed_mw,
-            resources.output_by_hour(self.held),
+            resources.control_by_hour(self.held),
             strict=True,
         ):
             balance_rows = row + np.arange(len(network.switched.grid.references))
@@ -145,7 +145,7 @@ class SecureLP:
                 resources.period_h,
                 at_buses,
                 hour_mw,
-                output_mw,
+                control_mw,
                 balance_rows,
                 losses,
             )
@@ -159,11 +159,11 @@ class SecureLP:
         self.chords.cut_at(np.hstack([network.breakpoints for network in networks]))
 
     def _injectors(self, hour: int, first_output: int) -> Injectors:
-        injection, own = self.resources.injection, self.resources.columns_by_hour[hour]
-        columns = own[~self.waiting[own] & (injection.indptr[own + 1] > injection.indptr[own])]
+        own = self.resources.columns_by_hour[hour]
+        columns = own[~self.waiting[own] & self.resources.moves_flows[own]]
         if self._outputs:
             columns = columns[~self._outputs.covers(columns)]
-        direct = Injectors(self.place[columns], injection[:, columns], self.resources.unit[columns])
+        direct = Injectors.of(self.resources, columns, self.place[columns])
         return direct.joined(self._outputs.injectors(hour, first_output)) if self._outputs else direct
 
     def _balanced(
@@ -303,8 +303,8 @@ class SecureLP:
         resources = self.resources
         own, program = resources.columns_by_hour[resources.hours[at]], resources.program
         earned = self._injections[at] @ parts.prices
-        if parts.unit_prices.any():
-            earned += parts.unit_prices @ resources.output[:, own]
+        if parts.control_prices.any():
+            earned += parts.control_prices @ resources.control[:, own]
         reduced = self._waiting_cost[own] - resources.period_h * earned
         attractive = np.flatnonzero(self.waiting[own] & (np.abs(reduced) > LEAST_REDUCED_COST))
         columns, reduced = own[attractive], reduced[attractive]
@@ -328,8 +328,8 @@ class SecureLP:
         # A column comes in as the change from its held value, so that no row's bound has to move.
         program, held = self.resources.program, self.held[columns]
         self.place[columns] = self.blocks[at].add_injectors(
-            self.resources.injection[:, columns],
-            self.resources.unit[columns],
+            self.resources,
+            columns,
             program.cost[columns],
             program.lower[columns] - held,
             self._upper[columns] - held,
@@ -352,9 +352,8 @@ class SecureLP:
         for hour in np.unique(resources.hour[columns[~summed]]).tolist():
             own = (resources.hour[columns] == hour) & ~summed
             nothing, block = np.zeros(own.sum()), self.blocks[resources.hours.index(hour)]
-            injection, units = resources.injection[:, columns[own]], resources.unit[columns[own]]
             entries = resources.matrix_by_column[:, columns[own]]
-            places[own] = block.add_injectors(injection, units, nothing, nothing, nothing, entries)
+            places[own] = block.add_injectors(resources, columns[own], nothing, nothing, nothing, entries)
         return places
 
     def add_overloads(self, lp_values: np.ndarray) -> bool:

@@ -158,9 +158,18 @@ def failed_solves_sentence(failed_solves: int) -> str:
     return f"The solver failed on {failed_solves:,} of the topologies that were tried; they might save more."
 
 
+def extension_sentence(summary: Mapping[str, Any]) -> str | None:
+    if "extension" not in summary:
+        return None
+    return (
+        f"The function {summary['extension']} added to the model. verify did not check what it added, "
+        "and takes any added cost as stated."
+    )
+
+
 def caveats(summary: Mapping[str, Any]) -> list[str]:
-    """Sentences on the chords' error and on failed solves, for a result or any study."""
-    sentences = []
+    """Sentences on an extension, the chords' error and failed solves, for a result or any study."""
+    sentences = list(filter(None, [extension_sentence(summary)]))
     if (error_pct := summary.get("chord_error_pct")) is not None:
         error = summary.get("chord_error")
         amount = (

@@ -28,7 +28,7 @@ def violations(result: ResultTables, stage: str = "switched") -> pd.DataFrame:
     short_mw = unreplaced_mw(result, stage)
     for hour, number in np.argwhere(short_mw > LEAST_SHOWN_MW).tolist():
         outage = result.case.outages[number]
-        units = named("unit", outage.units)
+        units = named("unit", outage.units) if outage.units else named("DC line", outage.dc_lines)
         found.append((UNREPLACED, units, outage.name, hour + 1, short_mw[hour, number]))
     rows = pd.DataFrame(found, columns=["what", "place", "outage", "hour", "mw"])
     return rows.sort_values("mw", ascending=False, kind="stable")

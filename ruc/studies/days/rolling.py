@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from ruc.case import Case
+from ruc.case.budgets import daily
 from ruc.case.horizon import day_periods, part_day_notes, part_tables, window
 from ruc.case.series import by_period, whole_periods
 from ruc.case.validate.units import lowest_mwh
@@ -15,6 +16,7 @@ from ruc.runtime.clock import Deadline
 from ruc.runtime.errors import NoSolutionError
 from ruc.runtime.executor import Executor
 from ruc.runtime.options import Options
+from ruc.runtime.words import named
 from ruc.studies.compare import compare_in
 from ruc.studies.days.day_range import ONE_DAY
 from ruc.studies.days.initial_conditions import beginning_after
@@ -63,12 +65,9 @@ class RollingHorizon:
             for field in fields(case)
             if field.compare and field.repr and field.name != "name"
         ]
-        # Where parallel circuits affect a day, each circuit is already a line.
-        left_out = (
-            {"parallel_circuits"}
-            if self.options.renewable_power_factor
-            else {"parallel_circuits", "rated_mw"}
-        )
+        # Where parallel circuits affect a day, each circuit is already a line. CO2 changes no dispatch.
+        left_out = {"parallel_circuits", "co2_t_per_mwh", "co2_curve"}
+        left_out |= set() if self.options.renewable_power_factor else {"rated_mw"}
         return hashlib.sha256(repr(data + _added_fields(case, left_out)).encode()).hexdigest()[:16]
 
     def longest_first(self, days: list[date]) -> list[date]:
@@ -130,6 +129,26 @@ class RollingHorizon:
             continues=not self.independent,
             as_plan=self.as_plan,
         )
+
+
+def for_days(case: Case) -> Case:
+    """The case with its cycles and its budgets in a form that a rolling horizon can keep."""
+    notes = []
+    if cyclic := [store.name for store in case.storage if store.cyclic]:
+        notes.append(
+            f"{named('cyclic store', cyclic)}: each look-ahead ends where the study began, at initial_mwh"
+        )
+    if long := [budget.name for budget in case.budgets if daily(budget) != budget]:
+        notes.append(f"{named('budget', long)}: shared evenly among the days")
+    storage = (
+        replace(store, cyclic=False, final_min_mwh=store.initial_mwh, final_max_mwh=store.initial_mwh)
+        if store.cyclic
+        else store
+        for store in case.storage
+    )
+    return replace(
+        case, storage=tuple(storage), budgets=tuple(map(daily, case.budgets)), notes=(*case.notes, *notes)
+    )
 
 
 def _added_fields(case: Case, left_out: set[str]) -> list[tuple[Any, ...]]:

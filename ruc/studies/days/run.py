@@ -37,7 +37,7 @@ from ruc.studies.days.folder import (
     mark_unfinished,
     save_day,
 )
-from ruc.studies.days.rolling import RollingHorizon
+from ruc.studies.days.rolling import RollingHorizon, for_days
 from ruc.studies.days.stored_settings import stored_case, with_stored_defaults
 from ruc.studies.plan import as_far_as_data_allows, with_plan_defaults
 from ruc.studies.prepare import with_ac_commit_chosen
@@ -118,7 +118,7 @@ def _study(
         check_horizon(days, lookahead, independent)
         deadline = Deadline.after(options.time_limit)
         log.info("reading the days")
-        case = read_days(source, days, lookahead, independent, reading)
+        case = for_days(read_days(source, days, lookahead, independent, reading))
         if case.substation_terminals:
             raise InputError(f"the switches of {case.name} are those of one moment; study one day with --day")
         case, options = with_days_commitment(case, options, days, independent)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ruc.case import Case
+from ruc.case.budgets import without_budgets
 from ruc.case.horizon import window
 from ruc.runtime.errors import InputError
 
@@ -34,7 +35,7 @@ def hour_alone(case: Case, hour: int) -> Case:
     """One hour of a longer case, counted from 0, with no initial conditions."""
     if case.periods == 1:
         return replace(case, initial_splits=())
-    alone = window(case, hour, 1)
+    alone = without_budgets(window(case, hour, 1))
     units = [
         replace(unit, initial_h=None, initial_mw=None, startup_costs=(), shutdown_cost=0.0)
         for unit in alone.units

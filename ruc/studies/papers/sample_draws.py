@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ruc.case import Case, Piecewise, Polynomial, Storage, Unit
+from ruc.case.budgets import without_budgets
 from ruc.case.costs import Curve
 from ruc.case.horizon import chosen_hour, window
 from ruc.case.series import at
@@ -90,7 +91,7 @@ def make_sampler(
 
 
 def _alone(case: Case, hour: int) -> Case:
-    cut, units = window(case, hour - 1, 1), []
+    cut, units = window(case if case.periods == 1 else without_budgets(case), hour - 1, 1), []
     for unit, all_day in zip(cut.units, case.units, strict=True):
         if fuel_of(unit) == "wind":
             unit = replace(unit, min_mw=0.0, max_mw=float(np.max(all_day.max_mw)))
@@ -106,6 +107,7 @@ def _free_to_idle(store: Storage, case: Case) -> Storage:
     idle_mwh = max(initial_mwh * (1 - at(store.leak_per_h, 0)) ** case.period_h, at(store.min_mwh, 0))
     return replace(
         store,
+        cyclic=False,
         initial_mwh=initial_mwh,
         final_min_mwh=min(store.final_min_mwh, idle_mwh),
         final_max_mwh=max(store.final_max_mwh, idle_mwh),

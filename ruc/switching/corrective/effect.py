@@ -42,7 +42,9 @@ def loadings_pct(hour: HeldHour, before: np.ndarray, after: np.ndarray) -> tuple
 def effect_in_dc(hour: HeldHour, remedy: Remedy) -> Effect:
     before, after = hour.after(Remedy(remedy.outage, UNSWITCHED)), hour.after(remedy)
     waiting = StateFlows(hour.loading, State.of(hour.topology, remedy.outage, waits=True))
-    cures, in_time = (not hour.broken_mw(flows) for flows in (after, waiting))
+    # The angle across an open line or coupler is no rating, and so sets no time.
+    in_time = all(limit.monitor in waiting.switched.opened for limit in hour.broken_mw(waiting))
     return Effect(
-        status_of(remedy, cures=cures, in_time=in_time), *loadings_pct(hour, before.loadings, after.loadings)
+        status_of(remedy, cures=not hour.broken_mw(after), in_time=in_time),
+        *loadings_pct(hour, before.loadings, after.loadings),
     )

@@ -40,7 +40,7 @@ class HeldHour:
     topology: Topology
     """The preventive actions."""
     injection_mw: np.ndarray
-    output_mw: np.ndarray
+    control_mw: np.ndarray
     excused: np.ndarray
     """By monitor: the share of its rating that a limit may reach if it is broken with no outage, or 0."""
     lost: Sequence[int] = ()
@@ -57,7 +57,7 @@ class HeldHour:
             can_inject=problem.can_inject,
             topology=hour.topology.preventive,
             injection_mw=hour.injection_mw,
-            output_mw=hour.output_mw,
+            control_mw=hour.control_mw,
             excused=np.zeros(len(problem.ratings.overload_price)),
         )
 
@@ -74,8 +74,8 @@ class HeldHour:
 
     @cached_property
     def loading(self) -> Loading:
-        flows_mw = self.switched.redistribute(self.switched.grid.flows(self.injection_mw))
-        return Loading(self.switched, self.ratings, flows_mw, self.output_mw)
+        flows_mw = self.switched.with_open_flows(self.injection_mw, self.control_mw)
+        return Loading(self.switched, self.ratings, flows_mw, self.control_mw)
 
     def is_cut_by(self, outage: int) -> bool:
         """Whether an outage splits the network only because of the preventive actions."""
@@ -132,7 +132,7 @@ class HeldHour:
         hour = SolvedHour(
             topology=network.topology,
             injection_mw=self.injection_mw,
-            output_mw=self.output_mw,
+            control_mw=self.control_mw,
             flows_mw=flows.flows_mw * network.closed,
             limits=limits,
             shadow_prices=weights,
@@ -143,7 +143,7 @@ class HeldHour:
             energy=np.zeros_like(prices),
             congestion=prices,
             loss=np.zeros_like(prices),
-            unit_prices=np.zeros_like(self.output_mw),
+            control_prices=np.zeros_like(self.control_mw),
         )
         problem = replace(self, grid=network.grid, ratings=ratings, lost=self.switched.lost_in(remedy.outage))
         return list(screen(problem, DcTrial(0.0, hour, np.zeros(0))))

@@ -31,7 +31,7 @@ def relief_by(
 ) -> Relief | None:
     """The limit that an action relieves most, of those that the switched dispatch would break without it."""
     without, switched = SwitchedGrid(grid, hour.topology.without(action)), SwitchedGrid(grid, hour.topology)
-    broken = find_overloads(without, ratings, hour.injection_mw, hour.output_mw)
+    broken = find_overloads(without, ratings, hour.injection_mw, hour.control_mw)
     limits = [
         each
         for each in dict.fromkeys([*baseline.binding, *broken])
@@ -58,7 +58,7 @@ def _flows_mw(
 ) -> np.ndarray:
     sums = switched.combine(limits, ratings)
     is_open = [limit.monitor in switched.of(limit).opened for limit in limits]
-    return np.where(is_open, 0.0, sums.at(switched.grid.flows(hour.injection_mw), hour.output_mw))
+    return np.where(is_open, 0.0, sums.at(switched.grid.flows(hour.injection_mw), hour.control_mw))
 
 
 def binding_instead(hour: SolvedHour, baseline: SolvedHour) -> Limit | None:
@@ -71,7 +71,7 @@ def angle_across_deg(action: Action, grid: Grid, hour: SolvedHour) -> float:
     """The angle difference across the line or the coupler that an action opens."""
     switched = SwitchedGrid(grid, hour.topology)
     line = switched.opened[opened_place(hour.topology, action)]
-    flows_mw = switched.redistribute(switched.grid.flows(hour.injection_mw))
+    flows_mw = switched.with_open_flows(hour.injection_mw, hour.control_mw)
     return float(np.degrees(abs(flows_mw[line] / switched.grid.susceptance[line])))
 
 

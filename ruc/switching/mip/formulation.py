@@ -244,6 +244,8 @@ def _most_unrated_mw(lp: SecureLP) -> np.ndarray:
     extent = np.maximum(np.abs(resources.program.lower), np.abs(resources.program.upper))
     movable_mw = np.sum(abs(resources.injection) @ np.where(np.isfinite(extent), extent, 0))
     most_mw = movable_mw + np.abs(resources.fixed_mw).sum() + np.abs(grid.susceptance * grid.shift_rad).sum()
+    moves = abs(resources.control[len(grid.control_bus) :]) @ np.where(np.isfinite(extent), extent, 0)
+    most_mw += moves.sum() + np.abs(resources.fixed_control_mw[0, len(grid.control_bus) :]).sum()
     by_monitor = np.full(grid.line_count + len(grid.interfaces), most_mw)
     if any(grid.lost_units):
         return 2 * by_monitor

@@ -112,10 +112,10 @@ def congestion_rents(problem: HourProblem[Any], trial: Trial, two_lines: bool = 
 
 def sensitivities(problem: HourProblem[Any], trial: DcTrial, may_add: bool) -> dict[Action, float]:
     """The first-order saving from closing each open line, and from opening each other if ``may_add``."""
-    grid, switched = problem.grid, SwitchedGrid(problem.grid, trial.topology)
+    switched = SwitchedGrid(problem.grid, trial.topology)
     flows_mw, opened = trial.flows_mw.copy(), switched.opened
     # Closing a line gains the rent on the flow that the angle across it would drive.
-    flows_mw[opened] = -switched.redistribute(grid.flows(trial.hour.injection_mw))[opened]
+    flows_mw[opened] = -switched.with_open_flows(trial.hour.injection_mw, trial.hour.control_mw)[opened]
     switchable = problem.rules.may_open(switched) & may_add
     switchable[opened] = True
     return _by_action(rent_of_flows(flows_mw, trial.prices, *switched.ends), switchable)

@@ -59,7 +59,7 @@ class ScreenedHour:
 
     @cached_property
     def _loading(self) -> Loading:
-        return Loading(self.switched, self.problem.ratings, self.solved.flows_mw, self.solved.output_mw)
+        return Loading(self.switched, self.problem.ratings, self.solved.flows_mw, self.solved.control_mw)
 
     @cached_property
     def binding_states(self) -> list[BindingState]:
@@ -116,6 +116,8 @@ class ScreenedHour:
         np.maximum.at(violation_mw, monitor[on_line], solved.violations_mw[on_line])
         offer_price, (bars, nodes) = problem.offer_price.copy(), switched.ends[:, grid.own_lines :]
         np.add.at(offer_price, bars, problem.offer_price[nodes])
+        forward_mw, backward_mw = problem.ratings.limit_mw[..., own].swapaxes(0, 1)
+        limits_mw = np.where(solved.flows_mw[own] < 0, backward_mw, forward_mw)
         # The arrays are copies, since a user's ranking may write to them.
         return Snapshot(
             from_bus=switched.ends[0, own].copy(),
@@ -127,4 +129,8 @@ class ScreenedHour:
             violation_mw=violation_mw,
             price=solved.prices,
             offer_price=offer_price,
+            limit_mw=limits_mw[Rating.NORMAL],
+            emergency_limit_mw=limits_mw[Rating.EMERGENCY],
+            line_names=grid.line_names,
+            bus_names=grid.bus_names,
         )

@@ -33,9 +33,8 @@ def _flows_once_closed_mw(hour: ScreenedHour, state: BindingState, lines: np.nda
     grid, closed = network.grid, np.flatnonzero(network.closed)
     # Any path between a line's ends sums to the angle across it, so a transfer's mean of the paths does.
     shares, reactance = network.transfer_ptdf(lines, closed), 1 / grid.susceptance[closed]
-    across_rad = (
-        shares @ (flows.flows_mw[closed] * reactance + grid.shift_rad[closed]) - grid.shift_rad[lines]
-    )
+    shift_rad = grid.shifts_rad(hour.solved.control_mw)
+    across_rad = shares @ (flows.flows_mw[closed] * reactance + shift_rad[closed]) - shift_rad[lines]
     flows_mw = across_rad / (1 / grid.closed_susceptance[lines] + shares**2 @ reactance)
     return flows_mw * (np.abs(across_rad) <= hour.problem.ratings.max_open_angle_rad)
 

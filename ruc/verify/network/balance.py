@@ -95,13 +95,19 @@ class Injections(NamedTuple):
     """Stages by periods by parts."""
 
 
+def losable(record: Record) -> Iterator[Injections]:
+    """The injections that an outage can take: those of the units, and of both ends of the DC lines."""
+    case, sent = record.case, record["dc_flows"]["flow_mw"]
+    yield Injections(case.units, "bus", record["dispatch"]["output_mw"])
+    yield Injections(case.dc_lines, "from_bus", -sent)
+    yield Injections(case.dc_lines, "to_bus", delivered_mw(record, sent))
+
+
 def injections(record: Record) -> Iterator[Injections]:
     """The injections of the units and the devices."""
-    case, storage, sent = record.case, record["storage"], record["dc_flows"]["flow_mw"]
-    yield Injections(case.units, "bus", record["dispatch"]["output_mw"])
+    case, storage = record.case, record["storage"]
+    yield from losable(record)
     yield Injections(case.storage, "bus", storage["discharge_mw"] - storage["charge_mw"])
-    yield Injections(case.dc_lines, "to_bus", delivered_mw(record, sent))
-    yield Injections(case.dc_lines, "from_bus", -sent)
     yield Injections(case.bids, "bus", -record["bids"]["served_mw"])
     yield Injections(case.interchanges, "bus", np.stack([record.series(case.interchanges, "import_mw")] * 2))
 

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.controls import dc_ends
 from ruc.verify.faults import place
 from ruc.verify.network.cuts import hold_a_cut, label_lines
 from ruc.verify.reading.record import STAGE, Record, hour_axis
@@ -42,7 +43,7 @@ class Wiring:
     """The buses, in order of preference as an island's reference."""
     outages: list[list[int]]
     lost_units: list[list[int]]
-    """The lines of each outage, and its units that are in service."""
+    """The lines of each outage, and the injections that it takes, by their places in ``losable``."""
 
     def at_taps(self, settings: Settings, base_mva: float) -> "Wiring":
         susceptance, shift_rad = self.susceptance.copy(), self.shift_rad.copy()
@@ -164,30 +165,33 @@ def build_grid(record: Record) -> Grid:
     units_on_hand = record.series(case.units, "in_service") > 0
     to_lose = sorted({case.unit_index[name] for outage in case.outages for name in outage.units})
     topologies: dict[Hashable, Topology] = {}
+    baselines: dict[int, Topology] = {}
     for moment in np.ndindex(record.closed.shape[:2]):
         stage, period = moment
         closed, in_service = record.closed[moment], record.in_service[period].tobytes()
         splits = frozenset[Hashable](bars.by_period[period].items() if stage else ())
         on_hand = units_on_hand[period, to_lose].tobytes()
-        shifts = record.shift_rad[period].tobytes()
+        shift_rad = record.shift_rad_at((stage, period))
         settings = record.settings[period] if stage else {}
         changes = splits.union(settings.items())
-        if (key := (closed.tobytes(), in_service, changes, on_hand, shifts)) not in topologies:
+        if (key := (closed.tobytes(), in_service, changes, on_hand, shift_rad.tobytes())) not in topologies:
             lost_units = [
                 [unit for name in outage.units if units_on_hand[period, unit := case.unit_index[name]]]
+                + dc_ends(case, outage)
                 for outage in case.outages
             ]
             wiring = replace(
                 whole,
                 lost_units=lost_units,
-                shift_rad=np.r_[record.shift_rad[period], np.zeros(len(second_bars))],
+                shift_rad=np.r_[shift_rad, np.zeros(len(second_bars))],
                 from_bus=np.r_[from_bar[moment], bars.buses],
                 to_bus=np.r_[to_bar[moment], second_bars],
             ).at_taps(settings, case.base_mva)
             where = place((STAGE, hour_axis(case)), moment)
-            baseline = topologies.get((in_service, in_service, frozenset(), on_hand, shifts))
+            baseline = baselines[period] if changes or closed.tobytes() != in_service else None
             topologies[key] = Topology(wiring, np.r_[closed, ~bars.is_split[moment]], where, baseline)
         topologies[key].moments.append((stage, period))
+        baselines.setdefault(period, topologies[key])
     return list(topologies.values())
 
 

@@ -29,11 +29,13 @@ def check_islanding_outages(record: Record, grid: Grid, tables: Mapping[str, pd.
     ]
     true_mw = np.zeros((2, case.periods, len(outages)))
     for topology in (each for each in grid if each.baseline is None):
-        periods = sorted({period for _, period in topology.moments})
+        periods = [period for stage, period in topology.moments if stage == 0]
         left_out = {
             number: own for number, own in enumerate(outages) if number not in topology.outages.enforced
         }
-        for number, by_part in _parts(topology, _by_bus(record, periods), left_out) if left_out else ():
+        for number, by_part in (
+            _parts(topology, _by_bus(record, periods), left_out) if left_out and periods else ()
+        ):
             true_mw[:, periods, number] += _outside_main_part_mw(by_part)
     scope = record.faults.along(*keys.values())
     scope.equal("load_at_risk_mw", listed["load_at_risk_mw"], true_mw[0], record.tolerance_mw)

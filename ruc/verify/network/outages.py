@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ruc.schema.columns import SKIPPED_OUTAGES
+from ruc.verify.network.balance import losable
 from ruc.verify.network.grid import Grid, island_shares, moments
 from ruc.verify.network.states import States
 from ruc.verify.reading.record import Record, axis, hour_axis
@@ -31,22 +32,25 @@ def check_skipped_outages(record: Record, grid: Grid, tables: Mapping[str, pd.Da
 
 
 class LostUnits:
-    """The make-up of a lost unit by the buses of its island: by participation, by load, or else evenly."""
+    """The make-up of a lost injection by its island's buses: by participation, by load, or else evenly."""
 
     def __init__(self, record: Record) -> None:
         case, self._record = record.case, record
-        self._bars = record.bars_of(case.units)
+        sources = list(losable(record))
+        self.ends = [(part, each.end) for each in sources for part in each.parts]
+        self.bars = np.concatenate([record.bars_of(each.parts, each.end) for each in sources], axis=2)
+        self.amounts_mw = np.concatenate([each.amounts_mw for each in sources], axis=2)
         self._weights = (record.with_load(record.series(case.buses, "participation")), record.load_mw)
 
     def change_mw(self, states: States, moment: tuple[int, int]) -> np.ndarray:
         """Outages by lines: the change in the flows from the lost units alone, before any line is lost."""
-        topology, output_mw = states.topology, self._record["dispatch"]["output_mw"][moment]
+        topology, output_mw = states.topology, self.amounts_mw[moment]
         island = topology.island
         shares = island_shares(self._record, island, *(weights[moment] for weights in self._weights))
         injection_mw = np.zeros((len(states.outages), len(island)))
         for row, outage in zip(injection_mw, states.outages, strict=True):
             for unit in topology.wiring.lost_units[outage]:
-                bar = self._bars[moment][unit]
+                bar = self.bars[moment][unit]
                 row += output_mw[unit] * shares * (island == island[bar])
                 row[bar] -= output_mw[unit]
         return topology.angles_across(injection_mw) * topology.wiring.susceptance

@@ -9,6 +9,7 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.case import TIE_REACTANCE_PU
+from ruc.case.controls import shifters_of
 from ruc.case.horizon import part_tables
 from ruc.case.parts import Part
 from ruc.case.series import by_period
@@ -264,8 +265,19 @@ class Record:
 
     @cached_property
     def shift_rad(self) -> np.ndarray:
-        """Periods by lines."""
+        """Periods by lines, as the case gives it."""
         return np.radians(self.series(self.case.lines, "shift_deg"))
+
+    @cached_property
+    def shifters(self) -> list[int]:
+        return shifters_of(self.case)
+
+    def shift_rad_at(self, moment: tuple[int, int]) -> np.ndarray:
+        """By line, with the shifts that the dispatch chose."""
+        shift_rad = self.shift_rad[moment[1]].copy()
+        if self.shifters:
+            shift_rad[self.shifters] = np.radians(self["shifters"]["shift_deg"][moment])
+        return shift_rad
 
 
 def injecting_elements(case: Case) -> dict[str, list[Element]]:

@@ -1,18 +1,23 @@
 """A result's tables as a ``Record``. Any row that is missing, repeated or unknown is a fault."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ruc.case import Case
+from ruc.case.controls import shifters_of
 from ruc.runtime.options import sets_lines
 from ruc.schema.columns import (
+    ADDED_COST,
+    EXTENSION_COLUMNS,
     LINE_SETTINGS,
     REJECT,
     REMEDIES,
     REMEDY_PRICES,
+    SHIFTERS,
     SPLIT_COLUMNS,
     SPLIT_TABLES,
     STAGES,
@@ -58,10 +63,18 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
         columns |= {"remedy_prices": REMEDY_PRICES} if has_bars else {}
     if "line_settings" in result.tables or sets_lines(str(_option(result.summary, "actions"))):
         columns["line_settings"] = LINE_SETTINGS
+    if shifters := [case.lines[line] for line in shifters_of(case)]:
+        columns["shifters"] = SHIFTERS
+    if "extension" in result.tables:
+        columns["extension"] = EXTENSION_COLUMNS
     if (tables := whole_tables(result.tables, columns, faults)) is None:
         return None
     bars = read_bars(case, tables.get("splits"))
     arrays = _spread_tables(case, tables, bars if has_bars else None)
+    if shifters:
+        keys = {"stage": STAGE, "hour": hour_axis(case), "line": axis("line", shifters)}
+        arrays["shifters"] = tables["shifters"].spread(keys)
+    arrays["extension"] = _added_costs(case, tables.get("extension"))
     limits, remedy_limits, remedies = tables["constraints"], None, []
     if corrects:
         has_remedy = limits.cells("remedy") != ""
@@ -98,6 +111,14 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
 def _option(summary: Mapping[str, Any], name: str) -> Any:
     options = summary.get("options")
     return options.get(name) if isinstance(options, Mapping) else None
+
+
+def _added_costs(case: Case, table: Table | None) -> Arrays:
+    """The cost that ``extend`` added to each stage and period, which is taken as stated."""
+    if table is None:
+        return {"value": np.zeros((len(STAGES), case.periods))}
+    rows = replace(table.only(table.cells("kind") == ADDED_COST), columns=("stage", "at_hour", "value"))
+    return rows.spread({"stage": STAGE, "at_hour": hour_axis(case)}, complete=False)
 
 
 def _price_differences(

@@ -14,6 +14,7 @@ from ruc.verify.faults import Scope
 from ruc.verify.network.balance import Injections, drawn_mw, injected_mw, injections
 from ruc.verify.network.bounds import Bounds, find_bounds, interface_weights
 from ruc.verify.network.grid import DEGREES_A_RADIAN, Grid, Topology, island_shares, moments
+from ruc.verify.network.outages import LostUnits
 from ruc.verify.reading.record import KIND_OF_PART, Record
 from ruc.verify.reading.remedies import Remedy
 
@@ -31,7 +32,7 @@ class SwitchedStage:
         self.bounds: Bounds = find_bounds(record)
         self.injections: list[Injections] = list(injections(record))
         self.injection_mw = injected_mw(record)[SWITCHED]
-        self.unit_bars = record.bars_of(self.case.units)[SWITCHED]
+        self.losable = LostUnits(record)
         self.participation = record.with_load(record.series(self.case.buses, "participation"))[SWITCHED]
         self.with_load_mw = -drawn_mw(record)[SWITCHED]
         """The injection that goes with each bus's load."""
@@ -125,8 +126,9 @@ class State:
             (stage.participation[period], stage.record.load_mw[SWITCHED, period]),
         )
         for unit in self.before.wiring.lost_units[self.remedy.outage]:
-            part, lost_mw = case.units[unit], stage.record["dispatch"]["output_mw"][SWITCHED, period, unit]
-            bar = self.bar_of(part.bus, "unit", part.name, stage.unit_bars[period, unit])
+            (part, end), at = stage.losable.ends[unit], (SWITCHED, period, unit)
+            lost_mw = stage.losable.amounts_mw[at]
+            bar = self.bar_of(getattr(part, end), KIND_OF_PART[type(part)], part.name, stage.losable.bars[at])
             shares = island_shares(stage.record, island, *map(self.with_load, weights))
             change_mw += lost_mw * shares * (island == island[bar])
             change_mw[bar] -= lost_mw

@@ -1,9 +1,10 @@
-"""Storage, bids and DC lines."""
+"""Storage, bids, DC lines and phase shifters."""
 
 from functools import partial
 
 import numpy as np
 
+from ruc.verify import tolerances
 from ruc.verify.reading.record import Record, previous
 
 
@@ -18,7 +19,8 @@ def check_storage(record: Record) -> None:
     stores.forbid(both, "charges {} MW and discharges {} MW at once", charge, discharge)
     stores.within("spill_mw", table["spill_mw"], 0.0, given("inflow_mw"), tolerance)
 
-    kept = previous(level, given("initial_mwh")[0]) * (1 - given("leak_per_h")) ** case.period_h
+    first = np.where(given("cyclic")[0] > 0, level[:, -1], given("initial_mwh")[0])
+    kept = previous(level, first) * (1 - given("leak_per_h")) ** case.period_h
     stored = charge * given("charge_efficiency") - discharge / given("discharge_efficiency")
     gained = case.period_h * (given("inflow_mw") - table["spill_mw"] + stored)
     stores.equal("level_mwh", level, kept + gained, tolerance)
@@ -39,6 +41,13 @@ def check_dc_lines(record: Record) -> None:
     flow = record["dc_flows"]["flow_mw"]
     least, most = record.series(links, "min_mw"), record.series(links, "max_mw")
     record.about("DC line", links).within("flow_mw", flow, least, most, record.tolerance_mw)
+
+
+def check_shifters(record: Record) -> None:
+    if shifters := [record.case.lines[line] for line in record.shifters]:
+        least, most = record.series(shifters, "min_shift_deg"), record.series(shifters, "max_shift_deg")
+        shift_deg, tolerance = record["shifters"]["shift_deg"], np.degrees(tolerances.ANGLE_RAD)
+        record.about("line", shifters).within("shift_deg", shift_deg, least, most, tolerance)
 
 
 def delivered_mw(record: Record, flow_mw: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ruc.case import Reserve
 from ruc.schema.columns import reserve_column
 from ruc.verify.reading.products import Product, cascade_rank, eligible_units, product_of
 from ruc.verify.reading.record import Record
@@ -50,7 +51,7 @@ def check_requirements(record: Record) -> None:
     case, table, tolerance = record.case, record["reserves"], record.tolerance_mw
     reserves = record.about("reserve", case.reserves)
     required, shortfall = record.series(case.reserves, "requirement_mw"), table["shortfall_mw"]
-    provided = np.zeros(shortfall.shape)
+    provided, required = np.zeros(shortfall.shape), required + np.zeros(shortfall.shape)
     counts_towards = np.eye(len(case.reserves))
     for index, reserve in enumerate(case.reserves):
         held = record["dispatch"][reserve_column(product_of(reserve))]
@@ -58,9 +59,24 @@ def check_requirements(record: Record) -> None:
         for other, faster in enumerate(case.reserves):
             if faster.zone == reserve.zone and 0 <= cascade_rank(faster) < cascade_rank(reserve):
                 counts_towards[other, index] = 1
+        if reserve.covers_largest_unit:
+            counted = [case.reserves[other] for other in np.flatnonzero(counts_towards[:, index])]
+            required[..., index] = np.maximum(
+                required[..., index], _largest_loss_mw(record, reserve, counted)
+            )
 
     reserves.equal("requirement_mw", table["requirement_mw"], required, tolerance)
     reserves.equal("provided_mw", table["provided_mw"], provided, tolerance)
     reserves.within("shortfall_mw", shortfall, 0.0, required, tolerance)
     covered, needed = (provided + shortfall) @ counts_towards, required @ counts_towards
     reserves.at_least("provided plus shortfall", covered, "the requirement", needed, tolerance)
+
+
+def _largest_loss_mw(record: Record, reserve: Reserve, counted: list[Reserve]) -> np.ndarray:
+    """The most that one unit of a reserve's zone takes with it: its output, and its own counted reserve."""
+    case, columns = record.case, {reserve_column(product_of(each)) for each in counted}
+    lost_mw = record["dispatch"]["output_mw"] + record.on * record.reserve_mw(
+        lambda each: each.column in columns
+    )
+    is_near = [reserve.zone in ("", case.buses[bus].zone) for bus in record.buses_of(case.units)]
+    return (lost_mw * is_near).max(axis=2, initial=0)

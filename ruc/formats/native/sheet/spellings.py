@@ -103,6 +103,9 @@ COLUMNS: dict[str, dict[str, str]] = {
     "reserve_units": {"unit": _UNIT},
     "reserve_offers": {"unit": _UNIT},
     "interface_lines": {"line": _LINE},
+    "co2_curves": {"unit": _UNIT},
+    "budget_units": {"unit": _UNIT},
+    "hubs": {"name": "hub hubname", "bus": _BUS, "weight": "factor share"},
     "outages": {
         "name": "outage contingency contingencyname contingencyid outagename outageid label ctg id",
         "line": f"{_LINE} outagedline outagedbranch",
