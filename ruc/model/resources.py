@@ -146,6 +146,19 @@ class ResourceModel:
     def ties_hours(self) -> bool:
         return len(self._tying_rows) > 0
 
+    @property
+    def budget_rows(self) -> np.ndarray:
+        """The day rows that do tie hours, as indices into this model."""
+        return self._tying_rows[np.isin(self.rows[self._tying_rows], self.day_rows)]
+
+    def with_budgets_priced(self, duals: np.ndarray) -> "ResourceModel":
+        """The Lagrangian relaxation of the ``budget_rows``, at the duals of all the rows."""
+        program, rows = self.program, self.budget_rows
+        cost = program.cost - program.matrix[rows].T @ duals[rows]
+        return replace(
+            self, program=replace(program.without_rows(rows), cost=cost), rows=np.delete(self.rows, rows)
+        )
+
     def with_half_the_slack(self, values: np.ndarray) -> "ResourceModel":
         """The model with half of a solution's slack in each row that ties two hours, such as a ramp.
 

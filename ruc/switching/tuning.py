@@ -56,6 +56,8 @@ PASS_SHARES = (0.5, 0.3, 0.2)
 """The budget's share for each pass over the day. A pass starts from the topologies of the one before."""
 LEAST_PASS_GAIN = 0.005
 """A pass that gains less than this share of the saving so far is the last."""
+BUDGET_ROUNDS = 3
+"""The most searches of a day with its energy budgets priced, each at the duals that the one before left."""
 PRICING_SHARE = 0.2
 """The pricing of the pools gets this share of the day's budget, on top of that budget."""
 SEARCH_TIME_SHARE = 0.9

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ruc.dispatch.sced import Dispatch
 from ruc.runtime.clock import Deadline
 from ruc.switching import tuning
+from ruc.switching.day.budget_prices import search_at_budget_prices
 from ruc.switching.day.job import SwitchingJob, make_job
 from ruc.switching.day.multi_hour import improve_schedule, seeks_multi_hour_actions
 from ruc.switching.day.passes import hours_to_search, search_day
@@ -17,10 +18,18 @@ def switch_day(job: SwitchingJob, deadline: Deadline, start: Dispatch | None = N
     """The switched dispatch, whose cost plus penalty is never above the baseline's."""
     if not may_switch(job.case, job.options):
         return job.baseline
+    start = start or job.baseline
+    if not len(start.frozen.resources.budget_rows):
+        return _search_from(job, start, deadline)
+    priced = search_at_budget_prices(job, start, _search_from, deadline.share(0.5))
+    return best_day(job, [_search_from(job, priced, deadline), priced])
+
+
+def _search_from(job: SwitchingJob, start: Dispatch, deadline: Deadline) -> Dispatch:
     if not seeks_multi_hour_actions(job):
-        return _search_and_schedule(job, start or job.baseline, 1.0, deadline)
+        return _search_and_schedule(job, start, 1.0, deadline)
     # The hours' own searches find the actions that pay only together, which one change at a time cannot.
-    multi_hour = improve_schedule(job, start or job.baseline, deadline.share(1 / 3))
+    multi_hour = improve_schedule(job, start, deadline.share(1 / 3))
     scheduled = _search_and_schedule(job, multi_hour, tuning.HOURLY_SEARCH_SHARE, deadline.share(2 / 3))
     both = [*multi_hour.topologies, *scheduled.topologies]
     return improve_schedule(job, best_day(job, [multi_hour, scheduled]), deadline, both)
