@@ -1,6 +1,5 @@
 """The input of a ranking."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +27,6 @@ class Snapshot:
     limit_mw: np.ndarray | None = None
     emergency_limit_mw: np.ndarray | None = None
     """By line, before and after an outage, in the direction of its flow. It is ``inf`` for no limit."""
-    line_names: Sequence[str] | None = None
-    bus_names: Sequence[str] | None = None
+    line_names: np.ndarray | None = None
+    bus_names: np.ndarray | None = None
     """ruc gives the limits and the names. No built-in ranking reads them, so another caller need not."""

@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from ruc.studies.ac_opf import solve_ac
     from ruc.studies.compare import compare
     from ruc.studies.days.run import compare_days, plan_days, run_days
+    from ruc.studies.diff import diff
     from ruc.studies.evaluate import evaluate
     from ruc.studies.export import export
     from ruc.studies.maintenance import maintenance
@@ -60,6 +61,7 @@ _HOMES = {
     "ruc.studies.compare": "compare",
     "ruc.studies.run": "run",
     "ruc.studies.days.run": "compare_days plan_days run_days",
+    "ruc.studies.diff": "diff",
     "ruc.studies.plan": "plan",
     "ruc.studies.evaluate": "evaluate",
     "ruc.studies.maintenance": "maintenance",

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from ruc.case import Case
 from ruc.case.controls import shifters_of
 from ruc.case.notes import lacking_ac_data
+from ruc.case.outages import changes_injections
 from ruc.runtime.errors import InputError
 from ruc.runtime.words import named
 
@@ -28,9 +29,7 @@ def require_ac(case: Case, level: str | None = None, security: str = "case") -> 
             f"give {', and '.join(lacking.values())}{otherwise}"
         )
     # It would pass over them, and then be taken to have withstood them.
-    if security == "all" or (
-        security != "base" and any(outage.changes_injections for outage in case.outages)
-    ):
+    if security == "all" or (security != "base" and any(map(changes_injections, case.outages))):
         raise InputError(
             f"the AC model has no outages of units or DC lines; study those of lines alone{otherwise}"
         )

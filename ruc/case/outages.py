@@ -1,6 +1,15 @@
-"""Default names for outages."""
+"""What an outage takes, and default names for outages."""
 
 from ruc.case.case import Case
+from ruc.case.parts import Outage
+
+
+def equipment_of(outage: Outage) -> tuple[frozenset[str], ...]:
+    return frozenset(outage.lines), frozenset(outage.units), frozenset(outage.dc_lines)
+
+
+def changes_injections(outage: Outage) -> bool:
+    return bool(outage.units or outage.dc_lines)
 
 
 def names_of_losses(case: Case) -> dict[str, str]:

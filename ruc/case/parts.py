@@ -287,14 +287,6 @@ class Outage(Part):
     units: tuple[str, ...] = _added(())
     dc_lines: tuple[str, ...] = _added(())
 
-    @property
-    def equipment(self) -> tuple[frozenset[str], ...]:
-        return frozenset(self.lines), frozenset(self.units), frozenset(self.dc_lines)
-
-    @property
-    def changes_injections(self) -> bool:
-        return bool(self.units or self.dc_lines)
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Split(Part):

@@ -1,4 +1,4 @@
-"""The reactive range of wind and solar farms, which many cases leave out."""
+"""Wind and solar farms, and their reactive range, which many cases leave out."""
 
 import math
 import re
@@ -18,6 +18,11 @@ _WIND_OR_SUN = re.compile(r"wind|solar|photovoltaic|(?<![a-z])(sun|wt|(rt)?pv)(?
 
 def is_wind_or_solar(unit: Unit) -> bool:
     return bool(_WIND_OR_SUN.search(_fuel_or_name(unit)))
+
+
+def is_curtailable(unit: Unit) -> bool:
+    """Whether a unit's unused output is lost: it is always on, and is wind or sun or varies by hour."""
+    return not unit.committable and (is_wind_or_solar(unit) or isinstance(unit.max_mw, tuple))
 
 
 def is_wind(unit: Unit) -> bool:

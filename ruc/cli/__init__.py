@@ -11,7 +11,7 @@ from pathlib import Path
 
 import typer
 
-from ruc.cli import ac, cases, evaluate, experiments, maintenance, remedies, report, run
+from ruc.cli import ac, cases, diff, evaluate, experiments, maintenance, remedies, report, run
 from ruc.cli.plain_text import plain_output
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
 from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt, noting_writes
@@ -26,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for commands in (run, evaluate, remedies, maintenance, experiments, ac, report, cases):
+for commands in (run, evaluate, remedies, maintenance, diff, experiments, ac, report, cases):
     app.add_typer(commands.app)
 
 

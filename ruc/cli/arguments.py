@@ -43,6 +43,7 @@ class Source:
     outages: str | None = argument(
         "Outages to lay over the case: a table, a MATPOWER change table or a .con file."
     )
+    hubs: str | None = argument("A table of trading hubs, with their buses and weights.")
     storage: bool = argument("RTS-GMLC: include the battery and the CSP plant.", False)
     real_time: bool = argument("RTS-GMLC: take the real-time series, averaged to the period.", False)
     lines: str | None = argument("A table of lines, or of their ratings by hour, to lay over the case.")

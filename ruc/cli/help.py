@@ -5,8 +5,8 @@ from typing import Any
 from typer.core import TyperCommand
 
 GROUPS = {
-    "The case": "day hours profile units load lines outages out_of_service scale monitor storage real_time "
-    "emergency_rating redispatch_price derate",
+    "The case": "day hours profile units load lines outages hubs out_of_service scale monitor storage "
+    "real_time emergency_rating redispatch_price derate",
     "Many days": "days lookahead independent_days",
     "Output": "out xlsx write_model quiet verbose help",
     "Commitment and dispatch": "security commit commitment gap segments losses recommit",
@@ -46,6 +46,7 @@ EXAMPLES = {
     "maintenance": {
         "ruc maintenance --out-of-service C12-1@9-17 --days 2020-07-13..2020-07-19": "the cheapest day",
     },
+    "diff": {"ruc diff results windy --xlsx changes.xlsx": "what changed between two runs"},
     "export": {"ruc export results hour20.raw --hour 20": "one hour for PSS/E, with its outages"},
     "compare": {"ruc compare five-bus --methods cr,pccr,auto": "three methods on one commitment"},
     "sweep": {"ruc sweep five-bus --candidates 1,3 --load-levels 0.9,1": "each combination of the settings"},

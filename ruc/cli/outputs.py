@@ -7,7 +7,20 @@ from typing import Any
 from ruc.runtime.errors import InputError
 from ruc.runtime.options import NAME_LISTS
 
-INPUTS = ("case", "profile", "units", "load", "outages", "lines", "commitment", "schedule", *NAME_LISTS)
+INPUTS = (
+    "case",
+    "profile",
+    "units",
+    "load",
+    "outages",
+    "lines",
+    "commitment",
+    "schedule",
+    "hubs",
+    "a",
+    "b",
+    *NAME_LISTS,
+)
 OUTPUTS = ("out", "xlsx", "write_model", "target")
 
 

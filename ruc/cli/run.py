@@ -14,6 +14,7 @@ from ruc.cli.progress import Verbosity, progress
 from ruc.runtime.errors import InputError, VerificationError, list_faults
 from ruc.runtime.options import DEFAULT_COMPARED, DEFAULT_OUT, NOT_WITH_AC, PLAN_DEFAULTS
 from ruc.runtime.words import listed
+from ruc.schema.columns import MARKET_TABLES
 from ruc.schema.wording import claims
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ COMPARISON_SHEETS = (
     "remedies",
     "added",
     "topologies",
+    *MARKET_TABLES,
 )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ruc.case import Case
 from ruc.case.controls import shifters_of
+from ruc.formats.files.stamps import check_stamped, replacing_stamped
 from ruc.model.extension import EXTENSION, Label
 from ruc.model.formulation import STORAGE_VARIABLES, UNIT_VARIABLES, Formulation
 from ruc.model.lp.hour_block import HourBlock
@@ -17,10 +18,10 @@ from ruc.model.lp.secure_lp import HourNetwork, SecureLP
 from ruc.model.resources import Role
 from ruc.network.states import outage_name
 from ruc.runtime.errors import InputError
-from ruc.runtime.folders import check_can_write, replacing_file
 from ruc.solver.highs import write_program
 
 SUFFIXES = (".lp", ".mps")
+WHAT = "a model"
 MOST_LETTERS = 60
 """Of one part's name. A whole name in an LP file may have 255."""
 
@@ -28,7 +29,7 @@ MOST_LETTERS = 60
 def check_model_file(path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES or os.path.isdir(path):
         raise InputError(f"--write-model needs the name of a file that ends in .lp or .mps, not {path}")
-    check_can_write(path)
+    check_stamped(path, WHAT)
 
 
 def write_model(formulation: Formulation, networks: Sequence[HourNetwork], path: Path) -> None:
@@ -43,7 +44,7 @@ def write_model(formulation: Formulation, networks: Sequence[HourNetwork], path:
     for hour, block in enumerate(lp.blocks, start=1):
         _name_network(formulation.case, hour, block, columns, rows)
     kept = np.delete(np.arange(len(columns)), lp.place[resources.role == Role.ARTIFICIAL])
-    with replacing_file(path) as new:
+    with replacing_stamped([path], WHAT) as (new,):
         # HiGHS chooses the format by a suffix in lower case.
         draft = new.with_suffix(new.suffix.lower())
         write_program(program.part(kept), _distinct(columns[kept]), _distinct(rows), draft)

@@ -26,7 +26,7 @@ from ruc.formats.overlays.out_of_service import lay_out_of_service
 from ruc.formats.overlays.outages import lay_outages
 from ruc.formats.overlays.profile import apply_profile
 from ruc.formats.overlays.scale import lay_scale
-from ruc.formats.overlays.tables import lay_load, lay_units
+from ruc.formats.overlays.tables import lay_hubs, lay_load, lay_units
 from ruc.formats.overlays.typed_lists import Typed
 from ruc.formats.rts_gmlc import packaged_source_data, read_rts_gmlc, with_real_time
 from ruc.formats.rts_gmlc.files import find_source_data
@@ -62,16 +62,18 @@ def read(
     emergency_rating: str = "short",
     redispatch_price: float | None = None,
     derate: float | None = None,
+    hubs: str | Path | None = None,
 ) -> Case:
     """Read a case and validate it.
 
     ``source`` is a bundled name, a file, a folder, a network of PyPSA, pandapower or pypowsybl, a case
-    dictionary or a ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines`` and
-    ``outages`` are files to lay over the case, and ``profile`` shapes a constant load into a day. ``storage``
-    adds RTS-GMLC's battery and solar plant, and ``real_time`` takes its real-time series. ``out_of_service``,
-    ``scale`` and ``monitor`` are written as on the command line, and apply last. ``emergency_rating`` says
-    which of a file's two ratings holds after an outage: ``short`` or ``long``. ``redispatch_price`` is the
-    cost of each MWh away from the dispatch of a file with no costs. ``derate`` multiplies every rating.
+    dictionary or a ``Case``. ``day`` and ``hours`` choose the horizon. ``units``, ``load``, ``lines``,
+    ``outages`` and ``hubs`` are files to lay over the case, and ``profile`` shapes a constant load into a
+    day. ``storage`` adds RTS-GMLC's battery and solar plant, and ``real_time`` takes its real-time series.
+    ``out_of_service``, ``scale`` and ``monitor`` are written as on the command line, and apply last.
+    ``emergency_rating`` says which of a file's two ratings holds after an outage: ``short`` or ``long``.
+    ``redispatch_price`` is the cost of each MWh away from the dispatch of a file with no costs. ``derate``
+    multiplies every rating.
     """
     long_term = _is_long_term(emergency_rating)
     first_day = None if day is None else parse_day(day)
@@ -115,6 +117,8 @@ def read(
         case = lay_units(case, Path(units), faults)
     if outages is not None:
         case = lay_outages(case, Path(outages), faults)
+    if hubs is not None:
+        case = lay_hubs(case, Path(hubs), faults)
     if profile is not None and not faults:
         case = apply_profile(case, profile, scalings)
     is_cut = bool(not (source_data or has_horizon) and (first_day or hours))

@@ -59,8 +59,8 @@ class Grid:
         self.bus_count, self.line_count = len(case.buses), len(case.lines)
         self.own_buses, self.own_lines = len(bus_branch(case).buses), len(bus_branch(case).lines)
         """The counts without the nodes, couplers and bays that a node-breaker case adds."""
-        self.line_names = tuple(line.name for line in bus_branch(case).lines)
-        self.bus_names = node_names(case)
+        self.line_names = np.array([line.name for line in bus_branch(case).lines], dtype=object)
+        self.bus_names = np.array(node_names(case), dtype=object)
         self.from_bus = np.array([case.bus_index[line.from_bus] for line in case.lines], dtype=int)
         self.to_bus = np.array([case.bus_index[line.to_bus] for line in case.lines], dtype=int)
         self.in_service = in_service

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ruc.report.figures import costs, days, fuels, lines, maintenance, money, network, samples, sweeps
+from ruc.report.figures import costs, days, fuels, lines, maintenance, money, network, samples, sweeps, zones
 from ruc.report.figures.style import Figure
 from ruc.runtime.errors import did_you_mean
 from ruc.schema.contents import ResultTables, StudyTables
@@ -23,6 +23,7 @@ BUILDERS: dict[str, dict[Builder, str]] = {
         network.network: "prices",
         money.settlement: "settlement",
         money.unit_profits: "unit_settlement",
+        zones.zone_prices: "zone_prices",
         fuels.dispatch: "dispatch",
         fuels.redispatch: "dispatch",
         fuels.commitment: "dispatch",
@@ -39,6 +40,7 @@ BUILDERS: dict[str, dict[Builder, str]] = {
     "days": {
         days.savings: "daily_costs",
         days.calendar: "hourly_costs",
+        zones.zone_prices: "zone_prices",
         days.lines: "lines",
         days.splits: "split_buses",
         costs.methods: "methods",

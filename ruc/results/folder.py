@@ -24,11 +24,14 @@ from ruc.schema.columns import (
     AC_TABLES,
     ADDED_COLUMNS,
     CASE,
+    EXTENSION_COLUMNS,
     FORMAT_VERSION,
     LINE_SETTINGS,
+    MARKET_TABLES,
     PLAN_TABLES,
     REPORT,
     SENSITIVITY,
+    SHIFTERS,
     SPLIT_COLUMNS,
     SPLIT_TABLES,
     SUMMARY,
@@ -101,6 +104,8 @@ def read_result(folder: Path) -> ResultTables:
     of_plan = PLAN_TABLES | AC_TABLES | {"sensitivity": SENSITIVITY, "verdicts": VERDICTS}
     for name, columns in (
         SPLIT_TABLES
+        | MARKET_TABLES
+        | {"shifters": SHIFTERS, "extension": EXTENSION_COLUMNS}
         | {"line_settings": LINE_SETTINGS, "switch_orders": SWITCH_ORDERS}
         | (of_plan if is_plan(summary) else {})
     ).items():

@@ -34,6 +34,8 @@ LEADING = (
     "methods",
     "switching",
     "lines",
+    "congestion",
+    "plants",
 )
 """The sheets that follow the first, even with no rows. The others come in the result's order."""
 MOST_CELLS = 1_000_000

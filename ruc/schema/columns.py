@@ -44,6 +44,19 @@ TABLES = {name: tuple(columns.split()) for name, columns in _TABLES.items()}
 ADDED_COLUMNS = {"switching": ("worth_penalty",), "settlement": ("penalty_priced",)}
 """The columns that a stored result may lack."""
 
+PRICE_PARTS = ("lmp", "energy", "congestion", "loss")
+_MARKET_TABLES = {
+    "congestion": "stage line outage hours rent mean_shadow_price max_shadow_price penalty_rent",
+    "plants": "stage generator bus fuel energy_mwh curtailed_mwh revenue reserve_revenue cost profit co2_t "
+    "penalty_revenue",
+    "zone_prices": "stage hour zone kind load_mw lmp energy congestion loss penalty_priced",
+}
+MARKET_TABLES = {name: tuple(columns.split()) for name, columns in _MARKET_TABLES.items()}
+"""The tables that every result and every study of days has, unless it was stored without them."""
+ANGLES_ACROSS = ("open_angle", "split_angle")
+"""The kinds in ``constraints`` that limit no flow, and so have no row in ``congestion``."""
+DIFF_INPUTS = ("table", "name", "column", "in_a", "in_b")
+
 SHIFTERS = ("stage", "hour", "line", "shift_deg")
 """The columns of ``shifters``, which a result has if the dispatch chooses some phase shifts."""
 EXTENSION_COLUMNS = ("stage", "kind", "name", "key", "at_hour", "value", "slack", "shadow_price")
@@ -191,7 +204,8 @@ TEXT_COLUMNS = frozenset(
     "stage generator bus line from_bus to_bus outage kind reason reserve storage bid method status "  # noqa: SIM905
     "lines day verdict model variant element arrangement splits operation detail relieves binding_line "
     "binding_outage radial_outage radial_line alternative time support_bus "
-    "scaled losing_hours at_risk_line remedy switch state voltage_level label settings name key zone".split()
+    "scaled losing_hours at_risk_line remedy switch state voltage_level label settings name key zone "
+    "fuel item table column in_a in_b".split()
 )
 """Columns that hold text in any table, even where it looks like a number."""
 

@@ -84,6 +84,12 @@ def write_program(program: Program, columns: Sequence[str], rows: Sequence[str],
             name_one(index, name)
     if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise OSError(errno.EIO, "HiGHS could not write the model")
+    if path.suffix == ".lp":
+        # CBC takes HiGHS's short headings for columns, and then solves the relaxation with no warning.
+        text = path.read_bytes().replace(b"\r\n", b"\n")
+        for short, usual in ((b"\nbin\n", b"\nbinary\n"), (b"\ngen\n", b"\ngeneral\n"), (b"\nsemi\n", b"\n")):
+            text = text.replace(short, usual)
+        path.write_bytes(text)
 
 
 def _set_options(highs: Any, settings: dict[str, Any]) -> None:

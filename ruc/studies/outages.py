@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ruc.case import Case, Outage
-from ruc.case.outages import names_of_losses
+from ruc.case.outages import changes_injections, equipment_of, names_of_losses
 from ruc.dispatch.sced import Dispatch
 from ruc.schema.columns import STAGES
 from ruc.schema.contents import ResultTables
@@ -24,8 +24,8 @@ def outages_to_withstand(case: Case, security: str) -> tuple[Outage, ...]:
     alone = [Outage(name=line.name, lines=(line.name,)) for line in case.lines if not line.coupler]
     if security == "all":
         alone += [Outage(name=name, units=(unit,)) for unit, name in names_of_losses(case).items()]
-    replaced = {outage.equipment for outage in alone}
-    kept = [outage for outage in case.outages if outage.equipment not in replaced]
+    replaced = {equipment_of(outage) for outage in alone}
+    kept = [outage for outage in case.outages if equipment_of(outage) not in replaced]
     taken = {outage.name for outage in kept}
     return (
         *(replace(each, name=f"{each.name} alone") if each.name in taken else each for each in alone),
@@ -36,7 +36,7 @@ def outages_to_withstand(case: Case, security: str) -> tuple[Outage, ...]:
 def replaces_lost_units(day: Dispatch, baseline: Dispatch) -> bool:
     """Whether a dispatch can replace each lost unit as fully as the baseline. The SCUC has no such rule."""
     case = day.frozen.formulation.case
-    if not any(outage.changes_injections for outage in case.outages):
+    if not any(map(changes_injections, case.outages)):
         return True
     both = ResultTables(case, {}, with_stages([Stage(baseline).tables(), Stage(day).tables()]))
     before_mw, after_mw = (unreplaced_mw(both, stage) for stage in STAGES)

@@ -12,6 +12,7 @@ from ruc.case.budgets import without_budgets
 from ruc.case.controls import shifters_of
 from ruc.case.node_breaker import bus_branch
 from ruc.case.notes import lacking_ac_data
+from ruc.case.outages import changes_injections
 from ruc.case.own_dispatch import balanced_mw, dc_line_flows_mw, has_own_dispatch, with_own_reactive_limits
 from ruc.case.series import as_series
 from ruc.formats import Network, as_case
@@ -92,7 +93,7 @@ def remedies(source: Case | Network | Result | str | os.PathLike[str], **options
 
 def _of_case(case: Case, options: dict[str, Any]) -> tuple[Case, Options]:
     in_ac = not lacking_ac_data(case) and options.get("security") != "all"
-    in_ac &= not any(outage.changes_injections for outage in case.outages) and not shifters_of(case)
+    in_ac &= not any(map(changes_injections, case.outages)) and not shifters_of(case)
     for name in filter(options.__contains__, OF_A_DISPATCH if has_own_dispatch(case) else ()):
         raise InputError(f"{flag(name)} cannot change the case's own dispatch, which is held; leave it out")
     return with_separate_circuits(case, _chosen(case, {"ac": "n-1" if in_ac else "none"} | options))

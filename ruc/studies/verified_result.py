@@ -29,6 +29,7 @@ from ruc.tabulate.ac_operation import ac_operation_tables
 from ruc.tabulate.ac_verdicts import ac_verdict_tables
 from ruc.tabulate.bars import remedy_prices
 from ruc.tabulate.day import tabulate
+from ruc.tabulate.market import market_tables
 from ruc.tabulate.outages import islanding_outages, notes_on_skipped, skipped_outages
 from ruc.tabulate.plan import plan_tables
 from ruc.tabulate.remedies import armed_table
@@ -80,6 +81,7 @@ def verified_result(
     summary["notes"] += notes_on_skipped(case, skipped) + notes_on_switching(switched.job, worths)
     summary["notes"] += ratings_note(case, switched.options.corrective, switched.options.short_term)
     result = Result(case, summary, with_times(case, tables | switched.tables | more_tables))
+    result = replace(result, tables={**result.tables, **market_tables(result)})
     if "shunts" in switched.options.actions:
         with timed(seconds, "remedies"):
             cures = cures_tables(

@@ -7,13 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from ruc.results.folder import read_table
+from ruc.results.folder import read_result, read_table
 from ruc.results.tableset import TableSet
 from ruc.results.users_files import own_files
-from ruc.schema.columns import AC_TOTALS, COST_COLUMNS, SUMMARY
+from ruc.schema.columns import AC_TOTALS, COST_COLUMNS, MARKET_TABLES, SUMMARY
 from ruc.schema.times import costs_by_method
 from ruc.schema.totals import percent_of
 from ruc.schema.wording import claims
+from ruc.tabulate.market import market_tables, over_days
 
 DAILY_COLUMNS = (*COST_COLUMNS[:3], "saving_pct", *COST_COLUMNS[3:])
 LINE = ["line", "from_bus", "to_bus"]
@@ -53,6 +54,12 @@ def tabulate_days(
         tables["added"] = stacked("added")
     if asked["is_plan"]:
         tables["actions"] = _recurring(stacked("actions"), period_h)
+    tables |= over_days(
+        {
+            str(day): _market_tables(folder / str(day), each)
+            for day, each in zip(finished, summaries, strict=True)
+        }
+    )
     totals = {name: sum(each["totals"][name] for each in summaries) for name in summaries[0]["totals"]}
     congestion = by_day.cost_of_congestion
     if asked["options"]["methods"] is not None:
@@ -77,6 +84,12 @@ def tabulate_days(
     if asked["is_plan"]:
         summary["lacks_for_ac"] = summaries[0]["lacks_for_ac"]
     return TableSet("days", summary, tables)
+
+
+def _market_tables(folder: Path, summary: dict[str, Any]) -> dict[str, pd.DataFrame]:
+    if "plants.csv" in own_files(summary):
+        return {name: read_table(folder / f"{name}.csv") for name in MARKET_TABLES}
+    return market_tables(read_result(folder))
 
 
 def _recurring(actions: pd.DataFrame, period_h: float) -> pd.DataFrame:

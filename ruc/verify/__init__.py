@@ -21,6 +21,7 @@ from ruc.verify.ac.rules import check_ac_money, check_no_worse
 from ruc.verify.comparison import check_comparison
 from ruc.verify.costs import check_hourly_costs, check_remedy_shares, check_totals, check_unit_costs
 from ruc.verify.faults import Faults
+from ruc.verify.market import check_market
 from ruc.verify.network.balance import check_balance, check_flows, check_imbalance, check_losses
 from ruc.verify.network.grid import Grid, SingularGridError, build_grid
 from ruc.verify.network.islanding import check_islanding_outages
@@ -84,6 +85,8 @@ def find_faults(result: ResultTables) -> list[str]:
             faults.add(str(error))
         _check_money(record)
         check_penalty_prices(record, result.tables)
+        if not faults:  # These tables follow from the others, and would only repeat their faults.
+            check_market(record, result.tables)
         if is_plan(result.summary):
             check_plan(record, result.tables)
         if record.is_evaluation:

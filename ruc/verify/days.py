@@ -21,6 +21,9 @@ from ruc.verify.seams import find_seam_faults
 
 Loader: TypeAlias = Callable[[Path], ResultTables]
 
+SUMMED = {"congestion": ["stage", "line", "outage"], "plants": ["stage", "generator"]}
+"""The tables that sum those of the days, with their keys."""
+
 
 def check_days(study: StudyTables, folder: Path, load: Loader) -> list[str]:
     """One line for each fault, with its day. ``load`` reads a day's folder; two are in memory at a time."""
@@ -35,7 +38,7 @@ def check_days(study: StudyTables, folder: Path, load: Loader) -> list[str]:
 def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
     chained, whole = not study.summary["options"]["independent_days"], study.summary["status"] != "unfinished"
     earlier, hours_open, hours_split = None, Counter[str](), Counter[tuple[str, str]]()
-    actions, totals = [], []
+    actions, totals, sums = [], [], []
     for day in study.summary["days"]:
         result = None
         if day in study.summary["failed"]:
@@ -56,9 +59,11 @@ def _faults(study: StudyTables, folder: Path, load: Loader) -> Iterator[str]:
             hours_split.update(dict(splits.value_counts() * result.case.period_h))
             actions += [result.actions.assign(day=day)] if is_plan(study.summary) else []
             totals.append(result.summary["totals"])
+            sums.append({name: result.tables.get(name) for name in SUMMED})
         earlier = result
     if whole:
         yield from _total_faults(study, hours_open, hours_split, actions, totals)
+        yield from _sum_faults(study, sums)
     elif study.summary["status"] == "unfinished":
         yield "the study is unfinished, so the tables over its days are not checked"
 
@@ -88,6 +93,8 @@ def _row_faults(study: StudyTables, day: str, result: ResultTables) -> Iterator[
     expected |= {
         name: result.tables[name] for name in ("added", "topologies", "remedies") if name in study.tables
     }
+    if "zone_prices" in study.tables and "zone_prices" in result.tables:
+        expected["zone_prices"] = result.zone_prices
     for name, true in expected.items():
         rows = study.tables[name][study.tables[name].day == day]
         if wrong := [column for column in true if not _agree(rows[column], true[column])]:
@@ -126,6 +133,23 @@ def _total_faults(
         yield from _plan_faults(study, actions)
     if not _agree([shared], [daily.saving.sum()]) and not study.summary["options"]["recommit"]:
         yield f"the savings in {files} do not add up to those of the days"
+
+
+def _sum_faults(study: StudyTables, days: list[dict[str, pd.DataFrame | None]]) -> Iterator[str]:
+    """A study that an earlier release began has days with no such tables, and then cannot be checked."""
+    for name, keys in SUMMED.items():
+        if name not in study.tables or any(day[name] is None for day in days):
+            continue
+        listed, rows = study.tables[name].set_index(keys).sort_index(), pd.concat(day[name] for day in days)
+        true = rows.groupby(keys)[listed.select_dtypes("number").columns].agg(
+            lambda own: own.sum(skipna=False)
+        )
+        if name == "congestion":
+            by_limit = rows.assign(priced=rows.mean_shadow_price * rows.hours).groupby(keys)
+            true["mean_shadow_price"] = by_limit.priced.sum() / true.hours
+            true["max_shadow_price"] = by_limit.max_shadow_price.max()
+        if list(listed.index) != list(true.index) or not _agree(listed[true.columns], true):
+            yield f"{name}.csv differs from the days' own tables"
 
 
 def _plan_faults(study: StudyTables, actions: list[pd.DataFrame]) -> Iterator[str]:

@@ -38,7 +38,7 @@ def check_settlement(record: Record) -> None:
     bids = record.at_buses(record["bids"]["served_mw"], case.bids)
     served = record.load_mw - record["imbalance"]["unserved_mw"] + bids
     rise = record.at_parts(lmp, case.lines, "to_bus") - record.at_parts(lmp, case.lines, "from_bus")
-    revenue, cost = _revenue(record), record["dispatch"]["cost"]
+    revenue, cost = revenue_of_units(record), record["dispatch"]["cost"]
     # A bid that a remedy moves has a price of its own, and the rent includes each such difference.
     paid = lmp * served + record.at_buses(
         record.price_rises(case.bids) * record["bids"]["served_mw"], case.bids
@@ -78,7 +78,7 @@ def check_unit_settlement(record: Record) -> None:
     energy = case.period_h * record["dispatch"]["output_mw"].sum(axis=1)
     units.equal("energy_mwh", table["energy_mwh"], energy, record.tolerance_mw)
     for column, dollars in {
-        "revenue": _revenue(record).sum(axis=1),
+        "revenue": revenue_of_units(record).sum(axis=1),
         "reserve_revenue": _reserve_revenue(record).sum(axis=1),
         "cost": record["dispatch"]["cost"].sum(axis=1),
         "profit": table["revenue"] + table["reserve_revenue"] - table["cost"],
@@ -87,7 +87,7 @@ def check_unit_settlement(record: Record) -> None:
         units.equal(f"{column} for the horizon", table[column], dollars, tolerances.for_dollars(dollars))
 
 
-def _revenue(record: Record) -> np.ndarray:
+def revenue_of_units(record: Record) -> np.ndarray:
     lmp = record.at_parts(record["prices"]["lmp"], record.case.units) + record.price_rises(record.case.units)
     return record.case.period_h * lmp * record["dispatch"]["output_mw"]
 

@@ -93,7 +93,8 @@ def cost_with_remedies(case, remedies, multiple, opened=(), caps=None, max_angle
     injected, outputs = day.injected, {day.outputs[each.name, 0]: each for each in case.units}
     day.add_state(0, opened, {}, ())
     for outage in enforced_outages(case, 0):
-        units = [each for each in case.units if each.name in outage.units]
+        day.case = case
+        units = day.taken_by(outage, 0)
         steps = remedies.get(outage.name)
         if not (units or set(outage.lines) - set(opened)):
             continue
@@ -102,7 +103,7 @@ def cost_with_remedies(case, remedies, multiple, opened=(), caps=None, max_angle
         if steps:
             day.case, further = after_steps(case, steps)
             day.injected = _on_bars(day.case, injected, outputs, steps)
-            lost = [each for each in day.case.units if each.name in outage.units]
+            lost = day.taken_by(outage, 0)
             day.add_state(0, [*opened, *further], {}, outage.lines, lost, f"armed: {outage.name}")
     for key, terms in day.violations.items():
         if str(key[-1]).startswith("armed: "):

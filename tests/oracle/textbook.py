@@ -266,12 +266,20 @@ class Day(Problem):
                     (self.violation((t, "unserved", bus), max(-least, 0), penalties.unserved_price), 1),
                     (self.violation((t, "surplus", bus), max(most, 0), penalties.surplus_price), -1),
                 ]
-        for line in self.case.lines:
+
+    def shift(self, line, t):
+        """The term of a line's phase shift, which is the same in all of an hour's states."""
+        if (line.name, t) not in self.shifts:
             is_fixed = line.min_shift_deg is None
-            least, most = (
-                (at(line.shift_deg, t),) * 2 if is_fixed else (line.min_shift_deg, line.max_shift_deg)
-            )
-            self.shifts[line.name, t] = self.column(radians(least), radians(most))
+            ends = (at(line.shift_deg, t),) * 2 if is_fixed else (line.min_shift_deg, line.max_shift_deg)
+            self.shifts[line.name, t] = self.column(*map(radians, ends))
+        return self.shifts[line.name, t], -1
+
+    def taken_by(self, outage, t):
+        """The bus, the column and the sign of each injection that an outage takes."""
+        units = [unit for unit in self.case.units if unit.name in outage.units and at(unit.in_service, t)]
+        ends = [end for name in outage.dc_lines for end in self.ends[name, t]]
+        return [(unit.bus, self.outputs[unit.name, t], 1) for unit in units] + ends
 
     def add_loads(self, t):
         case, penalties = self.case, self.case.penalties
@@ -297,9 +305,7 @@ class Day(Problem):
         self.add_state(t, opened, switches or {}, ())
         closed = {line.name for line in lines_left(self.case, t, opened)}
         for outage in enforced_outages(self.case, t):
-            units = [unit for unit in self.case.units if unit.name in outage.units and at(unit.in_service, t)]
-            taken = [(unit.bus, self.outputs[unit.name, t], 1) for unit in units]
-            taken += [end for name in outage.dc_lines for end in self.ends[name, t]]
+            taken = self.taken_by(outage, t)
             if taken or closed & set(outage.lines):
                 self.add_state(t, opened, switches or {}, outage.lines, taken, outage.name)
 
@@ -316,7 +322,7 @@ class Day(Problem):
                 balance[bus].append((column, sign * share))
         flows = {}
         for line in lines_left(case, t):
-            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1), (self.shifts[line.name, t], -1)]
+            across = [(angle[line.from_bus], 1), (angle[line.to_bus], -1), self.shift(line, t)]
             if line.name in opened:
                 self.row(across, -self.max_angle, self.max_angle)
                 continue

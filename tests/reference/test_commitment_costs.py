@@ -88,3 +88,11 @@ def test_the_default_day_costs_what_egret_says_and_switching_pays():
     assert totals["saving"] >= 5000
     assert summary["congestion_removed_pct"] >= 13
     assert totals["baseline_penalty"] == totals["switched_penalty"] == 0
+
+
+@pytest.mark.slow
+def test_a_day_of_tx_123bt_costs_what_its_owners_publish(reference_data):
+    case = ruc.read(reference_data / "tx-123bt" / "day-110")
+    cover = replace(case.reserves[0], requirement_mw=0.0, covers_largest_unit=True)
+    totals = ruc.run(replace(case, reserves=(cover,)), method="none", gap=0.004).summary["totals"]
+    assert (totals["baseline_cost"], totals["baseline_penalty"]) == pytest.approx((7_954_663, 0), rel=0.005)

@@ -73,7 +73,7 @@ def test_costs_that_leave_out_a_penalty_say_so():
     )
 
 
-def test_the_workbook_has_the_topologies_after_its_other_sheets(tmp_path):
+def test_the_workbook_has_the_topologies_and_then_the_tables_for_analysts(tmp_path):
     ruc.write_case(triangle(), tmp_path / "case")
     arguments = [
         "compare",
@@ -87,7 +87,8 @@ def test_the_workbook_has_the_topologies_after_its_other_sheets(tmp_path):
     ]
     assert CliRunner().invoke(app, list(map(str, arguments))).exit_code == 0
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
-    assert book.sheetnames == ["comparison", "methods", "hourly_costs", "switching", "topologies"]
+    assert book.sheetnames[:5] == ["comparison", "methods", "hourly_costs", "switching", "topologies"]
+    assert book.sheetnames[5:] == ["congestion", "plants", "zone_prices"]
     assert [row[:3] for row in book["topologies"].values] == [("method", "hour", "line"), ("cr", 1, "ac")]
 
 

@@ -33,7 +33,7 @@ def test_every_plot_is_a_valid_figure_with_units(day, stressed, uncongested):
             titles = [figure.layout.xaxis.title.text, figure.layout.yaxis.title.text]
             titles += [trace.colorbar.title.text for trace in figure.data if trace.type == "heatmap"]
             assert not figure.data or any(
-                title.endswith(("($)", "(MW)", "(MWh)", "(%)")) for title in titles
+                title.endswith(("($)", "(MW)", "(MWh)", "(%)", "($/MWh)")) for title in titles
             ), name
 
 

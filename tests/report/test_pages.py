@@ -21,7 +21,17 @@ from tests.verify.by_hand import triangle
 
 def test_the_sections_come_in_the_order_of_the_questions(day):
     keys = [section.key for section in page_of(day[0]).sections]
-    assert keys == ["methods", "hours", "lines", "network", "money", "dispatch"]
+    assert keys == [
+        "methods",
+        "hours",
+        "lines",
+        "network",
+        "money",
+        "congestion",
+        "plants",
+        "zones",
+        "dispatch",
+    ]
 
 
 def test_the_headline_keeps_costs_and_penalties_apart():

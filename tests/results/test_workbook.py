@@ -64,7 +64,7 @@ def test_each_table_by_hour_gives_the_time(tmp_path):
     result = ruc.load_result(ruc.compare(case, ["cr"]).save(tmp_path / "out"))
     assert list(result.hourly_costs.time) == ["2024-11-03 01:00-04:00", "2024-11-03 01:00-05:00"]
     ends = {name: list(table.loc[:, "time":]) for name, table in result.tables.items() if "hour" in table}
-    assert ends.pop("settlement") == ["time", "penalty_priced"]
+    assert ends.pop("settlement") == ends.pop("zone_prices") == ["time", "penalty_priced"]
     assert all(end == ["time"] for end in ends.values())
     assert set(result.prices.time[result.prices.hour == 2]) == {"2024-11-03 01:00-05:00"}
     assert ruc.find_faults(result) == []

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ruc
-from tests.oracle.cases import objective, triangle
+from tests.oracle.cases import changed, objective, triangle
 
 MODULE = "def weakest(hour):\n    return abs(hour.shadow_price).argsort()[::-1][:1]\n"
 
@@ -78,3 +78,18 @@ def test_a_ranking_that_raises_is_named_with_its_error():
 def test_a_method_that_does_not_exist_is_refused(folder, method, message):
     with pytest.raises(ruc.InputError, match=message):
         ruc.run(triangle(), method=method)
+
+
+def test_a_ranking_may_go_by_loading_and_by_name():
+    seen = []
+
+    def by_loading(hour):
+        seen.append(hour)
+        return np.argsort(-np.abs(hour.flow_mw) / hour.limit_mw)
+
+    result = ruc.run(
+        changed(triangle(), "lines", "ab", emergency_limit_mw=250), method=by_loading, candidates=1
+    )
+    assert result.candidates.line[0] == "ac"
+    assert (list(seen[0].limit_mw), list(seen[0].emergency_limit_mw)) == ([200, 200, 60], [250, 200, 60])
+    assert (list(seen[0].line_names), list(seen[0].bus_names)) == (["ab", "bc", "ac"], ["a", "b", "c"])

@@ -4,6 +4,7 @@ import pytest
 
 import ruc
 from ruc.report.pages import page_of
+from ruc.schema.columns import MARKET_TABLES
 from tests.oracle.cases import changed, column, one_bus, triangle, unit
 from tests.report.sections import section
 from tests.verify.corrupt import assert_only, with_cells
@@ -32,9 +33,8 @@ def test_who_gains_leaves_out_the_hours_that_a_penalty_prices(short_in_hour_2):
 
 
 def test_a_stored_result_with_no_marks_leaves_out_the_hours_that_pay_a_penalty(short_in_hour_2):
-    tables = short_in_hour_2.tables | {
-        "settlement": short_in_hour_2.settlement.drop(columns="penalty_priced")
-    }
+    tables = {name: table for name, table in short_in_hour_2.tables.items() if name not in MARKET_TABLES}
+    tables["settlement"] = short_in_hour_2.settlement.drop(columns="penalty_priced")
     stored = ruc.Result(short_in_hour_2.case, short_in_hour_2.summary, tables)
     assert ruc.find_faults(stored) == []
     assert "without hour 2, consumers pay $6,000 less" in section(page_of(stored), "money").lead

@@ -6,6 +6,7 @@ from typing import Any
 
 from ruc.case.case import Case
 from ruc.case.horizon import part_tables
+from ruc.case.outages import changes_injections
 from ruc.case.parts import RESPONSE_MIN, WHOLE_SYSTEM, Reserve, ReserveOffer
 from ruc.case.validate.values import LARGEST, label, noun
 from ruc.runtime.errors import did_you_mean
@@ -26,7 +27,7 @@ def name_faults(case: Case) -> Iterator[str]:
     yield from _end_faults([*case.lines, *case.dc_lines], buses)
     lines, units = ({part.name for part in parts} for parts in (case.lines, case.units))
     for outage in case.outages:
-        if outage.lines or not outage.changes_injections:
+        if outage.lines or not changes_injections(outage):
             yield from _member_faults(outage, outage.lines, lines, "line")
         if outage.units:
             yield from _member_faults(outage, outage.units, units, "unit")

@@ -8,13 +8,19 @@ from pathlib import Path
 
 from ruc.runtime.folders import check_can_write, check_file_replaceable, replacing_file
 
+COMMENTS = {".m": "% {}\n", ".xiidm": "<!-- {} -->\n", ".lp": "\\ {}\n", ".mps": "* {}\n"}
+
+
+def check_stamped(target: Path, what: str) -> None:
+    check_can_write(target)
+    check_file_replaceable(target, partial(_is_unedited, what), what)
+
 
 @contextmanager
 def replacing_stamped(targets: Sequence[Path], what: str) -> Iterator[list[Path]]:
     """Paths to write, which are stamped as ``what`` and replace the targets if the block raises no error."""
     for target in targets:
-        check_can_write(target)
-        check_file_replaceable(target, partial(_is_unedited, what), what)
+        check_stamped(target, what)
     with ExitStack() as stack:
         paths = [stack.enter_context(replacing_file(target)) for target in targets]
         yield paths
@@ -26,7 +32,7 @@ def replacing_stamped(targets: Sequence[Path], what: str) -> Iterator[list[Path]
 
 def _stamp(data: bytes, target: Path, what: str) -> bytes:
     """The last line. It is a comment in a text format, and netCDF ignores what follows its data."""
-    comment = {".m": "% {}\n", ".xiidm": "<!-- {} -->\n"}.get(target.suffix.lower(), "/ {}\n")
+    comment = COMMENTS.get(target.suffix.lower(), "/ {}\n")
     return comment.format(
         f"ruc wrote this as {what} with checksum {hashlib.sha256(data).hexdigest()[:16]}"
     ).encode()

@@ -40,7 +40,7 @@ from ruc.formats.native.settings import read_settings, read_times
 from ruc.formats.native.sheet.files import list_tables
 from ruc.formats.native.sheet.names import notes_on_names
 from ruc.formats.native.sheet.table import Table
-from ruc.formats.native.table_names import check_table_names, under_own_names
+from ruc.formats.native.table_names import check_table_names, under_own_names, without_namesakes
 from ruc.formats.shared_load import Scalings, with_part
 from ruc.runtime.errors import InputError, did_you_mean
 
@@ -49,7 +49,7 @@ KIND_SPELLINGS = {"generator": "unit", "branch": "line", "transformer": "line", 
 
 def read_tables(path: Path, name: str, scalings: Scalings) -> Case:
     """The case, named ``name`` unless a setting names it. It is validated only if its tables have faults."""
-    builder = CaseBuilder(path.name, under_own_names(list_tables(path)), [])
+    builder = CaseBuilder(path.name, without_namesakes(under_own_names(list_tables(path))), [])
     settings = {"name": name, "notes": [], **read_settings(builder)}
     if "buses" not in builder.tables:
         hint = did_you_mean("buses", builder.tables).replace("; did you mean", "; should that be the name of")

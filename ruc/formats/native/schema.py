@@ -41,8 +41,18 @@ LIST_TABLES = {
 """Tables in which several rows describe one part."""
 
 PART_TABLES = {table: kind for table, kind in part_tables().items() if table not in LIST_TABLES}
-RARE_TABLES = ("substation_switches", "substation_terminals", "shifter_taps")
-"""The tables that a grid file fills. A user's table with a name like theirs is no slip."""
+RARE_TABLES = (
+    "substation_switches",
+    "substation_terminals",
+    "shifter_taps",
+    "budgets",
+    "budget_units",
+    "co2_curves",
+    "hubs",
+)
+"""The tables that few cases have. A user's table with a name like theirs is no slip."""
+LATER_TABLES = {"hubs": ("bus",), "budgets": ("max_total", "min_total")}
+"""Tables whose names a stored case may use for its own notes. Each needs one of these columns to be read."""
 GRID_FILE = "grid.xiidm.gz"
 TABLES = (SETTINGS, *PART_TABLES, *HOURLY_TABLES, *LIST_TABLES, SERIES, TIMES)
 

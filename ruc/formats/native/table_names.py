@@ -47,6 +47,21 @@ def under_own_names(tables: dict[str, Opener]) -> dict[str, Opener]:
     }
 
 
+def without_namesakes(tables: dict[str, Opener]) -> dict[str, Opener]:
+    """The tables, with any that only has the name of one of ``LATER_TABLES`` renamed, and so left out."""
+
+    def named(name: str) -> str:
+        if not (signs := schema.LATER_TABLES.get(name)) or (name == "budgets" and "budget_units" in tables):
+            return name
+        with suppress(InputError):
+            typed = tables[name]((*signs, *as_usual(vocabulary(name, signs))), [])
+            if set(signs).isdisjoint(interpret(typed, name, signs).keys):
+                return f"{name}, with no column {signs[0]},"
+        return name
+
+    return {named(name): opener for name, opener in tables.items()}
+
+
 def check_table_names(
     tables: dict[str, Opener],
     buses: Sequence[Member],

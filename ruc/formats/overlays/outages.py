@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ruc.case import Case
+from ruc.case.outages import equipment_of
 from ruc.formats.diagnostics import Diagnostics
 from ruc.formats.matpower.change_table import is_change_table, outages_in_change_table
 from ruc.formats.native.sheet.files import read_csv, text_if_any
@@ -33,8 +34,8 @@ def lay_outages(case: Case, path: Path, faults: list[str]) -> Case:
         raise InputError(f"{path.name} has no outage of anything that {case.name} has in service")
     for note in notes_on_names(replace(case, outages=outages), ["outages"]):
         diagnostics.note(note)
-    names, lost = {outage.name for outage in outages}, {outage.equipment for outage in outages}
-    kept = [each for each in case.outages if each.name not in names and each.equipment not in lost]
+    names, lost = {outage.name for outage in outages}, {equipment_of(outage) for outage in outages}
+    kept = [each for each in case.outages if each.name not in names and equipment_of(each) not in lost]
     if kept:
         diagnostics.note(
             f"the case keeps {count(len(kept), 'outage')} of its own, beside those of {path.name}"

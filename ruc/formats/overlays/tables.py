@@ -1,4 +1,4 @@
-"""Tables of units, load and outages, laid over a case that was read from elsewhere."""
+"""Tables of units, load, outages and hubs, laid over a case that was read from elsewhere."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ from ruc.formats.native.costs import read_costs
 from ruc.formats.native.hourly.horizon import hints_of, with_horizon
 from ruc.formats.native.hourly.zones import Member
 from ruc.formats.native.part_rows import read_parts
-from ruc.formats.native.reader import free_units, read_outages
+from ruc.formats.native.reader import free_units, read_hubs, read_outages
 from ruc.formats.native.schema import CURVE_TABLES, TABLES
 from ruc.formats.native.series import read_hourly_table, read_series
 from ruc.formats.native.sheet.files import list_tables
@@ -94,6 +94,18 @@ def lay_units(case: Case, path: Path, faults: list[str]) -> Case:
     laid = replace(case, units=(*units, *added))
     notes += [*builder.finish(), *(notes_on_names(laid, ["units"]) if added else ())]
     return with_horizon(case, replace(laid, notes=(*case.notes, *notes)), builder.horizon)
+
+
+def lay_hubs(case: Case, path: Path, faults: list[str]) -> Case:
+    """The case with a table's hubs. These replace any of its own with the same name."""
+    builder, notes = open_tables(case, path, "hubs", faults)
+    hubs = read_hubs(builder)
+    if not (hubs or faults):
+        raise InputError(
+            f"{path.name} has no hub; give it a row for each bus, with the columns name, bus and weight"
+        )
+    kept = (own for own in case.hubs if own.name not in {hub.name for hub in hubs})
+    return replace(case, hubs=(*kept, *hubs), notes=(*case.notes, *notes, *builder.finish()))
 
 
 def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:

@@ -13,7 +13,8 @@ from ruc.formats.rts_gmlc.series import TimeSeries
 from ruc.runtime.errors import InputError
 
 INITIAL_STATUS = "initial_status.csv"
-TONNES_A_POUND = 0.45359237e-3
+CO2_RATE = "Emissions CO2 Lbs/MMBTU"
+TONNES_PER_POUND = 0.45359237e-3
 STORAGE_TYPES = ("STORAGE", "CSP")
 _ALWAYS_ON_TYPES = ("WIND", "PV", "RTPV", "HYDRO", "ROR", "SYNC_COND")
 
@@ -42,7 +43,12 @@ def read_unit(record: Record, files: Files, series: TimeSeries) -> Unit:
     )
     if record.text("Unit Type").upper() in _ALWAYS_ON_TYPES:
         rated_mw = record.optional("PMax MW") if is_wind_or_solar(unit) else None
-        return replace(unit, committable=False, rated_mw=rated_mw)
+        return replace(
+            unit,
+            committable=False,
+            rated_mw=rated_mw,
+            co2_t_per_mwh=0.0 if record.optional(CO2_RATE) == 0 else None,
+        )
     ramp_mw_per_h = 60 * record.number("Ramp Rate MW/Min", math.inf)
     min_up_h = record.number("Min Up Time Hr", 0.0)
     return replace(
@@ -120,9 +126,9 @@ def read_storage(record: Record, files: Files, series: TimeSeries) -> Storage:
 
 
 def _co2_curve(record: Record, max_mw: float) -> tuple[tuple[float, float], ...]:
-    if (pounds := record.optional("Emissions CO2 Lbs/MMBTU")) is None:
+    if (pounds := record.optional(CO2_RATE)) is None:
         return ()
-    return tuple(dict(_by_output(record, max_mw, pounds * TONNES_A_POUND)).items())
+    return tuple(dict(_by_output(record, max_mw, pounds * TONNES_PER_POUND)).items())
 
 
 def _by_output(

@@ -2,6 +2,7 @@
 
 from ruc.report.blocks import Page
 from ruc.report.pages.days import days_page
+from ruc.report.pages.diff import diff_page
 from ruc.report.pages.maintenance import maintenance_page
 from ruc.report.pages.plan import plan_page
 from ruc.report.pages.remedies import remedies_page
@@ -16,6 +17,7 @@ PAGES = {
     "sample": sample_page,
     "days": days_page,
     "maintenance": maintenance_page,
+    "diff": diff_page,
     "remedies": remedies_page,
 }
 

@@ -9,6 +9,7 @@ from ruc.report.blocks import Badge, Blocks, Chart, Column, Page, Section, cents
 from ruc.report.figures import days
 from ruc.report.pages import comparison, cost_blocks, frame
 from ruc.report.pages.cost_blocks import LINE_COLUMNS
+from ruc.report.pages.market import market_sections
 from ruc.report.pages.plan import plan_tiles
 from ruc.report.pages.remedies import REMEDIES_TITLE, remedy_tables
 from ruc.runtime.words import CENT, count, number, round_dollars, sentences
@@ -72,6 +73,7 @@ def days_page(study: StudyTables) -> Page:
             *_remedies_over_days(study),
             Section("days", "Days", "On which days does switching save?", most, by_day),
             *([] if is_plan else [*_lines_over_days(study), *_splits_over_days(study)]),
+            *market_sections(study),
         ],
     )
     if is_plan:

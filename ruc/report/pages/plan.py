@@ -9,6 +9,7 @@ from ruc.report.blocks import Blocks, Chart, Column, Page, Section, Tile, cents,
 from ruc.report.figures import costs
 from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.evaluation import hour_marks, verdicts_section
+from ruc.report.pages.market import market_sections
 from ruc.report.pages.plan_cards import action_card
 from ruc.report.pages.remedies import remedies_sections
 from ruc.report.pages.switch_orders import orders_sections
@@ -63,6 +64,7 @@ def plan_page(result: ResultTables) -> Page:
             *sections.violations_sections(result, unmet),
             _not_checked(result),
             _costs(result),
+            *market_sections(result),
         ],
     )
 

@@ -4,6 +4,7 @@ from ruc.report.blocks import Blocks, Chart, Page, Section, table, text
 from ruc.report.figures import costs, fuels
 from ruc.report.pages import comparison, cost_blocks, frame, sections
 from ruc.report.pages.actions import actions_sections, settings_sections
+from ruc.report.pages.market import market_sections
 from ruc.report.pages.remedies import remedies_sections
 from ruc.report.pages.switch_orders import orders_sections
 from ruc.runtime.words import count, listed, sentences
@@ -34,6 +35,7 @@ def result_page(result: ResultTables) -> Page:
             *orders_sections(result),
             sections.network_section(result),
             sections.money_section(result),
+            *market_sections(result),
             _fuels(result),
             *_ac(result),
         ],

@@ -100,7 +100,9 @@ def _verification(result: ResultTables) -> Badge:
         detail = "The tables have not passed the check; ruc verify lists the faults."
         return Badge("warn", "Not verified", detail)
     but = "The AC power flows after outages were not repeated." if plan_claims.runs_outages(result) else None
-    return replace(VERIFIED, detail=sentences(VERIFIED.detail, but))
+    return replace(
+        VERIFIED, detail=sentences(VERIFIED.detail, but, claims.extension_sentence(result.summary))
+    )
 
 
 def _optimality(result: ResultTables) -> Badge:

@@ -54,17 +54,18 @@ def profit_changes(result: ResultTables) -> pd.Series:
     """Each unit's change in profit. If hours are left out, so is reserve revenue, which is not hourly."""
     units = result.unit_settlement
     if penalty_priced_hours(result):
-        units = _at_market_prices(result, result.dispatch)
-        units = units.merge(
-            result.prices, on=[key for key in ("stage", "hour", "bus", "bar") if key in units]
-        )
-        units = units.assign(
-            profit=result.case.period_h * _own_lmp(result, units) * units.output_mw - units.cost
-        )
+        units = with_revenue(result, _at_market_prices(result, result.dispatch))
+        units = units.assign(profit=units.revenue - units.cost)
     before, after = (
         units[units.stage == stage].groupby("generator", sort=False).profit.sum() for stage in STAGES
     )
     return after - before
+
+
+def with_revenue(result: ResultTables, units: pd.DataFrame) -> pd.DataFrame:
+    """Some rows of ``dispatch``, each with its revenue for energy."""
+    units = units.merge(result.prices, on=[key for key in ("stage", "hour", "bus", "bar") if key in units])
+    return units.assign(revenue=result.case.period_h * _own_lmp(result, units) * units.output_mw)
 
 
 def _own_lmp(result: ResultTables, units: pd.DataFrame) -> pd.Series:

@@ -32,7 +32,7 @@ MOST_LOOKAHEAD_H = 168
 READ_KEYWORDS = (
     *("profile", "units", "load", "storage", "outages"),
     *("real_time", "lines", "out_of_service", "scale", "monitor", "emergency_rating"),
-    *("redispatch_price", "derate"),
+    *("redispatch_price", "derate", "hubs"),
 )
 
 

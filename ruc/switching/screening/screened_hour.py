@@ -131,6 +131,6 @@ class ScreenedHour:
             offer_price=offer_price,
             limit_mw=limits_mw[Rating.NORMAL],
             emergency_limit_mw=limits_mw[Rating.EMERGENCY],
-            line_names=grid.line_names,
-            bus_names=grid.bus_names,
+            line_names=grid.line_names.copy(),
+            bus_names=grid.bus_names.copy(),
         )

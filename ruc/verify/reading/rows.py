@@ -24,6 +24,8 @@ OF_SWITCHED_IN_AC = (
 MAY_BE_EMPTY = {
     ("flows", "limit_mw"),
     ("search", "gap"),
+    ("plants", "co2_t"),
+    ("zone_prices", "load_mw"),
     ("switching", "worth"),
     ("line_settings", "worth"),
     ("line_settings", "worth_penalty"),

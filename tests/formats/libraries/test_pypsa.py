@@ -96,10 +96,10 @@ def test_weightings_and_not_the_clock_give_a_period_its_length():
     assert "snapshot_weightings: objective must be one number above 0, but run from 1 to 3" in faults(network)
 
 
-def test_a_cycle_is_refused_until_its_level_is_known():
+def test_a_cycle_closes_at_the_best_level_or_at_the_one_that_is_set():
     network = triangle()
     network.add("StorageUnit", "pump", bus="town", p_nom=30, cyclic_state_of_charge=True, standing_loss=0.1)
-    assert "storage unit pump: a cycle (cyclic_state_of_charge)" in faults(network)
+    assert cost(network) == pytest.approx(optimum(network))
     network.storage_units_t.state_of_charge_set["pump"] = [np.nan, np.nan, 12]
     assert cost(network) == pytest.approx(optimum(network))
 
@@ -127,28 +127,24 @@ def test_endless_load_shedding_is_bought_before_any_limit_is_broken():
 def test_all_that_is_not_modelled_is_refused_at_once_by_name():
     network = triangle()
     network.add("Bus", "tank", carrier="H2")
-    network.add("Generator", "new", bus="town", p_nom_extendable=True, e_sum_max=5)
-    network.add("Generator", "gone", bus="town", p_nom_extendable=True, active=False)
-    network.add("Generator", "ramp", bus="town", p_nom=9, ramp_limit_up=[0.1, 0.2, 0.3])
+    network.add("Load", "steel", bus="tank", p_set=5)
+    network.add("Generator", "gone", bus="town", p_nom=9, p_set=10, active=False)
     network.add("Generator", "held", bus="town", p_nom=9, p_set=10)
     network.add("Link", "chp", bus0="007", bus1="NA", bus2="tank", committable=True, efficiency=[1, 1, 0.5])
-    network.add("StorageUnit", "dam", bus="town", spill_cost=1)
-    network.add("GlobalConstraint", "co2", sense="<=", constant=0)
+    network.add("StorageUnit", "dam", bus="town", spill_cost=1, carrier="water")
+    network.add("GlobalConstraint", "river", type="operational_limit", carrier_attribute="water", sense="<=")
     network.add("Line", "d", bus0="007", bus1="nowhere", x=1)
     network.add("Line", "e", bus0="007", bus1="NA", type="rope")
     network.add("Load", "lost", bus="nowhere", p_set=[1, np.nan, 1])
     message = faults(network)
     for expected in (
-        'bus tank: the carrier "H2" is not modelled',
-        "generator new: expansion (p_nom_extendable) is not modelled; set it to False",
-        "generator new: e_sum_max is not modelled; set it to inf",
-        "generator ramp: ramp_limit_up changes by snapshot",
+        'bus tank: the carrier "H2" is another sector',
         "generator held: p_set lies outside its limits",
         "link chp: a further port (bus2)",
         "link chp: committable",
         "link chp: efficiency changes by snapshot",
         "storage unit dam: spill_cost",
-        "global constraint co2",
+        "storage unit dam: its part in global constraint river",
         "line d: to bus nowhere",
         "line e: its type is not in line_types",
         "load lost: its bus is not in the bus table",

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from ruc.case import Bus, Case, Line, Penalties, Piecewise, Polynomial, ReserveOffer
+from ruc.case import Bus, Case, EnergyBudget, Line, Penalties, Piecewise, Polynomial, ReserveOffer
 from ruc.case.horizon import part_tables, series_fields
 from ruc.case.substations import KINDS
 from ruc.formats import read
@@ -73,10 +73,12 @@ def random_case(random):
             "kind": lambda: "regulation",
             "direction": lambda: "down",
             **dict.fromkeys(
-                ("startup_costs", "startup_curve", "shutdown_curve"),
+                ("startup_costs", "startup_curve", "shutdown_curve", "co2_curve"),
                 lambda: tuple(sorted(some(lambda: (number(), number())))),
             ),
-            "units": lambda: some(text),
+            "units": lambda: some(lambda: (text(), number()), 1) if kind is EnergyBudget else some(text),
+            "dc_lines": lambda: some(text),
+            "buses": lambda: some(lambda: (text(), number()), 1),
             "elements": lambda: some(lambda: (random.choice(KINDS), text()), 1),
             "lines": lambda: some(text if kind.__name__ == "Outage" else lambda: (text(), number()), 1),
         }
@@ -99,6 +101,8 @@ def random_case(random):
         table: tuple(part(kind, name) for name in random.sample(AWKWARD, random.randint(table == "buses", 3)))
         for table, kind in part_tables().items()
     }
+    # Among an outage's lines, the name of a DC line means that DC line.
+    tables["dc_lines"] = tuple(replace(link, name=f"{link.name}-") for link in tables["dc_lines"])
     return Case(
         **tables,
         name=random.choice([text(), ""]),
