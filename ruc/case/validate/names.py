@@ -39,7 +39,7 @@ def name_faults(case: Case) -> Iterator[str]:
             yield f"{label(interface)}: a line is also named {interface.name}; rename one of them"
     for budget in case.budgets:
         yield from _weight_faults(budget, budget.units, units, "unit")
-    zones = {WHOLE_SYSTEM, *(bus.zone for bus in case.buses)}
+    zones = {WHOLE_SYSTEM, *(bus.zone for bus in case.buses if bus.zone)}
     for hub in case.hubs:
         yield from _weight_faults(hub, hub.buses, buses, "bus")
         if hub.name in zones:

@@ -105,7 +105,8 @@ def lay_hubs(case: Case, path: Path, faults: list[str]) -> Case:
             f"{path.name} has no hub; give it a row for each bus, with the columns name, bus and weight"
         )
     kept = (own for own in case.hubs if own.name not in {hub.name for hub in hubs})
-    return replace(case, hubs=(*kept, *hubs), notes=(*case.notes, *notes, *builder.finish()))
+    laid = replace(case, hubs=(*kept, *hubs))
+    return replace(laid, notes=(*case.notes, *notes, *builder.finish(), *notes_on_names(laid, ["hubs"])))
 
 
 def outages_in_table(case: Case, path: Path, faults: list[str]) -> Case:

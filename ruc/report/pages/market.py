@@ -133,7 +133,9 @@ def _zones(study: Study) -> Section:
     )
     lead = sentences(
         "A zone's price is the mean of its buses' prices in DC, weighted by their load.",
-        "A hub's has the hub's own weights." if (rows.kind == "hub").any() else None,
+        "A hub's has its own weights, and its mean counts each hour alike."
+        if (rows.kind == "hub").any()
+        else None,
         "The hours in which a penalty sets prices are left out." if rows.penalty_priced.any() else None,
     )
     blocks: Blocks = [Chart(zone_prices(study))] if rows.hour.max() > 1 else []

@@ -22,6 +22,32 @@ def test_hubs_are_read_under_usual_headings_and_laid_over_any_case(tmp_path):
     assert (hub.name, hub.buses) == ("North", (("City", 0.25), ("East", 1)))
 
 
+def test_hubs_that_are_spelled_alike_get_a_note(tmp_path):
+    (tmp_path / "hubs.csv").write_text("name,bus\nTown,City\nTOWN,East\n")
+    assert (
+        "hubs Town and TOWN are spelled alike" in ruc.read("five-bus", hubs=tmp_path / "hubs.csv").notes[-1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "t_per_mwh"),
+    [
+        ("CO2 (t/MWh)", "0.4", 0.4),
+        ("co2_t_per_kwh", "0.0004", 0.4),
+        ("Emissions (g/kWh)", "400", 0.4),
+        ("CO2 rate (lb/MWh)", "1000", 0.45359237),
+        ("CO2", "400", None),
+        ("CO2 (optional)", "400", None),
+        ("CO2 (lb/MMBtu)", "118", None),
+        ("CO2 (t/MWh)", "ask Operations", None),
+    ],
+)
+def test_a_rate_of_co2_is_converted_or_left_out_with_a_note(folder, heading, cell, t_per_mwh):
+    case = read_with(folder, units=f"name,bus,max_mw,price,{heading}\ncheap,a,200,10,{cell}\n")
+    assert case.units[0].co2_t_per_mwh == pytest.approx(t_per_mwh)
+    assert any("left out" in note for note in case.notes) == (t_per_mwh is None)
+
+
 def test_an_outage_names_a_dc_line_in_either_column(folder):
     links = "name,from_bus,to_bus,min_mw,max_mw\nlink,a,c,0,9\nab,a,b,0,9\n"
     case = read_with(folder, dc_lines=links, outages="line,dc_line\nlink,\n,ab\n")

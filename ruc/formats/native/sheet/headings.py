@@ -25,6 +25,8 @@ from ruc.runtime.words import listed, noun_for
 OTHER_NAME = "#id"
 """The key of a column of numbers or codes beside the names, by which other tables may call a part too."""
 
+CO2_RATE = "co2_t_per_mwh"
+
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
 _AMPERES = re.compile(r"[(\[]A[)\]]$")
 """The unit of amperes. ``Rating (A)`` is not ``Rating A``."""
@@ -109,7 +111,9 @@ def interpret(table: Table, name: str, known: Collection[str]) -> Table:
         if table.is_comment(column):
             continue
         try:
-            meaning = read_heading(heading, spelled)
+            meaning = (
+                None if _is_note_on_co2(table, column, name, spelled) else read_heading(heading, spelled)
+            )
         except HeadingFault as fault:
             table.faults.append(f"{table.source}, column {heading}: {fault}")
             meaning = Meaning(fault.column, Fraction(0))
@@ -143,6 +147,21 @@ def note_labels(table: Table, headings: list[str]) -> None:
         columns = f"{noun_for(len(headings), 'column')} {listed(headings)}"
         verb = "were" if headings[1:] else "was"
         table.note(f"{columns} cannot change the result, and {verb} left out")
+
+
+def _is_note_on_co2(table: Table, column: int, name: str, spelled: Mapping[str, list[str]]) -> bool:
+    """A column like ``CO2`` is a label, as stored cases have it, unless it has a rate's unit and numbers."""
+    if not _is_label(heading := table.header[column], name):
+        return False
+    try:
+        meaning = read_heading(heading, spelled)
+    except HeadingFault as fault:
+        return fault.column == CO2_RATE
+    if meaning is None or meaning.key != CO2_RATE:
+        return False
+    trial = replace(table, faults=[], notes=[])
+    trial.numbers(column)
+    return bool(trial.faults)
 
 
 def _is_label(heading: str, name: str) -> bool:

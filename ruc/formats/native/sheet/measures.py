@@ -33,6 +33,11 @@ _UNITS: dict[str, dict[str, Fraction | int]] = {
         **{"gj": MMBTU_PER_GJ, "mj": MMBTU_PER_GJ / 1000, "kj": MMBTU_PER_GJ / 10**6},
         **{"gcal": MMBTU_PER_GJ * Fraction("4.1868"), "kcal": MMBTU_PER_GJ * Fraction("4.1868e-6")},
     },
+    "mass": {
+        **dict.fromkeys(("t", "tonne", "tonnes", "tco2"), 1),
+        **{"kg": Fraction(1, 1000), "g": Fraction(1, 10**6)},
+        **dict.fromkeys(("lb", "lbs"), Fraction("0.45359237e-3")),
+    },
     "voltage": {"kv": 1, "v": Fraction(1, 1000)},
     "impedance": {"ohm": 1, "ohms": 1},
     "angle": {**dict.fromkeys(("deg", "degree", "degrees"), 1), "rad": Fraction("57.29577951308232")},
@@ -90,6 +95,8 @@ _OF_COLUMN = {
 }
 _OF_SUFFIX = {
     "_mw_per_h": Quantity({("power", "time"): 1, ("energy",): 1}, "MW/h or MW/min"),
+    "_t_per_mwh": Quantity({("mass", "energy"): 1}, "t/MWh, kg/MWh or lb/MWh"),
+    "_t_per_h": Quantity({("mass", "time"): 1}, "t/h or kg/h"),
     "_per_mw": RATIO,
     "_per_h": Quantity({("ratio",): 1, ("ratio", "time"): 1}, "%/h"),
     "_mw": POWER,

@@ -66,6 +66,7 @@ COLUMNS: dict[str, dict[str, str]] = {
     },
     "dc_lines": {"name": f"{_LINE} {_ID}", **_ENDS},
     "units": {
+        "co2_t_per_mwh": "co2rate emissionrate emissions",
         "name": f"{_UNIT} {_ID}",
         "bus": f"{_BUS} genbus",
         "max_mw": "pmax pgmax mwmax maximum capacity maxcapacity maxoutput maximumoutput maxpower maxgen "
@@ -128,8 +129,18 @@ COLUMNS: dict[str, dict[str, str]] = {
     },
 }
 
-NEED_A_UNIT = ("initial", "initialstatus", "shunt", "cost", "mvar")
-"""Spellings that could mean two columns unless their heading has a unit."""
+NEED_A_UNIT = (
+    "initial",
+    "initialstatus",
+    "shunt",
+    "cost",
+    "mvar",
+    "co2",
+    "co2rate",
+    "emissionrate",
+    "emissions",
+)
+"""Spellings that could mean two things unless their heading has a unit."""
 
 _LABELS = (
     "owner operator company utility county country address manufacturer author contact colour color url "
