@@ -33,7 +33,7 @@ def require_ac(case: Case, level: str | None = None, security: str = "case") -> 
         raise InputError(
             f"the AC model has no outages of units or DC lines; study those of lines alone{otherwise}"
         )
-    if shifters := [case.lines[line].name for line in shifters_of(case)]:
+    if shifters := [line.name for line in shifters_of(case)]:
         raise InputError(
             f"the AC model does not choose phase shifts, as {named('line', shifters)} asks; "
             f"give shift_deg in place of min_shift_deg and max_shift_deg{otherwise}"

@@ -5,13 +5,21 @@ and each phase shifter's move. An outage takes the output of a unit, or both inj
 is the shift beyond the line's ``shift_deg``, in radians, times its susceptance, and so is in MW too.
 """
 
+import numpy as np
+
 from ruc.case.case import Case
-from ruc.case.parts import Outage
+from ruc.case.parts import Line, Outage
 
 
-def shifters_of(case: Case) -> list[int]:
+def shifters_of(case: Case) -> tuple[Line, ...]:
     """The lines whose phase shift the dispatch chooses."""
-    return [index for index, line in enumerate(case.lines) if line.min_shift_deg is not None]
+    return tuple(line for line in case.lines if line.min_shift_deg is not None)
+
+
+def delivered_mw(case: Case, sent_mw: np.ndarray) -> np.ndarray:
+    """What reaches the to bus of each DC line. The lines are the last axis."""
+    lines = case.dc_lines
+    return sent_mw * [1 - line.loss_fraction for line in lines] - [line.loss_mw for line in lines]
 
 
 def control_buses(case: Case) -> list[int]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ruc.case.case import Case
+from ruc.case.controls import delivered_mw
 from ruc.case.costs import Piecewise, Polynomial
 from ruc.case.graph import find_islands
 from ruc.case.parts import Unit
@@ -96,12 +97,12 @@ def balanced_mw(case: Case) -> np.ndarray:
     index, sent_mw = case.bus_index, dc_line_flows_mw(case)
     pairs = [(index[line.from_bus], index[line.to_bus]) for line in case.lines]
     ends = np.array(pairs, dtype=int).reshape(-1, 2)
-    balanced = []
+    arrived_mw, balanced = delivered_mw(case, sent_mw), []
     for hour, closed in enumerate(by_period((line.in_service for line in case.lines), case.periods) > 0):
         island, drawn_mw = find_islands(len(index), *ends[closed].T), case.load_mw[hour].copy()
-        for line, flow_mw in zip(case.dc_lines, sent_mw[hour], strict=True):
-            drawn_mw[index[line.from_bus]] += flow_mw
-            drawn_mw[index[line.to_bus]] -= flow_mw * (1 - line.loss_fraction) - line.loss_mw
+        for line, out_mw, in_mw in zip(case.dc_lines, sent_mw[hour], arrived_mw[hour], strict=True):
+            drawn_mw[index[line.from_bus]] += out_mw
+            drawn_mw[index[line.to_bus]] -= in_mw
         own_mw = np.array([(unit.dispatch_mw or 0.0) * at(unit.in_service, hour) for unit in case.units])
         buses = np.array([index[unit.bus] for unit in case.units], dtype=int)
         lacking_mw = np.bincount(island, drawn_mw - np.bincount(buses, own_mw, len(index)))

@@ -20,8 +20,9 @@ RESPONSE_MIN = {
 CASCADE = ("regulation", "spinning", "non_spinning", "supplemental")
 """Upward reserves, fastest first. Within a zone, a surplus of one kind counts towards the next."""
 
-BREAKER, DISCONNECTOR, LOAD_BREAK_SWITCH = SWITCH_KINDS = ("breaker", "disconnector", "load_break_switch")
-"""A disconnector is the only kind that cannot make or break a current."""
+DISCONNECTOR = "disconnector"
+"""The only kind of switch that cannot make or break a current."""
+SWITCH_KINDS = ("breaker", DISCONNECTOR, "load_break_switch")
 BUSBAR, OTHER_FEEDER = "busbar", "other"
 SHUNT = "shunt"
 """The element of a load's terminal that is a capacitor or a reactor."""

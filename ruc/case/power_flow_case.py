@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ruc.case.case import Case
+from ruc.case.controls import delivered_mw
 from ruc.case.graph import find_islands
 from ruc.case.horizon import window
 from ruc.case.parts import Bus, DcLine, Line, Unit
@@ -124,9 +125,7 @@ def least_flow_mw(line: DcLine) -> float:
 
 def with_dc_lines_as_load(case: Case) -> Case:
     """The case of one period with a load at each end of each DC line, at its flow that is nearest to 0."""
-    drawn_mw = []
-    for line in case.dc_lines:
-        sent_mw = least_flow_mw(line)
-        delivered_mw = sent_mw * (1 - line.loss_fraction) - line.loss_mw
-        drawn_mw += [(line.from_bus, sent_mw), (line.to_bus, -delivered_mw)]
+    sent_mw, drawn_mw = np.array(list(map(least_flow_mw, case.dc_lines))), []
+    for line, out_mw, in_mw in zip(case.dc_lines, sent_mw, delivered_mw(case, sent_mw), strict=True):
+        drawn_mw += [(line.from_bus, out_mw), (line.to_bus, -in_mw)]
     return replace(with_load_added(case, drawn_mw), dc_lines=())

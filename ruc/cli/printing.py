@@ -110,26 +110,15 @@ def print_remedies(result: "Result") -> None:
     if sentence := remedies.armed_sentence(result):
         say(f"\n{sentence}")
         say(remedies.statuses_sentence(result.remedies, result.case.periods, result.case.period_min))
-        print_remedy_list(
-            result.remedies,
-            result.case.periods,
-            result.case.period_min,
-            result.summary,
-            result.tables.get("switch_orders"),
-        )
+        print_remedy_list(result, result.case.periods, result.case.period_min)
         say(remedies.in_ac_sentence(result))
 
 
-def print_remedy_list(
-    rows: "pd.DataFrame",
-    periods: int,
-    period_min: float,
-    summary: Mapping[str, Any],
-    orders: "pd.DataFrame | None",
-) -> None:
+def print_remedy_list(study: "ResultTables | StudyTables", periods: int, period_min: float) -> None:
     """Print the operator's list: the armed remedies, and then the others."""
     from ruc.schema.wording import remedies
 
+    rows, orders, summary = study.remedies, study.tables.get("switch_orders"), study.summary
     for armed in (1, 0):
         listed, lines = remedies.operators_list(rows[rows.armed == armed], orders), []
         for row, limit in zip(listed.itertuples(), remedies.relieved(listed), strict=True):

@@ -53,13 +53,7 @@ def remedies(
         study = ruc.remedies(folder if has_result else source.read_for(options), **given)
         study.save(out)
     say(f"{wording.cures_headline(study)}. {wording.cures_sentences(study)}")
-    print_remedy_list(
-        study.remedies,
-        study.summary["periods"],
-        study.summary["period_min"],
-        study.summary,
-        study.tables.get("switch_orders"),
-    )
+    print_remedy_list(study, study.summary["periods"], study.summary["period_min"])
     say(wording.checked_sentence(study.summary))
     print_caveats(study.summary, AT_TIME_LIMIT)
     output.finish(study, verbosity)

@@ -11,6 +11,7 @@ import numpy as np
 from ruc.case import Case
 from ruc.case.controls import shifters_of
 from ruc.formats.files.stamps import check_stamped, replacing_stamped
+from ruc.model.constraints.reserves import products_of
 from ruc.model.extension import EXTENSION, Label
 from ruc.model.formulation import STORAGE_VARIABLES, UNIT_VARIABLES, Formulation
 from ruc.model.lp.hour_block import HourBlock
@@ -69,10 +70,9 @@ def _column_names(formulation: Formulation) -> np.ndarray:
         **dict.fromkeys(STORAGE_VARIABLES, case.storage),
         **dict.fromkeys(("shortfall", "required"), case.reserves),
         **dict.fromkeys(("unserved", "surplus", "loss"), case.buses),
-        **{"dc_flow": case.dc_lines, "served": case.bids},
-        "shift": [case.lines[line] for line in shifters_of(case)],
+        **{"dc_flow": case.dc_lines, "served": case.bids, "shift": shifters_of(case)},
     }
-    products = list(dict.fromkeys(reserve.product or reserve.name for reserve in case.reserves))
+    products = list(products_of(case))
     names = np.full(formulation.resources.program.column_count, "", object)
     for family, own in parts.items():
         keys, places = formulation.variables[family]

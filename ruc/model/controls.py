@@ -25,11 +25,9 @@ def control_columns(
     mw = np.asarray(injection.sum(axis=0)).ravel()
     own = np.flatnonzero((unit != NO_UNIT) & (mw != 0))
     outputs = sparse.csc_matrix((mw[own], (unit[own], own)), shape=(len(case.units), len(unit)))
-    links, shifters = case.dc_lines, [case.lines[line] for line in shifters_of(case)]
-    arrives, mw_per_deg = (
-        np.array([1 - each.loss_fraction for each in links]),
-        np.radians(susceptances(case, shifters)),
-    )
+    links, shifters = case.dc_lines, shifters_of(case)
+    arrives = np.array([1 - each.loss_fraction for each in links])
+    mw_per_deg = np.radians(susceptances(case, shifters))
     parts = [
         outputs,
         rows("dc_flow", -np.ones(len(links))),

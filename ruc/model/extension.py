@@ -55,7 +55,6 @@ def add_extension(model: pyo.ConcreteModel, case: Case, units: list[UnitTerms], 
 def _quantities(
     model: pyo.ConcreteModel, case: Case, units: list[UnitTerms]
 ) -> Iterator[tuple[str, dict[tuple[Any, ...], Any]]]:
-    shifters = [case.lines[line] for line in shifters_of(case)]
     for name, variable, parts in (
         ("on", model.on, case.units),
         ("start", model.start, case.units),
@@ -65,7 +64,7 @@ def _quantities(
         ("level_mwh", model.level, case.storage),
         ("dc_flow_mw", model.dc_flow, case.dc_lines),
         ("served_mw", model.served, case.bids),
-        ("shift_deg", model.shift, shifters),
+        ("shift_deg", model.shift, shifters_of(case)),
     ):
         yield name, {(parts[index].name, t + 1): column for (index, t), column in variable.items()}
     unit_hours = [(g, t) for g in units for t in model.hours]

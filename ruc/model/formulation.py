@@ -178,10 +178,7 @@ def formulate(
     else:
         groups = unit_groups(case)
         # The lines are most of a large case, and only the phase shifters are part of this model.
-        shared = (
-            replace(case, lines=tuple(case.lines[line] for line in shifters_of(case)), outages=()),
-            options,
-        )
+        shared = replace(case, lines=shifters_of(case), outages=()), options
         compiled = joined(
             list((executor or Serial()).map(_compile_group, shared, groups)), groups, UNIT_VARIABLES
         )

@@ -146,10 +146,14 @@ class ResourceModel:
     def ties_hours(self) -> bool:
         return len(self._tying_rows) > 0
 
-    @property
+    @cached_property
     def budget_rows(self) -> np.ndarray:
         """The day rows that do tie hours, as indices into this model."""
-        return self._tying_rows[np.isin(self.rows[self._tying_rows], self.day_rows)]
+        rows = np.flatnonzero(np.isin(self.rows, self.day_rows))
+        return rows[self._count_hours(rows) > 1]
+
+    def _count_hours(self, rows: np.ndarray) -> np.ndarray:
+        return np.array([len(np.unique(self.hour[row.indices])) for row in self.program.matrix[rows]])
 
     def with_budgets_priced(self, duals: np.ndarray) -> "ResourceModel":
         """The Lagrangian relaxation of the ``budget_rows``, at the duals of all the rows."""
@@ -171,9 +175,8 @@ class ResourceModel:
 
         The hours of a budget share its slack evenly, so that it holds even if they all move.
         """
-        eased, rows = self.program.admitting(values), np.flatnonzero(np.isin(self.rows, self.day_rows))
-        sharers = np.array([len(np.unique(self.hour[row.indices])) or 1 for row in eased.matrix[rows]])
-        eased = _with_slack_shared(eased, values, rows, sharers)
+        rows = self.budget_rows
+        eased = _with_slack_shared(self.program.admitting(values), values, rows, self._count_hours(rows))
         return [self._hour_with_others_within(eased, hour, values, values).presolved()[0] for hour in hours]
 
     def hour_relaxed(self, hour: int) -> "ResourceModel":

@@ -82,10 +82,8 @@ class Grid:
             for interface in case.interfaces
         ]
         self.control_bus = np.array(control_buses(case), dtype=int)
-        self.unit_bus, self.shifters = (
-            self.control_bus[: len(case.units)],
-            np.array(shifters_of(case), dtype=int),
-        )
+        self.unit_bus = self.control_bus[: len(case.units)]
+        self.shifters = np.array([case.line_index[line.name] for line in shifters_of(case)], dtype=int)
         self.control_count = len(self.control_bus) + len(self.shifters)
         self.outages: list[tuple[int, ...]] = []
         self.lost_units: list[tuple[int, ...]] = []

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ruc.case import Case
-from ruc.case.controls import control_buses, dc_ends
+from ruc.case.controls import control_buses, dc_ends, delivered_mw
 from ruc.case.series import by_period
 from ruc.runtime.words import count, hours_in_words, number
 from ruc.schema.contents import ResultTables
@@ -66,10 +66,8 @@ def _output_and_spare_mw(result: ResultTables, stage: str) -> tuple[np.ndarray, 
         * by_period((each.discharge_efficiency for each in case.storage), case.periods)
         / case.period_h,
     )
-    links, sent_mw = case.dc_lines, by_hour(result.dc_flows, "flow_mw")
-    ends_mw = np.c_[
-        -sent_mw, sent_mw * [1 - line.loss_fraction for line in links] - [line.loss_mw for line in links]
-    ]
+    sent_mw = by_hour(result.dc_flows, "flow_mw")
+    ends_mw = np.c_[-sent_mw, delivered_mw(case, sent_mw)]
     spare_mw = np.c_[
         np.where(by_hour(units, "on"), headroom_mw, held_mw),
         0 * ends_mw,

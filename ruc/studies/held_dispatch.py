@@ -12,7 +12,7 @@ from ruc.ac.network import SwitchedAcGrid
 from ruc.ac.own_dispatch import Snapshot
 from ruc.ac.set_points import SetPoints
 from ruc.case import Case
-from ruc.case.controls import shifters_of
+from ruc.case.controls import delivered_mw, shifters_of
 from ruc.case.node_breaker import node_breaker
 from ruc.case.own_dispatch import Slack
 from ruc.case.series import by_period
@@ -119,16 +119,13 @@ class HeldDispatch:
     @cached_property
     def _control_mw(self) -> np.ndarray:
         """Hours by controls."""
-        case = self.case
-        links, shifters = case.dc_lines, tuple(case.lines[line] for line in shifters_of(case))
-        sent_mw = self._by_part("dc_flows", "line", links, "flow_mw")
-        arrived_mw = sent_mw * [1 - line.loss_fraction for line in links] - [line.loss_mw for line in links]
+        case, shifters = self.case, shifters_of(self.case)
+        sent_mw = self._by_part("dc_flows", "line", case.dc_lines, "flow_mw")
         moves_deg = -by_period((line.shift_deg for line in shifters), case.periods)
         if shifters:
             moves_deg += self._by_part("shifters", "line", shifters, "shift_deg")
-        return np.hstack(
-            [self._output_mw, -sent_mw, arrived_mw, np.radians(moves_deg) * susceptances(case, shifters)]
-        )
+        moves_mw = np.radians(moves_deg) * susceptances(case, shifters)
+        return np.hstack([self._output_mw, -sent_mw, delivered_mw(case, sent_mw), moves_mw])
 
     @cached_property
     def _on(self) -> np.ndarray:

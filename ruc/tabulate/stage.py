@@ -102,7 +102,7 @@ class Stage:
 
     def _rare_tables(self) -> dict[str, pd.DataFrame]:
         tables = {}
-        if names := [self.case.lines[line].name for line in shifters_of(self.case)]:
+        if names := [line.name for line in shifters_of(self.case)]:
             tables["shifters"] = long_table({"line": names}, shift_deg=self._total("shift", names))
         if self.formulation.additions:
             tables["extension"] = extension_table(self.dispatch)

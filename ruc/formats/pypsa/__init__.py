@@ -56,7 +56,8 @@ def _build(pypsa: Any, network: Network, diagnostics: Diagnostics) -> Case:
         diagnostics.stop_if_faulty()
     periods = len(network.snapshots)
     check_size(diagnostics.source, periods, **{t: len(network.components[t].static) for t in TABLES})
-    tables = {table: Components(network, table, diagnostics, is_solved(network)) for table in TABLES}
+    solved = is_solved(network)
+    tables = {table: Components(network, table, diagnostics, solved) for table in TABLES}
     refuse_other_sectors(tables)
     refuse_attributes(tables)
     for table in ("loads", "shunt_impedances"):

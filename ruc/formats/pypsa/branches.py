@@ -10,7 +10,6 @@ from ruc.case import Line
 from ruc.formats.pypsa.components import (
     NOISE,
     Components,
-    is_solved,
     names_beside,
     or_none,
     scaled,
@@ -42,7 +41,7 @@ def read_lines(pypsa: Any, network: Network, tables: Mapping[str, Components]) -
     with failing_as(f"PyPSA cannot find the impedances of {lines.diagnostics.source}", "check its lines"):
         scratch.calculate_dependent_values()
     lines, transformers = (
-        Components(scratch, t, lines.diagnostics, is_solved(network)) for t in ("lines", "transformers")
+        Components(scratch, t, lines.diagnostics, lines.solved) for t in ("lines", "transformers")
     )
     transformers.refuse(transformers.numbers("s_nom") == 0, "s_nom is 0, so x has no base", "give its rating")
     version = version_of(pypsa)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -60,6 +61,13 @@ def _own_limits(generators: Components) -> Iterator[tuple[str, str, np.ndarray, 
         yield name, f"generator {name}", np.eye(1, len(least), at)[0], float(least[at]), float(most[at])
 
 
+def _counted(network: Network, components: Components, limit: Any) -> np.ndarray:
+    """What a MWh of each component counts in a global constraint."""
+    if limit.type == "primary_energy":
+        return by_carrier(network, components, limit.carrier_attribute)
+    return np.array([carrier == limit.carrier_attribute for carrier in components.texts("carrier")], float)
+
+
 def _global_limits(
     network: Network, tables: Mapping[str, Components]
 ) -> Iterator[tuple[str, str, np.ndarray, float, float]]:
@@ -70,20 +78,12 @@ def _global_limits(
         if row.type not in ("primary_energy", "operational_limit"):
             diagnostics.note("Global constraints on other things than energy are not used", place)
             continue
-
-        def counted(
-            components: Components, kind: str = row.type, attribute: str = row.carrier_attribute
-        ) -> np.ndarray:
-            if kind == "primary_energy":
-                return by_carrier(network, components, attribute)
-            return np.array([carrier == attribute for carrier in components.texts("carrier")], dtype=float)
-
         for table, cyclic in CYCLES.items():
-            is_counted = (counted(tables[table]) != 0) & ~tables[table].flags(cyclic)
+            is_counted = (_counted(network, tables[table], row) != 0) & ~tables[table].flags(cyclic)
             tables[table].refuse(
                 is_counted, f"its part in {place} is not modelled", "give it another carrier"
             )
-        weights = counted(generators)
+        weights = _counted(network, generators, row)
         if row.type == "primary_energy":
             weights[weights != 0] /= generators.constant("efficiency", 1.0, where=weights != 0)[weights != 0]
         if row.sense not in ("<=", ">=", "=="):

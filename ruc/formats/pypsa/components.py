@@ -38,7 +38,7 @@ class Components:
     """One table of a network. An attribute that this version of PyPSA lacks has the caller's default."""
 
     def __init__(self, network: Network, table: str, diagnostics: Diagnostics, solved: bool) -> None:
-        self.table, self._solved = table, solved
+        self.table, self.solved = table, solved
         self.noun = "bus" if table == "buses" else table.removesuffix("s").replace("_", " ")
         self.diagnostics = diagnostics
         self._snapshots = network.snapshots
@@ -59,7 +59,7 @@ class Components:
         """Each capacity: the solved one if the part is extendable and the network solved, or else its own."""
         capacity = CAPACITY[self.table]
         present, is_extendable = self.numbers(capacity), self.flags(f"{capacity}_extendable")
-        if not self._solved:
+        if not self.solved:
             self.note(is_extendable, "The network is not solved, so extendable parts keep their present size")
             return present
         self.note(is_extendable, "Extendable parts have their solved size, and capital costs are not counted")
@@ -67,7 +67,7 @@ class Components:
 
     @property
     def awaits_size(self) -> np.ndarray:
-        return self.flags(f"{CAPACITY[self.table]}_extendable") & (not self._solved)
+        return self.flags(f"{CAPACITY[self.table]}_extendable") & (not self.solved)
 
     def places(self) -> list[str]:
         return [f"{self.noun} {name}" for name in self.names]

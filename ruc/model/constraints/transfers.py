@@ -22,7 +22,7 @@ def add_dc_lines(model: pyo.ConcreteModel, case: Case) -> None:
 
 def add_shifters(model: pyo.ConcreteModel, case: Case) -> None:
     """A shift injects nothing. It reaches the network's rows as a control."""
-    ranges = [(case.lines[line].min_shift_deg, case.lines[line].max_shift_deg) for line in shifters_of(case)]
+    ranges = [(line.min_shift_deg, line.max_shift_deg) for line in shifters_of(case)]
     model.shift = pyo.Var(range(len(ranges)), model.hours, bounds=lambda _, k, t: ranges[k])
 
 

@@ -270,7 +270,7 @@ class Record:
 
     @cached_property
     def shifters(self) -> list[int]:
-        return shifters_of(self.case)
+        return [self.case.line_index[line.name] for line in shifters_of(self.case)]
 
     def shift_rad_at(self, moment: tuple[int, int]) -> np.ndarray:
         """By line, with the shifts that the dispatch chose."""

@@ -63,7 +63,7 @@ def read_record(result: ResultTables, faults: Faults) -> Record | None:
         columns |= {"remedy_prices": REMEDY_PRICES} if has_bars else {}
     if "line_settings" in result.tables or sets_lines(str(_option(result.summary, "actions"))):
         columns["line_settings"] = LINE_SETTINGS
-    if shifters := [case.lines[line] for line in shifters_of(case)]:
+    if shifters := shifters_of(case):
         columns["shifters"] = SHIFTERS
     if "extension" in result.tables:
         columns["extension"] = EXTENSION_COLUMNS

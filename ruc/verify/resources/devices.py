@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from ruc.case.controls import shifters_of
 from ruc.verify import tolerances
 from ruc.verify.reading.record import Record, previous
 
@@ -44,7 +45,7 @@ def check_dc_lines(record: Record) -> None:
 
 
 def check_shifters(record: Record) -> None:
-    if shifters := [record.case.lines[line] for line in record.shifters]:
+    if shifters := shifters_of(record.case):
         least, most = record.series(shifters, "min_shift_deg"), record.series(shifters, "max_shift_deg")
         shift_deg, tolerance = record["shifters"]["shift_deg"], np.degrees(tolerances.ANGLE_RAD)
         record.about("line", shifters).within("shift_deg", shift_deg, least, most, tolerance)
