@@ -81,7 +81,7 @@ def clock() -> Iterator[None]:
     note(began, time.time())
 
 
-def watch(command: Sequence[str], cap_s: float = math.inf) -> Measured:
+def watch(command: Sequence[str], cap_s: float = math.inf, checkout: Path = ROOT) -> Measured:
     """Run a command to its end, or stop it and its workers at the cap."""
     import psutil
 
@@ -93,7 +93,9 @@ def watch(command: Sequence[str], cap_s: float = math.inf) -> Measured:
             return moments[1] - moments[0]
 
         environment = os.environ | {CLOCK_FILE: str(clock_file)}
-        process = psutil.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL, stderr=errors)
+        process = psutil.Popen(
+            command, cwd=checkout, env=environment, stdout=subprocess.DEVNULL, stderr=errors
+        )
         try:
             peak_mb = _peak_mb(process, lambda: seconds() < cap_s)
             taken_s, stopped = seconds(), process.poll() is None

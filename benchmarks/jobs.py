@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import ruc
-from benchmarks.harness import Measured, clock, watch
+from benchmarks.harness import ROOT, Measured, clock, watch
 from ruc.schema.remedies import count_remedies
 
 IN_REFERENCE_DATA = {
@@ -56,12 +56,14 @@ def run_ruc(source: str, reading: dict[str, Any] | None = None, **options: Any) 
     return figures_of(result)
 
 
-def run_command(*arguments: str, cap_s: float = math.inf, study: str = "run") -> Measured:
+def run_command(
+    *arguments: str, cap_s: float = math.inf, study: str = "run", checkout: Path = ROOT
+) -> Measured:
     """A command as a user waits for it. ``ruc verify`` then checks its folder, off the clock."""
     command = [sys.executable, "-m", "ruc"]
     with tempfile.TemporaryDirectory() as folder:
         out = str(Path(folder) / "result")
-        run = watch([*command, study, *arguments, "--out", out], cap_s)
+        run = watch([*command, study, *arguments, "--out", out], cap_s, checkout)
         if not run.finished:
             return run
         failure = watch([*command, "verify", out]).failure
