@@ -25,17 +25,26 @@ def incidence(hour: Snapshot) -> sparse.csr_matrix:
 
 def difference_solver(hour: Snapshot, weights: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """A solver of the weighted Laplacian, which returns the solution's difference across each line."""
-    ends = incidence(hour)
-    joined = abs(ends[weights != 0])
-    islands = csgraph.connected_components(joined.T @ joined, directed=False)[1]
-    free = np.ones(len(islands))
-    free[np.unique(islands, return_index=True)[1]] = 0
-    grounded = ends @ sparse.diags(free)
-    matrix = grounded.T @ sparse.diags(weights) @ grounded + sparse.diags(1 - free)
+    shape, joins = (len(hour.price), len(hour.price)), weights != 0
+    near, far, weights = hour.from_bus[joins], hour.to_bus[joins], weights[joins]
+    links = sparse.csr_matrix((np.ones(len(near)), (near, far)), shape=shape)
+    grounded = np.unique(csgraph.connected_components(links, directed=False)[1], return_index=True)[1]
+    free = np.ones(shape[0])
+    free[grounded] = 0
+    rows, columns = np.concatenate([near, far, near, far]), np.concatenate([near, far, far, near])
+    entries = np.concatenate([weights, weights, -weights, -weights]) * free[rows] * free[columns]
+    places = np.append(rows, grounded), np.append(columns, grounded)
+    matrix = sparse.csc_matrix((np.append(entries, np.ones(len(grounded))), places), shape=shape)
     factors = splu(
-        matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
+        matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
     )
-    return lambda right: grounded @ factors.solve(right)
+
+    def differences(right: np.ndarray) -> np.ndarray:
+        solution = factors.solve(right)
+        solution[grounded] = 0
+        return solution[hour.from_bus] - solution[hour.to_bus]
+
+    return differences
 
 
 def diverted_shares(hour: Snapshot, priority: np.ndarray | None = None) -> np.ndarray:

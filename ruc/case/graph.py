@@ -52,8 +52,9 @@ def without(labels: np.ndarray, removed: Iterable[int]) -> np.ndarray | None:
         label = int(labels[line])
         if label == 0:
             return None
-        has_pivot = (labels & (label & -label)).astype(bool)
-        labels = labels ^ has_pivot * np.uint64(label)
+        # Each label with the pivot's bit, the lowest of this one, takes this one.
+        pivot = label & -label
+        labels = labels ^ (labels & pivot) * (label // pivot)
     return labels
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from ruc.dispatch.independent_hours import dispatch_each_hour
 from ruc.model.constraints.reserves import stacked_under
 from ruc.model.formulation import Formulation
+from ruc.model.lp.near_margin import far_from_margin
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution, with_rows_of
 from ruc.model.resources import ResourceModel
 from ruc.network.topology import Topology
@@ -93,13 +94,18 @@ def dispatch(
     networks: Sequence[HourNetwork],
     deadline: Deadline = NEVER,
     executor: Executor | None = None,
+    near: Solution | None = None,
 ) -> Outcome[Dispatch]:
-    """Solve the SCED. Its limits are soft: only caps, open angles or remedies can make it infeasible."""
+    """Solve the SCED. Its limits are soft: only caps, open angles or remedies can make it infeasible.
+
+    ``near`` is a solution of the same commitment, from which the LP starts with fewer columns.
+    """
     resources = frozen.resources
     if len(networks) > 1 and resources.fixed_mw.size >= LEAST_BUS_HOURS_APART and not resources.ties_hours:
         outcome = dispatch_each_hour(resources, networks, deadline, executor or Serial())
     else:
-        outcome = SecureLP(resources, networks, **REDUCED).solve(deadline=deadline)
+        start = (far_from_margin(resources, near.values, near.hours), near.values) if near else (None, None)
+        outcome = SecureLP(resources, networks, *start, **REDUCED).solve(deadline=deadline)
     return outcome.map(partial(Dispatch, frozen))
 
 

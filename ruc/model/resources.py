@@ -76,6 +76,11 @@ class ResourceModel:
         return self.program.matrix.tocsc()
 
     @cached_property
+    def is_in_rows(self) -> np.ndarray:
+        """By column: whether the column is in any row."""
+        return np.bincount(self.program.matrix.indices, minlength=len(self.hour)) > 0
+
+    @cached_property
     def moves_flows(self) -> np.ndarray:
         """By column: whether the column injects, or shifts a phase."""
         return np.diff(self.injection.indptr + self.control.indptr) > 0

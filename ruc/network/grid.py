@@ -313,9 +313,11 @@ class Grid:
         """The derivative of a weighted sum of all the flows by each bus's injection: a row for each sum."""
         return self.solve(self.incidence @ (self.susceptance * weights).T).T
 
-    def ptdf(self, lines: np.ndarray, buses: np.ndarray) -> np.ndarray:
-        """Flow on each line per MW at each bus: lines by buses."""
-        return self.susceptance[lines, None] * self._angles.of(self._transfer_angles, lines, buses)
+    def ptdf(self, lines: np.ndarray, buses: np.ndarray | None = None) -> np.ndarray:
+        """Flow on each line per MW at each of ``buses`` (default: all): lines by buses."""
+        factors = self._angles.of(self._transfer_angles, lines, buses)
+        factors *= self.susceptance[lines, None]
+        return factors
 
     def bus_ptdf(self, bus: int) -> np.ndarray:
         """Flow on every line per MW at one bus."""
@@ -323,21 +325,25 @@ class Grid:
 
     def transfer_ptdf(self, across: np.ndarray, lines: np.ndarray | None = None) -> np.ndarray:
         """Flow on ``lines`` (default: all) per MW sent between the ends of each of ``across``, a row each."""
-        if self.line_count > MOST_TABULATED_LINES:
-            return self._transfer_ptdf(across, lines)
-        rows = self._all_transfer_ptdfs.take(across, 0)
-        return rows if lines is None else rows.take(lines, 1)
+        if lines is None:
+            return self._transfers.of(self._transfer_row, across)
+        if self.line_count <= MOST_TABULATED_LINES:
+            return self._all_transfer_ptdfs.take(across, 0).take(lines, 1)
+        ends = np.concatenate([self.from_bus[lines], self.to_bus[lines]])
+        angles = self._angles.of(self._transfer_angles, across, ends)
+        return (angles[:, : len(lines)] - angles[:, len(lines) :]) * self.susceptance[lines]
 
     @cached_property
     def _all_transfer_ptdfs(self) -> np.ndarray:
-        return self._transfer_ptdf(np.arange(self.line_count), None)
+        return self.transfer_ptdf(np.arange(self.line_count))
 
-    def _transfer_ptdf(self, across: np.ndarray, lines: np.ndarray | None) -> np.ndarray:
-        chosen = slice(None) if lines is None else lines
-        ends = np.concatenate([self.from_bus[chosen], self.to_bus[chosen]])
-        angles = self._angles.of(self._transfer_angles, across, ends)
-        half = len(ends) // 2
-        return (angles[:, :half] - angles[:, half:]) * self.susceptance[chosen]
+    @cached_property
+    def _transfers(self) -> RowCache:
+        return RowCache(self.line_count, self.line_count)
+
+    def _transfer_row(self, line: int) -> np.ndarray:
+        (angles,) = self._angles.of(self._transfer_angles, np.array([line]))
+        return (angles[self.from_bus] - angles[self.to_bus]) * self.susceptance
 
     def joint_transfer_ptdf(self, across: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """``shares @ transfer_ptdf(across)``, at the cost of its own few rows."""

@@ -36,7 +36,7 @@ class LargestFactors:
     def reach_mw(self, sent_mw: np.ndarray, columns: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """The most that any outage adds to the flow of each of ``lines``, and the most that any takes away.
 
-        ``columns`` gives the exact factors of some outages: outages by all lines.
+        ``columns`` gives the exact factors of some outages, as a new array: outages by all lines.
         """
         scale = np.abs(sent_mw) / self.usual_mw
         unusual = np.flatnonzero(scale > USUAL_SCALE)
@@ -45,6 +45,8 @@ class LargestFactors:
         changes_mw = self._factors * sent_mw.take(self._outages)
         reach_mw = np.array([changes_mw.max(axis=0), -changes_mw.min(axis=0)])
         if len(unusual):
-            changes_mw = columns(unusual).take(self.lines, 1) * sent_mw[unusual, None]
-            reach_mw = np.maximum(reach_mw, [changes_mw.max(axis=0), -changes_mw.min(axis=0)])
+            changes_mw = columns(unusual)
+            changes_mw *= sent_mw[unusual, None]
+            ends_mw = np.array([changes_mw.max(axis=0), -changes_mw.min(axis=0)])
+            reach_mw = np.maximum(reach_mw, ends_mw.take(self.lines, 1))
         return np.maximum(reach_mw, scale.max() * self._rest_mw)

@@ -11,6 +11,9 @@ from ruc.network.grid import Grid
 from ruc.network.states import NO_OUTAGE, Rating, State
 from ruc.network.topology import Topology
 
+MOST_ROWS_SUMMED = 32
+"""With more lines, a sparse solve is quicker than a sum of their cached PTDFs."""
+
 
 class Limit(NamedTuple):
     """One direction of a monitor in one state. The monitors are the lines, and then the interfaces.
@@ -98,8 +101,8 @@ class FlowSums(NamedTuple):
 
     def price_effects(self, grid: Grid, shadow_prices: np.ndarray) -> np.ndarray:
         """The congestion component of each bus's LMP, from the shadow prices of limits on these sums."""
-        if not shadow_prices.any():
-            return np.zeros(grid.bus_count)
-        total = np.zeros(grid.line_count)
-        total[self.lines] = shadow_prices @ self.weights
-        return -grid.sensitivity(total)
+        weights = shadow_prices @ self.weights
+        (weighted,) = weights.nonzero()
+        if len(weighted) <= MOST_ROWS_SUMMED:
+            return -weights[weighted] @ grid.ptdf(self.lines[weighted])
+        return -grid.sensitivity(np.bincount(self.lines, weights, grid.line_count))

@@ -24,10 +24,10 @@ class RowCache:
         if len(rows) > room:
             blocks = (rows[at : at + room] for at in range(0, len(rows), room))
             return np.vstack([self.of(make, block, columns) for block in blocks])
-        if ((slots := self._slot[rows]) < 0).any():
+        if -1 in (slots := self._slot.take(rows)).tolist():
             slots = self._fill(make, rows)
         if columns is None:
-            return self._store[slots]
+            return self._store.take(slots, 0)
         return self._store.take(slots[:, None] * self._store.shape[1] + columns)
 
     def _fill(self, make: Row, rows: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from ruc.network.connectivity import SwitchedGraph
 from ruc.network.grid import SINGULAR
 from ruc.network.limits import FlowSums, Limit, as_arrays
 from ruc.network.ratings import Ratings
-from ruc.network.states import NO_OUTAGE, Rating
+from ruc.network.states import Rating
 from ruc.network.topology import Remedy, Topology
 
 GRIDS_KEPT = 128
@@ -145,10 +145,13 @@ class SwitchedGrid(SwitchedGraph):
         return weights + moved * earlier.closed
 
     def _transfers(
-        self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray, response: np.ndarray
+        self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray | None, response: np.ndarray
     ) -> np.ndarray:
-        """Transfer PTDFs under this topology, from the unswitched ones. A transfer follows a moved end."""
-        by_involved = factors[:, involved]
+        """Transfer PTDFs under this topology, from the unswitched ones. A transfer follows a moved end.
+
+        ``involved`` are the columns of the involved lines, unless those come first.
+        """
+        by_involved = factors[:, : len(self._involved)] if involved is None else factors[:, involved]
         if self.splits:
             by_involved = by_involved - (across[:, None] == self._involved)
         return factors + self._cancelled(by_involved) @ response
@@ -158,7 +161,7 @@ class SwitchedGrid(SwitchedGraph):
         count, lines = len(self._involved), np.r_[self._involved, lines]
         response = self._cancelling.T @ self._effects(self.grid.transfer_ptdf(self._involved, lines))
         factors = self.grid.transfer_ptdf(across, lines)
-        return self._transfers(factors, across, np.arange(count), response)[:, count:]
+        return self._transfers(factors, across, None, response)[:, count:]
 
     def self_ptdf_rise(self) -> np.ndarray:
         """The rise that switching causes in each line's PTDF for a transfer between the line's own ends."""
@@ -286,7 +289,7 @@ class SwitchedGrid(SwitchedGraph):
         ptdfs = grid.transfer_ptdf(across, lines)
         response = self._cancelling.T @ self._effects(ptdfs[:count])
         if len(alone) or several:
-            factors = self._transfers(ptdfs, across, np.arange(count), response)
+            factors = self._transfers(ptdfs, across, None, response)
             _cancel_outages(
                 weights, factors, alone, place[lost_alone], {r: place[c] for r, c in several.items()}
             )
@@ -355,18 +358,16 @@ class SwitchedGrid(SwitchedGraph):
     def limits_mw(self, limits: Sequence[Limit], ratings: Ratings) -> np.ndarray:
         """Each limit's bound, which is infinite in a state that this topology does not have."""
         monitor, outage, direction, rating = as_arrays(limits)
-        bounds = self.bounds_mw(ratings)[rating, (direction < 0).astype(int), monitor]
-        for row in np.flatnonzero((outage != NO_OUTAGE) & (self._lost_alone[outage] < 0)).tolist():
-            if not self.can_happen(outage[row]):
+        bounds = ratings.limit_mw[rating, (direction < 0).astype(int), monitor]
+        opened, armed, lost_alone = self.opened.tolist(), self.armed, self._lost_alone[outage].tolist()
+        for row, (limit, lost) in enumerate(zip(limits, lost_alone, strict=True)):
+            after = self.of(limit) if armed else self
+            if limit.monitor in (opened if after is self else after.opened):
+                bounds[row] = after._open_bounds_mw(limit.monitor, ratings)
+            if after is self and (
+                (limit.outage in armed) != limit.waits or (lost < 0 and not self.can_happen(limit.outage))
+            ):
                 bounds[row] = np.inf
-        is_waiting = rating == Rating.SHORT_TERM
-        if self.armed or is_waiting.any():
-            bounds[np.isin(outage, list(self.armed)) != is_waiting] = np.inf
-            for row, limit in enumerate(limits):
-                if (after := self.of(limit)) is not self and limit.monitor in after.opened:
-                    bounds[row] = after._open_bounds_mw(limit.monitor, ratings)
-                elif after is not self:
-                    bounds[row] = ratings.limit_mw[limit.rating, int(limit.direction < 0), limit.monitor]
         return bounds
 
     def hard_limits(self, limits: Sequence[Limit]) -> np.ndarray:
@@ -390,7 +391,8 @@ def _cancel_outages(
 
     Each row of ``rows`` loses its one line of ``lost``. Each row of ``several`` loses any number of lines.
     """
-    weights[rows, lost] += np.einsum("rl,rl->r", weights[rows], factors[lost]) / (1 - factors[lost, lost])
+    taken_over = np.einsum("rl,rl->r", weights.take(rows, 0), factors.take(lost, 0))
+    weights[rows, lost] += taken_over / (1 - factors.diagonal().take(lost))
     for row, lines in several.items():
         cancelling = _inverse(np.eye(len(lines)) - factors[np.ix_(lines, lines)].T)
         weights[row, lines] += factors[lines] @ weights[row] @ cancelling

@@ -26,6 +26,9 @@ MIP_STATUSES = {
     ModelStatus.kObjectiveTarget: Status.STOPPED,
 }
 """The statuses after which a MIP's bound is valid. HiGHS reports a node limit as a solution limit."""
+DUAL_TOLERANCE = 1e-7
+DUAL_ROUNDING = 2e-15
+"""Relative to the largest cost. Once an offer of 10⁹ $/MWh is in use, no dual meets HiGHS's own tolerance."""
 DEVEX: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
 """Devex pricing. Exact edge weights cost more than they save on a day's LP, which is solved many times."""
 REDUCED: dict[str, Any] = DEVEX | {"presolve": "off"}
@@ -37,16 +40,24 @@ RETRIES: tuple[dict[str, Any], ...] = ({}, {"simplex_strategy": 4}, {"solver": "
 
 An old basis may be ill-conditioned, and the dual simplex may miss its tolerance on PTDFs of many magnitudes.
 """
-LEAN: dict[str, Any] = {
+AS_WRITTEN: dict[str, Any] = {"presolve": "off"}
+"""Settings for a MIP with integer columns that others imply, which presolve would remove."""
+PROVING: dict[str, Any] = {
     "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    "mip_allow_restart": False,
     **{
         f"mip_heuristic_run_{name}": False
         for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
     },
 }
-"""Settings for a MIP of a few binaries with a good start, where branching is cheaper than heuristics."""
-PROVING: dict[str, Any] = LEAN | {"mip_heuristic_effort": 0.0, "mip_allow_restart": False}
 """Settings for a MIP whose start is good enough, so that only its bound has to rise."""
+BRANCHING: dict[str, Any] = (
+    PROVING
+    | AS_WRITTEN
+    | {"mip_allow_cut_separation_at_nodes": False, "mip_detect_symmetry": False, "mip_pool_soft_limit": 1}
+)
+"""Settings for a MIP of a few binaries with a good start, where branching is cheaper than all else."""
 QUICK: dict[str, Any] = PROVING | {"mip_heuristic_run_rens": True, "mip_allow_cut_separation_at_nodes": False}
 """Settings for a MIP that is itself a heuristic, and need prove no bound."""
 
@@ -148,9 +159,10 @@ class Simplex:
         self, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, entries: sparse.csc_matrix | None = None
     ) -> np.ndarray:
         count = len(cost)
-        entries = sparse.csc_matrix((1, count)) if entries is None else entries
-        starts, rows = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
-        _check(self._highs.addCols(count, cost, lower, upper, entries.nnz, starts, rows, entries.data))
+        starts, rows, factors = np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0)
+        if entries is not None:
+            starts, rows, factors = entries.indptr[:-1], entries.indices, entries.data
+        _check(self._highs.addCols(count, cost, lower, upper, len(rows), starts, rows, factors))
         self.column_count += count
         return np.arange(self.column_count - count, self.column_count)
 
@@ -199,10 +211,9 @@ class Simplex:
         # The run clock adds up over the solves of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.seconds_left)
         _run(highs)
-        for settings in RETRIES:
-            if highs.getModelStatus() not in LP_ENDINGS:
-                _run_afresh(highs, settings)
         status = highs.getModelStatus()
+        if status not in LP_ENDINGS:
+            status = self._retry()
         if status == ModelStatus.kTimeLimit:
             return Outcome(Status.TIME_LIMIT)
         if status in INFEASIBLE:
@@ -211,9 +222,23 @@ class Simplex:
             return Outcome(Status.FAILED, reason=_gave_up(highs))
         if status == ModelStatus.kObjectiveBound or highs.getObjectiveValue() >= cutoff:
             return Outcome(Status.CUTOFF, bound=cutoff)
-        solution = highs.getSolution()
-        vertex = Vertex(highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual))
+        vertex = self.vertex()
         return Outcome(Status.OPTIMAL, vertex, vertex.objective)
+
+    def _retry(self) -> Any:
+        highs = self._highs
+        rounding = DUAL_ROUNDING * np.abs(highs.getLp().col_cost_).max(initial=0.0)
+        _set_options(highs, {"dual_feasibility_tolerance": max(rounding, DUAL_TOLERANCE)})
+        for settings in RETRIES:
+            _run_afresh(highs, settings)
+            if highs.getModelStatus() in LP_ENDINGS:
+                break
+        return highs.getModelStatus()
+
+    def vertex(self) -> Vertex:
+        """Where the last solve ended. After a cutoff its duals are feasible, and its objective is a bound."""
+        objective, solution = self._highs.getObjectiveValue(), self._highs.getSolution()
+        return Vertex(objective, np.array(solution.col_value), np.array(solution.row_dual))
 
     def program(self) -> Program:
         """The current LP as arrays, with no column marked integer."""

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ruc.runtime.clock import NEVER, Deadline
 from ruc.solver.highs import Simplex
-from ruc.solver.outcome import Outcome
 from ruc.solver.program import Program, Vertex
 
 BASE_MW = 256.0
@@ -59,11 +57,9 @@ class PerUnitSimplex(Simplex):
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         super().bound_row(row, lower / self._rows[row], upper / self._rows[row])
 
-    def solve(self, deadline: Deadline = NEVER, cutoff: float = np.inf) -> Outcome[Vertex]:
-        def unscaled(vertex: Vertex) -> Vertex:
-            return Vertex(vertex.objective, vertex.values * self._columns, vertex.duals / self._rows)
-
-        return super().solve(deadline, cutoff).map(unscaled)
+    def vertex(self) -> Vertex:
+        scaled = super().vertex()
+        return Vertex(scaled.objective, scaled.values * self._columns, scaled.duals / self._rows)
 
     def program(self) -> Program:
         return _scaled(super().program(), 1 / self._rows, 1 / self._columns)

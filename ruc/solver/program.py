@@ -27,10 +27,14 @@ class Program:
     def column_count(self) -> int:
         return len(self.cost)
 
-    def part(self, columns: np.ndarray) -> "Program":
-        """The program over some of its columns, as if the others were zero."""
+    def part(self, columns: np.ndarray, held: np.ndarray | None = None) -> "Program":
+        """The program over some of its columns. The others are zero, or as in ``held``, where these are."""
+        used, cost = (0.0, 0.0) if held is None else (self.matrix @ held, self.cost @ held)
         return replace(
             self,
+            row_lower=self.row_lower - used,
+            row_upper=self.row_upper - used,
+            offset=self.offset + cost,
             matrix=self.matrix[:, columns],
             lower=self.lower[columns],
             upper=self.upper[columns],

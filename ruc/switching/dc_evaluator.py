@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.lp.near_margin import far_from_margin
 from ruc.model.lp.secure_lp import HourNetwork, SecureLP, Solution
 from ruc.model.resources import ResourceModel, Role
 from ruc.model.violation_caps import HourViolations
@@ -21,6 +22,7 @@ from ruc.solver.program import Incumbent, Program
 from ruc.switching import tuning
 from ruc.switching.evaluator import Evaluator, HourProblem
 from ruc.switching.search import Search
+from ruc.switching.trial_bound import TrialBound
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,8 @@ class DcTrial:
     objective: float
     hour: SolvedHour
     values: np.ndarray
+    duals: np.ndarray | None = None
+    """By row of the hour's resources. ``None`` for an hour that was solved with others."""
 
     @property
     def topology(self) -> Topology:
@@ -68,19 +72,11 @@ class DcProblem(HourProblem[DcTrial]):
 
     def lp_near(self, trial: DcTrial, limits: Sequence[Limit]) -> SecureLP:
         """An LP in which the offers far from a trial's margin wait at their values there."""
-        resources, program = self.resources, self.resources.program
-        distance = np.abs(
-            program.cost - resources.earnings(trial.prices[None], trial.hour.control_prices[None])
-        )
-        in_no_row = np.bincount(program.matrix.indices, minlength=program.column_count) == 0
-        offers = np.flatnonzero(in_no_row & (resources.role == Role.DECISION))
-        waiting = (resources.role == Role.IMBALANCE) & (trial.values < 1e-9)
-        waiting[offers[np.argsort(distance[offers], kind="stable")[tuning.NEAR_MARGIN_COLUMNS :]]] = True
-        at_bound = np.minimum(trial.values - program.lower, program.upper - trial.values) < 1e-9
         network = HourNetwork(SwitchedGrid(self.grid, trial.topology), self.ratings).with_rows_of(trial.hour)
-        return SecureLP(
-            resources, [network._replace(limits=limits)], waiting & at_bound, trial.values, **TRIAL
-        )
+        # Each trial that wins cuts the cost curves into many more pieces.
+        networks, is_curved = [network._replace(limits=limits)], bool(self.resources.residual.any())
+        waiting = far_from_margin(self.resources, trial.values, [trial.hour])
+        return SecureLP(self.resources, networks, waiting, trial.values, by_output=is_curved, **TRIAL)
 
 
 class DcEvaluator(Evaluator[DcTrial]):
@@ -92,13 +88,22 @@ class DcEvaluator(Evaluator[DcTrial]):
         """The work so far, in seconds as the run-time model estimates them."""
         self._last_bound_in: dict[Limit, int] = {}
         """The limits that bound in some trial, each with the last solve in which it bound."""
+        self._bound = TrialBound(problem.resources, problem.ratings)
+        self._bounded_from: DcTrial | None = None
         self._rebuild(near, near.hour.limits)
 
     def _rebuild(self, near: DcTrial, limits: Sequence[Limit]) -> None:
         self._near, self.lp = near, self.problem.lp_near(near, limits)
-        self.lp.solve()
+        if solved := self.lp.solve().solution:
+            self._bound_from(_trial(solved))
         self.lp.simplex.remember_basis()
         self._built_size = self._size()
+
+    def _bound_from(self, trial: DcTrial) -> None:
+        if trial is not self._bounded_from and trial.duals is not None:
+            solved = Solution(trial.objective, trial.values, trial.duals, (trial.hour,))
+            self._bound.start_from(solved, self.problem.grid.with_settings(trial.topology.settings))
+            self._bounded_from = trial
 
     def _size(self) -> int:
         (block,) = self.lp.blocks
@@ -109,13 +114,16 @@ class DcEvaluator(Evaluator[DcTrial]):
         return super().evaluate(topology, cutoff)
 
     def solve(self, switched: SwitchedGrid, cutoff: float) -> Outcome[DcTrial]:
+        if cutoff < np.inf and (bound := self._bound.under(switched)) >= cutoff:
+            self._count_work(switched, rounds=1, checks=0)
+            return Outcome(Status.CUTOFF, bound=bound)
         outcome = self._solve_once(switched, cutoff)
         if outcome.status is Status.FAILED:
             # The rows and the basis that earlier trials left may be to blame, and they are gone now.
             outcome = self._solve_once(switched, cutoff)
         if outcome.solution:
             self._last_bound_in.update(dict.fromkeys(outcome.solution.hours[0].binding, self.solves))
-        return outcome.map(lambda solution: DcTrial(solution.objective, solution.hours[0], solution.values))
+        return outcome.map(_trial)
 
     def _solve_once(self, switched: SwitchedGrid, cutoff: float) -> Outcome[Solution]:
         rounds, checks = self.lp.rounds, self.lp.checks
@@ -129,15 +137,14 @@ class DcEvaluator(Evaluator[DcTrial]):
         if outcome.status is Status.FAILED:
             self._rebuild(self._near, self._near.hour.limits)
         else:
-            self._count_work(self.lp.rounds - rounds, self.lp.checks - checks)
+            self._count_work(switched, self.lp.rounds - rounds, self.lp.checks - checks)
         return outcome
 
     def tolerance(self, objective: float) -> float:
         return self.lp.chords.tolerance(objective)
 
-    def _count_work(self, rounds: int, checks: int) -> None:
+    def _count_work(self, switched: SwitchedGrid, rounds: int, checks: int) -> None:
         grid, entries = self.problem.grid, self._size() + self.lp.core.matrix.nnz
-        switched = self.lp.blocks[0].switched
         moved = sum(len(split.moved) for split in switched.splits)
         self.work_s += tuning.low_rank_update_s(moved, len(self.lp.blocks[0].injectors.buses))
         self.work_s += (rounds + 2 * checks) * len(switched.armed) * tuning.power_flow_s(grid.line_count) / 2
@@ -171,13 +178,14 @@ class DcEvaluator(Evaluator[DcTrial]):
         return [limit for limit, last in self._last_bound_in.items() if last > since]
 
     def warm_start(self, trial: DcTrial) -> None:
-        if self._size() > tuning.MOST_GROWTH * self._built_size:
+        if self._size() > tuning.MOST_GROWTH * self._built_size + tuning.CHEAP_ENTRIES:
             self._rebuild(trial, tuple(dict.fromkeys(trial.hour.binding + self.binding_lately())))
             return
         if self.lp.blocks[0].switched.topology != trial.topology:
             self.lp.switch_to(SwitchedGrid(self.problem.grid, trial.topology))
             self.lp.simplex.solve()
         self.lp.simplex.remember_basis()
+        self._bound_from(trial)
 
     @cached_property
     def uncongested_bound(self) -> float:
@@ -188,6 +196,10 @@ class DcEvaluator(Evaluator[DcTrial]):
         outcome = SecureLP(resources, [network]).solve()
         outcome.require()
         return outcome.bound
+
+
+def _trial(solution: Solution) -> DcTrial:
+    return DcTrial(solution.objective, solution.hours[0], solution.values, solution.duals)
 
 
 def dc_evaluator(search: Search[DcTrial]) -> DcEvaluator:

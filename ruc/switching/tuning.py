@@ -7,8 +7,8 @@ judged by ``python -m benchmarks auto``, which has cases that were not tuned on,
 from typing import NamedTuple
 
 # The run-time model. Budgets are counted in seconds estimated from sizes, not on the clock, so that a search
-# stops at the same trial on any machine and any number of workers. The seconds are roughly those of one core
-# of the machine in docs/performance.md.
+# stops at the same trial on any machine and any number of workers. The seconds are nominal: one core of the
+# machine in docs/performance.md takes less than half of them. A trial that a bound ends counts as a solve.
 
 LOOKUP_S = 2e-5
 """The cost of looking up a topology. It lets a budget run out where every answer is already known."""
@@ -170,10 +170,9 @@ AC_REMEDY_TRIALS = 6
 
 BATCH = 256
 """Trials in one task. The number does not depend on the workers, so neither does the result."""
-NEAR_MARGIN_COLUMNS = 150
-"""The offers that start in the LP. The rest wait until a price calls for them, so the rows stay short."""
 MOST_GROWTH = 1.5
-"""An LP that has grown by this factor is built again, without the rows and columns of old trials."""
+CHEAP_ENTRIES = 2_500
+"""An LP that grows by that factor, and so many entries more, is built again without what old trials added."""
 RECENT_SOLVES = 300
 """A limit that bound within so many solves stays in a rebuilt LP, and goes into a MIP."""
 
@@ -184,6 +183,10 @@ OTS_GAP = 1e-5
 OTS_ROUNDS = 4
 NEIGHBOURHOOD_ROUNDS = 2
 """Rounds of a MIP with a node limit. Each adds the limits that the last round's incumbent broke."""
+LEAST_NODES_AGAIN = 50
+"""A MIP whose states leave it fewer nodes is not solved again: it is dear, and seldom finds anything."""
+MOST_LINES_IN_SETS = 40
+"""With more candidates, the sets that would island the grid are found by the rounds alone."""
 SMALL_GRID_BUSES = 30
 """Up to this size a MIP is cheap, so it gets every limit, every column, and the rounds that a proof takes."""
 SCHEDULE_NODES = 500

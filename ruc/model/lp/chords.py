@@ -60,6 +60,7 @@ class Chords:
         # The LP owns its chords, and a cycle would keep its memory until the next collection.
         self._add_copies: Any = WeakMethod(add_copies)
         self.curved = np.asarray(resources.residual.any(axis=1))
+        self._is_any_curved = bool(self.curved.any())
         self._column = self._place = np.array([], dtype=int)
         self._low = self._high = np.array([])
         self._base = np.array([])
@@ -99,8 +100,10 @@ class Chords:
 
     def totals(self, lp_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The curved columns that are in the LP, and the sum of each column's pieces."""
+        if not len(self._column):
+            return self._column, self._low
         columns, first = np.unique(self._column, return_index=True)
-        return columns, np.add.reduceat(lp_values[self._place], first) if len(first) else np.array([])
+        return columns, np.add.reduceat(lp_values[self._place], first)
 
     @property
     def offset(self) -> float:
@@ -128,7 +131,7 @@ class Chords:
 
     def tolerance(self, objective: float, *, rough: bool = False) -> float:
         """The dollars by which a solution may exceed the true optimum."""
-        if not self.curved.any():
+        if not self._is_any_curved:
             return 0.0
         if rough:
             return max(ROUGH_COST_TOLERANCE * abs(objective), 1e-6)

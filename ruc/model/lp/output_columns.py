@@ -24,11 +24,12 @@ class OutputColumns:
 
     @classmethod
     def of(cls, resources: ResourceModel, chosen: np.ndarray) -> "OutputColumns":
-        """An output for each unit and hour in which two or more of the chosen columns inject."""
+        """An output for each unit and hour with two or more chosen columns that inject, or a curved one."""
         injects = np.diff(resources.injection.indptr) > 0
         columns = np.flatnonzero(chosen & injects & (resources.unit != NO_UNIT))
         key = resources.unit[columns] * (resources.hours[-1] + 1) + resources.hour[columns]
-        _, output, sizes = np.unique(key, return_inverse=True, return_counts=True)
+        _, output = np.unique(key, return_inverse=True)
+        sizes = np.bincount(output, 1 + resources.residual[columns].any(axis=1))
         columns, key = columns[sizes[output] > 1], key[sizes[output] > 1]
         _, first, output = np.unique(key, return_index=True, return_inverse=True)
         mw = resources.injection.data[resources.injection.indptr[columns]]

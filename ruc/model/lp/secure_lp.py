@@ -89,9 +89,9 @@ class Solution:
 class SecureLP:
     """The LP of some resources on their network, with every limit holding or paid for. Binaries are relaxed.
 
-    The LP is the restricted master of column generation. A column that is in no row but the network's can
-    wait outside the LP, ``held`` at a value, until its bus's LMP gives it a favourable reduced cost. Unserved
-    load and surplus always begin by waiting.
+    The LP is the restricted master of column generation. A column can wait outside the LP, ``held`` at a
+    value, until the LMPs and its rows' duals give it a favourable reduced cost. Unserved load and surplus
+    always begin by waiting.
     """
 
     def __init__(
@@ -119,6 +119,7 @@ class SecureLP:
         self._upper = resources.program.upper
         self._is_capped = False
         self._artificials = inside[resources.role[inside] == Role.ARTIFICIAL]
+        self._waits_in_rows = bool((self.waiting & resources.is_in_rows).any())
         self._injections = [resources.injection[:, own].T for own in resources.columns_by_hour.values()]
 
         fixed_mw = resources.injection_by_hour(self.held)
@@ -175,7 +176,7 @@ class SecureLP:
     ) -> Program:
         """The columns that are in the LP, with a row for the balance of each island in each hour."""
         whole = self.resources.program
-        program = replace(whole.part(inside), offset=whole.offset + whole.cost @ self.held)
+        program = whole.part(inside, self.held)
         if self._outputs:
             program = self._outputs.added_to(program, inside)
         rows, needs_mw = [], []
@@ -207,18 +208,27 @@ class SecureLP:
         artificial columns.
         """
         bound, refining = -np.inf, False
+        # The dual simplex stops a little past the cutoff, since the bound is less by the chords' errors.
+        stop_at = cutoff + self.chords.tolerance(cutoff, rough=True)
         for _ in range(MOST_ROUNDS):
-            solved = self.simplex.solve(deadline)
+            solved = self.simplex.solve(deadline, np.inf if self._is_local else stop_at - self.chords.offset)
             self.rounds += 1
+            if solved.status is Status.INFEASIBLE and self._add_columns_in_rows():
+                continue
             if solved.status is Status.INFEASIBLE and (untried := self._columns_untried()):
                 if untried > MOST_COLUMNS_FOR_FEASIBILITY:
                     return Outcome(Status.STOPPED, bound=bound)
                 self.complete(self.resources.hours)
                 continue
-            if (vertex := solved.solution) is None:
+            if (
+                vertex := self.simplex.vertex() if solved.status is Status.CUTOFF else solved.solution
+            ) is None:
                 return Outcome(solved.status, None, max(bound, solved.bound), solved.reason)
             price_parts = [block.price_parts(vertex) for block in self.blocks]
-            gains = [self._gains(at, parts) for at, parts in enumerate(price_parts)]
+            net_cost = self._waiting_cost
+            if self._waits_in_rows:
+                net_cost = net_cost - vertex.duals[: len(self.resources.rows)] @ self.resources.program.matrix
+            gains = [self._gains(at, parts, net_cost) for at, parts in enumerate(price_parts)]
             objective = vertex.objective + self.chords.offset
             errors = self.chords.errors(vertex.values)
             if not self._is_local:
@@ -227,6 +237,9 @@ class SecureLP:
                 if bound >= cutoff:
                     return Outcome(Status.CUTOFF, bound=bound)
             if self._add_best_columns(gains):
+                continue
+            if solved.status is Status.CUTOFF:
+                stop_at = np.inf
                 continue
             # Cutting chords moves little, so once it has begun the contingency screening waits for its end.
             if refining and (refining := self.chords.refine(errors, objective, rough)):
@@ -286,10 +299,23 @@ class SecureLP:
             vertex.objective + correction, values, vertex.duals[: len(self.resources.rows)], hours
         )
 
+    def _add_columns_in_rows(self) -> bool:
+        """Bring in the waiting columns that are in the resources' rows; say whether there were any."""
+        chosen = self.waiting & self.resources.is_in_rows
+        for at, own in enumerate(self.resources.columns_by_hour.values()):
+            self._add_columns(at, own[chosen[own]])
+        return bool(chosen.any())
+
     def _columns_untried(self) -> int:
         """How many waiting columns might restore feasibility. Only caps and switching make hard limits."""
         has_hard_limits = self._is_capped or any(block.switched.topology for block in self.blocks)
         return int(np.sum(self.waiting & (self._upper > self.resources.program.lower))) * has_hard_limits
+
+    def whole_columns(self) -> np.ndarray:
+        """The formulation's column for each of the LP's columns, or -1."""
+        columns = np.full(self.simplex.column_count, -1)
+        columns[self.place[~self.waiting]] = self.resources.columns[~self.waiting]
+        return columns
 
     def values_of(self, lp_values: np.ndarray) -> np.ndarray:
         """The values of the resources' columns, from the values of the LP's columns."""
@@ -298,14 +324,14 @@ class SecureLP:
         changes[curved] = totals
         return self.held + changes
 
-    def _gains(self, at: int, parts: PriceParts) -> tuple[np.ndarray, np.ndarray]:
+    def _gains(self, at: int, parts: PriceParts, net_cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pricing: an hour's waiting columns that should move, by reduced cost, and each column's gain."""
         resources = self.resources
         own, program = resources.columns_by_hour[resources.hours[at]], resources.program
         earned = self._injections[at] @ parts.prices
         if parts.control_prices.any():
             earned += parts.control_prices @ resources.control[:, own]
-        reduced = self._waiting_cost[own] - resources.period_h * earned
+        reduced = net_cost[own] - resources.period_h * earned
         attractive = np.flatnonzero(self.waiting[own] & (np.abs(reduced) > LEAST_REDUCED_COST))
         columns, reduced = own[attractive], reduced[attractive]
         gains = reduced * (
@@ -333,6 +359,7 @@ class SecureLP:
             program.cost[columns],
             program.lower[columns] - held,
             self._upper[columns] - held,
+            self.resources.matrix_by_column[:, columns] if self._waits_in_rows else None,
         )
         self.waiting[columns] = False
         self.chords.adopt(columns, self.place[columns])

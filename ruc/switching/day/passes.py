@@ -7,6 +7,7 @@ parallel, and the day's dispatch stays feasible throughout.
 import logging
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -73,7 +74,9 @@ def _one_pass(job: SwitchingJob, now: Dispatch, share: float, deadline: Deadline
             log.info("switching: %d of %d congested hours searched", done, len(hours))
 
     networks = job.problem.with_caps(now.frozen.formulation.networks([hour.topology for hour in solved]))
-    return dispatch(now.frozen, with_rows_of(networks, solved), executor=job.executor).unless_failed() or now
+    near = replace(now.solution, values=values, hours=tuple(solved))
+    outcome = dispatch(now.frozen, with_rows_of(networks, solved), executor=job.executor, near=near)
+    return outcome.unless_failed() or now
 
 
 def _search_hours(job: SwitchingJob, tasks: list[SearchTask]) -> Iterable[SearchResult[DcTrial]]:

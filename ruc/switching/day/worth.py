@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.lp.near_margin import far_from_margin
 from ruc.model.lp.secure_lp import SecureLP, hour_networks, with_rows_of
 from ruc.model.resources import ResourceModel
 from ruc.network.switched import SwitchedGrid
@@ -97,7 +98,9 @@ def _worth_over_the_day(switched: _Switched, action: Action) -> Worths:
     undone = None
     with suppress(NoSolutionError):
         if not switched.deadline.passed:
-            undone = SecureLP(resources, networks, **REDUCED).solve(deadline=switched.deadline).solution
+            waiting = far_from_margin(resources, switched.values, switched.hours)
+            lp = SecureLP(resources, networks, waiting, switched.values, **REDUCED)
+            undone = lp.solve(deadline=switched.deadline).solution
     if undone is None:
         return {(hour, action): UNKNOWN for hour in own.tolist()}
     before = switched.cost_and_penalty(resources, switched.values, switched.hours)

@@ -14,13 +14,14 @@ from ruc.model.resources import Role
 from ruc.network.limits import Limit
 from ruc.network.switched import SwitchedGrid
 from ruc.network.topology import Action, LineSetting, Topology, lines_and_splits
-from ruc.solver.highs import LEAN
+from ruc.solver.highs import BRANCHING
 from ruc.solver.outcome import Status
 from ruc.solver.program import MipLimits
 from ruc.switching import tuning
 from ruc.switching.dc_evaluator import DcEvaluator, DcTrial, dc_evaluator
 from ruc.switching.mip.binaries import Arranged, NoGood
 from ruc.switching.mip.formulation import build_switching_mip
+from ruc.switching.mip.islanding import islanding_sets
 from ruc.switching.search import Gap, Search
 
 UNPROVEN = (Status.FAILED, Status.STOPPED, Status.LOCALLY_OPTIMAL)
@@ -54,9 +55,10 @@ def solve_ots(
     # A MIP that lacks some columns bounds nothing, and on a large grid they are too many to add.
     if prove := prove and not (lp.waiting & (lp.resources.role == Role.DECISION)).any():
         lp.complete(lp.resources.hours)
-    no_goods: dict[Topology, NoGood] = {}
+    islanding = [] if is_small else islanding_sets(search.problem.grid, candidates, settings)
+    no_goods = {topology: NoGood(topology) for topology in islanding}
     bound = evaluator.uncongested_bound if actions or substations else search.score(search.best)
-    unproven_bound = np.inf
+    is_repeat, unproven_bound = False, np.inf
     """The bound of the topologies that were cut off with their cost unknown."""
 
     while search.score(search.best) - bound > tolerance and rounds > 0 and not search.out_of_time():
@@ -75,8 +77,11 @@ def solve_ots(
         program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
         start = mip.choices.values_of(chosen := search.best.topology.without(*settings))
         node_limit = nodes if nodes is None or is_small else tuning.ots_nodes(nodes, len(mip.states))
+        if is_repeat and node_limit and node_limit != nodes and node_limit < tuning.LEAST_NODES_AGAIN:
+            break
+        is_repeat = True
         limits = MipLimits(absolute_gap=tolerance, nodes=node_limit, deadline=search.deadline)
-        outcome = lp.solve_mip(program, limits, start, options.solver, **(LEAN if nodes else {}))
+        outcome = lp.solve_mip(program, limits, start, options.solver, **(BRANCHING if nodes else {}))
         evaluator.count_mip(program, incumbent := outcome.solution)
         if outcome.status is Status.INFEASIBLE and chosen not in no_goods:
             break  # The best topology is a solution, so the solver is wrong to find none.
@@ -156,7 +161,8 @@ def _unswitched_lp(
     limits = list(dict.fromkeys(intact + best.hour.binding + evaluator.binding_lately()))
     rated = [limits[at] for at in np.flatnonzero(np.isfinite(unswitched.limits_mw(limits, problem.ratings)))]
     network = HourNetwork(unswitched, problem.ratings, rated, best.hour.tangents, caps=problem.caps)
-    lp = SecureLP(problem.resources, [network], evaluator.lp.waiting, evaluator.lp.held)
+    waiting = evaluator.lp.waiting & ~problem.resources.is_in_rows
+    lp = SecureLP(problem.resources, [network], waiting, evaluator.lp.held)
     if complete:
         lp.complete(problem.resources.hours)
     lp.chords.cut_at(np.hstack([best.hour.breakpoints, evaluator.lp.chords.breakpoints()]))

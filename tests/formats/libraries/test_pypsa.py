@@ -188,3 +188,13 @@ def test_the_german_grid_costs_what_pypsa_says(reference_data):
     case = ruc.read(reference_data / "pypsa/scigrid-de.nc")
     assert sum(line.parallel_circuits > 1 for line in case.lines) == 101
     assert cost(case) == pytest.approx(6_684_817.32, abs=0.5)
+
+
+@pytest.mark.slow
+def test_shedding_at_a_billion_dollars_does_not_stall_the_solver(reference_data):
+    network = pypsa.Network(reference_data / "pypsa/scigrid-de.nc")
+    buses = network.loads.bus.unique()
+    network.add("Generator", [f"shed {bus}" for bus in buses], bus=buses, p_nom=1e5, marginal_cost=1e9)
+    network.loads_t.p_set *= 1.6
+    # PyPSA sheds 11,660.82 MWh where that is the only cost.
+    assert cost(network) == pytest.approx(11_660.82e9, rel=1e-5)

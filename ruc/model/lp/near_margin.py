@@ -1,0 +1,24 @@
+"""The columns with which an LP begins when a solution near its own is known: the offers near the margin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ruc.model.lp.hour_block import SolvedHour
+from ruc.model.resources import ResourceModel, Role
+
+NEAR_MARGIN_COLUMNS = 150
+"""For each hour. The other offers wait until a price calls for them, so the rows stay short."""
+AT_BOUND = 1e-9
+
+
+def far_from_margin(resources: ResourceModel, values: np.ndarray, hours: Sequence[SolvedHour]) -> np.ndarray:
+    """By column: whether the column may wait at its value in a solution."""
+    program, is_offer = resources.program, resources.moves_flows & (resources.role == Role.DECISION)
+    prices = np.array([hour.prices for hour in hours]), np.array([hour.control_prices for hour in hours])
+    distance = np.abs(program.cost - resources.earnings(*prices))
+    waiting = (resources.role == Role.IMBALANCE) & (values < AT_BOUND)
+    for own in resources.columns_by_hour.values():
+        offers = own[is_offer[own]]
+        waiting[offers[np.argsort(distance[offers], kind="stable")[NEAR_MARGIN_COLUMNS:]]] = True
+    return waiting & (np.minimum(values - program.lower, program.upper - values) < AT_BOUND)
