@@ -6,6 +6,7 @@ show which further columns to free. That is column generation, with the dual smo
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -48,7 +49,8 @@ class NearMargin:
         )
         """The stability centre: the prices with the best Lagrangian bound so far."""
         self._bound = -np.inf
-        self._kept_on = np.zeros(len(formulation.resources.hour), dtype=bool)
+        self._values: np.ndarray | None = None
+        """Those of the last LP, or before that the units' response to high prices."""
 
     def relaxations(self, deadline: Deadline) -> Iterator[Relaxation]:
         """LP relaxations over ever more columns, until the Lagrangian bound is close to the last one."""
@@ -58,24 +60,28 @@ class NearMargin:
         if high is None or low is None:
             return
         whole = self.formulation.resources
-        self._kept_on = self.formulation.is_choice & (high > 0.5)
+        self._values = high
         is_held = (whole.role == Role.DECISION) & (np.abs(low - high) < INTEGRALITY)
         is_held &= ~whole.program.integer | (np.abs(high - high.round()) < INTEGRALITY)
         is_held[self.formulation.variables["shortfall"].places] = False
         in_use = np.zeros(len(is_held), dtype=bool)
+        # Finer chords would double each LP's time, and the bound and the dispatch use the true curves anyway.
+        on_chords = replace(self.formulation, resources=replace(whole, residual=whole.residual[:, :0]))
         for _ in range(tuning.LAGRANGIAN_ROUNDS):
             self._progress.step("solving the relaxation near the margin", self.networks)
             held = np.flatnonzero(is_held)
-            relaxation = relax(self.formulation, held, high[held], self.networks, deadline, in_use).solution
+            relaxation = relax(on_chords, held, high[held], self.networks, deadline, in_use).solution
             if relaxation is None:
                 return
             solution, values = relaxation.solution, relaxation.values
-            self._kept_on = self.formulation.is_choice & (values > tuning.KEPT_ON_SHARE)
+            self._values = values
             hours = zip(self.networks, solution.hours, strict=True)
             self.networks = [network.with_limits(hour.binding) for network, hour in hours]
             wrong = is_held & self._move_prices_towards(relaxation, deadline)
             yield relaxation
             if deadline.passed or relative_gap(solution.objective, self._bound) <= tuning.NEGLIGIBLE_GAIN:
+                return
+            if not wrong.any() and whole.residual.size:
                 return
             is_held &= ~wrong
             in_use |= values != 0
@@ -100,7 +106,7 @@ class NearMargin:
 
     def rough_commitment(self) -> np.ndarray | None:
         """A commitment for when time has run out: the units that the last LP, or else high prices, run."""
-        return self._subproblems.schedule(self._prices, self._kept_on)
+        return None if self._values is None else self._subproblems.schedule(self._values)
 
     def _respond(self, prices: Prices) -> Response | None:
         if (response := self._subproblems.best(prices)) and response.bound > self._bound:
@@ -117,7 +123,9 @@ class NearMargin:
         solver = HourSolver(formulation.resources, self.networks, self._executor, self._progress)
         if (hours := solver.relax(deadline)) is not None:
             self.networks = solver.networks
-            self._prices = Prices.of(formulation, hours, 0 * self._kept_on, self._prices.reserve_duals)
+            self._prices = Prices.of(
+                formulation, hours, np.zeros(len(formulation.is_choice)), self._prices.reserve_duals
+            )
 
     def _balance_prices(self, deadline: Deadline) -> None:
         """Subgradient steps on each hour's energy price. A step halves when the imbalance changes sign."""

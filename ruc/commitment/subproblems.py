@@ -119,22 +119,21 @@ class Subproblems:
             values, net_cost, bound - resources.period_h * np.sum(prices.by_bus * resources.fixed_mw)
         )
 
-    def schedule(self, prices: Prices, kept_on: np.ndarray) -> np.ndarray | None:
-        """A rough commitment: the best integral response to the prices, with ``kept_on`` on if feasible."""
-        net_cost = self._net_cost(prices)
+    def schedule(self, values: np.ndarray) -> np.ndarray | None:
+        """A rough commitment: the nearest to a relaxation's statuses that keeps each unit's own rules."""
+        distance = np.where(self.formulation.is_choice, tuning.KEPT_ON_SHARE - values, 0.0)
 
         def solve(group: _Group) -> np.ndarray | None:
-            free = replace(group.program, cost=net_cost[group.columns])
-            held = free.fixing(np.flatnonzero(kept_on[group.columns]), 1.0)
-            if vertex := Simplex(held, **REDUCED).solve().solution:
+            program = replace(group.program, cost=distance[group.columns])
+            if vertex := Simplex(program, **REDUCED).solve().solution:
                 is_whole = np.abs(vertex.values - vertex.values.round()) < INTEGRALITY
-                if is_whole[free.integer].all():
+                if is_whole[program.integer].all():
                     return vertex.values
                 # Only the units with fractional binaries are left to the MIP.
                 units = self.resources.unit[group.columns]
-                settled = np.flatnonzero(~np.isin(units, [NO_UNIT, *units[free.integer & ~is_whole]]))
-                held = held.fixing(settled, vertex.values[settled])
-            found = solve_mip(held, MipLimits()).solution or solve_mip(free, MipLimits()).solution
+                settled = np.flatnonzero(~np.isin(units, [NO_UNIT, *units[program.integer & ~is_whole]]))
+                program = program.fixing(settled, vertex.values[settled])
+            found = solve_mip(program, MipLimits()).solution
             return None if found is None else found.values
 
         return self._gathered(solve)

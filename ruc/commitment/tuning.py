@@ -34,6 +34,7 @@ FEW_CHOICES = 200
 
 NEIGHBOURHOOD_NODES = 100
 QUICK_NODES = 300
+NEIGHBOURHOOD_REACH = 1
 NEIGHBOURHOOD_GAP_DIVISOR = 10
 """A neighbourhood's MIP proves no bound, so it has few nodes. Its gap must be well inside ``--gap``."""
 PROVABLE_GAPS = 1.7
@@ -45,6 +46,8 @@ REPEAT_GAP_SHARE = 0.9
 
 LARGE_ROWS = 60_000
 """With more rows, the whole LP relaxation takes minutes."""
+ROWS_A_CURVED_SEGMENT = 4
+"""Each is cut into pieces, and the LP is solved again after each round of cuts."""
 UNITS_A_SUBPROBLEM = 50
 MOST_THREADS = 8
 LEAST_RESERVE_PRICE = 0.01
@@ -63,8 +66,8 @@ NEGLIGIBLE_GAIN = 1e-3
 """A share of the objective, divided among the units. A unit that would gain less stays fixed."""
 NEAR_MARGIN_GAP_SHARE = 0.3
 """A share of ``--gap``. A dive is worth its time once the relaxation is this close to the bound."""
-KEPT_ON_SHARE = 0.2
-"""A unit whose relaxed status is above this stays on in the rough commitment that a time limit may need."""
+KEPT_ON_SHARE = 0.5
+"""A unit whose relaxed status is above this is on in the rough commitment that a time limit may need."""
 
 # Hours with no intertemporal constraint.
 

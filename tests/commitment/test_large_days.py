@@ -110,6 +110,29 @@ def test_out_of_time_a_large_day_still_has_a_schedule_and_a_true_gap(seed, monke
     assert summary["status"] == ("solved" if found["gap"] < 1e-6 else "time_limit")
 
 
+@pytest.mark.parametrize("large_rows", [0, 60_000])
+def test_a_day_whose_first_dive_runs_out_of_time_still_has_a_schedule(large_rows, monkeypatch):
+    def out_of_time(*_):
+        monkeypatch.setattr(Deadline, "passed", True)
+
+    monkeypatch.setattr(f"{TUNING}.LARGE_ROWS", large_rows)
+    monkeypatch.setattr(f"{TUNING}.FEW_CHOICES", 0)
+    monkeypatch.setattr("ruc.commitment.scuc.dive", out_of_time)
+    case = random_commitment(1, outages=True)
+    found = ruc.run(case, method="none", gap=0, time_limit=1_000).summary["commitment"]
+    assert found["bound"] - 1e-3 <= best_commitment_cost(case) <= found["objective"] + 1e-3
+
+
+@pytest.mark.parametrize("few_choices", [0, 200])
+@pytest.mark.parametrize("seed", range(4))
+def test_counts_of_like_units_leave_the_optimum_as_it_is(seed, few_choices, monkeypatch, caplog):
+    monkeypatch.setattr(f"{TUNING}.FEW_CHOICES", few_choices)
+    case, draw = random_network(seed, 4, 6, 2, outages=True), Draw(seed)
+    alike = {"committable": True, "min_mw": 40.0, "max_mw": 70.0, "min_up_h": 2, "initial_h": -5}
+    units = (replace(g, cost=Polynomial((draw(300, 900), draw(10, 30))), **alike) for g in case.units)
+    assert "whole MIP" in steps_of_a_true_answer(replace(case, units=tuple(units)), 0, caplog)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_model_that_is_built_a_unit_at_a_time_is_the_same(seed, monkeypatch):
     monkeypatch.setattr("ruc.model.unit_groups.UNIT_HOURS_A_GROUP", 1)
