@@ -22,6 +22,7 @@ from ruc.ac.rules import Refusal, Rules
 from ruc.ac.security import VIOLATION_TOLERANCE_MW
 from ruc.ac.violations import SecurityAnalysis, in_batches, intact_analysis, outage_violations
 from ruc.network.limits import Limit
+from ruc.network.state_flows import Loading, StateFlows
 from ruc.network.states import State
 from ruc.network.topology import UNSWITCHED, Topology
 from ruc.runtime.step_options import AcOptions
@@ -29,6 +30,8 @@ from ruc.runtime.step_options import AcOptions
 MOST_REPAIRS = 3
 ENFORCED_A_REPAIR = 2
 MOST_BUSES_TO_ENFORCE = 500
+LEAST_ENFORCED_LOADING = 0.5
+"""In an enforced state, the ratings of the less loaded lines would be half of the OPF's rows."""
 SUPPORT_MARGIN_MVAR = 10 * VIOLATION_TOLERANCE_MW
 MARGIN = 0.002
 """A repair aims this far inside the limits, in p.u. of voltage and of a rating. It doubles each time."""
@@ -130,11 +133,14 @@ class _Trial:
 
     def _enforce(self, opf: Opf, point: OperatingPoint, refusals: Sequence[Refusal]) -> Verdict | None:
         enforced: dict[tuple[int, bool], Refusal] = {}
+        overloaded: list[int] = []
         for repair in range(MOST_REPAIRS):
             for refusal in refusals:
                 if len(enforced) < ENFORCED_A_REPAIR * (repair + 1):
                     enforced.setdefault((refusal.outage, refusal.waits), refusal)
-            states = tuple(self._with_margin(each, MARGIN * 2**repair) for each in enforced.values())
+            overloaded += [each.element for each in refusals if each.rule == "overload"]
+            margin = MARGIN * 2**repair
+            states = tuple(self._enforced(each, point, overloaded, margin) for each in enforced.values())
             opf = replace(opf, limits=point.limits, enforced=states)
             if (moved := self._solve(opf, point, [BRIEF])) is None:
                 return None
@@ -167,13 +173,20 @@ class _Trial:
                 return self._verdict(analysis)
         return None
 
-    def _with_margin(self, refusal: Refusal, margin: float) -> EnforcedState:
-        allowed = self.rules.limits_in(
-            self.network, State.of(self.network.topology, refusal.outage, refusal.waits)
-        )
+    def _enforced(
+        self, refusal: Refusal, point: OperatingPoint, overloaded: list[int], margin: float
+    ) -> EnforcedState:
+        """A refusal's state, with the ratings of the lines that are well loaded in DC or were overloaded."""
+        network, state = self.network, State.of(self.network.topology, refusal.outage, refusal.waits)
+        allowed = self.rules.limits_in(network, state)
+        no_controls = np.zeros(network.hour.grid.control_count)
+        hour = Loading(network.switched, network.hour.ratings, point.flows_mw, no_controls)
+        flows_mw = StateFlows(hour, state).flows_mw
+        is_loaded = np.abs(flows_mw[: len(allowed.limit_mva)]) >= LEAST_ENFORCED_LOADING * allowed.limit_mva
+        is_loaded[overloaded] = True
         return allowed._replace(
             voltage_pu=allowed.voltage_pu + np.array([[margin], [-margin]]),
-            limit_mva=allowed.limit_mva * (1 - margin),
+            limit_mva=np.where(is_loaded, allowed.limit_mva * (1 - margin), np.inf),
             overvoltage=refusal.rule == "voltage" and refusal.value > refusal.allowed,
         )
 

@@ -40,7 +40,7 @@ class _Structure(NamedTuple):
     hard_limits: bool
     any_open_lines: bool
     limits: tuple[Limit, ...]
-    enforced: tuple[tuple[int, Rating, bool], ...]
+    enforced: tuple[tuple[int, Rating, bool, tuple[int, ...]], ...]
     caps_support: bool
     caps_shortfall: bool
 
@@ -55,7 +55,7 @@ def program_of(opf: Opf) -> BlockProgram:
         opf.hard_limits,
         opf.any_open_lines,
         opf.limits,
-        tuple((each.state.outage, each.state.rating, each.overvoltage) for each in opf.enforced),
+        tuple((each.state.outage, each.state.rating, each.overvoltage, each.rated) for each in opf.enforced),
         opf.total_support_mvar < inf and not opf.hard_limits,
         opf.total_shortfall_mw < inf and bool(hour.is_shortfall.any()),
     )
@@ -289,7 +289,7 @@ class _Formulation:
 
     def enforced_state(self, place: int) -> None:
         """The AC equations once more, in a state after an outage and from the same set-points."""
-        outage, rating, overvoltage = self.structure.enforced[place]
+        outage, rating, overvoltage, lines = self.structure.enforced[place]
         state = State.of(self.network.topology, outage, rating == Rating.SHORT_TERM)
         network, suffix = self.network.in_state(state), suffix_of(state)
         before, _ = network.bars_in(self.network)
@@ -304,7 +304,7 @@ class _Formulation:
         shared = pick(slack, network.island) * network.slack_shares
         self._at_energised(network, f"real_balance{suffix}", after.real_need - real - shared, 0.0)
         self._hold_voltages(network, suffix, after.reactive_need - reactive, after.voltage, overvoltage)
-        rated = np.flatnonzero(np.isfinite(self.hour.limit_mva[rating]))
+        rated = np.array(lines, dtype=int)
         self._at_both_ends(
             f"thermal{suffix}",
             [pick(end, rated) for end in after.loadings],

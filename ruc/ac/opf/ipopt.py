@@ -26,6 +26,8 @@ SETTINGS: dict[str, dict[str, Any]] = {
 MOST_SMALL_VARIABLES = 5_000
 LARGE_PATIENCE = 4
 """The factor on the iterations of a larger program. Where many units have one price, its optimum is flat."""
+MINIMUM_DEGREE = 0
+"""The ordering with which a small program is factorised fastest."""
 COMMON = {
     "print_level": 0,
     "sb": "yes",
@@ -51,7 +53,9 @@ class Ipopt:
     def _solver(self, settings: str) -> Any:
         if settings not in self._solvers:
             options: dict[str, Any] = {"ipopt": COMMON | SETTINGS[settings], **CASADI, **self._derivatives}
-            if settings != "warm" and self._nlp["x"].numel() > MOST_SMALL_VARIABLES:
+            if self._nlp["x"].numel() <= MOST_SMALL_VARIABLES:
+                options["ipopt"]["mumps_pivot_order"] = MINIMUM_DEGREE
+            elif settings != "warm":
                 options["ipopt"]["max_iter"] *= LARGE_PATIENCE
             solver = self._solvers[settings] = ca.nlpsol(settings, "ipopt", self._nlp, options)
             names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}

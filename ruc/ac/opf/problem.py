@@ -30,6 +30,10 @@ class EnforcedState(NamedTuple):
     overvoltage: bool = False
     """Whether the state failed by a voltage that was too high."""
 
+    @property
+    def rated(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(np.isfinite(self.limit_mva)).tolist())
+
 
 def suffix_of(state: State) -> str:
     """The end of the names of a state's variables and rows."""
