@@ -15,8 +15,7 @@ from ruc.cli import ac, cases, diff, evaluate, experiments, maintenance, remedie
 from ruc.cli.plain_text import plain_output
 from ruc.runtime.errors import InputError, NoSolutionError, RucError
 from ruc.runtime.interrupts import INTERRUPTED, ending_on_interrupt, noting_writes
-
-COLLECT_AFTER_OBJECTS = 100_000
+from ruc.runtime.processes import COLLECT_AFTER_OBJECTS
 
 app = typer.Typer(
     help="Day-ahead security-constrained unit commitment with optimal transmission switching.",
@@ -54,7 +53,6 @@ def _say_interrupted(written: dict[Path, str]) -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0: solved; 1: verification or a write failed; 2: bad input; 3: no solution."""
-    # Python's garbage collections, the last of them at exit, would take a sixth of a small run.
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):

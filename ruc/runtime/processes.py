@@ -1,5 +1,6 @@
 """The executor that runs work in local processes."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -19,6 +20,8 @@ from typing import Any
 from ruc.runtime.errors import RucError
 from ruc.runtime.executor import WorkerPool
 
+COLLECT_AFTER_OBJECTS = 100_000
+"""Python's usual garbage collections would take a sixth of a small run, and of building a model."""
 WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     # Loky would mistake a large task after a small one for a leak, and restart the worker with a warning.
@@ -97,6 +100,7 @@ def _explaining_death() -> Iterator[None]:
 
 
 def _start_worker(parent: int, folder: Path) -> None:
+    gc.set_threshold(COLLECT_AFTER_OBJECTS)
     # The terminal sends Ctrl-C to every process, and only the parent should handle it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
