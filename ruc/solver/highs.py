@@ -261,6 +261,8 @@ def solve_on_highs(
         "mip_abs_gap": limits.absolute_gap,
         "objective_target": limits.target,
         "time_limit": limits.deadline.seconds_left,
+        # Finding it can take longer than all the rest, and does not stop at the time limit.
+        "mip_find_analytic_centre": False,
     }
     if limits.nodes is not None:
         settings["mip_max_nodes"] = limits.nodes

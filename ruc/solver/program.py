@@ -28,7 +28,7 @@ class Program:
         return len(self.cost)
 
     def part(self, columns: np.ndarray, held: np.ndarray | None = None) -> "Program":
-        """The program over some of its columns. The others are zero, or as in ``held``, where these are."""
+        """The program over some columns. The others are zero, or ``held``, which is zero for these."""
         used, cost = (0.0, 0.0) if held is None else (self.matrix @ held, self.cost @ held)
         return replace(
             self,
