@@ -16,6 +16,7 @@ def dive(
     choices: np.ndarray,
     deadline: Deadline,
     weights: np.ndarray | None = None,
+    gap: float = 0.0,
 ) -> Solution | None:
     """An integral solution of the LP. The LP keeps the rows found on the way, and is otherwise unchanged.
 
@@ -23,12 +24,13 @@ def dive(
     longer needs. Rounding down would leave hours short of capacity, at the price of unserved load.
     """
     rounding, now, size = _Rounding(lp, deadline), relaxed, 1
+    most_rise = max(tuning.BACKTRACK_RISE, gap / tuning.BACKTRACK_GAP_DIVISOR)
     while runs := _runs(now.values, choices, weights):
         objective, limits = now.objective, lp.limit_count
         unchecked: list[np.ndarray] = []
         # Contingency screening can cost more than a step, so it waits for a step that raises the objective.
         while runs:
-            step, found = rounding.step(runs[:size], objective + tuning.BACKTRACK_RISE * abs(objective))
+            step, found = rounding.step(runs[:size], objective + most_rise * abs(objective))
             if found is None:
                 return rounding.ended(None)
             is_slight = found.objective - objective <= tuning.SLIGHT_RISE * abs(objective)
@@ -39,7 +41,7 @@ def dive(
         if (
             solution
             and lp.limit_count > limits
-            and solution.objective - objective > tuning.BACKTRACK_RISE * abs(objective)
+            and solution.objective - objective > most_rise * abs(objective)
         ):
             # Those steps did not know the new limits, so they are taken back.
             rounding.release(np.concatenate(unchecked))

@@ -82,7 +82,7 @@ class NearMargin:
             if deadline.passed or relative_gap(solution.objective, self._bound) <= tuning.NEGLIGIBLE_GAIN:
                 return
             if not wrong.any() and whole.residual.size:
-                return
+                return  # The rest of the gap is the chords' error.
             is_held &= ~wrong
             in_use |= values != 0
 

@@ -254,7 +254,7 @@ class ScucSearch(SearchState):
         if large_first:
             sizes_mw = np.array([*(np.max(unit.max_mw) for unit in self.formulation.case.units), 0.0])
             weights = sizes_mw[lp.resources.unit[choices]] / max(sizes_mw.max(), 1.0)
-        if found := dive(lp, relaxation.solution, choices, deadline, weights):
+        if found := dive(lp, relaxation.solution, choices, deadline, weights, self.options.gap):
             self.dived.append(lp.resources.expand(found.values, relaxation.fixed_values))
             self.consider(lp, relaxation.fixed_values, found.values)
 

@@ -23,6 +23,8 @@ SLIGHT_RISE = 2e-5
 """A share of the objective. After a step that costs less, the next step fixes twice as many runs."""
 BACKTRACK_RISE = 1e-3
 """A share of the objective. A step that costs more is undone, and its first run is tried both ways."""
+BACKTRACK_GAP_DIVISOR = 10
+"""A wide ``--gap`` allows a larger rise, with which a dive takes a fraction of the time."""
 BANDS = (Band(0.3, 0.05, 1), Band(0.1, 0.05, 1, large_first=True), Band(0.05, 0.02, 3))
 """One band for each dive. No band is best on every day, and a narrow one is several times as fast."""
 RESERVE_SHARE_OF_BAND = 0.02

@@ -1,27 +1,33 @@
 """Actions in real substations: the switch order of each, and the splits that each bus's switches offer."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from ruc.case.case import Case
 from ruc.case.node_breaker import NodeBreakerCase, bus_branch
-from ruc.case.switchgear import Order, Switchgear
 from ruc.network.topology import Action, CloseLine, OpenLine, ShuntOff, SplitBus
+
+if TYPE_CHECKING:
+    from ruc.case.switchgear import Order
 
 
 class SwitchOrders:
     """Each order is planned when it is first needed, since a search tries few of a large grid's actions."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.switchgear = case, Switchgear(bus_branch(case))
+        # Imported late: it loads networkx, and most cases have no switches.
+        from ruc.case.switchgear import Order, Switchgear
+
+        self.case, self.switchgear, self._no_moves = case, Switchgear(bus_branch(case)), Order([])
         self._orders: dict[Action, Order | None] = {}
 
-    def of(self, action: Action) -> Order | None:
+    def of(self, action: Action) -> "Order | None":
         """``None`` where there is no safe order. The order of a tap moves no switch."""
         if action not in self._orders:
             self._orders[action] = self._planned(action)
         return self._orders[action]
 
-    def _planned(self, action: Action) -> Order | None:
+    def _planned(self, action: Action) -> "Order | None":
         case, switchgear = self.case, self.switchgear
         if isinstance(action, OpenLine):
             return switchgear.opening(case.lines[action.line])
@@ -29,9 +35,9 @@ class SwitchOrders:
             return switchgear.closing(case.lines[action.line])
         if isinstance(action, SplitBus):
             return switchgear.splitting(action.bus(case), action.elements(case))
-        return (
-            switchgear.switching_off_shunts(action.name(case)) if isinstance(action, ShuntOff) else Order([])
-        )
+        if isinstance(action, ShuntOff):
+            return switchgear.switching_off_shunts(action.name(case))
+        return self._no_moves
 
     def allow(self, actions: Iterable[Action]) -> bool:
         """Whether each action has a safe order, and no two of them rearrange one voltage level."""

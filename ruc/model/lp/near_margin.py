@@ -8,7 +8,7 @@ from ruc.model.lp.hour_block import SolvedHour
 from ruc.model.resources import ResourceModel, Role
 
 NEAR_MARGIN_COLUMNS = 150
-"""For each hour. The other offers wait until a price calls for them, so the rows stay short."""
+"""Of each kind, in each hour. The other offers wait for a price that calls for them, so rows stay short."""
 AT_BOUND = 1e-9
 
 
@@ -19,6 +19,8 @@ def far_from_margin(resources: ResourceModel, values: np.ndarray, hours: Sequenc
     distance = np.abs(program.cost - resources.earnings(*prices))
     waiting = (resources.role == Role.IMBALANCE) & (values < AT_BOUND)
     for own in resources.columns_by_hour.values():
-        offers = own[is_offer[own]]
-        waiting[offers[np.argsort(distance[offers], kind="stable")[NEAR_MARGIN_COLUMNS:]]] = True
+        # The OTS MIP takes every offer that is in a row, and has a gap only if it has all the others too.
+        for in_rows in (False, True):
+            offers = own[is_offer[own] & (resources.is_in_rows[own] == in_rows)]
+            waiting[offers[np.argsort(distance[offers], kind="stable")[NEAR_MARGIN_COLUMNS:]]] = True
     return waiting & (np.minimum(values - program.lower, program.upper - values) < AT_BOUND)

@@ -220,14 +220,11 @@ class SecureLP:
                     return Outcome(Status.STOPPED, bound=bound)
                 self.complete(self.resources.hours)
                 continue
-            if (
-                vertex := self.simplex.vertex() if solved.status is Status.CUTOFF else solved.solution
-            ) is None:
+            is_stopped = solved.status is Status.CUTOFF
+            if (vertex := self.simplex.vertex() if is_stopped else solved.solution) is None:
                 return Outcome(solved.status, None, max(bound, solved.bound), solved.reason)
             price_parts = [block.price_parts(vertex) for block in self.blocks]
-            net_cost = self._waiting_cost
-            if self._waits_in_rows:
-                net_cost = net_cost - vertex.duals[: len(self.resources.rows)] @ self.resources.program.matrix
+            net_cost = self._net_cost(vertex)
             gains = [self._gains(at, parts, net_cost) for at, parts in enumerate(price_parts)]
             objective = vertex.objective + self.chords.offset
             errors = self.chords.errors(vertex.values)
@@ -238,7 +235,7 @@ class SecureLP:
                     return Outcome(Status.CUTOFF, bound=bound)
             if self._add_best_columns(gains):
                 continue
-            if solved.status is Status.CUTOFF:
+            if is_stopped:
                 stop_at = np.inf
                 continue
             # Cutting chords moves little, so once it has begun the contingency screening waits for its end.
@@ -323,6 +320,12 @@ class SecureLP:
         curved, totals = self.chords.totals(lp_values)
         changes[curved] = totals
         return self.held + changes
+
+    def _net_cost(self, vertex: Vertex) -> np.ndarray:
+        """Each waiting column's marginal cost, less the duals of its own rows."""
+        if not self._waits_in_rows:
+            return self._waiting_cost
+        return self._waiting_cost - vertex.duals[: len(self.resources.rows)] @ self.resources.program.matrix
 
     def _gains(self, at: int, parts: PriceParts, net_cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Pricing: an hour's waiting columns that should move, by reduced cost, and each column's gain."""

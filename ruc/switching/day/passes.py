@@ -31,7 +31,8 @@ def search_day(job: SwitchingJob, now: Dispatch, deadline: Deadline, budget_shar
         own_deadline = deadline.share(tuning.SEARCH_TIME_SHARE * share / sum(shares[number:]))
         before, now = now, _one_pass(job, now, share * budget_share, own_deadline)
         saving = job.baseline.objective - now.objective
-        if before.objective - now.objective <= tuning.LEAST_PASS_GAIN * saving:
+        is_congested = job.options.losses or any(hour.binding for hour in now.solution.hours)
+        if not is_congested or before.objective - now.objective <= tuning.LEAST_PASS_GAIN * saving:
             break
     return now
 
