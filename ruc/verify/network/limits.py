@@ -1,10 +1,7 @@
 """The limits in every state: each overload is listed, and each listed row is true."""
 
-import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -15,9 +12,6 @@ from ruc.verify.network.grid import Grid, Topology
 from ruc.verify.network.outages import LostUnits
 from ruc.verify.network.states import Rating, States, rating_of_rows, states_of
 from ruc.verify.reading.record import LIMIT_KINDS, Record
-
-MOST_THREADS = 8
-GROUPS_AT_ONCE = 32
 
 
 @dataclass(frozen=True)
@@ -114,22 +108,13 @@ def _lines_to_check(
     listed = table["element"] < lines
     row_outages, row_lines = table["outage"][listed], table["element"][listed]
     most_flow_mw = np.abs(flows_mw).max(axis=0)
-
-    def lines_at_risk(states: States) -> np.ndarray:
+    for states in states_of(topology):
         if states.is_intact or states.takes_units:
-            return np.arange(len(topology.closed))
-        at_risk = ~(states.reach_mw(most_flow_mw) < room_mw[states.rating])
-        at_risk[row_lines[np.isin(row_outages, states.outages, kind="table")]] = True
-        return np.flatnonzero(at_risk)
-
-    is_limited = (room_mw.min(axis=1, initial=np.inf) < np.inf) | (len(row_lines) > 0)
-    groups = (
-        each for each in states_of(topology) if each.is_intact or each.takes_units or is_limited[each.rating]
-    )
-    # The sparse solves are most of a large check, and release the GIL.
-    with ThreadPoolExecutor(min(record.options.get("workers") or os.cpu_count() or 1, MOST_THREADS)) as pool:
-        while some := list(islice(groups, GROUPS_AT_ONCE)):
-            yield from zip(some, pool.map(lines_at_risk, some), strict=True)
+            yield states, np.arange(len(topology.closed))
+        elif (room_mw[states.rating] < np.inf).any() or len(row_lines):
+            at_risk = ~(states.reach_mw(most_flow_mw) < room_mw[states.rating])
+            at_risk[row_lines[np.isin(row_outages, states.outages, kind="table")]] = True
+            yield states, np.flatnonzero(at_risk)
 
 
 def _check_overloads(record: Record, bounds: Bounds, block: Block) -> None:
