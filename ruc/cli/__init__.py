@@ -54,7 +54,7 @@ def _say_interrupted(written: dict[Path, str]) -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit 0: solved; 1: verification or a write failed; 2: bad input; 3: no solution."""
     gc.set_threshold(COLLECT_AFTER_OBJECTS)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # The last collection, at exit, would free nothing of use.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A name may have letters that the console's code page lacks.

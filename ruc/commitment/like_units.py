@@ -16,8 +16,16 @@ from ruc.solver.program import Program
 
 
 class LikeUnits:
-    def __init__(self, formulation: Formulation, columns: np.ndarray, solver: str) -> None:
+    def __init__(self, sets: list[list[int]]) -> None:
+        """Each set is the statuses of some like units in one hour, as columns of a MIP."""
+        self._sets = sets
+        self.settings: dict[str, Any] = AS_WRITTEN if sets else {}
+
+    @classmethod
+    def of(cls, formulation: Formulation, columns: np.ndarray, solver: str) -> "LikeUnits":
         """``columns`` has the formulation's column for each of a MIP's first columns, or -1."""
+        if solver != "highs":
+            return NO_COUNTS  # Its presolve would remove them.
         case, places = formulation.case, np.full(len(formulation.resources.hour) + 1, -1)
         places[columns] = np.arange(len(columns))
         groups = defaultdict(list)
@@ -27,9 +35,7 @@ class LikeUnits:
                 groups[unit.min_mw, unit.max_mw, area].append(index)
         on = places[formulation.on_columns]
         sets = (tuple(hour[hour >= 0].tolist()) for units in groups.values() for hour in on[:, units])
-        # Another solver's presolve would remove the counts.
-        self._sets = [list(each) for each in dict.fromkeys(sets) if len(each) > 1 and solver == "highs"]
-        self.settings: dict[str, Any] = AS_WRITTEN if self._sets else {}
+        return cls([list(each) for each in dict.fromkeys(sets) if len(each) > 1])
 
     def added_to(self, program: Program) -> Program:
         """The program with an integer column for each count."""
@@ -44,3 +50,6 @@ class LikeUnits:
     def start(self, program: Program, values: np.ndarray) -> np.ndarray:
         """The MIP start of ``added_to(program)``, from the values of the program's columns."""
         return np.r_[values[program.integer], [values[each].sum() for each in self._sets]]
+
+
+NO_COUNTS = LikeUnits([])

@@ -18,7 +18,7 @@ from ruc.commitment.diagnosis import explain_infeasibility
 from ruc.commitment.dive import INTEGRALITY, dive
 from ruc.commitment.hour_by_hour import HourSolver
 from ruc.commitment.lagrangian import NearMargin
-from ruc.commitment.like_units import LikeUnits
+from ruc.commitment.like_units import NO_COUNTS, LikeUnits
 from ruc.commitment.markup import marked_up
 from ruc.commitment.progress import relative_gap
 from ruc.commitment.relaxation import Relaxation, relax
@@ -318,9 +318,9 @@ class ScucSearch(SearchState):
             block.add_limits(network.limits)
         best = self.incumbent_in(lp)
         small = presolve(lp.program().fixing(lp.place[held], best[lp.place[held]] if at is None else at))
-        like = LikeUnits(
-            self.formulation, lp.whole_columns()[small.columns if counts else []], self.options.solver
-        )
+        like = NO_COUNTS
+        if counts:
+            like = LikeUnits.of(self.formulation, lp.whole_columns()[small.columns], self.options.solver)
         start = like.start(small.program, best[small.columns]) if at is None else None
         program, settings = like.added_to(small.program), settings | like.settings
         if found := solve_mip(program, limits, start, self.options.solver, **settings).solution:
@@ -330,5 +330,5 @@ class ScucSearch(SearchState):
 
 
 def _is_large(resources: ResourceModel) -> bool:
-    curved = resources.residual.any(axis=1).sum()
+    curved = resources.is_curved.sum()
     return len(resources.rows) + tuning.ROWS_A_CURVED_SEGMENT * curved > tuning.LARGE_ROWS

@@ -17,7 +17,7 @@ from ruc.commitment.dive import INTEGRALITY
 from ruc.commitment.relaxation import Relaxation
 from ruc.model.formulation import Formulation
 from ruc.model.lp.hour_block import SolvedHour
-from ruc.model.resources import NO_UNIT, Role, residual_at, residual_slope
+from ruc.model.resources import NO_UNIT, Role, best_output, residual_at, residual_slope
 from ruc.solver.highs import REDUCED, Simplex
 from ruc.solver.mip import solve_mip
 from ruc.solver.program import MipLimits, Program
@@ -163,11 +163,10 @@ class Subproblems:
         """
         variables = self.formulation.variables
         (keys, segments), on = variables["segment"], variables["on"].places
-        curved = self.resources.residual[segments].any(axis=1)
+        curved = self.resources.is_curved[segments]
         keys, segments = keys[curved], segments[curved]
         residual, width = self.resources.residual[segments], self.resources.program.upper[segments]
-        at_low, at_high = (net_cost[segments] + residual_slope(residual, end) for end in (0 * width, width))
-        output = width * np.clip(-at_low / np.maximum(at_high - at_low, 1e-12), 0, 1)
+        output = best_output(residual, net_cost[segments], 0 * width, width)
         cost, slope = net_cost.copy(), residual_slope(residual, output)
         cost[segments] += slope
         own_status = on.reshape(-1, len(self.resources.hours))[keys[:, 0], keys[:, 1]]

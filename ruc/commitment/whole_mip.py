@@ -25,6 +25,7 @@ class WholeMip:
         self._lp = SecureLP(resources, search.networks, per_unit=True, **DEVEX)
         self._lp.complete(resources.hours)
         self._ceiling = LossCeiling(self._lp)
+        self._like = LikeUnits.of(search.formulation, self._lp.whole_columns(), search.options.solver)
         self._tried: set[bytes] = set()
 
     def steps(self) -> Iterator[None]:
@@ -78,8 +79,7 @@ class WholeMip:
         return ceiling.tighten(fictitious) or is_new
 
     def _solve_within(self, limits: MipLimits, **settings: Any) -> Outcome[Incumbent]:
-        search, lp = self._search, self._lp
-        like = LikeUnits(search.formulation, lp.whole_columns(), search.options.solver)
+        search, lp, like = self._search, self._lp, self._like
         program, start = self._ceiling.added_to(lp.program()), None
         if search.incumbent is not None and not self._ceiling.binaries:
             start = like.start(program, search.incumbent_in(lp))

@@ -39,6 +39,12 @@ def residual_slope(residual: np.ndarray, low: np.ndarray, high: np.ndarray | Non
     return slope
 
 
+def best_output(residual: np.ndarray, net_cost: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The most profitable value of each curved column. It is exact for a quadratic, and else an estimate."""
+    at_low, at_high = (net_cost + residual_slope(residual, end) for end in (low, high))
+    return low + (high - low) * np.clip(-at_low / np.maximum(at_high - at_low, 1e-12), 0, 1)
+
+
 @dataclass(frozen=True, eq=False)
 class ResourceModel:
     """The resources of a day as formulated, or with some columns fixed, or of one hour."""
@@ -74,6 +80,11 @@ class ResourceModel:
     @cached_property
     def matrix_by_column(self) -> sparse.csc_matrix:
         return self.program.matrix.tocsc()
+
+    @cached_property
+    def is_curved(self) -> np.ndarray:
+        """By column: whether the column's cost is a curve, and not its chord."""
+        return np.asarray(self.residual.any(axis=1))
 
     @cached_property
     def is_in_rows(self) -> np.ndarray:

@@ -145,13 +145,10 @@ class SwitchedGrid(SwitchedGraph):
         return weights + moved * earlier.closed
 
     def _transfers(
-        self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray | None, response: np.ndarray
+        self, factors: np.ndarray, across: np.ndarray, involved: np.ndarray | slice, response: np.ndarray
     ) -> np.ndarray:
-        """Transfer PTDFs under this topology, from the unswitched ones. A transfer follows a moved end.
-
-        ``involved`` are the columns of the involved lines, unless those come first.
-        """
-        by_involved = factors[:, : len(self._involved)] if involved is None else factors[:, involved]
+        """Transfer PTDFs under this topology, from the unswitched ones. A transfer follows a moved end."""
+        by_involved = factors[:, involved]
         if self.splits:
             by_involved = by_involved - (across[:, None] == self._involved)
         return factors + self._cancelled(by_involved) @ response
@@ -161,7 +158,7 @@ class SwitchedGrid(SwitchedGraph):
         count, lines = len(self._involved), np.r_[self._involved, lines]
         response = self._cancelling.T @ self._effects(self.grid.transfer_ptdf(self._involved, lines))
         factors = self.grid.transfer_ptdf(across, lines)
-        return self._transfers(factors, across, None, response)[:, count:]
+        return self._transfers(factors, across, slice(count), response)[:, count:]
 
     def self_ptdf_rise(self) -> np.ndarray:
         """The rise that switching causes in each line's PTDF for a transfer between the line's own ends."""
@@ -289,7 +286,7 @@ class SwitchedGrid(SwitchedGraph):
         ptdfs = grid.transfer_ptdf(across, lines)
         response = self._cancelling.T @ self._effects(ptdfs[:count])
         if len(alone) or several:
-            factors = self._transfers(ptdfs, across, None, response)
+            factors = self._transfers(ptdfs, across, slice(count), response)
             _cancel_outages(
                 weights, factors, alone, place[lost_alone], {r: place[c] for r, c in several.items()}
             )

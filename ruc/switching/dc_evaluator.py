@@ -74,7 +74,7 @@ class DcProblem(HourProblem[DcTrial]):
         """An LP in which the offers far from a trial's margin wait at their values there."""
         network = HourNetwork(SwitchedGrid(self.grid, trial.topology), self.ratings).with_rows_of(trial.hour)
         # Each trial that wins cuts the cost curves into many more pieces.
-        networks, is_curved = [network._replace(limits=limits)], bool(self.resources.residual.any())
+        networks, is_curved = [network._replace(limits=limits)], bool(self.resources.is_curved.any())
         waiting = far_from_margin(self.resources, trial.values, [trial.hour])
         return SecureLP(self.resources, networks, waiting, trial.values, by_output=is_curved, **TRIAL)
 

@@ -2,13 +2,13 @@
 
 The limits that bind in the solved trial keep their shadow prices, and the rows of the units keep their duals.
 Under another topology those limits carry other flows and give other LMPs, at which each column may move to
-its best. That takes no LP, and rules out about half of the trials that would lose.
+its best. That takes no LP, and rules out many of the trials that would lose.
 """
 
 import numpy as np
 
 from ruc.model.lp.secure_lp import Solution
-from ruc.model.resources import ResourceModel, Role, residual_at, residual_slope
+from ruc.model.resources import ResourceModel, Role, best_output, residual_at, residual_slope
 from ruc.network.grid import Grid
 from ruc.network.ratings import Ratings
 from ruc.network.switched import SwitchedGrid
@@ -26,7 +26,7 @@ class TrialBound:
         self._by_column = resources.program.matrix.T
         self._mwh = self._earnings @ np.ones(self._earnings.shape[1])
         self._offers = np.flatnonzero((self._mwh != 0) & (resources.role == Role.DECISION))
-        self._curved = np.flatnonzero(resources.residual.any(axis=1))
+        self._curved = np.flatnonzero(resources.is_curved)
         self._applies = len(self._offers) > 0 and not (resources.role == Role.LOSS).any()
         self._grid: Grid | None = None
 
@@ -75,8 +75,7 @@ class TrialBound:
         if len(curved := self._curved):
             residual, values = self._resources.residual[curved], self._values[curved]
             low, high = values + self._fall[curved], values + self._rise[curved]
-            at_low, at_high = (net_cost[curved] + residual_slope(residual, end) for end in (low, high))
-            best = low + (high - low) * np.clip(-at_low / np.maximum(at_high - at_low, 1e-12), 0, 1)
+            best = best_output(residual, net_cost[curved], low, high)
             net_cost[curved] += (slope := residual_slope(residual, best))
             on_tangent = residual_at(residual, best) + slope * (values - best)
             below_curves = (on_tangent - residual_at(residual, values)).sum()

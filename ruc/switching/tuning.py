@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 # The run-time model. Budgets are counted in seconds estimated from sizes, not on the clock, so that a search
 # stops at the same trial on any machine and any number of workers. The seconds are nominal: one core of the
-# machine in docs/performance.md takes less than half of them. A trial that a bound ends counts as a solve.
+# machine in docs/performance.md takes about half of them. A trial that a bound ends counts as a solve.
 
 LOOKUP_S = 2e-5
 """The cost of looking up a topology. It lets a budget run out where every answer is already known."""

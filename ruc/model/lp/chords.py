@@ -59,7 +59,7 @@ class Chords:
         self.resources, self.simplex, self._held = resources, simplex, held
         # The LP owns its chords, and a cycle would keep its memory until the next collection.
         self._add_copies: Any = WeakMethod(add_copies)
-        self.curved = np.asarray(resources.residual.any(axis=1))
+        self.curved = resources.is_curved
         self._is_any_curved = bool(self.curved.any())
         self._column = self._place = np.array([], dtype=int)
         self._low = self._high = np.array([])

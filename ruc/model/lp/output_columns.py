@@ -29,7 +29,7 @@ class OutputColumns:
         columns = np.flatnonzero(chosen & injects & (resources.unit != NO_UNIT))
         key = resources.unit[columns] * (resources.hours[-1] + 1) + resources.hour[columns]
         _, output = np.unique(key, return_inverse=True)
-        sizes = np.bincount(output, 1 + resources.residual[columns].any(axis=1))
+        sizes = np.bincount(output, 1 + resources.is_curved[columns])
         columns, key = columns[sizes[output] > 1], key[sizes[output] > 1]
         _, first, output = np.unique(key, return_index=True, return_inverse=True)
         mw = resources.injection.data[resources.injection.indptr[columns]]

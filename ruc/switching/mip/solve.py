@@ -58,7 +58,8 @@ def solve_ots(
     islanding = [] if is_small else islanding_sets(search.problem.grid, candidates, settings)
     no_goods = {topology: NoGood(topology) for topology in islanding}
     bound = evaluator.uncongested_bound if actions or substations else search.score(search.best)
-    is_repeat, unproven_bound = False, np.inf
+    is_repeat = False
+    unproven_bound = np.inf
     """The bound of the topologies that were cut off with their cost unknown."""
 
     while search.score(search.best) - bound > tolerance and rounds > 0 and not search.out_of_time():
@@ -74,12 +75,12 @@ def solve_ots(
             no_goods.values(),
             substations,
         )
-        program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
-        start = mip.choices.values_of(chosen := search.best.topology.without(*settings))
         node_limit = nodes if nodes is None or is_small else tuning.ots_nodes(nodes, len(mip.states))
         if is_repeat and node_limit and node_limit != nodes and node_limit < tuning.LEAST_NODES_AGAIN:
             break
         is_repeat = True
+        program = mip.builder.program().fixing(mip.binaries[len(actions) : len(candidates)], 1.0)
+        start = mip.choices.values_of(chosen := search.best.topology.without(*settings))
         limits = MipLimits(absolute_gap=tolerance, nodes=node_limit, deadline=search.deadline)
         outcome = lp.solve_mip(program, limits, start, options.solver, **(BRANCHING if nodes else {}))
         evaluator.count_mip(program, incumbent := outcome.solution)
