@@ -116,6 +116,20 @@ class Topology:
         return label_lines(len(self.island), self.wiring.from_bus, self.wiring.to_bus, self.closed)
 
     @cached_property
+    def meshed(self) -> "Topology":
+        """The topology with its bridges contracted. A transfer across any other line crosses no bridge."""
+        wiring, is_bridge = self.wiring, np.zeros_like(self.closed)
+        is_bridge[[line for line, label in self.labels.items() if not label]] = True
+        buses, merged = wiring.islands(is_bridge)
+        wiring = replace(
+            wiring,
+            from_bus=merged[wiring.from_bus],
+            to_bus=merged[wiring.to_bus],
+            references_first=np.arange(buses),
+        )
+        return Topology(wiring, self.closed, self.place)
+
+    @cached_property
     def outages(self) -> Outages:
         if not self.wiring.outages:
             return Outages({}, [])

@@ -63,7 +63,9 @@ class States:
     @cached_property
     def _across(self) -> np.ndarray:
         """The angles for 1 MW across each lost line: outages by their lines by all lines."""
-        topology, lost = self.topology, self.lost.ravel()
+        if not len(lost := self.lost.ravel()):
+            return np.zeros((*self.lost.shape, len(self.topology.closed)))
+        topology = self.topology.meshed
         transfers = np.zeros((len(lost), len(topology.free)))
         transfers[range(len(lost)), topology.wiring.from_bus[lost]] = 1
         transfers[range(len(lost)), topology.wiring.to_bus[lost]] = -1

@@ -55,6 +55,9 @@ def test_flows_after_outages_equal_a_dense_solve_without_the_lines(seed, monkeyp
             expected = left * (incidence @ angle - shift)
             assert (flow + flow[lines] @ factor) * closed == pytest.approx(expected, abs=1e-6)
             assert (np.abs(expected - flow) <= reach_mw + 1e-6)[left != 0].all()
+            is_open = ~closed & (topology.island[ends[:, 0]] == topology.island[ends[:, 1]])
+            across_mw = susceptance * (incidence @ angle - shift)
+            assert (flow + flow[lines] @ factor)[is_open] == pytest.approx(across_mw[is_open], abs=1e-6)
             seen.append(number)
     whole = [islands(ends, closed, lost) == islands(ends, closed) and closed[lost].any() for lost in outages]
     assert sorted(seen) == [-1, *np.flatnonzero(whole)]
