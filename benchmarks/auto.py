@@ -34,8 +34,9 @@ def cr_again(search: "Search[DcTrial]") -> None:
 def run_rival(source: str, method: str) -> dict[str, Any]:
     from ruc.switching.hour.methods import SEARCHES, Method
 
-    SEARCHES["cr_again"] = Method(cr_again)
-    return run_ruc(source, method=method, time_limit=RIVAL_LIMIT_S)
+    if method == "cr_again":
+        SEARCHES["greedy"] = Method(cr_again)  # A search must have one of ruc's own names.
+    return run_ruc(source, method="greedy", time_limit=RIVAL_LIMIT_S)
 
 
 def _best_rival(name: str, source: str) -> tuple[float, str]:
@@ -44,12 +45,9 @@ def _best_rival(name: str, source: str) -> tuple[float, str]:
         priced = measure(run_ruc, source, method="exact", switchable=OPTIMAL_TOPOLOGIES[name])
         return (priced.answer["cost"], "the optimum") if priced.finished else (float("nan"), priced.failure)
     rivals = {method: measure(run_rival, source, method) for method in ("cr_again", "greedy")}
-    costs = [
-        (run.answer["cost"], f"{method}, {run.time_cell()} s")
-        for method, run in rivals.items()
-        if run.finished
-    ]
-    return min(costs, default=(float("nan"), "both rivals failed"))
+    if failed := [method for method, run in rivals.items() if not run.finished]:
+        return float("nan"), f"{failed[0]} failed"
+    return min((run.answer["cost"], f"{method}, {run.time_cell()} s") for method, run in rivals.items())
 
 
 def _share_cell(run: Measured, rival_cost: float) -> str:

@@ -2,6 +2,7 @@ import sys
 
 import pytest
 
+from benchmarks.auto import run_rival
 from benchmarks.harness import Measured, measure, peer_cap_s, ratio_cell, watch
 from benchmarks.jobs import run_ruc
 from benchmarks.switching_mip import run_textbook
@@ -12,6 +13,10 @@ psutil = pytest.importorskip("psutil")
 def test_a_job_answers_from_its_own_process(inputs):
     run = measure(run_ruc, str(inputs / "triangle.m"), method="greedy")
     assert (run.cell("baseline_cost"), run.cell("cost")) == ("3,900.00", "1,500.00")
+
+
+def test_the_rival_of_auto_finds_the_known_cost(inputs):
+    assert measure(run_rival, str(inputs / "triangle.m"), "cr_again").cell("cost") == "1,500.00"
 
 
 def test_memory_counts_the_workers():
