@@ -23,6 +23,8 @@ CURVE_OPERATIONS = (1, 2, 3, 5, 10)
 DAY_SETTINGS = ((1, 1000.0), (2, 1000.0), (3, 100.0), (10, 0.25))
 """``max_open`` and ``switch_cost``."""
 FEW_OPERATIONS = {"max_open": 3, "switch_cost": 100.0}
+ONE_SPLIT: dict[str, Any] = {"actions": "splits", "max_open": 1, "allow_violations": True}
+"""The enumeration has no rule against a new violation."""
 
 
 def enumerate_splits(source: str) -> dict[str, Any]:
@@ -42,9 +44,7 @@ def print_single() -> None:
     for name in (*TUNED_CASES, *UNTUNED_CASES):
         if source := source_of(name):
             every = measure(enumerate_splits, source)
-            runs = [
-                measure(run_ruc, source, method=m, actions="splits", max_open=1) for m in ("auto", "lodf")
-            ]
+            runs = [measure(run_ruc, source, method=method, **ONE_SPLIT) for method in ("auto", "lodf")]
             cells = (cell for run in (every, *runs) for cell in run.cells()[:2])
             print_row(name, runs[0].cell("baseline_cost"), every.cell("count", ","), *cells)
 
